@@ -1,0 +1,90 @@
+"""The entry point: parses the arguments, runs one command, and prints its outcome."""
+
+import argparse
+import contextlib
+import importlib.util
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .outcome import Outcome
+
+COMMANDS = ("demo", "rehearse", "simulate", "plan", "plot", "analyze", "identify", "check", "calibrate")
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Treat wrong arguments like any other bad input, so that ``--json`` still gets its object."""
+        self.print_usage(sys.stderr)
+        raise ValueError(message)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Command modules import little until they run, so that this is quick."""
+    parser = _Parser(
+        prog="patch-sliding",
+        description="Slide a flat object to a goal pose with one soft finger.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    examples = []
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"{__package__}.{name}") is None:  # PENDING
+            continue
+        module = importlib.import_module(f"{__package__}.{name}")
+        description = module.__doc__ or ""
+        command = commands.add_parser(
+            name,
+            help=description.partition("\n")[0],
+            description=description,
+            epilog=f"example:\n  {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        command.set_defaults(run=module.run)
+        examples.append(module.EXAMPLE)
+    parser.epilog = "examples:\n  " + "\n  ".join(examples) + "\n\nexit status: 0 done, 1 failed, 2 bad input"
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only get in the way
+    as_json = "--json" in arguments
+    try:
+        args = build_parser().parse_args(arguments)
+        as_json = args.json
+        with contextlib.redirect_stdout(sys.stderr):
+            outcome: Outcome = args.run(args)
+    except (ValueError, OSError) as error:
+        return _refuse(str(error), as_json, BAD_INPUT)
+    except KeyboardInterrupt:
+        return _refuse("interrupted", as_json, INTERRUPTED)
+    print(json.dumps(_plain(outcome.data)) if as_json else outcome.summary)
+    return DONE if outcome.ok else FAILED
+
+
+def _refuse(message: str, as_json: bool, status: int) -> int:
+    print(f"patch-sliding: {message}", file=sys.stderr)
+    if as_json:
+        print(json.dumps({"success": False, "reason": message, "error": message}))
+    return status
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's own types. JSON has no NaN or infinity, so those become null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,42 @@
+"""Simulate the scenario's drag, open loop, until its end or the object's edge."""
+
+import argparse
+
+from .outcome import Outcome, format_pose
+
+EXAMPLE = "patch-sliding simulate book"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    import numpy as np
+
+    from ..mechanics import rollout, transform_points
+    from ..scenario import ScenarioError, load_scenario
+
+    scenario = load_scenario(args.scenario).require("object", "finger", "drag")
+    drag = scenario.drag
+    assert drag is not None
+    if scenario.slider.shape.clearance(drag.place) < 0:
+        raise ScenarioError(f"{scenario.source}: drag.place: not on the object; it is given in the object's frame")
+    hand = [*transform_points(scenario.start, drag.place), 0.0]
+    path = rollout(scenario.contact_model(), scenario.start, hand, drag.twist, drag.force, drag.duration)
+
+    starts = np.flatnonzero(np.diff(path.mode, prepend=-1))
+    modes = [{"time": path.time[i], "mode": ("sticking", "pivoting", "slipping")[path.mode[i]]} for i in starts]
+    ending = "the finger reached the object's edge" if path.left_object else "the drag ended"
+    return Outcome(
+        f"After {path.time[-1]:.2f} s {ending}.\nObject: {format_pose(path.object_pose[-1])}\n"
+        + "Modes: "
+        + ", ".join(f"{entry['mode']} from {entry['time']:.2f} s" for entry in modes),
+        {
+            "object_pose": path.object_pose[-1],
+            "hand_pose": path.hand_pose[-1],
+            "time": path.time[-1],
+            "left_object": bool(path.left_object),
+            "modes": modes,
+        },
+    )

@@ -1,0 +1,26 @@
+"""What the user describes (object, finger, table and task), and its YAML file."""
+
+from .description import Control, Drag, EdgeGoal, Fault, Goal, Mock, Scenario, Table, Tolerance, TrackingGoal
+from .errors import ScenarioError
+from .files import read_text, share_path
+from .reading import load_scenario, parse_scenario
+from .writing import dump_scenario
+
+__all__ = [
+    "Control",
+    "Drag",
+    "EdgeGoal",
+    "Fault",
+    "Goal",
+    "Mock",
+    "Scenario",
+    "ScenarioError",
+    "Table",
+    "Tolerance",
+    "TrackingGoal",
+    "dump_scenario",
+    "load_scenario",
+    "parse_scenario",
+    "read_text",
+    "share_path",
+]

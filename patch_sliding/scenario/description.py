@@ -1,0 +1,184 @@
+"""The values of a scenario. All numbers are SI, and poses are ``(x, y, theta)`` in the table's frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..mechanics import Finger, Model, Slider, make_model
+from .errors import ScenarioError
+
+Pair = tuple[float, float]
+Triple = tuple[float, float, float]
+
+MODELS = ("ellipsoid", "distributed")
+SIDES = ("+x", "-x", "+y", "-y")
+FAULT_KINDS = (
+    "wrench_silent",
+    "wrench_frozen",
+    "wrench_nan",
+    "wrench_inverted",
+    "wrench_delayed",
+    "wrench_drift",
+    "pose_lost",
+    "pose_jump",
+    "joints_silent",
+    "joints_frozen",
+    "arm_ignores",
+    "object_blocked",
+    "object_missing",
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The table top's extent along each axis of its frame."""
+
+    x: Pair = (-math.inf, math.inf)
+    y: Pair = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class EdgeGoal:
+    """Leave the object at `angle`, with its outermost point `overhang` past one side of the table."""
+
+    side: str
+    overhang: float
+    angle: float
+    along: float | None = None  #: the object's coordinate along that side; None keeps the one it starts with
+
+
+@dataclass(frozen=True)
+class TrackingGoal:
+    """Drag in a straight line, and press so that the object's turn follows a reference."""
+
+    place: Pair  #: in the object's frame
+    velocity: Pair  #: in the table's frame
+    reference: tuple[Pair, ...]  #: (time, turn since the start), joined by straight lines
+
+
+Goal = Triple | EdgeGoal | TrackingGoal
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How near the goal the object must be once the finger has lifted."""
+
+    position: float = 0.001
+    angle: float = math.radians(0.5)
+
+
+@dataclass(frozen=True)
+class Drag:
+    """One open-loop drag. `place` is in the object's frame, and `twist` in the hand's."""
+
+    place: Pair
+    twist: Triple
+    force: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Control:
+    """How a slide is carried out."""
+
+    speed: float = 0.03  #: of the finger while it drags
+    attempts: int = 12  #: plans tried before giving up
+    gain: float | None = None  #: the force law's K in N/rad; None spans the force range in one degree
+    integral_gain: float | None = None  #: in N/(rad s); None is `gain` per second, and 0 turns it off
+    feedforward: bool = True  #: add the force with which the model turns at the reference's rate
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A fault of the mock rig, `at` seconds after the first touch, or after the rig's start."""
+
+    kind: str
+    at: float
+    duration: float = math.inf
+    since: str = "touch"
+
+
+@dataclass(frozen=True)
+class Mock:
+    """The mock rig. `object` and `finger` hold the true values where they differ from the scenario's."""
+
+    object: Mapping[str, Any] = field(default_factory=dict)
+    finger: Mapping[str, Any] = field(default_factory=dict)
+    arm_gain: float = 1.0
+    pose_noise: float = 0.0001
+    pose_delay: float = 0.02
+    seed: int = 0
+    faults: tuple[Fault, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One scenario file. Sections are optional, so ask for those that you use with `require`."""
+
+    model: str = "ellipsoid"
+    object_section: Slider | None = None
+    finger_section: Finger | None = None
+    height: float = 0.02  #: of the object's top over the table
+    stiffness: float = 2000.0  #: of the finger, in N/m
+    force_range: Pair = (1.0, 15.0)
+    friction_uncertainty: float = 0.3  #: each friction may be wrong by this share
+    table: Table = Table()
+    start: Triple = (0.0, 0.0, 0.0)
+    goal: Goal | None = None
+    tolerance: Tolerance = Tolerance()
+    drag: Drag | None = None
+    control: Control = Control()
+    mock: Mock = field(default_factory=Mock)
+    source: str = field(default="scenario", compare=False)
+
+    @property
+    def slider(self) -> Slider:
+        """The object. Raises `ScenarioError` if the file has none."""
+        if self.object_section is None:
+            raise self._missing("object")
+        return self.object_section
+
+    @property
+    def finger(self) -> Finger:
+        """The finger. Raises `ScenarioError` if the file has none."""
+        if self.finger_section is None:
+            raise self._missing("finger")
+        return self.finger_section
+
+    def require(self, *sections: str) -> Scenario:
+        """This scenario, after checking that it has each of "object", "finger", "goal" and "drag" that is named."""
+        present = {"object": self.object_section, "finger": self.finger_section, "goal": self.goal, "drag": self.drag}
+        for section in sections:
+            if present[section] is None:
+                raise self._missing(section)
+        return self
+
+    def contact_model(self) -> Model:
+        """The model that the scenario names, for its object and finger."""
+        return make_model(self.model, self.slider, self.finger)
+
+    def with_bodies(self, slider: Slider | None = None, finger: Finger | None = None) -> Scenario:
+        """A copy with another object, another finger or both."""
+        return replace(self, object_section=slider or self.object_section, finger_section=finger or self.finger_section)
+
+    def truth(self) -> Scenario:
+        """The world as the mock rig simulates it."""
+        on_object, on_finger = dict(self.mock.object), dict(self.mock.finger)
+        return replace(
+            self,
+            model="distributed",
+            height=on_object.pop("height", self.height),
+            stiffness=on_finger.pop("stiffness", self.stiffness),
+            object_section=replace(self.slider, **on_object),
+            finger_section=replace(self.finger, **on_finger),
+        )
+
+    def as_told(self) -> Scenario:
+        """The scenario without the mock's truth: all that the planner and the controller may know."""
+        return replace(self, mock=Mock())
+
+    def _missing(self, section: str) -> ScenarioError:
+        return ScenarioError(f"{self.source}: {section}: this section is needed here and is missing; add it")

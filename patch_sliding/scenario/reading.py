@@ -1,0 +1,169 @@
+"""The scenario file's keys, and reading them into a `Scenario`."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from ..mechanics import Box, CopShift, Disc, DiscPatch, Finger, Polygon, Slider, SpherePatch, SquarePatch
+from . import description as d
+from .document import parse_document
+from .errors import ScenarioError
+from .files import read_text, share_path
+from .values import choice, flag, interval, many, one_of, positive, quantity, row, section, then, whole
+
+MAX_VERTICES = 1000
+
+_coordinate = quantity("length", -100, 100)
+_size = quantity("length", 1e-5, 10)
+_angle = quantity("angle", -4 * math.pi, 4 * math.pi)
+_speed = quantity("speed", -10, 10)
+_time = quantity("time", 0, 86400)
+_friction = quantity("number", 1e-4, 100)
+_point = row(x=_coordinate, y=_coordinate)
+_pose = row(x=_coordinate, y=_coordinate, theta=_angle)
+
+_OBJECT = {
+    "shape": one_of(
+        {
+            "box": then(row(length=_size, width=_size), lambda sides: Box(*sides)),
+            "disc": then(_size, Disc),
+            "polygon": then(many(_point, 3, MAX_VERTICES), Polygon),
+        }
+    ),
+    "mass": quantity("mass", 1e-6, 1000),
+    "friction": _friction,
+    "cop_shift": section({"c": quantity("number", 0, 1e6), "delta": quantity("number", 0, 1e6)}, CopShift),
+    "center_of_mass": _point,
+    "support_scale": positive("share", 100),
+    "height": positive("length", 1),
+}
+_FINGER = {
+    "patch": one_of(
+        {
+            "disc": then(_size, DiscPatch),
+            "square": then(_size, SquarePatch),
+            "sphere": section({"radius": _size, "modulus": positive("pressure")}, SpherePatch, ("radius", "modulus")),
+        }
+    ),
+    "friction": _friction,
+    "stiffness": quantity("stiffness", 10, 1e6),
+}
+
+
+def _reference(points: tuple[d.Pair, ...]) -> tuple[d.Pair, ...]:
+    if any(later[0] <= earlier[0] for earlier, later in pairwise(points)):
+        raise ValueError("the times must rise")
+    return points
+
+
+_EDGE = {"side": choice(d.SIDES), "overhang": quantity("length", 0, 10), "angle": _angle, "along": _coordinate}
+_TRACK = {
+    "place": _point,
+    "velocity": row(x=_speed, y=_speed),
+    "reference": then(many(row(time=_time, turn=_angle), 2, 10_000), _reference),
+}
+_special_goal = one_of(
+    {
+        "edge": section(_EDGE, d.EdgeGoal, ("side", "overhang", "angle")),
+        "track": section(_TRACK, d.TrackingGoal, _TRACK),
+    }
+)
+_DRAG = {
+    "place": _point,
+    "twist": row(vx=_speed, vy=_speed, omega=quantity("turn rate", -100, 100)),
+    "force": positive("force", 1e5),
+    "duration": positive("time", 86400),
+}
+_fault = section(
+    {"kind": choice(d.FAULT_KINDS), "at": _time, "for": positive("time"), "since": choice(("touch", "start"))},
+    lambda **keys: d.Fault(duration=keys.pop("for", math.inf), **keys),
+    ("kind", "at"),
+)
+_SCENARIO = {
+    "model": choice(d.MODELS),
+    "object": section(_OBJECT, needs=("shape", "mass", "friction")),
+    "finger": section({**_FINGER, "force_range": interval(positive("force", 1000))}, needs=("patch", "friction")),
+    "friction_uncertainty": quantity("share", 0, 0.9),
+    "table": section({"x": interval(_coordinate), "y": interval(_coordinate)}, d.Table),
+    "start": _pose,
+    "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
+    "tolerance": section({"position": positive("length", 1), "angle": positive("angle", math.pi)}, d.Tolerance),
+    "drag": section(_DRAG, d.Drag, _DRAG),
+    "control": section(
+        {
+            "speed": quantity("speed", 0.001, 0.1),
+            "attempts": whole(1, 100),
+            "gain": positive("force per angle"),
+            "integral_gain": quantity("number", 0),
+            "feedforward": flag,
+        },
+        d.Control,
+    ),
+    "mock": section(
+        {
+            "object": section(_OBJECT),
+            "finger": section(_FINGER),
+            "arm_gain": positive("share", 1),
+            "pose_noise": quantity("length", 0, 0.01),
+            "pose_delay": quantity("time", 0, 1),
+            "seed": whole(0, 2**53),
+            "faults": many(_fault, 0, 100),
+        },
+        d.Mock,
+    ),
+}
+
+
+def _scenario(**keys: Any) -> d.Scenario:
+    for name, field, build, own in (
+        ("object", "object_section", Slider, ("height",)),
+        ("finger", "finger_section", Finger, ("stiffness", "force_range")),
+    ):
+        if (body := keys.pop(name, None)) is not None:
+            keys.update({key: body.pop(key) for key in own if key in body})
+            try:
+                keys[field] = build(**body)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+    scenario = d.Scenario(**keys)
+    if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(getattr(scenario.table, goal.side[1])[0]):
+        raise ValueError(f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}")
+    return scenario
+
+
+def parse_scenario(mapping: Any, source: str = "scenario") -> d.Scenario:
+    """The scenario in a mapping laid out like the file. `source` names it in errors."""
+    try:
+        return replace(section(_SCENARIO, _scenario)(mapping, ""), source=source)
+    except ScenarioError as error:
+        raise ScenarioError(f"{source}: {error}") from None
+
+
+def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> d.Scenario:
+    """The scenario in a YAML file, or the shipped example of that name. Raises `ScenarioError`."""
+    try:
+        text = read_text(find_scenario(path), encoding)
+    except OSError as error:
+        raise ScenarioError(f"{path}: {error.strerror or error}") from None
+    except ValueError as error:
+        raise ScenarioError(str(error)) from None
+    try:
+        mapping = parse_document(text, _SCENARIO)
+    except ScenarioError as error:
+        raise ScenarioError(f"{path}: {error}") from None
+    return parse_scenario(mapping, str(path))
+
+
+def find_scenario(path: str | os.PathLike[str]) -> Path:
+    """The file that a path or an example's name stands for."""
+    given = Path(path)
+    if given.exists() and not given.is_dir():
+        return given
+    examples = {file.stem: file for file in sorted(share_path("config", "scenarios").glob("*.yaml"))}
+    if str(path) not in examples:
+        raise ScenarioError(f"{path}: no such file; the shipped examples are {', '.join(examples)}")
+    return examples[str(path)]

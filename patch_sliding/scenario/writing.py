@@ -1,0 +1,67 @@
+"""Writing a `Scenario` as YAML that reads back to the same values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
+from .description import EdgeGoal, Fault, Scenario, TrackingGoal
+
+_TAGGED = {
+    Box: lambda box: {"box": (box.length, box.width)},
+    Disc: lambda disc: {"disc": disc.radius},
+    Polygon: lambda polygon: {"polygon": polygon.vertices},
+    DiscPatch: lambda patch: {"disc": patch.radius},
+    SquarePatch: lambda patch: {"square": patch.side},
+    SpherePatch: lambda patch: {"sphere": _entries(patch)},
+    EdgeGoal: lambda goal: {"edge": _entries(goal)},
+    TrackingGoal: lambda goal: {"track": _entries(goal)},
+    Fault: lambda fault: {"for" if key == "duration" else key: value for key, value in _entries(fault).items()},
+}
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """The whole scenario as YAML, in SI. Optional keys that have their default value are left out."""
+    entries = _entries(scenario)
+    document: dict[str, Any] = {"model": scenario.model}
+    if scenario.object_section:
+        document["object"] = _entries(scenario.slider) | _take(entries, "height")
+    if scenario.finger_section:
+        document["finger"] = (
+            _entries(scenario.finger) | {"force_range": scenario.force_range} | _take(entries, "stiffness")
+        )
+    _take(entries, "object_section", "finger_section", "force_range", "source")
+    document |= {"start": scenario.start} | entries
+    plain = {key: value for key, value in _plain(document).items() if value != {}}
+    return yaml.safe_dump(plain, sort_keys=False, default_flow_style=None, width=120)
+
+
+def _take(entries: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: entries.pop(key) for key in keys if key in entries}
+
+
+def _entries(value: Any) -> dict[str, Any]:
+    entries = {}
+    for field in fields(value):
+        entry = getattr(value, field.name)
+        if field.init and entry != {} and (field.default is MISSING or entry != field.default):
+            entries[field.name] = entry
+    return entries
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in _TAGGED:
+        return _plain(_TAGGED[type(value)](value))
+    if is_dataclass(value):
+        return _plain(_entries(value))
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float | np.floating) and not math.isfinite(value):
+        raise ValueError("a scenario can hold only finite numbers")
+    return value.item() if isinstance(value, np.generic) else value
