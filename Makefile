@@ -1,0 +1,38 @@
+# make setup   a virtual environment with ROS 2 from wheels; PYTHON=, VENV= and DISTRO=jazzy choose others
+# make demo    slide the book on mock hardware
+# make test    ruff, mypy and pytest
+# make bench   every benchmark, or some: BENCHMARKS="mechanics slides"
+
+PYTHON = python3
+VENV = .venv
+DISTRO = kilted
+BENCHMARKS = mechanics slides nodes logs identification
+
+# A sourced ROS installation must not mix with the wheels, and nothing here talks beyond this machine.
+unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifdef AMENT_PREFIX_PATH
+unexport LD_LIBRARY_PATH
+endif
+export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
+
+MAKE_VENV = "$(PYTHON)" scripts/make_venv.py "$(VENV)" --distro "$(DISTRO)"
+
+.PHONY: setup demo test bench
+
+setup:
+	@command -v "$(PYTHON)" >/dev/null || { \
+	  echo "$(PYTHON) is missing. On Debian or Ubuntu: sudo apt-get install python3 python3-dev python3-venv" >&2; exit 1; }
+	@$(MAKE_VENV)
+
+demo: setup
+	@"$(VENV)/bin/patch-sliding" demo
+
+test: setup
+	"$(VENV)/bin/ruff" check .
+	"$(VENV)/bin/ruff" format --check .
+	"$(VENV)/bin/mypy"
+	"$(VENV)/bin/pytest"
+
+bench: setup
+	@$(MAKE_VENV) --bench
+	@for name in $(BENCHMARKS); do echo "== $$name"; "$(VENV)/bin/python" "bench/$$name.py" || exit; done
