@@ -1,0 +1,85 @@
+"""The paper's model of a real object and finger: ellipsoidal limit surfaces, which depend on the normal force."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, Number, batch_shape, finite, matrix, shaped, transpose
+from .bodies import Finger, Slider, shift_fraction
+from .motion import Mode, Motion
+from .quartic import Factor, Vector
+from .solve_many import Block, solve_block, solve_in_blocks
+from .solve_one import Answer, as_motion, solve_one, without_contact
+
+LEAST_FORCE = 1e-30
+"""A normal force (N) up to this is no contact."""
+
+
+class EllipsoidModel:
+    """Isotropic ellipsoids at both contacts. The table's is centred on a centre of pressure that follows the finger."""
+
+    def __init__(self, slider: Slider, finger: Finger) -> None:
+        self.slider = slider
+        self.finger = finger
+        self._center = slider.center.tolist()
+
+    def surfaces(self, q_rel: ArrayLike, force: ArrayLike) -> tuple[Array, Array]:
+        """A in the object's frame and B in the hand's, each (..., 3, 3), for a normal force (N) above zero."""
+        q_rel, force = finite("q_rel", q_rel, 3), finite("force", force)
+        shape = batch_shape(q_rel=q_rel.shape[:-1], force=force.shape)
+        if (force <= LEAST_FORCE).any():
+            raise ValueError(f"force must be above zero for the finger to have a limit surface, not {force.min()}")
+        table, patch = self._factors(q_rel[..., 0], q_rel[..., 1], np.broadcast_to(force, shape)[()])
+        return _product(table), _product(patch)
+
+    def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
+        """As `solve`, under a normal force (N). With no force, or a negative one, the finger slips with no wrench."""
+        q_rel, hand_twist, force = (
+            shaped("q_rel", q_rel, 3),
+            shaped("hand_twist", hand_twist, 3),
+            shaped("force", force),
+        )
+        if q_rel.ndim == hand_twist.ndim == 1 and force.ndim == 0:
+            (x, y, theta), (v_x, v_y, omega), load = q_rel.tolist(), hand_twist.tolist(), force.item()
+            if math.isfinite(x + y + theta + v_x + v_y + omega + load):
+                return as_motion(self._answer((x, y, theta), (v_x, v_y, omega), load))
+        shape = batch_shape(q_rel=q_rel.shape[:-1], hand_twist=hand_twist.shape[:-1], force=force.shape)
+        return solve_in_blocks(shape, [(q_rel, 1), (hand_twist, 1), (force, 0)], self._solve_block)
+
+    def _factors(self, x: Number, y: Number, force: Number) -> tuple[Factor, Factor]:
+        """A = J(-c) diag(1 / f, 1 / f, 1 / m)^2 J(-c)^T about the centre of pressure c, and B likewise about zero."""
+        slider, finger = self.slider, self.finger
+        center_x, center_y = self._center
+        shift = shift_fraction(force, slider.weight, slider.cop_shift)
+        cop_x, cop_y = center_x + shift * (x - center_x), center_y + shift * (y - center_y)
+        table, patch = 1.0 / (slider.friction * (slider.weight + force)), 1.0 / (finger.friction * force)
+        table_turn, patch_turn = table / slider.torsion_radius, patch / finger.patch.torsion_radius(force)
+        return (
+            (table, 0.0, cop_y * table_turn, table, -cop_x * table_turn, table_turn),
+            (patch, 0.0, 0.0, patch, 0.0, patch_turn),
+        )
+
+    def _answer(self, q_rel: Vector, twist: Vector, force: float) -> Answer:
+        if force <= LEAST_FORCE:
+            return without_contact(twist)
+        x, y, theta = q_rel
+        return solve_one(*self._factors(x, y, force), (x, y, math.cos(theta), math.sin(theta)), twist)
+
+    def _solve_block(self, q_rel: Array, hand_twist: Array, forces: Array) -> Block:
+        x, y, theta = finite("q_rel", q_rel)
+        v_x, v_y, omega = finite("hand_twist", hand_twist)
+        (force,) = finite("force", forces)
+        table, patch = self._factors(x, y, np.maximum(force, LEAST_FORCE))
+        mode, alpha, numbers = solve_block(table, patch, (x, y, np.cos(theta), np.sin(theta)), (v_x, v_y, omega))
+        lifted = force <= LEAST_FORCE
+        if lifted.any():  # so light a touch slips, and only its wrench is not yet exactly zero
+            mode = np.where(lifted, int(Mode.SLIPPING), mode)
+            numbers = (*numbers[:6], *(np.where(lifted, 0.0, part) for part in numbers[6:9]), *numbers[9:])
+        return mode, alpha, numbers
+
+
+def _product(upper: Factor) -> Array:
+    u11, u12, u13, u22, u23, u33 = upper
+    factors = matrix((u11, u12, u13), (0.0, u22, u23), (0.0, 0.0, u33))
+    return factors @ transpose(factors)
