@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = Any
 """A float for one case or an array for a batch. Plain arithmetic serves both, and is far quicker on floats."""
 

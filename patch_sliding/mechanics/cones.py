@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array, Number, batch_shape, finite, transpose
 from .frames import twist_transform
 from .quartic import TIE
-from .solver import limit_surface
+from .solver import checked_surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class TwistCones(NamedTuple):
 
 def in_hand_frame(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> tuple[Array, Array, Array]:
     """G A G^T, B and G, checked and broadcast to one shape."""
-    A, B, G = limit_surface("A", A), limit_surface("B", B), twist_transform(finite("q_rel", q_rel, 3))
+    A, B, G = checked_surface("A", A), checked_surface("B", B), twist_transform(finite("q_rel", q_rel, 3))
     shape = (*batch_shape(A=A.shape[:-2], B=B.shape[:-2], q_rel=G.shape[:-2]), 3, 3)
     return np.broadcast_to(G @ A @ transpose(G), shape), np.broadcast_to(B, shape), np.broadcast_to(G, shape)
 

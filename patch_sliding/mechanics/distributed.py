@@ -4,32 +4,27 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .arrays import Array, batch_shape, finite, shaped
 from .bodies import Finger, Slider, shift_fraction
+from .case_model import LEAST_FORCE, CaseModel
 from .cells import patch_cells, shape_cells
 from .contact import Contact, Moments
-from .ellipsoid import LEAST_FORCE, EllipsoidModel
+from .ellipsoid import EllipsoidModel
 from .least_power import LeastPower
-from .motion import Motion
 from .pressure import LinearPressure
 from .quartic import Factor, Vector
-from .solve_many import Block, solve_in_blocks
-from .solve_one import Answer, as_motion, solve_one, without_contact
+from .solve_one import Answer, solve_one, without_contact
 
 
-class DistributedModel:
+class DistributedModel(CaseModel):
     """The least-power motion, with a linear pressure field, cut off at zero, under the object.
 
     Each answer starts from the last one, which makes a sequence of similar cases quick. It changes the result only
-    within the solver's tolerance.
+    within the solver's tolerance. A batch is solved case by case. At zero twist the mode is the ellipsoid model's.
     """
 
     def __init__(self, slider: Slider, finger: Finger) -> None:
-        self.slider = slider
-        self.finger = finger
-        self._center = slider.center.tolist()
+        super().__init__(slider, finger)
         self._ellipsoid = EllipsoidModel(slider, finger)
         # Both sets of cells are about their own centre and of about unit size, which keeps the sums well conditioned.
         cells = shape_cells(slider.shape)
@@ -39,28 +34,6 @@ class DistributedModel:
         patch = patch_cells(finger.patch)
         self._patch, self._patch_shares = Moments(patch), patch.share
         self._last: tuple[Factor, Factor] | None = None
-
-    def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
-        """As `EllipsoidModel.motion`, whose mode it also reports at zero twist. A batch is solved case by case."""
-        q_rel, hand_twist, force = (
-            shaped("q_rel", q_rel, 3),
-            shaped("hand_twist", hand_twist, 3),
-            shaped("force", force),
-        )
-        if q_rel.ndim == hand_twist.ndim == 1 and force.ndim == 0:
-            pose, twist, load = q_rel.tolist(), hand_twist.tolist(), force.item()
-            if math.isfinite(sum(pose) + sum(twist) + load):
-                return as_motion(self._answer(tuple(pose), tuple(twist), load))
-        shape = batch_shape(q_rel=q_rel.shape[:-1], hand_twist=hand_twist.shape[:-1], force=force.shape)
-        return solve_in_blocks(shape, [(q_rel, 1), (hand_twist, 1), (force, 0)], self._solve_block)
-
-    def _solve_block(self, q_rel: Array, hand_twist: Array, forces: Array) -> Block:
-        columns = np.broadcast_arrays(
-            *finite("q_rel", q_rel), *finite("hand_twist", hand_twist), *finite("force", forces)
-        )
-        answers = [self._answer(tuple(row[:3]), tuple(row[3:6]), row[6]) for row in np.column_stack(columns).tolist()]
-        modes, alphas, numbers = zip(*answers, strict=True)
-        return modes, alphas, tuple(np.array(numbers).T)
 
     def _answer(self, q_rel: Vector, twist: Vector, force: float) -> Answer:
         if force <= LEAST_FORCE:

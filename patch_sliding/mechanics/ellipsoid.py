@@ -5,24 +5,17 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, Number, batch_shape, finite, matrix, shaped, transpose
-from .bodies import Finger, Slider, shift_fraction
-from .motion import Mode, Motion
+from .arrays import Array, Number, batch_shape, finite, matrix, transpose
+from .bodies import shift_fraction
+from .case_model import LEAST_FORCE, CaseModel
+from .motion import Mode
 from .quartic import Factor, Vector
-from .solve_many import Block, solve_block, solve_in_blocks
-from .solve_one import Answer, as_motion, solve_one, without_contact
-
-LEAST_FORCE = 1e-30
-"""A normal force (N) up to this is no contact."""
+from .solve_many import Block, solve_block
+from .solve_one import Answer, solve_one, without_contact
 
 
-class EllipsoidModel:
+class EllipsoidModel(CaseModel):
     """Isotropic ellipsoids at both contacts. The table's is centred on a centre of pressure that follows the finger."""
-
-    def __init__(self, slider: Slider, finger: Finger) -> None:
-        self.slider = slider
-        self.finger = finger
-        self._center = slider.center.tolist()
 
     def surfaces(self, q_rel: ArrayLike, force: ArrayLike) -> tuple[Array, Array]:
         """A in the object's frame and B in the hand's, each (..., 3, 3), for a normal force (N) above zero."""
@@ -32,20 +25,6 @@ class EllipsoidModel:
             raise ValueError(f"force must be above zero for the finger to have a limit surface, not {force.min()}")
         table, patch = self._factors(q_rel[..., 0], q_rel[..., 1], np.broadcast_to(force, shape)[()])
         return _product(table), _product(patch)
-
-    def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
-        """As `solve`, under a normal force (N). With no force, or a negative one, the finger slips with no wrench."""
-        q_rel, hand_twist, force = (
-            shaped("q_rel", q_rel, 3),
-            shaped("hand_twist", hand_twist, 3),
-            shaped("force", force),
-        )
-        if q_rel.ndim == hand_twist.ndim == 1 and force.ndim == 0:
-            (x, y, theta), (v_x, v_y, omega), load = q_rel.tolist(), hand_twist.tolist(), force.item()
-            if math.isfinite(x + y + theta + v_x + v_y + omega + load):
-                return as_motion(self._answer((x, y, theta), (v_x, v_y, omega), load))
-        shape = batch_shape(q_rel=q_rel.shape[:-1], hand_twist=hand_twist.shape[:-1], force=force.shape)
-        return solve_in_blocks(shape, [(q_rel, 1), (hand_twist, 1), (force, 0)], self._solve_block)
 
     def _factors(self, x: Number, y: Number, force: Number) -> tuple[Factor, Factor]:
         """A = J(-c) diag(1 / f, 1 / f, 1 / m)^2 J(-c)^T about the centre of pressure c, and B likewise about zero."""
@@ -66,10 +45,8 @@ class EllipsoidModel:
         x, y, theta = q_rel
         return solve_one(*self._factors(x, y, force), (x, y, math.cos(theta), math.sin(theta)), twist)
 
-    def _solve_block(self, q_rel: Array, hand_twist: Array, forces: Array) -> Block:
-        x, y, theta = finite("q_rel", q_rel)
-        v_x, v_y, omega = finite("hand_twist", hand_twist)
-        (force,) = finite("force", forces)
+    def _solve_block(self, q_rel: Array, twist: Array, force: Array) -> Block:
+        (x, y, theta), (v_x, v_y, omega) = q_rel, twist
         table, patch = self._factors(x, y, np.maximum(force, LEAST_FORCE))
         mode, alpha, numbers = solve_block(table, patch, (x, y, np.cos(theta), np.sin(theta)), (v_x, v_y, omega))
         lifted = force <= LEAST_FORCE

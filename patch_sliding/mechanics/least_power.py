@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .contact import Contact, Fit, squared_power, twist_for, wrench_for
 from .motion import Mode
-from .quartic import Factor, Frame, Vector, to_object
+from .quartic import Factor, Frame, Vector, along, to_object
 from .solve_one import solve_one
 
 _CONVERGED = 1e-12  # the square of the last step's relative size; the error left after that step is of this order
@@ -62,14 +62,14 @@ class LeastPower:
         if load > _CLEARLY_OVER:
             length = corner * min(0.5, 4.0 * (load - 1.0))
             for _ in range(_MAX_STEPS):
-                trial = self._try(_along(origin, way, length))
+                trial = self._try(along(origin, way, length))
                 if trial and trial.power < corner:
                     return self._descend(trial)
                 length *= 0.25
         return at_corner
 
     def _try(self, relative: Vector) -> _Trial | None:
-        carried = _along(self._twist, relative, -1.0)
+        carried = along(self._twist, relative, -1.0)
         if not (any(relative) and any(carried)):
             return None
         return _Trial(relative, self._table.fit(to_object(self._frame, *carried)), self._patch.fit(relative))
@@ -79,14 +79,14 @@ class LeastPower:
         for _ in range(_MAX_STEPS):
             table, patch, power = current.table, current.patch, current.power
             mode, _, numbers = solve_one(table.surface, patch.surface, self._frame, self._twist)
-            step = _along((numbers[3], numbers[4], numbers[5]), current.relative, -1.0)
+            step = along((numbers[3], numbers[4], numbers[5]), current.relative, -1.0)
             size = squared_power(table.surface, to_object(self._frame, *step)) / table.power
             if size + squared_power(patch.surface, step) / patch.power < _CONVERGED * power:
                 break
             promised = power + _dot((numbers[6], numbers[7], numbers[8]), self._twist)
             length = 1.0 if mode == Mode.PIVOTING else 0.75
             for _ in range(_MAX_STEPS):
-                trial = self._try(_along(current.relative, step, length))
+                trial = self._try(along(current.relative, step, length))
                 if trial and trial.power <= power * (1.0 + _ROUNDING) - 0.1 * length * promised:
                     current = trial
                     break
@@ -107,14 +107,14 @@ def _load(contact: Contact, wrench: Vector, guess: Factor) -> tuple[float, Vecto
     for _ in range(_MAX_STEPS):
         if load > _CLEARLY_OVER:
             break
-        start = _along((0.0, 0.0, 0.0), twist, load / fit.power)
-        step = _along(twist_for(fit.surface, wrench), start, -1.0)
+        start = along((0.0, 0.0, 0.0), twist, load / fit.power)
+        step = along(twist_for(fit.surface, wrench), start, -1.0)
         size = squared_power(fit.surface, step)
         if size < _CONVERGED * load * load:
             break
         length = 1.0
         for _ in range(_MAX_STEPS):
-            trial = _along(start, step, length)
+            trial = along(start, step, length)
             trial_fit = contact.fit(trial)
             trial_load = _dot(wrench, trial) / trial_fit.power
             if trial_load * abs(trial_load) >= load * load * (1.0 - _ROUNDING) + 0.2 * length * size:
@@ -123,11 +123,7 @@ def _load(contact: Contact, wrench: Vector, guess: Factor) -> tuple[float, Vecto
             length *= 0.4
         else:
             break
-    return load, _along((0.0, 0.0, 0.0), twist, 1.0 / fit.power), fit.surface
-
-
-def _along(start: Vector, step: Vector, length: float) -> Vector:
-    return start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]
+    return load, along((0.0, 0.0, 0.0), twist, 1.0 / fit.power), fit.surface
 
 
 def _dot(first: Vector, second: Vector) -> float:

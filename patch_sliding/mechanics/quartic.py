@@ -119,6 +119,11 @@ def to_object(frame: Frame, v_x: Number, v_y: Number, omega: Number) -> Vector:
     return cos * v_x - sin * v_y + y * omega, sin * v_x + cos * v_y - x * omega, omega
 
 
+def along(start: Vector, step: Vector, length: float) -> Vector:
+    """`start` plus `length` times `step`."""
+    return start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]
+
+
 def rest_modes(m: Entries, trace: Number) -> tuple[Number, Number]:
     """Whether every twist sticks (M - I is positive definite), and whether every twist slips (I - M is)."""
     m11, m12, m13, m22, m23, m33 = m

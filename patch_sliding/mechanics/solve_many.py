@@ -104,7 +104,8 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     pivot = -d_y / d_omega, d_x / d_omega
     straight = np.abs(d_omega) <= FLAT * (np.abs(d_x) + np.abs(d_y))
     pivot[0][straight] = pivot[1][straight] = np.inf
-    numbers = to_object(frame, v_x - relative[0], v_y - relative[1], omega - relative[2]) + relative + wrench + pivot
+    carried = to_object(frame, v_x - relative[0], v_y - relative[1], omega - relative[2])
+    numbers: Entries = carried + relative + wrench + pivot
     mode = 1 + slips.view(np.int8) - sticks.view(np.int8)
     if resting.any():
         all_stick, all_slip = rest_modes(m, trace)

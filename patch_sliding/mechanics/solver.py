@@ -40,7 +40,7 @@ def solve(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike, hand_twist: ArrayLike) -
     return solve_in_blocks(shape, [(A, 2), (B, 2), (q_rel, 1), (hand_twist, 1)], _check_and_solve)
 
 
-def limit_surface(name: str, value: ArrayLike) -> Array:
+def checked_surface(name: str, value: ArrayLike) -> Array:
     """`value` as symmetric positive definite matrices (..., 3, 3), or a ValueError that names it."""
     matrices = shaped(name, value, 3, 3)
     with np.errstate(all="ignore"):
@@ -60,8 +60,8 @@ def _solve_sound_case(A: list, B: list, q_rel: list, twist: list) -> Motion | No
             table[0] > 0.0
             and patch[0] > 0.0
             and math.isfinite(a11 + a22 + a33 + b11 + b22 + b33 + x + y + theta + v_x + v_y + omega)
-            and (a12 == a21 and a13 == a31 and a23 == a32 or _symmetric(a11, a12, a13, a21, a22, a23, a31, a32, a33))
-            and (b12 == b21 and b13 == b31 and b23 == b32 or _symmetric(b11, b12, b13, b21, b22, b23, b31, b32, b33))
+            and ((a12 == a21 and a13 == a31 and a23 == a32) or _symmetric(a11, a12, a13, a21, a22, a23, a31, a32, a33))
+            and ((b12 == b21 and b13 == b31 and b23 == b32) or _symmetric(b11, b12, b13, b21, b22, b23, b31, b32, b33))
         ):
             return None
         answer = solve_one(table, patch, (x, y, math.cos(theta), math.sin(theta)), (v_x, v_y, omega))
