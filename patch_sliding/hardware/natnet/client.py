@@ -1,0 +1,194 @@
+"""Follows one rigid body on a Motive server, through lost tracking, renumbered bodies and restarts."""
+
+import ipaddress
+import math
+import time
+from dataclasses import dataclass
+
+from .descriptions import decode_descriptions
+from .frames import Body, Frame, decode_frame
+from .handshake import ServerInfo, connect_request, decode_server_info
+from .packets import Message, message_id, pack, supported
+from .sockets import Sockets
+
+COMMAND_PORT, DATA_PORT, MULTICAST_GROUP = 1510, 1511, "239.255.42.99"  # Motive's defaults
+
+_REORDERED = 30  # frames; a longer step back is a restart
+_LONGEST_LATENCY = 1.0  # s; ticks that say more, as in a replayed take, are not believed
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """The tracked body in the cameras' frame, as streamed."""
+
+    position: tuple[float, float, float]
+    quaternion: tuple[float, float, float, float]
+    exposed_at: float  # the middle of the exposure, by this machine's `time.time()`
+
+
+class Client:
+    """A NatNet client with no thread of its own: call `poll` in a loop.
+
+    The body is chosen by name or by id; with neither, the server must have exactly one. From NatNet 3.0 the server says
+    whether it uses unicast or multicast, and how old each frame is. An older one is listened to both ways, on
+    `multicast_group` and `data_port`, and its frames are taken to be `latency` seconds old. After `timeout` seconds
+    without a readable frame the client connects again.
+    """
+
+    def __init__(
+        self,
+        address: str,
+        port: int = COMMAND_PORT,
+        *,
+        body_name: str | None = None,
+        body_id: int | None = None,
+        multicast_group: str = MULTICAST_GROUP,
+        data_port: int = DATA_PORT,
+        latency: float = 0.0,
+        timeout: float = 1.0,
+    ) -> None:
+        if body_name is not None and body_id is not None:
+            raise ValueError("body_name and body_id are both set; choose the body by one of them")
+        self._address, self._port = str(ipaddress.IPv4Address(address)), port
+        self._body_name, self._body_id = body_name, body_id
+        self._group, self._latency, self._timeout = (multicast_group, data_port), latency, timeout
+
+        self.server: ServerInfo | None = None
+        self.problem: str | None = f"waiting for Motive at {address}:{port}"  # why nothing is sighted, and the cure
+        self.frames = self.malformed = 0
+
+        self._sockets: Sockets | None = None
+        self._names: dict[int, str] | None = None
+        self._names_wanted = True
+        self._last_frame: Frame | None = None
+        self._heard_at = time.monotonic()
+        self._next_request = -math.inf
+        self._silence = self._no_answer()
+
+    def poll(self, timeout: float = 0.0) -> list[Sighting]:
+        """Sightings since the last call, oldest first. Waits at most `timeout` seconds for a packet.
+
+        Neither a bad packet nor a network error raises; they show in `problem` and `malformed`.
+        """
+        try:
+            self._sockets = self._sockets or Sockets(self._address, self._port)
+            self._keep_in_touch(self._sockets)
+            received = self._sockets.receive(timeout)
+            sightings = [self._take(self._sockets, packet, arrival) for packet, arrival in received]
+        except OSError as error:
+            self.close()
+            self.problem = f"cannot reach Motive at {self._address}: {error}; check the network"
+            time.sleep(timeout)
+            return []
+        return [sighting for sighting in sightings if sighting]
+
+    def close(self) -> None:
+        if self._sockets:
+            self._sockets.close()
+        self._sockets = self.server = None
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _keep_in_touch(self, sockets: Sockets) -> None:
+        now = time.monotonic()
+        if now - self._heard_at > self._timeout:
+            self.problem, self._silence = self._silence, self._no_answer()
+            self.server, self._heard_at, self._next_request = None, now, now
+        if now < self._next_request:
+            return
+        self._next_request = now + min(self._timeout / 2, 1.0)
+        if self.server is None:
+            sockets.send(connect_request())
+            return
+        if not self.server.multicast:
+            sockets.send(pack(Message.KEEP_ALIVE))
+        if self._names_wanted:
+            sockets.send(pack(Message.REQUEST_DESCRIPTIONS))
+
+    def _take(self, sockets: Sockets, packet: bytes, arrival: float) -> Sighting | None:
+        try:
+            message = message_id(packet)
+            if message == Message.SERVER_INFO and self.server is None:
+                self._connect(sockets, decode_server_info(packet))
+            elif message == Message.DESCRIPTIONS and self.server:
+                self._names, self._names_wanted = decode_descriptions(packet, self.server.version), False
+            elif message == Message.FRAME and self.server:
+                return self._sight(decode_frame(packet, self.server.version), self.server, arrival)
+        except ValueError as error:
+            self.malformed += 1
+            self._silence = f"Motive at {self._address} sends what cannot be read: {error}"
+        return None
+
+    def _connect(self, sockets: Sockets, server: ServerInfo) -> None:
+        supported(server.version)
+        if server.multicast is None:
+            sockets.join(*self._group)
+        elif server.multicast and server.multicast_group and server.data_port:
+            sockets.join(server.multicast_group, server.data_port)
+        else:
+            sockets.leave()
+        self.server, self._last_frame, self._heard_at = server, None, time.monotonic()
+        self._forget_names()
+        self._silence = (
+            f"Motive at {self._address} answers but sends no frames; enable streaming in live mode, "
+            "and try unicast if a switch or firewall may be dropping multicast"
+        )
+
+    def _forget_names(self) -> None:
+        self._names, self._names_wanted, self._next_request = None, True, -math.inf
+
+    def _sight(self, frame: Frame, server: ServerInfo, arrival: float) -> Sighting | None:
+        previous = self._last_frame
+        if previous and 0 <= previous.number - frame.number < _REORDERED:
+            return None
+        self.frames += 1
+        self._last_frame, self._heard_at = frame, time.monotonic()
+        if frame.models_changed and not (previous and previous.models_changed):
+            self._forget_names()
+
+        body = self._find(frame)
+        if body is None:
+            self._names_wanted = True
+            return None
+        # NatNet 2.5 cannot flag a lost body, and repeats its last pose. Cameras never see exactly the same one twice.
+        repeated = server.version < (2, 6) and (previous is None or body in previous.bodies)
+        if not body.tracked or repeated or abs(math.hypot(*body.quaternion) - 1) > 0.01:
+            self.problem = "the body is not tracked; are its markers hidden from the cameras?"
+            return None
+        self.problem = None
+        return Sighting(body.position, body.quaternion, arrival - self._age_when_sent(frame, server))
+
+    def _find(self, frame: Frame) -> Body | None:
+        names = self._names or {}
+        if self._body_id is not None:
+            wanted, ids = f"with id {self._body_id}", [self._body_id]
+        elif self._names is None:
+            self.problem = "waiting for Motive to list its rigid bodies; if this lasts, set body_id"
+            return None
+        else:
+            wanted = f'named "{self._body_name}"' if self._body_name else "at all"
+            ids = [identifier for identifier, name in names.items() if self._body_name in (None, name)]
+        found = [body for body in frame.bodies if body.id in ids]
+        if len(ids) == len(found) == 1:
+            return found[0]
+        streamed = ", ".join(f'"{names.get(body.id, "?")}" (id {body.id})' for body in frame.bodies) or "none"
+        cause = "several rigid bodies match" if ids[1:] or found else f"no rigid body {wanted} is streamed"
+        self.problem = f"{cause}; Motive streams {streamed}; set body_name or body_id to one of them"
+        return None
+
+    def _age_when_sent(self, frame: Frame, server: ServerInfo) -> float:
+        if frame.exposure_ticks and frame.sent_ticks and server.clock_frequency:
+            age = (frame.sent_ticks - frame.exposure_ticks) / server.clock_frequency
+            if 0 <= age <= _LONGEST_LATENCY:
+                return age
+        return self._latency
+
+    def _no_answer(self) -> str:
+        return (
+            f"no answer from Motive at {self._address}:{self._port}; "
+            "check the address, that streaming is on at that interface, and the firewall"
+        )
