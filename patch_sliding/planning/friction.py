@@ -1,0 +1,38 @@
+"""What is known about the two frictions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..scenario import Scenario
+
+
+@dataclass(frozen=True)
+class FrictionRange:
+    """The least and greatest coefficient, of the object on the table and of the finger on the object."""
+
+    table: tuple[float, float]
+    finger: tuple[float, float]
+
+    @staticmethod
+    def of(scenario: Scenario) -> FrictionRange:
+        """The range that the scenario allows."""
+        low, high = 1 - scenario.friction_uncertainty, 1 + scenario.friction_uncertainty
+        table, finger = scenario.slider.friction, scenario.finger.friction
+        return FrictionRange((low * table, high * table), (low * finger, high * finger))
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        """The best guess of the table's friction and the finger's."""
+        return sum(self.table) / 2, sum(self.finger) / 2
+
+    @property
+    def worst_ratio(self) -> float:
+        """How many times more of the finger's grip a drag may take than the best guess says."""
+        table, finger = self.middle
+        return (self.table[1] / table) * (finger / self.finger[0])
+
+
+def with_friction(scenario: Scenario, table: float, finger: float) -> Scenario:
+    """The scenario with these two coefficients."""
+    return scenario.with_bodies(replace(scenario.slider, friction=table), replace(scenario.finger, friction=finger))

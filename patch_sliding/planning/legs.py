@@ -1,0 +1,93 @@
+"""From a route's steps to legs, rolled out with the scenario's own model."""
+
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from ..mechanics import Model, compose, exp_twist, log_pose, relative_pose, rollout, twist_transform
+from .grips import Grips
+from .moves import GREATEST_USAGE
+from .pivots import holding_forces, pivot_force, pivot_paths, turn_rates
+from .plan import Array, Leg, LegKind, NoPlan
+from .problem import Problem
+from .search import Step
+
+_SAMPLES = 17
+_COMFORTABLE_USAGE = 0.6
+
+
+def build_legs(problem: Problem, steps: list[Step]) -> tuple[tuple[Leg, ...], Array]:
+    """The legs, and the pose at which the model leaves the object. Raises `NoPlan` if a step does not hold up."""
+    model = problem.scenario.contact_model()
+    pose, place, legs = problem.start, problem.contact, []
+    for step in steps:
+        place = step.place if step.touch or place is None else place
+        leg = (_carry if step.kind == LegKind.CARRY else _pivot)(problem, model, step, pose, place)
+        legs.append(leg)
+        pose, place = leg.object_path[-1], relative_pose(leg.object_path[-1], leg.hand_path[-1])[:2]
+    return with_headings(problem, legs), pose
+
+
+def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
+    twist = log_pose(relative_pose(pose, step.end))
+    grips = Grips(problem, place[None], force_count=12)
+    usage = grips.usage(twist[None])[:, 0, 0]
+    comfortable = np.flatnonzero(usage * problem.friction.worst_ratio <= _COMFORTABLE_USAGE)
+    force = float(grips.forces[comfortable[0] if len(comfortable) else usage.argmin()])
+    hand_in_object = np.array([*place, 0.0])
+    hand_twist = twist_transform(hand_in_object) @ twist
+    rolled = rollout(model, pose, compose(pose, hand_in_object), hand_twist, force, 1.0, step=0.25)
+    if usage.min() > GREATEST_USAGE or np.abs(rolled.object_pose[-1] - step.end).max() > 1e-5:
+        raise NoPlan("force: the finger does not stick on the way; a greater force or a larger patch would")
+    object_path = compose(pose, exp_twist(np.linspace(0, twist, _SAMPLES)))
+    forces = np.full(_SAMPLES, force)
+    hand_path = compose(object_path, hand_in_object)
+    return Leg(step.kind, step.touch, object_path, hand_path, forces, forces, forces, problem.scenario.control.speed)
+
+
+def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
+    force, curved = pivot_force(problem), step.kind == LegKind.SWING
+    drag = np.array([[step.direction], [curved], [step.end[2] - pose[2]]])
+    (objects,), (hands,), reached = pivot_paths(model, place[None], drag[0], drag[1], drag[2], force, _SAMPLES - 1)
+    if not reached.all():
+        raise NoPlan("turn: the object stops pivoting short of its angle; a lower force would turn it further")
+    headings = step.direction + curved * objects[:, 2]
+    hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(_SAMPLES)])
+    forces = np.geomspace(force, problem.forces[1], 12)
+    upper = holding_forces(turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces)
+    lower = float(np.clip(problem.force_for_usage(0.7), problem.forces[0], force))
+    return Leg(
+        step.kind,
+        step.touch,
+        compose(pose, objects),
+        compose(pose, hands),
+        np.full(_SAMPLES, force),
+        np.full(_SAMPLES, lower),
+        upper,
+        problem.scenario.control.speed,
+    )
+
+
+def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
+    """The legs with the hand's headings joined up, and chosen at each touch to suit the range of the last joint."""
+    reach, result = problem.reach, []
+    touches = np.cumsum([leg.touch for leg in legs])
+    for _, numbers in groupby(range(len(legs)), key=lambda number: touches[number]):
+        stroke = [legs[number] for number in numbers]
+        heading = 0.0 if stroke[0].touch or problem.hand is None else problem.hand[2]
+        paths = []
+        for leg in stroke:
+            paths.append(leg.hand_path + np.array([0, 0, heading - leg.hand_path[0, 2]]))
+            heading = paths[-1][-1, 2]
+        wrist = reach.wrist_angles(np.concatenate(paths))
+        shift = 0.0
+        if stroke[0].touch or np.abs(wrist).max() > reach.wrist:
+            stroke[0] = replace(stroke[0], touch=True)
+            spare = max(0.7 * reach.wrist - np.ptp(wrist) / 2, 0.0)
+            middle = (wrist.max() + wrist.min()) / 2
+            shift = float(np.clip(middle, -spare, spare) - middle)
+        result += [
+            replace(leg, hand_path=path + np.array([0, 0, shift])) for leg, path in zip(stroke, paths, strict=True)
+        ]
+    return tuple(result)

@@ -1,0 +1,83 @@
+"""A plan, as the planner hands it to the controller."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class LegKind(IntEnum):
+    """How a leg moves the object."""
+
+    CARRY = 0  #: sticking, along a line or an arc; the hand turns with the object
+    PIVOT = 1  #: pivoting on a straight drag; the hand does not turn, and force governs the angle
+    SWING = 2  #: as PIVOT, but the drag curves to keep its direction in the object's frame
+    TRACK = 3  #: as PIVOT, but the object's angle is the user's reference, and the drag runs to its end
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """One drag, sampled along its length. Poses are in the table's frame, and their angles are not wrapped."""
+
+    kind: LegKind
+    touch: bool  #: the finger is placed anew first; otherwise it stays where the last leg left it
+    object_path: Array  #: (n, 3)
+    hand_path: Array  #: (n, 3)
+    force: Array  #: (n,), with which the model follows the path
+    force_lower: Array  #: (n,), the least that the force law may ask for
+    force_upper: Array  #: (n,), the force law's f_U: it stops the object from turning
+    speed: float  #: of the finger
+
+    @property
+    def distances(self) -> Array:
+        """How far the finger has travelled at each sample."""
+        return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(self.hand_path[:, :2], axis=0).T))])
+
+    @property
+    def turn(self) -> float:
+        """The object's turn, counter-clockwise."""
+        return float(self.object_path[-1, 2] - self.object_path[0, 2])
+
+
+@dataclass(frozen=True)
+class Margins:
+    """The least room that a plan leaves to each limit. Lengths are in metres."""
+
+    friction: float = math.inf  #: share of the finger's grip to spare, at the worst friction in the range
+    patch: float = math.inf  #: from the patch's rim to the object's edge
+    reach: float = math.inf  #: from the finger to the bounds of the arm's reach
+    wrist: float = math.inf  #: rad left in the arm's last joint
+    table: float = (
+        math.inf
+    )  #: from the table's edge to the object; where it must overhang, to its centre and the finger
+    tipping: float = math.inf  #: from the centre of pressure to the object's edge
+    force: float = math.inf  #: N from the greatest planned force to the top of the range
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The legs that take the object to its goal or, if there are none, the reason."""
+
+    feasible: bool
+    reason: str
+    object_pose: Array  #: predicted
+    legs: tuple[Leg, ...] = ()
+    margins: Margins = Margins()
+
+    @property
+    def length(self) -> float:
+        """How far the finger drags."""
+        return float(sum(leg.distances[-1] for leg in self.legs))
+
+    @property
+    def touches(self) -> int:
+        """How often the finger is placed."""
+        return sum(leg.touch for leg in self.legs)
+
+
+class NoPlan(Exception):
+    """A limit rules the goal out. The message names the limit, and what would lift it."""

@@ -1,0 +1,113 @@
+"""From a goal to a checked plan, or to the limit that rules it out."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..mechanics import wrap_angle
+from ..scenario import Goal, Scenario, Table, TrackingGoal
+from .friction import FrictionRange, with_friction
+from .goals import goal_pose
+from .grips import candidate_places
+from .legs import build_legs, with_headings
+from .margins import checked_margins
+from .moves import GREATEST_USAGE
+from .plan import NoPlan, Plan
+from .problem import FORCE_HEADROOM, Problem
+from .search import routes
+from .tracking import tracking_leg
+from .workspace import Reach, placed
+
+
+def plan_slide(
+    scenario: Scenario,
+    goal: Goal | None = None,
+    *,
+    start: ArrayLike | None = None,
+    hand: ArrayLike | None = None,
+    friction: FrictionRange | None = None,
+    reach: Reach | None = None,
+    turn_hand: bool = True,
+) -> Plan:
+    """The plan that takes the object from `start` to `goal`; both default to the scenario's.
+
+    `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may go on without a
+    lift. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's arm. Without
+    `turn_hand` the object is turned by pivoting alone.
+    """
+    goal = scenario.require("goal").goal if goal is None else goal
+    assert goal is not None
+    pose = np.array(scenario.start if start is None else start, dtype=float)
+    if pose.shape != (3,) or not np.isfinite(pose).all():
+        raise ValueError(f"start: it must be three finite numbers, not {pose.tolist()}")
+    friction = friction or FrictionRange.of(scenario)
+    scenario = with_friction(scenario.as_told(), *friction.middle)
+    try:
+        target = goal_pose(scenario, goal, pose)
+        pressing = None if hand is None else np.asarray(hand, dtype=float)
+        problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing, turn_hand)
+        if isinstance(goal, TrackingGoal):
+            _check_force(problem)
+            legs = with_headings(problem, [tracking_leg(problem, goal)])
+            return Plan(True, "planned", legs[-1].object_path[-1], legs, checked_margins(problem, legs))
+        if math.dist(pose[:2], target[:2]) < 1e-6 and abs(wrap_angle(pose[2] - target[2])) < 1e-6:
+            return Plan(True, "the object is at the goal already", pose)
+        _check_force(problem)
+        _check_reach(problem)
+        return _first_plan(problem) or _explain(problem)
+    except NoPlan as refusal:
+        return Plan(False, str(refusal), pose)
+
+
+def _first_plan(problem: Problem) -> Plan | None:
+    for steps in routes(problem):
+        try:
+            legs, end = build_legs(problem, steps)
+            margins = checked_margins(problem, legs)
+        except NoPlan:
+            continue
+        end[2] = problem.goal[2] + wrap_angle(end[2] - problem.goal[2])
+        return Plan(True, "planned", end.copy(), legs, margins)
+    return None
+
+
+def _check_force(problem: Problem) -> None:
+    needed = problem.force_for_usage(GREATEST_USAGE) / FORCE_HEADROOM
+    table, finger = problem.friction.middle
+    if math.isinf(needed):
+        raise NoPlan(
+            f"friction: the finger's ({finger:.2f}) must be above the table's ({table:.2f}), or no force moves the "
+            "object; use a finger that grips better, or a smoother table"
+        )
+    if needed > (top := problem.scenario.force_range[1]):
+        raise NoPlan(
+            f"force: dragging the object takes {math.ceil(10 * needed) / 10:.1f} N at frictions of {table:.2f} on the "
+            f"table and {finger:.2f} on the finger, and force_range ends at {top:g} N; raise it"
+        )
+
+
+def _check_reach(problem: Problem) -> None:
+    places = candidate_places(problem)
+    for name, pose in (("start", problem.start), ("goal", problem.goal)):
+        if (room := float(problem.reach.margin(placed(pose, places)).max())) < 0:
+            raise NoPlan(
+                f"reach: at the {name} every place on the object is out of the arm's reach, which runs from "
+                f"{problem.reach.inner:.2f} to {problem.reach.outer:.2f} m; move it in by {-1000 * room:.0f} mm or more"
+            )
+
+
+def _explain(problem: Problem) -> Plan:
+    """Raise `NoPlan` for the first limit without which there would be a plan."""
+    scenario, (low, high) = problem.scenario, problem.scenario.force_range
+    if problem.table_has_edges and _first_plan(replace(problem, scenario=replace(scenario, table=Table()))):
+        raise NoPlan("table: no route keeps the object and the finger on it; more room around the goal would do")
+    if _first_plan(replace(problem, reach=replace(problem.reach, inner=0.0, outer=math.inf))):
+        raise NoPlan("reach: no route stays within the arm's reach; move the start or the goal toward the middle of it")
+    for top in (1.5 * high, 3 * high):
+        if _first_plan(replace(problem, scenario=replace(scenario, force_range=(low, top)))):
+            raise NoPlan(f"force: no route holds with force_range ending at {high:g} N; {top:g} N would do")
+    if _first_plan(replace(problem, scenario=replace(scenario, height=0.0))):
+        raise NoPlan("tipping: the object is too tall for its base at this friction; a smoother table would do")
+    raise NoPlan("patch: no place on the object gives the torque that this goal takes; a larger patch would give more")

@@ -1,0 +1,114 @@
+"""One planning problem, and the limits that any route must keep."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from ..mechanics import EllipsoidModel, relative_pose
+from ..scenario import Scenario, Table
+from .friction import FrictionRange
+from .plan import Array
+from .workspace import Reach, placed, side_margins
+
+FORCE_HEADROOM = 0.96  #: plans stay under this share of the greatest force, which leaves the force loop room to settle
+TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
+_OVERHANG_SLACK = 0.003
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Take the object from `start` to `goal`. The scenario's frictions are the middle of `friction`."""
+
+    scenario: Scenario
+    friction: FrictionRange
+    reach: Reach
+    start: Array
+    goal: Array
+    hand: Array | None = None  #: its pose, if the finger is pressing on the object now
+    turn_hand: bool = True
+
+    @cached_property
+    def fast_model(self) -> EllipsoidModel:
+        """The model for cones and search."""
+        return EllipsoidModel(self.scenario.slider, self.scenario.finger)
+
+    @cached_property
+    def forces(self) -> tuple[float, float]:
+        """The least and greatest force that a plan uses."""
+        low, high = self.scenario.force_range
+        return low, max(FORCE_HEADROOM * high, (low + high) / 2)
+
+    @cached_property
+    def patch_radius(self) -> float:
+        """The patch's radius at the greatest force."""
+        return float(self.scenario.finger.patch.outer_radius(self.forces[1]))
+
+    @cached_property
+    def contact(self) -> Array | None:
+        """Where the finger is pressing now, in the object's frame."""
+        return None if self.hand is None else relative_pose(self.start, self.hand)[:2]
+
+    @property
+    def table_has_edges(self) -> bool:
+        """Whether the scenario bounds the table."""
+        return self.scenario.table != Table()
+
+    @cached_property
+    def hull(self) -> Array:
+        """The corners of the object's convex hull."""
+        return convex_hull(self.scenario.slider.shape.outline())
+
+    @cached_property
+    def allowed_overhang(self) -> Array:
+        """How far the object may stick out over each side: a little more than it must at the start or the goal."""
+        needed = -side_margins(self.scenario.table, placed([self.start, self.goal], self.hull)).min(axis=(0, 1))
+        return np.where(needed > -_OVERHANG_SLACK, needed + _OVERHANG_SLACK, 0.0)
+
+    def patch_margin(self, places: Array) -> Array:
+        """The room between the patch's rim and the object's edge."""
+        return self.scenario.slider.shape.clearance(places) - self.patch_radius
+
+    def overhang_margin(self, poses: Array) -> Array:
+        """The room left before the object sticks out further than it may, at each pose."""
+        margins = side_margins(self.scenario.table, placed(poses, self.hull))
+        return (margins.min(axis=-2) + self.allowed_overhang).min(axis=-1)
+
+    def topple_margin(self, poses: Array, places: Array) -> Array:
+        """How far the centre of mass and the finger, and so all that lies between them, are inside the table's edge."""
+        points = np.vstack([self.scenario.slider.center, places])
+        margins = side_margins(self.scenario.table, placed(poses, points)).min(axis=-1)
+        return np.minimum(margins[..., :1], margins[..., 1:])
+
+    def tipping_margin(self, places: Array, force: Array | float) -> Array:
+        """The room between the centre of pressure and the hull's edge.
+
+        By rigid statics the centre lies between the centre of mass and the finger. Friction, acting at the object's top
+        and bottom, moves it by up to the friction coefficient times the height.
+        """
+        slider = self.scenario.slider
+        share = np.asarray(force / (force + slider.weight))[..., None]
+        pressure_center = slider.center + share * (places - slider.center)
+        edges = np.roll(self.hull, -1, axis=0) - self.hull
+        inward = np.column_stack([-edges[:, 1], edges[:, 0]]) / np.hypot(*edges.T)[:, None]
+        depth = (pressure_center @ inward.T - (self.hull * inward).sum(axis=1)).min(axis=-1)
+        return depth - self.friction.table[1] * self.scenario.height
+
+    def force_for_usage(self, usage: float) -> float:
+        """The force at which a straight pull takes this share of the finger's grip; infinite if none does."""
+        slider = self.scenario.slider
+        spare = usage * self.scenario.finger.friction - slider.friction
+        return slider.friction * slider.weight / spare if spare > 0 else np.inf
+
+    def pull_usage(self, force: float) -> float:
+        """The inverse of `force_for_usage`."""
+        slider = self.scenario.slider
+        return slider.friction * (slider.weight + force) / (self.scenario.finger.friction * force)
+
+
+def convex_hull(points: Array) -> Array:
+    """The corners of the convex hull, counter-clockwise."""
+    return points[ConvexHull(points).vertices]
