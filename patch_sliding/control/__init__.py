@@ -1,0 +1,21 @@
+"""Carrying out a plan: the force law, the slide's state machine, its guards, and the decision to plan again."""
+
+from .controller import Controller
+from .force_law import ForceLaw
+from .limits import Limits
+from .state import Ending, HandState, Order, Phase, Sliding, Status
+from .supervisor import SlideResult, Supervisor
+
+__all__ = [
+    "Controller",
+    "Ending",
+    "ForceLaw",
+    "HandState",
+    "Limits",
+    "Order",
+    "Phase",
+    "SlideResult",
+    "Sliding",
+    "Status",
+    "Supervisor",
+]

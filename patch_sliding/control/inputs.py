@@ -1,0 +1,130 @@
+"""The newest readings, and whether they can be trusted.
+
+Age is counted from arrival on the caller's own steady clock. Stamps are never read, so no stamp defeats a time-out.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..planning.plan import Array
+from .limits import Limits
+from .state import HandState, Trip
+
+_EXPLANATIONS = {
+    "wrench_silent": "no wrench arrives; check the force sensor's driver and topic",
+    "wrench_frozen": "the wrench repeats one value; restart the force sensor's driver",
+    "wrench_nan": "the wrench is not a finite number; check the force sensor",
+    "joints_silent": "no joint states (or hand poses) arrive; check the arm's driver and topic",
+    "joints_nan": "the joint states (or hand poses) are not finite numbers; check the arm's driver",
+    "pose_lost": "tracking of the object is lost; check that the cameras see its markers and that the bridge runs",
+    "pose_jump": "the object's pose jumped further than it can have moved; check for swapped or reflected markers",
+}
+_FASTEST_OBJECT, _ANGLE_PER_METRE = 0.1, 12.0
+
+
+@dataclass
+class _Stream:
+    silent: str
+    heard: float = -math.inf
+    good: float = -math.inf
+    flaw: str = ""  # of the newest message
+
+    def note(self, now: float, flaw: str = "") -> bool:
+        self.heard, self.flaw = now, flaw
+        if not flaw:
+            self.good = now
+        return not flaw
+
+    def trouble(self, now: float, pause: float) -> str:
+        if now - self.heard > pause:
+            return self.silent
+        repeats = self.flaw in ("wrench_frozen", "pose_lost")  # one repeated sample is no fault
+        return "" if repeats and now - self.good <= pause else self.flaw
+
+
+class Inputs:
+    """Feed each message in as it arrives. A reading that is not finite is never used."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.hand: HandState | None = None
+        self.hand_pose: Array | None = None  #: planar; like the object's, its angle does not wrap
+        self.hand_changed = -math.inf
+        self.object_pose: Array | None = None
+        self.wrench = np.zeros(6)  #: untared, in the hand's frame: the mean of the samples before the last `advance`
+        self.flipped = False  #: the wrench has been seen to change its sign from one sample to the next
+        self.reject_jumps = False
+        self._limits = limits
+        self._wrench, self._hand, self._object = (_Stream(s) for s in ("wrench_silent", "joints_silent", "pose_lost"))
+        self._samples: list[Sequence[float]] = []
+        self._last_wrench: Sequence[float] = (0.0,) * 6
+        self._last_object: Sequence[float] = ()
+
+    def hear_wrench(self, now: float, wrench: Sequence[float]) -> None:
+        """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame."""
+        wrench, last = tuple(wrench), self._last_wrench
+        flaw = "wrench_nan" if not math.isfinite(sum(wrench)) else "wrench_frozen" if wrench == last else ""
+        if self._wrench.note(now, flaw):
+            step = math.dist(wrench, last)
+            self.flipped |= step > 1.0 and math.dist(wrench, [-value for value in last]) < 0.15 * step
+            self._last_wrench = wrench
+            self._samples = [*self._samples[-9:], wrench]
+
+    def hear_hand(self, now: float, hand: HandState | None) -> None:
+        """The hand's state, or None for a message that held no finite one."""
+        finite = hand is not None and math.isfinite(hand.x + hand.y + hand.z + hand.heading + sum(hand.tilt))
+        if self._hand.note(now, "" if finite else "joints_nan") and hand is not None and hand != self.hand:
+            self.hand, self.hand_changed = hand, now
+            self.hand_pose = _continued(self.hand_pose, hand.x, hand.y, hand.heading)
+
+    def hear_object(self, now: float, pose: Sequence[float]) -> None:
+        """The object's (x, y, theta). A pose repeated to the last bit is a driver's memory of a lost body."""
+        pose, last = tuple(pose), self._last_object
+        self._last_object = pose
+        if not math.isfinite(sum(pose)) or pose == last:
+            self._object.note(now, "pose_lost")
+            return
+        continued = _continued(self.object_pose, *pose)
+        if self._object.note(now, "pose_jump" if self._jumps(now, continued) else ""):
+            self.object_pose = continued
+
+    def advance(self) -> None:
+        """Average the wrenches heard since the last call."""
+        if self._samples:
+            self.wrench = np.add.reduce(self._samples) / len(self._samples)
+            self._samples = []
+
+    def trouble(self, now: float, since: float = math.inf) -> str:
+        """Why the arm must not move now, or nothing. Raises `Trip` once that has lasted too long, counting from `since`."""
+        limits, first = self._limits, ""
+        for stream, pause, timeout in (
+            (self._wrench, limits.input_pause, limits.input_timeout),
+            (self._hand, limits.input_pause, limits.input_timeout),
+            (self._object, limits.pose_pause, limits.pose_timeout),
+        ):
+            if code := stream.trouble(now, pause):
+                if now - max(stream.good, since) > timeout:
+                    raise Trip(code, _EXPLANATIONS[code])
+                first = first or f"{code}: {_EXPLANATIONS[code]}"
+        return first
+
+    def is_jump(self, a: Array, b: Array, allowance: float = 0.0) -> bool:
+        """Whether two poses of the object are further apart than noise and `allowance` explain."""
+        limit = self._limits.pose_jump + allowance
+        dx, dy, turn = (a - b).tolist()
+        return math.hypot(dx, dy) > limit or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
+
+    def _jumps(self, now: float, pose: Array) -> bool:
+        if not self.reject_jumps or self.object_pose is None:
+            return False
+        last_look = self._object.heard if self._object.flaw == "pose_jump" else self._object.good
+        unseen = min(now - last_look, self._limits.pose_pause + 0.1)  # after that, the arm has paused
+        return self.is_jump(pose, self.object_pose, _FASTEST_OBJECT * unseen)
+
+
+def _continued(last: Array | None, x: float, y: float, angle: float) -> Array:
+    if last is not None:
+        angle = last[2] + math.remainder(angle - last[2], math.tau)
+    return np.array([x, y, angle])

@@ -1,0 +1,45 @@
+"""The controller's limits and time-outs. The node declares each as a parameter, from the same range and description."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _limit(default: float, low: float, high: float, description: str) -> Any:
+    return field(default=default, metadata={"range": (low, high), "description": description})
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each field's metadata holds its `range` and `description`."""
+
+    travel_speed: float = _limit(0.06, 0.001, 0.15, "Speed of the fingertip through the air (m/s).")
+    turn_speed: float = _limit(0.7, 0.01, 1.5, "Greatest rate of the hand's turn (rad/s).")
+    command_speed: float = _limit(
+        0.3, 0.001, 1.0, "Clamp on the commanded linear speed (m/s). An arm that delivers a fraction needs more."
+    )
+    command_turn_speed: float = _limit(3.0, 0.01, 6.0, "Clamp on the commanded angular speed (rad/s).")
+    clearance: float = _limit(0.025, 0.005, 0.3, "Height over the object at which the finger travels (m).")
+    approach_gap: float = _limit(0.003, 0.001, 0.05, "Height over the object from which the finger creeps down (m).")
+    search_depth: float = _limit(
+        0.005, 0.0005, 0.05, "Travel without contact past the object's expected top, before giving up (m)."
+    )
+    press_rate: float = _limit(
+        0.4, 0.01, 0.4, "Fastest rise of the force, in multiples of the top of force_range per second."
+    )
+    spring_tolerance: float = _limit(
+        0.12, 0.02, 1.0, "How far the force may differ from the finger's spring, as a share of the top of force_range."
+    )
+    input_pause: float = _limit(0.06, 0.02, 0.3, "Age of the wrench or of the arm's state that pauses a slide (s).")
+    input_timeout: float = _limit(0.5, 0.05, 5.0, "Age of the wrench or of the arm's state that ends a slide (s).")
+    pose_pause: float = _limit(0.1, 0.02, 0.5, "Age of the object's pose that pauses a slide (s).")
+    pose_timeout: float = _limit(3.0, 0.05, 60.0, "Age of the object's pose that ends a slide (s).")
+    pose_jump: float = _limit(0.005, 0.001, 0.1, "Step in the object's position that counts as a jump (m).")
+    hold_timeout: float = _limit(30.0, 1.0, 600.0, "How long the finger presses while it waits for a new plan (s).")
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            low, high = entry.metadata["range"]
+            value = getattr(self, entry.name)
+            if not (math.isfinite(value) and low <= value <= high):
+                raise ValueError(f"{entry.name}: must be from {low:g} to {high:g}, not {value:g}")

@@ -1,0 +1,106 @@
+"""What goes into the controller, and what it reports."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+from ..planning import FrictionRange, Leg
+from ..planning.plan import Array
+
+
+@dataclass(frozen=True)
+class HandState:
+    """The fingertip in the table's frame."""
+
+    x: float
+    y: float
+    z: float
+    heading: float
+    tilt: tuple[float, float] = (0.0, 0.0)  #: rotation from upright about the table's x and y
+    joint_margin: float = math.inf  #: least angle to a joint limit, where it is known
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """Legs to carry out, after which the controller measures the object. With none it lifts the finger and measures."""
+
+    number: int
+    legs: tuple[Leg, ...] = ()
+    new_slide: bool = False  #: forget what earlier slides showed about friction and the object's height
+
+
+class Phase(IntEnum):
+    """The steps of a touch, in order, and the states between touches."""
+
+    IDLE = 0  #: still, with no order
+    LIFT = 1
+    MOVE = 2  #: through the air, to above the next placement
+    DESCEND = 3
+    TARE = 4
+    APPROACH = 5
+    PRESS = 6
+    DRAG = 7
+    MEASURE = 8
+    HOLD = 9  #: pressing, and waiting for the next order
+    STOPPING = 10  #: a guard has stopped the arm, and the sensor is watched to find the cause
+    FAULT = 11  #: stopped until it is reset
+
+
+class Ending(IntEnum):
+    """Why the last order ended."""
+
+    DONE = 0
+    STRAYED = 1  #: the object left the planned path
+    SLIPPED = 2  #: the finger slid too far over the moving object
+    STUCK = 3  #: the finger slid, and the object stayed
+    EDGE = 4  #: the patch neared the object's edge
+    REACH = 5  #: the arm neared a limit
+    TABLE = 6  #: the object or the finger neared the table's edge
+
+
+class Sliding(IntEnum):
+    """How the finger moves, as measured."""
+
+    STILL = 0
+    WITH_OBJECT = 1
+    ON_OBJECT = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    """The controller's report. Poses are None until they have been heard."""
+
+    phase: Phase
+    order: int  #: the number of the last order taken
+    leg: int
+    ending: Ending
+    reason: str  #: of a fault or a pause, or what is wrong with the inputs while idle; otherwise empty
+    paused: bool
+    object_pose: Array | None  #: once an order has ended, the mean of many samples
+    hand_pose: Array | None
+    force: float
+    force_target: float
+    sliding: Sliding
+    friction: FrictionRange
+    tracking_rms: float  #: of the angle on the last tracking leg; NaN if there was none
+
+    def answers(self, order: Order) -> bool:
+        """Whether this report is the end of `order`."""
+        return self.phase == Phase.FAULT or (self.order == order.number and self.phase in (Phase.IDLE, Phase.HOLD))
+
+
+class Trip(Exception):
+    """A guard stops the arm. The reason reads ``code: explanation``."""
+
+    def __init__(self, code: str, explanation: str) -> None:
+        super().__init__(f"{code}: {explanation}")
+        self.code = code
+
+
+class ForceTrip(Trip):
+    """A trip on a force reading, whose cause may only show once the arm is still."""
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    """`value`, held between `low` and `high`."""
+    return low if value < low else high if value > high else value

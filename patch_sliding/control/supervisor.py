@@ -1,0 +1,153 @@
+"""One slide from its goal to its verdict: plan, let the controller try, measure, and plan again."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..planning import FrictionRange, Plan, Reach, plan_slide
+from ..planning.goals import goal_pose
+from ..planning.plan import Array, NoPlan
+from ..scenario import Goal, Scenario, TrackingGoal
+from .state import Ending, Order, Phase, Status
+
+# Shares of the tolerance. The first lifts the finger, and the second leaves room for the error of the measurement.
+_LIFT_WITHIN, _ACCEPT_WITHIN = 0.6, 0.85
+_ENDINGS = {
+    Ending.DONE: "the last plan ran to its end",
+    Ending.STRAYED: "the object strayed from its path",
+    Ending.SLIPPED: "the finger slid over the object",
+    Ending.STUCK: "the finger slid and the object stayed",
+    Ending.EDGE: "the finger neared the object's edge",
+    Ending.REACH: "the arm neared the end of its reach",
+    Ending.TABLE: "the object neared the table's edge",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class SlideResult:
+    """The verdict, by the measured pose. Values that were never measured are NaN."""
+
+    success: bool
+    reason: str
+    object_pose: Array
+    goal_pose: Array
+    position_error: float
+    angle_error: float
+    attempts: int
+    friction: FrictionRange
+    tracking_rms: float
+
+
+class Supervisor:
+    """Send the controller `order`. When a status `answers` it, call `decide`, which sets the next order or ends it all.
+
+    Orders are numbered from `first_order` up; keep the numbers of different slides apart.
+    """
+
+    def __init__(self, scenario: Scenario, goal: Goal, reach: Reach, first_order: int = 1) -> None:
+        self._scenario, self._goal, self._reach = scenario.as_told(), goal, reach
+        self.order = Order(first_order, new_slide=True)
+        self.plan: Plan | None = None  #: the newest
+        self.attempts = 0
+        self.goal_pose = np.full(3, np.nan)  #: known once the object has been measured
+        self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
+
+    def cancel(self, reason: str = "cancelled") -> None:
+        """Replace `order` by one that lifts the finger. The slide then ends with this reason."""
+        self._giving_up = reason
+        self._next()
+
+    def decide(self, status: Status) -> SlideResult | None:
+        """The verdict, or None if there is a new `order`. This plans, so it can take a good part of a second."""
+        if status.phase == Phase.FAULT or status.object_pose is None:
+            return self.result(status, status.reason)
+        pose, pressing = status.object_pose, status.phase == Phase.HOLD
+        if np.isnan(self.goal_pose).any() and not self._giving_up:
+            try:
+                self.goal_pose = goal_pose(self._scenario, self._goal, pose)
+            except NoPlan as refusal:
+                self._giving_up = str(refusal)
+        self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
+        if isinstance(self._goal, TrackingGoal):
+            finished = self.attempts > 0
+            if finished and status.ending != Ending.DONE:
+                self._giving_up = self._blocked(status) if self._times_stuck else f"stopped: {_ENDINGS[status.ending]}"
+        else:
+            finished = self._miss(pose) <= (_LIFT_WITHIN if pressing else _ACCEPT_WITHIN)
+
+        if not finished and not self._giving_up and self.attempts < self._scenario.control.attempts:
+            self._plan_again(status, pose)
+            if not self._giving_up:
+                return None
+        if pressing:
+            self._last_ending = status.ending
+            self._next()
+            return None
+        if self._giving_up or self._miss(pose) <= 1:
+            return self.result(status, self._giving_up)
+        return self.result(status, self._shortfall(pose))
+
+    def result(self, status: Status, failure: str) -> SlideResult:
+        """The verdict as things stand: a success if `failure` is empty."""
+        pose = np.full(3, np.nan) if status.object_pose is None else status.object_pose
+        return SlideResult(
+            not failure,
+            failure or "arrived",
+            np.array([*pose[:2], math.remainder(pose[2], math.tau)]),
+            self.goal_pose,
+            *self.errors(pose),
+            self.attempts,
+            status.friction,
+            status.tracking_rms,
+        )
+
+    def errors(self, pose: Array) -> tuple[float, float]:
+        """The distance and the angle from `pose` to the goal. A tracking goal has no position."""
+        dx, dy, turn = (pose - self.goal_pose).tolist()
+        return math.nan if isinstance(self._goal, TrackingGoal) else math.hypot(dx, dy), abs(
+            math.remainder(turn, math.tau)
+        )
+
+    def _miss(self, pose: Array) -> float:
+        (distance, angle), tolerance = self.errors(pose), self._scenario.tolerance
+        return max(angle / tolerance.angle, 0.0 if math.isnan(distance) else distance / tolerance.position)
+
+    def _plan_again(self, status: Status, pose: Array) -> None:
+        def plan_with(friction: FrictionRange) -> Plan:
+            goal = self._goal if isinstance(self._goal, TrackingGoal) else tuple(self.goal_pose)
+            hand = status.hand_pose if status.phase == Phase.HOLD else None
+            return plan_slide(self._scenario, goal, start=pose, hand=hand, friction=friction, reach=self._reach)
+
+        plan = plan_with(status.friction)
+        if not plan.feasible and not self._times_stuck:
+            # Trying is safe, and it measures the friction, so give up only if the kinder end of the range fails too.
+            table, finger = status.friction.middle
+            kinder = plan_with(FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1])))
+            plan = kinder if kinder.feasible else plan
+        if self._times_stuck >= 3 or (self._times_stuck and not plan.feasible):
+            self._giving_up = self._blocked(status) + ("" if plan.feasible else f" ({plan.reason})")
+        elif not plan.feasible:
+            self._giving_up = plan.reason
+        else:
+            self.plan, self.attempts = plan, self.attempts + 1
+            self.order = Order(self.order.number + 1, plan.legs)
+
+    def _next(self) -> None:
+        self.order = Order(self.order.number + 1)
+
+    def _blocked(self, status: Status) -> str:
+        return (
+            f"object_blocked: the finger slides over the object at {status.force_target:.1f} N and does not move it; "
+            "something blocks it, or it takes more force"
+        )
+
+    def _shortfall(self, pose: Array) -> str:
+        distance, angle = self.errors(pose)
+        if isinstance(self._goal, TrackingGoal):
+            return f"tracking: the object ended {math.degrees(angle):.2f} deg from the reference's last angle"
+        return (
+            f"attempts: after {self.attempts} plans the object is {1000 * distance:.1f} mm and "
+            f"{math.degrees(angle):.2f} deg from the goal ({_ENDINGS[self._last_ending]}); raise control.attempts or "
+            "the tolerance"
+        )
