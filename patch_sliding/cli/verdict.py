@@ -1,0 +1,43 @@
+"""The outcome of a slide on the mock rig, as ``demo`` and ``rehearse`` print it."""
+
+import math
+
+from ..mock import Run
+from .outcome import Outcome, format_pose
+
+
+def slide_outcome(run: Run) -> Outcome:
+    """The verdict is the controller's. The pose, its errors and the force are the mock's truth."""
+    result = run.result
+    dx, dy, turn = run.object_pose - result.goal_pose
+    distance = math.nan if math.isnan(result.position_error) else math.hypot(dx, dy)
+    angle = abs(math.remainder(turn, math.tau))
+    misses = [f"{1000 * distance:.2f} mm"] * math.isfinite(distance)
+    misses += [f"{math.degrees(angle):.2f} deg"] * math.isfinite(angle)
+    lines = [
+        "Arrived." if result.success else f"Stopped. {result.reason}",
+        f"Object: {format_pose(run.object_pose)}" + (f" ({' and '.join(misses)} from the goal)" if misses else ""),
+        f"Took {run.duration:.1f} s and {result.attempts} plan(s); the force peaked at {run.peak_force:.1f} N.",
+    ]
+    if math.isfinite(result.tracking_rms):
+        lines.append(
+            f"The measured angle followed the reference within {math.degrees(result.tracking_rms):.2f} deg RMS."
+        )
+    return Outcome(
+        "\n".join(lines),
+        {
+            "success": result.success,
+            "reason": result.reason,
+            "object_pose": run.object_pose,
+            "peak_force": run.peak_force,
+            "duration": run.duration,
+            "toppled": run.toppled,
+            "goal_pose": result.goal_pose,
+            "position_error": distance,
+            "angle_error": angle,
+            "attempts": result.attempts,
+            "friction": {"table": result.friction.table, "finger": result.friction.finger},
+            "tracking_rms": result.tracking_rms,
+        },
+        result.success,
+    )

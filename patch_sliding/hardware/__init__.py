@@ -1,0 +1,6 @@
+"""The arm, the force sensor and the cameras, without ROS."""
+
+from .mounting import Mounting
+from .wrench import SensorMounting
+
+__all__ = ["Mounting", "SensorMounting"]

@@ -1,0 +1,78 @@
+"""Where the table and the finger are, relative to the arm.
+
+The hand's frame is at the fingertip with z up. Its axes are (-y, -x, -z) of the flange, which faces down.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..control import HandState
+from ..planning import Reach
+from . import iiwa
+
+Array = NDArray[np.float64]
+
+HAND_AXES_IN_FLANGE = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
+
+
+@dataclass(frozen=True)
+class Mounting:
+    """A level table at ``(x, y, z, yaw)`` in the arm's base frame, and a finger along the flange's z axis."""
+
+    table_in_base: tuple[float, float, float, float] = (0.58, 0.0, 0.0, -math.pi / 2)
+    finger_length: float = 0.15
+
+    def hand_in_table(self, flange_in_base: ArrayLike) -> Array:
+        """The hand's 4 x 4 pose in the table's frame, for flange poses of shape (..., 4, 4)."""
+        return self._base_in_table @ np.asarray(flange_in_base) @ self._hand_in_flange
+
+    def hand_state(self, flange_in_base: ArrayLike, joint_margin: float = math.inf) -> HandState:
+        """What the controller needs of one flange pose."""
+        (xx, _, zx, x), (xy, _, zy, y), (_, _, zz, z), _ = self.hand_in_table(flange_in_base).tolist()
+        lean = math.hypot(zx, zy)
+        scale = math.atan2(lean, zz) / lean if lean else 0.0
+        tilt = (-zy * scale, zx * scale) if lean or zz > 0 else (math.pi, 0.0)
+        return HandState(x, y, z, math.atan2(xy, xx), tilt, joint_margin)
+
+    def hand_state_from_joints(self, joints: ArrayLike) -> HandState:
+        """`hand_state` for the iiwa's joint angles, A1 first."""
+        return self.hand_state(iiwa.flange_pose(joints), iiwa.joint_margin(joints))
+
+    def flange_twist(self, flange_in_base: Array, hand_velocity: Array, in_flange: bool = True) -> Array:
+        """The twist about the flange's origin, in its own axes or the base's, that gives the fingertip a velocity.
+
+        `hand_velocity` is linear then angular, in the table's axes.
+        """
+        flange_axes = flange_in_base[:3, :3]
+        twist = hand_velocity.reshape(2, 3) @ self._base_in_table[:3, :3] @ flange_axes
+        twist[0, 0] -= twist[1, 1] * self.finger_length
+        twist[0, 1] += twist[1, 0] * self.finger_length
+        return (twist if in_flange else twist @ flange_axes.T).ravel()
+
+    def flange_position(self, fingertip_in_table: ArrayLike) -> Array:
+        """Where the flange is in the base frame when it faces down over a point of the table's frame."""
+        x, y, z = np.asarray(fingertip_in_table)
+        return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3]
+
+    def reach(self, height: float, ring: tuple[float, float] | None = None) -> Reach:
+        """Where the finger can work at `height` over the table. `ring` gives the radii of an arm other than the iiwa."""
+        inner, outer = ring or iiwa.reach_ring(self.table_in_base[2] + height + self.finger_length)
+        x, y = self._base_in_table[:2, 3].tolist()
+        return Reach((x, y), inner, outer)
+
+    @cached_property
+    def _base_in_table(self) -> Array:
+        x, y, z, yaw = self.table_in_base
+        c, s = math.cos(yaw), math.sin(yaw)
+        return np.linalg.inv([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]]).astype(float)
+
+    @cached_property
+    def _hand_in_flange(self) -> Array:
+        pose = np.eye(4)
+        pose[:3, :3] = HAND_AXES_IN_FLANGE
+        pose[2, 3] = self.finger_length
+        return pose

@@ -1,0 +1,97 @@
+"""The closed loop in one process: the nodes' own supervisor and controller, wired straight to the mock rig."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..control import Controller, Limits, Phase, SlideResult, Supervisor
+from ..hardware import Mounting, SensorMounting, iiwa
+from ..scenario import Goal, Scenario
+from .rig import Rig
+
+Array = NDArray[np.float64]
+
+PERIOD = 0.01
+_COAST_STEPS = 25  # after the verdict, so that the truth includes the arm's coming to rest
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A slide on the mock rig: the controller's verdict, and the truth."""
+
+    result: SlideResult
+    object_pose: Array
+    peak_force: float
+    duration: float  #: simulated seconds
+    toppled: bool
+
+
+class Rehearsal:
+    """A rig and a controller, on which slides run one after another.
+
+    `observer` is called after every period, and may read the attributes, which hold that period's messages.
+    """
+
+    def __init__(
+        self, scenario: Scenario, limits: Limits | None = None, observer: Callable[["Rehearsal"], None] | None = None
+    ) -> None:
+        self.scenario, self.mounting, self.sensor = scenario.as_told(), Mounting(), SensorMounting()
+        self.reach = self.mounting.reach(scenario.height)
+        self.rig = Rig(scenario, self.mounting, self.sensor)
+        self.controller = Controller(self.scenario, self.reach, limits)
+        self.supervisor: Supervisor | None = None
+        self.joints: Array | None = None  #: in the order of `rig.encoders.names`
+        self.wrench: Array | None = None  #: in the sensor's frame
+        self.object_pose: Array | None = None  #: None while it is not tracked
+        self.twist = np.zeros(6)  #: the command, in the flange's frame
+        self._observer, self._flange = observer, np.eye(4)
+        self._joint_order = iiwa.joint_order(self.rig.encoders.names)
+
+    def slide(self, goal: Goal) -> Run:
+        """Run one slide to its verdict."""
+        rig, controller, started = self.rig, self.controller, self.rig.time
+        supervisor = self.supervisor = Supervisor(self.scenario, goal, self.reach, controller.status().order + 1)
+        result = None
+        while result is None:
+            order = supervisor.order
+            controller.execute(order)
+            while supervisor.order is order and controller.phase not in (Phase.IDLE, Phase.HOLD, Phase.FAULT):
+                self.step()
+            if supervisor.order is order:  # or else the observer has cancelled
+                result = supervisor.decide(controller.status())
+        duration = rig.time - started
+        for _ in range(_COAST_STEPS):
+            self.step()
+        x, y, angle = rig.world.object_pose
+        return Run(
+            result, np.array([x, y, math.remainder(angle, math.tau)]), rig.peak_force, duration, rig.world.toppled
+        )
+
+    def step(self) -> None:
+        """One period: the sensors speak, the controller answers, and the arm moves."""
+        rig, inputs, now = self.rig, self.controller.inputs, self.rig.time
+        self.joints, self.wrench, (pose, tracked) = rig.read_joints(), rig.read_wrench(), rig.read_object()
+        self.object_pose = pose if tracked else None
+        if self.joints is not None:
+            joints = self.joints[self._joint_order]
+            self._flange = iiwa.flange_pose(joints)
+            inputs.hear_hand(now, self.mounting.hand_state(self._flange, iiwa.joint_margin(joints)))
+        if self.wrench is not None:
+            inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
+        if tracked:
+            inputs.hear_object(now, pose.tolist())
+        self.twist = self.mounting.flange_twist(self._flange, self.controller.step(now))
+        rig.arm.command(self.twist)
+        if self._observer is not None:
+            self._observer(self)
+        rig.step(PERIOD)
+
+
+def rehearse(scenario: Scenario, observer: Callable[[Rehearsal], None] | None = None) -> Run:
+    """Slide to the scenario's goal on the mock rig, as fast as the machine can."""
+    goal = scenario.require("object", "finger", "goal").goal
+    assert goal is not None
+    return Rehearsal(scenario, observer=observer).slide(goal)
