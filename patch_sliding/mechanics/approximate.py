@@ -51,7 +51,8 @@ def solve_iterated_pivot(
 ) -> Approximation:
     """`solve_fixed_pivot`, repeated from each new pivot until it moves less than `tolerance` (m).
 
-    Its fixed point is the answer of `solve`. A pivot far from the patch may not be found: check `pivot_error`.
+    The steps are damped while that distance does not shrink. The fixed point is the answer of `solve`, but close to
+    slipping it may not be found: check `pivot_error`.
     """
     if iterations < 1:
         raise ValueError(f"iterations must be at least 1, not {iterations}")
@@ -62,7 +63,7 @@ def solve_iterated_pivot(
     slip_wrench = _wrench(np.linalg.inv(B), twist)
     sticks = dot(twist, apply(overload, twist)) <= 0.0
     slips = (~sticks & (dot(slip_wrench, apply(A_hand, slip_wrench)) <= 1.0))[..., None]
-    error, damping = np.inf, 1.0
+    error, damping = np.array(np.inf), np.array(1.0)
     for _ in range(iterations):
         n = _turn_about(pivot)
         rate = np.where(sticks, 0.0, _balancing_rate(overload, B @ inverse, twist, n))

@@ -17,7 +17,7 @@ def shaped(name: str, value: ArrayLike, *tail: int) -> Array:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
-    if array.shape[array.ndim - len(tail) :] != tail:
+    if array.shape != tail and array.shape[array.ndim - len(tail) :] != tail:
         raise ValueError(f"{name} must have shape (..., {', '.join(map(str, tail))}), not {array.shape}")
     return array
 

@@ -86,6 +86,18 @@ def expand(k: Entries, m: Entries, trace: Number, u: Vector) -> tuple[Entries, E
     return (a1, a2, a3, b1, b2, b3), coefficients, a1 * a1 + a2 * a2 + a3 * a3, u1 * u1 + u2 * u2 + u3 * u3
 
 
+def first_guesses(gains: Entries, losses: Entries, q2: Number) -> tuple[Number, Number]:
+    """Estimates of the root for q2 <= 0 and for q2 > 0, from the terms next to the change of sign.
+
+    They are exact when only two neighbouring terms matter, and usually within a quarter.
+    """
+    p0, p1, _, p3 = gains
+    n1, _, n3, n4 = losses
+    middle = abs(q2) + 1e-200
+    low, high, middle = (middle / p0) ** 0.5, (middle / n4) ** 0.5, middle + (p1 * n3) ** 0.5
+    return (p1 + p0 * low) / (middle + n1 * low), (middle + p3 * high) / (n3 + n4 * high)
+
+
 def imbalance(gains: Entries, losses: Entries, alpha: Number) -> tuple[Number, Number]:
     """The quartic's positive terms over its negative ones, and minus the slope of that ratio on log-log axes.
 

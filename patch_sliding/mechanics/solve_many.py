@@ -15,6 +15,7 @@ from .quartic import (
     Vector,
     divide,
     expand,
+    first_guesses,
     imbalance,
     recover,
     rest_modes,
@@ -73,8 +74,8 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     v_x, v_y, omega = twist
     speed = np.abs(v_x) + np.abs(v_y) + np.abs(omega)
     resting = speed == 0.0
-    speed = speed + resting
-    u = u1, u2, u3 = divide(patch, (v_x / speed + resting, v_y / speed, omega / speed))
+    speed, unit = speed + resting, patch[0]
+    u = u1, u2, u3 = divide(patch, ((v_x / speed + resting) * unit, v_y / speed * unit, omega / speed * unit))
     (a1, a2, a3, b1, b2, b3), quartic, a_squared, u_squared = expand(k, m, trace, u)
     sticks = np.atleast_1d(quartic[0] <= TIE * a_squared)
     slips = ~sticks & (quartic[4] >= -TIE * u_squared)
@@ -94,7 +95,7 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     if np.isnan(wrench[2]).any():
         raise ValueError("the limit surfaces and q_rel span more orders of magnitude than floats hold; check the units")
     alpha = trace * root
-    gain = alpha / (1.0 + alpha) * (x1 * u1 + x2 * u2 + x3 * u3) / x_squared
+    gain = alpha / (1.0 + alpha) * (x1 * u1 + x2 * u2 + x3 * u3) / (x_squared * unit)
     relative = gain * d_x * speed, gain * d_y * speed, gain * d_omega * speed
     if slips.any():
         alpha[slips] = np.inf
@@ -119,7 +120,8 @@ def _positive_roots(q0: Array, q1: Array, q2: Array, q3: Array, q4: Array) -> Ar
     """Newton's method on log-log axes. Once most cases have converged, it goes on with the others alone."""
     gains: Entries = q0, np.maximum(q1, 0.0), np.maximum(q2, 0.0), np.maximum(q3, 0.0)
     losses: Entries = gains[1] - q1, gains[2] - q2, gains[3] - q3, -q4
-    roots = root = np.sqrt(np.sqrt(q0 / losses[3]))
+    low, high = first_guesses(gains, losses, q2)
+    roots = root = np.where(q2 <= 0.0, low, high)
     cases = np.arange(len(root))
     for count in range(ROOT_STEPS):
         ratio, slope = imbalance(gains, losses, root)
