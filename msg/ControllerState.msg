@@ -1,0 +1,45 @@
+# The controller's report. Poses are in the table's frame, and are NaN until they have been heard.
+
+# phase
+uint8 IDLE = 0
+uint8 LIFT = 1
+uint8 MOVE = 2       # through the air, to above the next placement
+uint8 DESCEND = 3
+uint8 TARE = 4
+uint8 APPROACH = 5
+uint8 PRESS = 6
+uint8 DRAG = 7
+uint8 MEASURE = 8
+uint8 HOLD = 9       # pressing, and waiting for the next order
+uint8 STOPPING = 10  # a guard has stopped the arm, and the sensor is watched to find the cause
+uint8 FAULT = 11     # stopped until it is reset
+
+# ending
+uint8 ENDING_DONE = 0
+uint8 ENDING_STRAYED = 1  # the object left the planned path
+uint8 ENDING_SLIPPED = 2  # the finger slid too far over the moving object
+uint8 ENDING_STUCK = 3    # the finger slid, and the object stayed
+uint8 ENDING_EDGE = 4     # the patch neared the object's edge
+uint8 ENDING_REACH = 5    # the arm neared a limit
+uint8 ENDING_TABLE = 6    # the object or the finger neared the table's edge
+
+# sliding
+uint8 SLIDING_STILL = 0
+uint8 SLIDING_WITH_OBJECT = 1
+uint8 SLIDING_ON_OBJECT = 2
+
+std_msgs/Header header
+uint64 session          # new at each start of the controller, and at each reset
+uint8 phase
+uint32 order            # the number of the last order taken
+uint32 leg              # of that order, from 0
+uint8 ending            # why the last order ended
+string reason           # "code: explanation" of a fault, a pause, or why a slide cannot start; otherwise empty
+bool paused
+PlanarPose object_pose  # once an order has ended, the mean of many samples
+PlanarPose hand_pose
+float64 force           # N, normal; it includes the sensor's offset until the first tare
+float64 force_target    # N
+uint8 sliding           # how the finger moves, as measured
+FrictionRange friction  # as estimated so far
+float64 tracking_rms    # rad, on the last tracking leg; NaN if there was none

@@ -1,0 +1,5 @@
+# A sign of life for the controller, which stops a slide when the planner or the model goes away.
+
+string node      # "planner" or "model"
+uint64 instance  # new at each start of that node
+bool leaving     # the node is shutting down

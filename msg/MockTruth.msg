@@ -1,0 +1,9 @@
+# The mock rig as it really is. Neither the planner nor the controller listens to this.
+
+std_msgs/Header header
+PlanarPose object_pose  # in the table's frame
+float64 force           # N, normal
+float64 peak_force      # N, since the rig started
+uint8 mode              # as in SlidingState
+bool toppled            # the centre of pressure has left the table at some time
+string[] faults         # the kinds that are active

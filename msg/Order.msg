@@ -1,0 +1,6 @@
+# From the planner to the controller: carry out these legs, then measure the object. With none, lift and measure.
+
+uint64 session  # of the ControllerState that this answers; an order for any other session is ignored
+uint32 number   # rises within a session; a repeat is ignored
+bool new_slide  # forget what earlier slides showed about friction
+Leg[] legs

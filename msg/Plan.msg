@@ -1,0 +1,8 @@
+# The legs that take the object to its goal or, if there are none, the reason.
+
+std_msgs/Header header
+bool feasible
+string reason
+PlanarPose object_pose  # predicted at the end, in the table's frame
+Leg[] legs
+Margins margins

@@ -1,0 +1,114 @@
+"""Each message's content as nested dicts and lists, laid out like the message. Stamps are in seconds."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ...control import HandState, Status
+from ...hardware.quaternions import quaternion_from_yaw
+from ...mock import Rig
+from ...planning import Leg, Plan
+from .topics import HAND_FRAME, TABLE_FRAME
+
+Content = dict[str, Any]
+
+NO_CONTACT = 3  #: the mode, beside those of `Mode`
+SENSOR_FRAME = "tool0"
+
+
+def header(stamp: float, frame: str = TABLE_FRAME) -> Content:
+    return {"stamp": stamp, "frame_id": frame}
+
+
+def vector(values: Iterable[float]) -> Content:
+    """A point, a vector or a quaternion."""
+    return dict(zip("xyzw", values, strict=False))
+
+
+def planar_pose(pose: Iterable[float] | None) -> Content:
+    x, y, theta = (math.nan,) * 3 if pose is None else pose
+    return {"x": x, "y": y, "theta": theta}
+
+
+def pose_stamped(stamp: float, position: Iterable[float], quaternion: Iterable[float], frame: str) -> Content:
+    return {"header": header(stamp, frame), "pose": {"position": vector(position), "orientation": vector(quaternion)}}
+
+
+def level_pose(stamp: float, x: float, y: float, z: float, heading: float) -> Content:
+    return pose_stamped(stamp, (x, y, z), quaternion_from_yaw(heading), TABLE_FRAME)
+
+
+def hand_pose(stamp: float, hand: HandState) -> Content:
+    return level_pose(stamp, hand.x, hand.y, hand.z, hand.heading)
+
+
+def wrench(stamp: float, values: Sequence[float], frame: str = HAND_FRAME) -> Content:
+    return {"header": header(stamp, frame), "wrench": {"force": vector(values[:3]), "torque": vector(values[3:])}}
+
+
+def twist(values: Sequence[float]) -> Content:
+    return {"linear": vector(values[:3]), "angular": vector(values[3:])}
+
+
+def joint_state(stamp: float, rig: Rig, angles: Sequence[float]) -> Content:
+    encoders = rig.encoders
+    return {"header": header(stamp, ""), "name": encoders.names, "position": angles, "velocity": encoders.velocities}
+
+
+def truth(stamp: float, rig: Rig) -> Content:
+    world = rig.world
+    x, y, angle = world.object_pose.tolist()
+    return {
+        "header": header(stamp),
+        "object_pose": planar_pose((x, y, math.remainder(angle, math.tau))),
+        "force": world.force,
+        "peak_force": rig.peak_force,
+        "mode": NO_CONTACT if world.mode is None else world.mode,
+        "toppled": world.toppled,
+        "faults": list(rig.faults),
+    }
+
+
+def controller_state(stamp: float, status: Status, session: int) -> Content:
+    return {
+        "header": header(stamp),
+        "session": session,
+        "phase": status.phase,
+        "order": status.order,
+        "leg": status.leg,
+        "ending": status.ending,
+        "reason": status.reason,
+        "paused": status.paused,
+        "object_pose": planar_pose(status.object_pose),
+        "hand_pose": planar_pose(status.hand_pose),
+        "force": status.force,
+        "force_target": status.force_target,
+        "sliding": status.sliding,
+        "friction": vars(status.friction),
+        "tracking_rms": status.tracking_rms,
+    }
+
+
+def leg(leg: Leg) -> Content:
+    return {
+        "kind": leg.kind,
+        "touch": leg.touch,
+        "object_path": [planar_pose(pose) for pose in leg.object_path.tolist()],
+        "hand_path": [planar_pose(pose) for pose in leg.hand_path.tolist()],
+        "force": leg.force.tolist(),
+        "force_lower": leg.force_lower.tolist(),
+        "force_upper": leg.force_upper.tolist(),
+        "speed": leg.speed,
+    }
+
+
+def plan(stamp: float, plan: Plan) -> Content:
+    return {
+        "header": header(stamp),
+        "feasible": plan.feasible,
+        "reason": plan.reason,
+        "object_pose": planar_pose(plan.object_pose),
+        "legs": [leg(each) for each in plan.legs],
+        "margins": asdict(plan.margins),
+    }

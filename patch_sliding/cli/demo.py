@@ -1,0 +1,41 @@
+"""Slide the object on mock hardware, with the five ROS 2 nodes as separate processes."""
+
+import argparse
+import signal
+import sys
+
+from .outcome import Outcome
+from .run_folder import add_out_argument, new_bag_path, with_report
+
+EXAMPLE = "patch-sliding demo book --out run"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        metavar="SCENARIO",
+        nargs="?",
+        default="book",
+        help="a scenario file, or the name of a shipped example (default: book)",
+    )
+    add_out_argument(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from ..nodes import require_ros
+    from ..scenario import load_scenario
+    from .slide_progress import SlideProgress
+    from .verdict import slide_outcome
+
+    scenario = load_scenario(args.scenario).require("object", "finger", "goal")
+    require_ros()
+    from ..nodes.demo import run_demo
+
+    bag = new_bag_path(args.out) if args.out else None
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, stops the nodes in order
+    try:
+        with SlideProgress(sys.stderr) as progress:
+            outcome = slide_outcome(run_demo(scenario, str(bag or ""), progress.say, progress.show))
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    return with_report(outcome, bag, scenario) if bag else outcome

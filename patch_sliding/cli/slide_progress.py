@@ -1,0 +1,42 @@
+"""A slide's progress for a person: one line that is redrawn on a terminal, and a line for each step elsewhere."""
+
+import math
+import shutil
+import time
+from typing import Any, TextIO
+
+
+class SlideProgress:
+    """A context manager, which leaves the cursor on a clean line."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._redraws = stream, stream.isatty()
+        self._step, self._started = "", math.inf
+
+    def __enter__(self) -> "SlideProgress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._redraws and self._step:
+            print("\r\033[K", end="", file=self._stream, flush=True)
+
+    def say(self, news: str) -> None:
+        print(news, file=self._stream, flush=True)
+
+    def show(self, feedback: Any) -> None:
+        """Takes the Slide action's feedback."""
+        now = time.monotonic()
+        self._started = min(self._started, now)
+        step = f"{feedback.phase:<8}"
+        if feedback.legs and feedback.phase != "planning":
+            step += f"  plan {feedback.attempts}, leg {feedback.leg + 1} of {feedback.legs}"
+        misses = [f"{1000 * feedback.position_error:.1f} mm"] * math.isfinite(feedback.position_error)
+        misses += [f"{math.degrees(feedback.angle_error):.1f} deg"] * math.isfinite(feedback.angle_error)
+        parts = [f"{now - self._started:5.1f} s", step, f"{' and '.join(misses)} to go" * bool(misses)]
+        parts += [f"{feedback.force:.1f} N" * (feedback.phase == "drag"), feedback.reason]
+        line = "  ".join(filter(None, parts)).rstrip()
+        if self._redraws:
+            print(f"\r\033[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=self._stream, flush=True)
+        elif step != self._step:
+            self.say(line)
+        self._step = step

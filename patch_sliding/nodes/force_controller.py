@@ -1,0 +1,179 @@
+"""The only node that commands the arm: it carries out the planner's orders, and stops on anything doubtful."""
+
+import math
+import sys
+import time
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from std_srvs.srv import Trigger
+
+from ..analysis.recording import contents, topics
+from ..control import Controller, Limits, Phase
+from . import messages, rig
+from .arm import Arm
+from .diagnostics import ERROR, OK, WARN, Status
+from .heartbeat import Peers, new_identity, steady_timer
+from .messages import Outlet, message_class, newest
+from .parameters import Parameter
+from .runtime import BaseNode, run
+
+PERIOD = 0.01  # s
+_STOPPED = (Phase.STOPPING, Phase.FAULT)
+
+LIMITS = tuple(
+    Parameter(limit.name, float, limit.default, limit.metadata["description"], limit.metadata["range"])
+    for limit in fields(Limits)
+)
+PARAMETERS = (
+    rig.SCENARIO,
+    *rig.GEOMETRY,
+    *rig.SENSOR,
+    *rig.DRIVERS,
+    *LIMITS,
+    Parameter("peer_timeout", float, 1.0, "Silence of the planner or the model that ends a slide (s).", (0.3, 10)),
+)
+
+
+class ForceController(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("force_controller", PARAMETERS)
+        settings, scenario = self.settings, rig.told_scenario(self.settings)
+        limits = Limits(**{limit.name: getattr(settings, limit.name) for limit in LIMITS})
+        self._controller = Controller(scenario, rig.reach(settings, scenario), limits)
+        self._arm, self._sensor = Arm(settings), rig.sensor_mounting(settings)
+        self._session, self._order_number = new_identity(), 0
+        self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
+        self._arm_flaw, self._wrench_is_new = "", False
+        self._stepped = self._reported = -math.inf
+        self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
+
+        command = rig.command_topic(settings)
+        self._command = Outlet(self, command.type, command.name, 1)
+        self._hand_pose, self._hand_wrench, self._state = (
+            Outlet(self, topic.type, topic.name)
+            for topic in (topics.HAND_POSE, topics.HAND_WRENCH, topics.CONTROLLER_STATE)
+        )
+        for topic, callback, depth in (
+            (rig.arm_topic(settings), self._hear_arm, 1),
+            (rig.wrench_topic(settings), self._hear_wrench, 5),
+            (topics.OBJECT_POSE, self._hear_object, 1),
+        ):
+            self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
+        self.create_subscription(message_class("patch_sliding/Order"), "order", self._hear_order, 1)
+        self._peers = Peers(self, settings.peer_timeout, self._stop_a_slide)
+        self.create_service(Trigger, "~/stop", self._serve_stop)
+        self.create_service(Trigger, "~/reset", self._serve_reset)
+        steady_timer(self, PERIOD, self._step)
+
+    def status(self) -> Status:
+        status, reason = self._controller.status(), self._reason()
+        values = {"phase": status.phase.name.lower(), "force": status.force, "longest_period": self._longest_gap}
+        self._longest_gap = 0.0
+        return Status(ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values)
+
+    def stop(self) -> None:
+        self._halt("shutdown: force_controller was shut down")
+
+    def _step(self) -> None:
+        now, stamp, controller = time.monotonic(), self._stamp(), self._controller
+        gap, self._stepped = now - self._stepped, now
+        self._longest_gap = max(self._longest_gap, gap)
+        if gap > self.settings.input_timeout:  # every input looks silent now, through no fault of its own
+            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.2f} s; lighten the load")
+        elif trouble := self._peers.trouble(now):
+            self._stop_a_slide(trouble)
+
+        hand_is_new = self._read_arm()
+        self._command.publish(self._arm.command(stamp, controller.step(now)))
+
+        if hand_is_new and controller.inputs.hand is not None:
+            self._hand_pose.publish(contents.hand_pose(stamp, controller.inputs.hand))
+        if self._wrench_is_new and controller.press.bias.any():
+            self._hand_wrench.publish(contents.wrench(stamp, controller.press.wrench.tolist()))
+        self._wrench_is_new = False
+        if now - self._reported > topics.REPORT_PERIOD - PERIOD / 2 or controller.phase != self._reported_phase:
+            self._report()
+
+    def _hear_arm(self, message: Any) -> None:
+        self._arm_message = time.monotonic(), message
+
+    def _read_arm(self) -> bool:
+        """Once a step, however fast the driver publishes. True if there was a good message."""
+        if self._arm_message is None:
+            return False
+        (heard, message), self._arm_message = self._arm_message, None
+        try:
+            hand, self._arm_flaw = self._arm.read(message), ""
+        except ValueError as error:
+            hand, self._arm_flaw = None, str(error)
+        self._controller.inputs.hear_hand(heard, hand)
+        return hand is not None
+
+    def _hear_wrench(self, message: Any) -> None:
+        reading = messages.six(message.wrench.force, message.wrench.torque)
+        self._wrench_is_new = math.isfinite(sum(reading))
+        wrench = self._sensor.to_hand(reading).tolist() if self._wrench_is_new else reading
+        self._controller.inputs.hear_wrench(time.monotonic(), wrench)
+
+    def _hear_object(self, message: Any) -> None:
+        x, y, _, angle = messages.level_pose(message)
+        self._controller.inputs.hear_object(time.monotonic(), (x, y, angle))
+
+    def _hear_order(self, message: Any) -> None:
+        if message.session != self._session or message.number <= self._order_number:
+            return
+        try:
+            self._controller.execute(messages.order(message))
+        except ValueError as error:
+            self._controller.stop(f"bad_plan: {error}")
+        self._order_number = self._controller.status().order
+        self._report()
+
+    def _serve_stop(self, _request: Any, response: Any) -> Any:
+        self._halt("stopped: the stop service was called")
+        response.success, response.message = True, "the arm stands still until reset is called"
+        return response
+
+    def _serve_reset(self, _request: Any, response: Any) -> Any:
+        response.success, response.message = True, "there is no fault to clear"
+        if self._controller.phase in _STOPPED:
+            response.message = f"cleared {self._reason()}"
+            self._controller.reset()
+            self._session = new_identity()  # so that no order from before the fault is carried out
+            self._report()
+        return response
+
+    def _stop_a_slide(self, reason: str) -> None:
+        if self._controller.phase not in (Phase.IDLE, *_STOPPED):
+            self._controller.stop(reason)
+
+    def _halt(self, reason: str) -> None:
+        self._command.publish(self._arm.command(self._stamp(), np.zeros(6)))
+        self._controller.stop(reason)
+        self._report()
+
+    def _reason(self) -> str:
+        reason = self._controller.status().reason
+        if reason.startswith("joints_nan") and self._arm_flaw:
+            return f"{reason} ({self._arm_flaw})"
+        return reason or self._peers.trouble(time.monotonic())
+
+    def _report(self) -> None:
+        status = self._controller.status()
+        self._reported, self._reported_phase = time.monotonic(), status.phase
+        self._state.publish(
+            {**contents.controller_state(self._stamp(), status, self._session), "reason": self._reason()}
+        )
+
+    def _stamp(self) -> float:
+        return 1e-9 * self.get_clock().now().nanoseconds
+
+
+def main() -> int:
+    return run(ForceController)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,118 @@
+"""Stands in for the arm, the force sensor and Motive, on their own topics and protocol."""
+
+import math
+import sys
+import time
+from typing import Any
+
+from ..analysis.recording import contents, topics
+from ..hardware import iiwa
+from ..hardware.quaternions import quaternion_from_matrix, quaternion_from_yaw
+from ..mock import Rig
+from ..mock.natnet_server import NatNetServer
+from ..mock.rehearsal import PERIOD
+from . import messages, rig
+from .diagnostics import OK, WARN, Status
+from .heartbeat import steady_timer
+from .messages import Outlet, message_class
+from .parameters import Parameter
+from .runtime import BaseNode, run
+
+# A mock that was starved of CPU catches up only so far. It has also not heard the controller pause meanwhile, and would
+# run on with a stale twist, which no real arm does.
+_LONGEST_CATCH_UP = 0.03  # s
+_SERVO_TIMEOUT = 0.1  # s: MoveIt Servo drops a command with an older stamp
+
+PARAMETERS = (
+    rig.SCENARIO,
+    *rig.GEOMETRY[:2],
+    *rig.SENSOR,
+    *rig.DRIVERS,
+    Parameter("natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)),
+    Parameter("wrench_rate", float, 500.0, "Of the force sensor (Hz).", (50, 1000)),
+)
+
+
+class MockHardware(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("mock_hardware", PARAMETERS)
+        settings = self.settings
+        self._scenario = rig.whole_scenario(settings)
+        self._rig = Rig(self._scenario, rig.mounting(settings), rig.sensor_mounting(settings))
+        self._motive = NatNetServer(settings.natnet_port)
+        self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
+
+        self._arm_states, self._wrenches, self._truths = (
+            Outlet(self, topic.type, topic.name)
+            for topic in (rig.arm_topic(settings), rig.wrench_topic(settings), topics.TRUTH)
+        )
+        command = rig.command_topic(settings)
+        self.create_subscription(message_class(command.type), command.name, self._hear_command, 1)
+        steady_timer(self, PERIOD, self._step)
+        steady_timer(self, 1 / settings.wrench_rate, self._send_wrench)
+
+    def status(self) -> Status:
+        topic = self._arm_states.publisher.topic_name
+        if self.count_publishers(topic) > 1:
+            raise RuntimeError(f"something else publishes {topic}, perhaps a real arm; give the mock its own namespace")
+        faults = ", ".join(self._rig.faults)
+        values = {"force": self._rig.world.force, "peak_force": self._rig.peak_force, "time_dropped": self._dropped}
+        return Status(WARN, f"simulating {faults}", values) if faults else Status(OK, "running", values)
+
+    def stop(self) -> None:
+        self._motive.close()
+
+    def _step(self) -> None:
+        now, stamp = time.monotonic(), self._stamp()
+        elapsed, self._stepped = max(now - self._stepped, 0.0), now
+        span = min(elapsed, _LONGEST_CATCH_UP)
+        self._dropped += elapsed - span
+        steps = max(round(span / PERIOD), 1)
+        for _ in range(steps):
+            self._rig.step(span / steps)
+        self._send_arm_state(stamp)
+        self._send_frame()
+        if now - self._told > topics.REPORT_PERIOD - PERIOD / 2:
+            self._told = now
+            self._truths.publish(contents.truth(stamp, self._rig))
+
+    def _send_arm_state(self, stamp: float) -> None:
+        if (joints := self._rig.read_joints()) is None:
+            return
+        if not self.settings.flange_pose_topic:
+            self._arm_states.publish(contents.joint_state(stamp, self._rig, joints.tolist()))
+            return
+        flange = iiwa.flange_pose(joints[iiwa.joint_order(self._rig.encoders.names)])
+        turn = quaternion_from_matrix(flange[:3, :3])
+        self._arm_states.publish(contents.pose_stamped(stamp, flange[:3, 3], turn, self.settings.base_frame))
+
+    def _send_frame(self) -> None:
+        pose, tracked = self._rig.read_object()
+        x, y, angle = pose.tolist()
+        self._motive.poll()
+        self._motive.send(
+            (x, y, self._scenario.height), quaternion_from_yaw(angle), tracked, self._scenario.mock.pose_delay
+        )
+
+    def _send_wrench(self) -> None:
+        if (wrench := self._rig.read_wrench()) is not None:
+            self._wrenches.publish(contents.wrench(self._stamp(), wrench.tolist(), contents.SENSOR_FRAME))
+
+    def _hear_command(self, message: Any) -> None:
+        kind = self.settings.command_type
+        if kind == "servo":
+            if time.time() - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
+                return
+            message = message.twist
+        self._rig.arm.command(messages.six(message.linear, message.angular), in_flange=kind == "flange_twist")
+
+    def _stamp(self) -> float:
+        return time.time()
+
+
+def main() -> int:
+    return run(MockHardware)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,102 @@
+"""Publishes what the model predicts for the measured contact, and its picture for RViz."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.serialization import deserialize_message
+
+from ..analysis.recording import markers, topics
+from ..analysis.recording.observer import Observation, Observer
+from ..analysis.recording.topics import Topic
+from ..mechanics import Mode
+from . import messages, rig
+from .diagnostics import OK, WARN, Status
+from .heartbeat import Heart, steady_timer
+from .messages import LATCHED, Outlet, message_class, newest
+from .parameters import Parameter
+from .runtime import BaseNode, run
+
+_STALE = 0.5  # s since its arrival, after which an input is not used
+
+PARAMETERS = (
+    rig.SCENARIO,
+    Parameter("rate", float, 1 / topics.REPORT_PERIOD, "Of sliding_state (Hz).", (5, 100)),
+    Parameter("marker_rate", float, 10.0, "Of the markers, while anything listens to them (Hz).", (0.1, 30)),
+)
+
+
+class _Input:
+    """The newest message of a topic. Most are never looked at, so each is decoded only on demand."""
+
+    def __init__(self, node: BaseNode, topic: Topic) -> None:
+        self.name, self._type = topic.name, message_class(topic.type)
+        self.heard, self._data = -math.inf, b""
+        node.create_subscription(self._type, topic.name, self._hear, newest(), raw=True)
+
+    def read(self, convert: Callable[[Any], tuple[float, ...]]) -> tuple[float, ...] | None:
+        """The numbers that `convert` takes from the message, if it is fresh and they are finite."""
+        if time.monotonic() - self.heard > _STALE:
+            return None
+        values = convert(deserialize_message(self._data, self._type))
+        return values if math.isfinite(sum(values)) else None
+
+    def _hear(self, data: bytes) -> None:
+        self.heard, self._data = time.monotonic(), data
+
+
+class Model(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("model", PARAMETERS)
+        self._scenario = rig.told_scenario(self.settings)
+        self._observer = Observer(self._scenario)
+        self._seen: Observation | None = None
+        self._missing = topics.HAND_POSE.name
+        self._plan_markers = markers.plan_markers(self._scenario, ())
+
+        self._states = Outlet(self, topics.SLIDING_STATE.type, topics.SLIDING_STATE.name)
+        self._markers = Outlet(self, "visualization_msgs/MarkerArray", "markers", 1)
+        self._object, self._hand, self._wrench = (
+            _Input(self, topic) for topic in (topics.OBJECT_POSE, topics.HAND_POSE, topics.HAND_WRENCH)
+        )
+        self.create_subscription(message_class(topics.PLAN.type), topics.PLAN.name, self._hear_plan, LATCHED)
+        self._heart = Heart(self, "model")
+        steady_timer(self, 1 / self.settings.rate, self._observe)
+        steady_timer(self, 1 / self.settings.marker_rate, self._draw)
+
+    def status(self) -> Status:
+        if self._missing:
+            return Status(WARN, f"no usable {self._missing} arrives")
+        motion = self._seen.motion if self._seen else None
+        return Status(OK, "running", {"mode": Mode(int(motion.mode)).name.lower() if motion else "no contact"})
+
+    def stop(self) -> None:
+        self._heart.leave()
+
+    def _observe(self) -> None:
+        """The hand's stamps give the time, so a replay may run at any speed, pause, or start again."""
+        hand = self._hand.read(lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message)))
+        pose = self._object.read(messages.level_pose)
+        self._missing = self._hand.name if hand is None else self._object.name if pose is None else ""
+        if hand is None or pose is None or (self._seen and self._seen.stamp == hand[0]):
+            return
+        (force,) = self._wrench.read(lambda message: (message.wrench.force.z,)) or (0.0,)  # none before the first tare
+        self._seen = self._observer.observe(hand[0], (*pose[:2], pose[3]), hand[1:], force)
+        self._states.publish(self._seen.content())
+
+    def _hear_plan(self, message: Any) -> None:
+        self._plan_markers = markers.plan_markers(self._scenario, messages.legs(message))
+
+    def _draw(self) -> None:
+        if self._seen and self._markers.publisher.get_subscription_count():
+            self._markers.publish({"markers": markers.contact_markers(self._scenario, self._seen) + self._plan_markers})
+
+
+def main() -> int:
+    return run(Model)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

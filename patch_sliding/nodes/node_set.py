@@ -1,0 +1,69 @@
+"""Which nodes make up a run, for the launch files and for ``demo`` alike. This module needs no ROS."""
+
+import socket
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..mock.natnet_server import LOOPBACK
+from ..scenario import load_scenario
+from ..scenario.reading import find_scenario
+
+#: The matrices are small, and more threads only add jitter.
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
+#: Keeps the mock and a replay off the network.
+LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """An executable of the package, which is also the node's name, and the parameters that override any file."""
+
+    name: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+def hardware_nodes(scenario: str, record: str = "") -> list[NodeSpec]:
+    """The four nodes beside a lab's drivers and, if `record` names a new bag, the recorder."""
+    return _nodes(scenario, {}, record)
+
+
+def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[NodeSpec]:
+    """The same with mock_hardware, to which the bridge is tied whatever a file says. Port 0 picks a free one."""
+    port = natnet_port or _free_port()
+    mock = NodeSpec("mock_hardware", {"scenario": _checked(scenario), "natnet_port": port})
+    return [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
+
+
+def replay_nodes(scenario: str, bag: str, rate: float = 1.0, loop: bool = False) -> list[NodeSpec]:
+    """The model and the player. There is no controller, and the player publishes no command."""
+    return [
+        NodeSpec("model", {"scenario": _checked(scenario), "use_sim_time": True}),
+        NodeSpec("player", {"bag": str(Path(bag).expanduser().absolute()), "rate": rate, "loop": loop}),
+    ]
+
+
+def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSpec]:
+    told = {"scenario": _checked(scenario)}
+    nodes = [
+        NodeSpec("optitrack_bridge", bridge),
+        *(NodeSpec(n, told) for n in ("model", "planner", "force_controller")),
+    ]
+    if not record:
+        return nodes
+    if (bag := Path(record).expanduser().absolute()).exists():
+        raise FileExistsError(f"{bag}: exists already and is not overwritten; move it or name another folder")
+    return [NodeSpec("recorder", {"bag": str(bag)}), *nodes]
+
+
+def _checked(scenario: str) -> str:
+    """The file's whole path. A wrong scenario is refused once here, and not by each node."""
+    load_scenario(scenario).require("object", "finger")
+    return str(find_scenario(scenario).resolve())
+
+
+def _free_port() -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]

@@ -1,0 +1,182 @@
+"""Serves the Slide action and the planning service. Plans are made on other threads, so the heartbeat goes on."""
+
+import functools
+import math
+import sys
+import time
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from patch_sliding import action, srv
+
+from ..analysis.recording import contents, topics
+from ..control import Order, SlideResult
+from ..planning import Plan, plan_slide
+from . import messages, rig
+from .diagnostics import OK, WARN, Status
+from .goals import with_goal
+from .heartbeat import Heart, steady_timer
+from .messages import LATCHED, Outlet, fill, message_class, newest
+from .parameters import Parameter
+from .runtime import BaseNode, run
+from .slide import Link, Report, Slide, refusal
+
+_TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
+
+PARAMETERS = (
+    rig.SCENARIO,
+    *rig.GEOMETRY,
+    Parameter(
+        "ready_timeout", float, 10.0, "How long a goal waits for the other nodes and the inputs (s).", (0.5, 120)
+    ),
+    Parameter("controller_timeout", float, 2.0, "Silence of the controller that ends a slide (s).", (0.3, 10)),
+)
+
+
+class Planner(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("planner", PARAMETERS)
+        settings = self.settings
+        self._scenario = rig.told_scenario(settings)
+        self._reach = rig.reach(settings, self._scenario)
+        self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)  # the slide never queues behind the service
+        self._link = Link(self._send, self._show, self._workers[0], settings.ready_timeout, settings.controller_timeout)
+        self._state: tuple[float, Any] | None = None  # with its time of arrival
+        self._mode, self._last_result = contents.NO_CONTACT, "none"
+        self._sliding = self._leaving = False
+        self._ended = -math.inf
+        self._sleepers: list[Future] = []
+
+        self._orders = Outlet(self, "patch_sliding/Order", "order", 1)
+        self._plans = Outlet(self, topics.PLAN.type, topics.PLAN.name, LATCHED)
+        for topic, callback in ((topics.CONTROLLER_STATE, self._hear_state), (topics.SLIDING_STATE, self._hear_model)):
+            self.create_subscription(message_class(topic.type), topic.name, callback, newest())
+        waiting = ReentrantCallbackGroup()  # in the default group, a callback that awaits would hold up the timers
+        self.create_service(srv.PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
+        self._server = ActionServer(
+            self,
+            action.Slide,
+            "slide",
+            self._serve_slide,
+            callback_group=waiting,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+        self._heart = Heart(self, "planner")
+        steady_timer(self, _TICK, self._tick)
+
+    def status(self) -> Status:
+        values = {"sliding": self._sliding, "last_result": self._last_result}
+        if self._fresh_report() is None:
+            return Status(WARN, "force_controller does not report", values)
+        return Status(OK, "running", values)
+
+    def wind_down(self) -> bool:
+        self._leaving = True
+        self._heart.leave()
+        return not self._sliding and time.monotonic() - self._ended > 2 * _TICK  # by then the result has been sent
+
+    def stop(self) -> None:
+        self._heart.leave()
+        for worker in self._workers:
+            worker.shutdown(wait=False, cancel_futures=True)
+
+    async def _serve_slide(self, handle: Any) -> Any:
+        """Every goal is accepted, because a rejection could not carry its reason."""
+        try:
+            if self._sliding:
+                raise ValueError("busy: another slide is under way; cancel it first")
+            slide = Slide(with_goal(self._scenario, handle.request), self._reach, self._link, time.monotonic())
+        except ValueError as error:
+            result = refusal(self._scenario, str(error))
+        else:
+            result = await self._follow(slide, handle)
+        self._last_result = result.reason
+        self.get_logger().info(f"slide: {result.reason}")
+        (handle.succeed if result.success else handle.canceled if handle.is_cancel_requested else handle.abort)()
+        poses = {name: contents.planar_pose(getattr(result, name)) for name in ("object_pose", "goal_pose")}
+        return fill(action.Slide.Result(), {**vars(result), **poses, "friction": vars(result.friction)})
+
+    async def _follow(self, slide: Slide, handle: Any) -> SlideResult:
+        self._sliding, told, phase = True, -math.inf, ""
+        try:
+            while not self._leaving:
+                now, report = time.monotonic(), self._report()
+                if (result := slide.advance(now, report, handle.is_cancel_requested)) is not None:
+                    return result
+                feedback = slide.feedback(report)
+                if now - told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != phase:
+                    told, phase = now, feedback["phase"]
+                    handle.publish_feedback(fill(action.Slide.Feedback(), {**feedback, "mode": self._mode}))
+                await self._next_tick()
+            return slide.abandon(self._report(), "shutdown: the planner was shut down")
+        except Exception as error:  # the action server would swallow it, and leave the controller to its last order
+            self.get_logger().error(traceback.format_exc())
+            return slide.abandon(self._report(), f"internal: the planner failed with {error!r}")
+        finally:
+            self._sliding, self._ended = False, time.monotonic()
+
+    async def _serve_plan(self, request: Any, response: Any) -> Any:
+        try:
+            scenario, start = with_goal(self._scenario, request), self._start(request)
+            work = self._workers[1].submit(functools.partial(plan_slide, scenario, start=start, reach=self._reach))
+            while not work.done():
+                await self._next_tick()
+            plan = work.result()
+        except ValueError as error:
+            plan = Plan(False, str(error), np.full(3, math.nan))
+        if not self._sliding:
+            self._show(plan)
+        return fill(response, {"plan": contents.plan(self._stamp(), plan)})
+
+    def _start(self, request: Any) -> Any:
+        if request.start:
+            return messages.planar_pose(request.start[0])
+        report = self._fresh_report()
+        if report is None or report.status.object_pose is None or report.status.reason.startswith("pose_lost"):
+            raise ValueError("start: the object's pose is not known; give a start, or check force_controller's inputs")
+        return report.status.object_pose
+
+    def _next_tick(self) -> Future:
+        self._sleepers.append(Future(executor=self.executor))
+        return self._sleepers[-1]
+
+    def _tick(self) -> None:
+        sleepers, self._sleepers = self._sleepers, []
+        for sleeper in sleepers:
+            sleeper.set_result(None)
+
+    def _hear_state(self, message: Any) -> None:
+        self._state = time.monotonic(), message
+
+    def _hear_model(self, message: Any) -> None:
+        self._mode = message.mode
+
+    def _report(self) -> Report | None:
+        return Report(self._state[0], self._state[1].session, messages.status(self._state[1])) if self._state else None
+
+    def _fresh_report(self) -> Report | None:
+        report = self._report()
+        return report if report and time.monotonic() - report.heard < self.settings.controller_timeout else None
+
+    def _send(self, session: int, order: Order) -> None:
+        self._orders.publish({**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]})
+
+    def _show(self, plan: Plan) -> None:
+        self._plans.publish(contents.plan(self._stamp(), plan))
+
+    def _stamp(self) -> float:
+        return 1e-9 * self.get_clock().now().nanoseconds
+
+
+def main() -> int:
+    return run(Planner)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
