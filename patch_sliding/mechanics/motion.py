@@ -16,7 +16,7 @@ class Mode(IntEnum):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Motion:
-    """The quasi-static answer to a hand twist. For a batch, each field gains the batch's leading axes. None is NaN.
+    """The quasi-static answer to a hand twist. For a batch, each field gains the batch's leading axes. It holds no NaN.
 
     Attributes:
         mode: A `Mode`, or an array of their values.

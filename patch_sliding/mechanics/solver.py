@@ -79,12 +79,14 @@ def _check_and_solve(A: Array, B: Array, q_rel: Array, hand_twist: Array) -> Blo
 
 def _checked_factor(name: str, entries: Array) -> Factor:
     """The factor of matrices whose nine entries lie along the first axis."""
-    a11, a12, a13, _, a22, a23, _, _, a33 = finite(name, entries)
+    a11, a12, a13, a21, a22, a23, a31, a32, a33 = finite(name, entries)
     upper = factor(a11, a12, a13, a22, a23, a33)
-    if not (upper[0] > 0.0).all():  # an earlier pivot that is zero or negative makes this last one NaN
-        culprit = entries.reshape(9, -1)[:, np.argmin(upper[0] > 0.0)].reshape(3, 3)
+    definite = (upper[0] > 0.0) & (upper[0] < np.inf)  # an earlier pivot of zero or less spoils this last one
+    if not definite.all():
+        culprit = entries.reshape(9, -1)[:, np.argmin(definite)].reshape(3, 3)
         raise ValueError(f"{name} must be positive definite, as a limit surface is, but holds {culprit.tolist()}")
-    if not _symmetric(*entries).all():
+    exactly = (a12 == a21).all() and (a13 == a31).all() and (a23 == a32).all()
+    if not (exactly or _symmetric(*entries).all()):
         raise ValueError(f"{name} must be symmetric positive definite, but differs from its transpose")
     return upper
 

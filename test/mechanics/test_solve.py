@@ -192,10 +192,12 @@ def test_a_non_finite_number_anywhere_is_named(count):
 
 
 def test_every_matrix_that_is_not_positive_definite_is_refused(solve_all, rng):
-    turns = [EYE, *np.linalg.qr(rng.normal(size=(10, 3, 3)))[0]]
+    turns = [EYE, *(np.linalg.qr(draw)[0] for draw in rng.normal(size=(10, 3, 3)))]
     signs = list(itertools.product((1.0, -0.5), repeat=3))[1:]
     singular = [np.diag(diagonal) for diagonal in 1 - EYE] + [np.ones((3, 3)), np.zeros((3, 3))]
-    for bad in [turn * sign @ turn.T for turn in turns for sign in signs] + singular:
+    hollow = [np.full((3, 3), 0.5) + np.diag(diagonal) for diagonal in 0.5 - EYE]
+    hollow.append(np.array([[1, 0.5, 0], [0.5, 0, 0], [0, 0, 1]]))
+    for bad in [turn * sign @ turn.T for turn in turns for sign in signs] + singular + hollow:
         with pytest.raises(ValueError, match=r"^A must be positive definite"):
             solve_all([EYE, bad], [EYE] * 2, [ZERO] * 2, [ZERO + 1] * 2)
         with pytest.raises(ValueError, match=r"^B must be positive definite"):
