@@ -1,0 +1,10 @@
+# The paper's maps of the greatest rotation: patch-sliding plot rotation paper_rotation
+object:
+  shape: {box: [15.6 cm, 23.6 cm]}
+  mass: 450 g
+  friction: 0.2
+  cop_shift: {c: 0.6, delta: 2}
+finger:
+  patch: {disc: 2 cm}
+  friction: 0.8
+drag: {place: [-3 cm, 7 cm], twist: [0.01, 0, 0], force: 2.5, duration: 50}
