@@ -10,6 +10,8 @@ from ..scenario.values import UNITS
 
 QUATERNION = ("qx", "qy", "qz", "qw")
 
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # a spreadsheet's #REF! is a bad cell, not a comment
+
 
 class PointTable:
     """A table of paired points, whose columns are found by their titles."""
@@ -22,7 +24,7 @@ class PointTable:
         line, cells = above[-1]
         cells = cells[1:] if cells[0].strip() == "#" else cells
         self.titles, self._units = zip(*map(_title, cells), strict=True)
-        self._rows = [row for row in self._sheet.rows(line) if row[1] != cells and not row[1][0].startswith("#")]
+        self._rows = [row for row in self._sheet.rows(line) if row[1] != cells and not _COMMENT.match(row[1][0])]
         self.lines = [line for line, _ in self._rows]
         for line, row in self._rows:
             if any(cell.strip() for cell in row[len(cells) :]):

@@ -52,6 +52,8 @@ class Parameter:
             raise ParameterError(self.name, f"has no default, so set it. {self.description}")
         if value is None:
             return None
+        if value is True and "y" in self.choices:
+            return "y"  # ROS reads a bare y as yes
         is_array = isinstance(value, Iterable) and not isinstance(value, str)
         entries = list(value) if is_array else [value]
         fits = is_array == (self.length is not None) and self.length in (None, 0, len(entries))

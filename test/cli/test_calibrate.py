@@ -133,6 +133,11 @@ def test_points_that_fix_no_frame_are_refused_with_the_cause(calibrate, config, 
     assert words in result["reason"]
 
 
+@pytest.mark.parametrize(("cell", "status"), [("# 0.1", 0), ("#DIV/0!", 2), ("#NAME?", 2), ("#N/A", 2)])
+def test_a_row_is_dropped_for_a_comment_but_not_for_a_spreadsheets_error(calibrate, cell, status):
+    assert calibrate("cameras", camera_rows(), titles=f"{CAMERA_TITLES}\n{cell},0,0,0,0,0")[0] == status
+
+
 def test_the_markers_wait_for_the_cameras(calibrate):
     status, result = calibrate("markers", camera_rows())
     assert status == 2

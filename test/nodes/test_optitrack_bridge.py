@@ -33,9 +33,10 @@ def streaming(server, x=0.1, **frame):
     return stream
 
 
-def start(probe, motive, **parameters):
+def start(probe, motive, *arguments, **parameters):
     poses = probe.listen(PoseStamped, "object_pose")
-    process = probe.start("optitrack_bridge", server_address=LOOPBACK, command_port=motive.port, **parameters)
+    parameters.update(server_address=LOOPBACK, command_port=motive.port)
+    process = probe.start("optitrack_bridge", *arguments, **parameters)
     return process, poses
 
 
@@ -67,7 +68,7 @@ def test_the_pose_is_calibrated_into_the_tables_frame_and_stamped_at_the_exposur
 
 def test_a_lost_body_and_damaged_packets_are_reported_and_never_published(probe, motive):
     statuses = probe.statuses("optitrack_bridge")
-    _, poses = start(probe, motive)
+    _, poses = start(probe, motive, "-p", "up_axis:=y")
     probe.until(lambda: poses, streaming(motive))
     rng = random.Random(0)
 

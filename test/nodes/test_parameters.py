@@ -27,6 +27,7 @@ FLAG = Parameter("flag", bool, True, "On.")
         (PAIR, None, (1.0, 2.0)),
         (NAMES, ["a", "b", "c"], ("a", "b", "c")),
         (FLAG, False, False),
+        (AXIS, True, "y"),
         (Parameter("optional", str, None, "Unset."), None, None),
     ],
 )
@@ -41,7 +42,7 @@ def test_a_good_value_comes_back_in_the_declared_type(parameter, given, expected
         (PORT, [0, 1.5, math.inf, True]),
         (PAIR, [1.0, [1], [1, 2, 3], [1, -1], [1, math.inf], "ab", [True, False], []]),
         (NAMES, ["a", [1]]),
-        (AXIS, ["x", True, 1]),
+        (AXIS, ["x", False, 1]),
         (FLAG, [1, "true"]),
     ],
 )
