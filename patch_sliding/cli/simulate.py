@@ -12,9 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    import numpy as np
-
-    from ..mechanics import rollout, transform_points
+    from ..mechanics import Mode, rollout, transform_points
     from ..scenario import ScenarioError, load_scenario
 
     scenario = load_scenario(args.scenario).require("object", "finger", "drag")
@@ -25,8 +23,8 @@ def run(args: argparse.Namespace) -> Outcome:
     hand = [*transform_points(scenario.start, drag.place), 0.0]
     path = rollout(scenario.contact_model(), scenario.start, hand, drag.twist, drag.force, drag.duration)
 
-    starts = np.flatnonzero(np.diff(path.mode, prepend=-1))
-    modes = [{"time": path.time[i], "mode": ("sticking", "pivoting", "slipping")[path.mode[i]]} for i in starts]
+    starts = [(0.0, path.mode[0]), *((change.time, change.after) for change in path.mode_changes)]
+    modes = [{"time": time, "mode": Mode(mode).name.lower()} for time, mode in starts]
     ending = "the finger reached the object's edge" if path.left_object else "the drag ended"
     return Outcome(
         f"After {path.time[-1]:.2f} s {ending}.\nObject: {format_pose(path.object_pose[-1])}\n"

@@ -26,12 +26,16 @@ class Grip:
     def __init__(self, object_pose: Array, hand_pose: Array) -> None:
         self.hand_in_object = relative_pose(object_pose, hand_pose)
         self.hand_pose, self.object_pose = hand_pose, object_pose
+        self.seen_pose = object_pose  #: the object's, from the cameras alone; it lags as `hand_in_object` does
         self.angle = float(object_pose[2])  #: the object's, smoothed less, for when it pivots
 
     def update(self, object_pose: Array, hand_pose: Array, dt: float) -> None:
         """Take in one step's readings."""
-        change = relative_pose(object_pose, hand_pose) - self.hand_in_object
-        self.hand_in_object = self.hand_in_object + change * (dt / (_GRIP_SMOOTHING + dt))
+        blend = dt / (_GRIP_SMOOTHING + dt)
+        self.hand_in_object = self.hand_in_object + blend * (
+            relative_pose(object_pose, hand_pose) - self.hand_in_object
+        )
+        self.seen_pose = self.seen_pose + blend * (object_pose - self.seen_pose)
         self.hand_pose, self.object_pose = hand_pose, compose(hand_pose, relative_pose(self.hand_in_object, _ORIGIN))
         self.angle += (float(object_pose[2]) - self.angle) * dt / (_ANGLE_SMOOTHING + dt)
 
@@ -43,12 +47,12 @@ class _Coefficient:
         self._prior, self._weight, self._mean, self._floor = prior, 0.0, 0.0, 0.0
 
     def measure(self, value: float, weight: float) -> None:
-        self._weight = min(self._weight, 0.1) + weight
-        self._mean += (value - self._mean) * weight / self._weight if weight else 0.0
+        self._weight = min(self._weight, 0.1) + float(weight)
+        self._mean += float((value - self._mean) * weight / self._weight) if weight else 0.0
         self._floor = min(self._floor, value) if weight > 0.001 else self._floor
 
     def bound(self, value: float) -> None:
-        self._floor = max(self._floor, value)
+        self._floor = max(self._floor, float(value))
 
     def range(self) -> tuple[float, float]:
         doubt = 0.5 ** (self._weight / _EVIDENCE)
@@ -79,11 +83,11 @@ class FrictionEstimator:
     def update(self, grip: Grip, wrench: Array, dt: float) -> None:
         """Take in one step of a drag, with its tared wrench."""
         if self._start is None:
-            self._start, self._time, self._impulse = (grip.object_pose, grip.hand_in_object), 0.0, np.zeros(6)
+            self._start, self._time, self._impulse = (grip.seen_pose, grip.hand_in_object), 0.0, np.zeros(6)
         self._time += dt
         self._impulse += wrench * dt
         if self._time >= _WINDOW:
-            shift = log_pose(relative_pose(self._start[0], grip.object_pose))
+            shift = log_pose(relative_pose(self._start[0], grip.seen_pose))
             self._evaluate(shift, self._start[1], grip.hand_in_object, self._impulse / self._time)
             self._start = None
 
@@ -101,7 +105,7 @@ class FrictionEstimator:
 
         grip_used = math.sqrt(planar @ finger @ planar)
         if slipped > max(0.0012, 0.25 * carried) or abs(slip[2]) > 0.03:
-            self._finger.measure(grip_used, slipped + 0.05 * abs(slip[2]))
+            self._finger.measure(grip_used, 3 * slipped + 0.05 * abs(slip[2]))
         else:
             self._finger.bound(0.9 * grip_used)
 

@@ -138,7 +138,7 @@ class Pivot:
         if drift > (4 if self._tracks else 2) * _GREATEST_SLIP:
             return Ending.SLIPPED
         lag = self._sense * (planned(self._angles) - grip.angle)
-        if not self._tracks and (abs(lag) > 2.5 * _GREATEST_ANGLE_ERROR or travelled > 1.15 * length + 0.005):
+        if not self._tracks and (lag > 2.5 * _GREATEST_ANGLE_ERROR or travelled > 1.15 * length + 0.005):
             return Ending.STRAYED
         self._squared_lag, self._time = self._squared_lag + lag**2 * dt, self._time + dt
 

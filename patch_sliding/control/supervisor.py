@@ -1,14 +1,14 @@
 """One slide from its goal to its verdict: plan, let the controller try, measure, and plan again."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import Array, NoPlan
-from ..scenario import Goal, Scenario, TrackingGoal
+from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from .state import Ending, Order, Phase, Status
 
 # Shares of the tolerance. The first lifts the finger, and the second leaves room for the error of the measurement.
@@ -64,6 +64,8 @@ class Supervisor:
             return self.result(status, status.reason)
         pose, pressing = status.object_pose, status.phase == Phase.HOLD
         if np.isnan(self.goal_pose).any() and not self._giving_up:
+            if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
+                self._goal = replace(goal, along=float(pose[0 if "y" in goal.side else 1]))
             try:
                 self.goal_pose = goal_pose(self._scenario, self._goal, pose)
             except NoPlan as refusal:
@@ -115,17 +117,18 @@ class Supervisor:
 
     def _plan_again(self, status: Status, pose: Array) -> None:
         def plan_with(friction: FrictionRange) -> Plan:
-            goal = self._goal if isinstance(self._goal, TrackingGoal) else tuple(self.goal_pose)
             hand = status.hand_pose if status.phase == Phase.HOLD else None
-            return plan_slide(self._scenario, goal, start=pose, hand=hand, friction=friction, reach=self._reach)
+            return plan_slide(self._scenario, self._goal, start=pose, hand=hand, friction=friction, reach=self._reach)
 
         plan = plan_with(status.friction)
-        if not plan.feasible and not self._times_stuck:
+        lacks_grip = plan.reason.startswith(("force", "friction"))
+        if lacks_grip and not self._times_stuck:
             # Trying is safe, and it measures the friction, so give up only if the kinder end of the range fails too.
             table, finger = status.friction.middle
             kinder = plan_with(FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1])))
             plan = kinder if kinder.feasible else plan
-        if self._times_stuck >= 3 or (self._times_stuck and not plan.feasible):
+        grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
+        if self._times_stuck >= 4 or (self._times_stuck and lacks_grip and not grips_poorly):
             self._giving_up = self._blocked(status) + ("" if plan.feasible else f" ({plan.reason})")
         elif not plan.feasible:
             self._giving_up = plan.reason

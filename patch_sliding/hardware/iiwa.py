@@ -74,7 +74,7 @@ def flange_down(position: Sequence[float], wrist: float = 0.0) -> Array:
     return np.array([math.atan2(y, x), shoulder, 0.0, -bend, 0.0, math.pi - shoulder - bend, wrist])
 
 
-def reach_ring(height: float, margin: float = math.radians(3)) -> tuple[float, float]:
+def reach_ring(height: float, margin: float = math.radians(2)) -> tuple[float, float]:
     """The radii between which the flange can face down at `height`, clear of joint limits and of a straight elbow."""
 
     def reachable(radius: float) -> bool:
@@ -82,7 +82,7 @@ def reach_ring(height: float, margin: float = math.radians(3)) -> tuple[float, f
             joints = flange_down((radius, 0.0, height))
         except ValueError:
             return False
-        return joint_margin(joints) >= margin and -joints[3] >= math.radians(28)
+        return joint_margin(joints) >= margin and -joints[3] >= math.radians(20)
 
     radii = [radius for radius in np.arange(0.1, 2 * _LIMB, 0.002).tolist() if reachable(radius)]
     if not radii:

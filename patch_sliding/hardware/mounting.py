@@ -17,6 +17,7 @@ from . import iiwa
 Array = NDArray[np.float64]
 
 HAND_AXES_IN_FLANGE = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
+_LIFTS = (-0.01, 0.02, 0.05)  # m over the object: the finger presses, and travels
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ class Mounting:
 
     def reach(self, height: float, ring: tuple[float, float] | None = None) -> Reach:
         """Where the finger can work at `height` over the table. `ring` gives the radii of an arm other than the iiwa."""
-        inner, outer = ring or iiwa.reach_ring(self.table_in_base[2] + height + self.finger_length)
+        flange = self.table_in_base[2] + height + self.finger_length
+        rings = [ring] if ring else [iiwa.reach_ring(flange + lift) for lift in _LIFTS]
+        inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)
         x, y = self._base_in_table[:2, 3].tolist()
         return Reach((x, y), inner, outer)
 

@@ -86,7 +86,7 @@ def _positive_root(q0: float, q1: float, q2: float, q3: float, q4: float) -> flo
     """Newton's method on log-log axes, where the imbalance is nearly a straight line."""
     gains = q0, q1 if q1 > 0.0 else 0.0, q2 if q2 > 0.0 else 0.0, q3 if q3 > 0.0 else 0.0
     losses = gains[1] - q1, gains[2] - q2, gains[3] - q3, -q4
-    root = first_guesses(gains, losses, q2)[q2 > 0.0]
+    root = first_guesses(gains, losses, q2)[1 if q2 > 0.0 else 0]
     for count in range(ROOT_STEPS):
         ratio, slope = imbalance(gains, losses, root)
         root *= ratio ** (1.0 / (slope if count < NEWTON_STEPS and slope > 0.5 else SAFE_SLOPE))

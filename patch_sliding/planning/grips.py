@@ -1,14 +1,18 @@
 """Candidate placements of the finger, and how deep inside their sticking cones a motion of the object lies."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..mechanics import twist_transform
+from ..mechanics import EllipsoidModel, twist_transform
 from .plan import Array, NoPlan
 from .problem import Problem
 
 PATCH_MARGIN = 0.010  #: m between the patch's rim and the object's edge, where the object is wide enough
 LEAST_PATCH_MARGIN = 0.002
-_PLACES, _FORCES, _GRID = 40, 6, 61
+GREATEST_USAGE = 0.98
+_NARROW_SUPPORT = 0.65
+_PLACES, _GRID = 40, 61
 _PAIRS = np.triu_indices(3)
 
 
@@ -19,23 +23,33 @@ class Grips:
     the sticking cone when its usage is at most 1.
     """
 
-    def __init__(self, problem: Problem, places: Array, force_count: int = _FORCES) -> None:
-        self.places = places
-        self.forces = np.geomspace(*problem.forces, force_count)
-        hand_in_object = np.column_stack([places, np.zeros(len(places))])[:, None]
-        table, finger = problem.fast_model.surfaces(hand_in_object, self.forces)
-        resistance = np.linalg.inv(np.broadcast_to(table, (len(places), force_count, 3, 3)))
-        to_finger = np.linalg.inv(twist_transform(hand_in_object)).swapaxes(-1, -2) @ resistance
-        self._demand = _coefficients(to_finger.swapaxes(-1, -2) @ finger @ to_finger)
-        self._scale = _coefficients(resistance)
-        self._tips = (problem.tipping_margin(places[:, None], self.forces) <= 0).T
+    def __init__(self, problem: Problem, places: Array, forces: Array) -> None:
+        self.places, self.forces = places, forces
+        slider, finger = problem.scenario.slider, problem.scenario.finger
+        narrow = replace(slider, support_scale=_NARROW_SUPPORT * slider.support_scale)
+        self._forms = [self._quadratic_forms(model) for model in (problem.fast_model, EllipsoidModel(narrow, finger))]
+        self._tips = np.where(problem.tipping_margin(places[:, None], self.forces) <= 0, np.inf, 0.0).T[:, None]
+        self._worst_ratio = problem.friction.worst_ratio
 
-    def usage(self, twists: Array) -> Array:
-        """The usage of each of the object's twists (m, 3): shape (forces, m, places). Infinite where it would tip."""
+    def worst_usage(self, twists: Array) -> Array:
+        """The usage of each of the object's twists (m, 3) at worst: shape (forces, m, places).
+
+        The worst case takes the worst friction, and either the support that the scenario gives or a narrower one, since
+        pressing gathers the table's pressure under the finger. It is infinite where the object would tip or, at the
+        best guess, not stick.
+        """
         monomials = twists[:, _PAIRS[0]] * twists[:, _PAIRS[1]]
-        squared = (monomials @ self._demand) / (monomials @ self._scale + 1e-300)
-        squared += np.where(self._tips, np.inf, 0.0)[:, None]
-        return np.sqrt(np.abs(squared, out=squared), out=squared)
+        guess, narrow = (np.abs(monomials @ demand) / (monomials @ scale + 1e-300) for demand, scale in self._forms)
+        guess = np.where(guess > GREATEST_USAGE**2, np.inf, guess + self._tips)
+        return np.sqrt(np.maximum(guess, narrow)) * self._worst_ratio
+
+    def _quadratic_forms(self, model: EllipsoidModel) -> tuple[Array, Array]:
+        """The two forms in the object's twist whose ratio is the squared usage."""
+        hand_in_object = np.column_stack([self.places, np.zeros(len(self.places))])[:, None]
+        table, finger = model.surfaces(hand_in_object, self.forces)
+        resistance = np.linalg.inv(np.broadcast_to(table, (len(self.places), len(self.forces), 3, 3)))
+        to_finger = np.linalg.inv(twist_transform(hand_in_object)).swapaxes(-1, -2) @ resistance
+        return _coefficients(to_finger.swapaxes(-1, -2) @ finger @ to_finger), _coefficients(resistance)
 
 
 def _coefficients(forms: Array) -> Array:

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..mechanics import Model, compose, exp_twist, log_pose, relative_pose, rollout, twist_transform
 from .grips import Grips
-from .moves import GREATEST_USAGE
-from .pivots import holding_forces, pivot_force, pivot_paths, turn_rates
+from .pivots import TIGHT_USAGE, holding_forces, pivot_paths, turn_rates
 from .plan import Array, Leg, LegKind, NoPlan
 from .problem import Problem
 from .search import Step
@@ -17,8 +16,8 @@ _SAMPLES = 17
 _COMFORTABLE_USAGE = 0.6
 
 
-def build_legs(problem: Problem, steps: list[Step]) -> tuple[tuple[Leg, ...], Array]:
-    """The legs, and the pose at which the model leaves the object. Raises `NoPlan` if a step does not hold up."""
+def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
+    """The route's legs. Raises `NoPlan` if a step does not hold up."""
     model = problem.scenario.contact_model()
     pose, place, legs = problem.start, problem.contact, []
     for step in steps:
@@ -26,19 +25,19 @@ def build_legs(problem: Problem, steps: list[Step]) -> tuple[tuple[Leg, ...], Ar
         leg = (_carry if step.kind == LegKind.CARRY else _pivot)(problem, model, step, pose, place)
         legs.append(leg)
         pose, place = leg.object_path[-1], relative_pose(leg.object_path[-1], leg.hand_path[-1])[:2]
-    return with_headings(problem, legs), pose
+    return with_headings(problem, legs)
 
 
 def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
     twist = log_pose(relative_pose(pose, step.end))
-    grips = Grips(problem, place[None], force_count=12)
-    usage = grips.usage(twist[None])[:, 0, 0]
-    comfortable = np.flatnonzero(usage * problem.friction.worst_ratio <= _COMFORTABLE_USAGE)
+    grips = Grips(problem, place[None], np.geomspace(*problem.forces, 16))
+    usage = grips.worst_usage(twist[None])[:, 0, 0]
+    comfortable = np.flatnonzero(usage <= _COMFORTABLE_USAGE)
     force = float(grips.forces[comfortable[0] if len(comfortable) else usage.argmin()])
     hand_in_object = np.array([*place, 0.0])
     hand_twist = twist_transform(hand_in_object) @ twist
     rolled = rollout(model, pose, compose(pose, hand_in_object), hand_twist, force, 1.0, step=0.25)
-    if usage.min() > GREATEST_USAGE or np.abs(rolled.object_pose[-1] - step.end).max() > 1e-5:
+    if np.isinf(usage.min()) or np.abs(rolled.object_pose[-1] - step.end).max() > 1e-5:
         raise NoPlan("force: the finger does not stick on the way; a greater force or a larger patch would")
     object_path = compose(pose, exp_twist(np.linspace(0, twist, _SAMPLES)))
     forces = np.full(_SAMPLES, force)
@@ -47,7 +46,7 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
 
 
 def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
-    force, curved = pivot_force(problem), step.kind == LegKind.SWING
+    force, curved = step.force, step.kind == LegKind.SWING
     drag = np.array([[step.direction], [curved], [step.end[2] - pose[2]]])
     (objects,), (hands,), reached = pivot_paths(model, place[None], drag[0], drag[1], drag[2], force, _SAMPLES - 1)
     if not reached.all():
@@ -56,7 +55,7 @@ def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array
     hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(_SAMPLES)])
     forces = np.geomspace(force, problem.forces[1], 12)
     upper = holding_forces(turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces)
-    lower = float(np.clip(problem.force_for_usage(0.7), problem.forces[0], force))
+    lower = problem.clipped_force(TIGHT_USAGE)
     return Leg(
         step.kind,
         step.touch,

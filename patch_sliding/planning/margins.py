@@ -5,9 +5,9 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from ..mechanics import EllipsoidModel, log_pose, relative_pose
-from .friction import FrictionRange, with_friction
+from .friction import with_friction
 from .grips import LEAST_PATCH_MARGIN, Grips
-from .pivots import pivot_force, pivot_paths
+from .pivots import pivot_paths
 from .plan import Array, Leg, LegKind, Margins, NoPlan
 from .problem import TOPPLE_MARGIN, Problem
 
@@ -35,13 +35,13 @@ def _leg_margins(problem: Problem, leg: Leg) -> Margins:
     places = relative_pose(leg.object_path, leg.hand_path)[:, :2]
     if leg.kind == LegKind.CARRY:
         twist = log_pose(relative_pose(leg.object_path[0], leg.object_path[-1]))
-        grip = Grips(problem, places[:1], force_count=12)
-        usage = float(np.interp(leg.force[0], grip.forces, grip.usage(twist[None])[:, 0, 0]))
+        grip = Grips(problem, places[:1], leg.force[:1])
+        usage = float(grip.worst_usage(twist[None]).item())
     else:
-        usage = problem.pull_usage(float(leg.force.min()))
+        usage = problem.pull_usage(float(leg.force.min())) * problem.friction.worst_ratio
     visited = np.vstack([places, *_places_at_corners(problem, leg, places[0])])
     return Margins(
-        friction=1 - usage * problem.friction.worst_ratio,
+        friction=1 - usage,
         patch=float(problem.patch_margin(visited).min()),
         reach=float(problem.reach.margin(leg.hand_path).min()),
         wrist=problem.reach.wrist - float(np.abs(problem.reach.wrist_angles(leg.hand_path)).max()),
@@ -70,7 +70,7 @@ def _places_at_corners(problem: Problem, leg: Leg, place: Array) -> list[Array]:
     visited = []
     for table, finger in zip(problem.friction.table, problem.friction.finger[::-1], strict=True):
         scenario = with_friction(problem.scenario, table, finger)
-        force = pivot_force(replace(problem, scenario=scenario, friction=FrictionRange((table,) * 2, (finger,) * 2)))
+        force = replace(problem, scenario=scenario).clipped_force(problem.pull_usage(leg.force[0]))
         model = EllipsoidModel(scenario.slider, scenario.finger)
         objects, hands, _ = pivot_paths(model, place[None], drag[0], drag[1], drag[2], force, 4)
         visited.append(relative_pose(objects[0], hands[0])[:, :2])

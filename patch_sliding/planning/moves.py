@@ -10,12 +10,11 @@ import numpy as np
 
 from ..mechanics import compose, exp_twist, log_pose, relative_pose, wrap_angle
 from .grips import LEAST_PATCH_MARGIN, Grips
-from .pivots import pivot_force, pivot_paths
+from .pivots import pivot_forces, pivot_paths
 from .plan import Array, LegKind
 from .problem import Problem
 
 TURN_LENGTH = 0.05  #: m of drag that take as long as one radian of the hand's turn
-GREATEST_USAGE = 0.98
 _LEG_COST = 0.03
 _SAMPLES = np.linspace(0, 1, 5)
 _DISTANCES = np.array([0.0, 0.004, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.26])
@@ -32,6 +31,7 @@ class Moves:
     path: Array  #: (m, samples, 3) of the object
     cost: Array  #: (m, places); infinite where the move cannot be made
     direction: Array  #: (m,) in which a pivoting drag starts
+    force: Array  #: (m,) of a pivoting drag
 
     def __getitem__(self, index: Array) -> "Moves":
         return Moves(*(getattr(self, field.name)[index] for field in fields(self)))
@@ -41,14 +41,16 @@ def all_moves(problem: Problem, grips: Grips) -> Moves:
     """The carries and pivots that are possible somewhere on the object, and turn it by parts of what is needed."""
     needed = float(wrap_angle(problem.goal[2] - problem.start[2]))
     turns = [needed, needed - np.copysign(2 * np.pi, needed)] if abs(needed) > np.radians(150) else [needed]
-    shares = (1 / 4, 1 / 2, 3 / 4, 1) if problem.turn_hand and abs(needed) > 1e-3 else ()
+    shares = (1 / 4, 1 / 2, 3 / 4, 1) if problem.scenario.control.turn_hand and abs(needed) > 1e-3 else ()
     angles = [0.0, *(share * turn for turn in turns for share in shares)]
     distance, direction, angle = (axis.ravel() for axis in np.meshgrid(_DISTANCES, _DIRECTIONS, angles))
     distinct = (distance > 0) | ((direction == 0) & (angle != 0))
     shifts = np.column_stack([distance * np.cos(direction), distance * np.sin(direction), angle])[distinct]
     center = np.array([*problem.scenario.slider.center, 0.0])
     shifts = compose(compose(center, shifts), -center)  # turns are about the centre of mass
-    groups = [carries(problem, grips, shifts), *(_pivots(problem, grips, turn) for turn in turns if abs(turn) > 1e-3)]
+    groups = [carries(problem, grips, shifts)]
+    if abs(needed) > 1e-3:
+        groups += [_pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)]
     moves = Moves(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(Moves)))
     return moves[np.isfinite(moves.cost).any(axis=1)]
 
@@ -56,21 +58,20 @@ def all_moves(problem: Problem, grips: Grips) -> Moves:
 def carries(problem: Problem, grips: Grips, displacements: Array) -> Moves:
     """The sticking drags that displace the object so, each along one arc."""
     twists = log_pose(displacements)
-    usage = grips.usage(twists).min(axis=0)
+    usage = grips.worst_usage(twists).min(axis=0)
     vx = twists[:, :1] - twists[:, 2:] * grips.places[:, 1]
     vy = twists[:, 1:2] + twists[:, 2:] * grips.places[:, 0]
     lever_x, lever_y = (grips.places - problem.scenario.slider.center).T
     length = np.sqrt(vx**2 + vy**2 + (TURN_LENGTH * twists[:, 2:]) ** 2)
-    cost = _cost(length, np.minimum(usage, 1) * problem.friction.worst_ratio, vx * lever_x + vy * lever_y < 0)
-    cost[usage > GREATEST_USAGE] = np.inf
-    if not problem.turn_hand:
+    cost = _cost(length, usage, vx * lever_x + vy * lever_y < 0)
+    if not problem.scenario.control.turn_hand:
         cost[np.abs(twists[:, 2]) > 1e-3] = np.inf
-    count = len(twists)
-    return Moves(np.full(count, LegKind.CARRY), exp_twist(twists[:, None] * _SAMPLES[:, None]), cost, np.zeros(count))
+    unused = np.zeros(len(twists))
+    paths = exp_twist(twists[:, None] * _SAMPLES[:, None])
+    return Moves(np.full(len(twists), LegKind.CARRY), paths, cost, unused, unused)
 
 
-def _pivots(problem: Problem, grips: Grips, turn: float) -> Moves:
-    force = pivot_force(problem)
+def _pivots(problem: Problem, grips: Grips, turn: float, force: float) -> Moves:
     index, pull = (axis.ravel() for axis in np.meshgrid(np.arange(len(grips.places)), np.arange(len(_PIVOT_PULLS))))
     curved, from_lever = np.array(_PIVOT_PULLS, dtype=float)[pull].T
     places = grips.places[index]
@@ -91,9 +92,8 @@ def _pivots(problem: Problem, grips: Grips, turn: float) -> Moves:
         paths.append(objects[:, np.round(stop * _SAMPLES).astype(int)])
         each = _cost(lengths[:, stop - 1], np.asarray(risk), from_lever > 90)
         cost[np.arange(len(places)), index] = np.where(reached[:, stop], each, np.inf)
-    kinds = np.where(curved, LegKind.SWING, LegKind.PIVOT)
-    repeats = len(_PIVOT_STOPS)
-    return Moves(np.tile(kinds, repeats), np.concatenate(paths), np.concatenate(costs), np.tile(directions, repeats))
+    kinds, directions = np.tile([np.where(curved, LegKind.SWING, LegKind.PIVOT), directions], len(_PIVOT_STOPS))
+    return Moves(kinds, np.concatenate(paths), np.concatenate(costs), directions, np.full(len(kinds), force))
 
 
 def _cost(length: Array, worst_usage: Array, pushes: Array) -> Array:

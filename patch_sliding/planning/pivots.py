@@ -6,13 +6,14 @@ from ..mechanics import Model, relative_pose
 from .plan import Array
 from .problem import Problem
 
+TIGHT_USAGE = 0.7  #: of the finger's grip, by the pull alone; with more, the finger slides far as it pivots
 LEAST_CURVATURE = 1.0  #: rad per metre of drag; a slower turn is too near the sticking cone to rely on
 
 
-def pivot_force(problem: Problem) -> float:
-    """A force that is low, so that the object turns, but does not slip at the worst friction if the range allows."""
-    usage = min(0.65, 0.95 / problem.friction.worst_ratio)
-    return float(np.clip(problem.force_for_usage(usage), *problem.forces))
+def pivot_forces(problem: Problem) -> list[float]:
+    """Forces to pivot with: a low one that turns tightly and, if that could slip at the worst friction, one that cannot."""
+    usages = (TIGHT_USAGE, min(TIGHT_USAGE, 0.95 / problem.friction.worst_ratio))
+    return sorted({problem.clipped_force(usage) for usage in usages})
 
 
 def pivot_paths(

@@ -10,10 +10,9 @@ from ..mechanics import wrap_angle
 from ..scenario import Goal, Scenario, Table, TrackingGoal
 from .friction import FrictionRange, with_friction
 from .goals import goal_pose
-from .grips import candidate_places
+from .grips import GREATEST_USAGE, candidate_places
 from .legs import build_legs, with_headings
 from .margins import checked_margins
-from .moves import GREATEST_USAGE
 from .plan import NoPlan, Plan
 from .problem import FORCE_HEADROOM, Problem
 from .search import routes
@@ -29,13 +28,11 @@ def plan_slide(
     hand: ArrayLike | None = None,
     friction: FrictionRange | None = None,
     reach: Reach | None = None,
-    turn_hand: bool = True,
 ) -> Plan:
     """The plan that takes the object from `start` to `goal`; both default to the scenario's.
 
     `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may go on without a
-    lift. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's arm. Without
-    `turn_hand` the object is turned by pivoting alone.
+    lift. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's arm.
     """
     goal = scenario.require("goal").goal if goal is None else goal
     assert goal is not None
@@ -47,7 +44,7 @@ def plan_slide(
     try:
         target = goal_pose(scenario, goal, pose)
         pressing = None if hand is None else np.asarray(hand, dtype=float)
-        problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing, turn_hand)
+        problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing)
         if isinstance(goal, TrackingGoal):
             _check_force(problem)
             legs = with_headings(problem, [tracking_leg(problem, goal)])
@@ -64,12 +61,13 @@ def plan_slide(
 def _first_plan(problem: Problem) -> Plan | None:
     for steps in routes(problem):
         try:
-            legs, end = build_legs(problem, steps)
+            legs = build_legs(problem, steps)
             margins = checked_margins(problem, legs)
         except NoPlan:
             continue
-        end[2] = problem.goal[2] + wrap_angle(end[2] - problem.goal[2])
-        return Plan(True, "planned", end.copy(), legs, margins)
+        x, y, angle = legs[-1].object_path[-1]
+        end = np.array([x, y, problem.goal[2] + wrap_angle(angle - problem.goal[2])])
+        return Plan(True, "planned", end, legs, margins)
     return None
 
 
@@ -110,4 +108,6 @@ def _explain(problem: Problem) -> Plan:
             raise NoPlan(f"force: no route holds with force_range ending at {high:g} N; {top:g} N would do")
     if _first_plan(replace(problem, scenario=replace(scenario, height=0.0))):
         raise NoPlan("tipping: the object is too tall for its base at this friction; a smoother table would do")
+    if not scenario.control.turn_hand:
+        raise NoPlan("turn: pivoting alone does not reach this goal; control.turn_hand would give more ways to")
     raise NoPlan("patch: no place on the object gives the torque that this goal takes; a larger patch would give more")

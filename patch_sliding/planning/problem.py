@@ -29,7 +29,6 @@ class Problem:
     start: Array
     goal: Array
     hand: Array | None = None  #: its pose, if the finger is pressing on the object now
-    turn_hand: bool = True
 
     @cached_property
     def fast_model(self) -> EllipsoidModel:
@@ -102,6 +101,10 @@ class Problem:
         slider = self.scenario.slider
         spare = usage * self.scenario.finger.friction - slider.friction
         return slider.friction * slider.weight / spare if spare > 0 else np.inf
+
+    def clipped_force(self, usage: float) -> float:
+        """`force_for_usage`, held within the forces that a plan uses."""
+        return float(np.clip(self.force_for_usage(usage), *self.forces))
 
     def pull_usage(self, force: float) -> float:
         """The inverse of `force_for_usage`."""

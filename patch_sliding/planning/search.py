@@ -19,7 +19,7 @@ from .problem import TOPPLE_MARGIN, Problem
 
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
 _DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))  # moves before the last carry; each group is tried if the earlier fail
-_BEAM, _FINISHERS, _ROUTES = 10, 1200, 8
+_FORCES, _BEAM, _FINISHERS, _ROUTES = 6, 10, 1200, 8
 _COMFORT = 0.025  # m inside the arm's reach from which a move costs more
 
 
@@ -32,6 +32,7 @@ class Step:
     touch: bool
     end: Array  #: the object's pose afterwards
     direction: float  #: in which a pivoting drag starts, in the object's frame
+    force: float  #: of a pivoting drag
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def routes(problem: Problem) -> Iterator[list[Step]]:
     cost = np.zeros(len(places))
     if problem.contact is not None and problem.patch_margin(problem.contact) > 2 * LEAST_PATCH_MARGIN:
         places, cost = np.vstack([problem.contact, places]), np.append(0.0, cost + LIFT_COST)
-    grips = Grips(problem, places)
+    grips = Grips(problem, places, np.geomspace(*problem.forces, _FORCES))
     moves = all_moves(problem, grips)
     states = _States(problem.start[None], cost[None])
     for depths in _DEPTHS:
@@ -132,7 +133,7 @@ def _route(problem: Problem, grips: Grips, states: _States, index: int) -> list[
         touch = bool(costs[place] >= costs.min() + LIFT_COST)
         if states.before.before is None:
             touch = problem.contact is None or not np.array_equal(grips.places[place], problem.contact)
-        kind, direction = LegKind(states.moves.kind[index]), float(states.moves.direction[index])
-        steps.append(Step(kind, grips.places[place], touch, states.pose[index], direction))
+        kind, direction, force = states.moves.kind[index], states.moves.direction[index], states.moves.force[index]
+        steps.append(Step(LegKind(kind), grips.places[place], touch, states.pose[index], direction, float(force)))
         states, index, place = states.before, parent, int(costs.argmin()) if touch else place
     return steps[::-1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..mechanics import compose, exp_twist, relative_pose, transform_points
 from ..scenario import TrackingGoal
-from .pivots import holding_forces, turn_rates
+from .pivots import TIGHT_USAGE, holding_forces, turn_rates
 from .plan import Leg, LegKind, NoPlan
 from .problem import Problem
 
@@ -30,7 +30,7 @@ def tracking_leg(problem: Problem, goal: TrackingGoal) -> Leg:
     sense = np.sign(turns[-1]) or 1.0
 
     model = problem.scenario.contact_model()
-    lowest = float(np.clip(problem.force_for_usage(0.75), *problem.forces))
+    lowest = problem.clipped_force(TIGHT_USAGE)
     forces = np.geomspace(lowest, problem.forces[1], _FORCES)
     hand_twist = np.array([*goal.velocity, 0.0])
     hands = np.array([*transform_points(problem.start, goal.place), 0.0]) + grid[:, None] * hand_twist

@@ -19,8 +19,8 @@ class Reach:
     """
 
     base: tuple[float, float] = (0.0, -0.58)
-    inner: float = 0.41
-    outer: float = 0.77
+    inner: float = 0.412
+    outer: float = 0.786
     wrist: float = math.radians(160)
 
     def margin(self, points: ArrayLike) -> Array:

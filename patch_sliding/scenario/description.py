@@ -86,6 +86,7 @@ class Control:
 
     speed: float = 0.03  #: of the finger while it drags
     attempts: int = 12  #: plans tried before giving up
+    turn_hand: bool = True  #: False turns the object by pivoting alone, as the paper does
     gain: float | None = None  #: the force law's K in N/rad; None spans the force range in one degree
     integral_gain: float | None = None  #: in N/(rad s); None is `gain` per second, and 0 turns it off
     feedforward: bool = True  #: add the force with which the model turns at the reference's rate

@@ -97,6 +97,7 @@ _SCENARIO = {
         {
             "speed": quantity("speed", 0.001, 0.1),
             "attempts": whole(1, 100),
+            "turn_hand": flag,
             "gain": positive("force per angle"),
             "integral_gain": quantity("number", 0),
             "feedforward": flag,

@@ -1,0 +1,47 @@
+"""Seeded random slides, on a rig that differs from what the planner is told."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..scenario import Scenario, parse_scenario
+
+
+def random_scenario(seed: int) -> Scenario:
+    """A box, disc or polygon of 0.1 to 1 kg, a goal within 20 by 8 cm at any angle, and frictions up to 30% off."""
+    random = np.random.default_rng([seed, 4])
+    table, finger = random.uniform(0.15, 0.3), random.uniform(0.6, 1.0)
+    return parse_scenario(
+        {
+            "object": {"shape": _shape(seed % 3, random), "mass": random.uniform(0.1, 1.0), "friction": table},
+            "finger": {"patch": {"disc": random.uniform(0.01, 0.02)}, "friction": finger, "force_range": [1, 15]},
+            "goal": [random.uniform(-0.2, 0.2), random.uniform(-0.08, 0.08), random.uniform(-math.pi, math.pi)],
+            "mock": {
+                "object": {"friction": table * random.uniform(0.7, 1.3)},
+                "finger": {"friction": finger * random.uniform(0.7, 1.3)},
+                "arm_gain": random.uniform(0.15, 1.0),
+                "pose_noise": 0.0001,
+                "pose_delay": 0.02,
+                "seed": seed,
+            },
+        },
+        f"case {seed}",
+    )
+
+
+def is_possible(scenario: Scenario) -> bool:
+    """Whether, in truth, the greatest force gives the finger more grip than the table has."""
+    truth, force = scenario.truth(), scenario.force_range[1]
+    return truth.finger.friction * force > truth.slider.friction * (truth.slider.weight + force)
+
+
+def _shape(kind: int, random: np.random.Generator) -> dict[str, Any]:
+    if kind == 0:
+        return {"box": random.uniform(0.07, 0.25, 2).tolist()}
+    if kind == 1:
+        return {"disc": random.uniform(0.05, 0.12)}
+    corners = int(random.integers(5, 10))
+    angles = (np.arange(corners) + random.uniform(-0.3, 0.3, corners)) * math.tau / corners
+    radii = random.uniform(0.05, 0.14, corners)  # uneven enough that most come out concave
+    return {"polygon": np.column_stack([radii * np.cos(angles), radii * np.sin(angles)]).tolist()}
