@@ -1,16 +1,17 @@
 """Run the whole closed loop on the mock rig in one process, without ROS, as fast as it can."""
 
 import argparse
-from pathlib import Path
+import time
 
 from .outcome import Outcome
+from .run_folder import add_out_argument, new_bag_path, with_report
 
 EXAMPLE = "patch-sliding rehearse book --out run"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
-    parser.add_argument("--out", metavar="DIR", type=Path, help="write a rosbag2 to DIR/bag, and DIR/report.html")
+    add_out_argument(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -18,4 +19,13 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario import load_scenario
     from .verdict import slide_outcome
 
-    return slide_outcome(rehearse(load_scenario(args.scenario)))
+    scenario = load_scenario(args.scenario).require("object", "finger", "goal")
+    if not args.out:
+        return slide_outcome(rehearse(scenario))
+
+    from ..analysis.bag_writer import BagWriter
+    from ..analysis.recording.rehearsal import RehearsalRecorder
+
+    with BagWriter(new_bag_path(args.out)) as bag:
+        outcome = slide_outcome(rehearse(scenario, RehearsalRecorder(scenario, bag, start=time.time())))
+    return with_report(outcome, bag.path, scenario)

@@ -1,4 +1,4 @@
-"""The arm as ROS shows it: its state comes in as joints or as a pose, and its command goes out in one of three forms."""
+"""The arm as ROS shows it: its state comes as joints or as a pose, and its command goes in one of three forms."""
 
 import math
 from types import SimpleNamespace

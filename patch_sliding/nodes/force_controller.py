@@ -77,7 +77,7 @@ class ForceController(BaseNode):
         self._halt("shutdown: force_controller was shut down")
 
     def _step(self) -> None:
-        now, stamp, controller = time.monotonic(), self._stamp(), self._controller
+        now, stamp, controller = time.monotonic(), self.stamp(), self._controller
         gap, self._stepped = now - self._stepped, now
         self._longest_gap = max(self._longest_gap, gap)
         if gap > self.settings.input_timeout:  # every input looks silent now, through no fault of its own
@@ -90,8 +90,8 @@ class ForceController(BaseNode):
 
         if hand_is_new and controller.inputs.hand is not None:
             self._hand_pose.publish(contents.hand_pose(stamp, controller.inputs.hand))
-        if self._wrench_is_new and controller.press.bias.any():
-            self._hand_wrench.publish(contents.wrench(stamp, controller.press.wrench.tolist()))
+        if self._wrench_is_new and (tared := contents.hand_wrench(stamp, controller)):
+            self._hand_wrench.publish(tared)
         self._wrench_is_new = False
         if now - self._reported > topics.REPORT_PERIOD - PERIOD / 2 or controller.phase != self._reported_phase:
             self._report()
@@ -150,7 +150,7 @@ class ForceController(BaseNode):
             self._controller.stop(reason)
 
     def _halt(self, reason: str) -> None:
-        self._command.publish(self._arm.command(self._stamp(), np.zeros(6)))
+        self._command.publish(self._arm.command(self.stamp(), np.zeros(6)))
         self._controller.stop(reason)
         self._report()
 
@@ -164,10 +164,10 @@ class ForceController(BaseNode):
         status = self._controller.status()
         self._reported, self._reported_phase = time.monotonic(), status.phase
         self._state.publish(
-            {**contents.controller_state(self._stamp(), status, self._session), "reason": self._reason()}
+            {**contents.controller_state(self.stamp(), status, self._session), "reason": self._reason()}
         )
 
-    def _stamp(self) -> float:
+    def stamp(self) -> float:
         return 1e-9 * self.get_clock().now().nanoseconds
 
 

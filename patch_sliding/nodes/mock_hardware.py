@@ -63,7 +63,7 @@ class MockHardware(BaseNode):
         self._motive.close()
 
     def _step(self) -> None:
-        now, stamp = time.monotonic(), self._stamp()
+        now, stamp = time.monotonic(), self.stamp()
         elapsed, self._stepped = max(now - self._stepped, 0.0), now
         span = min(elapsed, _LONGEST_CATCH_UP)
         self._dropped += elapsed - span
@@ -96,7 +96,7 @@ class MockHardware(BaseNode):
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:
-            self._wrenches.publish(contents.wrench(self._stamp(), wrench.tolist(), contents.SENSOR_FRAME))
+            self._wrenches.publish(contents.wrench(self.stamp(), wrench.tolist(), contents.SENSOR_FRAME))
 
     def _hear_command(self, message: Any) -> None:
         kind = self.settings.command_type
@@ -106,7 +106,7 @@ class MockHardware(BaseNode):
             message = message.twist
         self._rig.arm.command(messages.six(message.linear, message.angular), in_flange=kind == "flange_twist")
 
-    def _stamp(self) -> float:
+    def stamp(self) -> float:
         return time.time()
 
 

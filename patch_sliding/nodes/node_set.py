@@ -14,6 +14,8 @@ from ..scenario.reading import find_scenario
 ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 #: Keeps the mock and a replay off the network.
 LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+#: A replay keeps its clock in its namespace, where it misleads no other node.
+REPLAY_CLOCK = {"/clock": "clock"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class NodeSpec:
 
     name: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
 
 
 def hardware_nodes(scenario: str, record: str = "") -> list[NodeSpec]:
@@ -39,7 +42,7 @@ def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[No
 def replay_nodes(scenario: str, bag: str, rate: float = 1.0, loop: bool = False) -> list[NodeSpec]:
     """The model and the player. There is no controller, and the player publishes no command."""
     return [
-        NodeSpec("model", {"scenario": _checked(scenario), "use_sim_time": True}),
+        NodeSpec("model", {"scenario": _checked(scenario), "use_sim_time": True}, REPLAY_CLOCK),
         NodeSpec("player", {"bag": str(Path(bag).expanduser().absolute()), "rate": rate, "loop": loop}),
     ]
 

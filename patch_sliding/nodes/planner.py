@@ -132,7 +132,7 @@ class Planner(BaseNode):
             plan = Plan(False, str(error), np.full(3, math.nan))
         if not self._sliding:
             self._show(plan)
-        return fill(response, {"plan": contents.plan(self._stamp(), plan)})
+        return fill(response, {"plan": contents.plan(self.stamp(), plan)})
 
     def _start(self, request: Any) -> Any:
         if request.start:
@@ -168,9 +168,9 @@ class Planner(BaseNode):
         self._orders.publish({**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]})
 
     def _show(self, plan: Plan) -> None:
-        self._plans.publish(contents.plan(self._stamp(), plan))
+        self._plans.publish(contents.plan(self.stamp(), plan))
 
-    def _stamp(self) -> float:
+    def stamp(self) -> float:
         return 1e-9 * self.get_clock().now().nanoseconds
 
 

@@ -55,7 +55,7 @@ def private_domain() -> Iterator[int]:
 
 
 class Processes:
-    """A context manager, which stops what it has started. Use it from the main thread: children die with their thread."""
+    """Stops what it has started, as a context manager. Use it from the main thread: children die with their thread."""
 
     def __init__(self, namespace: str) -> None:
         self.namespace = namespace
@@ -76,6 +76,8 @@ class Processes:
         command += ["--ros-args", "--disable-external-lib-logs", "-r", f"__ns:={self.namespace}"]
         for name, value in node.parameters.items():
             command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        for old, new in node.remappings.items():
+            command += ["-r", f"{old}:={new}"]
         log = self._logs[node.name] = self._files.enter_context(tempfile.TemporaryFile("a+b"))  # noqa: SIM115
         self.children[node.name] = subprocess.Popen(
             command,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ...control import HandState, Status
+from ...control import Controller, HandState, Status
 from ...hardware.quaternions import quaternion_from_yaw
 from ...mock import Rig
 from ...planning import Leg, Plan
@@ -45,6 +45,12 @@ def hand_pose(stamp: float, hand: HandState) -> Content:
 
 def wrench(stamp: float, values: Sequence[float], frame: str = HAND_FRAME) -> Content:
     return {"header": header(stamp, frame), "wrench": {"force": vector(values[:3]), "torque": vector(values[3:])}}
+
+
+def hand_wrench(stamp: float, controller: Controller) -> Content | None:
+    """None until the first tare, before which the sensor's offset would pass for a force."""
+    bias = controller.press.bias
+    return wrench(stamp, (controller.inputs.wrench - bias).tolist()) if bias.any() else None
 
 
 def twist(values: Sequence[float]) -> Content:

@@ -34,15 +34,15 @@ class RehearsalRecorder:
             self._write(topics.PLAN, contents.plan(self._stamp, plan))
 
     def _write_signals(self, rehearsal: Rehearsal) -> None:
-        stamp, press, hand = self._stamp, rehearsal.controller.press, rehearsal.controller.inputs.hand
+        stamp, hand = self._stamp, rehearsal.controller.inputs.hand
         if rehearsal.joints is not None:
             self._write(topics.JOINT_STATES, contents.joint_state(stamp, rehearsal.rig, rehearsal.joints.tolist()))
             if hand is not None:
                 self._write(topics.HAND_POSE, contents.hand_pose(stamp, hand))
         if rehearsal.wrench is not None:
             self._write(topics.WRENCH, contents.wrench(stamp, rehearsal.wrench.tolist(), contents.SENSOR_FRAME))
-            if press.bias.any() and np.isfinite(rehearsal.wrench).all():
-                self._write(topics.HAND_WRENCH, contents.wrench(stamp, press.wrench.tolist()))
+            if np.isfinite(rehearsal.wrench).all() and (tared := contents.hand_wrench(stamp, rehearsal.controller)):
+                self._write(topics.HAND_WRENCH, tared)
         if rehearsal.object_pose is not None:
             x, y, angle = rehearsal.object_pose.tolist()
             exposed = stamp - self._scenario.mock.pose_delay
@@ -55,7 +55,8 @@ class RehearsalRecorder:
         self._write(topics.CONTROLLER_STATE, contents.controller_state(stamp, controller.status(), session=1))
         hand, pose = controller.inputs.hand, rehearsal.object_pose
         if hand is not None and pose is not None and rehearsal.joints is not None:
-            force = controller.press.force if controller.press.bias.any() else 0.0
+            tared = contents.hand_wrench(stamp, controller)
+            force = tared["wrench"]["force"]["z"] if tared else 0.0
             seen = self._observer.observe(stamp, pose.tolist(), (hand.x, hand.y, hand.z, hand.heading), force)
             self._write(topics.SLIDING_STATE, seen.content())
 

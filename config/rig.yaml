@@ -1,0 +1,43 @@
+# Your rig: copy this file, edit it, and give it to hardware.launch.py as config:=FILE.
+# Lengths are in metres and angles in radians. Any parameter of defaults.yaml may be added under the same heading.
+
+/**:
+  ros__parameters:
+    # MEASURE: the table top's frame in the arm's base frame, as x, y, z and yaw. These are the mock's.
+    table_in_base: [0.58, 0.0, 0.0, -1.5707963267948966]
+    # MEASURE: from the flange to the unloaded fingertip.
+    finger_length: 0.15
+
+    # MEASURE: from the force sensor's origin to the fingertip, and its axes in the flange's as roll, pitch and yaw.
+    sensor_distance: 0.12
+    sensor_rpy: [0.0, 0.0, 0.0]
+    sensor_inverted: false
+
+    # lbr_fri_ros2_stack's twist controller, and ros2_net_ft_driver.
+    joint_states_topic: /lbr/joint_states
+    command_topic: /lbr/command/twist
+    command_type: flange_twist
+    wrench_topic: /force_torque_sensor_broadcaster/wrench
+
+    # For another arm, through MoveIt Servo, in place of the arm's three lines above:
+    # flange_pose_topic: /flange_pose
+    # reach: [0.3, 0.8]
+    # command_topic: /servo_node/delta_twist_cmds
+    # command_type: servo
+    # base_frame: base_link
+
+/**/optitrack_bridge:
+  ros__parameters:
+    # SET: the IPv4 address of Motive's computer. Or leave it empty, and name your own driver's PoseStamped topic.
+    server_address: ""
+    source_topic: ""
+    # The rigid body's name in Motive, if it streams more than one.
+    body_name: ""
+    # Keep the quotes: ROS reads a bare y as "yes".
+    up_axis: "y"
+    # patch-sliding calibrate adds cameras_in_base and markers_in_object here.
+
+/**/force_controller:
+  ros__parameters:
+    # Half the default speed through the air, for the first slides.
+    travel_speed: 0.03

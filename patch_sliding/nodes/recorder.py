@@ -1,0 +1,56 @@
+"""Records a run to a rosbag2 (MCAP, with the message definitions), whether or not rosbag2 is installed."""
+
+import contextlib
+import functools
+import sys
+import time
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from ..analysis.bag_writer import BagWriter
+from ..analysis.recording import topics
+from ..analysis.recording.topics import Topic
+from . import rig
+from .diagnostics import OK, Status
+from .messages import message_class, newest
+from .parameters import Parameter
+from .runtime import BaseNode, run
+
+_QUEUE = 2000  # messages, to outlast a slow disk
+
+PARAMETERS = (
+    Parameter("bag", str, None, "The folder of the bag, which must not exist yet.", required=True),
+    *rig.DRIVERS,
+)
+
+
+class Recorder(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("recorder", PARAMETERS)
+        settings = self.settings
+        drivers = rig.arm_topic(settings), rig.wrench_topic(settings), rig.command_topic(settings)
+        self._open = contextlib.ExitStack()
+        self._bag, self._count = self._open.enter_context(BagWriter(settings.bag)), 0
+        qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(topics.OWN, QoSProfile(depth=_QUEUE))
+        qualities[topics.PLAN] = QoSProfile(depth=_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        for topic, qos in qualities.items():
+            write = functools.partial(self._write, topic)
+            self.create_subscription(message_class(topic.type), topic.name, write, qos, raw=True)
+
+    def status(self) -> Status:
+        return Status(OK, "recording", {"bag": self.settings.bag, "messages": self._count})
+
+    def stop(self) -> None:
+        self._open.close()
+
+    def _write(self, topic: Topic, data: bytes) -> None:
+        self._bag.write(topic.name, topic.type, time.time_ns(), data)
+        self._count += 1
+
+
+def main() -> int:
+    return run(Recorder)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

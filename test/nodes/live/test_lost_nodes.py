@@ -1,0 +1,102 @@
+"""A node goes away in the middle of a slide."""
+
+import signal
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+
+from std_msgs.msg import Empty
+from std_srvs.srv import Trigger
+
+from patch_sliding.msg import ControllerState
+
+SLOW = {"travel_speed": 0.004, "turn_speed": 0.05, "pose_timeout": 1.5}  # so that the arm is always on its way
+
+
+@pytest.fixture(scope="module")
+def shared(open_lab):
+    with open_lab(programs={"force_controller": ["crashing_controller.py"]}, **SLOW) as lab:
+        yield lab
+
+
+@pytest.fixture
+def lab(shared):
+    """The shared rig, with any node that an earlier test ended started again, and its fault cleared."""
+    for name in shared.processes.exit_codes():
+        shared.start(name, "crashing_controller.py" if name == "force_controller" else None)
+    if shared.more(shared.states, 2)[-1].phase == ControllerState.FAULT:
+        shared.call(Trigger, "force_controller/reset")
+    return shared.ready()
+
+
+def end(lab, name, number):
+    lab.processes.children[name].send_signal(number)
+    return lab.exit_code(name)
+
+
+def fault(lab):
+    lab.until(lambda: lab.states[-1].phase == ControllerState.FAULT)
+    return lab.states[-1].reason
+
+
+@pytest.mark.parametrize("cause", [signal.SIGINT, signal.SIGTERM, "exception"])
+def test_the_controllers_last_twist_is_zero(lab, cause):
+    crash = lab.node.create_publisher(Empty, "crash", 1)
+    handle = lab.under_way()
+    if cause == "exception":
+        lab.until(lambda: crash.publish(Empty()) or lab.processes.exit_codes())
+        assert lab.exit_code("force_controller") == 1
+    else:
+        assert end(lab, "force_controller", cause) == 0
+    assert lab.outcome(handle)[1].reason.startswith("shutdown")
+    lab.more(lab.truths, 5)
+    assert not lab.is_moving()
+
+
+@pytest.mark.parametrize(("name", "code"), [("model", "model_silent"), ("optitrack_bridge", "pose_lost")])
+def test_a_killed_peer_stops_the_slide_and_is_named(lab, name, code):
+    handle = lab.under_way()
+    end(lab, name, signal.SIGKILL)
+    assert lab.outcome(handle)[1].reason.startswith(code)
+    assert lab.stays_still()
+
+
+def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(lab):
+    handle = lab.under_way()
+    assert end(lab, "planner", signal.SIGINT) == 0
+    assert lab.outcome(handle)[1].reason.startswith("shutdown")
+    assert fault(lab).startswith("planner_silent") and lab.stays_still()
+
+
+# DDS remembers a killed server for some time, so these do not share their rig.
+
+
+def test_a_killed_planner_stops_the_arm(open_lab):
+    with open_lab(**SLOW) as lab:
+        lab.ready().under_way()
+        end(lab, "planner", signal.SIGKILL)
+        assert fault(lab).startswith("planner_silent") and lab.stays_still()
+
+
+def test_a_planner_that_is_back_before_the_time_out_stops_the_arm_too(open_lab):
+    with open_lab(**SLOW, peer_timeout=10) as lab:
+        lab.ready().under_way()
+        first = lab.processes.children["planner"]
+        try:
+            lab.start("planner")  # before the kill, or a slow start would pass for silence
+            assert fault(lab).startswith("planner_restarted") and lab.stays_still()
+        finally:
+            first.terminate()
+            first.wait()
+
+
+def test_a_restarted_controller_gets_no_old_order(open_lab):
+    with open_lab(**SLOW, controller_timeout=10) as lab:
+        handle = lab.ready().under_way()
+        session = lab.states[-1].session
+        end(lab, "force_controller", signal.SIGKILL)
+        lab.start("force_controller")
+        assert lab.outcome(handle)[1].reason.startswith(("controller_restarted", "controller_silent"))
+        lab.until(lambda: lab.states[-1].session != session)
+        assert lab.ready().stays_still() and lab.states[-1].order == 0

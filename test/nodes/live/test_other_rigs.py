@@ -1,0 +1,43 @@
+"""Other arms, other drivers, and faults of the mock, each through all five nodes."""
+
+import math
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+
+from patch_sliding.msg import ControllerState
+
+GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
+ODD = {"mock_hardware": ["odd_hardware.py"]}
+
+
+def arrives(lab):
+    result = lab.outcome(lab.ready().send(pose=GOAL))[1]
+    distance, angle = lab.miss(GOAL)
+    assert result.success, result.reason
+    return distance < 0.001 and angle < math.radians(0.5)
+
+
+def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_useless_stamps(open_lab):
+    arm = {"command_type": "servo", "flange_pose_topic": "flange_pose", "reach": [0.42, 0.75], "base_frame": "root"}
+    cameras = {"server_address": "", "source_topic": "mocap", "up_axis": "z"}
+    with open_lab(programs=ODD, **arm, **cameras) as lab:
+        assert arrives(lab)
+        assert lab.twists[-1].header.frame_id == "root"
+
+
+def test_a_base_frame_arm_on_another_mounting_arrives_after_a_brief_loss_of_tracking(open_lab):
+    mounting = {"table_in_base": [0.1, 0.55, 0.05, 0], "sensor_rpy": [0, 0, 1], "sensor_inverted": True}
+    with open_lab(faults=[{"kind": "pose_lost", "at": 1, "for": 0.8}], command_type="base_twist", **mounting) as lab:
+        assert arrives(lab)
+        assert any(each.phase == "paused" and each.reason.startswith("pose_lost") for each in lab.feedback)
+
+
+@pytest.mark.parametrize("kind", ["wrench_silent", "wrench_nan", "joints_frozen"])
+def test_a_fault_stops_the_slide_by_name_whatever_the_stamps_say(open_lab, kind):
+    with open_lab(faults=[{"kind": kind, "at": 0.3}], programs=ODD, input_timeout=1) as lab:
+        result = lab.outcome(lab.ready().send(pose=GOAL))[1]
+        assert not result.success and result.reason.startswith(kind)
+        assert lab.stays_still() and lab.states[-1].phase == ControllerState.FAULT
+        assert 0 < lab.truths[-1].peak_force < 1.25 * 15

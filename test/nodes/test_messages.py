@@ -1,0 +1,85 @@
+"""What is sent is what is received, whether ROS or the bag's writer serialises it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+
+from rclpy.serialization import deserialize_message, serialize_message
+from rosbags.highlevel import AnyReader
+
+from patch_sliding import action, msg
+from patch_sliding.analysis.bag_writer import BagWriter
+from patch_sliding.analysis.recording import contents
+from patch_sliding.control import Controller, Ending, Phase, Sliding
+from patch_sliding.mechanics import Mode
+from patch_sliding.nodes import messages
+from patch_sliding.nodes.goals import goal_content, with_goal
+from patch_sliding.planning import LegKind, Reach, plan_slide
+from patch_sliding.scenario import EdgeGoal, Table, TrackingGoal, load_scenario
+
+BOOK = replace(load_scenario("book"), table=Table(x=(-0.4, 0.4)))
+
+
+def sent(kind, content):
+    return deserialize_message(serialize_message(messages.fill(kind(), content)), kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "prefix", "enum"),
+    [
+        (msg.ControllerState, "", Phase),
+        (msg.ControllerState, "ENDING_", Ending),
+        (msg.ControllerState, "SLIDING_", Sliding),
+        (msg.SlidingState, "", Mode),
+        (msg.Leg, "", LegKind),
+    ],
+)
+def test_a_messages_constants_are_the_enums(kind, prefix, enum):
+    assert [getattr(kind, prefix + member.name) for member in enum] == list(enum)
+
+
+def test_a_plan_arrives_unchanged_and_a_bag_holds_the_same_message(tmp_path):
+    plan = plan_slide(BOOK, (0.1, 0.02, 2.0))
+    message = sent(msg.Plan, contents.plan(1.5, plan))
+    for before, after in zip(plan.legs, messages.legs(message), strict=True):
+        assert all(np.array_equal(value, vars(after)[name]) for name, value in vars(before).items())
+    with BagWriter(tmp_path / "bag") as bag:
+        bag.write("plan", "patch_sliding/msg/Plan", 1, contents.plan(1.5, plan))
+    with AnyReader([tmp_path / "bag"]) as reader:
+        assert [deserialize_message(bytes(data), msg.Plan) for *_, data in reader.messages()] == [message]
+
+
+@pytest.mark.parametrize("pose", [None, np.array([0.1, 0.2, 7.0])])
+def test_a_status_arrives_unchanged(pose):
+    status = replace(Controller(BOOK, Reach()).status(), object_pose=pose, phase=Phase.HOLD, order=3, reason="why")
+    np.testing.assert_equal(
+        vars(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62)))), vars(status)
+    )
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        (0, 0, 0),
+        (0.1, -0.2, 3.0),
+        EdgeGoal("+x", 0.03, 0.5),
+        EdgeGoal("-x", 0.0, 0.0, along=0.0),
+        TrackingGoal((0.01, 0.05), (0.01, 0.0), ((0.0, 0.0), (5.0, -0.2))),
+    ],
+)
+def test_a_goal_arrives_unchanged(goal):
+    assert with_goal(BOOK, sent(action.Slide.Goal, goal_content(goal))) == replace(BOOK, goal=goal)
+
+
+def test_a_goal_may_set_either_tolerance():
+    tolerance = with_goal(BOOK, sent(action.Slide.Goal, {"angle_tolerance": 0.1})).tolerance
+    assert (tolerance.position, tolerance.angle) == (BOOK.tolerance.position, 0.1)
+
+
+def test_an_empty_quaternion_is_no_heading():
+    pose = sent(messages.message_class("geometry_msgs/PoseStamped"), contents.pose_stamped(0, (1, 2, 3), [0] * 4, ""))
+    assert math.isnan(messages.level_pose(pose)[3])

@@ -1,0 +1,42 @@
+import importlib.util
+import os
+
+import pytest
+
+from patch_sliding.cli.main import main
+from patch_sliding.nodes.node_set import hardware_nodes, mock_nodes, replay_nodes
+from patch_sliding.nodes.processes import private_domain
+
+
+def test_runs_at_the_same_time_get_domains_of_their_own_and_never_the_users(monkeypatch):
+    monkeypatch.setattr("patch_sliding.nodes.processes._DOMAINS", range(60, 70))
+    monkeypatch.setenv("ROS_DOMAIN_ID", "60")
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
+    for _ in range(30):
+        with private_domain() as first:
+            assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+            os.environ["ROS_DOMAIN_ID"] = "60"
+            with private_domain() as second:
+                assert len({60, first, second}) == 3
+    assert (os.environ["ROS_DOMAIN_ID"], os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"]) == ("60", "OFF")
+
+
+def test_only_the_mock_set_has_an_address_and_a_replay_has_no_controller():
+    assert not any("server_address" in node.parameters for node in hardware_nodes("book"))
+    assert {node.name for node in mock_nodes("book")} - {node.name for node in hardware_nodes("book")} == {
+        "mock_hardware"
+    }
+    assert [node.name for node in replay_nodes("book", "bag")] == ["model", "player"]
+
+
+def test_a_launch_never_records_over_a_bag(tmp_path):
+    with pytest.raises(FileExistsError, match="not overwritten"):
+        hardware_nodes("book", record=str(tmp_path))
+
+
+@pytest.mark.parametrize("command", ["demo", "check"])
+def test_without_ros_a_command_says_what_to_install(command, monkeypatch, capsys):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "rclpy" else find(name))
+    assert main([command]) == 2
+    assert "[ros]" in capsys.readouterr().err
