@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 from rosbags.interfaces import Connection, Nodetype
@@ -12,9 +12,10 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from ..scenario import share_path
+from ..scenario import Scenario, dump_scenario, share_path
+from .logs.run import SCENARIO_KEY
 
-METADATA_VERSION = 8  # Humble does not parse version 9
+METADATA_VERSION: Final = 8  # Humble does not parse version 9
 _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
 _DTYPES = {"byte": "uint8", "char": "uint8"}
 
@@ -39,12 +40,15 @@ class BagWriter:
     ...               {"header": {"stamp": 1.5}, "wrench": {"force": {"z": 4.0}}})
     """
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, scenario: Scenario | None = None) -> None:
+        """The `scenario`, without the mock's truth, is kept in the bag's metadata, where `analyze` finds it."""
         self.path = Path(path)
         if self.path.exists():
             raise FileExistsError(f"{self.path}: exists already and is not overwritten; move it or name another folder")
         self._types = message_types()
         self._writer = Writer(self.path, version=METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
+        if scenario is not None:
+            self._writer.set_custom_data(SCENARIO_KEY, dump_scenario(scenario.as_told()))
         self._connections: dict[tuple[str, str], Connection] = {}
         self._builders: dict[str, _Builder] = {}
 

@@ -1,0 +1,190 @@
+"""A recorded run against the model: path, mode, pivot and wrench, drag by drag."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..mechanics import Mode, Model, log_pose, relative_pose
+from .drags import RecordedDrag, find_drags, length
+from .logs.run import TOUCH_FORCE, Array, Run
+from .logs.spatial import interpolate
+from .prediction import Prediction, pose_errors, predict, rms
+from .progress import progress
+
+MODE_SPAN = 0.012  # m of the hand's travel over which the mode is judged, against a tracker's noise
+AT_REST = 0.05  # a contact that slides less than this share of the hand's travel counts as at rest
+
+_LEAST_PIVOT_TURN = 0.02  # rad over that span; below it, noise decides where the pivot seems to be
+_STRAY = 0.005  # m; the object moving untouched, or the finger being off it, by more than this is reported
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What a path of the object shows at each of a drag's measured poses."""
+
+    mode: np.ndarray
+    pivot: Array  #: (k, 2) in the hand's frame, NaN where the object does not pivot clearly
+
+
+@dataclass(frozen=True)
+class DragComparison:
+    """The measured and the predicted path are judged by the same rule, so a perfect model agrees everywhere."""
+
+    drag: RecordedDrag
+    prediction: Prediction
+    measured: Seen
+    predicted: Seen
+
+    def model_at(self, time: Array) -> tuple[Array, Array]:
+        """The predicted pose of the object and wrench on the hand at times within the drag."""
+        ends = self.drag.time
+        poses = interpolate(time, ends, self.prediction.object_pose)
+        return poses, interpolate(time, (ends[1:] + ends[:-1]) / 2, self.prediction.wrench)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    run: Run
+    model: Model
+    drags: tuple[DragComparison, ...]
+    warnings: tuple[str, ...]  #: the log's own, and those of the comparison
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of the whole run and of each drag, in SI. A figure that the log cannot give is NaN."""
+        run = self.run
+        return {
+            "samples": len(run.time),
+            "duration": float(np.diff(run.time)[np.diff(run.trial) == 0].sum()) if run.timed else math.nan,
+            "peak_force": float(np.nanmax(run.force)) if np.isfinite(run.force).any() else math.nan,
+            "object_pose": run.object_pose[-1].tolist(),
+            **errors(self.drags),
+            "drags": [_drag_summary(each) for each in self.drags],
+            "sources": dict(run.notes.sources),
+            "assumptions": list(run.notes.assumptions),
+            "warnings": list(self.warnings),
+        }
+
+    def model_columns(self) -> dict[str, Array]:
+        """The drag's number and the model's prediction at each sample of the run, NaN outside the drags."""
+        names = ("drag", "model_x_o", "model_y_o", "model_theta_o", "model_f_x", "model_f_y", "model_m_z")
+        table = np.full((len(names), len(self.run.time)), np.nan)
+        for number, each in enumerate(self.drags, 1):
+            table[0, each.drag.rows] = number
+            table[1:, each.drag.rows] = np.hstack(each.model_at(self.run.time[each.drag.rows])).T
+        return dict(zip(names, table, strict=True))
+
+
+def compare(run: Run, model: Model) -> Comparison:
+    """Predict each drag of `run` from its first pose, without feedback, and set that beside what was measured."""
+    drags = find_drags(run)
+    compared = []
+    for drag in progress(drags, "Comparing", len(drags), " drags"):
+        prediction = predict(model, drag)
+        compared.append(
+            DragComparison(drag, prediction, seen(drag, drag.object_pose), seen(drag, prediction.object_pose))
+        )
+    warnings = [*run.notes.warnings, *doubts(run, drags, model)]
+    return Comparison(run, model, tuple(compared), tuple(warnings))
+
+
+def seen(drag: RecordedDrag, object_pose: Array) -> Seen:
+    """The mode and the pivot that the object's poses along `drag` show."""
+    at = drag.measured
+    hand, body, travel = drag.hand_pose[at], object_pose[at], drag.travel[at]
+    # Each span holds at least the way from the pose before, which is all that a sparse log has.
+    index = np.arange(len(at))
+    first = np.clip(np.searchsorted(travel, travel - MODE_SPAN / 2), 0, np.maximum(index - 1, 0))
+    last = np.maximum(np.searchsorted(travel, travel + MODE_SPAN / 2, side="right") - 1, first + 1)
+    q_rel = relative_pose(body, hand)
+    on_object = log_pose(relative_pose(q_rel[first], q_rel[last]))
+    on_table = length(relative_pose(body[first], body[last]))
+    rest = AT_REST * (travel[last] - travel[first])
+    sticks = (length(on_object) < rest) & (length(on_object) < on_table)
+    mode = np.where(sticks, Mode.STICKING, np.where(on_table < rest, Mode.SLIPPING, Mode.PIVOTING))
+    v_x, v_y, omega = on_object.T
+    turn = np.where((mode == Mode.PIVOTING) & (np.abs(omega) > _LEAST_PIVOT_TURN), omega, np.nan)
+    return Seen(mode, np.column_stack([-v_y / turn, v_x / turn]))
+
+
+def errors(drags: Sequence[DragComparison]) -> dict[str, float]:
+    """How far the model is from the measurement over `drags`."""
+    pose, wrench, pivot, agree = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty((0, 2))], [np.empty(0)]
+    for each in drags:
+        pose.append(pose_errors(each.drag, each.prediction))
+        wrench.append(each.prediction.wrench - each.drag.wrench)
+        pivot.append((each.predicted.pivot - each.measured.pivot)[1:])
+        agree.append((each.predicted.mode == each.measured.mode)[1:])
+    poses, wrenches, agreement = np.concatenate(pose), np.concatenate(wrench), np.concatenate(agree)
+    distances = np.hypot(*np.concatenate(pivot).T)
+    return {
+        "position_rms": rms(poses[:, :2]),
+        "angle_rms": rms(poses[:, 2]),
+        "mode_agreement": float(agreement.mean()) if len(agreement) else math.nan,
+        "pivot_error": float(np.nanmedian(distances)) if np.isfinite(distances).any() else math.nan,
+        "force_rms": rms(wrenches[:, :2]),
+        "torque_rms": rms(wrenches[:, 2]),
+    }
+
+
+def _drag_summary(each: DragComparison) -> dict[str, Any]:
+    drag, modes = each.drag, each.measured.mode[1:]
+    return {
+        "name": drag.name,
+        "start": float(drag.time[0]),
+        "end": float(drag.time[-1]),
+        "travel": float(np.hypot(*np.diff(drag.hand_pose[:, :2], axis=0).T).sum()),
+        "turn": float(drag.object_pose[-1, 2] - drag.object_pose[0, 2]),
+        "force": float(drag.force.mean()),
+        "modes": {mode.name.lower(): float(np.mean(modes == mode)) for mode in Mode},
+        **errors([each]),
+    }
+
+
+def doubts(run: Run, drags: Sequence[RecordedDrag], model: Model) -> list[str]:
+    """Signs that the run is not what it was read as: a wrong frame, sign, offset or object."""
+    found: list[str] = []
+    if not (np.isfinite(run.hand_pose).any() and np.isfinite(run.force).any()):
+        return found
+    if not drags:
+        touched = (run.force > TOUCH_FORCE).any()
+        found.append("The finger touched but never dragged." if touched else "The finger never touched.")
+    loose = ~(run.force > TOUCH_FORCE)
+    spans = np.flatnonzero(np.diff(loose[1:] & loose[:-1] & (np.diff(run.trial) == 0), prepend=False, append=False))
+    moves = [(math.dist(*run.object_pose[span, :2]), run.time[span[0]]) for span in spans.reshape(-1, 2)]
+    if moves and (most := max(moves))[0] > _STRAY:
+        found.append(
+            f"The object moves {1000 * most[0]:.0f} mm, from {most[1]:.1f} {'s' if run.timed else 'rows'} on, while no"
+            " force is measured. If the finger did that, check the force's sign and offset (--sensor-inverted, --no-tare)."
+        )
+    outside = {}
+    for drag in drags:
+        places = relative_pose(drag.object_pose[drag.measured], drag.hand_pose[drag.measured])[:, :2]
+        if (distance := -float(np.median(model.slider.shape.clearance(places)))) > _STRAY:
+            outside[drag.name] = distance
+    if outside:
+        found.append(
+            f"In {len(outside)} of {len(drags)} drags, first in {next(iter(outside))}, the finger is up to"
+            f" {1000 * max(outside.values()):.0f} mm off the object. Check the scenario's shape, and that both poses"
+            " are in one frame (--table-in-base, --cameras-in-base)."
+        )
+    return found + _wrench_doubts(drags)
+
+
+def _wrench_doubts(drags: Sequence[RecordedDrag]) -> list[str]:
+    """Friction takes power from the hand, whatever the model."""
+    taken = most = 0.0
+    for drag in drags:
+        steps = log_pose(relative_pose(drag.hand_pose[:-1], drag.hand_pose[1:]))[:, :2]
+        taken -= np.nansum(drag.wrench[:, :2] * steps)
+        most += np.nansum(np.hypot(*drag.wrench[:, :2].T) * np.hypot(*steps.T))
+    if taken >= 0.3 * most:
+        return []
+    return [
+        "The measured force does not oppose the hand's motion, as friction on the hand must. Check its sign and"
+        " axes (--sensor-rpy, --sensor-inverted), or leave it out."
+    ]

@@ -1,0 +1,135 @@
+"""Find the drags in a run, and cut each into short steps of the hand."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .logs.clocks import longest_pause
+from .logs.run import TOUCH_FORCE, Array, Run
+from .logs.spatial import interpolate
+
+TURN_RADIUS = 0.05  # m; a turn counts as much as the travel of a point this far from its centre
+LEAST_TRAVEL = 0.002  # m; a touch that moves less is not a drag
+LONGEST_STEP = 0.012  # m
+MAX_STEPS = 100_000  # of one drag
+
+_USUAL_STEPS = 5000  # of a run
+
+
+@dataclass(frozen=True)
+class RecordedDrag:
+    """One touch in which the hand moved, as m steps. In quasi-static sliding only the path matters, not its speed."""
+
+    name: str
+    time: Array  #: (m + 1,)
+    hand_pose: Array  #: (m + 1, 3)
+    object_pose: Array  #: (m + 1, 3), NaN where a step ends between two samples of a sparse log
+    force: Array  #: (m,) the mean normal force of each step
+    wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
+    rows: slice  #: its samples in the run
+
+    @property
+    def measured(self) -> np.ndarray:
+        """The indices at which the object's pose is known. The first is 0."""
+        return np.flatnonzero(np.isfinite(self.object_pose[:, 0]))
+
+    def part(self, first: int, last: int) -> RecordedDrag:
+        """The drag from one measured index to another."""
+        ends, steps = slice(first, last + 1), slice(first, last)
+        poses = self.hand_pose[ends], self.object_pose[ends]
+        return RecordedDrag(self.name, self.time[ends], *poses, self.force[steps], self.wrench[steps], self.rows)
+
+    @property
+    def travel(self) -> Array:
+        """How far the hand has gone at each index, turning included."""
+        return np.concatenate([[0.0], np.cumsum(length(np.diff(self.hand_pose, axis=0)))])
+
+
+def length(displacement: Array) -> Array:
+    """The size in metres of displacements (..., 3)."""
+    return np.asarray(np.linalg.norm(displacement * [1.0, 1.0, TURN_RADIUS], axis=-1))
+
+
+def find_drags(run: Run, step: float | None = None) -> list[RecordedDrag]:
+    """The drags of `run`, in steps of about `step` metres. A lift, a new trial or a gap in the log ends a drag.
+
+    By default the steps are as short as the least drag, and longer in a long run.
+    """
+    if step is None:
+        coarse = find_drags(run, LONGEST_STEP)
+        step = max(LEAST_TRAVEL, sum(drag.travel[-1] for drag in coarse) / _USUAL_STEPS)
+        if step >= LONGEST_STEP:
+            return coarse
+    touching = (run.force > TOUCH_FORCE) & np.isfinite(run.hand_pose[:, 0])
+    joined = touching[1:] & touching[:-1] & (np.diff(run.trial) == 0)
+    for trial in np.split(np.arange(len(run.time)), np.flatnonzero(np.diff(run.trial)) + 1) if run.timed else ():
+        joined[trial[:-1]] &= np.diff(run.time[trial]) <= longest_pause(run.time[trial])
+    edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
+    drags: list[RecordedDrag] = []
+    for first, last in edges.tolist():
+        rows = slice(first, last + 1)
+        if np.ptp(run.hand_pose[rows], axis=0) @ [1, 1, TURN_RADIUS] < LEAST_TRAVEL:
+            continue
+        trial_name = run.trial_names[run.trial[first]]
+        if drag := _drag(run, rows, step, f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"):
+            drags.append(drag)
+    return drags
+
+
+def _knots(points: Array, step: float) -> list[int]:
+    """Samples a `step` apart. Distance is taken from the last knot, since noise would add up along the path."""
+    rows = points.tolist()
+    knots, last = [0], rows[0]
+    for index, point in enumerate(rows):
+        if math.dist(point, last) >= step:
+            knots.append(index)
+            last = point
+    if math.dist(rows[-1], last) >= min(step / 2, LEAST_TRAVEL):
+        knots.append(len(rows) - 1)
+    return knots
+
+
+def _drag(run: Run, rows: slice, step: float, name: str) -> RecordedDrag | None:
+    time, hand, object_pose = run.time[rows], run.hand_pose[rows], run.object_pose[rows].copy()
+    loads = np.column_stack([run.force[rows], run.wrench[rows]])
+    points = hand * [1.0, 1.0, TURN_RADIUS]
+    knots = _knots(points, step)
+    if len(knots) < 2:
+        return None
+    # Every prediction inherits the error of the first pose, so it is averaged while the hand has not yet set off.
+    waiting = max(1, int(np.argmax(length(hand - hand[0]) > 0.02 * LEAST_TRAVEL)))
+    if np.ptp(object_pose[:waiting, :2], axis=0).max() < LEAST_TRAVEL:
+        object_pose[0] = object_pose[:waiting].mean(axis=0)
+
+    places, means = [0.0], []  # a place is a sample's index, or a fraction between two
+    for start, end in pairwise(knots):
+        chord = points[end] - points[start]
+        # A load counts by how far the hand advanced under it, and so not at all while the hand waits.
+        advance = np.maximum.accumulate(
+            np.clip((points[start : end + 1] - points[start]) @ chord / (chord @ chord), 0, 1)
+        )
+        parts = max(1, round(math.hypot(*chord) / step))
+        if len(places) + parts > MAX_STEPS:
+            raise ValueError(f"{run.name}: in {name} the hand goes over {MAX_STEPS * step:g} m; are the units metres?")
+        if parts == 1:
+            means.append(np.diff(advance)[None] @ (loads[start:end] + loads[start + 1 : end + 1]) / 2)
+        else:
+            indices = np.arange(start, end + 1)
+            between = np.interp(np.arange(1, 2 * parts) / (2 * parts), advance, indices)
+            places += between[1::2].tolist()
+            step_loads = interpolate(between[::2], indices.astype(float), loads[start : end + 1])
+            step_loads[:, 1:] = np.nan  # a wrench is known where it was sampled: nearly at the last step's end
+            step_loads[-1, 1:] = loads[end, 1:]
+            means.append(step_loads)
+        places.append(end)
+
+    at, samples, mean = np.array(places), np.arange(len(time), dtype=float), np.concatenate(means)
+    poses = np.full((len(at), 3), np.nan)
+    poses[np.searchsorted(at, knots)] = object_pose[knots]
+    times = np.interp(at, samples, time)
+    times[0] = time[waiting - 1]
+    return RecordedDrag(name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows)

@@ -1,0 +1,78 @@
+"""From streams on one clock and in the table's frame to a `Run`, sampled whenever the object was seen."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .clocks import averaged, best_delay, covered, longest_pause, speed
+from .run import TOUCH_FORCE, Array, Notes, Run, Stream
+from .spatial import interpolate
+
+_PRESSING_DEPTH = 0.005  # m; without a force sensor, a finger this near its lowest is taken to touch
+_EARLY_END = 1.0  # s; a recorder stops its topics within this of each other
+
+
+def align(
+    name: str, body: Stream, hand: Stream | None, wrench: Stream | None, force: float | None, notes: Notes
+) -> Run:
+    """The run. Poses are x, y, heading and height, and the wrench is on the hand. `force` stands in for no wrench."""
+    streams = [stream for stream in (body, hand, wrench) if stream is not None]
+    start, end = min(stream.time[0] for stream in streams), max(stream.time[-1] for stream in streams)
+    for stream in streams:
+        _report_gaps(stream, body, start, end, notes)
+    time = body.time
+    hand_values, loads = np.full((len(time), 4), np.nan), np.full((len(time), 4), np.nan)
+    if hand is not None:
+        known = covered(hand, time)
+        hand_values[known] = interpolate(time[known], hand.time, hand.values)
+    if wrench is not None:
+        known = covered(wrench, time)
+        loads[known] = averaged(replace(wrench, values=wrench.values[:, [2, 0, 1, 5]]), time)[known]
+    elif hand is not None and force is not None:
+        loads[:, 0] = force * (hand_values[:, 3] < np.percentile(hand.values[:, 3], 2) + _PRESSING_DEPTH)
+        notes.assumptions.append(
+            f"The finger presses with {force:g} N while it is within {1000 * _PRESSING_DEPTH:g} mm of its lowest"
+            " (--force)."
+        )
+    trial = np.zeros(len(time), dtype=np.intp)
+    return Run(
+        name, time - start, body.values[:, :3], hand_values[:, :3], loads[:, 0], loads[:, 1:], trial, notes=notes
+    )
+
+
+def _report_gaps(stream: Stream, body: Stream, start: float, end: float, notes: Notes) -> None:
+    steps, pause = np.diff(stream.time), longest_pause(stream.time)
+    if len(gaps := np.flatnonzero(steps > pause)):
+        notes.warnings.append(
+            f"{stream.name} is silent for {steps[gaps].sum():.2f} s in all, over {len(gaps)} gap(s),"
+            f" first at {stream.time[gaps[0]] - start:.2f} s. Nothing was interpolated there."
+        )
+    if stream is not body and not covered(stream, body.time).any():
+        notes.warnings.append(f"{stream.name} and {body.name} were not recorded at the same time.")
+    elif end - stream.time[-1] > max(_EARLY_END, pause):
+        notes.warnings.append(f"{stream.name} ends at {stream.time[-1] - start:.2f} s, of {end - start:.2f} s.")
+
+
+def take_start(body: Stream, hand: Stream | None, wrench: Stream | None) -> float:
+    """When a take that has the object starts on the bag's clock: so that the object moves while the finger drags."""
+    in_bag = hand or wrench
+    assert in_bag is not None
+    period = 0.005
+    bag_time = np.arange(in_bag.time[0], in_bag.time[-1] + period, period)
+    dragging: Array = np.ones(len(bag_time))
+    if in_bag is hand:
+        dragging = speed(in_bag, bag_time)
+    if wrench is not None:
+        loads = interpolate(bag_time, wrench.time, wrench.values[:, :3])
+        dragging *= loads[:, 2] > TOUCH_FORCE if in_bag is hand else np.hypot(loads[:, 0], loads[:, 1])
+    moving = speed(body, np.arange(body.time[0], body.time[-1] + period, period))
+    # Edges line up more sharply than plateaus do, and do not depend on how the two signals scale.
+    first, second = (_edges(signal, round(0.2 / period)) for signal in (dragging, moving))
+    return float(in_bag.time[0] - body.time[0]) + best_delay(first, second, period)
+
+
+def _edges(signal: Array, span: int) -> Array:
+    active = np.pad((signal > 0.25 * np.percentile(signal, 99)).astype(float), span, mode="edge")
+    return np.asarray(active[2 * span :] - active[: -2 * span])

@@ -1,0 +1,63 @@
+"""What a model makes of a recorded drag, given only the first pose, the hand's path and the normal force."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..mechanics import Model, compose, log_pose, relative_pose
+from .drags import RecordedDrag, length
+from .logs.run import Array
+
+_ALIKE = 0.2  # a step whose twist and force differ from the last one's by less than this share continues it
+
+
+@dataclass(frozen=True)
+class Prediction:
+    object_pose: Array  #: (m + 1, 3)
+    wrench: Array  #: (m, 3) on the hand, in the middle of each step
+
+
+def predict(model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)) -> Prediction:
+    """Integrate the hand's pose on the object by the midpoint rule.
+
+    `finger_offset` is where the patch's centre really is, in the hand's frame.
+    """
+    hand = compose(drag.hand_pose, [*finger_offset, 0.0])
+    twists = log_pose(relative_pose(hand[:-1], hand[1:]))
+    # Where a step continues the last, that one's rate finds its midpoint, which halves the calls to the model.
+    change = length(np.diff(twists, axis=0)) / length(twists[1:]) + np.abs(np.diff(drag.force)) / drag.force[1:]
+    continues = [False, *(change < _ALIKE).tolist()]
+
+    def answer(q_rel: list[float], index: int) -> tuple[tuple[float, float, float], Array]:
+        motion = model.motion(q_rel, twists[index], drag.force[index])
+        (v_x, v_y, omega), cos, sin = motion.relative_twist.tolist(), math.cos(q_rel[2]), math.sin(q_rel[2])
+        return (cos * v_x - sin * v_y, sin * v_x + cos * v_y, omega), motion.hand_wrench
+
+    q_rel = relative_pose(drag.object_pose[0], hand[0]).tolist()
+    path, wrenches = [q_rel], []
+    for index in range(len(twists)):
+        if not continues[index]:
+            rate, _ = answer(q_rel, index)
+        rate, wrench = answer([value + part / 2 for value, part in zip(q_rel, rate, strict=True)], index)
+        q_rel = [value + part for value, part in zip(q_rel, rate, strict=True)]
+        path.append(q_rel)
+        wrenches.append(wrench)
+    on_hand = np.array(wrenches)
+    on_hand[:, 2] += finger_offset[0] * on_hand[:, 1] - finger_offset[1] * on_hand[:, 0]
+    return Prediction(compose(hand, relative_pose(np.array(path), np.zeros(3))), on_hand)
+
+
+def pose_errors(drag: RecordedDrag, prediction: Prediction) -> Array:
+    """Predicted minus measured, (k, 3), at each measured pose but the first, which the model was given."""
+    later = drag.measured[1:]
+    return np.asarray(prediction.object_pose[later] - drag.object_pose[later])
+
+
+def rms(values: Array) -> float:
+    """The root mean square of numbers (k,) or of the lengths of vectors (k, d), NaN left out. NaN if there are none."""
+    squares = np.square(values).sum(axis=-1) if values.ndim > 1 else np.square(values)
+    return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan

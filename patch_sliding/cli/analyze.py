@@ -1,0 +1,94 @@
+"""Compare a recorded run with the model, and write a report.
+
+LOG is a bag (rosbag2 or ROS 1), a CSV export of Motive's, or a table with the columns
+x_o y_o theta_o x_h y_h f_n and, optionally, t theta_h f_x f_y m_z trial.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .log_options import add_log_arguments, check_output, listed, read_options
+from .outcome import Outcome
+
+if TYPE_CHECKING:
+    from ..analysis.logs.run import Notes
+    from ..scenario import Scenario
+
+EXAMPLE = "patch-sliding analyze run/bag --scenario book --out report"
+
+_FALLBACK = "book"
+_MOST_DRAGS = 20  # in the summary; the report and the JSON have them all
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("log", metavar="LOG", type=Path, help="a bag, a table or a Motive export")
+    parser.add_argument(
+        "--scenario", metavar="S", help="the object and the finger (default: those in the bag, or book)"
+    )
+    parser.add_argument("--out", metavar="DIR", type=Path, help="write DIR/report.html")
+    parser.add_argument("--csv", metavar="FILE", type=Path, help="write the aligned table, with the model's prediction")
+    add_log_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from ..analysis.comparison import compare
+    from ..analysis.logs.read import read_log
+    from ..analysis.logs.table import write_table
+    from ..analysis.report import REPORT_NAME, headline, write_report
+    from ..scenario import load_scenario
+    from ..scenario.reading import find_scenario
+
+    options = read_options(args)
+    scenario = load_scenario(args.scenario).require("object", "finger") if args.scenario else None
+    inputs = [args.log, args.motive, args.config, find_scenario(args.scenario) if args.scenario else None]
+    if args.out:
+        if args.out.exists() and not args.out.is_dir():
+            raise ValueError(f"--out {args.out}: is a file; name a folder")
+        check_output("--out", args.out / REPORT_NAME, inputs)
+    if args.csv:
+        check_output("--csv", args.csv, inputs)
+
+    log = read_log(args.log, options)
+    scenario = scenario or _assumed_scenario(log.notes, args.log)
+    comparison = compare(log, scenario.contact_model())
+    data = comparison.summary() | {"model": scenario.model}
+    lines = [headline(data), *map(_drag_line, data["drags"][:_MOST_DRAGS])]
+    if len(data["drags"]) > _MOST_DRAGS:
+        lines.append(f"  and {len(data['drags']) - _MOST_DRAGS} more")
+    sources = ", ".join(f"the {role} from {name}" for role, name in data["sources"].items())
+    lines += [f"Read {data['samples']} samples{': ' * bool(sources)}{sources}."]
+    lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
+    if args.out:
+        data["report"] = write_report(comparison, scenario, args.out)
+    if args.csv:
+        args.csv.parent.mkdir(parents=True, exist_ok=True)
+        write_table(args.csv, log, comparison.model_columns())
+        data["csv"] = args.csv
+    lines += [f"Wrote {data[name]}." for name in ("report", "csv") if name in data]
+    return Outcome("\n".join(lines), data)
+
+
+def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
+    from ..scenario import load_scenario, parse_scenario
+    from ..scenario.document import parse_document
+
+    if notes.scenario is not None:
+        notes.assumptions.append("The object and the finger are those that the bag was recorded with (--scenario).")
+        return parse_scenario(parse_document(str(notes.scenario), ()), f"{log}: its scenario")
+    notes.assumptions.append(
+        f'The object and the finger are those of the example "{_FALLBACK}", the paper\'s simulation. The measured path,'
+        " modes and forces do not depend on that, but the model's errors do (--scenario)."
+    )
+    return load_scenario(_FALLBACK)
+
+
+def _drag_line(drag: dict[str, Any]) -> str:
+    return (
+        f"  {drag['name']}: {1000 * drag['travel']:.0f} mm at {drag['force']:.1f} N, turning the object by"
+        f" {math.degrees(drag['turn']):.1f} deg, mostly {max(drag['modes'], key=drag['modes'].get)};"
+        f" the model is off by {1000 * drag['position_rms']:.1f} mm and {math.degrees(drag['angle_rms']):.2f} deg"
+    )

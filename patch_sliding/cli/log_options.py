@@ -1,0 +1,70 @@
+"""The options that ``analyze`` and ``identify`` share: how to read a log, and not writing over one."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..analysis.logs.options import ReadOptions
+
+_POSE = ("X", "Y", "Z", "ROLL", "PITCH", "YAW")
+_GEOMETRY = {
+    "--table-in-base": (("X", "Y", "Z", "YAW"), "the table's frame in the arm's base frame"),
+    "--cameras-in-base": (_POSE, "the cameras' frame, once z is up, in the arm's base frame"),
+    "--markers-in-object": (_POSE, "the tracked rigid body in the object's frame"),
+    "--sensor-rpy": (_POSE[3:], "the force sensor's axes in the flange's"),
+    "--finger-offset": (_POSE[:2], "the patch's centre in the hand's frame"),
+}
+
+
+def add_log_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to read, where the log leaves it open").add_argument
+    add("--object", metavar="NAME", help="the object's topic, TF frame or rigid body")
+    add("--hand", metavar="NAME", help="the hand's topic (a pose or joint states), TF frame or rigid body, or none")
+    add("--wrench", metavar="TOPIC", help="the force sensor's topic, or none")
+    add("--force", metavar="N", type=float, help="the normal force, if the log has none")
+    add("--motive", metavar="CSV", type=Path, help="take the object's pose from this export, and the rest from the bag")
+    add("--motive-start", metavar="S", type=float, help="how long after the bag that take starts")
+    add("--length-unit", choices=("m", "cm", "mm"), help="of a Motive export that names none")
+
+    add = parser.add_argument_group("the rig, for the drivers' own topics (metres and radians)").add_argument
+    add("--config", metavar="FILE", type=Path, help="the rig's ROS parameter file; the options below override it")
+    for flag, (names, meaning) in _GEOMETRY.items():
+        add(flag, metavar=names, nargs=len(names), type=float, help=meaning)
+    add("--finger-length", metavar="M", type=float, help="from the flange to the fingertip")
+    add("--up-axis", choices=("y", "z"), help="of the cameras' poses")
+    add("--sensor-inverted", action="store_true", help="the driver reports the wrench on the table")
+    add("--no-tare", dest="tare", action="store_false", help="the sensor's offset has been removed already")
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    from ..analysis.logs.options import ReadOptions
+
+    options = ReadOptions(**{field.name: getattr(args, field.name) for field in fields(ReadOptions)})
+    return options if args.config is None else options.with_config(args.config)
+
+
+def check_output(option: str, output: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse to write over an input, under any of its names, or over a file of a bag."""
+    if output.is_dir():
+        raise ValueError(f"{option} {output}: is a folder; name a file")
+    for source in filter(None, inputs) if output.exists() else ():
+        beside = source.parent if source.name == "metadata.yaml" else source
+        bag_files = [file for file in beside.rglob("*") if _is_part_of_bag(file)]
+        if any(file.exists() and output.samefile(file) for file in (source, *bag_files)):
+            raise ValueError(f"{option} {output}: is an input, and is never overwritten; name another file")
+
+
+def _is_part_of_bag(file: Path) -> bool:
+    from ..analysis.logs.bag import is_bag
+
+    return file.is_file() and is_bag(file)
+
+
+def listed(title: str, lines: Iterable[str]) -> list[str]:
+    """Lines of a summary, each after `title`."""
+    return [f"{title}: {line}" for line in lines]
