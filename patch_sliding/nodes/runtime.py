@@ -104,9 +104,9 @@ def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
         executor.add_node(node)
         while not signalled():
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
-        deadline = time.monotonic() + _WIND_DOWN
-        while not node.wind_down() and time.monotonic() < deadline:
-            executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
+        if not node.wind_down():
+            _spin(executor, _WIND_DOWN, until=node.wind_down)
+            _spin(executor, _DELIVERY)  # an action's result is sent by a callback of its own, after the action ends
     except Exception as error:
         failure = error
     finally:
@@ -118,6 +118,12 @@ def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
     executor.shutdown()
     node.destroy_node()
     return CRASHED if failure else STOPPED
+
+
+def _spin(executor: Executor, duration: float, until: Callable[[], bool] = lambda: False) -> None:
+    deadline = time.monotonic() + duration
+    while not until() and time.monotonic() < deadline:
+        executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
 
 
 def _executor() -> Executor:
