@@ -45,11 +45,15 @@ class Environment:
         stamp.write_text(digest.hexdigest())
 
     def create(self) -> None:
-        if self.folder.is_dir() and any(self.folder.iterdir()) and not (self.folder / "pyvenv.cfg").is_file():
-            sys.exit(f"{self.folder} is not a virtual environment, so it is left alone. Choose another with VENV=.")
+        ours = self.folder / "made_by_patch_sliding"
+        if any(self.folder.glob("*")) and not ours.exists():
+            sys.exit(f"{self.folder} was not made by make setup, so it is left alone. Remove it, or give VENV=.")
         check_machine(self.folder)
         say(f"Creating {self.folder}")
-        venv.create(self.folder, clear=True, symlinks=True, with_pip=True)
+        try:
+            venv.create(self.folder, clear=True, symlinks=True, with_pip=True)
+        finally:
+            ours.touch()
 
     def install_packages(self) -> None:
         say(f"Installing ROS 2 {self.distro.title()} and the Python packages")
