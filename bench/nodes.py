@@ -84,11 +84,11 @@ def main():
                 memory.append(megabytes(ours))
             client.destroy()
         ours.stop()
-        times = json.loads(next(line for line in ours.output("force_controller").splitlines() if line.startswith("[[")))
+        times = json.loads(next(line for line in ours.output("force_controller").splitlines() if line.startswith("{")))
 
-    print(f"{'control step':<18}{'median':>10}{'99th':>10}{'of the period':>15}")
-    for name, (median, high) in zip(("CPU time", "wall time"), times, strict=True):
-        print(f"{name:<18}{1e3 * median:>7.2f} ms{1e3 * high:>7.2f} ms{high / PERIOD:>15.1%}")
+    print(f"{'control step':<26}{'median':>10}{'99th':>10}{'of the period':>15}")
+    for name, (median, high) in times.items():
+        print(f"{name:<26}{1e3 * median:>7.2f} ms{1e3 * high:>7.2f} ms{high / PERIOD:>15.1%}")
     print(f"\n{'node':<18}{'CPU':>7}{'bare':>7}{'ratio':>7}   MB after 0, {count // 2} and {count} short slides")
     for name, share in shares.items():
         sizes = "".join(f"{memory[index][name]:>8.1f}" for index in (0, count // 2, count))

@@ -10,25 +10,35 @@ from patch_sliding.control import Phase
 from patch_sliding.nodes.force_controller import ForceController
 from patch_sliding.nodes.runtime import run
 
+ROWS = ("inputs to command, CPU", "inputs to command, wall", "with the reports, CPU")
 BIN = 5e-6  # s. A histogram, because a list of times would count as the node's memory.
 
 
 class TimedController(ForceController):
     def __init__(self):
         super().__init__()
-        self.counts = np.full((2, 20_000), 0)
+        self.counts = np.full((len(ROWS), 20_000), 0)
+        self.control_times = ()
+
+    def _control(self, *arguments):
+        cpu, wall = time.thread_time(), time.perf_counter()
+        result = super()._control(*arguments)
+        self.control_times = time.thread_time() - cpu, time.perf_counter() - wall
+        return result
 
     def _step(self):
-        cpu, wall = time.thread_time(), time.perf_counter()
+        cpu = time.thread_time()
         super()._step()
-        cpu, wall = time.thread_time() - cpu, time.perf_counter() - wall
+        times = *self.control_times, time.thread_time() - cpu
         if self._controller.phase != Phase.IDLE:
-            self.counts[(0, 1), np.minimum([int(cpu / BIN), int(wall / BIN)], self.counts.shape[1] - 1)] += 1
+            for counts, seconds in zip(self.counts, times, strict=True):
+                counts[min(int(seconds / BIN), len(counts) - 1)] += 1
 
     def stop(self):
         super().stop()
         shares = self.counts.cumsum(axis=1) / max(self.counts[0].sum(), 1)
-        print(json.dumps([(BIN * (1 + np.searchsorted(row, (0.5, 0.99)))).tolist() for row in shares]))
+        percentiles = [(BIN * (1 + np.searchsorted(row, (0.5, 0.99)))).tolist() for row in shares]
+        print(json.dumps(dict(zip(ROWS, percentiles, strict=True))))
 
 
 if __name__ == "__main__":

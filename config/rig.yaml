@@ -33,7 +33,7 @@
     source_topic: ""
     # The rigid body's name in Motive, if it streams more than one.
     body_name: ""
-    # Keep the quotes: ROS reads a bare y as "yes".
+    # The axis that points up in what arrives: "y", as Motive streams by default, or "z".
     up_axis: "y"
     # patch-sliding calibrate adds cameras_in_base and markers_in_object here.
 

@@ -1,11 +1,13 @@
 """The four nodes for a real rig. Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent."""
 
-from patch_sliding.nodes import launching
+from patch_sliding.nodes.launch_arguments import HARDWARE
+from patch_sliding.nodes.launching import describe
 from patch_sliding.nodes.node_set import hardware_nodes
 
 
+def nodes(values):
+    return hardware_nodes(values["scenario"], values["record"])
+
+
 def generate_launch_description():
-    arguments = [launching.scenario_argument(None), launching.config_argument("rig.yaml"), launching.record_argument()]
-    return launching.describe(
-        arguments, lambda values: hardware_nodes(values["scenario"], values["record"]), local=False
-    )
+    return describe(HARDWARE, nodes, local=False)

@@ -1,19 +1,16 @@
 """Plays a recorded run through the model node, on simulated time. No controller starts, and no command is played."""
 
-from patch_sliding.nodes import launching
-from patch_sliding.nodes.node_set import replay_nodes
+from launch.logging import launch_config
+
+from patch_sliding.nodes.launch_arguments import REPLAY
+from patch_sliding.nodes.launching import describe, number
+from patch_sliding.nodes.node_set import recorded_scenario, replay_nodes
+
+
+def nodes(values):
+    scenario = values["scenario"] or recorded_scenario(values["bag"], launch_config.log_dir)
+    return replay_nodes(scenario, values["bag"], number(values, "rate", float), values["loop"] == "true")
 
 
 def generate_launch_description():
-    arguments = [
-        launching.argument("bag", None, "A rosbag2 of a run, or the folder that --out wrote."),
-        launching.scenario_argument("book"),
-        launching.argument("rate", "1.0", "Simulated seconds in each real one."),
-        launching.argument("loop", "false", "Start again at the end of the bag, and not exit."),
-    ]
-
-    def nodes(values):
-        rate = launching.number(values, "rate", float)
-        return replay_nodes(values["scenario"], values["bag"], rate, values["loop"] == "true")
-
-    return launching.describe(arguments, nodes, local=True, namespace="replay")
+    return describe(REPLAY, nodes, local=True)

@@ -26,6 +26,6 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.bag_writer import BagWriter
     from ..analysis.recording.rehearsal import RehearsalRecorder
 
-    with BagWriter(new_bag_path(args.out)) as bag:
+    with BagWriter(new_bag_path(args.out), scenario) as bag:
         outcome = slide_outcome(rehearse(scenario, RehearsalRecorder(scenario, bag, start=time.time())))
     return with_report(outcome, bag.path, scenario)

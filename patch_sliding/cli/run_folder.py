@@ -35,4 +35,11 @@ def new_bag_path(folder: Path) -> Path:
 
 def with_report(outcome: Outcome, bag: Path, scenario: Scenario) -> Outcome:
     """Writes the report beside the bag, and adds both to the outcome."""
-    return Outcome(f"{outcome.summary}\nWrote {bag}.", {**outcome.data, "bag": bag}, outcome.ok)
+    from ..analysis.report import Verdict, report_run
+
+    if not bag.exists():  # the recorder never started
+        return outcome
+    verdict = Verdict(outcome.ok, outcome.data["reason"], outcome.data["goal_pose"])
+    report = report_run(bag, scenario, bag.parent, verdict)
+    data = {**outcome.data, "bag": bag, "report": report}
+    return Outcome(f"{outcome.summary}\nWrote {bag} and {report}.", data, outcome.ok)

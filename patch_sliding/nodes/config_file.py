@@ -14,7 +14,7 @@ from typing import Any
 
 import yaml
 
-from ..scenario import read_text
+from ..hardware.parameter_file import read_parameters
 from . import rig
 from .arguments import read_arguments
 from .parameters import Parameter, ParameterError
@@ -54,23 +54,23 @@ def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> Simp
     given: dict[str, Any] = {}
     if path:
         check_config(path)
-        for section, body in yaml.safe_load(read_text(path)).items():
-            if str(section).rpartition("/")[2] in (*_EVERY_NODE, node):
-                given.update(body.get("ros__parameters") or {})
+        given = read_parameters(Path(path), node)
     try:
-        return SimpleNamespace(**{p.name: p.check(_as_ros_reads(given.get(p.name), p)) for p in table})
+        return SimpleNamespace(**{each.name: each.check(_typed(given.get(each.name), each)) for each in table})
     except ParameterError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _as_ros_reads(value: Any, parameter: Parameter) -> Any:
-    """PyYAML takes 1e-3 for text."""
-    if isinstance(value, list):
-        return [_as_ros_reads(entry, parameter) for entry in value]
+def _typed(text: Any, parameter: Parameter) -> Any:
+    """A value of the file as ROS would read it. What does not fit is left for `Parameter.check` to refuse."""
+    if isinstance(text, list):
+        return [_typed(entry, parameter) for entry in text]
+    if not isinstance(text, str) or parameter.type is str:
+        return text
     try:
-        return float(value) if parameter.type is float and isinstance(value, str) else value
-    except ValueError:
-        return value
+        return yaml.safe_load(text) if parameter.type is bool else float(text)
+    except (ValueError, yaml.YAMLError):
+        return text
 
 
 def _hint(name: str, choices: Collection[str]) -> str:

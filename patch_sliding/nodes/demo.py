@@ -10,8 +10,7 @@ import numpy as np
 from rclpy.action import ActionClient
 from rclpy.node import Node
 
-from patch_sliding import action
-
+from ..action import Slide
 from ..analysis.recording import topics
 from ..mock import Run
 from ..scenario import Scenario
@@ -47,7 +46,7 @@ def run_demo(scenario: Scenario, record: str, say: Callable[[str], None], show: 
 class _Demo:
     def __init__(self, node: Node, processes: Processes) -> None:
         self._node, self._processes = node, processes
-        self._client = ActionClient(node, action.Slide, "slide")
+        self._client = ActionClient(node, Slide, "slide")
         self._truth: Any = None
         node.create_subscription(message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest())
 
@@ -57,7 +56,7 @@ class _Demo:
         try:
             self._until(self._is_up, _START_TIMEOUT)
             started = time.monotonic()
-            goal = fill(action.Slide.Goal(), goal_content(scenario.goal))
+            goal = fill(Slide.Goal(), goal_content(scenario.goal))
             sent = self._client.send_goal_async(goal, lambda message: show(message.feedback))
             self._until(sent.done, _START_TIMEOUT)
             answer = sent.result().get_result_async()

@@ -46,7 +46,7 @@ class ForceController(BaseNode):
         self._session, self._order_number = new_identity(), 0
         self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
         self._arm_flaw, self._wrench_is_new = "", False
-        self._stepped = self._reported = -math.inf
+        self._stepped = self._reported = time.monotonic()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
 
         command = rig.command_topic(settings)
@@ -78,16 +78,7 @@ class ForceController(BaseNode):
 
     def _step(self) -> None:
         now, stamp, controller = time.monotonic(), self.stamp(), self._controller
-        gap, self._stepped = now - self._stepped, now
-        self._longest_gap = max(self._longest_gap, gap)
-        if gap > self.settings.input_timeout:  # every input looks silent now, through no fault of its own
-            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.2f} s; lighten the load")
-        elif trouble := self._peers.trouble(now):
-            self._stop_a_slide(trouble)
-
-        hand_is_new = self._read_arm()
-        self._command.publish(self._arm.command(stamp, controller.step(now)))
-
+        hand_is_new = self._control(now, stamp)
         if hand_is_new and controller.inputs.hand is not None:
             self._hand_pose.publish(contents.hand_pose(stamp, controller.inputs.hand))
         if self._wrench_is_new and (tared := contents.hand_wrench(stamp, controller)):
@@ -95,6 +86,18 @@ class ForceController(BaseNode):
         self._wrench_is_new = False
         if now - self._reported > topics.REPORT_PERIOD - PERIOD / 2 or controller.phase != self._reported_phase:
             self._report()
+
+    def _control(self, now: float, stamp: float) -> bool:
+        """From the inputs to the arm's command. True if the arm has sent a good state since the last step."""
+        gap, self._stepped = now - self._stepped, now
+        self._longest_gap = max(self._longest_gap, gap)
+        if gap > self.settings.input_timeout:  # every input looks silent now, through no fault of its own
+            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.2f} s; lighten the load")
+        elif trouble := self._peers.trouble(now):
+            self._stop_a_slide(trouble)
+        hand_is_new = self._read_arm()
+        self._command.publish(self._arm.command(stamp, self._controller.step(now)))
+        return hand_is_new
 
     def _hear_arm(self, message: Any) -> None:
         self._arm_message = time.monotonic(), message

@@ -1,16 +1,17 @@
-"""What the launch files share: their common arguments, and the actions for a set of nodes."""
+"""What the launch files share: the actions for their arguments and for a set of nodes."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from ..scenario import share_path
 from .config_file import check_config
+from .launch_arguments import Argument
 from .node_set import ENVIRONMENT, LOCAL_ONLY, REPLAY_CLOCK, NodeSpec
 from .runtime import BAD_INPUT
 
@@ -18,66 +19,39 @@ from .runtime import BAD_INPUT
 # the arm's driver alive. Without one of these there is nothing to stay for.
 _ESSENTIAL = ("force_controller", "mock_hardware", "player")
 
-Arguments = Mapping[str, str]
+Values = Mapping[str, str]
 
 
-def argument(name: str, default: str | None, description: str) -> DeclareLaunchArgument:
-    """A launch argument, which is required if it has no default."""
-    choices = ["true", "false"] if default in ("true", "false") else None
-    return DeclareLaunchArgument(name, default_value=default, description=description, choices=choices)
-
-
-def scenario_argument(default: str | None) -> DeclareLaunchArgument:
-    return argument("scenario", default, "A scenario file, or the name of a shipped example.")
-
-
-def config_argument(name: str) -> DeclareLaunchArgument:
-    return argument("config", str(share_path("config", name)), "The nodes' parameter file.")
-
-
-def record_argument() -> DeclareLaunchArgument:
-    return argument("record", "", "A new folder to record a rosbag2 in. Empty records nothing.")
-
-
-def number(arguments: Arguments, name: str, kind: Callable[[str], Any]) -> Any:
+def number(values: Values, name: str, kind: Callable[[str], Any]) -> Any:
     try:
-        return kind(arguments[name])
+        return kind(values[name])
     except ValueError:
         words = "a whole number" if kind is int else "a number"
-        raise ValueError(f'launch argument {name}: must be {words}, not "{arguments[name]}"') from None
+        raise ValueError(f'launch argument {name}: must be {words}, not "{values[name]}"') from None
 
 
 def describe(
-    arguments: Sequence[DeclareLaunchArgument],
-    nodes: Callable[[Arguments], Sequence[NodeSpec]],
-    *,
-    local: bool,
-    namespace: str = "",
+    arguments: Sequence[Argument], nodes: Callable[[Values], Sequence[NodeSpec]], *, local: bool
 ) -> LaunchDescription:
     """A launch file, with `arguments` and the `nodes` for their values. `local` nodes stay on this machine."""
 
     def actions(context: LaunchContext) -> list[Node]:
-        values = context.launch_configurations
-        files = [str(Path(values["config"]).expanduser())] if any(each.name == "config" for each in arguments) else []
+        values = {argument.name: context.launch_configurations[argument.name] for argument in arguments}
+        files = [os.path.expanduser(values["config"])] if "config" in values else []
         for file in files:
             check_config(file)
-        specs = nodes(values)
-        common = {"namespace": values["namespace"] or None, "additional_env": _environment(local), "output": "screen"}
-        found = [_node(spec, files, common) for spec in specs]
-        return found + ([_rviz(specs, common)] if values["rviz"] == "true" else [])
+        specs, environment = nodes(values), {**ENVIRONMENT, **(LOCAL_ONLY if local else {})}
+        common = {"namespace": values["namespace"] or None, "additional_env": environment, "output": "screen"}
+        return [_node(spec, files, common) for spec in specs] + [_rviz(specs, common)] * (values["rviz"] == "true")
 
-    return LaunchDescription(
-        [
-            *arguments,
-            argument("namespace", namespace, "The namespace of every node and relative topic."),
-            argument("rviz", "false", "Also start RViz, showing the object, patch, cones, pivot and plan."),
-            OpaqueFunction(function=actions),
-        ]
-    )
+    return LaunchDescription([*map(_declare, arguments), OpaqueFunction(function=actions)])
 
 
-def _environment(local: bool) -> dict[str, str]:
-    return {**ENVIRONMENT, **(LOCAL_ONLY if local else {})}
+def _declare(argument: Argument) -> DeclareLaunchArgument:
+    name, default, description = argument
+    choices = ["true", "false"] if default in ("true", "false") else None
+    default = str(share_path("config", default)) if name == "config" and default else default
+    return DeclareLaunchArgument(name, default_value=default, description=description, choices=choices)
 
 
 def _node(spec: NodeSpec, files: Sequence[str], common: Mapping[str, Any]) -> Node:

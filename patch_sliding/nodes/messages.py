@@ -13,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ..control import Ending, Order, Phase, SlideResult, Sliding, Status
 from ..hardware.quaternions import yaw_from_quaternion
 from ..planning import FrictionRange, Leg, LegKind
+from ..planning.plan import Array
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -32,7 +33,7 @@ def message_class(name: str) -> type:
 
 def fill(message: Any, content: Mapping[str, Any]) -> Any:
     """Sets the fields that `content` names, each in its proper type, and returns the message."""
-    converters = _converters(type(message))
+    converters = _converters(message.__class__)
     for name, value in content.items():
         if convert := converters[name]:
             setattr(message, name, convert(value))
@@ -80,11 +81,14 @@ def legs(message: Any) -> tuple[Leg, ...]:
     """Of an Order or a Plan. Raises `ValueError` for an unknown kind."""
     return tuple(
         Leg(
-            LegKind(leg.kind),
-            leg.touch,
-            *(np.array([planar_pose(p) for p in path]).reshape(-1, 3) for path in (leg.object_path, leg.hand_path)),
-            *(np.array(values) for values in (leg.force, leg.force_lower, leg.force_upper)),
-            leg.speed,
+            kind=LegKind(leg.kind),
+            touch=leg.touch,
+            object_path=_path(leg.object_path),
+            hand_path=_path(leg.hand_path),
+            force=np.array(leg.force),
+            force_lower=np.array(leg.force_lower),
+            force_upper=np.array(leg.force_upper),
+            speed=leg.speed,
         )
         for leg in message.legs
     )
@@ -125,6 +129,10 @@ def slide_result(message: Any) -> SlideResult:
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
     )
+
+
+def _path(poses: Any) -> Array:
+    return np.array([planar_pose(pose) for pose in poses]).reshape(-1, 3)
 
 
 def _friction(message: Any) -> FrictionRange:

@@ -47,6 +47,19 @@ def replay_nodes(scenario: str, bag: str, rate: float = 1.0, loop: bool = False)
     ]
 
 
+def recorded_scenario(bag: str, folder: str) -> str:
+    """Saves the scenario that a bag was recorded with in `folder`, and returns the file."""
+    from ..analysis.logs.bag import Bag  # here, so that a live run starts without rosbags
+
+    if not (path := Path(bag).expanduser()).exists():
+        raise FileNotFoundError(f"{bag}: no such bag")
+    with Bag(path) as opened:
+        if opened.scenario is None:
+            raise ValueError(f"{bag}: it holds no scenario; name one with scenario:=FILE")
+        (file := Path(folder, "recorded_scenario.yaml")).write_text(str(opened.scenario), encoding="utf-8")
+    return str(file)
+
+
 def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSpec]:
     told = {"scenario": _checked(scenario)}
     nodes = [
@@ -57,7 +70,7 @@ def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSp
         return nodes
     if (bag := Path(record).expanduser().absolute()).exists():
         raise FileExistsError(f"{bag}: exists already and is not overwritten; move it or name another folder")
-    return [NodeSpec("recorder", {"bag": str(bag)}), *nodes]
+    return [NodeSpec("recorder", {**told, "bag": str(bag)}), *nodes]
 
 
 def _checked(scenario: str) -> str:

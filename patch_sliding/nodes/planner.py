@@ -9,16 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
-from patch_sliding import action, srv
-
+from ..action import Slide as SlideAction
 from ..analysis.recording import contents, topics
 from ..control import Order, SlideResult
 from ..planning import Plan, plan_slide
+from ..srv import PlanSlide
 from . import messages, rig
+from .action_server import TimerDrivenServer
 from .diagnostics import OK, WARN, Status
 from .goals import with_goal
 from .heartbeat import Heart, steady_timer
@@ -48,9 +48,10 @@ class Planner(BaseNode):
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)  # the slide never queues behind the service
         self._link = Link(self._send, self._show, self._workers[0], settings.ready_timeout, settings.controller_timeout)
         self._state: tuple[float, Any] | None = None  # with its time of arrival
-        self._mode, self._last_result = contents.NO_CONTACT, "none"
-        self._sliding = self._leaving = False
-        self._ended = -math.inf
+        self._prediction: Any = None
+        self._goal: tuple[Any, Slide] | None = None  # with its handle
+        self._phase, self._last_result, self._leaving = "", "none", False
+        self._told = -math.inf
         self._sleepers: list[Future] = []
 
         self._orders = Outlet(self, "patch_sliding/Order", "order", 1)
@@ -58,20 +59,13 @@ class Planner(BaseNode):
         for topic, callback in ((topics.CONTROLLER_STATE, self._hear_state), (topics.SLIDING_STATE, self._hear_model)):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest())
         waiting = ReentrantCallbackGroup()  # in the default group, a callback that awaits would hold up the timers
-        self.create_service(srv.PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
-        self._server = ActionServer(
-            self,
-            action.Slide,
-            "slide",
-            self._serve_slide,
-            callback_group=waiting,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-        )
+        self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
+        self._server = TimerDrivenServer(self, SlideAction, "slide", self._begin)
         self._heart = Heart(self, "planner")
         steady_timer(self, _TICK, self._tick)
 
     def status(self) -> Status:
-        values = {"sliding": self._sliding, "last_result": self._last_result}
+        values = {"sliding": self._goal is not None, "last_result": self._last_result}
         if self._fresh_report() is None:
             return Status(WARN, "force_controller does not report", values)
         return Status(OK, "running", values)
@@ -79,47 +73,46 @@ class Planner(BaseNode):
     def wind_down(self) -> bool:
         self._leaving = True
         self._heart.leave()
-        return not self._sliding and time.monotonic() - self._ended > 2 * _TICK  # by then the result has been sent
+        return self._goal is None
 
     def stop(self) -> None:
         self._heart.leave()
         for worker in self._workers:
             worker.shutdown(wait=False, cancel_futures=True)
 
-    async def _serve_slide(self, handle: Any) -> Any:
+    def _begin(self, handle: Any) -> None:
         """Every goal is accepted, because a rejection could not carry its reason."""
         try:
-            if self._sliding:
+            if self._goal is not None:
                 raise ValueError("busy: another slide is under way; cancel it first")
-            slide = Slide(with_goal(self._scenario, handle.request), self._reach, self._link, time.monotonic())
+            scenario = with_goal(self._scenario, handle.request)
         except ValueError as error:
-            result = refusal(self._scenario, str(error))
+            self._finish(handle, refusal(self._scenario, str(error)))
         else:
-            result = await self._follow(slide, handle)
+            self._goal = handle, Slide(scenario, self._reach, self._link, time.monotonic())
+
+    def _advance(self, handle: Any, slide: Slide) -> SlideResult | None:
+        now, report = time.monotonic(), self._report()
+        if self._leaving:
+            return slide.abandon(report, "shutdown: the planner was shut down")
+        try:
+            result = slide.advance(now, report, handle.is_cancel_requested)
+        except Exception as error:  # if the node died of it, the goal would never be answered
+            self.get_logger().error(traceback.format_exc())
+            return slide.abandon(report, f"internal: the planner failed with {error!r}")
+        feedback = slide.feedback(report)
+        if result is None and (now - self._told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != self._phase):
+            self._told, self._phase = now, feedback["phase"]
+            mode = self._prediction.mode if self._prediction else contents.NO_CONTACT
+            handle.publish_feedback(fill(SlideAction.Feedback(), {**feedback, "mode": mode}))
+        return result
+
+    def _finish(self, handle: Any, result: SlideResult) -> None:
+        poses = {name: contents.planar_pose(getattr(result, name)) for name in ("object_pose", "goal_pose")}
+        message = fill(SlideAction.Result(), {**vars(result), **poses, "friction": vars(result.friction)})
+        self._server.finish(handle, message, result.success)
         self._last_result = result.reason
         self.get_logger().info(f"slide: {result.reason}")
-        (handle.succeed if result.success else handle.canceled if handle.is_cancel_requested else handle.abort)()
-        poses = {name: contents.planar_pose(getattr(result, name)) for name in ("object_pose", "goal_pose")}
-        return fill(action.Slide.Result(), {**vars(result), **poses, "friction": vars(result.friction)})
-
-    async def _follow(self, slide: Slide, handle: Any) -> SlideResult:
-        self._sliding, told, phase = True, -math.inf, ""
-        try:
-            while not self._leaving:
-                now, report = time.monotonic(), self._report()
-                if (result := slide.advance(now, report, handle.is_cancel_requested)) is not None:
-                    return result
-                feedback = slide.feedback(report)
-                if now - told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != phase:
-                    told, phase = now, feedback["phase"]
-                    handle.publish_feedback(fill(action.Slide.Feedback(), {**feedback, "mode": self._mode}))
-                await self._next_tick()
-            return slide.abandon(self._report(), "shutdown: the planner was shut down")
-        except Exception as error:  # the action server would swallow it, and leave the controller to its last order
-            self.get_logger().error(traceback.format_exc())
-            return slide.abandon(self._report(), f"internal: the planner failed with {error!r}")
-        finally:
-            self._sliding, self._ended = False, time.monotonic()
 
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         try:
@@ -130,7 +123,7 @@ class Planner(BaseNode):
             plan = work.result()
         except ValueError as error:
             plan = Plan(False, str(error), np.full(3, math.nan))
-        if not self._sliding:
+        if self._goal is None:
             self._show(plan)
         return fill(response, {"plan": contents.plan(self.stamp(), plan)})
 
@@ -147,6 +140,9 @@ class Planner(BaseNode):
         return self._sleepers[-1]
 
     def _tick(self) -> None:
+        if self._goal is not None and (result := self._advance(*self._goal)) is not None:
+            self._finish(self._goal[0], result)
+            self._goal = None
         sleepers, self._sleepers = self._sleepers, []
         for sleeper in sleepers:
             sleeper.set_result(None)
@@ -155,7 +151,7 @@ class Planner(BaseNode):
         self._state = time.monotonic(), message
 
     def _hear_model(self, message: Any) -> None:
-        self._mode = message.mode
+        self._prediction = message
 
     def _report(self) -> Report | None:
         return Report(self._state[0], self._state[1].session, messages.status(self._state[1])) if self._state else None

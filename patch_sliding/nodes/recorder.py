@@ -19,6 +19,7 @@ from .runtime import BaseNode, run
 _QUEUE = 2000  # messages, to outlast a slow disk
 
 PARAMETERS = (
+    rig.SCENARIO,
     Parameter("bag", str, None, "The folder of the bag, which must not exist yet.", required=True),
     *rig.DRIVERS,
 )
@@ -29,8 +30,9 @@ class Recorder(BaseNode):
         super().__init__("recorder", PARAMETERS)
         settings = self.settings
         drivers = rig.arm_topic(settings), rig.wrench_topic(settings), rig.command_topic(settings)
+        scenario = rig.told_scenario(settings)
         self._open = contextlib.ExitStack()
-        self._bag, self._count = self._open.enter_context(BagWriter(settings.bag)), 0
+        self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
         qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(topics.OWN, QoSProfile(depth=_QUEUE))
         qualities[topics.PLAN] = QoSProfile(depth=_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         for topic, qos in qualities.items():

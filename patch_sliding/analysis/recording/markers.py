@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...mechanics import transform_points
+from ...mechanics.cones import Cone
 from ...planning import Leg
 from ...scenario import Scenario
 from .contents import Content, header, vector
@@ -32,7 +33,7 @@ def contact_markers(scenario: Scenario, seen: Observation) -> list[Content]:
     """The object and the patch and, while they touch, the cones and the pivot."""
     z, hand = scenario.height, seen.hand_pose
     radius = float(scenario.finger.patch.outer_radius(max(seen.force, scenario.force_range[0])))
-    sticking, slipping = (_fan(float(c.axis), float(c.half_angle)) for c in seen.cones) if seen.cones else ([], [])
+    sticking, slipping = map(_fan, seen.cones or (Cone(0.0, 0.0),) * 2)
     pivots = [seen.motion.pivot] if seen.motion and math.hypot(*seen.motion.pivot) < _FURTHEST_PIVOT else []
     return [
         _marker("object", _LINE_STRIP, _LINE_WIDTH, _outline(scenario), z, seen.object_pose),
@@ -46,7 +47,7 @@ def contact_markers(scenario: Scenario, seen: Observation) -> list[Content]:
 def plan_markers(scenario: Scenario, legs: Sequence[Leg]) -> list[Content]:
     """The finger's path while it drags, and the object where the plan leaves it."""
     segments = [point for leg in legs for point in np.repeat(leg.hand_path[:, :2], 2, axis=0)[1:-1]]
-    goal = transform_points(legs[-1].object_path[-1], _outline(scenario)) if legs else []
+    goal: ArrayLike = transform_points(legs[-1].object_path[-1], _outline(scenario)) if legs else []
     return [
         _marker("plan", _LINE_LIST, _LINE_WIDTH, segments, scenario.height),
         _marker("goal", _LINE_STRIP, _LINE_WIDTH, goal, scenario.height),
@@ -58,11 +59,11 @@ def _outline(scenario: Scenario) -> ArrayLike:
     return np.vstack([outline, outline[:1]])
 
 
-def _fan(axis: float, half_angle: float) -> ArrayLike:
+def _fan(cone: Cone) -> ArrayLike:
     """Triangles that fill a double cone."""
-    if half_angle == 0:
+    if cone.half_angle == 0:
         return []
-    angles = np.linspace(axis - half_angle, axis + half_angle, 9)
+    angles = cone.axis + cone.half_angle * np.linspace(-1, 1, 9)
     rim = _CONE_LENGTH * np.column_stack([np.cos(angles), np.sin(angles)])
     triangles = np.stack([np.zeros_like(rim[1:]), rim[:-1], rim[1:]], axis=1).reshape(-1, 2)
     return np.vstack([triangles, -triangles])

@@ -18,7 +18,7 @@ from rosbags.highlevel import AnyReader
 from std_srvs.srv import SetBool
 
 from patch_sliding.cli.main import main
-from patch_sliding.msg import SlidingState
+from patch_sliding.msg import ControllerState, SlidingState
 from patch_sliding.nodes.messages import seconds
 from patch_sliding.nodes.node_set import replay_nodes
 from patch_sliding.nodes.processes import Processes
@@ -96,6 +96,12 @@ def test_a_replay_runs_the_model_through_a_pause_and_a_jump_back_and_publishes_n
     assert max(math.hypot(state.hand_twist.vx, state.hand_twist.vy) for state in states) < 0.1
     assert not [name for name, types in published if "Twist" in types[0] or "Order" in types[0]]
     assert processes.exit_codes() == {"model": 0, "player": 0}
+
+
+def test_the_player_does_not_run_beside_a_controller(demo, probe):
+    probe.node.create_publisher(ControllerState, "controller_state", 1)
+    process = probe.start("player", bag=str(demo.folder))
+    assert probe.exit_status(process) == 1 and "a controller runs" in probe.output(process)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -69,6 +69,17 @@ def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(lab):
     assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
+def test_a_controller_that_was_starved_stops_and_blames_no_input(lab):
+    handle, controller = lab.under_way(), lab.processes.children["force_controller"]
+    controller.send_signal(signal.SIGSTOP)
+    try:
+        assert lab.outcome(handle)[1].reason.startswith("controller_silent")
+        lab.more(lab.truths, 5)
+    finally:
+        controller.send_signal(signal.SIGCONT)
+    assert fault(lab).startswith("controller_late") and lab.stays_still()
+
+
 # DDS remembers a killed server for some time, so these do not share their rig.
 
 

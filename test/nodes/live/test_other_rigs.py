@@ -6,7 +6,10 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
+from sensor_msgs.msg import JointState
+
 from patch_sliding.msg import ControllerState
+from patch_sliding.nodes.node_set import mock_nodes
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
 ODD = {"mock_hardware": ["odd_hardware.py"]}
@@ -41,3 +44,9 @@ def test_a_fault_stops_the_slide_by_name_whatever_the_stamps_say(open_lab, kind)
         assert not result.success and result.reason.startswith(kind)
         assert lab.stays_still() and lab.states[-1].phase == ControllerState.FAULT
         assert 0 < lab.truths[-1].peak_force < 1.25 * 15
+
+
+def test_the_mock_does_not_run_beside_another_arm(probe):
+    probe.node.create_publisher(JointState, "lbr/joint_states", 1)
+    process = probe.start("mock_hardware", **mock_nodes("book")[0].parameters)
+    assert probe.exit_status(process) == 1 and "perhaps a real arm" in probe.output(process)

@@ -1,0 +1,100 @@
+"""docs/nodes.md lists exactly what the nodes and the launch files have."""
+
+import importlib
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+
+import rclpy
+from rclpy.action import ActionServer
+
+from patch_sliding.analysis.bag_writer import BagWriter
+from patch_sliding.analysis.recording import topics
+from patch_sliding.nodes import launch_arguments, rig
+from patch_sliding.nodes.config_file import NODES, parameters_of
+from patch_sliding.nodes.node_set import mock_nodes
+
+PAGE = (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()
+SHARED = (rig.SCENARIO, *rig.GEOMETRY, *rig.SENSOR, *rig.DRIVERS)
+ROLES = ("publishes", "subscribes", "service", "action")
+EVERY_NODE_HAS = re.compile(r"/diagnostics|/parameter_events|/tf|.*/(\w+_parameter\w+|get_type_description)")
+
+
+def rows(heading):
+    """The cells of each table row under a heading, without the tables' own headings."""
+    section = re.split(r"\n#+ ", PAGE.partition(f"# {heading}\n")[2])[0]
+    found = [line[2:-2].split(" | ") for line in section.splitlines() if line.startswith("| ")]
+    return [row for row in found if row[0].startswith(("`", *ROLES))]
+
+
+def parameter_row(parameter):
+    default = "required" if parameter.required else "unset"
+    if parameter.default is not None:
+        default = f"`{json.dumps(json.loads(json.dumps(parameter.default), parse_float=lambda x: round(float(x), 4)))}`"
+    allowed = parameter.constraint.replace("a finite number ", "").replace("a list of ", "")
+    return [f"`{parameter.name}`", default, allowed, parameter.description]
+
+
+def shared_row(parameter):
+    users = [node for node in NODES if parameter in parameters_of(node)]
+    return [*parameter_row(parameter), ", ".join(users)]
+
+
+def argument_row(argument):
+    default = {None: "required", "": "empty"}.get(argument.default, f"`{argument.default}`")
+    return [f"`{argument.name}`", default, argument.description]
+
+
+def interfaces(node):
+    found = [("publishes", each.topic, each.msg_type) for each in node.publishers]
+    found += [("subscribes", each.topic, each.msg_type) for each in node.subscriptions]
+    found += [("service", each.srv_name.replace("~", node.get_name()), each.srv_type) for each in node.services]
+    found += [("action", "slide", each.action_type) for each in node.waitables if isinstance(each, ActionServer)]
+    return {
+        (role, f"`{name}`", f"`{kind.__module__.partition('.')[0]}/{kind.__name__}`")
+        for role, name, kind in found
+        if not EVERY_NODE_HAS.fullmatch(name)
+    }
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_path):
+    with BagWriter(tmp_path / "old") as bag:
+        for topic in topics.REPLAYED:
+            bag.write(*topic, 1, {})
+    given = {
+        "scenario": "book",
+        "source_topic": "source_topic",
+        "bag": tmp_path / ("old" if name == "player" else "new"),
+    }
+    given["natnet_port"] = mock_nodes("book")[0].parameters["natnet_port"]
+    words = [word for key, value in given.items() for word in ("-p", f"{key}:={value}")]
+    rclpy.init(args=["--ros-args", "-r", "__ns:=/reference", *words])
+    try:
+        module = importlib.import_module(f"patch_sliding.nodes.{name}")
+        node = getattr(module, name.title().replace("_", ""))()
+        found = interfaces(node)
+        node.stop()
+        node.destroy_node()
+    finally:
+        rclpy.shutdown()
+    assert {tuple(row[:3]) for row in rows(name) if row[0] in ROLES and row[1] != "`/tf`"} == found
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_a_nodes_own_parameters_are_listed(name):
+    own = [parameter_row(each) for each in parameters_of(name) if each not in SHARED]
+    assert [row for row in rows(name) if row[0] not in ROLES] == own
+
+
+def test_the_shared_parameters_are_listed():
+    assert rows("Shared parameters") == [shared_row(each) for each in SHARED]
+
+
+@pytest.mark.parametrize("name", ["mock", "hardware", "replay"])
+def test_the_launch_arguments_are_listed(name):
+    assert rows(f"{name}.launch.py") == [argument_row(each) for each in getattr(launch_arguments, name.upper())]
