@@ -70,12 +70,12 @@ class BagWriter:
             if type_name not in self._types.types:
                 raise ValueError(f'{topic}: unknown type "{type_name}"; write it as in "geometry_msgs/msg/Twist"')
             self._connections[key] = self._writer.add_connection(*key, typestore=self._types)
-        data: bytes | memoryview
-        if isinstance(message, Mapping):
-            data = self._types.serialize_cdr(self._builder(type_name)(message), type_name)
-        else:
-            data = message
+        data = self.serialize(type_name, message) if isinstance(message, Mapping) else message
         self._writer.write(self._connections[key], int(nanoseconds), data)
+
+    def serialize(self, type_name: str, message: Mapping[str, Any]) -> bytes:
+        """A message of nested dicts as CDR."""
+        return bytes(self._types.serialize_cdr(self._builder(type_name)(message), type_name))
 
     def _builder(self, type_name: str) -> _Builder:
         if type_name in self._builders:

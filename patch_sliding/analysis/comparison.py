@@ -41,10 +41,14 @@ class DragComparison:
     predicted: Seen
 
     def model_at(self, time: Array) -> tuple[Array, Array]:
-        """The predicted pose of the object and wrench on the hand at times within the drag."""
+        """The predicted pose of the object and wrench on the hand at times within the touch.
+
+        Until the hand sets off, and once it has stopped, the model gives no wrench.
+        """
         ends = self.drag.time
-        poses = interpolate(time, ends, self.prediction.object_pose)
-        return poses, interpolate(time, (ends[1:] + ends[:-1]) / 2, self.prediction.wrench)
+        wrench = interpolate(time, (ends[1:] + ends[:-1]) / 2, self.prediction.wrench)
+        wrench[(time < ends[0]) | (time > ends[-1])] = np.nan
+        return interpolate(time, ends, self.prediction.object_pose), wrench
 
 
 @dataclass(frozen=True)

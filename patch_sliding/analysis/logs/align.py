@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from .clocks import averaged, best_delay, covered, longest_pause, speed
 from .run import TOUCH_FORCE, Array, Notes, Run, Stream
@@ -74,5 +75,5 @@ def take_start(body: Stream, hand: Stream | None, wrench: Stream | None) -> floa
 
 
 def _edges(signal: Array, span: int) -> Array:
-    active = np.pad((signal > 0.25 * np.percentile(signal, 99)).astype(float), span, mode="edge")
-    return np.asarray(active[2 * span :] - active[: -2 * span])
+    active = (signal > 0.25 * np.percentile(signal, 99)).astype(float)
+    return np.asarray(gaussian_filter1d(active, span, order=1, mode="nearest"))

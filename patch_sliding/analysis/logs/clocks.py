@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import correlate, correlation_lags
 
 from .run import Array, Notes, Stream
 from .spatial import interpolate
@@ -87,5 +86,7 @@ def speed(stream: Stream, time: Array, span: float = 0.2) -> Array:
 
 def best_delay(first: Array, second: Array, period: float) -> float:
     """How much later `second` must start for it to look most like `first`. Both are sampled each `period`."""
+    from scipy.signal import correlate, correlation_lags  # here, since it takes longer to import than a log to read
+
     likeness = correlate(first, second, method="fft")
     return float(correlation_lags(len(first), len(second))[np.argmax(likeness)] * period)

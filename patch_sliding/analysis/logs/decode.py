@@ -42,6 +42,12 @@ class _Samples:
         self.received.append(received)
         self.frames[header.frame_id.lstrip("/")] = None
 
+    def copy(self, data: bytes, numbers: bytes, received: int) -> None:
+        """Add a little-endian message without deserialising it. In both ROS 1 and CDR, the stamp starts at byte 4."""
+        self.stamps += data[4:12]
+        self.numbers += numbers
+        self.received.append(received)
+
     def stream(self, warnings: list[str]) -> Stream:
         if len(self.frames) > 1:
             warnings.append(f"{self.name} changes its frame ({', '.join(self.frames)}); all was read as in the first.")
@@ -67,9 +73,7 @@ class _FixedLayout:
     def add(self, data: bytes, received: int) -> None:
         samples = self.samples[0]
         if len(data) == self._length and data.startswith(self._names, 12):
-            samples.stamps += data[4:12]
-            samples.numbers += data[self._tail :]
-            samples.received.append(received)
+            samples.copy(data, data[self._tail :], received)
             return
         message = self._deserialize(data)
         samples.add(message.header, _numbers(message), received)
@@ -78,18 +82,27 @@ class _FixedLayout:
 
 
 class _Joints:
-    """The arm's joint angles, from among whatever else is on the topic."""
+    """The arm's joint angles, from among whatever else is on the topic. Repeated layouts are copied as above."""
 
     def __init__(self, source: Source, deserialize: Deserialize, pick: PickJoints) -> None:
         self.samples: list[_Samples] = []
         self._name, self._deserialize, self._pick = source.name, deserialize, cache(pick)
+        self._length, self._names = -1, b""
+        self._places: list[slice] = []
 
     def add(self, data: bytes, received: int) -> None:
+        if len(data) == self._length and data.startswith(self._names, 12):
+            self.samples[0].copy(data, b"".join([data[place] for place in self._places]), received)
+            return
         message = self._deserialize(data)
         if (order := self._pick(tuple(message.name))) is not None:
             self.samples = self.samples or [_Samples(self._name, len(order))]
             positions = message.position.tolist()
             self.samples[0].add(message.header, [positions[index] for index in order], received)
+            packed = struct.pack(f"<{len(positions)}d", *positions)
+            if data[4:12] == self.samples[0].stamps[-8:] and (start := data.find(packed)) == data.rfind(packed) > 0:
+                self._length, self._names = len(data), data[12:start]
+                self._places = [slice(start + 8 * index, start + 8 * index + 8) for index in order]
 
 
 class _Transforms:

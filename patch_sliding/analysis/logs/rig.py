@@ -71,10 +71,11 @@ def on_table(
     if not told and (beside_object := tree.express(hand, body.frame)):
         hand_poses = from_cameras(beside_object.values)
     else:
-        hand_poses = chain(base_in_table, hand.values)
+        in_base = hand.frame != TABLE_FRAME
+        hand_poses = chain(base_in_table, hand.values) if in_base else hand.values
         if options.cameras_in_base is None and body.frame != TABLE_FRAME:
             notes.assumptions.append(f'The frame "{body.frame}" of {body.name} is the table\'s (--cameras-in-base).')
-        if options.cameras_in_base is None and options.table_in_base is None:
+        if in_base and options.cameras_in_base is None and options.table_in_base is None:
             notes.assumptions.append(
                 f"{hand.name} is in the arm's base frame, where the table is at {_listed(table)}, as on the mock rig"
                 " (--table-in-base)."

@@ -76,10 +76,11 @@ def _add_comparison(frames: dict[str, Array], each: DragComparison) -> None:
     """Fill in the model's columns, the modes and the pivots of frames that lie within one drag."""
     time, drag = frames["time"][:, 0], each.drag
     frames["modelObject"][:], frames["modelWrench"][:] = each.model_at(time)
+    moving = np.isfinite(frames["modelWrench"][:, 0])
     index = np.clip(np.searchsorted(drag.time[drag.measured], time), 1, len(drag.measured) - 1)
     for mode, pivot, seen in (("mode", "pivot", each.measured), ("modelMode", "modelPivot", each.predicted)):
-        frames[mode][:, 0] = seen.mode[index]
-        frames[pivot][:] = transform_points(frames["hand"], seen.pivot[index])
+        frames[mode][moving, 0] = seen.mode[index][moving]
+        frames[pivot][moving] = transform_points(frames["hand"], seen.pivot[index])[moving]
 
 
 def _listed(values: Array) -> list[float | None]:
