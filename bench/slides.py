@@ -127,7 +127,7 @@ def report(cases: list[Case]) -> None:
     for case in others:
         mm, deg = case.errors["closed loop"]
         print(
-            f"  seed {case.seed} ({'possible' if case.possible else 'impossible'}), {mm:.1f} mm, {deg:.1f} deg: {case.reason}"
+            f"  seed {case.seed} ({'' if case.possible else 'im'}possible), {mm:.1f} mm, {deg:.1f} deg: {case.reason}"
         )
     print("  none\n" if not others else "")
     print("Plans for each slide:", dict(sorted(Counter(case.attempts for case in cases).items())))

@@ -4,6 +4,9 @@ import os
 from pathlib import Path
 
 import pytest
+import yaml
+
+from patch_sliding.scenario import parse_scenario, share_path
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +17,16 @@ def reference_data():
     if not folder.is_dir():
         pytest.skip(f"no reference data in {folder}; set PATCH_SLIDING_REFERENCE_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def book():
+    """Makes the shipped book scenario with some sections replaced. Those of the object and the finger are merged."""
+    shipped = yaml.safe_load(share_path("config", "scenarios", "book.yaml").read_text())
+
+    def make(**sections):
+        for name in ("object", "finger"):
+            sections[name] = shipped[name] | sections.get(name, {})
+        return parse_scenario(shipped | sections, "book.yaml")
+
+    return make

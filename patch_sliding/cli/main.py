@@ -2,7 +2,7 @@
 
 import argparse
 import contextlib
-import importlib.util
+import importlib
 import json
 import math
 import os
@@ -33,8 +33,6 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     examples = []
     for name in COMMANDS:
-        if importlib.util.find_spec(f"{__package__}.{name}") is None:  # PENDING
-            continue
         module = importlib.import_module(f"{__package__}.{name}")
         description = module.__doc__ or ""
         command = commands.add_parser(

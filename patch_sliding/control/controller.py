@@ -16,7 +16,7 @@ from .inputs import Inputs
 from .limits import Limits
 from .orders import check_order
 from .press import WATCH_TIME, Press
-from .servo import Servo
+from .servo import FROZEN, Servo
 from .state import Ending, ForceTrip, HandState, Order, Phase, Sliding, Status, Trip
 from .travel import Velocity, toward_height, toward_pose
 
@@ -43,6 +43,7 @@ class Controller:
         self._now = self._ordered_at = self._stopped_at = -math.inf
         self._elapsed = self._force_target = self._next_bounds = 0.0
         self._tracking_rms = math.nan
+        self._trip: ForceTrip  # while stopping
         self._grip: Grip | None = None  # while the finger presses
         self._measured: Array | None = None
         self._sightings: list[Array] = []
@@ -101,6 +102,8 @@ class Controller:
         except ForceTrip as trip:
             self._trip, self._stopped_at, self._reason = trip, now, str(trip)
             self._enter(Phase.STOPPING)
+            if self._servo.blind_time > self._limits.input_pause:  # the depth was wrong, not the force
+                self._trip = ForceTrip(*FROZEN)
         except Trip as trip:
             self.stop(str(trip))
         self._servo.rest()
@@ -174,6 +177,7 @@ class Controller:
         self.press.check_free(dt)
         velocity = toward_pose(self._hand, self._placement, self._reach, self._limits)
         if velocity is None:
+            self.press.note_free()
             self._enter(Phase.DESCEND)
             return _STILL
         return *velocity[:2], toward_height(self._hand, self._travel_height, self._limits.travel_speed), velocity[3]
@@ -199,10 +203,10 @@ class Controller:
         if self.press.touches():
             self._grip = Grip(*self._poses())
             self._enter(Phase.PRESS)
-        elif self._hand.z < self._scenario.height - self._limits.search_depth:
+        elif self._hand.z < self._scenario.height - self.press.search_depth:
             raise Trip(
                 "object_missing",
-                f"no contact {1000 * self._limits.search_depth:.0f} mm below the object's top; check that it is there, "
+                f"no contact {1000 * self.press.search_depth:.0f} mm below the object's top; check that it is there, "
                 "object.height and the calibration",
             )
         return 0.0, 0.0, -self.press.creep_speed, 0.0

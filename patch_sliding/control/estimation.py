@@ -56,8 +56,11 @@ class _Coefficient:
 
     def range(self) -> tuple[float, float]:
         doubt = 0.5 ** (self._weight / _EVIDENCE)
-        low = doubt * self._prior[0] + (1 - doubt) * self._mean * (1 - _SURE)
-        high = doubt * self._prior[1] + (1 - doubt) * self._mean * (1 + _SURE)
+        low, high = self._prior
+        if doubt < 0.7 and not low <= self._mean <= high:  # the scenario is refuted, and only its width is kept
+            low, high = (end * 2 * self._mean / sum(self._prior) for end in self._prior)
+        low = doubt * low + (1 - doubt) * self._mean * (1 - _SURE)
+        high = doubt * high + (1 - doubt) * self._mean * (1 + _SURE)
         return max(low, self._floor * (1 - _SURE), 1e-4), max(high, self._floor * (1 + 2 * _SURE), 1e-4)
 
 

@@ -63,7 +63,7 @@ class Carry:
     """Moves the object along the arc from where it is to the leg's end.
 
     The finger follows the point of the object that it is on now, which undoes any slip. The hand turns with the object,
-    and more or less than that to correct its angle. If the finger does not hold, it spins and gives all the torque it has.
+    and more or less than that to correct its angle. A finger that does not hold spins, and gives all its torque.
     """
 
     def __init__(self, leg: Leg, grip: Grip, limits: Limits) -> None:

@@ -97,7 +97,7 @@ class Inputs:
             self._samples = []
 
     def trouble(self, now: float, since: float = math.inf) -> str:
-        """Why the arm must not move now, or nothing. Raises `Trip` once that has lasted too long, counting from `since`."""
+        """Why the arm must not move now, or nothing. Raises `Trip` once that has lasted too long after `since`."""
         limits, first = self._limits, ""
         for stream, pause, timeout in (
             (self._wrench, limits.input_pause, limits.input_timeout),

@@ -29,11 +29,13 @@ class Press:
         self._stiffness, self._limits = scenario.stiffness, limits
         self._touch_force = clamp(0.4 * low, 0.2, 0.5)
         self.creep_speed = min(limits.press_rate * self._top / self._stiffness, 0.005)
+        # A sensor that is dead but noisy passes every other check, so the spring bounds the search for contact too.
+        self.search_depth = min(limits.search_depth, self._top / self._stiffness)
         self.bias = np.zeros(6)
         self.wrench = np.zeros(6)  #: tared
         self.force = 0.0
         self.touch_height: float | None = None  #: of the fingertip when it last met the object
-        self._height = self._reference = 0.0
+        self._height = self._reference = self._free_force = 0.0
         self._history: deque[tuple[float, float, float]] = deque(maxlen=600)  # time, height, untared force
         self._tare: list[Array] = []
         self._free_wrench: Array | None = None
@@ -58,6 +60,10 @@ class Press:
         if math.hypot(*change) > clamp(0.15 * self._top, 0.8, 3.0):
             raise ForceTrip("collision", "the finger met something on its way; clear it, and check object.height")
 
+    def note_free(self) -> None:
+        """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""
+        self._free_force = float(np.mean([force for _, _, force in list(self._history)[-8:]]))
+
     def tare(self, elapsed: float, dt: float) -> bool:
         """Collect a sample with the finger still in the air. True once the bias is set."""
         self._tare.append(self.wrench + self.bias)
@@ -65,6 +71,8 @@ class Press:
             return False
         samples, self._tare = np.array(self._tare), []
         half = len(samples) // 2
+        if samples[:, 2].mean() - self._free_force > self._touch_force:
+            raise ForceTrip("collision", "the finger touches already where it should hover; check object.height")
         if abs(samples[:half, 2].mean() - samples[half:, 2].mean()) < self._touch_force / 2:
             self.bias = samples.mean(axis=0)
             return True
@@ -115,7 +123,7 @@ class Press:
             return Trip("wrench_drift", f"the wrench drifts by {slope:+.2f} N/s with the arm still; check the sensor")
         if (lag := self._lag(times, heights, forces, after)) is not None:
             return Trip("wrench_delayed", f"the wrench lags the arm by {lag:.2f} s; check its driver's queue and load")
-        if trip.code == "wrench_mismatch" and abs(forces[after][:8].mean() - self.bias[2]) < self._touch_force / 2:
+        if trip.code == "wrench_mismatch" and abs(forces[after][0] - self.bias[2]) < 0.75 * self._touch_force:
             return Trip("object_missing", "the finger lost contact; the object is gone from under it")
         return trip
 

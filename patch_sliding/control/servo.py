@@ -10,6 +10,11 @@ from .limits import Limits
 from .state import Trip, clamp
 
 LEAST_GAIN = 0.04  #: an arm that delivers less than this share is taken to ignore its commands
+FROZEN = (
+    "joints_frozen",
+    "the joint states repeat one value while the arm is told to move; restart its driver, and check that its twist "
+    "controller is active",
+)
 _SMOOTHING, _UPRIGHT_GAIN = 0.1, 2.0  # s, 1/s
 _TURN_LENGTH = 0.05  # m per rad, which puts turns and shifts on one scale
 _LEAST_MEMORY, _MEMORY = 2e-7, 4e-4  # of the gain estimate, in (m/s)^2 s
@@ -34,7 +39,7 @@ class Servo:
         self._last: list[float] | None = None
         self._window_start: list[float] | None = None
         self._window_time, self._window_sent, self._bad_windows = 0.0, [0.0] * 4, 0
-        self._blind_time, self._blind_travel = 0.0, 0.0
+        self.blind_time, self._blind_travel = 0.0, 0.0
         self._hand_changed = self._joint_margin = -math.inf
 
     def command(self, inputs: Inputs, velocity: tuple[float, float, float, float], dt: float) -> Array:
@@ -69,17 +74,13 @@ class Servo:
     def _is_blind(self, hand_changed: float, dt: float) -> bool:
         """Whether the arm's state has stood still to the last bit for longer than between two messages."""
         if hand_changed != self._hand_changed:
-            self._hand_changed, self._blind_time, self._blind_travel = hand_changed, 0.0, 0.0
+            self._hand_changed, self.blind_time, self._blind_travel = hand_changed, 0.0, 0.0
             return False
-        self._blind_time += dt
+        self.blind_time += dt
         self._blind_travel += self._expected(self._sent) * dt
-        if self._blind_time > 0.25 and self._blind_travel > 0.0002:
-            raise Trip(
-                "joints_frozen",
-                "the joint states repeat one value while the arm is told to move; restart its driver, and check that "
-                "its twist controller is active",
-            )
-        if self._blind_time > 0.035:
+        if self.blind_time > 0.25 and self._blind_travel > 0.0002:
+            raise Trip(*FROZEN)
+        if self.blind_time > 0.035:
             self._last = self._window_start = None
         return self._last is None
 
@@ -111,7 +112,7 @@ class Servo:
         along = float(np.dot(moved, sent)) / math.hypot(*sent)
         obeys = along > max(0.5 * LEAST_GAIN * math.hypot(*sent), 0.3 * math.hypot(*moved))
         self._window_start, self._bad_windows = None, 0 if obeys else self._bad_windows + 1
-        if self._bad_windows >= 2 and math.hypot(*moved) > 0.3 * self._expected(sent):
+        if self._bad_windows >= 2 and math.hypot(*moved) > LEAST_GAIN * math.hypot(*sent):
             raise Trip("arm_astray", "the arm moves another way than it is told; check the command's frame")
         if self._bad_windows >= 3:
             raise Trip("arm_ignores", "the arm does not follow its commands; check that its twist controller is active")

@@ -57,10 +57,10 @@ class Mounting:
     def flange_position(self, fingertip_in_table: ArrayLike) -> Array:
         """Where the flange is in the base frame when it faces down over a point of the table's frame."""
         x, y, z = np.asarray(fingertip_in_table)
-        return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3]
+        return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3].astype(float)
 
     def reach(self, height: float, ring: tuple[float, float] | None = None) -> Reach:
-        """Where the finger can work at `height` over the table. `ring` gives the radii of an arm other than the iiwa."""
+        """Where the finger can work at `height` over the table. `ring` gives the radii of another arm."""
         flange = self.table_in_base[2] + height + self.finger_length
         rings = [ring] if ring else [iiwa.reach_ring(flange + lift) for lift in _LIFTS]
         inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)
@@ -71,7 +71,7 @@ class Mounting:
     def _base_in_table(self) -> Array:
         x, y, z, yaw = self.table_in_base
         c, s = math.cos(yaw), math.sin(yaw)
-        return np.linalg.inv([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]]).astype(float)
+        return np.linalg.inv(np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]])).astype(float)
 
     @cached_property
     def _hand_in_flange(self) -> Array:

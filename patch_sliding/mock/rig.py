@@ -22,7 +22,7 @@ class Rig:
     ) -> None:
         truth, self._mock = scenario.truth(), scenario.mock
         self._mounting = mounting or Mounting()
-        random = np.random.default_rng(self._mock.seed).spawn(3)
+        random = [np.random.default_rng([self._mock.seed, part]) for part in range(3)]
         flange = self._mounting.flange_position([0.0, 0.0, max(truth.height, scenario.height) + _HOVER])
         self.arm = Arm(iiwa.flange_down(flange.tolist()), self._mock.arm_gain)
         self.world = World(truth, self._mounting.hand_state(self.arm.flange))

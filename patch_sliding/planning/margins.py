@@ -15,7 +15,7 @@ from .problem import TOPPLE_MARGIN, Problem
 def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
     """The least margins over the legs. Raises `NoPlan` where one of them passes a limit.
 
-    The margin of friction alone may be negative: the plan then holds at the best guess, and needs feedback at the worst.
+    Only the margin of friction may be negative: the plan then holds at the best guess, and needs feedback at the worst.
     """
     margins = Margins(*np.min([astuple(_leg_margins(problem, leg)) for leg in legs], axis=0).tolist())
     for value, least, message in (

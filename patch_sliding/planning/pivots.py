@@ -11,7 +11,7 @@ LEAST_CURVATURE = 1.0  #: rad per metre of drag; a slower turn is too near the s
 
 
 def pivot_forces(problem: Problem) -> list[float]:
-    """Forces to pivot with: a low one that turns tightly and, if that could slip at the worst friction, one that cannot."""
+    """A low force that turns the object tightly and, if that could slip at the worst friction, one that cannot."""
     usages = (TIGHT_USAGE, min(TIGHT_USAGE, 0.95 / problem.friction.worst_ratio))
     return sorted({problem.clipped_force(usage) for usage in usages})
 

@@ -30,8 +30,8 @@ def share_path(*parts: str) -> Path:
 def detect_encoding(data: bytes) -> str:
     """The encoding of a text that is mostly ASCII.
 
-    Anything that is neither marked nor Unicode is read as Latin-1. That is safe for numbers, keys and units, which the
-    common code pages spell alike.
+    Anything that is neither marked nor Unicode is read as Windows-1252. That is safe for numbers, keys and units, which
+    the common code pages spell alike.
     """
     for mark, name in _MARKS:
         if data.startswith(mark):
@@ -44,7 +44,7 @@ def detect_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "latin-1"
+        return "cp1252"
     return "utf-8"
 
 
@@ -56,7 +56,7 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None, max_byt
         raise ValueError(f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?")
     encoding = encoding or detect_encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
     except (UnicodeDecodeError, LookupError) as error:
         raise ValueError(f"{path}: cannot be read as {encoding} ({error}); save it as UTF-8") from None
     if "\0" in text:

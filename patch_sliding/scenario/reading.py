@@ -131,6 +131,11 @@ def _scenario(**keys: Any) -> d.Scenario:
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
     scenario = d.Scenario(**keys)
+    if scenario.object_section and scenario.finger_section:
+        try:
+            scenario.truth()
+        except ValueError as error:
+            raise ValueError(f"mock: {error}") from None
     if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(getattr(scenario.table, goal.side[1])[0]):
         raise ValueError(f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}")
     return scenario

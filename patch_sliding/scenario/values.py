@@ -40,10 +40,11 @@ def quantity(kind: str, low: float = -math.inf, high: float = math.inf, *, above
         if not math.isfinite(value):
             raise ScenarioError(f"{key}: must be a finite number")
         unit = next((f" {name}" for name, scale in UNITS[kind].items() if scale == 1.0), "")
+        hint = "; a bare number is in SI, so add its unit if you meant another" if len(UNITS[kind]) > 1 else ""
         if value < low or (above and value == low):
-            raise ScenarioError(f"{key}: must be {'above' if above else 'at least'} {low:g}{unit}, not {value:g}")
+            bound = f"{'above' if above else 'at least'} {low:g}{unit}"
+            raise ScenarioError(f"{key}: must be {bound}, not {value:g}{hint if low < 0 else ''}")
         if value > high:
-            hint = "; a bare number is in SI, so add its unit if you meant another" if len(UNITS[kind]) > 1 else ""
             raise ScenarioError(f"{key}: must be at most {high:g}{unit}, not {value:g}{hint}")
         return value
 

@@ -1,0 +1,148 @@
+import codecs
+import math
+import random
+import re
+
+import pytest
+
+from patch_sliding.mechanics import Box, CopShift, DiscPatch, SpherePatch
+from patch_sliding.scenario import Fault, ScenarioError, dump_scenario, load_scenario, share_path
+
+TEXT = """\
+object:
+  shape: {box: [15.6 cm, 0.236]}  # a hard-cover book, µ measured at 20°
+  mass: 450 g
+  friction: 0.2
+  cop_shift: {c: 0.6, delta: 2}
+finger:
+  patch: {disc: 2e-2}
+  friction: 0.8
+start: [0, 0, 0]
+goal: [0.25, 0.05, -60°]
+mock:
+  object: {friction: 0.26}
+  faults: [{kind: wrench_silent, at: 5, for: 200 ms}]
+"""
+EXAMPLES = sorted(path.stem for path in share_path("config", "scenarios").glob("*.yaml"))
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(content):
+        path = tmp_path / "book.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_scenario(path)
+
+    return read
+
+
+def test_units_become_si(load):
+    scenario = load(TEXT)
+    assert isinstance(scenario.slider.shape, Box)
+    assert (scenario.slider.shape.length, scenario.slider.mass) == pytest.approx((0.156, 0.45))
+    assert (scenario.slider.cop_shift, scenario.finger.patch) == (CopShift(0.6, 2), DiscPatch(0.02))
+    assert scenario.goal == pytest.approx((0.25, 0.05, -math.pi / 3))
+    assert scenario.mock.faults == (Fault("wrench_silent", 5.0, 0.2),)
+
+
+def test_only_the_truth_has_the_mocks_values(load):
+    scenario = load(TEXT)
+    assert (scenario.slider.friction, scenario.truth().slider.friction) == (0.2, 0.26)
+    assert scenario.as_told().truth().slider == scenario.slider
+    assert scenario.as_told().mock.faults == ()
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-le"),
+        TEXT.encode("utf-16-be"),
+        ("# \u201cthe book\u201d \u2013 hard\n" + TEXT).encode("cp1252"),
+        ("# 本を滑らせる、\n" + TEXT).replace("µ", "").replace("°", " deg").encode("cp932"),
+        TEXT.replace("\n", "\r\n"),
+        TEXT.replace("\n", "\r"),
+        TEXT.replace("\n", "\n\n"),
+        TEXT.replace("µ", "").upper(),
+        "Book on the lab's table\n\n" + TEXT,
+        TEXT.replace("[0.25, 0.05, -60°]", "[0,25; 0,05; \u221260\u00a0deg]").replace("n: 0.2\n", "n: 0,2\n"),
+    ],
+    ids=range(12),
+)
+def test_a_file_reads_the_same_however_it_was_saved(load, saved):
+    assert load(saved) == load(TEXT)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("  friction: 0.2", "  frction: 0.2", 'object.frction: unknown key; did you mean "friction"?'),
+        ("  mass: 450 g\n", "", "object.mass: missing"),
+        ("450 g", "-1", "object.mass: must be at least"),
+        ("450 g", "450 cm", 'object.mass: "cm" is not a unit of this mass; use one of kg, g'),
+        ("450 g", ".nan", "object.mass: expected a finite number"),
+        ("450 g", "1e999", "object.mass: must be a finite number"),
+        ("450 g", "true", "object.mass: expected a finite number"),
+        ("450 g", "1,250", 'object.mass: "1,250" is ambiguous'),
+        ("450 g", "1\n  mass: 2", '"mass" stands twice'),
+        ("-60°", "-60", "goal[2]: must be at least -12.5664 rad, not -60; a bare number is in SI"),
+        ("[0.25, 0.05, -60°]", "[0,25, 0,05, 0]", "goal: expected [x, y, theta], not a list of 5; with decimal commas"),
+        ("[0.25, 0.05, -60°]", "{edge: {side: +x, overhang: 0.04, angle: 0}}", "give table.x"),
+        ("{box: [15.6 cm, 0.236]}", "{polygon: [[0, 0], [1, 1], [1, 0], [0, 1]]}", "object.shape.polygon: "),
+        ("{box: [15.6 cm, 0.236]}", "{disc: 1, box: [1, 1]}", "object.shape: give exactly one of"),
+        ("{box: [15.6 cm, 0.236]}", "{polygon: [" + "[0, 0]," * 1001 + "]}", "3 to 1000 items"),
+        ("  friction: 0.8", "  friction: 0.8\n  force_range: [15, 1]", "finger.force_range: the first number"),
+        ("wrench_silent", "wrench_silnt", 'mock.faults[0].kind: "wrench_silnt" is not known; did you mean'),
+        ("{friction: 0.26}", "{center_of_mass: [1, 1]}", "mock: "),
+        ("start: [0, 0, 0]", "start: [0, 0", "not valid YAML"),
+        ("start: [0, 0, 0]", "start: " + "[" * 99 + "]" * 99, "nested deeper than the limit"),
+        ("start: [0, 0, 0]", "start: &a [*a]", "refers to no finished anchor"),
+        ("start: [0, 0, 0]", "#" * 2**20, "larger than the limit of 1 MiB"),
+        (TEXT, "", "the file is empty"),
+        (TEXT, "- 1", "top level: expected keys"),
+    ],
+    ids=range(24),
+)
+def test_a_wrong_file_is_refused_by_file_key_and_cause(load, old, new, message):
+    with pytest.raises(ScenarioError, match=r"book\.yaml: .*" + re.escape(message)):
+        load(TEXT.replace(old, new))
+
+
+def test_damaged_text_gives_a_scenario_or_a_scenario_error(load):
+    chance, refused = random.Random(1), 0
+    for _ in range(400):
+        text = list(TEXT)
+        for _ in range(chance.randint(1, 3)):
+            text[chance.randrange(len(text))] = chance.choice(["", *"[]{}:,;-*&!|>\"'\n\t 09e\0"])
+        try:
+            load("".join(text))
+        except ScenarioError:
+            refused += 1
+    assert 100 < refused < 400
+
+
+def test_a_command_asks_only_for_its_own_sections(load):
+    scenario = load("finger: {patch: {sphere: {radius: 1 cm, modulus: 0.2 MPa}}, friction: 1}")
+    assert scenario.require("finger").finger.patch == SpherePatch(0.01, 2e5)
+    with pytest.raises(ScenarioError, match="drag: this section is needed"):
+        scenario.require("finger", "drag")
+
+
+def test_a_missing_file_lists_the_examples():
+    with pytest.raises(ScenarioError, match=r"bok: no such file; the shipped examples are .*book"):
+        load_scenario("bok")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_written_example_reads_back_whole(load, name):
+    assert load(dump_scenario(load_scenario(name))) == load_scenario(name)
+
+
+def test_every_key_in_the_docs_reads_back_whole(load, request):
+    page = (request.config.rootpath / "docs" / "scenarios.md").read_text()
+    blocks = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    assert len(blocks) >= 3
+    for block in blocks:
+        scenario = load(block)
+        assert load(dump_scenario(scenario)) == scenario
