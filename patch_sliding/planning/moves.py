@@ -52,7 +52,7 @@ def all_moves(problem: Problem, grips: Grips) -> Moves:
     if abs(needed) > 1e-3:
         groups += [_pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)]
     moves = Moves(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(Moves)))
-    return moves[np.isfinite(moves.cost).any(axis=1)]
+    return moves[np.flatnonzero(np.isfinite(moves.cost).any(axis=1))]
 
 
 def carries(problem: Problem, grips: Grips, displacements: Array) -> Moves:
