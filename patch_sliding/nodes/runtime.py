@@ -1,6 +1,7 @@
 """What every node shares: checked parameters, diagnostics, and a way of ending that lets it publish its stop."""
 
 import difflib
+import importlib.metadata
 import os
 import signal
 import sys
@@ -127,14 +128,22 @@ def _spin(executor: Executor, duration: float, until: Callable[[], bool] = lambd
 
 
 def _executor() -> Executor:
-    """The events executor where rclpy has it, at about half the CPU. PATCH_SLIDING_EXECUTOR=single declines it.
+    """The events executor where it is sound, at about half the CPU. PATCH_SLIDING_EXECUTOR=single declines it.
 
-    It is only ever spun once at a time: in spin_until_future_complete, ending it from a signal handler hangs.
+    Before rclpy 9.1.2 it crashes on a service whose callback is a coroutine. It is only ever spun once at a time: in
+    spin_until_future_complete, ending it from a signal handler hangs.
     """
-    if os.environ.get("PATCH_SLIDING_EXECUTOR") == "single":
+    if os.environ.get("PATCH_SLIDING_EXECUTOR") == "single" or _rclpy_version() < (9, 1, 2):
         return SingleThreadedExecutor()
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
         return SingleThreadedExecutor()
     return EventsExecutor()
+
+
+def _rclpy_version() -> tuple[int, ...]:
+    try:
+        return tuple(int(part) for part in importlib.metadata.version("rclpy").split(".")[:3])
+    except (importlib.metadata.PackageNotFoundError, ValueError):
+        return ()

@@ -3,6 +3,7 @@
 import sys
 
 from std_msgs.msg import Empty, Int32
+from std_srvs.srv import Trigger
 
 from patch_sliding.nodes.parameters import TABLE_IN_BASE, Parameter
 from patch_sliding.nodes.runtime import BaseNode, run
@@ -22,6 +23,11 @@ class CountingNode(BaseNode):
         self.publisher = self.create_publisher(Int32, "count", 1)
         self.create_timer(1 / self.settings.rate, self.tick)
         self.create_subscription(Empty, "crash", lambda _: 1 / 0, 1)
+        self.create_service(Trigger, "greet", self.greet)
+
+    async def greet(self, _request, response):
+        response.success = True
+        return response
 
     def tick(self):
         self.publisher.publish(Int32(data=self.value))

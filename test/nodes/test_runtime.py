@@ -10,6 +10,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from std_msgs.msg import Empty, Int32
+from std_srvs.srv import Trigger
 
 from patch_sliding.nodes.diagnostics import ERROR, OK
 
@@ -42,6 +43,11 @@ def test_an_exception_ends_with_the_stop_a_report_and_status_1(probe, executor):
     probe.until(lambda: counts[-1].data == 0 and statuses and statuses[-1].level == ERROR)
     assert "ZeroDivisionError" in statuses[-1].message
     assert "Traceback" in probe.output(process)
+
+
+def test_the_chosen_executor_serves_a_coroutine(probe):
+    probe.start(NODE)
+    assert probe.call(Trigger, "greet", Trigger.Request()).success
 
 
 def test_a_node_that_never_finishes_winding_down_is_stopped_anyway(probe):
