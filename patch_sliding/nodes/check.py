@@ -20,7 +20,8 @@ from .findings import Finding, Heard
 from .force_controller import LIMITS
 from .messages import message_class, newest
 
-_DISCOVERY = 5.0  # s at most, before the listening that counts
+_DISCOVERY = 4.0  # s at most, before the listening that counts
+_SETTLING = 1.0  # s for the queues to empty, and for the bridge's report to arrive
 _OURS = ("force_controller", "recorder")
 
 
@@ -55,14 +56,19 @@ class _Listener:
         deadline = time.monotonic() + _DISCOVERY
         while time.monotonic() < deadline and not all(heard.messages for heard in self.heard):
             self._node.executor.spin_once(timeout_sec=0.05)
+        self._spin(_SETTLING)
         started = time.monotonic()
         for heard in self.heard:
             heard.messages, heard.times = [], [started]
-        while time.monotonic() < started + duration:
-            self._node.executor.spin_once(timeout_sec=0.02)
+        self._spin(duration)
         for heard in self.heard:
             heard.times.append(time.monotonic())
             heard.graph = _published(self._node)
+
+    def _spin(self, duration: float) -> None:
+        deadline = time.monotonic() + duration
+        while time.monotonic() < deadline:
+            self._node.executor.spin_once(timeout_sec=0.02)
 
     def _hear_diagnostics(self, array: Any) -> None:
         for status in array.status:

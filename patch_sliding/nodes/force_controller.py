@@ -135,7 +135,7 @@ class ForceController(BaseNode):
         self._report()
 
     def _serve_stop(self, _request: Any, response: Any) -> Any:
-        self._halt("stopped: the stop service was called")
+        self._halt("stop_requested: the stop service was called")
         response.success, response.message = True, "the arm stands still until reset is called"
         return response
 
