@@ -44,7 +44,7 @@ def cycle(scenario):
     for time, state, pressing in sampled(500):
         f_x, f_y, torque = state[6:] * (1 if time < 10 else -1)
         wrench = SensorMounting().to_sensor(pressing * np.array([f_x, f_y, 4.0, 0, 0, torque]))
-        wrench += [1, -2, 3, 0, 0, 0.1] + random.normal(0, [0.03] * 3 + [0.001] * 3)
+        wrench += random.normal([1, -2, 3, 0, 0, 0.1], [0.03] * 3 + [0.001] * 3)
         content = {"wrench": {"force": vector(wrench[:3]), "torque": vector(wrench[3:])}}
         messages.append((time, "force_torque_sensor_broadcaster/wrench", "geometry_msgs/msg/WrenchStamped", content))
     for time, state, _ in sampled(120):

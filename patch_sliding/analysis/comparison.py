@@ -163,7 +163,8 @@ def doubts(run: Run, drags: Sequence[RecordedDrag], model: Model) -> list[str]:
     if moves and (most := max(moves))[0] > _STRAY:
         found.append(
             f"The object moves {1000 * most[0]:.0f} mm, from {most[1]:.1f} {'s' if run.timed else 'rows'} on, while no"
-            " force is measured. If the finger did that, check the force's sign and offset (--sensor-inverted, --no-tare)."
+            " force is measured. If the finger did that, check the force's sign and offset"
+            " (--sensor-inverted, --no-tare)."
         )
     outside = {}
     for drag in drags:

@@ -30,9 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("logs", metavar="LOG", type=Path, nargs="+", help="bags, tables or Motive exports")
     add("--scenario", metavar="S", required=True, help="the object and the finger, with first guesses")
     add("--out", metavar="FITTED.yaml", type=Path, required=True, help="the scenario to write")
-    add("--model", choices=("distributed", "ellipsoid"), default="distributed", help="to fit (default: distributed)")
+    add("--model", choices=("distributed", "ellipsoid"), help="default: distributed with a wrench, or the scenario's")
     add("--fit", metavar="WHAT", nargs="+", choices=_GROUPS, help=f"fit just these, of: {', '.join(_GROUPS)}")
-    add("--finger-offsets", action="store_true", help="let the patch's centre differ a little from drag to drag")
+    strays = "let the patch's centre stray by about M metres (0.005) from drag to drag"
+    add("--finger-offsets", metavar="M", type=float, nargs="?", const=0.005, default=0.0, help=strays)
     add("--no-hold-out", dest="hold_out", action="store_false", help="skip the error on drags that were not fitted")
     add_log_arguments(parser)
 

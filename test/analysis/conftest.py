@@ -18,7 +18,7 @@ EPOCH = 1_700_000_000
 
 @pytest.fixture(scope="session")
 def simulate():
-    """Makes a run of drags, each (place, twist, force, duration) and its own trial, with a tracker's noise if seeded."""
+    """Makes a run of drags, each (place, twist, force, duration) and its own trial, with noise if seeded."""
 
     def make(model, *drags, seed=None, step=0.05):
         paths = [

@@ -87,6 +87,7 @@ def test_what_is_wrong_or_ambiguous_is_named(read, content, message):
         (CLEAN.replace("4.5", ""), "1 of 3 rows were left out"),
         (CLEAN[:-12], "1 of 3 rows were left out"),
         (CLEAN.replace("trial", "label"), "Columns not used: label"),
+        (CLEAN + "Total,1.5,0.21,0,0.5,0.16,0.19,14.5", 'Line 5 ("Total") is not a sample'),
         (CLEAN.replace("b,", "a,"), "The time goes back"),
         (CLEAN.replace("0.5,", "60,"), "If these are degrees"),
     ],

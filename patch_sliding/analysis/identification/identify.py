@@ -20,9 +20,9 @@ from .objective import Objective, Piece, pieces
 from .parameters import DETERMINED, FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space
 from .search import Fit, best_of, covariance, descend, starts
 
-DEFAULT_MODEL = "distributed"
-#: Without a wrench, more than these fit the paper's measured drags better, and predict a held-out one worse.
-PATH_GROUPS = ("frictions", "patch", "support")
+# Both defaults are chosen by the error on held-out drags: see bench/identification.py.
+PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
+WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
 
 _USUAL_STEPS, _MOST_STEPS = 150, 400  # in all drags together: each evaluation of the model costs this many solutions
 _MOST_FOLDS = 8
@@ -63,23 +63,27 @@ def identify(
     runs: Sequence[Run],
     scenario: Scenario,
     *,
-    model: str = DEFAULT_MODEL,
+    model: str | None = None,
     groups: Collection[str] | None = None,
-    finger_offsets: bool = False,
+    finger_offsets: float = 0.0,
     hold_out: bool = True,
 ) -> Identification:
     """Fit the parameters of `groups` to the drags of `runs`. The shape and the mass are taken as known.
 
-    By default the frictions, the patch and the support are fitted. So is the shift of the centre of pressure if there
-    is a wrench; without one it is the scenario's or that of rigid statics, whichever fits better.
+    With a wrench, the default is the distributed model and `WRENCH_GROUPS`. Without, it is the scenario's model and
+    `PATH_GROUPS`, and the centre of pressure shifts by the scenario's law or by rigid statics, whichever fits better.
+    `finger_offsets` (m) is how far the patch's centre is expected to stray from one drag to the next.
     """
     if groups is not None and not (groups and set(groups) <= set(GROUPS)):
         raise ValueError(f"cannot fit {', '.join(groups) or 'nothing'}; choose from {', '.join(GROUPS)}")
+    if not 0 <= finger_offsets <= 0.05:
+        raise ValueError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
     drags, data, warnings = _gather(runs, scenario)
     has_wrench = any(np.isfinite(drag.wrench).any() for _, drag in data)
+    model = model or ("distributed" if has_wrench else scenario.model)
     laws = [scenario.slider.cop_shift]
     if groups is None:
-        groups = (*PATH_GROUPS, "cop_shift") if has_wrench else PATH_GROUPS
+        groups = WRENCH_GROUPS if has_wrench else PATH_GROUPS
         laws = laws if has_wrench else list(dict.fromkeys([*laws, CopShift()]))
     spaces = [Space(replace(scenario.slider, cop_shift=law), scenario.finger, groups, has_wrench) for law in laws]
     fits = [_fit(Objective(model, space, data), finger_offsets) for space in spaces]
@@ -154,7 +158,7 @@ def _gather(runs: Sequence[Run], scenario: Scenario) -> tuple[list[RecordedDrag]
     return drags, data, warnings
 
 
-def _fit(objective: Objective, finger_offsets: bool) -> Fit:
+def _fit(objective: Objective, finger_offsets: float) -> Fit:
     points = starts(objective)
     fit = best_of(
         [descend(objective, start, rounds=2) for start in progress(points, "Fitting", len(points), " starts")]
@@ -162,7 +166,7 @@ def _fit(objective: Objective, finger_offsets: bool) -> Fit:
     fit = descend(objective, fit.vector)
     if not finger_offsets:
         return fit
-    wider = Objective(objective.model, objective.space, objective.data, offsets=True)
+    wider = Objective(objective.model, objective.space, objective.data, finger_offsets)
     return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
 
 
@@ -179,7 +183,7 @@ def _held_out(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Errors:
         refits = []
         for fit in fits:
             whole = fit.objective
-            objective = Objective(whole.model, whole.space, rest, bool(whole.offset_drags))
+            objective = Objective(whole.model, whole.space, rest, whole.offset_spread)
             kept = [True] * len(whole.space.parameters) + [n not in left_out for n in whole.offset_drags for _ in "xy"]
             refits.append(descend(objective, fit.vector[kept], rounds=2))
         refit = best_of(refits)

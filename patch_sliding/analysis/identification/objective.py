@@ -13,8 +13,6 @@ from ..logs.run import Array
 from ..prediction import pose_errors, predict
 from .parameters import Space
 
-OFFSET_SPREAD = 0.005  # m; how far the patch's centre is expected to stray from one touch to the next
-
 _LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4])  # of a pose (m), a force (N) and a torque (N m); no rig is better
 _PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
 _NUDGE = 1e-4  # of a coordinate, for a derivative
@@ -37,13 +35,13 @@ def pieces(number: int, drag: RecordedDrag) -> list[Piece]:
 class Objective:
     """The errors in pose, force and torque, as a function of a vector.
 
-    The vector holds the space's coordinates and then, with `offsets`, an x and a y for the finger in each drag, in
-    units of `OFFSET_SPREAD`. An angle's error counts as the distance that it moves the object's farthest corner.
+    The vector holds the space's coordinates and then, with an `offset_spread` (m), an x and a y for the finger in each
+    drag, in units of that. An angle's error counts as the distance that it moves the object's farthest corner.
     """
 
-    def __init__(self, model: str, space: Space, data: Sequence[Piece], offsets: bool = False) -> None:
-        self.model, self.space, self.data = model, space, data
-        self.offset_drags = sorted({number for number, _ in data}) if offsets else []
+    def __init__(self, model: str, space: Space, data: Sequence[Piece], offset_spread: float = 0.0) -> None:
+        self.model, self.space, self.data, self.offset_spread = model, space, data, offset_spread
+        self.offset_drags = sorted({number for number, _ in data}) if offset_spread else []
         self.spreads = np.concatenate([space.spreads, np.ones(2 * len(self.offset_drags))])
         self.limits = np.concatenate([space.limits, np.full(2 * len(self.offset_drags), 4.0)])
         self._lever = np.hypot(*(space.slider.shape.outline() - space.slider.center).T).max()
@@ -56,7 +54,7 @@ class Objective:
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""
-        offsets = OFFSET_SPREAD * vector[len(self.space.parameters) :].reshape(-1, 2)
+        offsets = self.offset_spread * vector[len(self.space.parameters) :].reshape(-1, 2)
         return dict(zip(self.offset_drags, offsets, strict=True))
 
     def errors(self, vector: Array) -> Array:

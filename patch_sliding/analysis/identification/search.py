@@ -97,15 +97,17 @@ def covariance(fit: Fit) -> tuple[Array, Array]:
         scaled = objective.errors(inside) / noise[objective.kinds]
         return float(scaled @ scaled + np.sum((vector / objective.spreads) ** 2))
 
-    # Drags that only stick bound a parameter on one side. The slope there would pass for certainty, so go three
-    # deviations each way, and widen the deviation until the cost has really risen on both.
+    # Drags that only stick bound a parameter on one side. The slope there would pass for certainty, so go some
+    # deviations each way, and widen the deviation until the cost has risen on both by more than noise could explain.
     least, widths = cost(fit.vector), np.ones(size)
     for index in range(size):
         deviation = np.sqrt(full[index, index])
         widest = objective.spreads[index] / deviation
         while widths[index] < widest:
-            step = 3 * widths[index] * full[:, index] / deviation
-            if min(cost(fit.vector + step), cost(fit.vector - step)) - least > 4:
+            together = widths[index] * full[:, index] / deviation  # with the others making up for it as best they can
+            alone = together * (np.arange(len(together)) == index)
+            trials = ((alone, 10), (alone, -10), (together, 10), (together, -10), (together, 3), (together, -3))
+            if all(cost(fit.vector + count * step) - least > (0.6 * count) ** 2 for step, count in trials):
                 break
             widths[index] = min(2 * widths[index], widest)
     return full[:size, :size] * np.outer(widths, widths), noise

@@ -65,7 +65,7 @@ def covered(stream: Stream, time: Array) -> NDArray[np.bool_]:
 
 
 def averaged(stream: Stream, time: Array) -> Array:
-    """The stream at `time`. A faster stream is averaged over each period, so that its noise falls and does not alias."""
+    """The stream at `time`. A faster stream is averaged over each period, so that its noise does not alias."""
     if min(len(time), len(stream.time)) < 2:
         return interpolate(time, stream.time, stream.values)
     half = float(np.median(np.diff(time))) / 2

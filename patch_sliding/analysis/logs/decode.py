@@ -13,7 +13,6 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-
 from ..progress import progress
 from .bag import Bag
 from .run import Stream
@@ -125,7 +124,7 @@ class _Transforms:
 
 
 def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> dict[Source, list[Stream]]:
-    """The streams of each source: one for a topic, or one for each frame of a TF topic. Shows progress on a terminal."""
+    """The streams of each source: one for a topic, or one for each frame of a TF topic."""
     decoders: dict[tuple[str, str], _FixedLayout | _Joints | _Transforms] = {}
     for source in sources:
         deserialize = _deserializer(source.type, bag.is_ros1)

@@ -98,7 +98,7 @@ def on_hand(readings: Stream, options: ReadOptions, notes: Notes) -> Stream:
     )
     if options.sensor_rpy is None and not options.sensor_inverted:
         notes.assumptions.append(
-            f"{readings.name} has the flange's axes, so pressing reads as negative Fz (--sensor-rpy, --sensor-inverted)."
+            f"{readings.name} has the flange's axes, so pressing lowers Fz (--sensor-rpy, --sensor-inverted)."
         )
     if options.tare:
         times, offsets = _offsets(readings.time, wrench)

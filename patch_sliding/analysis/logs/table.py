@@ -20,6 +20,7 @@ _TORQUES = {"Nm": 1.0, "N m": 1.0, "Nmm": 0.001, "N mm": 0.001}
 _UNITS = {"x": UNITS["length"], "y": UNITS["length"], "theta": UNITS["angle"], "f": UNITS["force"], "m": _TORQUES}
 _UNITS["t"] = {**UNITS["time"], "ns": 1e-9}
 _NAMES = {name.replace("_", ""): name for name in REQUIRED + OPTIONAL} | {"time": "t"}
+_SUMMARIES = ("total", "sum", "mean", "average")
 _TITLE = re.compile(r"[#%]?\s*(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
 
 
@@ -60,6 +61,9 @@ def read_table(sheet: Sheet, force: float | None = None) -> Run:
                     " with decimal commas, separate the cells by semicolons"
                 )
             label = clean(cells[trial_index]) if trial_index is not None and trial_index < len(cells) else ""
+            if label.lower() in _SUMMARIES:
+                notes.warnings.append(f'Line {number} ("{label}") is not a sample, and was left out.')
+                continue
             labels.append(re.sub(r"^(\d+)[.,]0*$", r"\1", label) or (labels[-1] if labels else ""))
             yield number, cells
 
@@ -77,7 +81,7 @@ def _layout(titles: list[str], place: str, has_force: bool, notes: Notes) -> tup
     for index, title in enumerate(titles):
         name, unit = _column(title)
         if name is None:
-            unused += [clean(title)] if clean(title) and not clean(title).startswith(("model_", "drag")) else []
+            unused += [clean(title)] if clean(title) and not clean(title).lower().startswith(("model", "drag")) else []
             continue
         if name in indices:
             raise ValueError(f"{place}: there are two columns {name}; remove one")
@@ -105,7 +109,8 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     needed = [values for name, values in columns.items() if name not in ("f_x", "f_y", "m_z")]
     whole = np.flatnonzero(np.isfinite(needed).all(axis=0))
     if not len(whole):
-        raise ValueError(f"{path}: no row has a number in each of the columns {' '.join(REQUIRED)}")
+        empty = [name for name in REQUIRED if not np.isfinite(columns[name]).any()]
+        raise ValueError(f"{path}: no row has a number in each of the columns {' '.join(empty or REQUIRED)}")
     if left_out := len(labels) - len(whole):
         notes.warnings.append(f"{left_out} of {len(labels)} rows were left out, for an empty cell or a NaN.")
     timed = "t" in columns
