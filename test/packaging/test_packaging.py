@@ -66,3 +66,9 @@ def test_every_interface_is_generated_and_loads_its_type_support(kind):
     assert definitions
     for definition in definitions:
         check_for_type_support(getattr(importlib.import_module(f"patch_sliding.{kind}"), definition.stem))
+
+
+def test_colcon_installs_an_executable_for_every_node():
+    listed = re.search(r"foreach\(node ([^)]*)\)", (ROOT / "cmake" / "python.cmake").read_text())[1].split()
+    nodes = [path.stem for path in ROOT.glob("patch_sliding/nodes/*.py") if "\ndef main(" in path.read_text("utf-8")]
+    assert sorted(listed) == sorted(nodes)
