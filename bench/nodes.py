@@ -89,9 +89,10 @@ def main():
     print(f"{'control step':<26}{'median':>10}{'99th':>10}{'of the period':>15}")
     for name, (median, high) in times.items():
         print(f"{name:<26}{1e3 * median:>7.2f} ms{1e3 * high:>7.2f} ms{high / PERIOD:>15.1%}")
-    print(f"\n{'node':<18}{'CPU':>7}{'bare':>7}{'ratio':>7}   MB after 0, {count // 2} and {count} short slides")
+    print(f"\n{'node':<18}{'CPU':>7}{'bare':>7}{'ratio':>7}   least and most MB in each half of {count} short slides")
     for name, share in shares.items():
-        sizes = "".join(f"{memory[index][name]:>8.1f}" for index in (0, count // 2, count))
+        halves = [[each[name] for each in half] for half in (memory[: count // 2 + 1], memory[count // 2 :])]
+        sizes = "".join(f"{min(half):>10.1f}{max(half):>7.1f}" for half in halves)
         print(f"{name:<18}{share:>7.1%}{bare_shares[name]:>7.1%}{share / bare_shares[name]:>7.2f}{sizes}")
 
 

@@ -111,12 +111,15 @@ class Lab:
         return handle.answer.result().status, handle.answer.result().result
 
     def under_way(self, phase="move"):
-        """Sends a goal far enough off that the arm is still moving when the test acts."""
+        """Sends a far goal, and waits until the arm moves in `phase`, or in any if that is None."""
         here = self.truths[-1].object_pose
         handle = self.send(pose={"x": math.copysign(0.15, -here.x), "theta": 0.8 if here.theta < 0.4 else 0.0})
-        self.until(lambda: handle.answer.done() or any(each.phase == phase for each in handle.feedback))
+
+        def is_there():
+            return handle.feedback and phase in (None, handle.feedback[-1].phase) and self.is_moving()
+
+        self.until(lambda: handle.answer.done() or is_there())
         assert not handle.answer.done(), handle.answer.result().result.reason
-        self.until(self.is_moving)
         return handle
 
     def is_moving(self):

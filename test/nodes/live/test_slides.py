@@ -148,7 +148,7 @@ def test_a_cancel_lifts_the_finger_and_ends_with_a_zero_twist(lab):
 
 
 def test_a_stop_is_latched_until_the_reset(lab):
-    handle = lab.under_way()
+    handle = lab.under_way(None)
     assert lab.call(Trigger, "force_controller/stop").success
     assert lab.outcome(handle)[1].reason.startswith("stop_requested")
     assert "reset" in lab.outcome(lab.send(pose=GOAL))[1].reason
