@@ -68,6 +68,7 @@ class Comparison:
             "object_pose": run.object_pose[-1].tolist(),
             **errors(self.drags),
             "drags": [_drag_summary(each) for each in self.drags],
+            "events": _events(run.notes.events),
             "sources": dict(run.notes.sources),
             "assumptions": list(run.notes.assumptions),
             "warnings": list(self.warnings),
@@ -133,6 +134,19 @@ def errors(drags: Sequence[DragComparison]) -> dict[str, float]:
         "force_rms": rms(wrenches[:, :2]),
         "torque_rms": rms(wrenches[:, 2]),
     }
+
+
+def _events(events: Sequence[tuple[float, str]]) -> list[str]:
+    """One line for each reason, with the latest last."""
+    times: dict[str, list[float]] = {}
+    for when, text in events:
+        times[text] = [*times.pop(text, []), when]
+    return [
+        f"{text} (at {each[0]:.2f} s)"
+        if len(each) == 1
+        else f"{text} ({len(each)} times, from {each[0]:.2f} to {each[-1]:.2f} s)"
+        for text, each in times.items()
+    ]
 
 
 def _drag_summary(each: DragComparison) -> dict[str, Any]:

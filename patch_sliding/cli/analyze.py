@@ -55,8 +55,12 @@ def run(args: argparse.Namespace) -> Outcome:
     log = read_log(args.log, options)
     scenario = scenario or _assumed_scenario(log.notes, args.log)
     comparison = compare(log, scenario.contact_model())
-    data = comparison.summary() | {"model": scenario.model}
-    lines = [headline(data), *map(_drag_line, data["drags"][:_MOST_DRAGS])]
+    data: dict[str, Any] = {**comparison.summary(), "model": scenario.model}
+    lines = [
+        *listed("The controller said", data["events"]),
+        headline(data),
+        *map(_drag_line, data["drags"][:_MOST_DRAGS]),
+    ]
     if len(data["drags"]) > _MOST_DRAGS:
         lines.append(f"  and {len(data['drags']) - _MOST_DRAGS} more")
     sources = ", ".join(f"the {role} from {name}" for role, name in data["sources"].items())

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.identification import identify
     from ..analysis.identification.cop_shift import read_shifts
-    from ..analysis.identification.identify import PATH_GROUPS
+    from ..analysis.identification.fitting import PATH_GROUPS
     from ..analysis.logs.read import read_log
     from ..scenario import dump_scenario, load_scenario
     from ..scenario.reading import find_scenario
@@ -54,7 +54,8 @@ def run(args: argparse.Namespace) -> Outcome:
     runs = [read_log(path, options) for path in dict.fromkeys(args.logs) if path not in plates]
 
     data: dict[str, Any] = {"position_rms": math.nan, "angle_rms": math.nan, "parameters": {}, "warnings": []}
-    lines, groups = [], args.fit
+    lines: list[str] = []
+    groups = args.fit
     if plates:
         scenario = _fit_plates(plates, scenario, data, lines)
         groups = [group for group in groups or PATH_GROUPS if group != "cop_shift"]
@@ -80,7 +81,7 @@ def _fit_plates(plates: dict[Path, Array], scenario: Scenario, data: dict[str, A
     import numpy as np
 
     from ..analysis.identification import Estimate, fit_cop_shift
-    from ..analysis.identification.identify import keep_truth
+    from ..analysis.identification.fitting import keep_truth
     from ..analysis.identification.parameters import DETERMINED
 
     rows = np.concatenate(list(plates.values()))

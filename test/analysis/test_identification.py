@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.analysis.identification import fit_cop_shift, identify
+from patch_sliding.analysis.comparison import compare
+from patch_sliding.analysis.identification import fit_cop_shift, fitting, identify
 from patch_sliding.analysis.identification.cop_shift import read_shifts
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.mechanics import CopShift, compose, shift_fraction
@@ -119,6 +120,19 @@ def test_each_drag_gets_its_own_finger_offset(book, simulate):
     logged = replace(without_wrench(run), hand_pose=compose(run.hand_pose, -offsets[run.trial]))
     result = identify([logged], told, groups=["frictions"], finger_offsets=0.005, **QUICK)
     np.testing.assert_allclose(list(result.finger_offsets.values()), offsets[:, :2], atol=1e-3)
+
+
+def test_of_long_logs_a_part_is_fitted_and_that_is_said(monkeypatch, book, run):
+    monkeypatch.setattr(fitting, "_MOST_STEPS", 60)
+    result = identify([run] * 4, book(), model="ellipsoid", groups=["frictions"])
+    assert (result.drags, "were fitted" in result.warnings[0]) == (12, True)
+    assert result.estimates["finger.friction"].value == pytest.approx(0.6, rel=0.02)
+
+
+def test_the_shipped_measured_book_is_the_fit_to_the_measured_drags(reference_data):
+    run = read_log(reference_data / "paper/fig12_drags.csv")
+    summary = compare(run, load_scenario("measured_book").contact_model()).summary()
+    assert summary["position_rms"] < 0.008 and summary["angle_rms"] < 0.07
 
 
 def test_a_log_without_a_drag_is_refused_with_the_cause(book, run):

@@ -89,9 +89,10 @@ def test_pose_force_and_mode_are_plotted_for_the_run_and_the_model(show, report)
 
 def test_names_from_a_log_stay_text(show, tmp_path, book, touch):
     notes = replace(touch.notes, sources={"object": MARKUP}, warnings=[MARKUP], assumptions=[MARKUP])
+    notes.events = [(1.0, MARKUP)]
     comparison = compare(replace(touch, name=MARKUP, trial_names=(MARKUP,), notes=notes), book().contact_model())
     page = show(write_report(comparison, book(), tmp_path, Verdict(False, MARKUP)))
-    for part in ("h1", "#verdict", "#warnings", "#assumptions", "#drags", "#sources", "#now"):
+    for part in ("h1", "#verdict", "#events", "#warnings", "#assumptions", "#drags", "#sources", "#now"):
         assert MARKUP in page.inner_text(part)
     assert page.locator("img").count() == 0
 

@@ -162,6 +162,13 @@ def test_nothing_is_made_up_across_a_silence(tmp_path, messages, touch, role):
     assert "is silent for 0.62 s" in run.notes.warnings[0]
 
 
+def test_each_reason_of_the_controller_is_listed_once(tmp_path, messages, touch):
+    reasons = [{"reason": text} for text in ("", "pose_lost: for 1 s", "pose_lost: for 2 s", "", "stuck: why")]
+    states = messages.stamped("/controller_state", "patch_sliding/msg/ControllerState", range(5), reasons)
+    events = read_log(messages.write(tmp_path / "bag", *messages.ours(touch).values(), states)).notes.events
+    assert [(round(time, 3), text) for time, text in events] == [(1, "pose_lost: for 1 s"), (4, "stuck: why")]
+
+
 def test_nan_is_left_out_and_counted(tmp_path, messages, touch):
     force = touch.force.copy()
     force[100:103] = np.nan

@@ -1,6 +1,6 @@
 """Fitting a scenario's parameters to recorded drags."""
 
 from .cop_shift import fit_cop_shift
-from .identify import Estimate, Identification, identify
+from .fitting import Estimate, Identification, identify
 
 __all__ = ["Estimate", "Identification", "fit_cop_shift", "identify"]

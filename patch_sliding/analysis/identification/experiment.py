@@ -49,7 +49,7 @@ def _candidates(scenario: Scenario, model: Model) -> Iterator[Drag]:
     """Near and far from the centre, across the lever, pulling aslant, or turning on the spot, at several forces."""
     slider = model.slider
     margin = float(model.finger.patch.outer_radius(scenario.force_range[1])) + _MARGIN
-    places = []
+    places: list[tuple[Array, float]] = []
     for bearing in (0.0, math.pi / 2, math.pi, -math.pi / 2):
         ray = np.linspace(0, 3 * slider.shape.mean_radius, 60)[:, None] * [math.cos(bearing), math.sin(bearing)]
         clearance = slider.shape.clearance(slider.center + ray)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull
@@ -74,17 +75,17 @@ class Space:
         """The object and the finger at `coordinates`. Any beyond this space's are ignored."""
         values = {each.key: each.value(x) for each, x in zip(self.parameters, coordinates.tolist(), strict=False)}
         slider, finger = self.slider, self.finger
-        changes: dict[str, object] = {
+        changes: dict[str, Any] = {
             name: values[f"object.{name}"] for name in ("friction", "support_scale") if f"object.{name}" in values
         }
         if "object.cop_shift.c" in values:
             changes["cop_shift"] = CopShift(values["object.cop_shift.c"], values["object.cop_shift.delta"])
         if "object.center_of_mass.x" in values:
             changes["center_of_mass"] = values["object.center_of_mass.x"], values["object.center_of_mass.y"]
-        patch = finger.patch
+        patch: Any = finger.patch
         if self._patch_key in values:
             patch = replace(patch, **{self._patch_field: values[self._patch_key]})
-        return replace(slider, **changes), Finger(patch, values.get(FINGER_FRICTION, finger.friction))  # type: ignore[arg-type]
+        return replace(slider, **changes), Finger(patch, values.get(FINGER_FRICTION, finger.friction))
 
 
 def _room_in_hull(slider: Slider) -> float:

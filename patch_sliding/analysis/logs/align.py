@@ -23,6 +23,12 @@ def align(
     start, end = min(stream.time[0] for stream in streams), max(stream.time[-1] for stream in streams)
     for stream in streams:
         _report_gaps(stream, body, start, end, notes)
+    # Events are timed by their reception. A reason from before the first sample is a node's starting up.
+    heard = next((stream for stream in reversed(streams) if stream.received is not None), None)
+    if heard is not None and heard.received is not None:
+        lag = float(np.median(heard.received - heard.time))
+        ready = max(stream.time[0] for stream in (body, hand) if stream is not None)
+        notes.events = [(when - lag - start, text) for when, text in notes.events if when - lag >= ready]
     time = body.time
     hand_values, loads = np.full((len(time), 4), np.nan), np.full((len(time), 4), np.nan)
     if hand is not None:

@@ -49,6 +49,7 @@ class Bag:
         self.path = path / "bag" if (path / "bag").is_dir() and not _storage_files(path) else path
         self.warnings: list[str] = []
         self.topics: list[Source] = []
+        self.events: list[tuple[float, str]] = []  #: filled in by `decode`, as are some of the warnings
         self.is_ros1 = False
         self.scenario: str | None = None
         self._files: list[_File] = []

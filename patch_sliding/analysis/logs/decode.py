@@ -13,16 +13,17 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from ..bag_writer import message_types
 from ..progress import progress
 from .bag import Bag
 from .run import Stream
 from .salvage import ZSTD_MAGIC, zstd
-from .sources import JOINTS_TYPE, TF_TYPES, WRENCH_TYPE, Source
+from .sources import CONTROLLER_TYPE, JOINTS_TYPE, TF_TYPES, WRENCH_TYPE, Source
 
 Deserialize = Callable[[bytes], Any]
 PickJoints = Callable[[Sequence[str]], Sequence[int] | None]  # where the arm's joints are among these, if they are
 
-_UNDECODABLE = (SerdeError, zstd.ZstdError, struct.error, AssertionError, IndexError, OverflowError)
+_UNDECODABLE = (SerdeError, zstd.ZstdError, struct.error, AssertionError, LookupError, OverflowError)
 
 
 class _Samples:
@@ -123,13 +124,30 @@ class _Transforms:
             self._children[child].add(message.header, _numbers(message), received)
 
 
+class _Reasons:
+    """The controller's faults and pauses, each when its code first appears."""
+
+    samples: tuple[_Samples, ...] = ()
+
+    def __init__(self, deserialize: Deserialize, events: list[tuple[float, str]]) -> None:
+        self._deserialize, self._events, self._code = deserialize, events, ""
+
+    def add(self, data: bytes, received: int) -> None:
+        reason = self._deserialize(data).reason
+        last, self._code = self._code, reason.partition(":")[0]
+        if reason and self._code != last:
+            self._events.append((1e-9 * received, reason))
+
+
 def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> dict[Source, list[Stream]]:
     """The streams of each source: one for a topic, or one for each frame of a TF topic."""
-    decoders: dict[tuple[str, str], _FixedLayout | _Joints | _Transforms] = {}
+    decoders: dict[tuple[str, str], _FixedLayout | _Joints | _Transforms | _Reasons] = {}
     for source in sources:
         deserialize = _deserializer(source.type, bag.is_ros1)
         if source.type in TF_TYPES:
             decoders[source.name, source.type] = _Transforms(deserialize)
+        elif source.type == CONTROLLER_TYPE:
+            decoders[source.name, source.type] = _Reasons(deserialize, bag.events)
         elif source.type == JOINTS_TYPE:
             decoders[source.name, source.type] = _Joints(source, deserialize, pick_joints)
         else:
@@ -161,7 +179,7 @@ def _deserializer(type_name: str, is_ros1: bool) -> Deserialize:
 
 @cache
 def _types(is_ros1: bool) -> Typestore:
-    types = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_JAZZY)
+    types = get_typestore(Stores.ROS1_NOETIC) if is_ros1 else message_types()
     if TF_TYPES[0] not in types.types:
         types.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF_TYPES[0]))
     return types

@@ -21,6 +21,7 @@ from .run import Notes, Run, Stream
 from .sources import (
     BODY,
     BY_NAME,
+    CONTROLLER_TYPE,
     FRAME,
     JOINTS_TYPE,
     NONE,
@@ -60,7 +61,7 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Run:
 def _read_bag(path: Path, options: ReadOptions) -> Run:
     notes = Notes()
     with Bag(path) as bag:
-        notes.warnings, notes.scenario = bag.warnings, bag.scenario
+        notes.warnings, notes.events, notes.scenario = bag.warnings, bag.events, bag.scenario
         streams: dict[str, Stream] = {}
         if options.motive is not None:
             if (take := read_take(Sheet(options.motive))) is None:
@@ -71,7 +72,8 @@ def _read_bag(path: Path, options: ReadOptions) -> Run:
         sources = [*bag.topics, *(Source(frame, FRAME) for frame in (tree or Tree()).moving_frames())]
         roles = [role for role in (*_POSE_ROLES, "wrench") if role not in streams]
         chosen = _choose_all(sources, roles, options, notes, path, lambda: _contents(bag))
-        decoded = decode(bag, [source for source in chosen.values() if source.type != FRAME], rig.pick_joints)
+        wanted = [topic for topic in bag.topics if topic in chosen.values() or topic.type == CONTROLLER_TYPE]
+        decoded = decode(bag, wanted, rig.pick_joints)
         from_bag = {}
         for role, source in chosen.items():
             found = [tree.stream(source.name)] if tree and source.type == FRAME else decoded.pop(source)
@@ -104,7 +106,8 @@ def _needs_tree(bag: Bag, options: ReadOptions) -> bool:
 def _read_tree(bag: Bag, fixed_only: bool = False) -> Tree:
     topics = [topic for topic in bag.topics if topic.type in TF_TYPES]
     fixed = [topic for topic in topics if topic.name.endswith("static")]
-    moving, still = [], []
+    moving: list[Stream] = []
+    still: list[Stream] = []
     for topic, streams in decode(bag, fixed if fixed_only else topics, rig.pick_joints).items():
         (still if topic in fixed else moving).extend(streams)
     return Tree(moving, still)

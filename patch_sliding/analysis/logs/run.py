@@ -20,6 +20,7 @@ class Notes:
     sources: dict[str, str] = field(default_factory=dict)  #: where "object", "hand" and "wrench" came from
     assumptions: list[str] = field(default_factory=list)  #: what the log does not say, each with its option
     warnings: list[str] = field(default_factory=list)  #: what is wrong with the log, or was left out
+    events: list[tuple[float, str]] = field(default_factory=list)  #: when the controller gave which reason
     scenario: str | None = None  #: the YAML of the scenario that a bag of ours was recorded with
 
 

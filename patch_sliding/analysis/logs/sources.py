@@ -10,6 +10,7 @@ POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/TransformStamp
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 JOINTS_TYPE = "sensor_msgs/msg/JointState"
 WRENCH_TYPE = "geometry_msgs/msg/WrenchStamped"
+CONTROLLER_TYPE = "patch_sliding/msg/ControllerState"
 FRAME, BODY = "TF frame", "rigid body"
 NONE = "none"
 

@@ -13,6 +13,7 @@ from ..logs.run import TOUCH_FORCE, Array
 
 MAX_FRAMES = 8000  # keeps an hour's report near a megabyte, and quick to draw
 
+_DATE = 1e4  # s; a larger first time is a date, too long for an axis
 _WIDTHS = {
     "time": 1,
     "trial": 1,
@@ -42,6 +43,8 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
         first, last = np.searchsorted(rows, [drag.rows.start, drag.rows.stop])
         _add_comparison({name: values[first:last] for name, values in samples.items()}, each)
         # Between the samples of a sparse log there is still the model's motion to show.
+        if len(drag.measured) > len(drag.time) / 2:
+            continue
         between = np.flatnonzero(np.isnan(drag.object_pose[:, 0]))[::stride]
         trial = np.full(len(between), run.trial[drag.rows.start])
         parts.append(_frames(drag.time[between], trial=trial, hand=drag.hand_pose[between], force=drag.force[between]))
@@ -53,7 +56,8 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
     steps = np.diff(frames["time"][:, 0], prepend=frames["time"][0, 0])
     new_trial = np.diff(frames["trial"][:, 0], prepend=frames["trial"][0, 0]) != 0
     steps[new_trial] = 0.02 * steps[~new_trial].sum()  # trials follow each other on one axis, a little apart
-    frames["time"] = np.cumsum(steps)[:, None]
+    origin = run.time[0] if run.timed and abs(run.time[0]) < _DATE else 0.0
+    frames["time"] = origin + np.cumsum(steps)[:, None]
     pressing = run.force[run.force > 0]
     return {
         "frames": {name: [_listed(column) for column in values.T] for name, values in frames.items()},

@@ -59,6 +59,7 @@ def write_report(comparison: Comparison, scenario: Scenario, folder: Path, verdi
         _verdict(verdict, _miss(summary["object_pose"], goal) if goal else ""),
         f'<p class="{"lead" if verdict else "verdict"}" id="headline">{escape(headline(summary))}</p>',
         _figures(summary),
+        _section("The controller said", _items(summary["events"]), "events"),
         _section("Warnings", _items(summary["warnings"]), "warnings"),
         _section("Assumed", _items(summary["assumptions"]), "assumptions"),
         _asset("player.html"),

@@ -8,7 +8,7 @@ const [trial] = frames.trial;
 const [force] = frames.force;
 const count = time.length;
 const indices = [...time.keys()];
-const duration = time[count - 1] || 1;
+const duration = time[count - 1] - time[0] || 1;
 const MODES = ["sticking", "pivoting", "slipping"];
 const DEGREES = 180 / Math.PI;
 const WIDTH = 600;
@@ -120,8 +120,8 @@ function topView(svg) {
 // Returns the function that moves the cursors. A click or a drag in any plot calls `seek` with the time.
 function plots(parent, seek) {
   const [left, right, top] = [62, WIDTH - 8, 17];
-  const across = (t) => left + ((right - left) * t) / duration;
-  const timeTicks = ticks(0, duration, 9);
+  const across = (t) => left + ((right - left) * (t - time[0])) / duration;
+  const timeTicks = ticks(time[0], time[0] + duration, 9);
   const cursors = [];
 
   function chart(id, title, height, draw) {
@@ -132,7 +132,8 @@ function plots(parent, seek) {
     cursors.push(add(svg, "path", { class: "cursor", d: `M0 ${top}V${height}` }));
     svg.onpointerdown = svg.onpointermove = (event) => {
       const box = svg.getBoundingClientRect();
-      if (event.buttons) seek(((((event.clientX - box.left) / box.width) * WIDTH - left) / (right - left)) * duration);
+      const x = ((event.clientX - box.left) / box.width) * WIDTH;
+      if (event.buttons) seek(time[0] + ((x - left) / (right - left)) * duration);
     };
   }
 
@@ -213,7 +214,7 @@ function start() {
     show(i);
   }
   function play() {
-    const [from, began] = [+slider.value === count - 1 ? 0 : time[slider.value], performance.now()];
+    const [from, began] = [time[+slider.value === count - 1 ? 0 : slider.value], performance.now()];
     const step = () => {
       const i = frameAt(from + (pace * (performance.now() - began)) / 1000);
       if (i === count - 1) return pause(i);
