@@ -38,12 +38,13 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- mcap, which recovers truncated bags, has no rosdep key: pip install mcap -->
+  <!-- lz4 and backports.zstd have no rosdep key, and need none: pip installs them with rosbags. -->
+  <!-- rviz2 is needed only for rviz:=true, and is left to you. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>
   <test_depend>python3-pytest</test_depend>
-  <!-- Nor have natnet and playwright. The tests that use them skip unless you run: pip install natnet playwright -->
+  <!-- natnet and playwright have no key either. Their tests skip unless you run: pip install natnet playwright -->
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 
