@@ -41,6 +41,7 @@
     pose_jump: 0.005
     hold_timeout: 30.0
     peer_timeout: 1.0
+    stall_timeout: 1.5
 
 /**/optitrack_bridge:
   ros__parameters:

@@ -13,8 +13,9 @@ from ..analysis.recording import contents, topics
 from ..control import Controller, Limits, Phase
 from . import messages, rig
 from .arm import Arm
+from .clocks import AwakeClock, ros_time, steady_timer
 from .diagnostics import ERROR, OK, WARN, Status
-from .heartbeat import Peers, new_identity, steady_timer
+from .heartbeat import Peers, new_identity
 from .messages import Outlet, message_class, newest
 from .parameters import Parameter
 from .runtime import BaseNode, run
@@ -33,6 +34,7 @@ PARAMETERS = (
     *rig.DRIVERS,
     *LIMITS,
     Parameter("peer_timeout", float, 1.0, "Silence of the planner or the model that ends a slide (s).", (0.3, 10)),
+    Parameter("stall_timeout", float, 1.5, "Time without CPU that ends a slide; less only pauses it (s).", (0.05, 10)),
 )
 
 
@@ -46,7 +48,9 @@ class ForceController(BaseNode):
         self._session, self._order_number = new_identity(), 0
         self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
         self._arm_flaw, self._wrench_is_new = "", False
-        self._stepped = self._reported = time.monotonic()
+        # A stall must still count for long enough to pause the slide until fresh inputs have arrived.
+        self._now = AwakeClock(2 * max(limits.input_pause, limits.pose_pause))
+        self._stepped, self._reported = time.monotonic(), self._now()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
 
         command = rig.command_topic(settings)
@@ -62,7 +66,7 @@ class ForceController(BaseNode):
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
         self.create_subscription(message_class("patch_sliding/Order"), "order", self._hear_order, 1)
-        self._peers = Peers(self, settings.peer_timeout, self._stop_a_slide)
+        self._peers = Peers(self, self._now, settings.peer_timeout, self._stop_a_slide)
         self.create_service(Trigger, "~/stop", self._serve_stop)
         self.create_service(Trigger, "~/reset", self._serve_reset)
         steady_timer(self, PERIOD, self._step)
@@ -77,7 +81,7 @@ class ForceController(BaseNode):
         self._halt("shutdown: force_controller was shut down")
 
     def _step(self) -> None:
-        now, stamp, controller = time.monotonic(), self.stamp(), self._controller
+        now, stamp, controller = self._now(), ros_time(self), self._controller
         hand_is_new = self._control(now, stamp)
         if hand_is_new and controller.inputs.hand is not None:
             self._hand_pose.publish(contents.hand_pose(stamp, controller.inputs.hand))
@@ -89,18 +93,19 @@ class ForceController(BaseNode):
 
     def _control(self, now: float, stamp: float) -> bool:
         """From the inputs to the arm's command. True if the arm has sent a good state since the last step."""
-        gap, self._stepped = now - self._stepped, now
+        before, self._stepped = self._stepped, time.monotonic()
+        gap = self._stepped - before
         self._longest_gap = max(self._longest_gap, gap)
-        if gap > self.settings.input_timeout:  # every input looks silent now, through no fault of its own
-            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.2f} s; lighten the load")
-        elif trouble := self._peers.trouble(now):
+        if gap > self.settings.stall_timeout:
+            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.1f} s; lighten the load")
+        elif trouble := self._peers.trouble():
             self._stop_a_slide(trouble)
         hand_is_new = self._read_arm()
         self._command.publish(self._arm.command(stamp, self._controller.step(now)))
         return hand_is_new
 
     def _hear_arm(self, message: Any) -> None:
-        self._arm_message = time.monotonic(), message
+        self._arm_message = self._now(), message
 
     def _read_arm(self) -> bool:
         """Once a step, however fast the driver publishes. True if there was a good message."""
@@ -118,11 +123,11 @@ class ForceController(BaseNode):
         reading = messages.six(message.wrench.force, message.wrench.torque)
         self._wrench_is_new = math.isfinite(sum(reading))
         wrench = self._sensor.to_hand(reading).tolist() if self._wrench_is_new else reading
-        self._controller.inputs.hear_wrench(time.monotonic(), wrench)
+        self._controller.inputs.hear_wrench(self._now(), wrench)
 
     def _hear_object(self, message: Any) -> None:
         x, y, _, angle = messages.level_pose(message)
-        self._controller.inputs.hear_object(time.monotonic(), (x, y, angle))
+        self._controller.inputs.hear_object(self._now(), (x, y, angle))
 
     def _hear_order(self, message: Any) -> None:
         if message.session != self._session or message.number <= self._order_number:
@@ -153,7 +158,7 @@ class ForceController(BaseNode):
             self._controller.stop(reason)
 
     def _halt(self, reason: str) -> None:
-        self._command.publish(self._arm.command(self.stamp(), np.zeros(6)))
+        self._command.publish(self._arm.command(ros_time(self), np.zeros(6)))
         self._controller.stop(reason)
         self._report()
 
@@ -161,17 +166,14 @@ class ForceController(BaseNode):
         reason = self._controller.status().reason
         if reason.startswith("joints_nan") and self._arm_flaw:
             return f"{reason} ({self._arm_flaw})"
-        return reason or self._peers.trouble(time.monotonic())
+        return reason or self._peers.trouble()
 
     def _report(self) -> None:
         status = self._controller.status()
-        self._reported, self._reported_phase = time.monotonic(), status.phase
+        self._reported, self._reported_phase = self._now(), status.phase
         self._state.publish(
-            {**contents.controller_state(self.stamp(), status, self._session), "reason": self._reason()}
+            {**contents.controller_state(ros_time(self), status, self._session), "reason": self._reason()}
         )
-
-    def stamp(self) -> float:
-        return 1e-9 * self.get_clock().now().nanoseconds
 
 
 def main() -> int:

@@ -2,13 +2,12 @@
 
 import math
 import secrets
-import time
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from .clocks import steady_timer
 from .messages import Outlet, message_class
 
 TOPIC, TYPE = "heartbeat", "patch_sliding/msg/Heartbeat"
@@ -19,11 +18,6 @@ PERIOD = 0.1  # s
 def new_identity() -> int:
     """A number that no earlier process has used."""
     return secrets.randbits(63)
-
-
-def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> None:
-    """A timer that neither simulated time nor a step of the system's clock can hold up."""
-    node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 class Heart:
@@ -47,16 +41,18 @@ class Heart:
 class Peers:
     """Calls `on_restart` with a reason when a peer comes back as another process, however soon."""
 
-    def __init__(self, node: Node, timeout: float, on_restart: Callable[[str], None]) -> None:
-        self._timeout, self._on_restart = timeout, on_restart
+    def __init__(
+        self, node: Node, clock: Callable[[], float], timeout: float, on_restart: Callable[[str], None]
+    ) -> None:
+        self._clock, self._timeout, self._on_restart = clock, timeout, on_restart
         self._heard = dict.fromkeys(PEERS, -math.inf)
         self._instances: dict[str, int] = {}
         node.create_subscription(message_class(TYPE), TOPIC, self._hear, 10)
 
-    def trouble(self, now: float) -> str:
+    def trouble(self) -> str:
         """Which peer is missing, or nothing."""
         for name, heard in self._heard.items():
-            if now - heard > self._timeout:
+            if self._clock() - heard > self._timeout:
                 return f"{name}_silent: the {name} node sends no heartbeat; check that it runs"
         return ""
 
@@ -64,7 +60,7 @@ class Peers:
         name = message.node
         if name not in PEERS:
             return
-        self._heard[name] = -math.inf if message.leaving else time.monotonic()
+        self._heard[name] = -math.inf if message.leaving else self._clock()
         if self._instances.setdefault(name, message.instance) != message.instance:
             self._instances[name] = message.instance
             self._on_restart(f"{name}_restarted: the {name} node was restarted, or two of them run; see its log")

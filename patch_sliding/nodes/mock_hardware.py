@@ -12,8 +12,8 @@ from ..mock import Rig
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
 from . import messages, rig
+from .clocks import steady_timer
 from .diagnostics import OK, WARN, Status
-from .heartbeat import steady_timer
 from .messages import Outlet, message_class
 from .parameters import Parameter
 from .runtime import BaseNode, run

@@ -13,8 +13,9 @@ from ..analysis.recording.observer import Observation, Observer
 from ..analysis.recording.topics import Topic
 from ..mechanics import Mode
 from . import messages, rig
+from .clocks import steady_timer
 from .diagnostics import OK, WARN, Status
-from .heartbeat import Heart, steady_timer
+from .heartbeat import Heart
 from .messages import LATCHED, Outlet, message_class, newest
 from .parameters import Parameter
 from .runtime import BaseNode, run

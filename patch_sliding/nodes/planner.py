@@ -19,9 +19,10 @@ from ..planning import Plan, plan_slide
 from ..srv import PlanSlide
 from . import messages, rig
 from .action_server import TimerDrivenServer
+from .clocks import ros_time, steady_timer
 from .diagnostics import OK, WARN, Status
 from .goals import with_goal
-from .heartbeat import Heart, steady_timer
+from .heartbeat import Heart
 from .messages import LATCHED, Outlet, fill, message_class, newest
 from .parameters import Parameter
 from .runtime import BaseNode, run
@@ -125,7 +126,7 @@ class Planner(BaseNode):
             plan = Plan(False, str(error), np.full(3, math.nan))
         if self._goal is None:
             self._show(plan)
-        return fill(response, {"plan": contents.plan(self.stamp(), plan)})
+        return fill(response, {"plan": contents.plan(ros_time(self), plan)})
 
     def _start(self, request: Any) -> Any:
         if request.start:
@@ -164,10 +165,7 @@ class Planner(BaseNode):
         self._orders.publish({**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]})
 
     def _show(self, plan: Plan) -> None:
-        self._plans.publish(contents.plan(self.stamp(), plan))
-
-    def stamp(self) -> float:
-        return 1e-9 * self.get_clock().now().nanoseconds
+        self._plans.publish(contents.plan(ros_time(self), plan))
 
 
 def main() -> int:

@@ -13,8 +13,8 @@ from ..analysis.logs.bag import Bag
 from ..analysis.logs.sources import Source
 from ..analysis.recording import topics
 from ..analysis.recording.topics import Topic
+from .clocks import steady_timer
 from .diagnostics import OK, Status
-from .heartbeat import steady_timer
 from .messages import LATCHED, Outlet, message_class
 from .parameters import Parameter, ParameterError
 from .runtime import BaseNode, run

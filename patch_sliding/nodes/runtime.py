@@ -1,6 +1,7 @@
 """What every node shares: checked parameters, diagnostics, and a way of ending that lets it publish its stop."""
 
 import difflib
+import gc
 import importlib.metadata
 import os
 import signal
@@ -103,6 +104,8 @@ def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
     failure = None
     try:
         executor.add_node(node)
+        gc.collect()
+        gc.freeze()  # or each full collection would walk all that was imported, for several control periods
         while not signalled():
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
         if not node.wind_down():

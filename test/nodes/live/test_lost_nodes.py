@@ -80,6 +80,18 @@ def test_a_controller_that_was_starved_stops_and_blames_no_input(lab):
     assert fault(lab).startswith("controller_late") and lab.stays_still()
 
 
+def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
+    with open_lab(**SLOW, input_timeout=0.8, stall_timeout=10, controller_timeout=10) as lab:
+        handle, controller = lab.ready().under_way(), lab.processes.children["force_controller"]
+        controller.send_signal(signal.SIGSTOP)
+        try:
+            lab.more(lab.truths, 25)
+        finally:
+            controller.send_signal(signal.SIGCONT)
+        assert {state.phase for state in lab.more(lab.states, 10)} == {ControllerState.MOVE}
+        assert lab.until(lab.is_moving) and not handle.answer.done()
+
+
 # DDS remembers a killed server for some time, so these do not share their rig.
 
 
