@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..mechanics import compose, relative_pose
 from .logs.clocks import longest_pause
 from .logs.run import TOUCH_FORCE, Array, Run
 from .logs.spatial import interpolate
@@ -18,6 +19,7 @@ LONGEST_STEP = 0.012  # m
 MAX_STEPS = 100_000  # of one drag
 
 _USUAL_STEPS = 5000  # of a run
+_SMOOTHING = 5  # samples on each side of a step's end, at most
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,14 @@ def _knots(points: Array, step: float) -> list[int]:
     return knots
 
 
+def _smoothed(object_pose: Array, hand_pose: Array, knots: np.ndarray) -> Array:
+    """The object's poses at `knots`, averaged with their neighbours as seen from the hand, where they change slowly."""
+    gaps = np.diff(knots, prepend=knots[0], append=knots[-1])
+    half = np.minimum(np.minimum(gaps[1:], gaps[:-1]) // 2, _SMOOTHING)
+    sums = np.cumsum(np.vstack([np.zeros(3), relative_pose(hand_pose, object_pose)]), axis=0)
+    return compose(hand_pose[knots], (sums[knots + half + 1] - sums[knots - half]) / (2 * half + 1)[:, None])
+
+
 def _drag(run: Run, rows: slice, step: float, name: str) -> RecordedDrag | None:
     time, hand, object_pose = run.time[rows], run.hand_pose[rows], run.object_pose[rows].copy()
     loads = np.column_stack([run.force[rows], run.wrench[rows]])
@@ -129,7 +139,7 @@ def _drag(run: Run, rows: slice, step: float, name: str) -> RecordedDrag | None:
 
     at, samples, mean = np.array(places), np.arange(len(time), dtype=float), np.concatenate(means)
     poses = np.full((len(at), 3), np.nan)
-    poses[np.searchsorted(at, knots)] = object_pose[knots]
+    poses[np.searchsorted(at, knots)] = _smoothed(object_pose, hand, np.array(knots))
     times = np.interp(at, samples, time)
     times[0] = time[waiting - 1]
     return RecordedDrag(name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows)

@@ -73,6 +73,12 @@ def test_the_offset_is_found_when_it_drifts_and_the_log_starts_in_contact(tmp_pa
     np.testing.assert_allclose(run.force, touch.force[100:], atol=0.02)
 
 
+def test_what_a_tare_left_over_is_taken_from_the_touch(tmp_path, messages, touch):
+    biased = replace(touch, wrench=touch.wrench + np.array([0.02, -0.03, 0.001]))
+    run = read_log(messages.write(tmp_path / "bag", *messages.ours(biased).values()))
+    np.testing.assert_allclose(run.wrench[50:201], touch.wrench[50:201], atol=1e-6)
+
+
 def test_our_own_topics_are_preferred_to_the_drivers(tmp_path, messages, touch):
     raw = messages.wrenches("/force_torque_sensor_broadcaster/wrench", touch.time, messages.on_hand(touch))
     goal = messages.poses("/object_goal", [0], messages.level([[1, 1, 1]]))

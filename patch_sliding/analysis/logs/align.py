@@ -12,6 +12,7 @@ from .run import TOUCH_FORCE, Array, Notes, Run, Stream
 from .spatial import interpolate
 
 _PRESSING_DEPTH = 0.005  # m; without a force sensor, a finger this near its lowest is taken to touch
+_ZEROING, _ZEROING_SAMPLES = 1.0, 30  # s on each side of a touch, and the samples that it must hold
 _EARLY_END = 1.0  # s; a recorder stops its topics within this of each other
 
 
@@ -47,6 +48,20 @@ def align(
     return Run(
         name, time - start, body.values[:, :3], hand_values[:, :3], loads[:, 0], loads[:, 1:], trial, notes=notes
     )
+
+
+def zero_each_touch(run: Run) -> Run:
+    """Take from each touch's friction wrench what the sensor reads just before and after it.
+
+    A tare before a touch is brief. The error that it leaves in the torque is some per cent of a small patch's.
+    """
+    wrench, free = run.wrench.copy(), np.abs(run.force) < TOUCH_FORCE / 3
+    touches = np.flatnonzero(np.diff(run.force > TOUCH_FORCE, prepend=False, append=False)).reshape(-1, 2)
+    for first, end in touches.tolist():
+        around = slice(*np.searchsorted(run.time, [run.time[first] - _ZEROING, run.time[end - 1] + _ZEROING]))
+        if free[around].sum() >= _ZEROING_SAMPLES:
+            wrench[first:end] -= np.median(run.wrench[around][free[around]], axis=0)
+    return replace(run, wrench=wrench)
 
 
 def _report_gaps(stream: Stream, body: Stream, start: float, end: float, notes: Notes) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...mechanics import compose
 from . import rig
-from .align import align, take_start
+from .align import align, take_start, zero_each_touch
 from .bag import Bag, is_bag
 from .cells import Sheet
 from .clocks import in_order, keep, on_one_clock
@@ -196,4 +196,5 @@ def _assemble(path: Path, streams: dict[str, Stream], tree: Tree, raw: bool, opt
         notes.warnings.append("The log has no pose of the hand, so only the object's path is shown; see --hand.")
     elif wrench is None and options.force is None:
         notes.warnings.append("The log has no wrench, so no drag can be found; give the normal force with --force.")
-    return align(str(path), body, hand, wrench, options.force, notes)
+    run = align(str(path), body, hand, wrench, options.force, notes)
+    return zero_each_touch(run) if options.tare else run
