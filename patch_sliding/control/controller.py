@@ -161,6 +161,7 @@ class Controller:
     def _lift(self, dt: float) -> Velocity:
         height = self._scenario.height + self._limits.clearance
         if self._hand.z < height - 0.002:
+            self.press.check_unloads()
             return 0.0, 0.0, toward_height(self._hand, height, self._limits.travel_speed), 0.0
         if not self._order.legs:
             self._enter(Phase.MEASURE)

@@ -28,6 +28,7 @@ class Press:
         low, self._top = scenario.force_range
         self._stiffness, self._limits = scenario.stiffness, limits
         self._touch_force = clamp(0.4 * low, 0.2, 0.5)
+        self._bump_force = clamp(0.15 * self._top, 0.8, 3.0)
         self.creep_speed = min(limits.press_rate * self._top / self._stiffness, 0.005)
         # A sensor that is dead but noisy passes every other check, so the spring bounds the search for contact too.
         self.search_depth = min(limits.search_depth, self._top / self._stiffness)
@@ -39,6 +40,7 @@ class Press:
         self._history: deque[tuple[float, float, float]] = deque(maxlen=600)  # time, height, untared force
         self._tare: list[Array] = []
         self._free_wrench: Array | None = None
+        self._least_force = math.inf
 
     def observe(self, now: float, height: float, wrench: Array) -> None:
         """Take in the fingertip's height and the untared wrench."""
@@ -49,6 +51,7 @@ class Press:
     def restart(self) -> None:
         """Begin a new phase from the present height."""
         self._reference, self._tare, self._free_wrench = self._height, [], None
+        self._least_force = math.inf
 
     def check_free(self, dt: float) -> None:
         """Raise `ForceTrip` if the finger meets something in the air. Slow drift is let through."""
@@ -57,8 +60,14 @@ class Press:
             self._free_wrench = force.copy()
         change = force - self._free_wrench
         self._free_wrench += dt * change
-        if math.hypot(*change) > clamp(0.15 * self._top, 0.8, 3.0):
+        if math.hypot(*change) > self._bump_force:
             raise ForceTrip("collision", "the finger met something on its way; clear it, and check object.height")
+
+    def check_unloads(self) -> None:
+        """Raise `ForceTrip` if the force grows while the finger should be rising."""
+        self._least_force = min(self._least_force, self.force)
+        if self.force > self._least_force + self._bump_force:
+            raise ForceTrip("arm_astray", "the force grows as the finger is told to lift; check the command's frame")
 
     def note_free(self) -> None:
         """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""

@@ -144,6 +144,14 @@ def test_an_arm_that_takes_the_twist_in_another_frame_is_stopped(book, in_contac
     assert run.peak_force < 15
 
 
+def test_an_arm_that_sinks_when_told_to_lift_is_stopped_at_the_object(book):
+    rehearsal = Rehearsal(book(), observer=lambda run: run.rig.arm.command(-run.twist))
+    rehearsal.rig.arm = Arm(iiwa.flange_down(rehearsal.mounting.flange_position([0, 0, 0.022])), 1.0)
+    run = rehearsal.slide(GOAL)
+    assert run.result.reason.startswith("arm_astray: ")
+    assert run.peak_force < 10
+
+
 def test_a_finger_that_does_not_face_down_is_not_moved(book):
     rehearsal, joints = Rehearsal(book()), np.radians([0, 30, 0, -90, 0, 20, 0])
     rehearsal.rig.arm = Arm(joints, 1.0)

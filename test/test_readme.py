@@ -1,0 +1,59 @@
+"""The README's commands, and the links and examples of the docs."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(program):
+    lines = [shlex.split(line, comments=True) for block in blocks(PAGES[0], "sh") for line in block.splitlines()]
+    assert {line[0] for line in lines} == {"make", ".venv/bin/patch-sliding", "ros2"}
+    return [line[1:] for line in lines if line[0] == program]
+
+
+def test_the_commands_run_in_order_from_another_folder(tmp_path):
+    for arguments in commands(".venv/bin/patch-sliding"):
+        command = [sys.executable, "-m", "patch_sliding.cli", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stderr
+    assert all((tmp_path / name).stat().st_size > 1000 for name in ("run/report.html", "drag.png"))
+
+
+def test_the_make_targets_exist():
+    """`make test` is this run, and test/nodes/live runs the demo itself."""
+    for arguments in commands("make"):
+        subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, capture_output=True, check=True)
+
+
+def test_the_ros2_commands_name_what_is_shipped():
+    """test/launch runs the launch file, where ROS's launch tools are installed."""
+    launch, goal = commands("ros2")
+    assert (ROOT / "launch" / launch[-1]).is_file()
+    assert (ROOT / f"{goal[-2].removeprefix('patch_sliding/')}.action").is_file()
+
+
+def test_the_architecture_pages_example_runs():
+    (example,) = blocks(ROOT / "docs" / "architecture.md", "python")
+    exec(example, names := {})
+    assert names["plan"].legs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.is_file(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings]
