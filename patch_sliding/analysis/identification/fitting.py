@@ -20,7 +20,7 @@ from .objective import Objective, Piece, pieces
 from .parameters import DETERMINED, FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space
 from .search import Fit, best_of, covariance, descend, starts
 
-# Both defaults are chosen by the error on held-out drags: see bench/identification.py.
+# The first predicts held-out measured drags best. A wrench also shows the shift. See bench/identification.py.
 PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
 WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
 
