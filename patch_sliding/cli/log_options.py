@@ -17,7 +17,7 @@ _GEOMETRY = {
     "--cameras-in-base": (_POSE, "the cameras' frame, once z is up, in the arm's base frame"),
     "--markers-in-object": (_POSE, "the tracked rigid body in the object's frame"),
     "--sensor-rpy": (_POSE[3:], "the force sensor's axes in the flange's"),
-    "--finger-offset": (_POSE[:2], "the patch's centre in the hand's frame"),
+    "--patch-offset": (_POSE[:2], "the patch's centre in the hand's frame"),
 }
 
 

@@ -82,7 +82,7 @@ def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(tmp_pat
     wrench = touch.wrench + np.outer(x * touch.wrench[:, 1] - y * touch.wrench[:, 0], [0, 0, 1])
     beside = replace(touch, hand_pose=compose(touch.hand_pose, [-x, -y, 0]), wrench=wrench)
     write_table(tmp_path / "log.csv", beside, {})
-    assert_same(read_log(tmp_path / "log.csv", ReadOptions(finger_offset=(x, y))), touch)
+    assert_same(read_log(tmp_path / "log.csv", ReadOptions(patch_offset=(x, y))), touch)
     [drag] = find_drags(beside)
     prediction = predict(book().contact_model(), drag, (x, y))
     np.testing.assert_allclose(prediction.object_pose, drag.object_pose, atol=2e-4)

@@ -50,8 +50,8 @@ def test_each_estimate_is_within_three_deviations_of_the_truth(result):
         assert abs(estimate.value - value) < 3 * estimate.uncertainty < 0.15 * value, key
 
 
-def test_a_drag_that_was_left_out_is_predicted_better_than_before(result):
-    assert result.errors.position_rms < result.held_out.position_rms < 0.001 < result.errors_before.position_rms
+def test_a_drag_that_was_left_out_is_predicted_far_better_than_before(result):
+    assert result.errors.position_rms < result.held_out.position_rms < result.errors_before.position_rms / 5
 
 
 def test_the_fitted_scenario_reads_back_and_keeps_the_mock_as_it_was(tmp_path, book, result):

@@ -19,7 +19,7 @@ _NUMBERS = {
     "cameras_in_base": 6,
     "markers_in_object": 6,
     "finger_length": 1,
-    "finger_offset": 2,
+    "patch_offset": 2,
     "sensor_rpy": 3,
 }
 _IN_CONFIG = {
@@ -44,7 +44,7 @@ class ReadOptions:
     cameras_in_base: Sequence[float] | None = None  #: x, y, z, roll, pitch, yaw
     markers_in_object: Sequence[float] | None = None  #: x, y, z, roll, pitch, yaw
     finger_length: float | None = None
-    finger_offset: Sequence[float] | None = None  #: x, y of the patch's centre in the hand's frame
+    patch_offset: Sequence[float] | None = None  #: x, y of the patch's centre in the hand's frame
     sensor_rpy: Sequence[float] | None = None
     sensor_inverted: bool = False
     tare: bool = True

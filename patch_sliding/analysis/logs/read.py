@@ -51,9 +51,9 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Run:
         run = _assemble(path, _take_streams(take, _POSE_ROLES, options, notes), Tree(), False, options, notes)
     else:
         run = read_table(sheet, options.force)
-    if options.finger_offset is None:
+    if options.patch_offset is None:
         return run
-    (x, y), wrench = options.finger_offset, run.wrench.copy()
+    (x, y), wrench = options.patch_offset, run.wrench.copy()
     wrench[:, 2] -= x * wrench[:, 1] - y * wrench[:, 0]
     return replace(run, hand_pose=compose(run.hand_pose, [x, y, 0.0]), wrench=wrench)
 
