@@ -39,10 +39,6 @@ class Mounting:
         tilt = (-zy * scale, zx * scale) if lean or zz > 0 else (math.pi, 0.0)
         return HandState(x, y, z, math.atan2(xy, xx), tilt, joint_margin)
 
-    def hand_state_from_joints(self, joints: ArrayLike) -> HandState:
-        """`hand_state` for the iiwa's joint angles, A1 first."""
-        return self.hand_state(iiwa.flange_pose(joints), iiwa.joint_margin(joints))
-
     def flange_twist(self, flange_in_base: Array, hand_velocity: Array, in_flange: bool = True) -> Array:
         """The twist about the flange's origin, in its own axes or the base's, that gives the fingertip a velocity.
 

@@ -44,9 +44,10 @@ def test_the_whole_ring_is_clear_of_joint_limits_while_pressing_and_travelling(h
     reach = mounting.reach(0.02)
     for radius in (reach.inner, reach.outer):
         point = [0.6 * radius, 0.8 * radius - 0.58, height]
-        hand = mounting.hand_state_from_joints(iiwa.flange_down(mounting.flange_position(point), wrist=0.7))
+        joints = iiwa.flange_down(mounting.flange_position(point), wrist=0.7)
+        hand = mounting.hand_state(iiwa.flange_pose(joints))
         assert [hand.x, hand.y, hand.z, *hand.tilt] == pytest.approx([*point, 0, 0], abs=1e-9)
-        assert hand.joint_margin > np.radians(1.9)
+        assert iiwa.joint_margin(joints) > np.radians(1.9)
         assert reach.wrist_angle(hand.x, hand.y, hand.heading) == pytest.approx(-0.7)
 
 

@@ -166,3 +166,14 @@ def test_the_distributed_twist_is_continuous_across_a_change_of_mode(book, bound
     change = np.abs(motion.object_twist - model.motion(PLACE, ALONG_X, force).object_twist).max(axis=-1)
     assert len(np.unique(motion.mode)) == 2
     assert (change < 5 * np.abs(offsets) + 1e-9).all()
+
+
+@pytest.mark.parametrize("name", ["ellipsoid", "distributed"])
+def test_numpy_scalars_as_parameters_give_the_same_motion(name):
+    def motion(number):
+        slider = Slider(Box(number(0.156), number(0.236)), number(0.45), number(0.2))
+        model = make_model(name, slider, Finger(DiscPatch(number(0.02)), number(0.8)))
+        return model.motion([-0.03, 0.07, 0], [0.01, 0, 0], number(2.5))
+
+    assert motion(np.float64).mode == Mode.PIVOTING
+    assert motion(np.float64).object_twist == pytest.approx(motion(float).object_twist)
