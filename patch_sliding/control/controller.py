@@ -30,7 +30,7 @@ _STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)
 class Controller:
     """Feed `inputs`, call `step` at about 100 Hz, and send the arm what it returns. It starts idle.
 
-    Each moving phase is the method of its name, such as `_lift`, which takes the time step, and returns the hand's velocity.
+    Each moving phase is the method of its name, such as `_lift`. It takes the time step and returns the velocity.
     """
 
     def __init__(self, scenario: Scenario, reach: Reach, limits: Limits | None = None) -> None:
