@@ -1,6 +1,6 @@
 """The nodes at the real rates: the control step's time, each node's CPU share, and its memory over many slides.
 
-The bare nodes run at the same time in another namespace, with the same topics, rates and executor. Linux only.
+For the CPU shares, bare nodes with the same topics, rates and executor run beside ours. Linux only.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 from rclpy.action import ActionClient
@@ -51,40 +52,59 @@ def slide(node, client, processes, pose):
         sys.exit(f"A slide failed: {result.reason}")
 
 
-def shares_during(slides, *groups):
-    before, started = [cpu_seconds(group) for group in groups], time.monotonic()
-    slides()
-    elapsed = time.monotonic() - started
-    return [
-        {name: (used - old[name]) / elapsed for name, used in cpu_seconds(group).items()}
-        for group, old in zip(groups, before, strict=True)
-    ]
+@contextmanager
+def slider(processes):
+    """A function that slides to each of some poses, on nodes that have warmed up."""
+    with client_node("bench", processes.namespace) as node:
+        client = ActionClient(node, Slide, "slide")
+        if not client.wait_for_server(120):
+            sys.exit(processes.output("planner"))
+        slide(node, client, processes, SHORT[0])
+        yield lambda *poses: [slide(node, client, processes, pose) for pose in poses]
+        client.destroy()
+
+
+def cpu_shares():
+    """Of our nodes and of the bare ones, during the long slides."""
+    with Processes("/ours") as ours, Processes("/bare") as bare:
+        for spec in mock_nodes("book"):
+            ours.start(spec)
+            bare.start(NodeSpec(spec.name), [str(HERE / "bare_node.py"), spec.name])
+        with slider(ours) as slide_to:
+            before, started = [cpu_seconds(group) for group in (ours, bare)], time.monotonic()
+            slide_to(*LONG)
+            if ended := bare.exit_codes():
+                sys.exit("\n".join(map(bare.output, ended)))
+            elapsed = time.monotonic() - started
+            return [
+                {name: (used - old[name]) / elapsed for name, used in cpu_seconds(group).items()}
+                for group, old in zip((ours, bare), before, strict=True)
+            ]
+
+
+def step_times_and_memory(count):
+    """With only our nodes running: the long slides, then `count` short ones."""
+    with Processes("/ours") as ours:
+        for spec in mock_nodes("book"):
+            ours.start(spec, [str(HERE / "timed_controller.py")] if spec.name == "force_controller" else ())
+        with slider(ours) as slide_to:
+            slide_to(*LONG)
+            memory = [megabytes(ours)]
+            for index in range(count):
+                slide_to(SHORT[index % 2])
+                memory.append(megabytes(ours))
+        ours.stop()
+        lines = ours.output("force_controller").splitlines()
+    return json.loads(next(line for line in lines if line.startswith("{"))), memory
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--slides", type=int, default=10, help="short slides for the memory, of about 8 s each")
     count = parser.parse_args().slides
-    with private_domain(), Processes("/ours") as ours, Processes("/bare") as bare:
-        for spec in mock_nodes("book"):
-            ours.start(spec, [str(HERE / "timed_controller.py")] if spec.name == "force_controller" else ())
-            bare.start(NodeSpec(spec.name), [str(HERE / "bare_node.py"), spec.name])
-        with client_node("bench", ours.namespace) as node:
-            client = ActionClient(node, Slide, "slide")
-            if not client.wait_for_server(120):
-                sys.exit(ours.output("planner"))
-            slide(node, client, ours, SHORT[0])
-            shares, bare_shares = shares_during(lambda: [slide(node, client, ours, pose) for pose in LONG], ours, bare)
-            if ended := bare.exit_codes():
-                sys.exit("\n".join(map(bare.output, ended)))
-            bare.stop()
-            memory = [megabytes(ours)]
-            for index in range(count):
-                slide(node, client, ours, SHORT[index % 2])
-                memory.append(megabytes(ours))
-            client.destroy()
-        ours.stop()
-        times = json.loads(next(line for line in ours.output("force_controller").splitlines() if line.startswith("{")))
+    with private_domain():
+        shares, bare_shares = cpu_shares()
+        times, memory = step_times_and_memory(count)
 
     print(f"{'control step':<26}{'median':>10}{'99th':>10}{'of the period':>15}")
     for name, (median, high) in times.items():

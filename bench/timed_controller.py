@@ -10,7 +10,7 @@ from patch_sliding.control import Phase
 from patch_sliding.nodes.force_controller import ForceController
 from patch_sliding.nodes.runtime import run
 
-ROWS = ("inputs to command, CPU", "inputs to command, wall", "with the reports, CPU")
+ROWS = ("inputs to command, CPU", "inputs to command, wall", "with the reports, CPU", "the first, in drags only")
 BIN = 5e-6  # s. A histogram, because a list of times would count as the node's memory.
 
 
@@ -30,13 +30,15 @@ class TimedController(ForceController):
         cpu = time.thread_time()
         super()._step()
         times = *self.control_times, time.thread_time() - cpu
+        if self._controller.phase == Phase.DRAG:
+            times = *times, times[0]
         if self._controller.phase != Phase.IDLE:
-            for counts, seconds in zip(self.counts, times, strict=True):
+            for counts, seconds in zip(self.counts, times, strict=False):
                 counts[min(int(seconds / BIN), len(counts) - 1)] += 1
 
     def stop(self):
         super().stop()
-        shares = self.counts.cumsum(axis=1) / max(self.counts[0].sum(), 1)
+        shares = self.counts.cumsum(axis=1) / np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
         percentiles = [(BIN * (1 + np.searchsorted(row, (0.5, 0.99)))).tolist() for row in shares]
         print(json.dumps(dict(zip(ROWS, percentiles, strict=True))))
 

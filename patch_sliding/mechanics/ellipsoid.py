@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, Number, batch_shape, finite, matrix, transpose
+from .arrays import Array, Number, batch_shape, finite, matrix, split
 from .bodies import shift_fraction
 from .case_model import LEAST_FORCE, CaseModel
 from .motion import Mode
@@ -23,7 +23,8 @@ class EllipsoidModel(CaseModel):
         shape = batch_shape(q_rel=q_rel.shape[:-1], force=force.shape)
         if (force <= LEAST_FORCE).any():
             raise ValueError(f"force must be above zero for the finger to have a limit surface, not {force.min()}")
-        table, patch = self._factors(q_rel[..., 0], q_rel[..., 1], np.broadcast_to(force, shape)[()])
+        x, y, _ = split("q_rel", q_rel, 3)
+        table, patch = self._factors(x, y, np.broadcast_to(force, shape) if shape else float(force))
         return _product(table), _product(patch)
 
     def _factors(self, x: Number, y: Number, force: Number) -> tuple[Factor, Factor]:
@@ -58,5 +59,5 @@ class EllipsoidModel(CaseModel):
 
 def _product(upper: Factor) -> Array:
     u11, u12, u13, u22, u23, u33 = upper
-    factors = matrix((u11, u12, u13), (0.0, u22, u23), (0.0, 0.0, u33))
-    return factors @ transpose(factors)
+    a12, a13, a23 = u12 * u22 + u13 * u23, u13 * u33, u23 * u33
+    return matrix((u11**2 + u12**2 + u13**2, a12, a13), (a12, u22**2 + u23**2, a23), (a13, a23, u33**2))

@@ -12,7 +12,7 @@ from ..mock import Rig
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
 from . import messages, rig
-from .clocks import steady_timer
+from .clocks import ros_time, steady_timer
 from .diagnostics import OK, WARN, Status
 from .messages import Outlet, message_class
 from .parameters import Parameter
@@ -63,7 +63,7 @@ class MockHardware(BaseNode):
         self._motive.close()
 
     def _step(self) -> None:
-        now, stamp = time.monotonic(), self.stamp()
+        now, stamp = time.monotonic(), ros_time(self)
         elapsed, self._stepped = max(now - self._stepped, 0.0), now
         span = min(elapsed, _LONGEST_CATCH_UP)
         self._dropped += elapsed - span
@@ -96,18 +96,15 @@ class MockHardware(BaseNode):
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:
-            self._wrenches.publish(contents.wrench(self.stamp(), wrench.tolist(), contents.SENSOR_FRAME))
+            self._wrenches.publish(contents.wrench(ros_time(self), wrench.tolist(), contents.SENSOR_FRAME))
 
     def _hear_command(self, message: Any) -> None:
         kind = self.settings.command_type
         if kind == "servo":
-            if time.time() - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
+            if ros_time(self) - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
                 return
             message = message.twist
         self._rig.arm.command(messages.six(message.linear, message.angular), in_flange=kind == "flange_twist")
-
-    def stamp(self) -> float:
-        return time.time()
 
 
 def main() -> int:

@@ -1,5 +1,6 @@
 """Publishes the object's pose in the table's frame, from Motive or from a lab's own motion capture driver."""
 
+import importlib.util
 import ipaddress
 import math
 import sys
@@ -8,21 +9,18 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import PoseStamped
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.time import Time
 
+from ..analysis.recording import contents, topics
 from ..hardware.calibration import Calibration
 from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
+from .clocks import ros_time
 from .diagnostics import ERROR, OK, WARN, Status
+from .messages import Outlet, seconds
 from .parameters import TABLE_IN_BASE, Parameter, ParameterError
 from .runtime import BaseNode, run
-
-try:
-    from tf2_msgs.msg import TFMessage
-except ImportError:
-    TFMessage = None
 
 _PORTS = (1, 65535)
 _POSE = "x, y, z (m), roll, pitch, yaw (rad)"
@@ -69,9 +67,10 @@ class OptitrackBridge(BaseNode):
         self._calibration = Calibration(
             settings.table_in_base, settings.cameras_in_base, settings.markers_in_object, settings.up_axis
         )
-        self._object_poses = self.create_publisher(PoseStamped, "object_pose", 10)
-        self._body_poses = self.create_publisher(PoseStamped, "body_pose", 10)
-        self._transforms = self.create_publisher(TFMessage, "/tf", 100) if TFMessage and settings.publish_tf else None
+        self._object_poses = Outlet(self, topics.OBJECT_POSE.type, topics.OBJECT_POSE.name)
+        self._body_poses = Outlet(self, "geometry_msgs/PoseStamped", "body_pose")
+        broadcasts = settings.publish_tf and importlib.util.find_spec("tf2_msgs")
+        self._transforms = Outlet(self, "tf2_msgs/TFMessage", "/tf", 100) if broadcasts else None
         self._published = 0
         self._reported = (time.monotonic(), 0)  # when, and how many had been published
         self._stopping = threading.Event()
@@ -143,7 +142,9 @@ class OptitrackBridge(BaseNode):
             subscription = self.create_subscription(PoseStamped, topic, self._relay, qos_profile_sensor_data)
         except Exception as error:  # rclpy's errors for a bad name share no narrower class
             raise ParameterError("source_topic", str(error).splitlines()[0].rstrip(":")) from None
-        if subscription.topic_name in (self._object_poses.topic_name, self._body_poses.topic_name):
+        if subscription.topic_name in (
+            outlet.publisher.topic_name for outlet in (self._object_poses, self._body_poses)
+        ):
             raise ParameterError("source_topic", f"the bridge itself publishes {topic}; name the driver's topic")
 
     def _relay(self, message: PoseStamped) -> None:
@@ -157,31 +158,23 @@ class OptitrackBridge(BaseNode):
             self._relay_problem = f"{self.settings.source_topic} repeats one pose; is the body tracked?"
         else:
             self._relay_problem = None
-            age = 1e-9 * (self.get_clock().now().nanoseconds - stamp.nanosec - stamp.sec * 10**9)
+            age = ros_time(self) - seconds(stamp)
             self._publish(pose[:3], pose[3:], age if 0 <= age <= _BELIEVABLE_AGE else self.settings.latency)
 
     def _publish(self, position: Sequence[float], quaternion: Sequence[float], age: float) -> None:
-        exposed_at = Time(nanoseconds=max(self.get_clock().now().nanoseconds - round(1e9 * age), 0))
-        message = _pose_message(exposed_at, "table", *self._calibration.object_in_table(position, quaternion))
-        self._object_poses.publish(message)
+        exposed_at = max(ros_time(self) - age, 0.0)
+        shift, turn = self._calibration.object_in_table(position, quaternion)
+        self._object_poses.publish(contents.pose_stamped(exposed_at, shift, turn, topics.TABLE_FRAME))
         self._published += 1
-        if self._body_poses.get_subscription_count():
-            self._body_poses.publish(_pose_message(exposed_at, "cameras", position, quaternion))
+        if self._body_poses.publisher.get_subscription_count():
+            self._body_poses.publish(contents.pose_stamped(exposed_at, position, quaternion, "cameras"))
         if self._transforms:
-            stamped = TransformStamped(header=message.header, child_frame_id=self.settings.object_frame)
-            shift, point = stamped.transform.translation, message.pose.position
-            shift.x, shift.y, shift.z = point.x, point.y, point.z
-            stamped.transform.rotation = message.pose.orientation
-            self._transforms.publish(TFMessage(transforms=[stamped]))
-
-
-def _pose_message(stamp: Time, frame: str, position: Sequence[float], quaternion: Sequence[float]) -> PoseStamped:
-    message = PoseStamped()
-    message.header.stamp, message.header.frame_id = stamp.to_msg(), frame
-    point, turn = message.pose.position, message.pose.orientation
-    point.x, point.y, point.z = position
-    turn.x, turn.y, turn.z, turn.w = quaternion
-    return message
+            stamped = {
+                "header": contents.header(exposed_at),
+                "child_frame_id": self.settings.object_frame,
+                "transform": {"translation": contents.vector(shift), "rotation": contents.vector(turn)},
+            }
+            self._transforms.publish({"transforms": [stamped]})
 
 
 def main() -> int:
