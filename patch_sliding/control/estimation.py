@@ -116,7 +116,14 @@ class FrictionEstimator:
             self._table.bound(math.hypot(*planar[:2]) / (self._unit_model.slider.weight + wrench[2]))
         elif carried > 0.001:
             # The ellipsoid is exact only for a shift without a turn, so such motion counts for more.
-            resistance = np.linalg.inv(table)
-            power = float(object_shift @ resistance @ object_shift)
-            turning = object_shift[2] ** 2 / table[2, 2] / power
-            self._table.measure(-float(on_table @ object_shift) / math.sqrt(power), carried * (1 - turning) ** 4)
+            shifting, turning = _squared_power(table, object_shift)
+            friction = -float(on_table @ object_shift) / math.sqrt(shifting + turning)
+            self._table.measure(friction, carried * (shifting / (shifting + turning)) ** 4)
+
+
+def _squared_power(surface: Array, twist: Array) -> tuple[float, float]:
+    """The two terms of twist^T A^-1 twist for an isotropic A: that of its centre's shift, and that of the turn."""
+    (a11, _, a13), (_, _, a23), (_, _, a33) = surface.tolist()
+    vx, vy, omega = twist.tolist()
+    shift = math.hypot(vx - omega * a13 / a33, vy - omega * a23 / a33)
+    return shift**2 / (a11 - a13**2 / a33), omega**2 / a33
