@@ -5,6 +5,7 @@ For the CPU shares, bare nodes with the same topics, rates and executor run besi
 
 import argparse
 import json
+import multiprocessing
 import os
 import sys
 import time
@@ -98,12 +99,23 @@ def step_times_and_memory(count):
     return json.loads(next(line for line in lines if line.startswith("{"))), memory
 
 
+def stay_awake():
+    """Takes only the time that nothing else wants. A virtual core that sleeps may be given away, and come back late."""
+    os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+    while multiprocessing.parent_process().is_alive():
+        sum(range(100_000))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--slides", type=int, default=10, help="short slides for the memory, of about 8 s each")
-    count = parser.parse_args().slides
+    parser.add_argument("--keep-awake", action="store_true", help="let no core sleep while the step is timed")
+    args = parser.parse_args()
+    count = args.slides
     with private_domain():
         shares, bare_shares = cpu_shares()
+        for _ in range(os.cpu_count() if args.keep_awake else 0):
+            multiprocessing.get_context("spawn").Process(target=stay_awake, daemon=True).start()
         times, memory = step_times_and_memory(count)
 
     print(f"{'control step':<26}{'median':>10}{'99th':>10}{'of the period':>15}")
