@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
+from patch_sliding.control import Phase
 from patch_sliding.hardware import Mounting, SensorMounting, iiwa
 from patch_sliding.hardware.calibration import Calibration
 from patch_sliding.mechanics import compose, relative_pose
@@ -173,6 +174,19 @@ def test_each_reason_of_the_controller_is_listed_once(tmp_path, messages, touch)
     states = messages.stamped("/controller_state", "patch_sliding/msg/ControllerState", range(5), reasons)
     events = read_log(messages.write(tmp_path / "bag", *messages.ours(touch).values(), states)).notes.events
     assert [(round(time, 3), text) for time, text in events] == [(1, "pose_lost: for 1 s"), (4, "stuck: why")]
+
+
+@pytest.mark.parametrize("waited_for", ["planner_silent", "model_silent", "wrench_silent", "pose_lost"])
+@pytest.mark.parametrize(
+    ("phase", "gets_ready", "listed"), [(Phase.IDLE, True, False), (Phase.IDLE, False, True), (Phase.DRAG, True, True)]
+)
+def test_waiting_at_start_up_is_an_event_only_if_it_never_ends(
+    tmp_path, messages, touch, waited_for, phase, gets_ready, listed
+):
+    contents = [{"reason": waited_for, "phase": int(phase)}, {"reason": "" if gets_ready else waited_for}]
+    states = messages.stamped("/controller_state", "patch_sliding/msg/ControllerState", [1, 2], contents)
+    events = read_log(messages.write(tmp_path / "bag", *messages.ours(touch).values(), states)).notes.events
+    assert [text for _, text in events] == [waited_for] * listed
 
 
 def test_nan_is_left_out_and_counted(tmp_path, messages, touch):

@@ -13,6 +13,7 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from ...control import Phase
 from ..bag_writer import message_types
 from ..progress import progress
 from .bag import Bag
@@ -125,15 +126,20 @@ class _Transforms:
 
 
 class _Reasons:
-    """The controller's faults and pauses, each when its code first appears."""
+    """The controller's faults and pauses, each when its code first appears. What it waited for at start-up is none."""
 
     samples: tuple[_Samples, ...] = ()
 
     def __init__(self, deserialize: Deserialize, events: list[tuple[float, str]]) -> None:
         self._deserialize, self._events, self._code = deserialize, events, ""
+        self._starting = True
 
     def add(self, data: bytes, received: int) -> None:
-        reason = self._deserialize(data).reason
+        state = self._deserialize(data)
+        reason = state.reason
+        if self._starting and not reason:
+            self._events.clear()
+        self._starting &= bool(reason) and state.phase == Phase.IDLE
         last, self._code = self._code, reason.partition(":")[0]
         if reason and self._code != last:
             self._events.append((1e-9 * received, reason))
