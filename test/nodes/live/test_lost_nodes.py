@@ -62,13 +62,6 @@ def test_a_killed_peer_stops_the_slide_and_is_named(lab, name, code):
     assert lab.stays_still()
 
 
-def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(lab):
-    handle = lab.under_way()
-    assert end(lab, "planner", signal.SIGINT) == 0
-    assert lab.outcome(handle)[1].reason.startswith("shutdown")
-    assert fault(lab).startswith("planner_silent") and lab.stays_still()
-
-
 def test_a_controller_that_was_starved_stops_and_blames_no_input(lab):
     handle, controller = lab.under_way(), lab.processes.children["force_controller"]
     controller.send_signal(signal.SIGSTOP)
@@ -92,7 +85,15 @@ def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
         assert lab.until(lab.is_moving) and not handle.answer.done()
 
 
-# DDS remembers a killed server for some time, so these do not share their rig.
+# DDS may remember a server that has gone, and a goal sent to it is lost, so these do not share their rig.
+
+
+def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
+    with open_lab(**SLOW) as lab:
+        handle = lab.ready().under_way()
+        assert end(lab, "planner", signal.SIGINT) == 0
+        assert lab.outcome(handle)[1].reason.startswith("shutdown")
+        assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
 def test_a_killed_planner_stops_the_arm(open_lab):
