@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..mechanics import Mode, Model, log_pose, relative_pose
+from ..mechanics.arrays import Array
 from .drags import RecordedDrag, find_drags, length
-from .logs.run import TOUCH_FORCE, Array, Run
+from .logs.run import TOUCH_FORCE, Run
 from .logs.spatial import interpolate
 from .prediction import Prediction, pose_errors, predict, rms
 from .progress import progress
@@ -118,7 +119,7 @@ def seen(drag: RecordedDrag, object_pose: Array) -> Seen:
 
 def errors(drags: Sequence[DragComparison]) -> dict[str, float]:
     """How far the model is from the measurement over `drags`."""
-    pose, wrench, pivot, agree = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty((0, 2))], [np.empty(0)]
+    pose, wrench, pivot, agree = ([np.empty((0, *shape))] for shape in ((3,), (3,), (2,), ()))
     for each in drags:
         pose.append(pose_errors(each.drag, each.prediction))
         wrench.append(each.prediction.wrench - each.drag.wrench)

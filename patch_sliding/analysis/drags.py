@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..mechanics import compose, relative_pose
+from ..mechanics.arrays import Array
 from .logs.clocks import longest_pause
-from .logs.run import TOUCH_FORCE, Array, Run
+from .logs.run import TOUCH_FORCE, Run
 from .logs.spatial import interpolate
 
 TURN_RADIUS = 0.05  # m; a turn counts as much as the travel of a point this far from its centre

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mechanics import Model, compose, log_pose, relative_pose
+from ..mechanics.arrays import Array
 from .drags import RecordedDrag, length
-from .logs.run import Array
 
 _ALIKE = 0.2  # a step whose twist and force differ from the last one's by less than this share continues it
 

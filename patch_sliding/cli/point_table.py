@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ..analysis.logs.cells import Sheet, clean
-from ..hardware.calibration import Array
+from ..mechanics.arrays import Array
 from ..scenario.values import UNITS
 
 QUATERNION = ("qx", "qy", "qz", "qw")

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..mechanics import compose, relative_pose
+from ..mechanics.arrays import Array
 from ..planning import Leg, LegKind, Reach
-from ..planning.plan import Array
 from ..scenario import Scenario
 from .bounds import Bounds
 from .estimation import FrictionEstimator, Grip

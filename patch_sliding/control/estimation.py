@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..mechanics import EllipsoidModel, compose, log_pose, relative_pose, twist_transform
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange
 from ..planning.friction import with_friction
-from ..planning.plan import Array
 from ..scenario import Scenario
 from .state import Sliding
 

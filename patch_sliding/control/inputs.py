@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..planning.plan import Array
+from ..mechanics.arrays import Array
 from .limits import Limits
 from .state import HandState, Trip
 

@@ -9,7 +9,7 @@ from collections import deque
 
 import numpy as np
 
-from ..planning.plan import Array
+from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from .limits import Limits
 from .state import ForceTrip, Trip, clamp
@@ -33,7 +33,7 @@ class Press:
         # A sensor that is dead but noisy passes every other check, so the spring bounds the search for contact too.
         self.search_depth = min(limits.search_depth, self._top / self._stiffness)
         self.bias = np.zeros(6)
-        self.wrench = np.zeros(6)  #: tared
+        self.wrench: Array = np.zeros(6)  #: tared
         self.force = 0.0
         self.touch_height: float | None = None  #: of the fingertip when it last met the object
         self._height = self._reference = self._free_force = 0.0

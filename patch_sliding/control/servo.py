@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..planning.plan import Array
+from ..mechanics.arrays import Array
 from .inputs import Inputs
 from .limits import Limits
 from .state import Trip, clamp

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..planning.plan import Array
 
 
 @dataclass(frozen=True)

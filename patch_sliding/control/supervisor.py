@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
-from ..planning.plan import Array, NoPlan
+from ..planning.plan import NoPlan
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from .state import Ending, Order, Phase, Status
 
@@ -50,7 +51,7 @@ class Supervisor:
         self.order = Order(first_order, new_slide=True)
         self.plan: Plan | None = None  #: the newest
         self.attempts = 0
-        self.goal_pose = np.full(3, np.nan)  #: known once the object has been measured
+        self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
 
     def cancel(self, reason: str = "cancelled") -> None:

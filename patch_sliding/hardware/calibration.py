@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..mechanics.arrays import Array
 from .mounting import Mounting
 from .natnet.axes import to_z_up
 from .quaternions import Quaternion, matrix_from_quaternion, matrix_from_rpy, quaternion_from_matrix, rpy_from_matrix
-
-Array = NDArray[np.floating]
 
 MIN_SPREAD = 0.01  # m RMS, off the line through the points; at this, a millimetre of error is degrees of turn
 MAX_SCALE_ERROR = 0.2

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from ..mechanics.arrays import Array
 
 JOINT_NAMES = tuple(f"lbr_A{number}" for number in range(1, 8))
 JOINT_LIMITS = np.radians([170.0, 120, 170, 120, 170, 120, 175])

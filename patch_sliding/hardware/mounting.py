@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..control import HandState
+from ..mechanics.arrays import Array
 from ..planning import Reach
 from . import iiwa
-
-Array = NDArray[np.float64]
 
 HAND_AXES_IN_FLANGE = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
 _LIFTS = (-0.01, 0.02, 0.05)  # m over the object: the finger presses, and travels

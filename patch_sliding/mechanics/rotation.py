@@ -49,7 +49,8 @@ def rotation_by_simulation(model: Model, places: ArrayLike, direction: ArrayLike
 
     rotation = np.full(len(q_rel), np.nan)
     cases = np.flatnonzero(_fits(model, q_rel, force))
-    poses, step = q_rel[cases], np.full((len(cases), 1), _FIRST_STEP)
+    poses = q_rel[cases]
+    step: Array = np.full((len(cases), 1), _FIRST_STEP)
     first = tangent(poses, cases)
     for _ in range(_MAX_STEPS):
         arrived = (step[:, 0] < _LAST_STEP) | ~first.any(axis=1)

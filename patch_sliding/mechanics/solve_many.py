@@ -122,7 +122,8 @@ def _positive_roots(q0: Array, q1: Array, q2: Array, q3: Array, q4: Array) -> Ar
     losses: Entries = gains[1] - q1, gains[2] - q2, gains[3] - q3, -q4
     low, high = (np.asarray(guess) for guess in first_guesses(gains, losses, q2))
     root = np.where(q2 <= 0.0, low, high)
-    roots, cases = np.empty_like(root), np.arange(len(root))
+    roots = np.empty_like(root)
+    cases: Array = np.arange(len(root))
     for count in range(ROOT_STEPS):
         ratio, slope = imbalance(gains, losses, root)
         error = np.log(ratio)

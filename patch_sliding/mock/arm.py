@@ -1,11 +1,10 @@
 """An iiwa7 under lbr_fri_ros2_stack's twist controller, with that controller's quirks."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..hardware import iiwa
-
-Array = NDArray[np.float64]
+from ..mechanics.arrays import Array
 
 HOLD_TIME = 0.2  #: s for which the last twist goes on after silence
 _LAG = 0.03  # s, of the driver's filter
@@ -21,7 +20,8 @@ class Arm:
         self.flange, self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)
         self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
         self._delivery[2, 0] = _LEAK * gain
-        self._twist, self._in_flange, self._age = np.zeros(6), True, 0.0
+        self._twist: Array = np.zeros(6)
+        self._in_flange, self._age = True, 0.0
         self._velocity = np.zeros(6)
         self._damping = 1e-6 * np.eye(6)
 

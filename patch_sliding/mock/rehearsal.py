@@ -5,14 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
 from ..hardware import Mounting, SensorMounting, iiwa
+from ..mechanics.arrays import Array
 from ..scenario import Goal, Scenario
 from .rig import Rig
-
-Array = NDArray[np.float64]
 
 PERIOD = 0.01
 _COAST_STEPS = 25  # after the verdict, so that the truth includes the arm's coming to rest
@@ -46,7 +44,7 @@ class Rehearsal:
         self.joints: Array | None = None  #: in the order of `rig.encoders.names`
         self.wrench: Array | None = None  #: in the sensor's frame
         self.object_pose: Array | None = None  #: None while it is not tracked
-        self.twist = np.zeros(6)  #: the command, in the flange's frame
+        self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
         self._observer, self._flange = observer, np.eye(4)
         self._joint_order = iiwa.joint_order(self.rig.encoders.names)
 

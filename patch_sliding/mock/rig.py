@@ -1,15 +1,13 @@
 """The whole mock rig."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..hardware import Mounting, SensorMounting, iiwa
+from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from .arm import Arm
 from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
-
-Array = NDArray[np.float64]
 
 _HOVER = 0.05  # m over the object's top, at the table's origin, where the finger starts
 

@@ -5,11 +5,10 @@ from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..hardware import SensorMounting, iiwa
+from ..mechanics.arrays import Array
 
-Array = NDArray[np.float64]
 Faults = Mapping[str, float]
 
 WRENCH_DELAY, WRENCH_DRIFT = 0.5, 0.5  #: s and N/s, of those faults

@@ -4,13 +4,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..control import HandState
 from ..mechanics import DistributedModel, Mode, compose, exp_twist, log_pose, relative_pose
+from ..mechanics.arrays import Array
 from ..scenario import Scenario
-
-Array = NDArray[np.float64]
 
 _IMMOVABLE = 1e4  # times the table's friction
 
@@ -25,7 +23,7 @@ class World:
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self.force = 0.0
-        self.wrench = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
+        self.wrench: Array = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
         self.mode: Mode | None = None  #: None without contact
         self.toppled = False  #: the centre of pressure has left the table at some time
 

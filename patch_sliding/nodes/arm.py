@@ -5,16 +5,14 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..analysis.recording import contents
 from ..control import HandState
 from ..hardware import iiwa
 from ..hardware.quaternions import matrix_from_quaternion
+from ..mechanics.arrays import Array
 from . import rig
 from .parameters import ParameterError
-
-Array = NDArray[np.float64]
 
 
 class Arm:

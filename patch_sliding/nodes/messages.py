@@ -12,8 +12,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..control import Ending, Order, Phase, SlideResult, Sliding, Status
 from ..hardware.quaternions import yaw_from_quaternion
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg, LegKind
-from ..planning.plan import Array
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

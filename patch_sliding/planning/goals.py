@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..mechanics import transform_points
+from ..mechanics.arrays import Array
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from ..scenario.description import SIDES
-from .plan import Array, NoPlan
+from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
 from .workspace import side_margins
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..mechanics import EllipsoidModel, twist_transform
-from .plan import Array, NoPlan
+from ..mechanics.arrays import Array
+from .plan import NoPlan
 from .problem import Problem
 
 PATCH_MARGIN = 0.010  #: m between the patch's rim and the object's edge, where the object is wide enough

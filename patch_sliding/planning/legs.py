@@ -6,9 +6,10 @@ from itertools import groupby
 import numpy as np
 
 from ..mechanics import Model, compose, exp_twist, log_pose, relative_pose, rollout, twist_transform
+from ..mechanics.arrays import Array
 from .grips import Grips
 from .pivots import TIGHT_USAGE, holding_forces, pivot_paths, turn_rates
-from .plan import Array, Leg, LegKind, NoPlan
+from .plan import Leg, LegKind, NoPlan
 from .problem import Problem
 from .search import Step
 

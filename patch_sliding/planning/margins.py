@@ -5,10 +5,11 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from ..mechanics import EllipsoidModel, log_pose, relative_pose
+from ..mechanics.arrays import Array
 from .friction import with_friction
 from .grips import LEAST_PATCH_MARGIN, Grips
 from .pivots import pivot_paths
-from .plan import Array, Leg, LegKind, Margins, NoPlan
+from .plan import Leg, LegKind, Margins, NoPlan
 from .problem import TOPPLE_MARGIN, Problem
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..mechanics import compose, exp_twist, log_pose, relative_pose, wrap_angle
+from ..mechanics.arrays import Array
 from .grips import LEAST_PATCH_MARGIN, Grips
 from .pivots import pivot_forces, pivot_paths
-from .plan import Array, LegKind
+from .plan import LegKind
 from .problem import Problem
 
 TURN_LENGTH = 0.05  #: m of drag that take as long as one radian of the hand's turn

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..mechanics import Model, relative_pose
-from .plan import Array
+from ..mechanics.arrays import Array
 from .problem import Problem
 
 TIGHT_USAGE = 0.7  #: of the finger's grip, by the pull alone; with more, the finger slides far as it pivots

@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]  # of floats, but for indices and masks
+from ..mechanics.arrays import Array
 
 
 class LegKind(IntEnum):

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..mechanics import EllipsoidModel, relative_pose
+from ..mechanics.arrays import Array
 from ..scenario import Scenario, Table
 from .friction import FrictionRange
-from .plan import Array
 from .workspace import Reach, placed, side_margins
 
 FORCE_HEADROOM = 0.96  #: plans stay under this share of the greatest force, which leaves the force loop room to settle

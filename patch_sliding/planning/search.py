@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mechanics import compose, relative_pose, wrap_angle
+from ..mechanics.arrays import Array
 from .grips import LEAST_PATCH_MARGIN, Grips, candidate_places
 from .moves import Moves, all_moves, carries
-from .plan import Array, LegKind
+from .plan import LegKind
 from .problem import TOPPLE_MARGIN, Problem
 
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
@@ -51,7 +52,7 @@ class _States:
 def routes(problem: Problem) -> Iterator[list[Step]]:
     """Routes to the goal, the most promising first."""
     places = candidate_places(problem)
-    cost = np.zeros(len(places))
+    cost: Array = np.zeros(len(places))
     if problem.contact is not None and problem.patch_margin(problem.contact) > 2 * LEAST_PATCH_MARGIN:
         places, cost = np.vstack([problem.contact, places]), np.append(0.0, cost + LIFT_COST)
     grips = Grips(problem, places, np.geomspace(*problem.forces, _FORCES))

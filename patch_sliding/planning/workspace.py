@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..mechanics import wrap_angle
+from ..mechanics.arrays import Array
 from ..scenario import Table
-from .plan import Array
 
 
 @dataclass(frozen=True)

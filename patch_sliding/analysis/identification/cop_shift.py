@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from ...mechanics import CopShift, shift_fraction
+from ...mechanics.arrays import Array
 from ..logs.bag import is_bag
 from ..logs.cells import Sheet, clean
-from ..logs.run import Array
 
 COLUMNS = ("fn_over_mg", "s")
 

@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 
 from ...mechanics import Model, compose, exp_twist, make_model, relative_pose, transform_points
+from ...mechanics.arrays import Array
 from ...scenario import Drag, Scenario
 from ..drags import RecordedDrag
-from ..logs.run import Array
 from ..prediction import predict
 from .objective import Objective
 from .search import Fit

@@ -9,10 +9,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ...mechanics import CopShift, Model, make_model
+from ...mechanics.arrays import Array
 from ...scenario import Drag, Mock, Scenario
 from ..comparison import doubts
 from ..drags import LEAST_TRAVEL, LONGEST_STEP, RecordedDrag, find_drags
-from ..logs.run import Array, Run
+from ..logs.run import Run
 from ..prediction import pose_errors, predict, rms
 from ..progress import progress
 from .experiment import suggest_drag

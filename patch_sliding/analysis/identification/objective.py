@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...mechanics import make_model
+from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
-from ..logs.run import Array
 from ..prediction import pose_errors, predict
 from .parameters import Space
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ...mechanics import CopShift, DiscPatch, Finger, Slider, SquarePatch
-from ..logs.run import Array
+from ...mechanics.arrays import Array
 
 GROUPS = ("frictions", "patch", "support", "cop_shift", "center_of_mass")
 TABLE_FRICTION, FINGER_FRICTION = "object.friction", "finger.friction"

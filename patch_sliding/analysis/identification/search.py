@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
-from ..logs.run import Array
+from ...mechanics.arrays import Array
 from .objective import Objective
 
 STARTS = 3

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ...mechanics.arrays import Array
 from .clocks import averaged, best_delay, covered, longest_pause, speed
-from .run import TOUCH_FORCE, Array, Notes, Run, Stream
+from .run import TOUCH_FORCE, Notes, Run, Stream
 from .spatial import interpolate
 
 _PRESSING_DEPTH = 0.005  # m; without a force sensor, a finger this near its lowest is taken to touch

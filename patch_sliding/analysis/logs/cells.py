@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ...mechanics.arrays import Array
 from ...scenario import read_text
-from .run import Array
 
 MAX_BYTES = 512 * 2**20
 HEADER_LINES = 100  # how far down the header may be

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .run import Array, Notes, Stream
+from ...mechanics.arrays import Array
+from .run import Notes, Stream
 from .spatial import interpolate
 
 MAX_SKEW = 0.25  # s; stamps that lag their reception by amounts further apart than this are from different clocks

@@ -11,9 +11,10 @@ from scipy.spatial.transform import Rotation
 
 from ...hardware import Mounting, SensorMounting, iiwa
 from ...hardware.mounting import HAND_AXES_IN_FLANGE
+from ...mechanics.arrays import Array
 from .motive import MOTIVE_FRAME
 from .options import ReadOptions
-from .run import TOUCH_FORCE, Array, Notes, Stream
+from .run import TOUCH_FORCE, Notes, Stream
 from .spatial import Tree, chain, interpolate, invert, y_up_to_z_up
 
 TABLE_FRAME, BASE_FRAME = "table", "lbr_link_0"

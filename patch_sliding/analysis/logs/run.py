@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ...mechanics.arrays import Array
 
 SCENARIO_KEY = "patch_sliding_scenario"  # in the custom data of a bag's metadata
 TOUCH_FORCE = 0.3  # N; well above an ATI Gamma's noise, and below any force that drags

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...mechanics.arrays import Array
 from ...scenario.values import UNITS
 from .cells import Row, Sheet, clean
-from .run import Array, Notes, Run
+from .run import Notes, Run
 
 REQUIRED = ("x_o", "y_o", "theta_o", "x_h", "y_h", "f_n")
 OPTIONAL = ("t", "theta_h", "f_x", "f_y", "m_z", "trial")

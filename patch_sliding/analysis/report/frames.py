@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...mechanics import transform_points
+from ...mechanics.arrays import Array
 from ..comparison import Comparison, DragComparison
-from ..logs.run import TOUCH_FORCE, Array
+from ..logs.run import TOUCH_FORCE
 
 MAX_FRAMES = 8000  # keeps an hour's report near a megabyte, and quick to draw
 
@@ -70,7 +71,7 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
 
 
 def _frames(time: Array, **known: np.ndarray) -> dict[str, Array]:
-    frames = {name: np.full((len(time), width), np.nan) for name, width in _WIDTHS.items()}
+    frames: dict[str, Array] = {name: np.full((len(time), width), np.nan) for name, width in _WIDTHS.items()}
     for name, values in {"time": time, **known}.items():
         frames[name][:] = values.reshape(len(time), _WIDTHS[name])
     return frames
