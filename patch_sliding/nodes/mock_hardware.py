@@ -62,8 +62,12 @@ class MockHardware(BaseNode):
     def stop(self) -> None:
         self._motive.close()
 
+    def stamp(self) -> float:
+        """For the headers of what it publishes. Override it to act as a driver with a wrong clock."""
+        return ros_time(self)
+
     def _step(self) -> None:
-        now, stamp = time.monotonic(), ros_time(self)
+        now, stamp = time.monotonic(), self.stamp()
         elapsed, self._stepped = max(now - self._stepped, 0.0), now
         span = min(elapsed, _LONGEST_CATCH_UP)
         self._dropped += elapsed - span
@@ -96,7 +100,7 @@ class MockHardware(BaseNode):
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:
-            self._wrenches.publish(contents.wrench(ros_time(self), wrench.tolist(), contents.SENSOR_FRAME))
+            self._wrenches.publish(contents.wrench(self.stamp(), wrench.tolist(), contents.SENSOR_FRAME))
 
     def _hear_command(self, message: Any) -> None:
         kind = self.settings.command_type

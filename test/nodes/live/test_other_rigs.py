@@ -1,6 +1,7 @@
 """Other arms, other drivers, and faults of the mock, each through all five nodes."""
 
 import math
+import time
 
 import pytest
 
@@ -9,6 +10,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from sensor_msgs.msg import JointState
 
 from patch_sliding.msg import ControllerState
+from patch_sliding.nodes.messages import newest, seconds
 from patch_sliding.nodes.node_set import mock_nodes
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
@@ -22,12 +24,19 @@ def arrives(lab):
     return distance < 0.001 and angle < math.radians(0.5)
 
 
+def has_useless_stamps(lab, type_name, topic):
+    heard = lab.more(lab.listen(type_name, topic, newest()), 5)
+    return all(abs(seconds(message.header.stamp) - time.time()) > 1000 for message in heard)
+
+
 def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_useless_stamps(open_lab):
     arm = {"command_type": "servo", "flange_pose_topic": "flange_pose", "reach": [0.42, 0.75], "base_frame": "root"}
     cameras = {"server_address": "", "source_topic": "mocap", "up_axis": "z"}
     with open_lab(programs=ODD, **arm, **cameras) as lab:
         assert arrives(lab)
         assert lab.twists[-1].header.frame_id == "root"
+        assert has_useless_stamps(lab, "geometry_msgs/PoseStamped", "flange_pose")
+        assert has_useless_stamps(lab, "geometry_msgs/WrenchStamped", "force_torque_sensor_broadcaster/wrench")
 
 
 def test_a_base_frame_arm_on_another_mounting_arrives_after_a_brief_loss_of_tracking(open_lab):
@@ -44,6 +53,7 @@ def test_a_fault_stops_the_slide_by_name_whatever_the_stamps_say(open_lab, kind)
         assert not result.success and result.reason.startswith(kind)
         assert lab.stays_still() and lab.states[-1].phase == ControllerState.FAULT
         assert 0 < lab.truths[-1].peak_force < 1.25 * 15
+        assert has_useless_stamps(lab, "sensor_msgs/JointState", "lbr/joint_states")
 
 
 def test_the_mock_does_not_run_beside_another_arm(probe):
