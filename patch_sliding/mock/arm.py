@@ -1,48 +1,132 @@
-"""An iiwa7 under lbr_fri_ros2_stack's twist controller, with that controller's quirks."""
+"""An iiwa7 that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist controller."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..hardware import iiwa
 from ..mechanics.arrays import Array
+from ..scenario.flaws import ArmFlaws
 
 HOLD_TIME = 0.2  #: s for which the last twist goes on after silence
-_LAG = 0.03  # s, of the driver's filter
-_LOSS_BY_AXIS = np.array([0.0, 0.25, 0.5, 0.1, 0.1, 0.2])  # extra, when the arm delivers little
-_LEAK = 0.05  # of the motion along the base's x, into z
+
+_SERVO_LAG = 0.03  # s
+_LOSS_BY_AXIS = np.array([0.0, 0.25, 0.5, 0.1, 0.1, 0.2])  # extra, when the servo delivers little
+_LEAK = 0.05  # of the servo's motion along the base's x, into z
+
+_CYCLE = 0.01  # s, of the lbr driver
+_FILTER_SHARE = 1 - math.exp(-_CYCLE / 0.04)
+_JOINT_LAG = 0.02  # s by which the joints follow the driver's command; assumed
 
 
-class Arm:
-    """Delivers `gain` of the commanded twist along the base's x, and less along the other axes."""
+class MockArm(ABC):
+    """`joints` and `flange` are the truth. `reported_joints` are what the driver publishes."""
 
-    def __init__(self, joints: ArrayLike, gain: float) -> None:
-        self.joints = np.array(joints, dtype=float)
-        self.flange, self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)
-        self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
-        self._delivery[2, 0] = _LEAK * gain
-        self._twist: Array = np.zeros(6)
-        self._in_flange, self._age = True, 0.0
-        self._velocity = np.zeros(6)
-        self._damping = 1e-6 * np.eye(6)
+    reports_commands = False  #: its joint states are computed, not measured, so they have no noise
+
+    def __init__(self, joints: ArrayLike, dead_time: float) -> None:
+        self.joints = self.reported_joints = np.array(joints, dtype=float)
+        self.flange = iiwa.flange_pose(self.joints)
+        self._dead_time, self._time = dead_time, 0.0
+        self._commands: deque[tuple[float, Array, bool]] = deque([(0.0, np.zeros(6), True)])
 
     def command(self, twist: ArrayLike, in_flange: bool = True) -> None:
         """Take a twist about the flange's origin, in its own axes or the base's."""
         twist = np.array(twist, dtype=float)
         if not np.isfinite(twist).all():
             raise ValueError(f"the arm was sent {twist.tolist()}, which the real driver would pass on to the joints")
-        self._twist, self._in_flange, self._age = twist, in_flange, 0.0
+        self._commands.append((self._time + self._dead_time, twist, in_flange))
 
     def step(self, dt: float, obeys: bool = True) -> None:
         """Move for `dt`, within the joints' ranges and speeds."""
-        wanted = self._twist if obeys and self._age < HOLD_TIME - 1e-9 else np.zeros(6)
-        self._age += dt
-        if self._in_flange:
-            wanted = (wanted.reshape(2, 3) @ self.flange[:3, :3].T).ravel()
-        self._velocity += (self._delivery @ wanted - self._velocity) * (dt / (_LAG + dt))
+        commands, now = self._commands, self._time + 1e-9
+        while len(commands) > 1 and commands[1][0] <= now:
+            commands.popleft()
+        due, twist, in_flange = commands[0]
+        self._time += dt
+        self._move(twist if obeys and now - due < HOLD_TIME else np.zeros(6), in_flange, dt)
+
+    @abstractmethod
+    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
+        """Follow the twist for `dt`."""
+
+
+class ServoArm(MockArm):
+    """Delivers `gain` of the commanded twist along the base's x, and less along the other axes."""
+
+    def __init__(self, joints: ArrayLike, gain: float, dead_time: float = 0.0) -> None:
+        super().__init__(joints, dead_time)
+        self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)[1]
+        self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
+        self._delivery[2, 0] = _LEAK * gain
+        self._velocity = np.zeros(6)
+        self._damping = 1e-6 * np.eye(6)
+
+    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
+        wanted = _in_base(twist, self.flange) if in_flange else twist
+        self._velocity += (self._delivery @ wanted - self._velocity) * (dt / (_SERVO_LAG + dt))
         if self._velocity @ self._velocity < 1e-16:
             return
-        jacobian = self._jacobian
-        speeds = np.linalg.solve(jacobian @ jacobian.T + self._damping, self._velocity) @ jacobian
-        speeds /= max(1.0, (np.abs(speeds) / iiwa.SPEED_LIMITS).max())
-        self.joints = np.minimum(np.maximum(self.joints + speeds * dt, -iiwa.JOINT_LIMITS), iiwa.JOINT_LIMITS)
+        speeds = _joint_speeds(self._jacobian, self._velocity, self._damping)
+        self.joints = self.reported_joints = _moved(self.joints, speeds * dt, dt)
         self.flange, self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)
+
+
+class LbrArm(MockArm):
+    """The driver's cycle, with `open_loop` on: its state is its own earlier command, and the joints trail that unseen.
+
+    The command moves a share a = 1 - exp(-1/4) of the way to the state plus one cycle of the joint speeds. The state is
+    a cycle older than the command, so the arm delivers a / (1 + a), or 0.18, of a twist.
+    """
+
+    reports_commands = True
+
+    def __init__(self, joints: ArrayLike, flaws: ArmFlaws) -> None:
+        super().__init__(joints, flaws.dead_time)
+        self._clamps = np.repeat([flaws.max_linear_velocity, flaws.max_angular_velocity], 3)
+        self._damping = flaws.damping**2 * np.eye(6)
+        self._target = self._command = self.joints
+        self._until_cycle = _CYCLE / 2
+
+    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
+        self._until_cycle -= dt
+        while self._until_cycle < 0:
+            self._until_cycle += _CYCLE
+            self._cycle(np.minimum(np.maximum(twist, -self._clamps), self._clamps), in_flange)
+        behind = self.reported_joints - self.joints
+        if behind @ behind > 1e-22:
+            self.joints = self.joints + behind * (dt / (_JOINT_LAG + dt))
+            self.flange = iiwa.flange_pose(self.joints)
+
+    def _cycle(self, twist: Array, in_flange: bool) -> None:
+        state = self.reported_joints = self._command
+        step = _FILTER_SHARE * (self._target - state)
+        if step @ step > 1e-24:  # rounding ends the filter's approach
+            self._command = _moved(state, step, _CYCLE)
+        self._target = state
+        if twist.any():
+            flange, jacobian = iiwa.flange_pose_and_jacobian(state)
+            wanted = _in_base(twist, flange) if in_flange else twist
+            self._target = state + _CYCLE * _joint_speeds(jacobian, wanted, self._damping)
+
+
+def make_arm(joints: ArrayLike, flaws: ArmFlaws, gain: float) -> MockArm:
+    """The arm with the driver that `flaws` names. `gain` is for the servo."""
+    return LbrArm(joints, flaws) if flaws.driver == "lbr" else ServoArm(joints, gain, flaws.dead_time)
+
+
+def _in_base(twist: Array, flange: Array) -> Array:
+    return (twist.reshape(2, 3) @ flange[:3, :3].T).ravel()
+
+
+def _joint_speeds(jacobian: Array, twist: Array, damping: Array) -> Array:
+    """Jᵀ (J Jᵀ + λ² I)⁻¹ times the twist."""
+    return np.linalg.solve(jacobian @ jacobian.T + damping, twist) @ jacobian
+
+
+def _moved(joints: Array, step: Array, dt: float) -> Array:
+    excess = (np.abs(step) / iiwa.SPEED_LIMITS).max() / dt if dt else 0.0
+    return np.minimum(np.maximum(joints + step / max(1.0, excess), -iiwa.JOINT_LIMITS), iiwa.JOINT_LIMITS)

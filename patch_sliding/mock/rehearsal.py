@@ -21,7 +21,7 @@ class Run:
     """A slide on the mock rig: the controller's verdict, and the truth."""
 
     result: SlideResult
-    object_pose: Array
+    object_pose: Array  #: in the cameras' frame
     peak_force: float
     duration: float  #: simulated seconds
     toppled: bool
@@ -43,7 +43,7 @@ class Rehearsal:
         self.supervisor: Supervisor | None = None
         self.joints: Array | None = None  #: in the order of `rig.encoders.names`
         self.wrench: Array | None = None  #: in the sensor's frame
-        self.object_pose: Array | None = None  #: None while it is not tracked
+        self.object_pose: Array | None = None  #: None between the cameras' frames, and while it is not tracked
         self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
         self._observer, self._flange = observer, np.eye(4)
         self._joint_order = iiwa.joint_order(self.rig.encoders.names)
@@ -63,7 +63,7 @@ class Rehearsal:
         duration = rig.time - started
         for _ in range(_COAST_STEPS):
             self.step()
-        x, y, angle = rig.world.object_pose
+        x, y, angle = rig.object_pose
         return Run(
             result, np.array([x, y, math.remainder(angle, math.tau)]), rig.peak_force, duration, rig.world.toppled
         )

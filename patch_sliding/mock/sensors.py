@@ -5,15 +5,21 @@ from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
+from transforms3d.axangles import axangle2mat
 
 from ..hardware import SensorMounting, iiwa
+from ..mechanics import compose
 from ..mechanics.arrays import Array
+from ..scenario.flaws import CameraFlaws, SensorFlaws
+from .arm import MockArm
 
 Faults = Mapping[str, float]
 
 WRENCH_DELAY, WRENCH_DRIFT = 0.5, 0.5  #: s and N/s, of those faults
 POSE_JUMP = np.array([0.03, -0.02, 0.2])
-_WRENCH_NOISE = np.array([0.02, 0.02, 0.04, 0.001, 0.001, 0.001])
+_NOISE_BY_AXIS = np.array([0.5, 0.5, 1.0, 0.025, 0.025, 0.025])
+_FULL_SCALE = np.array([1.0, 1.0, 1.0, 0.05, 0.05, 0.05])
+_STEP_RATE = 100.0  # Hz
 _WRENCH_OFFSET = np.array([3.0, 3.0, 4.0, 0.1, 0.1, 0.1])
 _WARMING = 0.001  # N/s: a healthy sensor's offset wanders too
 _ENCODER_NOISE, _LEAST_POSE_NOISE, _MARKER_SPREAD = 3e-7, 1e-6, 0.1
@@ -37,17 +43,22 @@ class _Delay:
 class ForceSensor:
     """An ATI Gamma, with noise and an offset of a few newtons."""
 
-    def __init__(self, mounting: SensorMounting, random: np.random.Generator) -> None:
-        self._mounting, self._random = mounting, random
+    def __init__(self, mounting: SensorMounting, flaws: SensorFlaws, random: np.random.Generator) -> None:
+        self._mounting, self._flaws, self._random = mounting, flaws, random
         self._offset = random.uniform(-1, 1, 6) * _WRENCH_OFFSET
         self._drift = np.array([0, 0, random.choice([-1.0, 1.0]), 0, 0, 0])
+        self._response = _response(flaws, random)
         self._delayed, self._now = _Delay(WRENCH_DELAY), self._offset
+        self._noise = flaws.noise * _NOISE_BY_AXIS
         self._last: Array | None = None
+        self._stuck_at: Array | None = None
 
-    def feel(self, time: float, wrench_on_hand: Array) -> None:
+    def feel(self, time: float, wrench_on_hand: Array, moving: bool) -> None:
         """Take in the true wrench."""
-        self._now = self._mounting.to_sensor(wrench_on_hand) + self._offset + self._drift * (_WARMING * time)
+        load = self._response @ self._mounting.to_sensor(wrench_on_hand)
+        self._now = load + self._offset + self._drift * (_WARMING * time)
         self._delayed.record(time, self._now)
+        self._noise = self._flaws.noise * (1 + self._flaws.moving_noise if moving else 1) * _NOISE_BY_AXIS
 
     def read(self, faults: Faults) -> Array | None:
         """One sample in the sensor's frame, or None when it is silent."""
@@ -55,13 +66,27 @@ class ForceSensor:
             return None
         if "wrench_nan" in faults:
             return np.full(6, np.nan)
+        if self._stuck_at is None or "wrench_stuck" not in faults:
+            self._stuck_at = self._now
         if self._last is None or "wrench_frozen" not in faults:
-            reading = self._delayed.oldest if "wrench_delayed" in faults else self._now
-            reading = reading + _WRENCH_NOISE * self._random.standard_normal(6)
+            reading = self._delayed.oldest if "wrench_delayed" in faults else self._stuck_at
+            reading = reading + self._noise * self._random.standard_normal(6)
             if "wrench_drift" in faults:
                 reading += self._drift * WRENCH_DRIFT * faults["wrench_drift"]
+            if self._flaws.resolution:
+                steps = self._flaws.resolution * _NOISE_BY_AXIS
+                reading = np.round(reading / steps) * steps
             self._last = -reading if "wrench_inverted" in faults else reading
         return self._last
+
+
+def _response(flaws: SensorFlaws, random: np.random.Generator) -> Array:
+    """The map from the load to the reading, with a misalignment about a random axis and crosstalk of random signs."""
+    if not (flaws.misalignment or flaws.crosstalk):
+        return np.eye(6)
+    turn = axangle2mat(random.standard_normal(3), flaws.misalignment)
+    crosstalk = flaws.crosstalk * random.uniform(-1, 1, (6, 6)) * (1 - np.eye(6))
+    return (np.eye(6) + crosstalk * np.outer(_FULL_SCALE, 1 / _FULL_SCALE)) @ np.kron(np.eye(2), turn)
 
 
 class Encoders:
@@ -73,29 +98,44 @@ class Encoders:
         self.velocities = [math.nan] * 7
         self._last: Array | None = None
 
-    def read(self, joints: Array, faults: Faults) -> Array | None:
+    def read(self, arm: MockArm, faults: Faults) -> Array | None:
         """The angles in the order of `names`, or None when the driver is silent."""
         if self._last is None or "joints_frozen" not in faults:
-            self._last = joints[self._order] + _ENCODER_NOISE * self._random.standard_normal(7)
+            self._last = arm.reported_joints[self._order]
+            if not arm.reports_commands:
+                self._last += _ENCODER_NOISE * self._random.standard_normal(7)
         return None if "joints_silent" in faults else self._last
 
 
 class Cameras:
-    """Motion capture. `noise` is the standard deviation of each coordinate, and of the angle over 10 cm."""
+    """Motion capture, or a camera and tags. `noise` is the standard deviation of each coordinate."""
 
-    def __init__(self, noise: float, delay: float, random: np.random.Generator) -> None:
-        self._noise = max(noise, _LEAST_POSE_NOISE) * np.array([1, 1, 1 / _MARKER_SPREAD])
-        self._random, self._delayed = random, _Delay(delay)
+    def __init__(self, noise: float, delay: float, flaws: CameraFlaws, random: np.random.Generator) -> None:
+        noise = max(noise, _LEAST_POSE_NOISE)
+        self._noise = np.array(
+            [noise, noise, noise / _MARKER_SPREAD if flaws.angle_noise is None else flaws.angle_noise]
+        )
+        self._flaws, self._random, self._delayed = flaws, random, _Delay(delay)
         self._last: Array | None = None
+        self._due = 0.0
+        self.has_frame = True  #: a frame is due at this step
+
+    def in_own_frame(self, object_pose: Array) -> Array:
+        """What the cameras would report of this true pose, but for their noise and delay."""
+        return compose(compose(self._flaws.offset, object_pose), self._flaws.markers)
 
     def watch(self, time: float, object_pose: Array) -> None:
         """Take in the true pose."""
         self._delayed.record(time, object_pose)
+        self.has_frame = self._flaws.rate >= _STEP_RATE or time >= self._due - 1e-9
+        if self.has_frame:
+            self._due = max(self._due + 1 / self._flaws.rate, time)
 
     def read(self, faults: Faults) -> tuple[Array, bool]:
-        """The pose as it was `delay` ago, and whether the body is tracked. A lost body keeps its last pose."""
-        if self._last is None or "pose_lost" not in faults:
-            self._last = self._delayed.oldest + self._noise * self._random.standard_normal(3)
+        """The pose as it was `delay` ago, and whether it is a new sighting. A lost body keeps its last pose."""
+        sighted = self.has_frame and "pose_lost" not in faults
+        if self._last is None or sighted:
+            self._last = self.in_own_frame(self._delayed.oldest) + self._noise * self._random.standard_normal(3)
             if "pose_jump" in faults:
                 self._last += POSE_JUMP
-        return self._last, "pose_lost" not in faults
+        return self._last, sighted

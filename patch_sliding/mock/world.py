@@ -1,25 +1,24 @@
-"""The object on its table, under a springy finger: the distributed model with the true parameters."""
+"""The object on its table, under a springy finger, with the true parameters."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ..control import HandState
-from ..mechanics import DistributedModel, Mode, compose, exp_twist, log_pose, relative_pose
+from ..mechanics import Mode, compose, exp_twist, log_pose, relative_pose
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
-
-_IMMOVABLE = 1e4  # times the table's friction
+from ..scenario.flaws import TableFlaws
+from .friction import make_friction
+from .rubber import Rubber
 
 
 class World:
-    """The finger is a spring along its axis and rigid across it. Only the object's top and the table stop it."""
+    """Only the object's top and the table stop the finger. A slope changes only their height."""
 
     def __init__(self, truth: Scenario, hand: HandState) -> None:
-        self._truth, slider = truth, truth.slider
-        self._model = DistributedModel(slider, truth.finger)
-        self._blocked_model = DistributedModel(replace(slider, friction=_IMMOVABLE * slider.friction), truth.finger)
+        self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
+        self._rubber, self._friction = Rubber(truth.stiffness, truth.mock.finger_flaws), make_friction(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self.force = 0.0
@@ -27,23 +26,28 @@ class World:
         self.mode: Mode | None = None  #: None without contact
         self.toppled = False  #: the centre of pressure has left the table at some time
 
-    def step(self, hand: HandState, blocked: bool = False, missing: bool = False) -> None:
+    def step(self, hand: HandState, blocked: bool = False, missing: bool = False, dt: float = 0.01) -> None:
         """Let the object answer the hand's move to `hand`."""
         truth, before = self._truth, self._hand_pose
         heading = before[2] + math.remainder(hand.heading - before[2], math.tau)
         self._hand_pose = np.array([hand.x, hand.y, heading])
-        hand_in_object = relative_pose(self.object_pose, before)
-        on_object = hand.z < truth.height and not missing and truth.slider.shape.clearance(hand_in_object[:2]) >= 0
-        self.force = truth.stiffness * max((truth.height if on_object else 0.0) - hand.z, 0.0)
+        over_table = hand.z - self._slope[0] * hand.x - self._slope[1] * hand.y
+        on_object = over_table < truth.height and not missing and self._is_over_object(before)
+        self.force = self._rubber.force((truth.height if on_object else 0.0) - over_table, dt)
         fx = fy = torque = 0.0
         self.mode = None
         if on_object and self.force > 1e-6:
             shift = log_pose(relative_pose(before, self._hand_pose))
-            motion = (self._blocked_model if blocked else self._model).motion(hand_in_object, shift, self.force)
-            self.object_pose = compose(self.object_pose, exp_twist(motion.object_twist))
-            self.mode, (fx, fy, torque) = Mode(int(motion.mode)), motion.hand_wrench.tolist()
+            answer = self._friction.answer(self.object_pose, before, shift, self.force, dt, blocked)
+            self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))
+            self.mode, (fx, fy, torque) = answer.mode, answer.wrench
             self.toppled |= not self._is_supported(hand)
+        else:
+            self._friction.release()
         self.wrench = np.array([fx, fy, self.force, 0.0, 0.0, torque])
+
+    def _is_over_object(self, hand_pose: Array) -> bool:
+        return bool(self._truth.slider.shape.clearance(relative_pose(self.object_pose, hand_pose)[:2]) >= 0)
 
     def _is_supported(self, hand: HandState) -> bool:
         table, slider = self._truth.table, self._truth.slider

@@ -74,8 +74,9 @@ class MockHardware(BaseNode):
         steps = max(round(span / PERIOD), 1)
         for _ in range(steps):
             self._rig.step(span / steps)
+            if self._rig.cameras.has_frame:
+                self._send_frame()
         self._send_arm_state(stamp)
-        self._send_frame()
         if now - self._told > topics.REPORT_PERIOD - PERIOD / 2:
             self._told = now
             self._truths.publish(contents.truth(stamp, self._rig))
@@ -94,9 +95,7 @@ class MockHardware(BaseNode):
         pose, tracked = self._rig.read_object()
         x, y, angle = pose.tolist()
         self._motive.poll()
-        self._motive.send(
-            (x, y, self._scenario.height), quaternion_from_yaw(angle), tracked, self._scenario.mock.pose_delay
-        )
+        self._motive.send((x, y, self._scenario.height), quaternion_from_yaw(angle), tracked, self._rig.mock.pose_delay)
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..mechanics import Finger, Model, Slider, make_model
 from .errors import ScenarioError
+from .flaws import FingerFlaws, ObjectFlaws
+from .ordinary import TOLD_HEIGHT, draw_rig
 
 Pair = tuple[float, float]
 Triple = tuple[float, float, float]
 
 MODELS = ("ellipsoid", "distributed")
+RIGS = ("ideal", "ordinary", "ordinary_tags")
 SIDES = ("+x", "-x", "+y", "-y")
 FAULT_KINDS = (
     "wrench_silent",
@@ -29,6 +32,7 @@ FAULT_KINDS = (
     "arm_ignores",
     "object_blocked",
     "object_missing",
+    "wrench_stuck",
 )
 
 
@@ -104,7 +108,11 @@ class Fault:
 
 @dataclass(frozen=True)
 class Mock:
-    """The mock rig. `object` and `finger` hold the true values where they differ from the scenario's."""
+    """The mock rig. `object` and `finger` hold the true values where they differ from the scenario's.
+
+    They and the other mappings also hold flaws, by the names of the fields in `flaws`. An ordinary `rig` draws all that
+    is not named from the seed.
+    """
 
     object: Mapping[str, Any] = field(default_factory=dict)
     finger: Mapping[str, Any] = field(default_factory=dict)
@@ -113,6 +121,25 @@ class Mock:
     pose_delay: float = 0.02
     seed: int = 0
     faults: tuple[Fault, ...] = ()
+    rig: str = "ideal"
+    table: Mapping[str, Any] = field(default_factory=dict)
+    cameras: Mapping[str, Any] = field(default_factory=dict)
+    sensor: Mapping[str, Any] = field(default_factory=dict)
+    arm: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def object_flaws(self) -> ObjectFlaws:
+        """Those among the keys of `object`."""
+        return ObjectFlaws(**_keys_of(ObjectFlaws, self.object))
+
+    @property
+    def finger_flaws(self) -> FingerFlaws:
+        """Those among the keys of `finger`."""
+        return FingerFlaws(**_keys_of(FingerFlaws, self.finger))
+
+
+def _keys_of(kind: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {entry.name: keys[entry.name] for entry in fields(kind) if entry.name in keys}
 
 
 @dataclass(frozen=True)
@@ -123,7 +150,7 @@ class Scenario:
     object_section: Slider | None = None
     finger_section: Finger | None = None
     height: float = 0.02  #: of the object's top over the table
-    stiffness: float = 2000.0  #: of the finger, in N/m
+    stiffness: float = 2000.0  #: of the finger, in N/m: the greatest force over its depth, within a factor of two
     force_range: Pair = (1.0, 15.0)
     friction_uncertainty: float = 0.3  #: each friction may be wrong by this share
     table: Table = Table()
@@ -134,6 +161,7 @@ class Scenario:
     control: Control = Control()
     mock: Mock = field(default_factory=Mock)
     source: str = field(default="scenario", compare=False)
+    height_tolerance: float = TOLD_HEIGHT  #: by how much `height` may be wrong, either way
 
     @property
     def slider(self) -> Slider:
@@ -166,15 +194,16 @@ class Scenario:
         return replace(self, object_section=slider or self.object_section, finger_section=finger or self.finger_section)
 
     def truth(self) -> Scenario:
-        """The world as the mock rig simulates it."""
-        on_object, on_finger = dict(self.mock.object), dict(self.mock.finger)
+        """The world as the mock rig simulates it. Its `mock` section names every flaw, also those that were drawn."""
+        mock = self.mock if self.mock.rig == "ideal" else draw_rig(self)
         return replace(
             self,
             model="distributed",
-            height=on_object.pop("height", self.height),
-            stiffness=on_finger.pop("stiffness", self.stiffness),
-            object_section=replace(self.slider, **on_object),
-            finger_section=replace(self.finger, **on_finger),
+            height=mock.object.get("height", self.height),
+            stiffness=mock.finger.get("stiffness", self.stiffness),
+            object_section=replace(self.slider, **_keys_of(Slider, mock.object)),
+            finger_section=replace(self.finger, **_keys_of(Finger, mock.finger)),
+            mock=mock,
         )
 
     def as_told(self) -> Scenario:

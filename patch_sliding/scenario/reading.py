@@ -83,9 +83,67 @@ _fault = section(
     lambda **keys: d.Fault(duration=keys.pop("for", math.inf), **keys),
     ("kind", "at"),
 )
+_small_pose = row(x=quantity("length", -0.1, 0.1), y=quantity("length", -0.1, 0.1), theta=quantity("angle", -0.2, 0.2))
+_slope = quantity("angle", -0.1, 0.1)
+_MOCK = {
+    "rig": choice(d.RIGS),
+    "object": section({**_OBJECT, "corner_load": quantity("share", 0, 1), "friction_at_top": flag}),
+    "finger": section(
+        {
+            **_FINGER,
+            "exponent": quantity("number", 1, 3),
+            "hysteresis": quantity("share", 0, 0.5),
+            "relaxation": quantity("share", 0, 0.5),
+            "side_stiffness": quantity("stiffness", 100, 1e7),
+            "torsion_stiffness": quantity("torsion stiffness", 0.01, 1e4),
+            "patch_exponent": quantity("number", 0, 0.5),
+            "friction_exponent": quantity("number", -0.5, 0),
+        }
+    ),
+    "table": section(
+        {
+            "slope": row(x=_slope, y=_slope),
+            "friction_variation": quantity("share", 0, 0.9),
+            "stiction": quantity("share", 0, 1),
+        }
+    ),
+    "cameras": section(
+        {
+            "offset": _small_pose,
+            "markers": _small_pose,
+            "rate": quantity("frequency", 1, 1000),
+            "angle_noise": quantity("angle", 0, 0.1),
+        }
+    ),
+    "sensor": section(
+        {
+            "noise": quantity("force", 0.001, 1),
+            "moving_noise": quantity("share", 0, 10),
+            "crosstalk": quantity("share", 0, 0.2),
+            "misalignment": quantity("angle", 0, 0.5),
+            "resolution": quantity("force", 0, 1),
+        }
+    ),
+    "arm": section(
+        {
+            "driver": choice(("servo", "lbr")),
+            "dead_time": quantity("time", 0, 0.5),
+            "damping": quantity("number", 0.001, 1),
+            "max_linear_velocity": positive("speed"),
+            "max_angular_velocity": positive("turn rate"),
+        }
+    ),
+    "arm_gain": positive("share", 1),
+    "pose_noise": quantity("length", 0, 0.01),
+    "pose_delay": quantity("time", 0, 1),
+    "seed": whole(0, 2**53),
+    "faults": many(_fault, 0, 100),
+}
 _SCENARIO = {
     "model": choice(d.MODELS),
-    "object": section(_OBJECT, needs=("shape", "mass", "friction")),
+    "object": section(
+        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05)}, needs=("shape", "mass", "friction")
+    ),
     "finger": section({**_FINGER, "force_range": interval(positive("force", 1000))}, needs=("patch", "friction")),
     "friction_uncertainty": quantity("share", 0, 0.9),
     "table": section({"x": interval(_coordinate), "y": interval(_coordinate)}, d.Table),
@@ -104,24 +162,13 @@ _SCENARIO = {
         },
         d.Control,
     ),
-    "mock": section(
-        {
-            "object": section(_OBJECT),
-            "finger": section(_FINGER),
-            "arm_gain": positive("share", 1),
-            "pose_noise": quantity("length", 0, 0.01),
-            "pose_delay": quantity("time", 0, 1),
-            "seed": whole(0, 2**53),
-            "faults": many(_fault, 0, 100),
-        },
-        d.Mock,
-    ),
+    "mock": section(_MOCK, d.Mock),
 }
 
 
 def _scenario(**keys: Any) -> d.Scenario:
     for name, field, build, own in (
-        ("object", "object_section", Slider, ("height",)),
+        ("object", "object_section", Slider, ("height", "height_tolerance")),
         ("finger", "finger_section", Finger, ("stiffness", "force_range")),
     ):
         if (body := keys.pop(name, None)) is not None:

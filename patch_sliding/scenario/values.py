@@ -25,6 +25,8 @@ UNITS: dict[str, dict[str, float]] = {
     "speed": {f"{unit}/s": scale for unit, scale in _LENGTHS.items()},
     "turn rate": {f"{unit}/s": scale for unit, scale in _ANGLES.items()},
     "stiffness": {f"N/{unit}": 1 / scale for unit, scale in _LENGTHS.items()},
+    "torsion stiffness": {f"{torque}/{unit}": 1 / scale for unit, scale in _ANGLES.items() for torque in ("N m", "Nm")},
+    "frequency": {"Hz": 1.0},
     "force per angle": {f"N/{unit}": 1 / scale for unit, scale in _ANGLES.items()},
 }
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)?")

@@ -29,7 +29,7 @@ def dump_scenario(scenario: Scenario) -> str:
     entries = _entries(scenario)
     document: dict[str, Any] = {"model": scenario.model}
     if scenario.object_section:
-        document["object"] = _entries(scenario.slider) | _take(entries, "height")
+        document["object"] = _entries(scenario.slider) | _take(entries, "height", "height_tolerance")
     if scenario.finger_section:
         document["finger"] = (
             _entries(scenario.finger) | {"force_range": scenario.force_range} | _take(entries, "stiffness")

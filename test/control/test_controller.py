@@ -7,7 +7,7 @@ import pytest
 from patch_sliding.control import Limits, Order, Phase, Sliding
 from patch_sliding.hardware import iiwa
 from patch_sliding.mock import Rehearsal
-from patch_sliding.mock.arm import Arm
+from patch_sliding.mock.arm import ServoArm
 from patch_sliding.planning import plan_slide
 
 GOAL = (0.04, 0.0, 0.1)
@@ -146,7 +146,7 @@ def test_an_arm_that_takes_the_twist_in_another_frame_is_stopped(book, in_contac
 
 def test_an_arm_that_sinks_when_told_to_lift_is_stopped_at_the_object(book):
     rehearsal = Rehearsal(book(), observer=lambda run: run.rig.arm.command(-run.twist))
-    rehearsal.rig.arm = Arm(iiwa.flange_down(rehearsal.mounting.flange_position([0, 0, 0.022])), 1.0)
+    rehearsal.rig.arm = ServoArm(iiwa.flange_down(rehearsal.mounting.flange_position([0, 0, 0.022])), 1.0)
     run = rehearsal.slide(GOAL)
     assert run.result.reason.startswith("arm_astray: ")
     assert run.peak_force < 10
@@ -154,7 +154,7 @@ def test_an_arm_that_sinks_when_told_to_lift_is_stopped_at_the_object(book):
 
 def test_a_finger_that_does_not_face_down_is_not_moved(book):
     rehearsal, joints = Rehearsal(book()), np.radians([0, 30, 0, -90, 0, 20, 0])
-    rehearsal.rig.arm = Arm(joints, 1.0)
+    rehearsal.rig.arm = ServoArm(joints, 1.0)
     assert rehearsal.slide(GOAL).result.reason.startswith("arm_tilted: ")
     assert rehearsal.rig.arm.flange == pytest.approx(iiwa.flange_pose(joints))
 

@@ -223,5 +223,5 @@ def keep_truth(before: Scenario, after: Scenario) -> Scenario:
     for name, true, told in (("object", truth.slider, after.slider), ("finger", truth.finger, after.finger)):
         changed = [field.name for field in fields(true) if getattr(true, field.name) != getattr(told, field.name)]
         values = {key: tuple(truth.slider.center) if key == "center_of_mass" else getattr(true, key) for key in changed}
-        pinned[name] = {**getattr(before.mock, name), **values}
-    return replace(after, mock=replace(before.mock, object=pinned["object"], finger=pinned["finger"]))
+        pinned[name] = {**getattr(truth.mock, name), **values}
+    return replace(after, mock=replace(truth.mock, object=pinned["object"], finger=pinned["finger"]))

@@ -64,7 +64,7 @@ def joint_state(stamp: float, rig: Rig, angles: Sequence[float]) -> Content:
 
 def truth(stamp: float, rig: Rig) -> Content:
     world = rig.world
-    x, y, angle = world.object_pose.tolist()
+    x, y, angle = rig.object_pose.tolist()
     return {
         "header": header(stamp),
         "object_pose": planar_pose((x, y, math.remainder(angle, math.tau))),

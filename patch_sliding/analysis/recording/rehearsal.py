@@ -45,7 +45,7 @@ class RehearsalRecorder:
                 self._write(topics.HAND_WRENCH, tared)
         if rehearsal.object_pose is not None:
             x, y, angle = rehearsal.object_pose.tolist()
-            exposed = stamp - self._scenario.mock.pose_delay
+            exposed = stamp - rehearsal.rig.mock.pose_delay
             self._write(topics.OBJECT_POSE, contents.level_pose(exposed, x, y, self._scenario.height, angle))
         self._write(topics.COMMAND, contents.twist(rehearsal.twist.tolist()))
 

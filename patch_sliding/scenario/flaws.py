@@ -1,0 +1,69 @@
+"""How a mock rig falls short of the ideal one. Each default is the ideal, and each field is a key under ``mock``."""
+
+import math
+from dataclasses import dataclass
+
+RATED_FORCE = 15.0  #: N at which a finger that is no linear spring has its stiffness and its patch
+RATED_FRICTION_FORCE = 5.0  #: N at which it has its friction
+
+
+@dataclass(frozen=True)
+class FingerFlaws:
+    """A rubber finger. Forces are normal forces."""
+
+    exponent: float = 1.0  #: force ∝ depth^exponent
+    hysteresis: float = 0.0  #: share of the force by which unloading lies below loading
+    relaxation: float = 0.0  #: share of the force that fades at a constant depth
+    side_stiffness: float = math.inf  #: N/m
+    torsion_stiffness: float = math.inf  #: N m/rad
+    patch_exponent: float = 0.0  #: the patch's radius ∝ force^patch_exponent
+    friction_exponent: float = 0.0  #: friction ∝ force^friction_exponent
+
+
+@dataclass(frozen=True)
+class ObjectFlaws:
+    """How the object bears on the table."""
+
+    corner_load: float = 0.0  #: share of the bearing that is on its corners
+    friction_at_top: bool = False  #: the finger's pull acts at the top, which shifts the table's pressure forward
+
+
+@dataclass(frozen=True)
+class TableFlaws:
+    """The table top."""
+
+    slope: tuple[float, float] = (0.0, 0.0)  #: rad by which it rises along its x and y, against the arm's level
+    friction_variation: float = 0.0  #: share by which the friction rises and falls, over 25 cm from one to the other
+    stiction: float = 0.0  #: share by which the friction is higher at rest
+
+
+@dataclass(frozen=True)
+class CameraFlaws:
+    """The cameras report ``offset ∘ true pose ∘ markers``."""
+
+    offset: tuple[float, float, float] = (0.0, 0.0, 0.0)  #: the table's frame in the cameras'
+    markers: tuple[float, float, float] = (0.0, 0.0, 0.0)  #: the markers' frame in the object's
+    rate: float = 100.0  #: Hz; the mock's own step limits it to 100
+    angle_noise: float | None = None  #: rad; None is `pose_noise` over 10 cm
+
+
+@dataclass(frozen=True)
+class SensorFlaws:
+    """The force sensor."""
+
+    noise: float = 0.04  #: N in Fz; half of that in Fx and Fy, and that times 25 mm in the torques
+    moving_noise: float = 0.0  #: share by which the noise grows while the arm moves
+    crosstalk: float = 0.0  #: share of each axis's load that another reads; a torque counts as a force at 5 cm
+    misalignment: float = 0.0  #: rad by which its axes are turned from where they are said to be
+    resolution: float = 0.0  #: N, of a step in Fz; half of that in Fx and Fy
+
+
+@dataclass(frozen=True)
+class ArmFlaws:
+    """The arm's driver: a plain velocity `servo`, or the twist controller of `lbr`_fri_ros2_stack."""
+
+    driver: str = "servo"
+    dead_time: float = 0.0  #: s, besides the driver's own
+    damping: float = 0.02  #: of the `lbr` driver's inverse Jacobian
+    max_linear_velocity: float = math.inf  #: m/s; the `lbr` driver clamps each component of the twist
+    max_angular_velocity: float = math.inf  #: rad/s

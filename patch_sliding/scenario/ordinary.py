@@ -1,0 +1,129 @@
+"""Drawing a whole ordinary rig from a seed: the one that a lab has when it follows the manual and measures nothing."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..mechanics import DiscPatch
+from .flaws import RATED_FORCE
+
+if TYPE_CHECKING:
+    from .description import Mock, Scenario
+
+Range = tuple[float, float]
+Keys = dict[str, Any]
+
+STIFFNESS = (RATED_FORCE / 0.008, RATED_FORCE / 0.002)  #: N/m
+PATCH_RADIUS = (0.008, 0.016)  #: m
+FINGER_FRICTION = (0.8, 1.3)
+TABLE_FRICTION = (0.1, 0.3)
+
+# What the user writes, over the truth.
+TOLD_STIFFNESS = TOLD_PATCH = (0.5, 2.0)
+TOLD_MASS = (0.75, 1.25)
+TOLD_FRICTION = (0.7, 1.3)
+TOLD_HEIGHT = 0.003  #: m, either way
+
+_STREAM = 10  # keeps these draws apart from the sensors' noise, which has the same seed
+
+
+def draw_rig(scenario: Scenario) -> Mock:
+    """The scenario's mock section with every flaw drawn, but for those that it names itself."""
+    named, random = scenario.mock, np.random.default_rng([scenario.mock.seed, _STREAM])
+    drawn = {
+        "object": _object(scenario, random),
+        "finger": _finger(scenario, random),
+        "table": _table(random),
+        "sensor": _sensor(random),
+        "arm": _arm(random),
+        "cameras": _cameras(random),
+    }
+    tracking = {"pose_noise": random.uniform(0.0001, 0.0002)}
+    if named.rig == "ordinary_tags":
+        tracking = {"pose_noise": 0.0007, "pose_delay": 0.08}
+        drawn["cameras"] |= {"rate": 30.0, "angle_noise": math.radians(0.4)}
+    default = type(named)()
+    if named.arm_gain != default.arm_gain:
+        drawn["arm"] = {}
+    changes: Keys = {key: value for key, value in tracking.items() if getattr(named, key) == getattr(default, key)}
+    changes |= {section: {**keys, **getattr(named, section)} for section, keys in drawn.items()}
+    return replace(named, rig="ideal", **changes)
+
+
+def _truth(told: float, error: Range, ordinary: Range, random: np.random.Generator) -> float:
+    """A value that the user could have written as `told`, and an ordinary one if any of those is."""
+    low, high = told / error[1], told / error[0]
+    if low <= ordinary[1] and high >= ordinary[0]:
+        low, high = max(low, ordinary[0]), min(high, ordinary[1])
+    return random.uniform(low, high)
+
+
+def _within(radius: float, random: np.random.Generator) -> tuple[float, float]:
+    size, direction = random.uniform(0, radius), random.uniform(0, math.tau)
+    return size * math.cos(direction), size * math.sin(direction)
+
+
+def _object(scenario: Scenario, random: np.random.Generator) -> Keys:
+    slider, height = scenario.slider, scenario.height
+    height_error = min(TOLD_HEIGHT, scenario.height_tolerance)
+    return {
+        "mass": slider.mass / random.uniform(*TOLD_MASS),
+        "friction": _truth(slider.friction, TOLD_FRICTION, TABLE_FRICTION, random),
+        "height": random.uniform(max(height - height_error, height / 2), height + height_error),
+        "corner_load": random.uniform(0, 1),
+        "friction_at_top": True,
+    }
+
+
+def _finger(scenario: Scenario, random: np.random.Generator) -> Keys:
+    finger, named = scenario.finger, scenario.mock.finger
+    stiffness = named.get("stiffness", _truth(scenario.stiffness, TOLD_STIFFNESS, STIFFNESS, random))
+    radius = _truth(float(finger.patch.outer_radius(RATED_FORCE)), TOLD_PATCH, PATCH_RADIUS, random)
+    patch = named.get("patch", DiscPatch(radius))
+    side_stiffness = stiffness * random.uniform(0.9, 1.1)
+    return {
+        "stiffness": stiffness,
+        "patch": patch,
+        "friction": _truth(finger.friction, TOLD_FRICTION, FINGER_FRICTION, random),
+        "exponent": random.uniform(1, 2),
+        "hysteresis": random.uniform(0, 0.1),
+        "relaxation": random.uniform(0, 0.1),
+        "side_stiffness": side_stiffness,
+        "torsion_stiffness": min(max(side_stiffness * float(patch.outer_radius(RATED_FORCE)) ** 2, 0.2), 1.0),
+        "patch_exponent": random.uniform(0, 1 / 3) if isinstance(patch, DiscPatch) else 0.0,
+        "friction_exponent": random.uniform(-0.3, 0),
+    }
+
+
+def _table(random: np.random.Generator) -> Keys:
+    return {
+        "slope": _within(math.radians(0.5), random),
+        "friction_variation": random.uniform(0, 0.15),
+        "stiction": random.uniform(0, 0.2),
+    }
+
+
+def _sensor(random: np.random.Generator) -> Keys:
+    return {
+        "noise": random.uniform(0.03, 0.1),
+        "moving_noise": random.uniform(0, 0.5),
+        "crosstalk": 0.01,
+        "misalignment": math.radians(2),
+        "resolution": 1 / 40,
+    }
+
+
+def _arm(random: np.random.Generator) -> Keys:
+    kind, dead_time = random.integers(3), random.uniform(0, 0.1)
+    return [{"driver": "lbr", "damping": 0.02}, {"driver": "lbr", "damping": 0.2}, {"dead_time": dead_time}][kind]
+
+
+def _cameras(random: np.random.Generator) -> Keys:
+    return {
+        "offset": (*_within(0.002, random), math.radians(random.uniform(-0.3, 0.3))),
+        "markers": (*_within(0.001, random), math.radians(random.uniform(-0.5, 0.5))),
+    }
