@@ -3,7 +3,7 @@
 from .controller import Controller
 from .force_law import ForceLaw
 from .limits import Limits
-from .state import Ending, HandState, Order, Phase, Sliding, Status
+from .state import Ending, HandState, Order, Phase, RigEstimate, Sliding, Status
 from .supervisor import SlideResult, Supervisor
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Limits",
     "Order",
     "Phase",
+    "RigEstimate",
     "SlideResult",
     "Sliding",
     "Status",

@@ -6,7 +6,7 @@ from ..planning import FrictionRange, Leg, Reach
 from ..planning.grips import LEAST_PATCH_MARGIN
 from ..planning.problem import Problem
 from ..scenario import Scenario
-from .estimation import Grip
+from .grip import Grip
 from .state import Ending
 
 _REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005

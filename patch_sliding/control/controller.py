@@ -1,62 +1,75 @@
 """The slide's state machine."""
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ..mechanics import compose, relative_pose
+from ..mechanics import relative_pose
 from ..mechanics.arrays import Array
-from ..planning import Leg, LegKind, Reach
+from ..planning import Leg, Reach
+from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
-from .bounds import Bounds
-from .estimation import FrictionEstimator, Grip
-from .followers import Drive, Pivot, follower
+from .arm_guard import FROZEN
+from .diagnosis import WATCH_TIME, diagnose
+from .estimation import FrictionEstimator
 from .inputs import Inputs
+from .knowledge import Knowledge
+from .landing import Landing
 from .limits import Limits
 from .orders import check_order
-from .press import WATCH_TIME, Press
-from .servo import FROZEN, Servo
-from .state import Ending, ForceTrip, HandState, Order, Phase, Sliding, Status, Trip
-from .travel import Velocity, toward_height, toward_pose
+from .perception import Perception
+from .press import Press
+from .servo import Servo
+from .sightings import Measurement
+from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
+from .surface import Surface
+from .touch import Touch
+from .travel import closing_speed, is_near, toward_pose
 
-_STILL: Velocity = (0.0, 0.0, 0.0, 0.0)
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
-_LONGEST_STEP, _BOUNDS_PERIOD = 0.03, 0.05  # s
-_SETTLE_TIME, _MEASURE_TIME, _PHASE_TIMEOUT = 0.15, 0.35, 120.0
-_STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)
+_SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
+_PHASE_TIMEOUT = 120.0  # s
+_SETTLE_TIME = 0.03  # s after the arm's delay, before the tare
+_CAMERA_LAG = 0.12  # s after which the cameras show that the object has come to rest
+_LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count
+_HEIGHT_SLACK, _HOVER_SLACK = 0.002, 0.0001  # m, under the travel height and over the hover height
+_OVER_PLACE, _ON_PLACE = (0.01, 0.2), (0.0003, 0.01)  # m and rad from the placement: to start down, and to tare
+_UPRIGHT = 0.002  # rad
+_BLIND_DESCENT = 8.0  # times the speed of the search, toward a top that has never been touched
+_STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)  # off a leg's end, from which the next one is planned anew
 
 
 class Controller:
     """Feed `inputs`, call `step` at about 100 Hz, and send the arm what it returns. It starts idle.
 
-    Each moving phase is the method of its name, such as `_lift`. It takes the time step and returns the velocity.
+    It learns the rig as it goes, and keeps that from one slide to the next.
     """
 
     def __init__(self, scenario: Scenario, reach: Reach, limits: Limits | None = None) -> None:
         self._scenario, self._reach = scenario.as_told().require("object", "finger"), reach
         self._limits = limits or Limits()
-        self.inputs, self.press = Inputs(self._limits), Press(self._scenario, self._limits)
-        self._servo, self._estimator = Servo(self._limits), FrictionEstimator(self._scenario)
+        self.inputs, self._servo = Inputs(self._limits), Servo(reach, self._limits)
+        self._now = Perception(self._scenario, self.inputs, self._servo)
+        self.press = self._now.sensor  #: its `bias` and tared `wrench`
+        self._knowledge = Knowledge.guess(self._scenario, self._limits)
+        self._estimator = FrictionEstimator(self._scenario)
         self.phase, self._reason, self._paused = Phase.IDLE, "", False
         self._order, self._leg_index, self._ending = Order(0), 0, Ending.DONE
-        self._now = self._ordered_at = self._stopped_at = -math.inf
-        self._elapsed = self._force_target = self._next_bounds = 0.0
-        self._tracking_rms = math.nan
+        self._time = self._ordered_at = self._stopped_at = self._still_since = -math.inf
+        self._elapsed, self._tracking_rms = 0.0, math.nan
         self._trip: ForceTrip  # while stopping
-        self._grip: Grip | None = None  # while the finger presses
-        self._measured: Array | None = None
-        self._sightings: list[Array] = []
-        self._phases: dict[Phase, Callable[[float], Velocity]] = {
-            phase: getattr(self, f"_{phase.name.lower()}") for phase in Phase if phase not in _AT_REST
-        }
+        self._landing: Landing  # from the move to the approach
+        self._touch: Touch | None = None  # while the finger presses
+        self._unwound = True
+        self._measured: Measurement | None = None
 
     def execute(self, order: Order) -> None:
         """Drop what is under way and carry out `order`. While a fault is latched, orders are ignored."""
         if self.phase in (Phase.STOPPING, Phase.FAULT):
             return
         try:
-            check_order(order, self._scenario, self._reach, pressing=self._grip is not None)
+            check_order(order, self._scenario, self._reach, pressing=self._touch is not None)
         except Trip as trip:
             self.stop(str(trip))
             return
@@ -65,7 +78,7 @@ class Controller:
         if self.phase == Phase.IDLE:
             self._ordered_at = math.nan  # set by the next step, which has the time
         self._order, self._leg_index, self._ending, self._measured = order, 0, Ending.DONE, None
-        self._enter(Phase.PRESS if order.legs and not order.legs[0].touch else Phase.LIFT)
+        self._begin_leg()
 
     def stop(self, reason: str) -> None:
         """Stand still until `reset`. The first reason is kept."""
@@ -77,40 +90,37 @@ class Controller:
         """Clear a fault. The arm stays still, and the next order begins by lifting the finger."""
         if self.phase in (Phase.STOPPING, Phase.FAULT):
             self._reason, self._measured = "", None
-            self._servo = Servo(self._limits)
+            self._servo.forget()
             self._enter(Phase.IDLE)
 
     def step(self, now: float) -> Array:
         """The command for the fingertip, linear then angular in the table's axes. `now` is from the inputs' clock."""
-        dt, self._now = min(max(now - self._now, 1e-3), _LONGEST_STEP), now
-        self._ordered_at = now if math.isnan(self._ordered_at) else self._ordered_at
-        inputs = self.inputs
-        inputs.advance()
-        if inputs.hand is not None:
-            self.press.observe(now, inputs.hand.z, inputs.wrench)
+        dt, self._time = min(max(now - self._time, _SHORTEST_STEP), _LONGEST_STEP), now
+        if math.isnan(self._ordered_at):
+            self._ordered_at, self._still_since = now, now - _LOOK_BACK
+        self._now.update(now, dt)
         try:
             if self.phase == Phase.STOPPING and now - self._stopped_at > WATCH_TIME:
-                self._reason = str(self.press.diagnose(self._trip, self._stopped_at, inputs.flipped))
-                self._enter(Phase.FAULT)
+                self._latch(diagnose(self._trip, self.press, self._stopped_at, self.inputs.flipped))
             elif self.phase == Phase.IDLE:
-                self._reason = inputs.trouble(now)
+                self._reason = self.inputs.trouble(now)
             elif self.phase not in _AT_REST:
-                self._reason = inputs.trouble(now, since=self._ordered_at)
+                self._reason = self.inputs.trouble(now, since=self._ordered_at)
                 self._paused = bool(self._reason)
                 if not self._paused:
-                    return self._servo.command(inputs, self._advance(dt), dt)
+                    return self._command(dt)
         except ForceTrip as trip:
-            self._trip, self._stopped_at, self._reason = trip, now, str(trip)
+            blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
+            self._trip, self._stopped_at, self._reason = ForceTrip(*FROZEN) if blind else trip, now, str(trip)
             self._enter(Phase.STOPPING)
-            if self._servo.blind_time > self._limits.input_pause:  # the depth was wrong, not the force
-                self._trip = ForceTrip(*FROZEN)
         except Trip as trip:
             self.stop(str(trip))
-        self._servo.rest()
+        self._servo.rest(dt)
         return np.zeros(6)
 
     def status(self) -> Status:
         """The report for the supervisor, and for whoever watches."""
+        measured, knows_delay = self._measured, self._servo.response.knows_delay
         return Status(
             phase=self.phase,
             order=self._order.number,
@@ -118,149 +128,191 @@ class Controller:
             ending=self._ending,
             reason=self._reason,
             paused=self._paused,
-            object_pose=self.inputs.object_pose if self._measured is None else self._measured,
+            object_pose=measured.pose if measured else self.inputs.object_pose,
             hand_pose=self.inputs.hand_pose,
-            force=self.press.force,
-            force_target=self._force_target,
+            force=float(self.press.wrench[2]),
+            force_target=self._touch.force_target if self._touch else 0.0,
             sliding=self._estimator.sliding,
             friction=self._estimator.friction,
             tracking_rms=self._tracking_rms,
+            pose_error=measured.error if measured else self._now.sightings.noise,
+            rig=self._knowledge.estimate(self._servo.delay if knows_delay else math.nan, self._estimator.radii),
         )
+
+    def _command(self, dt: float) -> Array:
+        velocity = self._advance(dt)
+        if self.phase in _AT_REST:
+            self._servo.rest(dt)
+            return np.zeros(6)
+        return self._servo.command(velocity, dt)
 
     def _advance(self, dt: float) -> Velocity:
         self.inputs.reject_jumps = True
         self._elapsed += dt
-        if self._elapsed > _PHASE_TIMEOUT and self.phase not in (Phase.DRAG, Phase.HOLD):
-            raise Trip("timeout", f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings")
-        if self._grip is not None:
-            self._grip.update(*self._poses(), dt)
-        return self._phases[self.phase](dt)
+        self._check_timeout()
+        match self.phase:
+            case Phase.LIFT:
+                return self._lift()
+            case Phase.MOVE:
+                return self._move(dt)
+            case Phase.DESCEND:
+                return self._descend(dt)
+            case Phase.TARE:
+                return self._tare(dt)
+            case Phase.APPROACH:
+                return self._approach(dt)
+            case Phase.PRESS:
+                return self._press(dt)
+            case Phase.DRAG:
+                return self._drag(dt)
+            case Phase.MEASURE:
+                return self._measure(dt)
+            case _:
+                return self._hold(dt)
+
+    def _check_timeout(self) -> None:
+        allowed = _PHASE_TIMEOUT
+        if self.phase in (Phase.DESCEND, Phase.APPROACH):  # a stiff finger with little force comes down slowly
+            allowed += 2 * self._landing.duration
+        if self._elapsed > allowed and self.phase not in (Phase.DRAG, Phase.HOLD):
+            raise Trip(
+                ReasonCode.TIMEOUT, f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings"
+            )
 
     def _enter(self, phase: Phase) -> None:
-        self.phase, self._elapsed, self._sightings = phase, 0.0, []
+        self.phase, self._elapsed = phase, 0.0
         self.press.restart()
         self._estimator.restart()
         if phase in _AT_REST:
             self._paused = self.inputs.reject_jumps = False
         if phase in _AT_REST or phase == Phase.LIFT:
-            self._grip, self._force_target = None, 0.0
+            self._touch = None
 
-    def _poses(self) -> tuple[Array, Array]:
-        assert self.inputs.object_pose is not None and self.inputs.hand_pose is not None
-        return self.inputs.object_pose, self.inputs.hand_pose
-
-    @property
-    def _hand(self) -> HandState:
-        assert self.inputs.hand is not None
-        return self.inputs.hand
+    def _latch(self, cause: Trip) -> None:
+        self._reason = str(cause)
+        self._enter(Phase.FAULT)
+        if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):  # the top is not where it was
+            self._knowledge = replace(self._knowledge, surface=Surface.guess(self._scenario, self._limits))
 
     @property
     def _leg(self) -> Leg:
         return self._order.legs[self._leg_index]
 
-    def _lift(self, dt: float) -> Velocity:
-        height = self._scenario.height + self._limits.clearance
-        if self._hand.z < height - 0.002:
+    def _begin_leg(self) -> None:
+        if self._touch is None or not self._order.legs or self._leg.touch:
+            self._enter(Phase.LIFT)
+        else:
+            self._touch.begin(self._leg)
+            self._enter(Phase.PRESS)
+
+    def _lift(self) -> Velocity:
+        aim, top = self._now.aim, self._knowledge.surface.height(self._now.aim.x, self._now.aim.y)
+        height = max(self._scenario.height, top) + self._limits.clearance
+        if self._now.hand.z < top + self._limits.approach_gap:
+            self._still_since = self._time + _CAMERA_LAG
+        if self._now.hand.z < height - _HEIGHT_SLACK:
             self.press.check_unloads()
-            return 0.0, 0.0, toward_height(self._hand, height, self._limits.travel_speed), 0.0
-        if not self._order.legs:
+            return 0.0, 0.0, closing_speed(height - aim.z, self._limits.travel_speed), 0.0
+        if self._order.legs:
+            self._plan_landing()
+            self._enter(Phase.MOVE)
+        else:
             self._enter(Phase.MEASURE)
-            return _STILL
-        leg, object_pose = self._leg, self._poses()[0]
+        return STILL
+
+    def _plan_landing(self) -> None:
+        leg, known, object_pose = self._leg, self._knowledge, self._now.sightings.recent()
         if self.inputs.is_jump(object_pose, leg.object_path[0], _STRAY_DISTANCE):
-            raise Trip("pose_jump", "the object's pose jumped away from where the plan starts; was it moved?")
-        x, y, heading = compose(object_pose, relative_pose(leg.object_path[0], leg.hand_path[0])).tolist()
-        self._placement, self._travel_height = (x, y, heading), max(height, self._hand.z)
-        self._enter(Phase.MOVE)
-        return _STILL
+            raise Trip(ReasonCode.POSE_JUMP, "the object's pose jumped away from where the plan starts; was it moved?")
+        place = relative_pose(leg.object_path[0], leg.hand_path[0])
+        self._landing = Landing(
+            self._scenario, self._reach, self._limits, known.spring, known.surface, place, object_pose
+        )
 
     def _move(self, dt: float) -> Velocity:
         self.press.check_free(dt)
-        velocity = toward_pose(self._hand, self._placement, self._reach, self._limits)
-        if velocity is None:
+        if is_near(self._now.aim, self._landing.target, *_OVER_PLACE):
             self.press.note_free()
             self._enter(Phase.DESCEND)
-            return _STILL
-        return *velocity[:2], toward_height(self._hand, self._travel_height, self._limits.travel_speed), velocity[3]
+        return toward_pose(self._now.aim, self._landing.target, self._reach, self._limits)
 
     def _descend(self, dt: float) -> Velocity:
         self.press.check_free(dt)
-        height = self._scenario.height + self._limits.approach_gap
-        if self._hand.z < height + 0.0003:
+        aim, landing, speed = self._now.aim, self._landing, self._limits.travel_speed
+        in_place = is_near(aim, landing.target, *_ON_PLACE) and math.hypot(*self._now.hand.tilt) < _UPRIGHT
+        if in_place and abs(aim.z - landing.hover_height) < _HOVER_SLACK:
             self._enter(Phase.TARE)
-            return _STILL
-        vx, vy, _, omega = toward_pose(self._hand, self._placement, self._reach, self._limits) or _STILL
-        near = self._hand.z < height + self._limits.clearance
-        speed = min(self._limits.travel_speed, 8 * self.press.creep_speed if near else math.inf)
-        return vx, vy, toward_height(self._hand, height, speed), omega
+        if not self._knowledge.surface.is_measured and aim.z < self._scenario.height + self._limits.clearance:
+            speed = min(speed, _BLIND_DESCENT * landing.speed)
+        vx, vy, _, omega = toward_pose(aim, landing.target, self._reach, self._limits)
+        return vx, vy, closing_speed(landing.hover_height - aim.z, speed), omega
 
     def _tare(self, dt: float) -> Velocity:
         if self._elapsed > _SETTLE_TIME and self.press.tare(self._elapsed, dt):
             self.inputs.flipped = False
+            self._landing.begin(self.press, self._now.sightings)
             self._enter(Phase.APPROACH)
-        return _STILL
+        return STILL
 
     def _approach(self, dt: float) -> Velocity:
-        if self.press.touches():
-            self._grip = Grip(*self._poses())
-            self._enter(Phase.PRESS)
-        elif self._hand.z < self._scenario.height - self.press.search_depth:
-            raise Trip(
-                "object_missing",
-                f"no contact {1000 * self.press.search_depth:.0f} mm below the object's top; check that it is there, "
-                "object.height and the calibration",
-            )
-        return 0.0, 0.0, -self.press.creep_speed, 0.0
+        now, known = self._now, self._knowledge
+        if (velocity := self._landing.step(now.aim, now.object_pose, dt)) is not None:
+            return velocity
+        normal = Press(self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor)
+        self._touch = Touch(self._scenario, self._reach, self._limits, now, normal, known.give)
+        self._touch.begin(self._leg)
+        self._enter(Phase.PRESS)
+        return STILL
 
     def _press(self, dt: float) -> Velocity:
-        assert self._grip is not None
-        leg, control = self._leg, self._scenario.control
-        self._force_target = float((leg.force if control.feedforward else leg.force_upper)[0])
-        if abs(self.press.force - self._force_target) < 0.1 + 0.02 * self._force_target and self._elapsed > 0.1:
-            self._follower = follower(leg, self._grip, self._scenario, self._limits)
-            self._bounds, self._next_bounds = Bounds(self._scenario, self._reach, leg, self._grip), 0.0
-            self._enter(Phase.DRAG)
-        return self._keep_pressing(dt)
+        assert self._touch is not None
+        if (velocity := self._touch.press(dt)) is not None:
+            return velocity
+        self._touch.begin_drag()
+        self._enter(Phase.DRAG)
+        return STILL
 
     def _drag(self, dt: float) -> Velocity:
-        assert self._grip is not None
-        self._estimator.update(self._grip, self.press.wrench, dt)
-        drive = self._follower.step(self._grip, dt)
-        if self._elapsed >= self._next_bounds:
-            self._next_bounds = self._elapsed + _BOUNDS_PERIOD
-            drive = self._bounds.check(self._grip) or drive
-        if isinstance(drive, Drive):
-            self._force_target = drive.force
-            return drive.vx, drive.vy, self.press.regulate(drive.force, math.hypot(drive.vx, drive.vy), dt), drive.omega
-        if self._leg.kind == LegKind.TRACK and isinstance(self._follower, Pivot):
-            self._tracking_rms = self._follower.rms
-        stuck = drive != Ending.DONE and self._estimator.sliding == Sliding.ON_OBJECT
-        self._ending = Ending.STUCK if stuck else drive
+        assert self._touch is not None
+        velocity = self._touch.drag(self._estimator, dt)
+        if not math.isnan(self._touch.tracking_rms):
+            self._tracking_rms = self._touch.tracking_rms
+        if velocity is not None:
+            return velocity
+        self._ending, self._unwound = self._touch.ending, False
+        self._still_since = self._time + self._now.arm_delay + _CAMERA_LAG
         self._enter(Phase.MEASURE)
-        return self._keep_pressing(dt)
+        return STILL
 
     def _measure(self, dt: float) -> Velocity:
-        if self._elapsed > _SETTLE_TIME:
-            self._sightings.append(self._poses()[0])
-        if self._elapsed > _SETTLE_TIME + _MEASURE_TIME:
-            self._after_measuring(np.mean(self._sightings, axis=0))
-        return self._keep_pressing(dt)
+        touch = self._touch
+        if touch is not None and not self._unwound:
+            if (velocity := touch.unwind(dt)) is not None:
+                return velocity
+            self._unwound = True
+        if touch is not None and touch.normal.is_checking:
+            return touch.hold(dt)
+        if measured := self._now.sightings.measure(self._time, self._still_since):
+            if touch is not None:  # no guard has doubted what this touch showed
+                self._knowledge = Knowledge(touch.normal.spring, touch.normal.surface, touch.give)
+            self._after_measuring(measured)
+        return self._touch.hold(dt) if self._touch else STILL
 
-    def _after_measuring(self, pose: Array) -> None:
+    def _after_measuring(self, measured: Measurement) -> None:
         if self._ending == Ending.DONE and self._leg_index + 1 < len(self._order.legs):
-            dx, dy, turn = pose - self._leg.object_path[-1]
+            dx, dy, turn = measured.pose - self._leg.object_path[-1]
             if math.hypot(dx, dy) < _STRAY_DISTANCE and abs(math.remainder(turn, math.tau)) < _STRAY_ANGLE:
                 self._leg_index += 1
-                self._enter(Phase.LIFT if self._leg.touch else Phase.PRESS)
+                self._begin_leg()
                 return
             self._ending = Ending.STRAYED
-        self._measured = pose
-        self._enter(Phase.IDLE if self._grip is None else Phase.HOLD)
+        self._measured = measured
+        self._enter(Phase.IDLE if self._touch is None else Phase.HOLD)
 
     def _hold(self, dt: float) -> Velocity:
+        assert self._touch is not None
         if self._elapsed > self._limits.hold_timeout:
-            raise Trip("planner_silent", f"no new plan came in {self._limits.hold_timeout:g} s; check the planner")
-        return self._keep_pressing(dt)
-
-    def _keep_pressing(self, dt: float) -> Velocity:
-        return _STILL if self._grip is None else (0.0, 0.0, self.press.regulate(self._force_target, 0.0, dt), 0.0)
+            raise Trip(
+                ReasonCode.PLANNER_SILENT, f"no new plan came in {self._limits.hold_timeout:g} s; check the planner"
+            )
+        return self._touch.hold(dt)

@@ -1,43 +1,32 @@
-"""What a drag shows: where the finger sits on the object, whether it slides there, and the two frictions."""
+"""What a drag shows of both contacts' friction and size, and whether the finger slides on the object."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..mechanics import EllipsoidModel, compose, log_pose, relative_pose, twist_transform
+from ..mechanics import log_pose, relative_pose, shift_fraction, twist_transform
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange
-from ..planning.friction import with_friction
 from ..scenario import Scenario
+from .grip import Grip
 from .state import Sliding
 
-_ORIGIN = np.zeros(3)
-_GRIP_SMOOTHING, _ANGLE_SMOOTHING, _WINDOW = 0.1, 0.03, 0.25  # s
+_WINDOW = 0.25  # s of drag that make one measurement
 _SURE = 0.06  # the spread that is left on a measured friction
 _EVIDENCE = 0.006  # m of sliding that halve the doubt
+_MEMORY = 0.1  # m of sliding that a measured friction is the mean of
+_LEAST_MOVE = 0.001  # m in a window, of the object or of the finger on it
+_LEAST_SLIP, _LEAST_SLIP_SHARE = 0.0012, 0.25  # m, and share of the object's way, from which the finger slides
+_LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
+_TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5  # rad from which a radius counts, and that it is the mean of
+_SLIP_WEIGHT = 3.0  # a slip is short, so it counts for more
 
 
-class Grip:
-    """The hand's pose on the object, smoothed.
-
-    The arm's state is fresher and steadier than the cameras', so the object's pose is taken from the hand through this.
-    """
-
-    def __init__(self, object_pose: Array, hand_pose: Array) -> None:
-        self.hand_in_object = relative_pose(object_pose, hand_pose)
-        self.hand_pose, self.object_pose = hand_pose, object_pose
-        self.seen_pose = object_pose  #: the object's, from the cameras alone; it lags as `hand_in_object` does
-        self.angle = float(object_pose[2])  #: the object's, smoothed less, for when it pivots
-
-    def update(self, object_pose: Array, hand_pose: Array, dt: float) -> None:
-        """Take in one step's readings."""
-        blend = dt / (_GRIP_SMOOTHING + dt)
-        self.hand_in_object = self.hand_in_object + blend * (
-            relative_pose(object_pose, hand_pose) - self.hand_in_object
-        )
-        self.seen_pose = self.seen_pose + blend * (object_pose - self.seen_pose)
-        self.hand_pose, self.object_pose = hand_pose, compose(hand_pose, relative_pose(self.hand_in_object, _ORIGIN))
-        self.angle += (float(object_pose[2]) - self.angle) * dt / (_ANGLE_SMOOTHING + dt)
+class _Moment(NamedTuple):
+    object_pose: Array
+    hand_in_object: Array
+    slack: float
 
 
 class _Coefficient:
@@ -47,7 +36,7 @@ class _Coefficient:
         self._prior, self._weight, self._mean, self._floor = prior, 0.0, 0.0, 0.0
 
     def measure(self, value: float, weight: float) -> None:
-        self._weight = min(self._weight, 0.1) + float(weight)
+        self._weight = min(self._weight, _MEMORY) + float(weight)
         self._mean += float((value - self._mean) * weight / self._weight) if weight else 0.0
         self._floor = min(self._floor, value) if weight > 0.001 else self._floor
 
@@ -64,13 +53,30 @@ class _Coefficient:
         return max(low, self._floor * (1 - _SURE), 1e-4), max(high, self._floor * (1 + 2 * _SURE), 1e-4)
 
 
+class _Radius:
+    """A contact's torsion radius: a mean that is weighted by the angle through which the contact slid."""
+
+    def __init__(self) -> None:
+        self._weight = self._mean = 0.0
+
+    @property
+    def value(self) -> float:
+        """Zero until enough has been seen."""
+        return self._mean if self._weight > _TURN_EVIDENCE else 0.0
+
+    def measure(self, value: float, weight: float) -> None:
+        self._weight = min(self._weight, _TURN_MEMORY) + weight
+        self._mean += (value - self._mean) * weight / self._weight
+
+
 class FrictionEstimator:
     """A contact that slides carries the wrench at its limit, which gives its friction. One that holds gives a bound."""
 
     def __init__(self, scenario: Scenario) -> None:
-        prior, unit = FrictionRange.of(scenario), with_friction(scenario, 1.0, 1.0)
+        prior = FrictionRange.of(scenario)
         self._table, self._finger = _Coefficient(prior.table), _Coefficient(prior.finger)
-        self._unit_model = EllipsoidModel(unit.slider, unit.finger)
+        self._slider, self._patch = scenario.slider, scenario.finger.patch
+        self._support_radius, self._patch_radius = _Radius(), _Radius()
         self.restart()
 
     @property
@@ -78,52 +84,71 @@ class FrictionEstimator:
         """What is known so far."""
         return FrictionRange(self._table.range(), self._finger.range())
 
+    @property
+    def radii(self) -> tuple[float, float]:
+        """The torsion radii of the support and of the patch. One that has not been measured is NaN."""
+        return self._support_radius.value or math.nan, self._patch_radius.value or math.nan
+
     def restart(self) -> None:
         """Note that the finger has stopped dragging."""
         self.sliding = Sliding.STILL
-        self._start: tuple[Array, Array] | None = None
+        self._start: _Moment | None = None
 
-    def update(self, grip: Grip, wrench: Array, dt: float) -> None:
-        """Take in one step of a drag, with its tared wrench."""
+    def update(self, grip: Grip, force: float, dt: float) -> None:
+        """Take in one step of a drag, with its normal force."""
         if self._start is None:
-            self._start, self._time, self._impulse = (grip.seen_pose, grip.hand_in_object), 0.0, np.zeros(6)
+            self._start = _Moment(grip.seen_pose, grip.hand_in_object, grip.slack)
+            self._first_torque = float(grip.friction[2])
+            self._time, self._impulse, self._normal_impulse = 0.0, np.zeros(3), 0.0
         self._time += dt
-        self._impulse += wrench * dt
+        self._impulse += grip.friction * dt
+        self._normal_impulse += force * dt
         if self._time >= _WINDOW:
-            shift = log_pose(relative_pose(self._start[0], grip.seen_pose))
-            self._evaluate(shift, self._start[1], grip.hand_in_object, self._impulse / self._time)
+            self._evaluate(self._start, grip, self._impulse / self._time, self._normal_impulse / self._time)
             self._start = None
 
-    def _evaluate(self, object_shift: Array, grip_before: Array, grip_after: Array, wrench: Array) -> None:
-        hand_in_object, slip = (grip_before + grip_after) / 2, grip_after - grip_before
+    def _evaluate(self, before: _Moment, grip: Grip, planar: Array, force: float) -> None:
+        object_shift = log_pose(relative_pose(before.object_pose, grip.seen_pose))
+        hand_in_object = (before.hand_in_object + grip.hand_in_object) / 2
+        slip = grip.hand_in_object - before.hand_in_object
         to_hand = twist_transform(hand_in_object)
-        carried, slipped = math.hypot(*(to_hand @ object_shift)[:2]), math.hypot(*slip[:2])
-        if carried + slipped < 0.001 or wrench[2] <= 0:
+        carried = math.hypot(*(to_hand @ object_shift)[:2])
+        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - 3 * grip.noise, 0.0)
+        if carried + slipped < _LEAST_MOVE or force <= 0:
             self.sliding = Sliding.STILL
             return
         self.sliding = Sliding.ON_OBJECT if slipped > 2 * carried else Sliding.WITH_OBJECT
-        table, finger = self._unit_model.surfaces(hand_in_object, wrench[2])
-        planar = wrench[[0, 1, 5]]
-        on_table = to_hand.T @ planar
+        self._learn_finger(planar, force, slipped, float(slip[2]), carried, grip)
+        if self.sliding == Sliding.ON_OBJECT and carried < _LEAST_MOVE / 2:
+            self._table.bound(math.hypot(*planar[:2]) / (self._slider.weight + force))
+        elif carried > _LEAST_MOVE:
+            self._learn_table(-to_hand.T @ planar, force, hand_in_object[:2], object_shift, carried)
 
-        grip_used = math.sqrt(planar @ finger @ planar)
-        if slipped > max(0.0012, 0.25 * carried) or abs(slip[2]) > 0.03:
-            self._finger.measure(grip_used, 3 * slipped + 0.05 * abs(slip[2]))
-        else:
-            self._finger.bound(0.9 * grip_used)
+    def _learn_finger(self, planar: Array, force: float, slipped: float, turned: float, carried: float, grip: Grip) -> None:
+        """The patch's size is only a guess, so the friction is taken from the pull, and the size from the torque."""
+        pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
+        turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])  # wind-up is no slip
+        spun = abs(turned) * float(self._patch.torsion_radius(force))
+        if slipped > max(_LEAST_SLIP, _LEAST_SLIP_SHARE * carried, 2 * spun):
+            self._finger.measure(pull * math.hypot(1.0, spun / slipped), _SLIP_WEIGHT * slipped)
+            return
+        self._finger.bound(0.9 * pull)
+        friction = sum(self._finger.range()) / 2
+        if abs(turned) > _LEAST_SPIN and turned * planar[2] < 0 and pull < 0.9 * friction:
+            self._patch_radius.measure(torque / math.sqrt(friction**2 - pull**2), abs(turned))
 
-        if self.sliding == Sliding.ON_OBJECT and carried < 0.0005:
-            self._table.bound(math.hypot(*planar[:2]) / (self._unit_model.slider.weight + wrench[2]))
-        elif carried > 0.001:
-            # The ellipsoid is exact only for a shift without a turn, so such motion counts for more.
-            shifting, turning = _squared_power(table, object_shift)
-            friction = -float(on_table @ object_shift) / math.sqrt(shifting + turning)
-            self._table.measure(friction, carried * (shifting / (shifting + turning)) ** 4)
-
-
-def _squared_power(surface: Array, twist: Array) -> tuple[float, float]:
-    """The two terms of twist^T A^-1 twist for an isotropic A: that of its centre's shift, and that of the turn."""
-    (a11, _, a13), (_, _, a23), (_, _, a33) = surface.tolist()
-    vx, vy, omega = twist.tolist()
-    shift = math.hypot(vx - omega * a13 / a33, vy - omega * a23 / a33)
-    return shift**2 / (a11 - a13**2 / a33), omega**2 / a33
+    def _learn_table(self, wrench: Array, force: float, place: Array, shift: Array, carried: float) -> None:
+        """On an ellipsoid of torsion radius r about the centre of pressure, torque / force = r² turn / shift."""
+        slider = self._slider
+        x, y = (slider.center + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)).tolist()
+        (fx, fy, torque), (vx, vy, turn) = wrench.tolist(), shift.tolist()
+        vx, vy, torque = vx - turn * y, vy + turn * x, torque - x * fy + y * fx
+        radius = self._support_radius.value or slider.torsion_radius
+        length = math.hypot(vx, vy, radius * turn)
+        shifting = (vx * vx + vy * vy) / length**2
+        # The ellipsoid is exact only for a shift without a turn, so such motion counts for more.
+        power = fx * vx + fy * vy + torque * turn
+        self._table.measure(power / length / (slider.weight + force), carried * shifting**4)
+        if abs(turn) > _LEAST_TURN and torque * turn > 0 and (along := fx * vx + fy * vy) > 0:
+            squared = torque / turn * (vx * vx + vy * vy) / along
+            self._support_radius.measure(math.sqrt(squared), abs(turn) * shifting)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mechanics.arrays import Array
+from ..planning.reasons import ReasonCode
 from .limits import Limits
 from .state import HandState, Trip
 
@@ -106,7 +107,7 @@ class Inputs:
         ):
             if code := stream.trouble(now, pause):
                 if now - max(stream.good, since) > timeout:
-                    raise Trip(code, _EXPLANATIONS[code])
+                    raise Trip(ReasonCode(code), _EXPLANATIONS[code])
                 first = first or f"{code}: {_EXPLANATIONS[code]}"
         return first
 

@@ -20,12 +20,12 @@ class Limits:
     )
     command_turn_speed: float = _limit(3.0, 0.01, 6.0, "Clamp on the commanded angular speed (rad/s).")
     clearance: float = _limit(0.025, 0.005, 0.3, "Height over the object at which the finger travels (m).")
-    approach_gap: float = _limit(0.003, 0.001, 0.05, "Height over the object from which the finger creeps down (m).")
+    approach_gap: float = _limit(0.003, 0.001, 0.05, "Height over the object from which the finger creeps down; a third of it once the top is known (m).")
     search_depth: float = _limit(
-        0.005, 0.0005, 0.05, "Travel without contact past the object's expected top, before giving up (m)."
+        0.005, 0.0005, 0.05, "Travel without contact past the lowest that the top can be, before giving up (m)."
     )
     press_rate: float = _limit(
-        0.4, 0.01, 0.4, "Fastest rise of the force, in multiples of the top of force_range per second."
+        1.0, 0.01, 1.0, "Fastest rise of the force, in multiples of the top of force_range per second."
     )
     spring_tolerance: float = _limit(
         0.12, 0.02, 1.0, "How far the force may differ from the finger's spring, as a share of the top of force_range."
@@ -36,6 +36,7 @@ class Limits:
     pose_timeout: float = _limit(3.0, 0.05, 60.0, "Age of the object's pose that ends a slide (s).")
     pose_jump: float = _limit(0.005, 0.001, 0.1, "Step in the object's position that counts as a jump (m).")
     hold_timeout: float = _limit(30.0, 1.0, 600.0, "How long the finger presses while it waits for a new plan (s).")
+    table_slope: float = _limit(0.009, 0.0, 0.05, "How far the table may be off the arm's level (rad).")
 
     def __post_init__(self) -> None:
         for entry in fields(self):

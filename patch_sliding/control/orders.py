@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..planning import Leg, LegKind, Reach
+from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
 from .state import Order, Trip
 
@@ -12,10 +13,10 @@ _GREATEST_SPEED = 0.1
 def check_order(order: Order, scenario: Scenario, reach: Reach, pressing: bool) -> None:
     """Raise `Trip` unless every leg is finite and within the limits."""
     if order.legs and not order.legs[0].touch and not pressing:
-        raise Trip("bad_plan", "its first leg goes on from a touch, and the finger is not pressing")
+        raise Trip(ReasonCode.BAD_PLAN, "its first leg goes on from a touch, and the finger is not pressing")
     for number, leg in enumerate(order.legs, 1):
         if flaw := _flaw(leg, scenario, reach):
-            raise Trip("bad_plan", f"leg {number} {flaw}; do the planner and the controller have the same settings?")
+            raise Trip(ReasonCode.BAD_PLAN, f"leg {number} {flaw}; do the planner and the controller have the same settings?")
 
 
 def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:

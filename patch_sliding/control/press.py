@@ -1,145 +1,194 @@
-"""The normal force: taring, regulating it through the finger's spring, and checking the sensor against that spring.
+"""The normal force during one touch: regulating it, learning the finger and the table from it, and bounding it.
 
-Two bounds keep the true force under 1.25 times the top of the range, each without trusting the wrench. The finger sinks
-so slowly that half a second of lag costs a fifth of the range. And it never sinks further than its stiffness allows.
+The bound does not trust the sensor. It is a *floor*, a height that the fingertip never goes below. Only a reading that
+has been proven can lower it: one that rose as the finger sank, or one that passed a `SensorCheck`. As the finger drags
+away from where that was, the floor rises by all that the table might. When it gets in the way, the sensor is checked.
 """
 
 import math
 from collections import deque
+from dataclasses import dataclass
 
-import numpy as np
-
-from ..mechanics.arrays import Array
-from ..scenario import Scenario
+from ..planning.reasons import ReasonCode
 from .limits import Limits
-from .state import ForceTrip, Trip, clamp
+from .sensor import Sensor
+from .sensor_check import SensorCheck
+from .spring import Spring
+from .state import ForceTrip, HandState, clamp
+from .surface import Surface
+from .travel import closing_speed
 
-WATCH_TIME = 1.4  #: s for which the sensor is watched after a `ForceTrip`, with the arm still
-_TARE_TIME, _TARE_TIMEOUT = 0.3, 3.0
-_FORCE_GAIN, _HEIGHT_GAIN = 8.0, 10.0  # 1/s
+FLOOR_FORCE = 1.16  #: of the top of the range, at the floor. The rest, up to 1.25, is for hysteresis and the arm.
+LONGEST_LAG = 0.55  #: s by which the wrench may trail the truth without breaking the bound
+
+_FASTEST_DRIFT = 0.5  # N/s that a reading is taken to have drifted, while the finger is first pressed
+_FIRST_AGE = 1.0  # s of such drift that the approach cannot have noticed
+_HIDDEN_DRIFT = 0.1  # share of the top of the range that may pass the checks of one touch
+_DRIFT_RANGE = (0.08, 0.3)  # N/s that a check lets through; less makes it longer
 _OVERLOAD = 1.12  # of the top of the range
-_LAGS = np.arange(0.2, 0.75, 0.05)
+_FORCE_GAIN = 9.0  # 1/s
+_GREATEST_SINK, _GREATEST_RISE = 0.008, 0.015  # m/s
+_POINT_SPACING, _POINT_NOISES = 0.02, 6.0  # of the top of the range and of the noise, between two points of the spring
+_DEPTH_ERROR, _LEAST_DEPTH_ERROR = 0.04, 2e-5  # share and m; a rubber finger's depth for one force varies so much
+_PATIENCE = 0.3  # s on the floor before a check
+_LEAST_TRAVEL = 0.002  # m; over less, no slope explains a surprise
+_STEEPEST_SURPRISE = math.radians(2)  # a table that seems to slope by more is a sensor that has jumped
+
+
+@dataclass(frozen=True)
+class _Reading:
+    x: float
+    y: float
+    height: float
+    force: float
 
 
 class Press:
-    """Call `observe` once a step, before anything else."""
+    """Made when the finger touches. Call `regulate` or `hold` once a step, and `check` while `is_checking`."""
 
-    def __init__(self, scenario: Scenario, limits: Limits) -> None:
-        low, self._top = scenario.force_range
-        self._stiffness, self._limits = scenario.stiffness, limits
-        self._touch_force = clamp(0.4 * low, 0.2, 0.5)
-        self._bump_force = clamp(0.15 * self._top, 0.8, 3.0)
-        self.creep_speed = min(limits.press_rate * self._top / self._stiffness, 0.005)
-        # A sensor that is dead but noisy passes every other check, so the spring bounds the search for contact too.
-        self.search_depth = min(limits.search_depth, self._top / self._stiffness)
-        self.bias = np.zeros(6)
-        self.wrench: Array = np.zeros(6)  #: tared
-        self.force = 0.0
-        self.touch_height: float | None = None  #: of the fingertip when it last met the object
-        self._height = self._reference = self._free_force = 0.0
-        self._history: deque[tuple[float, float, float]] = deque(maxlen=600)  # time, height, untared force
-        self._tare: list[Array] = []
-        self._free_wrench: Array | None = None
-        self._least_force = math.inf
+    def __init__(
+        self, sensor: Sensor, spring: Spring, surface: Surface, limits: Limits, aim: HandState, floor: float
+    ) -> None:
+        """`floor` is the one that held for the approach."""
+        self.spring, self.surface = spring, surface.at_new_place()
+        self._sensor, self._limits, self._top = sensor, limits, spring.rated_force
+        self._floor, self._age = floor, _FIRST_AGE
+        self._check: SensorCheck | None = None
+        self._time_on_floor = 0.0
+        self._surprised = self._surface_has_touch = False
+        self._trust(_Reading(aim.x, aim.y, sensor.height, sensor.force), proven_at=0.0)
+        self._unproven.append((self._age, sensor.height))
 
-    def observe(self, now: float, height: float, wrench: Array) -> None:
-        """Take in the fingertip's height and the untared wrench."""
-        self._height, self.wrench = height, wrench - self.bias
-        self.force = float(self.wrench[2])
-        self._history.append((now, height, float(wrench[2])))
+    @property
+    def is_checking(self) -> bool:
+        """Whether the finger must stand still for `check`."""
+        return self._check is not None
 
-    def restart(self) -> None:
-        """Begin a new phase from the present height."""
-        self._reference, self._tare, self._free_wrench = self._height, [], None
-        self._least_force = math.inf
+    def is_at(self, target: float) -> bool:
+        """Whether the force has come to `target`."""
+        return abs(self._sensor.force - target) < 0.1 + 0.03 * target
 
-    def check_free(self, dt: float) -> None:
-        """Raise `ForceTrip` if the finger meets something in the air. Slow drift is let through."""
-        force = self.wrench[:3]
-        if self._free_wrench is None:
-            self._free_wrench = force.copy()
-        change = force - self._free_wrench
-        self._free_wrench += dt * change
-        if math.hypot(*change) > self._bump_force:
-            raise ForceTrip("collision", "the finger met something on its way; clear it, and check object.height")
+    def room(self, aim: HandState) -> float:
+        """The share that is left of the way down to the floor, since the last trusted reading."""
+        return (aim.z - self._floor_under(aim)) / max(self._trusted.height - self._floor, 1e-6)
 
-    def check_unloads(self) -> None:
-        """Raise `ForceTrip` if the force grows while the finger should be rising."""
-        self._least_force = min(self._least_force, self.force)
-        if self.force > self._least_force + self._bump_force:
-            raise ForceTrip("arm_astray", "the force grows as the finger is told to lift; check the command's frame")
+    def travel(self, aim: HandState) -> float:
+        """How far the finger is from the last trusted reading."""
+        return math.hypot(aim.x - self._trusted.x, aim.y - self._trusted.y)
 
-    def note_free(self) -> None:
-        """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""
-        self._free_force = float(np.mean([force for _, _, force in list(self._history)[-8:]]))
+    def regulate(self, target: float, aim: HandState, velocity: tuple[float, float], delay: float, dt: float) -> float:
+        """The upward speed that brings the force to `target`, as the finger moves with `velocity`. Raises `ForceTrip`."""
+        sensor = self._sensor
+        self._watch(aim, dt)
+        if self._is_loading:
+            self._learn()
+        spring, target = self.spring, min(target, self._top)
+        depth = spring.depth(sensor.force) + sensor.height - aim.z
+        fastest = (spring.depth(spring.force(depth) + 0.1 * self._limits.press_rate * self._top) - depth) / 0.1
+        rise = clamp(_FORCE_GAIN * (depth - spring.depth(target)), -min(fastest, _GREATEST_SINK), _GREATEST_RISE)
+        least = closing_speed(self._floor_under(aim) - aim.z, _GREATEST_RISE)
+        waits_for_proof = bool(self._unproven)
+        self._time_on_floor = self._time_on_floor + dt if rise < least and not waits_for_proof else 0.0
+        if self._time_on_floor > _PATIENCE or self._surprised:
+            self.start_check(delay)
+        return max(rise, least) + self.surface.rise(*velocity)
 
-    def tare(self, elapsed: float, dt: float) -> bool:
-        """Collect a sample with the finger still in the air. True once the bias is set."""
-        self._tare.append(self.wrench + self.bias)
-        if len(self._tare) * dt < _TARE_TIME or len(self._tare) < 8:
-            return False
-        samples, self._tare = np.array(self._tare), []
-        half = len(samples) // 2
-        if samples[:, 2].mean() - self._free_force > self._touch_force:
-            raise ForceTrip("collision", "the finger touches already where it should hover; check object.height")
-        if abs(samples[:half, 2].mean() - samples[half:, 2].mean()) < self._touch_force / 2:
-            self.bias = samples.mean(axis=0)
-            return True
-        if elapsed > _TARE_TIMEOUT:
-            raise ForceTrip("wrench_drift", "the wrench does not settle with the finger in the air; check the sensor")
-        return False
+    def hold(self, aim: HandState, dt: float) -> None:
+        """Watch the force while the finger keeps its height. Raises `ForceTrip`."""
+        self._watch(aim, dt)
 
-    def touches(self) -> bool:
-        """Whether the approaching finger has met the object. Raises `ForceTrip` on a pull."""
-        if self.force < -self._touch_force:
-            raise ForceTrip("wrench_inverted", "pressing reads as a pull; check the sensor's mounting and sign")
-        if self.force > self._touch_force:
-            self.touch_height = self._height + min(self.force, 2 * self._touch_force) / self._stiffness
-        return self.force > self._touch_force
+    def stop_loading(self) -> None:
+        """Note that the force has been reached. From now on a drift could hide in it, so it teaches nothing more."""
+        if self._is_loading and not self._surface_has_touch:
+            self._surface_has_touch = True
+            self._measure_surface(self._trusted)
+        self._is_loading = False
 
-    def regulate(self, target: float, lateral_speed: float, dt: float) -> float:
-        """The upward speed that brings the force to `target`. Raises `ForceTrip` if force and depth disagree."""
-        self._check_spring()
-        creep = self.creep_speed
-        rise = clamp(_FORCE_GAIN * (self.force - min(target, self._top)) / self._stiffness, -creep, 2.5 * creep)
-        leash = 0.1 * creep + 0.01 * lateral_speed  # both this and the bound below leave room to undo the arm's leakage
-        self._reference = clamp(self._reference + rise * dt, self._height - leash, self._height + leash)
-        return max(rise + _HEIGHT_GAIN * (self._reference - self._height), -creep - 0.1 * lateral_speed)
+    def start_check(self, arm_delay: float) -> None:
+        """Have the sensor checked."""
+        allowed = clamp(_HIDDEN_DRIFT * self._top / self._age, *_DRIFT_RANGE)
+        self._check = self._check or SensorCheck(self._sensor, self.spring, allowed, arm_delay)
 
-    def _check_spring(self) -> None:
-        assert self.touch_height is not None
-        expected = self._stiffness * (self.touch_height - self._height)
-        if self.force > _OVERLOAD * self._top:
-            raise ForceTrip("overload", f"the wrench reads {self.force:.1f} N, above the top of force_range")
-        tolerance = self._limits.spring_tolerance * max(self._top, 2 * expected, 5.0)
-        if expected > _OVERLOAD * self._top or abs(self.force - expected) > tolerance:
-            raise ForceTrip(
-                "wrench_mismatch",
-                f"the wrench reads {self.force:.1f} N at a depth where the finger's spring gives {expected:.1f} N; "
-                "check the sensor for drift and lag, finger.stiffness, and that the table is level",
-            )
+    def check(self, aim: HandState, dt: float) -> float:
+        """The upward speed for one step of the check. Raises `ForceTrip`."""
+        assert self._check is not None
+        self._watch(aim, dt)
+        if (rise := self._check.step(aim.z, dt)) is not None:
+            return rise
+        reading = _Reading(aim.x, aim.y, self._check.height, self._check.force)
+        if self._misfit(reading, _STEEPEST_SURPRISE * self.travel(aim)) > 1:
+            raise self._mismatch(reading)
+        self.stop_loading()
+        self._measure_surface(reading)
+        self._floor = reading.height - self.spring.headroom(reading.force, FLOOR_FORCE * self._top)
+        self._trust(reading, proven_at=self._age)
+        self._check, self._time_on_floor, self._surprised = None, 0.0, False
+        return 0.0
 
-    def diagnose(self, trip: ForceTrip, stopped: float, flipped: bool) -> Trip:
-        """The cause of `trip`, from what the sensor has read since the arm was stopped."""
-        if flipped:
-            return Trip("wrench_inverted", "the wrench changed its sign; check the sensor and its driver")
-        times, heights, forces = np.array(self._history).T
-        after, late = times >= stopped, times >= stopped + WATCH_TIME / 2
-        if late.sum() < 8:
-            return trip
-        (slope, _), spread, *_ = np.polyfit(times[late] - stopped, forces[late], 1, full=True)
-        if abs(slope) > 0.12 and math.sqrt(spread.sum() / late.sum()) < 0.15:
-            return Trip("wrench_drift", f"the wrench drifts by {slope:+.2f} N/s with the arm still; check the sensor")
-        if (lag := self._lag(times, heights, forces, after)) is not None:
-            return Trip("wrench_delayed", f"the wrench lags the arm by {lag:.2f} s; check its driver's queue and load")
-        if trip.code == "wrench_mismatch" and abs(forces[after][0] - self.bias[2]) < 0.75 * self._touch_force:
-            return Trip("object_missing", "the finger lost contact; the object is gone from under it")
-        return trip
+    def _trust(self, reading: _Reading, proven_at: float) -> None:
+        self._trusted, self._proven_at, self._is_loading = reading, proven_at, True
+        self._zero_height = reading.height + self.spring.depth(reading.force)
+        self._unproven: deque[tuple[float, float]] = deque()  # age and height at each rise of the reading
 
-    def _lag(self, times: Array, heights: Array, forces: Array, after: Array) -> float | None:
-        """The lag with which the spring explains the readings, if that is far better than none."""
-        surface = self.touch_height if self.touch_height is not None else math.inf
-        springs = self._stiffness * (np.maximum(surface - heights, 0.0) if math.isfinite(surface) else -heights)
-        misfits = [np.std(forces[after] - np.interp(times[after] - lag, times, springs)) for lag in (0.0, *_LAGS)]
-        best = int(np.argmin(misfits[1:]))
-        return float(_LAGS[best]) if misfits[1 + best] < 0.5 * misfits[0] else None
+    def _floor_under(self, aim: HandState) -> float:
+        dx, dy = aim.x - self._trusted.x, aim.y - self._trusted.y
+        return self._floor + self.surface.rise(dx, dy) + self.surface.rise_doubt(dx, dy)
+
+    def _learn(self) -> None:
+        """Each clear rise of the reading is a point of the spring, and shows that the sensor was alive."""
+        sensor, spacing = self._sensor, max(_POINT_SPACING * self._top, _POINT_NOISES * self._sensor.noise[2])
+        if sensor.force < self._trusted.force + spacing:
+            return
+        self._trusted = _Reading(self._trusted.x, self._trusted.y, sensor.height, sensor.force)
+        self._unproven.append((self._age, sensor.height))
+        if sensor.force > self.spring.greatest_force:
+            self.spring, origin = self.spring.extended(self._zero_height - sensor.height, sensor.force)
+            self._zero_height -= origin
+        else:
+            self._zero_height = sensor.height + self.spring.depth(sensor.force)
+
+    def _lower_floor(self) -> None:
+        """A late sensor has caught up with a height after `LONGEST_LAG`, so the force there was at most what it reads."""
+        while self._unproven and self._age - self._unproven[0][0] >= LONGEST_LAG:
+            age, height = self._unproven.popleft()
+            force = max(self._trusted.force, self._sensor.force) + _FASTEST_DRIFT * (age - self._proven_at)
+            self._floor = min(self._floor, height - self.spring.headroom(force, FLOOR_FORCE * self._top))
+
+    def _watch(self, aim: HandState, dt: float) -> None:
+        self._age += dt
+        self._lower_floor()
+        reading = _Reading(aim.x, aim.y, self._sensor.height, self._sensor.force)
+        if reading.force > _OVERLOAD * self._top:
+            raise ForceTrip(ReasonCode.OVERLOAD, f"the wrench reads {reading.force:.1f} N, above the top of force_range")
+        dx, dy = aim.x - self._trusted.x, aim.y - self._trusted.y
+        misfit = self._misfit(reading, self.surface.rise_doubt(dx, dy))
+        if misfit > (1 if math.hypot(dx, dy) < _LEAST_TRAVEL else 2):
+            raise self._mismatch(reading)
+        self._surprised |= misfit > 1
+
+    def _expected_depth(self, reading: _Reading) -> float:
+        trusted = self._trusted
+        rise = self.surface.rise(reading.x - trusted.x, reading.y - trusted.y)
+        return self.spring.depth(trusted.force) + trusted.height - reading.height + rise
+
+    def _misfit(self, reading: _Reading, doubt: float) -> float:
+        """How far the force is from any that the depth allows, in multiples of the tolerance."""
+        depth = self._expected_depth(reading)
+        least, most = self.spring.force(depth - doubt), self.spring.force(depth + doubt)
+        if not self.spring.is_measured:  # the finger may be far softer
+            least, most = min(least, self._trusted.force), max(most, self._trusted.force)
+        tolerance = self._limits.spring_tolerance * max(self._top, 2 * reading.force, 2 * least, 5.0)
+        return max(least - reading.force, reading.force - most) / tolerance
+
+    def _mismatch(self, reading: _Reading) -> ForceTrip:
+        expected = self.spring.force(self._expected_depth(reading))
+        return ForceTrip(
+            ReasonCode.WRENCH_MISMATCH,
+            f"the wrench reads {reading.force:.1f} N at a depth where the finger's spring gives {expected:.1f} N; "
+            "check the sensor for drift and lag, and that the table is flat",
+        )
+
+    def _measure_surface(self, reading: _Reading) -> None:
+        depth = self.spring.depth(reading.force)
+        deviation = _LEAST_DEPTH_ERROR + (_DEPTH_ERROR if self.spring.is_measured else 1.0) * depth
+        self.surface = self.surface.measured(reading.x, reading.y, reading.height + depth, deviation)

@@ -6,6 +6,10 @@ from enum import IntEnum
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
+from ..planning.reasons import ReasonCode
+
+Velocity = tuple[float, float, float, float]  #: of the fingertip along the table's x, y and z, and its rate of turn
+STILL: Velocity = (0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Order:
 
     number: int
     legs: tuple[Leg, ...] = ()
-    new_slide: bool = False  #: forget what earlier slides showed about friction and the object's height
+    new_slide: bool = False  #: forget what earlier slides showed about friction; the rig's own traits are kept
 
 
 class Phase(IntEnum):
@@ -40,7 +44,7 @@ class Phase(IntEnum):
     APPROACH = 5
     PRESS = 6
     DRAG = 7
-    MEASURE = 8
+    MEASURE = 8  #: unwinding the finger if it presses, and averaging the object's pose
     HOLD = 9  #: pressing, and waiting for the next order
     STOPPING = 10  #: a guard has stopped the arm, and the sensor is watched to find the cause
     FAULT = 11  #: stopped until it is reset
@@ -66,6 +70,21 @@ class Sliding(IntEnum):
     ON_OBJECT = 2
 
 
+@dataclass(frozen=True)
+class RigEstimate:
+    """What the slides so far have shown of the rig. What they have not shown is NaN."""
+
+    height: float = math.nan  #: of the object's top, if it lay at the table's origin
+    slope: tuple[float, float] = (math.nan, math.nan)  #: rad by which the table rises along its x and y
+    stiffness: float = math.nan  #: N/m: the top of the force range, over the finger's depth at that force
+    exponent: float = math.nan  #: force ∝ depth^exponent
+    side_stiffness: float = math.nan  #: N/m
+    torsion_stiffness: float = math.nan  #: N m/rad
+    arm_delay: float = math.nan  #: s from a command to the motion in the arm's state
+    support_radius: float = math.nan  #: m: torque over force at the table's limit, on this slide's last drags
+    patch_radius: float = math.nan  #: m: the same for the finger, if it has spun on this slide
+
+
 @dataclass(frozen=True, eq=False)
 class Status:
     """The controller's report. Poses are None until they have been heard."""
@@ -83,6 +102,8 @@ class Status:
     sliding: Sliding
     friction: FrictionRange
     tracking_rms: float  #: of the angle on the last tracking leg; NaN if there was none
+    pose_error: tuple[float, float] = (0.0, 0.0)  #: standard errors of `object_pose`: each coordinate, and the angle
+    rig: RigEstimate = RigEstimate()
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""
@@ -92,7 +113,7 @@ class Status:
 class Trip(Exception):
     """A guard stops the arm. The reason reads ``code: explanation``."""
 
-    def __init__(self, code: str, explanation: str) -> None:
+    def __init__(self, code: ReasonCode, explanation: str) -> None:
         super().__init__(f"{code}: {explanation}")
         self.code = code
 

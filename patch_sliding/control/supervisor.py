@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..mechanics import DiscPatch
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
-from .state import Ending, Order, Phase, Status
+from .state import Ending, Order, Phase, RigEstimate, Status, clamp
 
-# Shares of the tolerance. The first lifts the finger, and the second leaves room for the error of the measurement.
-_LIFT_WITHIN, _ACCEPT_WITHIN = 0.6, 0.85
+_LIFT_WITHIN = 0.85  # share of the tolerance; the rest is for the object's shift as the finger lifts
+_SIGMAS = 3.5  # standard errors of the measured pose, by which it must be inside the tolerance
+_SUPPORT_SCALES, _PATCH_SCALES = (0.5, 2.0), (0.4, 1.0)  # by which a measurement may change the scenario's sizes
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
@@ -38,6 +40,20 @@ class SlideResult:
     attempts: int
     friction: FrictionRange
     tracking_rms: float
+    rig: RigEstimate = RigEstimate()  #: what this slide and the earlier ones have shown of the rig
+
+
+def as_measured(scenario: Scenario, rig: RigEstimate) -> Scenario:
+    """The scenario with the sizes of the support and of the patch that the drags have shown."""
+    slider, finger = scenario.slider, scenario.finger
+    if math.isfinite(rig.support_radius):
+        scale = clamp(rig.support_radius / slider.torsion_radius, *_SUPPORT_SCALES)
+        slider = replace(slider, support_scale=scale * slider.support_scale)
+    if math.isfinite(rig.patch_radius):
+        top = scenario.force_range[1]
+        scale = clamp(rig.patch_radius / float(finger.patch.torsion_radius(top)), *_PATCH_SCALES)
+        finger = replace(finger, patch=DiscPatch(scale * float(finger.patch.outer_radius(top))))
+    return scenario.with_bodies(slider, finger)
 
 
 class Supervisor:
@@ -77,7 +93,7 @@ class Supervisor:
             if finished and status.ending != Ending.DONE:
                 self._giving_up = self._blocked(status) if self._times_stuck else f"stopped: {_ENDINGS[status.ending]}"
         else:
-            finished = self._miss(pose) <= (_LIFT_WITHIN if pressing else _ACCEPT_WITHIN)
+            finished = self._miss(status) <= (_LIFT_WITHIN if pressing else 1)
 
         if not finished and not self._giving_up and self.attempts < self._scenario.control.attempts:
             self._plan_again(status, pose)
@@ -87,7 +103,7 @@ class Supervisor:
             self._last_ending = status.ending
             self._next()
             return None
-        if self._giving_up or self._miss(pose) <= 1:
+        if self._giving_up or self._miss(status) <= 1:
             return self.result(status, self._giving_up)
         return self.result(status, self._shortfall(pose))
 
@@ -103,6 +119,7 @@ class Supervisor:
             self.attempts,
             status.friction,
             status.tracking_rms,
+            status.rig,
         )
 
     def errors(self, pose: Array) -> tuple[float, float]:
@@ -112,21 +129,29 @@ class Supervisor:
             math.remainder(turn, math.tau)
         )
 
-    def _miss(self, pose: Array) -> float:
-        (distance, angle), tolerance = self.errors(pose), self._scenario.tolerance
-        return max(angle / tolerance.angle, 0.0 if math.isnan(distance) else distance / tolerance.position)
+    def _miss(self, status: Status) -> float:
+        """How far the object may be from the goal, as a share of the tolerance."""
+        assert status.object_pose is not None
+        (distance, angle), tolerance = self.errors(status.object_pose), self._scenario.tolerance
+        position_error, angle_error = status.pose_error
+        turned = (angle + _SIGMAS * angle_error) / tolerance.angle
+        return turned if math.isnan(distance) else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
 
     def _plan_again(self, status: Status, pose: Array) -> None:
-        def plan_with(friction: FrictionRange) -> Plan:
-            hand = status.hand_pose if status.phase == Phase.HOLD else None
-            return plan_slide(self._scenario, self._goal, start=pose, hand=hand, friction=friction, reach=self._reach)
+        def plan_with(scenario: Scenario, friction: FrictionRange) -> Plan:
+            hand, hover = (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+            return plan_slide(
+                scenario, self._goal, start=pose, hand=hand, hover=hover, friction=friction, reach=self._reach
+            )
 
-        plan = plan_with(status.friction)
+        plan = plan_with(as_measured(self._scenario, status.rig), status.friction)
+        if not plan.feasible and self.attempts:  # the contacts' sizes are measured only roughly
+            plan = plan_with(self._scenario, status.friction)
         lacks_grip = plan.reason.startswith(("force", "friction"))
         if lacks_grip and not self._times_stuck:
             # Trying is safe, and it measures the friction, so give up only if the kinder end of the range fails too.
             table, finger = status.friction.middle
-            kinder = plan_with(FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1])))
+            kinder = plan_with(self._scenario, FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1])))
             plan = kinder if kinder.feasible else plan
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
         if self._times_stuck >= 4 or (self._times_stuck and lacks_grip and not grips_poorly):

@@ -4,20 +4,26 @@ import math
 
 from ..planning import Reach
 from .limits import Limits
-from .state import HandState, clamp
+from .state import HandState, Velocity
 
-Velocity = tuple[float, float, float, float]  #: along the table's x, y and z, and the rate of turn
-
-_GAIN = 5.0  # 1/s
-
-
-def toward_height(hand: HandState, height: float, speed: float) -> float:
-    """The upward speed that brings the fingertip to `height`."""
-    return clamp(_GAIN * (height - hand.z), -speed, speed)
+_BRAKING, _TURN_BRAKING = 0.3, 5.0  # m/s² and rad/s²
+_FINAL_GAIN = 25.0  # 1/s, over the last fraction of a millimetre
+_LEAST_RADIUS = 0.1  # m from the arm's base
 
 
-def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reach, limits: Limits) -> Velocity | None:
-    """The level velocity toward a planar pose, or None on arrival.
+def closing_speed(gap: float, speed: float, braking: float = _BRAKING) -> float:
+    """The signed speed that closes `gap` and comes to rest there."""
+    return math.copysign(min(speed, math.sqrt(2 * braking * abs(gap)), _FINAL_GAIN * abs(gap)), gap)
+
+
+def is_near(hand: HandState, target: tuple[float, float, float], distance: float, angle: float) -> bool:
+    """Whether the hand is this near a planar pose."""
+    turn = math.remainder(target[2] - hand.heading, math.tau)
+    return math.hypot(target[0] - hand.x, target[1] - hand.y) < distance and abs(turn) < angle
+
+
+def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reach, limits: Limits) -> Velocity:
+    """The level velocity toward a planar pose.
 
     The way bends around the arm's base, so it stays in the ring that the arm reaches, and the last joint turns through
     its range and never the short way past its stops.
@@ -27,10 +33,10 @@ def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reac
     radius, bearing = math.hypot(x, y), math.atan2(y, x)
     outward = math.hypot(to_x, to_y) - radius
     around = radius * math.remainder(math.atan2(to_y, to_x) - bearing, math.tau)
+    distance = math.hypot(outward, around)
+    rate = closing_speed(distance, limits.travel_speed) / distance if distance else 0.0
+
     wrist = reach.wrist_angle(*target) - reach.wrist_angle(hand.x, hand.y, hand.heading)
-    if (distance := math.hypot(outward, around)) < 0.0005 and abs(wrist) < 0.01 and math.hypot(*hand.tilt) < 0.002:
-        return None
-    rate = min(_GAIN, limits.travel_speed / max(distance, 1e-9))
-    c, s = math.cos(bearing), math.sin(bearing)
-    omega = clamp(_GAIN * wrist + rate * around / max(radius, 0.1), -limits.turn_speed, limits.turn_speed)
-    return rate * (c * outward - s * around), rate * (s * outward + c * around), 0.0, omega
+    omega = closing_speed(wrist + around / max(radius, _LEAST_RADIUS), limits.turn_speed, _TURN_BRAKING)
+    cos, sin = math.cos(bearing), math.sin(bearing)
+    return rate * (cos * outward - sin * around), rate * (sin * outward + cos * around), 0.0, omega

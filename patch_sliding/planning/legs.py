@@ -14,7 +14,8 @@ from .problem import Problem
 from .search import Step
 
 _SAMPLES = 17
-_COMFORTABLE_USAGE = 0.6
+_COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than it must for this
+_FORCE_PRICE = 0.018  # usage that one more newton must save; more presses more gently, with less margin
 
 
 def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
@@ -33,8 +34,7 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
     twist = log_pose(relative_pose(pose, step.end))
     grips = Grips(problem, place[None], np.geomspace(*problem.forces, 16))
     usage = grips.worst_usage(twist[None])[:, 0, 0]
-    comfortable = np.flatnonzero(usage <= _COMFORTABLE_USAGE)
-    force = float(grips.forces[comfortable[0] if len(comfortable) else usage.argmin()])
+    force = float(grips.forces[np.argmin(np.maximum(usage, _COMFORTABLE_USAGE) + _FORCE_PRICE * grips.forces)])
     hand_in_object = np.array([*place, 0.0])
     hand_twist = twist_transform(hand_in_object) @ twist
     rolled = rollout(model, pose, compose(pose, hand_in_object), hand_twist, force, 1.0, step=0.25)
@@ -73,9 +73,10 @@ def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
     """The legs with the hand's headings joined up, and chosen at each touch to suit the range of the last joint."""
     reach, result = problem.reach, []
     touches = np.cumsum([leg.touch for leg in legs])
+    present = problem.hover if problem.hand is None else problem.hand
+    heading = 0.0 if present is None else present[2]
     for _, numbers in groupby(range(len(legs)), key=lambda number: touches[number]):
         stroke = [legs[number] for number in numbers]
-        heading = 0.0 if stroke[0].touch or problem.hand is None else problem.hand[2]
         paths = []
         for leg in stroke:
             paths.append(leg.hand_path + np.array([0, 0, heading - leg.hand_path[0, 2]]))
@@ -84,9 +85,10 @@ def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
         shift = 0.0
         if stroke[0].touch or np.abs(wrist).max() > reach.wrist:
             stroke[0] = replace(stroke[0], touch=True)
-            spare = max(0.7 * reach.wrist - np.ptp(wrist) / 2, 0.0)
+            spare = max(0.85 * reach.wrist - np.ptp(wrist) / 2, 0.0)
             middle = (wrist.max() + wrist.min()) / 2
             shift = float(np.clip(middle, -spare, spare) - middle)
+        heading += shift
         result += [
             replace(leg, hand_path=path + np.array([0, 0, shift])) for leg, path in zip(stroke, paths, strict=True)
         ]

@@ -28,11 +28,13 @@ def plan_slide(
     hand: ArrayLike | None = None,
     friction: FrictionRange | None = None,
     reach: Reach | None = None,
+    hover: ArrayLike | None = None,
 ) -> Plan:
     """The plan that takes the object from `start` to `goal`; both default to the scenario's.
 
     `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may go on without a
-    lift. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's arm.
+    lift. `hover` is its pose if it is in the air, so that the plan may start near it. `friction` replaces the range
+    that the scenario allows, and `reach` that of the mock rig's arm.
     """
     goal = scenario.require("goal").goal if goal is None else goal
     assert goal is not None
@@ -43,8 +45,8 @@ def plan_slide(
     scenario = with_friction(scenario.as_told(), *friction.middle)
     try:
         target = goal_pose(scenario, goal, pose)
-        pressing = None if hand is None else np.asarray(hand, dtype=float)
-        problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing)
+        pressing, hovering = (None if each is None else np.asarray(each, dtype=float) for each in (hand, hover))
+        problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing, hovering)
         if isinstance(goal, TrackingGoal):
             _check_force(problem)
             legs = with_headings(problem, [tracking_leg(problem, goal)])

@@ -17,6 +17,7 @@ from .workspace import Reach, placed, side_margins
 FORCE_HEADROOM = 0.96  #: plans stay under this share of the greatest force, which leaves the force loop room to settle
 TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
 _OVERHANG_SLACK = 0.003
+_USEFUL_WEIGHTS, _LEAST_USEFUL_FORCE = 25.0, 3.5  # the object's weights, and N
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Problem:
     start: Array
     goal: Array
     hand: Array | None = None  #: its pose, if the finger is pressing on the object now
+    hover: Array | None = None  #: its pose, if the finger is in the air
 
     @cached_property
     def fast_model(self) -> EllipsoidModel:
@@ -110,6 +112,11 @@ class Problem:
         """The inverse of `force_for_usage`."""
         slider = self.scenario.slider
         return slider.friction * (slider.weight + force) / (self.scenario.finger.friction * force)
+
+
+def useful_force(scenario: Scenario) -> float:
+    """The force beyond which more gains no grip: the object's weight then adds only 4% to the table's friction."""
+    return max(_USEFUL_WEIGHTS * scenario.slider.weight, _LEAST_USEFUL_FORCE, scenario.force_range[0])
 
 
 def convex_hull(points: Array) -> Array:

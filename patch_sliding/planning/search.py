@@ -19,6 +19,7 @@ from .plan import LegKind
 from .problem import TOPPLE_MARGIN, Problem
 
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
+_AIR_COST = 0.3  # m of drag that one metre through the air to the first placement is worth
 _DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))  # moves before the last carry; each group is tried if the earlier fail
 _FORCES, _BEAM, _FINISHERS, _ROUTES = 6, 10, 1200, 8
 _COMFORT = 0.025  # m inside the arm's reach from which a move costs more
@@ -53,6 +54,9 @@ def routes(problem: Problem) -> Iterator[list[Step]]:
     """Routes to the goal, the most promising first."""
     places = candidate_places(problem)
     cost: Array = np.zeros(len(places))
+    if problem.hover is not None:
+        cost = _AIR_COST * np.hypot(*(places - relative_pose(problem.start, problem.hover)[:2]).T)
+        cost -= cost.min()
     if problem.contact is not None and problem.patch_margin(problem.contact) > 2 * LEAST_PATCH_MARGIN:
         places, cost = np.vstack([problem.contact, places]), np.append(0.0, cost + LIFT_COST)
     grips = Grips(problem, places, np.geomspace(*problem.forces, _FORCES))

@@ -1,0 +1,202 @@
+"""An ordinary rig in MuJoCo, around the public `Controller` and `Supervisor`.
+
+It takes a scenario's drawn numbers and none of the mock's code. The object is a rigid body with inertia on small feet,
+on a table that is truly tilted. The fingertip is a body of its own, hung from the hand on four damped springs.
+"""
+
+import math
+from collections import deque
+
+import mujoco
+import numpy as np
+
+from patch_sliding.control import Controller, HandState, Phase, Supervisor
+from patch_sliding.mechanics import compose
+from patch_sliding.planning import Reach
+
+STEP, PERIOD = 0.002, 0.01
+FOOT, TIP, TIP_MASS, TIP_INERTIA = 0.001, 0.01, 0.1, 1e-4
+# The lbr driver's share along the radius and its leak into z, by radius, with a damping of 0.2.
+RADII, RADIAL_SHARES, RADIAL_LEAKS = (0.42, 0.58, 0.77), (0.12, 0.10, 0.03), (0.0, 0.1, 0.26)
+
+
+def feet_of(truth):
+    """A grid under the object or, if it bears mostly on its corners, four feet there."""
+    shape = truth.slider.shape
+    outline = shape.outline()
+    if truth.mock.object["corner_load"] > 0.6:
+        picks = {int(np.argmax((outline - shape.centroid) @ way)) for way in ((1, 1), (1, -1), (-1, 1), (-1, -1))}
+        if len(picks) == 4:
+            return shape.centroid + 0.95 * (outline[sorted(picks)] - shape.centroid)
+    low, high = outline.min(axis=0), outline.max(axis=0)
+    grid = [low + (high - low) * ((i + 0.5) / 4, (j + 0.5) / 5) for i in range(4) for j in range(5)]
+    return np.array([point for point in grid if shape.clearance(point) > 0])
+
+
+def world_xml(truth):
+    height, (slope_x, slope_y) = truth.height, truth.mock.table["slope"]
+    (x, y), mass, radius = truth.slider.center, truth.slider.mass, truth.slider.shape.mean_radius
+    feet = feet_of(truth)
+    geoms = "".join(f'<geom name="f{n}" size="{FOOT}" pos="{a} {b} {FOOT}"/>' for n, (a, b) in enumerate(feet))
+    pairs = "".join(
+        f'<pair geom1="table" geom2="f{n}" condim="3" solref="-50000 -50" solimp=".1 .1 .001"/>'
+        for n in range(len(feet))
+    )
+    start_x, start_y, angle = truth.start
+    inertia = mass * radius**2
+    return f"""
+    <mujoco>
+      <compiler angle="radian"/>
+      <option timestep="{STEP}" cone="elliptic" impratio="3000" integrator="implicitfast"/>
+      <default><geom contype="0" conaffinity="0"/></default>
+      <worldbody>
+        <geom name="table" type="plane" size="1 1 0.1" zaxis="{-slope_x} {-slope_y} 1"/>
+        <body pos="{start_x} {start_y} {slope_x * start_x + slope_y * start_y + 0.001}" euler="0 0 {angle}">
+          <freejoint/>
+          <inertial pos="{x} {y} {height / 2}" mass="{mass}" diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
+          <geom name="top" type="box" size="0.3 0.3 {height / 4}" pos="0 0 {0.75 * height}"/>
+          {geoms}
+        </body>
+        <body gravcomp="1" pos="0 0 {TIP}">
+          <joint type="slide" axis="1 0 0"/><joint type="slide" axis="0 1 0"/><joint type="slide" axis="0 0 1"/>
+          <joint type="hinge" axis="0 0 1" armature="{TIP_INERTIA}"/>
+          <geom name="tip" size="{TIP}" mass="{TIP_MASS}"/>
+        </body>
+      </worldbody>
+      <contact>
+        <pair name="finger" geom1="top" geom2="tip" condim="4" solref="-150000 -100" solimp=".8 .8 .001"/>
+        {pairs}
+      </contact>
+    </mujoco>"""
+
+
+class MujocoRig:
+    """The arm, the world and the sensors. `hand` is the fingertip's unloaded (x, y, z, heading)."""
+
+    def __init__(self, scenario, reach):
+        truth = self.truth = scenario.truth()
+        self.flaws, self.base = truth.mock, np.array(reach.base)
+        self.random = np.random.default_rng([truth.mock.seed, 77])
+        self.model = mujoco.MjModel.from_xml_string(world_xml(truth))
+        self.data = mujoco.MjData(self.model)
+        self.finger_pair = self.model.pair("finger").id
+        self.hand, self.velocity = np.array([0.0, 0.0, truth.height + 0.05, 0.0]), np.zeros(4)
+        self.data.qpos[7:] = self.hand
+        lbr = self.flaws.arm.get("driver") == "lbr"
+        self.commands = deque([np.zeros(4)] * (2 if lbr else round(self.flaws.arm["dead_time"] / PERIOD)))
+        self.poses = deque(maxlen=1 + round(self.flaws.pose_delay / PERIOD))
+        self.offset = self.random.uniform(-3, 3, 6) * [1, 1, 1, 0.03, 0.03, 0.03]
+        self.response = self.sensor_response()
+        self.wave = self.random.uniform(0, math.tau, 2)
+        self.load, self.creep, self.unloading = np.zeros(4), 0.0, 0.0
+        self.peak_force, self.steps, self.left_object = 0.0, 0, False
+        for _ in range(50):
+            self.step(np.zeros(6))
+
+    def sensor_response(self):
+        """Turned axes and crosstalk, of a sensor 12 cm above the fingertip."""
+        sensor, axis = self.flaws.sensor, self.random.standard_normal(3)
+        turn = np.eye(3) + np.cross(np.eye(3), sensor["misalignment"] * axis / np.linalg.norm(axis))
+        to_sensor = np.eye(6)
+        to_sensor[3, 1], to_sensor[4, 0] = 0.12, -0.12
+        scale = np.repeat([1, 0.05], 3)
+        mixing = np.eye(6) + sensor["crosstalk"] * self.random.uniform(-1, 1, (6, 6)) * np.outer(scale, 1 / scale)
+        return np.linalg.inv(to_sensor) @ mixing @ np.kron(np.eye(2), turn) @ to_sensor
+
+    def delivered(self, command):
+        arm = self.flaws.arm
+        if arm.get("driver") != "lbr":
+            return command
+        if arm["damping"] < 0.1:
+            return 0.18 * command
+        away = self.hand[:2] - self.base
+        radius = np.linalg.norm(away)
+        outward, radial = away / radius, np.interp(radius, RADII, RADIAL_SHARES)
+        leak = radial * np.interp(radius, RADII, RADIAL_LEAKS)
+        out, motion = command[:2] @ outward, command * [0.15, 0.15, 0.15, 0.175]
+        motion[:2] += outward * ((radial - 0.15) * out + leak * command[2])
+        motion[2] += leak * out
+        return motion
+
+    def step(self, command):
+        self.commands.append(command[[0, 1, 2, 5]])
+        wanted = self.delivered(self.commands.popleft())
+        self.set_friction()
+        for _ in range(round(PERIOD / STEP)):
+            self.velocity += (wanted - self.velocity) * STEP / 0.025
+            self.hand += self.velocity * STEP
+            self.hang_finger()
+            mujoco.mj_step(self.model, self.data)
+        self.steps += 1
+        self.peak_force = max(self.peak_force, self.load[2])
+        self.poses.append(self.object_pose())
+        if self.load[2] > 1:
+            x, y, angle = self.true_pose()
+            place = compose((0, 0, -angle), (self.hand[0] - x, self.hand[1] - y, 0))[:2]
+            self.left_object |= bool(self.truth.slider.shape.clearance(place) < 0)
+
+    def hang_finger(self):
+        finger, model, data = self.flaws.finger, self.model, self.data
+        stretch, rate = data.qpos[7:] - self.hand, data.qvel[6:] - self.velocity
+        rated = 15 / finger["stiffness"]
+        secant = finger["stiffness"] * max(stretch[2] / rated, 0.02) ** (finger["exponent"] - 1)
+        self.creep += ((stretch[2] > 0.1 * rated) - self.creep) * STEP / 2.5
+        self.unloading = min(max(self.unloading - rate[2] * STEP / (0.15 * rated), 0.0), 1.0)
+        axial = secant * (1 - finger["relaxation"] * self.creep) * (1 - finger["hysteresis"] * self.unloading)
+        stiffness = np.array([finger["side_stiffness"], finger["side_stiffness"], axial, finger["torsion_stiffness"]])
+        damping = 2 * np.sqrt(stiffness * [TIP_MASS, TIP_MASS, TIP_MASS, TIP_INERTIA])
+        model.jnt_stiffness[1:], model.dof_damping[6:], model.qpos_spring[7:] = stiffness, damping, self.hand
+        data.qfrc_applied[6:] = damping * self.velocity
+        self.load = stiffness * stretch + damping * rate
+
+    def set_friction(self):
+        finger, table, data = self.flaws.finger, self.flaws.table, self.data
+        force = max(self.load[2], 0.5)
+        along = data.qpos[0] * math.cos(self.wave[0]) + data.qpos[1] * math.sin(self.wave[0])
+        speed = math.hypot(data.qvel[0], data.qvel[1], 0.05 * data.qvel[5])
+        uneven = 1 + table["friction_variation"] * math.sin(math.tau * along / 0.5 + self.wave[1])
+        at_rest = 1 + table["stiction"] * math.exp(-speed / 0.001)
+        self.model.pair_friction[:, :2] = self.truth.slider.friction * uneven * at_rest
+        grip = self.truth.finger.friction * (force / 5) ** finger["friction_exponent"]
+        radius = self.truth.finger.patch.radius * (force / 15) ** finger["patch_exponent"]
+        self.model.pair_friction[self.finger_pair, :3] = grip, grip, grip * 3 * math.pi / 16 * radius
+
+    def true_pose(self):
+        x, y, _, w, _, _, z = self.data.qpos[:7]
+        return x, y, 2 * math.atan2(z, w)
+
+    def object_pose(self):
+        """The truth in the cameras' frame."""
+        return compose(compose(self.flaws.cameras["offset"], self.true_pose()), self.flaws.cameras["markers"])
+
+    def speak(self, inputs):
+        now, sensor, cameras = self.steps * PERIOD, self.flaws.sensor, self.flaws.cameras
+        inputs.hear_hand(now, HandState(*self.hand.tolist()))
+        fx, fy, _ = compose((0, 0, -self.hand[3]), (*self.load[:2], 0))
+        wrench = self.response @ [fx, fy, self.load[2], 0, 0, self.load[3]] + self.offset
+        noise = sensor["noise"] * (1 + sensor["moving_noise"] * (np.abs(self.velocity[:3]).max() > 0.001))
+        wrench += noise * self.random.standard_normal(6) * [1, 1, 1, 0.02, 0.02, 0.02]
+        wrench[2] = sensor["resolution"] * round(wrench[2] / sensor["resolution"])
+        inputs.hear_wrench(now, wrench.tolist())
+        if self.steps * cameras.get("rate", 100) % 100 < cameras.get("rate", 100):
+            spread = [self.flaws.pose_noise] * 2 + [cameras.get("angle_noise", 10 * self.flaws.pose_noise)]
+            inputs.hear_object(now, (self.poses[0] + spread * self.random.standard_normal(3)).tolist())
+        return now
+
+
+def slide(scenario, observer=None):
+    """The verdict, the rig afterwards, and the simulated seconds."""
+    reach = Reach()
+    rig, controller = MujocoRig(scenario, reach), Controller(scenario, reach)
+    supervisor, result, started = Supervisor(scenario, scenario.goal, reach), None, rig.steps
+    while result is None:
+        controller.execute(supervisor.order)
+        while controller.phase not in (Phase.IDLE, Phase.HOLD, Phase.FAULT):
+            rig.step(controller.step(rig.speak(controller.inputs)))
+            if observer:
+                observer(rig, controller, supervisor)
+        result = supervisor.decide(controller.status())
+    duration = (rig.steps - started) * PERIOD
+    for _ in range(30):
+        rig.step(np.zeros(6))
+    return result, rig, duration

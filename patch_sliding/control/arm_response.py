@@ -1,0 +1,109 @@
+"""What the arm makes of a command, learnt as it moves: how much of it arrives along each axis, and how late.
+
+The model is ``velocity(t) = gains · command(t - delay)``. Its axes are outward from the arm's base, around it, up, and
+the hand's turn, since a damped inverse Jacobian loses most along the radius and leaks that into the height.
+"""
+
+import math
+
+import numpy as np
+
+from ..mechanics.arrays import Array
+
+TURN_LENGTH = 0.05  #: m per rad, which puts turns and shifts on one scale
+LEAST_GAIN = 0.01  #: an arm that delivers less than this share is taken to ignore its commands
+
+_WINDOW = 6  # steps over which a velocity is measured; more averages out jitter, and learns later
+_LONGEST_DELAY, _FIRST_DELAY = 25, 13  # steps: the most that can be learnt, and what is assumed until then
+_LONGEST_RECKONING = 30  # steps for which commands stand in for an arm's state that does not change
+_LEAST_MOVE = 2e-5  # m over a window; less is the encoders' noise
+_GREATEST_GAIN = 1.5
+_GREATEST_DROP = 0.85  # of a gain in one update. A gain that is too low makes the arm too fast, so it falls by steps.
+_GREATEST_LEAK = 0.6  # into another axis, as a share of the two axes' gains
+_FIRST_DOUBT, _FIRST_LEAK_DOUBT = 0.7, 0.05  # standard deviations of the gains
+_WANDER = 1.0  # 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
+_JITTER = 0.2  # share by which a velocity is wrong when the arm's messages and the steps do not keep time
+
+
+class ArmResponse:
+    """Call `observe` and then `note_command` once a step. The gains start at 1, so the first moves are never too fast."""
+
+    def __init__(self, base: tuple[float, float]) -> None:
+        self.gains: Array = np.eye(4)
+        self.delay_steps, self.knows_delay = _FIRST_DELAY, False
+        self._base, self._axes, self._inverse = base, np.eye(4), np.eye(4)
+        self._doubt = np.array([np.diag(np.where(row, _FIRST_DOUBT, _FIRST_LEAK_DOUBT) ** 2) for row in np.eye(4)])
+        self._sent = np.zeros((_LONGEST_DELAY + _LONGEST_RECKONING + 1, 4))  # the commands' integral, newest first
+        self._trail: list[Array] = []
+        self._correlations, self._energies = np.zeros((2, _LONGEST_DELAY + 1, 4))
+        self._stale_steps = self._steps = 0
+
+    def observe(self, position: Array, changed: bool, learn: bool) -> None:
+        """Take in the hand's (x, y, z, turn times `TURN_LENGTH`), and whether it differs from the last step's."""
+        x, y = position[0] - self._base[0], position[1] - self._base[1]
+        if radius := math.hypot(x, y):
+            self._axes[:2, :2] = (x / radius, y / radius), (-y / radius, x / radius)
+        self._stale_steps = 0 if changed else min(self._stale_steps + 1, _LONGEST_RECKONING)
+        self._trail = [position, *self._trail[: 2 * _WINDOW]]
+        self._steps += 1
+        if learn and changed and self._steps % 2 and len(self._trail) > 2 * _WINDOW:
+            self._learn()
+
+    def note_command(self, command: Array, dt: float) -> None:
+        """Take in the command that was sent, in the table's axes."""
+        self._sent[1:] = self._sent[:-1]
+        self._sent[0] += self._axes @ command * dt
+
+    def command_for(self, velocity: Array) -> Array:
+        """The command that gives this velocity. Both are in the table's axes."""
+        return self._inverse @ (self._axes @ velocity) @ self._axes
+
+    def motion_for(self, command: Array) -> Array:
+        """The inverse of `command_for`."""
+        return self.gains @ (self._axes @ command) @ self._axes
+
+    def in_flight(self) -> Array:
+        """How far the hand will still move for the commands that its state does not show yet."""
+        return self.gains @ (self._sent[0] - self._sent[self.delay_steps + self._stale_steps]) @ self._axes
+
+    def arriving(self) -> Array:
+        """The command that takes effect now, times its step."""
+        return (self._sent[self.delay_steps] - self._sent[self.delay_steps + 1]) @ self._axes
+
+    def _learn(self) -> None:
+        now, earlier, earliest = self._trail[::_WINDOW]
+        moved = self._axes @ (now - earlier)
+        if moved @ moved < _LEAST_MOVE**2:
+            return
+        sped_up = moved - self._axes @ (earlier - earliest)
+        windows = self._sent[:-_WINDOW] - self._sent[_WINDOW:]
+        self._learn_delay(sped_up, windows[: _LONGEST_DELAY + 1] - windows[_WINDOW : _LONGEST_DELAY + _WINDOW + 1])
+        sent = windows[self.delay_steps]
+        obeys = moved @ sent > max(LEAST_GAIN * (sent @ sent), 0.5 * math.sqrt((sent @ sent) * (moved @ moved)))
+        if obeys and self.knows_delay:
+            self._learn_gains(moved, sped_up, sent)
+
+    def _learn_delay(self, sped_up: Array, commanded: Array) -> None:
+        """The delay is the one at which the changes of the command explain most of the changes of the velocity."""
+        self._correlations += commanded * sped_up
+        self._energies += commanded * commanded
+        explained = (np.maximum(self._correlations, 0) ** 2 / (self._energies + _LEAST_MOVE**2)).sum(axis=1)
+        if explained.max() > (5 * _LEAST_MOVE) ** 2:
+            self.delay_steps, self.knows_delay = int(explained.argmax()), True
+
+    def _learn_gains(self, moved: Array, sped_up: Array, sent: Array) -> None:
+        """A Kalman filter for each row of the gains."""
+        own, distance = self.gains.diagonal(), math.sqrt(moved @ moved)
+        self._doubt += np.diag((_WANDER * own) ** 2 * distance)
+        noise = (_JITTER * moved) ** 2 + (2 * _JITTER * sped_up) ** 2 + (0.01 * distance) ** 2 + _LEAST_MOVE**2 / 4
+        spread = self._doubt @ sent
+        weights = spread / (spread @ sent + noise)[:, None]
+        gains = self.gains + weights * (moved - self.gains @ sent)[:, None]
+        learnt = gains.diagonal()
+        allowed = np.minimum(np.maximum(learnt, np.maximum(_GREATEST_DROP * own, LEAST_GAIN)), _GREATEST_GAIN)
+        taken = (allowed == learnt)[:, None]
+        self._doubt -= np.where(taken, weights, 0.0)[:, :, None] * spread[:, None, :]
+        leak = _GREATEST_LEAK * np.sqrt(allowed[:, None] * allowed)
+        self.gains = np.where(taken, np.minimum(np.maximum(gains, -leak), leak), self.gains)
+        np.fill_diagonal(self.gains, allowed)
+        self._inverse = np.linalg.inv(self.gains)

@@ -1,0 +1,114 @@
+"""Following a leg on which the finger sticks."""
+
+import math
+
+from ..mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
+from ..mechanics.arrays import Array
+from ..planning import Leg
+from ..planning.moves import TURN_LENGTH
+from ..scenario import Scenario
+from .following import GREATEST_ANGLE_ERROR, GREATEST_SLIP, POSITION_GAIN, Drive, Pace, Twister, force_ceiling
+from .grip import Grip
+from .limits import Limits
+from .state import Ending, HandState, clamp
+
+_BANDWIDTH = 0.45  # of the angle's loop, times its delay; more is quicker, until it rings
+_GREATEST_STEERING = 0.3  # rad/s
+_TURN_SHARE = 0.8  # of the hand's turn speed that the path may take; the rest steers
+_SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a short leg
+_SLIP_TO_RAISE, _ERROR_TO_RAISE = 0.0015, math.radians(1.0)  # m and rad from which the finger presses harder
+_RAISE_RATE = 0.8  # 1/s, of the force's growth while it does
+_ARRIVED = (0.0001, math.radians(0.1))  # m and rad
+_NEAR = 0.0003  # m; nearer than this, going back would cost more than it gains
+_LONGEST_SETTLING, _LONGEST_TWISTING = 1.5, 0.5  # s at the end, for the position and for the angle
+_ALONG_DOUBT = 0.1  # keeps a turn on the spot from being read off the position
+
+
+class Carry:
+    """Moves the object along the arc from where it is to the leg's end, by the cameras.
+
+    The hand goes wherever it must for the object's point under it to follow the arc, which undoes slip and wind-up. It
+    turns with the object, and more or less than that to correct the angle. A finger that slips presses harder.
+    """
+
+    can_wait = False
+
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, limits: Limits) -> None:
+        self._start, self._place = grip.start_pose, grip.place
+        self._force, self._ceiling = float(leg.force[0]), force_ceiling(scenario, leg)
+        displacement = relative_pose(self._start, leg.object_path[-1])
+        displacement[2] = leg.turn + math.remainder(displacement[2] - leg.turn, math.tau)
+        self._twist = log_pose(displacement)
+        (x, y), (vx, vy, omega) = self._place, self._twist.tolist()
+        vx, vy = vx - omega * y, vy + omega * x
+        self._length = max(math.hypot(vx, vy, TURN_LENGTH * omega), 1e-6)
+        self._heading = (vx / self._length, vy / self._length, omega / self._length)  # the finger's, per unit length
+        self._speed = min(
+            leg.speed,
+            _TURN_SHARE * limits.turn_speed / max(abs(self._heading[2]), 1e-6),
+            self._length / _SHORTEST_TIME + 0.002,
+        )
+        self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion, limits.turn_speed)
+        self._turn_speed = limits.turn_speed
+        self._angle_error = self._settling = self._slip_at_raise = 0.0
+
+    def wait(self, dt: float) -> None:
+        """Note that the finger stands still for `dt`."""
+        self._pace.stop()
+
+    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`."""
+        pace, reference = self._pace, self._reference(self._pace.travelled)
+        dx, dy = (transform_points(reference, self._place) - grip.place_for(aim)).tolist()
+        vx, vy = transform_points((0.0, 0.0, reference[2]), self._heading[:2]).tolist()
+        self._update_angle_error(grip, (vx, vy), dt)
+        if (ending := self._ending(grip, math.hypot(dx, dy), dt)) is not None:
+            return ending
+        self._press_harder_if_slipping(grip, dt)
+
+        speed = pace.advance(self._speed, self._length - pace.travelled, math.hypot(dx, dy), dt)
+        omega = speed * self._heading[2] + self._steering(grip, speed, dt)
+        return Drive(
+            speed * vx + POSITION_GAIN * dx,
+            speed * vy + POSITION_GAIN * dy,
+            clamp(omega, -self._turn_speed, self._turn_speed),
+            self._force,
+        )
+
+    def _reference(self, travelled: float) -> Array:
+        return compose(self._start, exp_twist(self._twist * clamp(travelled / self._length, 0.0, 1.0)))
+
+    def _update_angle_error(self, grip: Grip, direction: tuple[float, float], dt: float) -> None:
+        """The angle is judged by where the cameras see the object on its arc, so that their lag is no error."""
+        shown = self._reference(self._pace.travelled - self._pace.speed * grip.delay)
+        dx, dy = (transform_points(shown, self._place) - transform_points(grip.raw_pose, self._place)).tolist()
+        behind = (dx * direction[0] + dy * direction[1]) / (direction[0] ** 2 + direction[1] ** 2 + _ALONG_DOUBT)
+        if self._pace.travelled >= self._length:
+            behind = 0.0
+        error = float(shown[2] - grip.raw_pose[2]) - behind * self._heading[2]
+        self._angle_error += (error - self._angle_error) * dt / (grip.smoothing + dt)
+
+    def _ending(self, grip: Grip, distance: float, dt: float) -> Ending | None:
+        if grip.slip - self._slip_at_raise > GREATEST_SLIP or grip.slip > 2 * GREATEST_SLIP:
+            return Ending.SLIPPED
+        if abs(self._angle_error) > GREATEST_ANGLE_ERROR:
+            return Ending.STRAYED
+        if self._pace.travelled < self._length:
+            return None
+        self._settling += dt
+        arrived = distance < _ARRIVED[0] + grip.noise and abs(self._angle_error) < _ARRIVED[1]
+        near = distance < _NEAR + grip.noise and self._settling > _LONGEST_TWISTING
+        return Ending.DONE if arrived or near or self._settling > _LONGEST_SETTLING else None
+
+    def _press_harder_if_slipping(self, grip: Grip, dt: float) -> None:
+        slips = grip.slip - self._slip_at_raise > _SLIP_TO_RAISE
+        spins = self._twister.is_spent and abs(self._angle_error) > _ERROR_TO_RAISE
+        if (slips or spins) and self._force < self._ceiling and not self._settling:
+            self._force = min(self._force * (1.3 if slips else 1 + _RAISE_RATE * dt), self._ceiling)
+            self._slip_at_raise = grip.slip if slips else self._slip_at_raise
+
+    def _steering(self, grip: Grip, speed: float, dt: float) -> float:
+        bandwidth = _BANDWIDTH / (grip.delay + grip.smoothing + 0.08)
+        torque, drag = self._twister.table_torque(self._place, self._heading, self._force)
+        winding = self._twister.turn(torque, drag, speed, self._angle_error, bandwidth, self._force, dt)
+        return winding + clamp(bandwidth * self._angle_error, -_GREATEST_STEERING, _GREATEST_STEERING)

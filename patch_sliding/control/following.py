@@ -1,0 +1,119 @@
+"""What the followers of a leg share: their answer, their pace, and how they turn a finger that winds up."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..mechanics import shift_fraction
+from ..planning import Leg
+from ..planning.problem import FORCE_HEADROOM, useful_force
+from ..scenario import Scenario
+from .grip import Grip
+from .state import Ending, HandState, clamp
+
+POSITION_GAIN = 4.0  #: 1/s; more follows closer, and passes more of the cameras' noise on to the arm
+ACCELERATION = 0.04  #: m/s² of braking; the finger speeds up twice as fast
+GREATEST_SLIP = 0.005  #: m of the finger over the object, from which a new plan pays
+GREATEST_ANGLE_ERROR = math.radians(6)
+
+_CRAWL, _FINAL_RATE = 0.0015, 3.0  # m/s at the end of a leg, and 1/s at which the speed comes down to that
+_LEASH = 0.002  # m by which the finger may trail its reference before that stops
+_TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
+_GREATEST_LEVERAGE = 8.0  # of wind-up for each unit of the angle's error; more is quicker, and noisier
+_SLOWEST = 0.008  # m/s that the leverage is reckoned for
+
+
+@dataclass(frozen=True)
+class Drive:
+    """The hand's velocity in the table's axes, and the force to press with."""
+
+    vx: float
+    vy: float
+    omega: float
+    force: float
+
+
+class Follower(Protocol):
+    """Made when a leg starts, and stepped until it returns an `Ending`."""
+
+    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`."""
+
+    def wait(self, dt: float) -> None:
+        """Note that the finger stands still for `dt`."""
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether now is a better moment to stand still than a later one."""
+
+
+def force_ceiling(scenario: Scenario, leg: Leg) -> float:
+    """The greatest force that a follower may ask for."""
+    return max(min(FORCE_HEADROOM * scenario.force_range[1], useful_force(scenario)), float(leg.force_upper.max()))
+
+
+class Pace:
+    """Progress along a path: it speeds up, slows toward the end, and waits for a finger that trails."""
+
+    def __init__(self, acceleration: float = ACCELERATION) -> None:
+        self.travelled = self.speed = 0.0
+        self._unhindered, self._acceleration = 0.0, acceleration
+
+    def advance(self, top_speed: float, remaining: float, trailing: float, dt: float) -> float:
+        """The speed for the next `dt`."""
+        braking = 0.0
+        if remaining > 0:
+            braking = min(math.sqrt(2 * self._acceleration * remaining), _CRAWL + _FINAL_RATE * remaining)
+        self._unhindered = min(self._unhindered + 2 * self._acceleration * dt, top_speed, braking)
+        self.speed = self._unhindered * clamp(2 - 2 * trailing / _LEASH, 0.0, 1.0)
+        self.travelled += self.speed * dt
+        return self.speed
+
+    def stop(self) -> None:
+        """Start again from rest."""
+        self.speed = self._unhindered = 0.0
+
+
+class Twister:
+    """Winds the finger up in torsion, so that it gives the torque that a rigid one would give at once.
+
+    With the finger's velocity fixed, the table takes a power P(ω) and a torque P'(ω). A finger of compliance c then
+    makes the object's angle follow the hand's with a lag of T = c P''. Turning the hand further by `bandwidth` T times
+    the angle's error cancels that lag.
+    """
+
+    def __init__(self, scenario: Scenario, compliance: float, turn_speed: float) -> None:
+        self.wound = 0.0  #: rad by which the hand has been turned for this
+        self.is_spent = False  #: the finger would spin before it gave the torque that is wanted
+        self._slider, self._finger = scenario.slider, scenario.finger
+        self._compliance, self._turn_speed = compliance, turn_speed
+        self._center = scenario.slider.center.tolist()
+
+    def greatest_torque(self, force: float) -> float:
+        """What the finger gives before it spins, by the scenario."""
+        return self._finger.friction * force * float(self._finger.patch.torsion_radius(force))
+
+    def table_torque(
+        self, place: tuple[float, float], twist: tuple[float, float, float], force: float
+    ) -> tuple[float, float]:
+        """P' and P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the object's axes."""
+        slider, (vx, vy, omega) = self._slider, twist
+        share = 1 - shift_fraction(force, slider.weight, slider.cop_shift)
+        x, y = share * (self._center[0] - place[0]), share * (self._center[1] - place[1])
+        inertia = x * x + y * y + slider.torsion_radius**2
+        lever = vy * x - vx * y
+        speed = math.sqrt(vx * vx + vy * vy + 2 * omega * lever + omega * omega * inertia) + 1e-12
+        friction, slope = slider.friction * (slider.weight + force), (lever + omega * inertia) / speed
+        return friction * slope, friction * (inertia - slope * slope) / speed
+
+    def turn(
+        self, torque: float, drag: float, speed: float, error: float, bandwidth: float, force: float, dt: float
+    ) -> float:
+        """The hand's extra rate of turn, for a planned `torque`, P'' at unit speed (`drag`), and the angle's error."""
+        lag = self._compliance * drag / max(speed, _SLOWEST)
+        wanted = self._compliance * torque + min(bandwidth * lag, _GREATEST_LEVERAGE) * error
+        limit = 1.2 * self._compliance * self.greatest_torque(force)
+        self.is_spent = abs(wanted) >= limit
+        rate = clamp(_TWIST_RATE * (clamp(wanted, -limit, limit) - self.wound), -self._turn_speed, self._turn_speed)
+        self.wound += rate * dt
+        return rate

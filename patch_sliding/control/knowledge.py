@@ -1,0 +1,43 @@
+"""What the touches so far have shown of the rig. It outlasts a slide."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..scenario import Scenario
+from .limits import Limits
+from .spring import Spring
+from .state import RigEstimate
+from .surface import Surface
+from .windup import Give
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    """The finger along its axis and across it, and the object's top."""
+
+    spring: Spring
+    surface: Surface
+    give: Give = Give()
+
+    @staticmethod
+    def guess(scenario: Scenario, limits: Limits) -> Knowledge:
+        """Before the first touch."""
+        return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits))
+
+    def estimate(self, arm_delay: float, radii: tuple[float, float]) -> RigEstimate:
+        """The figures for the user and the planner, with the arm's delay and the torsion radii of both contacts."""
+        spring, give = self.spring, self.give
+        height, slope_x, slope_y = self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
+        return RigEstimate(
+            height=height,
+            slope=(slope_x, slope_y),
+            stiffness=spring.rated_force / spring.rated_depth if spring.is_measured else math.nan,
+            exponent=spring.exponent if spring.is_measured else math.nan,
+            side_stiffness=1 / give.sideways if give.sideways else math.nan,
+            torsion_stiffness=1 / give.torsion if give.torsion else math.nan,
+            arm_delay=arm_delay,
+            support_radius=radii[0],
+            patch_radius=radii[1],
+        )

@@ -1,0 +1,188 @@
+"""Coming down on the object, whose top may be known to a tenth of a millimetre or only to a few.
+
+A sensor that sticks in the air cannot be told from a healthy one, so the way down needs another bound. Where the top is
+well known, that is the depth. Otherwise the finger *seeks*: it sweeps from side to side as it sinks, so that the cameras
+see the object move if the sensor misses it. It then backs off, and lands where it was meant to.
+"""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from ..mechanics import compose, transform_points
+from ..mechanics.arrays import Array
+from ..planning import FrictionRange, Reach
+from ..planning.reasons import ReasonCode
+from ..scenario import Scenario
+from .limits import Limits
+from .press import FLOOR_FORCE
+from .sensor import Sensor
+from .sightings import Sightings
+from .spring import STIFFNESS_DOUBT, Spring
+from .state import STILL, ForceTrip, HandState, Velocity
+from .surface import Surface
+from .travel import closing_speed, is_near, toward_pose
+
+_SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s; it must outdo the finger's wind-up
+_SWEEP_GAIN = 10.0  # 1/s
+_SEEK_RATE, _LANDING_RATE = 0.4, 0.7  # of the finger's rated depth per second; a late sensor bounds them
+_GREATEST_SEEK_SPEED, _GREATEST_LANDING_SPEED = 0.005, 0.008  # m/s
+_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 5.5, 0.06  # m, standard deviations and s, of the object's motion
+_SEEING_TIME = 0.4  # s from the finger's grip on the object until the cameras show it
+_FEELING_DEPTH = 0.7  # of the stiffest finger's rated depth: by then the softest one reads a touch
+_LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as missing
+_HEAVIER = 1.35  # factor by which the object may weigh more than the scenario says
+_BACK_OFF_SPEED, _BACK_OFF_GAP = 0.006, 0.0002  # m/s, and m above where the force has gone
+_GONE = 0.3  # share of the touch force under which there is none
+_CENTRED = (0.0002, 0.01)  # m and rad
+
+
+class _Stage(Enum):
+    SEEK = auto()
+    BACK_OFF = auto()
+    LAND = auto()
+
+
+class Landing:
+    """One way down to `place`, a pose in the object's frame. Hover at `hover_height`, tare, and then call `step`."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        reach: Reach,
+        limits: Limits,
+        spring: Spring,
+        surface: Surface,
+        place: Array,
+        object_pose: Array,
+    ) -> None:
+        self._scenario, self._reach, self._limits, self._spring, self._place = scenario, reach, limits, spring, place
+        self._aim_at(object_pose)
+        self._top, doubt = surface.height(*self.target[:2]), surface.height_doubt(*self.target[:2])
+        self._lowest_top = self._top - doubt
+        self.hover_height = self._top + doubt + limits.approach_gap / 3
+        if not surface.is_measured:
+            self.hover_height = max(self.hover_height, self._top + limits.approach_gap)
+        self.floor = self._top + doubt - self._headroom(0.0)  #: the true force is within its bound above this height
+
+        told_depth = scenario.force_range[1] / scenario.stiffness
+        self._rated_depth = spring.rated_depth if spring.is_measured else told_depth
+        self.speed = min(min(limits.press_rate, _SEEK_RATE) * self._rated_depth, _GREATEST_SEEK_SPEED)
+        self._stage, self._time, self._bottom = _Stage.SEEK, 0.0, math.nan
+        self._time_at_bottom, self._seen = 0.0, False
+
+    @property
+    def duration(self) -> float:
+        """The seconds that the way down may take."""
+        return (self.hover_height - self._lowest_top + self._limits.search_depth) / self.speed
+
+    def begin(self, sensor: Sensor, sightings: Sightings) -> None:
+        """Call after the tare."""
+        self._sensor, self._sightings = sensor, sightings
+        self._shift, self._rest_pose = np.zeros(2), sightings.recent()
+        touch_depth = self._rated_depth * math.sqrt(sensor.touch_force / self._spring.rated_force)
+        self._bottom = self._lowest_top - min(self._limits.search_depth, 1.5 * STIFFNESS_DOUBT * touch_depth)
+        if self.floor <= self._lowest_top - touch_depth:
+            self._land(max(self._bottom, self.floor))
+
+    def step(self, aim: HandState, object_pose: Array, dt: float) -> Velocity | None:
+        """The hand's velocity, or None once the finger is on its place. Raises `ForceTrip`."""
+        self._time += dt
+        if self._stage == _Stage.SEEK:
+            return self._seek(aim, object_pose, dt)
+        if self._stage == _Stage.BACK_OFF:
+            return self._back_off(aim)
+        if self._sensor.touches():
+            return None
+        if self._is_at_bottom(aim, dt) and self._time_at_bottom > _SEEING_TIME:
+            self._stage, self._time, self._time_at_bottom = _Stage.SEEK, 0.0, 0.0  # to tell which of the two is at fault
+        return 0.0, 0.0, closing_speed(self._bottom - aim.z, self.speed), 0.0
+
+    def _seek(self, aim: HandState, object_pose: Array, dt: float) -> Velocity:
+        if self._sensor.touches():
+            self._stage, self._time, self._touch_height, self._free_height = _Stage.BACK_OFF, 0.0, aim.z, math.nan
+            self._felt_at = self._sensor.height
+            return STILL
+        if not self._seen and self._object_moves(object_pose, dt):
+            # A light object moves before the sensor feels it, so the finger goes on for as far as that is safe.
+            room = self._headroom(self._force_to_move()) - _SEEING_TIME * self.speed
+            further = min(max(room, 0.0), _FEELING_DEPTH * self._spring.rated_depth)
+            self._seen, self._bottom = True, max(self._bottom, aim.z - further)
+        if self._is_at_bottom(aim, dt) and self._time_at_bottom > _LAST_LOOK:
+            raise self._no_contact(aim)
+        sink = closing_speed(self._bottom - aim.z, self.speed)
+        return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim), sink, 0.0)
+
+    def _sweep(self, aim: HandState) -> tuple[float, float]:
+        """Around the arm's base, which is the way that leaks least into the height."""
+        x, y, _ = self.target
+        bearing = math.atan2(y - self._reach.base[1], x - self._reach.base[0])
+        along_x, along_y = -math.sin(bearing), math.cos(bearing)
+        rate = min(_SWEEP_RATE, self._limits.travel_speed / _SWEEP)
+        offset, speed = _SWEEP * math.sin(rate * self._time), _SWEEP * rate * math.cos(rate * self._time)
+        return (
+            along_x * speed + _SWEEP_GAIN * (x + along_x * offset - aim.x),
+            along_y * speed + _SWEEP_GAIN * (y + along_y * offset - aim.y),
+        )
+
+    def _object_moves(self, object_pose: Array, dt: float) -> bool:
+        shift = transform_points(object_pose, self._place[:2]) - transform_points(self._rest_pose, self._place[:2])
+        self._shift += (shift - self._shift) * dt / (_SEEN_SMOOTHING + dt)
+        noise = self._sightings.smoothed_noise(_SEEN_SMOOTHING, math.hypot(*self._place[:2]))
+        return math.hypot(*self._shift) > max(_SEEN_SHIFT, _SEEN_NOISES * noise)
+
+    def _back_off(self, aim: HandState) -> Velocity:
+        sensor = self._sensor
+        if math.isnan(self._free_height):
+            if sensor.force < _GONE * sensor.touch_force:
+                self._free_height, self._centring = max(sensor.height, self._felt_at) + _BACK_OFF_GAP, False
+            elif aim.z - self._touch_height > self._rated_depth or sensor.force > 0.5 * self._spring.rated_force:
+                raise ForceTrip(
+                    ReasonCode.WRENCH_STUCK, "the force does not go as the finger backs off; restart the sensor"
+                )
+            return 0.0, 0.0, min(_BACK_OFF_SPEED, 3 * self.speed), 0.0
+        if not self._centring:
+            self._centring = True
+            self._aim_at(self._sightings.recent())
+        if is_near(aim, self.target, *_CENTRED):
+            # The force has come and gone with the finger's height, so the sensor was alive and prompt down to there.
+            self.floor = self._felt_at - self._headroom(sensor.touch_force)
+            self._land(self.floor)
+        vx, vy, _, omega = toward_pose(aim, self.target, self._reach, self._limits)
+        return vx, vy, closing_speed(self._free_height - aim.z, _BACK_OFF_SPEED), omega
+
+    def _land(self, bottom: float) -> None:
+        self._stage, self._bottom, self._time_at_bottom, self._seen = _Stage.LAND, bottom, 0.0, False
+        self._shift, self._rest_pose = np.zeros(2), self._sightings.recent()
+        if self._spring.is_measured:
+            self.speed = min(min(self._limits.press_rate, _LANDING_RATE) * self._rated_depth, _GREATEST_LANDING_SPEED)
+
+    def _aim_at(self, object_pose: Array) -> None:
+        x, y, heading = compose(object_pose, self._place).tolist()
+        self.target = (x, y, heading)  #: the hand's planar pose
+
+    def _is_at_bottom(self, aim: HandState, dt: float) -> bool:
+        self._time_at_bottom = self._time_at_bottom + dt if aim.z < self._bottom + 2e-5 else 0.0
+        return self._time_at_bottom > 0
+
+    def _headroom(self, force: float) -> float:
+        return self._spring.headroom(force, FLOOR_FORCE * self._spring.rated_force)
+
+    def _force_to_move(self) -> float:
+        """The normal force from which the finger surely takes the object along."""
+        friction = FrictionRange.of(self._scenario)
+        spare = friction.finger[0] - friction.table[1]
+        return friction.table[1] * _HEAVIER * self._scenario.slider.weight / spare if spare > 0 else math.inf
+
+    def _no_contact(self, aim: HandState) -> ForceTrip:
+        if self._seen:
+            return ForceTrip(
+                ReasonCode.WRENCH_STUCK,
+                "the cameras see the finger move the object, and the wrench shows no contact; restart the sensor",
+            )
+        return ForceTrip(
+            ReasonCode.OBJECT_MISSING,
+            f"no contact {1000 * (self._top - aim.z):.0f} mm below the object's top; check that it is there, "
+            "object.height, the calibration, and that the force sensor responds",
+        )

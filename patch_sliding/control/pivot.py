@@ -1,0 +1,163 @@
+"""Following a leg on which the finger pivots, and the force governs the object's angle."""
+
+import math
+
+import numpy as np
+
+from ..mechanics import relative_pose
+from ..mechanics.arrays import Array
+from ..planning import Leg, LegKind
+from ..scenario import Scenario
+from .following import (
+    ACCELERATION,
+    GREATEST_ANGLE_ERROR,
+    GREATEST_SLIP,
+    POSITION_GAIN,
+    Drive,
+    Follower,
+    Pace,
+    Twister,
+    force_ceiling,
+)
+from .force_law import ForceLaw
+from .grip import Grip
+from .limits import Limits
+from .state import Ending, HandState, clamp
+
+_ARRIVED = 0.0002  # m of drag
+_OVERRUN, _OVERRUN_SLACK = 1.15, 0.005  # share of the planned length, and m, after which a slow turn is planned anew
+_TRACKING_ACCELERATION = 0.2  # m/s²
+_CATCH_UP, _CATCH_UP_RATE = 1.0, 3.0  # extra share of the speed, and 1/s, with which a drag makes up for a wait
+_BANDWIDTH = 3.0  # 1/s, at which the hand's turn corrects the angle
+_REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)  # s over which a reference that turns less than this is at rest
+
+
+class Pivot(Follower):
+    """Drags without turning the hand, while the force law makes the object's angle follow the leg's."""
+
+    _slips = 2  # of `GREATEST_SLIP`, off the planned way over the object
+
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
+        self._leg, self._law, self._distances = leg, ForceLaw.of(scenario), leg.distances
+        self._length, self._sense = float(self._distances[-1]), math.copysign(1.0, leg.turn)
+        self._ceiling = force_ceiling(scenario, leg)
+        offset = grip.start_pose[2] - leg.object_path[0, 2]
+        self._angles = leg.object_path[:, 2] + math.tau * round(offset / math.tau)
+        dx, dy, _ = leg.hand_path[1] - leg.hand_path[0]
+        self._direction = math.atan2(dy, dx)
+        self._drift = relative_pose(leg.object_path, leg.hand_path)[:, :2]
+        self._drift += grip.hand_in_object[:2] - self._drift[0]
+        self._point: Array | None = None
+        self._pace = Pace(ACCELERATION)
+
+    @property
+    def can_wait(self) -> bool:
+        """No moment is better than another."""
+        return False
+
+    def wait(self, dt: float) -> None:
+        """Note that the finger stands still for `dt`."""
+        self._pace.stop()
+
+    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`."""
+        remaining = self._sense * (self._angles[-1] - grip.angle) * self._length / abs(self._leg.turn)
+        remaining -= self._pace.speed * grip.delay
+        if remaining <= _ARRIVED:
+            return Ending.DONE
+        if self._has_slipped(grip):
+            return Ending.SLIPPED
+        lag = self._lag(grip)
+        if lag > 2.5 * GREATEST_ANGLE_ERROR or self._pace.travelled > _OVERRUN * self._length + _OVERRUN_SLACK:
+            return Ending.STRAYED
+        direction = self._direction
+        if self._leg.kind == LegKind.SWING:
+            direction += grip.angle - (self._angles[0] + self._angles[1]) / 2
+        return Drive(*self._velocity(aim, direction, self._leg.speed, remaining, dt), 0.0, self._force(lag, dt))
+
+    def _planned(self, values: Array, ahead: float = 0.0) -> float:
+        return float(np.interp(self._pace.travelled + ahead, self._distances, values))
+
+    def _lag(self, grip: Grip) -> float:
+        """How far the turn trails the reference of the moment that the cameras show."""
+        return self._sense * (self._planned(self._angles, -self._pace.speed * grip.delay) - grip.angle)
+
+    def _has_slipped(self, grip: Grip) -> bool:
+        planned = (self._planned(self._drift[:, 0]), self._planned(self._drift[:, 1]))
+        return math.dist(grip.hand_in_object[:2], planned) > self._slips * GREATEST_SLIP + grip.slack
+
+    def _force(self, lag: float, dt: float) -> float:
+        leg = self._leg
+        upper, feedforward, lower = map(self._planned, (leg.force_upper, leg.force, leg.force_lower))
+        return self._law.force(lag, dt, upper=upper, feedforward=feedforward, limits=(lower, self._ceiling))
+
+    def _velocity(
+        self, aim: HandState, direction: float, top_speed: float, remaining: float, dt: float
+    ) -> tuple[float, float]:
+        point = np.array([aim.x, aim.y]) if self._point is None else self._point
+        dx, dy = point[0] - aim.x, point[1] - aim.y
+        speed = self._pace.advance(top_speed, remaining, math.hypot(dx, dy), dt)
+        vx, vy = speed * math.cos(direction), speed * math.sin(direction)
+        self._point = point + np.array([vx * dt, vy * dt])
+        return vx + POSITION_GAIN * dx, vy + POSITION_GAIN * dy
+
+
+class Track(Pivot):
+    """A pivot after the user's reference, which counts from the object's angle at the start and runs by the clock.
+
+    The paper's finger is rigid in torsion. One that winds up would brake the turn too late, so the hand winds it up.
+    """
+
+    _slips = 4
+
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, limits: Limits) -> None:
+        super().__init__(leg, grip, scenario)
+        self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
+        self._pace = Pace(_TRACKING_ACCELERATION)
+        self._twister = Twister(scenario, grip.give.torsion, limits.turn_speed)
+        self._squared_error = self._time = 0.0
+        self._angle = grip.angle
+
+    @property
+    def rms(self) -> float:
+        """The angle's error so far."""
+        return math.sqrt(self._squared_error / self._time) if self._time else math.nan
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether the reference rests for long enough that a wait costs no error."""
+        ahead = _REST_TIME * self._leg.speed
+        turn = self._planned(self._angles, ahead) - self._planned(self._angles)
+        return abs(turn) < _RESTING_TURN and self._pace.travelled + ahead < self._length
+
+    def wait(self, dt: float) -> None:
+        """The reference goes on."""
+        super().wait(dt)
+        self._keep_time(dt)
+
+    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`."""
+        leg, pace = self._leg, self._pace
+        if self._length - pace.travelled <= _ARRIVED:
+            return Ending.DONE
+        if self._has_slipped(grip):
+            return Ending.SLIPPED
+        self._angle = grip.angle
+        self._keep_time(dt)
+        behind = leg.speed * self._time - pace.travelled
+        speed = leg.speed + clamp(_CATCH_UP_RATE * behind, 0.0, _CATCH_UP * leg.speed)
+        lag = self._lag(grip)
+        force = self._force(lag, dt)
+        return Drive(*self._velocity(aim, self._direction, speed, math.inf, dt), self._turn(grip, lag, force, dt), force)
+
+    def _keep_time(self, dt: float) -> None:
+        self._time += dt
+        reference = float(np.interp(self._leg.speed * self._time, self._distances, self._angles))
+        self._squared_error += (reference - self._angle) ** 2 * dt
+
+    def _turn(self, grip: Grip, lag: float, force: float, dt: float) -> float:
+        heading = self._direction - grip.angle
+        place = (float(grip.hand_in_object[0]), float(grip.hand_in_object[1]))
+        _, drag = self._twister.table_torque(place, (math.cos(heading), math.sin(heading), 0.0), force)
+        brake = -self._sense * 0.7 * self._twister.greatest_torque(force)
+        return self._twister.turn(brake, drag, self._leg.speed, self._sense * lag, _BANDWIDTH, force, dt)

@@ -1,0 +1,122 @@
+"""The force sensor's reading: tared, smoothed, and watched while the finger is in the air."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ..mechanics.arrays import Array
+from ..planning.reasons import ReasonCode
+from ..scenario import Scenario
+from .state import ForceTrip, clamp
+
+_SMOOTHING = 0.04  # s; more is quieter, and makes the force loop later
+_SMOOTHED_NOISE = 0.5  # share of the noise at rest that is left after smoothing, while the arm moves
+_TOUCH_NOISES = 3.0  # of the noise at rest: a touch must stand out by that
+_TARE_TIME, _TARE_TIMEOUT, _LEAST_SAMPLES = 0.2, 3.0, 8  # s, s
+_FREE_DRIFT_RATE = 1.0  # 1/s at which a slow change is let through in the air
+_GREATEST_CROSSTALK = np.array([0.07, 0.07, 0.002])  # of the normal force in Fx, Fy and Mz (m); more is friction
+_PLANAR = [0, 1, 5]
+
+
+class Sensor:
+    """Call `observe` once a step. `force` and `height` are smoothed alike, so they belong to the same moment."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        low, top = scenario.force_range
+        self._least_touch = self.touch_force = clamp(0.4 * low, 0.2, 0.5)  #: N from which the finger touches
+        self._bump_force = clamp(0.15 * top, 0.8, 3.0)
+        self.bias: Array = np.zeros(6)
+        self.wrench: Array = np.zeros(6)  #: tared, and not smoothed
+        self.force, self.height = 0.0, math.nan
+        self.noise: Array = np.zeros(6)  #: standard deviations of the smoothed wrench, known from the first tare on
+        self.history: deque[tuple[float, float, float]] = deque(maxlen=600)  #: time, height, untared force
+        self._smoothed, self._crosstalk = np.zeros(6), np.zeros(3)
+        self._free_force = 0.0
+        self.restart()
+
+    @property
+    def friction(self) -> Array:
+        """The smoothed (fx, fy, mz) in the hand's frame, less what the normal force alone makes them read."""
+        return (self._smoothed - self.bias)[_PLANAR] - self._crosstalk * self.force
+
+    @property
+    def friction_noise(self) -> Array:
+        """The standard deviations of `friction`."""
+        return self.noise[_PLANAR]
+
+    def observe(self, now: float, height: float, wrench: Array, dt: float) -> None:
+        """Take in the fingertip's height and the untared wrench."""
+        blend = 1.0 if math.isnan(self.height) else dt / (_SMOOTHING + dt)
+        self.height = height if blend == 1.0 else self.height + blend * (height - self.height)
+        self._smoothed += blend * (wrench - self._smoothed)
+        self.wrench, self.force = wrench - self.bias, float(self._smoothed[2] - self.bias[2])
+        self.history.append((now, height, float(wrench[2])))
+
+    def restart(self) -> None:
+        """Begin a new phase."""
+        self._samples: list[Array] = []
+        self._free_wrench: Array | None = None
+        self._least_force = math.inf
+
+    def check_free(self, dt: float) -> None:
+        """Raise `ForceTrip` if the finger meets something in the air. Slow drift is let through."""
+        if self._free_wrench is None:
+            self._free_wrench = self._smoothed[:3] - self.bias[:3]
+        change = self.wrench[:3] - self._free_wrench
+        self._free_wrench += _FREE_DRIFT_RATE * dt * change
+        if math.hypot(*change.tolist()) > self._bump_force:
+            raise ForceTrip(
+                ReasonCode.COLLISION, "the finger met something on its way; clear it, and check object.height"
+            )
+
+    def check_unloads(self) -> None:
+        """Raise `ForceTrip` if the force grows while the finger should be rising."""
+        self._least_force = min(self._least_force, self.force)
+        if self.force > self._least_force + self._bump_force:
+            raise ForceTrip(
+                ReasonCode.ARM_ASTRAY, "the force grows as the finger is told to lift; check the command's frame"
+            )
+
+    def note_free(self) -> None:
+        """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""
+        self._free_force = float(self._smoothed[2])
+
+    def tare(self, elapsed: float, dt: float) -> bool:
+        """Collect a sample with the finger still in the air. True once the bias is set."""
+        self._samples.append(self.wrench + self.bias)
+        if len(self._samples) * dt < _TARE_TIME or len(self._samples) < _LEAST_SAMPLES:
+            return False
+        samples, self._samples = np.array(self._samples), []
+        noise = np.diff(samples, axis=0).std(axis=0) / math.sqrt(2)
+        self.noise = _SMOOTHED_NOISE * noise
+        self.touch_force = max(self._least_touch, _TOUCH_NOISES * float(noise[2]))
+        if samples[:, 2].mean() - self._free_force > self.touch_force:
+            raise ForceTrip(
+                ReasonCode.COLLISION, "the finger touches already where it should hover; check object.height"
+            )
+        half = len(samples) // 2
+        if abs(samples[:half, 2].mean() - samples[half:, 2].mean()) < self.touch_force / 2:
+            self.bias = samples.mean(axis=0)
+            return True
+        if elapsed > _TARE_TIMEOUT:
+            raise ForceTrip(
+                ReasonCode.WRENCH_DRIFT, "the wrench does not settle with the finger in the air; check the sensor"
+            )
+        return False
+
+    def touches(self) -> bool:
+        """Whether the approaching finger has met the object. Raises `ForceTrip` on a pull."""
+        if self.force < -self.touch_force:
+            raise ForceTrip(
+                ReasonCode.WRENCH_INVERTED, "pressing reads as a pull; check the sensor's mounting and sign"
+            )
+        return self.force > self.touch_force
+
+    def learn_crosstalk(self, wrenches: list[Array]) -> None:
+        """Take in tared wrenches of a finger that presses straight down, and has not been moved sideways."""
+        samples = np.array(wrenches)
+        crosstalk = samples[:, _PLANAR].mean(axis=0) / samples[:, 2].mean()
+        steady = (samples[:, _PLANAR].std(axis=0) < 4 * self.friction_noise).all()
+        if steady and (np.abs(crosstalk) < _GREATEST_CROSSTALK).all():
+            self._crosstalk = crosstalk

@@ -1,0 +1,74 @@
+"""Standing still in contact, to prove that the force sensor neither drifts, nor sticks, nor lags.
+
+While the finger moves, a table that slopes and a sensor that drifts look alike. Only the drift goes on at rest.
+"""
+
+import math
+
+import numpy as np
+
+from ..planning.reasons import ReasonCode
+from .diagnosis import drift_trip
+from .sensor import Sensor
+from .spring import Spring
+from .state import ForceTrip
+from .travel import closing_speed
+
+_SETTLE_TIME = 0.08  # s after the arm's delay
+_SHORTEST_WATCH, _LONGEST_WINDOW, _LONGEST_WATCH = 0.4, 1.2, 8.0  # s
+_SIGMAS = 1.5  # by which the measured rate must stay inside the allowed one
+_RELAXATION, _RELAXATION_SLACK = 0.12, 0.4  # share of the force and N that a healthy finger may lose or regain at rest
+_NUDGE, _NUDGE_SHARE = 0.8, 0.1  # N or share of the force, whichever is more, by which the finger eases off
+_NUDGE_SPEED = 0.01  # m/s
+_RESPONSE_SHARE, _RESPONSE_TIME = 0.45, 0.3  # of the nudge that the reading must show, within this many s
+
+
+class SensorCheck:
+    """Step it until it returns None. `force` and `height` then hold a reading that can be trusted."""
+
+    def __init__(self, sensor: Sensor, spring: Spring, allowed_drift: float, arm_delay: float) -> None:
+        self._sensor, self._spring, self._allowed_drift = sensor, spring, allowed_drift
+        self._arm_delay, self._time = arm_delay, 0.0
+        self._samples: list[tuple[float, float]] = []
+        self._nudged: float | None = None
+        self.force = self.height = math.nan
+
+    def step(self, aim_height: float, dt: float) -> float | None:
+        """The upward speed. Raises `ForceTrip`."""
+        self._time += dt
+        if self._nudged is None:
+            if self._time > self._arm_delay + _SETTLE_TIME and self._is_steady():
+                self._nudged = self._time
+            return 0.0
+        nudge = min(max(_NUDGE, _NUDGE_SHARE * self.force), 0.7 * self.force)
+        if self._sensor.force < self.force - _RESPONSE_SHARE * nudge:
+            return None
+        # The guess of the spring is its stiffest, so the finger may have to rise several times as far.
+        rise = (self._spring.depth(self.force) - self._spring.depth(self.force - nudge)) * (
+            1.5 if self._spring.is_measured else 6.0
+        )
+        if self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED:
+            raise ForceTrip(
+                ReasonCode.WRENCH_STUCK,
+                f"the wrench stays at {self._sensor.force:.1f} N as the finger eases off; restart the sensor",
+            )
+        return closing_speed(self.height + rise - aim_height, _NUDGE_SPEED)
+
+    def _is_steady(self) -> bool:
+        """A rubber finger's force fades too, but only by so much. So a change is waited out, until it is too large."""
+        self._samples.append((self._time, float(self._sensor.wrench[2])))
+        watched = self._time - self._samples[0][0]
+        if watched < _SHORTEST_WATCH or len(self._samples) % 5:
+            return False
+        samples = np.array(self._samples)
+        times, forces = samples[samples[:, 0] > self._time - _LONGEST_WINDOW].T
+        times = times - times.mean()
+        rate = float(times @ forces / (times @ times))
+        error = float(np.std(forces - rate * times)) / math.sqrt(times @ times)
+        force, first = float(forces.mean() + rate * times[-1]), float(samples[:10, 1].mean())
+        if abs(rate) + _SIGMAS * error < self._allowed_drift:
+            self.force, self.height = force, self._sensor.height
+            return True
+        if abs(force - first) > _RELAXATION * first + _RELAXATION_SLACK or watched > _LONGEST_WATCH:
+            raise drift_trip(rate)
+        return False

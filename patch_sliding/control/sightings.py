@@ -1,0 +1,85 @@
+"""The cameras' last poses of the object: how noisy they are, and where an object at rest is."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..mechanics.arrays import Array
+
+_MEMORY = 300  # poses
+_NOISE_SAMPLES = 100  # that the estimate of the noise is a mean of
+_RECENT = 0.2  # s
+_SHORTEST_LOOK, _LONGEST_LOOK = 0.2, 1.5  # s
+_PRECISION = (0.00004, math.radians(0.025))  # m and rad, the standard errors at which a look may end
+_MOTION_SIGMAS, _LEAST_MOTION = 5.0, (0.0001, 0.0001, 0.001)  # by which the halves of a look differ if the object moves
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """The mean of many poses."""
+
+    pose: Array
+    error: tuple[float, float]  #: standard errors of each coordinate and of the angle
+
+
+class Sightings:
+    """Call `note` once a step."""
+
+    def __init__(self) -> None:
+        self._poses: deque[tuple[float, Array]] = deque(maxlen=_MEMORY)
+        self._variance, self._period, self._count = np.zeros(3), 0.01, 0
+
+    @property
+    def noise(self) -> tuple[float, float]:
+        """The standard deviations of one pose's coordinates and of its angle."""
+        x, y, angle = self._variance.tolist()
+        return math.sqrt((x + y) / 2), math.sqrt(angle)
+
+    def smoothed_noise(self, time: float, lever: float = 0.0) -> float:
+        """The noise of a point at `lever` from the object's origin, after a first-order filter of this time constant."""
+        position, angle = self.noise
+        return math.hypot(position, lever * angle) * math.sqrt(self._period / (2 * time + self._period))
+
+    def note(self, now: float, pose: Array | None) -> None:
+        """Take in the newest pose, which may be the same as at the last step."""
+        poses = self._poses
+        if pose is None or (poses and poses[-1][1] is pose):
+            return
+        if len(poses) >= 2:
+            self._count += 1
+            share = 1 / min(self._count, _NOISE_SAMPLES)
+            squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # a steady motion cancels
+            if self._count > 10:  # a jump is no noise
+                squared = np.minimum(squared, 16 * self._variance + 1e-12)
+            self._variance += share * (squared - self._variance)
+            self._period += share * (min(now - poses[-1][0], 0.1) - self._period)
+        poses.append((now, pose))
+
+    def recent(self) -> Array:
+        """The mean of the last few poses."""
+        return np.mean(self._since(self._poses[-1][0] - _RECENT), axis=0)
+
+    def measure(self, now: float, since: float) -> Measurement | None:
+        """Where the object has lain from `since` on, or None while that takes more poses."""
+        looked = now - since
+        if looked < _SHORTEST_LOOK:
+            return None
+        poses = self._since(now - min(looked, _LONGEST_LOOK))
+        while len(poses) >= 8 and self._moves(poses):
+            poses = poses[len(poses) // 2 :]
+        if len(poses) < 4:
+            return None
+        position, angle = (noise / math.sqrt(len(poses)) for noise in self.noise)
+        precise = position < _PRECISION[0] and angle < _PRECISION[1] and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+        patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
+        return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None
+
+    def _since(self, time: float) -> Array:
+        return np.array([pose for heard, pose in self._poses if heard >= time]).reshape(-1, 3)
+
+    def _moves(self, poses: Array) -> bool:
+        half = len(poses) // 2
+        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(2 * self._variance / half), _LEAST_MOTION)
+        return bool((np.abs(poses[:half].mean(axis=0) - poses[half:].mean(axis=0)) > allowed).any())

@@ -1,0 +1,160 @@
+"""One touch, from when the finger has landed until it lifts: pressing, dragging and unwinding."""
+
+import math
+from collections.abc import Callable
+
+from ..mechanics.arrays import Array
+from ..planning import Leg, LegKind, Reach
+from ..scenario import Scenario
+from .bounds import Bounds
+from .carry import Carry
+from .estimation import FrictionEstimator
+from .following import Drive, Follower
+from .grip import Grip
+from .limits import Limits
+from .perception import Perception
+from .pivot import Pivot, Track
+from .press import Press
+from .state import STILL, Ending, Sliding, Velocity
+from .windup import Give, Winding
+
+_BOUNDS_PERIOD = 0.05  # s
+_CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
+_PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0  # of the torque that either contact bears; and of the noise, to be worth it
+_EARLY_CHECK_ROOM, _EARLY_CHECK_TRAVEL = 0.75, 0.03  # share and m, from which a good moment is used for a check
+_FORCE_MISS = 0.06  # share of the top of the range by which the force may be off before the finger slows down
+
+
+class Touch:
+    """Each of `press`, `drag` and `unwind` gives the hand's velocity for one step, or None once it is done."""
+
+    def __init__(
+        self, scenario: Scenario, reach: Reach, limits: Limits, now: Perception, normal: Press, give: Give
+    ) -> None:
+        self.normal, self.give = normal, give
+        self.force_target, self.ending, self.tracking_rms = 0.0, Ending.DONE, math.nan
+        self._scenario, self._reach, self._limits, self._now = scenario, reach, limits, now
+        self._straight_down: list[Array] | None = []  # wrenches, until the finger first moves sideways
+        self._steps: list[Callable[[float], Velocity | None]] = []
+        self._winding: Winding | None = None
+
+    def begin(self, leg: Leg) -> None:
+        """Make ready for `press`."""
+        self._leg, self.ending = leg, Ending.DONE
+        force = float((leg.force if self._scenario.control.feedforward else leg.force_upper)[0])
+        self._steps = [lambda dt: self._press_to(force, dt), self._probe, self._unwind_probe]
+        if leg.kind == LegKind.TRACK:  # it cannot stop to learn the finger's spring on the way
+            greatest = max(float(leg.force_upper.max()), force)
+            self._steps = [lambda dt: self._press_to(greatest, dt), *self._steps[1:], self._steps[0]]
+        self._winding, self._probed = None, False
+
+    def press(self, dt: float) -> Velocity | None:
+        """Come to the leg's force. At the first touch, also measure the finger's give in torsion."""
+        if self.normal.is_checking:
+            return self._check(dt)
+        while self._steps:
+            if (velocity := self._steps[0](dt)) is not None:
+                return velocity
+            del self._steps[0]
+        return None
+
+    def begin_drag(self) -> None:
+        """Make ready for `drag`."""
+        now, leg, scenario = self._now, self._leg, self._scenario
+        grip = self._grip = Grip(now.sightings.recent(), now.hand_pose, now.sightings, self.give, now.arm_delay)
+        self._follower: Follower
+        if leg.kind == LegKind.CARRY:
+            self._follower = Carry(leg, grip, scenario, self._limits)
+        elif leg.kind == LegKind.TRACK:
+            self._follower = Track(leg, grip, scenario, self._limits)
+        else:
+            self._follower = Pivot(leg, grip, scenario)
+        self._bounds, self._until_bounds = Bounds(scenario, self._reach, leg, grip), 0.0
+        self._regaining = False
+
+    def drag(self, estimator: FrictionEstimator, dt: float) -> Velocity | None:
+        """Follow the leg, and stand still whenever the sensor must be checked. Afterwards `ending` says why it ended."""
+        now, normal, follower = self._now, self.normal, self._follower
+        self._grip.update(now.object_pose, now.hand_pose, now.sensor.friction, dt)
+        if normal.is_checking or self._regaining:
+            follower.wait(dt)
+            estimator.restart()
+            velocity = self._check(dt) if normal.is_checking else self._press_to(self.force_target, dt)
+            self._regaining = velocity is not None
+            return velocity or STILL
+
+        estimator.update(self._grip, now.sensor.force, dt)
+        drive = self._out_of_bounds(dt) or follower.step(self._grip, now.aim, dt)
+        if isinstance(follower, Track):
+            self.tracking_rms = follower.rms
+        if not isinstance(drive, Drive):
+            self.ending = Ending.STUCK if drive != Ending.DONE and estimator.sliding == Sliding.ON_OBJECT else drive
+            self._winding = None
+            return None
+        self.force_target = drive.force
+        rise = normal.regulate(drive.force, now.aim, (drive.vx, drive.vy), now.arm_delay, dt)
+        if normal.travel(now.aim) > _EARLY_CHECK_TRAVEL and normal.room(now.aim) < _EARLY_CHECK_ROOM:
+            if follower.can_wait:
+                normal.start_check(now.arm_delay)
+        return drive.vx, drive.vy, rise, drive.omega
+
+    def unwind(self, dt: float) -> Velocity | None:
+        """Take the load off the finger, sideways and in torsion."""
+        if self.normal.is_checking:
+            return self._check(dt)
+        return self._wind(0.0, dt)
+
+    def hold(self, dt: float) -> Velocity:
+        """Keep still."""
+        if self.normal.is_checking:
+            return self._check(dt)
+        self.normal.hold(self._now.aim, dt)
+        return STILL
+
+    def _check(self, dt: float) -> Velocity:
+        return 0.0, 0.0, self.normal.check(self._now.aim, dt), 0.0
+
+    def _press_to(self, force: float, dt: float) -> Velocity | None:
+        now, normal, self.force_target = self._now, self.normal, force
+        if normal.is_at(force):
+            if self._straight_down is not None:
+                self._straight_down.append(now.sensor.wrench)
+                if len(self._straight_down) * dt >= _CROSSTALK_TIME:
+                    now.sensor.learn_crosstalk(self._straight_down)
+                    self._straight_down = None
+            if self._straight_down is None:
+                normal.stop_loading()
+                return None
+        return 0.0, 0.0, normal.regulate(force, now.aim, (0.0, 0.0), now.arm_delay, dt), 0.0
+
+    def _probe(self, dt: float) -> Velocity | None:
+        if self._winding is None and self.give.torsion:
+            return None
+        slider, finger, force = self._scenario.slider, self._scenario.finger, self.force_target
+        on_finger = finger.friction * force * float(finger.patch.torsion_radius(force))
+        torque = _PROBE_SHARE * min(on_finger, slider.friction * (slider.weight + force) * slider.torsion_radius)
+        if torque < _PROBE_NOISES * self._now.sensor.friction_noise[2]:
+            torque = min(2 * torque, _PROBE_NOISES * self._now.sensor.friction_noise[2])
+        self._probed = True
+        return self._wind(torque, dt)
+
+    def _unwind_probe(self, dt: float) -> Velocity | None:
+        return self._wind(0.0, dt) if self._probed else None
+
+    def _wind(self, torque: float, dt: float) -> Velocity | None:
+        now = self._now
+        self.normal.hold(now.aim, dt)
+        winding = self._winding = self._winding or Winding(self.give, now.sensor, now.hand_pose, torque)
+        if (velocity := winding.step(now.hand_pose, now.aim, dt)) is not None:
+            return velocity
+        self.give, self._winding = winding.give, None
+        if not winding.responded:
+            self.normal.start_check(now.arm_delay)
+        return None
+
+    def _out_of_bounds(self, dt: float) -> Ending | None:
+        self._until_bounds -= dt
+        if self._until_bounds > 0:
+            return None
+        self._until_bounds = _BOUNDS_PERIOD
+        return self._bounds.check(self._grip)

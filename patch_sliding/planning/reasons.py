@@ -1,0 +1,79 @@
+"""Why a plan or a slide ended as it did. A reason has a code that programs test, and a text for people."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+
+class ReasonCode(str, Enum):
+    """The text of a failure reads ``code: explanation``. Messages and JSON carry the code's value."""
+
+    NONE = ""
+    ARRIVED = "arrived"
+    PLANNED = "planned"
+    OTHER = "other"  #: a reason of the caller's own, given to `Controller.stop` or `Supervisor.cancel`
+
+    # The planner's limits.
+    GOAL = "goal"
+    START = "start"
+    FORCE = "force"
+    FRICTION = "friction"
+    FINGER = "finger"
+    PATCH = "patch"
+    REACH = "reach"
+    WRIST = "wrist"
+    TABLE = "table"
+    TOPPLING = "toppling"
+    TIPPING = "tipping"
+    TURN = "turn"
+
+    # A slide that lifted the finger and gave up.
+    OBJECT_BLOCKED = "object_blocked"
+    ATTEMPTS = "attempts"
+    TRACKING = "tracking"
+    STOPPED = "stopped"
+    CANCELLED = "cancelled"
+
+    # The controller's guards.
+    WRENCH_SILENT = "wrench_silent"
+    WRENCH_FROZEN = "wrench_frozen"
+    WRENCH_NAN = "wrench_nan"
+    WRENCH_INVERTED = "wrench_inverted"
+    WRENCH_DELAYED = "wrench_delayed"
+    WRENCH_DRIFT = "wrench_drift"
+    WRENCH_STUCK = "wrench_stuck"
+    WRENCH_MISMATCH = "wrench_mismatch"
+    OVERLOAD = "overload"
+    COLLISION = "collision"
+    OBJECT_MISSING = "object_missing"
+    POSE_LOST = "pose_lost"
+    POSE_JUMP = "pose_jump"
+    JOINTS_SILENT = "joints_silent"
+    JOINTS_NAN = "joints_nan"
+    JOINTS_FROZEN = "joints_frozen"
+    JOINT_LIMIT = "joint_limit"
+    ARM_IGNORES = "arm_ignores"
+    ARM_ASTRAY = "arm_astray"
+    ARM_RUNAWAY = "arm_runaway"
+    ARM_TILTED = "arm_tilted"
+    BAD_PLAN = "bad_plan"
+    TIMEOUT = "timeout"
+    INTERNAL = "internal"
+
+    # The nodes.
+    BAD_GOAL = "bad_goal"
+    BUSY = "busy"
+    STOP_REQUESTED = "stop_requested"
+    SHUTDOWN = "shutdown"
+    PLANNER_SILENT = "planner_silent"
+    PLANNER_RESTARTED = "planner_restarted"
+    MODEL_SILENT = "model_silent"
+    MODEL_RESTARTED = "model_restarted"
+    CONTROLLER_LATE = "controller_late"
+    CONTROLLER_SILENT = "controller_silent"
+    CONTROLLER_RESTARTED = "controller_restarted"
+    NODE_DIED = "node_died"
+    NO_ANSWER = "no_answer"
+
+    def __str__(self) -> str:
+        return str(self.value)
