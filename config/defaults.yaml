@@ -32,7 +32,7 @@
     clearance: 0.025
     approach_gap: 0.003
     search_depth: 0.005
-    press_rate: 0.4
+    press_rate: 1.0
     spring_tolerance: 0.12
     input_pause: 0.06
     input_timeout: 0.5
@@ -40,6 +40,7 @@
     pose_timeout: 3.0
     pose_jump: 0.005
     hold_timeout: 30.0
+    table_slope: 0.009
     peer_timeout: 1.0
     stall_timeout: 1.5
 

@@ -9,7 +9,7 @@ uint8 TARE = 4
 uint8 APPROACH = 5
 uint8 PRESS = 6
 uint8 DRAG = 7
-uint8 MEASURE = 8
+uint8 MEASURE = 8    # unwinding the finger if it presses, and averaging the object's pose
 uint8 HOLD = 9       # pressing, and waiting for the next order
 uint8 STOPPING = 10  # a guard has stopped the arm, and the sensor is watched to find the cause
 uint8 FAULT = 11     # stopped until it is reset
@@ -43,3 +43,5 @@ float64 force_target    # N
 uint8 sliding           # how the finger moves, as measured
 FrictionRange friction  # as estimated so far
 float64 tracking_rms    # rad, on the last tracking leg; NaN if there was none
+float64[2] pose_error   # m and rad, the standard errors of object_pose
+RigEstimate rig         # as learnt since the controller started

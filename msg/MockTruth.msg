@@ -1,7 +1,7 @@
 # The mock rig as it really is. Neither the planner nor the controller listens to this.
 
 std_msgs/Header header
-PlanarPose object_pose  # in the table's frame
+PlanarPose object_pose  # as the cameras would report it without noise, in the frame that goals are given in
 float64 force           # N, normal
 float64 peak_force      # N, since the rig started
 uint8 mode              # as in SlidingState

@@ -24,6 +24,9 @@ def book():
     """Makes the shipped book scenario with some sections replaced. Those of the object and the finger are merged."""
     shipped = yaml.safe_load(share_path("config", "scenarios", "book.yaml").read_text())
 
+    # An ideal rig, so that a test sees only the flaws that it names.
+    shipped["mock"] = {"object": {"friction": 0.26}, "finger": {"friction": 0.6}, "arm_gain": 0.2, "seed": 1}
+
     def make(**sections):
         for name in ("object", "finger"):
             sections[name] = shipped[name] | sections.get(name, {})

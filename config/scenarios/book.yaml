@@ -1,4 +1,4 @@
-# The paper's book, slid 25 cm and turned 60 degrees on a table that is rougher than the planner is told.
+# The paper's book, slid 25 cm and turned 60 degrees on an ordinary rig, of which nothing has been measured.
 model: ellipsoid
 object:
   shape: {box: [15.6 cm, 23.6 cm]}
@@ -12,8 +12,4 @@ finger:
 start: [0, 0, 0]
 goal: [0.25, 0.05, -60 deg]
 drag: {place: [-0.03, 0.07], twist: [0.01, 0, 0], force: 4, duration: 50}
-mock:
-  object: {friction: 0.26}
-  finger: {friction: 0.6}
-  arm_gain: 0.2
-  seed: 1
+mock: {rig: ordinary, seed: 3}

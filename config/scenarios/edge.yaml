@@ -10,7 +10,4 @@ finger:
 table: {x: [-0.4, 0.3], y: [-0.3, 0.3]}
 start: [0, 0, 20 deg]
 goal: {edge: {side: +x, overhang: 6 cm, angle: 90 deg}}
-mock:
-  object: {friction: 0.24}
-  finger: {friction: 0.7}
-  arm_gain: 0.2
+mock: {rig: ordinary, seed: 7}

@@ -2,6 +2,7 @@
 
 import math
 
+from ..control import RigEstimate
 from ..mock import Run
 from .outcome import Outcome, format_pose
 
@@ -23,6 +24,8 @@ def slide_outcome(run: Run) -> Outcome:
         lines.append(
             f"The measured angle followed the reference within {math.degrees(result.tracking_rms):.2f} deg RMS."
         )
+    if learnt := _learnt(result.rig):
+        lines.append(f"Learnt: {learnt}.")
     return Outcome(
         "\n".join(lines),
         {
@@ -38,6 +41,18 @@ def slide_outcome(run: Run) -> Outcome:
             "attempts": result.attempts,
             "friction": {"table": result.friction.table, "finger": result.friction.finger},
             "tracking_rms": result.tracking_rms,
+            "rig": vars(result.rig),
         },
         result.success,
     )
+
+
+def _learnt(rig: RigEstimate) -> str:
+    figures = (
+        ("top at {:.1f} mm", 1000 * rig.height),
+        ("table {:.2f} deg off level", math.degrees(math.hypot(*rig.slope))),
+        ("finger {:.1f} N/mm", rig.stiffness / 1000),
+        ("{:.1f} N/mm sideways", rig.side_stiffness / 1000),
+        ("{:.2f} N m/rad", rig.torsion_stiffness),
+    )
+    return ", ".join(words.format(value) for words, value in figures if math.isfinite(value))

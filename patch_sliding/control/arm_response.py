@@ -20,7 +20,9 @@ _LEAST_MOVE = 2e-5  # m over a window; less is the encoders' noise
 _GREATEST_GAIN = 1.5
 _GREATEST_DROP = 0.85  # of a gain in one update. A gain that is too low makes the arm too fast, so it falls by steps.
 _GREATEST_LEAK = 0.6  # into another axis, as a share of the two axes' gains
-_FIRST_DOUBT, _FIRST_LEAK_DOUBT = 0.7, 0.05  # standard deviations of the gains
+# How much each gain is in doubt. The radius is coupled to the height, and the way around the base to the turn.
+_COUPLING = np.array([[1, 0.1, 0.5, 0.05], [0.1, 1, 0.1, 0.5], [0.5, 0.1, 1, 0.02], [0.05, 0.5, 0.05, 1]])
+_FIRST_DOUBT = np.where(np.eye(4), 0.7, 0.1 * _COUPLING)  # standard deviations
 _WANDER = 1.0  # 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
 _JITTER = 0.2  # share by which a velocity is wrong when the arm's messages and the steps do not keep time
 
@@ -32,7 +34,7 @@ class ArmResponse:
         self.gains: Array = np.eye(4)
         self.delay_steps, self.knows_delay = _FIRST_DELAY, False
         self._base, self._axes, self._inverse = base, np.eye(4), np.eye(4)
-        self._doubt = np.array([np.diag(np.where(row, _FIRST_DOUBT, _FIRST_LEAK_DOUBT) ** 2) for row in np.eye(4)])
+        self._doubt = _FIRST_DOUBT[:, None] ** 2 * np.eye(4)  # a covariance for each row
         self._sent = np.zeros((_LONGEST_DELAY + _LONGEST_RECKONING + 1, 4))  # the commands' integral, newest first
         self._trail: list[Array] = []
         self._correlations, self._energies = np.zeros((2, _LONGEST_DELAY + 1, 4))
@@ -94,7 +96,7 @@ class ArmResponse:
     def _learn_gains(self, moved: Array, sped_up: Array, sent: Array) -> None:
         """A Kalman filter for each row of the gains."""
         own, distance = self.gains.diagonal(), math.sqrt(moved @ moved)
-        self._doubt += np.diag((_WANDER * own) ** 2 * distance)
+        self._doubt += ((_WANDER * _COUPLING * own) ** 2 * distance)[:, None] * np.eye(4)
         noise = (_JITTER * moved) ** 2 + (2 * _JITTER * sped_up) ** 2 + (0.01 * distance) ** 2 + _LEAST_MOVE**2 / 4
         spread = self._doubt @ sent
         weights = spread / (spread @ sent + noise)[:, None]

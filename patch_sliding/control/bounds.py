@@ -27,7 +27,7 @@ class Bounds:
         problem, place = self._problem, grip.hand_in_object[:2]
         wrist = problem.reach.wrist + _WRIST_SLACK - abs(problem.reach.wrist_angle(*grip.hand_pose))
         margins = {
-            Ending.EDGE: float(problem.patch_margin(place)) - LEAST_PATCH_MARGIN / 2,
+            Ending.EDGE: float(problem.patch_margin(place)) + grip.stretch - LEAST_PATCH_MARGIN / 2,
             Ending.REACH: min(float(problem.reach.margin(grip.hand_pose)) + _REACH_SLACK, 0.05 * wrist),
         }
         if problem.table_has_edges:

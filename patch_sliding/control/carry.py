@@ -7,12 +7,11 @@ from ..mechanics.arrays import Array
 from ..planning import Leg
 from ..planning.moves import TURN_LENGTH
 from ..scenario import Scenario
-from .following import GREATEST_ANGLE_ERROR, GREATEST_SLIP, POSITION_GAIN, Drive, Pace, Twister, force_ceiling
+from .following import GREATEST_ANGLE_ERROR, GREATEST_SLIP, POSITION_GAIN, Drive, Pace, Twister, force_ceiling, steering_bandwidth
 from .grip import Grip
 from .limits import Limits
 from .state import Ending, HandState, clamp
 
-_BANDWIDTH = 0.45  # of the angle's loop, times its delay; more is quicker, until it rings
 _GREATEST_STEERING = 0.3  # rad/s
 _TURN_SHARE = 0.8  # of the hand's turn speed that the path may take; the rest steers
 _SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a short leg
@@ -30,8 +29,6 @@ class Carry:
     The hand goes wherever it must for the object's point under it to follow the arc, which undoes slip and wind-up. It
     turns with the object, and more or less than that to correct the angle. A finger that slips presses harder.
     """
-
-    can_wait = False
 
     def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, limits: Limits) -> None:
         self._start, self._place = grip.start_pose, grip.place
@@ -108,7 +105,8 @@ class Carry:
             self._slip_at_raise = grip.slip if slips else self._slip_at_raise
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:
-        bandwidth = _BANDWIDTH / (grip.delay + grip.smoothing + 0.08)
-        torque, drag = self._twister.table_torque(self._place, self._heading, self._force)
-        winding = self._twister.turn(torque, drag, speed, self._angle_error, bandwidth, self._force, dt)
+        bandwidth, twister = steering_bandwidth(grip), self._twister
+        torque, drag = twister.table_torque(self._place, self._heading, self._force)
+        wanted = twister.windup_for(torque) + twister.leverage(drag, speed, bandwidth) * self._angle_error
+        winding = twister.turn(wanted, self._force, dt)
         return winding + clamp(bandwidth * self._angle_error, -_GREATEST_STEERING, _GREATEST_STEERING)

@@ -22,6 +22,7 @@ from .perception import Perception
 from .press import Press
 from .servo import Servo
 from .sightings import Measurement
+from .spring import Spring
 from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
 from .surface import Surface
 from .touch import Touch
@@ -30,6 +31,7 @@ from .travel import closing_speed, is_near, toward_pose
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
 _SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
 _PHASE_TIMEOUT = 120.0  # s
+_DRAG_PATIENCE = 5.0  # times its planned duration that a drag may take besides
 _SETTLE_TIME = 0.03  # s after the arm's delay, before the tare
 _CAMERA_LAG = 0.12  # s after which the cameras show that the object has come to rest
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count
@@ -59,6 +61,7 @@ class Controller:
         self._time = self._ordered_at = self._stopped_at = self._still_since = -math.inf
         self._elapsed, self._tracking_rms = 0.0, math.nan
         self._trip: ForceTrip  # while stopping
+        self._tripped_spring: Spring
         self._landing: Landing  # from the move to the approach
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True
@@ -101,7 +104,7 @@ class Controller:
         self._now.update(now, dt)
         try:
             if self.phase == Phase.STOPPING and now - self._stopped_at > WATCH_TIME:
-                self._latch(diagnose(self._trip, self.press, self._stopped_at, self.inputs.flipped))
+                self._latch(diagnose(self._trip, self.press, self._tripped_spring, self._stopped_at, self.inputs.flipped))
             elif self.phase == Phase.IDLE:
                 self._reason = self.inputs.trouble(now)
             elif self.phase not in _AT_REST:
@@ -112,6 +115,7 @@ class Controller:
         except ForceTrip as trip:
             blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
             self._trip, self._stopped_at, self._reason = ForceTrip(*FROZEN) if blind else trip, now, str(trip)
+            self._tripped_spring = self._touch.normal.spring if self._touch else self._knowledge.spring
             self._enter(Phase.STOPPING)
         except Trip as trip:
             self.stop(str(trip))
@@ -174,7 +178,9 @@ class Controller:
         allowed = _PHASE_TIMEOUT
         if self.phase in (Phase.DESCEND, Phase.APPROACH):  # a stiff finger with little force comes down slowly
             allowed += 2 * self._landing.duration
-        if self._elapsed > allowed and self.phase not in (Phase.DRAG, Phase.HOLD):
+        elif self.phase == Phase.DRAG:
+            allowed += _DRAG_PATIENCE * self._touch.planned_duration if self._touch else 0.0
+        if self._elapsed > allowed and self.phase != Phase.HOLD:
             raise Trip(
                 ReasonCode.TIMEOUT, f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings"
             )

@@ -7,38 +7,54 @@ import numpy as np
 from ..mechanics.arrays import Array
 from ..planning.reasons import ReasonCode
 from .sensor import Sensor
+from .spring import Spring
 from .state import ForceTrip, Trip
 
-WATCH_TIME = 1.4  #: s for which the sensor is watched after a `ForceTrip`
+WATCH_TIME = 1.6  #: s for which the sensor is watched after a `ForceTrip`
 
-_LAGS = np.arange(0.2, 0.75, 0.05)  # s
+_CAUGHT_UP = 0.8  # s after the stop, by when a late sensor shows the arm at rest
 _BEFORE = 1.0  # s before the stop that show whether the reading followed the finger
 _LEAST_DRIFT, _GREATEST_SCATTER = 0.12, 0.2  # N/s, and N about its line
 _FASTEST_RELAXATION = 0.03  # share of the force that a rubber finger still loses each second, by then
+_SURE_DRIFT = 0.35  # N/s that are never put down to that
+_EARLY_RELAXATION = 0.05  # share of the force that it may lose before then
+_NOISES = 5.0  # standard deviations from which two readings differ
+_UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck
+_AT_REST, _ARM_LAG = 2e-5, 0.08  # m from the last height; and s by which the true arm may trail its state
 _LEAST_SAMPLES = 8
 
 
-def diagnose(trip: ForceTrip, sensor: Sensor, stopped: float, flipped: bool) -> Trip:
+def diagnose(trip: ForceTrip, sensor: Sensor, spring: Spring, stopped: float, flipped: bool) -> Trip:
     """The cause of `trip`, or `trip` itself if the readings show none."""
     if flipped:
         return Trip(ReasonCode.WRENCH_INVERTED, "the wrench changed its sign; check the sensor and its driver")
     times, heights, forces = np.array(sensor.history).T
-    forces -= sensor.bias[2]
-    late = times >= stopped + WATCH_TIME / 2
+    times, forces = times - stopped, forces - sensor.bias[2]
+    late = times >= _CAUGHT_UP
     if late.sum() < _LEAST_SAMPLES:
         return trip
-    (rate, _), spread, *_ = np.polyfit(times[late] - stopped, forces[late], 1, full=True)
-    scatter = math.sqrt(spread.sum() / late.sum())
-    if (lag := _lag(times, heights, forces, times >= stopped - _BEFORE, scatter)) is not None:
-        return Trip(
-            ReasonCode.WRENCH_DELAYED, f"the wrench lags the arm by {lag:.2f} s; check its driver's queue and load"
-        )
+    line = np.polyfit(times[late], forces[late], 1)
+    rate, force, off_line = float(line[0]), float(forces[late].mean()), np.abs(forces - np.polyval(line, times))
+    scatter = math.sqrt(np.mean(off_line[late] ** 2))
     rate_error = scatter / math.sqrt(late.sum()) / float(np.std(times[late]))
-    healthy = max(_LEAST_DRIFT, 3 * rate_error, _FASTEST_RELAXATION * float(forces[late].mean()) if rate < 0 else 0.0)
-    if abs(rate) > min(healthy, 0.4) and scatter < _GREATEST_SCATTER:
+
+    rested = _last(times, np.abs(heights - heights[-1]) > _AT_REST, earliest=0.0)
+    settled = _last(times, off_line > _NOISES * scatter + 3 * rate_error + _EARLY_RELAXATION * abs(force), earliest=0.0)
+    if settled > rested + _ARM_LAG:
+        return Trip(
+            ReasonCode.WRENCH_DELAYED,
+            f"the wrench lags the arm by {settled - rested:.2f} s or more; check its driver's queue and load",
+        )
+    relaxation = min(_FASTEST_RELAXATION * force, _SURE_DRIFT) if rate < 0 else 0.0
+    if abs(rate) > max(_LEAST_DRIFT, 3 * rate_error, relaxation) and scatter < _GREATEST_SCATTER:
         return drift_trip(rate)
-    if trip.code == ReasonCode.WRENCH_MISMATCH and abs(forces[late].mean()) < 0.75 * sensor.touch_force:
+    if trip.code != ReasonCode.WRENCH_MISMATCH:
+        return trip
+    if abs(force) < 0.75 * sensor.touch_force:
         return Trip(ReasonCode.OBJECT_MISSING, "the finger lost contact; the object is gone from under it")
+    flat_since = _last(times, np.abs(forces - force) > _NOISES * scatter, earliest=-_BEFORE)
+    if spring.force(spring.depth(force) + np.ptp(heights[times >= flat_since])) - force > _UNFELT_FORCE:
+        return Trip(ReasonCode.WRENCH_STUCK, f"the wrench stays at {force:.1f} N at any depth; restart the sensor")
     return trip
 
 
@@ -49,16 +65,5 @@ def drift_trip(rate: float) -> ForceTrip:
     )
 
 
-def _lag(times: Array, heights: Array, forces: Array, recent: Array, scatter: float) -> float | None:
-    """The lag with which a rising function of the depth explains the readings, if that is far better than none."""
-
-    def misfit(lag: float) -> float:
-        depths = -np.interp(times[recent] - lag, times, heights)
-        ranked = forces[recent][np.argsort(depths, kind="stable")]
-        return float(np.std(ranked - np.sort(ranked)))
-
-    misfits = [misfit(lag) for lag in _LAGS]
-    prompt, best = misfit(0.0), int(np.argmin(misfits))
-    steady_change = np.std(forces[recent] - np.polyval(np.polyfit(times[recent], forces[recent], 1), times[recent]))
-    explains = misfits[best] < 0.5 * prompt and steady_change > 1.5 * scatter
-    return float(_LAGS[best]) if explains else None
+def _last(times: Array, happens: np.ndarray, earliest: float) -> float:
+    return float(times[happens].max(initial=earliest))

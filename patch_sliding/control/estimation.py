@@ -17,7 +17,7 @@ _SURE = 0.06  # the spread that is left on a measured friction
 _EVIDENCE = 0.006  # m of sliding that halve the doubt
 _MEMORY = 0.1  # m of sliding that a measured friction is the mean of
 _LEAST_MOVE = 0.001  # m in a window, of the object or of the finger on it
-_LEAST_SLIP, _LEAST_SLIP_SHARE = 0.0012, 0.25  # m, and share of the object's way, from which the finger slides
+_LEAST_SLIP = 0.0012  # m in a window, from which the finger slides
 _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
 _TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5  # rad from which a radius counts, and that it is the mean of
 _SLIP_WEIGHT = 3.0  # a slip is short, so it counts for more
@@ -113,7 +113,7 @@ class FrictionEstimator:
         slip = grip.hand_in_object - before.hand_in_object
         to_hand = twist_transform(hand_in_object)
         carried = math.hypot(*(to_hand @ object_shift)[:2])
-        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - 3 * grip.noise, 0.0)
+        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - 4 * grip.noise, 0.0)
         if carried + slipped < _LEAST_MOVE or force <= 0:
             self.sliding = Sliding.STILL
             return
@@ -129,7 +129,7 @@ class FrictionEstimator:
         pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
         turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])  # wind-up is no slip
         spun = abs(turned) * float(self._patch.torsion_radius(force))
-        if slipped > max(_LEAST_SLIP, _LEAST_SLIP_SHARE * carried, 2 * spun):
+        if slipped > max(_LEAST_SLIP, carried, 2 * spun):
             self._finger.measure(pull * math.hypot(1.0, spun / slipped), _SLIP_WEIGHT * slipped)
             return
         self._finger.bound(0.9 * pull)

@@ -20,6 +20,8 @@ _CRAWL, _FINAL_RATE = 0.0015, 3.0  # m/s at the end of a leg, and 1/s at which t
 _LEASH = 0.002  # m by which the finger may trail its reference before that stops
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
 _GREATEST_LEVERAGE = 8.0  # of wind-up for each unit of the angle's error; more is quicker, and noisier
+_OVERWINDING = 1.2
+_BANDWIDTH, _STEERING_LAG = 0.45, 0.08  # the angle's gain times its whole delay, and the s that the hand adds to that
 _SLOWEST = 0.008  # m/s that the leverage is reckoned for
 
 
@@ -42,14 +44,15 @@ class Follower(Protocol):
     def wait(self, dt: float) -> None:
         """Note that the finger stands still for `dt`."""
 
-    @property
-    def can_wait(self) -> bool:
-        """Whether now is a better moment to stand still than a later one."""
-
 
 def force_ceiling(scenario: Scenario, leg: Leg) -> float:
     """The greatest force that a follower may ask for."""
     return max(min(FORCE_HEADROOM * scenario.force_range[1], useful_force(scenario)), float(leg.force_upper.max()))
+
+
+def steering_bandwidth(grip: Grip) -> float:
+    """The rate (1/s) at which the hand may correct the object's angle. More would ring."""
+    return _BANDWIDTH / (grip.delay + grip.smoothing + _STEERING_LAG)
 
 
 class Pace:
@@ -89,9 +92,14 @@ class Twister:
         self._compliance, self._turn_speed = compliance, turn_speed
         self._center = scenario.slider.center.tolist()
 
-    def greatest_torque(self, force: float) -> float:
-        """What the finger gives before it spins, by the scenario."""
-        return self._finger.friction * force * float(self._finger.patch.torsion_radius(force))
+    def windup_for(self, torque: float) -> float:
+        """The wind-up with which the finger gives this torque."""
+        return self._compliance * torque
+
+    def greatest_windup(self, force: float) -> float:
+        """A little more than that at which the finger spins, by the scenario."""
+        torque = self._finger.friction * force * float(self._finger.patch.torsion_radius(force))
+        return _OVERWINDING * self.windup_for(torque)
 
     def table_torque(
         self, place: tuple[float, float], twist: tuple[float, float, float], force: float
@@ -106,13 +114,13 @@ class Twister:
         friction, slope = slider.friction * (slider.weight + force), (lever + omega * inertia) / speed
         return friction * slope, friction * (inertia - slope * slope) / speed
 
-    def turn(
-        self, torque: float, drag: float, speed: float, error: float, bandwidth: float, force: float, dt: float
-    ) -> float:
-        """The hand's extra rate of turn, for a planned `torque`, P'' at unit speed (`drag`), and the angle's error."""
-        lag = self._compliance * drag / max(speed, _SLOWEST)
-        wanted = self._compliance * torque + min(bandwidth * lag, _GREATEST_LEVERAGE) * error
-        limit = 1.2 * self._compliance * self.greatest_torque(force)
+    def leverage(self, drag: float, speed: float, bandwidth: float) -> float:
+        """`bandwidth` times T. `drag` is P'' at unit speed."""
+        return min(bandwidth * self._compliance * drag / max(speed, _SLOWEST), _GREATEST_LEVERAGE)
+
+    def turn(self, wanted: float, force: float, dt: float) -> float:
+        """The hand's extra rate of turn toward the `wanted` wind-up, as far as the finger holds that at `force`."""
+        limit = self.greatest_windup(force)
         self.is_spent = abs(wanted) >= limit
         rate = clamp(_TWIST_RATE * (clamp(wanted, -limit, limit) - self.wound), -self._turn_speed, self._turn_speed)
         self.wound += rate * dt

@@ -43,9 +43,14 @@ class Grip:
         return compose(self.hand_pose, relative_pose(self.hand_in_object, _ORIGIN))
 
     @property
+    def stretch(self) -> float:
+        """How far the hand is from its patch, by the finger's wind-up."""
+        return self.give.sideways * math.hypot(*self.friction[:2])
+
+    @property
     def slack(self) -> float:
         """How far the hand may seem to be from its place without slip: by wind-up, and the cameras' lag and noise."""
-        wound = (self.give.sideways or _SOFTEST_SIDEWAYS) * math.hypot(*self.friction[:2])
+        wound = self.stretch if self.give.sideways else _SOFTEST_SIDEWAYS * math.hypot(*self.friction[:2])
         return wound + _LONGEST_CAMERA_DELAY * math.hypot(*self._velocity) + 3 * self.noise
 
     @property

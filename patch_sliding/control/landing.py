@@ -35,6 +35,7 @@ _LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as mis
 _HEAVIER = 1.35  # factor by which the object may weigh more than the scenario says
 _BACK_OFF_SPEED, _BACK_OFF_GAP = 0.006, 0.0002  # m/s, and m above where the force has gone
 _GONE = 0.3  # share of the touch force under which there is none
+_FEELING_AGAIN = 0.15  # of the stiffest finger's rated depth, by which the second touch may lie below the first
 _CENTRED = (0.0002, 0.01)  # m and rad
 
 
@@ -89,6 +90,7 @@ class Landing:
     def step(self, aim: HandState, object_pose: Array, dt: float) -> Velocity | None:
         """The hand's velocity, or None once the finger is on its place. Raises `ForceTrip`."""
         self._time += dt
+        self._sensor.follow_warming(dt)
         if self._stage == _Stage.SEEK:
             return self._seek(aim, object_pose, dt)
         if self._stage == _Stage.BACK_OFF:
@@ -115,10 +117,11 @@ class Landing:
         return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim), sink, 0.0)
 
     def _sweep(self, aim: HandState) -> tuple[float, float]:
-        """Around the arm's base, which is the way that leaks least into the height."""
-        x, y, _ = self.target
-        bearing = math.atan2(y - self._reach.base[1], x - self._reach.base[0])
-        along_x, along_y = -math.sin(bearing), math.cos(bearing)
+        """Along the line through the object's centre, so as not to turn it."""
+        x, y, heading = self.target
+        lever_x, lever_y = (self._place[:2] - self._scenario.slider.center).tolist()
+        bearing = heading - float(self._place[2]) + math.atan2(lever_y, lever_x)
+        along_x, along_y = math.cos(bearing), math.sin(bearing)
         rate = min(_SWEEP_RATE, self._limits.travel_speed / _SWEEP)
         offset, speed = _SWEEP * math.sin(rate * self._time), _SWEEP * rate * math.cos(rate * self._time)
         return (
@@ -146,8 +149,9 @@ class Landing:
             self._centring = True
             self._aim_at(self._sightings.recent())
         if is_near(aim, self.target, *_CENTRED):
-            # The force has come and gone with the finger's height, so the sensor was alive and prompt down to there.
-            self.floor = self._felt_at - self._headroom(sensor.touch_force)
+            # However late the sensor is, the force had gone at the height where it said so.
+            proven = self._free_height - _BACK_OFF_GAP - self._headroom(_GONE * sensor.touch_force)
+            self.floor = min(proven, self._felt_at - _FEELING_AGAIN * self._spring.rated_depth)
             self._land(self.floor)
         vx, vy, _, omega = toward_pose(aim, self.target, self._reach, self._limits)
         return vx, vy, closing_speed(self._free_height - aim.z, _BACK_OFF_SPEED), omega

@@ -14,10 +14,10 @@ from .following import (
     GREATEST_SLIP,
     POSITION_GAIN,
     Drive,
-    Follower,
     Pace,
     Twister,
     force_ceiling,
+    steering_bandwidth,
 )
 from .force_law import ForceLaw
 from .grip import Grip
@@ -27,12 +27,13 @@ from .state import Ending, HandState, clamp
 _ARRIVED = 0.0002  # m of drag
 _OVERRUN, _OVERRUN_SLACK = 1.15, 0.005  # share of the planned length, and m, after which a slow turn is planned anew
 _TRACKING_ACCELERATION = 0.2  # m/s²
-_CATCH_UP, _CATCH_UP_RATE = 1.0, 3.0  # extra share of the speed, and 1/s, with which a drag makes up for a wait
-_BANDWIDTH = 3.0  # 1/s, at which the hand's turn corrects the angle
+_CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0  # extra share of the speed, and 1/s, with which a drag makes up for a wait
+_PROMPT_DELAY = 0.045  # s from a command to its sight; on a slower rig the default gain would ring
+_FIRST_BRAKING = 0.4  # share of the finger's greatest wind-up that the hand starts with
 _REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)  # s over which a reference that turns less than this is at rest
 
 
-class Pivot(Follower):
+class Pivot:
     """Drags without turning the hand, while the force law makes the object's angle follow the leg's."""
 
     _slips = 2  # of `GREATEST_SLIP`, off the planned way over the object
@@ -40,6 +41,10 @@ class Pivot(Follower):
     def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
         self._leg, self._law, self._distances = leg, ForceLaw.of(scenario), leg.distances
         self._length, self._sense = float(self._distances[-1]), math.copysign(1.0, leg.turn)
+        if scenario.control.gain is None:
+            softening = min(_PROMPT_DELAY / grip.delay, 1.0)
+            self._law.gain *= softening
+            self._law.integral_gain *= softening if scenario.control.integral_gain is None else 1.0
         self._ceiling = force_ceiling(scenario, leg)
         offset = grip.start_pose[2] - leg.object_path[0, 2]
         self._angles = leg.object_path[:, 2] + math.tau * round(offset / math.tau)
@@ -49,11 +54,6 @@ class Pivot(Follower):
         self._drift += grip.hand_in_object[:2] - self._drift[0]
         self._point: Array | None = None
         self._pace = Pace(ACCELERATION)
-
-    @property
-    def can_wait(self) -> bool:
-        """No moment is better than another."""
-        return False
 
     def wait(self, dt: float) -> None:
         """Note that the finger stands still for `dt`."""
@@ -115,7 +115,7 @@ class Track(Pivot):
         self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
         self._pace = Pace(_TRACKING_ACCELERATION)
         self._twister = Twister(scenario, grip.give.torsion, limits.turn_speed)
-        self._squared_error = self._time = 0.0
+        self._squared_error = self._time = self._trim = 0.0
         self._angle = grip.angle
 
     @property
@@ -124,11 +124,16 @@ class Track(Pivot):
         return math.sqrt(self._squared_error / self._time) if self._time else math.nan
 
     @property
+    def remaining(self) -> float:
+        """Of the drag's length."""
+        return self._length - self._pace.travelled
+
+    @property
     def can_wait(self) -> bool:
         """Whether the reference rests for long enough that a wait costs no error."""
         ahead = _REST_TIME * self._leg.speed
         turn = self._planned(self._angles, ahead) - self._planned(self._angles)
-        return abs(turn) < _RESTING_TURN and self._pace.travelled + ahead < self._length
+        return abs(turn) < _RESTING_TURN and ahead < self.remaining
 
     def wait(self, dt: float) -> None:
         """The reference goes on."""
@@ -138,7 +143,7 @@ class Track(Pivot):
     def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
         """What to do for the next `dt`."""
         leg, pace = self._leg, self._pace
-        if self._length - pace.travelled <= _ARRIVED:
+        if self.remaining <= _ARRIVED:
             return Ending.DONE
         if self._has_slipped(grip):
             return Ending.SLIPPED
@@ -148,16 +153,20 @@ class Track(Pivot):
         speed = leg.speed + clamp(_CATCH_UP_RATE * behind, 0.0, _CATCH_UP * leg.speed)
         lag = self._lag(grip)
         force = self._force(lag, dt)
-        return Drive(*self._velocity(aim, self._direction, speed, math.inf, dt), self._turn(grip, lag, force, dt), force)
+        return Drive(*self._velocity(aim, self._direction, speed, math.inf, dt), self._turn(grip, lag, dt), force)
 
     def _keep_time(self, dt: float) -> None:
         self._time += dt
         reference = float(np.interp(self._leg.speed * self._time, self._distances, self._angles))
         self._squared_error += (reference - self._angle) ** 2 * dt
 
-    def _turn(self, grip: Grip, lag: float, force: float, dt: float) -> float:
-        heading = self._direction - grip.angle
+    def _turn(self, grip: Grip, lag: float, dt: float) -> float:
+        heading, force = self._direction - grip.angle, self._planned(self._leg.force)
         place = (float(grip.hand_in_object[0]), float(grip.hand_in_object[1]))
         _, drag = self._twister.table_torque(place, (math.cos(heading), math.sin(heading), 0.0), force)
-        brake = -self._sense * 0.7 * self._twister.greatest_torque(force)
-        return self._twister.turn(brake, drag, self._leg.speed, self._sense * lag, _BANDWIDTH, force, dt)
+        limit, error = self._twister.greatest_windup(self._ceiling), self._sense * lag
+        bandwidth = steering_bandwidth(grip)
+        self._trim = clamp(self._trim + bandwidth * error * dt, -limit, limit)
+        braking = -self._sense * _FIRST_BRAKING * self._twister.greatest_windup(float(self._leg.force[0]))
+        wanted = braking + self._trim + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth) * error
+        return self._twister.turn(wanted, self._ceiling, dt)

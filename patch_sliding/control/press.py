@@ -32,6 +32,7 @@ _POINT_SPACING, _POINT_NOISES = 0.02, 6.0  # of the top of the range and of the 
 _DEPTH_ERROR, _LEAST_DEPTH_ERROR = 0.04, 2e-5  # share and m; a rubber finger's depth for one force varies so much
 _PATIENCE = 0.3  # s on the floor before a check
 _LEAST_TRAVEL = 0.002  # m; over less, no slope explains a surprise
+_TELLING_TRAVEL = 0.04  # m; over less, the floor's approach is not worth extrapolating
 _STEEPEST_SURPRISE = math.radians(2)  # a table that seems to slope by more is a sensor that has jumped
 
 
@@ -68,13 +69,11 @@ class Press:
         """Whether the force has come to `target`."""
         return abs(self._sensor.force - target) < 0.1 + 0.03 * target
 
-    def room(self, aim: HandState) -> float:
-        """The share that is left of the way down to the floor, since the last trusted reading."""
-        return (aim.z - self._floor_under(aim)) / max(self._trusted.height - self._floor, 1e-6)
-
-    def travel(self, aim: HandState) -> float:
-        """How far the finger is from the last trusted reading."""
-        return math.hypot(aim.x - self._trusted.x, aim.y - self._trusted.y)
+    def range(self, aim: HandState) -> float:
+        """About how much further the finger can drag before the floor forces a check."""
+        travel, room = self._travel(aim), aim.z - self._floor_under(aim)
+        used = self._trusted.height - self._floor - room
+        return travel * room / used if travel > _TELLING_TRAVEL and used > 0 else math.inf
 
     def regulate(self, target: float, aim: HandState, velocity: tuple[float, float], delay: float, dt: float) -> float:
         """The upward speed that brings the force to `target`, as the finger moves with `velocity`. Raises `ForceTrip`."""
@@ -116,7 +115,7 @@ class Press:
         if (rise := self._check.step(aim.z, dt)) is not None:
             return rise
         reading = _Reading(aim.x, aim.y, self._check.height, self._check.force)
-        if self._misfit(reading, _STEEPEST_SURPRISE * self.travel(aim)) > 1:
+        if self._misfit(reading, _STEEPEST_SURPRISE * self._travel(aim)) > 1:
             raise self._mismatch(reading)
         self.stop_loading()
         self._measure_surface(reading)
@@ -129,6 +128,9 @@ class Press:
         self._trusted, self._proven_at, self._is_loading = reading, proven_at, True
         self._zero_height = reading.height + self.spring.depth(reading.force)
         self._unproven: deque[tuple[float, float]] = deque()  # age and height at each rise of the reading
+
+    def _travel(self, aim: HandState) -> float:
+        return math.hypot(aim.x - self._trusted.x, aim.y - self._trusted.y)
 
     def _floor_under(self, aim: HandState) -> float:
         dx, dy = aim.x - self._trusted.x, aim.y - self._trusted.y

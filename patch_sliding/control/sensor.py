@@ -14,6 +14,7 @@ _SMOOTHING = 0.04  # s; more is quieter, and makes the force loop later
 _SMOOTHED_NOISE = 0.5  # share of the noise at rest that is left after smoothing, while the arm moves
 _TOUCH_NOISES = 3.0  # of the noise at rest: a touch must stand out by that
 _TARE_TIME, _TARE_TIMEOUT, _LEAST_SAMPLES = 0.2, 3.0, 8  # s, s
+_WARMING = 0.003  # N/s
 _FREE_DRIFT_RATE = 1.0  # 1/s at which a slow change is let through in the air
 _GREATEST_CROSSTALK = np.array([0.07, 0.07, 0.002])  # of the normal force in Fx, Fy and Mz (m); more is friction
 _PLANAR = [0, 1, 5]
@@ -104,6 +105,10 @@ class Sensor:
                 ReasonCode.WRENCH_DRIFT, "the wrench does not settle with the finger in the air; check the sensor"
             )
         return False
+
+    def follow_warming(self, dt: float) -> None:
+        """Let the bias follow a healthy sensor's slow wander, which a long way down would take for a touch."""
+        self.bias[2] += math.copysign(_WARMING * dt, self.force)
 
     def touches(self) -> bool:
         """Whether the approaching finger has met the object. Raises `ForceTrip` on a pull."""

@@ -57,7 +57,7 @@ class Spring:
 
         Beyond the measured range the curve is taken to be steeper than its fit, the more so the shorter that range is.
         """
-        known = self.greatest_force
+        known = max(self.greatest_force, force)
         if not self.is_measured or known >= limit:
             return self.depth(limit) - self.depth(force)
         steeper = min(self.exponent + _EXPONENT_DOUBT + max(1 - known / self.rated_force, 0.0), STEEPEST_EXPONENT)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..mechanics import DiscPatch
-from ..mechanics.arrays import Array
+from ..mechanics.arrays import Array, Number
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
@@ -43,6 +43,16 @@ class SlideResult:
     rig: RigEstimate = RigEstimate()  #: what this slide and the earlier ones have shown of the rig
 
 
+@dataclass(frozen=True)
+class _WeakPatch(DiscPatch):
+    """It needs the room of its whole radius, and gives only a share of that radius's torque."""
+
+    share: float = 1.0
+
+    def torsion_radius(self, force: Number) -> Number:
+        return self.share * super().torsion_radius(force)
+
+
 def as_measured(scenario: Scenario, rig: RigEstimate) -> Scenario:
     """The scenario with the sizes of the support and of the patch that the drags have shown."""
     slider, finger = scenario.slider, scenario.finger
@@ -52,7 +62,7 @@ def as_measured(scenario: Scenario, rig: RigEstimate) -> Scenario:
     if math.isfinite(rig.patch_radius):
         top = scenario.force_range[1]
         scale = clamp(rig.patch_radius / float(finger.patch.torsion_radius(top)), *_PATCH_SCALES)
-        finger = replace(finger, patch=DiscPatch(scale * float(finger.patch.outer_radius(top))))
+        finger = replace(finger, patch=_WeakPatch(float(finger.patch.outer_radius(top)), scale))
     return scenario.with_bodies(slider, finger)
 
 

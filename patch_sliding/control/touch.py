@@ -9,7 +9,7 @@ from ..scenario import Scenario
 from .bounds import Bounds
 from .carry import Carry
 from .estimation import FrictionEstimator
-from .following import Drive, Follower
+from .following import Drive, Follower, force_ceiling
 from .grip import Grip
 from .limits import Limits
 from .perception import Perception
@@ -21,8 +21,7 @@ from .windup import Give, Winding
 _BOUNDS_PERIOD = 0.05  # s
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0  # of the torque that either contact bears; and of the noise, to be worth it
-_EARLY_CHECK_ROOM, _EARLY_CHECK_TRAVEL = 0.75, 0.03  # share and m, from which a good moment is used for a check
-_FORCE_MISS = 0.06  # share of the top of the range by which the force may be off before the finger slows down
+_TRACKING_RESERVE = 2.0  # times its planned force, up to which a tracking leg learns the spring first
 
 
 class Touch:
@@ -44,9 +43,15 @@ class Touch:
         force = float((leg.force if self._scenario.control.feedforward else leg.force_upper)[0])
         self._steps = [lambda dt: self._press_to(force, dt), self._probe, self._unwind_probe]
         if leg.kind == LegKind.TRACK:  # it cannot stop to learn the finger's spring on the way
-            greatest = max(float(leg.force_upper.max()), force)
+            greatest = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(self._scenario, leg))
             self._steps = [lambda dt: self._press_to(greatest, dt), *self._steps[1:], self._steps[0]]
         self._winding, self._probed = None, False
+
+    @property
+    def planned_duration(self) -> float:
+        """Of the leg's drag."""
+        leg = self._leg
+        return max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / self._limits.turn_speed)
 
     def press(self, dt: float) -> Velocity | None:
         """Come to the leg's force. At the first touch, also measure the finger's give in torsion."""
@@ -93,9 +98,8 @@ class Touch:
             return None
         self.force_target = drive.force
         rise = normal.regulate(drive.force, now.aim, (drive.vx, drive.vy), now.arm_delay, dt)
-        if normal.travel(now.aim) > _EARLY_CHECK_TRAVEL and normal.room(now.aim) < _EARLY_CHECK_ROOM:
-            if follower.can_wait:
-                normal.start_check(now.arm_delay)
+        if isinstance(follower, Track) and follower.can_wait and normal.range(now.aim) < follower.remaining:
+            normal.start_check(now.arm_delay)
         return drive.vx, drive.vy, rise, drive.omega
 
     def unwind(self, dt: float) -> Velocity | None:

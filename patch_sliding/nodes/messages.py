@@ -10,7 +10,7 @@ import numpy as np
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..control import Ending, Order, Phase, SlideResult, Sliding, Status
+from ..control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
 from ..hardware.quaternions import yaw_from_quaternion
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg, LegKind
@@ -114,6 +114,8 @@ def status(message: Any) -> Status:
         sliding=Sliding(message.sliding),
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
+        pose_error=tuple(message.pose_error.tolist()),
+        rig=_rig(message.rig),
     )
 
 
@@ -128,7 +130,13 @@ def slide_result(message: Any) -> SlideResult:
         attempts=message.attempts,
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
+        rig=_rig(message.rig),
     )
+
+
+def _rig(message: Any) -> RigEstimate:
+    values = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    return RigEstimate(**{**values, "slope": tuple(message.slope.tolist())})
 
 
 def _path(poses: Any) -> Array:

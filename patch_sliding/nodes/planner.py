@@ -110,7 +110,8 @@ class Planner(BaseNode):
 
     def _finish(self, handle: Any, result: SlideResult) -> None:
         poses = {name: contents.planar_pose(getattr(result, name)) for name in ("object_pose", "goal_pose")}
-        message = fill(SlideAction.Result(), {**vars(result), **poses, "friction": vars(result.friction)})
+        learnt = {"friction": vars(result.friction), "rig": vars(result.rig)}
+        message = fill(SlideAction.Result(), {**vars(result), **poses, **learnt})
         self._server.finish(handle, message, result.success)
         self._last_result = result.reason
         self.get_logger().info(f"slide: {result.reason}")

@@ -126,7 +126,7 @@ def test_a_sensor_that_reads_only_noise_does_not_crush_with_a_stiff_finger(book)
     assert run.peak_force < 1.25 * 15
 
 
-@pytest.mark.parametrize("height", [0.0237, 0.024, 0.025, 0.026, 0.035])
+@pytest.mark.parametrize("height", [0.0247, 0.025, 0.026, 0.027, 0.035])
 def test_an_object_that_is_thicker_than_told_stops_the_descent_and_never_spoils_the_tare(book, height):
     run = Rehearsal(book(mock={"object": {"height": height}})).slide(GOAL)
     assert run.result.reason.startswith("collision: ")

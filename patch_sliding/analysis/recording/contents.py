@@ -93,6 +93,8 @@ def controller_state(stamp: float, status: Status, session: int) -> Content:
         "sliding": status.sliding,
         "friction": vars(status.friction),
         "tracking_rms": status.tracking_rms,
+        "pose_error": status.pose_error,
+        "rig": vars(status.rig),
     }
 
 
