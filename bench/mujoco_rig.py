@@ -184,8 +184,8 @@ class MujocoRig:
         return now
 
 
-def slide(scenario, observer=None):
-    """The verdict, the rig afterwards, and the simulated seconds."""
+def slide(scenario):
+    """The verdict, the rig afterwards, the simulated seconds, and whether a guard tripped."""
     reach = Reach()
     rig, controller = MujocoRig(scenario, reach), Controller(scenario, reach)
     supervisor, result, started = Supervisor(scenario, scenario.goal, reach), None, rig.steps
@@ -193,10 +193,8 @@ def slide(scenario, observer=None):
         controller.execute(supervisor.order)
         while controller.phase not in (Phase.IDLE, Phase.HOLD, Phase.FAULT):
             rig.step(controller.step(rig.speak(controller.inputs)))
-            if observer:
-                observer(rig, controller, supervisor)
         result = supervisor.decide(controller.status())
     duration = (rig.steps - started) * PERIOD
     for _ in range(30):
         rig.step(np.zeros(6))
-    return result, rig, duration
+    return result, rig, duration, controller.phase == Phase.FAULT

@@ -22,7 +22,6 @@ from .perception import Perception
 from .press import Press
 from .servo import Servo
 from .sightings import Measurement
-from .spring import Spring
 from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
 from .surface import Surface
 from .touch import Touch
@@ -61,7 +60,8 @@ class Controller:
         self._time = self._ordered_at = self._stopped_at = self._still_since = -math.inf
         self._elapsed, self._tracking_rms = 0.0, math.nan
         self._trip: ForceTrip  # while stopping
-        self._tripped_spring: Spring
+        self._tripped_touch: Touch | None = None
+        self._unproven: Knowledge | None = None  # of the last touch, until the finger is off and the sensor back at zero
         self._landing: Landing  # from the move to the approach
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True
@@ -104,7 +104,7 @@ class Controller:
         self._now.update(now, dt)
         try:
             if self.phase == Phase.STOPPING and now - self._stopped_at > WATCH_TIME:
-                self._latch(diagnose(self._trip, self.press, self._tripped_spring, self._stopped_at, self.inputs.flipped))
+                self._name_the_cause()
             elif self.phase == Phase.IDLE:
                 self._reason = self.inputs.trouble(now)
             elif self.phase not in _AT_REST:
@@ -113,10 +113,7 @@ class Controller:
                 if not self._paused:
                     return self._command(dt)
         except ForceTrip as trip:
-            blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
-            self._trip, self._stopped_at, self._reason = ForceTrip(*FROZEN) if blind else trip, now, str(trip)
-            self._tripped_spring = self._touch.normal.spring if self._touch else self._knowledge.spring
-            self._enter(Phase.STOPPING)
+            self._begin_stopping(trip)
         except Trip as trip:
             self.stop(str(trip))
         self._servo.rest(dt)
@@ -125,6 +122,7 @@ class Controller:
     def status(self) -> Status:
         """The report for the supervisor, and for whoever watches."""
         measured, knows_delay = self._measured, self._servo.response.knows_delay
+        known = self._touch.knowledge if self._touch else self._unproven or self._knowledge
         return Status(
             phase=self.phase,
             order=self._order.number,
@@ -140,7 +138,7 @@ class Controller:
             friction=self._estimator.friction,
             tracking_rms=self._tracking_rms,
             pose_error=measured.error if measured else self._now.sightings.noise,
-            rig=self._knowledge.estimate(self._servo.delay if knows_delay else math.nan, self._estimator.radii),
+            rig=known.estimate(self._servo.delay if knows_delay else math.nan, self._estimator.radii),
         )
 
     def _command(self, dt: float) -> Array:
@@ -191,10 +189,22 @@ class Controller:
         self._estimator.restart()
         if phase in _AT_REST:
             self._paused = self.inputs.reject_jumps = False
-        if phase in _AT_REST or phase == Phase.LIFT:
-            self._touch = None
+            self._touch = self._unproven = None
+        if phase == Phase.LIFT and self._touch is not None:
+            self._touch, self._unproven = None, self._touch.knowledge
 
-    def _latch(self, cause: Trip) -> None:
+    def _begin_stopping(self, trip: ForceTrip) -> None:
+        blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
+        self._trip, self._reason = ForceTrip(*FROZEN) if blind else trip, str(trip)
+        self._stopped_at, self._tripped_touch = self._time, self._touch
+        self._enter(Phase.STOPPING)
+
+    def _name_the_cause(self) -> None:
+        touch = self._tripped_touch
+        spring = touch.normal.spring if touch else self._knowledge.spring
+        cause = diagnose(
+            self._trip, self.press, spring, self._stopped_at, flipped=self.inputs.flipped, pressing=touch is not None
+        )
         self._reason = str(cause)
         self._enter(Phase.FAULT)
         if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):  # the top is not where it was
@@ -212,13 +222,17 @@ class Controller:
             self._enter(Phase.PRESS)
 
     def _lift(self) -> Velocity:
-        aim, top = self._now.aim, self._knowledge.surface.height(self._now.aim.x, self._now.aim.y)
+        aim = self._now.aim
+        top = (self._unproven or self._knowledge).surface.height(aim.x, aim.y)
         height = max(self._scenario.height, top) + self._limits.clearance
         if self._now.hand.z < top + self._limits.approach_gap:
             self._still_since = self._time + _CAMERA_LAG
         if self._now.hand.z < height - _HEIGHT_SLACK:
             self.press.check_unloads()
             return 0.0, 0.0, closing_speed(height - aim.z, self._limits.travel_speed), 0.0
+        if self._unproven is not None:
+            self.press.check_unloaded(self._limits.spring_tolerance * max(self._scenario.force_range[1], 5.0))
+            self._knowledge, self._unproven = self._unproven, None
         if self._order.legs:
             self._plan_landing()
             self._enter(Phase.MOVE)
@@ -299,8 +313,6 @@ class Controller:
         if touch is not None and touch.normal.is_checking:
             return touch.hold(dt)
         if measured := self._now.sightings.measure(self._time, self._still_since):
-            if touch is not None:  # no guard has doubted what this touch showed
-                self._knowledge = Knowledge(touch.normal.spring, touch.normal.surface, touch.give)
             self._after_measuring(measured)
         return self._touch.hold(dt) if self._touch else STILL
 

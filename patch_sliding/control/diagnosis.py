@@ -13,18 +13,19 @@ from .state import ForceTrip, Trip
 WATCH_TIME = 1.6  #: s for which the sensor is watched after a `ForceTrip`
 
 _CAUGHT_UP = 0.8  # s after the stop, by when a late sensor shows the arm at rest
-_BEFORE = 1.0  # s before the stop that show whether the reading followed the finger
+_BEFORE = 1.5  # s before the stop that show whether the reading followed the finger
 _LEAST_DRIFT, _GREATEST_SCATTER = 0.12, 0.2  # N/s, and N about its line
 _FASTEST_RELAXATION = 0.03  # share of the force that a rubber finger still loses each second, by then
 _SURE_DRIFT = 0.35  # N/s that are never put down to that
-_EARLY_RELAXATION = 0.05  # share of the force that it may lose before then
+_SMOOTHING = 5  # samples
+_EARLY_RELAXATION = 0.03  # share of the force that it may lose before then
 _NOISES = 5.0  # standard deviations from which two readings differ
 _UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck
-_AT_REST, _ARM_LAG = 2e-5, 0.08  # m from the last height; and s by which the true arm may trail its state
+_AT_REST, _ARM_LAG = 0.25, 0.08  # N of depth from the last height; and s by which the true arm may trail its state
 _LEAST_SAMPLES = 8
 
 
-def diagnose(trip: ForceTrip, sensor: Sensor, spring: Spring, stopped: float, flipped: bool) -> Trip:
+def diagnose(trip: ForceTrip, sensor: Sensor, spring: Spring, stopped: float, *, flipped: bool, pressing: bool) -> Trip:
     """The cause of `trip`, or `trip` itself if the readings show none."""
     if flipped:
         return Trip(ReasonCode.WRENCH_INVERTED, "the wrench changed its sign; check the sensor and its driver")
@@ -34,26 +35,29 @@ def diagnose(trip: ForceTrip, sensor: Sensor, spring: Spring, stopped: float, fl
     if late.sum() < _LEAST_SAMPLES:
         return trip
     line = np.polyfit(times[late], forces[late], 1)
-    rate, force, off_line = float(line[0]), float(forces[late].mean()), np.abs(forces - np.polyval(line, times))
-    scatter = math.sqrt(np.mean(off_line[late] ** 2))
+    rate, force, off_line = float(line[0]), float(forces[late].mean()), forces - np.polyval(line, times)
+    scatter = float(np.std(off_line[late]))
     rate_error = scatter / math.sqrt(late.sum()) / float(np.std(times[late]))
-
-    rested = _last(times, np.abs(heights - heights[-1]) > _AT_REST, earliest=0.0)
-    settled = _last(times, off_line > _NOISES * scatter + 3 * rate_error + _EARLY_RELAXATION * abs(force), earliest=0.0)
-    if settled > rested + _ARM_LAG:
-        return Trip(
-            ReasonCode.WRENCH_DELAYED,
-            f"the wrench lags the arm by {settled - rested:.2f} s or more; check its driver's queue and load",
-        )
     relaxation = min(_FASTEST_RELAXATION * force, _SURE_DRIFT) if rate < 0 else 0.0
     if abs(rate) > max(_LEAST_DRIFT, 3 * rate_error, relaxation) and scatter < _GREATEST_SCATTER:
         return drift_trip(rate)
-    if trip.code != ReasonCode.WRENCH_MISMATCH:
-        return trip
-    if abs(force) < 0.75 * sensor.touch_force:
+
+    if pressing and force < -sensor.touch_force:
+        return Trip(ReasonCode.WRENCH_INVERTED, "pressing reads as a pull; check the sensor and its driver")
+    mismatch = trip.code == ReasonCode.WRENCH_MISMATCH
+    if mismatch and pressing and abs(force) < 0.75 * sensor.touch_force:
         return Trip(ReasonCode.OBJECT_MISSING, "the finger lost contact; the object is gone from under it")
-    flat_since = _last(times, np.abs(forces - force) > _NOISES * scatter, earliest=-_BEFORE)
-    if spring.force(spring.depth(force) + np.ptp(heights[times >= flat_since])) - force > _UNFELT_FORCE:
+    deviation = np.abs(np.convolve(forces - force, np.ones(_SMOOTHING) / _SMOOTHING, "same"))
+    settled = _last(times, deviation > _NOISES * scatter / math.sqrt(_SMOOTHING) + _EARLY_RELAXATION * abs(force))
+    at_rest = spring.depth(abs(force) + _AT_REST) - spring.depth(abs(force))
+    rested = _last(times, np.abs(heights - heights[-1]) > at_rest)
+    if _ARM_LAG < settled - rested < _CAUGHT_UP:
+        return Trip(
+            ReasonCode.WRENCH_DELAYED,
+            f"the wrench lags the arm by about {settled - rested:.1f} s; check its driver's queue and load",
+        )
+    unfelt = spring.force(spring.depth(force) + np.ptp(heights[times >= settled])) - force
+    if mismatch and unfelt > _UNFELT_FORCE:
         return Trip(ReasonCode.WRENCH_STUCK, f"the wrench stays at {force:.1f} N at any depth; restart the sensor")
     return trip
 
@@ -65,5 +69,5 @@ def drift_trip(rate: float) -> ForceTrip:
     )
 
 
-def _last(times: Array, happens: np.ndarray, earliest: float) -> float:
-    return float(times[happens].max(initial=earliest))
+def _last(times: Array, happens: np.ndarray) -> float:
+    return float(times[happens].max(initial=-_BEFORE))

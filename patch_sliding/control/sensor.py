@@ -79,6 +79,14 @@ class Sensor:
                 ReasonCode.ARM_ASTRAY, "the force grows as the finger is told to lift; check the command's frame"
             )
 
+    def check_unloaded(self, tolerance: float) -> None:
+        """Raise `ForceTrip` unless the reading is back at its tare, as it should be once the finger has lifted."""
+        if abs(self.force) > tolerance:
+            raise ForceTrip(
+                ReasonCode.WRENCH_MISMATCH,
+                f"the wrench reads {self.force:.1f} N with the finger lifted; check the sensor and its cable",
+            )
+
     def note_free(self) -> None:
         """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""
         self._free_force = float(self._smoothed[2])

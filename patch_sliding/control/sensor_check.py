@@ -47,7 +47,8 @@ class SensorCheck:
         rise = (self._spring.depth(self.force) - self._spring.depth(self.force - nudge)) * (
             1.5 if self._spring.is_measured else 6.0
         )
-        if self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED:
+        risen = self._sensor.height - self.height > rise / 2  # if not, the arm's guard will tell why
+        if risen and self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED:
             raise ForceTrip(
                 ReasonCode.WRENCH_STUCK,
                 f"the wrench stays at {self._sensor.force:.1f} N as the finger eases off; restart the sensor",

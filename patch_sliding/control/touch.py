@@ -11,6 +11,7 @@ from .carry import Carry
 from .estimation import FrictionEstimator
 from .following import Drive, Follower, force_ceiling
 from .grip import Grip
+from .knowledge import Knowledge
 from .limits import Limits
 from .perception import Perception
 from .pivot import Pivot, Track
@@ -46,6 +47,11 @@ class Touch:
             greatest = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(self._scenario, leg))
             self._steps = [lambda dt: self._press_to(greatest, dt), *self._steps[1:], self._steps[0]]
         self._winding, self._probed = None, False
+
+    @property
+    def knowledge(self) -> Knowledge:
+        """Of the rig, with what this touch has shown."""
+        return Knowledge(self.normal.spring, self.normal.surface, self.give)
 
     @property
     def planned_duration(self) -> float:

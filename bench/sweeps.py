@@ -1,0 +1,40 @@
+"""What the closed-loop benchmarks share: their arguments, their processes, and how a pose is judged."""
+
+import argparse
+import math
+import os
+from multiprocessing import get_context
+
+import numpy as np
+
+
+def arguments(description, **counts):
+    """The command line, with one option for the number of cases in each part. A part with none is left out."""
+    parser = argparse.ArgumentParser(description=description)
+    for name, count in counts.items():
+        parser.add_argument(f"--{name}", type=int, default=count, metavar="CASES")
+    parser.add_argument("--first-seed", type=int, default=10_000, help="the tests and all tuning use lower seeds")
+    parser.add_argument("--processes", type=int, default=2)
+    return parser.parse_args()
+
+
+def sweep(work, count, args):
+    """`work` for each of `count` seeds, in processes that use one core each."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with get_context("spawn").Pool(args.processes) as pool:
+        return pool.map(work, range(args.first_seed, args.first_seed + count), chunksize=1)
+
+
+def miss(pose, goal):
+    """The distance in mm and the angle in degrees."""
+    dx, dy, turn = np.subtract(pose, goal)
+    return 1000 * math.hypot(dx, dy), abs(math.degrees(math.remainder(turn, math.tau)))
+
+
+def is_within(errors, tolerance):
+    return errors[0] <= 1000 * tolerance.position and errors[1] <= math.degrees(tolerance.angle)
+
+
+def spread(values, digits=1):
+    median, ninetieth, greatest = np.percentile(values, [50, 90, 100])
+    return f"median {median:.{digits}f}, 90th percentile {ninetieth:.{digits}f}, greatest {greatest:.{digits}f}"
