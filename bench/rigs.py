@@ -88,7 +88,9 @@ def with_motion_capture(seed):
 
 
 def with_tags(seed):
-    return on_the_mock(seed, replace(ordinary_scenario(seed, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))))
+    return on_the_mock(
+        seed, replace(ordinary_scenario(seed, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1)))
+    )
 
 
 def to_the_edge(seed):

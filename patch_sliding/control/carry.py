@@ -7,7 +7,16 @@ from ..mechanics.arrays import Array
 from ..planning import Leg
 from ..planning.moves import TURN_LENGTH
 from ..scenario import Scenario
-from .following import GREATEST_ANGLE_ERROR, GREATEST_SLIP, POSITION_GAIN, Drive, Pace, Twister, force_ceiling, steering_bandwidth
+from .following import (
+    GREATEST_ANGLE_ERROR,
+    GREATEST_SLIP,
+    POSITION_GAIN,
+    Drive,
+    Pace,
+    Twister,
+    force_ceiling,
+    steering_bandwidth,
+)
 from .grip import Grip
 from .limits import Limits
 from .state import Ending, HandState, clamp

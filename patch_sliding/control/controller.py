@@ -61,7 +61,9 @@ class Controller:
         self._elapsed, self._tracking_rms = 0.0, math.nan
         self._trip: ForceTrip  # while stopping
         self._tripped_touch: Touch | None = None
-        self._unproven: Knowledge | None = None  # of the last touch, until the finger is off and the sensor back at zero
+        self._unproven: Knowledge | None = (
+            None  # of the last touch, until the finger is off and the sensor back at zero
+        )
         self._landing: Landing  # from the move to the approach
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True

@@ -22,6 +22,7 @@ _EARLY_RELAXATION = 0.03  # share of the force that it may lose before then
 _NOISES = 5.0  # standard deviations from which two readings differ
 _UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck
 _AT_REST, _ARM_LAG = 0.25, 0.08  # N of depth from the last height; and s by which the true arm may trail its state
+_LEAST_MOVE = 4e-5  # m; a late sensor makes the spring look far stiffer than it is
 _LEAST_SAMPLES = 8
 
 
@@ -49,7 +50,7 @@ def diagnose(trip: ForceTrip, sensor: Sensor, spring: Spring, stopped: float, *,
         return Trip(ReasonCode.OBJECT_MISSING, "the finger lost contact; the object is gone from under it")
     deviation = np.abs(np.convolve(forces - force, np.ones(_SMOOTHING) / _SMOOTHING, "same"))
     settled = _last(times, deviation > _NOISES * scatter / math.sqrt(_SMOOTHING) + _EARLY_RELAXATION * abs(force))
-    at_rest = spring.depth(abs(force) + _AT_REST) - spring.depth(abs(force))
+    at_rest = max(spring.depth(abs(force) + _AT_REST) - spring.depth(abs(force)), _LEAST_MOVE)
     rested = _last(times, np.abs(heights - heights[-1]) > at_rest)
     if _ARM_LAG < settled - rested < _CAUGHT_UP:
         return Trip(

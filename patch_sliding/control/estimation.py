@@ -124,7 +124,9 @@ class FrictionEstimator:
         elif carried > _LEAST_MOVE:
             self._learn_table(-to_hand.T @ planar, force, hand_in_object[:2], object_shift, carried)
 
-    def _learn_finger(self, planar: Array, force: float, slipped: float, turned: float, carried: float, grip: Grip) -> None:
+    def _learn_finger(
+        self, planar: Array, force: float, slipped: float, turned: float, carried: float, grip: Grip
+    ) -> None:
         """The patch's size is only a guess, so the friction is taken from the pull, and the size from the torque."""
         pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
         turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])  # wind-up is no slip
@@ -140,7 +142,9 @@ class FrictionEstimator:
     def _learn_table(self, wrench: Array, force: float, place: Array, shift: Array, carried: float) -> None:
         """On an ellipsoid of torsion radius r about the centre of pressure, torque / force = r² turn / shift."""
         slider = self._slider
-        x, y = (slider.center + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)).tolist()
+        x, y = (
+            slider.center + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)
+        ).tolist()
         (fx, fy, torque), (vx, vy, turn) = wrench.tolist(), shift.tolist()
         vx, vy, torque = vx - turn * y, vy + turn * x, torque - x * fy + y * fx
         radius = self._support_radius.value or slider.torsion_radius

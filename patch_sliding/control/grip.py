@@ -23,10 +23,15 @@ class Grip:
     The arm's state is fresher and steadier than the cameras', so the object's pose is taken from the hand through this.
     """
 
-    def __init__(self, object_pose: Array, hand_pose: Array, sightings: Sightings, give: Give, arm_delay: float) -> None:
+    def __init__(
+        self, object_pose: Array, hand_pose: Array, sightings: Sightings, give: Give, arm_delay: float
+    ) -> None:
         self.start_pose, self.give = object_pose, give
         self.hand_in_object = relative_pose(object_pose, hand_pose)
-        self.place = (float(self.hand_in_object[0]), float(self.hand_in_object[1]))  #: the object's point first under it
+        self.place = (
+            float(self.hand_in_object[0]),
+            float(self.hand_in_object[1]),
+        )  #: the object's point first under it
         self.hand_pose, self.raw_pose = hand_pose, object_pose
         self.seen_pose = object_pose  #: the object's, from the cameras alone; it lags as `hand_in_object` does
         self.angle = float(object_pose[2])  #: the object's, smoothed less

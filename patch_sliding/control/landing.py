@@ -28,7 +28,7 @@ _SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s; it must outdo the f
 _SWEEP_GAIN = 10.0  # 1/s
 _SEEK_RATE, _LANDING_RATE = 0.4, 0.7  # of the finger's rated depth per second; a late sensor bounds them
 _GREATEST_SEEK_SPEED, _GREATEST_LANDING_SPEED = 0.005, 0.008  # m/s
-_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 5.5, 0.06  # m, standard deviations and s, of the object's motion
+_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 7.5, 0.06  # m, standard deviations and s, of the object's motion
 _SEEING_TIME = 0.4  # s from the finger's grip on the object until the cameras show it
 _FEELING_DEPTH = 0.7  # of the stiffest finger's rated depth: by then the softest one reads a touch
 _LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as missing
@@ -98,7 +98,11 @@ class Landing:
         if self._sensor.touches():
             return None
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _SEEING_TIME:
-            self._stage, self._time, self._time_at_bottom = _Stage.SEEK, 0.0, 0.0  # to tell which of the two is at fault
+            self._stage, self._time, self._time_at_bottom = (
+                _Stage.SEEK,
+                0.0,
+                0.0,
+            )  # to tell which of the two is at fault
         return 0.0, 0.0, closing_speed(self._bottom - aim.z, self.speed), 0.0
 
     def _seek(self, aim: HandState, object_pose: Array, dt: float) -> Velocity:

@@ -20,7 +20,12 @@ class Limits:
     )
     command_turn_speed: float = _limit(3.0, 0.01, 6.0, "Clamp on the commanded angular speed (rad/s).")
     clearance: float = _limit(0.025, 0.005, 0.3, "Height over the object at which the finger travels (m).")
-    approach_gap: float = _limit(0.003, 0.001, 0.05, "Height over the object from which the finger creeps down; a third of it once the top is known (m).")
+    approach_gap: float = _limit(
+        0.003,
+        0.001,
+        0.05,
+        "Height over the object from which the finger creeps down; a third of it once the top is known (m).",
+    )
     search_depth: float = _limit(
         0.005, 0.0005, 0.05, "Travel without contact past the lowest that the top can be, before giving up (m)."
     )

@@ -16,7 +16,9 @@ def check_order(order: Order, scenario: Scenario, reach: Reach, pressing: bool) 
         raise Trip(ReasonCode.BAD_PLAN, "its first leg goes on from a touch, and the finger is not pressing")
     for number, leg in enumerate(order.legs, 1):
         if flaw := _flaw(leg, scenario, reach):
-            raise Trip(ReasonCode.BAD_PLAN, f"leg {number} {flaw}; do the planner and the controller have the same settings?")
+            raise Trip(
+                ReasonCode.BAD_PLAN, f"leg {number} {flaw}; do the planner and the controller have the same settings?"
+            )
 
 
 def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:

@@ -168,5 +168,9 @@ class Track(Pivot):
         bandwidth = steering_bandwidth(grip)
         self._trim = clamp(self._trim + bandwidth * error * dt, -limit, limit)
         braking = -self._sense * _FIRST_BRAKING * self._twister.greatest_windup(float(self._leg.force[0]))
-        wanted = braking + self._trim + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth) * error
+        wanted = (
+            braking
+            + self._trim
+            + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth) * error
+        )
         return self._twister.turn(wanted, self._ceiling, dt)

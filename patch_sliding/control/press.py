@@ -161,7 +161,9 @@ class Press:
         self._lower_floor()
         reading = _Reading(aim.x, aim.y, self._sensor.height, self._sensor.force)
         if reading.force > _OVERLOAD * self._top:
-            raise ForceTrip(ReasonCode.OVERLOAD, f"the wrench reads {reading.force:.1f} N, above the top of force_range")
+            raise ForceTrip(
+                ReasonCode.OVERLOAD, f"the wrench reads {reading.force:.1f} N, above the top of force_range"
+            )
         dx, dy = aim.x - self._trusted.x, aim.y - self._trusted.y
         misfit = self._misfit(reading, self.surface.rise_doubt(dx, dy))
         if misfit > (1 if math.hypot(dx, dy) < _LEAST_TRAVEL else 2):

@@ -72,7 +72,9 @@ class Sightings:
         if len(poses) < 4:
             return None
         position, angle = (noise / math.sqrt(len(poses)) for noise in self.noise)
-        precise = position < _PRECISION[0] and angle < _PRECISION[1] and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+        precise = (
+            position < _PRECISION[0] and angle < _PRECISION[1] and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+        )
         patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
         return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None
 

@@ -13,7 +13,7 @@ STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the s
 
 _EXPONENTS = np.linspace(1.0, STEEPEST_EXPONENT, 11)
 _USUAL_EXPONENT = 1.5  # Hertz's
-_EXPONENT_PRIOR = 0.004  # share of the depths' span that one unit away from it counts as; it decides when data do not
+_EXPONENT_PRIOR = 0.002  # share of the depths' span that one unit away from it counts as; it decides when data do not
 _LEAST_POINTS = 4
 _EXPONENT_DOUBT = 0.25  # of a fit that spans the whole range of force
 _EXTRAPOLATION = 0.85  # share of the depth beyond the measured range that is trusted

@@ -145,7 +145,9 @@ class Supervisor:
         (distance, angle), tolerance = self.errors(status.object_pose), self._scenario.tolerance
         position_error, angle_error = status.pose_error
         turned = (angle + _SIGMAS * angle_error) / tolerance.angle
-        return turned if math.isnan(distance) else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
+        return (
+            turned if math.isnan(distance) else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
+        )
 
     def _plan_again(self, status: Status, pose: Array) -> None:
         def plan_with(scenario: Scenario, friction: FrictionRange) -> Plan:
@@ -161,7 +163,9 @@ class Supervisor:
         if lacks_grip and not self._times_stuck:
             # Trying is safe, and it measures the friction, so give up only if the kinder end of the range fails too.
             table, finger = status.friction.middle
-            kinder = plan_with(self._scenario, FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1])))
+            kinder = plan_with(
+                self._scenario, FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1]))
+            )
             plan = kinder if kinder.feasible else plan
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
         if self._times_stuck >= 4 or (self._times_stuck and lacks_grip and not grips_poorly):

@@ -22,6 +22,8 @@ from .windup import Give, Winding
 _BOUNDS_PERIOD = 0.05  # s
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0  # of the torque that either contact bears; and of the noise, to be worth it
+_PROBE_AGAIN = 1.5  # times the force of a probe that showed nothing, from which another is worth its time
+_LEARNING_FORCE = 0.14  # share of the top of the range that it takes to measure the spring
 _TRACKING_RESERVE = 2.0  # times its planned force, up to which a tracking leg learns the spring first
 
 
@@ -37,12 +39,15 @@ class Touch:
         self._straight_down: list[Array] | None = []  # wrenches, until the finger first moves sideways
         self._steps: list[Callable[[float], Velocity | None]] = []
         self._winding: Winding | None = None
+        self._probe_force = 0.0
 
     def begin(self, leg: Leg) -> None:
         """Make ready for `press`."""
         self._leg, self.ending = leg, Ending.DONE
         force = float((leg.force if self._scenario.control.feedforward else leg.force_upper)[0])
         self._steps = [lambda dt: self._press_to(force, dt), self._probe, self._unwind_probe]
+        if not self.normal.spring.is_measured and force < (least := _LEARNING_FORCE * self._scenario.force_range[1]):
+            self._steps.insert(0, lambda dt: self._press_to(least, dt))
         if leg.kind == LegKind.TRACK:  # it cannot stop to learn the finger's spring on the way
             greatest = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(self._scenario, leg))
             self._steps = [lambda dt: self._press_to(greatest, dt), *self._steps[1:], self._steps[0]]
@@ -138,14 +143,14 @@ class Touch:
         return 0.0, 0.0, normal.regulate(force, now.aim, (0.0, 0.0), now.arm_delay, dt), 0.0
 
     def _probe(self, dt: float) -> Velocity | None:
-        if self._winding is None and self.give.torsion:
+        if self._winding is None and (self.give.torsion or self.force_target < _PROBE_AGAIN * self._probe_force):
             return None
         slider, finger, force = self._scenario.slider, self._scenario.finger, self.force_target
         on_finger = finger.friction * force * float(finger.patch.torsion_radius(force))
         torque = _PROBE_SHARE * min(on_finger, slider.friction * (slider.weight + force) * slider.torsion_radius)
         if torque < _PROBE_NOISES * self._now.sensor.friction_noise[2]:
             torque = min(2 * torque, _PROBE_NOISES * self._now.sensor.friction_noise[2])
-        self._probed = True
+        self._probed, self._probe_force = True, force
         return self._wind(torque, dt)
 
     def _unwind_probe(self, dt: float) -> Velocity | None:

@@ -21,6 +21,7 @@ class World:
         self._rubber, self._friction = Rubber(truth.stiffness, truth.mock.finger_flaws), make_friction(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
+        self._checked_place, self._clearance = np.zeros(2), 0.0
         self.force = 0.0
         self.wrench: Array = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
         self.mode: Mode | None = None  #: None without contact
@@ -47,7 +48,10 @@ class World:
         self.wrench = np.array([fx, fy, self.force, 0.0, 0.0, torque])
 
     def _is_over_object(self, hand_pose: Array) -> bool:
-        return bool(self._truth.slider.shape.clearance(relative_pose(self.object_pose, hand_pose)[:2]) >= 0)
+        place = relative_pose(self.object_pose, hand_pose)[:2]
+        if math.dist(place, self._checked_place) >= abs(self._clearance):  # a polygon's edges are slow to search
+            self._checked_place, self._clearance = place, float(self._truth.slider.shape.clearance(place))
+        return self._clearance >= 0
 
     def _is_supported(self, hand: HandState) -> bool:
         table, slider = self._truth.table, self._truth.slider

@@ -119,7 +119,7 @@ def _sensor(random: np.random.Generator) -> Keys:
 
 def _arm(random: np.random.Generator) -> Keys:
     kind, dead_time = random.integers(3), random.uniform(0, 0.1)
-    return [{"driver": "lbr", "damping": 0.02}, {"driver": "lbr", "damping": 0.2}, {"dead_time": dead_time}][kind]
+    return {"dead_time": dead_time} if kind == 2 else {"driver": "lbr", "damping": (0.02, 0.2)[kind]}
 
 
 def _cameras(random: np.random.Generator) -> Keys:

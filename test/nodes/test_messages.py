@@ -1,7 +1,7 @@
 """What is sent is what is received, whether ROS or the bag's writer serialises it."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def test_a_plan_arrives_unchanged_and_a_bag_holds_the_same_message(tmp_path):
 def test_a_status_arrives_unchanged(pose):
     status = replace(Controller(BOOK, Reach()).status(), object_pose=pose, phase=Phase.HOLD, order=3, reason="why")
     np.testing.assert_equal(
-        vars(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62)))), vars(status)
+        asdict(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62)))), asdict(status)
     )
 
 

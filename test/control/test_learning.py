@@ -1,0 +1,65 @@
+"""What the controller learns, against rigs whose truth is known."""
+
+import math
+from collections import deque
+
+import numpy as np
+import pytest
+
+from patch_sliding.control import Limits
+from patch_sliding.control.arm_response import ArmResponse
+from patch_sliding.control.sightings import Sightings
+from patch_sliding.control.spring import Spring
+from patch_sliding.control.surface import Surface
+
+
+@pytest.mark.parametrize("delay", [0, 3, 12])
+def test_the_arms_gains_leak_and_delay_are_learnt(delay):
+    gains = np.array([[0.05, 0, 0.013, 0], [0, 0.15, 0, 0], [0.013, 0, 0.14, 0], [0, 0, 0, 0.18]])
+    response, position, queue = ArmResponse((-1e3, 0)), np.zeros(4), deque([np.zeros(4)] * delay)
+    for step in range(1200):
+        response.observe(position, changed=True, learn=True)
+        command = response.command_for(0.02 * np.sin(0.01 * step * np.array([2.0, 3.1, 4.3, 5.2])))
+        response.note_command(command, 0.01)
+        queue.append(command)
+        velocity = gains @ queue.popleft()
+        position = position + 0.01 * velocity
+        assert np.abs(velocity).max() < 0.035  # it may be too slow while it learns, and never much too fast
+    assert response.delay_steps == delay
+    assert response.gains == pytest.approx(gains, abs=0.002)
+
+
+@pytest.mark.parametrize("exponent", [1.0, 1.5, 2.0])
+def test_a_spring_is_fitted_from_any_origin_and_its_headroom_never_passes_the_limit(exponent):
+    random = np.random.default_rng(0)
+    for _ in range(20):
+        rated, shift = random.uniform(0.002, 0.008), random.uniform(-0.001, 0.001)
+        spring = Spring(15.0, rated * random.uniform(0.25, 1))
+        for force in np.arange(0.4, 14.5, 0.3):
+            depth = rated * (force / 15) ** (1 / exponent)
+            spring, origin = spring.extended(depth + shift, force + random.normal(0, 0.02))
+            shift -= origin
+            assert 15 * ((depth + spring.headroom(force, 17.4)) / rated) ** exponent < 18.75
+        assert (spring.rated_depth, spring.exponent) == pytest.approx((rated, exponent), rel=0.03)
+
+
+def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):
+    surface = Surface.guess(book(), Limits())
+    assert surface.height_doubt(0.2, 0) == pytest.approx(0.003 + 0.2 * 0.009, rel=0.01)
+    for x in (0.1, 0.2, 0.3):
+        surface = surface.measured(x, 0.0, 0.0225 + 0.005 * x, 2e-5)
+    assert (surface.height(0, 0), surface.rise(1, 0)) == pytest.approx((0.0225, 0.005), rel=0.01)
+    assert surface.rise_doubt(0.1, 0) < 0.1 * surface.rise_doubt(0, 0.1) == pytest.approx(0.1 * 0.0009, rel=0.01)
+
+
+@pytest.mark.parametrize(("noise", "period"), [(0.0001, 0.01), (0.0007, 1 / 30)])
+def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(noise, period):
+    random, scores = np.random.default_rng(0), []
+    for _ in range(30):
+        sightings, now, measured = Sightings(), 0.0, None
+        while measured is None:
+            now += period
+            sightings.note(now, np.array([0.03 * max(3.1 - now, 0), 0, 0]) + random.normal(0, noise, 3) * [1, 1, 10])
+            measured = sightings.measure(now, since=3.0)
+        scores.append(measured.pose[0] / measured.error[0])
+    assert 0.6 < math.sqrt(np.mean(np.square(scores))) < 1.7
