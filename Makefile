@@ -27,11 +27,13 @@ setup:
 demo: setup
 	@"$(VENV)/bin/patch-sliding" demo
 
+# The nodes run in real time, so their tests get the machine to themselves.
 test: setup
 	"$(VENV)/bin/ruff" check .
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
-	"$(VENV)/bin/pytest"
+	"$(VENV)/bin/pytest" --numprocesses 2 --ignore test/nodes
+	"$(VENV)/bin/pytest" test/nodes
 
 bench: setup
 	@$(MAKE_VENV) --bench

@@ -5,9 +5,9 @@ import sys
 
 from rclpy.qos import qos_profile_sensor_data
 
-from patch_sliding.analysis.recording import topics as t
-from patch_sliding.nodes.messages import message_class
-from patch_sliding.nodes.runtime import BaseNode, run
+from patch_sliding.nodes.common.messages import message_class
+from patch_sliding.nodes.common.runtime import BaseNode, run
+from patch_sliding.wire import topics as t
 
 HEARTBEAT = t.Topic("heartbeat", "patch_sliding/msg/Heartbeat")
 FEEDBACK = t.Topic("feedback", "patch_sliding/msg/ControllerState")  # about the size of the action's

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from patch_sliding.analysis.bag_writer import BagWriter
 from patch_sliding.analysis.comparison import compare, errors
 from patch_sliding.analysis.identification import fit_cop_shift, identify
 from patch_sliding.analysis.identification.cop_shift import read_shifts
 from patch_sliding.analysis.identification.parameters import GROUPS
 from patch_sliding.analysis.logs.read import read_log
-from patch_sliding.analysis.recording.rehearsal import RehearsalRecorder
 from patch_sliding.mechanics import CopShift, shift_fraction
 from patch_sliding.mock import rehearse
+from patch_sliding.mock.recording import RehearsalRecorder
 from patch_sliding.scenario import parse_scenario
+from patch_sliding.wire.bag_writer import BagWriter
 
 DATA = Path(os.environ.get("PATCH_SLIDING_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 BOOK = {"shape": {"box": [0.156, 0.236]}, "mass": 0.463, "friction": 0.2, "cop_shift": {"c": 0.6, "delta": 2}}

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from patch_sliding.analysis.bag_writer import BagWriter
 from patch_sliding.analysis.logs.spatial import interpolate
 from patch_sliding.hardware import Mounting, SensorMounting, iiwa
 from patch_sliding.mechanics import rollout
 from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.wire.bag_writer import BagWriter
 
 CYCLE = 20  # s: press, drag 8 cm, lift, press, drag back, lift
 START = 1_800_000_000

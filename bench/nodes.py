@@ -15,11 +15,11 @@ from pathlib import Path
 from rclpy.action import ActionClient
 
 from patch_sliding.action import Slide
+from patch_sliding.bringup.client import client_node
+from patch_sliding.bringup.node_set import NodeSpec, mock_nodes
+from patch_sliding.bringup.processes import Processes, private_domain
 from patch_sliding.msg import PlanarPose
-from patch_sliding.nodes.client import client_node
 from patch_sliding.nodes.force_controller import PERIOD
-from patch_sliding.nodes.node_set import NodeSpec, mock_nodes
-from patch_sliding.nodes.processes import Processes, private_domain
 
 HERE = Path(__file__).resolve().parent
 LONG = [PlanarPose(x=0.25, y=0.05, theta=-1.05), PlanarPose()]

@@ -1,4 +1,7 @@
-"""Seeded slides on ordinary rigs, of which nothing has been measured. Each is judged by the truth in the cameras' frame."""
+"""Seeded slides on ordinary rigs, of which nothing has been measured.
+
+Each is judged by the truth in the cameras' frame.
+"""
 
 import math
 import time

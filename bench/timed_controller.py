@@ -7,8 +7,8 @@ import time
 import numpy as np
 
 from patch_sliding.control import Phase
+from patch_sliding.nodes.common.runtime import run
 from patch_sliding.nodes.force_controller import ForceController
-from patch_sliding.nodes.runtime import run
 
 ROWS = ("inputs to command, CPU", "inputs to command, wall", "with the reports, CPU", "the first, in drags only")
 BIN = 5e-6  # s. A histogram, because a list of times would count as the node's memory.

@@ -1,8 +1,8 @@
 """The four nodes for a real rig. Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent."""
 
-from patch_sliding.nodes.launch_arguments import HARDWARE
-from patch_sliding.nodes.launching import describe
-from patch_sliding.nodes.node_set import hardware_nodes
+from patch_sliding.bringup.launch_arguments import HARDWARE
+from patch_sliding.bringup.launching import describe
+from patch_sliding.bringup.node_set import hardware_nodes
 
 
 def nodes(values):

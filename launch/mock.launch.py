@@ -1,8 +1,8 @@
 """The five nodes, with mock hardware in place of the arm, the force sensor and the cameras."""
 
-from patch_sliding.nodes.launch_arguments import MOCK
-from patch_sliding.nodes.launching import describe, number
-from patch_sliding.nodes.node_set import mock_nodes
+from patch_sliding.bringup.launch_arguments import MOCK
+from patch_sliding.bringup.launching import describe, number
+from patch_sliding.bringup.node_set import mock_nodes
 
 
 def nodes(values):

@@ -2,9 +2,9 @@
 
 from launch.logging import launch_config
 
-from patch_sliding.nodes.launch_arguments import REPLAY
-from patch_sliding.nodes.launching import describe, number
-from patch_sliding.nodes.node_set import recorded_scenario, replay_nodes
+from patch_sliding.bringup.launch_arguments import REPLAY
+from patch_sliding.bringup.launching import describe, number
+from patch_sliding.bringup.node_set import recorded_scenario, replay_nodes
 
 
 def nodes(values):

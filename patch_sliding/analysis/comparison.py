@@ -11,8 +11,9 @@ import numpy as np
 
 from ..mechanics import Mode, Model, log_pose, relative_pose
 from ..mechanics.arrays import Array
+from .doubts import doubts
 from .drags import RecordedDrag, find_drags, length
-from .logs.run import TOUCH_FORCE, Run
+from .logs.log import Log
 from .logs.spatial import interpolate
 from .prediction import Prediction, pose_errors, predict, rms
 from .progress import progress
@@ -21,7 +22,6 @@ MODE_SPAN = 0.012  # m of the hand's travel over which the mode is judged, again
 AT_REST = 0.05  # a contact that slides less than this share of the hand's travel counts as at rest
 
 _LEAST_PIVOT_TURN = 0.02  # rad over that span; below it, noise decides where the pivot seems to be
-_STRAY = 0.005  # m; the object moving untouched, or the finger being off it, by more than this is reported
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class DragComparison:
 
 @dataclass(frozen=True)
 class Comparison:
-    run: Run
+    run: Log
     model: Model
     drags: tuple[DragComparison, ...]
     warnings: tuple[str, ...]  #: the log's own, and those of the comparison
@@ -85,7 +85,7 @@ class Comparison:
         return dict(zip(names, table, strict=True))
 
 
-def compare(run: Run, model: Model) -> Comparison:
+def compare(run: Log, model: Model) -> Comparison:
     """Predict each drag of `run` from its first pose, without feedback, and set that beside what was measured."""
     drags = find_drags(run)
     compared = []
@@ -162,49 +162,3 @@ def _drag_summary(each: DragComparison) -> dict[str, Any]:
         "modes": {mode.name.lower(): float(np.mean(modes == mode)) for mode in Mode},
         **errors([each]),
     }
-
-
-def doubts(run: Run, drags: Sequence[RecordedDrag], model: Model) -> list[str]:
-    """Signs that the run is not what it was read as: a wrong frame, sign, offset or object."""
-    found: list[str] = []
-    if not (np.isfinite(run.hand_pose).any() and np.isfinite(run.force).any()):
-        return found
-    if not drags:
-        touched = (run.force > TOUCH_FORCE).any()
-        found.append("The finger touched but never dragged." if touched else "The finger never touched.")
-    loose = ~(run.force > TOUCH_FORCE)
-    spans = np.flatnonzero(np.diff(loose[1:] & loose[:-1] & (np.diff(run.trial) == 0), prepend=False, append=False))
-    moves = [(math.dist(*run.object_pose[span, :2]), run.time[span[0]]) for span in spans.reshape(-1, 2)]
-    if moves and (most := max(moves))[0] > _STRAY:
-        found.append(
-            f"The object moves {1000 * most[0]:.0f} mm, from {most[1]:.1f} {'s' if run.timed else 'rows'} on, while no"
-            " force is measured. If the finger did that, check the force's sign and offset"
-            " (--sensor-inverted, --no-tare)."
-        )
-    outside = {}
-    for drag in drags:
-        places = relative_pose(drag.object_pose[drag.measured], drag.hand_pose[drag.measured])[:, :2]
-        if (distance := -float(np.median(model.slider.shape.clearance(places)))) > _STRAY:
-            outside[drag.name] = distance
-    if outside:
-        found.append(
-            f"In {len(outside)} of {len(drags)} drags, first in {next(iter(outside))}, the finger is up to"
-            f" {1000 * max(outside.values()):.0f} mm off the object. Check the scenario's shape, and that both poses"
-            " are in one frame (--table-in-base, --cameras-in-base)."
-        )
-    return found + _wrench_doubts(drags)
-
-
-def _wrench_doubts(drags: Sequence[RecordedDrag]) -> list[str]:
-    """Friction takes power from the hand, whatever the model."""
-    taken = most = 0.0
-    for drag in drags:
-        steps = log_pose(relative_pose(drag.hand_pose[:-1], drag.hand_pose[1:]))[:, :2]
-        taken -= np.nansum(drag.wrench[:, :2] * steps)
-        most += np.nansum(np.hypot(*drag.wrench[:, :2].T) * np.hypot(*steps.T))
-    if taken >= 0.3 * most:
-        return []
-    return [
-        "The measured force does not oppose the hand's motion, as friction on the hand must. Check its sign and"
-        " axes (--sensor-rpy, --sensor-inverted), or leave it out."
-    ]

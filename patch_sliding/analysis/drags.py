@@ -11,7 +11,7 @@ import numpy as np
 from ..mechanics import compose, relative_pose
 from ..mechanics.arrays import Array
 from .logs.clocks import longest_pause
-from .logs.run import TOUCH_FORCE, Run
+from .logs.log import TOUCH_FORCE, Log
 from .logs.spatial import interpolate
 
 TURN_RADIUS = 0.05  # m; a turn counts as much as the travel of a point this far from its centre
@@ -57,7 +57,7 @@ def length(displacement: Array) -> Array:
     return np.asarray(np.linalg.norm(displacement * [1.0, 1.0, TURN_RADIUS], axis=-1))
 
 
-def find_drags(run: Run, step: float | None = None) -> list[RecordedDrag]:
+def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
     """The drags of `run`, in steps of about `step` metres. A lift, a new trial or a gap in the log ends a drag.
 
     By default the steps are as short as the least drag, and longer in a long run.
@@ -104,7 +104,7 @@ def _smoothed(object_pose: Array, hand_pose: Array, knots: np.ndarray) -> Array:
     return compose(hand_pose[knots], (sums[knots + half + 1] - sums[knots - half]) / (2 * half + 1)[:, None])
 
 
-def _drag(run: Run, rows: slice, step: float, name: str) -> RecordedDrag | None:
+def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     time, hand, object_pose = run.time[rows], run.hand_pose[rows], run.object_pose[rows].copy()
     loads = np.column_stack([run.force[rows], run.wrench[rows]])
     points = hand * [1.0, 1.0, TURN_RADIUS]

@@ -15,7 +15,7 @@ from .log_options import add_log_arguments, check_output, listed, read_options
 from .outcome import Outcome
 
 if TYPE_CHECKING:
-    from ..analysis.logs.run import Notes
+    from ..analysis.logs.log import Notes
     from ..scenario import Scenario
 
 EXAMPLE = "patch-sliding analyze run/bag --scenario book --out report"
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if len(data["drags"]) > _MOST_DRAGS:
         lines.append(f"  and {len(data['drags']) - _MOST_DRAGS} more")
     sources = ", ".join(f"the {role} from {name}" for role, name in data["sources"].items())
-    lines += [f"Read {data['samples']} samples{': ' * bool(sources)}{sources}."]
+    lines.append(f"Read {data['samples']} samples: {sources}." if sources else f"Read {data['samples']} samples.")
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
     if args.out:
         data["report"] = write_report(comparison, scenario, args.out)

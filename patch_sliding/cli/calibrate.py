@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING
 from .outcome import Outcome
 
 if TYPE_CHECKING:
-    from ..hardware.calibration import Calibration, Fit
+    from ..hardware.calibration import Calibration, PoseFit
 
 EXAMPLE = "patch-sliding calibrate cameras points.csv --config my_rig.yaml"
 
@@ -97,7 +97,7 @@ def _read_calibration(path: Path) -> Calibration:
     return Calibration(**settings)
 
 
-def _fit(kind: str, path: Path, calibration: Calibration) -> tuple[list[int], Fit]:
+def _fit(kind: str, path: Path, calibration: Calibration) -> tuple[list[int], PoseFit]:
     """The fit, and the line that each of its points came from."""
     from .point_table import QUATERNION, PointTable
 

@@ -29,13 +29,13 @@ def run(args: argparse.Namespace) -> Outcome:
     if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
         raise ValueError(f'--namespace: "{args.namespace}" is not one; use letters, digits, _ and /, as in /lab/left')
     require_ros()
-    from ..nodes.check import check_rig
+    from ..bringup.check import check_rig
 
     print(f"Listening for {args.duration:g} s ...", file=sys.stderr, flush=True)
     findings = check_rig(args.config, namespace, args.duration)
     lines = []
     for finding in findings:
-        rate = f"{finding.rate:.0f} Hz" * math.isfinite(finding.rate)
+        rate = f"{finding.rate:.0f} Hz" if math.isfinite(finding.rate) else ""
         lines.append(f"{'WRONG' if finding.problems else 'ok':<6}{finding.name:<8}{rate:>7}  {finding.topic}")
         lines += [f"{'':<23}{line}" for line in (finding.summary, *finding.problems) if line]
     problems = [f"{finding.name}: {problem}" for finding in findings for problem in finding.problems]

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
     require_ros()
-    from ..nodes.demo import run_demo
+    from ..bringup.demo import run_demo
 
     bag = new_bag_path(args.out) if args.out else None
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, stops the nodes in order

@@ -19,3 +19,9 @@ def format_pose(pose: Iterable[float]) -> str:
     """A planar pose in millimetres and degrees."""
     x, y, theta = pose
     return f"x {1000 * x:.1f} mm, y {1000 * y:.1f} mm, angle {math.degrees(theta):.2f} deg"
+
+
+def format_misses(distance: float, angle: float, digits: int = 1) -> str:
+    """A distance and an angle for people, leaving out one that is not known."""
+    misses = ((1000 * distance, "mm"), (math.degrees(angle), "deg"))
+    return " and ".join(f"{value:.{digits}f} {unit}" for value, unit in misses if math.isfinite(value))

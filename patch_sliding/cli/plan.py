@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> Outcome:
             }
         )
     margins = asdict(plan.margins)
-    data = {"feasible": plan.feasible, "reason": plan.reason, "object_pose": plan.object_pose}
+    data = {"feasible": plan.feasible, "reason": plan.reason, "code": plan.code.value, "object_pose": plan.object_pose}
     data |= {"length": plan.length, "touches": plan.touches, "legs": legs, "margins": margins}
     if not plan.feasible:
         return Outcome(f"No plan. {plan.reason}", data, ok=False)

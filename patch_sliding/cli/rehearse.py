@@ -23,8 +23,8 @@ def run(args: argparse.Namespace) -> Outcome:
     if not args.out:
         return slide_outcome(rehearse(scenario))
 
-    from ..analysis.bag_writer import BagWriter
-    from ..analysis.recording.rehearsal import RehearsalRecorder
+    from ..mock.recording import RehearsalRecorder
+    from ..wire.bag_writer import BagWriter
 
     with BagWriter(new_bag_path(args.out), scenario) as bag:
         outcome = slide_outcome(rehearse(scenario, RehearsalRecorder(scenario, bag, start=time.time())))

@@ -5,6 +5,8 @@ import shutil
 import time
 from typing import Any, TextIO
 
+from .outcome import format_misses
+
 
 class SlideProgress:
     """A context manager, which leaves the cursor on a clean line."""
@@ -30,10 +32,12 @@ class SlideProgress:
         step = f"{feedback.phase:<8}"
         if feedback.legs and feedback.phase != "planning":
             step += f"  plan {feedback.attempts}, leg {feedback.leg + 1} of {feedback.legs}"
-        misses = [f"{1000 * feedback.position_error:.1f} mm"] * math.isfinite(feedback.position_error)
-        misses += [f"{math.degrees(feedback.angle_error):.1f} deg"] * math.isfinite(feedback.angle_error)
-        parts = [f"{now - self._started:5.1f} s", step, f"{' and '.join(misses)} to go" * bool(misses)]
-        parts += [f"{feedback.force:.1f} N" * (feedback.phase == "drag"), feedback.reason]
+        parts = [f"{now - self._started:5.1f} s", step]
+        if misses := format_misses(feedback.position_error, feedback.angle_error):
+            parts.append(f"{misses} to go")
+        if feedback.phase == "drag":
+            parts.append(f"{feedback.force:.1f} N")
+        parts.append(feedback.reason)
         line = "  ".join(filter(None, parts)).rstrip()
         if self._redraws:
             print(f"\r\033[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=self._stream, flush=True)

@@ -4,7 +4,7 @@ import math
 
 from ..control import RigEstimate
 from ..mock import Run
-from .outcome import Outcome, format_pose
+from .outcome import Outcome, format_misses, format_pose
 
 
 def slide_outcome(run: Run) -> Outcome:
@@ -13,11 +13,10 @@ def slide_outcome(run: Run) -> Outcome:
     dx, dy, turn = run.object_pose - result.goal_pose
     distance = math.nan if math.isnan(result.position_error) else math.hypot(dx, dy)
     angle = abs(math.remainder(turn, math.tau))
-    misses = [f"{1000 * distance:.2f} mm"] * math.isfinite(distance)
-    misses += [f"{math.degrees(angle):.2f} deg"] * math.isfinite(angle)
+    misses = format_misses(distance, angle, digits=2)
     lines = [
         "Arrived." if result.success else f"Stopped. {result.reason}",
-        f"Object: {format_pose(run.object_pose)}" + (f" ({' and '.join(misses)} from the goal)" if misses else ""),
+        f"Object: {format_pose(run.object_pose)}" + (f" ({misses} from the goal)" if misses else ""),
         f"Took {run.duration:.1f} s and {result.attempts} plan(s); the force peaked at {run.peak_force:.1f} N.",
     ]
     if math.isfinite(result.tracking_rms):
@@ -31,6 +30,7 @@ def slide_outcome(run: Run) -> Outcome:
         {
             "success": result.success,
             "reason": result.reason,
+            "code": result.code.value,
             "object_pose": run.object_pose,
             "peak_force": run.peak_force,
             "duration": run.duration,

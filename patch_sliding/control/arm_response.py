@@ -10,7 +10,6 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 
-TURN_LENGTH = 0.05  #: m per rad, which puts turns and shifts on one scale
 LEAST_GAIN = 0.01  #: an arm that delivers less than this share is taken to ignore its commands
 
 _WINDOW = 6  # steps over which a velocity is measured; more averages out jitter, and learns later
@@ -24,11 +23,16 @@ _GREATEST_LEAK = 0.6  # into another axis, as a share of the two axes' gains
 _COUPLING = np.array([[1, 0.1, 0.5, 0.05], [0.1, 1, 0.1, 0.5], [0.5, 0.1, 1, 0.02], [0.05, 0.5, 0.05, 1]])
 _FIRST_DOUBT = np.where(np.eye(4), 0.7, 0.1 * _COUPLING)  # standard deviations
 _WANDER = 1.0  # 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
+_LEAST_AGREEMENT = 0.5  # cosine of the angle between a command and the motion, for that to be learnt from
+_LEAK_NOISE = 0.01  # share of a motion that shows along any axis for no cause in the model
 _JITTER = 0.2  # share by which a velocity is wrong when the arm's messages and the steps do not keep time
 
 
 class ArmResponse:
-    """Call `observe` and then `note_command` once a step. The gains start at 1, so the first moves are never too fast."""
+    """Call `observe` and then `note_command` once a step.
+
+    The gains start at 1, so the first moves are never too fast.
+    """
 
     def __init__(self, base: tuple[float, float]) -> None:
         self.gains: Array = np.eye(4)
@@ -81,7 +85,9 @@ class ArmResponse:
         windows = self._sent[:-_WINDOW] - self._sent[_WINDOW:]
         self._learn_delay(sped_up, windows[: _LONGEST_DELAY + 1] - windows[_WINDOW : _LONGEST_DELAY + _WINDOW + 1])
         sent = windows[self.delay_steps]
-        obeys = moved @ sent > max(LEAST_GAIN * (sent @ sent), 0.5 * math.sqrt((sent @ sent) * (moved @ moved)))
+        obeys = moved @ sent > max(
+            LEAST_GAIN * (sent @ sent), _LEAST_AGREEMENT * math.sqrt((sent @ sent) * (moved @ moved))
+        )
         if obeys and self.knows_delay:
             self._learn_gains(moved, sped_up, sent)
 
@@ -97,7 +103,9 @@ class ArmResponse:
         """A Kalman filter for each row of the gains."""
         own, distance = self.gains.diagonal(), math.sqrt(moved @ moved)
         self._doubt += ((_WANDER * _COUPLING * own) ** 2 * distance)[:, None] * np.eye(4)
-        noise = (_JITTER * moved) ** 2 + (2 * _JITTER * sped_up) ** 2 + (0.01 * distance) ** 2 + _LEAST_MOVE**2 / 4
+        noise = (
+            (_JITTER * moved) ** 2 + (2 * _JITTER * sped_up) ** 2 + (_LEAK_NOISE * distance) ** 2 + _LEAST_MOVE**2 / 4
+        )
         spread = self._doubt @ sent
         weights = spread / (spread @ sent + noise)[:, None]
         gains = self.gains + weights * (moved - self.gains @ sent)[:, None]

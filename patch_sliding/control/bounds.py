@@ -4,12 +4,16 @@ import numpy as np
 
 from ..planning import FrictionRange, Leg, Reach
 from ..planning.grips import LEAST_PATCH_MARGIN
+from ..planning.moves import TURN_LENGTH
 from ..planning.problem import Problem
 from ..scenario import Scenario
 from .grip import Grip
 from .state import Ending
 
-_REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005
+# How far a drag may go past the limits that its plan keeps. More ends fewer legs early, nearer the true limit.
+_REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005  # m, rad and m
+_LEAST_BALANCE = 0.002  # m of the centre of mass and the finger inside the table's edge
+_WORSENING = 0.0005  # m by which a leg that starts past a limit may get further past it
 
 
 class Bounds:
@@ -17,7 +21,7 @@ class Bounds:
 
     def __init__(self, scenario: Scenario, reach: Reach, leg: Leg, grip: Grip) -> None:
         self._problem = Problem(scenario, FrictionRange.of(scenario), reach, leg.object_path[0], leg.object_path[-1])
-        self._floors = {ending: min(margin - 0.0005, 0.0) for ending, margin in self._margins(grip).items()}
+        self._floors = {ending: min(margin - _WORSENING, 0.0) for ending, margin in self._margins(grip).items()}
 
     def check(self, grip: Grip) -> Ending | None:
         """The limit that binds, if one does."""
@@ -28,11 +32,11 @@ class Bounds:
         wrist = problem.reach.wrist + _WRIST_SLACK - abs(problem.reach.wrist_angle(*grip.hand_pose))
         margins = {
             Ending.EDGE: float(problem.patch_margin(place)) + grip.stretch - LEAST_PATCH_MARGIN / 2,
-            Ending.REACH: min(float(problem.reach.margin(grip.hand_pose)) + _REACH_SLACK, 0.05 * wrist),
+            Ending.REACH: min(float(problem.reach.margin(grip.hand_pose)) + _REACH_SLACK, TURN_LENGTH * wrist),
         }
         if problem.table_has_edges:
             overhang = float(problem.overhang_margin(grip.object_pose)) + _OVERHANG_SLACK
             margins[Ending.TABLE] = min(
-                overhang, float(problem.topple_margin(grip.object_pose, place[None])[0]) - 0.002
+                overhang, float(problem.topple_margin(grip.object_pose, place[None])[0]) - _LEAST_BALANCE
             )
         return margins

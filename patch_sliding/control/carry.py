@@ -8,7 +8,6 @@ from ..planning import Leg
 from ..planning.moves import TURN_LENGTH
 from ..scenario import Scenario
 from .following import (
-    GREATEST_ANGLE_ERROR,
     GREATEST_SLIP,
     POSITION_GAIN,
     Drive,
@@ -21,11 +20,13 @@ from .grip import Grip
 from .limits import Limits
 from .state import Ending, HandState, clamp
 
+_GREATEST_ANGLE_ERROR = math.radians(6)  # from which a new plan pays
 _GREATEST_STEERING = 0.3  # rad/s
 _TURN_SHARE = 0.8  # of the hand's turn speed that the path may take; the rest steers
 _SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a short leg
 _SLIP_TO_RAISE, _ERROR_TO_RAISE = 0.0015, math.radians(1.0)  # m and rad from which the finger presses harder
-_RAISE_RATE = 0.8  # 1/s, of the force's growth while it does
+_RAISE_STEP, _RAISE_RATE = 1.3, 0.8  # factor on the force after a slip, and 1/s of its growth while the finger spins
+_LEAST_SPEED = 0.002  # m/s
 _ARRIVED = (0.0001, math.radians(0.1))  # m and rad
 _NEAR = 0.0003  # m; nearer than this, going back would cost more than it gains
 _LONGEST_SETTLING, _LONGEST_TWISTING = 1.5, 0.5  # s at the end, for the position and for the angle
@@ -52,7 +53,7 @@ class Carry:
         self._speed = min(
             leg.speed,
             _TURN_SHARE * limits.turn_speed / max(abs(self._heading[2]), 1e-6),
-            self._length / _SHORTEST_TIME + 0.002,
+            self._length / _SHORTEST_TIME + _LEAST_SPEED,
         )
         self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion, limits.turn_speed)
         self._turn_speed = limits.turn_speed
@@ -97,7 +98,7 @@ class Carry:
     def _ending(self, grip: Grip, distance: float, dt: float) -> Ending | None:
         if grip.slip - self._slip_at_raise > GREATEST_SLIP or grip.slip > 2 * GREATEST_SLIP:
             return Ending.SLIPPED
-        if abs(self._angle_error) > GREATEST_ANGLE_ERROR:
+        if abs(self._angle_error) > _GREATEST_ANGLE_ERROR:
             return Ending.STRAYED
         if self._pace.travelled < self._length:
             return None
@@ -110,7 +111,7 @@ class Carry:
         slips = grip.slip - self._slip_at_raise > _SLIP_TO_RAISE
         spins = self._twister.is_spent and abs(self._angle_error) > _ERROR_TO_RAISE
         if (slips or spins) and self._force < self._ceiling and not self._settling:
-            self._force = min(self._force * (1.3 if slips else 1 + _RAISE_RATE * dt), self._ceiling)
+            self._force = min(self._force * (_RAISE_STEP if slips else 1 + _RAISE_RATE * dt), self._ceiling)
             self._slip_at_raise = grip.slip if slips else self._slip_at_raise
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:

@@ -19,7 +19,7 @@ from .landing import Landing
 from .limits import Limits
 from .orders import check_order
 from .perception import Perception
-from .press import Press
+from .press import Press, force_tolerance
 from .servo import Servo
 from .sightings import Measurement
 from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
@@ -76,7 +76,7 @@ class Controller:
         try:
             check_order(order, self._scenario, self._reach, pressing=self._touch is not None)
         except Trip as trip:
-            self.stop(str(trip))
+            self.stop(trip.reason)
             return
         if order.new_slide:
             self._estimator, self._tracking_rms = FrictionEstimator(self._scenario), math.nan
@@ -117,7 +117,7 @@ class Controller:
         except ForceTrip as trip:
             self._begin_stopping(trip)
         except Trip as trip:
-            self.stop(str(trip))
+            self.stop(trip.reason)
         self._servo.rest(dt)
         return np.zeros(6)
 
@@ -191,13 +191,13 @@ class Controller:
         self._estimator.restart()
         if phase in _AT_REST:
             self._paused = self.inputs.reject_jumps = False
-            self._touch = self._unproven = None
-        if phase == Phase.LIFT and self._touch is not None:
-            self._touch, self._unproven = None, self._touch.knowledge
+            self._touch, self._unproven = None, None
+        elif phase == Phase.LIFT and self._touch is not None:
+            self._unproven, self._touch = self._touch.knowledge, None
 
     def _begin_stopping(self, trip: ForceTrip) -> None:
         blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
-        self._trip, self._reason = ForceTrip(*FROZEN) if blind else trip, str(trip)
+        self._trip, self._reason = ForceTrip(*FROZEN) if blind else trip, trip.reason
         self._stopped_at, self._tripped_touch = self._time, self._touch
         self._enter(Phase.STOPPING)
 
@@ -207,7 +207,7 @@ class Controller:
         cause = diagnose(
             self._trip, self.press, spring, self._stopped_at, flipped=self.inputs.flipped, pressing=touch is not None
         )
-        self._reason = str(cause)
+        self._reason = cause.reason
         self._enter(Phase.FAULT)
         if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):  # the top is not where it was
             self._knowledge = replace(self._knowledge, surface=Surface.guess(self._scenario, self._limits))
@@ -233,7 +233,7 @@ class Controller:
             self.press.check_unloads()
             return 0.0, 0.0, closing_speed(height - aim.z, self._limits.travel_speed), 0.0
         if self._unproven is not None:
-            self.press.check_unloaded(self._limits.spring_tolerance * max(self._scenario.force_range[1], 5.0))
+            self.press.check_unloaded(force_tolerance(self._limits, self._scenario.force_range[1]))
             self._knowledge, self._unproven = self._unproven, None
         if self._order.legs:
             self._plan_landing()

@@ -20,6 +20,9 @@ _LEAST_MOVE = 0.001  # m in a window, of the object or of the finger on it
 _LEAST_SLIP = 0.0012  # m in a window, from which the finger slides
 _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
 _TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5  # rad from which a radius counts, and that it is the mean of
+_SLIP_NOISES = 4.0  # of the cameras' noise, which are no slip
+_REFUTING_DOUBT = 0.7  # under which a measurement outside the scenario's range replaces that range
+_BOUND_SHARE = 0.9  # of a pull that the finger held, which its friction is surely above
 _SLIP_WEIGHT = 3.0  # a slip is short, so it counts for more
 
 
@@ -38,7 +41,7 @@ class _Coefficient:
     def measure(self, value: float, weight: float) -> None:
         self._weight = min(self._weight, _MEMORY) + float(weight)
         self._mean += float((value - self._mean) * weight / self._weight) if weight else 0.0
-        self._floor = min(self._floor, value) if weight > 0.001 else self._floor
+        self._floor = min(self._floor, value) if weight > _LEAST_MOVE else self._floor
 
     def bound(self, value: float) -> None:
         self._floor = max(self._floor, float(value))
@@ -46,7 +49,8 @@ class _Coefficient:
     def range(self) -> tuple[float, float]:
         doubt = 0.5 ** (self._weight / _EVIDENCE)
         low, high = self._prior
-        if doubt < 0.7 and not low <= self._mean <= high:  # the scenario is refuted, and only its width is kept
+        # the scenario is refuted, and only its width is kept
+        if doubt < _REFUTING_DOUBT and not low <= self._mean <= high:
             low, high = (end * 2 * self._mean / sum(self._prior) for end in self._prior)
         low = doubt * low + (1 - doubt) * self._mean * (1 - _SURE)
         high = doubt * high + (1 - doubt) * self._mean * (1 + _SURE)
@@ -113,7 +117,7 @@ class FrictionEstimator:
         slip = grip.hand_in_object - before.hand_in_object
         to_hand = twist_transform(hand_in_object)
         carried = math.hypot(*(to_hand @ object_shift)[:2])
-        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - 4 * grip.noise, 0.0)
+        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - _SLIP_NOISES * grip.noise, 0.0)
         if carried + slipped < _LEAST_MOVE or force <= 0:
             self.sliding = Sliding.STILL
             return
@@ -134,9 +138,9 @@ class FrictionEstimator:
         if slipped > max(_LEAST_SLIP, carried, 2 * spun):
             self._finger.measure(pull * math.hypot(1.0, spun / slipped), _SLIP_WEIGHT * slipped)
             return
-        self._finger.bound(0.9 * pull)
+        self._finger.bound(_BOUND_SHARE * pull)
         friction = sum(self._finger.range()) / 2
-        if abs(turned) > _LEAST_SPIN and turned * planar[2] < 0 and pull < 0.9 * friction:
+        if abs(turned) > _LEAST_SPIN and turned * planar[2] < 0 and pull < _BOUND_SHARE * friction:
             self._patch_radius.measure(torque / math.sqrt(friction**2 - pull**2), abs(turned))
 
     def _learn_table(self, wrench: Array, force: float, place: Array, shift: Array, carried: float) -> None:

@@ -14,13 +14,12 @@ from .state import Ending, HandState, clamp
 POSITION_GAIN = 4.0  #: 1/s; more follows closer, and passes more of the cameras' noise on to the arm
 ACCELERATION = 0.04  #: m/s² of braking; the finger speeds up twice as fast
 GREATEST_SLIP = 0.005  #: m of the finger over the object, from which a new plan pays
-GREATEST_ANGLE_ERROR = math.radians(6)
 
 _CRAWL, _FINAL_RATE = 0.0015, 3.0  # m/s at the end of a leg, and 1/s at which the speed comes down to that
 _LEASH = 0.002  # m by which the finger may trail its reference before that stops
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
 _GREATEST_LEVERAGE = 8.0  # of wind-up for each unit of the angle's error; more is quicker, and noisier
-_OVERWINDING = 1.2
+_OVERWINDING = 1.2  # of the wind-up at which the scenario's finger spins; its patch may be larger
 _BANDWIDTH, _STEERING_LAG = 0.45, 0.08  # the angle's gain times its whole delay, and the s that the hand adds to that
 _SLOWEST = 0.008  # m/s that the leverage is reckoned for
 

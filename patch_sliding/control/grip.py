@@ -14,6 +14,8 @@ _ORIGIN = np.zeros(3)
 _GRIP_SMOOTHING = 0.1  # s
 _SMOOTHING_RANGE, _SMOOTHED_NOISE = (0.03, 0.2), math.radians(0.05)  # s, and the angle's noise that is aimed at
 _CAMERA_DELAY, _LONGEST_CAMERA_DELAY = 0.025, 0.11  # s: that of motion capture, and of a camera and tags
+_HALF_PERIOD = 0.005  # s; a filter of time constant T leaves this over T of a noise's variance
+_SLACK_NOISES = 3.0
 _SOFTEST_SIDEWAYS = 1 / 1800  # m/N, assumed until the finger's give has been measured
 
 
@@ -37,7 +39,8 @@ class Grip:
         self.angle = float(object_pose[2])  #: the object's, smoothed less
         self.friction = np.zeros(3)  #: on the hand in its frame, smoothed as `hand_in_object` is
         self.delay = arm_delay + _CAMERA_DELAY  #: s from a command until the cameras show it
-        self.smoothing = clamp(0.005 * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE)  #: s, of `angle`
+        #: s, of `angle`
+        self.smoothing = clamp(_HALF_PERIOD * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE)
         self._time = max(_GRIP_SMOOTHING, self.smoothing)
         self.noise = sightings.smoothed_noise(self._time, math.hypot(*self.place))  #: m, of `hand_in_object`
         self._lead, self._velocity = np.zeros((2, 2))
@@ -56,7 +59,7 @@ class Grip:
     def slack(self) -> float:
         """How far the hand may seem to be from its place without slip: by wind-up, and the cameras' lag and noise."""
         wound = self.stretch if self.give.sideways else _SOFTEST_SIDEWAYS * math.hypot(*self.friction[:2])
-        return wound + _LONGEST_CAMERA_DELAY * math.hypot(*self._velocity) + 3 * self.noise
+        return wound + _LONGEST_CAMERA_DELAY * math.hypot(*self._velocity) + _SLACK_NOISES * self.noise
 
     @property
     def slip(self) -> float:

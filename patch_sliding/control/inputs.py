@@ -10,40 +10,46 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..planning.reasons import ReasonCode
+from ..planning.reasons import Reason, ReasonCode
 from .limits import Limits
 from .state import HandState, Trip
 
 _EXPLANATIONS = {
-    "wrench_silent": "no wrench arrives; check the force sensor's driver and topic",
-    "wrench_frozen": "the wrench repeats one value; restart the force sensor's driver",
-    "wrench_nan": "the wrench is not a finite number; check the force sensor",
-    "joints_silent": "no joint states (or hand poses) arrive; check the arm's driver and topic",
-    "joints_nan": "the joint states (or hand poses) are not finite numbers; check the arm's driver",
-    "pose_lost": "tracking of the object is lost; check that the cameras see its markers and that the bridge runs",
-    "pose_jump": "the object's pose jumped further than it can have moved; check for swapped or reflected markers",
+    ReasonCode.WRENCH_SILENT: "no wrench arrives; check the force sensor's driver and topic",
+    ReasonCode.WRENCH_FROZEN: "the wrench repeats one value; restart the force sensor's driver",
+    ReasonCode.WRENCH_NAN: "the wrench is not a finite number; check the force sensor",
+    ReasonCode.JOINTS_SILENT: "no joint states (or hand poses) arrive; check the arm's driver and topic",
+    ReasonCode.JOINTS_NAN: "the joint states (or hand poses) are not finite numbers; check the arm's driver",
+    ReasonCode.POSE_LOST: "tracking of the object is lost; "
+    "check that the cameras see its markers and that the bridge runs",
+    ReasonCode.POSE_JUMP: "the object's pose jumped further than it can have moved; "
+    "check for swapped or reflected markers",
 }
-_FASTEST_OBJECT, _ANGLE_PER_METRE = 0.1, 12.0
+_FASTEST_OBJECT = 0.1  # m/s; a pose that moves faster has jumped
+_ANGLE_PER_METRE = 12.0  # rad of a jump in the angle that count as one metre of a jump in the position
+_STOPPING_TIME = 0.1  # s from a pause until the arm stands still
+_FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15  # N of a step, and share of it within which the wrench is the last one negated
+_MOST_SAMPLES = 10  # of the wrench, that are averaged in one step
 
 
 @dataclass
 class _Stream:
-    silent: str
+    silent: ReasonCode
     heard: float = -math.inf
     good: float = -math.inf
-    flaw: str = ""  # of the newest message
+    flaw: ReasonCode | None = None  # of the newest message
 
-    def note(self, now: float, flaw: str = "") -> bool:
+    def note(self, now: float, flaw: ReasonCode | None = None) -> bool:
         self.heard, self.flaw = now, flaw
         if not flaw:
             self.good = now
         return not flaw
 
-    def trouble(self, now: float, pause: float) -> str:
+    def trouble(self, now: float, pause: float) -> ReasonCode | None:
         if now - self.heard > pause:
             return self.silent
-        repeats = self.flaw in ("wrench_frozen", "pose_lost")  # one repeated sample is no fault
-        return "" if repeats and now - self.good <= pause else self.flaw
+        repeats = self.flaw in (ReasonCode.WRENCH_FROZEN, ReasonCode.POSE_LOST)  # one repeated sample is no fault
+        return None if repeats and now - self.good <= pause else self.flaw
 
 
 class Inputs:
@@ -58,7 +64,9 @@ class Inputs:
         self.flipped = False  #: the wrench has been seen to change its sign from one sample to the next
         self.reject_jumps = False
         self._limits = limits
-        self._wrench, self._hand, self._object = (_Stream(s) for s in ("wrench_silent", "joints_silent", "pose_lost"))
+        self._wrench, self._hand, self._object = (
+            _Stream(s) for s in (ReasonCode.WRENCH_SILENT, ReasonCode.JOINTS_SILENT, ReasonCode.POSE_LOST)
+        )
         self._samples: list[Sequence[float]] = []
         self._last_wrench: Sequence[float] = (0.0,) * 6
         self._last_object: Sequence[float] = ()
@@ -66,17 +74,19 @@ class Inputs:
     def hear_wrench(self, now: float, wrench: Sequence[float]) -> None:
         """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame."""
         wrench, last = tuple(wrench), self._last_wrench
-        flaw = "wrench_nan" if not math.isfinite(sum(wrench)) else "wrench_frozen" if wrench == last else ""
+        flaw = ReasonCode.WRENCH_FROZEN if wrench == last else None
+        if not math.isfinite(sum(wrench)):
+            flaw = ReasonCode.WRENCH_NAN
         if self._wrench.note(now, flaw):
             step = math.dist(wrench, last)
-            self.flipped |= step > 1.0 and math.dist(wrench, [-value for value in last]) < 0.15 * step
+            self.flipped |= step > _FLIP_STEP and math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
             self._last_wrench = wrench
-            self._samples = [*self._samples[-9:], wrench]
+            self._samples = [*self._samples, wrench][-_MOST_SAMPLES:]
 
     def hear_hand(self, now: float, hand: HandState | None) -> None:
         """The hand's state, or None for a message that held no finite one."""
         finite = hand is not None and math.isfinite(hand.x + hand.y + hand.z + hand.heading + sum(hand.tilt))
-        if self._hand.note(now, "" if finite else "joints_nan") and hand is not None and hand != self.hand:
+        if self._hand.note(now, None if finite else ReasonCode.JOINTS_NAN) and hand is not None and hand != self.hand:
             self.hand, self.hand_changed = hand, now
             self.hand_pose = _continued(self.hand_pose, hand.x, hand.y, hand.heading)
 
@@ -85,10 +95,10 @@ class Inputs:
         pose, last = tuple(pose), self._last_object
         self._last_object = pose
         if not math.isfinite(sum(pose)) or pose == last:
-            self._object.note(now, "pose_lost")
+            self._object.note(now, ReasonCode.POSE_LOST)
             return
         continued = _continued(self.object_pose, *pose)
-        if self._object.note(now, "pose_jump" if self._jumps(now, continued) else ""):
+        if self._object.note(now, ReasonCode.POSE_JUMP if self._jumps(now, continued) else None):
             self.object_pose = continued
 
     def advance(self) -> None:
@@ -107,8 +117,8 @@ class Inputs:
         ):
             if code := stream.trouble(now, pause):
                 if now - max(stream.good, since) > timeout:
-                    raise Trip(ReasonCode(code), _EXPLANATIONS[code])
-                first = first or f"{code}: {_EXPLANATIONS[code]}"
+                    raise Trip(code, _EXPLANATIONS[code])
+                first = first or Reason(code, _EXPLANATIONS[code])
         return first
 
     def is_jump(self, a: Array, b: Array, allowance: float = 0.0) -> bool:
@@ -120,8 +130,8 @@ class Inputs:
     def _jumps(self, now: float, pose: Array) -> bool:
         if not self.reject_jumps or self.object_pose is None:
             return False
-        last_look = self._object.heard if self._object.flaw == "pose_jump" else self._object.good
-        unseen = min(now - last_look, self._limits.pose_pause + 0.1)  # after that, the arm has paused
+        last_look = self._object.heard if self._object.flaw == ReasonCode.POSE_JUMP else self._object.good
+        unseen = min(now - last_look, self._limits.pose_pause + _STOPPING_TIME)
         return self.is_jump(pose, self.object_pose, _FASTEST_OBJECT * unseen)
 
 

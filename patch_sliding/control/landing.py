@@ -1,8 +1,8 @@
 """Coming down on the object, whose top may be known to a tenth of a millimetre or only to a few.
 
 A sensor that sticks in the air cannot be told from a healthy one, so the way down needs another bound. Where the top is
-well known, that is the depth. Otherwise the finger *seeks*: it sweeps from side to side as it sinks, so that the cameras
-see the object move if the sensor misses it. It then backs off, and lands where it was meant to.
+well known, that is the depth. Otherwise the finger *seeks*: it sweeps from side to side as it sinks, so that the
+cameras see the object move if the sensor misses it. It then backs off, and lands where it was meant to.
 """
 
 import math
@@ -34,6 +34,10 @@ _FEELING_DEPTH = 0.7  # of the stiffest finger's rated depth: by then the softes
 _LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as missing
 _HEAVIER = 1.35  # factor by which the object may weigh more than the scenario says
 _BACK_OFF_SPEED, _BACK_OFF_GAP = 0.006, 0.0002  # m/s, and m above where the force has gone
+_BACK_OFF_FACTOR = 3.0  # times the speed of the search
+_SEARCH_RESERVE = 1.5  # times the depth at which the softest finger reads a touch
+_KNOWN_GAP = 1 / 3  # share of the approach gap that is kept above the highest that the top can be
+_AT_BOTTOM = 2e-5  # m
 _GONE = 0.3  # share of the touch force under which there is none
 _FEELING_AGAIN = 0.15  # of the stiffest finger's rated depth, by which the second touch may lie below the first
 _CENTRED = (0.0002, 0.01)  # m and rad
@@ -62,7 +66,7 @@ class Landing:
         self._aim_at(object_pose)
         self._top, doubt = surface.height(*self.target[:2]), surface.height_doubt(*self.target[:2])
         self._lowest_top = self._top - doubt
-        self.hover_height = self._top + doubt + limits.approach_gap / 3
+        self.hover_height = self._top + doubt + limits.approach_gap * _KNOWN_GAP
         if not surface.is_measured:
             self.hover_height = max(self.hover_height, self._top + limits.approach_gap)
         self.floor = self._top + doubt - self._headroom(0.0)  #: the true force is within its bound above this height
@@ -83,7 +87,9 @@ class Landing:
         self._sensor, self._sightings = sensor, sightings
         self._shift, self._rest_pose = np.zeros(2), sightings.recent()
         touch_depth = self._rated_depth * math.sqrt(sensor.touch_force / self._spring.rated_force)
-        self._bottom = self._lowest_top - min(self._limits.search_depth, 1.5 * STIFFNESS_DOUBT * touch_depth)
+        self._bottom = self._lowest_top - min(
+            self._limits.search_depth, _SEARCH_RESERVE * STIFFNESS_DOUBT * touch_depth
+        )
         if self.floor <= self._lowest_top - touch_depth:
             self._land(max(self._bottom, self.floor))
 
@@ -148,7 +154,7 @@ class Landing:
                 raise ForceTrip(
                     ReasonCode.WRENCH_STUCK, "the force does not go as the finger backs off; restart the sensor"
                 )
-            return 0.0, 0.0, min(_BACK_OFF_SPEED, 3 * self.speed), 0.0
+            return 0.0, 0.0, min(_BACK_OFF_SPEED, _BACK_OFF_FACTOR * self.speed), 0.0
         if not self._centring:
             self._centring = True
             self._aim_at(self._sightings.recent())
@@ -171,7 +177,7 @@ class Landing:
         self.target = (x, y, heading)  #: the hand's planar pose
 
     def _is_at_bottom(self, aim: HandState, dt: float) -> bool:
-        self._time_at_bottom = self._time_at_bottom + dt if aim.z < self._bottom + 2e-5 else 0.0
+        self._time_at_bottom = self._time_at_bottom + dt if aim.z < self._bottom + _AT_BOTTOM else 0.0
         return self._time_at_bottom > 0
 
     def _headroom(self, force: float) -> float:

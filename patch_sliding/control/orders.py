@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..planning import Leg, LegKind, Reach
+from ..planning.plan import GREATEST_SPEED
 from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
 from .state import Order, Trip
 
-_GREATEST_SPEED = 0.1
+_REACH_SLACK = 0.001  # m, for rounding on the way from the planner
 
 
 def check_order(order: Order, scenario: Scenario, reach: Reach, pressing: bool) -> None:
@@ -30,9 +31,9 @@ def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
         return "holds a number that is not finite"
     if np.min(forces) <= 0 or np.max(forces) > scenario.force_range[1]:
         return "asks for a force outside force_range"
-    if not 0 < leg.speed <= _GREATEST_SPEED:
-        return f"asks for a speed that is not above 0 and at most {_GREATEST_SPEED} m/s"
-    if reach.margin(leg.hand_path).min() < -0.001:
+    if not 0 < leg.speed <= GREATEST_SPEED:
+        return f"asks for a speed that is not above 0 and at most {GREATEST_SPEED} m/s"
+    if reach.margin(leg.hand_path).min() < -_REACH_SLACK:
         return "leaves the arm's reach"
     if leg.kind in (LegKind.PIVOT, LegKind.SWING) and leg.turn == 0:
         return "pivots by no angle"

@@ -10,7 +10,6 @@ from ..planning import Leg, LegKind
 from ..scenario import Scenario
 from .following import (
     ACCELERATION,
-    GREATEST_ANGLE_ERROR,
     GREATEST_SLIP,
     POSITION_GAIN,
     Drive,
@@ -26,6 +25,7 @@ from .state import Ending, HandState, clamp
 
 _ARRIVED = 0.0002  # m of drag
 _OVERRUN, _OVERRUN_SLACK = 1.15, 0.005  # share of the planned length, and m, after which a slow turn is planned anew
+_GREATEST_LAG = math.radians(15)  # of the turn behind its plan
 _TRACKING_ACCELERATION = 0.2  # m/s²
 _CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0  # extra share of the speed, and 1/s, with which a drag makes up for a wait
 _PROMPT_DELAY = 0.045  # s from a command to its sight; on a slower rig the default gain would ring
@@ -68,7 +68,7 @@ class Pivot:
         if self._has_slipped(grip):
             return Ending.SLIPPED
         lag = self._lag(grip)
-        if lag > 2.5 * GREATEST_ANGLE_ERROR or self._pace.travelled > _OVERRUN * self._length + _OVERRUN_SLACK:
+        if lag > _GREATEST_LAG or self._pace.travelled > _OVERRUN * self._length + _OVERRUN_SLACK:
             return Ending.STRAYED
         direction = self._direction
         if self._leg.kind == LegKind.SWING:

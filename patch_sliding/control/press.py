@@ -26,14 +26,22 @@ _FIRST_AGE = 1.0  # s of such drift that the approach cannot have noticed
 _HIDDEN_DRIFT = 0.1  # share of the top of the range that may pass the checks of one touch
 _DRIFT_RANGE = (0.08, 0.3)  # N/s that a check lets through; less makes it longer
 _OVERLOAD = 1.12  # of the top of the range
-_FORCE_GAIN = 9.0  # 1/s
+_FORCE_GAIN = 9.0  # 1/s; more follows the force law closer, and passes on more noise
+_NEAR_FORCE, _NEAR_SHARE = 0.1, 0.03  # N and share of the target, within which the force has come to it
+_LOOK_AHEAD = 0.1  # s over which the force's rise is limited
 _GREATEST_SINK, _GREATEST_RISE = 0.008, 0.015  # m/s
 _POINT_SPACING, _POINT_NOISES = 0.02, 6.0  # of the top of the range and of the noise, between two points of the spring
 _DEPTH_ERROR, _LEAST_DEPTH_ERROR = 0.04, 2e-5  # share and m; a rubber finger's depth for one force varies so much
+_LEAST_SCALE = 5.0  # N; a tolerance for less would be within a sensor's noise
 _PATIENCE = 0.3  # s on the floor before a check
 _LEAST_TRAVEL = 0.002  # m; over less, no slope explains a surprise
 _TELLING_TRAVEL = 0.04  # m; over less, the floor's approach is not worth extrapolating
 _STEEPEST_SURPRISE = math.radians(2)  # a table that seems to slope by more is a sensor that has jumped
+
+
+def force_tolerance(limits: Limits, scale: float) -> float:
+    """By how much a reading may differ from what the depth says, for forces of this `scale`."""
+    return limits.spring_tolerance * max(scale, _LEAST_SCALE)
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,7 @@ class Press:
         self._check: SensorCheck | None = None
         self._time_on_floor = 0.0
         self._surprised = self._surface_has_touch = False
+        self._is_loading = True  # the finger has not yet come to its force since the last trusted reading
         self._trust(_Reading(aim.x, aim.y, sensor.height, sensor.force), proven_at=0.0)
         self._unproven.append((self._age, sensor.height))
 
@@ -67,7 +76,7 @@ class Press:
 
     def is_at(self, target: float) -> bool:
         """Whether the force has come to `target`."""
-        return abs(self._sensor.force - target) < 0.1 + 0.03 * target
+        return abs(self._sensor.force - target) < _NEAR_FORCE + _NEAR_SHARE * target
 
     def range(self, aim: HandState) -> float:
         """About how much further the finger can drag before the floor forces a check."""
@@ -76,14 +85,18 @@ class Press:
         return travel * room / used if travel > _TELLING_TRAVEL and used > 0 else math.inf
 
     def regulate(self, target: float, aim: HandState, velocity: tuple[float, float], delay: float, dt: float) -> float:
-        """The upward speed that brings the force to `target`, as the finger moves with `velocity`. Raises `ForceTrip`."""
+        """The upward speed that brings the force to `target`, as the finger moves with `velocity`.
+
+        Raises `ForceTrip`.
+        """
         sensor = self._sensor
         self._watch(aim, dt)
         if self._is_loading:
             self._learn()
         spring, target = self.spring, min(target, self._top)
         depth = spring.depth(sensor.force) + sensor.height - aim.z
-        fastest = (spring.depth(spring.force(depth) + 0.1 * self._limits.press_rate * self._top) - depth) / 0.1
+        allowed = spring.force(depth) + _LOOK_AHEAD * self._limits.press_rate * self._top
+        fastest = (spring.depth(allowed) - depth) / _LOOK_AHEAD
         rise = clamp(_FORCE_GAIN * (depth - spring.depth(target)), -min(fastest, _GREATEST_SINK), _GREATEST_RISE)
         least = closing_speed(self._floor_under(aim) - aim.z, _GREATEST_RISE)
         waits_for_proof = bool(self._unproven)
@@ -181,7 +194,7 @@ class Press:
         least, most = self.spring.force(depth - doubt), self.spring.force(depth + doubt)
         if not self.spring.is_measured:  # the finger may be far softer
             least, most = min(least, self._trusted.force), max(most, self._trusted.force)
-        tolerance = self._limits.spring_tolerance * max(self._top, 2 * reading.force, 2 * least, 5.0)
+        tolerance = force_tolerance(self._limits, max(self._top, 2 * reading.force, 2 * least))
         return max(least - reading.force, reading.force - most) / tolerance
 
     def _mismatch(self, reading: _Reading) -> ForceTrip:

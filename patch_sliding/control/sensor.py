@@ -12,6 +12,9 @@ from .state import ForceTrip, clamp
 
 _SMOOTHING = 0.04  # s; more is quieter, and makes the force loop later
 _SMOOTHED_NOISE = 0.5  # share of the noise at rest that is left after smoothing, while the arm moves
+_TOUCH_SHARE, _TOUCH_FORCES = 0.4, (0.2, 0.5)  # of the least force, within these N; less is gentler, and less sure
+_BUMP_SHARE, _BUMP_FORCES = 0.15, (0.8, 3.0)  # of the greatest force, within these N, that count as a collision
+_STEADY_NOISES = 4.0  # of the smoothed noise, within which raw samples count as steady
 _TOUCH_NOISES = 3.0  # of the noise at rest: a touch must stand out by that
 _TARE_TIME, _TARE_TIMEOUT, _LEAST_SAMPLES = 0.2, 3.0, 8  # s, s
 _WARMING = 0.003  # N/s
@@ -25,8 +28,9 @@ class Sensor:
 
     def __init__(self, scenario: Scenario) -> None:
         low, top = scenario.force_range
-        self._least_touch = self.touch_force = clamp(0.4 * low, 0.2, 0.5)  #: N from which the finger touches
-        self._bump_force = clamp(0.15 * top, 0.8, 3.0)
+        #: N from which the finger touches
+        self._least_touch = self.touch_force = clamp(_TOUCH_SHARE * low, *_TOUCH_FORCES)
+        self._bump_force = clamp(_BUMP_SHARE * top, *_BUMP_FORCES)
         self.bias: Array = np.zeros(6)
         self.wrench: Array = np.zeros(6)  #: tared, and not smoothed
         self.force, self.height = 0.0, math.nan
@@ -130,6 +134,6 @@ class Sensor:
         """Take in tared wrenches of a finger that presses straight down, and has not been moved sideways."""
         samples = np.array(wrenches)
         crosstalk = samples[:, _PLANAR].mean(axis=0) / samples[:, 2].mean()
-        steady = (samples[:, _PLANAR].std(axis=0) < 4 * self.friction_noise).all()
+        steady = (samples[:, _PLANAR].std(axis=0) < _STEADY_NOISES * self.friction_noise).all()
         if steady and (np.abs(crosstalk) < _GREATEST_CROSSTALK).all():
             self._crosstalk = crosstalk

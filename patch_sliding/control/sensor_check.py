@@ -19,6 +19,9 @@ _SHORTEST_WATCH, _LONGEST_WINDOW, _LONGEST_WATCH = 0.4, 1.2, 8.0  # s
 _SIGMAS = 1.5  # by which the measured rate must stay inside the allowed one
 _RELAXATION, _RELAXATION_SLACK = 0.12, 0.4  # share of the force and N that a healthy finger may lose or regain at rest
 _NUDGE, _NUDGE_SHARE = 0.8, 0.1  # N or share of the force, whichever is more, by which the finger eases off
+_GREATEST_NUDGE = 0.7  # share of the force, so that the finger stays down
+_MEASURED_RESERVE, _GUESSED_RESERVE = 1.5, 6.0  # times the rise that the spring asks for; its guess is the stiffest
+_FIRST_SAMPLES, _SAMPLES_A_TEST = 10, 5
 _NUDGE_SPEED = 0.01  # m/s
 _RESPONSE_SHARE, _RESPONSE_TIME = 0.45, 0.3  # of the nudge that the reading must show, within this many s
 
@@ -40,13 +43,11 @@ class SensorCheck:
             if self._time > self._arm_delay + _SETTLE_TIME and self._is_steady():
                 self._nudged = self._time
             return 0.0
-        nudge = min(max(_NUDGE, _NUDGE_SHARE * self.force), 0.7 * self.force)
+        nudge = min(max(_NUDGE, _NUDGE_SHARE * self.force), _GREATEST_NUDGE * self.force)
         if self._sensor.force < self.force - _RESPONSE_SHARE * nudge:
             return None
-        # The guess of the spring is its stiffest, so the finger may have to rise several times as far.
-        rise = (self._spring.depth(self.force) - self._spring.depth(self.force - nudge)) * (
-            1.5 if self._spring.is_measured else 6.0
-        )
+        rise = self._spring.depth(self.force) - self._spring.depth(self.force - nudge)
+        rise *= _MEASURED_RESERVE if self._spring.is_measured else _GUESSED_RESERVE
         risen = self._sensor.height - self.height > rise / 2  # if not, the arm's guard will tell why
         if risen and self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED:
             raise ForceTrip(
@@ -59,14 +60,14 @@ class SensorCheck:
         """A rubber finger's force fades too, but only by so much. So a change is waited out, until it is too large."""
         self._samples.append((self._time, float(self._sensor.wrench[2])))
         watched = self._time - self._samples[0][0]
-        if watched < _SHORTEST_WATCH or len(self._samples) % 5:
+        if watched < _SHORTEST_WATCH or len(self._samples) % _SAMPLES_A_TEST:
             return False
         samples = np.array(self._samples)
         times, forces = samples[samples[:, 0] > self._time - _LONGEST_WINDOW].T
         times = times - times.mean()
         rate = float(times @ forces / (times @ times))
         error = float(np.std(forces - rate * times)) / math.sqrt(times @ times)
-        force, first = float(forces.mean() + rate * times[-1]), float(samples[:10, 1].mean())
+        force, first = float(forces.mean() + rate * times[-1]), float(samples[:_FIRST_SAMPLES, 1].mean())
         if abs(rate) + _SIGMAS * error < self._allowed_drift:
             self.force, self.height = force, self._sensor.height
             return True

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from ..planning import Reach
+from ..planning.moves import TURN_LENGTH
 from ..planning.reasons import ReasonCode
 from .arm_guard import ArmGuard
-from .arm_response import TURN_LENGTH, ArmResponse
+from .arm_response import ArmResponse
 from .inputs import Inputs
 from .limits import Limits
 from .state import HandState, Trip, Velocity, clamp

@@ -10,6 +10,8 @@ from ..mechanics.arrays import Array
 
 _MEMORY = 300  # poses
 _NOISE_SAMPLES = 100  # that the estimate of the noise is a mean of
+_FIRST_SAMPLES, _OUTLIER = 10, 4.0  # after so many, a sample counts for at most so many standard deviations
+_LEAST_POSES, _LONGEST_PERIOD = 4, 0.1  # in a measurement; and s, beyond which a gap is a loss of tracking
 _RECENT = 0.2  # s
 _SHORTEST_LOOK, _LONGEST_LOOK = 0.2, 1.5  # s
 _PRECISION = (0.00004, math.radians(0.025))  # m and rad, the standard errors at which a look may end
@@ -51,10 +53,10 @@ class Sightings:
             self._count += 1
             share = 1 / min(self._count, _NOISE_SAMPLES)
             squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # a steady motion cancels
-            if self._count > 10:  # a jump is no noise
-                squared = np.minimum(squared, 16 * self._variance + 1e-12)
+            if self._count > _FIRST_SAMPLES:  # a jump is no noise
+                squared = np.minimum(squared, _OUTLIER**2 * self._variance + 1e-12)
             self._variance += share * (squared - self._variance)
-            self._period += share * (min(now - poses[-1][0], 0.1) - self._period)
+            self._period += share * (min(now - poses[-1][0], _LONGEST_PERIOD) - self._period)
         poses.append((now, pose))
 
     def recent(self) -> Array:
@@ -67,9 +69,9 @@ class Sightings:
         if looked < _SHORTEST_LOOK:
             return None
         poses = self._since(now - min(looked, _LONGEST_LOOK))
-        while len(poses) >= 8 and self._moves(poses):
+        while len(poses) >= 2 * _LEAST_POSES and self._moves(poses):
             poses = poses[len(poses) // 2 :]
-        if len(poses) < 4:
+        if len(poses) < _LEAST_POSES:
             return None
         position, angle = (noise / math.sqrt(len(poses)) for noise in self.noise)
         precise = (

@@ -21,7 +21,10 @@ _EXTRAPOLATION = 0.85  # share of the depth beyond the measured range that is tr
 
 @dataclass(frozen=True)
 class Spring:
-    """``force = rated_force (depth / rated_depth)^exponent``. Until it is measured it is the stiffest that it may be."""
+    """``force = rated_force (depth / rated_depth)^exponent``.
+
+    Until it is measured it is the stiffest that it may be.
+    """
 
     rated_force: float  #: the top of the force range
     rated_depth: float

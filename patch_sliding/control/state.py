@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..planning.reasons import ReasonCode
+from ..planning.reasons import HasReason, ReasonError
 
 Velocity = tuple[float, float, float, float]  #: of the fingertip along the table's x, y and z, and its rate of turn
 STILL: Velocity = (0.0, 0.0, 0.0, 0.0)
@@ -86,7 +86,7 @@ class RigEstimate:
 
 
 @dataclass(frozen=True, eq=False)
-class Status:
+class Status(HasReason):
     """The controller's report. Poses are None until they have been heard."""
 
     phase: Phase
@@ -110,12 +110,8 @@ class Status:
         return self.phase == Phase.FAULT or (self.order == order.number and self.phase in (Phase.IDLE, Phase.HOLD))
 
 
-class Trip(Exception):
-    """A guard stops the arm. The reason reads ``code: explanation``."""
-
-    def __init__(self, code: ReasonCode, explanation: str) -> None:
-        super().__init__(f"{code}: {explanation}")
-        self.code = code
+class Trip(ReasonError):
+    """A guard stops the arm."""
 
 
 class ForceTrip(Trip):

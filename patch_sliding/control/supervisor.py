@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..mechanics import DiscPatch
-from ..mechanics.arrays import Array, Number
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
+from ..planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
-from .state import Ending, Order, Phase, RigEstimate, Status, clamp
+from .measured import as_measured
+from .state import Ending, Order, Phase, RigEstimate, Status
 
 _LIFT_WITHIN = 0.85  # share of the tolerance; the rest is for the object's shift as the finger lifts
 _SIGMAS = 3.5  # standard errors of the measured pose, by which it must be inside the tolerance
-_SUPPORT_SCALES, _PATCH_SCALES = (0.5, 2.0), (0.4, 1.0)  # by which a measurement may change the scenario's sizes
+_MOST_TIMES_STUCK = 4  # plans in a row on which the object does not move, before it counts as blocked
+_LACKS_GRIP = (ReasonCode.FORCE, ReasonCode.FRICTION)
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
@@ -28,7 +31,7 @@ _ENDINGS = {
 
 
 @dataclass(frozen=True, eq=False)
-class SlideResult:
+class SlideResult(HasReason):
     """The verdict, by the measured pose. Values that were never measured are NaN."""
 
     success: bool
@@ -41,29 +44,6 @@ class SlideResult:
     friction: FrictionRange
     tracking_rms: float
     rig: RigEstimate = RigEstimate()  #: what this slide and the earlier ones have shown of the rig
-
-
-@dataclass(frozen=True)
-class _WeakPatch(DiscPatch):
-    """It needs the room of its whole radius, and gives only a share of that radius's torque."""
-
-    share: float = 1.0
-
-    def torsion_radius(self, force: Number) -> Number:
-        return self.share * super().torsion_radius(force)
-
-
-def as_measured(scenario: Scenario, rig: RigEstimate) -> Scenario:
-    """The scenario with the sizes of the support and of the patch that the drags have shown."""
-    slider, finger = scenario.slider, scenario.finger
-    if math.isfinite(rig.support_radius):
-        scale = clamp(rig.support_radius / slider.torsion_radius, *_SUPPORT_SCALES)
-        slider = replace(slider, support_scale=scale * slider.support_scale)
-    if math.isfinite(rig.patch_radius):
-        top = scenario.force_range[1]
-        scale = clamp(rig.patch_radius / float(finger.patch.torsion_radius(top)), *_PATCH_SCALES)
-        finger = replace(finger, patch=_WeakPatch(float(finger.patch.outer_radius(top)), scale))
-    return scenario.with_bodies(slider, finger)
 
 
 class Supervisor:
@@ -80,7 +60,7 @@ class Supervisor:
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
 
-    def cancel(self, reason: str = "cancelled") -> None:
+    def cancel(self, reason: str = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason."""
         self._giving_up = reason
         self._next()
@@ -89,40 +69,27 @@ class Supervisor:
         """The verdict, or None if there is a new `order`. This plans, so it can take a good part of a second."""
         if status.phase == Phase.FAULT or status.object_pose is None:
             return self.result(status, status.reason)
-        pose, pressing = status.object_pose, status.phase == Phase.HOLD
         if np.isnan(self.goal_pose).any() and not self._giving_up:
-            if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
-                self._goal = replace(goal, along=float(pose[0 if "y" in goal.side else 1]))
-            try:
-                self.goal_pose = goal_pose(self._scenario, self._goal, pose)
-            except NoPlan as refusal:
-                self._giving_up = str(refusal)
+            self._fix_goal(status.object_pose)
         self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
-        if isinstance(self._goal, TrackingGoal):
-            finished = self.attempts > 0
-            if finished and status.ending != Ending.DONE:
-                self._giving_up = self._blocked(status) if self._times_stuck else f"stopped: {_ENDINGS[status.ending]}"
-        else:
-            finished = self._miss(status) <= (_LIFT_WITHIN if pressing else 1)
-
-        if not finished and not self._giving_up and self.attempts < self._scenario.control.attempts:
-            self._plan_again(status, pose)
+        if self._wants_another_plan(status):
+            self._plan_again(status)
             if not self._giving_up:
                 return None
-        if pressing:
+        if status.phase == Phase.HOLD:  # the verdict is given only once the finger is off
             self._last_ending = status.ending
             self._next()
             return None
         if self._giving_up or self._miss(status) <= 1:
             return self.result(status, self._giving_up)
-        return self.result(status, self._shortfall(pose))
+        return self.result(status, self._shortfall(status.object_pose))
 
     def result(self, status: Status, failure: str) -> SlideResult:
         """The verdict as things stand: a success if `failure` is empty."""
         pose = np.full(3, np.nan) if status.object_pose is None else status.object_pose
         return SlideResult(
             not failure,
-            failure or "arrived",
+            failure or ARRIVED,
             np.array([*pose[:2], math.remainder(pose[2], math.tau)]),
             self.goal_pose,
             *self.errors(pose),
@@ -135,9 +102,8 @@ class Supervisor:
     def errors(self, pose: Array) -> tuple[float, float]:
         """The distance and the angle from `pose` to the goal. A tracking goal has no position."""
         dx, dy, turn = (pose - self.goal_pose).tolist()
-        return math.nan if isinstance(self._goal, TrackingGoal) else math.hypot(dx, dy), abs(
-            math.remainder(turn, math.tau)
-        )
+        distance = math.nan if isinstance(self._goal, TrackingGoal) else math.hypot(dx, dy)
+        return distance, abs(math.remainder(turn, math.tau))
 
     def _miss(self, status: Status) -> float:
         """How far the object may be from the goal, as a share of the tolerance."""
@@ -149,48 +115,74 @@ class Supervisor:
             turned if math.isnan(distance) else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
         )
 
-    def _plan_again(self, status: Status, pose: Array) -> None:
-        def plan_with(scenario: Scenario, friction: FrictionRange) -> Plan:
-            hand, hover = (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
-            return plan_slide(
-                scenario, self._goal, start=pose, hand=hand, hover=hover, friction=friction, reach=self._reach
-            )
+    def _fix_goal(self, start: Array) -> None:
+        """Some goals depend on where the object first lay."""
+        if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
+            self._goal = replace(goal, along=float(start[0 if "y" in goal.side else 1]))
+        try:
+            self.goal_pose = goal_pose(self._scenario, self._goal, start)
+        except NoPlan as refusal:
+            self._giving_up = refusal.reason
 
-        plan = plan_with(as_measured(self._scenario, status.rig), status.friction)
-        if not plan.feasible and self.attempts:  # the contacts' sizes are measured only roughly
-            plan = plan_with(self._scenario, status.friction)
-        lacks_grip = plan.reason.startswith(("force", "friction"))
-        if lacks_grip and not self._times_stuck:
-            # Trying is safe, and it measures the friction, so give up only if the kinder end of the range fails too.
-            table, finger = status.friction.middle
-            kinder = plan_with(
-                self._scenario, FrictionRange((status.friction.table[0], table), (finger, status.friction.finger[1]))
-            )
-            plan = kinder if kinder.feasible else plan
+    def _wants_another_plan(self, status: Status) -> bool:
+        if isinstance(self._goal, TrackingGoal) and self.attempts:  # it is one drag, however that went
+            if self._times_stuck:
+                self._giving_up = _blocked(status)
+            elif status.ending != Ending.DONE:
+                self._giving_up = Reason(ReasonCode.STOPPED, _ENDINGS[status.ending])
+            return False
+        if self._giving_up or self.attempts >= self._scenario.control.attempts:
+            return False
+        if isinstance(self._goal, TrackingGoal):
+            return True
+        return self._miss(status) > (_LIFT_WITHIN if status.phase == Phase.HOLD else 1)
+
+    def _plan_again(self, status: Status) -> None:
+        plan = self._best_plan(status)
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
-        if self._times_stuck >= 4 or (self._times_stuck and lacks_grip and not grips_poorly):
-            self._giving_up = self._blocked(status) + ("" if plan.feasible else f" ({plan.reason})")
+        object_is_to_blame = self._times_stuck and plan.code in _LACKS_GRIP and not grips_poorly
+        if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
+            self._giving_up = _blocked(status).followed_by("" if plan.feasible else f" ({plan.reason})")
         elif not plan.feasible:
             self._giving_up = plan.reason
         else:
             self.plan, self.attempts = plan, self.attempts + 1
             self.order = Order(self.order.number + 1, plan.legs)
 
+    def _best_plan(self, status: Status) -> Plan:
+        """The plan for all that has been measured or, if there is none, for more hopeful guesses."""
+        hand, hover = (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+        plan_with = partial(
+            plan_slide, goal=self._goal, start=status.object_pose, hand=hand, hover=hover, reach=self._reach
+        )
+        plan = plan_with(as_measured(self._scenario, status.rig), friction=status.friction)
+        if not plan.feasible and self.attempts:  # the contacts' sizes are measured only roughly
+            plan = plan_with(self._scenario, friction=status.friction)
+        if plan.code in _LACKS_GRIP and not self._times_stuck:
+            # Trying is safe, and it measures the friction, so give up only if the kinder half of the range fails too.
+            hopeful = plan_with(self._scenario, friction=status.friction.kinder_half())
+            return hopeful if hopeful.feasible else plan
+        return plan
+
     def _next(self) -> None:
         self.order = Order(self.order.number + 1)
 
-    def _blocked(self, status: Status) -> str:
-        return (
-            f"object_blocked: the finger slides over the object at {status.force_target:.1f} N and does not move it; "
-            "something blocks it, or it takes more force"
-        )
-
-    def _shortfall(self, pose: Array) -> str:
+    def _shortfall(self, pose: Array) -> Reason:
         distance, angle = self.errors(pose)
         if isinstance(self._goal, TrackingGoal):
-            return f"tracking: the object ended {math.degrees(angle):.2f} deg from the reference's last angle"
-        return (
-            f"attempts: after {self.attempts} plans the object is {1000 * distance:.1f} mm and "
-            f"{math.degrees(angle):.2f} deg from the goal ({_ENDINGS[self._last_ending]}); raise control.attempts or "
-            "the tolerance"
+            return Reason(
+                ReasonCode.TRACKING, f"the object ended {math.degrees(angle):.2f} deg from the reference's last angle"
+            )
+        return Reason(
+            ReasonCode.ATTEMPTS,
+            f"after {self.attempts} plans the object is {1000 * distance:.1f} mm and {math.degrees(angle):.2f} deg "
+            f"from the goal ({_ENDINGS[self._last_ending]}); raise control.attempts or the tolerance",
         )
+
+
+def _blocked(status: Status) -> Reason:
+    return Reason(
+        ReasonCode.OBJECT_BLOCKED,
+        f"the finger slides over the object at {status.force_target:.1f} N and does not move it; something blocks it, "
+        "or it takes more force",
+    )

@@ -18,7 +18,10 @@ _WAVINESS = math.radians(0.03)  # doubt of the slope that no measurement removes
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A Kalman filter on ``z = height + slope_x x + slope_y y``, in the arm's level. Each doubt is a bound, either way."""
+    """A Kalman filter on ``z = height + slope_x x + slope_y y``, in the arm's level.
+
+    Each doubt is a bound, either way.
+    """
 
     mean: Array
     covariance: Array

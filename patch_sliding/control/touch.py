@@ -89,7 +89,10 @@ class Touch:
         self._regaining = False
 
     def drag(self, estimator: FrictionEstimator, dt: float) -> Velocity | None:
-        """Follow the leg, and stand still whenever the sensor must be checked. Afterwards `ending` says why it ended."""
+        """Follow the leg, and stand still whenever the sensor must be checked.
+
+        Afterwards `ending` says why it ended.
+        """
         now, normal, follower = self._now, self.normal, self._follower
         self._grip.update(now.object_pose, now.hand_pose, now.sensor.friction, dt)
         if normal.is_checking or self._regaining:

@@ -12,14 +12,15 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from .sensor import Sensor
-from .state import STILL, HandState, Velocity
+from .state import HandState, Velocity
 
 _GAIN = 12.0  # 1/s
 _GROWTH = 9.0  # 1/s: the speed grows with the way gone, since the object would follow a rigid finger at once
 _TIMEOUT = 2.5  # s
 _SMOOTHING = 0.06  # s; the hand's pose is delayed by this, to match the smoothed wrench
 _LEFT, _NOISES = 0.1, 2.0  # share of the first load and standard deviations, under which it counts as gone
-_CLEAR_NOISES = 6.0  # by which the load must have changed to measure the give
+_LOAD_NOISES = 3.0  # under which there is no load to take off
+_CLEAR_NOISES, _CLEAR_SHARE = 6.0, 0.3  # by which the load must have changed to measure the give
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,17 @@ class _Spring:
         self._start, self._place, self._first, self._target = place, place, load - target, target
         self._size = self._left = math.hypot(*self._first)
         self._moved = self._change = 0.0
-        self.done = self._size < 1.5 * _NOISES * noise
+        self.done = self._size < _LOAD_NOISES * noise
 
     @property
     def responded(self) -> bool:
         """Whether the load changed as the hand moved, or there was none to speak of."""
-        return self._size < 2 * _CLEAR_NOISES * self._noise or self._change > 0.3 * self._size
+        return self._size < 2 * _CLEAR_NOISES * self._noise or self._change > _CLEAR_SHARE * self._size
 
     @property
     def compliance(self) -> float:
         """The measured one, or else the one that was known."""
-        if self._change <= max(_CLEAR_NOISES * self._noise, 0.3 * self._size):
+        if self._change <= max(_CLEAR_NOISES * self._noise, _CLEAR_SHARE * self._size):
             return self._known
         measured = min(max(self._moved / self._change, 1e-9), self._axis.greatest)
         return math.sqrt(measured * self._known) if self._known else measured
@@ -72,7 +73,7 @@ class _Spring:
         change = math.hypot(*(excess - self._first))
         if not self.done or change > self._change:
             self._moved, self._change = math.hypot(*(self._place - self._start)), change
-        prior = _CLEAR_NOISES * self._noise + 0.1 * self._size  # the change that the first guess counts for
+        prior = _CLEAR_NOISES * self._noise + _LEFT * self._size  # the change that the first guess counts for
         compliance = (self._moved + (self._known or axis.usual) * prior) / (change + prior)
         gone = math.hypot(*(aim - self._start))
         along = float(excess @ self._first) / max(self._size, 1e-12)
@@ -111,7 +112,7 @@ class Winding:
         (omega,) = self._torsion.velocity(hand_pose[2:], np.array([aim.heading]), twist, dt).tolist()
         if (self._sideways.done and self._torsion.done) or self._time > _TIMEOUT:
             return None
-        return vx, vy, STILL[2], omega
+        return vx, vy, 0.0, omega
 
     def _loads(self, hand_pose: Array) -> tuple[Array, Array]:
         """The force on the hand in the table's axes, and the torque."""

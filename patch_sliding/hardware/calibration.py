@@ -22,7 +22,7 @@ MAX_TILT = math.radians(15)
 
 
 @dataclass(frozen=True)
-class Fit:
+class PoseFit:
     """A fitted pose, and by how much it misses each pair of points (m)."""
 
     pose: tuple[float, ...]
@@ -52,7 +52,7 @@ class Calibration:
         """Points of shape (n, 3), from the table's frame to the arm's base frame."""
         return _apply(self._table_in_base, points)
 
-    def fit_cameras(self, streamed: ArrayLike, in_base: ArrayLike) -> Fit:
+    def fit_cameras(self, streamed: ArrayLike, in_base: ArrayLike) -> PoseFit:
         """`cameras_in_base`, from the same points as the cameras stream them and as the arm finds them, each (n, 3)."""
         fit = fit_pose([to_z_up(point, self.up_axis) for point in np.asarray(streamed, dtype=float)], in_base)
         # Points in one plane fit just as well with the wrong axis up, or mirrored.
@@ -64,7 +64,7 @@ class Calibration:
             )
         return fit
 
-    def fit_markers(self, bodies: ArrayLike, in_base: ArrayLike, in_object: ArrayLike) -> Fit:
+    def fit_markers(self, bodies: ArrayLike, in_base: ArrayLike, in_object: ArrayLike) -> PoseFit:
         """`markers_in_object`, from known points of the object and where the arm found them, each (n, 3).
 
         `bodies` (n, 7) is the rigid body's position and quaternion, as streamed while each point was touched.
@@ -95,7 +95,7 @@ class Calibration:
         return np.linalg.inv(_from_pose(self.markers_in_object))
 
 
-def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> Fit:
+def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:
     """The pose of one frame in another that brings paired points closest, in least squares.
 
     Raises `ValueError` for points that do not fix it: too few, nearly on a line, or in different units.
@@ -124,7 +124,7 @@ def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> Fit:
     rotation = Rotation.align_vectors(centred[1], centred[0])[0].as_matrix()
     origin = parent.mean(axis=0) - rotation @ child.mean(axis=0)
     misses = np.linalg.norm(child @ rotation.T + origin - parent, axis=1)
-    return Fit((*origin.tolist(), *rpy_from_matrix(rotation)), tuple(misses.tolist()))
+    return PoseFit((*origin.tolist(), *rpy_from_matrix(rotation)), tuple(misses.tolist()))
 
 
 def _transform(rotation: Array, origin: Sequence[float]) -> Array:

@@ -1,17 +1,22 @@
-"""Reads and changes one node's values in a ROS parameter file, and leaves every other character as it was."""
+"""Reads and changes one node's values in a ROS parameter file, and keeps its other values and its comments."""
 
+import io
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.constructor import RoundTripConstructor
+from ruamel.yaml.representer import RoundTripRepresenter
 
-from ..scenario.files import detect_encoding, read_text
+from ..scenario.text import detect_encoding, read_text
 
 _PARAMETERS = "ros__parameters"
+_LONGEST_LINE = 4096
 
 Keys = tuple[str, ...]
 
@@ -26,24 +31,23 @@ def read_parameters(path: Path, node: str) -> dict[str, Any]:
 
 def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequence[float]]) -> None:
     """Sets numbers in the node's own section, which is added if there is none. The file changes whole or not at all."""
-    expected = _load(read_text(path), path)
+    text = read_text(path)
+    expected = _load(text, path)
     own = [keys for keys, _ in _sections(expected) if _name(keys) == node] or [(f"/**/{node}",)]
     if len(own) > 1:
         raise ValueError(f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one")
+    keys, texts = (*own[0], _PARAMETERS), {name: format_value(value) for name, value in values.items()}
+    _section(expected, keys).update({name: yaml.load(value, yaml.BaseLoader) for name, value in texts.items()})
+    try:
+        edited = _edited(text, keys, texts)
+    except YAMLError as error:
+        raise ValueError(f"{path}: cannot be edited: {' '.join(str(error).split())}") from None
+    if _load(edited, path) != expected:
+        raise ValueError(f"{path}: its layout cannot be edited safely; use plain `name: value` lines")
     data = path.read_bytes()
     encoding = detect_encoding(data)
-    text = data.decode(encoding)
-
-    section = expected
-    for key in (*own[0], _PARAMETERS):
-        section[key] = section.get(key) or {}
-        section = section[key]
-    for name, value in values.items():
-        text = _set(text, (*own[0], _PARAMETERS, name), format_value(value))
-        section[name] = yaml.load(format_value(value), yaml.BaseLoader)
-    if _load(text, path) != expected:
-        raise ValueError(f"{path}: its layout cannot be edited safely; use plain `name: value` lines")
-    _replace(path.resolve(), text.encode(encoding))
+    newline = "\r\n" if "\r\n" in data.decode(encoding, errors="replace") else "\n"
+    _replace(path.resolve(), edited.replace("\n", newline).encode(encoding))
 
 
 def format_value(value: float | Sequence[float]) -> str:
@@ -77,39 +81,62 @@ def _name(keys: Keys) -> str:
     return keys[-1].rpartition("/")[2]
 
 
-def _set(text: str, keys: Keys, value: str) -> str:
-    """`text` with the value at `keys` replaced, or added along with whichever of the keys are missing."""
-    node: Any = yaml.compose(text, yaml.BaseLoader)
-    indent = 0
-    while keys and isinstance(node, yaml.MappingNode):
-        matches = [(key, child) for key, child in node.value if key.value == keys[0]]
-        if not matches:
-            break
-        (key, node), keys = matches[-1], keys[1:]
-        indent = key.start_mark.column + 2
-    start, end = node.start_mark.index, _end(node)
-    if not keys:
-        block = isinstance(node, yaml.SequenceNode) and not node.flow_style
-        padding = " " * (start == end) + "  " * (block and node.start_mark.column < indent)
-        return text[:start] + padding + value + text[end:]
-    if isinstance(node, yaml.MappingNode) and node.flow_style:
-        entry = ": {".join(keys) + f": {value}" + "}" * (len(keys) - 1)
-        return f"{text[: start + 1]}{entry}{', ' * bool(node.value)}{text[start + 1 :]}"
-
-    newline = "\r\n" if "\r\n" in text else "\n"
-    indent = node.start_mark.column if isinstance(node, yaml.MappingNode) else indent
-    lines = "".join(f"{newline}{' ' * (indent + 2 * depth)}{key}:" for depth, key in enumerate(keys))
-    line_end = (text + newline).index(newline, len(text[:end].rstrip()))
-    return f"{text[:line_end]}{lines} {value}{text[line_end:]}"
+def _section(document: Any, keys: Keys) -> Any:
+    """The mapping at `keys`, which is added where it is missing or empty."""
+    for key in keys:
+        if not document.get(key):
+            document[key] = type(document)()
+        document = document[key]
+    return document
 
 
-def _end(node: yaml.Node) -> int:
-    """Where the node's own text ends. The end mark of a block lies beyond the comments that follow it."""
-    if isinstance(node, yaml.MappingNode) and not node.flow_style:
-        return _end(node.value[-1][1])
-    if isinstance(node, yaml.SequenceNode) and not node.flow_style:
-        return _end(node.value[-1])
-    return int(node.end_mark.index)
+def _edited(text: str, keys: Keys, values: Mapping[str, str]) -> str:
+    editor = YAML()
+    editor.preserve_quotes, editor.width = True, _LONGEST_LINE
+    editor.Constructor = _VerbatimConstructor
+    editor.Representer = _VerbatimRepresenter
+    document = editor.load(text)
+    section = _section(document, keys)
+    for position, (name, value) in enumerate(values.items()):
+        new, old = editor.load(value), section.get(name)
+        if isinstance(old, list) and isinstance(new, list):  # the comments among its items stay
+            while len(old) > len(new):
+                old.pop(0)
+            for index, item in enumerate(new[: len(old)]):
+                old[index] = item
+            old.extend(new[len(old) :])
+        elif name in section or not _ends_in_comment(section):
+            section[name] = new
+        else:  # at the end, it would part that comment from the section that it may be about
+            section.insert(position, name, new)
+    output = io.StringIO()
+    editor.dump(document, output)
+    return output.getvalue()
+
+
+def _ends_in_comment(value: Any) -> bool:
+    if not (isinstance(value, dict | list) and value):
+        return False
+    last = list(value)[-1] if isinstance(value, dict) else len(value) - 1
+    return last in value.ca.items or _ends_in_comment(value[last])  # type: ignore[union-attr]
+
+
+class _Verbatim(NamedTuple):
+    tag: str
+    text: str
+
+
+class _VerbatimConstructor(RoundTripConstructor):
+    """Keeps the spelling of numbers and booleans, which ruamel.yaml would round or recase."""
+
+
+class _VerbatimRepresenter(RoundTripRepresenter):
+    """Writes that spelling back."""
+
+
+for _kind in ("int", "float", "bool"):
+    _VerbatimConstructor.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: _Verbatim(node.tag, node.value))
+_VerbatimRepresenter.add_representer(_Verbatim, lambda representer, value: representer.represent_scalar(*value))
 
 
 def _replace(path: Path, data: bytes) -> None:

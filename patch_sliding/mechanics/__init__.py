@@ -1,14 +1,21 @@
 """Quasi-static sliding of a flat object under a soft finger, after Ghazaei Ardakani, Bimbo and Prattichizzo (2020)."""
 
-from .approximate import Approximation, solve_fixed_pivot, solve_fixed_torsion, solve_iterated_pivot
-from .bodies import GRAVITY, CopShift, Finger, Slider, shift_fraction
-from .cones import Cone, PlanarCones, TwistCones, planar_cones, twist_cones
-from .distributed import DistributedModel
-from .ellipsoid import EllipsoidModel
-from .forces import LeastForces, least_forces, least_forces_along
+from .contacts.bodies import GRAVITY, CopShift, Finger, Slider, shift_fraction
+from .contacts.patches import DiscPatch, Patch, SpherePatch, SquarePatch
+from .contacts.shapes import Box, Disc, Polygon, Shape
+from .contacts.surfaces import (
+    Decomposition,
+    decompose,
+    friction_wrench,
+    limit_surface,
+    support_loads,
+    surface_from_pressure,
+)
 from .frames import compose, exp_twist, log_pose, relative_pose, transform_points, twist_transform, wrap_angle
-from .loci import ConeSections, Conic, PlacementLocus, cone_sections, pivot_locus, placement_locus
-from .margins import (
+from .results.cones import Cone, PlanarCones, TwistCones, planar_cones, twist_cones
+from .results.forces import LeastForces, least_forces, least_forces_along
+from .results.loci import ConeSections, Conic, PlacementLocus, cone_sections, pivot_locus, placement_locus
+from .results.margins import (
     LargestMargins,
     PrincipalSliding,
     best_direction,
@@ -16,16 +23,16 @@ from .margins import (
     principal_sliding,
     sticking_margin,
 )
-from .models import Model, SurfaceModel, make_model
-from .motion import Mode, Motion
-from .patches import DiscPatch, Patch, SpherePatch, SquarePatch
-from .rollouts import Rollout, rollout
-from .rotation import rotation_by_simulation, rotation_from_cone
-from .shapes import Box, Disc, Polygon, Shape
-from .solver import solve
-from .stability import FixedPoint, fixed_points, linearize
-from .stepper import ModeChange
-from .surfaces import Decomposition, decompose, friction_wrench, limit_surface, support_loads, surface_from_pressure
+from .results.rotation import rotation_by_simulation, rotation_from_cone
+from .results.stability import FixedPoint, fixed_points, linearize
+from .solving.approximate import Approximation, solve_fixed_pivot, solve_fixed_torsion, solve_iterated_pivot
+from .solving.distributed import DistributedModel
+from .solving.ellipsoid import EllipsoidModel
+from .solving.models import Model, SurfaceModel, make_model
+from .solving.motion import Mode, Motion
+from .solving.rollouts import Rollout, rollout
+from .solving.solver import solve
+from .solving.stepper import ModeChange
 
 __all__ = [
     "GRAVITY",

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..mechanics import DistributedModel, Mode, relative_pose, shift_fraction
 from ..mechanics.arrays import Array
-from ..mechanics.cells import Cells, patch_cells, shape_cells
-from ..mechanics.pressure import LinearPressure
-from ..planning.problem import convex_hull
+from ..mechanics.contacts.cells import Cells, patch_cells, shape_cells
+from ..mechanics.contacts.pressure import LinearPressure
+from ..mechanics.contacts.shapes import convex_hull
 from ..scenario import Scenario
 from ..scenario.flaws import RATED_FORCE, RATED_FRICTION_FORCE, FingerFlaws, ObjectFlaws, TableFlaws
 from .yielding import Ellipsoid, Vector, spring_return

@@ -1,18 +1,20 @@
-"""The closed loop in one process: the nodes' own supervisor and controller, wired straight to the mock rig."""
+"""The closed loop in one process: the nodes' own slide and controller, wired straight to the mock rig."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
+from ..control.slide import Link, Report, Slide
 from ..hardware import Mounting, SensorMounting, iiwa
 from ..mechanics.arrays import Array
 from ..scenario import Goal, Scenario
 from .rig import Rig
 
 PERIOD = 0.01
+_AWAITING = (Phase.IDLE, Phase.HOLD, Phase.FAULT)  # the controller has answered its order
 _COAST_STEPS = 25  # after the verdict, so that the truth includes the arm's coming to rest
 
 
@@ -51,15 +53,13 @@ class Rehearsal:
     def slide(self, goal: Goal) -> Run:
         """Run one slide to its verdict."""
         rig, controller, started = self.rig, self.controller, self.rig.time
-        supervisor = self.supervisor = Supervisor(self.scenario, goal, self.reach, controller.status().order + 1)
-        result = None
-        while result is None:
-            order = supervisor.order
-            controller.execute(order)
-            while supervisor.order is order and controller.phase not in (Phase.IDLE, Phase.HOLD, Phase.FAULT):
+        link = Link(send=lambda _session, order: controller.execute(order))
+        slide = Slide(replace(self.scenario, goal=goal), self.reach, link, started)
+        while (result := slide.advance(rig.time, Report(rig.time, 0, controller.status()))) is None:
+            supervisor = self.supervisor = slide.supervisor
+            # The observer may cancel, which replaces the supervisor's order.
+            while supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING:
                 self.step()
-            if supervisor.order is order:  # or else the observer has cancelled
-                result = supervisor.decide(controller.status())
         duration = rig.time - started
         for _ in range(_COAST_STEPS):
             self.step()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..mechanics.cells import Cells
+from ..mechanics.contacts.cells import Cells
 
 Vector = tuple[float, float, float]
 

@@ -1,4 +1,4 @@
-"""The ROS 2 nodes: the only part of the package that imports ROS. This module itself does not."""
+"""The ROS 2 executables, one a file. They are only wiring. This module itself does not import ROS."""
 
 import importlib.util
 

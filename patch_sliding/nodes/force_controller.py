@@ -3,22 +3,23 @@
 import math
 import sys
 import time
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 from std_srvs.srv import Trigger
 
-from ..analysis.recording import contents, topics
 from ..control import Controller, Limits, Phase
-from . import messages, rig
-from .arm import Arm
-from .clocks import AwakeClock, ros_time, steady_timer
-from .diagnostics import ERROR, OK, WARN, Status
-from .heartbeat import Peers, new_identity
-from .messages import Outlet, message_class, newest
-from .parameters import Parameter
-from .runtime import BaseNode, run
+from ..planning.reasons import Reason, ReasonCode
+from ..wire import contents, topics
+from .common import messages, rig_settings
+from .common.arm_link import ArmLink
+from .common.clocks import AwakeClock, ros_time, steady_timer
+from .common.diagnostics import ERROR, OK, WARN, Health
+from .common.heartbeat import Peers, new_identity
+from .common.messages import Outlet, message_class, newest
+from .common.parameters import Parameter
+from .common.runtime import BaseNode, run
 
 PERIOD = 0.01  # s
 _STOPPED = (Phase.STOPPING, Phase.FAULT)
@@ -28,10 +29,10 @@ LIMITS = tuple(
     for limit in fields(Limits)
 )
 PARAMETERS = (
-    rig.SCENARIO,
-    *rig.GEOMETRY,
-    *rig.SENSOR,
-    *rig.DRIVERS,
+    rig_settings.SCENARIO,
+    *rig_settings.GEOMETRY,
+    *rig_settings.SENSOR,
+    *rig_settings.DRIVERS,
     *LIMITS,
     Parameter("peer_timeout", float, 1.0, "Silence of the planner or the model that ends a slide (s).", (0.3, 10)),
     Parameter("stall_timeout", float, 1.5, "Time without CPU that ends a slide; less only pauses it (s).", (0.05, 10)),
@@ -41,10 +42,10 @@ PARAMETERS = (
 class ForceController(BaseNode):
     def __init__(self) -> None:
         super().__init__("force_controller", PARAMETERS)
-        settings, scenario = self.settings, rig.told_scenario(self.settings)
+        settings, scenario = self.settings, rig_settings.told_scenario(self.settings)
         limits = Limits(**{limit.name: getattr(settings, limit.name) for limit in LIMITS})
-        self._controller = Controller(scenario, rig.reach(settings, scenario), limits)
-        self._arm, self._sensor = Arm(settings), rig.sensor_mounting(settings)
+        self._controller = Controller(scenario, rig_settings.reach(settings, scenario), limits)
+        self._arm, self._sensor = ArmLink(settings), rig_settings.sensor_mounting(settings)
         self._session, self._order_number = new_identity(), 0
         self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
         self._arm_flaw, self._wrench_is_new = "", False
@@ -53,15 +54,15 @@ class ForceController(BaseNode):
         self._stepped, self._reported = time.monotonic(), self._now()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
 
-        command = rig.command_topic(settings)
+        command = rig_settings.command_topic(settings)
         self._command = Outlet(self, command.type, command.name, 1)
         self._hand_pose, self._hand_wrench, self._state = (
             Outlet(self, topic.type, topic.name)
             for topic in (topics.HAND_POSE, topics.HAND_WRENCH, topics.CONTROLLER_STATE)
         )
         for topic, callback, depth in (
-            (rig.arm_topic(settings), self._hear_arm, 1),
-            (rig.wrench_topic(settings), self._hear_wrench, 5),
+            (rig_settings.arm_topic(settings), self._hear_arm, 1),
+            (rig_settings.wrench_topic(settings), self._hear_wrench, 5),
             (topics.OBJECT_POSE, self._hear_object, 1),
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
@@ -71,14 +72,14 @@ class ForceController(BaseNode):
         self.create_service(Trigger, "~/reset", self._serve_reset)
         steady_timer(self, PERIOD, self._step)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         status, reason = self._controller.status(), self._reason()
         values = {"phase": status.phase.name.lower(), "force": status.force, "longest_period": self._longest_gap}
         self._longest_gap = 0.0
-        return Status(ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values)
+        return Health(ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values)
 
     def stop(self) -> None:
-        self._halt("shutdown: force_controller was shut down")
+        self._halt(Reason(ReasonCode.SHUTDOWN, "force_controller was shut down"))
 
     def _step(self) -> None:
         now, stamp, controller = self._now(), ros_time(self), self._controller
@@ -97,7 +98,9 @@ class ForceController(BaseNode):
         gap = self._stepped - before
         self._longest_gap = max(self._longest_gap, gap)
         if gap > self.settings.stall_timeout:
-            self._stop_a_slide(f"controller_late: force_controller did not run for {gap:.1f} s; lighten the load")
+            self._stop_a_slide(
+                Reason(ReasonCode.CONTROLLER_LATE, f"force_controller did not run for {gap:.1f} s; lighten the load")
+            )
         elif trouble := self._peers.trouble():
             self._stop_a_slide(trouble)
         hand_is_new = self._read_arm()
@@ -135,12 +138,12 @@ class ForceController(BaseNode):
         try:
             self._controller.execute(messages.order(message))
         except ValueError as error:
-            self._controller.stop(f"bad_plan: {error}")
+            self._controller.stop(Reason(ReasonCode.BAD_PLAN, f"{error}"))
         self._order_number = self._controller.status().order
         self._report()
 
     def _serve_stop(self, _request: Any, response: Any) -> Any:
-        self._halt("stop_requested: the stop service was called")
+        self._halt(Reason(ReasonCode.STOP_REQUESTED, "the stop service was called"))
         response.success, response.message = True, "the arm stands still until reset is called"
         return response
 
@@ -163,17 +166,15 @@ class ForceController(BaseNode):
         self._report()
 
     def _reason(self) -> str:
-        reason = self._controller.status().reason
-        if reason.startswith("joints_nan") and self._arm_flaw:
-            return f"{reason} ({self._arm_flaw})"
-        return reason or self._peers.trouble()
+        status = self._controller.status()
+        if status.code == ReasonCode.JOINTS_NAN and self._arm_flaw:
+            return Reason.of(status.reason).followed_by(f" ({self._arm_flaw})")
+        return status.reason or self._peers.trouble()
 
     def _report(self) -> None:
-        status = self._controller.status()
+        status = replace(self._controller.status(), reason=self._reason())
         self._reported, self._reported_phase = self._now(), status.phase
-        self._state.publish(
-            {**contents.controller_state(ros_time(self), status, self._session), "reason": self._reason()}
-        )
+        self._state.publish(contents.controller_state(ros_time(self), status, self._session))
 
 
 def main() -> int:

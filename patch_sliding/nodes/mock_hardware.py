@@ -5,18 +5,19 @@ import sys
 import time
 from typing import Any
 
-from ..analysis.recording import contents, topics
 from ..hardware import iiwa
 from ..hardware.quaternions import quaternion_from_matrix, quaternion_from_yaw
 from ..mock import Rig
+from ..mock.messages import joint_state, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
-from . import messages, rig
-from .clocks import ros_time, steady_timer
-from .diagnostics import OK, WARN, Status
-from .messages import Outlet, message_class
-from .parameters import Parameter
-from .runtime import BaseNode, run
+from ..wire import contents, topics
+from .common import messages, rig_settings
+from .common.clocks import ros_time, steady_timer
+from .common.diagnostics import OK, WARN, Health
+from .common.messages import Outlet, message_class
+from .common.parameters import Parameter
+from .common.runtime import BaseNode, run
 
 # A mock that was starved of CPU catches up only so far. It has also not heard the controller pause meanwhile, and would
 # run on with a stale twist, which no real arm does.
@@ -24,10 +25,10 @@ _LONGEST_CATCH_UP = 0.03  # s
 _SERVO_TIMEOUT = 0.1  # s: MoveIt Servo drops a command with an older stamp
 
 PARAMETERS = (
-    rig.SCENARIO,
-    *rig.GEOMETRY[:2],
-    *rig.SENSOR,
-    *rig.DRIVERS,
+    rig_settings.SCENARIO,
+    *rig_settings.GEOMETRY[:2],
+    *rig_settings.SENSOR,
+    *rig_settings.DRIVERS,
     Parameter("natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)),
     Parameter("wrench_rate", float, 500.0, "Of the force sensor (Hz).", (50, 1000)),
 )
@@ -37,27 +38,27 @@ class MockHardware(BaseNode):
     def __init__(self) -> None:
         super().__init__("mock_hardware", PARAMETERS)
         settings = self.settings
-        self._scenario = rig.whole_scenario(settings)
-        self._rig = Rig(self._scenario, rig.mounting(settings), rig.sensor_mounting(settings))
+        self._scenario = rig_settings.whole_scenario(settings)
+        self._rig = Rig(self._scenario, rig_settings.mounting(settings), rig_settings.sensor_mounting(settings))
         self._motive = NatNetServer(settings.natnet_port)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
 
         self._arm_states, self._wrenches, self._truths = (
             Outlet(self, topic.type, topic.name)
-            for topic in (rig.arm_topic(settings), rig.wrench_topic(settings), topics.TRUTH)
+            for topic in (rig_settings.arm_topic(settings), rig_settings.wrench_topic(settings), topics.TRUTH)
         )
-        command = rig.command_topic(settings)
+        command = rig_settings.command_topic(settings)
         self.create_subscription(message_class(command.type), command.name, self._hear_command, 1)
         steady_timer(self, PERIOD, self._step)
         steady_timer(self, 1 / settings.wrench_rate, self._send_wrench)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         topic = self._arm_states.publisher.topic_name
         if self.count_publishers(topic) > 1:
             raise RuntimeError(f"something else publishes {topic}, perhaps a real arm; give the mock its own namespace")
         faults = ", ".join(self._rig.faults)
         values = {"force": self._rig.world.force, "peak_force": self._rig.peak_force, "time_dropped": self._dropped}
-        return Status(WARN, f"simulating {faults}", values) if faults else Status(OK, "running", values)
+        return Health(WARN, f"simulating {faults}", values) if faults else Health(OK, "running", values)
 
     def stop(self) -> None:
         self._motive.close()
@@ -79,13 +80,13 @@ class MockHardware(BaseNode):
         self._send_arm_state(stamp)
         if now - self._told > topics.REPORT_PERIOD - PERIOD / 2:
             self._told = now
-            self._truths.publish(contents.truth(stamp, self._rig))
+            self._truths.publish(truth(stamp, self._rig))
 
     def _send_arm_state(self, stamp: float) -> None:
         if (joints := self._rig.read_joints()) is None:
             return
         if not self.settings.flange_pose_topic:
-            self._arm_states.publish(contents.joint_state(stamp, self._rig, joints.tolist()))
+            self._arm_states.publish(joint_state(stamp, self._rig, joints.tolist()))
             return
         flange = iiwa.flange_pose(joints[iiwa.joint_order(self._rig.encoders.names)])
         turn = quaternion_from_matrix(flange[:3, :3])

@@ -8,22 +8,22 @@ from typing import Any
 
 from rclpy.serialization import deserialize_message
 
-from ..analysis.recording import markers, topics
-from ..analysis.recording.observer import Observation, Observer
-from ..analysis.recording.topics import Topic
 from ..mechanics import Mode
-from . import messages, rig
-from .clocks import steady_timer
-from .diagnostics import OK, WARN, Status
-from .heartbeat import Heart
-from .messages import LATCHED, Outlet, message_class, newest
-from .parameters import Parameter
-from .runtime import BaseNode, run
+from ..wire import markers, topics
+from ..wire.observer import Observation, Observer
+from ..wire.topics import Topic
+from .common import messages, rig_settings
+from .common.clocks import steady_timer
+from .common.diagnostics import OK, WARN, Health
+from .common.heartbeat import Heart
+from .common.messages import LATCHED, Outlet, message_class, newest
+from .common.parameters import Parameter
+from .common.runtime import BaseNode, run
 
 _STALE = 0.5  # s since its arrival, after which an input is not used
 
 PARAMETERS = (
-    rig.SCENARIO,
+    rig_settings.SCENARIO,
     Parameter("rate", float, 1 / topics.REPORT_PERIOD, "Of sliding_state (Hz).", (5, 100)),
     Parameter("marker_rate", float, 10.0, "Of the markers, while anything listens to them (Hz).", (0.1, 30)),
 )
@@ -48,10 +48,10 @@ class _Input:
         self.heard, self._data = time.monotonic(), data
 
 
-class Model(BaseNode):
+class ModelNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("model", PARAMETERS)
-        self._scenario = rig.told_scenario(self.settings)
+        self._scenario = rig_settings.told_scenario(self.settings)
         self._observer = Observer(self._scenario)
         self._seen: Observation | None = None
         self._missing = topics.HAND_POSE.name
@@ -67,11 +67,11 @@ class Model(BaseNode):
         steady_timer(self, 1 / self.settings.rate, self._observe)
         steady_timer(self, 1 / self.settings.marker_rate, self._draw)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         if self._missing:
-            return Status(WARN, f"no usable {self._missing} arrives")
+            return Health(WARN, f"no usable {self._missing} arrives")
         motion = self._seen.motion if self._seen else None
-        return Status(OK, "running", {"mode": Mode(int(motion.mode)).name.lower() if motion else "no contact"})
+        return Health(OK, "running", {"mode": Mode(int(motion.mode)).name.lower() if motion else "no contact"})
 
     def stop(self) -> None:
         self._heart.leave()
@@ -96,7 +96,7 @@ class Model(BaseNode):
 
 
 def main() -> int:
-    return run(Model)
+    return run(ModelNode)
 
 
 if __name__ == "__main__":

@@ -12,15 +12,15 @@ from concurrent.futures import ThreadPoolExecutor
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 
-from ..analysis.recording import contents, topics
 from ..hardware.calibration import Calibration
 from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
-from .clocks import ros_time
-from .diagnostics import ERROR, OK, WARN, Status
-from .messages import Outlet, seconds
-from .parameters import TABLE_IN_BASE, Parameter, ParameterError
-from .runtime import BaseNode, run
+from ..wire import contents, topics
+from .common.clocks import ros_time
+from .common.diagnostics import ERROR, OK, WARN, Health
+from .common.messages import Outlet, seconds
+from .common.parameters import TABLE_IN_BASE, Parameter, ParameterError
+from .common.runtime import BaseNode, run
 
 _PORTS = (1, 65535)
 _POSE = "x, y, z (m), roll, pitch, yaw (rad)"
@@ -86,7 +86,7 @@ class OptitrackBridge(BaseNode):
             self._relay_problem: str | None = None
             self._subscribe(settings.source_topic)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         now, published = time.monotonic(), self._published
         (then, before), self._reported = self._reported, (now, published)
         values: dict[str, object] = {"rate": (published - before) / (now - then), "published": published}
@@ -103,8 +103,8 @@ class OptitrackBridge(BaseNode):
         else:
             problem = self._relay_problem
         if problem:
-            return Status(WARN if published > before else ERROR, problem, values)
-        return Status(OK, "tracking", values)
+            return Health(WARN if published > before else ERROR, problem, values)
+        return Health(OK, "tracking", values)
 
     def stop(self) -> None:
         self._stopping.set()

@@ -13,26 +13,27 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from ..action import Slide as SlideAction
-from ..analysis.recording import contents, topics
 from ..control import Order, SlideResult
+from ..control.slide import Link, Report, Slide, refusal
 from ..planning import Plan, plan_slide
+from ..planning.reasons import Reason, ReasonCode
 from ..srv import PlanSlide
-from . import messages, rig
-from .action_server import TimerDrivenServer
-from .clocks import ros_time, steady_timer
-from .diagnostics import OK, WARN, Status
-from .goals import with_goal
-from .heartbeat import Heart
-from .messages import LATCHED, Outlet, fill, message_class, newest
-from .parameters import Parameter
-from .runtime import BaseNode, run
-from .slide import Link, Report, Slide, refusal
+from ..wire import contents, topics
+from .common import messages, rig_settings
+from .common.action_server import TimerDrivenServer
+from .common.clocks import ros_time, steady_timer
+from .common.diagnostics import OK, WARN, Health
+from .common.goals import with_goal
+from .common.heartbeat import Heart
+from .common.messages import LATCHED, Outlet, fill, message_class, newest
+from .common.parameters import Parameter
+from .common.runtime import BaseNode, run
 
 _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
 
 PARAMETERS = (
-    rig.SCENARIO,
-    *rig.GEOMETRY,
+    rig_settings.SCENARIO,
+    *rig_settings.GEOMETRY,
     Parameter(
         "ready_timeout", float, 10.0, "How long a goal waits for the other nodes and the inputs (s).", (0.5, 120)
     ),
@@ -44,10 +45,12 @@ class Planner(BaseNode):
     def __init__(self) -> None:
         super().__init__("planner", PARAMETERS)
         settings = self.settings
-        self._scenario = rig.told_scenario(settings)
-        self._reach = rig.reach(settings, self._scenario)
+        self._scenario = rig_settings.told_scenario(settings)
+        self._reach = rig_settings.reach(settings, self._scenario)
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)  # the slide never queues behind the service
-        self._link = Link(self._send, self._show, self._workers[0], settings.ready_timeout, settings.controller_timeout)
+        self._link = Link(
+            self._send, self._show, self._workers[0].submit, settings.ready_timeout, settings.controller_timeout
+        )
         self._state: tuple[float, Any] | None = None  # with its time of arrival
         self._prediction: Any = None
         self._goal: tuple[Any, Slide] | None = None  # with its handle
@@ -65,11 +68,11 @@ class Planner(BaseNode):
         self._heart = Heart(self, "planner")
         steady_timer(self, _TICK, self._tick)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         values = {"sliding": self._goal is not None, "last_result": self._last_result}
         if self._fresh_report() is None:
-            return Status(WARN, "force_controller does not report", values)
-        return Status(OK, "running", values)
+            return Health(WARN, "force_controller does not report", values)
+        return Health(OK, "running", values)
 
     def wind_down(self) -> bool:
         self._leaving = True
@@ -83,25 +86,27 @@ class Planner(BaseNode):
 
     def _begin(self, handle: Any) -> None:
         """Every goal is accepted, because a rejection could not carry its reason."""
+        if self._goal is not None:
+            busy = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
+            self._finish(handle, refusal(self._scenario, busy))
+            return
         try:
-            if self._goal is not None:
-                raise ValueError("busy: another slide is under way; cancel it first")
             scenario = with_goal(self._scenario, handle.request)
         except ValueError as error:
-            self._finish(handle, refusal(self._scenario, str(error)))
+            self._finish(handle, refusal(self._scenario, Reason(ReasonCode.BAD_GOAL, text=str(error))))
         else:
             self._goal = handle, Slide(scenario, self._reach, self._link, time.monotonic())
 
     def _advance(self, handle: Any, slide: Slide) -> SlideResult | None:
         now, report = time.monotonic(), self._report()
         if self._leaving:
-            return slide.abandon(report, "shutdown: the planner was shut down")
+            return slide.abandon(report, Reason(ReasonCode.SHUTDOWN, "the planner was shut down"))
         try:
             result = slide.advance(now, report, handle.is_cancel_requested)
         except Exception as error:  # if the node died of it, the goal would never be answered
             self.get_logger().error(traceback.format_exc())
-            return slide.abandon(report, f"internal: the planner failed with {error!r}")
-        feedback = slide.feedback(report)
+            return slide.abandon(report, Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"))
+        feedback = contents.progress(slide.progress(report))
         if result is None and (now - self._told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != self._phase):
             self._told, self._phase = now, feedback["phase"]
             mode = self._prediction.mode if self._prediction else contents.NO_CONTACT
@@ -109,9 +114,7 @@ class Planner(BaseNode):
         return result
 
     def _finish(self, handle: Any, result: SlideResult) -> None:
-        poses = {name: contents.planar_pose(getattr(result, name)) for name in ("object_pose", "goal_pose")}
-        learnt = {"friction": vars(result.friction), "rig": vars(result.rig)}
-        message = fill(SlideAction.Result(), {**vars(result), **poses, **learnt})
+        message = fill(SlideAction.Result(), contents.slide_result(result))
         self._server.finish(handle, message, result.success)
         self._last_result = result.reason
         self.get_logger().info(f"slide: {result.reason}")
@@ -133,8 +136,12 @@ class Planner(BaseNode):
         if request.start:
             return messages.planar_pose(request.start[0])
         report = self._fresh_report()
-        if report is None or report.status.object_pose is None or report.status.reason.startswith("pose_lost"):
-            raise ValueError("start: the object's pose is not known; give a start, or check force_controller's inputs")
+        if report is None or report.status.object_pose is None or report.status.code == ReasonCode.POSE_LOST:
+            raise ValueError(
+                Reason(
+                    ReasonCode.START, "the object's pose is not known; give a start, or check force_controller's inputs"
+                )
+            )
         return report.status.object_pose
 
     def _next_tick(self) -> Future:

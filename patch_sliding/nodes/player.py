@@ -11,15 +11,16 @@ from std_srvs.srv import SetBool
 
 from ..analysis.logs.bag import Bag
 from ..analysis.logs.sources import Source
-from ..analysis.recording import topics
-from ..analysis.recording.topics import Topic
-from .clocks import steady_timer
-from .diagnostics import OK, Status
-from .messages import LATCHED, Outlet, message_class
-from .parameters import Parameter, ParameterError
-from .runtime import BaseNode, run
+from ..wire import topics
+from ..wire.topics import Topic
+from .common.clocks import steady_timer
+from .common.diagnostics import OK, Health
+from .common.messages import LATCHED, Outlet, message_class
+from .common.parameters import Parameter, ParameterError
+from .common.runtime import BaseNode, run
 
 _PERIOD, _LONGEST_STEP = 0.01, 0.05  # s
+_WAITING = "waiting for a listener"
 
 PARAMETERS = (
     Parameter("bag", str, None, "A rosbag2 of a run, or the folder that --out wrote.", required=True),
@@ -43,15 +44,15 @@ class Player(BaseNode):
             for source, topic in self._sources.items()
         }
         self._clock_outlet = Outlet(self, "rosgraph_msgs/Clock", "clock")
-        self._state, self._played = "waiting for a listener", time.monotonic()
+        self._state, self._played = _WAITING, time.monotonic()
         self._rewind()
         self.create_service(SetBool, "~/pause", self._serve_pause)
         steady_timer(self, _PERIOD, self._play)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         while self._bag.warnings:
             self.get_logger().warning(self._bag.warnings.pop(0))
-        return Status(OK, self._state, {"time": 1e-9 * self._time})
+        return Health(OK, self._state, {"time": 1e-9 * self._time})
 
     def stop(self) -> None:
         self.status()
@@ -77,7 +78,7 @@ class Player(BaseNode):
         elapsed, self._played = min(now - self._played, _LONGEST_STEP), now
         if self.count_publishers(topics.CONTROLLER_STATE.name):
             raise RuntimeError("a controller runs in this namespace and would hear old poses; replay in another")
-        if self._state.startswith("waiting") and self.count_subscribers(topics.HAND_POSE.name):
+        if self._state == _WAITING and self.count_subscribers(topics.HAND_POSE.name):
             self._state = "playing"
         if self._state != "playing":
             return

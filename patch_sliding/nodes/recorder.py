@@ -7,21 +7,21 @@ import time
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from ..analysis.bag_writer import BagWriter
-from ..analysis.recording import topics
-from ..analysis.recording.topics import Topic
-from . import rig
-from .diagnostics import OK, Status
-from .messages import message_class, newest
-from .parameters import Parameter
-from .runtime import BaseNode, run
+from ..wire import topics
+from ..wire.bag_writer import BagWriter
+from ..wire.topics import Topic
+from .common import rig_settings
+from .common.diagnostics import OK, Health
+from .common.messages import message_class, newest
+from .common.parameters import Parameter
+from .common.runtime import BaseNode, run
 
 _QUEUE = 2000  # messages, to outlast a slow disk
 
 PARAMETERS = (
-    rig.SCENARIO,
+    rig_settings.SCENARIO,
     Parameter("bag", str, None, "The folder of the bag, which must not exist yet.", required=True),
-    *rig.DRIVERS,
+    *rig_settings.DRIVERS,
 )
 
 
@@ -29,8 +29,12 @@ class Recorder(BaseNode):
     def __init__(self) -> None:
         super().__init__("recorder", PARAMETERS)
         settings = self.settings
-        drivers = rig.arm_topic(settings), rig.wrench_topic(settings), rig.command_topic(settings)
-        scenario = rig.told_scenario(settings)
+        drivers = (
+            rig_settings.arm_topic(settings),
+            rig_settings.wrench_topic(settings),
+            rig_settings.command_topic(settings),
+        )
+        scenario = rig_settings.told_scenario(settings)
         self._open = contextlib.ExitStack()
         self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
         qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(topics.OWN, QoSProfile(depth=_QUEUE))
@@ -39,8 +43,8 @@ class Recorder(BaseNode):
             write = functools.partial(self._write, topic)
             self.create_subscription(message_class(topic.type), topic.name, write, qos, raw=True)
 
-    def status(self) -> Status:
-        return Status(OK, "recording", {"bag": self.settings.bag, "messages": self._count})
+    def status(self) -> Health:
+        return Health(OK, "recording", {"bag": self.settings.bag, "messages": self._count})
 
     def stop(self) -> None:
         self._open.close()

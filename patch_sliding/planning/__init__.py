@@ -3,6 +3,7 @@
 from .friction import FrictionRange
 from .plan import Leg, LegKind, Margins, Plan
 from .planner import plan_slide
+from .reasons import ReasonCode
 from .workspace import Reach
 
-__all__ = ["FrictionRange", "Leg", "LegKind", "Margins", "Plan", "Reach", "plan_slide"]
+__all__ = ["FrictionRange", "Leg", "LegKind", "Margins", "Plan", "Reach", "ReasonCode", "plan_slide"]

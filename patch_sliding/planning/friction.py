@@ -32,6 +32,11 @@ class FrictionRange:
         table, finger = self.middle
         return (self.table[1] / table) * (finger / self.finger[0])
 
+    def kinder_half(self) -> FrictionRange:
+        """The half of each range in which the finger has more grip to spare."""
+        table, finger = self.middle
+        return FrictionRange((self.table[0], table), (finger, self.finger[1]))
+
 
 def with_friction(scenario: Scenario, table: float, finger: float) -> Scenario:
     """The scenario with these two coefficients."""

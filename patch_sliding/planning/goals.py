@@ -8,6 +8,7 @@ from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from ..scenario.description import SIDES
 from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
+from .reasons import ReasonCode
 from .workspace import side_margins
 
 
@@ -21,7 +22,7 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
     else:
         pose = _edge_pose(scenario, goal, start) if isinstance(goal, EdgeGoal) else np.array(goal, dtype=float)
     if pose.shape != (3,) or not np.isfinite(pose).all():
-        raise NoPlan(f"goal: it must be three finite numbers, not {pose.tolist()}")
+        raise NoPlan(ReasonCode.GOAL, f"it must be three finite numbers, not {pose.tolist()}")
     if isinstance(goal, TrackingGoal):
         return pose
     margins = _outline_margins(scenario, pose)
@@ -29,21 +30,22 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
         margins[SIDES.index(goal.side)] = np.inf
     if margins.min() < -1e-9:
         raise NoPlan(
-            f"table: at the goal the object sticks out {-1000 * margins.min():.0f} mm over its "
-            f"{SIDES[margins.argmin()]} edge; move the goal in, or ask for an edge goal there"
+            ReasonCode.TABLE,
+            f"at the goal the object sticks out {-1000 * margins.min():.0f} mm over its "
+            f"{SIDES[margins.argmin()]} edge; move the goal in, or ask for an edge goal there",
         )
     return pose
 
 
 def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     if goal.side not in SIDES:
-        raise NoPlan(f'goal: the side must be one of {", ".join(SIDES)}, not "{goal.side}"')
+        raise NoPlan(ReasonCode.GOAL, f'the side must be one of {", ".join(SIDES)}, not "{goal.side}"')
     side = SIDES.index(goal.side)
     axis, outward = side // 2, -1 if side % 2 else 1
     if np.isinf((scenario.table.x, scenario.table.y)[axis]).any():
-        raise NoPlan(f"table: it has no edge at {goal.side}; give table.{goal.side[1]} in the scenario")
+        raise NoPlan(ReasonCode.TABLE, f"it has no edge at {goal.side}; give table.{goal.side[1]} in the scenario")
     if not np.isfinite([goal.overhang, goal.angle, goal.along or 0.0]).all() or goal.overhang < 0:
-        raise NoPlan("goal: its numbers must be finite, and the overhang must not be negative")
+        raise NoPlan(ReasonCode.GOAL, "its numbers must be finite, and the overhang must not be negative")
     pose = np.array([start[0], start[1], goal.angle])
     if goal.along is not None:
         pose[1 - axis] = goal.along
@@ -51,8 +53,9 @@ def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     room = side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side] - 2 * TOPPLE_MARGIN
     if room < 0:
         raise NoPlan(
-            f"toppling: an overhang of {1000 * goal.overhang:.0f} mm leaves the centre of mass too near the table's "
-            f"edge, or past it; at this angle {1000 * (goal.overhang + room):.0f} mm is the most"
+            ReasonCode.TOPPLING,
+            f"an overhang of {1000 * goal.overhang:.0f} mm leaves the centre of mass too near the table's "
+            f"edge, or past it; at this angle {1000 * (goal.overhang + room):.0f} mm is the most",
         )
     return pose
 

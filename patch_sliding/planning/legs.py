@@ -8,12 +8,16 @@ import numpy as np
 from ..mechanics import Model, compose, exp_twist, log_pose, relative_pose, rollout, twist_transform
 from ..mechanics.arrays import Array
 from .grips import Grips
-from .pivots import TIGHT_USAGE, holding_forces, pivot_paths, turn_rates
+from .pivots import TIGHT_USAGE, holding_forces, pivot_path, turn_rates
 from .plan import Leg, LegKind, NoPlan
 from .problem import Problem
+from .reasons import ReasonCode
 from .search import Step
 
-_SAMPLES = 17
+_SAMPLES = 17  # along a leg
+_CARRY_FORCES, _PIVOT_FORCES = 16, 12  # that are tried; more gives a finer choice, and plans more slowly
+_STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
+_WRIST_SHARE = 0.85  # of the last joint's range that a stroke may use; less turns the hand more before it
 _COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than it must for this
 _FORCE_PRICE = 0.018  # usage that one more newton must save; more presses more gently, with less margin
 
@@ -32,14 +36,14 @@ def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
 
 def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
     twist = log_pose(relative_pose(pose, step.end))
-    grips = Grips(problem, place[None], np.geomspace(*problem.forces, 16))
+    grips = Grips(problem, place[None], np.geomspace(*problem.forces, _CARRY_FORCES))
     usage = grips.worst_usage(twist[None])[:, 0, 0]
     force = float(grips.forces[np.argmin(np.maximum(usage, _COMFORTABLE_USAGE) + _FORCE_PRICE * grips.forces)])
     hand_in_object = np.array([*place, 0.0])
     hand_twist = twist_transform(hand_in_object) @ twist
     rolled = rollout(model, pose, compose(pose, hand_in_object), hand_twist, force, 1.0, step=0.25)
-    if np.isinf(usage.min()) or np.abs(rolled.object_pose[-1] - step.end).max() > 1e-5:
-        raise NoPlan("force: the finger does not stick on the way; a greater force or a larger patch would")
+    if np.isinf(usage.min()) or np.abs(rolled.object_pose[-1] - step.end).max() > _STICKS_WITHIN:
+        raise NoPlan(ReasonCode.FORCE, "the finger does not stick on the way; a greater force or a larger patch would")
     object_path = compose(pose, exp_twist(np.linspace(0, twist, _SAMPLES)))
     forces = np.full(_SAMPLES, force)
     hand_path = compose(object_path, hand_in_object)
@@ -47,14 +51,15 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
 
 
 def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
-    force, curved = step.force, step.kind == LegKind.SWING
-    drag = np.array([[step.direction], [curved], [step.end[2] - pose[2]]])
-    (objects,), (hands,), reached = pivot_paths(model, place[None], drag[0], drag[1], drag[2], force, _SAMPLES - 1)
-    if not reached.all():
-        raise NoPlan("turn: the object stops pivoting short of its angle; a lower force would turn it further")
-    headings = step.direction + curved * objects[:, 2]
+    force, turn = step.force, step.end[2] - pose[2]
+    objects, hands, reached = pivot_path(model, place, step.direction, step.kind, turn, force, _SAMPLES - 1)
+    if not reached:
+        raise NoPlan(
+            ReasonCode.TURN, "the object stops pivoting short of its angle; a lower force would turn it further"
+        )
+    headings = step.direction + (objects[:, 2] if step.kind == LegKind.SWING else np.zeros(_SAMPLES))
     hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(_SAMPLES)])
-    forces = np.geomspace(force, problem.forces[1], 12)
+    forces = np.geomspace(force, problem.forces[1], _PIVOT_FORCES)
     upper = holding_forces(turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces)
     lower = problem.clipped_force(TIGHT_USAGE)
     return Leg(
@@ -85,7 +90,7 @@ def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
         shift = 0.0
         if stroke[0].touch or np.abs(wrist).max() > reach.wrist:
             stroke[0] = replace(stroke[0], touch=True)
-            spare = max(0.85 * reach.wrist - np.ptp(wrist) / 2, 0.0)
+            spare = max(_WRIST_SHARE * reach.wrist - np.ptp(wrist) / 2, 0.0)
             middle = (wrist.max() + wrist.min()) / 2
             shift = float(np.clip(middle, -spare, spare) - middle)
         heading += shift

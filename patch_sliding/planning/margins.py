@@ -8,9 +8,12 @@ from ..mechanics import EllipsoidModel, log_pose, relative_pose
 from ..mechanics.arrays import Array
 from .friction import with_friction
 from .grips import LEAST_PATCH_MARGIN, Grips
-from .pivots import pivot_paths
+from .pivots import pivot_path
 from .plan import Leg, LegKind, Margins, NoPlan
 from .problem import TOPPLE_MARGIN, Problem
+from .reasons import ReasonCode
+
+_CORNER_STEPS = 4  # of a pivot's rollout at an extreme of friction
 
 
 def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
@@ -19,16 +22,33 @@ def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
     Only the margin of friction may be negative: the plan then holds at the best guess, and needs feedback at the worst.
     """
     margins = Margins(*np.min([astuple(_leg_margins(problem, leg)) for leg in legs], axis=0).tolist())
-    for value, least, message in (
-        (margins.patch, LEAST_PATCH_MARGIN, "patch: it comes {} too near the object's edge; place it further in"),
-        (margins.reach, 0.0, "reach: the finger passes the arm's reach by {}; move the task toward the middle of it"),
-        (margins.table, 0.0, "table: the object passes its edge by {}; a larger table would do"),
-        (margins.tipping, 0.0, "tipping: the centre of pressure passes the object's edge by {}; press further in"),
+    for value, least, code, message in (
+        (
+            margins.patch,
+            LEAST_PATCH_MARGIN,
+            ReasonCode.PATCH,
+            "it comes {} too near the object's edge; place it further in",
+        ),
+        (
+            margins.reach,
+            0.0,
+            ReasonCode.REACH,
+            "the finger passes the arm's reach by {}; move the task toward the middle of it",
+        ),
+        (margins.table, 0.0, ReasonCode.TABLE, "the object passes its edge by {}; a larger table would do"),
+        (
+            margins.tipping,
+            0.0,
+            ReasonCode.TIPPING,
+            "the centre of pressure passes the object's edge by {}; press further in",
+        ),
     ):
         if value < least:
-            raise NoPlan(message.format(f"{1000 * (least - value):.0f} mm"))
+            raise NoPlan(code, message.format(f"{1000 * (least - value):.0f} mm"))
     if margins.wrist < 0:
-        raise NoPlan(f"wrist: the arm's last joint would need {np.degrees(-margins.wrist):.0f} deg more range")
+        raise NoPlan(
+            ReasonCode.WRIST, f"the arm's last joint would need {np.degrees(-margins.wrist):.0f} deg more range"
+        )
     return margins
 
 
@@ -66,13 +86,14 @@ def _places_at_corners(problem: Problem, leg: Leg, place: Array) -> list[Array]:
         return []
     start = relative_pose(leg.object_path[0], leg.hand_path[:2])
     dx, dy, _ = start[1] - start[0]
-    curved = leg.kind == LegKind.SWING
-    drag = np.array([[np.arctan2(dy, dx) - curved * leg.turn / (2 * len(leg.force) - 2)], [curved], [leg.turn]])
+    direction = float(np.arctan2(dy, dx))
+    if leg.kind == LegKind.SWING:  # the first chord is turned by half of the first step
+        direction -= leg.turn / (len(leg.force) - 1) / 2
     visited = []
     for table, finger in zip(problem.friction.table, problem.friction.finger[::-1], strict=True):
         scenario = with_friction(problem.scenario, table, finger)
         force = replace(problem, scenario=scenario).clipped_force(problem.pull_usage(leg.force[0]))
         model = EllipsoidModel(scenario.slider, scenario.finger)
-        objects, hands, _ = pivot_paths(model, place[None], drag[0], drag[1], drag[2], force, 4)
-        visited.append(relative_pose(objects[0], hands[0])[:, :2])
+        objects, hands, _ = pivot_path(model, place, direction, leg.kind, leg.turn, force, _CORNER_STEPS)
+        visited.append(relative_pose(objects, hands)[:, :2])
     return visited

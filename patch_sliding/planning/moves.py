@@ -1,7 +1,11 @@
 """The moves that routes are made of, and what each costs at each placement.
 
-A cost is in metres of drag. It grows as a move nears the edge of its cone at the worst friction, and more so when it
-pushes: a pushed object that starts to pivot turns ever further off, while a pulled one falls back in line.
+A cost is in metres of drag. For a move of length L, whose usage of the finger's grip is u at the worst friction,
+
+    cost = LEG + L + USAGE u + danger (DANGER + DANGER_PER_METRE L),  where  danger = max(u - SAFE_USAGE, 0).
+
+The danger of a push counts `_PUSH_DANGER` times: a pushed object that starts to pivot turns ever further off, while a
+pulled one falls back in line.
 """
 
 from dataclasses import dataclass, fields
@@ -16,12 +20,22 @@ from .plan import LegKind
 from .problem import Problem
 
 TURN_LENGTH = 0.05  #: m of drag that take as long as one radian of the hand's turn
-_LEG_COST = 0.03
-_SAMPLES = np.linspace(0, 1, 5)
-_DISTANCES = np.array([0.0, 0.004, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.26])
+
+_LEG_COST = 0.03  # m; more prefers one long leg to two short ones
+_USAGE_COST = 0.03  # m; among safe moves, it prefers the one deeper in its cone
+_SAFE_USAGE = 0.8  # less takes longer ways to stay clear of slipping
+_DANGER_COST, _DANGER_PER_METRE = 0.15, 1.5  # m for a new plan after a slip, and how that grows with the move's length
+_PUSH_DANGER = 1.5
+
+# The moves that are tried. More of any finds better routes, and plans more slowly.
+_SAMPLES = np.linspace(0, 1, 5)  # along a move, at which the limits are checked
+_DISTANCES = np.array([0.0, 0.004, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.26])  # m, of a carry
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
-_PIVOT_STEPS, _PIVOT_STOPS = 12, (4, 6, 8, 12)
-_PIVOT_PULLS = ((0, 60), (0, 90), (0, 120), (0, 145), (1, 35), (1, 60), (1, 90), (1, 120))  # curved, deg from the lever
+_TURN_SHARES = (1 / 4, 1 / 2, 3 / 4, 1)  # of the turn that is needed, in one carry
+_EITHER_WAY = np.radians(150)  # a turn of more than this is also tried the long way round
+_NO_TURN = 1e-3  # rad
+_PIVOT_STEPS, _PIVOT_STOPS = 12, (4, 6, 8, 12)  # of a pivot's turn, and after how many of them a move may end
+_STRAIGHT_PULLS, _CURVED_PULLS = (60, 90, 120, 145), (35, 60, 90, 120)  # deg from the lever arm
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,66 +51,97 @@ class Moves:
     def __getitem__(self, index: Array) -> "Moves":
         return Moves(*(getattr(self, field.name)[index] for field in fields(self)))
 
+    @staticmethod
+    def joined(groups: "list[Moves]") -> "Moves":
+        """All of them in one."""
+        return Moves(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(Moves)))
+
+    @property
+    def possible(self) -> Array:
+        """The indices of those that can be made at some place."""
+        return np.flatnonzero(np.isfinite(self.cost).any(axis=1))
+
 
 def all_moves(problem: Problem, grips: Grips) -> Moves:
     """The carries and pivots that are possible somewhere on the object, and turn it by parts of what is needed."""
+    turns = _turns(problem)
+    groups = [carries(problem, grips, _displacements(problem, turns))]
+    groups += [_pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)]
+    moves = Moves.joined(groups)
+    return moves[moves.possible]
+
+
+def _turns(problem: Problem) -> list[float]:
+    """The ways of turning the object to the goal's angle."""
     needed = float(wrap_angle(problem.goal[2] - problem.start[2]))
-    turns = [needed, needed - np.copysign(2 * np.pi, needed)] if abs(needed) > np.radians(150) else [needed]
-    shares = (1 / 4, 1 / 2, 3 / 4, 1) if problem.scenario.control.turn_hand and abs(needed) > 1e-3 else ()
-    angles = [0.0, *(share * turn for turn in turns for share in shares)]
+    if abs(needed) <= _NO_TURN:
+        return []
+    if abs(needed) <= _EITHER_WAY:
+        return [needed]
+    return [needed, needed - np.copysign(2 * np.pi, needed)]
+
+
+def _displacements(problem: Problem, turns: list[float]) -> Array:
+    """A grid of the object's displacements (m, 3), whose turns are about its centre of mass."""
+    angles = [0.0]
+    if problem.scenario.control.turn_hand:
+        angles += [share * turn for turn in turns for share in _TURN_SHARES]
     distance, direction, angle = (axis.ravel() for axis in np.meshgrid(_DISTANCES, _DIRECTIONS, angles))
-    distinct = (distance > 0) | ((direction == 0) & (angle != 0))
-    shifts = np.column_stack([distance * np.cos(direction), distance * np.sin(direction), angle])[distinct]
+    about_center = np.column_stack([distance * np.cos(direction), distance * np.sin(direction), angle])
+    turns_on_the_spot = (direction == 0) & (angle != 0)  # once, and not for each direction
+    about_center = about_center[(distance > 0) | turns_on_the_spot]
     center = np.array([*problem.scenario.slider.center, 0.0])
-    shifts = compose(compose(center, shifts), -center)  # turns are about the centre of mass
-    groups = [carries(problem, grips, shifts)]
-    if abs(needed) > 1e-3:
-        groups += [_pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)]
-    moves = Moves(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(Moves)))
-    return moves[np.flatnonzero(np.isfinite(moves.cost).any(axis=1))]
+    return compose(compose(center, about_center), -center)
 
 
 def carries(problem: Problem, grips: Grips, displacements: Array) -> Moves:
     """The sticking drags that displace the object so, each along one arc."""
     twists = log_pose(displacements)
-    usage = grips.worst_usage(twists).min(axis=0)
-    vx = twists[:, :1] - twists[:, 2:] * grips.places[:, 1]
-    vy = twists[:, 1:2] + twists[:, 2:] * grips.places[:, 0]
+    turn = twists[:, 2:]
+    finger_vx = twists[:, :1] - turn * grips.places[:, 1]
+    finger_vy = twists[:, 1:2] + turn * grips.places[:, 0]
+    length = np.sqrt(finger_vx**2 + finger_vy**2 + (TURN_LENGTH * turn) ** 2)
     lever_x, lever_y = (grips.places - problem.scenario.slider.center).T
-    length = np.sqrt(vx**2 + vy**2 + (TURN_LENGTH * twists[:, 2:]) ** 2)
-    cost = _cost(length, usage, vx * lever_x + vy * lever_y < 0)
+    pushes = finger_vx * lever_x + finger_vy * lever_y < 0
+
+    cost = _cost(length, grips.worst_usage(twists).min(axis=0), pushes)
     if not problem.scenario.control.turn_hand:
-        cost[np.abs(twists[:, 2]) > 1e-3] = np.inf
-    unused = np.zeros(len(twists))
+        cost[np.abs(twists[:, 2]) > _NO_TURN] = np.inf
     paths = exp_twist(twists[:, None] * _SAMPLES[:, None])
+    unused = np.zeros(len(twists))
     return Moves(np.full(len(twists), LegKind.CARRY), paths, cost, unused, unused)
 
 
 def _pivots(problem: Problem, grips: Grips, turn: float, force: float) -> Moves:
-    index, pull = (axis.ravel() for axis in np.meshgrid(np.arange(len(grips.places)), np.arange(len(_PIVOT_PULLS))))
-    curved, from_lever = np.array(_PIVOT_PULLS, dtype=float)[pull].T
-    places = grips.places[index]
+    """One drag for each place and each way of pulling, cut off at each of the stops."""
+    pulls = np.array(_STRAIGHT_PULLS + _CURVED_PULLS)
+    place_index, pull_index = (axis.ravel() for axis in np.meshgrid(range(len(grips.places)), range(len(pulls))))
+    places, from_lever = grips.places[place_index], np.radians(pulls[pull_index])
+    curved = pull_index >= len(_STRAIGHT_PULLS)
     lever_x, lever_y = (places - problem.scenario.slider.center).T
-    directions = np.arctan2(lever_y, lever_x) + np.copysign(np.radians(from_lever), turn)
+    directions = np.arctan2(lever_y, lever_x) + np.copysign(from_lever, turn)
+
+    count = len(places)
     objects, hands, reached = pivot_paths(
-        problem.fast_model, places, directions, curved, np.full(len(places), turn), force, _PIVOT_STEPS
+        problem.fast_model, places, directions, curved, np.full(count, turn), force, _PIVOT_STEPS
     )
-    reached &= np.logical_and.accumulate(
-        problem.patch_margin(relative_pose(objects, hands)[..., :2]) > 2 * LEAST_PATCH_MARGIN, axis=1
-    )
-    reached &= (problem.tipping_margin(places, force) > 0)[:, None]
+    has_room = problem.patch_margin(relative_pose(objects, hands)[..., :2]) > 2 * LEAST_PATCH_MARGIN
+    stays_flat = problem.tipping_margin(places, force) > 0
+    reached &= np.logical_and.accumulate(has_room, axis=1) & stays_flat[:, None]
     lengths = np.cumsum(np.linalg.norm(np.diff(hands, axis=1), axis=-1), axis=1)
-    risk = problem.pull_usage(force) * problem.friction.worst_ratio
+    usage = np.asarray(problem.pull_usage(force) * problem.friction.worst_ratio)
+    kinds = np.where(curved, LegKind.SWING, LegKind.PIVOT)
 
-    paths, costs = [], np.full((len(_PIVOT_STOPS), len(places), len(grips.places)), np.inf)
-    for cost, stop in zip(costs, _PIVOT_STOPS, strict=True):
-        paths.append(objects[:, np.round(stop * _SAMPLES).astype(int)])
-        each = _cost(lengths[:, stop - 1], np.asarray(risk), from_lever > 90)
-        cost[np.arange(len(places)), index] = np.where(reached[:, stop], each, np.inf)
-    kinds, directions = np.tile([np.where(curved, LegKind.SWING, LegKind.PIVOT), directions], len(_PIVOT_STOPS))
-    return Moves(kinds, np.concatenate(paths), np.concatenate(costs), directions, np.full(len(kinds), force))
+    def until(stop: int) -> Moves:
+        cost = np.full((count, len(grips.places)), np.inf)
+        at_own_place = _cost(lengths[:, stop - 1], usage, pushes=from_lever > np.pi / 2)
+        cost[np.arange(count), place_index] = np.where(reached[:, stop], at_own_place, np.inf)
+        paths = objects[:, np.round(stop * _SAMPLES).astype(int)]
+        return Moves(kinds, paths, cost, directions, np.full(count, force))
+
+    return Moves.joined([until(stop) for stop in _PIVOT_STOPS])
 
 
-def _cost(length: Array, worst_usage: Array, pushes: Array) -> Array:
-    danger = np.maximum(worst_usage - 0.8, 0) * (1 + 0.5 * pushes)
-    return _LEG_COST + length + 0.03 * worst_usage + danger * (0.15 + 1.5 * length)
+def _cost(length: Array, usage: Array, pushes: Array) -> Array:
+    danger = np.maximum(usage - _SAFE_USAGE, 0) * np.where(pushes, _PUSH_DANGER, 1.0)
+    return _LEG_COST + length + _USAGE_COST * usage + danger * (_DANGER_COST + _DANGER_PER_METRE * length)

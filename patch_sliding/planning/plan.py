@@ -7,6 +7,9 @@ from enum import IntEnum
 import numpy as np
 
 from ..mechanics.arrays import Array
+from .reasons import HasReason, ReasonError
+
+GREATEST_SPEED = 0.1  #: m/s of a drag; beyond it the motion is no longer quasi-static
 
 
 class LegKind(IntEnum):
@@ -50,15 +53,14 @@ class Margins:
     patch: float = math.inf  #: from the patch's rim to the object's edge
     reach: float = math.inf  #: from the finger to the bounds of the arm's reach
     wrist: float = math.inf  #: rad left in the arm's last joint
-    table: float = (
-        math.inf
-    )  #: from the table's edge to the object; where it must overhang, to its centre and the finger
+    #: From the table's edge to the object; where it must overhang, to its centre and the finger.
+    table: float = math.inf
     tipping: float = math.inf  #: from the centre of pressure to the object's edge
     force: float = math.inf  #: N from the greatest planned force to the top of the range
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(HasReason):
     """The legs that take the object to its goal or, if there are none, the reason."""
 
     feasible: bool
@@ -78,5 +80,5 @@ class Plan:
         return sum(leg.touch for leg in self.legs)
 
 
-class NoPlan(Exception):
+class NoPlan(ReasonError):
     """A limit rules the goal out. The message names the limit, and what would lift it."""

@@ -15,9 +15,13 @@ from .legs import build_legs, with_headings
 from .margins import checked_margins
 from .plan import NoPlan, Plan
 from .problem import FORCE_HEADROOM, Problem
+from .reasons import PLANNED, Reason, ReasonCode
 from .search import routes
 from .tracking import tracking_leg
 from .workspace import Reach, placed
+
+_THERE = 1e-6  # m and rad from the goal
+_MORE_FORCE = (1.5, 3.0)  # times the top of the range, which are tried to explain a refusal
 
 
 def plan_slide(
@@ -50,14 +54,14 @@ def plan_slide(
         if isinstance(goal, TrackingGoal):
             _check_force(problem)
             legs = with_headings(problem, [tracking_leg(problem, goal)])
-            return Plan(True, "planned", legs[-1].object_path[-1], legs, checked_margins(problem, legs))
-        if math.dist(pose[:2], target[:2]) < 1e-6 and abs(wrap_angle(pose[2] - target[2])) < 1e-6:
-            return Plan(True, "the object is at the goal already", pose)
+            return Plan(True, PLANNED, legs[-1].object_path[-1], legs, checked_margins(problem, legs))
+        if math.dist(pose[:2], target[:2]) < _THERE and abs(wrap_angle(pose[2] - target[2])) < _THERE:
+            return Plan(True, Reason(ReasonCode.PLANNED, text="the object is at the goal already"), pose)
         _check_force(problem)
         _check_reach(problem)
         return _first_plan(problem) or _explain(problem)
     except NoPlan as refusal:
-        return Plan(False, str(refusal), pose)
+        return Plan(False, refusal.reason, pose)
 
 
 def _first_plan(problem: Problem) -> Plan | None:
@@ -69,7 +73,7 @@ def _first_plan(problem: Problem) -> Plan | None:
             continue
         x, y, angle = legs[-1].object_path[-1]
         end = np.array([x, y, problem.goal[2] + wrap_angle(angle - problem.goal[2])])
-        return Plan(True, "planned", end, legs, margins)
+        return Plan(True, PLANNED, end, legs, margins)
     return None
 
 
@@ -78,13 +82,15 @@ def _check_force(problem: Problem) -> None:
     table, finger = problem.friction.middle
     if math.isinf(needed):
         raise NoPlan(
-            f"friction: the finger's ({finger:.2f}) must be above the table's ({table:.2f}), or no force moves the "
-            "object; use a finger that grips better, or a smoother table"
+            ReasonCode.FRICTION,
+            f"the finger's ({finger:.2f}) must be above the table's ({table:.2f}), or no force moves the "
+            "object; use a finger that grips better, or a smoother table",
         )
     if needed > (top := problem.scenario.force_range[1]):
         raise NoPlan(
-            f"force: dragging the object takes {math.ceil(10 * needed) / 10:.1f} N at frictions of {table:.2f} on the "
-            f"table and {finger:.2f} on the finger, and force_range ends at {top:g} N; raise it"
+            ReasonCode.FORCE,
+            f"dragging the object takes {math.ceil(10 * needed) / 10:.1f} N at frictions of {table:.2f} on the "
+            f"table and {finger:.2f} on the finger, and force_range ends at {top:g} N; raise it",
         )
 
 
@@ -93,8 +99,10 @@ def _check_reach(problem: Problem) -> None:
     for name, pose in (("start", problem.start), ("goal", problem.goal)):
         if (room := float(problem.reach.margin(placed(pose, places)).max())) < 0:
             raise NoPlan(
-                f"reach: at the {name} every place on the object is out of the arm's reach, which runs from "
-                f"{problem.reach.inner:.2f} to {problem.reach.outer:.2f} m; move it in by {-1000 * room:.0f} mm or more"
+                ReasonCode.REACH,
+                f"at the {name} every place on the object is out of the arm's reach, which runs from "
+                f"{problem.reach.inner:.2f} to {problem.reach.outer:.2f} m; "
+                f"move it in by {-1000 * room:.0f} mm or more",
             )
 
 
@@ -102,14 +110,25 @@ def _explain(problem: Problem) -> Plan:
     """Raise `NoPlan` for the first limit without which there would be a plan."""
     scenario, (low, high) = problem.scenario, problem.scenario.force_range
     if problem.table_has_edges and _first_plan(replace(problem, scenario=replace(scenario, table=Table()))):
-        raise NoPlan("table: no route keeps the object and the finger on it; more room around the goal would do")
+        raise NoPlan(
+            ReasonCode.TABLE, "no route keeps the object and the finger on it; more room around the goal would do"
+        )
     if _first_plan(replace(problem, reach=replace(problem.reach, inner=0.0, outer=math.inf))):
-        raise NoPlan("reach: no route stays within the arm's reach; move the start or the goal toward the middle of it")
-    for top in (1.5 * high, 3 * high):
+        raise NoPlan(
+            ReasonCode.REACH,
+            "no route stays within the arm's reach; move the start or the goal toward the middle of it",
+        )
+    for top in (factor * high for factor in _MORE_FORCE):
         if _first_plan(replace(problem, scenario=replace(scenario, force_range=(low, top)))):
-            raise NoPlan(f"force: no route holds with force_range ending at {high:g} N; {top:g} N would do")
+            raise NoPlan(ReasonCode.FORCE, f"no route holds with force_range ending at {high:g} N; {top:g} N would do")
     if _first_plan(replace(problem, scenario=replace(scenario, height=0.0))):
-        raise NoPlan("tipping: the object is too tall for its base at this friction; a smoother table would do")
+        raise NoPlan(
+            ReasonCode.TIPPING, "the object is too tall for its base at this friction; a smoother table would do"
+        )
     if not scenario.control.turn_hand:
-        raise NoPlan("turn: pivoting alone does not reach this goal; control.turn_hand would give more ways to")
-    raise NoPlan("patch: no place on the object gives the torque that this goal takes; a larger patch would give more")
+        raise NoPlan(
+            ReasonCode.TURN, "pivoting alone does not reach this goal; control.turn_hand would give more ways to"
+        )
+    raise NoPlan(
+        ReasonCode.PATCH, "no place on the object gives the torque that this goal takes; a larger patch would give more"
+    )

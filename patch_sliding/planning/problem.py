@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from ..mechanics import EllipsoidModel, relative_pose
 from ..mechanics.arrays import Array
+from ..mechanics.contacts.shapes import convex_hull
 from ..scenario import Scenario, Table
 from .friction import FrictionRange
 from .workspace import Reach, placed, side_margins
 
 FORCE_HEADROOM = 0.96  #: plans stay under this share of the greatest force, which leaves the force loop room to settle
 TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
-_OVERHANG_SLACK = 0.003
+_OVERHANG_SLACK = 0.003  # m by which a route may overhang more than its ends do; more finds more routes along an edge
 _USEFUL_WEIGHTS, _LEAST_USEFUL_FORCE = 25.0, 3.5  # the object's weights, and N
 
 
@@ -117,8 +117,3 @@ class Problem:
 def useful_force(scenario: Scenario) -> float:
     """The force beyond which more gains no grip: the object's weight then adds only 4% to the table's friction."""
     return max(_USEFUL_WEIGHTS * scenario.slider.weight, _LEAST_USEFUL_FORCE, scenario.force_range[0])
-
-
-def convex_hull(points: Array) -> Array:
-    """The corners of the convex hull, counter-clockwise."""
-    return points[ConvexHull(points).vertices]

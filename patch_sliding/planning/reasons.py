@@ -18,7 +18,6 @@ class ReasonCode(str, Enum):
     START = "start"
     FORCE = "force"
     FRICTION = "friction"
-    FINGER = "finger"
     PATCH = "patch"
     REACH = "reach"
     WRIST = "wrist"
@@ -77,3 +76,54 @@ class ReasonCode(str, Enum):
 
     def __str__(self) -> str:
         return str(self.value)
+
+
+class Reason(str):
+    """A reason's text, which also carries its `code`. It is a string, so it goes wherever the plain text does."""
+
+    code: ReasonCode
+
+    def __new__(cls, code: ReasonCode, explanation: str = "", text: str | None = None) -> Reason:
+        """The text is ``code: explanation``, unless it is given whole."""
+        if text is None:
+            text = f"{code.value}: {explanation}" if explanation else code.value
+        reason = super().__new__(cls, text)
+        reason.code = code
+        return reason
+
+    def __getnewargs__(self) -> tuple[ReasonCode, str, str]:  # type: ignore[override]
+        return self.code, "", str(self)
+
+    @staticmethod
+    def of(text: str, code: str = "") -> Reason:
+        """`text` itself if it is a reason. Otherwise one with the code of this value, or `OTHER` if there is none."""
+        if isinstance(text, Reason):
+            return text
+        known = next((each for each in ReasonCode if each.value == code and (code or not text)), ReasonCode.OTHER)
+        return Reason(known, text=text)
+
+    def followed_by(self, more: str) -> Reason:
+        """The same reason with a longer text."""
+        return Reason(self.code, text=self + more)
+
+
+class HasReason:
+    """Gives a value with a `reason` its `code`."""
+
+    reason: str
+
+    @property
+    def code(self) -> ReasonCode:
+        """For programs; `reason` is for people."""
+        return Reason.of(self.reason).code
+
+
+class ReasonError(Exception):
+    """An exception whose message is a `Reason`."""
+
+    def __init__(self, code: ReasonCode, explanation: str) -> None:
+        self.code, self.reason = code, Reason(code, explanation)
+        super().__init__(self.reason)
+
+
+ARRIVED, PLANNED, CANCELLED = map(Reason, (ReasonCode.ARRIVED, ReasonCode.PLANNED, ReasonCode.CANCELLED))

@@ -5,11 +5,13 @@ import numpy as np
 from ..mechanics import compose, exp_twist, relative_pose, transform_points
 from ..scenario import TrackingGoal
 from .pivots import TIGHT_USAGE, holding_forces, turn_rates
-from .plan import Leg, LegKind, NoPlan
+from .plan import GREATEST_SPEED, Leg, LegKind, NoPlan
 from .problem import Problem
+from .reasons import ReasonCode
 
-_LEAST_SAMPLES, _FORCES = 41, 14
-_GREATEST_SPEED = 0.1
+_LEAST_SAMPLES, _MOST_SAMPLES, _FORCES = 41, 200, 14  # along the leg, and forces tried at each; more is slower
+_LEAST_SPEED = 0.001  # m/s
+_RATE_SLACK = 0.001  # rad/s by which the greatest force may fail to slow the turn
 
 
 def tracking_leg(problem: Problem, goal: TrackingGoal) -> Leg:
@@ -17,14 +19,17 @@ def tracking_leg(problem: Problem, goal: TrackingGoal) -> Leg:
     times, turns = np.array(goal.reference, dtype=float).reshape(-1, 2).T
     speed = float(np.hypot(*goal.velocity))
     if not np.isfinite([*times, *turns, *goal.place]).all() or len(times) < 2 or (np.diff(times) <= 0).any():
-        raise NoPlan("goal: its numbers must be finite, and the reference needs two or more points at rising times")
-    if not 0.001 <= speed <= _GREATEST_SPEED:
-        raise NoPlan(f"goal: the speed must be from 0.001 to {_GREATEST_SPEED} m/s, not {speed:g}")
+        raise NoPlan(
+            ReasonCode.GOAL, "its numbers must be finite, and the reference needs two or more points at rising times"
+        )
+    if not _LEAST_SPEED <= speed <= GREATEST_SPEED:
+        raise NoPlan(ReasonCode.GOAL, f"the speed must be from {_LEAST_SPEED} to {GREATEST_SPEED} m/s, not {speed:g}")
     if times[0] < 0 or turns[0] != 0 or (np.diff(turns) * (np.sign(turns[-1]) or np.inf) < 0).any():
         raise NoPlan(
-            "goal: the reference must start at no turn and turn one way only, since pressing only slows a turn"
+            ReasonCode.GOAL,
+            "the reference must start at no turn and turn one way only, since pressing only slows a turn",
         )
-    grid = np.linspace(0, times[-1], max(_LEAST_SAMPLES, 2 * min(len(times), 100)))
+    grid = np.linspace(0, times[-1], max(_LEAST_SAMPLES, min(2 * len(times), _MOST_SAMPLES)))
     reference, interval = np.interp(grid, times, turns), grid[1]
     wanted = np.diff(reference, append=reference[-1]) / interval
     sense = np.sign(turns[-1]) or 1.0
@@ -54,11 +59,13 @@ def _check_rate(time: float, wanted: float, rates: np.ndarray) -> None:
     if wanted > max(rates.max(), 0.0):
         can = f"turns it that way at {np.degrees(rates.max()):.2f} deg/s at most" if rates.max() > 0 else "does not"
         raise NoPlan(
-            f"turn: at {time:.1f} s the reference turns the object at {np.degrees(wanted):.2f} deg/s, and this drag "
-            f"{can}; drag faster, or place the finger further to the side that turns it"
+            ReasonCode.TURN,
+            f"at {time:.1f} s the reference turns the object at {np.degrees(wanted):.2f} deg/s, and this drag "
+            f"{can}; drag faster, or place the finger further to the side that turns it",
         )
-    if rates[-1] > wanted + 1e-3:
+    if rates[-1] > wanted + _RATE_SLACK:
         raise NoPlan(
-            f"force: at {time:.1f} s the greatest force cannot slow the turn to the reference's rate; raise the top of "
-            "force_range, or place the finger nearer the line through the object's centre"
+            ReasonCode.FORCE,
+            f"at {time:.1f} s the greatest force cannot slow the turn to the reference's rate; raise the top of "
+            "force_range, or place the finger nearer the line through the object's centre",
         )

@@ -2,8 +2,9 @@
 
 from .description import Control, Drag, EdgeGoal, Fault, Goal, Mock, Scenario, Table, Tolerance, TrackingGoal
 from .errors import ScenarioError
-from .files import read_text, share_path
 from .reading import load_scenario, parse_scenario
+from .share import share_path
+from .text import read_text
 from .writing import dump_scenario
 
 __all__ = [

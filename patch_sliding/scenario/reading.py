@@ -12,7 +12,8 @@ from ..mechanics import Box, CopShift, Disc, DiscPatch, Finger, Polygon, Slider,
 from . import description as d
 from .document import parse_document
 from .errors import ScenarioError
-from .files import read_text, share_path
+from .share import share_path
+from .text import read_text
 from .values import choice, flag, interval, many, one_of, positive, quantity, row, section, then, whole
 
 MAX_VERTICES = 1000

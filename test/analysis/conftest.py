@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.analysis.bag_writer import BagWriter
-from patch_sliding.analysis.logs.run import Run
+from patch_sliding.analysis.logs.log import Log
 from patch_sliding.cli.main import main
 from patch_sliding.mechanics import rollout, transform_points
+from patch_sliding.wire.bag_writer import BagWriter
 
 POSE, WRENCH = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/WrenchStamped"
 EPOCH = 1_700_000_000
@@ -32,7 +32,7 @@ def simulate():
             body, force = noise(body, [1e-4, 1e-4, 1e-3]), noise(force, 0.04)
             wrench = noise(wrench, [0.02, 0.02, 0.001])
         trial = np.repeat(np.arange(len(paths)), [len(path.time) for path in paths])
-        return Run("simulated", time, body, hand, force, wrench, trial, tuple(map(str, range(1, len(paths) + 1))))
+        return Log("simulated", time, body, hand, force, wrench, trial, tuple(map(str, range(1, len(paths) + 1))))
 
     return make
 

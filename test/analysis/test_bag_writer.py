@@ -2,7 +2,7 @@ import pytest
 import yaml
 from rosbags.highlevel import AnyReader
 
-from patch_sliding.analysis.bag_writer import BagWriter
+from patch_sliding.wire.bag_writer import BagWriter
 
 MARKERS, PLANAR_POSE = "visualization_msgs/msg/MarkerArray", "patch_sliding/msg/PlanarPose"
 

@@ -10,9 +10,9 @@ from rosbags import rosbag1, rosbag2
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin
 from rosbags.typesys import Stores, get_typestore
 
-from patch_sliding.analysis.bag_writer import message_types
 from patch_sliding.analysis.logs.bag import Bag
 from patch_sliding.analysis.logs.read import read_log
+from patch_sliding.wire.bag_writer import message_types
 
 MCAP, SQLITE = StoragePlugin.MCAP, StoragePlugin.SQLITE3
 
@@ -167,7 +167,7 @@ def test_any_damage_gives_a_run_or_a_value_error(tmp_path, records, kind):
         except ValueError as error:
             assert str(file) in str(error)
             outcomes.add("refused")
-    assert outcomes == {"Run", "refused"}
+    assert outcomes == {"Log", "refused"}
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
-from patch_sliding.analysis.recording import contents, markers, topics
-from patch_sliding.analysis.recording.observer import Observer
 from patch_sliding.cli.main import main
 from patch_sliding.mechanics import Mode
 from patch_sliding.scenario import Fault, Mock, dump_scenario, load_scenario
+from patch_sliding.wire import contents, markers, topics
+from patch_sliding.wire.observer import Observer
 
 BOOK = replace(load_scenario("book"), goal=(0.04, 0.0, -0.2), mock=Mock())
 

@@ -40,7 +40,8 @@ def test_a_spring_is_fitted_from_any_origin_and_its_headroom_never_passes_the_li
             spring, origin = spring.extended(depth + shift, force + random.normal(0, 0.02))
             shift -= origin
             assert 15 * ((depth + spring.headroom(force, 17.4)) / rated) ** exponent < 18.75
-        assert (spring.rated_depth, spring.exponent) == pytest.approx((rated, exponent), rel=0.03)
+        assert spring.rated_depth == pytest.approx(rated, rel=0.03)
+        assert abs(spring.exponent - exponent) < 0.11  # one step of the fit's grid
 
 
 def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):

@@ -33,9 +33,10 @@ def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
     assert text.count("\n") == text.count(newline)
 
 
-def test_a_replaced_value_changes_only_its_own_characters(tmp_path):
-    path, text = tmp_path / "rig.yaml", SHARED + "bridge:\n  ros__parameters:\n    residual:   {}   # m"
-    path.write_text(text.format(3), encoding="utf-8-sig")
+def test_a_replaced_value_changes_no_other_spelling_nor_the_encoding(tmp_path):
+    path, text = tmp_path / "rig.yaml", SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n"
+    text += "bridge:\n  ros__parameters:\n    residual: {} # m\n"
+    path.write_text(text.format("3.000000"), encoding="utf-8-sig")
     write_parameters(path, "bridge", {"residual": 0.5})
     assert path.read_bytes() == text.format("0.500000").encode("utf-8-sig")
 

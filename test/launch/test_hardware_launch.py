@@ -16,10 +16,10 @@ from launch_ros.actions import Node
 from launch_testing import asserts, post_shutdown_test
 from launch_testing.actions import ReadyToTest
 
+from patch_sliding.bringup.client import client_node
+from patch_sliding.bringup.node_set import mock_nodes
+from patch_sliding.bringup.processes import private_domain
 from patch_sliding.msg import ControllerState
-from patch_sliding.nodes.client import client_node
-from patch_sliding.nodes.node_set import mock_nodes
-from patch_sliding.nodes.processes import private_domain
 from patch_sliding.scenario import share_path
 
 

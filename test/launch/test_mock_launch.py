@@ -23,9 +23,9 @@ from rclpy.action import ActionClient
 from rosbags.highlevel import AnyReader
 
 from patch_sliding.action import Slide
+from patch_sliding.bringup.client import client_node
+from patch_sliding.bringup.processes import private_domain
 from patch_sliding.msg import MockTruth, PlanarPose
-from patch_sliding.nodes.client import client_node
-from patch_sliding.nodes.processes import private_domain
 from patch_sliding.scenario import share_path
 
 NAMESPACE = f"/launch_{os.getpid()}"

@@ -14,10 +14,10 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing import asserts, post_shutdown_test
 from launch_testing.actions import ReadyToTest
 
+from patch_sliding.bringup.client import client_node
+from patch_sliding.bringup.processes import private_domain
 from patch_sliding.cli.main import main
 from patch_sliding.msg import SlidingState
-from patch_sliding.nodes.client import client_node
-from patch_sliding.nodes.processes import private_domain
 from patch_sliding.scenario import share_path
 
 

@@ -110,7 +110,7 @@ class Probe:
 @pytest.fixture
 def refusal(ros_context, capsys):
     """What a node says as it refuses its ROS arguments with status 2. It runs in this process, which is quick."""
-    from patch_sliding.nodes.runtime import run
+    from patch_sliding.nodes.common.runtime import run
 
     def refusal(node_class, *ros_arguments):
         def make_node():

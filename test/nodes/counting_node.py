@@ -5,8 +5,8 @@ import sys
 from std_msgs.msg import Empty, Int32
 from std_srvs.srv import Trigger
 
-from patch_sliding.nodes.parameters import TABLE_IN_BASE, Parameter
-from patch_sliding.nodes.runtime import BaseNode, run
+from patch_sliding.nodes.common.parameters import TABLE_IN_BASE, Parameter
+from patch_sliding.nodes.common.runtime import BaseNode, run
 
 PARAMETERS = (
     Parameter("rate", float, 100.0, "Messages a second (Hz).", (1, 1000)),

@@ -7,8 +7,8 @@ import yaml
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
-from patch_sliding.nodes import rig
-from patch_sliding.nodes.config_file import NODES, check_config, parameters_of, settings_in
+from patch_sliding.bringup.config_file import NODES, check_config, parameters_of, settings_in
+from patch_sliding.nodes.common import rig_settings
 from patch_sliding.scenario import share_path
 
 
@@ -52,7 +52,7 @@ def test_a_setting_that_would_quietly_not_count_is_refused(tmp_path, section, na
 
 def test_numbers_are_read_as_ros_reads_them(tmp_path):
     (file := tmp_path / "rig.yaml").write_text("/**:\n  ros__parameters: {finger_length: 2e-1, reach: [0, 1]}")
-    settings = settings_in(str(file), "planner", rig.GEOMETRY)
+    settings = settings_in(str(file), "planner", rig_settings.GEOMETRY)
     assert (settings.finger_length, settings.reach) == (0.2, (0.0, 1.0))
 
 

@@ -12,14 +12,14 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.highlevel import AnyReader
 
 from patch_sliding import action, msg
-from patch_sliding.analysis.bag_writer import BagWriter
-from patch_sliding.analysis.recording import contents
 from patch_sliding.control import Controller, Ending, Phase, Sliding
 from patch_sliding.mechanics import Mode
-from patch_sliding.nodes import messages
-from patch_sliding.nodes.goals import goal_content, with_goal
+from patch_sliding.nodes.common import messages
+from patch_sliding.nodes.common.goals import goal_content, with_goal
 from patch_sliding.planning import LegKind, Reach, plan_slide
 from patch_sliding.scenario import EdgeGoal, Table, TrackingGoal, load_scenario
+from patch_sliding.wire import contents
+from patch_sliding.wire.bag_writer import BagWriter
 
 BOOK = replace(load_scenario("book"), table=Table(x=(-0.4, 0.4)))
 

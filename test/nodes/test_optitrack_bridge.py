@@ -14,7 +14,7 @@ from rclpy.qos import qos_profile_sensor_data
 
 from patch_sliding.hardware.quaternions import quaternion_from_yaw, yaw_from_quaternion
 from patch_sliding.mock.natnet_server import LOOPBACK, NatNetServer
-from patch_sliding.nodes.diagnostics import ERROR, OK
+from patch_sliding.nodes.common.diagnostics import ERROR, OK
 from patch_sliding.nodes.optitrack_bridge import OptitrackBridge
 
 

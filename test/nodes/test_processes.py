@@ -3,13 +3,13 @@ import os
 
 import pytest
 
+from patch_sliding.bringup.node_set import hardware_nodes, mock_nodes, replay_nodes
+from patch_sliding.bringup.processes import private_domain
 from patch_sliding.cli.main import main
-from patch_sliding.nodes.node_set import hardware_nodes, mock_nodes, replay_nodes
-from patch_sliding.nodes.processes import private_domain
 
 
 def test_runs_at_the_same_time_get_domains_of_their_own_and_never_the_users(monkeypatch):
-    monkeypatch.setattr("patch_sliding.nodes.processes._DOMAINS", range(60, 70))
+    monkeypatch.setattr("patch_sliding.bringup.processes._DOMAINS", range(60, 70))
     monkeypatch.setenv("ROS_DOMAIN_ID", "60")
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
     for _ in range(30):

@@ -12,14 +12,15 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 import rclpy
 from rclpy.action import ActionServer
 
-from patch_sliding.analysis.bag_writer import BagWriter
-from patch_sliding.analysis.recording import topics
-from patch_sliding.nodes import launch_arguments, rig
-from patch_sliding.nodes.config_file import NODES, parameters_of
-from patch_sliding.nodes.node_set import mock_nodes
+from patch_sliding.bringup import launch_arguments
+from patch_sliding.bringup.config_file import NODES, parameters_of
+from patch_sliding.bringup.node_set import mock_nodes
+from patch_sliding.nodes.common import rig_settings
+from patch_sliding.wire import topics
+from patch_sliding.wire.bag_writer import BagWriter
 
 PAGE = (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()
-SHARED = (rig.SCENARIO, *rig.GEOMETRY, *rig.SENSOR, *rig.DRIVERS)
+SHARED = (rig_settings.SCENARIO, *rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)
 ROLES = ("publishes", "subscribes", "service", "action")
 EVERY_NODE_HAS = re.compile(r"/diagnostics|/parameter_events|/tf|.*/(\w+_parameter\w+|get_type_description)")
 
@@ -76,7 +77,7 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
     rclpy.init(args=["--ros-args", "-r", "__ns:=/reference", *words])
     try:
         module = importlib.import_module(f"patch_sliding.nodes.{name}")
-        node = getattr(module, name.title().replace("_", ""))()
+        node = getattr(module, "ModelNode" if name == "model" else name.title().replace("_", ""))()
         found = interfaces(node)
         node.stop()
         node.destroy_node()

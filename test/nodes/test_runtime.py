@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Empty, Int32
 from std_srvs.srv import Trigger
 
-from patch_sliding.nodes.diagnostics import ERROR, OK
+from patch_sliding.nodes.common.diagnostics import ERROR, OK
 
 NODE = Path(__file__).with_name("counting_node.py")
 EXECUTORS = pytest.mark.parametrize("executor", ["default", "single"])

@@ -11,9 +11,9 @@ import numpy as np
 from ...mechanics import CopShift, Model, make_model
 from ...mechanics.arrays import Array
 from ...scenario import Drag, Mock, Scenario
-from ..comparison import doubts
+from ..doubts import doubts
 from ..drags import LEAST_TRAVEL, LONGEST_STEP, RecordedDrag, find_drags
-from ..logs.run import Run
+from ..logs.log import Log
 from ..prediction import pose_errors, predict, rms
 from ..progress import progress
 from .experiment import suggest_drag
@@ -61,7 +61,7 @@ class Identification:
 
 
 def identify(
-    runs: Sequence[Run],
+    runs: Sequence[Log],
     scenario: Scenario,
     *,
     model: str | None = None,
@@ -130,11 +130,11 @@ def identify(
     )
 
 
-def _about(run: Run, runs: Sequence[Run], text: str) -> str:
+def _about(run: Log, runs: Sequence[Log], text: str) -> str:
     return f"{run.name}: {text}" if len(runs) > 1 else text
 
 
-def _gather(runs: Sequence[Run], scenario: Scenario) -> tuple[list[RecordedDrag], list[Piece], list[str]]:
+def _gather(runs: Sequence[Log], scenario: Scenario) -> tuple[list[RecordedDrag], list[Piece], list[str]]:
     """Every drag in fine steps, for judging; the same in coarser pieces, for fitting; and the warnings so far."""
     warnings = [_about(run, runs, text) for run in runs for text in run.notes.warnings]
     found = [find_drags(run) for run in runs]

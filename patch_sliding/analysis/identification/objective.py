@@ -70,7 +70,7 @@ class Objective:
         """The derivative of `errors`. An offset changes only its own drag, so all drags' are nudged at once."""
         size = len(self.space.parameters)
         jacobian = np.zeros((len(errors), len(vector)))
-        for column in range(size + 2 * bool(self.offset_drags)):
+        for column in range(size + 2 if self.offset_drags else size):
             nudged = vector.copy()
             nudged[column if column < size else slice(column, None, 2)] += _NUDGE
             slope = (self.errors(nudged) - errors) / _NUDGE

@@ -21,7 +21,7 @@ _REACH = 3.5  # spreads from the scenario's value
 
 
 @dataclass(frozen=True)
-class Parameter:
+class FittedKey:
     """A scenario's key. Its coordinate is the logarithm of a factor on `start`, or for a position a shift."""
 
     key: str
@@ -57,14 +57,14 @@ class Space:
         shift = 0.3 * slider.shape.mean_radius
         room = _room_in_hull(slider) / 2 / shift
         every = [
-            Parameter(TABLE_FRICTION, "frictions", slider.friction, 1.0),
-            Parameter(FINGER_FRICTION, "frictions", finger.friction, 1.0),
-            Parameter(self._patch_key, "patch", getattr(patch, self._patch_field), 0.7, patch_unit),
-            Parameter("object.support_scale", "support", slider.support_scale, 0.4),
-            Parameter("object.cop_shift.c", "cop_shift", law.c, 0.7),
-            Parameter("object.cop_shift.delta", "cop_shift", law.delta, 0.7),
-            Parameter("object.center_of_mass.x", "center_of_mass", float(slider.center[0]), 0.7, shift, room),
-            Parameter("object.center_of_mass.y", "center_of_mass", float(slider.center[1]), 0.7, shift, room),
+            FittedKey(TABLE_FRICTION, "frictions", slider.friction, 1.0),
+            FittedKey(FINGER_FRICTION, "frictions", finger.friction, 1.0),
+            FittedKey(self._patch_key, "patch", getattr(patch, self._patch_field), 0.7, patch_unit),
+            FittedKey("object.support_scale", "support", slider.support_scale, 0.4),
+            FittedKey("object.cop_shift.c", "cop_shift", law.c, 0.7),
+            FittedKey("object.cop_shift.delta", "cop_shift", law.delta, 0.7),
+            FittedKey("object.center_of_mass.x", "center_of_mass", float(slider.center[0]), 0.7, shift, room),
+            FittedKey("object.center_of_mass.y", "center_of_mass", float(slider.center[1]), 0.7, shift, room),
         ]
         # A path depends only on the ratio of the frictions.
         self.parameters = [each for each in every if each.group in groups and (has_wrench or each is not every[0])]

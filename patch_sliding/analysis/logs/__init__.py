@@ -1,1 +1,1 @@
-"""From a bag, a table or a Motive export to one aligned `Run`. `read.read_log` is the way in."""
+"""From a bag, a table or a Motive export to one aligned `Log`. `read.read_log` is the way in."""

@@ -1,4 +1,4 @@
-"""From streams on one clock and in the table's frame to a `Run`, sampled whenever the object was seen."""
+"""From streams on one clock and in the table's frame to a `Log`, sampled whenever the object was seen."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ...mechanics.arrays import Array
 from .clocks import averaged, best_delay, covered, longest_pause, speed
-from .run import TOUCH_FORCE, Notes, Run, Stream
+from .log import TOUCH_FORCE, Log, Notes, Stream
 from .spatial import interpolate
 
 _PRESSING_DEPTH = 0.005  # m; without a force sensor, a finger this near its lowest is taken to touch
@@ -19,7 +19,7 @@ _EARLY_END = 1.0  # s; a recorder stops its topics within this of each other
 
 def align(
     name: str, body: Stream, hand: Stream | None, wrench: Stream | None, force: float | None, notes: Notes
-) -> Run:
+) -> Log:
     """The run. Poses are x, y, heading and height, and the wrench is on the hand. `force` stands in for no wrench."""
     streams = [stream for stream in (body, hand, wrench) if stream is not None]
     start, end = min(stream.time[0] for stream in streams), max(stream.time[-1] for stream in streams)
@@ -46,12 +46,12 @@ def align(
             " (--force)."
         )
     trial = np.zeros(len(time), dtype=np.intp)
-    return Run(
+    return Log(
         name, time - start, body.values[:, :3], hand_values[:, :3], loads[:, 0], loads[:, 1:], trial, notes=notes
     )
 
 
-def zero_each_touch(run: Run) -> Run:
+def zero_each_touch(run: Log) -> Log:
     """Take from each touch's friction wrench what the sensor reads just before and after it.
 
     A tare before a touch is brief. The error that it leaves in the torque is some per cent of a small patch's.

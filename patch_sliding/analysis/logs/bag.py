@@ -21,8 +21,8 @@ from rosbags.rosbag1 import Reader as Ros1Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 from rosbags.rosbag2.storage_sqlite3 import Sqlite3Reader
 
+from ...wire.topics import SCENARIO_KEY
 from . import salvage
-from .run import SCENARIO_KEY
 from .salvage import DamageError, Message, zstd
 from .sources import Source
 

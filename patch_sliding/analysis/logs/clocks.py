@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...mechanics.arrays import Array
-from .run import Notes, Stream
+from .log import Notes, Stream
 from .spatial import interpolate
 
 MAX_SKEW = 0.25  # s; stamps that lag their reception by amounts further apart than this are from different clocks

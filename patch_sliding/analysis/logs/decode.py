@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import struct
 from array import array
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from rosbags.serde import SerdeError
@@ -14,16 +15,18 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from ...control import Phase
-from ..bag_writer import message_types
+from ...wire.bag_writer import message_types
 from ..progress import progress
 from .bag import Bag
-from .run import Stream
+from .log import Stream
 from .salvage import ZSTD_MAGIC, zstd
 from .sources import CONTROLLER_TYPE, JOINTS_TYPE, TF_TYPES, WRENCH_TYPE, Source
 
 Deserialize = Callable[[bytes], Any]
 PickJoints = Callable[[Sequence[str]], Sequence[int] | None]  # where the arm's joints are among these, if they are
 
+_STAMP = slice(4, 12)  # the bytes of a header's stamp, in both ROS 1 and CDR
+_DOUBLE = 8  # bytes
 _UNDECODABLE = (SerdeError, zstd.ZstdError, struct.error, AssertionError, LookupError, OverflowError)
 
 
@@ -44,10 +47,14 @@ class _Samples:
         self.frames[header.frame_id.lstrip("/")] = None
 
     def copy(self, data: bytes, numbers: bytes, received: int) -> None:
-        """Add a little-endian message without deserialising it. In both ROS 1 and CDR, the stamp starts at byte 4."""
-        self.stamps += data[4:12]
+        """Add a little-endian message without deserialising it."""
+        self.stamps += data[_STAMP]
         self.numbers += numbers
         self.received.append(received)
+
+    def has_stamp_of(self, data: bytes) -> bool:
+        """Whether the last sample's stamp stands in `data` byte for byte, which shows that `copy` would work."""
+        return self.stamps.endswith(data[_STAMP])
 
     def stream(self, warnings: list[str]) -> Stream:
         if len(self.frames) > 1:
@@ -58,28 +65,46 @@ class _Samples:
         return Stream(self.name, time, values, next(iter(self.frames), ""), 1e-9 * np.asarray(self.received))
 
 
-class _FixedLayout:
-    """Poses and wrenches: a stamp, the frames' names, then doubles.
+class _Layout(NamedTuple):
+    """A message with this length, and these bytes after its stamp, has its numbers at the same places."""
 
-    The first message is deserialised in full. One that has the same length and the same names must have the same
-    layout, so its stamp and its doubles are copied as bytes, which is several times faster.
+    length: int
+    names: bytes
+    places: list[slice]
+
+    def fits(self, data: bytes) -> bool:
+        return len(data) == self.length and data.startswith(self.names, _STAMP.stop)
+
+    def numbers(self, data: bytes) -> bytes:
+        return b"".join([data[place] for place in self.places])
+
+
+_NO_LAYOUT = _Layout(-1, b"", [])
+
+
+class _PosesOrWrenches:
+    """A stamp, the frames' names, then doubles.
+
+    The first message is deserialised in full. The next ones usually have its layout, so their stamps and doubles are
+    copied as bytes, which is several times faster.
     """
 
     def __init__(self, source: Source, deserialize: Deserialize) -> None:
-        self.samples = [_Samples(source.name, 6 if source.type == WRENCH_TYPE else 7)]
-        self._deserialize = deserialize
-        self._length, self._names = -1, b""
-        self._tail = -8 * self.samples[0].width
+        self._own = _Samples(source.name, 6 if source.type == WRENCH_TYPE else 7)
+        self.samples = [self._own]
+        self._deserialize, self._layout = deserialize, _NO_LAYOUT
+        self._tail = slice(-_DOUBLE * self._own.width, None)
 
     def add(self, data: bytes, received: int) -> None:
-        samples = self.samples[0]
-        if len(data) == self._length and data.startswith(self._names, 12):
-            samples.copy(data, data[self._tail :], received)
+        samples, tail = self._own, self._tail
+        if self._layout.fits(data):
+            samples.copy(data, data[tail], received)
             return
         message = self._deserialize(data)
         samples.add(message.header, _numbers(message), received)
-        if data[4:12] == samples.stamps[-8:] and data[self._tail :] == samples.numbers[self._tail :]:
-            self._length, self._names = len(data), data[12 : self._tail].rstrip(b"\0")
+        if samples.has_stamp_of(data) and data[tail] == samples.numbers[tail]:
+            names = data[_STAMP.stop : tail.start].rstrip(b"\0")
+            self._layout = _Layout(len(data), names, [tail])
 
 
 class _Joints:
@@ -88,22 +113,28 @@ class _Joints:
     def __init__(self, source: Source, deserialize: Deserialize, pick: PickJoints) -> None:
         self.samples: list[_Samples] = []
         self._name, self._deserialize, self._pick = source.name, deserialize, cache(pick)
-        self._length, self._names = -1, b""
-        self._places: list[slice] = []
+        self._layout = _NO_LAYOUT
 
     def add(self, data: bytes, received: int) -> None:
-        if len(data) == self._length and data.startswith(self._names, 12):
-            self.samples[0].copy(data, b"".join([data[place] for place in self._places]), received)
+        if self._layout.fits(data):
+            self.samples[0].copy(data, self._layout.numbers(data), received)
             return
         message = self._deserialize(data)
-        if (order := self._pick(tuple(message.name))) is not None:
-            self.samples = self.samples or [_Samples(self._name, len(order))]
-            positions = message.position.tolist()
-            self.samples[0].add(message.header, [positions[index] for index in order], received)
-            packed = struct.pack(f"<{len(positions)}d", *positions)
-            if data[4:12] == self.samples[0].stamps[-8:] and (start := data.find(packed)) == data.rfind(packed) > 0:
-                self._length, self._names = len(data), data[12:start]
-                self._places = [slice(start + 8 * index, start + 8 * index + 8) for index in order]
+        order = self._pick(tuple(message.name))
+        if order is None:
+            return
+        self.samples = self.samples or [_Samples(self._name, len(order))]
+        positions = message.position.tolist()
+        self.samples[0].add(message.header, [positions[index] for index in order], received)
+        if self.samples[0].has_stamp_of(data):
+            self._learn_layout(data, positions, order)
+
+    def _learn_layout(self, data: bytes, positions: list[float], order: Sequence[int]) -> None:
+        packed = struct.pack(f"<{len(positions)}d", *positions)
+        start = data.find(packed)
+        if start > 0 and start == data.rfind(packed):  # zeros, for one, may also stand among the velocities
+            places = [slice(start + _DOUBLE * index, start + _DOUBLE * (index + 1)) for index in order]
+            self._layout = _Layout(len(data), data[_STAMP.stop : start], places)
 
 
 class _Transforms:
@@ -130,49 +161,62 @@ class _Reasons:
 
     samples: tuple[_Samples, ...] = ()
 
-    def __init__(self, deserialize: Deserialize, events: list[tuple[float, str]]) -> None:
-        self._deserialize, self._events, self._code = deserialize, events, ""
-        self._starting = True
+    def __init__(self, events: list[tuple[float, str]]) -> None:
+        self._events, self._code, self._starting = events, "", True
 
     def add(self, data: bytes, received: int) -> None:
-        state = self._deserialize(data)
-        reason = state.reason
+        phase, reason = _phase_and_reason(data)
         if self._starting and not reason:
             self._events.clear()
-        self._starting &= bool(reason) and state.phase == Phase.IDLE
-        last, self._code = self._code, reason.partition(":")[0]
-        if reason and self._code != last:
+        if not reason or phase != Phase.IDLE:
+            self._starting = False
+        code = reason.partition(":")[0]  # the first bags have no field for it
+        if reason and code != self._code:
             self._events.append((1e-9 * received, reason))
+        self._code = code
+
+
+def _phase_and_reason(data: bytes) -> tuple[int, str]:
+    """Of a ControllerState from any release. Fields are only ever added at its end, so its beginning is read alone."""
+    order, body = "<" if data[1] else ">", data[4:]
+    (frame_length,) = struct.unpack_from(f"{order}I", body, 8)
+    session_at = -(-(12 + frame_length) // 8) * 8  # CDR aligns it to its own size
+    head = struct.Struct(f"{order}Q B3x I I B3x I")  # session, phase, order, leg, ending, and the reason's length
+    _, phase, _, _, _, length = head.unpack_from(body, session_at)
+    (reason,) = struct.unpack_from(f"{length}s", body, session_at + head.size)
+    return phase, reason.rstrip(b"\0").decode(errors="replace")
+
+
+_Decoder = _PosesOrWrenches | _Joints | _Transforms | _Reasons
 
 
 def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> dict[Source, list[Stream]]:
     """The streams of each source: one for a topic, or one for each frame of a TF topic."""
-    decoders: dict[tuple[str, str], _FixedLayout | _Joints | _Transforms | _Reasons] = {}
-    for source in sources:
-        deserialize = _deserializer(source.type, bag.is_ros1)
-        if source.type in TF_TYPES:
-            decoders[source.name, source.type] = _Transforms(deserialize)
-        elif source.type == CONTROLLER_TYPE:
-            decoders[source.name, source.type] = _Reasons(deserialize, bag.events)
-        elif source.type == JOINTS_TYPE:
-            decoders[source.name, source.type] = _Joints(source, deserialize, pick_joints)
-        else:
-            decoders[source.name, source.type] = _FixedLayout(source, deserialize)
-    failures = dict.fromkeys(decoders, 0)
+    decoders = {(source.name, source.type): _decoder(bag, source, pick_joints) for source in sources}
+    failures: Counter[tuple[str, str]] = Counter()
     total = sum(source.count or 0 for source in sources)
-    messages = progress(bag.messages(sources), "Reading", total, " messages")
-    for topic, type_name, received, data in messages:
+    for topic, type_name, received, data in progress(bag.messages(sources), "Reading", total, " messages"):
         try:
             decoders[topic, type_name].add(zstd.decompress(data) if data[:4] == ZSTD_MAGIC else data, received)
         except _UNDECODABLE:
             failures[topic, type_name] += 1
     for (topic, type_name), count in failures.items():
-        if count:
-            bag.warnings.append(f"{count} messages on {topic} are not a valid {type_name} and were left out.")
+        bag.warnings.append(f"{count} messages on {topic} are not a valid {type_name} and were left out.")
     return {
         source: [samples.stream(bag.warnings) for samples in decoders[source.name, source.type].samples]
         for source in sources
     }
+
+
+def _decoder(bag: Bag, source: Source, pick_joints: PickJoints) -> _Decoder:
+    if source.type == CONTROLLER_TYPE:
+        return _Reasons(bag.events)
+    deserialize = _deserializer(source.type, bag.is_ros1)
+    if source.type in TF_TYPES:
+        return _Transforms(deserialize)
+    if source.type == JOINTS_TYPE:
+        return _Joints(source, deserialize, pick_joints)
+    return _PosesOrWrenches(source, deserialize)
 
 
 def _deserializer(type_name: str, is_ros1: bool) -> Deserialize:

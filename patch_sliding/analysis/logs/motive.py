@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from .cells import Sheet, clean
-from .run import Notes, Stream
+from .log import Notes, Stream
 
 MOTIVE_FRAME = "motive"
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}

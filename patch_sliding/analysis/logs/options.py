@@ -10,7 +10,7 @@ from typing import Any
 
 from ...hardware.parameter_file import read_parameters
 from ...scenario.values import flag, quantity
-from .run import TOUCH_FORCE
+from .log import TOUCH_FORCE
 
 _NUMBERS = {
     "force": 1,

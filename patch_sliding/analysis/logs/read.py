@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ...mechanics import compose
-from . import rig
+from . import to_table as rig
 from .align import align, take_start, zero_each_touch
 from .bag import Bag, is_bag
 from .cells import Sheet
 from .clocks import in_order, keep, on_one_clock
 from .decode import decode
+from .log import Log, Notes, Stream
 from .motive import Take, read_take
 from .options import ReadOptions
-from .run import Notes, Run, Stream
 from .sources import (
     BODY,
     BY_NAME,
@@ -39,7 +39,7 @@ from .table import read_table
 _POSE_ROLES = ("object", "hand")
 
 
-def read_log(path: str | Path, options: ReadOptions | None = None) -> Run:
+def read_log(path: str | Path, options: ReadOptions | None = None) -> Log:
     """The run in a bag, a table or a Motive export. Raises `ValueError`, naming the cure, where it cannot tell."""
     path, options = Path(path), options or ReadOptions()
     if not path.exists():
@@ -58,7 +58,7 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Run:
     return replace(run, hand_pose=compose(run.hand_pose, [x, y, 0.0]), wrench=wrench)
 
 
-def _read_bag(path: Path, options: ReadOptions) -> Run:
+def _read_bag(path: Path, options: ReadOptions) -> Log:
     notes = Notes()
     with Bag(path) as bag:
         notes.warnings, notes.events, notes.scenario = bag.warnings, bag.events, bag.scenario
@@ -174,7 +174,7 @@ def _usable(stream: Stream | None, source: Source, notes: Notes) -> Stream | Non
     return rig.flange_stream(stream) if is_joints else stream
 
 
-def _assemble(path: Path, streams: dict[str, Stream], tree: Tree, raw: bool, options: ReadOptions, notes: Notes) -> Run:
+def _assemble(path: Path, streams: dict[str, Stream], tree: Tree, raw: bool, options: ReadOptions, notes: Notes) -> Log:
     streams = {role: in_order(stream, notes) for role, stream in streams.items()}
     body, hand = rig.on_table(streams["object"], streams.get("hand"), tree, options, notes)
     wrench = streams.pop("wrench", None)

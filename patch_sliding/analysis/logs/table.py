@@ -12,7 +12,7 @@ import numpy as np
 from ...mechanics.arrays import Array
 from ...scenario.values import UNITS
 from .cells import Row, Sheet, clean
-from .run import Notes, Run
+from .log import TOUCH_FORCE, Log, Notes
 
 REQUIRED = ("x_o", "y_o", "theta_o", "x_h", "y_h", "f_n")
 OPTIONAL = ("t", "theta_h", "f_x", "f_y", "m_z", "trial")
@@ -36,7 +36,7 @@ def _is_header(cells: list[str]) -> bool:
     return sum(_column(cell)[0] in REQUIRED for cell in cells) >= len(REQUIRED) // 2
 
 
-def read_table(sheet: Sheet, force: float | None = None) -> Run:
+def read_table(sheet: Sheet, force: float | None = None) -> Log:
     """The run in a table. `force` stands in for a missing `f_n` column."""
     path, notes = sheet.path, Notes()
     above = sheet.find_header(lambda cells: sum(_column(cell)[0] in REQUIRED for cell in cells) == len(REQUIRED))
@@ -103,7 +103,7 @@ def _layout(titles: list[str], place: str, has_force: bool, notes: Notes) -> tup
     return indices, scales
 
 
-def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes) -> Run:
+def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes) -> Log:
     for name in ("t", "theta_h"):
         if name in columns and np.isnan(columns[name]).all():
             del columns[name]
@@ -112,6 +112,7 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     if not len(whole):
         empty = [name for name in REQUIRED if not np.isfinite(columns[name]).any()]
         raise ValueError(f"{path}: no row has a number in each of the columns {' '.join(empty or REQUIRED)}")
+    whole = _with_rows_between_touches(whole, columns)
     if left_out := len(labels) - len(whole):
         notes.warnings.append(f"{left_out} of {len(labels)} rows were left out, for an empty cell or a NaN.")
     timed = "t" in columns
@@ -138,24 +139,37 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     _check_units(path, object_pose, hand_pose, notes)
     for pose in (object_pose, hand_pose):
         for angles in np.split(pose[:, 2], np.flatnonzero(np.diff(trial)) + 1):
-            angles[:] = np.unwrap(angles)
+            known = np.isfinite(angles)
+            angles[known] = np.unwrap(angles[known])
     force, wrench = columns["f_n"][order], stack("f_x", "f_y", "m_z")
-    return Run(str(path), time[order], object_pose, hand_pose, force, wrench, trial, tuple(trials), timed, notes)
+    return Log(str(path), time[order], object_pose, hand_pose, force, wrench, trial, tuple(trials), timed, notes)
+
+
+def _with_rows_between_touches(whole: np.ndarray, columns: dict[str, Array]) -> np.ndarray:
+    """`whole`, and the rows that show only the object, as those before the first tare do in a table of ours.
+
+    Within a touch or next to one such a row is left out, since it could cut the drag in two.
+    """
+    seen = np.isfinite([columns[name] for name in ("t", "x_o", "y_o", "theta_o") if name in columns]).all(axis=0)
+    partial = np.setdiff1d(np.flatnonzero(seen), whole)
+    pressing = np.concatenate([[False], columns["f_n"][whole] > TOUCH_FORCE, [False]])
+    before = np.searchsorted(whole, partial)
+    return np.union1d(whole, partial[~(pressing[before] | pressing[before + 1])])
 
 
 def _check_units(path: Path, object_pose: Array, hand_pose: Array, notes: Notes) -> None:
-    apart = np.median(np.hypot(*(hand_pose - object_pose)[:, :2].T))
+    apart = np.nanmedian(np.hypot(*(hand_pose - object_pose)[:, :2].T))
     if apart > 2:
         raise ValueError(
             f"{path}: the hand is {apart:.3g} m from the object; numbers are read as metres unless the header"
             ' names a unit, as in "x_o (mm)"'
         )
-    largest = max(np.abs(object_pose[:, 2]).max(), np.abs(hand_pose[:, 2]).max())
+    largest = max(np.abs(object_pose[:, 2]).max(), np.nanmax(np.abs(hand_pose[:, 2])))
     if largest > 4 * np.pi:
         notes.warnings.append(f'An angle reaches {largest:.3g} rad. If these are degrees, write "theta_o (deg)".')
 
 
-def write_table(path: Path, run: Run, extra: Mapping[str, Array]) -> None:
+def write_table(path: Path, run: Log, extra: Mapping[str, Array]) -> None:
     """Write `run` and `extra` columns as CSV. A value that was not measured is an empty cell."""
     names = ("t", "x_o", "y_o", "theta_o", "x_h", "y_h", "theta_h", "f_n", "f_x", "f_y", "m_z", *extra)
     time = run.time if run.timed else np.full(len(run.time), np.nan)

@@ -10,7 +10,7 @@ import numpy as np
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
 from ..comparison import Comparison, DragComparison
-from ..logs.run import TOUCH_FORCE
+from ..logs.log import TOUCH_FORCE
 
 MAX_FRAMES = 8000  # keeps an hour's report near a megabyte, and quick to draw
 

@@ -26,9 +26,9 @@ class Lab:
         from rclpy.action import ActionClient
 
         from patch_sliding.action import Slide
-        from patch_sliding.nodes.config_file import parameters_of
-        from patch_sliding.nodes.node_set import mock_nodes
-        from patch_sliding.nodes.processes import Processes
+        from patch_sliding.bringup.config_file import parameters_of
+        from patch_sliding.bringup.node_set import mock_nodes
+        from patch_sliding.bringup.processes import Processes
 
         scenario = yaml.safe_load((HERE / "short_slide.yaml").read_text())
         scenario["mock"]["faults"] = list(faults)
@@ -57,7 +57,7 @@ class Lab:
 
     def listen(self, type_name, topic, qos=1):
         """Fills while the lab waits. The queue is short, so the last entry is the newest."""
-        from patch_sliding.nodes.messages import message_class
+        from patch_sliding.nodes.common.messages import message_class
 
         messages = deque(maxlen=5000)
         self.node.create_subscription(message_class(type_name), topic, lambda m: messages.append(m), qos)
@@ -96,7 +96,7 @@ class Lab:
 
     def send(self, **content):
         from patch_sliding.action import Slide
-        from patch_sliding.nodes.messages import fill
+        from patch_sliding.nodes.common.messages import fill
 
         self.feedback = heard = []
         sent = self.client.send_goal_async(fill(Slide.Goal(), content), lambda message: heard.append(message.feedback))

@@ -4,8 +4,8 @@ import sys
 
 from std_msgs.msg import Empty
 
+from patch_sliding.nodes.common.runtime import run
 from patch_sliding.nodes.force_controller import ForceController
-from patch_sliding.nodes.runtime import run
 
 
 class CrashingController(ForceController):

@@ -4,10 +4,10 @@ import itertools
 import sys
 import time
 
-from patch_sliding.analysis.recording import contents
-from patch_sliding.nodes.messages import Outlet, newest
+from patch_sliding.nodes.common.messages import Outlet, newest
+from patch_sliding.nodes.common.runtime import run
 from patch_sliding.nodes.mock_hardware import MockHardware
-from patch_sliding.nodes.runtime import run
+from patch_sliding.wire import contents
 
 
 class OddHardware(MockHardware):

@@ -17,11 +17,11 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from rosbags.highlevel import AnyReader
 from std_srvs.srv import SetBool
 
+from patch_sliding.bringup.node_set import replay_nodes
+from patch_sliding.bringup.processes import Processes
 from patch_sliding.cli.main import main
 from patch_sliding.msg import ControllerState, SlidingState
-from patch_sliding.nodes.messages import seconds
-from patch_sliding.nodes.node_set import replay_nodes
-from patch_sliding.nodes.processes import Processes
+from patch_sliding.nodes.common.messages import seconds
 
 DEMO = [sys.executable, "-m", "patch_sliding.cli", "demo", "--json"]
 

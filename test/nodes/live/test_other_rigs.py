@@ -9,9 +9,9 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from sensor_msgs.msg import JointState
 
+from patch_sliding.bringup.node_set import mock_nodes
 from patch_sliding.msg import ControllerState
-from patch_sliding.nodes.messages import newest, seconds
-from patch_sliding.nodes.node_set import mock_nodes
+from patch_sliding.nodes.common.messages import newest, seconds
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
 ODD = {"mock_hardware": ["odd_hardware.py"]}

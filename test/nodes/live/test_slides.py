@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from patch_sliding.msg import ControllerState, Order, SlidingState
-from patch_sliding.nodes.messages import fill
+from patch_sliding.nodes.common.messages import fill
 from patch_sliding.srv import PlanSlide
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}

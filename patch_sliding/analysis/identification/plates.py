@@ -1,0 +1,43 @@
+"""A scenario with the shift of the centre of pressure that a force plate measured."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...scenario import Scenario
+from .cop_shift import fit_cop_shift
+from .fitting import Estimate, keep_truth
+from .parameters import DETERMINED
+
+
+@dataclass(frozen=True)
+class PlateFit:
+    """The scenario with the fitted law, and how well that fits."""
+
+    scenario: Scenario
+    estimates: dict[str, Estimate]
+    rows: int  #: that were fitted
+    rms: float
+    warnings: list[str]
+
+
+def fit_plates(plates: Mapping[Path, Array], scenario: Scenario) -> PlateFit:
+    """Fit the rows of `read_shifts` from all the files at once."""
+    rows = np.concatenate(list(plates.values()))
+    whole = np.isfinite(rows).all(axis=1)
+    warnings = []
+    if not whole.all():
+        warnings.append(f"{(~whole).sum()} of the force plate's rows were left out, for an empty cell or a NaN.")
+    try:
+        law, uncertainties, rms = fit_cop_shift(*rows[whole].T)
+    except ValueError as error:
+        raise ValueError(f"{', '.join(map(str, plates))}: {error}") from None
+    estimates = {
+        f"object.cop_shift.{name}": Estimate(value, uncertainty, uncertainty <= DETERMINED * value)
+        for (name, value), uncertainty in zip(asdict(law).items(), uncertainties.tolist(), strict=True)
+    }
+    fitted = keep_truth(scenario, scenario.with_bodies(replace(scenario.slider, cop_shift=law)))
+    return PlateFit(fitted, estimates, int(whole.sum()), rms, warnings)

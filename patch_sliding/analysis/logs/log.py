@@ -1,0 +1,50 @@
+"""What reading a log gives: samples on one clock and in the table's frame, and an account of how they were got."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...mechanics.arrays import Array
+
+TOUCH_FORCE = 0.3  # N; well above an ATI Gamma's noise, and below any force that drags
+
+
+@dataclass
+class Notes:
+    """All that the user should know about the reading of one log."""
+
+    sources: dict[str, str] = field(default_factory=dict)  #: where "object", "hand" and "wrench" came from
+    assumptions: list[str] = field(default_factory=list)  #: what the log does not say, each with its option
+    warnings: list[str] = field(default_factory=list)  #: what is wrong with the log, or was left out
+    events: list[tuple[float, str]] = field(default_factory=list)  #: when the controller gave which reason
+    scenario: str | None = None  #: the YAML of the scenario that a bag of ours was recorded with
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The samples of one source, at its own rate."""
+
+    name: str
+    time: Array  #: (n,) seconds
+    values: Array  #: (n, k): a pose is position and quaternion (xyzw), and a wrench is force and torque
+    frame: str = ""
+    received: Array | None = None  #: (n,) seconds on the recorder's clock, for a stream from a bag
+
+
+@dataclass(frozen=True)
+class Log:
+    """One log, aligned. What was not measured is NaN. Angles do not wrap within a trial."""
+
+    name: str
+    time: Array  #: (n,) seconds, or the row's number in a table without times
+    object_pose: Array  #: (n, 3)
+    hand_pose: Array  #: (n, 3)
+    force: Array  #: (n,) normal force
+    wrench: Array  #: (n, 3) friction wrench on the hand, in the hand's frame
+    trial: NDArray[np.intp]  #: (n,) index into `trial_names`; each trial's samples are together
+    trial_names: tuple[str, ...] = ("",)
+    timed: bool = True
+    notes: Notes = field(default_factory=Notes)

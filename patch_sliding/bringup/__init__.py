@@ -1,0 +1,1 @@
+"""Starting the nodes and talking to them: the set of nodes, launch support, `demo`'s processes, and clients."""

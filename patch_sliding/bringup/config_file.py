@@ -1,0 +1,78 @@
+"""A whole parameter file, seen from outside the nodes.
+
+A node cannot tell a misspelt name under ``/**`` from another node's, nor notice a section that misspells the node.
+Either would quietly leave a default in force, so the launch files and ``check`` look at the whole file.
+"""
+
+import difflib
+import importlib
+import tempfile
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import yaml
+
+from ..hardware.parameter_file import read_parameters
+from ..nodes.common import rig_settings
+from ..nodes.common.arguments import read_arguments
+from ..nodes.common.parameters import Parameter, ParameterError
+
+NODES = ("model", "planner", "force_controller", "optitrack_bridge", "mock_hardware", "recorder", "player")
+_EVERY_NODE = ("**", "*")
+_ROS_PARAMETERS = ("use_sim_time", "start_type_description_service", "qos_overrides")
+
+
+def parameters_of(node: str) -> tuple[Parameter, ...]:
+    return importlib.import_module(f"patch_sliding.nodes.{node}").PARAMETERS
+
+
+def check_config(path: str) -> None:
+    """Raises `ValueError` for a name that no node knows, and for a shared parameter that is set for one node alone."""
+    if not Path(path).is_file():
+        raise FileNotFoundError(f"{path}: no such file; copy config/rig.yaml and edit it")
+    known = {node: [parameter.name for parameter in parameters_of(node)] for node in NODES}
+    everything = {name for names in known.values() for name in names}
+    shared = {parameter.name for parameter in (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)}
+    with tempfile.TemporaryDirectory() as scratch:
+        named = read_arguments(["--params-file", path], Path(scratch)).named
+    for node, name in named:
+        if node not in (*_EVERY_NODE, *NODES):
+            raise ValueError(f"{path}: {node}: no such node; {_hint(node, NODES)}")
+        names = known.get(node, everything)
+        if name not in names and not name.startswith(_ROS_PARAMETERS):
+            raise ValueError(
+                f"{path}: {name}: unknown parameter of {node if node in known else 'any node'}; {_hint(name, names)}"
+            )
+        if node in known and name in shared:
+            raise ValueError(f'{path}: {name}: several nodes must agree on it; move it from {node} to "/**"')
+
+
+def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> SimpleNamespace:
+    """The values that the file gives a node, over the table's defaults."""
+    given: dict[str, Any] = {}
+    if path:
+        check_config(path)
+        given = read_parameters(Path(path), node)
+    try:
+        return SimpleNamespace(**{each.name: each.check(_typed(given.get(each.name), each)) for each in table})
+    except ParameterError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _typed(text: Any, parameter: Parameter) -> Any:
+    """A value of the file as ROS would read it. What does not fit is left for `Parameter.check` to refuse."""
+    if isinstance(text, list):
+        return [_typed(entry, parameter) for entry in text]
+    if not isinstance(text, str) or parameter.type is str:
+        return text
+    try:
+        return yaml.safe_load(text) if parameter.type is bool else float(text)
+    except (ValueError, yaml.YAMLError):
+        return text
+
+
+def _hint(name: str, choices: Collection[str]) -> str:
+    close = difflib.get_close_matches(name, list(choices), 1)
+    return f'did you mean "{close[0]}"?' if close else f"the known ones are {', '.join(sorted(choices))}"

@@ -1,0 +1,49 @@
+"""Between the goal fields of Slide and PlanSlide, and a scenario's goal."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from ...scenario import EdgeGoal, Goal, Scenario, TrackingGoal, parse_scenario
+from ...wire import contents
+from .messages import planar_pose
+
+
+def with_goal(scenario: Scenario, request: Any) -> Scenario:
+    """The scenario with the request's goal and tolerances, which pass the same checks as in a file.
+
+    Raises `ValueError` with a reason that begins with "bad_goal".
+    """
+    table = {axis: list(extent) for axis, extent in vars(scenario.table).items() if math.isfinite(extent[0])}
+    tolerance = {key: getattr(request, f"{key}_tolerance", 0) or old for key, old in vars(scenario.tolerance).items()}
+    mapping = {"goal": _goal(request), "tolerance": tolerance} | ({"table": table} if table else {})
+    checked = parse_scenario(mapping, "bad_goal")
+    return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
+
+
+def goal_content(goal: Goal) -> contents.Content:
+    if isinstance(goal, EdgeGoal):
+        return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
+    if isinstance(goal, TrackingGoal):
+        times, turns = zip(*goal.reference, strict=True)
+        return {"track": {"place": goal.place, "velocity": goal.velocity, "times": times, "turns": turns}}
+    return {"pose": contents.planar_pose(goal)}
+
+
+def _goal(request: Any) -> Any:
+    pose, edge, track = planar_pose(request.pose), request.edge, request.track
+    # A goal with its key field left out must not pass for the pose (0, 0, 0).
+    has_edge, has_track = edge != type(edge)(), track != type(track)()
+    if any(pose) + has_edge + has_track > 1:
+        raise ValueError("bad_goal: give only one of pose, edge and track")
+    if has_edge:
+        along = {"along": edge.along[0]} if edge.along else {}
+        return {"edge": {"side": edge.side, "overhang": edge.overhang, "angle": edge.angle, **along}}
+    if not has_track:
+        return list(pose)
+    if len(track.times) != len(track.turns):
+        raise ValueError(
+            f"bad_goal: track: {len(track.times)} times and {len(track.turns)} turns; give as many of each"
+        )
+    reference = [list(pair) for pair in zip(track.times, track.turns, strict=True)]
+    return {"track": {"place": track.place.tolist(), "velocity": track.velocity.tolist(), "reference": reference}}

@@ -1,0 +1,68 @@
+"""How the controller knows that the planner and the model are still the ones that a slide began with."""
+
+import math
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from ...planning.reasons import Reason, ReasonCode
+from .clocks import steady_timer
+from .messages import Outlet, message_class
+
+TOPIC, TYPE = "heartbeat", "patch_sliding/msg/Heartbeat"
+PEERS = ("planner", "model")
+PERIOD = 0.1  # s
+
+
+def new_identity() -> int:
+    """A number that no earlier process has used."""
+    return secrets.randbits(63)
+
+
+class Heart:
+    """Beats from the node's executor, so a node that hangs falls silent."""
+
+    def __init__(self, node: Node, role: str) -> None:
+        self._content = {"node": role, "instance": new_identity(), "leaving": False}
+        self._outlet = Outlet(node, TYPE, TOPIC)
+        steady_timer(node, PERIOD, self._beat)
+
+    def leave(self) -> None:
+        """Stops a slide now, without the wait for a time-out."""
+        if not self._content["leaving"]:
+            self._content["leaving"] = True
+            self._beat()
+
+    def _beat(self) -> None:
+        self._outlet.publish(self._content)
+
+
+class Peers:
+    """Calls `on_restart` with a reason when a peer comes back as another process, however soon."""
+
+    def __init__(
+        self, node: Node, clock: Callable[[], float], timeout: float, on_restart: Callable[[str], None]
+    ) -> None:
+        self._clock, self._timeout, self._on_restart = clock, timeout, on_restart
+        self._heard = dict.fromkeys(PEERS, -math.inf)
+        self._instances: dict[str, int] = {}
+        node.create_subscription(message_class(TYPE), TOPIC, self._hear, 10)
+
+    def trouble(self) -> str:
+        """Which peer is missing, or nothing."""
+        for name, heard in self._heard.items():
+            if self._clock() - heard > self._timeout:
+                return Reason(ReasonCode(f"{name}_silent"), f"the {name} node sends no heartbeat; check that it runs")
+        return ""
+
+    def _hear(self, message: Any) -> None:
+        name = message.node
+        if name not in PEERS:
+            return
+        self._heard[name] = -math.inf if message.leaving else self._clock()
+        if self._instances.setdefault(name, message.instance) != message.instance:
+            self._instances[name] = message.instance
+            explanation = f"the {name} node was restarted, or two of them run; see its log"
+            self._on_restart(Reason(ReasonCode(f"{name}_restarted"), explanation))

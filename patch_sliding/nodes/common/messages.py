@@ -1,0 +1,168 @@
+"""Between ROS messages and the package's own values. Contents are those of `wire.contents`."""
+
+import functools
+import importlib
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
+from ...hardware.quaternions import yaw_from_quaternion
+from ...mechanics.arrays import Array
+from ...planning import FrictionRange, Leg, LegKind
+from ...planning.reasons import Reason
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+_PLAIN = {"double": float, "float": float, "boolean": bool, "string": str}
+
+
+def newest(depth: int = 1) -> QoSProfile:
+    """Hears reliable and best-effort publishers alike. The queue is short, or old readings would arrive as fresh."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def message_class(name: str) -> type:
+    """The class for "package/Name" or "package/msg/Name"."""
+    package, *_, short = name.split("/")
+    return getattr(importlib.import_module(f"{package}.msg"), short)
+
+
+def fill(message: Any, content: Mapping[str, Any]) -> Any:
+    """Sets the fields that `content` names, each in its proper type, and returns the message."""
+    converters = _converters(message.__class__)
+    for name, value in content.items():
+        if convert := converters[name]:
+            setattr(message, name, convert(value))
+        elif name == "stamp":
+            message.stamp.sec, message.stamp.nanosec = divmod(round(1e9 * value), 10**9)
+        else:
+            fill(getattr(message, name), value)
+    return message
+
+
+class Outlet:
+    """A publisher of contents. It refills one message, which costs less than building each, so name every field."""
+
+    def __init__(self, node: Node, type_name: str, topic: str, qos: QoSProfile | int = 10) -> None:
+        self._message = message_class(type_name)()
+        self.publisher = node.create_publisher(type(self._message), topic, qos)
+
+    def publish(self, content: Mapping[str, Any]) -> None:
+        self.publisher.publish(fill(self._message, content))
+
+
+def seconds(stamp: Any) -> float:
+    return stamp.sec + 1e-9 * stamp.nanosec
+
+
+def planar_pose(message: Any) -> tuple[float, float, float]:
+    return message.x, message.y, message.theta
+
+
+def level_pose(message: Any) -> tuple[float, float, float, float]:
+    """A PoseStamped's x, y, z and heading. The heading is NaN if the quaternion is not one."""
+    point, turn = message.pose.position, message.pose.orientation
+    try:
+        return point.x, point.y, point.z, yaw_from_quaternion((turn.x, turn.y, turn.z, turn.w))
+    except ValueError:
+        return point.x, point.y, point.z, math.nan
+
+
+def six(first: Any, second: Any) -> tuple[float, ...]:
+    """The numbers of a wrench or a twist, from its two vectors."""
+    return first.x, first.y, first.z, second.x, second.y, second.z
+
+
+def legs(message: Any) -> tuple[Leg, ...]:
+    """Of an Order or a Plan. Raises `ValueError` for an unknown kind."""
+    return tuple(
+        Leg(
+            kind=LegKind(leg.kind),
+            touch=leg.touch,
+            object_path=_path(leg.object_path),
+            hand_path=_path(leg.hand_path),
+            force=np.array(leg.force),
+            force_lower=np.array(leg.force_lower),
+            force_upper=np.array(leg.force_upper),
+            speed=leg.speed,
+        )
+        for leg in message.legs
+    )
+
+
+def order(message: Any) -> Order:
+    return Order(message.number, legs(message), message.new_slide)
+
+
+def status(message: Any) -> Status:
+    object_pose, hand_pose = (np.array(planar_pose(pose)) for pose in (message.object_pose, message.hand_pose))
+    return Status(
+        phase=Phase(message.phase),
+        order=message.order,
+        leg=message.leg,
+        ending=Ending(message.ending),
+        reason=Reason.of(message.reason, message.code),
+        paused=message.paused,
+        object_pose=None if math.isnan(object_pose[0]) else object_pose,
+        hand_pose=None if math.isnan(hand_pose[0]) else hand_pose,
+        force=message.force,
+        force_target=message.force_target,
+        sliding=Sliding(message.sliding),
+        friction=_friction(message.friction),
+        tracking_rms=message.tracking_rms,
+        pose_error=tuple(message.pose_error.tolist()),
+        rig=_rig(message.rig),
+    )
+
+
+def slide_result(message: Any) -> SlideResult:
+    return SlideResult(
+        success=message.success,
+        reason=Reason.of(message.reason, message.code),
+        object_pose=np.array(planar_pose(message.object_pose)),
+        goal_pose=np.array(planar_pose(message.goal_pose)),
+        position_error=message.position_error,
+        angle_error=message.angle_error,
+        attempts=message.attempts,
+        friction=_friction(message.friction),
+        tracking_rms=message.tracking_rms,
+        rig=_rig(message.rig),
+    )
+
+
+def _rig(message: Any) -> RigEstimate:
+    values = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    return RigEstimate(**{**values, "slope": tuple(message.slope.tolist())})
+
+
+def _path(poses: Any) -> Array:
+    return np.array([planar_pose(pose) for pose in poses]).reshape(-1, 3)
+
+
+def _friction(message: Any) -> FrictionRange:
+    return FrictionRange(tuple(message.table.tolist()), tuple(message.finger.tolist()))
+
+
+@functools.cache
+def _converters(kind: Any) -> dict[str, Callable[[Any], Any] | None]:
+    """For each field, what makes a value fit it: ROS aborts the process on an int in a float's place. None: nested."""
+
+    def single(name: str) -> Callable[[Any], Any]:
+        if "/" not in name:
+            return _PLAIN.get(name, int)
+        nested = message_class(name)
+        return lambda content: fill(nested(), content)
+
+    def field(name: str) -> Callable[[Any], Any] | None:
+        item = name.removeprefix("sequence<").rstrip(">").partition(",")[0].partition("[")[0]
+        if item == name:
+            return None if "/" in name else single(name)
+        convert = single(item)
+        return lambda values: [convert(value) for value in values]
+
+    return {name: field(type_name) for name, type_name in kind.get_fields_and_field_types().items()}

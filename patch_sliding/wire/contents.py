@@ -1,0 +1,120 @@
+"""Each message's content as nested dicts and lists, laid out like the message. Stamps are in seconds."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..control import Controller, HandState, SlideResult, Status
+from ..control.slide import Progress
+from ..hardware.quaternions import quaternion_from_yaw
+from ..planning import Leg, Plan
+from .topics import HAND_FRAME, TABLE_FRAME
+
+Content = dict[str, Any]
+
+NO_CONTACT = 3  #: the mode, beside those of `Mode`
+SENSOR_FRAME = "tool0"
+
+
+def header(stamp: float, frame: str = TABLE_FRAME) -> Content:
+    return {"stamp": stamp, "frame_id": frame}
+
+
+def vector(values: Iterable[float]) -> Content:
+    """A point, a vector or a quaternion."""
+    return dict(zip("xyzw", values, strict=False))
+
+
+def planar_pose(pose: Iterable[float] | None) -> Content:
+    x, y, theta = (math.nan,) * 3 if pose is None else pose
+    return {"x": x, "y": y, "theta": theta}
+
+
+def pose_stamped(stamp: float, position: Iterable[float], quaternion: Iterable[float], frame: str) -> Content:
+    return {"header": header(stamp, frame), "pose": {"position": vector(position), "orientation": vector(quaternion)}}
+
+
+def level_pose(stamp: float, x: float, y: float, z: float, heading: float) -> Content:
+    return pose_stamped(stamp, (x, y, z), quaternion_from_yaw(heading), TABLE_FRAME)
+
+
+def hand_pose(stamp: float, hand: HandState) -> Content:
+    return level_pose(stamp, hand.x, hand.y, hand.z, hand.heading)
+
+
+def wrench(stamp: float, values: Sequence[float], frame: str = HAND_FRAME) -> Content:
+    return {"header": header(stamp, frame), "wrench": {"force": vector(values[:3]), "torque": vector(values[3:])}}
+
+
+def hand_wrench(stamp: float, controller: Controller) -> Content | None:
+    """None until the first tare, before which the sensor's offset would pass for a force."""
+    bias = controller.press.bias
+    return wrench(stamp, (controller.inputs.wrench - bias).tolist()) if bias.any() else None
+
+
+def twist(values: Sequence[float]) -> Content:
+    return {"linear": vector(values[:3]), "angular": vector(values[3:])}
+
+
+def controller_state(stamp: float, status: Status, session: int) -> Content:
+    return {
+        "header": header(stamp),
+        "session": session,
+        "phase": status.phase,
+        "order": status.order,
+        "leg": status.leg,
+        "ending": status.ending,
+        "reason": status.reason,
+        "code": status.code.value,
+        "paused": status.paused,
+        "object_pose": planar_pose(status.object_pose),
+        "hand_pose": planar_pose(status.hand_pose),
+        "force": status.force,
+        "force_target": status.force_target,
+        "sliding": status.sliding,
+        "friction": vars(status.friction),
+        "tracking_rms": status.tracking_rms,
+        "pose_error": status.pose_error,
+        "rig": vars(status.rig),
+    }
+
+
+def progress(progress: Progress) -> Content:
+    """The Slide action's feedback, but for the model's mode."""
+    return {**vars(progress), "object_pose": planar_pose(progress.object_pose)}
+
+
+def slide_result(result: SlideResult) -> Content:
+    return {
+        **vars(result),
+        "code": result.code.value,
+        "object_pose": planar_pose(result.object_pose),
+        "goal_pose": planar_pose(result.goal_pose),
+        "friction": vars(result.friction),
+        "rig": vars(result.rig),
+    }
+
+
+def leg(leg: Leg) -> Content:
+    return {
+        "kind": leg.kind,
+        "touch": leg.touch,
+        "object_path": [planar_pose(pose) for pose in leg.object_path.tolist()],
+        "hand_path": [planar_pose(pose) for pose in leg.hand_path.tolist()],
+        "force": leg.force.tolist(),
+        "force_lower": leg.force_lower.tolist(),
+        "force_upper": leg.force_upper.tolist(),
+        "speed": leg.speed,
+    }
+
+
+def plan(stamp: float, plan: Plan) -> Content:
+    return {
+        "header": header(stamp),
+        "feasible": plan.feasible,
+        "reason": plan.reason,
+        "object_pose": planar_pose(plan.object_pose),
+        "legs": [leg(each) for each in plan.legs],
+        "margins": asdict(plan.margins),
+    }

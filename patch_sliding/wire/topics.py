@@ -1,0 +1,31 @@
+"""The topics of a recorded run. Names are relative, and a bag holds them without the namespace."""
+
+from typing import NamedTuple
+
+TABLE_FRAME, HAND_FRAME = "table", "hand"
+SCENARIO_KEY = "patch_sliding_scenario"  #: in the custom data of a bag's metadata
+
+
+class Topic(NamedTuple):
+    name: str
+    type: str
+
+
+JOINT_STATES = Topic("lbr/joint_states", "sensor_msgs/msg/JointState")
+WRENCH = Topic("force_torque_sensor_broadcaster/wrench", "geometry_msgs/msg/WrenchStamped")
+COMMAND = Topic("lbr/command/twist", "geometry_msgs/msg/Twist")
+
+OBJECT_POSE = Topic("object_pose", "geometry_msgs/msg/PoseStamped")
+HAND_POSE = Topic("hand_pose", "geometry_msgs/msg/PoseStamped")
+HAND_WRENCH = Topic("hand_wrench", "geometry_msgs/msg/WrenchStamped")
+SLIDING_STATE = Topic("sliding_state", "patch_sliding/msg/SlidingState")
+CONTROLLER_STATE = Topic("controller_state", "patch_sliding/msg/ControllerState")
+PLAN = Topic("plan", "patch_sliding/msg/Plan")
+TRUTH = Topic("mock/truth", "patch_sliding/msg/MockTruth")
+
+#: Recorded besides the drivers' three, whose names and types depend on the rig.
+OWN = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, SLIDING_STATE, CONTROLLER_STATE, PLAN, TRUTH)
+#: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes orders from.
+REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN)
+
+REPORT_PERIOD = 0.05  #: s, of sliding_state, controller_state and mock/truth
