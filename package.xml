@@ -29,6 +29,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf_transformations</exec_depend>
+  <exec_depend>urdfdom_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <exec_depend>python3-matplotlib</exec_depend>
@@ -47,7 +48,7 @@
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>
   <test_depend>python3-pytest</test_depend>
-  <!-- natnet and playwright have no key either. Their tests skip unless you run: pip install natnet playwright -->
+  <!-- natnet, pin and playwright have no key either. Their tests skip unless you run: pip install natnet pin playwright -->
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -43,6 +43,7 @@
     table_slope: 0.009
     peer_timeout: 1.0
     stall_timeout: 1.5
+    publish_tf: true
 
 /**/optitrack_bridge:
   ros__parameters:

@@ -1,4 +1,5 @@
-# Your rig: copy this file, edit it, and give it to hardware.launch.py as config:=FILE.
+# A KUKA LBR iiwa7 or iiwa14; untried on hardware. For a Universal Robots arm, start from rig_ur.yaml.
+# Copy this file, edit it, and give it to hardware.launch.py as config:=FILE.
 # Lengths are in metres and angles in radians. Any parameter of defaults.yaml may be added under the same heading.
 
 /**:
@@ -18,13 +19,6 @@
     command_topic: /lbr/command/twist
     command_type: flange_twist
     wrench_topic: /force_torque_sensor_broadcaster/wrench
-
-    # For another arm, through MoveIt Servo, in place of the arm's three lines above:
-    # flange_pose_topic: /flange_pose
-    # reach: [0.3, 0.8]
-    # command_topic: /servo_node/delta_twist_cmds
-    # command_type: servo
-    # base_frame: base_link
 
 /**/optitrack_bridge:
   ros__parameters:

@@ -46,3 +46,4 @@ float64 tracking_rms    # rad, on the last tracking leg; NaN if there was none
 float64[2] pose_error   # m and rad, the standard errors of object_pose
 RigEstimate rig         # as learnt since the controller started
 string code             # of the reason, for programs: "pose_lost", for one; empty if there is none
+Reach reach             # of the arm that the controller takes it to be

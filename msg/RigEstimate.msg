@@ -9,3 +9,5 @@ float64 torsion_stiffness  # N m/rad
 float64 arm_delay          # s from a command to the motion in the arm's state
 float64 support_radius     # m: torque over force at the table's limit, on this slide's last drags
 float64 patch_radius       # m: the same for the finger, if it has spun on this slide
+float64 linear_clamp       # m/s, to which the arm's driver was found to clamp each component of a command
+float64 angular_clamp      # rad/s, likewise

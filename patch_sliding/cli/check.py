@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> Outcome:
     for finding in findings:
         rate = f"{finding.rate:.0f} Hz" if math.isfinite(finding.rate) else ""
         lines.append(f"{'WRONG' if finding.problems else 'ok':<6}{finding.name:<8}{rate:>7}  {finding.topic}")
-        lines += [f"{'':<23}{line}" for line in (finding.summary, *finding.problems) if line]
+        lines += [f"{'':<23}{line}" for line in (finding.summary, *finding.notes, *finding.problems) if line]
     problems = [f"{finding.name}: {problem}" for finding in findings for problem in finding.problems]
     lines.append(f"{len(problems)} problem(s)." if problems else "All inputs make sense.")
     inputs = {finding.name: {**asdict(finding), "ok": not finding.problems} for finding in findings}

@@ -8,6 +8,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .arm_options import add_arm_arguments
+
 if TYPE_CHECKING:
     from ..analysis.logs.options import ReadOptions
 
@@ -39,6 +41,7 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     add("--up-axis", choices=("y", "z"), help="of the cameras' poses")
     add("--sensor-inverted", action="store_true", help="the driver reports the wrench on the table")
     add("--no-tare", dest="tare", action="store_false", help="the sensor's offset has been removed already")
+    add_arm_arguments(parser, default="the bag's, or else an iiwa7")
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:

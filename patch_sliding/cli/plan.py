@@ -4,6 +4,7 @@ import argparse
 import math
 from dataclasses import asdict
 
+from .arm_options import add_arm_arguments, read_arm
 from .outcome import Outcome, format_pose
 
 EXAMPLE = "patch-sliding plan book"
@@ -11,6 +12,7 @@ EXAMPLE = "patch-sliding plan book"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
+    add_arm_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -20,7 +22,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario import load_scenario
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    plan = plan_slide(scenario, reach=Mounting().reach(scenario.height))
+    plan = plan_slide(scenario, reach=Mounting().reach(scenario.height, chain=read_arm(args)[0]))
     lines, legs = [], []
     for leg in plan.legs:
         x, y, _ = relative_pose(leg.object_path[0], leg.hand_path[0])

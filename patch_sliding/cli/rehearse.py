@@ -3,6 +3,7 @@
 import argparse
 import time
 
+from .arm_options import add_arm_arguments, read_arm
 from .outcome import Outcome
 from .run_folder import add_out_argument, new_bag_path, with_report
 
@@ -12,6 +13,7 @@ EXAMPLE = "patch-sliding rehearse book --out run"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
     add_out_argument(parser)
+    add_arm_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -20,12 +22,14 @@ def run(args: argparse.Namespace) -> Outcome:
     from .verdict import slide_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
+    chain, description = read_arm(args)
     if not args.out:
-        return slide_outcome(rehearse(scenario))
+        return slide_outcome(rehearse(scenario, chain=chain))
 
     from ..mock.recording import RehearsalRecorder
     from ..wire.bag_writer import BagWriter
 
     with BagWriter(new_bag_path(args.out), scenario) as bag:
-        outcome = slide_outcome(rehearse(scenario, RehearsalRecorder(scenario, bag, start=time.time())))
+        recorder = RehearsalRecorder(scenario, bag, start=time.time(), description=description)
+        outcome = slide_outcome(rehearse(scenario, recorder, chain))
     return with_report(outcome, bag.path, scenario)

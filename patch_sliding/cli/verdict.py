@@ -25,6 +25,8 @@ def slide_outcome(run: Run) -> Outcome:
         )
     if learnt := _learnt(result.rig):
         lines.append(f"Learnt: {learnt}.")
+    if result.rig.advice:
+        lines.append(f"Note: {result.rig.advice}.")
     return Outcome(
         "\n".join(lines),
         {

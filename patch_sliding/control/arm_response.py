@@ -5,10 +5,13 @@ the hand's turn, since a damped inverse Jacobian loses most along the radius and
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..mechanics.arrays import Array
+from ..planning.moves import TURN_LENGTH
+from .clamps import ClampFinder
 
 LEAST_GAIN = 0.01  #: an arm that delivers less than this share is taken to ignore its commands
 
@@ -25,6 +28,8 @@ _FIRST_DOUBT = np.where(np.eye(4), 0.7, 0.1 * _COUPLING)  # standard deviations
 _WANDER = 1.0  # 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
 _LEAST_AGREEMENT = 0.5  # cosine of the angle between a command and the motion, for that to be learnt from
 _LEAK_NOISE = 0.01  # share of a motion that shows along any axis for no cause in the model
+_PERIOD_SMOOTHING = 0.02  # share of each step in the mean period
+_CLAMPED_FROM = 0.02  # m/s or rad/s; a slower command says too little about a clamp to be worth the work
 _JITTER = 0.2  # share by which a velocity is wrong when the arm's messages and the steps do not keep time
 
 
@@ -43,6 +48,8 @@ class ArmResponse:
         self._trail: list[Array] = []
         self._correlations, self._energies = np.zeros((2, _LONGEST_DELAY + 1, 4))
         self._stale_steps = self._steps = 0
+        self.linear, self.angular = ClampFinder(2), ClampFinder(1)
+        self.period = 0.01  #: s, the mean step
 
     def observe(self, position: Array, changed: bool, learn: bool) -> None:
         """Take in the hand's (x, y, z, turn times `TURN_LENGTH`), and whether it differs from the last step's."""
@@ -57,6 +64,7 @@ class ArmResponse:
 
     def note_command(self, command: Array, dt: float) -> None:
         """Take in the command that was sent, in the table's axes."""
+        self.period += _PERIOD_SMOOTHING * (dt - self.period)
         self._sent[1:] = self._sent[:-1]
         self._sent[0] += self._axes @ command * dt
 
@@ -90,6 +98,30 @@ class ArmResponse:
         )
         if obeys and self.knows_delay:
             self._learn_gains(moved, sped_up, sent)
+        if self.knows_delay:
+            duration = _WINDOW * self.period
+            self._learn_clamps(moved / duration, sent / duration, now[3] / TURN_LENGTH)
+
+    def _learn_clamps(self, velocity: Array, command: Array, heading: float) -> None:
+        """The driver clamps in the flange's axes. The radius is left out, since its gain also falls with the reach."""
+        outward, around, up, _ = command.tolist()
+        if math.hypot(outward, around, up) > _CLAMPED_FROM:
+            angle = heading - math.atan2(self._axes[0, 1], self._axes[0, 0])
+            cos, sin = math.cos(angle), math.sin(angle)
+            in_hand = self.linear.clipped(np.array([cos * outward + sin * around, cos * around - sin * outward, up]))
+            if self.linear.note(in_hand @ np.array([[sin, 0], [cos, 0], [0, 1]]), velocity[1:3]):
+                self._start_again(range(3), self.linear.gain)
+        rate = command[3:] / TURN_LENGTH
+        if abs(rate[0]) > _CLAMPED_FROM and self.angular.note(self.angular.clipped(rate), velocity[3:] / TURN_LENGTH):
+            self._start_again((3,), self.angular.gain)
+
+    def _start_again(self, axes: Iterable[int], gain: float) -> None:
+        """What was learnt of these axes under a clamp that was not known is too low."""
+        for axis in axes:
+            self.gains[axis] = self.gains[:, axis] = 0.0
+            self.gains[axis, axis] = min(max(gain, LEAST_GAIN), _GREATEST_GAIN)
+            self._doubt[axis] = np.diag((gain * _FIRST_DOUBT[axis]) ** 2)
+        self._inverse = np.linalg.inv(self.gains)
 
     def _learn_delay(self, sped_up: Array, commanded: Array) -> None:
         """The delay is the one at which the changes of the command explain most of the changes of the velocity."""

@@ -17,12 +17,14 @@ from .following import (
     steering_bandwidth,
 )
 from .grip import Grip
-from .limits import Limits
 from .state import Ending, HandState, clamp
 
 _GREATEST_ANGLE_ERROR = math.radians(6)  # from which a new plan pays
-_GREATEST_STEERING = 0.3  # rad/s
+# A finger that spins gives no more torque for spinning faster, and only uses up the wrist's range.
+_GREATEST_CURVATURE, _STANDING_SHARE = 6.0, 0.08  # rad/m of steering, and share of the hand's turn speed besides
 _TURN_SHARE = 0.8  # of the hand's turn speed that the path may take; the rest steers
+_LEAST_SHARE = 0.2  # of that, which the path keeps however hard the hand steers
+_STEERING_CURVATURE = 1.0  # rad/m that even a straight path leaves the hand time for
 _SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a short leg
 _SLIP_TO_RAISE, _ERROR_TO_RAISE = 0.0015, math.radians(1.0)  # m and rad from which the finger presses harder
 _RAISE_STEP, _RAISE_RATE = 1.3, 0.8  # factor on the force after a slip, and 1/s of its growth while the finger spins
@@ -40,7 +42,7 @@ class Carry:
     turns with the object, and more or less than that to correct the angle. A finger that slips presses harder.
     """
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, limits: Limits) -> None:
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
         self._start, self._place = grip.start_pose, grip.place
         self._force, self._ceiling = float(leg.force[0]), force_ceiling(scenario, leg)
         displacement = relative_pose(self._start, leg.object_path[-1])
@@ -50,13 +52,8 @@ class Carry:
         vx, vy = vx - omega * y, vy + omega * x
         self._length = max(math.hypot(vx, vy, TURN_LENGTH * omega), 1e-6)
         self._heading = (vx / self._length, vy / self._length, omega / self._length)  # the finger's, per unit length
-        self._speed = min(
-            leg.speed,
-            _TURN_SHARE * limits.turn_speed / max(abs(self._heading[2]), 1e-6),
-            self._length / _SHORTEST_TIME + _LEAST_SPEED,
-        )
-        self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion, limits.turn_speed)
-        self._turn_speed = limits.turn_speed
+        self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
+        self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion)
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 
     def wait(self, dt: float) -> None:
@@ -73,14 +70,21 @@ class Carry:
             return ending
         self._press_harder_if_slipping(grip, dt)
 
-        speed = pace.advance(self._speed, self._length - pace.travelled, math.hypot(dx, dy), dt)
-        omega = speed * self._heading[2] + self._steering(grip, speed, dt)
+        steering = self._steering(grip, pace.speed, dt)
+        speed = pace.advance(self._top_speed(grip, steering), self._length - pace.travelled, math.hypot(dx, dy), dt)
+        omega = speed * self._heading[2] + steering
         return Drive(
             speed * vx + POSITION_GAIN * dx,
             speed * vy + POSITION_GAIN * dy,
-            clamp(omega, -self._turn_speed, self._turn_speed),
+            clamp(omega, -grip.turn_speed, grip.turn_speed),
             self._force,
         )
+
+    def _top_speed(self, grip: Grip, steering: float) -> float:
+        """The path gets what steering leaves of the hand's turn. Waiting costs only time, as nothing has momentum."""
+        spare = clamp(1 - abs(steering) / grip.turn_speed, _LEAST_SHARE, 1.0)
+        for_turn = _TURN_SHARE * grip.turn_speed / max(abs(self._heading[2]), _STEERING_CURVATURE)
+        return min(self._speed, spare * for_turn)
 
     def _reference(self, travelled: float) -> Array:
         return compose(self._start, exp_twist(self._twist * clamp(travelled / self._length, 0.0, 1.0)))
@@ -118,5 +122,6 @@ class Carry:
         bandwidth, twister = steering_bandwidth(grip), self._twister
         torque, drag = twister.table_torque(self._place, self._heading, self._force)
         wanted = twister.windup_for(torque) + twister.leverage(drag, speed, bandwidth) * self._angle_error
-        winding = twister.turn(wanted, self._force, dt)
-        return winding + clamp(bandwidth * self._angle_error, -_GREATEST_STEERING, _GREATEST_STEERING)
+        winding = twister.turn(wanted, self._force, grip.turn_speed, dt)
+        greatest = _GREATEST_CURVATURE * speed + _STANDING_SHARE * grip.turn_speed
+        return winding + clamp(bandwidth * self._angle_error, -greatest, greatest)

@@ -123,7 +123,7 @@ class Controller:
 
     def status(self) -> Status:
         """The report for the supervisor, and for whoever watches."""
-        measured, knows_delay = self._measured, self._servo.response.knows_delay
+        measured = self._measured
         known = self._touch.knowledge if self._touch else self._unproven or self._knowledge
         return Status(
             phase=self.phase,
@@ -140,7 +140,7 @@ class Controller:
             friction=self._estimator.friction,
             tracking_rms=self._tracking_rms,
             pose_error=measured.error if measured else self._now.sightings.noise,
-            rig=known.estimate(self._servo.delay if knows_delay else math.nan, self._estimator.radii),
+            rig=known.estimate(self._servo.response, self._estimator.radii),
         )
 
     def _command(self, dt: float) -> Array:
@@ -175,7 +175,7 @@ class Controller:
                 return self._hold(dt)
 
     def _check_timeout(self) -> None:
-        allowed = _PHASE_TIMEOUT
+        allowed = _PHASE_TIMEOUT + math.tau / self._now.speeds.turn
         if self.phase in (Phase.DESCEND, Phase.APPROACH):  # a stiff finger with little force comes down slowly
             allowed += 2 * self._landing.duration
         elif self.phase == Phase.DRAG:
@@ -256,7 +256,7 @@ class Controller:
         if is_near(self._now.aim, self._landing.target, *_OVER_PLACE):
             self.press.note_free()
             self._enter(Phase.DESCEND)
-        return toward_pose(self._now.aim, self._landing.target, self._reach, self._limits)
+        return toward_pose(self._now.aim, self._landing.target, self._reach, self._now.speeds)
 
     def _descend(self, dt: float) -> Velocity:
         self.press.check_free(dt)
@@ -266,13 +266,13 @@ class Controller:
             self._enter(Phase.TARE)
         if not self._knowledge.surface.is_measured and aim.z < self._scenario.height + self._limits.clearance:
             speed = min(speed, _BLIND_DESCENT * landing.speed)
-        vx, vy, _, omega = toward_pose(aim, landing.target, self._reach, self._limits)
+        vx, vy, _, omega = toward_pose(aim, landing.target, self._reach, self._now.speeds)
         return vx, vy, closing_speed(landing.hover_height - aim.z, speed), omega
 
     def _tare(self, dt: float) -> Velocity:
         if self._elapsed > _SETTLE_TIME and self.press.tare(self._elapsed, dt):
             self.inputs.flipped = False
-            self._landing.begin(self.press, self._now.sightings)
+            self._landing.begin(self._now)
             self._enter(Phase.APPROACH)
         return STILL
 
@@ -281,7 +281,7 @@ class Controller:
         if (velocity := self._landing.step(now.aim, now.object_pose, dt)) is not None:
             return velocity
         normal = Press(self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor)
-        self._touch = Touch(self._scenario, self._reach, self._limits, now, normal, known.give)
+        self._touch = Touch(self._scenario, self._reach, now, normal, known.give)
         self._touch.begin(self._leg)
         self._enter(Phase.PRESS)
         return STILL

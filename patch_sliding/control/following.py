@@ -21,6 +21,7 @@ _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
 _GREATEST_LEVERAGE = 8.0  # of wind-up for each unit of the angle's error; more is quicker, and noisier
 _OVERWINDING = 1.2  # of the wind-up at which the scenario's finger spins; its patch may be larger
 _BANDWIDTH, _STEERING_LAG = 0.45, 0.08  # the angle's gain times its whole delay, and the s that the hand adds to that
+_AGILE_TURN = 0.3  # rad/s
 _SLOWEST = 0.008  # m/s that the leverage is reckoned for
 
 
@@ -51,7 +52,12 @@ def force_ceiling(scenario: Scenario, leg: Leg) -> float:
 
 def steering_bandwidth(grip: Grip) -> float:
     """The rate (1/s) at which the hand may correct the object's angle. More would ring."""
-    return _BANDWIDTH / (grip.delay + grip.smoothing + _STEERING_LAG)
+    return _agility(grip.turn_speed) * _BANDWIDTH / (grip.delay + grip.smoothing + _STEERING_LAG)
+
+
+def _agility(turn_speed: float) -> float:
+    """The share of their gains that the angle's loops keep, so that a hand which turns slowly is not always flat out."""
+    return min(math.sqrt(turn_speed / _AGILE_TURN), 1.0)
 
 
 class Pace:
@@ -84,11 +90,11 @@ class Twister:
     the angle's error cancels that lag.
     """
 
-    def __init__(self, scenario: Scenario, compliance: float, turn_speed: float) -> None:
+    def __init__(self, scenario: Scenario, compliance: float) -> None:
         self.wound = 0.0  #: rad by which the hand has been turned for this
         self.is_spent = False  #: the finger would spin before it gave the torque that is wanted
         self._slider, self._finger = scenario.slider, scenario.finger
-        self._compliance, self._turn_speed = compliance, turn_speed
+        self._compliance = compliance
         self._center = scenario.slider.center.tolist()
 
     def windup_for(self, torque: float) -> float:
@@ -117,10 +123,11 @@ class Twister:
         """`bandwidth` times T. `drag` is P'' at unit speed."""
         return min(bandwidth * self._compliance * drag / max(speed, _SLOWEST), _GREATEST_LEVERAGE)
 
-    def turn(self, wanted: float, force: float, dt: float) -> float:
+    def turn(self, wanted: float, force: float, turn_speed: float, dt: float) -> float:
         """The hand's extra rate of turn toward the `wanted` wind-up, as far as the finger holds that at `force`."""
         limit = self.greatest_windup(force)
         self.is_spent = abs(wanted) >= limit
-        rate = clamp(_TWIST_RATE * (clamp(wanted, -limit, limit) - self.wound), -self._turn_speed, self._turn_speed)
+        rate = _agility(turn_speed) * _TWIST_RATE * (clamp(wanted, -limit, limit) - self.wound)
+        rate = clamp(rate, -turn_speed, turn_speed)
         self.wound += rate * dt
         return rate

@@ -43,6 +43,7 @@ class Grip:
         self.smoothing = clamp(_HALF_PERIOD * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE)
         self._time = max(_GRIP_SMOOTHING, self.smoothing)
         self.noise = sightings.smoothed_noise(self._time, math.hypot(*self.place))  #: m, of `hand_in_object`
+        self.turn_speed = math.inf  #: the fastest that the hand can turn
         self._lead, self._velocity = np.zeros((2, 2))
 
     @property
@@ -70,7 +71,7 @@ class Grip:
         """Where the object's point `place` will be on the table, once the hand is at `aim`."""
         return np.array([aim.x, aim.y]) - self._lead
 
-    def update(self, object_pose: Array, hand_pose: Array, friction: Array, dt: float) -> None:
+    def update(self, object_pose: Array, hand_pose: Array, friction: Array, turn_speed: float, dt: float) -> None:
         """Take in one step's readings."""
         blend = dt / (self._time + dt)
         self.hand_in_object = self.hand_in_object + blend * (
@@ -80,5 +81,5 @@ class Grip:
         self.friction = self.friction + blend * (friction - self.friction)
         self._lead += blend * (hand_pose[:2] - transform_points(object_pose, self.place) - self._lead)
         self._velocity += blend * ((hand_pose[:2] - self.hand_pose[:2]) / dt - self._velocity)
-        self.hand_pose, self.raw_pose = hand_pose, object_pose
+        self.hand_pose, self.raw_pose, self.turn_speed = hand_pose, object_pose, turn_speed
         self.angle += (float(object_pose[2]) - self.angle) * dt / (self.smoothing + dt)

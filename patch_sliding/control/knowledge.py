@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ..scenario import Scenario
+from .arm_response import ArmResponse
 from .limits import Limits
 from .spring import Spring
 from .state import RigEstimate
@@ -26,8 +27,8 @@ class Knowledge:
         """Before the first touch."""
         return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits))
 
-    def estimate(self, arm_delay: float, radii: tuple[float, float]) -> RigEstimate:
-        """The figures for the user and the planner, with the arm's delay and the torsion radii of both contacts."""
+    def estimate(self, arm: ArmResponse, radii: tuple[float, float]) -> RigEstimate:
+        """The figures for the user and the planner, with the arm's and the torsion radii of both contacts."""
         spring, give = self.spring, self.give
         height, slope_x, slope_y = self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
         return RigEstimate(
@@ -37,7 +38,9 @@ class Knowledge:
             exponent=spring.exponent if spring.is_measured else math.nan,
             side_stiffness=1 / give.sideways if give.sideways else math.nan,
             torsion_stiffness=1 / give.torsion if give.torsion else math.nan,
-            arm_delay=arm_delay,
+            arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,
+            linear_clamp=arm.linear.clamp if math.isfinite(arm.linear.clamp) else math.nan,
+            angular_clamp=arm.angular.clamp if math.isfinite(arm.angular.clamp) else math.nan,
             support_radius=radii[0],
             patch_radius=radii[1],
         )

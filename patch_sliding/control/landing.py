@@ -16,9 +16,8 @@ from ..planning import FrictionRange, Reach
 from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
 from .limits import Limits
+from .perception import Perception
 from .press import FLOOR_FORCE
-from .sensor import Sensor
-from .sightings import Sightings
 from .spring import STIFFNESS_DOUBT, Spring
 from .state import STILL, ForceTrip, HandState, Velocity
 from .surface import Surface
@@ -74,7 +73,7 @@ class Landing:
         told_depth = scenario.force_range[1] / scenario.stiffness
         self._rated_depth = spring.rated_depth if spring.is_measured else told_depth
         self.speed = min(min(limits.press_rate, _SEEK_RATE) * self._rated_depth, _GREATEST_SEEK_SPEED)
-        self._stage, self._time, self._bottom = _Stage.SEEK, 0.0, math.nan
+        self._stage, self._bottom = _Stage.SEEK, math.nan
         self._time_at_bottom, self._seen = 0.0, False
 
     @property
@@ -82,9 +81,11 @@ class Landing:
         """The seconds that the way down may take."""
         return (self.hover_height - self._lowest_top + self._limits.search_depth) / self.speed
 
-    def begin(self, sensor: Sensor, sightings: Sightings) -> None:
+    def begin(self, now: Perception) -> None:
         """Call after the tare."""
-        self._sensor, self._sightings = sensor, sightings
+        sensor, sightings = now.sensor, now.sightings
+        self._now, self._sensor, self._sightings = now, sensor, sightings
+        self._sweep_angle = 0.0
         self._shift, self._rest_pose = np.zeros(2), sightings.recent()
         touch_depth = self._rated_depth * math.sqrt(sensor.touch_force / self._spring.rated_force)
         self._bottom = self._lowest_top - min(
@@ -95,7 +96,6 @@ class Landing:
 
     def step(self, aim: HandState, object_pose: Array, dt: float) -> Velocity | None:
         """The hand's velocity, or None once the finger is on its place. Raises `ForceTrip`."""
-        self._time += dt
         self._sensor.follow_warming(dt)
         if self._stage == _Stage.SEEK:
             return self._seek(aim, object_pose, dt)
@@ -104,16 +104,12 @@ class Landing:
         if self._sensor.touches():
             return None
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _SEEING_TIME:
-            self._stage, self._time, self._time_at_bottom = (
-                _Stage.SEEK,
-                0.0,
-                0.0,
-            )  # to tell which of the two is at fault
+            self._stage, self._time_at_bottom = _Stage.SEEK, 0.0  # to tell which of the two is at fault
         return 0.0, 0.0, closing_speed(self._bottom - aim.z, self.speed), 0.0
 
     def _seek(self, aim: HandState, object_pose: Array, dt: float) -> Velocity:
         if self._sensor.touches():
-            self._stage, self._time, self._touch_height, self._free_height = _Stage.BACK_OFF, 0.0, aim.z, math.nan
+            self._stage, self._touch_height, self._free_height = _Stage.BACK_OFF, aim.z, math.nan
             self._felt_at = self._sensor.height
             return STILL
         if not self._seen and self._object_moves(object_pose, dt):
@@ -123,17 +119,18 @@ class Landing:
             self._seen, self._bottom = True, max(self._bottom, aim.z - further)
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _LAST_LOOK:
             raise self._no_contact(aim)
-        sink = closing_speed(self._bottom - aim.z, self.speed)
-        return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim), sink, 0.0)
+        rate = min(_SWEEP_RATE, self._now.speeds.travel / _SWEEP)
+        sink = closing_speed(self._bottom - aim.z, self.speed * rate / _SWEEP_RATE)  # a slow sweep is a slow witness
+        return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim, rate, dt), sink, 0.0)
 
-    def _sweep(self, aim: HandState) -> tuple[float, float]:
+    def _sweep(self, aim: HandState, rate: float, dt: float) -> tuple[float, float]:
         """Along the line through the object's centre, so as not to turn it."""
         x, y, heading = self.target
         lever_x, lever_y = (self._place[:2] - self._scenario.slider.center).tolist()
         bearing = heading - float(self._place[2]) + math.atan2(lever_y, lever_x)
         along_x, along_y = math.cos(bearing), math.sin(bearing)
-        rate = min(_SWEEP_RATE, self._limits.travel_speed / _SWEEP)
-        offset, speed = _SWEEP * math.sin(rate * self._time), _SWEEP * rate * math.cos(rate * self._time)
+        self._sweep_angle += rate * dt
+        offset, speed = _SWEEP * math.sin(self._sweep_angle), _SWEEP * rate * math.cos(self._sweep_angle)
         return (
             along_x * speed + _SWEEP_GAIN * (x + along_x * offset - aim.x),
             along_y * speed + _SWEEP_GAIN * (y + along_y * offset - aim.y),
@@ -163,7 +160,7 @@ class Landing:
             proven = self._free_height - _BACK_OFF_GAP - self._headroom(_GONE * sensor.touch_force)
             self.floor = min(proven, self._felt_at - _FEELING_AGAIN * self._spring.rated_depth)
             self._land(self.floor)
-        vx, vy, _, omega = toward_pose(aim, self.target, self._reach, self._limits)
+        vx, vy, _, omega = toward_pose(aim, self.target, self._reach, self._now.speeds)
         return vx, vy, closing_speed(self._free_height - aim.z, _BACK_OFF_SPEED), omega
 
     def _land(self, bottom: float) -> None:

@@ -6,7 +6,7 @@ from .inputs import Inputs
 from .sensor import Sensor
 from .servo import Servo
 from .sightings import Sightings
-from .state import HandState
+from .state import HandState, Speeds
 
 
 class Perception:
@@ -21,7 +21,7 @@ class Perception:
         """Take in what has been heard since the last step."""
         inputs = self._inputs
         inputs.advance()
-        self._servo.observe(inputs, dt)
+        self._servo.observe(inputs)
         self.aim = self._servo.aim
         self.sightings.note(now, inputs.object_pose)
         if inputs.hand is not None:
@@ -44,6 +44,11 @@ class Perception:
         """The cameras' newest."""
         assert self._inputs.object_pose is not None
         return self._inputs.object_pose
+
+    @property
+    def speeds(self) -> Speeds:
+        """What the hand may be asked for."""
+        return Speeds(self._servo.travel_speed, self._servo.turn_speed)
 
     @property
     def arm_delay(self) -> float:

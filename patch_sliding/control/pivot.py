@@ -20,7 +20,6 @@ from .following import (
 )
 from .force_law import ForceLaw
 from .grip import Grip
-from .limits import Limits
 from .state import Ending, HandState, clamp
 
 _ARRIVED = 0.0002  # m of drag
@@ -110,11 +109,11 @@ class Track(Pivot):
 
     _slips = 4
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, limits: Limits) -> None:
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
         super().__init__(leg, grip, scenario)
         self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
         self._pace = Pace(_TRACKING_ACCELERATION)
-        self._twister = Twister(scenario, grip.give.torsion, limits.turn_speed)
+        self._twister = Twister(scenario, grip.give.torsion)
         self._squared_error = self._time = self._trim = 0.0
         self._angle = grip.angle
 
@@ -173,4 +172,4 @@ class Track(Pivot):
             + self._trim
             + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth) * error
         )
-        return self._twister.turn(wanted, self._ceiling, dt)
+        return self._twister.turn(wanted, self._ceiling, grip.turn_speed, dt)

@@ -10,6 +10,7 @@ from ..planning.moves import TURN_LENGTH
 from ..planning.reasons import ReasonCode
 from .arm_guard import ArmGuard
 from .arm_response import ArmResponse
+from .clamps import ClampFinder
 from .inputs import Inputs
 from .limits import Limits
 from .state import HandState, Trip, Velocity, clamp
@@ -18,7 +19,8 @@ _STIFFNESS = 0.7  # the feedback's gain times the arm's delay; more rejects a le
 _GREATEST_GAIN = 15.0  # 1/s, of that feedback
 _LEASH = np.array([0.001, 0.001, 0.0003, 0.001])  # m by which the aim may lead the arm, before it waits
 _UPRIGHT_GAIN, _UPRIGHT_SPEED = 2.0, 0.1  # 1/s and rad/s
-_PERIOD_SMOOTHING = 0.02  # share of each step in the mean period
+_USABLE = 0.9  # share of what a clamp lets through that is asked for; the rest is for feedback
+_FIRST_TURN, _TURN_GROWTH = 0.04, 6.0  # rad/s and 1/s: the first turn starts gently, which shows where a clamp sets in
 
 
 class Servo:
@@ -29,7 +31,7 @@ class Servo:
     """
 
     def __init__(self, reach: Reach, limits: Limits) -> None:
-        self._base, self._limits, self._period = reach.base, limits, 0.01
+        self._base, self._limits = reach.base, limits
         self.forget()
         self._position, self._expected, self._aim = np.zeros((3, 4))
         self._hand: HandState | None = None
@@ -39,6 +41,7 @@ class Servo:
         """Learn the arm anew, since its driver may have been restarted with other settings."""
         self.response = ArmResponse(self._base)
         self.guard = ArmGuard(self.response)
+        self._tried_turn = _FIRST_TURN
 
     @property
     def aim(self) -> HandState:
@@ -49,15 +52,24 @@ class Servo:
     @property
     def delay(self) -> float:
         """The seconds from a command to the motion that it shows in."""
-        return self.response.delay_steps * self._period
+        return self.response.delay_steps * self.response.period
 
-    def observe(self, inputs: Inputs, dt: float) -> None:
+    @property
+    def travel_speed(self) -> float:
+        """The limit's, or what the driver's clamp leaves of that."""
+        return _under(self.response.linear, self._limits.travel_speed)
+
+    @property
+    def turn_speed(self) -> float:
+        """The limit's, or what the driver's clamp leaves of that."""
+        return _under(self.response.angular, self._limits.turn_speed)
+
+    def observe(self, inputs: Inputs) -> None:
         """Take in the hand's newest state."""
         hand, pose = inputs.hand, inputs.hand_pose
         if hand is None or pose is None:
             return
         self._changed, self._hand = hand is not self._hand, hand
-        self._period += _PERIOD_SMOOTHING * (dt - self._period)
         self._position = np.array([hand.x, hand.y, hand.z, TURN_LENGTH * pose[2]])
         self.response.observe(self._position, self._changed, learn=self._driving)
         self._expected = self._position + self.response.in_flight()
@@ -73,7 +85,7 @@ class Servo:
     def command(self, velocity: Velocity, dt: float) -> Array:
         """The clamped command (linear, angular) for a velocity in the table's axes. Raises `Trip`."""
         assert self._hand is not None
-        self._driving, limits, response = True, self._limits, self.response
+        self._driving, response = True, self.response
         self.guard.check(self._hand, self._position, self._changed, dt)
 
         wanted = np.array([*velocity[:3], TURN_LENGTH * velocity[3]])
@@ -87,9 +99,28 @@ class Servo:
         )
         if not math.isfinite(x + y + z + roll + pitch + turn):
             raise Trip(ReasonCode.INTERNAL, "a command was not a finite number")
-        excess = max(
-            1.0, math.hypot(x, y, z) / limits.command_speed, math.hypot(roll, pitch, turn) / limits.command_turn_speed
+        linear, angular = self._excess(x, y, z), self._angular_excess(roll, pitch, turn, dt)
+        scales = np.array([1 / linear, 1 / linear, 1 / linear, 1 / angular])
+        self._aim = self._aim + wanted * scales * dt
+        response.note_command(command * scales, dt)
+        return np.array([x / linear, y / linear, z / linear, roll / angular, pitch / angular, turn / angular])
+
+    def _excess(self, x: float, y: float, z: float) -> float:
+        """By how much a command must shrink. Staying under the driver's clamp keeps its direction."""
+        largest = max(math.hypot(x, y), abs(z))  # that a component can be, however the flange is turned
+        return max(1.0, math.hypot(x, y, z) / self._limits.command_speed, largest / self.response.linear.clamp)
+
+    def _angular_excess(self, roll: float, pitch: float, turn: float, dt: float) -> float:
+        if abs(turn) > self._tried_turn:
+            self._tried_turn *= 1 + _TURN_GROWTH * dt
+        largest = max(math.hypot(roll, pitch), abs(turn))
+        return max(
+            1.0,
+            math.hypot(roll, pitch, turn) / self._limits.command_turn_speed,
+            largest / self.response.angular.clamp,
+            abs(turn) / self._tried_turn,
         )
-        self._aim = self._aim + wanted * (dt / excess)
-        response.note_command(command / excess, dt)
-        return np.array([x, y, z, roll, pitch, turn]) / excess
+
+
+def _under(finder: ClampFinder, limit: float) -> float:
+    return min(limit, _USABLE * finder.clamp * finder.gain) if math.isfinite(finder.clamp) else limit

@@ -30,6 +30,7 @@ class Report(NamedTuple):
     heard: float
     session: int  #: changes when the controller is restarted or reset
     status: Status
+    reach: Reach  #: of its arm
 
 
 def _decide_at_once(decision: Decision) -> "Future[SlideResult | None]":
@@ -73,10 +74,10 @@ def refusal(scenario: Scenario, reason: str) -> SlideResult:
 class Slide:
     """Call `advance` a few times a second until it gives the result. A decision under way owns the supervisor."""
 
-    def __init__(self, scenario: Scenario, reach: Reach, link: Link, now: float) -> None:
+    def __init__(self, scenario: Scenario, link: Link, now: float) -> None:
         self.supervisor: Supervisor | None = None  #: once the controller is ready
         self.order = Order(0, new_slide=True)  #: the newest that the controller has been sent
-        self._scenario, self._reach, self._link, self._accepted = scenario, reach, link, now
+        self._scenario, self._link, self._accepted = scenario, link, now
         self._session, self._sent = 0, -math.inf
         self._deciding: Future[SlideResult | None] | None = None
         self._cancelled = False
@@ -151,7 +152,7 @@ class Slide:
             is_ready = status.phase == Phase.IDLE and not status.reason and report.heard > self._accepted
             if is_ready or patience is None:
                 assert self._scenario.goal is not None
-                self.supervisor = Supervisor(self._scenario, self._scenario.goal, self._reach, status.order + 1)
+                self.supervisor = Supervisor(self._scenario, self._scenario.goal, report.reach, status.order + 1)
                 self._session = report.session
                 return None
             reason = Reason.of(status.reason) if status.reason else _BUSY

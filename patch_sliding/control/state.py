@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
@@ -10,6 +11,13 @@ from ..planning.reasons import HasReason, ReasonError
 
 Velocity = tuple[float, float, float, float]  #: of the fingertip along the table's x, y and z, and its rate of turn
 STILL: Velocity = (0.0, 0.0, 0.0, 0.0)
+
+
+class Speeds(NamedTuple):
+    """The greatest that the limits and the arm's driver allow."""
+
+    travel: float  #: m/s through the air
+    turn: float  #: rad/s
 
 
 @dataclass(frozen=True)
@@ -83,6 +91,18 @@ class RigEstimate:
     arm_delay: float = math.nan  #: s from a command to the motion in the arm's state
     support_radius: float = math.nan  #: m: torque over force at the table's limit, on this slide's last drags
     patch_radius: float = math.nan  #: m: the same for the finger, if it has spun on this slide
+    linear_clamp: float = math.nan  #: m/s, to which the arm's driver was found to clamp each component of a command
+    angular_clamp: float = math.nan  #: rad/s, likewise
+
+    @property
+    def advice(self) -> str:
+        """What the user could change to make slides quicker, or nothing."""
+        clamps = ((self.linear_clamp, "m/s"), (self.angular_clamp, "rad/s"))
+        found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
+        return found and (
+            f"the arm's driver clamps its commands to {found}, which slows every slide; for an iiwa, start the driver "
+            "with ctrl_cfg_pkg:=patch_sliding ctrl_cfg:=config/lbr_controllers.yaml"
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ from .estimation import FrictionEstimator
 from .following import Drive, Follower, force_ceiling
 from .grip import Grip
 from .knowledge import Knowledge
-from .limits import Limits
 from .perception import Perception
 from .pivot import Pivot, Track
 from .press import Press
@@ -30,12 +29,10 @@ _TRACKING_RESERVE = 2.0  # times its planned force, up to which a tracking leg l
 class Touch:
     """Each of `press`, `drag` and `unwind` gives the hand's velocity for one step, or None once it is done."""
 
-    def __init__(
-        self, scenario: Scenario, reach: Reach, limits: Limits, now: Perception, normal: Press, give: Give
-    ) -> None:
+    def __init__(self, scenario: Scenario, reach: Reach, now: Perception, normal: Press, give: Give) -> None:
         self.normal, self.give = normal, give
         self.force_target, self.ending, self.tracking_rms = 0.0, Ending.DONE, math.nan
-        self._scenario, self._reach, self._limits, self._now = scenario, reach, limits, now
+        self._scenario, self._reach, self._now = scenario, reach, now
         self._straight_down: list[Array] | None = []  # wrenches, until the finger first moves sideways
         self._steps: list[Callable[[float], Velocity | None]] = []
         self._winding: Winding | None = None
@@ -62,7 +59,7 @@ class Touch:
     def planned_duration(self) -> float:
         """Of the leg's drag."""
         leg = self._leg
-        return max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / self._limits.turn_speed)
+        return max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / self._now.speeds.turn)
 
     def press(self, dt: float) -> Velocity | None:
         """Come to the leg's force. At the first touch, also measure the finger's give in torsion."""
@@ -80,9 +77,9 @@ class Touch:
         grip = self._grip = Grip(now.sightings.recent(), now.hand_pose, now.sightings, self.give, now.arm_delay)
         self._follower: Follower
         if leg.kind == LegKind.CARRY:
-            self._follower = Carry(leg, grip, scenario, self._limits)
+            self._follower = Carry(leg, grip, scenario)
         elif leg.kind == LegKind.TRACK:
-            self._follower = Track(leg, grip, scenario, self._limits)
+            self._follower = Track(leg, grip, scenario)
         else:
             self._follower = Pivot(leg, grip, scenario)
         self._bounds, self._until_bounds = Bounds(scenario, self._reach, leg, grip), 0.0
@@ -94,7 +91,7 @@ class Touch:
         Afterwards `ending` says why it ended.
         """
         now, normal, follower = self._now, self.normal, self._follower
-        self._grip.update(now.object_pose, now.hand_pose, now.sensor.friction, dt)
+        self._grip.update(now.object_pose, now.hand_pose, now.sensor.friction, now.speeds.turn, dt)
         if normal.is_checking or self._regaining:
             follower.wait(dt)
             estimator.restart()
@@ -163,7 +160,7 @@ class Touch:
         now = self._now
         self.normal.hold(now.aim, dt)
         winding = self._winding = self._winding or Winding(self.give, now.sensor, now.hand_pose, torque)
-        if (velocity := winding.step(now.hand_pose, now.aim, dt)) is not None:
+        if (velocity := winding.step(now.hand_pose, now.aim, now.speeds.turn, dt)) is not None:
             return velocity
         self.give, self._winding = winding.give, None
         if not winding.responded:

@@ -3,8 +3,7 @@
 import math
 
 from ..planning import Reach
-from .limits import Limits
-from .state import HandState, Velocity
+from .state import HandState, Speeds, Velocity
 
 _BRAKING, _TURN_BRAKING = 0.3, 5.0  # m/s² and rad/s²
 _FINAL_GAIN = 25.0  # 1/s, over the last fraction of a millimetre
@@ -22,7 +21,7 @@ def is_near(hand: HandState, target: tuple[float, float, float], distance: float
     return math.hypot(target[0] - hand.x, target[1] - hand.y) < distance and abs(turn) < angle
 
 
-def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reach, limits: Limits) -> Velocity:
+def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reach, speeds: Speeds) -> Velocity:
     """The level velocity toward a planar pose.
 
     The way bends around the arm's base, so it stays in the ring that the arm reaches, and the last joint turns through
@@ -34,9 +33,9 @@ def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reac
     outward = math.hypot(to_x, to_y) - radius
     around = radius * math.remainder(math.atan2(to_y, to_x) - bearing, math.tau)
     distance = math.hypot(outward, around)
-    rate = closing_speed(distance, limits.travel_speed) / distance if distance else 0.0
+    rate = closing_speed(distance, speeds.travel) / distance if distance else 0.0
 
     wrist = reach.wrist_angle(*target) - reach.wrist_angle(hand.x, hand.y, hand.heading)
-    omega = closing_speed(wrist + around / max(radius, _LEAST_RADIUS), limits.turn_speed, _TURN_BRAKING)
+    omega = closing_speed(wrist + around / max(radius, _LEAST_RADIUS), speeds.turn, _TURN_BRAKING)
     cos, sin = math.cos(bearing), math.sin(bearing)
     return rate * (cos * outward - sin * around), rate * (sin * outward + cos * around), 0.0, omega

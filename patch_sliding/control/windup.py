@@ -12,7 +12,7 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from .sensor import Sensor
-from .state import HandState, Velocity
+from .state import HandState, Velocity, clamp
 
 _GAIN = 12.0  # 1/s
 _GROWTH = 9.0  # 1/s: the speed grows with the way gone, since the object would follow a rigid finger at once
@@ -104,15 +104,16 @@ class Winding:
         """False if the sensor did not show the move."""
         return self._sideways.responded
 
-    def step(self, hand_pose: Array, aim: HandState, dt: float) -> Velocity | None:
+    def step(self, hand_pose: Array, aim: HandState, turn_speed: float, dt: float) -> Velocity | None:
         """The hand's velocity, or None when it is done."""
-        self._time += dt
         force, twist = self._loads(hand_pose)
         vx, vy = self._sideways.velocity(hand_pose[:2], np.array([aim.x, aim.y]), force, dt).tolist()
         (omega,) = self._torsion.velocity(hand_pose[2:], np.array([aim.heading]), twist, dt).tolist()
+        if abs(omega) < turn_speed:  # the way is bounded, so a hand that turns flat out may take its time
+            self._time += dt
         if (self._sideways.done and self._torsion.done) or self._time > _TIMEOUT:
             return None
-        return vx, vy, 0.0, omega
+        return vx, vy, 0.0, clamp(omega, -turn_speed, turn_speed)
 
     def _loads(self, hand_pose: Array) -> tuple[Array, Array]:
         """The force on the hand in the table's axes, and the torque."""

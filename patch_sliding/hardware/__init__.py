@@ -1,6 +1,7 @@
 """The arm, the force sensor and the cameras, without ROS."""
 
+from .description import Description
 from .mounting import Mounting
 from .wrench import SensorMounting
 
-__all__ = ["Mounting", "SensorMounting"]
+__all__ = ["Description", "Mounting", "SensorMounting"]

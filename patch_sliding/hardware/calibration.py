@@ -48,6 +48,11 @@ class Calibration:
         pose = self._cameras_in_table @ self._body_in_cameras(position, quaternion) @ self._object_in_markers
         return pose[:3, 3].tolist(), quaternion_from_matrix(pose[:3, :3])
 
+    def stream_in_table(self) -> Array:
+        """The 4 x 4 pose, in the table's frame, of the frame that the cameras stream in."""
+        to_z_up_axes = np.column_stack([to_z_up(axis, self.up_axis) for axis in np.eye(3)])
+        return self._cameras_in_table @ _transform(to_z_up_axes, (0.0, 0.0, 0.0))
+
     def table_to_base(self, points: ArrayLike) -> Array:
         """Points of shape (n, 3), from the table's frame to the arm's base frame."""
         return _apply(self._table_in_base, points)

@@ -43,6 +43,7 @@ class Finding:
     summary: str = ""
     problems: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  #: worth knowing, and no reason not to slide
 
 
 def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: str) -> Finding:

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from ..control import HandState
 from ..mechanics.arrays import Array
 from ..planning import Reach
-from . import iiwa
+from . import iiwa, postures
+from .chain import Chain
 
 HAND_AXES_IN_FLANGE = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
 _LIFTS = (-0.01, 0.02, 0.05)  # m over the object: the finger presses, and travels
@@ -28,7 +29,7 @@ class Mounting:
 
     def hand_in_table(self, flange_in_base: ArrayLike) -> Array:
         """The hand's 4 x 4 pose in the table's frame, for flange poses of shape (..., 4, 4)."""
-        return self._base_in_table @ np.asarray(flange_in_base) @ self._hand_in_flange
+        return self._base_in_table @ np.asarray(flange_in_base) @ self.hand_in_flange
 
     def hand_state(self, flange_in_base: ArrayLike, joint_margin: float = math.inf) -> HandState:
         """What the controller needs of one flange pose."""
@@ -54,22 +55,28 @@ class Mounting:
         x, y, z = np.asarray(fingertip_in_table)
         return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3].astype(float)
 
-    def reach(self, height: float, ring: tuple[float, float] | None = None) -> Reach:
-        """Where the finger can work at `height` over the table. `ring` gives the radii of another arm."""
+    def reach(self, height: float, ring: tuple[float, float] | None = None, chain: Chain = iiwa.CHAIN) -> Reach:
+        """Where the finger can work at `height` over the table. `ring` overrides the radii of `chain`."""
         flange = self.table_in_base[2] + height + self.finger_length
-        rings = [ring] if ring else [iiwa.reach_ring(flange + lift) for lift in _LIFTS]
+        rings = [ring] if ring else [postures.reach_ring(chain, flange + lift) for lift in _LIFTS]
         inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)
         x, y = self._base_in_table[:2, 3].tolist()
-        return Reach((x, y), inner, outer)
+        return Reach((x, y), inner, outer, *postures.wrist_range(chain, flange))
+
+    @cached_property
+    def table_pose(self) -> Array:
+        """The table's 4 x 4 pose in the arm's base frame."""
+        x, y, z, yaw = self.table_in_base
+        c, s = math.cos(yaw), math.sin(yaw)
+        return np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]], dtype=float)
 
     @cached_property
     def _base_in_table(self) -> Array:
-        x, y, z, yaw = self.table_in_base
-        c, s = math.cos(yaw), math.sin(yaw)
-        return np.linalg.inv(np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]])).astype(float)
+        return np.linalg.inv(self.table_pose).astype(float)
 
     @cached_property
-    def _hand_in_flange(self) -> Array:
+    def hand_in_flange(self) -> Array:
+        """The hand's 4 x 4 pose in the flange's frame."""
         pose = np.eye(4)
         pose[:3, :3] = HAND_AXES_IN_FLANGE
         pose[2, 3] = self.finger_length

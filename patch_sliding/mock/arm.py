@@ -1,4 +1,4 @@
-"""An iiwa7 that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist controller."""
+"""An arm that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist controller."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..hardware import iiwa
+from ..hardware.chain import Chain
 from ..mechanics.arrays import Array
 from ..scenario.flaws import ArmFlaws
 
@@ -27,9 +28,10 @@ class MockArm(ABC):
 
     reports_commands = False  #: its joint states are computed, not measured, so they have no noise
 
-    def __init__(self, joints: ArrayLike, dead_time: float) -> None:
+    def __init__(self, joints: ArrayLike, dead_time: float, chain: Chain) -> None:
+        self.chain = chain
         self.joints = self.reported_joints = np.array(joints, dtype=float)
-        self.flange = iiwa.flange_pose(self.joints)
+        self.flange = self.chain.flange_pose(self.joints)
         self._dead_time, self._time = dead_time, 0.0
         self._commands: deque[tuple[float, Array, bool]] = deque([(0.0, np.zeros(6), True)])
 
@@ -57,9 +59,9 @@ class MockArm(ABC):
 class ServoArm(MockArm):
     """Delivers `gain` of the commanded twist along the base's x, and less along the other axes."""
 
-    def __init__(self, joints: ArrayLike, gain: float, dead_time: float = 0.0) -> None:
-        super().__init__(joints, dead_time)
-        self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)[1]
+    def __init__(self, joints: ArrayLike, gain: float, dead_time: float = 0.0, chain: Chain = iiwa.CHAIN) -> None:
+        super().__init__(joints, dead_time, chain)
+        self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)[1]
         self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
         self._delivery[2, 0] = _LEAK * gain
         self._velocity = np.zeros(6)
@@ -71,8 +73,8 @@ class ServoArm(MockArm):
         if self._velocity @ self._velocity < 1e-16:
             return
         speeds = _joint_speeds(self._jacobian, self._velocity, self._damping)
-        self.joints = self.reported_joints = _moved(self.joints, speeds * dt, dt)
-        self.flange, self._jacobian = iiwa.flange_pose_and_jacobian(self.joints)
+        self.joints = self.reported_joints = _moved(self.chain, self.joints, speeds * dt, dt)
+        self.flange, self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)
 
 
 class LbrArm(MockArm):
@@ -84,8 +86,8 @@ class LbrArm(MockArm):
 
     reports_commands = True
 
-    def __init__(self, joints: ArrayLike, flaws: ArmFlaws) -> None:
-        super().__init__(joints, flaws.dead_time)
+    def __init__(self, joints: ArrayLike, flaws: ArmFlaws, chain: Chain) -> None:
+        super().__init__(joints, flaws.dead_time, chain)
         self._clamps = np.repeat([flaws.max_linear_velocity, flaws.max_angular_velocity], 3)
         self._damping = flaws.damping**2 * np.eye(6)
         self._target = self._command = self.joints
@@ -99,23 +101,23 @@ class LbrArm(MockArm):
         behind = self.reported_joints - self.joints
         if behind @ behind > 1e-22:
             self.joints = self.joints + behind * (dt / (_JOINT_LAG + dt))
-            self.flange = iiwa.flange_pose(self.joints)
+            self.flange = self.chain.flange_pose(self.joints)
 
     def _cycle(self, twist: Array, in_flange: bool) -> None:
         state = self.reported_joints = self._command
         step = _FILTER_SHARE * (self._target - state)
         if step @ step > 1e-24:  # rounding ends the filter's approach
-            self._command = _moved(state, step, _CYCLE)
+            self._command = _moved(self.chain, state, step, _CYCLE)
         self._target = state
         if twist.any():
-            flange, jacobian = iiwa.flange_pose_and_jacobian(state)
+            flange, jacobian = self.chain.flange_pose_and_jacobian(state)
             wanted = _in_base(twist, flange) if in_flange else twist
             self._target = state + _CYCLE * _joint_speeds(jacobian, wanted, self._damping)
 
 
-def make_arm(joints: ArrayLike, flaws: ArmFlaws, gain: float) -> MockArm:
+def make_arm(joints: ArrayLike, flaws: ArmFlaws, gain: float, chain: Chain) -> MockArm:
     """The arm with the driver that `flaws` names. `gain` is for the servo."""
-    return LbrArm(joints, flaws) if flaws.driver == "lbr" else ServoArm(joints, gain, flaws.dead_time)
+    return LbrArm(joints, flaws, chain) if flaws.driver == "lbr" else ServoArm(joints, gain, flaws.dead_time, chain)
 
 
 def _in_base(twist: Array, flange: Array) -> Array:
@@ -127,6 +129,6 @@ def _joint_speeds(jacobian: Array, twist: Array, damping: Array) -> Array:
     return np.linalg.solve(jacobian @ jacobian.T + damping, twist) @ jacobian
 
 
-def _moved(joints: Array, step: Array, dt: float) -> Array:
-    excess = (np.abs(step) / iiwa.SPEED_LIMITS).max() / dt if dt else 0.0
-    return np.minimum(np.maximum(joints + step / max(1.0, excess), -iiwa.JOINT_LIMITS), iiwa.JOINT_LIMITS)
+def _moved(chain: Chain, joints: Array, step: Array, dt: float) -> Array:
+    excess = (np.abs(step) / chain.speeds).max() / dt if dt else 0.0
+    return np.minimum(np.maximum(joints + step / max(1.0, excess), chain.lower), chain.upper)

@@ -16,11 +16,13 @@ _STEPS_PER_REPORT = round(topics.REPORT_PERIOD / PERIOD)
 class RehearsalRecorder:
     """An observer for `rehearse`. The bag's time is the rig's, counted from `start` (s)."""
 
-    def __init__(self, scenario: Scenario, bag: BagWriter, start: float) -> None:
+    def __init__(self, scenario: Scenario, bag: BagWriter, start: float, description: str = "") -> None:
         self._scenario, self._bag, self._start = scenario, bag, start
         self._observer = Observer(scenario)
         self._plan: Plan | None = None
         self._steps, self._stamp = 0, start
+        if description:
+            self._write(topics.ARM_DESCRIPTION, {"data": description})
 
     def __call__(self, rehearsal: Rehearsal) -> None:
         self._stamp = self._start + rehearsal.rig.time
@@ -52,7 +54,7 @@ class RehearsalRecorder:
     def _write_reports(self, rehearsal: Rehearsal) -> None:
         stamp, controller = self._stamp, rehearsal.controller
         self._write(topics.TRUTH, truth(stamp, rehearsal.rig))
-        self._write(topics.CONTROLLER_STATE, contents.controller_state(stamp, controller.status(), session=1))
+        self._write(topics.CONTROLLER_STATE, contents.controller_state(stamp, controller.status(), 1, rehearsal.reach))
         hand, pose = controller.inputs.hand, rehearsal.object_pose
         if hand is not None and pose is not None and rehearsal.joints is not None:
             tared = contents.hand_wrench(stamp, controller)

@@ -9,6 +9,7 @@ import numpy as np
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
 from ..control.slide import Link, Report, Slide
 from ..hardware import Mounting, SensorMounting, iiwa
+from ..hardware.chain import Chain
 from ..mechanics.arrays import Array
 from ..scenario import Goal, Scenario
 from .rig import Rig
@@ -32,15 +33,20 @@ class Run:
 class Rehearsal:
     """A rig and a controller, on which slides run one after another.
 
-    `observer` is called after every period, and may read the attributes, which hold that period's messages.
+    `observer` is called after every period, and may read the attributes, which hold that period's messages. `chain`
+    is another arm's, from `Description.chain`.
     """
 
     def __init__(
-        self, scenario: Scenario, limits: Limits | None = None, observer: Callable[["Rehearsal"], None] | None = None
+        self,
+        scenario: Scenario,
+        limits: Limits | None = None,
+        observer: Callable[["Rehearsal"], None] | None = None,
+        chain: Chain = iiwa.CHAIN,
     ) -> None:
         self.scenario, self.mounting, self.sensor = scenario.as_told(), Mounting(), SensorMounting()
-        self.reach = self.mounting.reach(scenario.height)
-        self.rig = Rig(scenario, self.mounting, self.sensor)
+        self.reach = self.mounting.reach(scenario.height, chain=chain)
+        self.rig = Rig(scenario, self.mounting, self.sensor, chain)
         self.controller = Controller(self.scenario, self.reach, limits)
         self.supervisor: Supervisor | None = None
         self.joints: Array | None = None  #: in the order of `rig.encoders.names`
@@ -48,14 +54,14 @@ class Rehearsal:
         self.object_pose: Array | None = None  #: None between the cameras' frames, and while it is not tracked
         self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
         self._observer, self._flange = observer, np.eye(4)
-        self._joint_order = iiwa.joint_order(self.rig.encoders.names)
+        self._joint_order = chain.joint_order(self.rig.encoders.names)
 
     def slide(self, goal: Goal) -> Run:
         """Run one slide to its verdict."""
         rig, controller, started = self.rig, self.controller, self.rig.time
         link = Link(send=lambda _session, order: controller.execute(order))
-        slide = Slide(replace(self.scenario, goal=goal), self.reach, link, started)
-        while (result := slide.advance(rig.time, Report(rig.time, 0, controller.status()))) is None:
+        slide = Slide(replace(self.scenario, goal=goal), link, started)
+        while (result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))) is None:
             supervisor = self.supervisor = slide.supervisor
             # The observer may cancel, which replaces the supervisor's order.
             while supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING:
@@ -75,8 +81,8 @@ class Rehearsal:
         self.object_pose = pose if tracked else None
         if self.joints is not None:
             joints = self.joints[self._joint_order]
-            self._flange = iiwa.flange_pose(joints)
-            inputs.hear_hand(now, self.mounting.hand_state(self._flange, iiwa.joint_margin(joints)))
+            self._flange = rig.arm.chain.flange_pose(joints)
+            inputs.hear_hand(now, self.mounting.hand_state(self._flange, rig.arm.chain.joint_margin(joints)))
         if self.wrench is not None:
             inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
         if tracked:
@@ -88,8 +94,8 @@ class Rehearsal:
         rig.step(PERIOD)
 
 
-def rehearse(scenario: Scenario, observer: Callable[[Rehearsal], None] | None = None) -> Run:
+def rehearse(scenario: Scenario, observer: Callable[[Rehearsal], None] | None = None, chain: Chain = iiwa.CHAIN) -> Run:
     """Slide to the scenario's goal on the mock rig, as fast as the machine can."""
     goal = scenario.require("object", "finger", "goal").goal
     assert goal is not None
-    return Rehearsal(scenario, observer=observer).slide(goal)
+    return Rehearsal(scenario, observer=observer, chain=chain).slide(goal)

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from ..hardware import Mounting, SensorMounting, iiwa
+from ..hardware.chain import Chain
+from ..hardware.postures import flange_down
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.flaws import ArmFlaws, CameraFlaws, SensorFlaws
@@ -20,16 +22,20 @@ class Rig:
     """Command `arm`, call `step`, and read the three sensors. `world` and `peak_force` are the truth."""
 
     def __init__(
-        self, scenario: Scenario, mounting: Mounting | None = None, sensor: SensorMounting | None = None
+        self,
+        scenario: Scenario,
+        mounting: Mounting | None = None,
+        sensor: SensorMounting | None = None,
+        chain: Chain = iiwa.CHAIN,
     ) -> None:
         truth = scenario.truth()
         mock = self.mock = truth.mock  #: with every flaw that was drawn
         self._mounting = mounting or Mounting()
         random = [np.random.default_rng([mock.seed, part]) for part in range(3)]
         flange = self._mounting.flange_position([0.0, 0.0, max(truth.height, scenario.height) + _HOVER])
-        self.arm = make_arm(iiwa.flange_down(flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain)
+        self.arm = make_arm(flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain, chain)
         self.world = World(truth, self._mounting.hand_state(self.arm.flange))
-        self.encoders = Encoders(random[0])
+        self.encoders = Encoders(chain.names, random[0])
         self._force_sensor = ForceSensor(sensor or SensorMounting(), SensorFlaws(**mock.sensor), random[1])
         self.cameras = Cameras(mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), random[2])
         self.time = self.peak_force = 0.0

@@ -2,12 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from transforms3d.axangles import axangle2mat
 
-from ..hardware import SensorMounting, iiwa
+from ..hardware import SensorMounting
 from ..mechanics import compose
 from ..mechanics.arrays import Array
 from ..scenario.flaws import CameraFlaws, SensorFlaws
@@ -92,10 +92,10 @@ def _response(flaws: SensorFlaws, random: np.random.Generator) -> Array:
 class Encoders:
     """The arm's joint states: in a shuffled order, as the real driver sends them."""
 
-    def __init__(self, random: np.random.Generator) -> None:
-        self._random, self._order = random, random.permutation(7)
-        self.names = [iiwa.JOINT_NAMES[index] for index in self._order]
-        self.velocities = [math.nan] * 7
+    def __init__(self, names: Sequence[str], random: np.random.Generator) -> None:
+        self._random, self._order = random, random.permutation(len(names))
+        self.names = [names[index] for index in self._order]
+        self.velocities = [math.nan] * len(names)
         self._last: Array | None = None
 
     def read(self, arm: MockArm, faults: Faults) -> Array | None:
@@ -103,7 +103,7 @@ class Encoders:
         if self._last is None or "joints_frozen" not in faults:
             self._last = arm.reported_joints[self._order]
             if not arm.reports_commands:
-                self._last += _ENCODER_NOISE * self._random.standard_normal(7)
+                self._last += _ENCODER_NOISE * self._random.standard_normal(len(self.names))
         return None if "joints_silent" in faults else self._last
 
 

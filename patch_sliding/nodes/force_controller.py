@@ -14,12 +14,14 @@ from ..planning.reasons import Reason, ReasonCode
 from ..wire import contents, topics
 from .common import messages, rig_settings
 from .common.arm_link import ArmLink
+from .common.arm_source import ArmSource
 from .common.clocks import AwakeClock, ros_time, steady_timer
 from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.heartbeat import Peers, new_identity
-from .common.messages import Outlet, message_class, newest
+from .common.messages import LATCHED, Outlet, message_class, newest
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
+from .common.transforms import StaticTransforms
 
 PERIOD = 0.01  # s
 _STOPPED = (Phase.STOPPING, Phase.FAULT)
@@ -36,19 +38,23 @@ PARAMETERS = (
     *LIMITS,
     Parameter("peer_timeout", float, 1.0, "Silence of the planner or the model that ends a slide (s).", (0.3, 10)),
     Parameter("stall_timeout", float, 1.5, "Time without CPU that ends a slide; less only pauses it (s).", (0.05, 10)),
+    Parameter(
+        "publish_tf", bool, True, "Tie the table and the hand to the arm on /tf_static, where tf2_msgs is installed."
+    ),
 )
 
 
 class ForceController(BaseNode):
     def __init__(self) -> None:
         super().__init__("force_controller", PARAMETERS)
-        settings, scenario = self.settings, rig_settings.told_scenario(self.settings)
-        limits = Limits(**{limit.name: getattr(settings, limit.name) for limit in LIMITS})
-        self._controller = Controller(scenario, rig_settings.reach(settings, scenario), limits)
-        self._arm, self._sensor = ArmLink(settings), rig_settings.sensor_mounting(settings)
-        self._session, self._order_number = new_identity(), 0
+        settings = self.settings
+        self._scenario, self._sensor = rig_settings.told_scenario(settings), rig_settings.sensor_mounting(settings)
+        limits = self._limits = Limits(**{limit.name: getattr(settings, limit.name) for limit in LIMITS})
+        self._source, self._transforms = ArmSource(self, settings), StaticTransforms(self, settings.publish_tf)
+        self._descriptions = Outlet(self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED)
+        self._use(self._source.arm)
         self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
-        self._arm_flaw, self._wrench_is_new = "", False
+        self._arm_flaw, self._object_frame, self._advice, self._wrench_is_new = "", topics.TABLE_FRAME, "", False
         # A stall must still count for long enough to pause the slide until fresh inputs have arrived.
         self._now = AwakeClock(2 * max(limits.input_pause, limits.pose_pause))
         self._stepped, self._reported = time.monotonic(), self._now()
@@ -72,9 +78,27 @@ class ForceController(BaseNode):
         self.create_service(Trigger, "~/reset", self._serve_reset)
         steady_timer(self, PERIOD, self._step)
 
+    def _use(self, arm: ArmLink) -> None:
+        """Start afresh with this arm. Raises `ValueError`, and changes nothing, if it cannot work on the table."""
+        self._reach = rig_settings.reach(self.settings, self._scenario, arm.chain)
+        self._arm, self._controller = arm, Controller(self._scenario, self._reach, self._limits)
+        self._session, self._order_number = new_identity(), 0
+        transforms = [(arm.base_frame, topics.TABLE_FRAME, arm.mounting.table_pose)]
+        if arm.flange_frame:
+            transforms.append((arm.flange_frame, topics.HAND_FRAME, arm.mounting.hand_in_flange))
+        self._transforms.publish(transforms)
+        if arm.description:
+            self._descriptions.publish({"data": arm.description.text})
+
     def status(self) -> Health:
         status, reason = self._controller.status(), self._reason()
         values = {"phase": status.phase.name.lower(), "force": status.force, "longest_period": self._longest_gap}
+        values["arm"] = "iiwa7, assumed" if self._arm.is_assumed else self._arm.chain.name
+        if status.rig.advice:
+            values["advice"] = status.rig.advice
+        if status.rig.advice and not self._advice:
+            self._advice = status.rig.advice
+            self.get_logger().warning(self._advice)
         self._longest_gap = 0.0
         return Health(ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values)
 
@@ -82,6 +106,9 @@ class ForceController(BaseNode):
         self._halt(Reason(ReasonCode.SHUTDOWN, "force_controller was shut down"))
 
     def _step(self) -> None:
+        # A goal that is only waiting for the description has sent no order yet.
+        if self._controller.phase == Phase.IDLE and not self._peers.sliding:
+            self._source.adopt(self._use)
         now, stamp, controller = self._now(), ros_time(self), self._controller
         hand_is_new = self._control(now, stamp)
         if hand_is_new and controller.inputs.hand is not None:
@@ -129,7 +156,8 @@ class ForceController(BaseNode):
         self._controller.inputs.hear_wrench(self._now(), wrench)
 
     def _hear_object(self, message: Any) -> None:
-        x, y, _, angle = messages.level_pose(message)
+        x, y, _, angle = messages.object_pose(message)
+        self._object_frame = message.header.frame_id or topics.TABLE_FRAME
         self._controller.inputs.hear_object(self._now(), (x, y, angle))
 
     def _hear_order(self, message: Any) -> None:
@@ -167,14 +195,21 @@ class ForceController(BaseNode):
 
     def _reason(self) -> str:
         status = self._controller.status()
+        if status.phase == Phase.IDLE and not self._peers.sliding and (unknown := self._source.trouble()):
+            return unknown
         if status.code == ReasonCode.JOINTS_NAN and self._arm_flaw:
             return Reason.of(status.reason).followed_by(f" ({self._arm_flaw})")
+        if status.code == ReasonCode.POSE_LOST and self._object_frame != topics.TABLE_FRAME:
+            wrong = f' (it is in "{self._object_frame}", not in "table"; give it to the bridge as source_topic)'
+            return Reason.of(status.reason).followed_by(wrong)
         return status.reason or self._peers.trouble()
 
     def _report(self) -> None:
+        if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
+            self._source.look_for_publishers()
         status = replace(self._controller.status(), reason=self._reason())
         self._reported, self._reported_phase = self._now(), status.phase
-        self._state.publish(contents.controller_state(ros_time(self), status, self._session))
+        self._state.publish(contents.controller_state(ros_time(self), status, self._session, self._reach))
 
 
 def main() -> int:

@@ -5,7 +5,6 @@ import sys
 import time
 from typing import Any
 
-from ..hardware import iiwa
 from ..hardware.quaternions import quaternion_from_matrix, quaternion_from_yaw
 from ..mock import Rig
 from ..mock.messages import joint_state, truth
@@ -15,7 +14,7 @@ from ..wire import contents, topics
 from .common import messages, rig_settings
 from .common.clocks import ros_time, steady_timer
 from .common.diagnostics import OK, WARN, Health
-from .common.messages import Outlet, message_class
+from .common.messages import LATCHED, Outlet, message_class
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
@@ -39,7 +38,14 @@ class MockHardware(BaseNode):
         super().__init__("mock_hardware", PARAMETERS)
         settings = self.settings
         self._scenario = rig_settings.whole_scenario(settings)
-        self._rig = Rig(self._scenario, rig_settings.mounting(settings), rig_settings.sensor_mounting(settings))
+        description = rig_settings.description_in_file(settings)
+        self._chain = rig_settings.chain(settings, description)
+        self._rig = Rig(
+            self._scenario, rig_settings.mounting(settings), rig_settings.sensor_mounting(settings), self._chain
+        )
+        if description:
+            topic = rig_settings.description_topic(settings)
+            Outlet(self, topic.type, topic.name, LATCHED).publish({"data": description.text})
         self._motive = NatNetServer(settings.natnet_port)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
 
@@ -88,7 +94,7 @@ class MockHardware(BaseNode):
         if not self.settings.flange_pose_topic:
             self._arm_states.publish(joint_state(stamp, self._rig, joints.tolist()))
             return
-        flange = iiwa.flange_pose(joints[iiwa.joint_order(self._rig.encoders.names)])
+        flange = self._chain.flange_pose(joints[self._chain.joint_order(self._rig.encoders.names)])
         turn = quaternion_from_matrix(flange[:3, :3])
         self._arm_states.publish(contents.pose_stamped(stamp, flange[:3, 3], turn, self.settings.base_frame))
 

@@ -79,7 +79,7 @@ class ModelNode(BaseNode):
     def _observe(self) -> None:
         """The hand's stamps give the time, so a replay may run at any speed, pause, or start again."""
         hand = self._hand.read(lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message)))
-        pose = self._object.read(messages.level_pose)
+        pose = self._object.read(messages.object_pose)
         self._missing = self._hand.name if hand is None else self._object.name if pose is None else ""
         if hand is None or pose is None or (self._seen and self._seen.stamp == hand[0]):
             return

@@ -21,6 +21,7 @@ from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.messages import Outlet, seconds
 from .common.parameters import TABLE_IN_BASE, Parameter, ParameterError
 from .common.runtime import BaseNode, run
+from .common.transforms import StaticTransforms
 
 _PORTS = (1, 65535)
 _POSE = "x, y, z (m), roll, pitch, yaw (rad)"
@@ -39,6 +40,7 @@ PARAMETERS = (
     Parameter(
         "source_topic", str, None, "A PoseStamped topic with the body in the cameras' frame, in place of Motive."
     ),
+    Parameter("source_frame", str, None, "The frame of source_topic; any other is refused. If unset, the first one."),
     Parameter("drop_repeats", bool, True, "Take an exactly repeated pose on source_topic for a lost body."),
     TABLE_IN_BASE,
     Parameter(
@@ -52,7 +54,9 @@ PARAMETERS = (
     Parameter("markers_in_object", float, (0.0,) * 6, f"The body in the object's frame: {_POSE}.", (-10, 10), length=6),
     Parameter("cameras_residual", float, None, "RMS miss of the calibration of cameras_in_base (m).", (0, math.inf)),
     Parameter("markers_residual", float, None, "RMS miss of the calibration of markers_in_object (m).", (0, math.inf)),
-    Parameter("publish_tf", bool, True, "Broadcast the object's frame on /tf, where tf2_msgs is installed."),
+    Parameter(
+        "publish_tf", bool, True, "Broadcast the frames of the object and the cameras, where tf2_msgs is installed."
+    ),
     Parameter("object_frame", str, "object", "The object's frame on /tf."),
 )
 
@@ -71,6 +75,8 @@ class OptitrackBridge(BaseNode):
         self._body_poses = Outlet(self, "geometry_msgs/PoseStamped", "body_pose")
         broadcasts = settings.publish_tf and importlib.util.find_spec("tf2_msgs")
         self._transforms = Outlet(self, "tf2_msgs/TFMessage", "/tf", 100) if broadcasts else None
+        streamed = (topics.TABLE_FRAME, topics.CAMERAS_FRAME, self._calibration.stream_in_table())
+        StaticTransforms(self, settings.publish_tf).publish([streamed])
         self._published = 0
         self._reported = (time.monotonic(), 0)  # when, and how many had been published
         self._stopping = threading.Event()
@@ -82,7 +88,7 @@ class OptitrackBridge(BaseNode):
             self._following = self._thread.submit(self._follow, self._client)
         else:
             self._previous: tuple[float, ...] | None = None
-            self._heard_at = -math.inf
+            self._heard_at, self._source_frame = -math.inf, settings.source_frame
             self._relay_problem: str | None = None
             self._subscribe(settings.source_topic)
 
@@ -151,7 +157,13 @@ class OptitrackBridge(BaseNode):
         point, turn, stamp = message.pose.position, message.pose.orientation, message.header.stamp
         pose = (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
         previous, self._previous, self._heard_at = self._previous, pose, time.monotonic()
-        if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
+        frame = message.header.frame_id
+        self._source_frame = self._source_frame or frame
+        if frame != self._source_frame:
+            self._relay_problem = (
+                f'{self.settings.source_topic} is in "{frame}", and source_frame is "{self._source_frame}"'
+            )
+        elif not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
             self._relay_problem = f"{self.settings.source_topic} carries no valid pose; is the body tracked?"
         elif self.settings.drop_repeats and previous in (None, pose):
             # Some drivers go on publishing a lost body's last pose, so even the first one may be stale.
@@ -167,13 +179,9 @@ class OptitrackBridge(BaseNode):
         self._object_poses.publish(contents.pose_stamped(exposed_at, shift, turn, topics.TABLE_FRAME))
         self._published += 1
         if self._body_poses.publisher.get_subscription_count():
-            self._body_poses.publish(contents.pose_stamped(exposed_at, position, quaternion, "cameras"))
+            self._body_poses.publish(contents.pose_stamped(exposed_at, position, quaternion, topics.CAMERAS_FRAME))
         if self._transforms:
-            stamped = {
-                "header": contents.header(exposed_at),
-                "child_frame_id": self.settings.object_frame,
-                "transform": {"translation": contents.vector(shift), "rotation": contents.vector(turn)},
-            }
+            stamped = contents.transform(exposed_at, topics.TABLE_FRAME, self.settings.object_frame, shift, turn)
             self._transforms.publish({"transforms": [stamped]})
 
 

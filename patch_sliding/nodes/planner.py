@@ -15,7 +15,7 @@ from rclpy.task import Future
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
 from ..control.slide import Link, Report, Slide, refusal
-from ..planning import Plan, plan_slide
+from ..planning import Plan, Reach, plan_slide
 from ..planning.reasons import Reason, ReasonCode
 from ..srv import PlanSlide
 from ..wire import contents, topics
@@ -34,6 +34,7 @@ _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
 PARAMETERS = (
     rig_settings.SCENARIO,
     *rig_settings.GEOMETRY,
+    rig_settings.FLANGE_LINK,
     Parameter(
         "ready_timeout", float, 10.0, "How long a goal waits for the other nodes and the inputs (s).", (0.5, 120)
     ),
@@ -46,7 +47,7 @@ class Planner(BaseNode):
         super().__init__("planner", PARAMETERS)
         settings = self.settings
         self._scenario = rig_settings.told_scenario(settings)
-        self._reach = rig_settings.reach(settings, self._scenario)
+        self._assumed_reach = rig_settings.reach(settings, self._scenario)
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)  # the slide never queues behind the service
         self._link = Link(
             self._send, self._show, self._workers[0].submit, settings.ready_timeout, settings.controller_timeout
@@ -95,7 +96,7 @@ class Planner(BaseNode):
         except ValueError as error:
             self._finish(handle, refusal(self._scenario, Reason(ReasonCode.BAD_GOAL, text=str(error))))
         else:
-            self._goal = handle, Slide(scenario, self._reach, self._link, time.monotonic())
+            self._goal = handle, Slide(scenario, self._link, time.monotonic())
 
     def _advance(self, handle: Any, slide: Slide) -> SlideResult | None:
         now, report = time.monotonic(), self._report()
@@ -122,7 +123,7 @@ class Planner(BaseNode):
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         try:
             scenario, start = with_goal(self._scenario, request), self._start(request)
-            work = self._workers[1].submit(functools.partial(plan_slide, scenario, start=start, reach=self._reach))
+            work = self._workers[1].submit(functools.partial(plan_slide, scenario, start=start, reach=self._reach()))
             while not work.done():
                 await self._next_tick()
             plan = work.result()
@@ -131,6 +132,11 @@ class Planner(BaseNode):
         if self._goal is None:
             self._show(plan)
         return fill(response, {"plan": contents.plan(ros_time(self), plan)})
+
+    def _reach(self) -> Reach:
+        """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
+        report = self._report()
+        return report.reach if report else self._assumed_reach
 
     def _start(self, request: Any) -> Any:
         if request.start:
@@ -152,6 +158,7 @@ class Planner(BaseNode):
         if self._goal is not None and (result := self._advance(*self._goal)) is not None:
             self._finish(self._goal[0], result)
             self._goal = None
+        self._heart.set_sliding(self._goal is not None and self._goal[1].supervisor is not None)
         sleepers, self._sleepers = self._sleepers, []
         for sleeper in sleepers:
             sleeper.set_result(None)
@@ -163,7 +170,10 @@ class Planner(BaseNode):
         self._prediction = message
 
     def _report(self) -> Report | None:
-        return Report(self._state[0], self._state[1].session, messages.status(self._state[1])) if self._state else None
+        if self._state is None:
+            return None
+        heard, state = self._state
+        return Report(heard, state.session, messages.status(state), messages.reach(state.reach))
 
     def _fresh_report(self) -> Report | None:
         report = self._report()

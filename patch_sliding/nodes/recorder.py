@@ -38,7 +38,9 @@ class Recorder(BaseNode):
         self._open = contextlib.ExitStack()
         self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
         qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(topics.OWN, QoSProfile(depth=_QUEUE))
-        qualities[topics.PLAN] = QoSProfile(depth=_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        qualities |= dict.fromkeys(
+            topics.LATCHED, QoSProfile(depth=_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        )
         for topic, qos in qualities.items():
             write = functools.partial(self._write, topic)
             self.create_subscription(message_class(topic.type), topic.name, write, qos, raw=True)

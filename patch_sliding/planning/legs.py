@@ -17,7 +17,9 @@ from .search import Step
 _SAMPLES = 17  # along a leg
 _CARRY_FORCES, _PIVOT_FORCES = 16, 12  # that are tried; more gives a finer choice, and plans more slowly
 _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
-_WRIST_SHARE = 0.85  # of the last joint's range that a stroke may use; less turns the hand more before it
+# Shares of the last joint's range: a stroke within the first keeps the hand's heading, and another is turned to within
+# the second. What is left is for steering; less of it saves turning the hand in the air.
+_KEPT_WRIST, _TURNED_WRIST = 0.85, 0.7
 _COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than it must for this
 _FORCE_PRICE = 0.018  # usage that one more newton must save; more presses more gently, with less margin
 
@@ -90,7 +92,8 @@ def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
         shift = 0.0
         if stroke[0].touch or np.abs(wrist).max() > reach.wrist:
             stroke[0] = replace(stroke[0], touch=True)
-            spare = max(_WRIST_SHARE * reach.wrist - np.ptp(wrist) / 2, 0.0)
+            share = _KEPT_WRIST if np.abs(wrist).max() < _KEPT_WRIST * reach.wrist else _TURNED_WRIST
+            spare = max(share * reach.wrist - np.ptp(wrist) / 2, 0.0)
             middle = (wrist.max() + wrist.min()) / 2
             shift = float(np.clip(middle, -spare, spare) - middle)
         heading += shift

@@ -61,6 +61,7 @@ class ReasonCode(str, Enum):
 
     # The nodes.
     BAD_GOAL = "bad_goal"
+    ARM_UNKNOWN = "arm_unknown"
     BUSY = "busy"
     STOP_REQUESTED = "stop_requested"
     SHUTDOWN = "shutdown"

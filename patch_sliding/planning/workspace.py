@@ -15,13 +15,14 @@ from ..scenario import Table
 class Reach:
     """A ring about the arm's base, in the table's frame, and how far the last joint may turn either way.
 
-    That joint is at zero when the hand's y axis points away from the base.
+    That joint is at mid-range when the hand's y axis is `wrist_zero` from pointing away from the base.
     """
 
     base: tuple[float, float] = (0.0, -0.58)
     inner: float = 0.412
     outer: float = 0.786
     wrist: float = math.radians(160)
+    wrist_zero: float = 0.0
 
     def margin(self, points: ArrayLike) -> Array:
         """How far inside the ring each point of shape (..., 2) is."""
@@ -34,12 +35,13 @@ class Reach:
     def wrist_angles(self, hand_path: Array) -> Array:
         """The last joint's turn along a path of shape (n, 3), counter-clockwise from above and without jumps."""
         x, y = (hand_path[:, :2] - self.base).T
-        angles = hand_path[:, 2] - np.unwrap(np.arctan2(y, x)) + math.pi / 2
+        angles = hand_path[:, 2] - np.unwrap(np.arctan2(y, x)) + math.pi / 2 - self.wrist_zero
         return angles - angles[0] + wrap_angle(angles[0])
 
     def wrist_angle(self, x: float, y: float, heading: float) -> float:
         """The last joint's turn at one pose of the hand."""
-        return math.remainder(heading - math.atan2(y - self.base[1], x - self.base[0]) + math.pi / 2, math.tau)
+        bearing = math.atan2(y - self.base[1], x - self.base[0])
+        return math.remainder(heading - bearing + math.pi / 2 - self.wrist_zero, math.tau)
 
 
 def placed(poses: ArrayLike, points: ArrayLike) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 from ..control import Controller, HandState, SlideResult, Status
 from ..control.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
-from ..planning import Leg, Plan
+from ..planning import Leg, Plan, Reach
 from .topics import HAND_FRAME, TABLE_FRAME
 
 Content = dict[str, Any]
@@ -35,6 +35,11 @@ def pose_stamped(stamp: float, position: Iterable[float], quaternion: Iterable[f
     return {"header": header(stamp, frame), "pose": {"position": vector(position), "orientation": vector(quaternion)}}
 
 
+def transform(stamp: float, parent: str, child: str, position: Iterable[float], quaternion: Iterable[float]) -> Content:
+    pose = {"translation": vector(position), "rotation": vector(quaternion)}
+    return {"header": header(stamp, parent), "child_frame_id": child, "transform": pose}
+
+
 def level_pose(stamp: float, x: float, y: float, z: float, heading: float) -> Content:
     return pose_stamped(stamp, (x, y, z), quaternion_from_yaw(heading), TABLE_FRAME)
 
@@ -57,7 +62,7 @@ def twist(values: Sequence[float]) -> Content:
     return {"linear": vector(values[:3]), "angular": vector(values[3:])}
 
 
-def controller_state(stamp: float, status: Status, session: int) -> Content:
+def controller_state(stamp: float, status: Status, session: int, reach: Reach) -> Content:
     return {
         "header": header(stamp),
         "session": session,
@@ -77,6 +82,7 @@ def controller_state(stamp: float, status: Status, session: int) -> Content:
         "tracking_rms": status.tracking_rms,
         "pose_error": status.pose_error,
         "rig": vars(status.rig),
+        "reach": vars(reach),
     }
 
 

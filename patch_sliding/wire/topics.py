@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-TABLE_FRAME, HAND_FRAME = "table", "hand"
+TABLE_FRAME, HAND_FRAME, CAMERAS_FRAME = "table", "hand", "cameras"
 SCENARIO_KEY = "patch_sliding_scenario"  #: in the custom data of a bag's metadata
 
 
@@ -21,10 +21,13 @@ HAND_WRENCH = Topic("hand_wrench", "geometry_msgs/msg/WrenchStamped")
 SLIDING_STATE = Topic("sliding_state", "patch_sliding/msg/SlidingState")
 CONTROLLER_STATE = Topic("controller_state", "patch_sliding/msg/ControllerState")
 PLAN = Topic("plan", "patch_sliding/msg/Plan")
+ARM_DESCRIPTION = Topic("arm_description", "std_msgs/msg/String")
 TRUTH = Topic("mock/truth", "patch_sliding/msg/MockTruth")
 
 #: Recorded besides the drivers' three, whose names and types depend on the rig.
-OWN = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, SLIDING_STATE, CONTROLLER_STATE, PLAN, TRUTH)
+OWN = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, SLIDING_STATE, CONTROLLER_STATE, PLAN, ARM_DESCRIPTION, TRUTH)
+#: Kept for those who subscribe late.
+LATCHED = (PLAN, ARM_DESCRIPTION)
 #: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes orders from.
 REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN)
 

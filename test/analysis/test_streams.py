@@ -24,9 +24,9 @@ def joint_states(messages, run, mounting):
     contents, order = [], [3, 0, 6, 1, 5, 2, 4]
     for x, y, heading in run.hand_pose:
         flange = mounting.flange_position([x, y, 0.02])
-        wrist = mounting.hand_state(iiwa.flange_pose(iiwa.flange_down(flange))).heading - heading
+        wrist = mounting.hand_state(iiwa.CHAIN.flange_pose(iiwa.flange_down(flange))).heading - heading
         joints = iiwa.flange_down(flange, wrist)
-        assert mounting.hand_state(iiwa.flange_pose(joints)).heading == pytest.approx(heading)
+        assert mounting.hand_state(iiwa.CHAIN.flange_pose(joints)).heading == pytest.approx(heading)
         contents.append({"name": [iiwa.JOINT_NAMES[i] for i in order], "position": joints[order]})
     gripper = [{"name": ["gripper"], "position": [0.0]}] * 5
     return [

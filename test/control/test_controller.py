@@ -156,7 +156,7 @@ def test_a_finger_that_does_not_face_down_is_not_moved(book):
     rehearsal, joints = Rehearsal(book()), np.radians([0, 30, 0, -90, 0, 20, 0])
     rehearsal.rig.arm = ServoArm(joints, 1.0)
     assert rehearsal.slide(GOAL).result.reason.startswith("arm_tilted: ")
-    assert rehearsal.rig.arm.flange == pytest.approx(iiwa.flange_pose(joints))
+    assert rehearsal.rig.arm.flange == pytest.approx(iiwa.CHAIN.flange_pose(joints))
 
 
 def test_a_driver_that_repeats_a_lost_bodys_pose_stops_the_slide(book):

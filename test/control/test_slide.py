@@ -21,7 +21,7 @@ class Bench:
     def __init__(self):
         self.orders, self.jobs, self.now = [], [], 0.0
         link = Link(lambda _, order: self.orders.append(order), print, self.submit, 10, 2)
-        self.slide = Slide(BOOK, Reach(), link, self.now)
+        self.slide = Slide(BOOK, link, self.now)
 
     def submit(self, function, *arguments):
         self.jobs.append((Future(), lambda: function(*arguments)))
@@ -35,7 +35,7 @@ class Bench:
         heard, result = self.now, None
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
-            report = Report(heard if silent else self.now, session, replace(IDLE, **status))
+            report = Report(heard if silent else self.now, session, replace(IDLE, **status), Reach())
             if result := self.slide.advance(self.now, report, cancel):
                 break
         return result

@@ -13,7 +13,7 @@ def velocity_between(before, after, step):
 
 
 def test_the_flange_is_where_the_robot_description_puts_it():
-    flange = iiwa.flange_pose(REFERENCE)
+    flange = iiwa.CHAIN.flange_pose(REFERENCE)
     assert flange[:3, 3] == pytest.approx([0.54641, 0, 0.36041], abs=1e-5)
     assert flange[:3, :3] == pytest.approx(np.diag([-1, 1, -1]))
 
@@ -21,8 +21,8 @@ def test_the_flange_is_where_the_robot_description_puts_it():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_jacobian_matches_finite_differences(seed):
     joints = np.random.default_rng(seed).uniform(-2, 2, 7)
-    flange, jacobian = iiwa.flange_pose_and_jacobian(joints)
-    columns = [velocity_between(flange, moved, 1e-7) for moved in iiwa.flange_pose(joints + 1e-7 * np.eye(7))]
+    flange, jacobian = iiwa.CHAIN.flange_pose_and_jacobian(joints)
+    columns = [velocity_between(flange, moved, 1e-7) for moved in iiwa.CHAIN.flange_pose(joints + 1e-7 * np.eye(7))]
     assert jacobian == pytest.approx(np.transpose(columns), abs=1e-6)
 
 
@@ -30,12 +30,12 @@ def test_the_jacobian_matches_finite_differences(seed):
     "names", [[f"lbr_A{n}" for n in (3, 1, 2, 7, 6, 5, 4)], ["gripper", *(f"A{n}" for n in range(1, 8))]]
 )
 def test_joints_are_found_by_name(names):
-    assert [names[index][-2:] for index in iiwa.joint_order(names)] == [f"A{n}" for n in range(1, 8)]
+    assert [names[index][-2:] for index in iiwa.CHAIN.joint_order(names)] == [f"A{n}" for n in range(1, 8)]
 
 
 def test_a_missing_joint_is_refused():
     with pytest.raises(ValueError, match="lbr_A7"):
-        iiwa.joint_order(iiwa.JOINT_NAMES[:6])
+        iiwa.CHAIN.joint_order(iiwa.JOINT_NAMES[:6])
 
 
 @pytest.mark.parametrize("height", [0.015, 0.045, 0.07])
@@ -45,24 +45,24 @@ def test_the_whole_ring_is_clear_of_joint_limits_while_pressing_and_travelling(h
     for radius in (reach.inner, reach.outer):
         point = [0.6 * radius, 0.8 * radius - 0.58, height]
         joints = iiwa.flange_down(mounting.flange_position(point), wrist=0.7)
-        hand = mounting.hand_state(iiwa.flange_pose(joints))
+        hand = mounting.hand_state(iiwa.CHAIN.flange_pose(joints))
         assert [hand.x, hand.y, hand.z, *hand.tilt] == pytest.approx([*point, 0, 0], abs=1e-9)
-        assert iiwa.joint_margin(joints) > np.radians(1.9)
+        assert iiwa.CHAIN.joint_margin(joints) > np.radians(1.9)
         assert reach.wrist_angle(hand.x, hand.y, hand.heading) == pytest.approx(-0.7)
 
 
 def test_the_flange_twist_gives_the_fingertip_its_velocity():
     mounting, random = Mounting((0.4, 0.3, 0.1, 0.5), 0.2), np.random.default_rng(0)
     joints, wanted = REFERENCE + random.uniform(-0.2, 0.2, 7), random.normal(size=6)
-    flange, jacobian = iiwa.flange_pose_and_jacobian(joints)
+    flange, jacobian = iiwa.CHAIN.flange_pose_and_jacobian(joints)
     in_base = mounting.flange_twist(flange, wanted, in_flange=False)
-    moved = iiwa.flange_pose(joints + 1e-7 * np.linalg.pinv(jacobian) @ in_base)
+    moved = iiwa.CHAIN.flange_pose(joints + 1e-7 * np.linalg.pinv(jacobian) @ in_base)
     assert velocity_between(*mounting.hand_in_table([flange, moved]), 1e-7) == pytest.approx(wanted, abs=1e-5)
     assert np.kron(np.eye(2), flange[:3, :3]) @ mounting.flange_twist(flange, wanted) == pytest.approx(in_base)
 
 
 def test_with_the_flange_down_its_z_goes_into_the_table():
-    twist = Mounting().flange_twist(iiwa.flange_pose(REFERENCE), np.array([0, 0, -1.0, 0, 0, 0]))
+    twist = Mounting().flange_twist(iiwa.CHAIN.flange_pose(REFERENCE), np.array([0, 0, -1.0, 0, 0, 0]))
     assert twist == pytest.approx([0, 0, 1, 0, 0, 0])
 
 

@@ -34,7 +34,7 @@ def test_joints_keep_to_their_speeds_and_ranges(book):
         before = rig.arm.joints
         drive(rig, [0, 0, -0.05, 0, 0, 50], 1)
         assert (np.abs(rig.arm.joints - before) <= 0.01 * iiwa.SPEED_LIMITS + 1e-12).all()
-    assert iiwa.joint_margin(rig.arm.joints) == 0
+    assert iiwa.CHAIN.joint_margin(rig.arm.joints) == 0
 
 
 def test_a_twist_that_is_not_finite_does_not_pass_unnoticed(book):
@@ -63,4 +63,4 @@ def test_a_fault_counts_from_the_first_touch_and_ends(book):
 def test_joint_states_are_shuffled(book):
     rig = Rig(book())
     assert rig.encoders.names != list(iiwa.JOINT_NAMES)
-    assert rig.read_joints()[iiwa.joint_order(rig.encoders.names)] == pytest.approx(rig.arm.joints, abs=1e-5)
+    assert rig.read_joints()[iiwa.CHAIN.joint_order(rig.encoders.names)] == pytest.approx(rig.arm.joints, abs=1e-5)

@@ -17,6 +17,7 @@ from patch_sliding.mechanics import Mode
 from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.goals import goal_content, with_goal
 from patch_sliding.planning import LegKind, Reach, plan_slide
+from patch_sliding.planning.reasons import Reason, ReasonCode
 from patch_sliding.scenario import EdgeGoal, Table, TrackingGoal, load_scenario
 from patch_sliding.wire import contents
 from patch_sliding.wire.bag_writer import BagWriter
@@ -55,9 +56,16 @@ def test_a_plan_arrives_unchanged_and_a_bag_holds_the_same_message(tmp_path):
 
 @pytest.mark.parametrize("pose", [None, np.array([0.1, 0.2, 7.0])])
 def test_a_status_arrives_unchanged(pose):
-    status = replace(Controller(BOOK, Reach()).status(), object_pose=pose, phase=Phase.HOLD, order=3, reason="why")
+    status = replace(
+        Controller(BOOK, Reach()).status(),
+        object_pose=pose,
+        phase=Phase.HOLD,
+        order=3,
+        reason=Reason(ReasonCode.BUSY, "why"),
+    )
     np.testing.assert_equal(
-        asdict(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62)))), asdict(status)
+        asdict(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62, Reach())))),
+        asdict(status),
     )
 
 

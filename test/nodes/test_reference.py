@@ -22,7 +22,7 @@ from patch_sliding.wire.bag_writer import BagWriter
 PAGE = (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()
 SHARED = (rig_settings.SCENARIO, *rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)
 ROLES = ("publishes", "subscribes", "service", "action")
-EVERY_NODE_HAS = re.compile(r"/diagnostics|/parameter_events|/tf|.*/(\w+_parameter\w+|get_type_description)")
+EVERY_NODE_HAS = re.compile(r"/diagnostics|/parameter_events|/tf|/tf_static|.*/(\w+_parameter\w+|get_type_description)")
 
 
 def rows(heading):
@@ -83,7 +83,7 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
         node.destroy_node()
     finally:
         rclpy.shutdown()
-    assert {tuple(row[:3]) for row in rows(name) if row[0] in ROLES and row[1] != "`/tf`"} == found
+    assert {tuple(row[:3]) for row in rows(name) if row[0] in ROLES and not row[1].startswith("`/tf")} == found
 
 
 @pytest.mark.parametrize("name", NODES)

@@ -54,7 +54,7 @@ def test_package_xml_names_every_python_dependency():
     for requirement in setup["options"]["install_requires"].split():
         name = re.match(r"[\w.]+", requirement)[0].lower()
         key = "python3-" + {"pillow": "pil", "pyyaml": "yaml"}.get(name, name)
-        assert keys & {key, f"{key}-pip"} or re.search(rf"{name}\b.* no rosdep key", manifest.read_text())
+        assert keys & {key, f"{key}-pip", f"{name}_py"} or re.search(rf"{name}\b.* no rosdep key", manifest.read_text())
 
 
 @pytest.mark.parametrize("kind", ["msg", "srv", "action"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import struct
 from array import array
 from collections import Counter
@@ -197,7 +198,7 @@ def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> di
     total = sum(source.count or 0 for source in sources)
     for topic, type_name, received, data in progress(bag.messages(sources), "Reading", total, " messages"):
         try:
-            decoders[topic, type_name].add(zstd.decompress(data) if data[:4] == ZSTD_MAGIC else data, received)
+            decoders[topic, type_name].add(_unpacked(data), received)
         except _UNDECODABLE:
             failures[topic, type_name] += 1
     for (topic, type_name), count in failures.items():
@@ -206,6 +207,19 @@ def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> di
         source: [samples.stream(bag.warnings) for samples in decoders[source.name, source.type].samples]
         for source in sources
     }
+
+
+def last_text(bag: Bag, source: Source) -> str:
+    """The last valid message of a std_msgs/String topic, or nothing."""
+    deserialize, text = _deserializer(source.type, bag.is_ros1), ""
+    for *_, data in bag.messages([source]):
+        with contextlib.suppress(*_UNDECODABLE, UnicodeDecodeError):
+            text = deserialize(_unpacked(data)).data
+    return text
+
+
+def _unpacked(data: bytes) -> bytes:
+    return zstd.decompress(data) if data[:4] == ZSTD_MAGIC else data
 
 
 def _decoder(bag: Bag, source: Source, pick_joints: PickJoints) -> _Decoder:

@@ -23,7 +23,14 @@ _NUMBERS = {
     "sensor_rpy": 3,
 }
 _IN_CONFIG = {
-    "force_controller": ("table_in_base", "finger_length", "sensor_rpy", "sensor_inverted"),
+    "force_controller": (
+        "table_in_base",
+        "finger_length",
+        "sensor_rpy",
+        "sensor_inverted",
+        "base_frame",
+        "flange_link",
+    ),
     "optitrack_bridge": ("up_axis", "cameras_in_base", "markers_in_object"),
 }
 
@@ -48,6 +55,9 @@ class ReadOptions:
     sensor_rpy: Sequence[float] | None = None
     sensor_inverted: bool = False
     tare: bool = True
+    description: Path | None = None  #: the arm's URDF, in place of the bag's
+    base_frame: str | None = None
+    flange_link: str | None = None
 
     def __post_init__(self) -> None:
         for name, count in _NUMBERS.items():
@@ -69,6 +79,8 @@ class ReadOptions:
                 for name, text in read_parameters(path, node).items():
                     if name in names and getattr(self, name) == getattr(ReadOptions, name):
                         found[name] = _parse(name, text)
+            if not (self.flange_link or found.get("flange_link")):  # then it only names the frame of Servo's commands
+                found.pop("base_frame", None)
             return replace(self, **found)
         except ValueError as error:
             raise ValueError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None

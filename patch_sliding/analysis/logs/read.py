@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from ...hardware import iiwa
+from ...hardware.chain import Chain
 from ...mechanics import compose
-from . import to_table as rig
+from . import to_table
 from .align import align, take_start, zero_each_touch
 from .bag import Bag, is_bag
 from .cells import Sheet
 from .clocks import in_order, keep, on_one_clock
 from .decode import decode
+from .joints import chain_of, flange_stream, pick_joints
 from .log import Log, Notes, Stream
 from .motive import Take, read_take
 from .options import ReadOptions
@@ -73,16 +77,19 @@ def _read_bag(path: Path, options: ReadOptions) -> Log:
         roles = [role for role in (*_POSE_ROLES, "wrench") if role not in streams]
         chosen = _choose_all(sources, roles, options, notes, path, lambda: _contents(bag))
         wanted = [topic for topic in bag.topics if topic in chosen.values() or topic.type == CONTROLLER_TYPE]
-        decoded = decode(bag, wanted, rig.pick_joints)
+        hand, chain = chosen.get("hand"), iiwa.CHAIN
+        if hand and hand.type == JOINTS_TYPE:
+            chain = chain_of(bag, hand.name, options, notes)
+        decoded = decode(bag, wanted, partial(pick_joints, chain))
         from_bag = {}
         for role, source in chosen.items():
             found = [tree.stream(source.name)] if tree and source.type == FRAME else decoded.pop(source)
-            if stream := _usable(found[0] if found else None, source, notes):
+            if stream := _usable(found[0] if found else None, source, notes, chain):
                 from_bag[role] = stream
         streams |= on_one_clock(from_bag, notes) if from_bag else {}
         if "object" not in streams:
             raise ValueError(f"{path}: {chosen['object'].name} holds no valid pose. {' '.join(notes.warnings)}")
-        if tree is None and {streams[role].frame for role in _POSE_ROLES if role in streams} != {rig.TABLE_FRAME}:
+        if tree is None and {streams[role].frame for role in _POSE_ROLES if role in streams} != {to_table.TABLE_FRAME}:
             tree = _read_tree(bag, fixed_only=True)
     wrench = chosen.get("wrench")
     if wrench and is_arm_estimate(wrench):
@@ -108,7 +115,7 @@ def _read_tree(bag: Bag, fixed_only: bool = False) -> Tree:
     fixed = [topic for topic in topics if topic.name.endswith("static")]
     moving: list[Stream] = []
     still: list[Stream] = []
-    for topic, streams in decode(bag, fixed if fixed_only else topics, rig.pick_joints).items():
+    for topic, streams in decode(bag, fixed if fixed_only else topics, lambda names: None).items():
         (still if topic in fixed else moving).extend(streams)
     return Tree(moving, still)
 
@@ -156,10 +163,12 @@ def _choose_all(
     return chosen
 
 
-def _usable(stream: Stream | None, source: Source, notes: Notes) -> Stream | None:
+def _usable(stream: Stream | None, source: Source, notes: Notes, chain: Chain = iiwa.CHAIN) -> Stream | None:
     """The stream's valid samples, with joint angles turned into the flange's pose. None if there are none."""
     if stream is None:
-        notes.warnings.append(f"{source.name} does not have the iiwa's joints A1 to A7; give --hand a pose instead.")
+        notes.warnings.append(
+            f"{source.name} does not have the {chain.name}'s joints; give --description, or --hand a pose instead."
+        )
         return None
     is_joints = source.type == JOINTS_TYPE
     has_poses = stream.values.shape[1] == 7 and not is_joints
@@ -171,14 +180,14 @@ def _usable(stream: Stream | None, source: Source, notes: Notes) -> Stream | Non
         return None
     if has_poses and abs(np.median(np.linalg.norm(stream.values[:, 3:], axis=1)) - 1) > 0.01:
         notes.warnings.append(f"The quaternions of {stream.name} are not of unit length; they were normalised.")
-    return rig.flange_stream(stream) if is_joints else stream
+    return flange_stream(chain, stream) if is_joints else stream
 
 
 def _assemble(path: Path, streams: dict[str, Stream], tree: Tree, raw: bool, options: ReadOptions, notes: Notes) -> Log:
     streams = {role: in_order(stream, notes) for role, stream in streams.items()}
-    body, hand = rig.on_table(streams["object"], streams.get("hand"), tree, options, notes)
+    body, hand = to_table.on_table(streams["object"], streams.get("hand"), tree, options, notes)
     wrench = streams.pop("wrench", None)
-    wrench = rig.on_hand(wrench, options, notes) if wrench and raw else wrench
+    wrench = to_table.on_hand(wrench, options, notes) if wrench and raw else wrench
     in_bag = [stream.time[0] for stream in (body, hand, wrench) if stream and stream.received is not None]
     if body.received is None and in_bag:
         hand_in_take = hand is not None and hand.received is None

@@ -9,37 +9,17 @@ import numpy as np
 from scipy.ndimage import binary_erosion, minimum_filter1d
 from scipy.spatial.transform import Rotation
 
-from ...hardware import Mounting, SensorMounting, iiwa
+from ...hardware import Mounting, SensorMounting
 from ...hardware.mounting import HAND_AXES_IN_FLANGE
 from ...mechanics.arrays import Array
+from ...wire.topics import TABLE_FRAME
 from .log import TOUCH_FORCE, Notes, Stream
 from .motive import MOTIVE_FRAME
 from .options import ReadOptions
 from .spatial import Tree, chain, interpolate, invert, y_up_to_z_up
 
-TABLE_FRAME, BASE_FRAME = "table", "lbr_link_0"
-
 _TARE_BLOCK = 0.2  # s over which the wrench is taken as steady
 _LONGEST_TOUCH = 300.0  # s; the sensor's zero is looked for within this much time around each block
-_JOINT_BLOCK = 20_000  # samples at once, which bounds the memory of the kinematics
-
-
-def pick_joints(names: Sequence[str]) -> list[int] | None:
-    """Where the iiwa's joints are among `names`, or None for a message about something else, such as a gripper."""
-    try:
-        return iiwa.joint_order(names)
-    except ValueError:
-        return None
-
-
-def flange_stream(joints: Stream) -> Stream:
-    """The iiwa's flange in its base frame. Joint angles must be finite."""
-    poses = np.empty((len(joints.time), 7))
-    for start in range(0, len(poses), _JOINT_BLOCK):
-        flange = iiwa.flange_pose(joints.values[start : start + _JOINT_BLOCK])
-        quaternion = Rotation.from_matrix(flange[:, :3, :3]).as_quat()
-        poses[start : start + _JOINT_BLOCK] = np.hstack([flange[:, :3, 3], quaternion])
-    return replace(joints, values=poses, frame=BASE_FRAME)
 
 
 def on_table(

@@ -25,9 +25,15 @@ class Heart:
     """Beats from the node's executor, so a node that hangs falls silent."""
 
     def __init__(self, node: Node, role: str) -> None:
-        self._content = {"node": role, "instance": new_identity(), "leaving": False}
+        self._content = {"node": role, "instance": new_identity(), "leaving": False, "sliding": False}
         self._outlet = Outlet(node, TYPE, TOPIC)
         steady_timer(node, PERIOD, self._beat)
+
+    def set_sliding(self, sliding: bool) -> None:
+        """Says at once that a slide has begun or ended."""
+        if sliding != self._content["sliding"]:
+            self._content["sliding"] = sliding
+            self._beat()
 
     def leave(self) -> None:
         """Stops a slide now, without the wait for a time-out."""
@@ -47,6 +53,7 @@ class Peers:
     ) -> None:
         self._clock, self._timeout, self._on_restart = clock, timeout, on_restart
         self._heard = dict.fromkeys(PEERS, -math.inf)
+        self.sliding = False  #: by the planner's last heartbeat
         self._instances: dict[str, int] = {}
         node.create_subscription(message_class(TYPE), TOPIC, self._hear, 10)
 
@@ -61,6 +68,8 @@ class Peers:
         name = message.node
         if name not in PEERS:
             return
+        if name == "planner":
+            self.sliding = message.sliding
         self._heard[name] = -math.inf if message.leaving else self._clock()
         if self._instances.setdefault(name, message.instance) != message.instance:
             self._instances[name] = message.instance

@@ -13,8 +13,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
 from ...hardware.quaternions import yaw_from_quaternion
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Leg, LegKind
+from ...planning import FrictionRange, Leg, LegKind, Reach
 from ...planning.reasons import Reason
+from ...wire.topics import TABLE_FRAME
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -71,6 +72,11 @@ def level_pose(message: Any) -> tuple[float, float, float, float]:
         return point.x, point.y, point.z, yaw_from_quaternion((turn.x, turn.y, turn.z, turn.w))
     except ValueError:
         return point.x, point.y, point.z, math.nan
+
+
+def object_pose(message: Any) -> tuple[float, float, float, float]:
+    """`level_pose` of a pose in the table's frame, or in none. One in another frame is all NaN: it is never used."""
+    return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
 
 
 def six(first: Any, second: Any) -> tuple[float, ...]:
@@ -133,6 +139,11 @@ def slide_result(message: Any) -> SlideResult:
         tracking_rms=message.tracking_rms,
         rig=_rig(message.rig),
     )
+
+
+def reach(message: Any) -> Reach:
+    x, y = message.base.tolist()
+    return Reach((x, y), message.inner, message.outer, message.wrist, message.wrist_zero)
 
 
 def _rig(message: Any) -> RigEstimate:

@@ -19,9 +19,12 @@ SETTINGS = {"travel_speed": 0.12, "input_timeout": 2.0, "peer_timeout": 2.0, "re
 
 
 class Lab:
-    """The mock's nodes in a new namespace. Each of `settings` goes to every node that has that parameter."""
+    """The mock's nodes in a new namespace. Each of `settings` goes to every node that has that parameter.
 
-    def __init__(self, context, folder, faults=(), programs=None, record="", **settings):
+    Those in `mock` go to mock_hardware alone.
+    """
+
+    def __init__(self, context, folder, faults=(), programs=None, record="", mock=None, **settings):
         import rclpy.executors
         from rclpy.action import ActionClient
 
@@ -37,6 +40,7 @@ class Lab:
         settings, self.specs = {**SETTINGS, **settings}, {}
         for spec in mock_nodes(str(self.scenario), record=str(record)):
             own = {p.name: settings[p.name] for p in parameters_of(spec.name) if p.name in settings}
+            own |= mock if mock and spec.name == "mock_hardware" else {}
             self.specs[spec.name] = replace(spec, parameters={**spec.parameters, **own})
 
         self.processes = Processes(next(NAMESPACES))

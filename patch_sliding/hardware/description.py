@@ -1,0 +1,141 @@
+"""Reading an arm from its URDF."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import math
+import os
+from typing import Any
+
+import numpy as np
+from transforms3d.euler import euler2mat
+
+from ..mechanics.arrays import Array
+from ..scenario import read_text, share_path
+from ..scenario.errors import suggest
+from .chain import Chain, Joint
+
+_MOST_BYTES = 16 * 2**20
+_LEAST_JOINTS = 6  # to hold the finger upright anywhere, at any heading
+_USUAL_SPEED = 2.0  # rad/s, of a joint whose description gives none
+_USUAL_BASE = "base_link"
+_LBR_BASE, _LBR_FLANGE = "link_0", "link_ee"  # after the robot's name
+
+
+class Description:
+    """A robot's links and joints. `source` names it in errors, which are all `ValueError`."""
+
+    def __init__(self, text: str, source: str = "robot_description") -> None:
+        from urdf_parser_py.urdf import URDF  # here, so that a rig without a description starts sooner
+
+        self.text, self._source = text, source
+        start = text.find("<robot")  # the text is decoded already, so an encoding that it declares no longer holds
+        if start < 0:
+            raise ValueError(f"{source}: not a URDF, since it has no <robot>")
+        if "${" in text or "<xacro:" in text:
+            raise ValueError(f"{source}: this is xacro; run xacro on it, and give the URDF that comes out")
+        try:
+            with contextlib.redirect_stderr(io.StringIO()):  # it remarks on every tag that it does not know
+                self._robot = URDF.from_xml_string(text[start:])
+        except Exception as error:  # its errors share no narrower class
+            raise ValueError(f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}") from None
+        self._parents = {joint.child: joint for joint in self._robot.joints}
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Description:
+        """The one in a file, or the shipped one of that name."""
+        shipped = share_path("config", "arms", f"{os.path.basename(path)}.urdf")
+        if not os.path.exists(path) and os.fspath(path) == shipped.stem and shipped.is_file():
+            path = shipped
+        try:
+            return Description(read_text(path, max_bytes=_MOST_BYTES), str(path))
+        except OSError as error:
+            raise ValueError(f"{path}: {error.strerror or error}") from None
+
+    def chain(self, base_link: str | None = None, flange_link: str | None = None) -> Chain:
+        """The arm between two links. Those of a KUKA LBR need not be named."""
+        if flange_link and not base_link:
+            base_link = _USUAL_BASE if _USUAL_BASE in self._robot.link_map else None
+        base, flange = self._link(base_link, _LBR_BASE), self._link(flange_link, _LBR_FLANGE)
+        root, base_in_root = self._fixed_root(base)
+        joints, pending = [], np.linalg.inv(base_in_root)
+        for joint in self._joints_between(root, flange):
+            pending = pending @ _origin(joint)
+            if joint.type != "fixed":
+                joints.append(self._moving(joint, pending))
+                pending = np.eye(4)
+        if len(joints) < _LEAST_JOINTS:
+            raise ValueError(
+                f"{self._source}: {len(joints)} joints lie between {base} and {flange}, and it takes {_LEAST_JOINTS}"
+            )
+        if not all(np.isfinite(pose).all() for pose in (pending, *(joint.origin for joint in joints))):
+            raise ValueError(f"{self._source}: an origin between {base} and {flange} is not finite")
+        return Chain(self._robot.name or "arm", joints, pending, base, flange)
+
+    def fixed_pose(self, link: str, frame: str) -> Array | None:
+        """The pose of `link` in `frame`, or None unless both are links with only fixed joints between them."""
+        if not {link, frame} <= self._robot.link_map.keys():
+            return None
+        (root, link_in_root), (other_root, frame_in_root) = self._fixed_root(link), self._fixed_root(frame)
+        return np.linalg.inv(frame_in_root) @ link_in_root if root == other_root else None
+
+    def _link(self, name: str | None, usual_ending: str) -> str:
+        links = list(self._robot.link_map)
+        if name and name not in links:
+            raise ValueError(f'{self._source}: it has no link "{name}"; {suggest(name, links)}')
+        found = [name] if name else [link for link in links if link.endswith(usual_ending)]
+        if len(found) != 1:
+            raise ValueError(
+                f"{self._source}: this is not one KUKA LBR, so name the arm's base link and flange link; "
+                f"it has {', '.join(links)}"
+            )
+        return found[0]
+
+    def _ancestry(self, link: str) -> list[Any]:
+        """The joints from `link` up to the root."""
+        joints: list[Any] = []
+        while joint := self._parents.get(link):
+            if joint in joints:
+                raise ValueError(f"{self._source}: its joints form a loop at {joint.name}")
+            joints.append(joint)
+            link = joint.parent
+        return joints
+
+    def _fixed_root(self, link: str) -> tuple[str, Array]:
+        """The link nearest to the root that is fixed to this one, and this one's pose in it."""
+        pose = np.eye(4)
+        for joint in self._ancestry(link):
+            if joint.type != "fixed":
+                break
+            link, pose = joint.parent, _origin(joint) @ pose
+        return link, pose
+
+    def _joints_between(self, root: str, tip: str) -> list[Any]:
+        joints = self._ancestry(tip)
+        parents = [joint.parent for joint in joints]
+        if root not in parents:
+            raise ValueError(f"{self._source}: no joints lead from {root} to {tip}; are the two links swapped?")
+        return joints[parents.index(root) :: -1]
+
+    def _moving(self, joint: Any, origin: Array) -> Joint:
+        place, limit = f"{self._source}: joint {joint.name}", joint.limit
+        if joint.type not in ("revolute", "continuous", "prismatic") or joint.mimic:
+            raise ValueError(f"{place}: only revolute, continuous and prismatic joints that mimic none can be used")
+        lower, upper = -math.inf, math.inf
+        if joint.type != "continuous":
+            if limit is None or not (limit.lower or 0.0) < (limit.upper or 0.0):
+                raise ValueError(f"{place}: it needs a <limit> whose lower is below its upper")
+            lower, upper = limit.lower or 0.0, limit.upper or 0.0
+        axis = np.array(joint.axis or (1, 0, 0), dtype=float)
+        if not 0 < (length := np.linalg.norm(axis)) < math.inf:
+            raise ValueError(f"{place}: its axis has no direction")
+        speed = limit.velocity if limit and limit.velocity else _USUAL_SPEED
+        return Joint(joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic")
+
+
+def _origin(joint: Any) -> Array:
+    pose = np.eye(4)
+    if joint.origin is not None:
+        pose[:3, :3], pose[:3, 3] = euler2mat(*(joint.origin.rpy or (0, 0, 0))), joint.origin.xyz or (0, 0, 0)
+    return pose
