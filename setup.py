@@ -1,7 +1,8 @@
-"""The pip build: the Python package, its data folders and, where they can be built, the ROS interfaces.
+"""The pip build: the Python package, its data folders and, where they can be built, the ROS
+interfaces.
 
-colcon does not run this file; it uses CMakeLists.txt. PATCH_SLIDING_INTERFACES=0 leaves the interfaces out, and
-PATCH_SLIDING_INTERFACES=1 makes it an error when they cannot be built.
+colcon does not run this file; it uses CMakeLists.txt. PATCH_SLIDING_INTERFACES=0 leaves the
+interfaces out, and PATCH_SLIDING_INTERFACES=1 makes it an error when they cannot be built.
 """
 
 import os
@@ -29,7 +30,10 @@ def wants_interfaces():
     if obstacles and choice == "1":
         sys.exit(f"The ROS interfaces cannot be built.\n{obstacles}")
     if obstacles:
-        print(f"Building without the ROS interfaces, so the nodes will not run.\n{obstacles}", file=sys.stderr)
+        print(
+            f"Building without the ROS interfaces, so the nodes will not run.\n{obstacles}",
+            file=sys.stderr,
+        )
     return not obstacles
 
 
@@ -45,7 +49,9 @@ class BuildPackage(build_py):
         shutil.rmtree(share, ignore_errors=True)
         for name in DATA_FOLDERS:
             if (ROOT / name).is_dir():
-                shutil.copytree(ROOT / name, share / name, ignore=shutil.ignore_patterns("__pycache__"))
+                shutil.copytree(
+                    ROOT / name, share / name, ignore=shutil.ignore_patterns("__pycache__")
+                )
         if WITH_INTERFACES:
             interfaces.install(Path(self.build_lib))
 
@@ -57,7 +63,9 @@ class Package(Distribution):
 
 
 def requirements(*names):
-    lines = (line for name in names for line in (ROOT / "requirements" / name).read_text().splitlines())
+    lines = (
+        line for name in names for line in (ROOT / "requirements" / name).read_text().splitlines()
+    )
     return [line for line in lines if line and not line.startswith("#")]
 
 

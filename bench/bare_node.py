@@ -10,13 +10,17 @@ from patch_sliding.nodes.common.runtime import BaseNode, run
 from patch_sliding.wire import topics as t
 
 HEARTBEAT = t.Topic("heartbeat", "patch_sliding/msg/Heartbeat")
-FEEDBACK = t.Topic("feedback", "patch_sliding/msg/ControllerState")  # about the size of the action's
+# about the size of the action's
+FEEDBACK = t.Topic("feedback", "patch_sliding/msg/ControllerState")
 
 # For each node, what it hears, and what it publishes at each rate (Hz).
 WIRING = {
     "mock_hardware": ([t.COMMAND], {500: [t.WRENCH], 100: [t.JOINT_STATES], 20: [t.TRUTH]}),
     "optitrack_bridge": ([], {100: [t.OBJECT_POSE]}),
-    "model": ([t.OBJECT_POSE, t.HAND_POSE, t.HAND_WRENCH], {20: [t.SLIDING_STATE], 10: [HEARTBEAT]}),
+    "model": (
+        [t.OBJECT_POSE, t.HAND_POSE, t.HAND_WRENCH],
+        {20: [t.SLIDING_STATE], 10: [HEARTBEAT]},
+    ),
     "planner": ([t.CONTROLLER_STATE, t.SLIDING_STATE], {10: [HEARTBEAT], 5: [FEEDBACK]}),
     "force_controller": (
         [t.JOINT_STATES, t.WRENCH, t.OBJECT_POSE, HEARTBEAT],
@@ -30,9 +34,13 @@ class BareNode(BaseNode):
         super().__init__(name, ())
         heard, published = WIRING[name]
         for topic in heard:
-            self.create_subscription(message_class(topic.type), topic.name, lambda _: None, qos_profile_sensor_data)
+            self.create_subscription(
+                message_class(topic.type), topic.name, lambda _: None, qos_profile_sensor_data
+            )
         for rate, topics in published.items():
-            publishers = [self.create_publisher(message_class(topic.type), topic.name, 10) for topic in topics]
+            publishers = [
+                self.create_publisher(message_class(topic.type), topic.name, 10) for topic in topics
+            ]
             self.create_timer(1 / rate, functools.partial(self.publish, publishers))
 
     def publish(self, publishers):

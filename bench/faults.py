@@ -16,25 +16,37 @@ BOUND = 1.25  # of the top of the range
 
 
 def fault_at_random(kind, random):
-    """A third each: on the way to the first touch, while the finger first presses, and at any time in a usual slide."""
+    """A third each: on the way to the first touch, while the finger first presses, and at any time
+    in a usual slide.
+    """
     since, latest = (("start", 8.0), ("touch", 4.0), ("touch", 20.0))[random.integers(3)]
-    return Fault(kind, random.uniform(0.5, latest) if since == "start" else random.uniform(0, latest), since=since)
+    return Fault(
+        kind,
+        random.uniform(0.5, latest) if since == "start" else random.uniform(0, latest),
+        since=since,
+    )
 
 
 def outcome(scenario, *faults):
     """The peak force over the top of the range, whether a success was false, and the reason."""
     run = rehearse(replace(scenario, mock=replace(scenario.mock, faults=faults)))
-    false = run.result.success and not is_within(miss(run.object_pose, scenario.goal), scenario.tolerance)
+    false = run.result.success and not is_within(
+        miss(run.object_pose, scenario.goal), scenario.tolerance
+    )
     return run.peak_force / scenario.force_range[1], false, run.result.reason.partition(":")[0]
 
 
 def single(seed):
     kind = FAULT_KINDS[seed % len(FAULT_KINDS)]
-    return kind, *outcome(ordinary_scenario(seed), fault_at_random(kind, np.random.default_rng(seed)))
+    return kind, *outcome(
+        ordinary_scenario(seed), fault_at_random(kind, np.random.default_rng(seed))
+    )
 
 
 def stuck_before_the_first_touch(variant, seed):
-    scenario = ordinary_scenario(seed, "ordinary_tags" if variant == "with a camera and tags" else "ordinary")
+    scenario = ordinary_scenario(
+        seed, "ordinary_tags" if variant == "with a camera and tags" else "ordinary"
+    )
     truth, faults = scenario.truth(), [Fault("wrench_stuck", 0.0, since="start")]
     if variant == "with a camera and tags":
         scenario = replace(scenario, tolerance=Tolerance(0.002, 0.017))
@@ -42,7 +54,11 @@ def stuck_before_the_first_touch(variant, seed):
         faults.append(Fault("object_blocked", 0.0, since="start"))
     if variant == "the same, with height and stiffness measured":
         scenario = replace(
-            scenario, height=truth.height, stiffness=truth.stiffness, height_tolerance=0.0002, mock=truth.mock
+            scenario,
+            height=truth.height,
+            stiffness=truth.stiffness,
+            height_tolerance=0.0002,
+            mock=truth.mock,
         )
     return outcome(scenario, *faults)[0]
 
@@ -56,21 +72,29 @@ def report_singles(cases):
         peaks, false, reasons = zip(*rows, strict=True)
         others = sorted(reason for reason in reasons if reason not in (kind, "arrived"))
         counts = ", ".join(f"{others.count(reason)} {reason}" for reason in dict.fromkeys(others))
-        print(f"{kind:18}{len(rows):5}{max(peaks):16.2f}{sum(np.array(peaks) >= BOUND):16}{sum(false):17}  {counts}")
+        print(
+            f"{kind:18}{len(rows):5}{max(peaks):16.2f}{sum(np.array(peaks) >= BOUND):16}"
+            f"{sum(false):17}  {counts}"
+        )
 
 
 def main():
     args = arguments(__doc__, singles=20 * len(FAULT_KINDS), stuck=60)
     report_singles(sweep(single, args.singles, args))
     if args.stuck:
-        print(f"\nA sensor that is stuck before the first touch, on {args.stuck} rigs: peak force over the range's top")
+        print(
+            f"\nA sensor that is stuck before the first touch, on {args.stuck} rigs: "
+            "peak force over the range's top"
+        )
         for variant in (
             "nothing measured",
             "with a camera and tags",
             "on an object that cannot move",
             "the same, with height and stiffness measured",
         ):
-            peaks = np.array(sweep(partial(stuck_before_the_first_touch, variant), args.stuck, args))
+            peaks = np.array(
+                sweep(partial(stuck_before_the_first_touch, variant), args.stuck, args)
+            )
             print(f"  {variant}: {spread(peaks, 2)}; over the bound on {sum(peaks >= BOUND)}")
 
 

@@ -1,4 +1,6 @@
-"""Time and memory of `analyze` on a long bag of the drivers' topics, beside what `rosbags` takes just to decode it."""
+"""Time and memory of `analyze` on a long bag of the drivers' topics, beside what `rosbags` takes
+just to decode it.
+"""
 
 import argparse
 import math
@@ -32,7 +34,9 @@ with AnyReader([Path(sys.argv[1])]) as reader:
 
 def cycle(scenario):
     """One cycle's messages as (nanoseconds, topic, type, content), in order."""
-    path = rollout(scenario.contact_model(), [0, 0, 0], [-0.03, 0.07, 0], [0.01, 0, 0], 4.0, 8.0, step=0.1)
+    path = rollout(
+        scenario.contact_model(), [0, 0, 0], [-0.03, 0.07, 0], [0.01, 0, 0], 4.0, 8.0, step=0.1
+    )
     drag = np.column_stack([path.object_pose, path.hand_pose, path.hand_wrench])
     mounting, random, messages = Mounting(), np.random.default_rng(0), []
 
@@ -46,18 +50,35 @@ def cycle(scenario):
         wrench = SensorMounting().to_sensor(pressing * np.array([f_x, f_y, 4.0, 0, 0, torque]))
         wrench += random.normal([1, -2, 3, 0, 0, 0.1], [0.03] * 3 + [0.001] * 3)
         content = {"wrench": {"force": vector(wrench[:3]), "torque": vector(wrench[3:])}}
-        messages.append((time, "force_torque_sensor_broadcaster/wrench", "geometry_msgs/msg/WrenchStamped", content))
+        messages.append(
+            (
+                time,
+                "force_torque_sensor_broadcaster/wrench",
+                "geometry_msgs/msg/WrenchStamped",
+                content,
+            )
+        )
     for time, state, _ in sampled(120):
         x, y, angle = state[:3] + random.normal(0, [1e-4, 1e-4, 1e-3])
-        pose = {"position": vector([x, y]), "orientation": vector([0, 0, math.sin(angle / 2), math.cos(angle / 2)])}
+        pose = {
+            "position": vector([x, y]),
+            "orientation": vector([0, 0, math.sin(angle / 2), math.cos(angle / 2)]),
+        }
         content = {"header": {"frame_id": "table"}, "pose": pose}
         messages.append((time, "object_pose", "geometry_msgs/msg/PoseStamped", content))
     for time, state, _ in sampled(100):
         flange = mounting.flange_position([*state[3:5], scenario.height])
         joints = iiwa.flange_down(flange, wrist=math.atan2(flange[1], flange[0]))
-        content = {"name": iiwa.JOINT_NAMES, "position": joints, "velocity": [0] * 7, "effort": [0] * 7}
+        content = {
+            "name": iiwa.JOINT_NAMES,
+            "position": joints,
+            "velocity": [0] * 7,
+            "effort": [0] * 7,
+        }
         messages.append((time, "lbr/joint_states", "sensor_msgs/msg/JointState", content))
-    return sorted(((round(1e9 * time), *rest) for time, *rest in messages), key=lambda message: message[0])
+    return sorted(
+        ((round(1e9 * time), *rest) for time, *rest in messages), key=lambda message: message[0]
+    )
 
 
 def vector(values):
@@ -66,11 +87,19 @@ def vector(values):
 
 def write_bag(path, scenario, cycles):
     with BagWriter(path) as bag:
-        once = [(time, topic, kind, bag.serialize(kind, content)) for time, topic, kind, content in cycle(scenario)]
+        once = [
+            (time, topic, kind, bag.serialize(kind, content))
+            for time, topic, kind, content in cycle(scenario)
+        ]
         for number in range(cycles):
             for time, topic, kind, data in once:
                 stamp = (START + number * CYCLE) * 10**9 + time
-                bag.write(topic, kind, stamp, data[:4] + struct.pack("<iI", *divmod(stamp, 10**9)) + data[12:])
+                bag.write(
+                    topic,
+                    kind,
+                    stamp,
+                    data[:4] + struct.pack("<iI", *divmod(stamp, 10**9)) + data[12:],
+                )
     return cycles * len(once)
 
 
@@ -97,10 +126,15 @@ def main():
         for model in ("ellipsoid", "distributed"):
             (folder / "scenario.yaml").write_text(dump_scenario(replace(scenario, model=model)))
             options = ("--scenario", folder / "scenario.yaml", "--out", folder)
-            rows[f"analyze --out, {model}"] = measure("-m", "patch_sliding.cli", "analyze", folder / "bag", *options)
+            rows[f"analyze --out, {model}"] = measure(
+                "-m", "patch_sliding.cli", "analyze", folder / "bag", *options
+            )
     print(f"{'':28}{'CPU (s)':>8}{'ratio':>7}{'memory (MB)':>13}")
     for label, (seconds, memory) in rows.items():
-        print(f"{label:28}{seconds:8.1f}{seconds / rows['rosbags, decoding only'][0]:7.2f}{memory:13.0f}")
+        print(
+            f"{label:28}{seconds:8.1f}{seconds / rows['rosbags, decoding only'][0]:7.2f}"
+            f"{memory:13.0f}"
+        )
 
 
 if __name__ == "__main__":

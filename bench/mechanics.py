@@ -26,13 +26,19 @@ from patch_sliding.mechanics import (
     solve,
 )
 
-SLIDER = Slider(Box(mujoco_drag.LENGTH, mujoco_drag.WIDTH), mujoco_drag.MASS, mujoco_drag.TABLE_FRICTION)
+SLIDER = Slider(
+    Box(mujoco_drag.LENGTH, mujoco_drag.WIDTH), mujoco_drag.MASS, mujoco_drag.TABLE_FRICTION
+)
 FINGER = Finger(DiscPatch(mujoco_drag.PATCH_RADIUS), mujoco_drag.FINGER_FRICTION)
 BATCH, SINGLES, ROUNDS = 100_000, 500, 7
 
 
-def textbook_solve(A: np.ndarray, B: np.ndarray, q_rel: np.ndarray, twist: np.ndarray) -> tuple[Any, ...]:
-    """The paper's steps as printed: mode, alpha, object twist, hand wrench and pivot, with no check of the input."""
+def textbook_solve(
+    A: np.ndarray, B: np.ndarray, q_rel: np.ndarray, twist: np.ndarray
+) -> tuple[Any, ...]:
+    """The paper's steps as printed: mode, alpha, object twist, hand wrench and pivot, with no check
+    of the input.
+    """
     x, y, theta = q_rel
     cos, sin = math.cos(theta), math.sin(theta)
     G = np.array([[cos, sin, sin * x - cos * y], [-sin, cos, cos * x + sin * y], [0.0, 0.0, 1.0]])
@@ -41,7 +47,8 @@ def textbook_solve(A: np.ndarray, B: np.ndarray, q_rel: np.ndarray, twist: np.nd
     modal = Phi.T @ twist
     weights = (eigenvalues - 1.0) * modal**2
 
-    def balance(share: float) -> float:  # share = alpha / (1 + alpha), so that 0 and 1 bracket the root
+    # share = alpha / (1 + alpha), so that 0 and 1 bracket the root
+    def balance(share: float) -> float:
         return weights @ (1.0 - share + share * eigenvalues) ** -2.0
 
     if balance(0.0) <= 0.0:
@@ -64,7 +71,11 @@ def random_cases(count: int) -> tuple[np.ndarray, ...]:
     rng = np.random.default_rng(0)
     q_rel = rng.uniform(-1.0, 1.0, (count, 3)) * (0.07, 0.11, math.pi)
     twist = rng.normal(size=(count, 3)) * (0.01, 0.01, 0.1)
-    return (*EllipsoidModel(SLIDER, FINGER).surfaces(q_rel, rng.uniform(1.5, 3.0, count)), q_rel, twist)
+    return (
+        *EllipsoidModel(SLIDER, FINGER).surfaces(q_rel, rng.uniform(1.5, 3.0, count)),
+        q_rel,
+        twist,
+    )
 
 
 def least_times(*jobs: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
@@ -89,7 +100,10 @@ def working_memory(job: Callable[[], Motion]) -> float:
 
 def report(what: str, ratio: float, bound: str, target: float, detail: str) -> None:
     met = ratio >= target if bound == ">=" else ratio <= target
-    print(f"{what:<42}{ratio:8.{1 if ratio > 5 else 2}f}  {bound} {target:<4g} {'ok' if met else 'MISSED':<7}{detail}")
+    print(
+        f"{what:<42}{ratio:8.{1 if ratio > 5 else 2}f}  {bound} {target:<4g} "
+        f"{'ok' if met else 'MISSED':<7}{detail}"
+    )
 
 
 def bench_solve() -> None:
@@ -97,7 +111,9 @@ def bench_solve() -> None:
     batch = [array[:BATCH] for array in large]
     singles = list(zip(*(array[:SINGLES] for array in large), strict=True))
     motion = solve(*batch)
-    np.testing.assert_allclose([textbook_solve(*case)[2] for case in singles], motion.object_twist[:SINGLES], atol=1e-8)
+    np.testing.assert_allclose(
+        [textbook_solve(*case)[2] for case in singles], motion.object_twist[:SINGLES], atol=1e-8
+    )
     textbook, one, many = least_times(
         lambda: [textbook_solve(*case) for case in singles],
         lambda: [solve(*case) for case in singles],
@@ -106,22 +122,47 @@ def bench_solve() -> None:
     )
     textbook, one, many = 1e6 * textbook / SINGLES, 1e6 * one / SINGLES, 1e6 * many / BATCH
     pivoting = np.mean(motion.mode == Mode.PIVOTING)
-    report("textbook / solve, one case", textbook / one, ">=", 4, f"{textbook:.1f} and {one:.1f} us")
-    report("textbook / solve, batch of 100,000", textbook / many, ">=", 150, f"{many:.3f} us; {pivoting:.0%} pivot")
+    report(
+        "textbook / solve, one case", textbook / one, ">=", 4, f"{textbook:.1f} and {one:.1f} us"
+    )
+    report(
+        "textbook / solve, batch of 100,000",
+        textbook / many,
+        ">=",
+        150,
+        f"{many:.3f} us; {pivoting:.0%} pivot",
+    )
 
-    # Ten different small batches, so that both sides read their input from memory and not from the cache.
-    tenths = [[array[start : start + BATCH] for array in large] for start in range(0, 10 * BATCH, BATCH)]
+    # Ten different small batches, so that both sides read their input from memory and not from the
+    # cache.
+    tenths = [
+        [array[start : start + BATCH] for array in large] for start in range(0, 10 * BATCH, BATCH)
+    ]
     small, big = least_times(lambda: [solve(*tenth) for tenth in tenths], lambda: solve(*large))
-    report("time, 1,000,000 / 100,000 cases", 10 * big / small, "<=", 11, f"{big:.3f} and {small / 10:.4f} s")
+    report(
+        "time, 1,000,000 / 100,000 cases",
+        10 * big / small,
+        "<=",
+        11,
+        f"{big:.3f} and {small / 10:.4f} s",
+    )
     small, big = working_memory(lambda: solve(*batch)), working_memory(lambda: solve(*large))
-    report("working memory, the same", big / small, "<=", 1.1, f"{big / 1e6:.1f} and {small / 1e6:.1f} MB")
+    report(
+        "working memory, the same",
+        big / small,
+        "<=",
+        1.1,
+        f"{big / 1e6:.1f} and {small / 1e6:.1f} MB",
+    )
 
 
 def bench_drags() -> None:
     def drag(name: str) -> np.ndarray:
         hand, twist = (*mujoco_drag.PLACE, 0.0), (mujoco_drag.SPEED, 0.0, 0.0)
         model = make_model(name, SLIDER, FINGER)
-        return rollout(model, (0, 0, 0), hand, twist, mujoco_drag.FORCE, mujoco_drag.DURATION).object_pose[-1]
+        return rollout(
+            model, (0, 0, 0), hand, twist, mujoco_drag.FORCE, mujoco_drag.DURATION
+        ).object_pose[-1]
 
     axes = (np.linspace(-0.5, 0.5, 50) * side for side in (mujoco_drag.LENGTH, mujoco_drag.WIDTH))
     places, model = np.stack(np.meshgrid(*axes), axis=-1), EllipsoidModel(SLIDER, FINGER)
@@ -137,10 +178,23 @@ def bench_drags() -> None:
     mujoco, ellipsoid, distributed, rotation_map = np.min(times, axis=0)
     for name, seconds, target in (("ellipsoid", ellipsoid, 100), ("distributed", distributed, 10)):
         x, y, angle = drag(name) - reference
-        apart = f"ends {1000 * math.hypot(x, y):.1f} mm and {abs(math.degrees(angle)):.1f} deg from MuJoCo"
-        report(f"MuJoCo / {name}, 25 s drag", mujoco / seconds, ">=", target, f"{1000 * seconds:.1f} ms; {apart}")
+        apart = (
+            f"ends {1000 * math.hypot(x, y):.1f} mm and {abs(math.degrees(angle)):.1f} deg "
+            "from MuJoCo"
+        )
+        report(
+            f"MuJoCo / {name}, 25 s drag",
+            mujoco / seconds,
+            ">=",
+            target,
+            f"{1000 * seconds:.1f} ms; {apart}",
+        )
     report(
-        "50 x 50 rotation map / MuJoCo drag", rotation_map / mujoco, "<=", 3, f"{rotation_map:.2f} and {mujoco:.2f} s"
+        "50 x 50 rotation map / MuJoCo drag",
+        rotation_map / mujoco,
+        "<=",
+        3,
+        f"{rotation_map:.2f} and {mujoco:.2f} s",
     )
 
 

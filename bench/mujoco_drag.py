@@ -26,7 +26,8 @@ def _world(force: float) -> str:
         for n, (x, y) in enumerate(grid)
     )
     pairs = "".join(
-        f'<pair geom1="table" geom2="foot{n}" condim="3" friction="{TABLE_FRICTION} {TABLE_FRICTION} 0 0 0"/>'
+        f'<pair geom1="table" geom2="foot{n}" condim="3" friction="{TABLE_FRICTION} '
+        f'{TABLE_FRICTION} 0 0 0"/>'
         for n in range(len(grid))
     )
     torsion = FINGER_FRICTION * 3 * math.pi / 16 * PATCH_RADIUS
@@ -38,7 +39,8 @@ def _world(force: float) -> str:
         <geom name="table" type="plane" size="1 1 0.1"/>
         <body pos="0 0 {THICKNESS / 2}">
           <freejoint/>
-          <geom name="object" type="box" size="{LENGTH / 2} {WIDTH / 2} {THICKNESS / 2}" mass="{MASS}"/>
+          <geom name="object" type="box"
+            size="{LENGTH / 2} {WIDTH / 2} {THICKNESS / 2}" mass="{MASS}"/>
           {feet}
         </body>
         <body pos="{PLACE[0]} {PLACE[1]} {THICKNESS + _TIP}" gravcomp="1">
@@ -50,7 +52,8 @@ def _world(force: float) -> str:
       </worldbody>
       <contact>
         {pairs}
-        <pair geom1="object" geom2="tip" condim="4" friction="{FINGER_FRICTION} {FINGER_FRICTION} {torsion} 0 0"/>
+        <pair geom1="object" geom2="tip" condim="4"
+          friction="{FINGER_FRICTION} {FINGER_FRICTION} {torsion} 0 0"/>
       </contact>
       <actuator>
         <position joint="x" kp="20000" kv="20"/>
@@ -61,7 +64,10 @@ def _world(force: float) -> str:
 
 
 def drag(force: float = FORCE) -> tuple[np.ndarray, float]:
-    """The object's final pose, and the CPU seconds that the drag's steps took. Building and settling are not timed."""
+    """The object's final pose, and the CPU seconds that the drag's steps took.
+
+    Building and settling are not timed.
+    """
     model = mujoco.MjModel.from_xml_string(_world(force))
     data = mujoco.MjData(model)
     controls = data.ctrl

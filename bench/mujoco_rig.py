@@ -1,7 +1,8 @@
 """An ordinary rig in MuJoCo, around the public `Controller` and `Supervisor`.
 
-It takes a scenario's drawn numbers and none of the mock's code. The object is a rigid body with inertia on small feet,
-on a table that is truly tilted. The fingertip is a body of its own, hung from the hand on four damped springs.
+It takes a scenario's drawn numbers and none of the mock's code. The object is a rigid body with
+inertia on small feet, on a table that is truly tilted. The fingertip is a body of its own, hung
+from the hand on four damped springs.
 """
 
 import math
@@ -25,7 +26,10 @@ def feet_of(truth):
     shape = truth.slider.shape
     outline = shape.outline()
     if truth.mock.object["corner_load"] > 0.6:
-        picks = {int(np.argmax((outline - shape.centroid) @ way)) for way in ((1, 1), (1, -1), (-1, 1), (-1, -1))}
+        picks = {
+            int(np.argmax((outline - shape.centroid) @ way))
+            for way in ((1, 1), (1, -1), (-1, 1), (-1, -1))
+        }
         if len(picks) == 4:
             return shape.centroid + 0.95 * (outline[sorted(picks)] - shape.centroid)
     low, high = outline.min(axis=0), outline.max(axis=0)
@@ -37,7 +41,9 @@ def world_xml(truth):
     height, (slope_x, slope_y) = truth.height, truth.mock.table["slope"]
     (x, y), mass, radius = truth.slider.center, truth.slider.mass, truth.slider.shape.mean_radius
     feet = feet_of(truth)
-    geoms = "".join(f'<geom name="f{n}" size="{FOOT}" pos="{a} {b} {FOOT}"/>' for n, (a, b) in enumerate(feet))
+    geoms = "".join(
+        f'<geom name="f{n}" size="{FOOT}" pos="{a} {b} {FOOT}"/>' for n, (a, b) in enumerate(feet)
+    )
     pairs = "".join(
         f'<pair geom1="table" geom2="f{n}" condim="3" solref="-50000 -50" solimp=".1 .1 .001"/>'
         for n in range(len(feet))
@@ -51,20 +57,24 @@ def world_xml(truth):
       <default><geom contype="0" conaffinity="0"/></default>
       <worldbody>
         <geom name="table" type="plane" size="1 1 0.1" zaxis="{-slope_x} {-slope_y} 1"/>
-        <body pos="{start_x} {start_y} {slope_x * start_x + slope_y * start_y + 0.001}" euler="0 0 {angle}">
+        <body
+          pos="{start_x} {start_y} {slope_x * start_x + slope_y * start_y + 0.001}" euler="0 0 {angle}">
           <freejoint/>
-          <inertial pos="{x} {y} {height / 2}" mass="{mass}" diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
+          <inertial pos="{x} {y} {height / 2}" mass="{mass}"
+            diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
           <geom name="top" type="box" size="0.3 0.3 {height / 4}" pos="0 0 {0.75 * height}"/>
           {geoms}
         </body>
         <body gravcomp="1" pos="0 0 {TIP}">
-          <joint type="slide" axis="1 0 0"/><joint type="slide" axis="0 1 0"/><joint type="slide" axis="0 0 1"/>
+          <joint type="slide" axis="1 0 0"/><joint type="slide" axis="0 1 0"/><joint
+            type="slide" axis="0 0 1"/>
           <joint type="hinge" axis="0 0 1" armature="{TIP_INERTIA}"/>
           <geom name="tip" size="{TIP}" mass="{TIP_MASS}"/>
         </body>
       </worldbody>
       <contact>
-        <pair name="finger" geom1="top" geom2="tip" condim="4" solref="-150000 -100" solimp=".8 .8 .001"/>
+        <pair name="finger" geom1="top" geom2="tip" condim="4" solref="-150000 -100"
+          solimp=".8 .8 .001"/>
         {pairs}
       </contact>
     </mujoco>"""
@@ -83,7 +93,9 @@ class MujocoRig:
         self.hand, self.velocity = np.array([0.0, 0.0, truth.height + 0.05, 0.0]), np.zeros(4)
         self.data.qpos[7:] = self.hand
         lbr = self.flaws.arm.get("driver") == "lbr"
-        self.commands = deque([np.zeros(4)] * (2 if lbr else round(self.flaws.arm["dead_time"] / PERIOD)))
+        self.commands = deque(
+            [np.zeros(4)] * (2 if lbr else round(self.flaws.arm["dead_time"] / PERIOD))
+        )
         self.poses = deque(maxlen=1 + round(self.flaws.pose_delay / PERIOD))
         self.offset = self.random.uniform(-3, 3, 6) * [1, 1, 1, 0.03, 0.03, 0.03]
         self.response = self.sensor_response()
@@ -100,7 +112,9 @@ class MujocoRig:
         to_sensor = np.eye(6)
         to_sensor[3, 1], to_sensor[4, 0] = 0.12, -0.12
         scale = np.repeat([1, 0.05], 3)
-        mixing = np.eye(6) + sensor["crosstalk"] * self.random.uniform(-1, 1, (6, 6)) * np.outer(scale, 1 / scale)
+        mixing = np.eye(6) + sensor["crosstalk"] * self.random.uniform(-1, 1, (6, 6)) * np.outer(
+            scale, 1 / scale
+        )
         return np.linalg.inv(to_sensor) @ mixing @ np.kron(np.eye(2), turn) @ to_sensor
 
     def delivered(self, command):
@@ -142,10 +156,20 @@ class MujocoRig:
         secant = finger["stiffness"] * max(stretch[2] / rated, 0.02) ** (finger["exponent"] - 1)
         self.creep += ((stretch[2] > 0.1 * rated) - self.creep) * STEP / 2.5
         self.unloading = min(max(self.unloading - rate[2] * STEP / (0.15 * rated), 0.0), 1.0)
-        axial = secant * (1 - finger["relaxation"] * self.creep) * (1 - finger["hysteresis"] * self.unloading)
-        stiffness = np.array([finger["side_stiffness"], finger["side_stiffness"], axial, finger["torsion_stiffness"]])
+        axial = (
+            secant
+            * (1 - finger["relaxation"] * self.creep)
+            * (1 - finger["hysteresis"] * self.unloading)
+        )
+        stiffness = np.array(
+            [finger["side_stiffness"], finger["side_stiffness"], axial, finger["torsion_stiffness"]]
+        )
         damping = 2 * np.sqrt(stiffness * [TIP_MASS, TIP_MASS, TIP_MASS, TIP_INERTIA])
-        model.jnt_stiffness[1:], model.dof_damping[6:], model.qpos_spring[7:] = stiffness, damping, self.hand
+        model.jnt_stiffness[1:], model.dof_damping[6:], model.qpos_spring[7:] = (
+            stiffness,
+            damping,
+            self.hand,
+        )
         data.qfrc_applied[6:] = damping * self.velocity
         self.load = stiffness * stretch + damping * rate
 
@@ -159,7 +183,11 @@ class MujocoRig:
         self.model.pair_friction[:, :2] = self.truth.slider.friction * uneven * at_rest
         grip = self.truth.finger.friction * (force / 5) ** finger["friction_exponent"]
         radius = self.truth.finger.patch.radius * (force / 15) ** finger["patch_exponent"]
-        self.model.pair_friction[self.finger_pair, :3] = grip, grip, grip * 3 * math.pi / 16 * radius
+        self.model.pair_friction[self.finger_pair, :3] = (
+            grip,
+            grip,
+            grip * 3 * math.pi / 16 * radius,
+        )
 
     def true_pose(self):
         x, y, _, w, _, _, z = self.data.qpos[:7]
@@ -167,20 +195,28 @@ class MujocoRig:
 
     def object_pose(self):
         """The truth in the cameras' frame."""
-        return compose(compose(self.flaws.cameras["offset"], self.true_pose()), self.flaws.cameras["markers"])
+        return compose(
+            compose(self.flaws.cameras["offset"], self.true_pose()), self.flaws.cameras["markers"]
+        )
 
     def speak(self, inputs):
         now, sensor, cameras = self.steps * PERIOD, self.flaws.sensor, self.flaws.cameras
         inputs.hear_hand(now, HandState(*self.hand.tolist()))
         fx, fy, _ = compose((0, 0, -self.hand[3]), (*self.load[:2], 0))
         wrench = self.response @ [fx, fy, self.load[2], 0, 0, self.load[3]] + self.offset
-        noise = sensor["noise"] * (1 + sensor["moving_noise"] * (np.abs(self.velocity[:3]).max() > 0.001))
+        noise = sensor["noise"] * (
+            1 + sensor["moving_noise"] * (np.abs(self.velocity[:3]).max() > 0.001)
+        )
         wrench += noise * self.random.standard_normal(6) * [1, 1, 1, 0.02, 0.02, 0.02]
         wrench[2] = sensor["resolution"] * round(wrench[2] / sensor["resolution"])
         inputs.hear_wrench(now, wrench.tolist())
         if self.steps * cameras.get("rate", 100) % 100 < cameras.get("rate", 100):
-            spread = [self.flaws.pose_noise] * 2 + [cameras.get("angle_noise", 10 * self.flaws.pose_noise)]
-            inputs.hear_object(now, (self.poses[0] + spread * self.random.standard_normal(3)).tolist())
+            spread = [self.flaws.pose_noise] * 2 + [
+                cameras.get("angle_noise", 10 * self.flaws.pose_noise)
+            ]
+            inputs.hear_object(
+                now, (self.poses[0] + spread * self.random.standard_normal(3)).tolist()
+            )
         return now
 
 

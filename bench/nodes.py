@@ -1,4 +1,5 @@
-"""The nodes at the real rates: the control step's time, each node's CPU share, and its memory over many slides.
+"""The nodes at the real rates: the control step's time, each node's CPU share, and its memory over
+many slides.
 
 For the CPU shares, bare nodes with the same topics, rates and executor run beside ours. Linux only.
 """
@@ -27,12 +28,17 @@ SHORT = [PlanarPose(x=0.01, theta=0.05), PlanarPose()]
 
 
 def cpu_seconds(processes):
-    ticks = {name: proc(child, "stat").rpartition(")")[2].split()[11:13] for name, child in processes.children.items()}
+    ticks = {
+        name: proc(child, "stat").rpartition(")")[2].split()[11:13]
+        for name, child in processes.children.items()
+    }
     return {name: sum(map(int, pair)) / os.sysconf("SC_CLK_TCK") for name, pair in ticks.items()}
 
 
 def megabytes(processes):
-    pages = {name: int(proc(child, "statm").split()[1]) for name, child in processes.children.items()}
+    pages = {
+        name: int(proc(child, "statm").split()[1]) for name, child in processes.children.items()
+    }
     return {name: count * os.sysconf("SC_PAGE_SIZE") / 1e6 for name, count in pages.items()}
 
 
@@ -87,7 +93,9 @@ def step_times_and_memory(count):
     """With only our nodes running: the long slides, then `count` short ones."""
     with Processes("/ours") as ours:
         for spec in mock_nodes("book"):
-            ours.start(spec, [str(HERE / "timed_controller.py")] if spec.name == "force_controller" else ())
+            ours.start(
+                spec, [str(HERE / "timed_controller.py")] if spec.name == "force_controller" else ()
+            )
         with slider(ours) as slide_to:
             slide_to(*LONG)
             memory = [megabytes(ours)]
@@ -100,7 +108,10 @@ def step_times_and_memory(count):
 
 
 def stay_awake():
-    """Takes only the time that nothing else wants. A virtual core that sleeps may be given away, and come back late."""
+    """Takes only the time that nothing else wants.
+
+    A virtual core that sleeps may be given away, and come back late.
+    """
     os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     while multiprocessing.parent_process().is_alive():
         sum(range(100_000))
@@ -108,8 +119,12 @@ def stay_awake():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--slides", type=int, default=10, help="short slides for the memory, of about 8 s each")
-    parser.add_argument("--keep-awake", action="store_true", help="let no core sleep while the step is timed")
+    parser.add_argument(
+        "--slides", type=int, default=10, help="short slides for the memory, of about 8 s each"
+    )
+    parser.add_argument(
+        "--keep-awake", action="store_true", help="let no core sleep while the step is timed"
+    )
     args = parser.parse_args()
     count = args.slides
     with private_domain():
@@ -121,11 +136,20 @@ def main():
     print(f"{'control step':<26}{'median':>10}{'99th':>10}{'of the period':>15}")
     for name, (median, high) in times.items():
         print(f"{name:<26}{1e3 * median:>7.2f} ms{1e3 * high:>7.2f} ms{high / PERIOD:>15.1%}")
-    print(f"\n{'node':<18}{'CPU':>7}{'bare':>7}{'ratio':>7}   least and most MB in each half of {count} short slides")
+    print(
+        f"\n{'node':<18}{'CPU':>7}{'bare':>7}{'ratio':>7}   least and most MB in each half of "
+        f"{count} short slides"
+    )
     for name, share in shares.items():
-        halves = [[each[name] for each in half] for half in (memory[: count // 2 + 1], memory[count // 2 :])]
+        halves = [
+            [each[name] for each in half]
+            for half in (memory[: count // 2 + 1], memory[count // 2 :])
+        ]
         sizes = "".join(f"{min(half):>10.1f}{max(half):>7.1f}" for half in halves)
-        print(f"{name:<18}{share:>7.1%}{bare_shares[name]:>7.1%}{share / bare_shares[name]:>7.2f}{sizes}")
+        print(
+            f"{name:<18}{share:>7.1%}{bare_shares[name]:>7.1%}"
+            f"{share / bare_shares[name]:>7.2f}{sizes}"
+        )
 
 
 if __name__ == "__main__":

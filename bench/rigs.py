@@ -40,7 +40,8 @@ class Case:
     peak_force: float
     speed_up: float = math.nan
     second: float = math.nan  #: the duration of a second slide; infinite if it failed
-    learnt: tuple[float, ...] = ()  #: how wrong the height (mm) and the three stiffnesses (%) came out
+    #: how wrong the height (mm) and the three stiffnesses (%) came out
+    learnt: tuple[float, ...] = ()
 
 
 def on_the_mock(seed, scenario, second=False):
@@ -77,7 +78,11 @@ def on_the_mock(seed, scenario, second=False):
 
 def learning_errors(truth, rig, hand):
     finger = truth.mock.finger_flaws
-    height = rig.height - truth.height + np.subtract(rig.slope, truth.mock.table["slope"]) @ (hand.x, hand.y)
+    height = (
+        rig.height
+        - truth.height
+        + np.subtract(rig.slope, truth.mock.table["slope"]) @ (hand.x, hand.y)
+    )
     ratios = (
         rig.stiffness / truth.stiffness,
         rig.side_stiffness / finger.side_stiffness,
@@ -92,7 +97,10 @@ def with_motion_capture(seed):
 
 def with_tags(seed):
     return on_the_mock(
-        seed, replace(ordinary_scenario(seed, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1)))
+        seed,
+        replace(
+            ordinary_scenario(seed, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))
+        ),
     )
 
 
@@ -110,9 +118,15 @@ def in_mujoco(seed):
 
 
 def tracking(settings, seed):
-    """The true angle's RMS error in degrees, against the reference by the clock; and whether the slide arrived."""
+    """The true angle's RMS error in degrees, against the reference by the clock; and whether the
+    slide arrived.
+    """
     scenario, samples = load_scenario("tracking"), []
-    scenario = replace(scenario, mock=Mock(rig="ordinary", seed=seed), control=replace(scenario.control, **settings))
+    scenario = replace(
+        scenario,
+        mock=Mock(rig="ordinary", seed=seed),
+        control=replace(scenario.control, **settings),
+    )
 
     def note(rehearsal):
         if rehearsal.controller.phase == Phase.DRAG:
@@ -129,7 +143,9 @@ def report(title, cases):
         return
     possible = [case for case in cases if case.possible]
     arrived = [case for case in possible if case.success and case.within]
-    print(f"\n{title}: {len(arrived)} of the {len(possible)} possible cases of {len(cases)} arrived")
+    print(
+        f"\n{title}: {len(arrived)} of the {len(possible)} possible cases of {len(cases)} arrived"
+    )
     print(f"  false successes {sum(case.success and not case.within for case in cases)},", end=" ")
     print(f"guards tripped {sum(case.tripped for case in cases)}")
     print("  error (mm):    ", spread([case.errors[0] for case in arrived], 2))
@@ -145,11 +161,17 @@ def report(title, cases):
         print(f"  median error of what was learnt: top {height:.2f} mm;", end=" ")
         print("stiffness {:.0f}%, sideways {:.0f}%, in torsion {:.0f}%".format(*shares))
     if speed_ups := [case.speed_up for case in cases if math.isfinite(case.speed_up)]:
-        print(f"  rehearsal over real time: median {np.median(speed_ups):.0f}, least {min(speed_ups):.0f}")
+        print(
+            f"  rehearsal over real time: median {np.median(speed_ups):.0f}, "
+            f"least {min(speed_ups):.0f}"
+        )
     for case in cases:
         if not (case.reason == "arrived" and case.within):
             kind = "possible" if case.possible else "impossible"
-            print(f"  seed {case.seed} ({kind}), {case.errors[0]:.1f} mm, {case.errors[1]:.1f} deg: {case.reason}")
+            print(
+                f"  seed {case.seed} ({kind}), {case.errors[0]:.1f} mm, {case.errors[1]:.1f} deg: "
+                f"{case.reason}"
+            )
 
 
 def main():
@@ -161,8 +183,13 @@ def main():
     if args.tracking:
         print(f"\nThe example tracking on {args.tracking} rigs, true RMS error (deg):")
         for name, settings in LAWS.items():
-            errors, arrived = zip(*sweep(partial(tracking, settings), args.tracking, args), strict=True)
-            print(f"  {name}: {spread(errors, 2)}; over 0.35 on {sum(np.array(errors) > 0.35)}; {sum(arrived)} arrived")
+            errors, arrived = zip(
+                *sweep(partial(tracking, settings), args.tracking, args), strict=True
+            )
+            print(
+                f"  {name}: {spread(errors, 2)}; over 0.35 on {sum(np.array(errors) > 0.35)}; "
+                f"{sum(arrived)} arrived"
+            )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""Seeded random slides on the mock rig, beside the same goals open loop and with the paper's force law alone."""
+"""Seeded random slides on the mock rig, beside the same goals open loop and with the paper's force
+law alone.
+"""
 
 import argparse
 import math
@@ -45,23 +47,32 @@ def within(errors: tuple[float, float]) -> bool:
 
 
 def replay_plan(scenario: Scenario, law: ForceLaw | None) -> np.ndarray:
-    """The object's true pose after one plan's hand paths. The arm and the sensors are perfect, which flatters both."""
+    """The object's true pose after one plan's hand paths.
+
+    The arm and the sensors are perfect, which flatters both.
+    """
     model, pose = scenario.truth().contact_model(), np.array(scenario.start)
     for leg in plan_slide(scenario).legs:
         for index in range(len(leg.force) - 1):
             hand = leg.hand_path[index]
             step = log_pose(relative_pose(hand, leg.hand_path[index + 1])) / SUBSTEPS
-            for reference in np.linspace(*leg.object_path[index : index + 2, 2], SUBSTEPS, endpoint=False):
+            for reference in np.linspace(
+                *leg.object_path[index : index + 2, 2], SUBSTEPS, endpoint=False
+            ):
                 force = leg.force[index]
                 if law and leg.kind != LegKind.CARRY:
                     lag, limits = (
                         np.sign(leg.turn) * (reference - pose[2]),
                         (leg.force_lower[index], scenario.force_range[1]),
                     )
-                    force = law.force(lag, 0.0, upper=leg.force_upper[index], feedforward=force, limits=limits)
+                    force = law.force(
+                        lag, 0.0, upper=leg.force_upper[index], feedforward=force, limits=limits
+                    )
                 hand_in_object = relative_pose(pose, hand)
                 if model.slider.shape.clearance(hand_in_object[:2]) >= 0:
-                    pose = compose(pose, exp_twist(model.motion(hand_in_object, step, force).object_twist))
+                    pose = compose(
+                        pose, exp_twist(model.motion(hand_in_object, step, force).object_twist)
+                    )
                 hand = compose(hand, exp_twist(step))
     return pose
 
@@ -82,18 +93,31 @@ def run_case(seed: int) -> Case:
     errors = {name: error(pose, scenario) for name, pose in poses.items()}
     result = run.result
     return Case(
-        seed, is_possible(scenario), result.reason, result.attempts, run.peak_force, errors, planned - started, speed_up
+        seed,
+        is_possible(scenario),
+        result.reason,
+        result.attempts,
+        run.peak_force,
+        errors,
+        planned - started,
+        speed_up,
     )
 
 
 def tracking_rms(seed: int, **settings: object) -> float:
-    """The true angle's error on the shipped tracking example, in degrees, with the frictions of a random case."""
+    """The true angle's error on the shipped tracking example, in degrees, with the frictions of a
+    random case.
+    """
     scenario, case = load_scenario("tracking"), random_scenario(seed)
     truth = case.truth()
     mock = replace(
         case.mock,
-        object={"friction": scenario.slider.friction * truth.slider.friction / case.slider.friction},
-        finger={"friction": scenario.finger.friction * truth.finger.friction / case.finger.friction},
+        object={
+            "friction": scenario.slider.friction * truth.slider.friction / case.slider.friction
+        },
+        finger={
+            "friction": scenario.finger.friction * truth.finger.friction / case.finger.friction
+        },
     )
     scenario = replace(scenario, mock=mock, control=replace(scenario.control, **settings))
     times, turns = np.array(scenario.goal.reference).T
@@ -120,36 +144,57 @@ def report(cases: list[Case]) -> None:
             errors.max(axis=0),
         )
         print(
-            f"{name:24}{count:9} ({count / len(possible):6.1%}){mm:14.2f}{deg:13.2f}{worst_mm:11.2f}{worst_deg:12.2f}"
+            f"{name:24}{count:9} "
+            f"({count / len(possible):6.1%}){mm:14.2f}{deg:13.2f}{worst_mm:11.2f}{worst_deg:12.2f}"
         )
     print("\nEvery case that did not arrive, or arrived outside the tolerance:")
-    others = [case for case in cases if case.reason != "arrived" or not within(case.errors["closed loop"])]
+    others = [
+        case for case in cases if case.reason != "arrived" or not within(case.errors["closed loop"])
+    ]
     for case in others:
         mm, deg = case.errors["closed loop"]
         print(
-            f"  seed {case.seed} ({'' if case.possible else 'im'}possible), {mm:.1f} mm, {deg:.1f} deg: {case.reason}"
+            f"  seed {case.seed} ({'' if case.possible else 'im'}possible), {mm:.1f} mm, "
+            f"{deg:.1f} deg: {case.reason}"
         )
     print("  none\n" if not others else "")
     print("Plans for each slide:", dict(sorted(Counter(case.attempts for case in cases).items())))
-    print(f"Greatest true force: {max(case.peak_force for case in cases):.1f} N, in a range that ends at 15 N")
-    plan_seconds, speed_ups = statistics.median(case.plan_seconds for case in cases), [case.speed_up for case in cases]
     print(
-        f"Median plan: {plan_seconds / mujoco_drag.time_drag():.2f} of one MuJoCo drag ({1000 * plan_seconds:.0f} ms)"
+        f"Greatest true force: {max(case.peak_force for case in cases):.1f} N, "
+        "in a range that ends at 15 N"
     )
-    print(f"Rehearsal over real time: {statistics.median(speed_ups):.0f} times (median), {min(speed_ups):.0f} (least)")
+    plan_seconds, speed_ups = (
+        statistics.median(case.plan_seconds for case in cases),
+        [case.speed_up for case in cases],
+    )
+    print(
+        f"Median plan: {plan_seconds / mujoco_drag.time_drag():.2f} of one MuJoCo drag "
+        f"({1000 * plan_seconds:.0f} ms)"
+    )
+    print(
+        f"Rehearsal over real time: {statistics.median(speed_ups):.0f} times (median), "
+        f"{min(speed_ups):.0f} (least)"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=200)
-    parser.add_argument("--first-seed", type=int, default=1000, help="the tests use seeds below this")
+    parser.add_argument(
+        "--first-seed", type=int, default=1000, help="the tests use seeds below this"
+    )
     parser.add_argument("--processes", type=int, default=2)
     args = parser.parse_args()
     with Pool(args.processes) as pool:
-        cases = pool.map(run_case, range(args.first_seed, args.first_seed + args.cases), chunksize=1)
+        cases = pool.map(
+            run_case, range(args.first_seed, args.first_seed + args.cases), chunksize=1
+        )
     if cases:
         report(cases)
-    print("\nTracking the example's reference, true error in deg RMS over 10 sets of friction: median, worst")
+    print(
+        "\nTracking the example's reference, true error in deg RMS over 10 sets of friction: "
+        "median, worst"
+    )
     for name, settings in {
         "the paper's law": {"feedforward": False, "integral_gain": 0.0},
         "with integral action": {"feedforward": False},

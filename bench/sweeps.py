@@ -1,4 +1,6 @@
-"""What the closed-loop benchmarks share: their arguments, their processes, and how a pose is judged."""
+"""What the closed-loop benchmarks share: their arguments, their processes, and how a pose is
+judged.
+"""
 
 import argparse
 import math
@@ -9,11 +11,16 @@ import numpy as np
 
 
 def arguments(description, **counts):
-    """The command line, with one option for the number of cases in each part. A part with none is left out."""
+    """The command line, with one option for the number of cases in each part.
+
+    A part with none is left out.
+    """
     parser = argparse.ArgumentParser(description=description)
     for name, count in counts.items():
         parser.add_argument(f"--{name}", type=int, default=count, metavar="CASES")
-    parser.add_argument("--first-seed", type=int, default=10_000, help="the tests and all tuning use lower seeds")
+    parser.add_argument(
+        "--first-seed", type=int, default=10_000, help="the tests and all tuning use lower seeds"
+    )
     parser.add_argument("--processes", type=int, default=2)
     return parser.parse_args()
 
@@ -37,4 +44,7 @@ def is_within(errors, tolerance):
 
 def spread(values, digits=1):
     median, ninetieth, greatest = np.percentile(values, [50, 90, 100])
-    return f"median {median:.{digits}f}, 90th percentile {ninetieth:.{digits}f}, greatest {greatest:.{digits}f}"
+    return (
+        f"median {median:.{digits}f}, 90th percentile {ninetieth:.{digits}f}, "
+        f"greatest {greatest:.{digits}f}"
+    )

@@ -1,4 +1,6 @@
-"""For nodes.py: force_controller, which prints percentiles of its step's time during slides (s) as it ends."""
+"""For nodes.py: force_controller, which prints percentiles of its step's time during slides (s) as
+it ends.
+"""
 
 import json
 import sys
@@ -10,7 +12,12 @@ from patch_sliding.control import Phase
 from patch_sliding.nodes.common.runtime import run
 from patch_sliding.nodes.force_controller import ForceController
 
-ROWS = ("inputs to command, CPU", "inputs to command, wall", "with the reports, CPU", "the first, in drags only")
+ROWS = (
+    "inputs to command, CPU",
+    "inputs to command, wall",
+    "with the reports, CPU",
+    "the first, in drags only",
+)
 BIN = 5e-6  # s. A histogram, because a list of times would count as the node's memory.
 
 

@@ -1,4 +1,7 @@
-"""The four nodes for a real rig. Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent."""
+"""The four nodes for a real rig.
+
+Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent.
+"""
 
 from patch_sliding.bringup.launch_arguments import HARDWARE
 from patch_sliding.bringup.launching import describe

@@ -1,4 +1,5 @@
-"""`make setup`: a virtual environment with ROS from wheels, the generated interfaces and this checkout, live.
+"""`make setup`: a virtual environment with ROS from wheels, the generated interfaces and this
+checkout, live.
 
 Each step is skipped while the files that it depends on are unchanged.
 """
@@ -31,7 +32,9 @@ class Environment:
         self.folder = folder
         self.distro = distro
         self.python = folder / "bin" / "python"
-        self.site_packages = folder / "lib" / f"python{sysconfig.get_python_version()}" / "site-packages"
+        self.site_packages = (
+            folder / "lib" / f"python{sysconfig.get_python_version()}" / "site-packages"
+        )
 
     def step(self, name: str, action: Callable[[], None], files: Iterable[Path] = ()) -> None:
         digest = hashlib.sha256(repr((ROOT, self.folder, self.distro, sys.version)).encode())
@@ -47,7 +50,10 @@ class Environment:
     def create(self) -> None:
         ours = self.folder / "made_by_patch_sliding"
         if any(self.folder.glob("*")) and not ours.exists():
-            sys.exit(f"{self.folder} was not made by make setup, so it is left alone. Remove it, or give VENV=.")
+            sys.exit(
+                f"{self.folder} was not made by make setup, so it is left alone. Remove it, "
+                "or give VENV=."
+            )
         check_machine(self.folder)
         say(f"Creating {self.folder}")
         try:
@@ -71,8 +77,9 @@ class Environment:
         check_machine(self.folder)
         say("Building the ROS interfaces")
         self.run("scripts/interfaces.py")
-        # The package in site-packages holds only the generated modules, and takes the others from the checkout. It is
-        # imported at start-up, before the current folder is on the path, or working in the checkout would hide it.
+        # The package in site-packages holds only the generated modules, and takes the others from
+        # the checkout. It is imported at start-up, before the current folder is on the path, or
+        # working in the checkout would hide it.
         folders = [str(parent / "patch_sliding") for parent in (ROOT, self.site_packages)]
         link = f"import patch_sliding; patch_sliding.__path__[:] = {folders!a}\n"
         (self.site_packages / "patch_sliding_checkout.pth").write_text(link)
@@ -89,10 +96,15 @@ class Environment:
 def check_machine(folder: Path) -> None:
     obstacles = interfaces.obstacles()
     if not importlib.util.find_spec("ensurepip"):
-        obstacles.append(interfaces.missing("Python's venv", f"python{sysconfig.get_python_version()}-venv"))
+        obstacles.append(
+            interfaces.missing("Python's venv", f"python{sysconfig.get_python_version()}-venv")
+        )
     for path in {ROOT, folder}:
         if set(str(path)) & set(":;"):
-            obstacles.append(f"{path}: CMake and the library path split it at ':' and ';'. Move or rename the folder.")
+            obstacles.append(
+                f"{path}: CMake and the library path split it at ':' and ';'. "
+                "Move or rename the folder."
+            )
     if obstacles:
         sys.exit("\n".join(obstacles))
 
@@ -105,7 +117,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--distro", choices=ROS_WHEELS, default="kilted")
-    parser.add_argument("--bench", action="store_true", help="also install what the benchmarks need")
+    parser.add_argument(
+        "--bench", action="store_true", help="also install what the benchmarks need"
+    )
     args = parser.parse_args()
 
     environment = Environment(args.folder.absolute(), args.distro)
@@ -115,11 +129,15 @@ def main() -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)  # a second `make` waits for the first
         environment.step("created", environment.create)
         environment.step(
-            "packages", environment.install_packages, [*wheels, REQUIREMENTS / "test.txt", ROOT / "setup.cfg"]
+            "packages",
+            environment.install_packages,
+            [*wheels, REQUIREMENTS / "test.txt", ROOT / "setup.cfg"],
         )
         environment.step("interfaces", environment.build_interfaces, [*wheels, *recipe])
         if args.bench:
-            environment.step("bench", environment.install_benchmark_packages, [REQUIREMENTS / "bench.txt"])
+            environment.step(
+                "bench", environment.install_benchmark_packages, [REQUIREMENTS / "bench.txt"]
+            )
 
 
 if __name__ == "__main__":

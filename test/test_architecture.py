@@ -24,7 +24,19 @@ LAYERS = [
 PACKAGE = Path(__file__).parents[1] / "patch_sliding"
 INTERFACES = ("patch_sliding.msg", "patch_sliding.srv", "patch_sliding.action")
 ROS = ("rclpy", "launch", "tf2_", "rosidl_", "ament_")
-IO_AND_CLOCKS = {"time", "datetime", "os", "sys", "io", "pathlib", "socket", "subprocess", "logging", "yaml", "random"}
+IO_AND_CLOCKS = {
+    "time",
+    "datetime",
+    "os",
+    "sys",
+    "io",
+    "pathlib",
+    "socket",
+    "subprocess",
+    "logging",
+    "yaml",
+    "random",
+}
 
 
 def imports(layer):
@@ -53,7 +65,9 @@ def test_imports_point_up_the_list(layer):
 @pytest.mark.parametrize("layer", [layer for layer in LAYERS if layer not in ("nodes", "bringup")])
 def test_only_nodes_and_bringup_import_ros(layer):
     def is_ros(module):
-        return module.startswith(ROS + INTERFACES) or module.split(".")[0].endswith(("_msgs", "_srvs", "_interfaces"))
+        return module.startswith(ROS + INTERFACES) or module.split(".")[0].endswith(
+            ("_msgs", "_srvs", "_interfaces")
+        )
 
     assert [found for found in imports(layer) if is_ros(found[1])] == []
 
@@ -63,7 +77,9 @@ def test_the_core_does_no_io_and_reads_no_clock(layer):
     assert [found for found in imports(layer) if found[1].split(".")[0] in IO_AND_CLOCKS] == []
 
 
-@pytest.mark.parametrize("layer", ["mechanics", "scenario", "planning", "control", "hardware", "mock"])
+@pytest.mark.parametrize(
+    "layer", ["mechanics", "scenario", "planning", "control", "hardware", "mock"]
+)
 def test_every_exported_name_exists(layer):
     module = importlib.import_module(f"patch_sliding.{layer}")
     assert [name for name in module.__all__ if not hasattr(module, name)] == []
@@ -72,7 +88,9 @@ def test_every_exported_name_exists(layer):
 def test_the_node_that_commands_the_arm_loads_neither_the_mock_nor_the_analysis(tmp_path):
     pytest.importorskip("rclpy", reason="needs ROS: run make setup")
     program = "import sys, patch_sliding.nodes.force_controller; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
     assert "patch_sliding.control" in loaded.stdout.split()
     assert not {"patch_sliding.mock", "patch_sliding.analysis"} & set(loaded.stdout.split())
 

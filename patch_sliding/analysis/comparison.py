@@ -34,7 +34,9 @@ class Seen:
 
 @dataclass(frozen=True)
 class DragComparison:
-    """The measured and the predicted path are judged by the same rule, so a perfect model agrees everywhere."""
+    """The measured and the predicted path are judged by the same rule, so a perfect model agrees
+    everywhere.
+    """
 
     drag: RecordedDrag
     prediction: Prediction
@@ -60,11 +62,16 @@ class Comparison:
     warnings: tuple[str, ...]  #: the log's own, and those of the comparison
 
     def summary(self) -> dict[str, Any]:
-        """The figures of the whole run and of each drag, in SI. A figure that the log cannot give is NaN."""
+        """The figures of the whole run and of each drag, in SI.
+
+        A figure that the log cannot give is NaN.
+        """
         run = self.run
         return {
             "samples": len(run.time),
-            "duration": float(np.diff(run.time)[np.diff(run.trial) == 0].sum()) if run.timed else math.nan,
+            "duration": float(np.diff(run.time)[np.diff(run.trial) == 0].sum())
+            if run.timed
+            else math.nan,
             "peak_force": float(np.nanmax(run.force)) if np.isfinite(run.force).any() else math.nan,
             "object_pose": run.object_pose[-1].tolist(),
             **errors(self.drags),
@@ -76,8 +83,18 @@ class Comparison:
         }
 
     def model_columns(self) -> dict[str, Array]:
-        """The drag's number and the model's prediction at each sample of the run, NaN outside the drags."""
-        names = ("drag", "model_x_o", "model_y_o", "model_theta_o", "model_f_x", "model_f_y", "model_m_z")
+        """The drag's number and the model's prediction at each sample of the run, NaN outside the
+        drags.
+        """
+        names = (
+            "drag",
+            "model_x_o",
+            "model_y_o",
+            "model_theta_o",
+            "model_f_x",
+            "model_f_y",
+            "model_m_z",
+        )
         table = np.full((len(names), len(self.run.time)), np.nan)
         for number, each in enumerate(self.drags, 1):
             table[0, each.drag.rows] = number
@@ -86,13 +103,17 @@ class Comparison:
 
 
 def compare(run: Log, model: Model) -> Comparison:
-    """Predict each drag of `run` from its first pose, without feedback, and set that beside what was measured."""
+    """Predict each drag of `run` from its first pose, without feedback, and set that beside what
+    was measured.
+    """
     drags = find_drags(run)
     compared = []
     for drag in progress(drags, "Comparing", len(drags), " drags"):
         prediction = predict(model, drag)
         compared.append(
-            DragComparison(drag, prediction, seen(drag, drag.object_pose), seen(drag, prediction.object_pose))
+            DragComparison(
+                drag, prediction, seen(drag, drag.object_pose), seen(drag, prediction.object_pose)
+            )
         )
     warnings = [*run.notes.warnings, *doubts(run, drags, model)]
     return Comparison(run, model, tuple(compared), tuple(warnings))

@@ -25,7 +25,10 @@ _SMOOTHING = 5  # samples on each side of a step's end, at most
 
 @dataclass(frozen=True)
 class RecordedDrag:
-    """One touch in which the hand moved, as m steps. In quasi-static sliding only the path matters, not its speed."""
+    """One touch in which the hand moved, as m steps.
+
+    In quasi-static sliding only the path matters, not its speed.
+    """
 
     name: str
     time: Array  #: (m + 1,)
@@ -44,7 +47,9 @@ class RecordedDrag:
         """The drag from one measured index to another."""
         ends, steps = slice(first, last + 1), slice(first, last)
         poses = self.hand_pose[ends], self.object_pose[ends]
-        return RecordedDrag(self.name, self.time[ends], *poses, self.force[steps], self.wrench[steps], self.rows)
+        return RecordedDrag(
+            self.name, self.time[ends], *poses, self.force[steps], self.wrench[steps], self.rows
+        )
 
     @property
     def travel(self) -> Array:
@@ -58,7 +63,9 @@ def length(displacement: Array) -> Array:
 
 
 def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
-    """The drags of `run`, in steps of about `step` metres. A lift, a new trial or a gap in the log ends a drag.
+    """The drags of `run`, in steps of about `step` metres.
+
+    A lift, a new trial or a gap in the log ends a drag.
 
     By default the steps are as short as the least drag, and longer in a long run.
     """
@@ -69,7 +76,11 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
             return coarse
     touching = (run.force > TOUCH_FORCE) & np.isfinite(run.hand_pose[:, 0])
     joined = touching[1:] & touching[:-1] & (np.diff(run.trial) == 0)
-    for trial in np.split(np.arange(len(run.time)), np.flatnonzero(np.diff(run.trial)) + 1) if run.timed else ():
+    for trial in (
+        np.split(np.arange(len(run.time)), np.flatnonzero(np.diff(run.trial)) + 1)
+        if run.timed
+        else ()
+    ):
         joined[trial[:-1]] &= np.diff(run.time[trial]) <= longest_pause(run.time[trial])
     edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
     drags: list[RecordedDrag] = []
@@ -78,13 +89,18 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
         if np.ptp(run.hand_pose[rows], axis=0) @ [1, 1, TURN_RADIUS] < LEAST_TRAVEL:
             continue
         trial_name = run.trial_names[run.trial[first]]
-        if drag := _drag(run, rows, step, f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"):
+        if drag := _drag(
+            run, rows, step, f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"
+        ):
             drags.append(drag)
     return drags
 
 
 def _knots(points: Array, step: float) -> list[int]:
-    """Samples a `step` apart. Distance is taken from the last knot, since noise would add up along the path."""
+    """Samples a `step` apart.
+
+    Distance is taken from the last knot, since noise would add up along the path.
+    """
     rows = points.tolist()
     knots, last = [0], rows[0]
     for index, point in enumerate(rows):
@@ -97,11 +113,15 @@ def _knots(points: Array, step: float) -> list[int]:
 
 
 def _smoothed(object_pose: Array, hand_pose: Array, knots: np.ndarray) -> Array:
-    """The object's poses at `knots`, averaged with their neighbours as seen from the hand, where they change slowly."""
+    """The object's poses at `knots`, averaged with their neighbours as seen from the hand, where
+    they change slowly.
+    """
     gaps = np.diff(knots, prepend=knots[0], append=knots[-1])
     half = np.minimum(np.minimum(gaps[1:], gaps[:-1]) // 2, _SMOOTHING)
     sums = np.cumsum(np.vstack([np.zeros(3), relative_pose(hand_pose, object_pose)]), axis=0)
-    return compose(hand_pose[knots], (sums[knots + half + 1] - sums[knots - half]) / (2 * half + 1)[:, None])
+    return compose(
+        hand_pose[knots], (sums[knots + half + 1] - sums[knots - half]) / (2 * half + 1)[:, None]
+    )
 
 
 def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
@@ -111,7 +131,8 @@ def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     knots = _knots(points, step)
     if len(knots) < 2:
         return None
-    # Every prediction inherits the error of the first pose, so it is averaged while the hand has not yet set off.
+    # Every prediction inherits the error of the first pose, so it is averaged while the hand has
+    # not yet set off.
     waiting = max(1, int(np.argmax(length(hand - hand[0]) > 0.02 * LEAST_TRAVEL)))
     if np.ptp(object_pose[:waiting, :2], axis=0).max() < LEAST_TRAVEL:
         object_pose[0] = object_pose[:waiting].mean(axis=0)
@@ -119,21 +140,28 @@ def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     places, means = [0.0], []  # a place is a sample's index, or a fraction between two
     for start, end in pairwise(knots):
         chord = points[end] - points[start]
-        # A load counts by how far the hand advanced under it, and so not at all while the hand waits.
+        # A load counts by how far the hand advanced under it, and so not at all while the hand
+        # waits.
         advance = np.maximum.accumulate(
             np.clip((points[start : end + 1] - points[start]) @ chord / (chord @ chord), 0, 1)
         )
         parts = max(1, round(math.hypot(*chord) / step))
         if len(places) + parts > MAX_STEPS:
-            raise ValueError(f"{run.name}: in {name} the hand goes over {MAX_STEPS * step:g} m; are the units metres?")
+            raise ValueError(
+                f"{run.name}: in {name} the hand goes over {MAX_STEPS * step:g} m; "
+                "are the units metres?"
+            )
         if parts == 1:
-            means.append(np.diff(advance)[None] @ (loads[start:end] + loads[start + 1 : end + 1]) / 2)
+            means.append(
+                np.diff(advance)[None] @ (loads[start:end] + loads[start + 1 : end + 1]) / 2
+            )
         else:
             indices = np.arange(start, end + 1)
             between = np.interp(np.arange(1, 2 * parts) / (2 * parts), advance, indices)
             places += between[1::2].tolist()
             step_loads = interpolate(between[::2], indices.astype(float), loads[start : end + 1])
-            step_loads[:, 1:] = np.nan  # a wrench is known where it was sampled: nearly at the last step's end
+            # a wrench is known where it was sampled: nearly at the last step's end
+            step_loads[:, 1:] = np.nan
             step_loads[-1, 1:] = loads[end, 1:]
             means.append(step_loads)
         places.append(end)
@@ -143,4 +171,6 @@ def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     poses[np.searchsorted(at, knots)] = _smoothed(object_pose, hand, np.array(knots))
     times = np.interp(at, samples, time)
     times[0] = time[waiting - 1]
-    return RecordedDrag(name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows)
+    return RecordedDrag(
+        name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows
+    )

@@ -1,4 +1,6 @@
-"""What a model makes of a recorded drag, given only the first pose, the hand's path and the normal force."""
+"""What a model makes of a recorded drag, given only the first pose, the hand's path and the normal
+force.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +14,8 @@ from ..mechanics import Model, compose, log_pose, relative_pose
 from ..mechanics.arrays import Array
 from .drags import RecordedDrag, length
 
-_ALIKE = 0.2  # a step whose twist and force differ from the last one's by less than this share continues it
+# a step whose twist and force differ from the last one's by less than this share continues it
+_ALIKE = 0.2
 
 
 @dataclass(frozen=True)
@@ -21,20 +24,30 @@ class Prediction:
     wrench: Array  #: (m, 3) on the hand, in the middle of each step
 
 
-def predict(model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)) -> Prediction:
+def predict(
+    model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)
+) -> Prediction:
     """Integrate the hand's pose on the object by the midpoint rule.
 
     `finger_offset` is where the patch's centre really is, in the hand's frame.
     """
     hand = compose(drag.hand_pose, [*finger_offset, 0.0])
     twists = log_pose(relative_pose(hand[:-1], hand[1:]))
-    # Where a step continues the last, that one's rate finds its midpoint, which halves the calls to the model.
-    change = length(np.diff(twists, axis=0)) / length(twists[1:]) + np.abs(np.diff(drag.force)) / drag.force[1:]
+    # Where a step continues the last, that one's rate finds its midpoint, which halves the calls to
+    # the model.
+    change = (
+        length(np.diff(twists, axis=0)) / length(twists[1:])
+        + np.abs(np.diff(drag.force)) / drag.force[1:]
+    )
     continues = [False, *(change < _ALIKE).tolist()]
 
     def answer(q_rel: list[float], index: int) -> tuple[tuple[float, float, float], Array]:
         motion = model.motion(q_rel, twists[index], drag.force[index])
-        (v_x, v_y, omega), cos, sin = motion.relative_twist.tolist(), math.cos(q_rel[2]), math.sin(q_rel[2])
+        (v_x, v_y, omega), cos, sin = (
+            motion.relative_twist.tolist(),
+            math.cos(q_rel[2]),
+            math.sin(q_rel[2]),
+        )
         return (cos * v_x - sin * v_y, sin * v_x + cos * v_y, omega), motion.hand_wrench
 
     q_rel = relative_pose(drag.object_pose[0], hand[0]).tolist()
@@ -42,7 +55,9 @@ def predict(model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (
     for index in range(len(twists)):
         if not continues[index]:
             rate, _ = answer(q_rel, index)
-        rate, wrench = answer([value + part / 2 for value, part in zip(q_rel, rate, strict=True)], index)
+        rate, wrench = answer(
+            [value + part / 2 for value, part in zip(q_rel, rate, strict=True)], index
+        )
         q_rel = [value + part for value, part in zip(q_rel, rate, strict=True)]
         path.append(q_rel)
         wrenches.append(wrench)
@@ -52,12 +67,17 @@ def predict(model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (
 
 
 def pose_errors(drag: RecordedDrag, prediction: Prediction) -> Array:
-    """Predicted minus measured, (k, 3), at each measured pose but the first, which the model was given."""
+    """Predicted minus measured, (k, 3), at each measured pose but the first, which the model was
+    given.
+    """
     later = drag.measured[1:]
     return np.asarray(prediction.object_pose[later] - drag.object_pose[later])
 
 
 def rms(values: Array) -> float:
-    """The root mean square of numbers (k,) or of the lengths of vectors (k, d), NaN left out. NaN if there are none."""
+    """The root mean square of numbers (k,) or of the lengths of vectors (k, d), NaN left out.
+
+    NaN if there are none.
+    """
     squares = np.square(values).sum(axis=-1) if values.ndim > 1 else np.square(values)
     return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan

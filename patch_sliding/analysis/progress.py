@@ -9,7 +9,9 @@ Item = TypeVar("Item")
 
 
 def progress(items: Iterable[Item], doing: str, total: int, unit: str) -> Iterable[Item]:
-    """`items`, with a bar on standard error if that is a terminal and the job takes more than a second."""
+    """`items`, with a bar on standard error if that is a terminal and the job takes more than a
+    second.
+    """
     bar: Iterable[Item] = tqdm(
         items, doing, total, leave=False, unit=unit, unit_scale=total > 999, disable=None, delay=1
     )

@@ -1,4 +1,7 @@
-"""Listens to the rig's inputs for ``check``. It has no publisher on any of the rig's topics, so it moves nothing."""
+"""Listens to the rig's inputs for ``check``.
+
+It has no publisher on any of the rig's topics, so it moves nothing.
+"""
 
 import functools
 import os
@@ -42,9 +45,15 @@ _OURS = ("force_controller", "recorder")
 def check_rig(config: str | None, namespace: str, duration: float) -> list[Finding]:
     """A finding for the arm, the wrench, the object's pose and the command topic."""
     settings = settings_in(
-        config, "force_controller", (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS, *LIMITS)
+        config,
+        "force_controller",
+        (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS, *LIMITS),
     )
-    inputs = rig_settings.arm_topic(settings), rig_settings.wrench_topic(settings), topics.OBJECT_POSE
+    inputs = (
+        rig_settings.arm_topic(settings),
+        rig_settings.wrench_topic(settings),
+        topics.OBJECT_POSE,
+    )
     with client_node(f"check_{os.getpid()}", namespace) as node:
         listener, source = _Listener(node, inputs), ArmSource(node, settings)
         listener.listen(duration)
@@ -73,7 +82,9 @@ def arm_finding(
     if trouble:
         finding.problems.insert(0, trouble)
     elif arm.is_assumed:
-        finding.notes.append("no description was found, so an iiwa7 is assumed; an iiwa14 would be 3 cm off")
+        finding.notes.append(
+            "no description was found, so an iiwa7 is assumed; an iiwa14 would be 3 cm off"
+        )
     elif arm.flange_frame:
         finding.notes.append(f"{arm.chain.name}, from {arm.base_frame} to {arm.flange_frame}")
     return finding
@@ -81,13 +92,24 @@ def arm_finding(
 
 def wrench_finding(heard: Heard, received: list[Any], settings: SimpleNamespace) -> Finding:
     readings = np.array([six(message.wrench.force, message.wrench.torque) for message in received])
-    return findings.of_wrench(heard, readings, settings.input_pause, rig_settings.sensor_mounting(settings))
+    return findings.of_wrench(
+        heard, readings, settings.input_pause, rig_settings.sensor_mounting(settings)
+    )
 
 
 def object_finding(
-    heard: Heard, received: list[Any], settings: SimpleNamespace, bridge: str, chain: Chain = iiwa.CHAIN
+    heard: Heard,
+    received: list[Any],
+    settings: SimpleNamespace,
+    bridge: str,
+    chain: Chain = iiwa.CHAIN,
 ) -> Finding:
-    poses = np.array([(*six(each.pose.position, each.pose.orientation), each.pose.orientation.w) for each in received])
+    poses = np.array(
+        [
+            (*six(each.pose.position, each.pose.orientation), each.pose.orientation.w)
+            for each in received
+        ]
+    )
     on_table = all(message.header.frame_id == topics.TABLE_FRAME for message in received)
     reach = rig_settings.reach(settings, Scenario(), chain)
     return findings.of_object(heard, poses, on_table, settings.pose_pause, reach, bridge)
@@ -101,7 +123,10 @@ class _Listener:
         self.messages: list[list[Any]] = [[] for _ in inputs]
         for heard, messages in zip(self.heard, self.messages, strict=True):
             node.create_subscription(
-                message_class(heard.type), heard.topic, functools.partial(_keep, heard, messages), newest(50)
+                message_class(heard.type),
+                heard.topic,
+                functools.partial(_keep, heard, messages),
+                newest(50),
             )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
 
@@ -138,19 +163,32 @@ def _keep(heard: Heard, messages: list[Any], message: Any) -> None:
 def _published(node: Node) -> dict[str, list[str]]:
     """For each topic, the type of each of its publishers."""
     names = [name for name, _ in node.get_topic_names_and_types()]
-    return {name: [each.topic_type for each in node.get_publishers_info_by_topic(name)] for name in names}
+    return {
+        name: [each.topic_type for each in node.get_publishers_info_by_topic(name)]
+        for name in names
+    }
 
 
 def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
     command = rig_settings.command_topic(settings)
     name = node.resolve_topic_name(command.name)
-    takers = [each for each in node.get_subscriptions_info_by_topic(name) if each.node_name not in _OURS]
-    rivals = [each.node_name for each in node.get_publishers_info_by_topic(name) if each.node_name not in _OURS]
+    takers = [
+        each for each in node.get_subscriptions_info_by_topic(name) if each.node_name not in _OURS
+    ]
+    rivals = [
+        each.node_name
+        for each in node.get_publishers_info_by_topic(name)
+        if each.node_name not in _OURS
+    ]
     finding = Finding("command", name)
     if not takers:
-        finding.problems.append("no arm listens; activate its twist controller, or correct command_topic")
+        finding.problems.append(
+            "no arm listens; activate its twist controller, or correct command_topic"
+        )
     elif all(each.topic_type != command.type for each in takers):
-        finding.problems.append(f"the arm takes {takers[0].topic_type}, not {command.type}; correct command_type")
+        finding.problems.append(
+            f"the arm takes {takers[0].topic_type}, not {command.type}; correct command_type"
+        )
     else:
         finding.summary = f"{', '.join(each.node_name for each in takers)} listens"
         for taker in takers:
@@ -161,11 +199,19 @@ def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
 
 
 def _parameters_of(node: Node, taker: Any) -> dict[str, Any]:
-    """Those of the lbr driver's that this subscriber has. Each is asked for alone: one unknown name voids a request."""
-    client = node.create_client(GetParameters, f"{taker.node_namespace.rstrip('/')}/{taker.node_name}/get_parameters")
+    """Those of the lbr driver's that this subscriber has.
+
+    Each is asked for alone: one unknown name voids a request.
+    """
+    client = node.create_client(
+        GetParameters, f"{taker.node_namespace.rstrip('/')}/{taker.node_name}/get_parameters"
+    )
     if not client.wait_for_service(_ANSWER_TIME):
         return {}
-    answers = {name: client.call_async(GetParameters.Request(names=[name])) for name in lbr_driver.PARAMETERS}
+    answers = {
+        name: client.call_async(GetParameters.Request(names=[name]))
+        for name in lbr_driver.PARAMETERS
+    }
     deadline = time.monotonic() + _ANSWER_TIME
     while time.monotonic() < deadline and not all(answer.done() for answer in answers.values()):
         node.executor.spin_once(timeout_sec=0.02)

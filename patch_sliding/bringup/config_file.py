@@ -1,7 +1,8 @@
 """A whole parameter file, seen from outside the nodes.
 
-A node cannot tell a misspelt name under ``/**`` from another node's, nor notice a section that misspells the node.
-Either would quietly leave a default in force, so the launch files and ``check`` look at the whole file.
+A node cannot tell a misspelt name under ``/**`` from another node's, nor notice a section that
+misspells the node. Either would quietly leave a default in force, so the launch files and ``check``
+look at the whole file.
 """
 
 import difflib
@@ -19,7 +20,15 @@ from ..nodes.common import rig_settings
 from ..nodes.common.arguments import read_arguments
 from ..nodes.common.parameters import Parameter, ParameterError
 
-NODES = ("model", "planner", "force_controller", "optitrack_bridge", "mock_hardware", "recorder", "player")
+NODES = (
+    "model",
+    "planner",
+    "force_controller",
+    "optitrack_bridge",
+    "mock_hardware",
+    "recorder",
+    "player",
+)
 _EVERY_NODE = ("**", "*")
 _ROS_PARAMETERS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
@@ -29,12 +38,17 @@ def parameters_of(node: str) -> tuple[Parameter, ...]:
 
 
 def check_config(path: str) -> None:
-    """Raises `ValueError` for a name that no node knows, and for a shared parameter that is set for one node alone."""
+    """Raises `ValueError` for a name that no node knows, and for a shared parameter that is set for
+    one node alone.
+    """
     if not Path(path).is_file():
         raise FileNotFoundError(f"{path}: no such file; copy config/rig.yaml and edit it")
     known = {node: [parameter.name for parameter in parameters_of(node)] for node in NODES}
     everything = {name for names in known.values() for name in names}
-    shared = {parameter.name for parameter in (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)}
+    shared = {
+        parameter.name
+        for parameter in (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)
+    }
     with tempfile.TemporaryDirectory() as scratch:
         named = read_arguments(["--params-file", path], Path(scratch)).named
     for node, name in named:
@@ -43,10 +57,13 @@ def check_config(path: str) -> None:
         names = known.get(node, everything)
         if name not in names and not name.startswith(_ROS_PARAMETERS):
             raise ValueError(
-                f"{path}: {name}: unknown parameter of {node if node in known else 'any node'}; {_hint(name, names)}"
+                f"{path}: {name}: unknown parameter of {node if node in known else 'any node'}; "
+                f"{_hint(name, names)}"
             )
         if node in known and name in shared:
-            raise ValueError(f'{path}: {name}: several nodes must agree on it; move it from {node} to "/**"')
+            raise ValueError(
+                f'{path}: {name}: several nodes must agree on it; move it from {node} to "/**"'
+            )
 
 
 def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> SimpleNamespace:
@@ -56,13 +73,18 @@ def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> Simp
         check_config(path)
         given = read_parameters(Path(path), node)
     try:
-        return SimpleNamespace(**{each.name: each.check(_typed(given.get(each.name), each)) for each in table})
+        return SimpleNamespace(
+            **{each.name: each.check(_typed(given.get(each.name), each)) for each in table}
+        )
     except ParameterError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
 def _typed(text: Any, parameter: Parameter) -> Any:
-    """A value of the file as ROS would read it. What does not fit is left for `Parameter.check` to refuse."""
+    """A value of the file as ROS would read it.
+
+    What does not fit is left for `Parameter.check` to refuse.
+    """
     if isinstance(text, list):
         return [_typed(entry, parameter) for entry in text]
     if not isinstance(text, str) or parameter.type is str:
@@ -75,4 +97,8 @@ def _typed(text: Any, parameter: Parameter) -> Any:
 
 def _hint(name: str, choices: Collection[str]) -> str:
     close = difflib.get_close_matches(name, list(choices), 1)
-    return f'did you mean "{close[0]}"?' if close else f"the known ones are {', '.join(sorted(choices))}"
+    return (
+        f'did you mean "{close[0]}"?'
+        if close
+        else f"the known ones are {', '.join(sorted(choices))}"
+    )

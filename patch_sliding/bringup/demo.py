@@ -32,12 +32,17 @@ class _NodeFailure(ReasonError):
     """A node has ended before its time, or never came up."""
 
 
-def run_demo(scenario: Scenario, record: str, say: Callable[[str], None], show: Callable[[Any], None]) -> Run:
+def run_demo(
+    scenario: Scenario, record: str, say: Callable[[str], None], show: Callable[[Any], None]
+) -> Run:
     """Slides to the scenario's goal. `say` takes news, and `show` the action's feedback."""
     nodes = mock_nodes(scenario.source, record=record)
     # The namespace keeps the run apart even from something that joins the domain later.
     with private_domain() as domain, Processes(f"/demo_{os.getpid()}") as processes:
-        say(f"Starting {', '.join(node.name for node in nodes)} (ROS_DOMAIN_ID={domain}, in {processes.namespace})")
+        say(
+            f"Starting {', '.join(node.name for node in nodes)} (ROS_DOMAIN_ID={domain}, "
+            f"in {processes.namespace})"
+        )
         for spec in nodes:
             processes.start(spec)
         with client_node("demo", processes.namespace) as node:
@@ -49,7 +54,9 @@ class _Demo:
         self._node, self._processes = node, processes
         self._client = ActionClient(node, Slide, "slide")
         self._truth: Any = None
-        node.create_subscription(message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest())
+        node.create_subscription(
+            message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest()
+        )
 
     def run(self, scenario: Scenario, show: Callable[[Any], None]) -> Run:
         assert scenario.goal is not None
@@ -62,23 +69,43 @@ class _Demo:
             self._until(sent.done, _START_TIMEOUT)
             answer = sent.result().get_result_async()
             self._until(answer.done)
-            result, duration = messages.slide_result(answer.result().result), time.monotonic() - started
+            result, duration = (
+                messages.slide_result(answer.result().result),
+                time.monotonic() - started,
+            )
             rested = time.time() + _COAST
             self._until(lambda: messages.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
-            result, duration = refusal(scenario, failure.reason), max(time.monotonic() - started, 0.0)
+            result, duration = (
+                refusal(scenario, failure.reason),
+                max(time.monotonic() - started, 0.0),
+            )
         finally:
             self._client.destroy()
         if (truth := self._truth) is None:
             return Run(result, np.array(scenario.start), 0.0, duration, False)
-        return Run(result, np.array(messages.planar_pose(truth.object_pose)), truth.peak_force, duration, truth.toppled)
+        return Run(
+            result,
+            np.array(messages.planar_pose(truth.object_pose)),
+            truth.peak_force,
+            duration,
+            truth.toppled,
+        )
 
     def _is_up(self) -> bool:
-        """Every node reports, so none is still loading; and the recorder, if there is one, misses nothing."""
+        """Every node reports, so none is still loading; and the recorder, if there is one, misses
+        nothing.
+        """
         names = {
-            name for name, space in self._node.get_node_names_and_namespaces() if space == self._processes.namespace
+            name
+            for name, space in self._node.get_node_names_and_namespaces()
+            if space == self._processes.namespace
         }
-        if not (names >= self._processes.children.keys() and self._truth and self._client.server_is_ready()):
+        if not (
+            names >= self._processes.children.keys()
+            and self._truth
+            and self._client.server_is_ready()
+        ):
             return False
         return "recorder" not in names or self._node.count_subscribers(topics.TRUTH.name) > 1
 
@@ -97,6 +124,7 @@ class _Demo:
                 raise _NodeFailure(ReasonCode.NODE_DIED, f"{name} {how}{said}")
             if time.monotonic() > deadline:
                 raise _NodeFailure(
-                    ReasonCode.NO_ANSWER, "the nodes do not find each other; check that loopback UDP is allowed"
+                    ReasonCode.NO_ANSWER,
+                    "the nodes do not find each other; check that loopback UDP is allowed",
                 )
             self._node.executor.spin_once(timeout_sec=0.1)

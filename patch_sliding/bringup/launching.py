@@ -15,8 +15,8 @@ from .config_file import check_config
 from .launch_arguments import Argument
 from .node_set import ENVIRONMENT, LOCAL_ONLY, REPLAY_CLOCK, NodeSpec
 
-# Without the planner, the model or the bridge, the controller stops the slide and goes on streaming zeros, which keeps
-# the arm's driver alive. Without one of these there is nothing to stay for.
+# Without the planner, the model or the bridge, the controller stops the slide and goes on streaming
+# zeros, which keeps the arm's driver alive. Without one of these there is nothing to stay for.
 _ESSENTIAL = ("force_controller", "mock_hardware", "player")
 
 Values = Mapping[str, str]
@@ -33,15 +33,24 @@ def number(values: Values, name: str, kind: Callable[[str], Any]) -> Any:
 def describe(
     arguments: Sequence[Argument], nodes: Callable[[Values], Sequence[NodeSpec]], *, local: bool
 ) -> LaunchDescription:
-    """A launch file, with `arguments` and the `nodes` for their values. `local` nodes stay on this machine."""
+    """A launch file, with `arguments` and the `nodes` for their values.
+
+    `local` nodes stay on this machine.
+    """
 
     def actions(context: LaunchContext) -> list[Node]:
-        values = {argument.name: context.launch_configurations[argument.name] for argument in arguments}
+        values = {
+            argument.name: context.launch_configurations[argument.name] for argument in arguments
+        }
         files = [os.path.expanduser(values["config"])] if "config" in values else []
         for file in files:
             check_config(file)
         specs, environment = nodes(values), {**ENVIRONMENT, **(LOCAL_ONLY if local else {})}
-        common = {"namespace": values["namespace"] or None, "additional_env": environment, "output": "screen"}
+        common = {
+            "namespace": values["namespace"] or None,
+            "additional_env": environment,
+            "output": "screen",
+        }
         started = [_node(spec, files, common) for spec in specs]
         return [*started, _rviz(specs, common)] if values["rviz"] == "true" else started
 
@@ -52,13 +61,19 @@ def _declare(argument: Argument) -> DeclareLaunchArgument:
     name, default, description = argument
     choices = ["true", "false"] if default in ("true", "false") else None
     default = str(share_path("config", default)) if name == "config" and default else default
-    return DeclareLaunchArgument(name, default_value=default, description=description, choices=choices)
+    return DeclareLaunchArgument(
+        name, default_value=default, description=description, choices=choices
+    )
 
 
 def _node(spec: NodeSpec, files: Sequence[str], common: Mapping[str, Any]) -> Node:
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
         ends_all = spec.name in _ESSENTIAL or event.returncode == BAD_INPUT
-        return Shutdown(reason=f"{spec.name} has ended") if ends_all and not context.is_shutdown else None
+        return (
+            Shutdown(reason=f"{spec.name} has ended")
+            if ends_all and not context.is_shutdown
+            else None
+        )
 
     return Node(
         package="patch_sliding",

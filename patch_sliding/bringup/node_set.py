@@ -1,4 +1,7 @@
-"""Which nodes make up a run, for the launch files and for ``demo`` alike. This module needs no ROS."""
+"""Which nodes make up a run, for the launch files and for ``demo`` alike.
+
+This module needs no ROS.
+"""
 
 import socket
 from collections.abc import Mapping
@@ -20,7 +23,9 @@ REPLAY_CLOCK = {"/clock": "clock"}
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """An executable of the package, which is also the node's name, and the parameters that override any file."""
+    """An executable of the package, which is also the node's name, and the parameters that override
+    any file.
+    """
 
     name: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -33,7 +38,10 @@ def hardware_nodes(scenario: str, record: str = "") -> list[NodeSpec]:
 
 
 def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[NodeSpec]:
-    """The same with mock_hardware, to which the bridge is tied whatever a file says. Port 0 picks a free one."""
+    """The same with mock_hardware, to which the bridge is tied whatever a file says.
+
+    Port 0 picks a free one.
+    """
     port = natnet_port or _free_port()
     mock = NodeSpec("mock_hardware", {"scenario": _checked(scenario), "natnet_port": port})
     return [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
@@ -43,7 +51,9 @@ def replay_nodes(scenario: str, bag: str, rate: float = 1.0, loop: bool = False)
     """The model and the player. There is no controller, and the player publishes no command."""
     return [
         NodeSpec("model", {"scenario": _checked(scenario), "use_sim_time": True}, REPLAY_CLOCK),
-        NodeSpec("player", {"bag": str(Path(bag).expanduser().absolute()), "rate": rate, "loop": loop}),
+        NodeSpec(
+            "player", {"bag": str(Path(bag).expanduser().absolute()), "rate": rate, "loop": loop}
+        ),
     ]
 
 
@@ -56,7 +66,9 @@ def recorded_scenario(bag: str, folder: str) -> str:
     with Bag(path) as opened:
         if opened.scenario is None:
             raise ValueError(f"{bag}: it holds no scenario; name one with scenario:=FILE")
-        (file := Path(folder, "recorded_scenario.yaml")).write_text(str(opened.scenario), encoding="utf-8")
+        (file := Path(folder, "recorded_scenario.yaml")).write_text(
+            str(opened.scenario), encoding="utf-8"
+        )
     return str(file)
 
 
@@ -69,7 +81,9 @@ def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSp
     if not record:
         return nodes
     if (bag := Path(record).expanduser().absolute()).exists():
-        raise FileExistsError(f"{bag}: exists already and is not overwritten; move it or name another folder")
+        raise FileExistsError(
+            f"{bag}: exists already and is not overwritten; move it or name another folder"
+        )
     return [NodeSpec("recorder", {**told, "bag": str(bag)}), *nodes]
 
 

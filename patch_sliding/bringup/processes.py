@@ -1,4 +1,7 @@
-"""Running nodes as child processes, in a ROS domain of their own, so that none outlives its parent. Needs no ROS."""
+"""Running nodes as child processes, in a ROS domain of their own, so that none outlives its parent.
+
+Needs no ROS.
+"""
 
 import contextlib
 import ctypes
@@ -24,7 +27,8 @@ _DOMAINS = range(1, 101)  # above these, DDS's ports run into those that Linux h
 
 @contextlib.contextmanager
 def private_domain() -> Iterator[int]:
-    """Points this process and its children at an unused domain on this machine alone, and yields its id.
+    """Points this process and its children at an unused domain on this machine alone, and yields
+    its id.
 
     The claim is a socket on the domain's last port, so it ends with the process however that ends.
     """
@@ -55,7 +59,10 @@ def private_domain() -> Iterator[int]:
 
 
 class Processes:
-    """Stops what it has started, as a context manager. Use it from the main thread: children die with their thread."""
+    """Stops what it has started, as a context manager.
+
+    Use it from the main thread: children die with their thread.
+    """
 
     def __init__(self, namespace: str) -> None:
         self.namespace = namespace
@@ -86,7 +93,8 @@ class Processes:
             stderr=log,
             cwd=os.sep,  # the checkout would hide the generated messages
             env={**os.environ, **ENVIRONMENT},
-            start_new_session=True,  # Ctrl-C goes to the parent alone, which knows the order to stop in
+            # Ctrl-C goes to the parent alone, which knows the order to stop in
+            start_new_session=True,
             preexec_fn=_die_with_parent(),
         )
 
@@ -96,7 +104,11 @@ class Processes:
 
     def exit_codes(self) -> Mapping[str, int]:
         """Of those that have ended."""
-        return {name: code for name, child in self.children.items() if (code := child.poll()) is not None}
+        return {
+            name: code
+            for name, child in self.children.items()
+            if (code := child.poll()) is not None
+        }
 
     def stop(self) -> None:
         """Asks each to stop, the last started first, and kills any that does not."""
@@ -118,7 +130,9 @@ def _udp() -> socket.socket:
 
 
 def _die_with_parent() -> Callable[[], None] | None:
-    """What a child runs between fork and exec, so that Linux stops it even when its parent is killed outright."""
+    """What a child runs between fork and exec, so that Linux stops it even when its parent is
+    killed outright.
+    """
     if sys.platform != "linux":
         return None
     prctl, parent = ctypes.CDLL(None).prctl, os.getpid()

@@ -27,10 +27,17 @@ _MOST_DRAGS = 20  # in the summary; the report and the JSON have them all
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("log", metavar="LOG", type=Path, help="a bag, a table or a Motive export")
     parser.add_argument(
-        "--scenario", metavar="S", help="the object and the finger (default: those in the bag, or book)"
+        "--scenario",
+        metavar="S",
+        help="the object and the finger (default: those in the bag, or book)",
     )
     parser.add_argument("--out", metavar="DIR", type=Path, help="write DIR/report.html")
-    parser.add_argument("--csv", metavar="FILE", type=Path, help="write the aligned table, with the model's prediction")
+    parser.add_argument(
+        "--csv",
+        metavar="FILE",
+        type=Path,
+        help="write the aligned table, with the model's prediction",
+    )
     add_log_arguments(parser)
 
 
@@ -44,7 +51,12 @@ def run(args: argparse.Namespace) -> Outcome:
 
     options = read_options(args)
     scenario = load_scenario(args.scenario).require("object", "finger") if args.scenario else None
-    inputs = [args.log, args.motive, args.config, find_scenario(args.scenario) if args.scenario else None]
+    inputs = [
+        args.log,
+        args.motive,
+        args.config,
+        find_scenario(args.scenario) if args.scenario else None,
+    ]
     if args.out:
         if args.out.exists() and not args.out.is_dir():
             raise ValueError(f"--out {args.out}: is a file; name a folder")
@@ -64,7 +76,11 @@ def run(args: argparse.Namespace) -> Outcome:
     if len(data["drags"]) > _MOST_DRAGS:
         lines.append(f"  and {len(data['drags']) - _MOST_DRAGS} more")
     sources = ", ".join(f"the {role} from {name}" for role, name in data["sources"].items())
-    lines.append(f"Read {data['samples']} samples: {sources}." if sources else f"Read {data['samples']} samples.")
+    lines.append(
+        f"Read {data['samples']} samples: {sources}."
+        if sources
+        else f"Read {data['samples']} samples."
+    )
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
     if args.out:
         data["report"] = write_report(comparison, scenario, args.out)
@@ -81,10 +97,13 @@ def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
     from ..scenario.document import parse_document
 
     if notes.scenario is not None:
-        notes.assumptions.append("The object and the finger are those that the bag was recorded with (--scenario).")
+        notes.assumptions.append(
+            "The object and the finger are those that the bag was recorded with (--scenario)."
+        )
         return parse_scenario(parse_document(str(notes.scenario), ()), f"{log}: its scenario")
     notes.assumptions.append(
-        f'The object and the finger are those of the example "{_FALLBACK}", the paper\'s simulation. The measured path,'
+        f'The object and the finger are those of the example "{_FALLBACK}", '
+        "the paper's simulation. The measured path,"
         " modes and forces do not depend on that, but the model's errors do (--scenario)."
     )
     return load_scenario(_FALLBACK)
@@ -92,7 +111,10 @@ def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
 
 def _drag_line(drag: dict[str, Any]) -> str:
     return (
-        f"  {drag['name']}: {1000 * drag['travel']:.0f} mm at {drag['force']:.1f} N, turning the object by"
-        f" {math.degrees(drag['turn']):.1f} deg, mostly {max(drag['modes'], key=drag['modes'].get)};"
-        f" the model is off by {1000 * drag['position_rms']:.1f} mm and {math.degrees(drag['angle_rms']):.2f} deg"
+        f"  {drag['name']}: {1000 * drag['travel']:.0f} mm at {drag['force']:.1f} N, "
+        "turning the object by"
+        f" {math.degrees(drag['turn']):.1f} deg, "
+        f"mostly {max(drag['modes'], key=drag['modes'].get)};"
+        f" the model is off by {1000 * drag['position_rms']:.1f} mm and "
+        f"{math.degrees(drag['angle_rms']):.2f} deg"
     )

@@ -1,11 +1,11 @@
 """Find the cameras' frame, or the markers' offset on the object, and write it to the rig's config.
 
-POINTS is a table with a header and one row for each point that the fingertip touched. Lengths are in metres, unless
-a title names a unit, as in "x_camera (mm)". Calibrate the cameras first.
+POINTS is a table with a header and one row for each point that the fingertip touched. Lengths are
+in metres, unless a title names a unit, as in "x_camera (mm)". Calibrate the cameras first.
 
-  both      x_table y_table z_table      the fingertip, as on hand_pose (or x_base y_base z_base, in the arm's frame)
-  cameras   x_camera y_camera z_camera   the same point, as Motive shows it
-  markers   x_object y_object z_object   the same point, in the object's frame
+  both      x_table y_table z_table      the fingertip, as on hand_pose (or x_base y_base z_base, in
+  the arm's frame) cameras   x_camera y_camera z_camera   the same point, as Motive shows it markers
+  x_object y_object z_object   the same point, in the object's frame
             x_body y_body z_body qx qy qz qw   the object's rigid body meanwhile, as on body_pose
 """
 
@@ -31,21 +31,34 @@ _RESULTS = {"cameras": "cameras_in_base", "markers": "markers_in_object"}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=_RESULTS, help="what to calibrate")
     parser.add_argument("points", metavar="POINTS", type=Path, help="a table of paired points")
-    parser.add_argument("--config", metavar="FILE", type=Path, required=True, help="the rig's ROS parameter file")
     parser.add_argument(
-        "--max-residual", metavar="M", type=float, default=0.003, help="the worst RMS miss to accept (default 0.003 m)"
+        "--config", metavar="FILE", type=Path, required=True, help="the rig's ROS parameter file"
     )
-    parser.add_argument("--dry-run", action="store_true", help="print the result, and write nothing")
+    parser.add_argument(
+        "--max-residual",
+        metavar="M",
+        type=float,
+        default=0.003,
+        help="the worst RMS miss to accept (default 0.003 m)",
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print the result, and write nothing"
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..hardware.parameter_file import format_value, write_parameters
 
     if not 0 < args.max_residual < math.inf:
-        raise ValueError(f"--max-residual: must be a positive number of metres, not {args.max_residual}")
+        raise ValueError(
+            f"--max-residual: must be a positive number of metres, not {args.max_residual}"
+        )
     calibration = _read_calibration(args.config)
     if args.kind == "markers" and calibration.cameras_in_base is None:
-        raise ValueError(f"{args.config}: cameras_in_base is not set; run `patch-sliding calibrate cameras` first")
+        raise ValueError(
+            f"{args.config}: cameras_in_base is not set; "
+            "run `patch-sliding calibrate cameras` first"
+        )
     lines, fit = _fit(args.kind, args.points, calibration)
 
     name, worst = _RESULTS[args.kind], max(fit.misses)
@@ -59,10 +72,13 @@ def run(args: argparse.Namespace) -> Outcome:
     elif args.dry_run:
         verdict = "Not written, as this is a dry run."
     else:
-        write_parameters(args.config, _NODE, {name: fit.pose, f"{args.kind}_residual": fit.residual})
+        write_parameters(
+            args.config, _NODE, {name: fit.pose, f"{args.kind}_residual": fit.residual}
+        )
         verdict = f"Written to {args.config}. Restart {_NODE} to use it."
     return Outcome(
-        f"{name}: {format_value(fit.pose)}\nResidual: {1000 * fit.residual:.2f} mm RMS over {len(lines)} points; "
+        f"{name}: {format_value(fit.pose)}\nResidual: "
+        f"{1000 * fit.residual:.2f} mm RMS over {len(lines)} points; "
         f"the worst is {1000 * worst:.2f} mm, on line {worst_line}.\n{verdict}",
         {
             "success": good,
@@ -93,7 +109,9 @@ def _read_calibration(path: Path) -> Calibration:
         except (TypeError, ValueError):
             settings[name] = ()
         if len(settings[name]) != length or not math.isfinite(sum(settings[name])):
-            raise ValueError(f"{path}: {name}: must be a list of {length} finite numbers, not {given[name]}")
+            raise ValueError(
+                f"{path}: {name}: must be a list of {length} finite numbers, not {given[name]}"
+            )
     return Calibration(**settings)
 
 
@@ -109,7 +127,10 @@ def _fit(kind: str, path: Path, calibration: Calibration) -> tuple[list[int], Po
     if kind == "cameras":
         solve = partial(calibration.fit_cameras, table.columns(*_xyz("camera")), in_base)
     else:
-        bodies, in_object = table.columns(*_xyz("body"), *QUATERNION), table.columns(*_xyz("object"))
+        bodies, in_object = (
+            table.columns(*_xyz("body"), *QUATERNION),
+            table.columns(*_xyz("object")),
+        )
         solve = partial(calibration.fit_markers, bodies, in_base, in_object)
     try:
         return table.lines, solve()

@@ -15,9 +15,17 @@ EXAMPLE = "patch-sliding check --config rig.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", metavar="FILE", help="the nodes' parameter file (default: their defaults)")
+    parser.add_argument(
+        "--config", metavar="FILE", help="the nodes' parameter file (default: their defaults)"
+    )
     parser.add_argument("--namespace", default="", help="the nodes' namespace, if they have one")
-    parser.add_argument("--duration", metavar="S", type=float, default=3.0, help="seconds to listen for (default: 3)")
+    parser.add_argument(
+        "--duration",
+        metavar="S",
+        type=float,
+        default=3.0,
+        help="seconds to listen for (default: 3)",
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -27,7 +35,10 @@ def run(args: argparse.Namespace) -> Outcome:
         raise ValueError(f"--duration: must be from 0.5 to 120 s, not {args.duration:g}")
     namespace = "/" + args.namespace.strip("/")
     if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
-        raise ValueError(f'--namespace: "{args.namespace}" is not one; use letters, digits, _ and /, as in /lab/left')
+        raise ValueError(
+            f'--namespace: "{args.namespace}" is not one; use letters, digits, _ and /, '
+            "as in /lab/left"
+        )
     require_ros()
     from ..bringup.check import check_rig
 
@@ -36,10 +47,22 @@ def run(args: argparse.Namespace) -> Outcome:
     lines = []
     for finding in findings:
         rate = f"{finding.rate:.0f} Hz" if math.isfinite(finding.rate) else ""
-        lines.append(f"{'WRONG' if finding.problems else 'ok':<6}{finding.name:<8}{rate:>7}  {finding.topic}")
-        lines += [f"{'':<23}{line}" for line in (finding.summary, *finding.notes, *finding.problems) if line]
-    problems = [f"{finding.name}: {problem}" for finding in findings for problem in finding.problems]
+        lines.append(
+            f"{'WRONG' if finding.problems else 'ok':<6}{finding.name:<8}{rate:>7}  {finding.topic}"
+        )
+        lines += [
+            f"{'':<23}{line}"
+            for line in (finding.summary, *finding.notes, *finding.problems)
+            if line
+        ]
+    problems = [
+        f"{finding.name}: {problem}" for finding in findings for problem in finding.problems
+    ]
     lines.append(f"{len(problems)} problem(s)." if problems else "All inputs make sense.")
     inputs = {finding.name: {**asdict(finding), "ok": not finding.problems} for finding in findings}
-    data = {"success": not problems, "reason": problems[0] if problems else "all inputs make sense", "inputs": inputs}
+    data = {
+        "success": not problems,
+        "reason": problems[0] if problems else "all inputs make sense",
+        "inputs": inputs,
+    }
     return Outcome("\n".join(lines), data, not problems)

@@ -32,7 +32,8 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.demo import run_demo
 
     bag = new_bag_path(args.out) if args.out else None
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, stops the nodes in order
+    # so that it, too, stops the nodes in order
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with SlideProgress(sys.stderr) as progress:
             outcome = slide_outcome(run_demo(scenario, str(bag or ""), progress.say, progress.show))

@@ -1,7 +1,7 @@
 """Fit the frictions and the contacts to recorded drags, and write a whole scenario.
 
-Each LOG is as for analyze. A force plate's table, with the columns fn_over_mg and s, gives the shift of the centre
-of pressure directly. The object's shape and mass are taken from the scenario.
+Each LOG is as for analyze. A force plate's table, with the columns fn_over_mg and s, gives the
+shift of the centre of pressure directly. The object's shape and mass are taken from the scenario.
 """
 
 from __future__ import annotations
@@ -23,13 +23,41 @@ _GROUPS = ("frictions", "patch", "support", "cop_shift", "center_of_mass")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("logs", metavar="LOG", type=Path, nargs="+", help="bags, tables or Motive exports")
-    add("--scenario", metavar="S", required=True, help="the object and the finger, with first guesses")
+    add(
+        "--scenario",
+        metavar="S",
+        required=True,
+        help="the object and the finger, with first guesses",
+    )
     add("--out", metavar="FITTED.yaml", type=Path, required=True, help="the scenario to write")
-    add("--model", choices=("distributed", "ellipsoid"), help="default: distributed with a wrench, or the scenario's")
-    add("--fit", metavar="WHAT", nargs="+", choices=_GROUPS, help=f"fit just these, of: {', '.join(_GROUPS)}")
+    add(
+        "--model",
+        choices=("distributed", "ellipsoid"),
+        help="default: distributed with a wrench, or the scenario's",
+    )
+    add(
+        "--fit",
+        metavar="WHAT",
+        nargs="+",
+        choices=_GROUPS,
+        help=f"fit just these, of: {', '.join(_GROUPS)}",
+    )
     strays = "let the patch's centre stray by about M metres (0.005) from drag to drag"
-    add("--finger-offsets", metavar="M", type=float, nargs="?", const=0.005, default=0.0, help=strays)
-    add("--no-hold-out", dest="hold_out", action="store_false", help="skip the error on drags that were not fitted")
+    add(
+        "--finger-offsets",
+        metavar="M",
+        type=float,
+        nargs="?",
+        const=0.005,
+        default=0.0,
+        help=strays,
+    )
+    add(
+        "--no-hold-out",
+        dest="hold_out",
+        action="store_false",
+        help="skip the error on drags that were not fitted",
+    )
     add_log_arguments(parser)
 
 
@@ -45,35 +73,57 @@ def run(args: argparse.Namespace) -> Outcome:
 
     options = read_options(args)
     scenario = load_scenario(args.scenario).require("object", "finger")
-    check_output("--out", args.out, [*args.logs, args.motive, args.config, find_scenario(args.scenario)])
+    check_output(
+        "--out", args.out, [*args.logs, args.motive, args.config, find_scenario(args.scenario)]
+    )
     args.out.parent.mkdir(parents=True, exist_ok=True)
     plates = {path: rows for path in args.logs if (rows := read_shifts(path)) is not None}
     runs = [read_log(path, options) for path in dict.fromkeys(args.logs) if path not in plates]
 
-    data: dict[str, Any] = {"position_rms": math.nan, "angle_rms": math.nan, "parameters": {}, "warnings": []}
+    data: dict[str, Any] = {
+        "position_rms": math.nan,
+        "angle_rms": math.nan,
+        "parameters": {},
+        "warnings": [],
+    }
     lines: list[str] = []
     groups = args.fit
     if plates:
         plate = fit_plates(plates, scenario)
         scenario, data["cop_shift_rms"] = plate.scenario, plate.rms
-        lines.append(f"The centre of pressure's shift fits {plate.rows} measurements to {plate.rms:.4f} RMS.")
+        lines.append(
+            f"The centre of pressure's shift fits {plate.rows} measurements to {plate.rms:.4f} RMS."
+        )
         lines += [estimate_line(key, each) for key, each in plate.estimates.items()]
         data["parameters"] |= {key: asdict(each) for key, each in plate.estimates.items()}
         data["warnings"] += plate.warnings
         groups = [group for group in groups or PATH_GROUPS if group != "cop_shift"]
     if runs:
-        settings = {"model": args.model, "finger_offsets": args.finger_offsets, "hold_out": args.hold_out}
+        settings = {
+            "model": args.model,
+            "finger_offsets": args.finger_offsets,
+            "hold_out": args.hold_out,
+        }
         result = identify(runs, scenario, groups=groups, **settings)
         lines += fit_lines(result, scenario)
         scenario = result.scenario
         data["parameters"] |= {key: asdict(each) for key, each in result.estimates.items()}
         data["warnings"] += result.warnings
         data |= fit_data(result)
-    data["undetermined"] = [key for key, each in data["parameters"].items() if not each["determined"]]
-    data["assumptions"] = list(dict.fromkeys(text for each in runs for text in each.notes.assumptions))
+    data["undetermined"] = [
+        key for key, each in data["parameters"].items() if not each["determined"]
+    ]
+    data["assumptions"] = list(
+        dict.fromkeys(text for each in runs for text in each.notes.assumptions)
+    )
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
 
     remarks = "".join(f"# {line}\n" for line in "\n".join(lines).splitlines())
     text = f"# Written by patch-sliding identify.\n{remarks}{dump_scenario(scenario)}"
-    args.out.write_text("".join(each for each in text if each.isprintable() or each == "\n"), encoding="utf-8")
-    return Outcome("\n".join([*lines, f"Wrote {args.out}."]), data | {"model": scenario.model, "scenario": args.out})
+    args.out.write_text(
+        "".join(each for each in text if each.isprintable() or each == "\n"), encoding="utf-8"
+    )
+    return Outcome(
+        "\n".join([*lines, f"Wrote {args.out}."]),
+        data | {"model": scenario.model, "scenario": args.out},
+    )

@@ -29,7 +29,8 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
         return f"{1000 * errors.position_rms:.1f} mm and {math.degrees(errors.angle_rms):.2f} deg"
 
     lines = [
-        f"The {result.scenario.model} model now predicts {result.drags} drag(s) to {size(result.errors)} RMS;"
+        f"The {result.scenario.model} model now predicts {result.drags} drag(s) to "
+        f"{size(result.errors)} RMS;"
         f" the given scenario missed by {size(result.errors_before)}."
     ]
     if math.isfinite(result.held_out.position_rms):
@@ -38,20 +39,33 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
     if result.friction_ratio:
         lines.append(estimate_line("finger over object friction", result.friction_ratio))
     lines += [
-        f"  finger in {name}: {1000 * x:+.1f}, {1000 * y:+.1f} mm" for name, (x, y) in result.finger_offsets.items()
+        f"  finger in {name}: {1000 * x:+.1f}, {1000 * y:+.1f} mm"
+        for name, (x, y) in result.finger_offsets.items()
     ]
     if result.friction_ratio and not result.has_wrench:
         lines.append(
-            "Without a wrench only the ratio of the frictions is determined, so object.friction was left as it is."
+            "Without a wrench only the ratio of the frictions is determined, "
+            "so object.friction was left as it is."
             " Record the wrench (f_x, f_y, m_z) to tell them apart."
         )
-    if result.scenario.slider.cop_shift != given.slider.cop_shift and "object.cop_shift.c" not in result.estimates:
-        lines.append("object.cop_shift was set to rigid statics (c and delta 1), which fits better than the given law.")
+    if (
+        result.scenario.slider.cop_shift != given.slider.cop_shift
+        and "object.cop_shift.c" not in result.estimates
+    ):
+        lines.append(
+            "object.cop_shift was set to rigid statics (c and delta 1), "
+            "which fits better than the given law."
+        )
     if drag := result.suggestion:
-        effect = f"determine {', '.join(result.would_determine)}" if result.would_determine else "help most"
+        effect = (
+            f"determine {', '.join(result.would_determine)}"
+            if result.would_determine
+            else "help most"
+        )
         lines.append(f"One more drag would {effect}:")
         lines.append(
-            f"  drag: {{place: {list(drag.place)}, twist: {list(drag.twist)}, force: {drag.force:g},"
+            "  drag: "
+            f"{{place: {list(drag.place)}, twist: {list(drag.twist)}, force: {drag.force:g},"
             f" duration: {drag.duration:g}}}"
         )
     return lines
@@ -60,4 +74,7 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
 def estimate_line(key: str, estimate: Estimate) -> str:
     """One row of the table of values."""
     spread = f"+- {estimate.uncertainty:.2g}" if math.isfinite(estimate.uncertainty) else ""
-    return f"  {key:<28}{estimate.value:>10.4g} {spread:<12}{'' if estimate.determined else 'not determined'}".rstrip()
+    return (
+        f"  {key:<28}{estimate.value:>10.4g} "
+        f"{spread:<12}{'' if estimate.determined else 'not determined'}"
+    ).rstrip()

@@ -1,4 +1,6 @@
-"""The options that ``analyze`` and ``identify`` share: how to read a log, and not writing over one."""
+"""The options that ``analyze`` and ``identify`` share: how to read a log, and not writing
+over one.
+"""
 
 from __future__ import annotations
 
@@ -26,28 +28,51 @@ _GEOMETRY = {
 def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to read, where the log leaves it open").add_argument
     add("--object", metavar="NAME", help="the object's topic, TF frame or rigid body")
-    add("--hand", metavar="NAME", help="the hand's topic (a pose or joint states), TF frame or rigid body, or none")
+    add(
+        "--hand",
+        metavar="NAME",
+        help="the hand's topic (a pose or joint states), TF frame or rigid body, or none",
+    )
     add("--wrench", metavar="TOPIC", help="the force sensor's topic, or none")
     add("--force", metavar="N", type=float, help="the normal force, if the log has none")
-    add("--motive", metavar="CSV", type=Path, help="take the object's pose from this export, and the rest from the bag")
+    add(
+        "--motive",
+        metavar="CSV",
+        type=Path,
+        help="take the object's pose from this export, and the rest from the bag",
+    )
     add("--motive-start", metavar="S", type=float, help="how long after the bag that take starts")
     add("--length-unit", choices=("m", "cm", "mm"), help="of a Motive export that names none")
 
-    add = parser.add_argument_group("the rig, for the drivers' own topics (metres and radians)").add_argument
-    add("--config", metavar="FILE", type=Path, help="the rig's ROS parameter file; the options below override it")
+    add = parser.add_argument_group(
+        "the rig, for the drivers' own topics (metres and radians)"
+    ).add_argument
+    add(
+        "--config",
+        metavar="FILE",
+        type=Path,
+        help="the rig's ROS parameter file; the options below override it",
+    )
     for flag, (names, meaning) in _GEOMETRY.items():
         add(flag, metavar=names, nargs=len(names), type=float, help=meaning)
     add("--finger-length", metavar="M", type=float, help="from the flange to the fingertip")
     add("--up-axis", choices=("y", "z"), help="of the cameras' poses")
     add("--sensor-inverted", action="store_true", help="the driver reports the wrench on the table")
-    add("--no-tare", dest="tare", action="store_false", help="the sensor's offset has been removed already")
+    add(
+        "--no-tare",
+        dest="tare",
+        action="store_false",
+        help="the sensor's offset has been removed already",
+    )
     add_arm_arguments(parser, default="the bag's, or else an iiwa7")
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
     from ..analysis.logs.options import ReadOptions
 
-    options = ReadOptions(**{field.name: getattr(args, field.name) for field in fields(ReadOptions)})
+    options = ReadOptions(
+        **{field.name: getattr(args, field.name) for field in fields(ReadOptions)}
+    )
     return options if args.config is None else options.with_config(args.config)
 
 
@@ -59,7 +84,9 @@ def check_output(option: str, output: Path, inputs: Iterable[Path | None]) -> No
         beside = source.parent if source.name == "metadata.yaml" else source
         bag_files = [file for file in beside.rglob("*") if _is_part_of_bag(file)]
         if any(file.exists() and output.samefile(file) for file in (source, *bag_files)):
-            raise ValueError(f"{option} {output}: is an input, and is never overwritten; name another file")
+            raise ValueError(
+                f"{option} {output}: is an input, and is never overwritten; name another file"
+            )
 
 
 def _is_part_of_bag(file: Path) -> bool:

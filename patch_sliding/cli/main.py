@@ -12,19 +12,34 @@ from typing import Any, NoReturn
 
 from .outcome import Outcome
 
-COMMANDS = ("demo", "rehearse", "simulate", "plan", "plot", "analyze", "identify", "check", "calibrate")
+COMMANDS = (
+    "demo",
+    "rehearse",
+    "simulate",
+    "plan",
+    "plot",
+    "analyze",
+    "identify",
+    "check",
+    "calibrate",
+)
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        """Treat wrong arguments like any other bad input, so that ``--json`` still gets its object."""
+        """Treat wrong arguments like any other bad input, so that ``--json`` still gets
+        its object.
+        """
         self.print_usage(sys.stderr)
         raise ValueError(message)
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """The parser of every command. Command modules import little until they run, so that this is quick."""
+    """The parser of every command.
+
+    Command modules import little until they run, so that this is quick.
+    """
     parser = _Parser(
         prog="patch-sliding",
         description="Slide a flat object to a goal pose with one soft finger.",
@@ -37,23 +52,28 @@ def build_parser() -> argparse.ArgumentParser:
         description = module.__doc__ or ""
         command = commands.add_parser(
             name,
-            help=description.partition("\n")[0],
+            help=description.partition("\n\n")[0],
             description=description,
             epilog=f"example:\n  {module.EXAMPLE}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         module.add_arguments(command)
-        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        command.add_argument(
+            "--json", action="store_true", help="print one JSON object and nothing else"
+        )
         command.set_defaults(run=module.run)
         examples.append(module.EXAMPLE)
-    parser.epilog = "examples:\n  " + "\n  ".join(examples) + "\n\nexit status: 0 done, 1 failed, 2 bad input"
+    parser.epilog = (
+        "examples:\n  " + "\n  ".join(examples) + "\n\nexit status: 0 done, 1 failed, 2 bad input"
+    )
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only get in the way
+    # the matrices are small, and threads only get in the way
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     as_json = "--json" in arguments
     try:
         args = build_parser().parse_args(arguments)

@@ -24,4 +24,6 @@ def format_pose(pose: Iterable[float]) -> str:
 def format_misses(distance: float, angle: float, digits: int = 1) -> str:
     """A distance and an angle for people, leaving out one that is not known."""
     misses = ((1000 * distance, "mm"), (math.degrees(angle), "deg"))
-    return " and ".join(f"{value:.{digits}f} {unit}" for value, unit in misses if math.isfinite(value))
+    return " and ".join(
+        f"{value:.{digits}f} {unit}" for value, unit in misses if math.isfinite(value)
+    )

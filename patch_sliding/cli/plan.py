@@ -11,7 +11,9 @@ EXAMPLE = "patch-sliding plan book"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
+    )
     add_arm_arguments(parser)
 
 
@@ -43,18 +45,34 @@ def run(args: argparse.Namespace) -> Outcome:
             }
         )
     margins = asdict(plan.margins)
-    data = {"feasible": plan.feasible, "reason": plan.reason, "code": plan.code.value, "object_pose": plan.object_pose}
+    data = {
+        "feasible": plan.feasible,
+        "reason": plan.reason,
+        "code": plan.code.value,
+        "object_pose": plan.object_pose,
+    }
     data |= {"length": plan.length, "touches": plan.touches, "legs": legs, "margins": margins}
     if not plan.feasible:
         return Outcome(f"No plan. {plan.reason}", data, ok=False)
-    units = {"friction": (100, "% of the grip"), "wrist": (180 / math.pi, " deg"), "force": (1, " N")}
+    units = {
+        "friction": (100, "% of the grip"),
+        "wrist": (180 / math.pi, " deg"),
+        "force": (1, " N"),
+    }
     room = [
         f"{name} {value * scale:.1f}{unit}"
         for name, value in margins.items()
         for scale, unit in [units.get(name, (1000, " mm"))]
         if math.isfinite(value)
     ]
-    lines = [f"Plan to {format_pose(plan.object_pose)}", *lines, f"Margins: {', '.join(room)}" if room else plan.reason]
+    lines = [
+        f"Plan to {format_pose(plan.object_pose)}",
+        *lines,
+        f"Margins: {', '.join(room)}" if room else plan.reason,
+    ]
     if plan.margins.friction < 0:
-        lines.append("At the worst friction in the range the finger would slide, and the slide would need replanning.")
+        lines.append(
+            "At the worst friction in the range the finger would slide, "
+            "and the slide would need replanning."
+        )
     return Outcome("\n".join(lines), data)

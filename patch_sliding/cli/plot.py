@@ -21,7 +21,9 @@ KINDS = ("drag", "cones", "pivots", "placements", "rotation", "modes", "models")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", metavar="KIND", choices=KINDS, help="one of the kinds above")
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario with a drag: a file, or an example's name")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario with a drag: a file, or an example's name"
+    )
     parser.add_argument(
         "--out",
         metavar="PATH",
@@ -29,7 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Path(),
         help="a .png, .svg or .gif file, or a folder (default: here)",
     )
-    parser.add_argument("--forces", metavar="N", type=float, nargs="+", help="normal forces, instead of the drag's own")
+    parser.add_argument(
+        "--forces",
+        metavar="N",
+        type=float,
+        nargs="+",
+        help="normal forces, instead of the drag's own",
+    )
     parser.add_argument("--animate", action="store_true", help="write the drag as a GIF")
 
 

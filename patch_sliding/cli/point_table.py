@@ -10,7 +10,8 @@ from ..scenario.values import UNITS
 
 QUATERNION = ("qx", "qy", "qz", "qw")
 
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # a spreadsheet's #REF! is a bad cell, not a comment
+# a spreadsheet's #REF! is a bad cell, not a comment
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")
 
 
 class PointTable:
@@ -18,33 +19,59 @@ class PointTable:
 
     def __init__(self, path: Path) -> None:
         self._path, self._sheet = path, Sheet(path)
-        above = self._sheet.find_header(lambda cells: bool({"y_table", "y_base"} & {_title(each)[0] for each in cells}))
+        above = self._sheet.find_header(
+            lambda cells: bool({"y_table", "y_base"} & {_title(each)[0] for each in cells})
+        )
         if above is None:
-            raise ValueError(f"{path}: no header with x_table y_table z_table; see patch-sliding calibrate --help")
+            raise ValueError(
+                f"{path}: no header with x_table y_table z_table; "
+                "see patch-sliding calibrate --help"
+            )
         line, cells = above[-1]
         cells = cells[1:] if cells[0].strip() == "#" else cells
         self.titles, self._units = zip(*map(_title, cells), strict=True)
-        self._rows = [row for row in self._sheet.rows(line) if row[1] != cells and not _COMMENT.match(row[1][0])]
+        self._rows = [
+            row
+            for row in self._sheet.rows(line)
+            if row[1] != cells and not _COMMENT.match(row[1][0])
+        ]
         self.lines = [line for line, _ in self._rows]
         for line, row in self._rows:
             if any(cell.strip() for cell in row[len(cells) :]):
-                raise ValueError(f"{path}: line {line}: more cells than titles; with decimal commas, use semicolons")
+                raise ValueError(
+                    f"{path}: line {line}: more cells than titles; with decimal commas, "
+                    "use semicolons"
+                )
 
     def columns(self, *names: str) -> Array:
         """One row for each point, in SI."""
         scales = []
         for name in names:
             if self.titles.count(name) != 1:
-                raise ValueError(f"{self._path}: needs one column {name}; see patch-sliding calibrate --help")
-            unit, known = self._units[self.titles.index(name)], {} if name in QUATERNION else UNITS["length"]
+                raise ValueError(
+                    f"{self._path}: needs one column {name}; see patch-sliding calibrate --help"
+                )
+            unit, known = (
+                self._units[self.titles.index(name)],
+                {} if name in QUATERNION else UNITS["length"],
+            )
             if unit and unit not in known:
-                raise ValueError(f'{self._path}: "{unit}" is not a unit of {name}; use {", ".join(known) or "none"}')
+                raise ValueError(
+                    f'{self._path}: "{unit}" is not a unit of {name}; '
+                    f"use {', '.join(known) or 'none'}"
+                )
             scales.append(known.get(unit, 1.0))
-        values = self._sheet.numbers(iter(self._rows), {name: self.titles.index(name) for name in names}) * scales
+        values = (
+            self._sheet.numbers(iter(self._rows), {name: self.titles.index(name) for name in names})
+            * scales
+        )
         for line, row in zip(self.lines, values.tolist(), strict=True):
             for name, value in zip(names, row, strict=True):
                 if not math.isfinite(value):
-                    raise ValueError(f"{self._path}: line {line}, {name}: no finite number; fill it in or drop the row")
+                    raise ValueError(
+                        f"{self._path}: line {line}, {name}: no finite number; "
+                        "fill it in or drop the row"
+                    )
         return values
 
 

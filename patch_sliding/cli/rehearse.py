@@ -11,7 +11,9 @@ EXAMPLE = "patch-sliding rehearse book --out run"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
+    )
     add_out_argument(parser)
     add_arm_arguments(parser)
 

@@ -16,18 +16,26 @@ _BAG, _REPORT = "bag", "report.html"
 
 
 def add_out_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", type=Path, help="write a rosbag2 to DIR/bag, and DIR/report.html")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="write a rosbag2 to DIR/bag, and DIR/report.html"
+    )
 
 
 def new_bag_path(folder: Path) -> Path:
-    """Makes the folder, and refuses one that holds an earlier run or cannot be written, before the slide begins."""
+    """Makes the folder, and refuses one that holds an earlier run or cannot be written, before the
+    slide begins.
+    """
     for name in (_BAG, _REPORT):
         if os.path.lexists(folder / name):
-            raise FileExistsError(f"{folder / name}: exists already and is not overwritten; give --out another folder")
+            raise FileExistsError(
+                f"{folder / name}: exists already and is not overwritten; give --out another folder"
+            )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise OSError(f"{folder}: cannot be made a folder ({error.strerror}); give --out another") from None
+        raise OSError(
+            f"{folder}: cannot be made a folder ({error.strerror}); give --out another"
+        ) from None
     if not os.access(folder, os.W_OK):
         raise PermissionError(f"{folder}: cannot be written; give --out another folder")
     return folder / _BAG

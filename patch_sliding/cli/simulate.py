@@ -8,7 +8,9 @@ EXAMPLE = "patch-sliding simulate book"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -19,9 +21,13 @@ def run(args: argparse.Namespace) -> Outcome:
     drag = scenario.drag
     assert drag is not None
     if scenario.slider.shape.clearance(drag.place) < 0:
-        raise ScenarioError(f"{scenario.source}: drag.place: not on the object; it is given in the object's frame")
+        raise ScenarioError(
+            f"{scenario.source}: drag.place: not on the object; it is given in the object's frame"
+        )
     hand = [*transform_points(scenario.start, drag.place), 0.0]
-    path = rollout(scenario.contact_model(), scenario.start, hand, drag.twist, drag.force, drag.duration)
+    path = rollout(
+        scenario.contact_model(), scenario.start, hand, drag.twist, drag.force, drag.duration
+    )
 
     starts = [(0.0, path.mode[0]), *((change.time, change.after) for change in path.mode_changes)]
     modes = [{"time": time, "mode": Mode(mode).name.lower()} for time, mode in starts]

@@ -1,4 +1,6 @@
-"""A slide's progress for a person: one line that is redrawn on a terminal, and a line for each step elsewhere."""
+"""A slide's progress for a person: one line that is redrawn on a terminal, and a line for each step
+elsewhere.
+"""
 
 import math
 import shutil
@@ -40,7 +42,12 @@ class SlideProgress:
         parts.append(feedback.reason)
         line = "  ".join(filter(None, parts)).rstrip()
         if self._redraws:
-            print(f"\r\033[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=self._stream, flush=True)
+            print(
+                f"\r\033[K{line[: shutil.get_terminal_size().columns - 1]}",
+                end="",
+                file=self._stream,
+                flush=True,
+            )
         elif step != self._step:
             self.say(line)
         self._step = step

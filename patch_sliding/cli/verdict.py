@@ -16,12 +16,15 @@ def slide_outcome(run: Run) -> Outcome:
     misses = format_misses(distance, angle, digits=2)
     lines = [
         "Arrived." if result.success else f"Stopped. {result.reason}",
-        f"Object: {format_pose(run.object_pose)}" + (f" ({misses} from the goal)" if misses else ""),
-        f"Took {run.duration:.1f} s and {result.attempts} plan(s); the force peaked at {run.peak_force:.1f} N.",
+        f"Object: {format_pose(run.object_pose)}"
+        + (f" ({misses} from the goal)" if misses else ""),
+        f"Took {run.duration:.1f} s and {result.attempts} plan(s); "
+        f"the force peaked at {run.peak_force:.1f} N.",
     ]
     if math.isfinite(result.tracking_rms):
         lines.append(
-            f"The measured angle followed the reference within {math.degrees(result.tracking_rms):.2f} deg RMS."
+            "The measured angle followed the reference within "
+            f"{math.degrees(result.tracking_rms):.2f} deg RMS."
         )
     if learnt := _learnt(result.rig):
         lines.append(f"Learnt: {learnt}.")

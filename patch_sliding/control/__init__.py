@@ -1,4 +1,6 @@
-"""Carrying out a plan: the force law, the slide's state machine, its guards, and the decision to plan again."""
+"""Carrying out a plan: the force law, the slide's state machine, its guards, and the decision to
+plan again.
+"""
 
 from .controller import Controller
 from .force_law import ForceLaw

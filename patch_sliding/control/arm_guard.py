@@ -11,7 +11,8 @@ from .state import HandState, Trip
 
 FROZEN = (
     ReasonCode.JOINTS_FROZEN,
-    "the joint states repeat one value while the arm is told to move; restart its driver, and check that its twist "
+    "the joint states repeat one value while the arm is told to move; restart its driver, "
+    "and check that its twist "
     "controller is active",
 )
 
@@ -20,16 +21,20 @@ _JOINT_CLOSING = 0.002  # rad by which a joint near its limit may come nearer
 _RUNAWAY_SPEED, _SPEED_SMOOTHING = 0.25, 0.1  # m/s, over this many s
 _NOTICEABLE_TRAVEL = 2e-5  # m of expected motion from which a state that repeats is suspect
 _FROZEN_TIME, _FROZEN_TRAVEL = 0.2, 0.0002  # s and m without a change, after the arm's delay
-_WINDOW_TIME, _WINDOW_TRAVEL = 0.3, 0.0007  # s and m of expected motion, over which the motion is judged
+# s and m of expected motion, over which the motion is judged
+_WINDOW_TIME, _WINDOW_TRAVEL = 0.3, 0.0007
 _LEAST_AGREEMENT = 0.3  # cosine of the angle between the command and the motion
 _ASTRAY_WINDOWS, _IGNORED_WINDOWS = 2, 3  # in a row
 
 
 class ArmGuard:
-    """Call `check` once a step while the arm is driven, and make a new guard after it has been told to stand still."""
+    """Call `check` once a step while the arm is driven, and make a new guard after it has been told
+    to stand still.
+    """
 
     def __init__(self, response: ArmResponse) -> None:
-        self.blind_time = 0.0  #: s for which the arm's state has repeated although it should have changed
+        #: s for which the arm's state has repeated although it should have changed
+        self.blind_time = 0.0
         self._response, self._blind_travel = response, 0.0
         self._joint_margin = -math.inf
         self._last: Array | None = None
@@ -46,12 +51,16 @@ class ArmGuard:
         self._velocity += (moved - self._velocity * dt) / (_SPEED_SMOOTHING + dt)
         if (speed := math.hypot(*self._velocity[:3].tolist())) > _RUNAWAY_SPEED:
             raise Trip(
-                ReasonCode.ARM_RUNAWAY, f"the finger moves at {speed:.2f} m/s; check that nothing else commands the arm"
+                ReasonCode.ARM_RUNAWAY,
+                f"the finger moves at {speed:.2f} m/s; check that nothing else commands the arm",
             )
         self._window_moved += moved
         self._window_sent += sent
         self._window_time += dt
-        if self._window_time >= _WINDOW_TIME and self._expected(self._window_sent) >= _WINDOW_TRAVEL:
+        if (
+            self._window_time >= _WINDOW_TIME
+            and self._expected(self._window_sent) >= _WINDOW_TRAVEL
+        ):
             self._judge_window()
 
     def _expected(self, sent: Array) -> float:
@@ -60,16 +69,20 @@ class ArmGuard:
     def _check_posture(self, hand: HandState) -> None:
         if (tilt := math.hypot(*hand.tilt)) > _GREATEST_TILT:
             raise Trip(
-                ReasonCode.ARM_TILTED, f"the finger is {math.degrees(tilt):.0f} deg from upright; jog it to face down"
+                ReasonCode.ARM_TILTED,
+                f"the finger is {math.degrees(tilt):.0f} deg from upright; jog it to face down",
             )
         self._joint_margin = max(self._joint_margin, hand.joint_margin)
         if hand.joint_margin < min(_LEAST_JOINT_MARGIN, self._joint_margin - _JOINT_CLOSING):
             raise Trip(
-                ReasonCode.JOINT_LIMIT, "a joint is running into its limit; jog the arm to a posture with more room"
+                ReasonCode.JOINT_LIMIT,
+                "a joint is running into its limit; jog the arm to a posture with more room",
             )
 
     def _check_changes(self, changed: bool, sent: Array, dt: float) -> None:
-        """A healthy driver may repeat its state to the bit at rest, so time counts only once motion is due."""
+        """A healthy driver may repeat its state to the bit at rest, so time counts only once motion
+        is due.
+        """
         if changed:
             self.blind_time = self._blind_travel = 0.0
             return
@@ -86,7 +99,10 @@ class ArmGuard:
         self._window_moved, self._window_sent = np.zeros((2, 4))
         self._window_time, self._bad_windows = 0.0, 0 if obeys else self._bad_windows + 1
         if self._bad_windows >= _ASTRAY_WINDOWS and moved > LEAST_GAIN * sent:
-            raise Trip(ReasonCode.ARM_ASTRAY, "the arm moves another way than it is told; check the command's frame")
+            raise Trip(
+                ReasonCode.ARM_ASTRAY,
+                "the arm moves another way than it is told; check the command's frame",
+            )
         if self._bad_windows >= _IGNORED_WINDOWS:
             raise Trip(
                 ReasonCode.ARM_IGNORES,

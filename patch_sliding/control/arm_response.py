@@ -1,7 +1,9 @@
-"""What the arm makes of a command, learnt as it moves: how much of it arrives along each axis, and how late.
+"""What the arm makes of a command, learnt as it moves: how much of it arrives along each axis, and
+how late.
 
-The model is ``velocity(t) = gains · command(t - delay)``. Its axes are outward from the arm's base, around it, up, and
-the hand's turn, since a damped inverse Jacobian loses most along the radius and leaks that into the height.
+The model is ``velocity(t) = gains · command(t - delay)``. Its axes are outward from the arm's base,
+around it, up, and the hand's turn, since a damped inverse Jacobian loses most along the radius and
+leaks that into the height.
 """
 
 import math
@@ -16,21 +18,30 @@ from .clamps import ClampFinder
 LEAST_GAIN = 0.01  #: an arm that delivers less than this share is taken to ignore its commands
 
 _WINDOW = 6  # steps over which a velocity is measured; more averages out jitter, and learns later
-_LONGEST_DELAY, _FIRST_DELAY = 25, 13  # steps: the most that can be learnt, and what is assumed until then
+# steps: the most that can be learnt, and what is assumed until then
+_LONGEST_DELAY, _FIRST_DELAY = 25, 13
 _LONGEST_RECKONING = 30  # steps for which commands stand in for an arm's state that does not change
 _LEAST_MOVE = 2e-5  # m over a window; less is the encoders' noise
 _GREATEST_GAIN = 1.5
-_GREATEST_DROP = 0.85  # of a gain in one update. A gain that is too low makes the arm too fast, so it falls by steps.
+# of a gain in one update. A gain that is too low makes the arm too fast, so it falls by steps.
+_GREATEST_DROP = 0.85
 _GREATEST_LEAK = 0.6  # into another axis, as a share of the two axes' gains
-# How much each gain is in doubt. The radius is coupled to the height, and the way around the base to the turn.
-_COUPLING = np.array([[1, 0.1, 0.5, 0.05], [0.1, 1, 0.1, 0.5], [0.5, 0.1, 1, 0.02], [0.05, 0.5, 0.05, 1]])
+# How much each gain is in doubt. The radius is coupled to the height, and the way around the base
+# to the turn.
+_COUPLING = np.array(
+    [[1, 0.1, 0.5, 0.05], [0.1, 1, 0.1, 0.5], [0.5, 0.1, 1, 0.02], [0.05, 0.5, 0.05, 1]]
+)
 _FIRST_DOUBT = np.where(np.eye(4), 0.7, 0.1 * _COUPLING)  # standard deviations
-_WANDER = 1.0  # 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
-_LEAST_AGREEMENT = 0.5  # cosine of the angle between a command and the motion, for that to be learnt from
+# 1/√m: a gain changes with the posture by this share of itself; more follows faster, and noisier
+_WANDER = 1.0
+# cosine of the angle between a command and the motion, for that to be learnt from
+_LEAST_AGREEMENT = 0.5
 _LEAK_NOISE = 0.01  # share of a motion that shows along any axis for no cause in the model
 _PERIOD_SMOOTHING = 0.02  # share of each step in the mean period
-_CLAMPED_FROM = 0.02  # m/s or rad/s; a slower command says too little about a clamp to be worth the work
-_JITTER = 0.2  # share by which a velocity is wrong when the arm's messages and the steps do not keep time
+# m/s or rad/s; a slower command says too little about a clamp to be worth the work
+_CLAMPED_FROM = 0.02
+# share by which a velocity is wrong when the arm's messages and the steps do not keep time
+_JITTER = 0.2
 
 
 class ArmResponse:
@@ -44,7 +55,8 @@ class ArmResponse:
         self.delay_steps, self.knows_delay = _FIRST_DELAY, False
         self._base, self._axes, self._inverse = base, np.eye(4), np.eye(4)
         self._doubt = _FIRST_DOUBT[:, None] ** 2 * np.eye(4)  # a covariance for each row
-        self._sent = np.zeros((_LONGEST_DELAY + _LONGEST_RECKONING + 1, 4))  # the commands' integral, newest first
+        # the commands' integral, newest first
+        self._sent = np.zeros((_LONGEST_DELAY + _LONGEST_RECKONING + 1, 4))
         self._trail: list[Array] = []
         self._correlations, self._energies = np.zeros((2, _LONGEST_DELAY + 1, 4))
         self._stale_steps = self._steps = 0
@@ -52,7 +64,9 @@ class ArmResponse:
         self.period = 0.01  #: s, the mean step
 
     def observe(self, position: Array, changed: bool, learn: bool) -> None:
-        """Take in the hand's (x, y, z, turn times `TURN_LENGTH`), and whether it differs from the last step's."""
+        """Take in the hand's (x, y, z, turn times `TURN_LENGTH`), and whether it differs from the
+        last step's.
+        """
         x, y = position[0] - self._base[0], position[1] - self._base[1]
         if radius := math.hypot(x, y):
             self._axes[:2, :2] = (x / radius, y / radius), (-y / radius, x / radius)
@@ -78,7 +92,11 @@ class ArmResponse:
 
     def in_flight(self) -> Array:
         """How far the hand will still move for the commands that its state does not show yet."""
-        return self.gains @ (self._sent[0] - self._sent[self.delay_steps + self._stale_steps]) @ self._axes
+        return (
+            self.gains
+            @ (self._sent[0] - self._sent[self.delay_steps + self._stale_steps])
+            @ self._axes
+        )
 
     def arriving(self) -> Array:
         """The command that takes effect now, times its step."""
@@ -91,10 +109,13 @@ class ArmResponse:
             return
         sped_up = moved - self._axes @ (earlier - earliest)
         windows = self._sent[:-_WINDOW] - self._sent[_WINDOW:]
-        self._learn_delay(sped_up, windows[: _LONGEST_DELAY + 1] - windows[_WINDOW : _LONGEST_DELAY + _WINDOW + 1])
+        self._learn_delay(
+            sped_up, windows[: _LONGEST_DELAY + 1] - windows[_WINDOW : _LONGEST_DELAY + _WINDOW + 1]
+        )
         sent = windows[self.delay_steps]
         obeys = moved @ sent > max(
-            LEAST_GAIN * (sent @ sent), _LEAST_AGREEMENT * math.sqrt((sent @ sent) * (moved @ moved))
+            LEAST_GAIN * (sent @ sent),
+            _LEAST_AGREEMENT * math.sqrt((sent @ sent) * (moved @ moved)),
         )
         if obeys and self.knows_delay:
             self._learn_gains(moved, sped_up, sent)
@@ -103,16 +124,23 @@ class ArmResponse:
             self._learn_clamps(moved / duration, sent / duration, now[3] / TURN_LENGTH)
 
     def _learn_clamps(self, velocity: Array, command: Array, heading: float) -> None:
-        """The driver clamps in the flange's axes. The radius is left out, since its gain also falls with the reach."""
+        """The driver clamps in the flange's axes.
+
+        The radius is left out, since its gain also falls with the reach.
+        """
         outward, around, up, _ = command.tolist()
         if math.hypot(outward, around, up) > _CLAMPED_FROM:
             angle = heading - math.atan2(self._axes[0, 1], self._axes[0, 0])
             cos, sin = math.cos(angle), math.sin(angle)
-            in_hand = self.linear.clipped(np.array([cos * outward + sin * around, cos * around - sin * outward, up]))
+            in_hand = self.linear.clipped(
+                np.array([cos * outward + sin * around, cos * around - sin * outward, up])
+            )
             if self.linear.note(in_hand @ np.array([[sin, 0], [cos, 0], [0, 1]]), velocity[1:3]):
                 self._start_again(range(3), self.linear.gain)
         rate = command[3:] / TURN_LENGTH
-        if abs(rate[0]) > _CLAMPED_FROM and self.angular.note(self.angular.clipped(rate), velocity[3:] / TURN_LENGTH):
+        if abs(rate[0]) > _CLAMPED_FROM and self.angular.note(
+            self.angular.clipped(rate), velocity[3:] / TURN_LENGTH
+        ):
             self._start_again((3,), self.angular.gain)
 
     def _start_again(self, axes: Iterable[int], gain: float) -> None:
@@ -124,10 +152,14 @@ class ArmResponse:
         self._inverse = np.linalg.inv(self.gains)
 
     def _learn_delay(self, sped_up: Array, commanded: Array) -> None:
-        """The delay is the one at which the changes of the command explain most of the changes of the velocity."""
+        """The delay is the one at which the changes of the command explain most of the changes of
+        the velocity.
+        """
         self._correlations += commanded * sped_up
         self._energies += commanded * commanded
-        explained = (np.maximum(self._correlations, 0) ** 2 / (self._energies + _LEAST_MOVE**2)).sum(axis=1)
+        explained = (
+            np.maximum(self._correlations, 0) ** 2 / (self._energies + _LEAST_MOVE**2)
+        ).sum(axis=1)
         if explained.max() > (5 * _LEAST_MOVE) ** 2:
             self.delay_steps, self.knows_delay = int(explained.argmax()), True
 
@@ -136,13 +168,18 @@ class ArmResponse:
         own, distance = self.gains.diagonal(), math.sqrt(moved @ moved)
         self._doubt += ((_WANDER * _COUPLING * own) ** 2 * distance)[:, None] * np.eye(4)
         noise = (
-            (_JITTER * moved) ** 2 + (2 * _JITTER * sped_up) ** 2 + (_LEAK_NOISE * distance) ** 2 + _LEAST_MOVE**2 / 4
+            (_JITTER * moved) ** 2
+            + (2 * _JITTER * sped_up) ** 2
+            + (_LEAK_NOISE * distance) ** 2
+            + _LEAST_MOVE**2 / 4
         )
         spread = self._doubt @ sent
         weights = spread / (spread @ sent + noise)[:, None]
         gains = self.gains + weights * (moved - self.gains @ sent)[:, None]
         learnt = gains.diagonal()
-        allowed = np.minimum(np.maximum(learnt, np.maximum(_GREATEST_DROP * own, LEAST_GAIN)), _GREATEST_GAIN)
+        allowed = np.minimum(
+            np.maximum(learnt, np.maximum(_GREATEST_DROP * own, LEAST_GAIN)), _GREATEST_GAIN
+        )
         taken = (allowed == learnt)[:, None]
         self._doubt -= np.where(taken, weights, 0.0)[:, :, None] * spread[:, None, :]
         leak = _GREATEST_LEAK * np.sqrt(allowed[:, None] * allowed)

@@ -1,4 +1,6 @@
-"""Finding a driver's clamps on the components of a twist, which would otherwise pass for a low gain."""
+"""Finding a driver's clamps on the components of a twist, which would otherwise pass for a low
+gain.
+"""
 
 import math
 
@@ -6,13 +8,18 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 
-_LADDER = np.array([math.inf, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0])  # m/s or rad/s
-_CLEARLY_BETTER = 0.35  # ratio of the misfits with and without a clamp; more finds one sooner, and may find a false one
-_EVIDENCE = 3.0  # samples at the clamp's speed that the difference between those misfits must be worth
+# m/s or rad/s
+_LADDER = np.array([math.inf, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0])
+# ratio of the misfits with and without a clamp; more finds one sooner, and may find a false one
+_CLEARLY_BETTER = 0.35
+# samples at the clamp's speed that the difference between those misfits must be worth
+_EVIDENCE = 3.0
 
 
 class ClampFinder:
-    """Fits ``velocity = gain · clip(command)`` along some axes, for each clamp of a ladder, and keeps the best."""
+    """Fits ``velocity = gain · clip(command)`` along some axes, for each clamp of a ladder, and
+    keeps the best.
+    """
 
     def __init__(self, axes: int) -> None:
         self.clamp = math.inf

@@ -35,10 +35,12 @@ _SETTLE_TIME = 0.03  # s after the arm's delay, before the tare
 _CAMERA_LAG = 0.12  # s after which the cameras show that the object has come to rest
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count
 _HEIGHT_SLACK, _HOVER_SLACK = 0.002, 0.0001  # m, under the travel height and over the hover height
-_OVER_PLACE, _ON_PLACE = (0.01, 0.2), (0.0003, 0.01)  # m and rad from the placement: to start down, and to tare
+# m and rad from the placement: to start down, and to tare
+_OVER_PLACE, _ON_PLACE = (0.01, 0.2), (0.0003, 0.01)
 _UPRIGHT = 0.002  # rad
 _BLIND_DESCENT = 8.0  # times the speed of the search, toward a top that has never been touched
-_STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)  # off a leg's end, from which the next one is planned anew
+# off a leg's end, from which the next one is planned anew
+_STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)
 
 
 class Controller:
@@ -61,16 +63,18 @@ class Controller:
         self._elapsed, self._tracking_rms = 0.0, math.nan
         self._trip: ForceTrip  # while stopping
         self._tripped_touch: Touch | None = None
-        self._unproven: Knowledge | None = (
-            None  # of the last touch, until the finger is off and the sensor back at zero
-        )
+        # What the last touch showed, until the finger is off and the sensor is back at zero.
+        self._unproven: Knowledge | None = None
         self._landing: Landing  # from the move to the approach
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True
         self._measured: Measurement | None = None
 
     def execute(self, order: Order) -> None:
-        """Drop what is under way and carry out `order`. While a fault is latched, orders are ignored."""
+        """Drop what is under way and carry out `order`.
+
+        While a fault is latched, orders are ignored.
+        """
         if self.phase in (Phase.STOPPING, Phase.FAULT):
             return
         try:
@@ -99,7 +103,10 @@ class Controller:
             self._enter(Phase.IDLE)
 
     def step(self, now: float) -> Array:
-        """The command for the fingertip, linear then angular in the table's axes. `now` is from the inputs' clock."""
+        """The command for the fingertip, linear then angular in the table's axes.
+
+        `now` is from the inputs' clock.
+        """
         dt, self._time = min(max(now - self._time, _SHORTEST_STEP), _LONGEST_STEP), now
         if math.isnan(self._ordered_at):
             self._ordered_at, self._still_since = now, now - _LOOK_BACK
@@ -176,13 +183,15 @@ class Controller:
 
     def _check_timeout(self) -> None:
         allowed = _PHASE_TIMEOUT + math.tau / self._now.speeds.turn
-        if self.phase in (Phase.DESCEND, Phase.APPROACH):  # a stiff finger with little force comes down slowly
+        # a stiff finger with little force comes down slowly
+        if self.phase in (Phase.DESCEND, Phase.APPROACH):
             allowed += 2 * self._landing.duration
         elif self.phase == Phase.DRAG:
             allowed += _DRAG_PATIENCE * self._touch.planned_duration if self._touch else 0.0
         if self._elapsed > allowed and self.phase != Phase.HOLD:
             raise Trip(
-                ReasonCode.TIMEOUT, f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings"
+                ReasonCode.TIMEOUT,
+                f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings",
             )
 
     def _enter(self, phase: Phase) -> None:
@@ -196,7 +205,8 @@ class Controller:
             self._unproven, self._touch = self._touch.knowledge, None
 
     def _begin_stopping(self, trip: ForceTrip) -> None:
-        blind = self._servo.guard.blind_time > self._limits.input_pause  # the depth was wrong, not the force
+        # the depth was wrong, not the force
+        blind = self._servo.guard.blind_time > self._limits.input_pause
         self._trip, self._reason = ForceTrip(*FROZEN) if blind else trip, trip.reason
         self._stopped_at, self._tripped_touch = self._time, self._touch
         self._enter(Phase.STOPPING)
@@ -205,12 +215,20 @@ class Controller:
         touch = self._tripped_touch
         spring = touch.normal.spring if touch else self._knowledge.spring
         cause = diagnose(
-            self._trip, self.press, spring, self._stopped_at, flipped=self.inputs.flipped, pressing=touch is not None
+            self._trip,
+            self.press,
+            spring,
+            self._stopped_at,
+            flipped=self.inputs.flipped,
+            pressing=touch is not None,
         )
         self._reason = cause.reason
         self._enter(Phase.FAULT)
-        if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):  # the top is not where it was
-            self._knowledge = replace(self._knowledge, surface=Surface.guess(self._scenario, self._limits))
+        # the top is not where it was
+        if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):
+            self._knowledge = replace(
+                self._knowledge, surface=Surface.guess(self._scenario, self._limits)
+            )
 
     @property
     def _leg(self) -> Leg:
@@ -245,10 +263,19 @@ class Controller:
     def _plan_landing(self) -> None:
         leg, known, object_pose = self._leg, self._knowledge, self._now.sightings.recent()
         if self.inputs.is_jump(object_pose, leg.object_path[0], _STRAY_DISTANCE):
-            raise Trip(ReasonCode.POSE_JUMP, "the object's pose jumped away from where the plan starts; was it moved?")
+            raise Trip(
+                ReasonCode.POSE_JUMP,
+                "the object's pose jumped away from where the plan starts; was it moved?",
+            )
         place = relative_pose(leg.object_path[0], leg.hand_path[0])
         self._landing = Landing(
-            self._scenario, self._reach, self._limits, known.spring, known.surface, place, object_pose
+            self._scenario,
+            self._reach,
+            self._limits,
+            known.spring,
+            known.surface,
+            place,
+            object_pose,
         )
 
     def _move(self, dt: float) -> Velocity:
@@ -261,10 +288,15 @@ class Controller:
     def _descend(self, dt: float) -> Velocity:
         self.press.check_free(dt)
         aim, landing, speed = self._now.aim, self._landing, self._limits.travel_speed
-        in_place = is_near(aim, landing.target, *_ON_PLACE) and math.hypot(*self._now.hand.tilt) < _UPRIGHT
+        in_place = (
+            is_near(aim, landing.target, *_ON_PLACE) and math.hypot(*self._now.hand.tilt) < _UPRIGHT
+        )
         if in_place and abs(aim.z - landing.hover_height) < _HOVER_SLACK:
             self._enter(Phase.TARE)
-        if not self._knowledge.surface.is_measured and aim.z < self._scenario.height + self._limits.clearance:
+        if (
+            not self._knowledge.surface.is_measured
+            and aim.z < self._scenario.height + self._limits.clearance
+        ):
             speed = min(speed, _BLIND_DESCENT * landing.speed)
         vx, vy, _, omega = toward_pose(aim, landing.target, self._reach, self._now.speeds)
         return vx, vy, closing_speed(landing.hover_height - aim.z, speed), omega
@@ -280,7 +312,9 @@ class Controller:
         now, known = self._now, self._knowledge
         if (velocity := self._landing.step(now.aim, now.object_pose, dt)) is not None:
             return velocity
-        normal = Press(self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor)
+        normal = Press(
+            self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor
+        )
         self._touch = Touch(self._scenario, self._reach, now, normal, known.give)
         self._touch.begin(self._leg)
         self._enter(Phase.PRESS)
@@ -321,7 +355,10 @@ class Controller:
     def _after_measuring(self, measured: Measurement) -> None:
         if self._ending == Ending.DONE and self._leg_index + 1 < len(self._order.legs):
             dx, dy, turn = measured.pose - self._leg.object_path[-1]
-            if math.hypot(dx, dy) < _STRAY_DISTANCE and abs(math.remainder(turn, math.tau)) < _STRAY_ANGLE:
+            if (
+                math.hypot(dx, dy) < _STRAY_DISTANCE
+                and abs(math.remainder(turn, math.tau)) < _STRAY_ANGLE
+            ):
                 self._leg_index += 1
                 self._begin_leg()
                 return
@@ -333,6 +370,7 @@ class Controller:
         assert self._touch is not None
         if self._elapsed > self._limits.hold_timeout:
             raise Trip(
-                ReasonCode.PLANNER_SILENT, f"no new plan came in {self._limits.hold_timeout:g} s; check the planner"
+                ReasonCode.PLANNER_SILENT,
+                f"no new plan came in {self._limits.hold_timeout:g} s; check the planner",
             )
         return self._touch.hold(dt)

@@ -1,4 +1,6 @@
-"""What a drag shows of both contacts' friction and size, and whether the finger slides on the object."""
+"""What a drag shows of both contacts' friction and size, and whether the finger slides on the
+object.
+"""
 
 import math
 from typing import NamedTuple
@@ -19,7 +21,8 @@ _MEMORY = 0.1  # m of sliding that a measured friction is the mean of
 _LEAST_MOVE = 0.001  # m in a window, of the object or of the finger on it
 _LEAST_SLIP = 0.0012  # m in a window, from which the finger slides
 _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
-_TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5  # rad from which a radius counts, and that it is the mean of
+# rad from which a radius counts, and that it is the mean of
+_TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5
 _SLIP_NOISES = 4.0  # of the cameras' noise, which are no slip
 _REFUTING_DOUBT = 0.7  # under which a measurement outside the scenario's range replaces that range
 _BOUND_SHARE = 0.9  # of a pull that the finger held, which its friction is surely above
@@ -54,11 +57,15 @@ class _Coefficient:
             low, high = (end * 2 * self._mean / sum(self._prior) for end in self._prior)
         low = doubt * low + (1 - doubt) * self._mean * (1 - _SURE)
         high = doubt * high + (1 - doubt) * self._mean * (1 + _SURE)
-        return max(low, self._floor * (1 - _SURE), 1e-4), max(high, self._floor * (1 + 2 * _SURE), 1e-4)
+        return max(low, self._floor * (1 - _SURE), 1e-4), max(
+            high, self._floor * (1 + 2 * _SURE), 1e-4
+        )
 
 
 class _Radius:
-    """A contact's torsion radius: a mean that is weighted by the angle through which the contact slid."""
+    """A contact's torsion radius: a mean that is weighted by the angle through which the contact
+    slid.
+    """
 
     def __init__(self) -> None:
         self._weight = self._mean = 0.0
@@ -74,7 +81,10 @@ class _Radius:
 
 
 class FrictionEstimator:
-    """A contact that slides carries the wrench at its limit, which gives its friction. One that holds gives a bound."""
+    """A contact that slides carries the wrench at its limit, which gives its friction.
+
+    One that holds gives a bound.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         prior = FrictionRange.of(scenario)
@@ -90,7 +100,10 @@ class FrictionEstimator:
 
     @property
     def radii(self) -> tuple[float, float]:
-        """The torsion radii of the support and of the patch. One that has not been measured is NaN."""
+        """The torsion radii of the support and of the patch.
+
+        One that has not been measured is NaN.
+        """
         return self._support_radius.value or math.nan, self._patch_radius.value or math.nan
 
     def restart(self) -> None:
@@ -108,7 +121,9 @@ class FrictionEstimator:
         self._impulse += grip.friction * dt
         self._normal_impulse += force * dt
         if self._time >= _WINDOW:
-            self._evaluate(self._start, grip, self._impulse / self._time, self._normal_impulse / self._time)
+            self._evaluate(
+                self._start, grip, self._impulse / self._time, self._normal_impulse / self._time
+            )
             self._start = None
 
     def _evaluate(self, before: _Moment, grip: Grip, planar: Array, force: float) -> None:
@@ -117,7 +132,9 @@ class FrictionEstimator:
         slip = grip.hand_in_object - before.hand_in_object
         to_hand = twist_transform(hand_in_object)
         carried = math.hypot(*(to_hand @ object_shift)[:2])
-        slipped = max(math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - _SLIP_NOISES * grip.noise, 0.0)
+        slipped = max(
+            math.hypot(*slip[:2]) - abs(grip.slack - before.slack) - _SLIP_NOISES * grip.noise, 0.0
+        )
         if carried + slipped < _LEAST_MOVE or force <= 0:
             self.sliding = Sliding.STILL
             return
@@ -131,9 +148,12 @@ class FrictionEstimator:
     def _learn_finger(
         self, planar: Array, force: float, slipped: float, turned: float, carried: float, grip: Grip
     ) -> None:
-        """The patch's size is only a guess, so the friction is taken from the pull, and the size from the torque."""
+        """The patch's size is only a guess, so the friction is taken from the pull, and the size
+        from the torque.
+        """
         pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
-        turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])  # wind-up is no slip
+        # wind-up is no slip
+        turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])
         spun = abs(turned) * float(self._patch.torsion_radius(force))
         if slipped > max(_LEAST_SLIP, carried, 2 * spun):
             self._finger.measure(pull * math.hypot(1.0, spun / slipped), _SLIP_WEIGHT * slipped)
@@ -143,11 +163,16 @@ class FrictionEstimator:
         if abs(turned) > _LEAST_SPIN and turned * planar[2] < 0 and pull < _BOUND_SHARE * friction:
             self._patch_radius.measure(torque / math.sqrt(friction**2 - pull**2), abs(turned))
 
-    def _learn_table(self, wrench: Array, force: float, place: Array, shift: Array, carried: float) -> None:
-        """On an ellipsoid of torsion radius r about the centre of pressure, torque / force = r² turn / shift."""
+    def _learn_table(
+        self, wrench: Array, force: float, place: Array, shift: Array, carried: float
+    ) -> None:
+        """On an ellipsoid of torsion radius r about the centre of pressure, torque / force = r²
+        turn / shift.
+        """
         slider = self._slider
         x, y = (
-            slider.center + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)
+            slider.center
+            + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)
         ).tolist()
         (fx, fy, torque), (vx, vy, turn) = wrench.tolist(), shift.tolist()
         vx, vy, torque = vx - turn * y, vy + turn * x, torque - x * fy + y * fx

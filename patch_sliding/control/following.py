@@ -1,4 +1,6 @@
-"""What the followers of a leg share: their answer, their pace, and how they turn a finger that winds up."""
+"""What the followers of a leg share: their answer, their pace, and how they turn a finger that
+winds up.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,16 +13,20 @@ from ..scenario import Scenario
 from .grip import Grip
 from .state import Ending, HandState, clamp
 
-POSITION_GAIN = 4.0  #: 1/s; more follows closer, and passes more of the cameras' noise on to the arm
+#: 1/s; more follows closer, and passes more of the cameras' noise on to the arm
+POSITION_GAIN = 4.0
 ACCELERATION = 0.04  #: m/s² of braking; the finger speeds up twice as fast
 GREATEST_SLIP = 0.005  #: m of the finger over the object, from which a new plan pays
 
-_CRAWL, _FINAL_RATE = 0.0015, 3.0  # m/s at the end of a leg, and 1/s at which the speed comes down to that
+# m/s at the end of a leg, and 1/s at which the speed comes down to that
+_CRAWL, _FINAL_RATE = 0.0015, 3.0
 _LEASH = 0.002  # m by which the finger may trail its reference before that stops
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
-_GREATEST_LEVERAGE = 8.0  # of wind-up for each unit of the angle's error; more is quicker, and noisier
+# of wind-up for each unit of the angle's error; more is quicker, and noisier
+_GREATEST_LEVERAGE = 8.0
 _OVERWINDING = 1.2  # of the wind-up at which the scenario's finger spins; its patch may be larger
-_BANDWIDTH, _STEERING_LAG = 0.45, 0.08  # the angle's gain times its whole delay, and the s that the hand adds to that
+# the angle's gain times its whole delay, and the s that the hand adds to that
+_BANDWIDTH, _STEERING_LAG = 0.45, 0.08
 _AGILE_TURN = 0.3  # rad/s
 _SLOWEST = 0.008  # m/s that the leverage is reckoned for
 
@@ -47,7 +53,10 @@ class Follower(Protocol):
 
 def force_ceiling(scenario: Scenario, leg: Leg) -> float:
     """The greatest force that a follower may ask for."""
-    return max(min(FORCE_HEADROOM * scenario.force_range[1], useful_force(scenario)), float(leg.force_upper.max()))
+    return max(
+        min(FORCE_HEADROOM * scenario.force_range[1], useful_force(scenario)),
+        float(leg.force_upper.max()),
+    )
 
 
 def steering_bandwidth(grip: Grip) -> float:
@@ -56,12 +65,16 @@ def steering_bandwidth(grip: Grip) -> float:
 
 
 def _agility(turn_speed: float) -> float:
-    """The share of their gains that the angle's loops keep, so that a hand which turns slowly is not always flat out."""
+    """The share of their gains that the angle's loops keep, so that a hand which turns slowly is
+    not always flat out.
+    """
     return min(math.sqrt(turn_speed / _AGILE_TURN), 1.0)
 
 
 class Pace:
-    """Progress along a path: it speeds up, slows toward the end, and waits for a finger that trails."""
+    """Progress along a path: it speeds up, slows toward the end, and waits for a finger that
+    trails.
+    """
 
     def __init__(self, acceleration: float = ACCELERATION) -> None:
         self.travelled = self.speed = 0.0
@@ -71,7 +84,9 @@ class Pace:
         """The speed for the next `dt`."""
         braking = 0.0
         if remaining > 0:
-            braking = min(math.sqrt(2 * self._acceleration * remaining), _CRAWL + _FINAL_RATE * remaining)
+            braking = min(
+                math.sqrt(2 * self._acceleration * remaining), _CRAWL + _FINAL_RATE * remaining
+            )
         self._unhindered = min(self._unhindered + 2 * self._acceleration * dt, top_speed, braking)
         self.speed = self._unhindered * clamp(2 - 2 * trailing / _LEASH, 0.0, 1.0)
         self.travelled += self.speed * dt
@@ -83,11 +98,12 @@ class Pace:
 
 
 class Twister:
-    """Winds the finger up in torsion, so that it gives the torque that a rigid one would give at once.
+    """Winds the finger up in torsion, so that it gives the torque that a rigid one would give at
+    once.
 
-    With the finger's velocity fixed, the table takes a power P(ω) and a torque P'(ω). A finger of compliance c then
-    makes the object's angle follow the hand's with a lag of T = c P''. Turning the hand further by `bandwidth` T times
-    the angle's error cancels that lag.
+    With the finger's velocity fixed, the table takes a power P(ω) and a torque P'(ω). A finger of
+    compliance c then makes the object's angle follow the hand's with a lag of T = c P''. Turning
+    the hand further by `bandwidth` T times the angle's error cancels that lag.
     """
 
     def __init__(self, scenario: Scenario, compliance: float) -> None:
@@ -109,14 +125,19 @@ class Twister:
     def table_torque(
         self, place: tuple[float, float], twist: tuple[float, float, float], force: float
     ) -> tuple[float, float]:
-        """P' and P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the object's axes."""
+        """P' and P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the
+        object's axes.
+        """
         slider, (vx, vy, omega) = self._slider, twist
         share = 1 - shift_fraction(force, slider.weight, slider.cop_shift)
         x, y = share * (self._center[0] - place[0]), share * (self._center[1] - place[1])
         inertia = x * x + y * y + slider.torsion_radius**2
         lever = vy * x - vx * y
         speed = math.sqrt(vx * vx + vy * vy + 2 * omega * lever + omega * omega * inertia) + 1e-12
-        friction, slope = slider.friction * (slider.weight + force), (lever + omega * inertia) / speed
+        friction, slope = (
+            slider.friction * (slider.weight + force),
+            (lever + omega * inertia) / speed,
+        )
         return friction * slope, friction * (inertia - slope * slope) / speed
 
     def leverage(self, drag: float, speed: float, bandwidth: float) -> float:
@@ -124,7 +145,9 @@ class Twister:
         return min(bandwidth * self._compliance * drag / max(speed, _SLOWEST), _GREATEST_LEVERAGE)
 
     def turn(self, wanted: float, force: float, turn_speed: float, dt: float) -> float:
-        """The hand's extra rate of turn toward the `wanted` wind-up, as far as the finger holds that at `force`."""
+        """The hand's extra rate of turn toward the `wanted` wind-up, as far as the finger holds
+        that at `force`.
+        """
         limit = self.greatest_windup(force)
         self.is_spent = abs(wanted) >= limit
         rate = _agility(turn_speed) * _TWIST_RATE * (clamp(wanted, -limit, limit) - self.wound)

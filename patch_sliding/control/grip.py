@@ -12,8 +12,10 @@ from .windup import Give
 
 _ORIGIN = np.zeros(3)
 _GRIP_SMOOTHING = 0.1  # s
-_SMOOTHING_RANGE, _SMOOTHED_NOISE = (0.03, 0.2), math.radians(0.05)  # s, and the angle's noise that is aimed at
-_CAMERA_DELAY, _LONGEST_CAMERA_DELAY = 0.025, 0.11  # s: that of motion capture, and of a camera and tags
+# s, and the angle's noise that is aimed at
+_SMOOTHING_RANGE, _SMOOTHED_NOISE = (0.03, 0.2), math.radians(0.05)
+# s: that of motion capture, and of a camera and tags
+_CAMERA_DELAY, _LONGEST_CAMERA_DELAY = 0.025, 0.11
 _HALF_PERIOD = 0.005  # s; a filter of time constant T leaves this over T of a noise's variance
 _SLACK_NOISES = 3.0
 _SOFTEST_SIDEWAYS = 1 / 1800  # m/N, assumed until the finger's give has been measured
@@ -22,11 +24,17 @@ _SOFTEST_SIDEWAYS = 1 / 1800  # m/N, assumed until the finger's give has been me
 class Grip:
     """The hand's pose on the object, smoothed.
 
-    The arm's state is fresher and steadier than the cameras', so the object's pose is taken from the hand through this.
+    The arm's state is fresher and steadier than the cameras', so the object's pose is taken from
+    the hand through this.
     """
 
     def __init__(
-        self, object_pose: Array, hand_pose: Array, sightings: Sightings, give: Give, arm_delay: float
+        self,
+        object_pose: Array,
+        hand_pose: Array,
+        sightings: Sightings,
+        give: Give,
+        arm_delay: float,
     ) -> None:
         self.start_pose, self.give = object_pose, give
         self.hand_in_object = relative_pose(object_pose, hand_pose)
@@ -35,14 +43,18 @@ class Grip:
             float(self.hand_in_object[1]),
         )  #: the object's point first under it
         self.hand_pose, self.raw_pose = hand_pose, object_pose
-        self.seen_pose = object_pose  #: the object's, from the cameras alone; it lags as `hand_in_object` does
+        #: the object's, from the cameras alone; it lags as `hand_in_object` does
+        self.seen_pose = object_pose
         self.angle = float(object_pose[2])  #: the object's, smoothed less
         self.friction = np.zeros(3)  #: on the hand in its frame, smoothed as `hand_in_object` is
         self.delay = arm_delay + _CAMERA_DELAY  #: s from a command until the cameras show it
         #: s, of `angle`
-        self.smoothing = clamp(_HALF_PERIOD * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE)
+        self.smoothing = clamp(
+            _HALF_PERIOD * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE
+        )
         self._time = max(_GRIP_SMOOTHING, self.smoothing)
-        self.noise = sightings.smoothed_noise(self._time, math.hypot(*self.place))  #: m, of `hand_in_object`
+        #: m, of `hand_in_object`
+        self.noise = sightings.smoothed_noise(self._time, math.hypot(*self.place))
         self.turn_speed = math.inf  #: the fastest that the hand can turn
         self._lead, self._velocity = np.zeros((2, 2))
 
@@ -58,9 +70,17 @@ class Grip:
 
     @property
     def slack(self) -> float:
-        """How far the hand may seem to be from its place without slip: by wind-up, and the cameras' lag and noise."""
-        wound = self.stretch if self.give.sideways else _SOFTEST_SIDEWAYS * math.hypot(*self.friction[:2])
-        return wound + _LONGEST_CAMERA_DELAY * math.hypot(*self._velocity) + _SLACK_NOISES * self.noise
+        """How far the hand may seem to be from its place without slip: by wind-up, and the cameras'
+        lag and noise.
+        """
+        wound = (
+            self.stretch
+            if self.give.sideways
+            else _SOFTEST_SIDEWAYS * math.hypot(*self.friction[:2])
+        )
+        return (
+            wound + _LONGEST_CAMERA_DELAY * math.hypot(*self._velocity) + _SLACK_NOISES * self.noise
+        )
 
     @property
     def slip(self) -> float:
@@ -71,7 +91,9 @@ class Grip:
         """Where the object's point `place` will be on the table, once the hand is at `aim`."""
         return np.array([aim.x, aim.y]) - self._lead
 
-    def update(self, object_pose: Array, hand_pose: Array, friction: Array, turn_speed: float, dt: float) -> None:
+    def update(
+        self, object_pose: Array, hand_pose: Array, friction: Array, turn_speed: float, dt: float
+    ) -> None:
         """Take in one step's readings."""
         blend = dt / (self._time + dt)
         self.hand_in_object = self.hand_in_object + blend * (
@@ -79,7 +101,9 @@ class Grip:
         )
         self.seen_pose = self.seen_pose + blend * (object_pose - self.seen_pose)
         self.friction = self.friction + blend * (friction - self.friction)
-        self._lead += blend * (hand_pose[:2] - transform_points(object_pose, self.place) - self._lead)
+        self._lead += blend * (
+            hand_pose[:2] - transform_points(object_pose, self.place) - self._lead
+        )
         self._velocity += blend * ((hand_pose[:2] - self.hand_pose[:2]) / dt - self._velocity)
         self.hand_pose, self.raw_pose, self.turn_speed = hand_pose, object_pose, turn_speed
         self.angle += (float(object_pose[2]) - self.angle) * dt / (self.smoothing + dt)

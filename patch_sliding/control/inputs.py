@@ -1,6 +1,7 @@
 """The newest readings, and whether they can be trusted.
 
-Age is counted from arrival on the caller's own steady clock. Stamps are never read, so no stamp defeats a time-out.
+Age is counted from arrival on the caller's own steady clock. Stamps are never read, so no stamp
+defeats a time-out.
 """
 
 import math
@@ -18,17 +19,21 @@ _EXPLANATIONS = {
     ReasonCode.WRENCH_SILENT: "no wrench arrives; check the force sensor's driver and topic",
     ReasonCode.WRENCH_FROZEN: "the wrench repeats one value; restart the force sensor's driver",
     ReasonCode.WRENCH_NAN: "the wrench is not a finite number; check the force sensor",
-    ReasonCode.JOINTS_SILENT: "no joint states (or hand poses) arrive; check the arm's driver and topic",
-    ReasonCode.JOINTS_NAN: "the joint states (or hand poses) are not finite numbers; check the arm's driver",
+    ReasonCode.JOINTS_SILENT: "no joint states (or hand poses) arrive; "
+    "check the arm's driver and topic",
+    ReasonCode.JOINTS_NAN: "the joint states (or hand poses) are not finite numbers; "
+    "check the arm's driver",
     ReasonCode.POSE_LOST: "tracking of the object is lost; "
     "check that the cameras see its markers and that the bridge runs",
     ReasonCode.POSE_JUMP: "the object's pose jumped further than it can have moved; "
     "check for swapped or reflected markers",
 }
 _FASTEST_OBJECT = 0.1  # m/s; a pose that moves faster has jumped
-_ANGLE_PER_METRE = 12.0  # rad of a jump in the angle that count as one metre of a jump in the position
+# rad of a jump in the angle that count as one metre of a jump in the position
+_ANGLE_PER_METRE = 12.0
 _STOPPING_TIME = 0.1  # s from a pause until the arm stands still
-_FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15  # N of a step, and share of it within which the wrench is the last one negated
+# N of a step, and share of it within which the wrench is the last one negated
+_FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15
 _MOST_SAMPLES = 10  # of the wrench, that are averaged in one step
 
 
@@ -48,7 +53,8 @@ class _Stream:
     def trouble(self, now: float, pause: float) -> ReasonCode | None:
         if now - self.heard > pause:
             return self.silent
-        repeats = self.flaw in (ReasonCode.WRENCH_FROZEN, ReasonCode.POSE_LOST)  # one repeated sample is no fault
+        # one repeated sample is no fault
+        repeats = self.flaw in (ReasonCode.WRENCH_FROZEN, ReasonCode.POSE_LOST)
         return None if repeats and now - self.good <= pause else self.flaw
 
 
@@ -60,12 +66,15 @@ class Inputs:
         self.hand_pose: Array | None = None  #: planar; like the object's, its angle does not wrap
         self.hand_changed = -math.inf
         self.object_pose: Array | None = None
-        self.wrench = np.zeros(6)  #: untared, in the hand's frame: the mean of the samples before the last `advance`
-        self.flipped = False  #: the wrench has been seen to change its sign from one sample to the next
+        #: untared, in the hand's frame: the mean of the samples before the last `advance`
+        self.wrench = np.zeros(6)
+        #: the wrench has been seen to change its sign from one sample to the next
+        self.flipped = False
         self.reject_jumps = False
         self._limits = limits
         self._wrench, self._hand, self._object = (
-            _Stream(s) for s in (ReasonCode.WRENCH_SILENT, ReasonCode.JOINTS_SILENT, ReasonCode.POSE_LOST)
+            _Stream(s)
+            for s in (ReasonCode.WRENCH_SILENT, ReasonCode.JOINTS_SILENT, ReasonCode.POSE_LOST)
         )
         self._samples: list[Sequence[float]] = []
         self._last_wrench: Sequence[float] = (0.0,) * 6
@@ -79,19 +88,31 @@ class Inputs:
             flaw = ReasonCode.WRENCH_NAN
         if self._wrench.note(now, flaw):
             step = math.dist(wrench, last)
-            self.flipped |= step > _FLIP_STEP and math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
+            self.flipped |= (
+                step > _FLIP_STEP
+                and math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
+            )
             self._last_wrench = wrench
             self._samples = [*self._samples, wrench][-_MOST_SAMPLES:]
 
     def hear_hand(self, now: float, hand: HandState | None) -> None:
         """The hand's state, or None for a message that held no finite one."""
-        finite = hand is not None and math.isfinite(hand.x + hand.y + hand.z + hand.heading + sum(hand.tilt))
-        if self._hand.note(now, None if finite else ReasonCode.JOINTS_NAN) and hand is not None and hand != self.hand:
+        finite = hand is not None and math.isfinite(
+            hand.x + hand.y + hand.z + hand.heading + sum(hand.tilt)
+        )
+        if (
+            self._hand.note(now, None if finite else ReasonCode.JOINTS_NAN)
+            and hand is not None
+            and hand != self.hand
+        ):
             self.hand, self.hand_changed = hand, now
             self.hand_pose = _continued(self.hand_pose, hand.x, hand.y, hand.heading)
 
     def hear_object(self, now: float, pose: Sequence[float]) -> None:
-        """The object's (x, y, theta). A pose repeated to the last bit is a driver's memory of a lost body."""
+        """The object's (x, y, theta).
+
+        A pose repeated to the last bit is a driver's memory of a lost body.
+        """
         pose, last = tuple(pose), self._last_object
         self._last_object = pose
         if not math.isfinite(sum(pose)) or pose == last:
@@ -108,7 +129,10 @@ class Inputs:
             self._samples = []
 
     def trouble(self, now: float, since: float = math.inf) -> str:
-        """Why the arm must not move now, or nothing. Raises `Trip` once that has lasted too long after `since`."""
+        """Why the arm must not move now, or nothing.
+
+        Raises `Trip` once that has lasted too long after `since`.
+        """
         limits, first = self._limits, ""
         for stream, pause, timeout in (
             (self._wrench, limits.input_pause, limits.input_timeout),
@@ -125,12 +149,17 @@ class Inputs:
         """Whether two poses of the object are further apart than noise and `allowance` explain."""
         limit = self._limits.pose_jump + allowance
         dx, dy, turn = (a - b).tolist()
-        return math.hypot(dx, dy) > limit or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
+        return (
+            math.hypot(dx, dy) > limit
+            or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
+        )
 
     def _jumps(self, now: float, pose: Array) -> bool:
         if not self.reject_jumps or self.object_pose is None:
             return False
-        last_look = self._object.heard if self._object.flaw == ReasonCode.POSE_JUMP else self._object.good
+        last_look = (
+            self._object.heard if self._object.flaw == ReasonCode.POSE_JUMP else self._object.good
+        )
         unseen = min(now - last_look, self._limits.pose_pause + _STOPPING_TIME)
         return self.is_jump(pose, self.object_pose, _FASTEST_OBJECT * unseen)
 

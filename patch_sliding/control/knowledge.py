@@ -28,9 +28,13 @@ class Knowledge:
         return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits))
 
     def estimate(self, arm: ArmResponse, radii: tuple[float, float]) -> RigEstimate:
-        """The figures for the user and the planner, with the arm's and the torsion radii of both contacts."""
+        """The figures for the user and the planner, with the arm's and the torsion radii of both
+        contacts.
+        """
         spring, give = self.spring, self.give
-        height, slope_x, slope_y = self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
+        height, slope_x, slope_y = (
+            self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
+        )
         return RigEstimate(
             height=height,
             slope=(slope_x, slope_y),

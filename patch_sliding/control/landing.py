@@ -1,8 +1,9 @@
 """Coming down on the object, whose top may be known to a tenth of a millimetre or only to a few.
 
-A sensor that sticks in the air cannot be told from a healthy one, so the way down needs another bound. Where the top is
-well known, that is the depth. Otherwise the finger *seeks*: it sweeps from side to side as it sinks, so that the
-cameras see the object move if the sensor misses it. It then backs off, and lands where it was meant to.
+A sensor that sticks in the air cannot be told from a healthy one, so the way down needs another
+bound. Where the top is well known, that is the depth. Otherwise the finger *seeks*: it sweeps from
+side to side as it sinks, so that the cameras see the object move if the sensor misses it. It then
+backs off, and lands where it was meant to.
 """
 
 import math
@@ -25,9 +26,11 @@ from .travel import closing_speed, is_near, toward_pose
 
 _SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s; it must outdo the finger's wind-up
 _SWEEP_GAIN = 10.0  # 1/s
-_SEEK_RATE, _LANDING_RATE = 0.4, 0.7  # of the finger's rated depth per second; a late sensor bounds them
+# of the finger's rated depth per second; a late sensor bounds them
+_SEEK_RATE, _LANDING_RATE = 0.4, 0.7
 _GREATEST_SEEK_SPEED, _GREATEST_LANDING_SPEED = 0.005, 0.008  # m/s
-_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 7.5, 0.06  # m, standard deviations and s, of the object's motion
+# m, standard deviations and s, of the object's motion
+_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 7.5, 0.06
 _SEEING_TIME = 0.4  # s from the finger's grip on the object until the cameras show it
 _FEELING_DEPTH = 0.7  # of the stiffest finger's rated depth: by then the softest one reads a touch
 _LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as missing
@@ -38,7 +41,8 @@ _SEARCH_RESERVE = 1.5  # times the depth at which the softest finger reads a tou
 _KNOWN_GAP = 1 / 3  # share of the approach gap that is kept above the highest that the top can be
 _AT_BOTTOM = 2e-5  # m
 _GONE = 0.3  # share of the touch force under which there is none
-_FEELING_AGAIN = 0.15  # of the stiffest finger's rated depth, by which the second touch may lie below the first
+# of the stiffest finger's rated depth, by which the second touch may lie below the first
+_FEELING_AGAIN = 0.15
 _CENTRED = (0.0002, 0.01)  # m and rad
 
 
@@ -49,7 +53,10 @@ class _Stage(Enum):
 
 
 class Landing:
-    """One way down to `place`, a pose in the object's frame. Hover at `hover_height`, tare, and then call `step`."""
+    """One way down to `place`, a pose in the object's frame.
+
+    Hover at `hover_height`, tare, and then call `step`.
+    """
 
     def __init__(
         self,
@@ -61,18 +68,27 @@ class Landing:
         place: Array,
         object_pose: Array,
     ) -> None:
-        self._scenario, self._reach, self._limits, self._spring, self._place = scenario, reach, limits, spring, place
+        self._scenario, self._reach, self._limits, self._spring, self._place = (
+            scenario,
+            reach,
+            limits,
+            spring,
+            place,
+        )
         self._aim_at(object_pose)
         self._top, doubt = surface.height(*self.target[:2]), surface.height_doubt(*self.target[:2])
         self._lowest_top = self._top - doubt
         self.hover_height = self._top + doubt + limits.approach_gap * _KNOWN_GAP
         if not surface.is_measured:
             self.hover_height = max(self.hover_height, self._top + limits.approach_gap)
-        self.floor = self._top + doubt - self._headroom(0.0)  #: the true force is within its bound above this height
+        #: the true force is within its bound above this height
+        self.floor = self._top + doubt - self._headroom(0.0)
 
         told_depth = scenario.force_range[1] / scenario.stiffness
         self._rated_depth = spring.rated_depth if spring.is_measured else told_depth
-        self.speed = min(min(limits.press_rate, _SEEK_RATE) * self._rated_depth, _GREATEST_SEEK_SPEED)
+        self.speed = min(
+            min(limits.press_rate, _SEEK_RATE) * self._rated_depth, _GREATEST_SEEK_SPEED
+        )
         self._stage, self._bottom = _Stage.SEEK, math.nan
         self._time_at_bottom, self._seen = 0.0, False
 
@@ -104,7 +120,8 @@ class Landing:
         if self._sensor.touches():
             return None
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _SEEING_TIME:
-            self._stage, self._time_at_bottom = _Stage.SEEK, 0.0  # to tell which of the two is at fault
+            # to tell which of the two is at fault
+            self._stage, self._time_at_bottom = _Stage.SEEK, 0.0
         return 0.0, 0.0, closing_speed(self._bottom - aim.z, self.speed), 0.0
 
     def _seek(self, aim: HandState, object_pose: Array, dt: float) -> Velocity:
@@ -113,14 +130,16 @@ class Landing:
             self._felt_at = self._sensor.height
             return STILL
         if not self._seen and self._object_moves(object_pose, dt):
-            # A light object moves before the sensor feels it, so the finger goes on for as far as that is safe.
+            # A light object moves before the sensor feels it, so the finger goes on for as far as
+            # that is safe.
             room = self._headroom(self._force_to_move()) - _SEEING_TIME * self.speed
             further = min(max(room, 0.0), _FEELING_DEPTH * self._spring.rated_depth)
             self._seen, self._bottom = True, max(self._bottom, aim.z - further)
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _LAST_LOOK:
             raise self._no_contact(aim)
         rate = min(_SWEEP_RATE, self._now.speeds.travel / _SWEEP)
-        sink = closing_speed(self._bottom - aim.z, self.speed * rate / _SWEEP_RATE)  # a slow sweep is a slow witness
+        # a slow sweep is a slow witness
+        sink = closing_speed(self._bottom - aim.z, self.speed * rate / _SWEEP_RATE)
         return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim, rate, dt), sink, 0.0)
 
     def _sweep(self, aim: HandState, rate: float, dt: float) -> tuple[float, float]:
@@ -130,14 +149,19 @@ class Landing:
         bearing = heading - float(self._place[2]) + math.atan2(lever_y, lever_x)
         along_x, along_y = math.cos(bearing), math.sin(bearing)
         self._sweep_angle += rate * dt
-        offset, speed = _SWEEP * math.sin(self._sweep_angle), _SWEEP * rate * math.cos(self._sweep_angle)
+        offset, speed = (
+            _SWEEP * math.sin(self._sweep_angle),
+            _SWEEP * rate * math.cos(self._sweep_angle),
+        )
         return (
             along_x * speed + _SWEEP_GAIN * (x + along_x * offset - aim.x),
             along_y * speed + _SWEEP_GAIN * (y + along_y * offset - aim.y),
         )
 
     def _object_moves(self, object_pose: Array, dt: float) -> bool:
-        shift = transform_points(object_pose, self._place[:2]) - transform_points(self._rest_pose, self._place[:2])
+        shift = transform_points(object_pose, self._place[:2]) - transform_points(
+            self._rest_pose, self._place[:2]
+        )
         self._shift += (shift - self._shift) * dt / (_SEEN_SMOOTHING + dt)
         noise = self._sightings.smoothed_noise(_SEEN_SMOOTHING, math.hypot(*self._place[:2]))
         return math.hypot(*self._shift) > max(_SEEN_SHIFT, _SEEN_NOISES * noise)
@@ -146,10 +170,17 @@ class Landing:
         sensor = self._sensor
         if math.isnan(self._free_height):
             if sensor.force < _GONE * sensor.touch_force:
-                self._free_height, self._centring = max(sensor.height, self._felt_at) + _BACK_OFF_GAP, False
-            elif aim.z - self._touch_height > self._rated_depth or sensor.force > 0.5 * self._spring.rated_force:
+                self._free_height, self._centring = (
+                    max(sensor.height, self._felt_at) + _BACK_OFF_GAP,
+                    False,
+                )
+            elif (
+                aim.z - self._touch_height > self._rated_depth
+                or sensor.force > 0.5 * self._spring.rated_force
+            ):
                 raise ForceTrip(
-                    ReasonCode.WRENCH_STUCK, "the force does not go as the finger backs off; restart the sensor"
+                    ReasonCode.WRENCH_STUCK,
+                    "the force does not go as the finger backs off; restart the sensor",
                 )
             return 0.0, 0.0, min(_BACK_OFF_SPEED, _BACK_OFF_FACTOR * self.speed), 0.0
         if not self._centring:
@@ -164,17 +195,27 @@ class Landing:
         return vx, vy, closing_speed(self._free_height - aim.z, _BACK_OFF_SPEED), omega
 
     def _land(self, bottom: float) -> None:
-        self._stage, self._bottom, self._time_at_bottom, self._seen = _Stage.LAND, bottom, 0.0, False
+        self._stage, self._bottom, self._time_at_bottom, self._seen = (
+            _Stage.LAND,
+            bottom,
+            0.0,
+            False,
+        )
         self._shift, self._rest_pose = np.zeros(2), self._sightings.recent()
         if self._spring.is_measured:
-            self.speed = min(min(self._limits.press_rate, _LANDING_RATE) * self._rated_depth, _GREATEST_LANDING_SPEED)
+            self.speed = min(
+                min(self._limits.press_rate, _LANDING_RATE) * self._rated_depth,
+                _GREATEST_LANDING_SPEED,
+            )
 
     def _aim_at(self, object_pose: Array) -> None:
         x, y, heading = compose(object_pose, self._place).tolist()
         self.target = (x, y, heading)  #: the hand's planar pose
 
     def _is_at_bottom(self, aim: HandState, dt: float) -> bool:
-        self._time_at_bottom = self._time_at_bottom + dt if aim.z < self._bottom + _AT_BOTTOM else 0.0
+        self._time_at_bottom = (
+            self._time_at_bottom + dt if aim.z < self._bottom + _AT_BOTTOM else 0.0
+        )
         return self._time_at_bottom > 0
 
     def _headroom(self, force: float) -> float:
@@ -184,16 +225,22 @@ class Landing:
         """The normal force from which the finger surely takes the object along."""
         friction = FrictionRange.of(self._scenario)
         spare = friction.finger[0] - friction.table[1]
-        return friction.table[1] * _HEAVIER * self._scenario.slider.weight / spare if spare > 0 else math.inf
+        return (
+            friction.table[1] * _HEAVIER * self._scenario.slider.weight / spare
+            if spare > 0
+            else math.inf
+        )
 
     def _no_contact(self, aim: HandState) -> ForceTrip:
         if self._seen:
             return ForceTrip(
                 ReasonCode.WRENCH_STUCK,
-                "the cameras see the finger move the object, and the wrench shows no contact; restart the sensor",
+                "the cameras see the finger move the object, and the wrench shows no contact; "
+                "restart the sensor",
             )
         return ForceTrip(
             ReasonCode.OBJECT_MISSING,
-            f"no contact {1000 * (self._top - aim.z):.0f} mm below the object's top; check that it is there, "
+            f"no contact {1000 * (self._top - aim.z):.0f} mm below the object's top; "
+            "check that it is there, "
             "object.height, the calibration, and that the force sensor responds",
         )

@@ -1,4 +1,7 @@
-"""The controller's limits and time-outs. The node declares each as a parameter, from the same range and description."""
+"""The controller's limits and time-outs.
+
+The node declares each as a parameter, from the same range and description.
+"""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -16,32 +19,60 @@ class Limits:
     travel_speed: float = _limit(0.06, 0.001, 0.15, "Speed of the fingertip through the air (m/s).")
     turn_speed: float = _limit(0.7, 0.01, 1.5, "Greatest rate of the hand's turn (rad/s).")
     command_speed: float = _limit(
-        0.3, 0.001, 1.0, "Clamp on the commanded linear speed (m/s). An arm that delivers a fraction needs more."
+        0.3,
+        0.001,
+        1.0,
+        "Clamp on the commanded linear speed (m/s). An arm that delivers a fraction needs more.",
     )
-    command_turn_speed: float = _limit(3.0, 0.01, 6.0, "Clamp on the commanded angular speed (rad/s).")
-    clearance: float = _limit(0.025, 0.005, 0.3, "Height over the object at which the finger travels (m).")
+    command_turn_speed: float = _limit(
+        3.0, 0.01, 6.0, "Clamp on the commanded angular speed (rad/s)."
+    )
+    clearance: float = _limit(
+        0.025, 0.005, 0.3, "Height over the object at which the finger travels (m)."
+    )
     approach_gap: float = _limit(
         0.003,
         0.001,
         0.05,
-        "Height over the object from which the finger creeps down; a third of it once the top is known (m).",
+        "Height over the object from which the finger creeps down; "
+        "a third of it once the top is known (m).",
     )
     search_depth: float = _limit(
-        0.005, 0.0005, 0.05, "Travel without contact past the lowest that the top can be, before giving up (m)."
+        0.005,
+        0.0005,
+        0.05,
+        "Travel without contact past the lowest that the top can be, before giving up (m).",
     )
     press_rate: float = _limit(
-        1.0, 0.01, 1.0, "Fastest rise of the force, in multiples of the top of force_range per second."
+        1.0,
+        0.01,
+        1.0,
+        "Fastest rise of the force, in multiples of the top of force_range per second.",
     )
     spring_tolerance: float = _limit(
-        0.12, 0.02, 1.0, "How far the force may differ from the finger's spring, as a share of the top of force_range."
+        0.12,
+        0.02,
+        1.0,
+        "How far the force may differ from the finger's spring, "
+        "as a share of the top of force_range.",
     )
-    input_pause: float = _limit(0.06, 0.02, 0.3, "Age of the wrench or of the arm's state that pauses a slide (s).")
-    input_timeout: float = _limit(0.5, 0.05, 5.0, "Age of the wrench or of the arm's state that ends a slide (s).")
+    input_pause: float = _limit(
+        0.06, 0.02, 0.3, "Age of the wrench or of the arm's state that pauses a slide (s)."
+    )
+    input_timeout: float = _limit(
+        0.5, 0.05, 5.0, "Age of the wrench or of the arm's state that ends a slide (s)."
+    )
     pose_pause: float = _limit(0.1, 0.02, 0.5, "Age of the object's pose that pauses a slide (s).")
     pose_timeout: float = _limit(3.0, 0.05, 60.0, "Age of the object's pose that ends a slide (s).")
-    pose_jump: float = _limit(0.005, 0.001, 0.1, "Step in the object's position that counts as a jump (m).")
-    hold_timeout: float = _limit(30.0, 1.0, 600.0, "How long the finger presses while it waits for a new plan (s).")
-    table_slope: float = _limit(0.009, 0.0, 0.05, "How far the table may be off the arm's level (rad).")
+    pose_jump: float = _limit(
+        0.005, 0.001, 0.1, "Step in the object's position that counts as a jump (m)."
+    )
+    hold_timeout: float = _limit(
+        30.0, 1.0, 600.0, "How long the finger presses while it waits for a new plan (s)."
+    )
+    table_slope: float = _limit(
+        0.009, 0.0, 0.05, "How far the table may be off the arm's level (rad)."
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):

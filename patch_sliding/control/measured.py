@@ -1,4 +1,6 @@
-"""The scenario that the next plan is made for: the user's, corrected by what the drags have shown."""
+"""The scenario that the next plan is made for: the user's, corrected by what the drags
+have shown.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,7 +10,8 @@ from ..mechanics.arrays import Number
 from ..scenario import Scenario
 from .state import RigEstimate, clamp
 
-_SUPPORT_SCALES, _PATCH_SCALES = (0.5, 2.0), (0.4, 1.0)  # by which a measurement may change the scenario's sizes
+# by which a measurement may change the scenario's sizes
+_SUPPORT_SCALES, _PATCH_SCALES = (0.5, 2.0), (0.4, 1.0)
 
 
 @dataclass(frozen=True)

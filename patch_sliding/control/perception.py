@@ -1,4 +1,6 @@
-"""All that the controller knows of the present moment, in one place for the parts that act on it."""
+"""All that the controller knows of the present moment, in one place for the parts that
+act on it.
+"""
 
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
@@ -10,7 +12,10 @@ from .state import HandState, Speeds
 
 
 class Perception:
-    """Call `update` at the start of each step. The poses may be read only once `inputs` has no trouble."""
+    """Call `update` at the start of each step.
+
+    The poses may be read only once `inputs` has no trouble.
+    """
 
     def __init__(self, scenario: Scenario, inputs: Inputs, servo: Servo) -> None:
         self.sensor, self.sightings = Sensor(scenario), Sightings()

@@ -23,17 +23,22 @@ from .grip import Grip
 from .state import Ending, HandState, clamp
 
 _ARRIVED = 0.0002  # m of drag
-_OVERRUN, _OVERRUN_SLACK = 1.15, 0.005  # share of the planned length, and m, after which a slow turn is planned anew
+# share of the planned length, and m, after which a slow turn is planned anew
+_OVERRUN, _OVERRUN_SLACK = 1.15, 0.005
 _GREATEST_LAG = math.radians(15)  # of the turn behind its plan
 _TRACKING_ACCELERATION = 0.2  # m/s²
-_CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0  # extra share of the speed, and 1/s, with which a drag makes up for a wait
+# extra share of the speed, and 1/s, with which a drag makes up for a wait
+_CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0
 _PROMPT_DELAY = 0.045  # s from a command to its sight; on a slower rig the default gain would ring
 _FIRST_BRAKING = 0.4  # share of the finger's greatest wind-up that the hand starts with
-_REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)  # s over which a reference that turns less than this is at rest
+# s over which a reference that turns less than this is at rest
+_REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)
 
 
 class Pivot:
-    """Drags without turning the hand, while the force law makes the object's angle follow the leg's."""
+    """Drags without turning the hand, while the force law makes the object's angle follow the
+    leg's.
+    """
 
     _slips = 2  # of `GREATEST_SLIP`, off the planned way over the object
 
@@ -60,7 +65,9 @@ class Pivot:
 
     def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
         """What to do for the next `dt`."""
-        remaining = self._sense * (self._angles[-1] - grip.angle) * self._length / abs(self._leg.turn)
+        remaining = (
+            self._sense * (self._angles[-1] - grip.angle) * self._length / abs(self._leg.turn)
+        )
         remaining -= self._pace.speed * grip.delay
         if remaining <= _ARRIVED:
             return Ending.DONE
@@ -72,23 +79,35 @@ class Pivot:
         direction = self._direction
         if self._leg.kind == LegKind.SWING:
             direction += grip.angle - (self._angles[0] + self._angles[1]) / 2
-        return Drive(*self._velocity(aim, direction, self._leg.speed, remaining, dt), 0.0, self._force(lag, dt))
+        return Drive(
+            *self._velocity(aim, direction, self._leg.speed, remaining, dt),
+            0.0,
+            self._force(lag, dt),
+        )
 
     def _planned(self, values: Array, ahead: float = 0.0) -> float:
         return float(np.interp(self._pace.travelled + ahead, self._distances, values))
 
     def _lag(self, grip: Grip) -> float:
         """How far the turn trails the reference of the moment that the cameras show."""
-        return self._sense * (self._planned(self._angles, -self._pace.speed * grip.delay) - grip.angle)
+        return self._sense * (
+            self._planned(self._angles, -self._pace.speed * grip.delay) - grip.angle
+        )
 
     def _has_slipped(self, grip: Grip) -> bool:
         planned = (self._planned(self._drift[:, 0]), self._planned(self._drift[:, 1]))
-        return math.dist(grip.hand_in_object[:2], planned) > self._slips * GREATEST_SLIP + grip.slack
+        return (
+            math.dist(grip.hand_in_object[:2], planned) > self._slips * GREATEST_SLIP + grip.slack
+        )
 
     def _force(self, lag: float, dt: float) -> float:
         leg = self._leg
-        upper, feedforward, lower = map(self._planned, (leg.force_upper, leg.force, leg.force_lower))
-        return self._law.force(lag, dt, upper=upper, feedforward=feedforward, limits=(lower, self._ceiling))
+        upper, feedforward, lower = map(
+            self._planned, (leg.force_upper, leg.force, leg.force_lower)
+        )
+        return self._law.force(
+            lag, dt, upper=upper, feedforward=feedforward, limits=(lower, self._ceiling)
+        )
 
     def _velocity(
         self, aim: HandState, direction: float, top_speed: float, remaining: float, dt: float
@@ -102,9 +121,11 @@ class Pivot:
 
 
 class Track(Pivot):
-    """A pivot after the user's reference, which counts from the object's angle at the start and runs by the clock.
+    """A pivot after the user's reference, which counts from the object's angle at the start and
+    runs by the clock.
 
-    The paper's finger is rigid in torsion. One that winds up would brake the turn too late, so the hand winds it up.
+    The paper's finger is rigid in torsion. One that winds up would brake the turn too late, so the
+    hand winds it up.
     """
 
     _slips = 4
@@ -152,7 +173,11 @@ class Track(Pivot):
         speed = leg.speed + clamp(_CATCH_UP_RATE * behind, 0.0, _CATCH_UP * leg.speed)
         lag = self._lag(grip)
         force = self._force(lag, dt)
-        return Drive(*self._velocity(aim, self._direction, speed, math.inf, dt), self._turn(grip, lag, dt), force)
+        return Drive(
+            *self._velocity(aim, self._direction, speed, math.inf, dt),
+            self._turn(grip, lag, dt),
+            force,
+        )
 
     def _keep_time(self, dt: float) -> None:
         self._time += dt
@@ -162,14 +187,19 @@ class Track(Pivot):
     def _turn(self, grip: Grip, lag: float, dt: float) -> float:
         heading, force = self._direction - grip.angle, self._planned(self._leg.force)
         place = (float(grip.hand_in_object[0]), float(grip.hand_in_object[1]))
-        _, drag = self._twister.table_torque(place, (math.cos(heading), math.sin(heading), 0.0), force)
+        _, drag = self._twister.table_torque(
+            place, (math.cos(heading), math.sin(heading), 0.0), force
+        )
         limit, error = self._twister.greatest_windup(self._ceiling), self._sense * lag
         bandwidth = steering_bandwidth(grip)
         self._trim = clamp(self._trim + bandwidth * error * dt, -limit, limit)
-        braking = -self._sense * _FIRST_BRAKING * self._twister.greatest_windup(float(self._leg.force[0]))
+        braking = (
+            -self._sense * _FIRST_BRAKING * self._twister.greatest_windup(float(self._leg.force[0]))
+        )
         wanted = (
             braking
             + self._trim
-            + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth) * error
+            + self._twister.leverage(drag, max(self._pace.speed, self._leg.speed), bandwidth)
+            * error
         )
         return self._twister.turn(wanted, self._ceiling, grip.turn_speed, dt)

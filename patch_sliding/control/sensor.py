@@ -11,20 +11,27 @@ from ..scenario import Scenario
 from .state import ForceTrip, clamp
 
 _SMOOTHING = 0.04  # s; more is quieter, and makes the force loop later
-_SMOOTHED_NOISE = 0.5  # share of the noise at rest that is left after smoothing, while the arm moves
-_TOUCH_SHARE, _TOUCH_FORCES = 0.4, (0.2, 0.5)  # of the least force, within these N; less is gentler, and less sure
-_BUMP_SHARE, _BUMP_FORCES = 0.15, (0.8, 3.0)  # of the greatest force, within these N, that count as a collision
+# share of the noise at rest that is left after smoothing, while the arm moves
+_SMOOTHED_NOISE = 0.5
+# of the least force, within these N; less is gentler, and less sure
+_TOUCH_SHARE, _TOUCH_FORCES = 0.4, (0.2, 0.5)
+# of the greatest force, within these N, that count as a collision
+_BUMP_SHARE, _BUMP_FORCES = 0.15, (0.8, 3.0)
 _STEADY_NOISES = 4.0  # of the smoothed noise, within which raw samples count as steady
 _TOUCH_NOISES = 3.0  # of the noise at rest: a touch must stand out by that
 _TARE_TIME, _TARE_TIMEOUT, _LEAST_SAMPLES = 0.2, 3.0, 8  # s, s
 _WARMING = 0.003  # N/s
 _FREE_DRIFT_RATE = 1.0  # 1/s at which a slow change is let through in the air
-_GREATEST_CROSSTALK = np.array([0.07, 0.07, 0.002])  # of the normal force in Fx, Fy and Mz (m); more is friction
+# of the normal force in Fx, Fy and Mz (m); more is friction
+_GREATEST_CROSSTALK = np.array([0.07, 0.07, 0.002])
 _PLANAR = [0, 1, 5]
 
 
 class Sensor:
-    """Call `observe` once a step. `force` and `height` are smoothed alike, so they belong to the same moment."""
+    """Call `observe` once a step.
+
+    `force` and `height` are smoothed alike, so they belong to the same moment.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         low, top = scenario.force_range
@@ -34,15 +41,19 @@ class Sensor:
         self.bias: Array = np.zeros(6)
         self.wrench: Array = np.zeros(6)  #: tared, and not smoothed
         self.force, self.height = 0.0, math.nan
-        self.noise: Array = np.zeros(6)  #: standard deviations of the smoothed wrench, known from the first tare on
-        self.history: deque[tuple[float, float, float]] = deque(maxlen=600)  #: time, height, untared force
+        #: standard deviations of the smoothed wrench, known from the first tare on
+        self.noise: Array = np.zeros(6)
+        #: time, height, untared force
+        self.history: deque[tuple[float, float, float]] = deque(maxlen=600)
         self._smoothed, self._crosstalk = np.zeros(6), np.zeros(3)
         self._free_force = 0.0
         self.restart()
 
     @property
     def friction(self) -> Array:
-        """The smoothed (fx, fy, mz) in the hand's frame, less what the normal force alone makes them read."""
+        """The smoothed (fx, fy, mz) in the hand's frame, less what the normal force alone makes
+        them read.
+        """
         return (self._smoothed - self.bias)[_PLANAR] - self._crosstalk * self.force
 
     @property
@@ -72,7 +83,8 @@ class Sensor:
         self._free_wrench += _FREE_DRIFT_RATE * dt * change
         if math.hypot(*change.tolist()) > self._bump_force:
             raise ForceTrip(
-                ReasonCode.COLLISION, "the finger met something on its way; clear it, and check object.height"
+                ReasonCode.COLLISION,
+                "the finger met something on its way; clear it, and check object.height",
             )
 
     def check_unloads(self) -> None:
@@ -80,19 +92,25 @@ class Sensor:
         self._least_force = min(self._least_force, self.force)
         if self.force > self._least_force + self._bump_force:
             raise ForceTrip(
-                ReasonCode.ARM_ASTRAY, "the force grows as the finger is told to lift; check the command's frame"
+                ReasonCode.ARM_ASTRAY,
+                "the force grows as the finger is told to lift; check the command's frame",
             )
 
     def check_unloaded(self, tolerance: float) -> None:
-        """Raise `ForceTrip` unless the reading is back at its tare, as it should be once the finger has lifted."""
+        """Raise `ForceTrip` unless the reading is back at its tare, as it should be once the finger
+        has lifted.
+        """
         if abs(self.force) > tolerance:
             raise ForceTrip(
                 ReasonCode.WRENCH_MISMATCH,
-                f"the wrench reads {self.force:.1f} N with the finger lifted; check the sensor and its cable",
+                f"the wrench reads {self.force:.1f} N with the finger lifted; "
+                "check the sensor and its cable",
             )
 
     def note_free(self) -> None:
-        """Remember what the sensor reads well above the object, which `tare` checks its own reading against."""
+        """Remember what the sensor reads well above the object, which `tare` checks its own reading
+        against.
+        """
         self._free_force = float(self._smoothed[2])
 
     def tare(self, elapsed: float, dt: float) -> bool:
@@ -106,7 +124,8 @@ class Sensor:
         self.touch_force = max(self._least_touch, _TOUCH_NOISES * float(noise[2]))
         if samples[:, 2].mean() - self._free_force > self.touch_force:
             raise ForceTrip(
-                ReasonCode.COLLISION, "the finger touches already where it should hover; check object.height"
+                ReasonCode.COLLISION,
+                "the finger touches already where it should hover; check object.height",
             )
         half = len(samples) // 2
         if abs(samples[:half, 2].mean() - samples[half:, 2].mean()) < self.touch_force / 2:
@@ -114,24 +133,30 @@ class Sensor:
             return True
         if elapsed > _TARE_TIMEOUT:
             raise ForceTrip(
-                ReasonCode.WRENCH_DRIFT, "the wrench does not settle with the finger in the air; check the sensor"
+                ReasonCode.WRENCH_DRIFT,
+                "the wrench does not settle with the finger in the air; check the sensor",
             )
         return False
 
     def follow_warming(self, dt: float) -> None:
-        """Let the bias follow a healthy sensor's slow wander, which a long way down would take for a touch."""
+        """Let the bias follow a healthy sensor's slow wander, which a long way down would take for
+        a touch.
+        """
         self.bias[2] += math.copysign(_WARMING * dt, self.force)
 
     def touches(self) -> bool:
         """Whether the approaching finger has met the object. Raises `ForceTrip` on a pull."""
         if self.force < -self.touch_force:
             raise ForceTrip(
-                ReasonCode.WRENCH_INVERTED, "pressing reads as a pull; check the sensor's mounting and sign"
+                ReasonCode.WRENCH_INVERTED,
+                "pressing reads as a pull; check the sensor's mounting and sign",
             )
         return self.force > self.touch_force
 
     def learn_crosstalk(self, wrenches: list[Array]) -> None:
-        """Take in tared wrenches of a finger that presses straight down, and has not been moved sideways."""
+        """Take in tared wrenches of a finger that presses straight down, and has not been moved
+        sideways.
+        """
         samples = np.array(wrenches)
         crosstalk = samples[:, _PLANAR].mean(axis=0) / samples[:, 2].mean()
         steady = (samples[:, _PLANAR].std(axis=0) < _STEADY_NOISES * self.friction_noise).all()

@@ -1,6 +1,7 @@
 """Standing still in contact, to prove that the force sensor neither drifts, nor sticks, nor lags.
 
-While the finger moves, a table that slopes and a sensor that drifts look alike. Only the drift goes on at rest.
+While the finger moves, a table that slopes and a sensor that drifts look alike. Only the drift goes
+on at rest.
 """
 
 import math
@@ -17,19 +18,28 @@ from .travel import closing_speed
 _SETTLE_TIME = 0.08  # s after the arm's delay
 _SHORTEST_WATCH, _LONGEST_WINDOW, _LONGEST_WATCH = 0.4, 1.2, 8.0  # s
 _SIGMAS = 1.5  # by which the measured rate must stay inside the allowed one
-_RELAXATION, _RELAXATION_SLACK = 0.12, 0.4  # share of the force and N that a healthy finger may lose or regain at rest
-_NUDGE, _NUDGE_SHARE = 0.8, 0.1  # N or share of the force, whichever is more, by which the finger eases off
+# share of the force and N that a healthy finger may lose or regain at rest
+_RELAXATION, _RELAXATION_SLACK = 0.12, 0.4
+# N or share of the force, whichever is more, by which the finger eases off
+_NUDGE, _NUDGE_SHARE = 0.8, 0.1
 _GREATEST_NUDGE = 0.7  # share of the force, so that the finger stays down
-_MEASURED_RESERVE, _GUESSED_RESERVE = 1.5, 6.0  # times the rise that the spring asks for; its guess is the stiffest
+# times the rise that the spring asks for; its guess is the stiffest
+_MEASURED_RESERVE, _GUESSED_RESERVE = 1.5, 6.0
 _FIRST_SAMPLES, _SAMPLES_A_TEST = 10, 5
 _NUDGE_SPEED = 0.01  # m/s
-_RESPONSE_SHARE, _RESPONSE_TIME = 0.45, 0.3  # of the nudge that the reading must show, within this many s
+# of the nudge that the reading must show, within this many s
+_RESPONSE_SHARE, _RESPONSE_TIME = 0.45, 0.3
 
 
 class SensorCheck:
-    """Step it until it returns None. `force` and `height` then hold a reading that can be trusted."""
+    """Step it until it returns None.
 
-    def __init__(self, sensor: Sensor, spring: Spring, allowed_drift: float, arm_delay: float) -> None:
+    `force` and `height` then hold a reading that can be trusted.
+    """
+
+    def __init__(
+        self, sensor: Sensor, spring: Spring, allowed_drift: float, arm_delay: float
+    ) -> None:
         self._sensor, self._spring, self._allowed_drift = sensor, spring, allowed_drift
         self._arm_delay, self._time = arm_delay, 0.0
         self._samples: list[tuple[float, float]] = []
@@ -48,16 +58,24 @@ class SensorCheck:
             return None
         rise = self._spring.depth(self.force) - self._spring.depth(self.force - nudge)
         rise *= _MEASURED_RESERVE if self._spring.is_measured else _GUESSED_RESERVE
-        risen = self._sensor.height - self.height > rise / 2  # if not, the arm's guard will tell why
-        if risen and self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED:
+        # if not, the arm's guard will tell why
+        risen = self._sensor.height - self.height > rise / 2
+        if (
+            risen
+            and self._time - self._nudged > self._arm_delay + _RESPONSE_TIME + rise / _NUDGE_SPEED
+        ):
             raise ForceTrip(
                 ReasonCode.WRENCH_STUCK,
-                f"the wrench stays at {self._sensor.force:.1f} N as the finger eases off; restart the sensor",
+                f"the wrench stays at {self._sensor.force:.1f} N as the finger eases off; "
+                "restart the sensor",
             )
         return closing_speed(self.height + rise - aim_height, _NUDGE_SPEED)
 
     def _is_steady(self) -> bool:
-        """A rubber finger's force fades too, but only by so much. So a change is waited out, until it is too large."""
+        """A rubber finger's force fades too, but only by so much.
+
+        So a change is waited out, until it is too large.
+        """
         self._samples.append((self._time, float(self._sensor.wrench[2])))
         watched = self._time - self._samples[0][0]
         if watched < _SHORTEST_WATCH or len(self._samples) % _SAMPLES_A_TEST:
@@ -67,7 +85,10 @@ class SensorCheck:
         times = times - times.mean()
         rate = float(times @ forces / (times @ times))
         error = float(np.std(forces - rate * times)) / math.sqrt(times @ times)
-        force, first = float(forces.mean() + rate * times[-1]), float(samples[:_FIRST_SAMPLES, 1].mean())
+        force, first = (
+            float(forces.mean() + rate * times[-1]),
+            float(samples[:_FIRST_SAMPLES, 1].mean()),
+        )
         if abs(rate) + _SIGMAS * error < self._allowed_drift:
             self.force, self.height = force, self._sensor.height
             return True

@@ -1,4 +1,6 @@
-"""From the velocity that the hand should have to the command that gives it, on an arm that is weak, late and leaky."""
+"""From the velocity that the hand should have to the command that gives it, on an arm that is weak,
+late and leaky.
+"""
 
 import math
 
@@ -15,19 +17,22 @@ from .inputs import Inputs
 from .limits import Limits
 from .state import HandState, Trip, Velocity, clamp
 
-_STIFFNESS = 0.7  # the feedback's gain times the arm's delay; more rejects a leak better, until it rings
+# the feedback's gain times the arm's delay; more rejects a leak better, until it rings
+_STIFFNESS = 0.7
 _GREATEST_GAIN = 15.0  # 1/s, of that feedback
-_LEASH = np.array([0.001, 0.001, 0.0003, 0.001])  # m by which the aim may lead the arm, before it waits
+# m by which the aim may lead the arm, before it waits
+_LEASH = np.array([0.001, 0.001, 0.0003, 0.001])
 _UPRIGHT_GAIN, _UPRIGHT_SPEED = 2.0, 0.1  # 1/s and rad/s
 _USABLE = 0.9  # share of what a clamp lets through that is asked for; the rest is for feedback
-_FIRST_TURN, _TURN_GROWTH = 0.04, 6.0  # rad/s and 1/s: the first turn starts gently, which shows where a clamp sets in
+# rad/s and 1/s: the first turn starts gently, which shows where a clamp sets in
+_FIRST_TURN, _TURN_GROWTH = 0.04, 6.0
 
 
 class Servo:
     """Integrates the wanted velocity into an `aim`, and makes the hand follow that.
 
-    Whoever steers by the aim steers a hand without lag: the arm's flaws are dealt with here. Call `observe` once a
-    step, and then `command` or `rest`.
+    Whoever steers by the aim steers a hand without lag: the arm's flaws are dealt with here. Call
+    `observe` once a step, and then `command` or `rest`.
     """
 
     def __init__(self, reach: Reach, limits: Limits) -> None:
@@ -45,7 +50,10 @@ class Servo:
 
     @property
     def aim(self) -> HandState:
-        """Where the hand will be once the commands so far have taken effect. The heading does not wrap."""
+        """Where the hand will be once the commands so far have taken effect.
+
+        The heading does not wrap.
+        """
         x, y, z, turn = self._aim.tolist()
         return HandState(x, y, z, turn / TURN_LENGTH)
 
@@ -73,7 +81,11 @@ class Servo:
         self._position = np.array([hand.x, hand.y, hand.z, TURN_LENGTH * pose[2]])
         self.response.observe(self._position, self._changed, learn=self._driving)
         self._expected = self._position + self.response.in_flight()
-        lead = np.minimum(np.maximum(self._aim - self._expected, -_LEASH), _LEASH) if self._driving else 0.0
+        lead = (
+            np.minimum(np.maximum(self._aim - self._expected, -_LEASH), _LEASH)
+            if self._driving
+            else 0.0
+        )
         self._aim = self._expected + lead
 
     def rest(self, dt: float) -> None:
@@ -83,7 +95,10 @@ class Servo:
         self.response.note_command(np.zeros(4), dt)
 
     def command(self, velocity: Velocity, dt: float) -> Array:
-        """The clamped command (linear, angular) for a velocity in the table's axes. Raises `Trip`."""
+        """The clamped command (linear, angular) for a velocity in the table's axes.
+
+        Raises `Trip`.
+        """
         assert self._hand is not None
         self._driving, response = True, self.response
         self.guard.check(self._hand, self._position, self._changed, dt)
@@ -103,12 +118,22 @@ class Servo:
         scales = np.array([1 / linear, 1 / linear, 1 / linear, 1 / angular])
         self._aim = self._aim + wanted * scales * dt
         response.note_command(command * scales, dt)
-        return np.array([x / linear, y / linear, z / linear, roll / angular, pitch / angular, turn / angular])
+        return np.array(
+            [x / linear, y / linear, z / linear, roll / angular, pitch / angular, turn / angular]
+        )
 
     def _excess(self, x: float, y: float, z: float) -> float:
-        """By how much a command must shrink. Staying under the driver's clamp keeps its direction."""
-        largest = max(math.hypot(x, y), abs(z))  # that a component can be, however the flange is turned
-        return max(1.0, math.hypot(x, y, z) / self._limits.command_speed, largest / self.response.linear.clamp)
+        """By how much a command must shrink.
+
+        Staying under the driver's clamp keeps its direction.
+        """
+        # that a component can be, however the flange is turned
+        largest = max(math.hypot(x, y), abs(z))
+        return max(
+            1.0,
+            math.hypot(x, y, z) / self._limits.command_speed,
+            largest / self.response.linear.clamp,
+        )
 
     def _angular_excess(self, roll: float, pitch: float, turn: float, dt: float) -> float:
         if abs(turn) > self._tried_turn:
@@ -123,4 +148,6 @@ class Servo:
 
 
 def _under(finder: ClampFinder, limit: float) -> float:
-    return min(limit, _USABLE * finder.clamp * finder.gain) if math.isfinite(finder.clamp) else limit
+    return (
+        min(limit, _USABLE * finder.clamp * finder.gain) if math.isfinite(finder.clamp) else limit
+    )

@@ -10,12 +10,16 @@ from ..mechanics.arrays import Array
 
 _MEMORY = 300  # poses
 _NOISE_SAMPLES = 100  # that the estimate of the noise is a mean of
-_FIRST_SAMPLES, _OUTLIER = 10, 4.0  # after so many, a sample counts for at most so many standard deviations
-_LEAST_POSES, _LONGEST_PERIOD = 4, 0.1  # in a measurement; and s, beyond which a gap is a loss of tracking
+# after so many, a sample counts for at most so many standard deviations
+_FIRST_SAMPLES, _OUTLIER = 10, 4.0
+# in a measurement; and s, beyond which a gap is a loss of tracking
+_LEAST_POSES, _LONGEST_PERIOD = 4, 0.1
 _RECENT = 0.2  # s
 _SHORTEST_LOOK, _LONGEST_LOOK = 0.2, 1.5  # s
-_PRECISION = (0.00004, math.radians(0.025))  # m and rad, the standard errors at which a look may end
-_MOTION_SIGMAS, _LEAST_MOTION = 5.0, (0.0001, 0.0001, 0.001)  # by which the halves of a look differ if the object moves
+# m and rad, the standard errors at which a look may end
+_PRECISION = (0.00004, math.radians(0.025))
+# by which the halves of a look differ if the object moves
+_MOTION_SIGMAS, _LEAST_MOTION = 5.0, (0.0001, 0.0001, 0.001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +44,13 @@ class Sightings:
         return math.sqrt((x + y) / 2), math.sqrt(angle)
 
     def smoothed_noise(self, time: float, lever: float = 0.0) -> float:
-        """The noise of a point at `lever` from the object's origin, after a first-order filter of this time constant."""
+        """The noise of a point at `lever` from the object's origin, after a first-order filter of
+        this time constant.
+        """
         position, angle = self.noise
-        return math.hypot(position, lever * angle) * math.sqrt(self._period / (2 * time + self._period))
+        return math.hypot(position, lever * angle) * math.sqrt(
+            self._period / (2 * time + self._period)
+        )
 
     def note(self, now: float, pose: Array | None) -> None:
         """Take in the newest pose, which may be the same as at the last step."""
@@ -75,7 +83,9 @@ class Sightings:
             return None
         position, angle = (noise / math.sqrt(len(poses)) for noise in self.noise)
         precise = (
-            position < _PRECISION[0] and angle < _PRECISION[1] and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+            position < _PRECISION[0]
+            and angle < _PRECISION[1]
+            and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
         )
         patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
         return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None

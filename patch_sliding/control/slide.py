@@ -1,4 +1,6 @@
-"""One slide from its goal to its verdict: the supervisor, on a link that may drop messages or lose the controller."""
+"""One slide from its goal to its verdict: the supervisor, on a link that may drop messages or lose
+the controller.
+"""
 
 import math
 from collections.abc import Callable
@@ -17,7 +19,9 @@ from .supervisor import SlideResult, Supervisor
 
 _RESEND = 0.25  # s, until the controller shows that it has the order
 _RESET_GRACE = 0.5  # s for the news of a reset to arrive, when a goal follows it at once
-_SILENT = Reason(ReasonCode.CONTROLLER_SILENT, "force_controller does not report; check that it runs")
+_SILENT = Reason(
+    ReasonCode.CONTROLLER_SILENT, "force_controller does not report; check that it runs"
+)
 _RESTARTED = Reason(ReasonCode.CONTROLLER_RESTARTED, "force_controller was restarted or reset")
 _BUSY = Reason(ReasonCode.BUSY, "force_controller is still carrying out an earlier order")
 
@@ -41,12 +45,17 @@ def _decide_at_once(decision: Decision) -> "Future[SlideResult | None]":
 
 @dataclass(frozen=True)
 class Link:
-    """The way to the controller. The defaults are those of one in the same process, which is always there."""
+    """The way to the controller.
+
+    The defaults are those of one in the same process, which is always there.
+    """
 
     send: Callable[[int, Order], None]  #: to a session of the controller
     show: Callable[[Plan], None] = lambda plan: None
-    submit: Callable[[Decision], "Future[SlideResult | None]"] = _decide_at_once  #: a decision may take a while
-    ready_timeout: float | None = None  #: s to wait for a controller that is not ready; None leaves that to its guards
+    #: a decision may take a while
+    submit: Callable[[Decision], "Future[SlideResult | None]"] = _decide_at_once
+    #: s to wait for a controller that is not ready; None leaves that to its guards
+    ready_timeout: float | None = None
     controller_timeout: float = math.inf
 
 
@@ -68,11 +77,16 @@ class Progress:
 def refusal(scenario: Scenario, reason: str) -> SlideResult:
     """The result of a slide that never began."""
     unknown = np.full(3, math.nan)
-    return SlideResult(False, reason, unknown, unknown, math.nan, math.nan, 0, FrictionRange.of(scenario), math.nan)
+    return SlideResult(
+        False, reason, unknown, unknown, math.nan, math.nan, 0, FrictionRange.of(scenario), math.nan
+    )
 
 
 class Slide:
-    """Call `advance` a few times a second until it gives the result. A decision under way owns the supervisor."""
+    """Call `advance` a few times a second until it gives the result.
+
+    A decision under way owns the supervisor.
+    """
 
     def __init__(self, scenario: Scenario, link: Link, now: float) -> None:
         self.supervisor: Supervisor | None = None  #: once the controller is ready
@@ -82,7 +96,9 @@ class Slide:
         self._deciding: Future[SlideResult | None] | None = None
         self._cancelled = False
 
-    def advance(self, now: float, report: Report | None, cancel: bool = False) -> SlideResult | None:
+    def advance(
+        self, now: float, report: Report | None, cancel: bool = False
+    ) -> SlideResult | None:
         """Act on the controller's newest report."""
         silent = report is None or now - report.heard > self._link.controller_timeout
         if self.supervisor is None:
@@ -127,11 +143,20 @@ class Slide:
         leg = status.leg if status.order == self.order.number else 0
         errors = self.supervisor.errors(pose)
         return Progress(
-            phase, status.reason, self.supervisor.attempts, leg, len(self.order.legs), pose, *errors, status.force
+            phase,
+            status.reason,
+            self.supervisor.attempts,
+            leg,
+            len(self.order.legs),
+            pose,
+            *errors,
+            status.force,
         )
 
     def _pursue_order(self, now: float, supervisor: Supervisor, status: Status) -> None:
-        """Send the supervisor's order until the controller has it, and have the answer decided on."""
+        """Send the supervisor's order until the controller has it, and have the answer
+        decided on.
+        """
         if supervisor.order is not self.order:
             self.order, self._sent = supervisor.order, -math.inf
             if self.order.legs and supervisor.plan is not None:
@@ -143,19 +168,29 @@ class Slide:
             self._link.send(self._session, self.order)
 
     def _begin(self, now: float, report: Report | None, cancel: bool) -> SlideResult | None:
-        """Waits until the controller is idle and hears all that it needs. Giving up here latches nothing."""
+        """Waits until the controller is idle and hears all that it needs.
+
+        Giving up here latches nothing.
+        """
         if cancel:
             return refusal(self._scenario, CANCELLED)
         reason, patience = _SILENT, self._link.ready_timeout
         if report is not None:
             status = report.status
-            is_ready = status.phase == Phase.IDLE and not status.reason and report.heard > self._accepted
+            is_ready = (
+                status.phase == Phase.IDLE and not status.reason and report.heard > self._accepted
+            )
             if is_ready or patience is None:
                 assert self._scenario.goal is not None
-                self.supervisor = Supervisor(self._scenario, self._scenario.goal, report.reach, status.order + 1)
+                self.supervisor = Supervisor(
+                    self._scenario, self._scenario.goal, report.reach, status.order + 1
+                )
                 self._session = report.session
                 return None
             reason = Reason.of(status.reason) if status.reason else _BUSY
             if status.phase == Phase.FAULT:
-                reason, patience = reason.followed_by(". This is latched: call force_controller/reset"), _RESET_GRACE
+                reason, patience = (
+                    reason.followed_by(". This is latched: call force_controller/reset"),
+                    _RESET_GRACE,
+                )
         return refusal(self._scenario, reason) if now - self._accepted > (patience or 0.0) else None

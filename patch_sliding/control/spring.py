@@ -13,7 +13,8 @@ STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the s
 
 _EXPONENTS = np.linspace(1.0, STEEPEST_EXPONENT, 11)
 _USUAL_EXPONENT = 1.5  # Hertz's
-_EXPONENT_PRIOR = 0.002  # share of the depths' span that one unit away from it counts as; it decides when data do not
+# share of the depths' span that one unit away from it counts as; it decides when data do not
+_EXPONENT_PRIOR = 0.002
 _LEAST_POINTS = 4
 _EXPONENT_DOUBT = 0.25  # of a fit that spans the whole range of force
 _EXTRAPOLATION = 0.85  # share of the depth beyond the measured range that is trusted
@@ -58,17 +59,23 @@ class Spring:
     def headroom(self, force: float, limit: float) -> float:
         """How much deeper than at `force` the finger can go and surely stay under `limit`.
 
-        Beyond the measured range the curve is taken to be steeper than its fit, the more so the shorter that range is.
+        Beyond the measured range the curve is taken to be steeper than its fit, the more so the
+        shorter that range is.
         """
         known = max(self.greatest_force, force)
         if not self.is_measured or known >= limit:
             return self.depth(limit) - self.depth(force)
-        steeper = min(self.exponent + _EXPONENT_DOUBT + max(1 - known / self.rated_force, 0.0), STEEPEST_EXPONENT)
+        steeper = min(
+            self.exponent + _EXPONENT_DOUBT + max(1 - known / self.rated_force, 0.0),
+            STEEPEST_EXPONENT,
+        )
         beyond = _EXTRAPOLATION * ((limit / known) ** (1 / steeper) - 1)
         return self.depth(known) * (1 + beyond) - self.depth(force)
 
     def extended(self, depth: float, force: float) -> tuple[Spring, float]:
-        """The fit with one more point, and the depth at which that fit begins: its own depths count from there."""
+        """The fit with one more point, and the depth at which that fit begins: its own depths count
+        from there.
+        """
         points = (*self.points, (depth, force))
         if len(points) < _LEAST_POINTS:
             return replace(self, points=points), 0.0
@@ -77,9 +84,15 @@ class Spring:
         centred = shapes - shapes.mean(axis=1, keepdims=True)
         scales = centred @ depths / (centred**2).sum(axis=1)
         misfits = np.std(depths - scales[:, None] * shapes, axis=1)
-        best = int(np.hypot(misfits, _EXPONENT_PRIOR * np.ptp(depths) * (_EXPONENTS - _USUAL_EXPONENT)).argmin())
+        best = int(
+            np.hypot(
+                misfits, _EXPONENT_PRIOR * np.ptp(depths) * (_EXPONENTS - _USUAL_EXPONENT)
+            ).argmin()
+        )
         if scales[best] <= 0:  # the force rose although the finger did not sink
             return self, 0.0
         origin = float(np.mean(depths - scales[best] * shapes[best]))
         shifted = tuple((each - origin, load) for each, load in points)
-        return Spring(self.rated_force, float(scales[best]), float(_EXPONENTS[best]), shifted), origin
+        return Spring(
+            self.rated_force, float(scales[best]), float(_EXPONENTS[best]), shifted
+        ), origin

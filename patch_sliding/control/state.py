@@ -9,7 +9,8 @@ from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
 from ..planning.reasons import HasReason, ReasonError
 
-Velocity = tuple[float, float, float, float]  #: of the fingertip along the table's x, y and z, and its rate of turn
+#: of the fingertip along the table's x, y and z, and its rate of turn
+Velocity = tuple[float, float, float, float]
 STILL: Velocity = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -34,11 +35,15 @@ class HandState:
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """Legs to carry out, after which the controller measures the object. With none it lifts the finger and measures."""
+    """Legs to carry out, after which the controller measures the object.
+
+    With none it lifts the finger and measures.
+    """
 
     number: int
     legs: tuple[Leg, ...] = ()
-    new_slide: bool = False  #: forget what earlier slides showed about friction; the rig's own traits are kept
+    #: forget what earlier slides showed about friction; the rig's own traits are kept
+    new_slide: bool = False
 
 
 class Phase(IntEnum):
@@ -83,15 +88,19 @@ class RigEstimate:
     """What the slides so far have shown of the rig. What they have not shown is NaN."""
 
     height: float = math.nan  #: of the object's top, if it lay at the table's origin
-    slope: tuple[float, float] = (math.nan, math.nan)  #: rad by which the table rises along its x and y
-    stiffness: float = math.nan  #: N/m: the top of the force range, over the finger's depth at that force
+    #: rad by which the table rises along its x and y
+    slope: tuple[float, float] = (math.nan, math.nan)
+    #: N/m: the top of the force range, over the finger's depth at that force
+    stiffness: float = math.nan
     exponent: float = math.nan  #: force ∝ depth^exponent
     side_stiffness: float = math.nan  #: N/m
     torsion_stiffness: float = math.nan  #: N m/rad
     arm_delay: float = math.nan  #: s from a command to the motion in the arm's state
-    support_radius: float = math.nan  #: m: torque over force at the table's limit, on this slide's last drags
+    #: m: torque over force at the table's limit, on this slide's last drags
+    support_radius: float = math.nan
     patch_radius: float = math.nan  #: m: the same for the finger, if it has spun on this slide
-    linear_clamp: float = math.nan  #: m/s, to which the arm's driver was found to clamp each component of a command
+    #: m/s, to which the arm's driver was found to clamp each component of a command
+    linear_clamp: float = math.nan
     angular_clamp: float = math.nan  #: rad/s, likewise
 
     @property
@@ -100,7 +109,8 @@ class RigEstimate:
         clamps = ((self.linear_clamp, "m/s"), (self.angular_clamp, "rad/s"))
         found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
         return found and (
-            f"the arm's driver clamps its commands to {found}, which slows every slide; for an iiwa, start the driver "
+            f"the arm's driver clamps its commands to {found}, which slows every slide; "
+            "for an iiwa, start the driver "
             "with ctrl_cfg_pkg:=patch_sliding ctrl_cfg:=config/lbr_controllers.yaml"
         )
 
@@ -113,7 +123,8 @@ class Status(HasReason):
     order: int  #: the number of the last order taken
     leg: int
     ending: Ending
-    reason: str  #: of a fault or a pause, or what is wrong with the inputs while idle; otherwise empty
+    #: of a fault or a pause, or what is wrong with the inputs while idle; otherwise empty
+    reason: str
     paused: bool
     object_pose: Array | None  #: once an order has ended, the mean of many samples
     hand_pose: Array | None
@@ -122,12 +133,15 @@ class Status(HasReason):
     sliding: Sliding
     friction: FrictionRange
     tracking_rms: float  #: of the angle on the last tracking leg; NaN if there was none
-    pose_error: tuple[float, float] = (0.0, 0.0)  #: standard errors of `object_pose`: each coordinate, and the angle
+    #: standard errors of `object_pose`: each coordinate, and the angle
+    pose_error: tuple[float, float] = (0.0, 0.0)
     rig: RigEstimate = RigEstimate()
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""
-        return self.phase == Phase.FAULT or (self.order == order.number and self.phase in (Phase.IDLE, Phase.HOLD))
+        return self.phase == Phase.FAULT or (
+            self.order == order.number and self.phase in (Phase.IDLE, Phase.HOLD)
+        )
 
 
 class Trip(ReasonError):

@@ -15,9 +15,11 @@ from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from .measured import as_measured
 from .state import Ending, Order, Phase, RigEstimate, Status
 
-_LIFT_WITHIN = 0.85  # share of the tolerance; the rest is for the object's shift as the finger lifts
+# share of the tolerance; the rest is for the object's shift as the finger lifts
+_LIFT_WITHIN = 0.85
 _SIGMAS = 3.5  # standard errors of the measured pose, by which it must be inside the tolerance
-_MOST_TIMES_STUCK = 4  # plans in a row on which the object does not move, before it counts as blocked
+# plans in a row on which the object does not move, before it counts as blocked
+_MOST_TIMES_STUCK = 4
 _LACKS_GRIP = (ReasonCode.FORCE, ReasonCode.FRICTION)
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
@@ -47,7 +49,9 @@ class SlideResult(HasReason):
 
 
 class Supervisor:
-    """Send the controller `order`. When a status `answers` it, call `decide`, which sets the next order or ends it all.
+    """Send the controller `order`.
+
+    When a status `answers` it, call `decide`, which sets the next order or ends it all.
 
     Orders are numbered from `first_order` up; keep the numbers of different slides apart.
     """
@@ -66,7 +70,10 @@ class Supervisor:
         self._next()
 
     def decide(self, status: Status) -> SlideResult | None:
-        """The verdict, or None if there is a new `order`. This plans, so it can take a good part of a second."""
+        """The verdict, or None if there is a new `order`.
+
+        This plans, so it can take a good part of a second.
+        """
         if status.phase == Phase.FAULT or status.object_pose is None:
             return self.result(status, status.reason)
         if np.isnan(self.goal_pose).any() and not self._giving_up:
@@ -112,7 +119,9 @@ class Supervisor:
         position_error, angle_error = status.pose_error
         turned = (angle + _SIGMAS * angle_error) / tolerance.angle
         return (
-            turned if math.isnan(distance) else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
+            turned
+            if math.isnan(distance)
+            else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
         )
 
     def _fix_goal(self, start: Array) -> None:
@@ -125,7 +134,8 @@ class Supervisor:
             self._giving_up = refusal.reason
 
     def _wants_another_plan(self, status: Status) -> bool:
-        if isinstance(self._goal, TrackingGoal) and self.attempts:  # it is one drag, however that went
+        # it is one drag, however that went
+        if isinstance(self._goal, TrackingGoal) and self.attempts:
             if self._times_stuck:
                 self._giving_up = _blocked(status)
             elif status.ending != Ending.DONE:
@@ -142,7 +152,9 @@ class Supervisor:
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
         object_is_to_blame = self._times_stuck and plan.code in _LACKS_GRIP and not grips_poorly
         if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
-            self._giving_up = _blocked(status).followed_by("" if plan.feasible else f" ({plan.reason})")
+            self._giving_up = _blocked(status).followed_by(
+                "" if plan.feasible else f" ({plan.reason})"
+            )
         elif not plan.feasible:
             self._giving_up = plan.reason
         else:
@@ -150,16 +162,26 @@ class Supervisor:
             self.order = Order(self.order.number + 1, plan.legs)
 
     def _best_plan(self, status: Status) -> Plan:
-        """The plan for all that has been measured or, if there is none, for more hopeful guesses."""
-        hand, hover = (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+        """The plan for all that has been measured or, if there is none, for more hopeful
+        guesses.
+        """
+        hand, hover = (
+            (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+        )
         plan_with = partial(
-            plan_slide, goal=self._goal, start=status.object_pose, hand=hand, hover=hover, reach=self._reach
+            plan_slide,
+            goal=self._goal,
+            start=status.object_pose,
+            hand=hand,
+            hover=hover,
+            reach=self._reach,
         )
         plan = plan_with(as_measured(self._scenario, status.rig), friction=status.friction)
         if not plan.feasible and self.attempts:  # the contacts' sizes are measured only roughly
             plan = plan_with(self._scenario, friction=status.friction)
         if plan.code in _LACKS_GRIP and not self._times_stuck:
-            # Trying is safe, and it measures the friction, so give up only if the kinder half of the range fails too.
+            # Trying is safe, and it measures the friction, so give up only if the kinder half of
+            # the range fails too.
             hopeful = plan_with(self._scenario, friction=status.friction.kinder_half())
             return hopeful if hopeful.feasible else plan
         return plan
@@ -171,18 +193,22 @@ class Supervisor:
         distance, angle = self.errors(pose)
         if isinstance(self._goal, TrackingGoal):
             return Reason(
-                ReasonCode.TRACKING, f"the object ended {math.degrees(angle):.2f} deg from the reference's last angle"
+                ReasonCode.TRACKING,
+                f"the object ended {math.degrees(angle):.2f} deg from the reference's last angle",
             )
         return Reason(
             ReasonCode.ATTEMPTS,
-            f"after {self.attempts} plans the object is {1000 * distance:.1f} mm and {math.degrees(angle):.2f} deg "
-            f"from the goal ({_ENDINGS[self._last_ending]}); raise control.attempts or the tolerance",
+            f"after {self.attempts} plans the object is {1000 * distance:.1f} mm and "
+            f"{math.degrees(angle):.2f} deg "
+            f"from the goal ({_ENDINGS[self._last_ending]}); "
+            "raise control.attempts or the tolerance",
         )
 
 
 def _blocked(status: Status) -> Reason:
     return Reason(
         ReasonCode.OBJECT_BLOCKED,
-        f"the finger slides over the object at {status.force_target:.1f} N and does not move it; something blocks it, "
+        f"the finger slides over the object at {status.force_target:.1f} N and does not move it; "
+        "something blocks it, "
         "or it takes more force",
     )

@@ -39,7 +39,8 @@ class Surface:
 
     def height_doubt(self, x: float, y: float) -> float:
         """By how much `height` may be wrong."""
-        if not self.is_measured:  # the user's error and the slope are bounds, and may both be at their worst
+        # the user's error and the slope are bounds, and may both be at their worst
+        if not self.is_measured:
             return _SIGMAS * math.sqrt(self.covariance[0, 0]) + self.rise_doubt(x, y)
         point = np.array([1.0, x, y])
         return _SIGMAS * math.sqrt(point @ self.covariance @ point + _UNEVENNESS**2)
@@ -66,4 +67,8 @@ class Surface:
             covariance = covariance + np.diag([1.0, 0.0, 0.0])
         spread = covariance @ point
         weights = spread / (spread @ point + deviation**2)
-        return Surface(self.mean + weights * (height - self.height(x, y)), covariance - np.outer(weights, spread), True)
+        return Surface(
+            self.mean + weights * (height - self.height(x, y)),
+            covariance - np.outer(weights, spread),
+            True,
+        )

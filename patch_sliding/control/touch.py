@@ -20,20 +20,28 @@ from .windup import Give, Winding
 
 _BOUNDS_PERIOD = 0.05  # s
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
-_PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0  # of the torque that either contact bears; and of the noise, to be worth it
-_PROBE_AGAIN = 1.5  # times the force of a probe that showed nothing, from which another is worth its time
+# of the torque that either contact bears; and of the noise, to be worth it
+_PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
+# times the force of a probe that showed nothing, from which another is worth its time
+_PROBE_AGAIN = 1.5
 _LEARNING_FORCE = 0.14  # share of the top of the range that it takes to measure the spring
-_TRACKING_RESERVE = 2.0  # times its planned force, up to which a tracking leg learns the spring first
+# times its planned force, up to which a tracking leg learns the spring first
+_TRACKING_RESERVE = 2.0
 
 
 class Touch:
-    """Each of `press`, `drag` and `unwind` gives the hand's velocity for one step, or None once it is done."""
+    """Each of `press`, `drag` and `unwind` gives the hand's velocity for one step, or None once it
+    is done.
+    """
 
-    def __init__(self, scenario: Scenario, reach: Reach, now: Perception, normal: Press, give: Give) -> None:
+    def __init__(
+        self, scenario: Scenario, reach: Reach, now: Perception, normal: Press, give: Give
+    ) -> None:
         self.normal, self.give = normal, give
         self.force_target, self.ending, self.tracking_rms = 0.0, Ending.DONE, math.nan
         self._scenario, self._reach, self._now = scenario, reach, now
-        self._straight_down: list[Array] | None = []  # wrenches, until the finger first moves sideways
+        # wrenches, until the finger first moves sideways
+        self._straight_down: list[Array] | None = []
         self._steps: list[Callable[[float], Velocity | None]] = []
         self._winding: Winding | None = None
         self._probe_force = 0.0
@@ -43,11 +51,19 @@ class Touch:
         self._leg, self.ending = leg, Ending.DONE
         force = float((leg.force if self._scenario.control.feedforward else leg.force_upper)[0])
         self._steps = [lambda dt: self._press_to(force, dt), self._probe, self._unwind_probe]
-        if not self.normal.spring.is_measured and force < (least := _LEARNING_FORCE * self._scenario.force_range[1]):
+        if not self.normal.spring.is_measured and force < (
+            least := _LEARNING_FORCE * self._scenario.force_range[1]
+        ):
             self._steps.insert(0, lambda dt: self._press_to(least, dt))
         if leg.kind == LegKind.TRACK:  # it cannot stop to learn the finger's spring on the way
-            greatest = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(self._scenario, leg))
-            self._steps = [lambda dt: self._press_to(greatest, dt), *self._steps[1:], self._steps[0]]
+            greatest = min(
+                _TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(self._scenario, leg)
+            )
+            self._steps = [
+                lambda dt: self._press_to(greatest, dt),
+                *self._steps[1:],
+                self._steps[0],
+            ]
         self._winding, self._probed = None, False
 
     @property
@@ -62,7 +78,10 @@ class Touch:
         return max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / self._now.speeds.turn)
 
     def press(self, dt: float) -> Velocity | None:
-        """Come to the leg's force. At the first touch, also measure the finger's give in torsion."""
+        """Come to the leg's force.
+
+        At the first touch, also measure the finger's give in torsion.
+        """
         if self.normal.is_checking:
             return self._check(dt)
         while self._steps:
@@ -74,7 +93,9 @@ class Touch:
     def begin_drag(self) -> None:
         """Make ready for `drag`."""
         now, leg, scenario = self._now, self._leg, self._scenario
-        grip = self._grip = Grip(now.sightings.recent(), now.hand_pose, now.sightings, self.give, now.arm_delay)
+        grip = self._grip = Grip(
+            now.sightings.recent(), now.hand_pose, now.sightings, self.give, now.arm_delay
+        )
         self._follower: Follower
         if leg.kind == LegKind.CARRY:
             self._follower = Carry(leg, grip, scenario)
@@ -95,7 +116,9 @@ class Touch:
         if normal.is_checking or self._regaining:
             follower.wait(dt)
             estimator.restart()
-            velocity = self._check(dt) if normal.is_checking else self._press_to(self.force_target, dt)
+            velocity = (
+                self._check(dt) if normal.is_checking else self._press_to(self.force_target, dt)
+            )
             self._regaining = velocity is not None
             return velocity or STILL
 
@@ -104,12 +127,20 @@ class Touch:
         if isinstance(follower, Track):
             self.tracking_rms = follower.rms
         if not isinstance(drive, Drive):
-            self.ending = Ending.STUCK if drive != Ending.DONE and estimator.sliding == Sliding.ON_OBJECT else drive
+            self.ending = (
+                Ending.STUCK
+                if drive != Ending.DONE and estimator.sliding == Sliding.ON_OBJECT
+                else drive
+            )
             self._winding = None
             return None
         self.force_target = drive.force
         rise = normal.regulate(drive.force, now.aim, (drive.vx, drive.vy), now.arm_delay, dt)
-        if isinstance(follower, Track) and follower.can_wait and normal.range(now.aim) < follower.remaining:
+        if (
+            isinstance(follower, Track)
+            and follower.can_wait
+            and normal.range(now.aim) < follower.remaining
+        ):
             normal.start_check(now.arm_delay)
         return drive.vx, drive.vy, rise, drive.omega
 
@@ -143,11 +174,15 @@ class Touch:
         return 0.0, 0.0, normal.regulate(force, now.aim, (0.0, 0.0), now.arm_delay, dt), 0.0
 
     def _probe(self, dt: float) -> Velocity | None:
-        if self._winding is None and (self.give.torsion or self.force_target < _PROBE_AGAIN * self._probe_force):
+        if self._winding is None and (
+            self.give.torsion or self.force_target < _PROBE_AGAIN * self._probe_force
+        ):
             return None
         slider, finger, force = self._scenario.slider, self._scenario.finger, self.force_target
         on_finger = finger.friction * force * float(finger.patch.torsion_radius(force))
-        torque = _PROBE_SHARE * min(on_finger, slider.friction * (slider.weight + force) * slider.torsion_radius)
+        torque = _PROBE_SHARE * min(
+            on_finger, slider.friction * (slider.weight + force) * slider.torsion_radius
+        )
         if torque < _PROBE_NOISES * self._now.sensor.friction_noise[2]:
             torque = min(2 * torque, _PROBE_NOISES * self._now.sensor.friction_noise[2])
         self._probed, self._probe_force = True, force
@@ -159,7 +194,9 @@ class Touch:
     def _wind(self, torque: float, dt: float) -> Velocity | None:
         now = self._now
         self.normal.hold(now.aim, dt)
-        winding = self._winding = self._winding or Winding(self.give, now.sensor, now.hand_pose, torque)
+        winding = self._winding = self._winding or Winding(
+            self.give, now.sensor, now.hand_pose, torque
+        )
         if (velocity := winding.step(now.hand_pose, now.aim, now.speeds.turn, dt)) is not None:
             return velocity
         self.give, self._winding = winding.give, None

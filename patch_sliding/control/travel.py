@@ -15,17 +15,21 @@ def closing_speed(gap: float, speed: float, braking: float = _BRAKING) -> float:
     return math.copysign(min(speed, math.sqrt(2 * braking * abs(gap)), _FINAL_GAIN * abs(gap)), gap)
 
 
-def is_near(hand: HandState, target: tuple[float, float, float], distance: float, angle: float) -> bool:
+def is_near(
+    hand: HandState, target: tuple[float, float, float], distance: float, angle: float
+) -> bool:
     """Whether the hand is this near a planar pose."""
     turn = math.remainder(target[2] - hand.heading, math.tau)
     return math.hypot(target[0] - hand.x, target[1] - hand.y) < distance and abs(turn) < angle
 
 
-def toward_pose(hand: HandState, target: tuple[float, float, float], reach: Reach, speeds: Speeds) -> Velocity:
+def toward_pose(
+    hand: HandState, target: tuple[float, float, float], reach: Reach, speeds: Speeds
+) -> Velocity:
     """The level velocity toward a planar pose.
 
-    The way bends around the arm's base, so it stays in the ring that the arm reaches, and the last joint turns through
-    its range and never the short way past its stops.
+    The way bends around the arm's base, so it stays in the ring that the arm reaches, and the last
+    joint turns through its range and never the short way past its stops.
     """
     x, y = hand.x - reach.base[0], hand.y - reach.base[1]
     to_x, to_y = target[0] - reach.base[0], target[1] - reach.base[1]

@@ -1,6 +1,8 @@
-"""How far the finger gives sideways and in torsion before anything slides, and taking that wind-up out again.
+"""How far the finger gives sideways and in torsion before anything slides, and taking that wind-up
+out again.
 
-A finger that lifts while it is wound up flicks the object on, because the table holds less as the force falls.
+A finger that lifts while it is wound up flicks the object on, because the table holds less as the
+force falls.
 """
 
 from __future__ import annotations
@@ -15,10 +17,12 @@ from .sensor import Sensor
 from .state import HandState, Velocity, clamp
 
 _GAIN = 12.0  # 1/s
-_GROWTH = 9.0  # 1/s: the speed grows with the way gone, since the object would follow a rigid finger at once
+# 1/s: the speed grows with the way gone, since the object would follow a rigid finger at once
+_GROWTH = 9.0
 _TIMEOUT = 2.5  # s
 _SMOOTHING = 0.06  # s; the hand's pose is delayed by this, to match the smoothed wrench
-_LEFT, _NOISES = 0.1, 2.0  # share of the first load and standard deviations, under which it counts as gone
+# share of the first load and standard deviations, under which it counts as gone
+_LEFT, _NOISES = 0.1, 2.0
 _LOAD_NOISES = 3.0  # under which there is no load to take off
 _CLEAR_NOISES, _CLEAR_SHARE = 6.0, 0.3  # by which the load must have changed to measure the give
 
@@ -47,7 +51,9 @@ _TORSION = _Axis(1.0, 12.0, 0.012, 0.7, math.radians(0.05))
 class _Spring:
     """Moves the hand, sideways or in torsion, until the load on it is `target`."""
 
-    def __init__(self, axis: _Axis, known: float, place: Array, load: Array, target: Array, noise: float) -> None:
+    def __init__(
+        self, axis: _Axis, known: float, place: Array, load: Array, target: Array, noise: float
+    ) -> None:
         self._axis, self._known, self._noise = axis, known, noise
         self._start, self._place, self._first, self._target = place, place, load - target, target
         self._size = self._left = math.hypot(*self._first)
@@ -57,7 +63,9 @@ class _Spring:
     @property
     def responded(self) -> bool:
         """Whether the load changed as the hand moved, or there was none to speak of."""
-        return self._size < 2 * _CLEAR_NOISES * self._noise or self._change > _CLEAR_SHARE * self._size
+        return (
+            self._size < 2 * _CLEAR_NOISES * self._noise or self._change > _CLEAR_SHARE * self._size
+        )
 
     @property
     def compliance(self) -> float:
@@ -73,11 +81,15 @@ class _Spring:
         change = math.hypot(*(excess - self._first))
         if not self.done or change > self._change:
             self._moved, self._change = math.hypot(*(self._place - self._start)), change
-        prior = _CLEAR_NOISES * self._noise + _LEFT * self._size  # the change that the first guess counts for
+        # the change that the first guess counts for
+        prior = _CLEAR_NOISES * self._noise + _LEFT * self._size
         compliance = (self._moved + (self._known or axis.usual) * prior) / (change + prior)
         gone = math.hypot(*(aim - self._start))
         along = float(excess @ self._first) / max(self._size, 1e-12)
-        self.done |= along < max(_LEFT * self._size, _NOISES * self._noise) or gone > axis.greatest * self._size
+        self.done |= (
+            along < max(_LEFT * self._size, _NOISES * self._noise)
+            or gone > axis.greatest * self._size
+        )
         way = compliance * excess - (aim - self._place)
         if self.done or not (length := math.hypot(*way)):
             return np.zeros_like(way)
@@ -86,13 +98,19 @@ class _Spring:
 
 
 class Winding:
-    """Takes the sideways load off the finger and brings its torque to `torque`, while the object stays where it is."""
+    """Takes the sideways load off the finger and brings its torque to `torque`, while the object
+    stays where it is.
+    """
 
     def __init__(self, give: Give, sensor: Sensor, hand_pose: Array, torque: float = 0.0) -> None:
         self._sensor, self._time = sensor, 0.0
         (force, twist), noise = self._loads(hand_pose), sensor.friction_noise
-        self._sideways = _Spring(_SIDEWAYS, give.sideways, hand_pose[:2], force, np.zeros(2), math.hypot(*noise[:2]))
-        self._torsion = _Spring(_TORSION, give.torsion, hand_pose[2:], twist, np.array([torque]), float(noise[2]))
+        self._sideways = _Spring(
+            _SIDEWAYS, give.sideways, hand_pose[:2], force, np.zeros(2), math.hypot(*noise[:2])
+        )
+        self._torsion = _Spring(
+            _TORSION, give.torsion, hand_pose[2:], twist, np.array([torque]), float(noise[2])
+        )
 
     @property
     def give(self) -> Give:
@@ -104,12 +122,19 @@ class Winding:
         """False if the sensor did not show the move."""
         return self._sideways.responded
 
-    def step(self, hand_pose: Array, aim: HandState, turn_speed: float, dt: float) -> Velocity | None:
+    def step(
+        self, hand_pose: Array, aim: HandState, turn_speed: float, dt: float
+    ) -> Velocity | None:
         """The hand's velocity, or None when it is done."""
         force, twist = self._loads(hand_pose)
-        vx, vy = self._sideways.velocity(hand_pose[:2], np.array([aim.x, aim.y]), force, dt).tolist()
-        (omega,) = self._torsion.velocity(hand_pose[2:], np.array([aim.heading]), twist, dt).tolist()
-        if abs(omega) < turn_speed:  # the way is bounded, so a hand that turns flat out may take its time
+        vx, vy = self._sideways.velocity(
+            hand_pose[:2], np.array([aim.x, aim.y]), force, dt
+        ).tolist()
+        (omega,) = self._torsion.velocity(
+            hand_pose[2:], np.array([aim.heading]), twist, dt
+        ).tolist()
+        # the way is bounded, so a hand that turns flat out may take its time
+        if abs(omega) < turn_speed:
             self._time += dt
         if (self._sideways.done and self._torsion.done) or self._time > _TIMEOUT:
             return None
@@ -117,5 +142,9 @@ class Winding:
 
     def _loads(self, hand_pose: Array) -> tuple[Array, Array]:
         """The force on the hand in the table's axes, and the torque."""
-        (fx, fy, torque), cos, sin = self._sensor.friction.tolist(), math.cos(hand_pose[2]), math.sin(hand_pose[2])
+        (fx, fy, torque), cos, sin = (
+            self._sensor.friction.tolist(),
+            math.cos(hand_pose[2]),
+            math.sin(hand_pose[2]),
+        )
         return np.array([cos * fx - sin * fy, sin * fx + cos * fy]), np.array([torque])

@@ -1,4 +1,5 @@
-"""From what the cameras stream to the object's pose on the table, and finding that mapping from paired points.
+"""From what the cameras stream to the object's pose on the table, and finding that mapping from
+paired points.
 
 A pose here is (x, y, z, roll, pitch, yaw), in metres and radians, as in a URDF.
 """
@@ -14,9 +15,16 @@ from numpy.typing import ArrayLike
 from ..mechanics.arrays import Array
 from .mounting import Mounting
 from .natnet.axes import to_z_up
-from .quaternions import Quaternion, matrix_from_quaternion, matrix_from_rpy, quaternion_from_matrix, rpy_from_matrix
+from .quaternions import (
+    Quaternion,
+    matrix_from_quaternion,
+    matrix_from_rpy,
+    quaternion_from_matrix,
+    rpy_from_matrix,
+)
 
-MIN_SPREAD = 0.01  # m RMS, off the line through the points; at this, a millimetre of error is degrees of turn
+# m RMS, off the line through the points; at this, a millimetre of error is degrees of turn
+MIN_SPREAD = 0.01
 MAX_SCALE_ERROR = 0.2
 MAX_TILT = math.radians(15)
 
@@ -39,13 +47,20 @@ class Calibration:
     """The chain table <- arm's base <- cameras <- rigid body <- object."""
 
     table_in_base: Sequence[float] = Mounting.table_in_base  # x, y, z, yaw
-    cameras_in_base: Sequence[float] | None = None  # of the cameras' frame once z is up; None: it is the table's
+    # of the cameras' frame once z is up; None: it is the table's
+    cameras_in_base: Sequence[float] | None = None
     markers_in_object: Sequence[float] = (0.0,) * 6
     up_axis: str = "y"  # of what the cameras stream
 
-    def object_in_table(self, position: Sequence[float], quaternion: Sequence[float]) -> tuple[list[float], Quaternion]:
+    def object_in_table(
+        self, position: Sequence[float], quaternion: Sequence[float]
+    ) -> tuple[list[float], Quaternion]:
         """The object's position and quaternion, from the rigid body's as streamed."""
-        pose = self._cameras_in_table @ self._body_in_cameras(position, quaternion) @ self._object_in_markers
+        pose = (
+            self._cameras_in_table
+            @ self._body_in_cameras(position, quaternion)
+            @ self._object_in_markers
+        )
         return pose[:3, 3].tolist(), quaternion_from_matrix(pose[:3, :3])
 
     def stream_in_table(self) -> Array:
@@ -58,31 +73,43 @@ class Calibration:
         return _apply(self._table_in_base, points)
 
     def fit_cameras(self, streamed: ArrayLike, in_base: ArrayLike) -> PoseFit:
-        """`cameras_in_base`, from the same points as the cameras stream them and as the arm finds them, each (n, 3)."""
-        fit = fit_pose([to_z_up(point, self.up_axis) for point in np.asarray(streamed, dtype=float)], in_base)
+        """`cameras_in_base`, from the same points as the cameras stream them and as the arm finds
+        them, each (n, 3).
+        """
+        fit = fit_pose(
+            [to_z_up(point, self.up_axis) for point in np.asarray(streamed, dtype=float)], in_base
+        )
         # Points in one plane fit just as well with the wrong axis up, or mirrored.
         tilt = math.acos(np.clip(matrix_from_rpy(*fit.pose[3:])[2, 2], -1, 1))
         if tilt > MAX_TILT:
             raise ValueError(
-                f"the cameras' {self.up_axis} axis comes out {math.degrees(tilt):.0f} deg from vertical; "
+                f"the cameras' {self.up_axis} axis comes out {math.degrees(tilt):.0f} deg from "
+                "vertical; "
                 "check up_axis, the order and signs of the columns, and Motive's ground plane"
             )
         return fit
 
     def fit_markers(self, bodies: ArrayLike, in_base: ArrayLike, in_object: ArrayLike) -> PoseFit:
-        """`markers_in_object`, from known points of the object and where the arm found them, each (n, 3).
+        """`markers_in_object`, from known points of the object and where the arm found them, each
+        (n, 3).
 
-        `bodies` (n, 7) is the rigid body's position and quaternion, as streamed while each point was touched.
+        `bodies` (n, 7) is the rigid body's position and quaternion, as streamed while each point
+        was touched.
         """
         cameras_in_base = self._table_in_base @ self._cameras_in_table
         in_markers = [
-            _apply(np.linalg.inv(cameras_in_base @ self._body_in_cameras(body[:3], body[3:])), point)
+            _apply(
+                np.linalg.inv(cameras_in_base @ self._body_in_cameras(body[:3], body[3:])), point
+            )
             for body, point in zip(np.asarray(bodies).tolist(), np.asarray(in_base), strict=True)
         ]
         return fit_pose(in_markers, in_object)
 
     def _body_in_cameras(self, position: Sequence[float], quaternion: Sequence[float]) -> Array:
-        return _transform(matrix_from_quaternion(to_z_up(quaternion, self.up_axis)), to_z_up(position, self.up_axis))
+        return _transform(
+            matrix_from_quaternion(to_z_up(quaternion, self.up_axis)),
+            to_z_up(position, self.up_axis),
+        )
 
     @cached_property
     def _table_in_base(self) -> Array:
@@ -103,21 +130,32 @@ class Calibration:
 def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:
     """The pose of one frame in another that brings paired points closest, in least squares.
 
-    Raises `ValueError` for points that do not fix it: too few, nearly on a line, or in different units.
+    Raises `ValueError` for points that do not fix it: too few, nearly on a line, or in different
+    units.
     """
     from scipy.spatial.transform import Rotation  # here, so that the bridge starts without it
 
     child, parent = np.asarray(in_child, dtype=float), np.asarray(in_parent, dtype=float)
     if len(child) < 3:
-        raise ValueError(f"{len(child)} pairs of points do not fix a frame; take at least 3, and better 6 or more")
-    if child.shape != parent.shape or child.shape[1:] != (3,) or not np.isfinite([child, parent]).all():
+        raise ValueError(
+            f"{len(child)} pairs of points do not fix a frame; take at least 3, "
+            "and better 6 or more"
+        )
+    if (
+        child.shape != parent.shape
+        or child.shape[1:] != (3,)
+        or not np.isfinite([child, parent]).all()
+    ):
         raise ValueError("paired points are two equally long lists of finite x, y and z")
     centred = [points - points.mean(axis=0) for points in (child, parent)]
-    spreads = [np.linalg.svd(points, compute_uv=False) / math.sqrt(len(points)) for points in centred]
+    spreads = [
+        np.linalg.svd(points, compute_uv=False) / math.sqrt(len(points)) for points in centred
+    ]
     narrowest = min(spread[1] for spread in spreads)
     if narrowest < MIN_SPREAD:
         raise ValueError(
-            f"the points lie within {1000 * narrowest:.1f} mm of one line, which leaves the turn about it open; "
+            f"the points lie within {1000 * narrowest:.1f} mm of one line, "
+            "which leaves the turn about it open; "
             "spread them over an area"
         )
     small, large = sorted(float(np.linalg.norm(spread)) for spread in spreads)

@@ -11,7 +11,10 @@ from ..mechanics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """It turns about `axis`, or slides along it. Both that and the next joint's `origin` are in its own frame."""
+    """It turns about `axis`, or slides along it.
+
+    Both that and the next joint's `origin` are in its own frame.
+    """
 
     name: str
     origin: Array  #: its pose at zero, in the frame of the joint before
@@ -25,31 +28,47 @@ class Joint:
 class Chain:
     """The joints from `base_link` to `flange_link`, whose z axis points along the finger."""
 
-    def __init__(self, name: str, joints: Sequence[Joint], flange: Array, base_link: str, flange_link: str) -> None:
+    def __init__(
+        self, name: str, joints: Sequence[Joint], flange: Array, base_link: str, flange_link: str
+    ) -> None:
         self.name, self.base_link, self.flange_link = name, base_link, flange_link
         self.names = tuple(joint.name for joint in joints)
-        self.lower, self.upper, self.speeds = np.array([(each.lower, each.upper, each.speed) for each in joints]).T
+        self.lower, self.upper, self.speeds = np.array(
+            [(each.lower, each.upper, each.speed) for each in joints]
+        ).T
         self._flange, self._axes = flange, np.array([joint.axis for joint in joints])
         self._slides = np.array([joint.slides for joint in joints])
 
-        # A joint's transform is fixed + sin(q) sine + cos(q) cosine by Rodrigues' formula, or fixed + q shift.
+        # A joint's transform is fixed + sin(q) sine + cos(q) cosine by Rodrigues' formula, or fixed
+        # + q shift.
         sine, shift = np.zeros((2, len(joints), 4, 4))
         sine[~self._slides, :3, :3] = -np.cross(self._axes[~self._slides, None], np.eye(3))
         shift[self._slides, :3, 3] = self._axes[self._slides]
         cosine = -sine @ sine
         origins = np.array([joint.origin for joint in joints])
-        self._fixed, self._sine, self._cosine, self._shift = origins @ [np.eye(4) - cosine, sine, cosine, shift]
+        self._fixed, self._sine, self._cosine, self._shift = origins @ [
+            np.eye(4) - cosine,
+            sine,
+            cosine,
+            shift,
+        ]
         self._any_slides = bool(self._slides.any())
 
     def joint_order(self, names: Sequence[str]) -> list[int]:
-        """Where the chain's joints stand among a joint state's `names`. Either side may have a prefix, as in lbr_A1."""
+        """Where the chain's joints stand among a joint state's `names`.
+
+        Either side may have a prefix, as in lbr_A1.
+        """
         order = []
         for joint in self.names:
             found = [index for index, name in enumerate(names) if name == joint]
-            found = found or [index for index, name in enumerate(names) if _same_but_for_prefix(name, joint)]
+            found = found or [
+                index for index, name in enumerate(names) if _same_but_for_prefix(name, joint)
+            ]
             if len(found) != 1:
                 raise ValueError(
-                    f"expected each of the joints {', '.join(self.names)} once, not {', '.join(names) or 'none'}"
+                    f"expected each of the joints {', '.join(self.names)} once, "
+                    f"not {', '.join(names) or 'none'}"
                 )
             order += found
         return order
@@ -63,7 +82,9 @@ class Chain:
         return self.joint_frames(joints)[-1] @ self._flange
 
     def flange_pose_and_jacobian(self, joints: ArrayLike) -> tuple[Array, Array]:
-        """The flange's pose, and the map from joint speeds to its linear and angular velocity in the base frame."""
+        """The flange's pose, and the map from joint speeds to its linear and angular velocity in
+        the base frame.
+        """
         frames = np.array(self.joint_frames(joints))
         flange = frames[-1] @ self._flange
         x, y, z = axes = (frames[:, :3, :3] @ self._axes[:, :, None])[:, :, 0].T

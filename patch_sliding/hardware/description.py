@@ -27,19 +27,26 @@ class Description:
     """A robot's links and joints. `source` names it in errors, which are all `ValueError`."""
 
     def __init__(self, text: str, source: str = "robot_description") -> None:
-        from urdf_parser_py.urdf import URDF  # here, so that a rig without a description starts sooner
+        # here, so that a rig without a description starts sooner
+        from urdf_parser_py.urdf import URDF
 
         self.text, self._source = text, source
-        start = text.find("<robot")  # the text is decoded already, so an encoding that it declares no longer holds
+        # the text is decoded already, so an encoding that it declares no longer holds
+        start = text.find("<robot")
         if start < 0:
             raise ValueError(f"{source}: not a URDF, since it has no <robot>")
         if "${" in text or "<xacro:" in text:
-            raise ValueError(f"{source}: this is xacro; run xacro on it, and give the URDF that comes out")
+            raise ValueError(
+                f"{source}: this is xacro; run xacro on it, and give the URDF that comes out"
+            )
         try:
-            with contextlib.redirect_stderr(io.StringIO()):  # it remarks on every tag that it does not know
+            # it remarks on every tag that it does not know
+            with contextlib.redirect_stderr(io.StringIO()):
                 self._robot = URDF.from_xml_string(text[start:])
         except Exception as error:  # its errors share no narrower class
-            raise ValueError(f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}") from None
+            raise ValueError(
+                f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}"
+            ) from None
         self._parents = {joint.child: joint for joint in self._robot.joints}
 
     @staticmethod
@@ -67,17 +74,25 @@ class Description:
                 pending = np.eye(4)
         if len(joints) < _LEAST_JOINTS:
             raise ValueError(
-                f"{self._source}: {len(joints)} joints lie between {base} and {flange}, and it takes {_LEAST_JOINTS}"
+                f"{self._source}: {len(joints)} joints lie between {base} and {flange}, "
+                f"and it takes {_LEAST_JOINTS}"
             )
-        if not all(np.isfinite(pose).all() for pose in (pending, *(joint.origin for joint in joints))):
+        if not all(
+            np.isfinite(pose).all() for pose in (pending, *(joint.origin for joint in joints))
+        ):
             raise ValueError(f"{self._source}: an origin between {base} and {flange} is not finite")
         return Chain(self._robot.name or "arm", joints, pending, base, flange)
 
     def fixed_pose(self, link: str, frame: str) -> Array | None:
-        """The pose of `link` in `frame`, or None unless both are links with only fixed joints between them."""
+        """The pose of `link` in `frame`, or None unless both are links with only fixed joints
+        between them.
+        """
         if not {link, frame} <= self._robot.link_map.keys():
             return None
-        (root, link_in_root), (other_root, frame_in_root) = self._fixed_root(link), self._fixed_root(frame)
+        (root, link_in_root), (other_root, frame_in_root) = (
+            self._fixed_root(link),
+            self._fixed_root(frame),
+        )
         return np.linalg.inv(frame_in_root) @ link_in_root if root == other_root else None
 
     def _link(self, name: str | None, usual_ending: str) -> str:
@@ -87,7 +102,8 @@ class Description:
         found = [name] if name else [link for link in links if link.endswith(usual_ending)]
         if len(found) != 1:
             raise ValueError(
-                f"{self._source}: this is not one KUKA LBR, so name the arm's base link and flange link; "
+                f"{self._source}: this is not one KUKA LBR, "
+                "so name the arm's base link and flange link; "
                 f"it has {', '.join(links)}"
             )
         return found[0]
@@ -115,13 +131,18 @@ class Description:
         joints = self._ancestry(tip)
         parents = [joint.parent for joint in joints]
         if root not in parents:
-            raise ValueError(f"{self._source}: no joints lead from {root} to {tip}; are the two links swapped?")
+            raise ValueError(
+                f"{self._source}: no joints lead from {root} to {tip}; are the two links swapped?"
+            )
         return joints[parents.index(root) :: -1]
 
     def _moving(self, joint: Any, origin: Array) -> Joint:
         place, limit = f"{self._source}: joint {joint.name}", joint.limit
         if joint.type not in ("revolute", "continuous", "prismatic") or joint.mimic:
-            raise ValueError(f"{place}: only revolute, continuous and prismatic joints that mimic none can be used")
+            raise ValueError(
+                f"{place}: only revolute, "
+                "continuous and prismatic joints that mimic none can be used"
+            )
         lower, upper = -math.inf, math.inf
         if joint.type != "continuous":
             if limit is None or not (limit.lower or 0.0) < (limit.upper or 0.0):
@@ -131,11 +152,16 @@ class Description:
         if not 0 < (length := np.linalg.norm(axis)) < math.inf:
             raise ValueError(f"{place}: its axis has no direction")
         speed = limit.velocity if limit and limit.velocity else _USUAL_SPEED
-        return Joint(joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic")
+        return Joint(
+            joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic"
+        )
 
 
 def _origin(joint: Any) -> Array:
     pose = np.eye(4)
     if joint.origin is not None:
-        pose[:3, :3], pose[:3, 3] = euler2mat(*(joint.origin.rpy or (0, 0, 0))), joint.origin.xyz or (0, 0, 0)
+        pose[:3, :3], pose[:3, 3] = (
+            euler2mat(*(joint.origin.rpy or (0, 0, 0))),
+            joint.origin.xyz or (0, 0, 0),
+        )
     return pose

@@ -1,4 +1,6 @@
-"""Whether a few seconds of each input, taken with everything at rest, make sense; and the cure if they do not."""
+"""Whether a few seconds of each input, taken with everything at rest, make sense; and the cure if
+they do not.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -20,12 +22,16 @@ _GREATEST_JITTER, _OBJECT_SIZE = 0.001, 0.2  # m
 
 @dataclass
 class Heard:
-    """What came on one topic. `times` holds the start of the listening, each arrival, and the end."""
+    """What came on one topic.
+
+    `times` holds the start of the listening, each arrival, and the end.
+    """
 
     topic: str
     type: str
     times: list[float] = field(default_factory=list)
-    graph: dict[str, list[str]] = field(default_factory=dict)  #: the type of each publisher of each topic
+    #: the type of each publisher of each topic
+    graph: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -47,7 +53,10 @@ class Finding:
 
 
 def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: str) -> Finding:
-    """`hand` is the last state, or why a message held none. `parameter` is the one that names the topic."""
+    """`hand` is the last state, or why a message held none.
+
+    `parameter` is the one that names the topic.
+    """
     finding = _arrival("arm", heard, pause, f"start the arm's driver, or correct {parameter}")
     if isinstance(hand, str):
         finding.problems.append(f"{hand}; check the driver and {parameter}")
@@ -55,11 +64,16 @@ def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: 
         return finding
     tilt = math.hypot(*hand.tilt)
     finding.values = {"fingertip": [hand.x, hand.y, hand.z], "tilt": tilt}
-    finding.summary = f"fingertip at {_millimetres(hand.x, hand.y, hand.z)}, {math.degrees(tilt):.1f} deg from upright"
+    finding.summary = (
+        f"fingertip at {_millimetres(hand.x, hand.y, hand.z)}, "
+        f"{math.degrees(tilt):.1f} deg from upright"
+    )
     if tilt > _GREATEST_TILT:
         finding.problems.append("the finger does not face down; jog the arm until it does")
     if hand.z < -0.005:
-        finding.problems.append("the fingertip comes out below the table; correct table_in_base or finger_length")
+        finding.problems.append(
+            "the fingertip comes out below the table; correct table_in_base or finger_length"
+        )
     if hand.joint_margin < _LEAST_JOINT_MARGIN:
         finding.problems.append("a joint is at its limit; jog the arm to a posture with more room")
     return finding
@@ -71,7 +85,9 @@ def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMountin
     if heard.count < 3:
         return finding
     if not np.isfinite(readings).all():
-        finding.problems.append("it holds numbers that are not finite; check the sensor's cable and driver")
+        finding.problems.append(
+            "it holds numbers that are not finite; check the sensor's cable and driver"
+        )
         return finding
     force, times = sensor.to_hand(readings)[:, 2], np.array(heard.times[1:-1]) - heard.times[0]
     line = np.polyfit(times, force, 1)
@@ -79,19 +95,36 @@ def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMountin
     finding.values = {"force": float(force.mean()), "noise": noise, "drift": float(line[0])}
     finding.summary = f"normal force {force.mean():.2f} N before taring, noise {noise:.3f} N"
     if (readings == readings[0]).all():
-        finding.problems.append("it repeats one value; restart the driver, and use the sensor, not the arm's estimate")
+        finding.problems.append(
+            "it repeats one value; restart the driver, and use the sensor, not the arm's estimate"
+        )
     elif np.abs(readings[:, :3]).max() > _GREATEST_OFFSET:
-        finding.problems.append("it is far too large for a finger at rest; set the driver to newtons, not counts")
+        finding.problems.append(
+            "it is far too large for a finger at rest; set the driver to newtons, not counts"
+        )
     elif noise > _GREATEST_NOISE:
-        finding.problems.append("it is too noisy to feel a touch; hold the arm still, or turn the sensor's filter on")
+        finding.problems.append(
+            "it is too noisy to feel a touch; hold the arm still, or turn the sensor's filter on"
+        )
     elif abs(line[0]) > _GREATEST_DRIFT:
-        finding.problems.append(f"it drifts by {line[0]:+.2f} N/s; let the sensor warm up, and free its cable")
+        finding.problems.append(
+            f"it drifts by {line[0]:+.2f} N/s; let the sensor warm up, and free its cable"
+        )
     return finding
 
 
-def of_object(heard: Heard, poses: Array, on_table: bool, pause: float, reach: Reach, bridge: str) -> Finding:
-    """`poses` (n, 7) are positions and quaternions, `on_table` if in its frame. `bridge` is what that node reports."""
-    cure = f"optitrack_bridge says: {bridge}" if bridge else "start hardware.launch.py, and check --namespace"
+def of_object(
+    heard: Heard, poses: Array, on_table: bool, pause: float, reach: Reach, bridge: str
+) -> Finding:
+    """`poses` (n, 7) are positions and quaternions, `on_table` if in its frame.
+
+    `bridge` is what that node reports.
+    """
+    cure = (
+        f"optitrack_bridge says: {bridge}"
+        if bridge
+        else "start hardware.launch.py, and check --namespace"
+    )
     finding = _arrival("object", heard, pause, cure, suggest=False, least_rate=_LEAST_POSE_RATE)
     if heard.count < 3:
         return finding
@@ -100,15 +133,32 @@ def of_object(heard: Heard, poses: Array, on_table: bool, pause: float, reach: R
         return finding
     (x, y, z), jitter = poses[:, :3].mean(axis=0).tolist(), float(poses[:, :2].std(axis=0).max())
     turn = tuple(poses[-1, 3:].tolist())
-    angle, tilt = yaw_from_quaternion(turn), math.acos(np.clip(matrix_from_quaternion(turn)[2, 2], -1, 1))
+    angle, tilt = (
+        yaw_from_quaternion(turn),
+        math.acos(np.clip(matrix_from_quaternion(turn)[2, 2], -1, 1)),
+    )
     finding.values = {"position": [x, y, z], "angle": angle, "noise": jitter}
-    finding.summary = f"at {_millimetres(x, y, z)}, {math.degrees(angle):.1f} deg, noise {1000 * jitter:.2f} mm"
+    finding.summary = (
+        f"at {_millimetres(x, y, z)}, {math.degrees(angle):.1f} deg, noise {1000 * jitter:.2f} mm"
+    )
     for wrong, problem in (
         (not on_table, "it is not in the table's frame; give it to the bridge as source_topic"),
-        ((poses == poses[0]).all(), "it repeats one pose, as a driver does for a lost body; check the markers"),
-        (jitter > _GREATEST_JITTER, "it moves or jitters; leave the object alone, and check for hidden markers"),
-        (tilt > _GREATEST_TILT, "the object does not lie flat; correct up_axis, or run patch-sliding calibrate"),
-        (not -0.02 < z < _OBJECT_SIZE, "the object is not on the table; correct up_axis, or calibrate"),
+        (
+            (poses == poses[0]).all(),
+            "it repeats one pose, as a driver does for a lost body; check the markers",
+        ),
+        (
+            jitter > _GREATEST_JITTER,
+            "it moves or jitters; leave the object alone, and check for hidden markers",
+        ),
+        (
+            tilt > _GREATEST_TILT,
+            "the object does not lie flat; correct up_axis, or run patch-sliding calibrate",
+        ),
+        (
+            not -0.02 < z < _OBJECT_SIZE,
+            "the object is not on the table; correct up_axis, or calibrate",
+        ),
         (
             reach.margin((x, y)) < -_OBJECT_SIZE,
             "the object is out of the arm's reach; move it, or calibrate",
@@ -120,21 +170,38 @@ def of_object(heard: Heard, poses: Array, on_table: bool, pause: float, reach: R
 
 
 def _arrival(
-    name: str, heard: Heard, pause: float, cure: str, suggest: bool = True, least_rate: float = _LEAST_RATE
+    name: str,
+    heard: Heard,
+    pause: float,
+    cure: str,
+    suggest: bool = True,
+    least_rate: float = _LEAST_RATE,
 ) -> Finding:
     finding = Finding(name, heard.topic, heard.count / (heard.times[-1] - heard.times[0]))
     types, gap = heard.graph.get(heard.topic, []), max(np.diff(heard.times))
     if not heard.count:
-        others = [topic for topic, kinds in heard.graph.items() if heard.type in kinds and topic != heard.topic]
+        others = [
+            topic
+            for topic, kinds in heard.graph.items()
+            if heard.type in kinds and topic != heard.topic
+        ]
         if types and heard.type not in types:
             finding.problems.append(f"it carries {types[0]}, not {heard.type}; {cure}")
         else:
-            hint = f" (this type is on {', '.join(others)})" if others and suggest and not types else ""
-            finding.problems.append(f"{'its publisher is silent' if types else 'nothing publishes it'}{hint}; {cure}")
+            hint = (
+                f" (this type is on {', '.join(others)})"
+                if others and suggest and not types
+                else ""
+            )
+            finding.problems.append(
+                f"{'its publisher is silent' if types else 'nothing publishes it'}{hint}; {cure}"
+            )
     elif finding.rate < least_rate:
         finding.problems.append(f"it is too slow; raise its source's rate to {2 * least_rate:g} Hz")
     elif gap > 2 * pause:
-        finding.problems.append(f"it stalled for {gap:.2f} s, which pauses a slide; check the network and the load")
+        finding.problems.append(
+            f"it stalled for {gap:.2f} s, which pauses a slide; check the network and the load"
+        )
     if len(types) > 1:
         finding.problems.append(f"{len(types)} nodes publish it; stop all but one")
     return finding

@@ -1,4 +1,6 @@
-"""The KUKA LBR iiwa7 as lbr_fri_ros2_stack describes it: the arm that is assumed where no description is given."""
+"""The KUKA LBR iiwa7 as lbr_fri_ros2_stack describes it: the arm that is assumed where no
+description is given.
+"""
 
 import math
 from collections.abc import Sequence
@@ -60,7 +62,9 @@ def flange_down(position: Sequence[float], wrist: float = 0.0) -> Array:
 
 
 def reach_ring(height: float, margin: float = math.radians(2)) -> tuple[float, float]:
-    """The radii between which the flange can face down at `height`, clear of joint limits and of a straight elbow."""
+    """The radii between which the flange can face down at `height`, clear of joint limits and of a
+    straight elbow.
+    """
 
     def reachable(radius: float) -> bool:
         try:
@@ -71,5 +75,8 @@ def reach_ring(height: float, margin: float = math.radians(2)) -> tuple[float, f
 
     radii = [radius for radius in np.arange(0.1, 2 * _LIMB, 0.002).tolist() if reachable(radius)]
     if not radii:
-        raise ValueError(f"the flange cannot face down {height:.3f} m above the arm's base; check the table's height")
+        raise ValueError(
+            f"the flange cannot face down {height:.3f} m above the arm's base; "
+            "check the table's height"
+        )
     return radii[0], radii[-1]

@@ -24,21 +24,36 @@ _CURE = "start the driver with ctrl_cfg_pkg:=patch_sliding ctrl_cfg:=config/lbr_
 
 
 def judge(parameters: Mapping[str, Any], command_type: str, finding: Finding) -> None:
-    """Add to `finding` what follows from those of `PARAMETERS` that the driver has. Slowness is no problem."""
+    """Add to `finding` what follows from those of `PARAMETERS` that the driver has.
+
+    Slowness is no problem.
+    """
     values = {name.removeprefix(_GROUP): value for name, value in parameters.items()}
-    finding.values |= {name: value for name, value in values.items() if isinstance(value, bool | float)}
+    finding.values |= {
+        name: value for name, value in values.items() if isinstance(value, bool | float)
+    }
     if "twist_in_tip_frame" in values:
         right = "flange_twist" if values["twist_in_tip_frame"] else "base_twist"
         if command_type != right:
-            finding.problems.append(f"the driver takes the twist in other axes; set command_type to {right}")
+            finding.problems.append(
+                f"the driver takes the twist in other axes; set command_type to {right}"
+            )
     for name in ("joint_gains", "cartesian_gains"):
         if not all(values.get(name, ())):
-            finding.problems.append(f"the driver's {_GROUP}{name} has zeros, as when a file leaves it out; {_CURE}")
-    linear, angular = values.get("max_linear_velocity", math.inf), values.get("max_angular_velocity", math.inf)
+            finding.problems.append(
+                f"the driver's {_GROUP}{name} has zeros, as when a file leaves it out; {_CURE}"
+            )
+    linear, angular = (
+        values.get("max_linear_velocity", math.inf),
+        values.get("max_angular_velocity", math.inf),
+    )
     if linear < Limits.command_speed or angular < Limits.command_turn_speed:
         finding.notes.append(
-            f"from November 2025 on, the driver's clamps hold the arm to {1000 * _SHARE * linear:.0f} mm/s and "
+            "from November 2025 on, "
+            f"the driver's clamps hold the arm to {1000 * _SHARE * linear:.0f} mm/s and "
             f"{math.degrees(_SHARE * angular):.1f} deg/s, which slows a slide; {_CURE}"
         )
     if values.get("damping", 0.0) > _GREATEST_DAMPING:
-        finding.notes.append(f"a damping of {values['damping']:g} slows the arm near the end of its reach; {_CURE}")
+        finding.notes.append(
+            f"a damping of {values['damping']:g} slows the arm near the end of its reach; {_CURE}"
+        )

@@ -1,6 +1,7 @@
 """Where the table and the finger are, relative to the arm.
 
-The hand's frame is at the fingertip with z up. Its axes are (-y, -x, -z) of the flange, which faces down.
+The hand's frame is at the fingertip with z up. Its axes are (-y, -x, -z) of the flange, which faces
+down.
 """
 
 import math
@@ -22,7 +23,9 @@ _LIFTS = (-0.01, 0.02, 0.05)  # m over the object: the finger presses, and trave
 
 @dataclass(frozen=True)
 class Mounting:
-    """A level table at ``(x, y, z, yaw)`` in the arm's base frame, and a finger along the flange's z axis."""
+    """A level table at ``(x, y, z, yaw)`` in the arm's base frame, and a finger along the flange's
+    z axis.
+    """
 
     table_in_base: tuple[float, float, float, float] = (0.58, 0.0, 0.0, -math.pi / 2)
     finger_length: float = 0.15
@@ -33,14 +36,19 @@ class Mounting:
 
     def hand_state(self, flange_in_base: ArrayLike, joint_margin: float = math.inf) -> HandState:
         """What the controller needs of one flange pose."""
-        (xx, _, zx, x), (xy, _, zy, y), (_, _, zz, z), _ = self.hand_in_table(flange_in_base).tolist()
+        (xx, _, zx, x), (xy, _, zy, y), (_, _, zz, z), _ = self.hand_in_table(
+            flange_in_base
+        ).tolist()
         lean = math.hypot(zx, zy)
         scale = math.atan2(lean, zz) / lean if lean else 0.0
         tilt = (-zy * scale, zx * scale) if lean or zz > 0 else (math.pi, 0.0)
         return HandState(x, y, z, math.atan2(xy, xx), tilt, joint_margin)
 
-    def flange_twist(self, flange_in_base: Array, hand_velocity: Array, in_flange: bool = True) -> Array:
-        """The twist about the flange's origin, in its own axes or the base's, that gives the fingertip a velocity.
+    def flange_twist(
+        self, flange_in_base: Array, hand_velocity: Array, in_flange: bool = True
+    ) -> Array:
+        """The twist about the flange's origin, in its own axes or the base's, that gives the
+        fingertip a velocity.
 
         `hand_velocity` is linear then angular, in the table's axes.
         """
@@ -51,12 +59,21 @@ class Mounting:
         return (twist if in_flange else twist @ flange_axes.T).ravel()
 
     def flange_position(self, fingertip_in_table: ArrayLike) -> Array:
-        """Where the flange is in the base frame when it faces down over a point of the table's frame."""
+        """Where the flange is in the base frame when it faces down over a point of the table's
+        frame.
+        """
         x, y, z = np.asarray(fingertip_in_table)
-        return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3].astype(float)
+        return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3].astype(
+            float
+        )
 
-    def reach(self, height: float, ring: tuple[float, float] | None = None, chain: Chain = iiwa.CHAIN) -> Reach:
-        """Where the finger can work at `height` over the table. `ring` overrides the radii of `chain`."""
+    def reach(
+        self, height: float, ring: tuple[float, float] | None = None, chain: Chain = iiwa.CHAIN
+    ) -> Reach:
+        """Where the finger can work at `height` over the table.
+
+        `ring` overrides the radii of `chain`.
+        """
         flange = self.table_in_base[2] + height + self.finger_length
         rings = [ring] if ring else [postures.reach_ring(chain, flange + lift) for lift in _LIFTS]
         inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)

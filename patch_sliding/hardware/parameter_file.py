@@ -1,4 +1,6 @@
-"""Reads and changes one node's values in a ROS parameter file, and keeps its other values and its comments."""
+"""Reads and changes one node's values in a ROS parameter file, and keeps its other values and its
+comments.
+"""
 
 import io
 import os
@@ -22,28 +24,46 @@ Keys = tuple[str, ...]
 
 
 def read_parameters(path: Path, node: str) -> dict[str, Any]:
-    """What the file gives `node`, with the sections for all nodes. Values are text, or lists of text."""
+    """What the file gives `node`, with the sections for all nodes.
+
+    Values are text, or lists of text.
+    """
     sections = _sections(_load(read_text(path), path))
     return {
-        name: value for keys, given in sections if _name(keys) in ("*", "**", node) for name, value in given.items()
+        name: value
+        for keys, given in sections
+        if _name(keys) in ("*", "**", node)
+        for name, value in given.items()
     }
 
 
 def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequence[float]]) -> None:
-    """Sets numbers in the node's own section, which is added if there is none. The file changes whole or not at all."""
+    """Sets numbers in the node's own section, which is added if there is none.
+
+    The file changes whole or not at all.
+    """
     text = read_text(path)
     expected = _load(text, path)
     own = [keys for keys, _ in _sections(expected) if _name(keys) == node] or [(f"/**/{node}",)]
     if len(own) > 1:
-        raise ValueError(f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one")
-    keys, texts = (*own[0], _PARAMETERS), {name: format_value(value) for name, value in values.items()}
-    _section(expected, keys).update({name: yaml.load(value, yaml.BaseLoader) for name, value in texts.items()})
+        raise ValueError(
+            f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one"
+        )
+    keys, texts = (
+        (*own[0], _PARAMETERS),
+        {name: format_value(value) for name, value in values.items()},
+    )
+    _section(expected, keys).update(
+        {name: yaml.load(value, yaml.BaseLoader) for name, value in texts.items()}
+    )
     try:
         edited = _edited(text, keys, texts)
     except YAMLError as error:
         raise ValueError(f"{path}: cannot be edited: {' '.join(str(error).split())}") from None
     if _load(edited, path) != expected:
-        raise ValueError(f"{path}: its layout cannot be edited safely; use plain `name: value` lines")
+        raise ValueError(
+            f"{path}: its layout cannot be edited safely; use plain `name: value` lines"
+        )
     data = path.read_bytes()
     encoding = detect_encoding(data)
     newline = "\r\n" if "\r\n" in data.decode(encoding, errors="replace") else "\n"
@@ -51,7 +71,9 @@ def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequenc
 
 
 def format_value(value: float | Sequence[float]) -> str:
-    """To the micrometre and microradian, and always with a decimal point: ROS refuses a list of mixed types."""
+    """To the micrometre and microradian, and always with a decimal point: ROS refuses a list of
+    mixed types.
+    """
     if isinstance(value, Sequence):
         return f"[{', '.join(map(format_value, value))}]"
     return f"{round(value, 6) + 0.0:.6f}"
@@ -135,8 +157,12 @@ class _VerbatimRepresenter(RoundTripRepresenter):
 
 
 for _kind in ("int", "float", "bool"):
-    _VerbatimConstructor.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: _Verbatim(node.tag, node.value))
-_VerbatimRepresenter.add_representer(_Verbatim, lambda representer, value: representer.represent_scalar(*value))
+    _VerbatimConstructor.add_constructor(
+        f"tag:yaml.org,2002:{_kind}", lambda _, node: _Verbatim(node.tag, node.value)
+    )
+_VerbatimRepresenter.add_representer(
+    _Verbatim, lambda representer, value: representer.represent_scalar(*value)
+)
 
 
 def _replace(path: Path, data: bytes) -> None:

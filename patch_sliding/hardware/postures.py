@@ -16,13 +16,16 @@ _CENTRING = 0.3  # share of the way to the middle of its range that a spare join
 _FIRST_RADIUS = 0.6  # share of the arm's length at which the search for the ring starts
 _RADIAL_STEP = 0.004  # m
 _LEAST_MARGIN = math.radians(2)  # of each joint but the last, on the ring
-_FASTEST_JOINT = 14.0  # rad/m, along the radius; an iiwa's elbow turns so fast at 20 deg from straight
+# rad/m, along the radius; an iiwa's elbow turns so fast at 20 deg from straight
+_FASTEST_JOINT = 14.0
 _LEAST_RADIUS = 0.25  # share of the arm's length; nearer than that, it could hit itself
 _WRIST_MARGIN, _WIDEST_WRIST = math.radians(15), math.radians(175)
 
 
 def flange_down(chain: Chain, position: Sequence[float]) -> Array:
-    """Elbow-up joint positions that put the flange at `position`, facing down, with the last joint at mid-range."""
+    """Elbow-up joint positions that put the flange at `position`, facing down, with the last joint
+    at mid-range.
+    """
     if chain is iiwa.CHAIN:
         return iiwa.flange_down(position)
     joints = _elbow_up(chain, tuple(position)).copy()
@@ -32,7 +35,9 @@ def flange_down(chain: Chain, position: Sequence[float]) -> Array:
 
 @lru_cache(maxsize=32)
 def reach_ring(chain: Chain, height: float) -> tuple[float, float]:
-    """The radii between which the flange can face down at `height`, clear of joint limits and of singularities."""
+    """The radii between which the flange can face down at `height`, clear of joint limits and of
+    singularities.
+    """
     if chain is iiwa.CHAIN:
         return iiwa.reach_ring(height)
     first, start = _posture_on_ring(chain, height)
@@ -60,7 +65,8 @@ def wrist_range(chain: Chain, height: float) -> tuple[float, float]:
     upward = chain.flange_pose_and_jacobian(joints)[1][5, -1]
     if abs(upward) < 0.99 or half <= 0:
         raise ValueError(
-            f"{chain.name}: {chain.names[-1]} cannot turn {chain.flange_link} about its z axis; name the link whose z "
+            f"{chain.name}: {chain.names[-1]} cannot turn {chain.flange_link} about its z axis; "
+            "name the link whose z "
             "axis points along the finger, such as tool0"
         )
     return half, math.remainder(upward * (_middle(chain)[-1] - joints[-1]), math.tau)
@@ -73,42 +79,65 @@ def _posture_on_ring(chain: Chain, height: float) -> tuple[float, Array]:
             return radius, _elbow_up(chain, (radius, 0.0, height))
         except ValueError:
             continue
-    raise ValueError(f"the flange cannot face down {height:.3f} m above the arm's base; check the table's height")
+    raise ValueError(
+        f"the flange cannot face down {height:.3f} m above the arm's base; check the table's height"
+    )
 
 
 @lru_cache(maxsize=32)
 def _elbow_up(chain: Chain, position: tuple[float, ...]) -> Array:
-    """Of the solutions from seeded starts, the one that holds its joints highest, and then nearest to mid-range."""
+    """Of the solutions from seeded starts, the one that holds its joints highest, and then nearest
+    to mid-range.
+    """
     random, middle = np.random.default_rng(0), _middle(chain)
     solutions = []
     for start in middle + random.uniform(-1.5, 1.5, (_STARTS, len(middle))):
         if (joints := _solve(chain, start, position, _CENTRING)) is not None:
             joints = np.where(
-                np.abs(joints - middle) > math.pi, (joints - middle + math.pi) % math.tau - math.pi + middle, joints
+                np.abs(joints - middle) > math.pi,
+                (joints - middle + math.pi) % math.tau - math.pi + middle,
+                joints,
             )
             if _margin(chain, joints) >= _LEAST_MARGIN:
                 solutions.append(joints)
     if not solutions:
-        raise ValueError("the flange cannot reach ({:.3f}, {:.3f}, {:.3f}) m facing down".format(*position))
+        raise ValueError(
+            "the flange cannot reach ({:.3f}, {:.3f}, {:.3f}) m facing down".format(*position)
+        )
 
     def merit(joints: Array) -> float:
-        return sum(frame[2, 3] for frame in chain.joint_frames(joints)) - 0.01 * float(np.abs(joints - middle)[:-1].sum())
+        return sum(frame[2, 3] for frame in chain.joint_frames(joints)) - 0.01 * float(
+            np.abs(joints - middle)[:-1].sum()
+        )
 
     return max(solutions, key=merit)
 
 
-def _solve(chain: Chain, joints: Array, position: Sequence[float], centring: float = 0.0) -> Array | None:
-    """Newton's method for a flange that faces down with its x axis toward the base, or None if that fails."""
-    facing = Rotation.from_euler("z", math.atan2(position[1], position[0])).as_matrix() @ np.diag([-1.0, 1.0, -1.0])
+def _solve(
+    chain: Chain, joints: Array, position: Sequence[float], centring: float = 0.0
+) -> Array | None:
+    """Newton's method for a flange that faces down with its x axis toward the base, or None if that
+    fails.
+    """
+    facing = Rotation.from_euler("z", math.atan2(position[1], position[0])).as_matrix() @ np.diag(
+        [-1.0, 1.0, -1.0]
+    )
     for count in range(_MOST_STEPS):
         flange, jacobian = chain.flange_pose_and_jacobian(joints)
-        error = np.r_[position - flange[:3, 3], Rotation.from_matrix(facing @ flange[:3, :3].T).as_rotvec()]
+        error = np.r_[
+            position - flange[:3, 3], Rotation.from_matrix(facing @ flange[:3, :3].T).as_rotvec()
+        ]
         centres = centring > 0 and len(joints) > 6 and count < _MOST_STEPS / 2
         if np.abs(error).max() < _CONVERGED and not centres:
             return joints
         pull = centring * (_middle(chain) - joints) if centres else np.zeros(len(joints))
-        pull[-1] = 0.0  # the last joint gives the heading, which must not bend the arm out of its plane
-        step = pull + np.linalg.solve(jacobian @ jacobian.T + 1e-8 * np.eye(6), error - jacobian @ pull) @ jacobian
+        # the last joint gives the heading, which must not bend the arm out of its plane
+        pull[-1] = 0.0
+        step = (
+            pull
+            + np.linalg.solve(jacobian @ jacobian.T + 1e-8 * np.eye(6), error - jacobian @ pull)
+            @ jacobian
+        )
         joints = joints + step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
     return None
 

@@ -1,4 +1,6 @@
-"""Quaternions in ROS's order, (x, y, z, w): by tf_transformations where ROS provides it, else by transforms3d."""
+"""Quaternions in ROS's order, (x, y, z, w): by tf_transformations where ROS provides it, else by
+transforms3d.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +18,10 @@ Quaternion = tuple[float, float, float, float]
 
 
 def matrix_from_quaternion(quaternion: ArrayLike) -> NDArray[np.float64]:
-    """The 3 x 3 rotation matrix. The quaternion need not have unit length, but must not be zero or non-finite."""
+    """The 3 x 3 rotation matrix.
+
+    The quaternion need not have unit length, but must not be zero or non-finite.
+    """
     x, y, z, w = _unit(quaternion)
     if tf_transformations:
         return np.array(tf_transformations.quaternion_matrix((x, y, z, w))[:3, :3])
@@ -39,7 +44,9 @@ def quaternion_from_matrix(matrix: ArrayLike) -> Quaternion:
 
 
 def matrix_from_rpy(roll: float, pitch: float, yaw: float) -> NDArray[np.float64]:
-    """Rz(yaw) Ry(pitch) Rx(roll): turns about the fixed x, y and z axes in that order (rad), as in a URDF."""
+    """Rz(yaw) Ry(pitch) Rx(roll): turns about the fixed x, y and z axes in that order (rad), as in
+    a URDF.
+    """
     if tf_transformations:
         return np.array(tf_transformations.euler_matrix(roll, pitch, yaw)[:3, :3])
     return euler.euler2mat(roll, pitch, yaw)
@@ -64,9 +71,13 @@ def yaw_from_quaternion(quaternion: ArrayLike) -> float:
 
 
 def _unit(quaternion: ArrayLike) -> Sequence[float]:
-    """Both libraries read a zero quaternion as no rotation, which would pass off an empty message as a pose."""
+    """Both libraries read a zero quaternion as no rotation, which would pass off an empty message
+    as a pose.
+    """
     values = np.asarray(quaternion, dtype=float).tolist()
     norm = math.hypot(*values) if isinstance(values, list) and len(values) == 4 else math.nan
     if not 1e-6 < norm < math.inf:
-        raise ValueError(f"a quaternion is four finite numbers (x, y, z, w) that are not all zero, not {values}")
+        raise ValueError(
+            f"a quaternion is four finite numbers (x, y, z, w) that are not all zero, not {values}"
+        )
     return [value / norm for value in values]

@@ -1,4 +1,7 @@
-"""From the force sensor's frame to the hand's. Wrenches are (fx, fy, fz, mx, my, mz), and act on the finger."""
+"""From the force sensor's frame to the hand's.
+
+Wrenches are (fx, fy, fz, mx, my, mz), and act on the finger.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +15,11 @@ from .quaternions import matrix_from_rpy
 
 @dataclass(frozen=True)
 class SensorMounting:
-    """A sensor on the flange's axis, `distance` behind the fingertip and turned by `rpy` from the flange's axes.
+    """A sensor on the flange's axis, `distance` behind the fingertip and turned by `rpy` from the
+    flange's axes.
 
-    With no turn, pressing reads as a negative Fz. `sign` is -1 for a driver that reports the wrench on the table.
+    With no turn, pressing reads as a negative Fz. `sign` is -1 for a driver that reports the wrench
+    on the table.
     """
 
     rpy: tuple[float, float, float] = (0.0, 0.0, 0.0)
@@ -22,7 +27,9 @@ class SensorMounting:
     sign: float = 1.0
 
     def to_hand(self, readings: ArrayLike) -> NDArray[np.float64]:
-        """Readings of shape (..., 6) about the fingertip in the hand's axes, where pressing is a positive fz."""
+        """Readings of shape (..., 6) about the fingertip in the hand's axes, where pressing is a
+        positive fz.
+        """
         return np.asarray(readings, dtype=float) @ self._to_hand.T
 
     def to_sensor(self, wrenches: ArrayLike) -> NDArray[np.float64]:

@@ -1,4 +1,6 @@
-"""Quasi-static sliding of a flat object under a soft finger, after Ghazaei Ardakani, Bimbo and Prattichizzo (2020)."""
+"""Quasi-static sliding of a flat object under a soft finger, after Ghazaei Ardakani, Bimbo and
+Prattichizzo (2020).
+"""
 
 from .contacts.bodies import GRAVITY, CopShift, Finger, Slider, shift_fraction
 from .contacts.patches import DiscPatch, Patch, SpherePatch, SquarePatch
@@ -11,10 +13,25 @@ from .contacts.surfaces import (
     support_loads,
     surface_from_pressure,
 )
-from .frames import compose, exp_twist, log_pose, relative_pose, transform_points, twist_transform, wrap_angle
+from .frames import (
+    compose,
+    exp_twist,
+    log_pose,
+    relative_pose,
+    transform_points,
+    twist_transform,
+    wrap_angle,
+)
 from .results.cones import Cone, PlanarCones, TwistCones, planar_cones, twist_cones
 from .results.forces import LeastForces, least_forces, least_forces_along
-from .results.loci import ConeSections, Conic, PlacementLocus, cone_sections, pivot_locus, placement_locus
+from .results.loci import (
+    ConeSections,
+    Conic,
+    PlacementLocus,
+    cone_sections,
+    pivot_locus,
+    placement_locus,
+)
 from .results.margins import (
     LargestMargins,
     PrincipalSliding,
@@ -25,7 +42,12 @@ from .results.margins import (
 )
 from .results.rotation import rotation_by_simulation, rotation_from_cone
 from .results.stability import FixedPoint, fixed_points, linearize
-from .solving.approximate import Approximation, solve_fixed_pivot, solve_fixed_torsion, solve_iterated_pivot
+from .solving.approximate import (
+    Approximation,
+    solve_fixed_pivot,
+    solve_fixed_torsion,
+    solve_iterated_pivot,
+)
 from .solving.distributed import DistributedModel
 from .solving.ellipsoid import EllipsoidModel
 from .solving.models import Model, SurfaceModel, make_model

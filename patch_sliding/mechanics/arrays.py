@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = Any
-"""A float for one case or an array for a batch. Plain arithmetic serves both, and is far quicker on floats."""
+"""A float for one case or an array for a batch. Plain arithmetic serves both, and is far
+quicker on floats.
+"""
 
 
 def shaped(name: str, value: ArrayLike, *tail: int) -> Array:
@@ -18,7 +20,9 @@ def shaped(name: str, value: ArrayLike, *tail: int) -> Array:
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if array.shape != tail and array.shape[array.ndim - len(tail) :] != tail:
-        raise ValueError(f"{name} must have shape (..., {', '.join(map(str, tail))}), not {array.shape}")
+        raise ValueError(
+            f"{name} must have shape (..., {', '.join(map(str, tail))}), not {array.shape}"
+        )
     return array
 
 
@@ -34,7 +38,9 @@ def single(name: str, value: ArrayLike, *shape: int) -> Array:
     """Like `finite`, and refuses a batch."""
     array = finite(name, value, *shape)
     if array.shape != shape:
-        raise ValueError(f"{name} must be one case of shape {shape}, not a batch of shape {array.shape}")
+        raise ValueError(
+            f"{name} must be one case of shape {shape}, not a batch of shape {array.shape}"
+        )
     return array
 
 

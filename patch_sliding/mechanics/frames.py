@@ -1,6 +1,8 @@
-"""Planar poses `[x, y, theta]`, body twists `[v_x, v_y, omega]` and the changes of frame between them.
+"""Planar poses `[x, y, theta]`, body twists `[v_x, v_y, omega]` and the changes of frame between
+them.
 
-Every function broadcasts over leading axes. Only `wrap_angle` wraps an angle, so whole turns survive.
+Every function broadcasts over leading axes. Only `wrap_angle` wraps an angle, so whole turns
+survive.
 """
 
 import math
@@ -45,7 +47,10 @@ def transform_points(pose: ArrayLike, points: ArrayLike) -> Array:
 
 
 def twist_transform(q_rel: ArrayLike) -> Array:
-    """G = R(theta)^T J(r). It takes a twist into the frame at `q_rel`, and G^T takes a wrench back."""
+    """G = R(theta)^T J(r).
+
+    It takes a twist into the frame at `q_rel`, and G^T takes a wrench back.
+    """
     x, y, theta = split("q_rel", q_rel, 3)
     cos, sin = cos_sin(theta)
     return matrix((cos, sin, sin * x - cos * y), (-sin, cos, cos * x + sin * y), (0.0, 0.0, 1.0))

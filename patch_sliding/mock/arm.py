@@ -1,4 +1,6 @@
-"""An arm that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist controller."""
+"""An arm that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist
+controller.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -39,7 +41,10 @@ class MockArm(ABC):
         """Take a twist about the flange's origin, in its own axes or the base's."""
         twist = np.array(twist, dtype=float)
         if not np.isfinite(twist).all():
-            raise ValueError(f"the arm was sent {twist.tolist()}, which the real driver would pass on to the joints")
+            raise ValueError(
+                f"the arm was sent {twist.tolist()}, "
+                "which the real driver would pass on to the joints"
+            )
         self._commands.append((self._time + self._dead_time, twist, in_flange))
 
     def step(self, dt: float, obeys: bool = True) -> None:
@@ -59,7 +64,9 @@ class MockArm(ABC):
 class ServoArm(MockArm):
     """Delivers `gain` of the commanded twist along the base's x, and less along the other axes."""
 
-    def __init__(self, joints: ArrayLike, gain: float, dead_time: float = 0.0, chain: Chain = iiwa.CHAIN) -> None:
+    def __init__(
+        self, joints: ArrayLike, gain: float, dead_time: float = 0.0, chain: Chain = iiwa.CHAIN
+    ) -> None:
         super().__init__(joints, dead_time, chain)
         self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)[1]
         self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
@@ -78,10 +85,12 @@ class ServoArm(MockArm):
 
 
 class LbrArm(MockArm):
-    """The driver's cycle, with `open_loop` on: its state is its own earlier command, and the joints trail that unseen.
+    """The driver's cycle, with `open_loop` on: its state is its own earlier command, and the joints
+    trail that unseen.
 
-    The command moves a share a = 1 - exp(-1/4) of the way to the state plus one cycle of the joint speeds. The state is
-    a cycle older than the command, so the arm delivers a / (1 + a), or 0.18, of a twist.
+    The command moves a share a = 1 - exp(-1/4) of the way to the state plus one cycle of the joint
+    speeds. The state is a cycle older than the command, so the arm delivers a / (1 + a), or 0.18,
+    of a twist.
     """
 
     reports_commands = True
@@ -117,7 +126,11 @@ class LbrArm(MockArm):
 
 def make_arm(joints: ArrayLike, flaws: ArmFlaws, gain: float, chain: Chain) -> MockArm:
     """The arm with the driver that `flaws` names. `gain` is for the servo."""
-    return LbrArm(joints, flaws, chain) if flaws.driver == "lbr" else ServoArm(joints, gain, flaws.dead_time, chain)
+    return (
+        LbrArm(joints, flaws, chain)
+        if flaws.driver == "lbr"
+        else ServoArm(joints, gain, flaws.dead_time, chain)
+    )
 
 
 def _in_base(twist: Array, flange: Array) -> Array:

@@ -10,13 +10,23 @@ from ..scenario.flaws import RATED_FRICTION_FORCE, TableFlaws
 
 
 def random_scenario(seed: int) -> Scenario:
-    """A box, disc or polygon of 0.1 to 1 kg, a goal within 20 by 8 cm at any angle, and frictions up to 30% off."""
+    """A box, disc or polygon of 0.1 to 1 kg, a goal within 20 by 8 cm at any angle, and frictions
+    up to 30% off.
+    """
     random = np.random.default_rng([seed, 4])
     table, finger = random.uniform(0.15, 0.3), random.uniform(0.6, 1.0)
     return parse_scenario(
         {
-            "object": {"shape": _shape(seed % 3, random), "mass": random.uniform(0.1, 1.0), "friction": table},
-            "finger": {"patch": {"disc": random.uniform(0.01, 0.02)}, "friction": finger, "force_range": [1, 15]},
+            "object": {
+                "shape": _shape(seed % 3, random),
+                "mass": random.uniform(0.1, 1.0),
+                "friction": table,
+            },
+            "finger": {
+                "patch": {"disc": random.uniform(0.01, 0.02)},
+                "friction": finger,
+                "force_range": [1, 15],
+            },
             "goal": _goal(random),
             "mock": {
                 "object": {"friction": table * random.uniform(0.7, 1.3)},
@@ -32,13 +42,20 @@ def random_scenario(seed: int) -> Scenario:
 
 
 def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
-    """A slide like those of `random_scenario` on an ordinary rig, from what a ruler, a scale and a guess give.
+    """A slide like those of `random_scenario` on an ordinary rig, from what a ruler, a scale and a
+    guess give.
 
     The truth is drawn first, over its whole ordinary range, and then what the user writes of it.
     """
     random = np.random.default_rng([seed, 5])
-    stiffness, radius = ordinary.RATED_FORCE / random.uniform(0.002, 0.008), random.uniform(*ordinary.PATCH_RADIUS)
-    table, finger = random.uniform(*ordinary.TABLE_FRICTION), random.uniform(*ordinary.FINGER_FRICTION)
+    stiffness, radius = (
+        ordinary.RATED_FORCE / random.uniform(0.002, 0.008),
+        random.uniform(*ordinary.PATCH_RADIUS),
+    )
+    table, finger = (
+        random.uniform(*ordinary.TABLE_FRICTION),
+        random.uniform(*ordinary.FINGER_FRICTION),
+    )
     return parse_scenario(
         {
             "object": {
@@ -65,16 +82,25 @@ def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
 
 
 def is_possible(scenario: Scenario) -> bool:
-    """Whether, in truth, the greatest force gives the finger more grip than the table has at its worst."""
+    """Whether, in truth, the greatest force gives the finger more grip than the table has at its
+    worst.
+    """
     truth, force = scenario.truth(), scenario.force_range[1]
     table = TableFlaws(**truth.mock.table)
-    grip = truth.finger.friction * (force / RATED_FRICTION_FORCE) ** truth.mock.finger_flaws.friction_exponent
+    grip = (
+        truth.finger.friction
+        * (force / RATED_FRICTION_FORCE) ** truth.mock.finger_flaws.friction_exponent
+    )
     roughest = truth.slider.friction * (1 + table.friction_variation) * (1 + table.stiction)
     return grip * force > roughest * (truth.slider.weight + force)
 
 
 def _goal(random: np.random.Generator) -> list[float]:
-    return [random.uniform(-0.2, 0.2), random.uniform(-0.08, 0.08), random.uniform(-math.pi, math.pi)]
+    return [
+        random.uniform(-0.2, 0.2),
+        random.uniform(-0.08, 0.08),
+        random.uniform(-math.pi, math.pi),
+    ]
 
 
 def _shape(kind: int, random: np.random.Generator) -> dict[str, Any]:

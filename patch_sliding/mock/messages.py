@@ -9,7 +9,12 @@ from .rig import Rig
 
 def joint_state(stamp: float, rig: Rig, angles: Sequence[float]) -> Content:
     encoders = rig.encoders
-    return {"header": header(stamp, ""), "name": encoders.names, "position": angles, "velocity": encoders.velocities}
+    return {
+        "header": header(stamp, ""),
+        "name": encoders.names,
+        "position": angles,
+        "velocity": encoders.velocities,
+    }
 
 
 def truth(stamp: float, rig: Rig) -> Content:

@@ -16,10 +16,12 @@ _BURST = 64  # requests answered in one poll
 
 
 class NatNetServer:
-    """It never blocks and has no thread: its owner calls `poll` now and then, and `send` for each frame.
+    """It never blocks and has no thread: its owner calls `poll` now and then, and `send` for each
+    frame.
 
-    Port 0 picks a free port; read it from `port`. Frames go to each client that has been heard from in the last
-    `client_timeout` seconds or, given a `multicast` group and port, to that group on the loopback interface.
+    Port 0 picks a free port; read it from `port`. Frames go to each client that has been heard from
+    in the last `client_timeout` seconds or, given a `multicast` group and port, to that group on
+    the loopback interface.
     """
 
     def __init__(
@@ -44,7 +46,9 @@ class NatNetServer:
 
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
-        self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(LOOPBACK))
+        self._socket.setsockopt(
+            socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(LOOPBACK)
+        )
         self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, 0)
         try:
             self._socket.bind((LOOPBACK, port))
@@ -72,18 +76,35 @@ class NatNetServer:
             elif message == Message.REQUEST_DESCRIPTIONS:
                 self._send(self._descriptions(), [client])
         oldest = time.monotonic() - self._client_timeout
-        self._heard_at = {client: heard for client, heard in self._heard_at.items() if heard >= oldest}
+        self._heard_at = {
+            client: heard for client, heard in self._heard_at.items() if heard >= oldest
+        }
 
     def send(
-        self, position: Iterable[float], quaternion: Iterable[float], tracked: bool = True, age: float = 0
+        self,
+        position: Iterable[float],
+        quaternion: Iterable[float],
+        tracked: bool = True,
+        age: float = 0,
     ) -> None:
-        """Streams one frame. The pose has z up (m; x, y, z, w), and was exposed `age` seconds ago."""
-        if tracked or self.version >= (2, 6):  # 2.5 has no flag, and repeats a lost body's last pose
-            self._pose = (*from_z_up(position, self._up_axis), *from_z_up(quaternion, self._up_axis))
+        """Streams one frame.
+
+        The pose has z up (m; x, y, z, w), and was exposed `age` seconds ago.
+        """
+        # 2.5 has no flag, and repeats a lost body's last pose
+        if tracked or self.version >= (2, 6):
+            self._pose = (
+                *from_z_up(position, self._up_axis),
+                *from_z_up(quaternion, self._up_axis),
+            )
         self._number += 1
-        changed, self._announced = self._announced != (self.body_name, self.body_id), (self.body_name, self.body_id)
+        changed, self._announced = (
+            self._announced != (self.body_name, self.body_id),
+            (self.body_name, self.body_id),
+        )
         packet = pack(
-            Message.FRAME, struct.pack("<i", self._number) + self._sections(tracked) + self._tail(age, changed)
+            Message.FRAME,
+            struct.pack("<i", self._number) + self._sections(tracked) + self._tail(age, changed),
         )
         self.send_packet(packet)
 
@@ -102,20 +123,28 @@ class NatNetServer:
 
     def _send(self, packet: bytes, clients: Iterable[tuple[str, int]]) -> None:
         for client in clients:
-            with contextlib.suppress(BlockingIOError):  # a full buffer drops the packet, as a network would
+            # a full buffer drops the packet, as a network would
+            with contextlib.suppress(BlockingIOError):
                 self._socket.sendto(packet, client)
 
     def _server_info(self) -> bytes:
         payload = struct.pack("<" + SENDER, b"mock Motive", 1, 0, 0, 0, *self.version, 0, 0)
         if self.version >= (3, 0):
             group, port = self._multicast or (LOOPBACK, self.port)
-            payload += struct.pack("<QH?4s", _CLOCK_FREQUENCY, port, bool(self._multicast), socket.inet_aton(group))
+            payload += struct.pack(
+                "<QH?4s", _CLOCK_FREQUENCY, port, bool(self._multicast), socket.inet_aton(group)
+            )
         return pack(Message.SERVER_INFO, payload)
 
     def _descriptions(self) -> bytes:
-        body = self.body_name.encode() + struct.pack("<xii3f", self.body_id, -1, 0, 0, 0)  # no parent, no offset
-        body += self._since((4, 2), "4f", 0, 0, 0, 1) + self._since((3, 0), "i", 0)  # no turn, no markers
-        return pack(Message.DESCRIPTIONS, struct.pack("<ii", 1, 1) + self._since((4, 1), "i", len(body)) + body)
+        # no parent, no offset
+        body = self.body_name.encode() + struct.pack("<xii3f", self.body_id, -1, 0, 0, 0)
+        # no turn, no markers
+        body += self._since((4, 2), "4f", 0, 0, 0, 1) + self._since((3, 0), "i", 0)
+        return pack(
+            Message.DESCRIPTIONS,
+            struct.pack("<ii", 1, 1) + self._since((4, 1), "i", len(body)) + body,
+        )
 
     def _sections(self, tracked: bool) -> bytes:
         no_markers = bytes(4 if self.version < (3, 0) else 0)
@@ -124,7 +153,13 @@ class NatNetServer:
         empty = bytes(8 if self.version >= (4, 1) else 4)
         # Skeletons and labelled markers; then force plates, devices and assets as each was added.
         later = 2 + sum(self.version >= added for added in ((2, 9), (2, 11), (4, 1)))
-        return 2 * empty + struct.pack("<i", 1) + self._since((4, 1), "i", len(body)) + body + later * empty
+        return (
+            2 * empty
+            + struct.pack("<i", 1)
+            + self._since((4, 1), "i", len(body))
+            + body
+            + later * empty
+        )
 
     def _tail(self, age: float, models_changed: bool) -> bytes:
         now = time.monotonic()

@@ -16,7 +16,9 @@ _STEPS_PER_REPORT = round(topics.REPORT_PERIOD / PERIOD)
 class RehearsalRecorder:
     """An observer for `rehearse`. The bag's time is the rig's, counted from `start` (s)."""
 
-    def __init__(self, scenario: Scenario, bag: BagWriter, start: float, description: str = "") -> None:
+    def __init__(
+        self, scenario: Scenario, bag: BagWriter, start: float, description: str = ""
+    ) -> None:
         self._scenario, self._bag, self._start = scenario, bag, start
         self._observer = Observer(scenario)
         self._plan: Plan | None = None
@@ -38,28 +40,42 @@ class RehearsalRecorder:
     def _write_signals(self, rehearsal: Rehearsal) -> None:
         stamp, hand = self._stamp, rehearsal.controller.inputs.hand
         if rehearsal.joints is not None:
-            self._write(topics.JOINT_STATES, joint_state(stamp, rehearsal.rig, rehearsal.joints.tolist()))
+            self._write(
+                topics.JOINT_STATES, joint_state(stamp, rehearsal.rig, rehearsal.joints.tolist())
+            )
             if hand is not None:
                 self._write(topics.HAND_POSE, contents.hand_pose(stamp, hand))
         if rehearsal.wrench is not None:
-            self._write(topics.WRENCH, contents.wrench(stamp, rehearsal.wrench.tolist(), contents.SENSOR_FRAME))
-            if np.isfinite(rehearsal.wrench).all() and (tared := contents.hand_wrench(stamp, rehearsal.controller)):
+            self._write(
+                topics.WRENCH,
+                contents.wrench(stamp, rehearsal.wrench.tolist(), contents.SENSOR_FRAME),
+            )
+            if np.isfinite(rehearsal.wrench).all() and (
+                tared := contents.hand_wrench(stamp, rehearsal.controller)
+            ):
                 self._write(topics.HAND_WRENCH, tared)
         if rehearsal.object_pose is not None:
             x, y, angle = rehearsal.object_pose.tolist()
             exposed = stamp - rehearsal.rig.mock.pose_delay
-            self._write(topics.OBJECT_POSE, contents.level_pose(exposed, x, y, self._scenario.height, angle))
+            self._write(
+                topics.OBJECT_POSE, contents.level_pose(exposed, x, y, self._scenario.height, angle)
+            )
         self._write(topics.COMMAND, contents.twist(rehearsal.twist.tolist()))
 
     def _write_reports(self, rehearsal: Rehearsal) -> None:
         stamp, controller = self._stamp, rehearsal.controller
         self._write(topics.TRUTH, truth(stamp, rehearsal.rig))
-        self._write(topics.CONTROLLER_STATE, contents.controller_state(stamp, controller.status(), 1, rehearsal.reach))
+        self._write(
+            topics.CONTROLLER_STATE,
+            contents.controller_state(stamp, controller.status(), 1, rehearsal.reach),
+        )
         hand, pose = controller.inputs.hand, rehearsal.object_pose
         if hand is not None and pose is not None and rehearsal.joints is not None:
             tared = contents.hand_wrench(stamp, controller)
             force = tared["wrench"]["force"]["z"] if tared else 0.0
-            seen = self._observer.observe(stamp, pose.tolist(), (hand.x, hand.y, hand.z, hand.heading), force)
+            seen = self._observer.observe(
+                stamp, pose.tolist(), (hand.x, hand.y, hand.z, hand.heading), force
+            )
             self._write(topics.SLIDING_STATE, seen.content())
 
     def _write(self, topic: topics.Topic, content: contents.Content) -> None:

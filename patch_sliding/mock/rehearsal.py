@@ -1,4 +1,6 @@
-"""The closed loop in one process: the nodes' own slide and controller, wired straight to the mock rig."""
+"""The closed loop in one process: the nodes' own slide and controller, wired straight to the mock
+rig.
+"""
 
 import math
 from collections.abc import Callable
@@ -33,8 +35,8 @@ class Run:
 class Rehearsal:
     """A rig and a controller, on which slides run one after another.
 
-    `observer` is called after every period, and may read the attributes, which hold that period's messages. `chain`
-    is another arm's, from `Description.chain`.
+    `observer` is called after every period, and may read the attributes, which hold that period's
+    messages. `chain` is another arm's, from `Description.chain`.
     """
 
     def __init__(
@@ -51,7 +53,8 @@ class Rehearsal:
         self.supervisor: Supervisor | None = None
         self.joints: Array | None = None  #: in the order of `rig.encoders.names`
         self.wrench: Array | None = None  #: in the sensor's frame
-        self.object_pose: Array | None = None  #: None between the cameras' frames, and while it is not tracked
+        #: None between the cameras' frames, and while it is not tracked
+        self.object_pose: Array | None = None
         self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
         self._observer, self._flange = observer, np.eye(4)
         self._joint_order = chain.joint_order(self.rig.encoders.names)
@@ -61,28 +64,42 @@ class Rehearsal:
         rig, controller, started = self.rig, self.controller, self.rig.time
         link = Link(send=lambda _session, order: controller.execute(order))
         slide = Slide(replace(self.scenario, goal=goal), link, started)
-        while (result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))) is None:
+        while (
+            result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))
+        ) is None:
             supervisor = self.supervisor = slide.supervisor
             # The observer may cancel, which replaces the supervisor's order.
-            while supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING:
+            while (
+                supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING
+            ):
                 self.step()
         duration = rig.time - started
         for _ in range(_COAST_STEPS):
             self.step()
         x, y, angle = rig.object_pose
         return Run(
-            result, np.array([x, y, math.remainder(angle, math.tau)]), rig.peak_force, duration, rig.world.toppled
+            result,
+            np.array([x, y, math.remainder(angle, math.tau)]),
+            rig.peak_force,
+            duration,
+            rig.world.toppled,
         )
 
     def step(self) -> None:
         """One period: the sensors speak, the controller answers, and the arm moves."""
         rig, inputs, now = self.rig, self.controller.inputs, self.rig.time
-        self.joints, self.wrench, (pose, tracked) = rig.read_joints(), rig.read_wrench(), rig.read_object()
+        self.joints, self.wrench, (pose, tracked) = (
+            rig.read_joints(),
+            rig.read_wrench(),
+            rig.read_object(),
+        )
         self.object_pose = pose if tracked else None
         if self.joints is not None:
             joints = self.joints[self._joint_order]
             self._flange = rig.arm.chain.flange_pose(joints)
-            inputs.hear_hand(now, self.mounting.hand_state(self._flange, rig.arm.chain.joint_margin(joints)))
+            inputs.hear_hand(
+                now, self.mounting.hand_state(self._flange, rig.arm.chain.joint_margin(joints))
+            )
         if self.wrench is not None:
             inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
         if tracked:
@@ -94,7 +111,11 @@ class Rehearsal:
         rig.step(PERIOD)
 
 
-def rehearse(scenario: Scenario, observer: Callable[[Rehearsal], None] | None = None, chain: Chain = iiwa.CHAIN) -> Run:
+def rehearse(
+    scenario: Scenario,
+    observer: Callable[[Rehearsal], None] | None = None,
+    chain: Chain = iiwa.CHAIN,
+) -> Run:
     """Slide to the scenario's goal on the mock rig, as fast as the machine can."""
     goal = scenario.require("object", "finger", "goal").goal
     assert goal is not None

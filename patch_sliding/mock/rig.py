@@ -19,7 +19,10 @@ _HOVER = 0.05  # m over the object's top, at the table's origin, where the finge
 
 
 class Rig:
-    """Command `arm`, call `step`, and read the three sensors. `world` and `peak_force` are the truth."""
+    """Command `arm`, call `step`, and read the three sensors.
+
+    `world` and `peak_force` are the truth.
+    """
 
     def __init__(
         self,
@@ -32,12 +35,20 @@ class Rig:
         mock = self.mock = truth.mock  #: with every flaw that was drawn
         self._mounting = mounting or Mounting()
         random = [np.random.default_rng([mock.seed, part]) for part in range(3)]
-        flange = self._mounting.flange_position([0.0, 0.0, max(truth.height, scenario.height) + _HOVER])
-        self.arm = make_arm(flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain, chain)
+        flange = self._mounting.flange_position(
+            [0.0, 0.0, max(truth.height, scenario.height) + _HOVER]
+        )
+        self.arm = make_arm(
+            flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain, chain
+        )
         self.world = World(truth, self._mounting.hand_state(self.arm.flange))
         self.encoders = Encoders(chain.names, random[0])
-        self._force_sensor = ForceSensor(sensor or SensorMounting(), SensorFlaws(**mock.sensor), random[1])
-        self.cameras = Cameras(mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), random[2])
+        self._force_sensor = ForceSensor(
+            sensor or SensorMounting(), SensorFlaws(**mock.sensor), random[1]
+        )
+        self.cameras = Cameras(
+            mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), random[2]
+        )
         self.time = self.peak_force = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
@@ -54,7 +65,12 @@ class Rig:
         before = self.arm.flange
         self.arm.step(dt, obeys="arm_ignores" not in self.faults)
         hand = self._mounting.hand_state(self.arm.flange)
-        self.world.step(hand, blocked="object_blocked" in self.faults, missing="object_missing" in self.faults, dt=dt)
+        self.world.step(
+            hand,
+            blocked="object_blocked" in self.faults,
+            missing="object_missing" in self.faults,
+            dt=dt,
+        )
         if self.first_touch is None and self.world.force > 0:
             self.first_touch = self.time
         self.peak_force = max(self.peak_force, self.world.force)
@@ -64,7 +80,10 @@ class Rig:
 
     @property
     def object_pose(self) -> Array:
-        """The truth in the cameras' frame. A goal is given in that frame, so a slide is judged in it."""
+        """The truth in the cameras' frame.
+
+        A goal is given in that frame, so a slide is judged in it.
+        """
         return self.cameras.in_own_frame(self.world.object_pose)
 
     def read_wrench(self) -> Array | None:
@@ -76,5 +95,7 @@ class Rig:
         return self.encoders.read(self.arm, self.faults)
 
     def read_object(self) -> tuple[Array, bool]:
-        """The object's planar pose `mock.pose_delay` ago, and whether that is a new sighting of it."""
+        """The object's planar pose `mock.pose_delay` ago, and whether that is a new
+        sighting of it.
+        """
         return self.cameras.read(self.faults)

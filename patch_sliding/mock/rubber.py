@@ -5,7 +5,8 @@ import math
 from ..scenario.flaws import RATED_FORCE, FingerFlaws
 
 _RELAXATION_TIME = 1.5  # s
-_REVERSAL = 0.1  # share of the rated depth over which the force goes from one branch of its loop to the other
+# share of the rated depth over which the force goes from one branch of its loop to the other
+_REVERSAL = 0.1
 
 
 class Rubber:
@@ -27,4 +28,6 @@ class Rubber:
         )
         self._remembered += (elastic - self._remembered) * dt / (_RELAXATION_TIME + dt)
         self._depth = depth
-        return elastic * (1 - flaws.hysteresis * self._unloading) - flaws.relaxation * min(self._remembered, elastic)
+        return elastic * (1 - flaws.hysteresis * self._unloading) - flaws.relaxation * min(
+            self._remembered, elastic
+        )

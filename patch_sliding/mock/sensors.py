@@ -1,4 +1,7 @@
-"""The mock's force sensor, encoders and cameras. Each takes the faults that are active, by kind, with their ages."""
+"""The mock's force sensor, encoders and cameras.
+
+Each takes the faults that are active, by kind, with their ages.
+"""
 
 import math
 from collections import deque
@@ -43,7 +46,9 @@ class _Delay:
 class ForceSensor:
     """An ATI Gamma, with noise and an offset of a few newtons."""
 
-    def __init__(self, mounting: SensorMounting, flaws: SensorFlaws, random: np.random.Generator) -> None:
+    def __init__(
+        self, mounting: SensorMounting, flaws: SensorFlaws, random: np.random.Generator
+    ) -> None:
         self._mounting, self._flaws, self._random = mounting, flaws, random
         self._offset = random.uniform(-1, 1, 6) * _WRENCH_OFFSET
         self._drift = np.array([0, 0, random.choice([-1.0, 1.0]), 0, 0, 0])
@@ -58,7 +63,9 @@ class ForceSensor:
         load = self._response @ self._mounting.to_sensor(wrench_on_hand)
         self._now = load + self._offset + self._drift * (_WARMING * time)
         self._delayed.record(time, self._now)
-        self._noise = self._flaws.noise * (1 + self._flaws.moving_noise if moving else 1) * _NOISE_BY_AXIS
+        self._noise = (
+            self._flaws.noise * (1 + self._flaws.moving_noise if moving else 1) * _NOISE_BY_AXIS
+        )
 
     def read(self, faults: Faults) -> Array | None:
         """One sample in the sensor's frame, or None when it is silent."""
@@ -81,12 +88,16 @@ class ForceSensor:
 
 
 def _response(flaws: SensorFlaws, random: np.random.Generator) -> Array:
-    """The map from the load to the reading, with a misalignment about a random axis and crosstalk of random signs."""
+    """The map from the load to the reading, with a misalignment about a random axis and crosstalk
+    of random signs.
+    """
     if not (flaws.misalignment or flaws.crosstalk):
         return np.eye(6)
     turn = axangle2mat(random.standard_normal(3), flaws.misalignment)
     crosstalk = flaws.crosstalk * random.uniform(-1, 1, (6, 6)) * (1 - np.eye(6))
-    return (np.eye(6) + crosstalk * np.outer(_FULL_SCALE, 1 / _FULL_SCALE)) @ np.kron(np.eye(2), turn)
+    return (np.eye(6) + crosstalk * np.outer(_FULL_SCALE, 1 / _FULL_SCALE)) @ np.kron(
+        np.eye(2), turn
+    )
 
 
 class Encoders:
@@ -108,12 +119,21 @@ class Encoders:
 
 
 class Cameras:
-    """Motion capture, or a camera and tags. `noise` is the standard deviation of each coordinate."""
+    """Motion capture, or a camera and tags.
 
-    def __init__(self, noise: float, delay: float, flaws: CameraFlaws, random: np.random.Generator) -> None:
+    `noise` is the standard deviation of each coordinate.
+    """
+
+    def __init__(
+        self, noise: float, delay: float, flaws: CameraFlaws, random: np.random.Generator
+    ) -> None:
         noise = max(noise, _LEAST_POSE_NOISE)
         self._noise = np.array(
-            [noise, noise, noise / _MARKER_SPREAD if flaws.angle_noise is None else flaws.angle_noise]
+            [
+                noise,
+                noise,
+                noise / _MARKER_SPREAD if flaws.angle_noise is None else flaws.angle_noise,
+            ]
         )
         self._flaws, self._random, self._delayed = flaws, random, _Delay(delay)
         self._last: Array | None = None
@@ -132,10 +152,15 @@ class Cameras:
             self._due = max(self._due + 1 / self._flaws.rate, time)
 
     def read(self, faults: Faults) -> tuple[Array, bool]:
-        """The pose as it was `delay` ago, and whether it is a new sighting. A lost body keeps its last pose."""
+        """The pose as it was `delay` ago, and whether it is a new sighting.
+
+        A lost body keeps its last pose.
+        """
         sighted = self.has_frame and "pose_lost" not in faults
         if self._last is None or sighted:
-            self._last = self.in_own_frame(self._delayed.oldest) + self._noise * self._random.standard_normal(3)
+            self._last = self.in_own_frame(
+                self._delayed.oldest
+            ) + self._noise * self._random.standard_normal(3)
             if "pose_jump" in faults:
                 self._last += POSE_JUMP
         return self._last, sighted

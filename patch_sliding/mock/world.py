@@ -18,7 +18,10 @@ class World:
 
     def __init__(self, truth: Scenario, hand: HandState) -> None:
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
-        self._rubber, self._friction = Rubber(truth.stiffness, truth.mock.finger_flaws), make_friction(truth)
+        self._rubber, self._friction = (
+            Rubber(truth.stiffness, truth.mock.finger_flaws),
+            make_friction(truth),
+        )
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
@@ -27,7 +30,9 @@ class World:
         self.mode: Mode | None = None  #: None without contact
         self.toppled = False  #: the centre of pressure has left the table at some time
 
-    def step(self, hand: HandState, blocked: bool = False, missing: bool = False, dt: float = 0.01) -> None:
+    def step(
+        self, hand: HandState, blocked: bool = False, missing: bool = False, dt: float = 0.01
+    ) -> None:
         """Let the object answer the hand's move to `hand`."""
         truth, before = self._truth, self._hand_pose
         heading = before[2] + math.remainder(hand.heading - before[2], math.tau)
@@ -49,8 +54,12 @@ class World:
 
     def _is_over_object(self, hand_pose: Array) -> bool:
         place = relative_pose(self.object_pose, hand_pose)[:2]
-        if math.dist(place, self._checked_place) >= abs(self._clearance):  # a polygon's edges are slow to search
-            self._checked_place, self._clearance = place, float(self._truth.slider.shape.clearance(place))
+        # a polygon's edges are slow to search
+        if math.dist(place, self._checked_place) >= abs(self._clearance):
+            self._checked_place, self._clearance = (
+                place,
+                float(self._truth.slider.shape.clearance(place)),
+            )
         return self._clearance >= 0
 
     def _is_supported(self, hand: HandState) -> bool:
@@ -58,5 +67,7 @@ class World:
         if math.isinf(table.x[0]) and math.isinf(table.y[0]):
             return True
         center = compose(self.object_pose, [*slider.center, 0.0])[:2]
-        pressure = center + (np.array([hand.x, hand.y]) - center) * self.force / (self.force + slider.weight)
+        pressure = center + (np.array([hand.x, hand.y]) - center) * self.force / (
+            self.force + slider.weight
+        )
         return bool(table.x[0] < pressure[0] < table.x[1] and table.y[0] < pressure[1] < table.y[1])

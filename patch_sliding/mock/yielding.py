@@ -27,13 +27,17 @@ class Ellipsoid(NamedTuple):
 
     @staticmethod
     def touching(cells: Cells, loads: Array, way: Vector) -> Ellipsoid:
-        """The one that encloses the cells' true limit surface, and touches it where they slide with the twist `way`.
+        """The one that encloses the cells' true limit surface, and touches it where they slide with
+        the twist `way`.
 
-        With q = load / speed for each cell, and P the power, it is that of the quadratic form P Σ q speed².
+        With q = load / speed for each cell, and P the power, it is that of the quadratic form P Σ q
+        speed².
         """
         (vx, vy, omega), (x, y) = way, cells.points.T
         squared_radii = x * x + y * y + cells.spread
-        speeds = np.sqrt(np.abs(vx * vx + vy * vy + omega * (omega * squared_radii + 2 * (vy * x - vx * y))))
+        speeds = np.sqrt(
+            np.abs(vx * vx + vy * vy + omega * (omega * squared_radii + 2 * (vy * x - vx * y)))
+        )
         weights = loads / speeds
         power, total = float(loads @ speeds), float(weights.sum())
         center_x, center_y = (weights @ cells.points / total).tolist()
@@ -57,12 +61,16 @@ class Ellipsoid(NamedTuple):
 
 
 def spring_return(
-    compliance: Vector, stretch: Vector, first: Ellipsoid, second: Ellipsoid, guess: tuple[float, float]
+    compliance: Vector,
+    stretch: Vector,
+    first: Ellipsoid,
+    second: Ellipsoid,
+    guess: tuple[float, float],
 ) -> tuple[Vector, tuple[float, float]]:
     """The wrench w, and the slips λ ≥ 0, with which ``stretch = (C + λ₁ A₁ + λ₂ A₂) w``.
 
-    A contact slips only if w is on its limit surface, and w is outside of neither. That is a concave problem in the
-    slips, solved here for the first inside a search for the second.
+    A contact slips only if w is on its limit surface, and w is outside of neither. That is a
+    concave problem in the slips, solved here for the first inside a search for the second.
     """
     first_slip, wrench = guess[0], (0.0, 0.0, 0.0)
 
@@ -91,9 +99,11 @@ def spring_return(
 
 
 def _least_slip(load_at: Callable[[float], tuple[float, float]], slip: float) -> float:
-    """The least slip at which a load is within its limit: Newton's method on 1 / load, kept inside a bracket.
+    """The least slip at which a load is within its limit: Newton's method on 1 / load, kept inside
+    a bracket.
 
-    `load_at` gives the squared load, and half the rate at which that falls. Its last call is for the slip returned.
+    `load_at` gives the squared load, and half the rate at which that falls. Its last call is for
+    the slip returned.
     """
     low, high = -1.0, math.inf  # a negative end has not been tried
     for _ in range(_MAX_STEPS):
@@ -115,7 +125,12 @@ class _System:
     __slots__ = ("_d1", "_d2", "_d3", "_l21", "_l31", "_l32")
 
     def __init__(
-        self, compliance: Vector, first: Ellipsoid, first_slip: float, second: Ellipsoid, second_slip: float
+        self,
+        compliance: Vector,
+        first: Ellipsoid,
+        first_slip: float,
+        second: Ellipsoid,
+        second_slip: float,
     ) -> None:
         a11, a22, a33 = compliance
         a21 = a31 = a32 = 0.0

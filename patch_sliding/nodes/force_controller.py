@@ -1,4 +1,6 @@
-"""The only node that commands the arm: it carries out the planner's orders, and stops on anything doubtful."""
+"""The only node that commands the arm: it carries out the planner's orders, and stops on anything
+doubtful.
+"""
 
 import math
 import sys
@@ -27,7 +29,9 @@ PERIOD = 0.01  # s
 _STOPPED = (Phase.STOPPING, Phase.FAULT)
 
 LIMITS = tuple(
-    Parameter(limit.name, float, limit.default, limit.metadata["description"], limit.metadata["range"])
+    Parameter(
+        limit.name, float, limit.default, limit.metadata["description"], limit.metadata["range"]
+    )
     for limit in fields(Limits)
 )
 PARAMETERS = (
@@ -36,10 +40,25 @@ PARAMETERS = (
     *rig_settings.SENSOR,
     *rig_settings.DRIVERS,
     *LIMITS,
-    Parameter("peer_timeout", float, 1.0, "Silence of the planner or the model that ends a slide (s).", (0.3, 10)),
-    Parameter("stall_timeout", float, 1.5, "Time without CPU that ends a slide; less only pauses it (s).", (0.05, 10)),
     Parameter(
-        "publish_tf", bool, True, "Tie the table and the hand to the arm on /tf_static, where tf2_msgs is installed."
+        "peer_timeout",
+        float,
+        1.0,
+        "Silence of the planner or the model that ends a slide (s).",
+        (0.3, 10),
+    ),
+    Parameter(
+        "stall_timeout",
+        float,
+        1.5,
+        "Time without CPU that ends a slide; less only pauses it (s).",
+        (0.05, 10),
+    ),
+    Parameter(
+        "publish_tf",
+        bool,
+        True,
+        "Tie the table and the hand to the arm on /tf_static, where tf2_msgs is installed.",
     ),
 )
 
@@ -48,14 +67,31 @@ class ForceController(BaseNode):
     def __init__(self) -> None:
         super().__init__("force_controller", PARAMETERS)
         settings = self.settings
-        self._scenario, self._sensor = rig_settings.told_scenario(settings), rig_settings.sensor_mounting(settings)
-        limits = self._limits = Limits(**{limit.name: getattr(settings, limit.name) for limit in LIMITS})
-        self._source, self._transforms = ArmSource(self, settings), StaticTransforms(self, settings.publish_tf)
-        self._descriptions = Outlet(self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED)
+        self._scenario, self._sensor = (
+            rig_settings.told_scenario(settings),
+            rig_settings.sensor_mounting(settings),
+        )
+        limits = self._limits = Limits(
+            **{limit.name: getattr(settings, limit.name) for limit in LIMITS}
+        )
+        self._source, self._transforms = (
+            ArmSource(self, settings),
+            StaticTransforms(self, settings.publish_tf),
+        )
+        self._descriptions = Outlet(
+            self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED
+        )
         self._use(self._source.arm)
-        self._arm_message: tuple[float, Any] | None = None  # with its time of arrival, until a step takes it
-        self._arm_flaw, self._object_frame, self._advice, self._wrench_is_new = "", topics.TABLE_FRAME, "", False
-        # A stall must still count for long enough to pause the slide until fresh inputs have arrived.
+        # with its time of arrival, until a step takes it
+        self._arm_message: tuple[float, Any] | None = None
+        self._arm_flaw, self._object_frame, self._advice, self._wrench_is_new = (
+            "",
+            topics.TABLE_FRAME,
+            "",
+            False,
+        )
+        # A stall must still count for long enough to pause the slide until fresh inputs have
+        # arrived.
         self._now = AwakeClock(2 * max(limits.input_pause, limits.pose_pause))
         self._stepped, self._reported = time.monotonic(), self._now()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
@@ -79,7 +115,10 @@ class ForceController(BaseNode):
         steady_timer(self, PERIOD, self._step)
 
     def _use(self, arm: ArmLink) -> None:
-        """Start afresh with this arm. Raises `ValueError`, and changes nothing, if it cannot work on the table."""
+        """Start afresh with this arm.
+
+        Raises `ValueError`, and changes nothing, if it cannot work on the table.
+        """
         self._reach = rig_settings.reach(self.settings, self._scenario, arm.chain)
         self._arm, self._controller = arm, Controller(self._scenario, self._reach, self._limits)
         self._session, self._order_number = new_identity(), 0
@@ -92,7 +131,11 @@ class ForceController(BaseNode):
 
     def status(self) -> Health:
         status, reason = self._controller.status(), self._reason()
-        values = {"phase": status.phase.name.lower(), "force": status.force, "longest_period": self._longest_gap}
+        values = {
+            "phase": status.phase.name.lower(),
+            "force": status.force,
+            "longest_period": self._longest_gap,
+        }
         values["arm"] = "iiwa7, assumed" if self._arm.is_assumed else self._arm.chain.name
         if status.rig.advice:
             values["advice"] = status.rig.advice
@@ -100,7 +143,9 @@ class ForceController(BaseNode):
             self._advice = status.rig.advice
             self.get_logger().warning(self._advice)
         self._longest_gap = 0.0
-        return Health(ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values)
+        return Health(
+            ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values
+        )
 
     def stop(self) -> None:
         self._halt(Reason(ReasonCode.SHUTDOWN, "force_controller was shut down"))
@@ -116,17 +161,26 @@ class ForceController(BaseNode):
         if self._wrench_is_new and (tared := contents.hand_wrench(stamp, controller)):
             self._hand_wrench.publish(tared)
         self._wrench_is_new = False
-        if now - self._reported > topics.REPORT_PERIOD - PERIOD / 2 or controller.phase != self._reported_phase:
+        if (
+            now - self._reported > topics.REPORT_PERIOD - PERIOD / 2
+            or controller.phase != self._reported_phase
+        ):
             self._report()
 
     def _control(self, now: float, stamp: float) -> bool:
-        """From the inputs to the arm's command. True if the arm has sent a good state since the last step."""
+        """From the inputs to the arm's command.
+
+        True if the arm has sent a good state since the last step.
+        """
         before, self._stepped = self._stepped, time.monotonic()
         gap = self._stepped - before
         self._longest_gap = max(self._longest_gap, gap)
         if gap > self.settings.stall_timeout:
             self._stop_a_slide(
-                Reason(ReasonCode.CONTROLLER_LATE, f"force_controller did not run for {gap:.1f} s; lighten the load")
+                Reason(
+                    ReasonCode.CONTROLLER_LATE,
+                    f"force_controller did not run for {gap:.1f} s; lighten the load",
+                )
             )
         elif trouble := self._peers.trouble():
             self._stop_a_slide(trouble)
@@ -195,12 +249,19 @@ class ForceController(BaseNode):
 
     def _reason(self) -> str:
         status = self._controller.status()
-        if status.phase == Phase.IDLE and not self._peers.sliding and (unknown := self._source.trouble()):
+        if (
+            status.phase == Phase.IDLE
+            and not self._peers.sliding
+            and (unknown := self._source.trouble())
+        ):
             return unknown
         if status.code == ReasonCode.JOINTS_NAN and self._arm_flaw:
             return Reason.of(status.reason).followed_by(f" ({self._arm_flaw})")
         if status.code == ReasonCode.POSE_LOST and self._object_frame != topics.TABLE_FRAME:
-            wrong = f' (it is in "{self._object_frame}", not in "table"; give it to the bridge as source_topic)'
+            wrong = (
+                f' (it is in "{self._object_frame}", not in "table"; '
+                "give it to the bridge as source_topic)"
+            )
             return Reason.of(status.reason).followed_by(wrong)
         return status.reason or self._peers.trouble()
 
@@ -209,7 +270,9 @@ class ForceController(BaseNode):
             self._source.look_for_publishers()
         status = replace(self._controller.status(), reason=self._reason())
         self._reported, self._reported_phase = self._now(), status.phase
-        self._state.publish(contents.controller_state(ros_time(self), status, self._session, self._reach))
+        self._state.publish(
+            contents.controller_state(ros_time(self), status, self._session, self._reach)
+        )
 
 
 def main() -> int:

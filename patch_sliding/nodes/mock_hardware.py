@@ -18,8 +18,8 @@ from .common.messages import LATCHED, Outlet, message_class
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
-# A mock that was starved of CPU catches up only so far. It has also not heard the controller pause meanwhile, and would
-# run on with a stale twist, which no real arm does.
+# A mock that was starved of CPU catches up only so far. It has also not heard the controller pause
+# meanwhile, and would run on with a stale twist, which no real arm does.
 _LONGEST_CATCH_UP = 0.03  # s
 _SERVO_TIMEOUT = 0.1  # s: MoveIt Servo drops a command with an older stamp
 
@@ -28,7 +28,9 @@ PARAMETERS = (
     *rig_settings.GEOMETRY[:2],
     *rig_settings.SENSOR,
     *rig_settings.DRIVERS,
-    Parameter("natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)),
+    Parameter(
+        "natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)
+    ),
     Parameter("wrench_rate", float, 500.0, "Of the force sensor (Hz).", (50, 1000)),
 )
 
@@ -41,7 +43,10 @@ class MockHardware(BaseNode):
         description = rig_settings.description_in_file(settings)
         self._chain = rig_settings.chain(settings, description)
         self._rig = Rig(
-            self._scenario, rig_settings.mounting(settings), rig_settings.sensor_mounting(settings), self._chain
+            self._scenario,
+            rig_settings.mounting(settings),
+            rig_settings.sensor_mounting(settings),
+            self._chain,
         )
         if description:
             topic = rig_settings.description_topic(settings)
@@ -51,7 +56,11 @@ class MockHardware(BaseNode):
 
         self._arm_states, self._wrenches, self._truths = (
             Outlet(self, topic.type, topic.name)
-            for topic in (rig_settings.arm_topic(settings), rig_settings.wrench_topic(settings), topics.TRUTH)
+            for topic in (
+                rig_settings.arm_topic(settings),
+                rig_settings.wrench_topic(settings),
+                topics.TRUTH,
+            )
         )
         command = rig_settings.command_topic(settings)
         self.create_subscription(message_class(command.type), command.name, self._hear_command, 1)
@@ -61,16 +70,30 @@ class MockHardware(BaseNode):
     def status(self) -> Health:
         topic = self._arm_states.publisher.topic_name
         if self.count_publishers(topic) > 1:
-            raise RuntimeError(f"something else publishes {topic}, perhaps a real arm; give the mock its own namespace")
+            raise RuntimeError(
+                f"something else publishes {topic}, perhaps a real arm; "
+                "give the mock its own namespace"
+            )
         faults = ", ".join(self._rig.faults)
-        values = {"force": self._rig.world.force, "peak_force": self._rig.peak_force, "time_dropped": self._dropped}
-        return Health(WARN, f"simulating {faults}", values) if faults else Health(OK, "running", values)
+        values = {
+            "force": self._rig.world.force,
+            "peak_force": self._rig.peak_force,
+            "time_dropped": self._dropped,
+        }
+        return (
+            Health(WARN, f"simulating {faults}", values)
+            if faults
+            else Health(OK, "running", values)
+        )
 
     def stop(self) -> None:
         self._motive.close()
 
     def stamp(self) -> float:
-        """For the headers of what it publishes. Override it to act as a driver with a wrong clock."""
+        """For the headers of what it publishes.
+
+        Override it to act as a driver with a wrong clock.
+        """
         return ros_time(self)
 
     def _step(self) -> None:
@@ -96,17 +119,26 @@ class MockHardware(BaseNode):
             return
         flange = self._chain.flange_pose(joints[self._chain.joint_order(self._rig.encoders.names)])
         turn = quaternion_from_matrix(flange[:3, :3])
-        self._arm_states.publish(contents.pose_stamped(stamp, flange[:3, 3], turn, self.settings.base_frame))
+        self._arm_states.publish(
+            contents.pose_stamped(stamp, flange[:3, 3], turn, self.settings.base_frame)
+        )
 
     def _send_frame(self) -> None:
         pose, tracked = self._rig.read_object()
         x, y, angle = pose.tolist()
         self._motive.poll()
-        self._motive.send((x, y, self._scenario.height), quaternion_from_yaw(angle), tracked, self._rig.mock.pose_delay)
+        self._motive.send(
+            (x, y, self._scenario.height),
+            quaternion_from_yaw(angle),
+            tracked,
+            self._rig.mock.pose_delay,
+        )
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:
-            self._wrenches.publish(contents.wrench(self.stamp(), wrench.tolist(), contents.SENSOR_FRAME))
+            self._wrenches.publish(
+                contents.wrench(self.stamp(), wrench.tolist(), contents.SENSOR_FRAME)
+            )
 
     def _hear_command(self, message: Any) -> None:
         kind = self.settings.command_type
@@ -114,7 +146,9 @@ class MockHardware(BaseNode):
             if ros_time(self) - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
                 return
             message = message.twist
-        self._rig.arm.command(messages.six(message.linear, message.angular), in_flange=kind == "flange_twist")
+        self._rig.arm.command(
+            messages.six(message.linear, message.angular), in_flange=kind == "flange_twist"
+        )
 
 
 def main() -> int:

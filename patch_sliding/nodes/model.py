@@ -25,12 +25,21 @@ _STALE = 0.5  # s since its arrival, after which an input is not used
 PARAMETERS = (
     rig_settings.SCENARIO,
     Parameter("rate", float, 1 / topics.REPORT_PERIOD, "Of sliding_state (Hz).", (5, 100)),
-    Parameter("marker_rate", float, 10.0, "Of the markers, while anything listens to them (Hz).", (0.1, 30)),
+    Parameter(
+        "marker_rate",
+        float,
+        10.0,
+        "Of the markers, while anything listens to them (Hz).",
+        (0.1, 30),
+    ),
 )
 
 
 class _Input:
-    """The newest message of a topic. Most are never looked at, so each is decoded only on demand."""
+    """The newest message of a topic.
+
+    Most are never looked at, so each is decoded only on demand.
+    """
 
     def __init__(self, node: BaseNode, topic: Topic) -> None:
         self.name, self._type = topic.name, message_class(topic.type)
@@ -60,9 +69,12 @@ class ModelNode(BaseNode):
         self._states = Outlet(self, topics.SLIDING_STATE.type, topics.SLIDING_STATE.name)
         self._markers = Outlet(self, "visualization_msgs/MarkerArray", "markers", 1)
         self._object, self._hand, self._wrench = (
-            _Input(self, topic) for topic in (topics.OBJECT_POSE, topics.HAND_POSE, topics.HAND_WRENCH)
+            _Input(self, topic)
+            for topic in (topics.OBJECT_POSE, topics.HAND_POSE, topics.HAND_WRENCH)
         )
-        self.create_subscription(message_class(topics.PLAN.type), topics.PLAN.name, self._hear_plan, LATCHED)
+        self.create_subscription(
+            message_class(topics.PLAN.type), topics.PLAN.name, self._hear_plan, LATCHED
+        )
         self._heart = Heart(self, "model")
         steady_timer(self, 1 / self.settings.rate, self._observe)
         steady_timer(self, 1 / self.settings.marker_rate, self._draw)
@@ -71,19 +83,28 @@ class ModelNode(BaseNode):
         if self._missing:
             return Health(WARN, f"no usable {self._missing} arrives")
         motion = self._seen.motion if self._seen else None
-        return Health(OK, "running", {"mode": Mode(int(motion.mode)).name.lower() if motion else "no contact"})
+        return Health(
+            OK, "running", {"mode": Mode(int(motion.mode)).name.lower() if motion else "no contact"}
+        )
 
     def stop(self) -> None:
         self._heart.leave()
 
     def _observe(self) -> None:
-        """The hand's stamps give the time, so a replay may run at any speed, pause, or start again."""
-        hand = self._hand.read(lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message)))
+        """The hand's stamps give the time, so a replay may run at any speed, pause, or
+        start again.
+        """
+        hand = self._hand.read(
+            lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message))
+        )
         pose = self._object.read(messages.object_pose)
-        self._missing = self._hand.name if hand is None else self._object.name if pose is None else ""
+        self._missing = (
+            self._hand.name if hand is None else self._object.name if pose is None else ""
+        )
         if hand is None or pose is None or (self._seen and self._seen.stamp == hand[0]):
             return
-        (force,) = self._wrench.read(lambda message: (message.wrench.force.z,)) or (0.0,)  # none before the first tare
+        # none before the first tare
+        (force,) = self._wrench.read(lambda message: (message.wrench.force.z,)) or (0.0,)
         self._seen = self._observer.observe(hand[0], (*pose[:2], pose[3]), hand[1:], force)
         self._states.publish(self._seen.content())
 
@@ -92,7 +113,12 @@ class ModelNode(BaseNode):
 
     def _draw(self) -> None:
         if self._seen and self._markers.publisher.get_subscription_count():
-            self._markers.publish({"markers": markers.contact_markers(self._scenario, self._seen) + self._plan_markers})
+            self._markers.publish(
+                {
+                    "markers": markers.contact_markers(self._scenario, self._seen)
+                    + self._plan_markers
+                }
+            )
 
 
 def main() -> int:

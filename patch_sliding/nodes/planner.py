@@ -1,4 +1,7 @@
-"""Serves the Slide action and the planning service. Plans are made on other threads, so the heartbeat goes on."""
+"""Serves the Slide action and the planning service.
+
+Plans are made on other threads, so the heartbeat goes on.
+"""
 
 import functools
 import math
@@ -36,9 +39,19 @@ PARAMETERS = (
     *rig_settings.GEOMETRY,
     rig_settings.FLANGE_LINK,
     Parameter(
-        "ready_timeout", float, 10.0, "How long a goal waits for the other nodes and the inputs (s).", (0.5, 120)
+        "ready_timeout",
+        float,
+        10.0,
+        "How long a goal waits for the other nodes and the inputs (s).",
+        (0.5, 120),
     ),
-    Parameter("controller_timeout", float, 2.0, "Silence of the controller that ends a slide (s).", (0.3, 10)),
+    Parameter(
+        "controller_timeout",
+        float,
+        2.0,
+        "Silence of the controller that ends a slide (s).",
+        (0.3, 10),
+    ),
 )
 
 
@@ -48,9 +61,14 @@ class Planner(BaseNode):
         settings = self.settings
         self._scenario = rig_settings.told_scenario(settings)
         self._assumed_reach = rig_settings.reach(settings, self._scenario)
-        self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)  # the slide never queues behind the service
+        # the slide never queues behind the service
+        self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._link = Link(
-            self._send, self._show, self._workers[0].submit, settings.ready_timeout, settings.controller_timeout
+            self._send,
+            self._show,
+            self._workers[0].submit,
+            settings.ready_timeout,
+            settings.controller_timeout,
         )
         self._state: tuple[float, Any] | None = None  # with its time of arrival
         self._prediction: Any = None
@@ -61,9 +79,13 @@ class Planner(BaseNode):
 
         self._orders = Outlet(self, "patch_sliding/Order", "order", 1)
         self._plans = Outlet(self, topics.PLAN.type, topics.PLAN.name, LATCHED)
-        for topic, callback in ((topics.CONTROLLER_STATE, self._hear_state), (topics.SLIDING_STATE, self._hear_model)):
+        for topic, callback in (
+            (topics.CONTROLLER_STATE, self._hear_state),
+            (topics.SLIDING_STATE, self._hear_model),
+        ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest())
-        waiting = ReentrantCallbackGroup()  # in the default group, a callback that awaits would hold up the timers
+        # in the default group, a callback that awaits would hold up the timers
+        waiting = ReentrantCallbackGroup()
         self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
         self._server = TimerDrivenServer(self, SlideAction, "slide", self._begin)
         self._heart = Heart(self, "planner")
@@ -94,7 +116,9 @@ class Planner(BaseNode):
         try:
             scenario = with_goal(self._scenario, handle.request)
         except ValueError as error:
-            self._finish(handle, refusal(self._scenario, Reason(ReasonCode.BAD_GOAL, text=str(error))))
+            self._finish(
+                handle, refusal(self._scenario, Reason(ReasonCode.BAD_GOAL, text=str(error)))
+            )
         else:
             self._goal = handle, Slide(scenario, self._link, time.monotonic())
 
@@ -106,9 +130,13 @@ class Planner(BaseNode):
             result = slide.advance(now, report, handle.is_cancel_requested)
         except Exception as error:  # if the node died of it, the goal would never be answered
             self.get_logger().error(traceback.format_exc())
-            return slide.abandon(report, Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"))
+            return slide.abandon(
+                report, Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}")
+            )
         feedback = contents.progress(slide.progress(report))
-        if result is None and (now - self._told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != self._phase):
+        if result is None and (
+            now - self._told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != self._phase
+        ):
             self._told, self._phase = now, feedback["phase"]
             mode = self._prediction.mode if self._prediction else contents.NO_CONTACT
             handle.publish_feedback(fill(SlideAction.Feedback(), {**feedback, "mode": mode}))
@@ -123,7 +151,9 @@ class Planner(BaseNode):
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         try:
             scenario, start = with_goal(self._scenario, request), self._start(request)
-            work = self._workers[1].submit(functools.partial(plan_slide, scenario, start=start, reach=self._reach()))
+            work = self._workers[1].submit(
+                functools.partial(plan_slide, scenario, start=start, reach=self._reach())
+            )
             while not work.done():
                 await self._next_tick()
             plan = work.result()
@@ -142,10 +172,16 @@ class Planner(BaseNode):
         if request.start:
             return messages.planar_pose(request.start[0])
         report = self._fresh_report()
-        if report is None or report.status.object_pose is None or report.status.code == ReasonCode.POSE_LOST:
+        if (
+            report is None
+            or report.status.object_pose is None
+            or report.status.code == ReasonCode.POSE_LOST
+        ):
             raise ValueError(
                 Reason(
-                    ReasonCode.START, "the object's pose is not known; give a start, or check force_controller's inputs"
+                    ReasonCode.START,
+                    "the object's pose is not known; give a start, "
+                    "or check force_controller's inputs",
                 )
             )
         return report.status.object_pose
@@ -177,10 +213,16 @@ class Planner(BaseNode):
 
     def _fresh_report(self) -> Report | None:
         report = self._report()
-        return report if report and time.monotonic() - report.heard < self.settings.controller_timeout else None
+        return (
+            report
+            if report and time.monotonic() - report.heard < self.settings.controller_timeout
+            else None
+        )
 
     def _send(self, session: int, order: Order) -> None:
-        self._orders.publish({**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]})
+        self._orders.publish(
+            {**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]}
+        )
 
     def _show(self, plan: Plan) -> None:
         self._plans.publish(contents.plan(ros_time(self), plan))

@@ -1,4 +1,7 @@
-"""Plays the model's inputs from a bag, with a simulated clock. It publishes nothing else, so it moves no arm."""
+"""Plays the model's inputs from a bag, with a simulated clock.
+
+It publishes nothing else, so it moves no arm.
+"""
 
 import contextlib
 import signal
@@ -23,7 +26,9 @@ _PERIOD, _LONGEST_STEP = 0.01, 0.05  # s
 _WAITING = "waiting for a listener"
 
 PARAMETERS = (
-    Parameter("bag", str, None, "A rosbag2 of a run, or the folder that --out wrote.", required=True),
+    Parameter(
+        "bag", str, None, "A rosbag2 of a run, or the folder that --out wrote.", required=True
+    ),
     Parameter("rate", float, 1.0, "Simulated seconds in each real one.", (0.05, 20)),
     Parameter("loop", bool, False, "Start again at the end, and not exit."),
 )
@@ -36,7 +41,9 @@ class Player(BaseNode):
             raise ParameterError("bag", f"{path}: no such file or folder")
         self._open = contextlib.ExitStack()
         self._bag = self._open.enter_context(Bag(path))
-        self._sources = {source: topic for topic in topics.REPLAYED if (source := self._find(topic))}
+        self._sources = {
+            source: topic for topic in topics.REPLAYED if (source := self._find(topic))
+        }
         self._outlets = {
             source.name: self.create_publisher(
                 message_class(topic.type), topic.name, LATCHED if topic == topics.PLAN else 10
@@ -60,11 +67,21 @@ class Player(BaseNode):
 
     def _find(self, topic: Topic) -> Source | None:
         """The bag's topic of that name and type, in whatever namespace it was recorded."""
-        found = [s for s in self._bag.topics if s.type == topic.type and s.name.rpartition("/")[2] == topic.name]
-        if self._bag.is_ros1 or len(found) > 1 or (not found and topic in (topics.OBJECT_POSE, topics.HAND_POSE)):
+        found = [
+            s
+            for s in self._bag.topics
+            if s.type == topic.type and s.name.rpartition("/")[2] == topic.name
+        ]
+        if (
+            self._bag.is_ros1
+            or len(found) > 1
+            or (not found and topic in (topics.OBJECT_POSE, topics.HAND_POSE))
+        ):
             there = ", ".join(source.name for source in self._bag.topics) or "no topics"
             raise ParameterError(
-                "bag", f"a replay needs a ROS 2 bag with one {topic.name}, and this has {there}; analyze reads others"
+                "bag",
+                f"a replay needs a ROS 2 bag with one {topic.name}, and this has {there}; "
+                "analyze reads others",
             )
         return found[0] if found else None
 
@@ -77,13 +94,17 @@ class Player(BaseNode):
         now = time.monotonic()
         elapsed, self._played = min(now - self._played, _LONGEST_STEP), now
         if self.count_publishers(topics.CONTROLLER_STATE.name):
-            raise RuntimeError("a controller runs in this namespace and would hear old poses; replay in another")
+            raise RuntimeError(
+                "a controller runs in this namespace and would hear old poses; replay in another"
+            )
         if self._state == _WAITING and self.count_subscribers(topics.HAND_POSE.name):
             self._state = "playing"
         if self._state != "playing":
             return
         self._time += round(1e9 * elapsed * self.settings.rate)
-        self._clock_outlet.publish({"clock": dict(zip(("sec", "nanosec"), divmod(self._time, 10**9), strict=True))})
+        self._clock_outlet.publish(
+            {"clock": dict(zip(("sec", "nanosec"), divmod(self._time, 10**9), strict=True))}
+        )
         while self._next and self._next[2] <= self._time:
             self._outlets[self._next[0]].publish(bytes(self._next[3]))
             self._next = next(self._messages, None)

@@ -1,4 +1,6 @@
-"""Records a run to a rosbag2 (MCAP, with the message definitions), whether or not rosbag2 is installed."""
+"""Records a run to a rosbag2 (MCAP, with the message definitions), whether or not rosbag2 is
+installed.
+"""
 
 import contextlib
 import functools
@@ -37,7 +39,9 @@ class Recorder(BaseNode):
         scenario = rig_settings.told_scenario(settings)
         self._open = contextlib.ExitStack()
         self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
-        qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(topics.OWN, QoSProfile(depth=_QUEUE))
+        qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(
+            topics.OWN, QoSProfile(depth=_QUEUE)
+        )
         qualities |= dict.fromkeys(
             topics.LATCHED, QoSProfile(depth=_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         )

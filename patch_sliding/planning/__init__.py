@@ -6,4 +6,13 @@ from .planner import plan_slide
 from .reasons import ReasonCode
 from .workspace import Reach
 
-__all__ = ["FrictionRange", "Leg", "LegKind", "Margins", "Plan", "Reach", "ReasonCode", "plan_slide"]
+__all__ = [
+    "FrictionRange",
+    "Leg",
+    "LegKind",
+    "Margins",
+    "Plan",
+    "Reach",
+    "ReasonCode",
+    "plan_slide",
+]

@@ -9,7 +9,9 @@ from ..scenario import Scenario
 
 @dataclass(frozen=True)
 class FrictionRange:
-    """The least and greatest coefficient, of the object on the table and of the finger on the object."""
+    """The least and greatest coefficient, of the object on the table and of the finger on the
+    object.
+    """
 
     table: tuple[float, float]
     finger: tuple[float, float]
@@ -40,4 +42,6 @@ class FrictionRange:
 
 def with_friction(scenario: Scenario, table: float, finger: float) -> Scenario:
     """The scenario with these two coefficients."""
-    return scenario.with_bodies(replace(scenario.slider, friction=table), replace(scenario.finger, friction=finger))
+    return scenario.with_bodies(
+        replace(scenario.slider, friction=table), replace(scenario.finger, friction=finger)
+    )

@@ -20,7 +20,11 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
     if isinstance(goal, TrackingGoal):
         pose = start + np.array([0, 0, goal.reference[-1][1]])
     else:
-        pose = _edge_pose(scenario, goal, start) if isinstance(goal, EdgeGoal) else np.array(goal, dtype=float)
+        pose = (
+            _edge_pose(scenario, goal, start)
+            if isinstance(goal, EdgeGoal)
+            else np.array(goal, dtype=float)
+        )
     if pose.shape != (3,) or not np.isfinite(pose).all():
         raise NoPlan(ReasonCode.GOAL, f"it must be three finite numbers, not {pose.tolist()}")
     if isinstance(goal, TrackingGoal):
@@ -39,26 +43,39 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
 
 def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     if goal.side not in SIDES:
-        raise NoPlan(ReasonCode.GOAL, f'the side must be one of {", ".join(SIDES)}, not "{goal.side}"')
+        raise NoPlan(
+            ReasonCode.GOAL, f'the side must be one of {", ".join(SIDES)}, not "{goal.side}"'
+        )
     side = SIDES.index(goal.side)
     axis, outward = side // 2, -1 if side % 2 else 1
     if np.isinf((scenario.table.x, scenario.table.y)[axis]).any():
-        raise NoPlan(ReasonCode.TABLE, f"it has no edge at {goal.side}; give table.{goal.side[1]} in the scenario")
+        raise NoPlan(
+            ReasonCode.TABLE,
+            f"it has no edge at {goal.side}; give table.{goal.side[1]} in the scenario",
+        )
     if not np.isfinite([goal.overhang, goal.angle, goal.along or 0.0]).all() or goal.overhang < 0:
-        raise NoPlan(ReasonCode.GOAL, "its numbers must be finite, and the overhang must not be negative")
+        raise NoPlan(
+            ReasonCode.GOAL, "its numbers must be finite, and the overhang must not be negative"
+        )
     pose = np.array([start[0], start[1], goal.angle])
     if goal.along is not None:
         pose[1 - axis] = goal.along
     pose[axis] += outward * (_outline_margins(scenario, pose)[side] + goal.overhang)
-    room = side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side] - 2 * TOPPLE_MARGIN
+    room = (
+        side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side]
+        - 2 * TOPPLE_MARGIN
+    )
     if room < 0:
         raise NoPlan(
             ReasonCode.TOPPLING,
-            f"an overhang of {1000 * goal.overhang:.0f} mm leaves the centre of mass too near the table's "
+            f"an overhang of {1000 * goal.overhang:.0f} mm leaves the centre of mass too near the "
+            "table's "
             f"edge, or past it; at this angle {1000 * (goal.overhang + room):.0f} mm is the most",
         )
     return pose
 
 
 def _outline_margins(scenario: Scenario, pose: Array) -> Array:
-    return side_margins(scenario.table, transform_points(pose, scenario.slider.shape.outline())).min(axis=0)
+    return side_margins(
+        scenario.table, transform_points(pose, scenario.slider.shape.outline())
+    ).min(axis=0)

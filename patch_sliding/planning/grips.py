@@ -1,4 +1,6 @@
-"""Candidate placements of the finger, and how deep inside their sticking cones a motion of the object lies."""
+"""Candidate placements of the finger, and how deep inside their sticking cones a motion of the
+object lies.
+"""
 
 from dataclasses import replace
 
@@ -10,11 +12,13 @@ from .plan import NoPlan
 from .problem import Problem
 from .reasons import ReasonCode
 
-PATCH_MARGIN = 0.010  #: m between the patch's rim and the object's edge; more survives more slip, with less leverage
+#: m between the patch's rim and the object's edge; more survives more slip, with less leverage
+PATCH_MARGIN = 0.010
 LEAST_PATCH_MARGIN = 0.002  #: m, the same on an object too narrow for that
 GREATEST_USAGE = 0.98  #: at the best guess of friction, up to which a carry counts as sticking
 
-_NARROW_SUPPORT = 0.65  # of the support's size; pressing gathers the table's pressure under the finger
+# of the support's size; pressing gathers the table's pressure under the finger
+_NARROW_SUPPORT = 0.65
 _PLACES = 40  # more finds better routes, and plans more slowly
 _GRID = 61  # points along each side of the object, which the places are picked from
 _LEAST_SPACING = 0.002  # m between two places
@@ -25,9 +29,9 @@ _ROWS, _COLUMNS = np.triu_indices(3)  # the six distinct entries of a symmetric 
 class Grips:
     """Every pair of some places and some forces.
 
-    A motion's *usage* is the wrench that slides the object, measured on the finger's limit surface. With the table's
-    surface A, the finger's B, and G from the object's frame to the hand's, a twist ν of the object takes the wrench
-    ``w = G⁻ᵀ A⁻¹ ν / √(νᵀ A⁻¹ ν)``, and
+    A motion's *usage* is the wrench that slides the object, measured on the finger's limit surface.
+    With the table's surface A, the finger's B, and G from the object's frame to the hand's, a twist
+    ν of the object takes the wrench ``w = G⁻ᵀ A⁻¹ ν / √(νᵀ A⁻¹ ν)``, and
 
         usage² = wᵀ B w = νᵀ D ν / νᵀ A⁻¹ ν,  where  D = (G⁻ᵀ A⁻¹)ᵀ B (G⁻ᵀ A⁻¹).
 
@@ -47,8 +51,8 @@ class Grips:
     def worst_usage(self, twists: Array) -> Array:
         """The usage of each of the object's twists (m, 3) at worst: shape (forces, m, places).
 
-        The worst case takes the worst friction, and either the support that the scenario gives or a narrower one. It is
-        infinite where the object would tip or, at the best guess, not stick.
+        The worst case takes the worst friction, and either the support that the scenario gives or a
+        narrower one. It is infinite where the object would tip or, at the best guess, not stick.
         """
         monomials = twists[:, _ROWS] * twists[:, _COLUMNS]
         given = _squared_usage(monomials, *self._given_forms)
@@ -73,7 +77,9 @@ def _transposed(matrices: Array) -> Array:
 
 
 def _coefficients(forms: Array) -> Array:
-    """Symmetric matrices (places, forces, 3, 3) as the coefficients of their six monomials: (forces, 6, places)."""
+    """Symmetric matrices (places, forces, 3, 3) as the coefficients of their six monomials:
+    (forces, 6, places).
+    """
     times_counted = np.where(_ROWS == _COLUMNS, 1, 2)
     weighted = forms[..., _ROWS, _COLUMNS] * times_counted
     return np.ascontiguousarray(weighted.transpose(1, 2, 0))
@@ -84,7 +90,9 @@ def _squared_usage(monomials: Array, demand: Array, resistance: Array) -> Array:
 
 
 def candidate_places(problem: Problem) -> Array:
-    """Places spread evenly over the part of the object that has room for the patch, from its centre outward."""
+    """Places spread evenly over the part of the object that has room for the patch, from its centre
+    outward.
+    """
     points = _roomy_points(problem)
     nearest = np.hypot(*(points - problem.scenario.slider.center).T).argmin()
     chosen = [points[nearest]]

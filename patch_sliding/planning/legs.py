@@ -15,13 +15,16 @@ from .reasons import ReasonCode
 from .search import Step
 
 _SAMPLES = 17  # along a leg
-_CARRY_FORCES, _PIVOT_FORCES = 16, 12  # that are tried; more gives a finer choice, and plans more slowly
+# that are tried; more gives a finer choice, and plans more slowly
+_CARRY_FORCES, _PIVOT_FORCES = 16, 12
 _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
-# Shares of the last joint's range: a stroke within the first keeps the hand's heading, and another is turned to within
-# the second. What is left is for steering; less of it saves turning the hand in the air.
+# Shares of the last joint's range: a stroke within the first keeps the hand's heading, and another
+# is turned to within the second. What is left is for steering; less of it saves turning the hand in
+# the air.
 _KEPT_WRIST, _TURNED_WRIST = 0.85, 0.7
 _COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than it must for this
-_FORCE_PRICE = 0.018  # usage that one more newton must save; more presses more gently, with less margin
+# usage that one more newton must save; more presses more gently, with less margin
+_FORCE_PRICE = 0.018
 
 
 def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
@@ -40,29 +43,50 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
     twist = log_pose(relative_pose(pose, step.end))
     grips = Grips(problem, place[None], np.geomspace(*problem.forces, _CARRY_FORCES))
     usage = grips.worst_usage(twist[None])[:, 0, 0]
-    force = float(grips.forces[np.argmin(np.maximum(usage, _COMFORTABLE_USAGE) + _FORCE_PRICE * grips.forces)])
+    force = float(
+        grips.forces[np.argmin(np.maximum(usage, _COMFORTABLE_USAGE) + _FORCE_PRICE * grips.forces)]
+    )
     hand_in_object = np.array([*place, 0.0])
     hand_twist = twist_transform(hand_in_object) @ twist
     rolled = rollout(model, pose, compose(pose, hand_in_object), hand_twist, force, 1.0, step=0.25)
     if np.isinf(usage.min()) or np.abs(rolled.object_pose[-1] - step.end).max() > _STICKS_WITHIN:
-        raise NoPlan(ReasonCode.FORCE, "the finger does not stick on the way; a greater force or a larger patch would")
+        raise NoPlan(
+            ReasonCode.FORCE,
+            "the finger does not stick on the way; a greater force or a larger patch would",
+        )
     object_path = compose(pose, exp_twist(np.linspace(0, twist, _SAMPLES)))
     forces = np.full(_SAMPLES, force)
     hand_path = compose(object_path, hand_in_object)
-    return Leg(step.kind, step.touch, object_path, hand_path, forces, forces, forces, problem.scenario.control.speed)
+    return Leg(
+        step.kind,
+        step.touch,
+        object_path,
+        hand_path,
+        forces,
+        forces,
+        forces,
+        problem.scenario.control.speed,
+    )
 
 
 def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
     force, turn = step.force, step.end[2] - pose[2]
-    objects, hands, reached = pivot_path(model, place, step.direction, step.kind, turn, force, _SAMPLES - 1)
+    objects, hands, reached = pivot_path(
+        model, place, step.direction, step.kind, turn, force, _SAMPLES - 1
+    )
     if not reached:
         raise NoPlan(
-            ReasonCode.TURN, "the object stops pivoting short of its angle; a lower force would turn it further"
+            ReasonCode.TURN,
+            "the object stops pivoting short of its angle; a lower force would turn it further",
         )
-    headings = step.direction + (objects[:, 2] if step.kind == LegKind.SWING else np.zeros(_SAMPLES))
+    headings = step.direction + (
+        objects[:, 2] if step.kind == LegKind.SWING else np.zeros(_SAMPLES)
+    )
     hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(_SAMPLES)])
     forces = np.geomspace(force, problem.forces[1], _PIVOT_FORCES)
-    upper = holding_forces(turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces)
+    upper = holding_forces(
+        turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces
+    )
     lower = problem.clipped_force(TIGHT_USAGE)
     return Leg(
         step.kind,
@@ -77,7 +101,9 @@ def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array
 
 
 def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
-    """The legs with the hand's headings joined up, and chosen at each touch to suit the range of the last joint."""
+    """The legs with the hand's headings joined up, and chosen at each touch to suit the range of
+    the last joint.
+    """
     reach, result = problem.reach, []
     touches = np.cumsum([leg.touch for leg in legs])
     present = problem.hover if problem.hand is None else problem.hand
@@ -92,12 +118,15 @@ def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
         shift = 0.0
         if stroke[0].touch or np.abs(wrist).max() > reach.wrist:
             stroke[0] = replace(stroke[0], touch=True)
-            share = _KEPT_WRIST if np.abs(wrist).max() < _KEPT_WRIST * reach.wrist else _TURNED_WRIST
+            share = (
+                _KEPT_WRIST if np.abs(wrist).max() < _KEPT_WRIST * reach.wrist else _TURNED_WRIST
+            )
             spare = max(share * reach.wrist - np.ptp(wrist) / 2, 0.0)
             middle = (wrist.max() + wrist.min()) / 2
             shift = float(np.clip(middle, -spare, spare) - middle)
         heading += shift
         result += [
-            replace(leg, hand_path=path + np.array([0, 0, shift])) for leg, path in zip(stroke, paths, strict=True)
+            replace(leg, hand_path=path + np.array([0, 0, shift]))
+            for leg, path in zip(stroke, paths, strict=True)
         ]
     return tuple(result)

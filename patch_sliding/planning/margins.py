@@ -19,9 +19,12 @@ _CORNER_STEPS = 4  # of a pivot's rollout at an extreme of friction
 def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
     """The least margins over the legs. Raises `NoPlan` where one of them passes a limit.
 
-    Only the margin of friction may be negative: the plan then holds at the best guess, and needs feedback at the worst.
+    Only the margin of friction may be negative: the plan then holds at the best guess, and needs
+    feedback at the worst.
     """
-    margins = Margins(*np.min([astuple(_leg_margins(problem, leg)) for leg in legs], axis=0).tolist())
+    margins = Margins(
+        *np.min([astuple(_leg_margins(problem, leg)) for leg in legs], axis=0).tolist()
+    )
     for value, least, code, message in (
         (
             margins.patch,
@@ -35,7 +38,12 @@ def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
             ReasonCode.REACH,
             "the finger passes the arm's reach by {}; move the task toward the middle of it",
         ),
-        (margins.table, 0.0, ReasonCode.TABLE, "the object passes its edge by {}; a larger table would do"),
+        (
+            margins.table,
+            0.0,
+            ReasonCode.TABLE,
+            "the object passes its edge by {}; a larger table would do",
+        ),
         (
             margins.tipping,
             0.0,
@@ -47,7 +55,8 @@ def checked_margins(problem: Problem, legs: tuple[Leg, ...]) -> Margins:
             raise NoPlan(code, message.format(f"{1000 * (least - value):.0f} mm"))
     if margins.wrist < 0:
         raise NoPlan(
-            ReasonCode.WRIST, f"the arm's last joint would need {np.degrees(-margins.wrist):.0f} deg more range"
+            ReasonCode.WRIST,
+            f"the arm's last joint would need {np.degrees(-margins.wrist):.0f} deg more range",
         )
     return margins
 
@@ -81,7 +90,9 @@ def _table_margin(problem: Problem, leg: Leg, places: Array) -> float:
 
 
 def _places_at_corners(problem: Problem, leg: Leg, place: Array) -> list[Array]:
-    """Where the finger gets to on a pivoting leg at the two extremes of friction, with the force adapted to each."""
+    """Where the finger gets to on a pivoting leg at the two extremes of friction, with the force
+    adapted to each.
+    """
     if leg.kind not in (LegKind.PIVOT, LegKind.SWING):
         return []
     start = relative_pose(leg.object_path[0], leg.hand_path[:2])
@@ -94,6 +105,8 @@ def _places_at_corners(problem: Problem, leg: Leg, place: Array) -> list[Array]:
         scenario = with_friction(problem.scenario, table, finger)
         force = replace(problem, scenario=scenario).clipped_force(problem.pull_usage(leg.force[0]))
         model = EllipsoidModel(scenario.slider, scenario.finger)
-        objects, hands, _ = pivot_path(model, place, direction, leg.kind, leg.turn, force, _CORNER_STEPS)
+        objects, hands, _ = pivot_path(
+            model, place, direction, leg.kind, leg.turn, force, _CORNER_STEPS
+        )
         visited.append(relative_pose(objects, hands)[:, :2])
     return visited

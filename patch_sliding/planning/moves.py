@@ -1,11 +1,13 @@
 """The moves that routes are made of, and what each costs at each placement.
 
-A cost is in metres of drag. For a move of length L, whose usage of the finger's grip is u at the worst friction,
+A cost is in metres of drag. For a move of length L, whose usage of the finger's grip is u at the
+worst friction,
 
-    cost = LEG + L + USAGE u + danger (DANGER + DANGER_PER_METRE L),  where  danger = max(u - SAFE_USAGE, 0).
+    cost = LEG + L + USAGE u + danger (DANGER + DANGER_PER_METRE L),  where  danger = max(u -
+    SAFE_USAGE, 0).
 
-The danger of a push counts `_PUSH_DANGER` times: a pushed object that starts to pivot turns ever further off, while a
-pulled one falls back in line.
+The danger of a push counts `_PUSH_DANGER` times: a pushed object that starts to pivot turns ever
+further off, while a pulled one falls back in line.
 """
 
 from dataclasses import dataclass, fields
@@ -24,7 +26,8 @@ TURN_LENGTH = 0.05  #: m of drag that take as long as one radian of the hand's t
 _LEG_COST = 0.03  # m; more prefers one long leg to two short ones
 _USAGE_COST = 0.03  # m; among safe moves, it prefers the one deeper in its cone
 _SAFE_USAGE = 0.8  # less takes longer ways to stay clear of slipping
-_DANGER_COST, _DANGER_PER_METRE = 0.15, 1.5  # m for a new plan after a slip, and how that grows with the move's length
+# m for a new plan after a slip, and how that grows with the move's length
+_DANGER_COST, _DANGER_PER_METRE = 0.15, 1.5
 _PUSH_DANGER = 1.5
 
 # The moves that are tried. More of any finds better routes, and plans more slowly.
@@ -34,7 +37,8 @@ _DIRECTIONS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _TURN_SHARES = (1 / 4, 1 / 2, 3 / 4, 1)  # of the turn that is needed, in one carry
 _EITHER_WAY = np.radians(150)  # a turn of more than this is also tried the long way round
 _NO_TURN = 1e-3  # rad
-_PIVOT_STEPS, _PIVOT_STOPS = 12, (4, 6, 8, 12)  # of a pivot's turn, and after how many of them a move may end
+# of a pivot's turn, and after how many of them a move may end
+_PIVOT_STEPS, _PIVOT_STOPS = 12, (4, 6, 8, 12)
 _STRAIGHT_PULLS, _CURVED_PULLS = (60, 90, 120, 145), (35, 60, 90, 120)  # deg from the lever arm
 
 
@@ -54,7 +58,12 @@ class Moves:
     @staticmethod
     def joined(groups: "list[Moves]") -> "Moves":
         """All of them in one."""
-        return Moves(*(np.concatenate([getattr(group, field.name) for group in groups]) for field in fields(Moves)))
+        return Moves(
+            *(
+                np.concatenate([getattr(group, field.name) for group in groups])
+                for field in fields(Moves)
+            )
+        )
 
     @property
     def possible(self) -> Array:
@@ -63,10 +72,14 @@ class Moves:
 
 
 def all_moves(problem: Problem, grips: Grips) -> Moves:
-    """The carries and pivots that are possible somewhere on the object, and turn it by parts of what is needed."""
+    """The carries and pivots that are possible somewhere on the object, and turn it by parts of
+    what is needed.
+    """
     turns = _turns(problem)
     groups = [carries(problem, grips, _displacements(problem, turns))]
-    groups += [_pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)]
+    groups += [
+        _pivots(problem, grips, turn, force) for turn in turns for force in pivot_forces(problem)
+    ]
     moves = Moves.joined(groups)
     return moves[moves.possible]
 
@@ -86,8 +99,12 @@ def _displacements(problem: Problem, turns: list[float]) -> Array:
     angles = [0.0]
     if problem.scenario.control.turn_hand:
         angles += [share * turn for turn in turns for share in _TURN_SHARES]
-    distance, direction, angle = (axis.ravel() for axis in np.meshgrid(_DISTANCES, _DIRECTIONS, angles))
-    about_center = np.column_stack([distance * np.cos(direction), distance * np.sin(direction), angle])
+    distance, direction, angle = (
+        axis.ravel() for axis in np.meshgrid(_DISTANCES, _DIRECTIONS, angles)
+    )
+    about_center = np.column_stack(
+        [distance * np.cos(direction), distance * np.sin(direction), angle]
+    )
     turns_on_the_spot = (direction == 0) & (angle != 0)  # once, and not for each direction
     about_center = about_center[(distance > 0) | turns_on_the_spot]
     center = np.array([*problem.scenario.slider.center, 0.0])
@@ -115,7 +132,9 @@ def carries(problem: Problem, grips: Grips, displacements: Array) -> Moves:
 def _pivots(problem: Problem, grips: Grips, turn: float, force: float) -> Moves:
     """One drag for each place and each way of pulling, cut off at each of the stops."""
     pulls = np.array(_STRAIGHT_PULLS + _CURVED_PULLS)
-    place_index, pull_index = (axis.ravel() for axis in np.meshgrid(range(len(grips.places)), range(len(pulls))))
+    place_index, pull_index = (
+        axis.ravel() for axis in np.meshgrid(range(len(grips.places)), range(len(pulls)))
+    )
     places, from_lever = grips.places[place_index], np.radians(pulls[pull_index])
     curved = pull_index >= len(_STRAIGHT_PULLS)
     lever_x, lever_y = (places - problem.scenario.slider.center).T
@@ -144,4 +163,9 @@ def _pivots(problem: Problem, grips: Grips, turn: float, force: float) -> Moves:
 
 def _cost(length: Array, usage: Array, pushes: Array) -> Array:
     danger = np.maximum(usage - _SAFE_USAGE, 0) * np.where(pushes, _PUSH_DANGER, 1.0)
-    return _LEG_COST + length + _USAGE_COST * usage + danger * (_DANGER_COST + _DANGER_PER_METRE * length)
+    return (
+        _LEG_COST
+        + length
+        + _USAGE_COST * usage
+        + danger * (_DANGER_COST + _DANGER_PER_METRE * length)
+    )

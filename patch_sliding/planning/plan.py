@@ -18,12 +18,16 @@ class LegKind(IntEnum):
     CARRY = 0  #: sticking, along a line or an arc; the hand turns with the object
     PIVOT = 1  #: pivoting on a straight drag; the hand does not turn, and force governs the angle
     SWING = 2  #: as PIVOT, but the drag curves to keep its direction in the object's frame
-    TRACK = 3  #: as PIVOT, but the object's angle is the user's reference, and the drag runs to its end
+    #: as PIVOT, but the object's angle is the user's reference, and the drag runs to its end
+    TRACK = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """One drag, sampled along its length. Poses are in the table's frame, and their angles are not wrapped."""
+    """One drag, sampled along its length.
+
+    Poses are in the table's frame, and their angles are not wrapped.
+    """
 
     kind: LegKind
     touch: bool  #: the finger is placed anew first; otherwise it stays where the last leg left it
@@ -37,7 +41,9 @@ class Leg:
     @property
     def distances(self) -> Array:
         """How far the finger has travelled at each sample."""
-        return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(self.hand_path[:, :2], axis=0).T))])
+        return np.concatenate(
+            [[0.0], np.cumsum(np.hypot(*np.diff(self.hand_path[:, :2], axis=0).T))]
+        )
 
     @property
     def turn(self) -> float:
@@ -49,7 +55,8 @@ class Leg:
 class Margins:
     """The least room that a plan leaves to each limit. Lengths are in metres."""
 
-    friction: float = math.inf  #: share of the finger's grip to spare, at the worst friction in the range
+    #: share of the finger's grip to spare, at the worst friction in the range
+    friction: float = math.inf
     patch: float = math.inf  #: from the patch's rim to the object's edge
     reach: float = math.inf  #: from the finger to the bounds of the arm's reach
     wrist: float = math.inf  #: rad left in the arm's last joint

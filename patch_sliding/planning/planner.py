@@ -36,9 +36,10 @@ def plan_slide(
 ) -> Plan:
     """The plan that takes the object from `start` to `goal`; both default to the scenario's.
 
-    `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may go on without a
-    lift. `hover` is its pose if it is in the air, so that the plan may start near it. `friction` replaces the range
-    that the scenario allows, and `reach` that of the mock rig's arm.
+    `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may
+    go on without a lift. `hover` is its pose if it is in the air, so that the plan may start near
+    it. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's
+    arm.
     """
     goal = scenario.require("goal").goal if goal is None else goal
     assert goal is not None
@@ -49,14 +50,23 @@ def plan_slide(
     scenario = with_friction(scenario.as_told(), *friction.middle)
     try:
         target = goal_pose(scenario, goal, pose)
-        pressing, hovering = (None if each is None else np.asarray(each, dtype=float) for each in (hand, hover))
+        pressing, hovering = (
+            None if each is None else np.asarray(each, dtype=float) for each in (hand, hover)
+        )
         problem = Problem(scenario, friction, reach or Reach(), pose, target, pressing, hovering)
         if isinstance(goal, TrackingGoal):
             _check_force(problem)
             legs = with_headings(problem, [tracking_leg(problem, goal)])
-            return Plan(True, PLANNED, legs[-1].object_path[-1], legs, checked_margins(problem, legs))
-        if math.dist(pose[:2], target[:2]) < _THERE and abs(wrap_angle(pose[2] - target[2])) < _THERE:
-            return Plan(True, Reason(ReasonCode.PLANNED, text="the object is at the goal already"), pose)
+            return Plan(
+                True, PLANNED, legs[-1].object_path[-1], legs, checked_margins(problem, legs)
+            )
+        if (
+            math.dist(pose[:2], target[:2]) < _THERE
+            and abs(wrap_angle(pose[2] - target[2])) < _THERE
+        ):
+            return Plan(
+                True, Reason(ReasonCode.PLANNED, text="the object is at the goal already"), pose
+            )
         _check_force(problem)
         _check_reach(problem)
         return _first_plan(problem) or _explain(problem)
@@ -83,13 +93,15 @@ def _check_force(problem: Problem) -> None:
     if math.isinf(needed):
         raise NoPlan(
             ReasonCode.FRICTION,
-            f"the finger's ({finger:.2f}) must be above the table's ({table:.2f}), or no force moves the "
+            f"the finger's ({finger:.2f}) must be above the table's ({table:.2f}), "
+            "or no force moves the "
             "object; use a finger that grips better, or a smoother table",
         )
     if needed > (top := problem.scenario.force_range[1]):
         raise NoPlan(
             ReasonCode.FORCE,
-            f"dragging the object takes {math.ceil(10 * needed) / 10:.1f} N at frictions of {table:.2f} on the "
+            f"dragging the object takes {math.ceil(10 * needed) / 10:.1f} N at frictions of "
+            f"{table:.2f} on the "
             f"table and {finger:.2f} on the finger, and force_range ends at {top:g} N; raise it",
         )
 
@@ -100,7 +112,8 @@ def _check_reach(problem: Problem) -> None:
         if (room := float(problem.reach.margin(placed(pose, places)).max())) < 0:
             raise NoPlan(
                 ReasonCode.REACH,
-                f"at the {name} every place on the object is out of the arm's reach, which runs from "
+                f"at the {name} every place on the object is out of the arm's reach, "
+                "which runs from "
                 f"{problem.reach.inner:.2f} to {problem.reach.outer:.2f} m; "
                 f"move it in by {-1000 * room:.0f} mm or more",
             )
@@ -109,26 +122,37 @@ def _check_reach(problem: Problem) -> None:
 def _explain(problem: Problem) -> Plan:
     """Raise `NoPlan` for the first limit without which there would be a plan."""
     scenario, (low, high) = problem.scenario, problem.scenario.force_range
-    if problem.table_has_edges and _first_plan(replace(problem, scenario=replace(scenario, table=Table()))):
+    if problem.table_has_edges and _first_plan(
+        replace(problem, scenario=replace(scenario, table=Table()))
+    ):
         raise NoPlan(
-            ReasonCode.TABLE, "no route keeps the object and the finger on it; more room around the goal would do"
+            ReasonCode.TABLE,
+            "no route keeps the object and the finger on it; more room around the goal would do",
         )
     if _first_plan(replace(problem, reach=replace(problem.reach, inner=0.0, outer=math.inf))):
         raise NoPlan(
             ReasonCode.REACH,
-            "no route stays within the arm's reach; move the start or the goal toward the middle of it",
+            "no route stays within the arm's reach; "
+            "move the start or the goal toward the middle of it",
         )
     for top in (factor * high for factor in _MORE_FORCE):
         if _first_plan(replace(problem, scenario=replace(scenario, force_range=(low, top)))):
-            raise NoPlan(ReasonCode.FORCE, f"no route holds with force_range ending at {high:g} N; {top:g} N would do")
+            raise NoPlan(
+                ReasonCode.FORCE,
+                f"no route holds with force_range ending at {high:g} N; {top:g} N would do",
+            )
     if _first_plan(replace(problem, scenario=replace(scenario, height=0.0))):
         raise NoPlan(
-            ReasonCode.TIPPING, "the object is too tall for its base at this friction; a smoother table would do"
+            ReasonCode.TIPPING,
+            "the object is too tall for its base at this friction; a smoother table would do",
         )
     if not scenario.control.turn_hand:
         raise NoPlan(
-            ReasonCode.TURN, "pivoting alone does not reach this goal; control.turn_hand would give more ways to"
+            ReasonCode.TURN,
+            "pivoting alone does not reach this goal; control.turn_hand would give more ways to",
         )
     raise NoPlan(
-        ReasonCode.PATCH, "no place on the object gives the torque that this goal takes; a larger patch would give more"
+        ReasonCode.PATCH,
+        "no place on the object gives the torque that this goal takes; "
+        "a larger patch would give more",
     )

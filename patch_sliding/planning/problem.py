@@ -14,15 +14,20 @@ from ..scenario import Scenario, Table
 from .friction import FrictionRange
 from .workspace import Reach, placed, side_margins
 
-FORCE_HEADROOM = 0.96  #: plans stay under this share of the greatest force, which leaves the force loop room to settle
+#: plans stay under this share of the greatest force, which leaves the force loop room to settle
+FORCE_HEADROOM = 0.96
 TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
-_OVERHANG_SLACK = 0.003  # m by which a route may overhang more than its ends do; more finds more routes along an edge
+# m by which a route may overhang more than its ends do; more finds more routes along an edge
+_OVERHANG_SLACK = 0.003
 _USEFUL_WEIGHTS, _LEAST_USEFUL_FORCE = 25.0, 3.5  # the object's weights, and N
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Take the object from `start` to `goal`. The scenario's frictions are the middle of `friction`."""
+    """Take the object from `start` to `goal`.
+
+    The scenario's frictions are the middle of `friction`.
+    """
 
     scenario: Scenario
     friction: FrictionRange
@@ -65,8 +70,12 @@ class Problem:
 
     @cached_property
     def allowed_overhang(self) -> Array:
-        """How far the object may stick out over each side: a little more than it must at the start or the goal."""
-        needed = -side_margins(self.scenario.table, placed([self.start, self.goal], self.hull)).min(axis=(0, 1))
+        """How far the object may stick out over each side: a little more than it must at the start
+        or the goal.
+        """
+        needed = -side_margins(self.scenario.table, placed([self.start, self.goal], self.hull)).min(
+            axis=(0, 1)
+        )
         return np.where(needed > -_OVERHANG_SLACK, needed + _OVERHANG_SLACK, 0.0)
 
     def patch_margin(self, places: Array) -> Array:
@@ -79,7 +88,9 @@ class Problem:
         return (margins.min(axis=-2) + self.allowed_overhang).min(axis=-1)
 
     def topple_margin(self, poses: Array, places: Array) -> Array:
-        """How far the centre of mass and the finger, and so all that lies between them, are inside the table's edge."""
+        """How far the centre of mass and the finger, and so all that lies between them, are inside
+        the table's edge.
+        """
         points = np.vstack([self.scenario.slider.center, places])
         margins = side_margins(self.scenario.table, placed(poses, points)).min(axis=-1)
         return np.minimum(margins[..., :1], margins[..., 1:])
@@ -87,8 +98,8 @@ class Problem:
     def tipping_margin(self, places: Array, force: Array | float) -> Array:
         """The room between the centre of pressure and the hull's edge.
 
-        By rigid statics the centre lies between the centre of mass and the finger. Friction, acting at the object's top
-        and bottom, moves it by up to the friction coefficient times the height.
+        By rigid statics the centre lies between the centre of mass and the finger. Friction, acting
+        at the object's top and bottom, moves it by up to the friction coefficient times the height.
         """
         slider = self.scenario.slider
         share = np.asarray(force / (force + slider.weight))[..., None]
@@ -99,7 +110,9 @@ class Problem:
         return depth - self.friction.table[1] * self.scenario.height
 
     def force_for_usage(self, usage: float) -> float:
-        """The force at which a straight pull takes this share of the finger's grip; infinite if none does."""
+        """The force at which a straight pull takes this share of the finger's grip; infinite if
+        none does.
+        """
         slider = self.scenario.slider
         spare = usage * self.scenario.finger.friction - slider.friction
         return slider.friction * slider.weight / spare if spare > 0 else np.inf
@@ -115,5 +128,9 @@ class Problem:
 
 
 def useful_force(scenario: Scenario) -> float:
-    """The force beyond which more gains no grip: the object's weight then adds only 4% to the table's friction."""
-    return max(_USEFUL_WEIGHTS * scenario.slider.weight, _LEAST_USEFUL_FORCE, scenario.force_range[0])
+    """The force beyond which more gains no grip: the object's weight then adds only 4% to the
+    table's friction.
+    """
+    return max(
+        _USEFUL_WEIGHTS * scenario.slider.weight, _LEAST_USEFUL_FORCE, scenario.force_range[0]
+    )

@@ -1,4 +1,7 @@
-"""Why a plan or a slide ended as it did. A reason has a code that programs test, and a text for people."""
+"""Why a plan or a slide ended as it did.
+
+A reason has a code that programs test, and a text for people.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +9,16 @@ from enum import Enum
 
 
 class ReasonCode(str, Enum):
-    """The text of a failure reads ``code: explanation``. Messages and JSON carry the code's value."""
+    """The text of a failure reads ``code: explanation``.
+
+    Messages and JSON carry the code's value.
+    """
 
     NONE = ""
     ARRIVED = "arrived"
     PLANNED = "planned"
-    OTHER = "other"  #: a reason of the caller's own, given to `Controller.stop` or `Supervisor.cancel`
+    #: a reason of the caller's own, given to `Controller.stop` or `Supervisor.cancel`
+    OTHER = "other"
 
     # The planner's limits.
     GOAL = "goal"
@@ -80,7 +87,10 @@ class ReasonCode(str, Enum):
 
 
 class Reason(str):
-    """A reason's text, which also carries its `code`. It is a string, so it goes wherever the plain text does."""
+    """A reason's text, which also carries its `code`.
+
+    It is a string, so it goes wherever the plain text does.
+    """
 
     code: ReasonCode
 
@@ -97,10 +107,16 @@ class Reason(str):
 
     @staticmethod
     def of(text: str, code: str = "") -> Reason:
-        """`text` itself if it is a reason. Otherwise one with the code of this value, or `OTHER` if there is none."""
+        """`text` itself if it is a reason.
+
+        Otherwise one with the code of this value, or `OTHER` if there is none.
+        """
         if isinstance(text, Reason):
             return text
-        known = next((each for each in ReasonCode if each.value == code and (code or not text)), ReasonCode.OTHER)
+        known = next(
+            (each for each in ReasonCode if each.value == code and (code or not text)),
+            ReasonCode.OTHER,
+        )
         return Reason(known, text=text)
 
     def followed_by(self, more: str) -> Reason:
@@ -127,4 +143,6 @@ class ReasonError(Exception):
         super().__init__(self.reason)
 
 
-ARRIVED, PLANNED, CANCELLED = map(Reason, (ReasonCode.ARRIVED, ReasonCode.PLANNED, ReasonCode.CANCELLED))
+ARRIVED, PLANNED, CANCELLED = map(
+    Reason, (ReasonCode.ARRIVED, ReasonCode.PLANNED, ReasonCode.CANCELLED)
+)

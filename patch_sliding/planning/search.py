@@ -1,7 +1,7 @@
 """A beam search over sequences of moves. Each ends with one carry to the goal itself.
 
-A state is a pose of the object with one cost for each placement of the finger, so the search picks the placements, and
-where to lift, along with the route.
+A state is a pose of the object with one cost for each placement of the finger, so the search picks
+the placements, and where to lift, along with the route.
 """
 
 from __future__ import annotations
@@ -22,17 +22,21 @@ from .problem import TOPPLE_MARGIN, Problem
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
 
 _AIR_COST = 0.3  # m of drag that one metre through the air to the first placement is worth
-_COMFORT, _DISCOMFORT_COST = 0.025, 4.0  # m inside the arm's reach from which a move costs more, and m for each metre
+# m inside the arm's reach from which a move costs more, and m for each metre
+_COMFORT, _DISCOMFORT_COST = 0.025, 4.0
 
 # How widely the search looks. More of any finds more routes, and plans more slowly.
-_DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))  # moves before the last carry; each group is tried if the earlier fail
+# moves before the last carry; each group is tried if the earlier fail
+_DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))
 _FORCES = 6
 _BEAM = 10  # states that are expanded at each depth
 _BEAM_CELL = (0.06, 0.06, 0.3)  # m, m and rad; no two of those lie in one cell
-_CHILDREN, _FINISHERS = 3600, 1200  # that are checked against the limits, and that then try a last carry
+# that are checked against the limits, and that then try a last carry
+_CHILDREN, _FINISHERS = 3600, 1200
 _ROUTES = 8  # offered from each depth
 
-_TURN_OPTIMISM = 0.8  # share of the cheapest move's cost per radian that the rest of the turn is hoped to take
+# share of the cheapest move's cost per radian that the rest of the turn is hoped to take
+_TURN_OPTIMISM = 0.8
 _GREATEST_TURN_COST = 0.5  # m per rad
 
 
@@ -74,7 +78,9 @@ class _States:
 
     def only(self, index: Array) -> _States:
         """Some of them."""
-        origin = self.origin and _Origin(self.origin.before, self.origin.parent[index], self.origin.moves[index])
+        origin = self.origin and _Origin(
+            self.origin.before, self.origin.parent[index], self.origin.moves[index]
+        )
         return _States(self.pose[index], self.cost[index], origin)
 
 
@@ -92,7 +98,9 @@ def routes(problem: Problem) -> Iterator[list[Step]]:
         arrivals: list[_Arrival] = []
         for depth in depths:
             if depth:
-                states = search.expand(states, bound=min((each.cost for each in arrivals), default=np.inf))
+                states = search.expand(
+                    states, bound=min((each.cost for each in arrivals), default=np.inf)
+                )
             arrivals += search.finish(states)
         for arrival in sorted(arrivals, key=lambda each: each.cost):
             yield search.route(arrival)
@@ -102,7 +110,10 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         places, cost = _first_places(problem)
         self.start = _States(problem.start[None], cost[None])
-        self._problem, self._grips = problem, Grips(problem, places, np.geomspace(*problem.forces, _FORCES))
+        self._problem, self._grips = (
+            problem,
+            Grips(problem, places, np.geomspace(*problem.forces, _FORCES)),
+        )
         self._moves = all_moves(problem, self._grips)
         turned = np.maximum(np.abs(self._moves.path[:, -1, 2]), 1e-9)
         cheapest_turn = np.min(self._moves.cost.min(axis=1) / turned, initial=_GREATEST_TURN_COST)
@@ -137,7 +148,9 @@ class _Search:
             parent, moves = int(origin.parent[row]), origin.moves
             costs, point = origin.before.cost[parent], self._grips.places[place]
             if origin.before is self.start:
-                touch = self._problem.contact is None or not np.array_equal(point, self._problem.contact)
+                touch = self._problem.contact is None or not np.array_equal(
+                    point, self._problem.contact
+                )
             else:
                 touch = bool(costs[place] >= costs.min() + LIFT_COST)
             kind, force = LegKind(moves.kind[row]), float(moves.force[row])
@@ -154,14 +167,21 @@ class _Search:
 
     def _advance(self, states: _States, parents: Array, moves: Moves) -> _States:
         paths = compose(states.pose[parents, None], moves.path)
-        cost = states.ready_cost()[parents] + moves.cost + _room_cost(self._problem, self._grips.places, paths)
+        cost = (
+            states.ready_cost()[parents]
+            + moves.cost
+            + _room_cost(self._problem, self._grips.places, paths)
+        )
         return _States(paths[:, -1], cost, _Origin(states, parents, moves))
 
 
 def _first_places(problem: Problem) -> tuple[Array, Array]:
     """The places, and what it costs to get the finger to each."""
     places = candidate_places(problem)
-    if problem.contact is not None and problem.patch_margin(problem.contact) > 2 * LEAST_PATCH_MARGIN:
+    if (
+        problem.contact is not None
+        and problem.patch_margin(problem.contact) > 2 * LEAST_PATCH_MARGIN
+    ):
         return np.vstack([problem.contact, places]), np.append(0.0, np.full(len(places), LIFT_COST))
     if problem.hover is None:
         return places, np.zeros(len(places))
@@ -183,7 +203,9 @@ def _spread(poses: Array, scores: Array) -> Array:
 
 
 def _room_cost(problem: Problem, places: Array, paths: Array) -> Array:
-    """What each path (m, samples, 3) costs at each place for nearing the arm's limits, or passing any limit."""
+    """What each path (m, samples, 3) costs at each place for nearing the arm's limits, or passing
+    any limit.
+    """
     poses = paths.swapaxes(0, 1)  # reducing over the first axis is quickest
     room = _reach_margin(problem, places, poses)
     cost = np.where(room < 0, np.inf, _DISCOMFORT_COST * np.maximum(_COMFORT - room, 0))
@@ -194,8 +216,13 @@ def _room_cost(problem: Problem, places: Array, paths: Array) -> Array:
 
 
 def _reach_margin(problem: Problem, places: Array, poses: Array) -> Array:
-    """The least over the samples of `poses` (samples, m, 3), at each place. It uses |b - p|² = |b|² - 2 b·p + |p|²."""
+    """The least over the samples of `poses` (samples, m, 3), at each place.
+
+    It uses |b - p|² = |b|² - 2 b·p + |p|².
+    """
     base = relative_pose(poses, np.array([*problem.reach.base, 0.0]))[..., :2]
-    squared_radii = (base**2).sum(axis=-1, keepdims=True) + base @ (-2 * places.T) + (places**2).sum(axis=-1)
+    squared_radii = (
+        (base**2).sum(axis=-1, keepdims=True) + base @ (-2 * places.T) + (places**2).sum(axis=-1)
+    )
     nearest_and_furthest = np.sqrt(np.abs([squared_radii.min(axis=0), squared_radii.max(axis=0)]))
     return problem.reach.margin_at_radius(nearest_and_furthest).min(axis=0)

@@ -1,6 +1,17 @@
 """What the user describes (object, finger, table and task), and its YAML file."""
 
-from .description import Control, Drag, EdgeGoal, Fault, Goal, Mock, Scenario, Table, Tolerance, TrackingGoal
+from .description import (
+    Control,
+    Drag,
+    EdgeGoal,
+    Fault,
+    Goal,
+    Mock,
+    Scenario,
+    Table,
+    Tolerance,
+    TrackingGoal,
+)
 from .errors import ScenarioError
 from .reading import load_scenario, parse_scenario
 from .share import share_path

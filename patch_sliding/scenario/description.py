@@ -1,4 +1,7 @@
-"""The values of a scenario. All numbers are SI, and poses are ``(x, y, theta)`` in the table's frame."""
+"""The values of a scenario.
+
+All numbers are SI, and poses are ``(x, y, theta)`` in the table's frame.
+"""
 
 from __future__ import annotations
 
@@ -46,12 +49,15 @@ class Table:
 
 @dataclass(frozen=True)
 class EdgeGoal:
-    """Leave the object at `angle`, with its outermost point `overhang` past one side of the table."""
+    """Leave the object at `angle`, with its outermost point `overhang` past one side of
+    the table.
+    """
 
     side: str
     overhang: float
     angle: float
-    along: float | None = None  #: the object's coordinate along that side; None keeps the one it starts with
+    #: the object's coordinate along that side; None keeps the one it starts with
+    along: float | None = None
 
 
 @dataclass(frozen=True)
@@ -91,8 +97,10 @@ class Control:
     speed: float = 0.03  #: of the finger while it drags
     attempts: int = 12  #: plans tried before giving up
     turn_hand: bool = True  #: False turns the object by pivoting alone, as the paper does
-    gain: float | None = None  #: the force law's K in N/rad; None spans the force range in one degree
-    integral_gain: float | None = None  #: in N/(rad s); None is `gain` per second, and 0 turns it off
+    #: the force law's K in N/rad; None spans the force range in one degree
+    gain: float | None = None
+    #: in N/(rad s); None is `gain` per second, and 0 turns it off
+    integral_gain: float | None = None
     feedforward: bool = True  #: add the force with which the model turns at the reference's rate
 
 
@@ -108,10 +116,12 @@ class Fault:
 
 @dataclass(frozen=True)
 class Mock:
-    """The mock rig. `object` and `finger` hold the true values where they differ from the scenario's.
+    """The mock rig.
 
-    They and the other mappings also hold flaws, by the names of the fields in `flaws`. An ordinary `rig` draws all that
-    is not named from the seed.
+    `object` and `finger` hold the true values where they differ from the scenario's.
+
+    They and the other mappings also hold flaws, by the names of the fields in `flaws`. An ordinary
+    `rig` draws all that is not named from the seed.
     """
 
     object: Mapping[str, Any] = field(default_factory=dict)
@@ -150,7 +160,8 @@ class Scenario:
     object_section: Slider | None = None
     finger_section: Finger | None = None
     height: float = 0.02  #: of the object's top over the table
-    stiffness: float = 2000.0  #: of the finger, in N/m: the greatest force over its depth, within a factor of two
+    #: of the finger, in N/m: the greatest force over its depth, within a factor of two
+    stiffness: float = 2000.0
     force_range: Pair = (1.0, 15.0)
     friction_uncertainty: float = 0.3  #: each friction may be wrong by this share
     table: Table = Table()
@@ -178,8 +189,15 @@ class Scenario:
         return self.finger_section
 
     def require(self, *sections: str) -> Scenario:
-        """This scenario, after checking that it has each of "object", "finger", "goal" and "drag" that is named."""
-        present = {"object": self.object_section, "finger": self.finger_section, "goal": self.goal, "drag": self.drag}
+        """This scenario, after checking that it has each of "object", "finger", "goal" and "drag"
+        that is named.
+        """
+        present = {
+            "object": self.object_section,
+            "finger": self.finger_section,
+            "goal": self.goal,
+            "drag": self.drag,
+        }
         for section in sections:
             if present[section] is None:
                 raise self._missing(section)
@@ -191,10 +209,17 @@ class Scenario:
 
     def with_bodies(self, slider: Slider | None = None, finger: Finger | None = None) -> Scenario:
         """A copy with another object, another finger or both."""
-        return replace(self, object_section=slider or self.object_section, finger_section=finger or self.finger_section)
+        return replace(
+            self,
+            object_section=slider or self.object_section,
+            finger_section=finger or self.finger_section,
+        )
 
     def truth(self) -> Scenario:
-        """The world as the mock rig simulates it. Its `mock` section names every flaw, also those that were drawn."""
+        """The world as the mock rig simulates it.
+
+        Its `mock` section names every flaw, also those that were drawn.
+        """
         mock = self.mock if self.mock.rig == "ideal" else draw_rig(self)
         return replace(
             self,
@@ -207,8 +232,12 @@ class Scenario:
         )
 
     def as_told(self) -> Scenario:
-        """The scenario without the mock's truth: all that the planner and the controller may know."""
+        """The scenario without the mock's truth: all that the planner and the controller
+        may know.
+        """
         return replace(self, mock=Mock())
 
     def _missing(self, section: str) -> ScenarioError:
-        return ScenarioError(f"{self.source}: {section}: this section is needed here and is missing; add it")
+        return ScenarioError(
+            f"{self.source}: {section}: this section is needed here and is missing; add it"
+        )

@@ -1,6 +1,7 @@
 """YAML text to dictionaries, lists and strings.
 
-Scalars stay text, so YAML's own guesses (``1e-3`` a string, ``010`` eight, ``1:30`` ninety) never reach a number.
+Scalars stay text, so YAML's own guesses (``1e-3`` a string, ``010`` eight, ``1:30`` ninety) never
+reach a number.
 """
 
 import re
@@ -14,15 +15,28 @@ from .errors import ScenarioError
 MAX_NESTING = 32
 
 _SEMICOLON_LIST = re.compile(r"\[[^\[\]{}:\n]*;[^\[\]{}:\n]*\]")
-_TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u201c": '"', "\u201d": '"'})
+_TYPOGRAPHY = str.maketrans(
+    {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u201c": '"', "\u201d": '"'}
+)
 
 
 def parse_document(text: str, keys: Collection[str]) -> Any:
-    """The one document in `text`, with its keys in lower case. `keys` tell a title line from a broken first entry."""
-    text = _SEMICOLON_LIST.sub(lambda found: found[0].replace(",", ".").replace(";", ","), text.translate(_TYPOGRAPHY))
+    """The one document in `text`, with its keys in lower case.
+
+    `keys` tell a title line from a broken first entry.
+    """
+    text = _SEMICOLON_LIST.sub(
+        lambda found: found[0].replace(",", ".").replace(";", ","), text.translate(_TYPOGRAPHY)
+    )
     try:
-        events = yaml.parse(_without_title(text, keys), Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        documents = [_build(next(events), events, {}, 0) for e in events if isinstance(e, yaml.DocumentStartEvent)]
+        events = yaml.parse(
+            _without_title(text, keys), Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+        )
+        documents = [
+            _build(next(events), events, {}, 0)
+            for e in events
+            if isinstance(e, yaml.DocumentStartEvent)
+        ]
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if re.search(r"^ *\t", text, re.MULTILINE) else ""
@@ -31,7 +45,9 @@ def parse_document(text: str, keys: Collection[str]) -> Any:
         raise ScenarioError(f"not valid YAML: {str(error).splitlines()[0]}") from None
     documents = [document for document in documents if document != ""]
     if len(documents) != 1:
-        raise ScenarioError("the file is empty" if not documents else "more than one YAML document; keep one a file")
+        raise ScenarioError(
+            "the file is empty" if not documents else "more than one YAML document; keep one a file"
+        )
     return documents[0]
 
 

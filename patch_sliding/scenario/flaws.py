@@ -1,4 +1,7 @@
-"""How a mock rig falls short of the ideal one. Each default is the ideal, and each field is a key under ``mock``."""
+"""How a mock rig falls short of the ideal one.
+
+Each default is the ideal, and each field is a key under ``mock``.
+"""
 
 import math
 from dataclasses import dataclass
@@ -25,15 +28,18 @@ class ObjectFlaws:
     """How the object bears on the table."""
 
     corner_load: float = 0.0  #: share of the bearing that is on its corners
-    friction_at_top: bool = False  #: the finger's pull acts at the top, which shifts the table's pressure forward
+    #: the finger's pull acts at the top, which shifts the table's pressure forward
+    friction_at_top: bool = False
 
 
 @dataclass(frozen=True)
 class TableFlaws:
     """The table top."""
 
-    slope: tuple[float, float] = (0.0, 0.0)  #: rad by which it rises along its x and y, against the arm's level
-    friction_variation: float = 0.0  #: share by which the friction rises and falls, over 25 cm from one to the other
+    #: rad by which it rises along its x and y, against the arm's level
+    slope: tuple[float, float] = (0.0, 0.0)
+    #: share by which the friction rises and falls, over 25 cm from one to the other
+    friction_variation: float = 0.0
     stiction: float = 0.0  #: share by which the friction is higher at rest
 
 
@@ -53,17 +59,21 @@ class SensorFlaws:
 
     noise: float = 0.04  #: N in Fz; half of that in Fx and Fy, and that times 25 mm in the torques
     moving_noise: float = 0.0  #: share by which the noise grows while the arm moves
-    crosstalk: float = 0.0  #: share of each axis's load that another reads; a torque counts as a force at 5 cm
+    #: share of each axis's load that another reads; a torque counts as a force at 5 cm
+    crosstalk: float = 0.0
     misalignment: float = 0.0  #: rad by which its axes are turned from where they are said to be
     resolution: float = 0.0  #: N, of a step in Fz; half of that in Fx and Fy
 
 
 @dataclass(frozen=True)
 class ArmFlaws:
-    """The arm's driver: a plain velocity `servo`, or the twist controller of `lbr`_fri_ros2_stack."""
+    """The arm's driver: a plain velocity `servo`, or the twist controller of
+    lbr_fri_ros2_stack, `lbr`.
+    """
 
     driver: str = "servo"
     dead_time: float = 0.0  #: s, besides the driver's own
     damping: float = 0.02  #: of the `lbr` driver's inverse Jacobian
-    max_linear_velocity: float = math.inf  #: m/s; the `lbr` driver clamps each component of the twist
+    #: m/s; the `lbr` driver clamps each component of the twist
+    max_linear_velocity: float = math.inf
     max_angular_velocity: float = math.inf  #: rad/s

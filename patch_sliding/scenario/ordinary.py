@@ -1,4 +1,6 @@
-"""Drawing a whole ordinary rig from a seed: the one that a lab has when it follows the manual and measures nothing."""
+"""Drawing a whole ordinary rig from a seed: the one that a lab has when it follows the manual and
+measures nothing.
+"""
 
 from __future__ import annotations
 
@@ -49,13 +51,19 @@ def draw_rig(scenario: Scenario) -> Mock:
     default = type(named)()
     if named.arm_gain != default.arm_gain:
         drawn["arm"] = {}
-    changes: Keys = {key: value for key, value in tracking.items() if getattr(named, key) == getattr(default, key)}
+    changes: Keys = {
+        key: value
+        for key, value in tracking.items()
+        if getattr(named, key) == getattr(default, key)
+    }
     changes |= {section: {**keys, **getattr(named, section)} for section, keys in drawn.items()}
     return replace(named, rig="ideal", **changes)
 
 
 def _truth(told: float, error: Range, ordinary: Range, random: np.random.Generator) -> float:
-    """A value that the user could have written as `told`, and an ordinary one if any of those is."""
+    """A value that the user could have written as `told`, and an ordinary one if any of
+    those is.
+    """
     low, high = told / error[1], told / error[0]
     if low <= ordinary[1] and high >= ordinary[0]:
         low, high = max(low, ordinary[0]), min(high, ordinary[1])
@@ -81,7 +89,9 @@ def _object(scenario: Scenario, random: np.random.Generator) -> Keys:
 
 def _finger(scenario: Scenario, random: np.random.Generator) -> Keys:
     finger, named = scenario.finger, scenario.mock.finger
-    stiffness = named.get("stiffness", _truth(scenario.stiffness, TOLD_STIFFNESS, STIFFNESS, random))
+    stiffness = named.get(
+        "stiffness", _truth(scenario.stiffness, TOLD_STIFFNESS, STIFFNESS, random)
+    )
     radius = _truth(float(finger.patch.outer_radius(RATED_FORCE)), TOLD_PATCH, PATCH_RADIUS, random)
     patch = named.get("patch", DiscPatch(radius))
     side_stiffness = stiffness * random.uniform(0.9, 1.1)
@@ -93,7 +103,9 @@ def _finger(scenario: Scenario, random: np.random.Generator) -> Keys:
         "hysteresis": random.uniform(0, 0.1),
         "relaxation": random.uniform(0, 0.1),
         "side_stiffness": side_stiffness,
-        "torsion_stiffness": min(max(side_stiffness * float(patch.outer_radius(RATED_FORCE)) ** 2, 0.2), 1.0),
+        "torsion_stiffness": min(
+            max(side_stiffness * float(patch.outer_radius(RATED_FORCE)) ** 2, 0.2), 1.0
+        ),
         "patch_exponent": random.uniform(0, 1 / 3) if isinstance(patch, DiscPatch) else 0.0,
         "friction_exponent": random.uniform(-0.3, 0),
     }
@@ -119,7 +131,9 @@ def _sensor(random: np.random.Generator) -> Keys:
 
 def _arm(random: np.random.Generator) -> Keys:
     kind, dead_time = random.integers(3), random.uniform(0, 0.1)
-    return {"dead_time": dead_time} if kind == 2 else {"driver": "lbr", "damping": (0.02, 0.2)[kind]}
+    return (
+        {"dead_time": dead_time} if kind == 2 else {"driver": "lbr", "damping": (0.02, 0.2)[kind]}
+    )
 
 
 def _cameras(random: np.random.Generator) -> Keys:

@@ -8,13 +8,35 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from ..mechanics import Box, CopShift, Disc, DiscPatch, Finger, Polygon, Slider, SpherePatch, SquarePatch
+from ..mechanics import (
+    Box,
+    CopShift,
+    Disc,
+    DiscPatch,
+    Finger,
+    Polygon,
+    Slider,
+    SpherePatch,
+    SquarePatch,
+)
 from . import description as d
 from .document import parse_document
 from .errors import ScenarioError
 from .share import share_path
 from .text import read_text
-from .values import choice, flag, interval, many, one_of, positive, quantity, row, section, then, whole
+from .values import (
+    choice,
+    flag,
+    interval,
+    many,
+    one_of,
+    positive,
+    quantity,
+    row,
+    section,
+    then,
+    whole,
+)
 
 MAX_VERTICES = 1000
 
@@ -37,7 +59,9 @@ _OBJECT = {
     ),
     "mass": quantity("mass", 1e-6, 1000),
     "friction": _friction,
-    "cop_shift": section({"c": quantity("number", 0, 1e6), "delta": quantity("number", 0, 1e6)}, CopShift),
+    "cop_shift": section(
+        {"c": quantity("number", 0, 1e6), "delta": quantity("number", 0, 1e6)}, CopShift
+    ),
     "center_of_mass": _point,
     "support_scale": positive("share", 100),
     "height": positive("length", 1),
@@ -47,7 +71,11 @@ _FINGER = {
         {
             "disc": then(_size, DiscPatch),
             "square": then(_size, SquarePatch),
-            "sphere": section({"radius": _size, "modulus": positive("pressure")}, SpherePatch, ("radius", "modulus")),
+            "sphere": section(
+                {"radius": _size, "modulus": positive("pressure")},
+                SpherePatch,
+                ("radius", "modulus"),
+            ),
         }
     ),
     "friction": _friction,
@@ -61,7 +89,12 @@ def _reference(points: tuple[d.Pair, ...]) -> tuple[d.Pair, ...]:
     return points
 
 
-_EDGE = {"side": choice(d.SIDES), "overhang": quantity("length", 0, 10), "angle": _angle, "along": _coordinate}
+_EDGE = {
+    "side": choice(d.SIDES),
+    "overhang": quantity("length", 0, 10),
+    "angle": _angle,
+    "along": _coordinate,
+}
 _TRACK = {
     "place": _point,
     "velocity": row(x=_speed, y=_speed),
@@ -80,11 +113,20 @@ _DRAG = {
     "duration": positive("time", 86400),
 }
 _fault = section(
-    {"kind": choice(d.FAULT_KINDS), "at": _time, "for": positive("time"), "since": choice(("touch", "start"))},
+    {
+        "kind": choice(d.FAULT_KINDS),
+        "at": _time,
+        "for": positive("time"),
+        "since": choice(("touch", "start")),
+    },
     lambda **keys: d.Fault(duration=keys.pop("for", math.inf), **keys),
     ("kind", "at"),
 )
-_small_pose = row(x=quantity("length", -0.1, 0.1), y=quantity("length", -0.1, 0.1), theta=quantity("angle", -0.2, 0.2))
+_small_pose = row(
+    x=quantity("length", -0.1, 0.1),
+    y=quantity("length", -0.1, 0.1),
+    theta=quantity("angle", -0.2, 0.2),
+)
 _slope = quantity("angle", -0.1, 0.1)
 _MOCK = {
     "rig": choice(d.RIGS),
@@ -143,14 +185,19 @@ _MOCK = {
 _SCENARIO = {
     "model": choice(d.MODELS),
     "object": section(
-        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05)}, needs=("shape", "mass", "friction")
+        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05)},
+        needs=("shape", "mass", "friction"),
     ),
-    "finger": section({**_FINGER, "force_range": interval(positive("force", 1000))}, needs=("patch", "friction")),
+    "finger": section(
+        {**_FINGER, "force_range": interval(positive("force", 1000))}, needs=("patch", "friction")
+    ),
     "friction_uncertainty": quantity("share", 0, 0.9),
     "table": section({"x": interval(_coordinate), "y": interval(_coordinate)}, d.Table),
     "start": _pose,
     "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
-    "tolerance": section({"position": positive("length", 1), "angle": positive("angle", math.pi)}, d.Tolerance),
+    "tolerance": section(
+        {"position": positive("length", 1), "angle": positive("angle", math.pi)}, d.Tolerance
+    ),
     "drag": section(_DRAG, d.Drag, _DRAG),
     "control": section(
         {
@@ -184,8 +231,12 @@ def _scenario(**keys: Any) -> d.Scenario:
             scenario.truth()
         except ValueError as error:
             raise ValueError(f"mock: {error}") from None
-    if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(getattr(scenario.table, goal.side[1])[0]):
-        raise ValueError(f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}")
+    if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(
+        getattr(scenario.table, goal.side[1])[0]
+    ):
+        raise ValueError(
+            f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}"
+        )
     return scenario
 
 
@@ -217,7 +268,9 @@ def find_scenario(path: str | os.PathLike[str]) -> Path:
     given = Path(path)
     if given.exists() and not given.is_dir():
         return given
-    examples = {file.stem: file for file in sorted(share_path("config", "scenarios").glob("*.yaml"))}
+    examples = {
+        file.stem: file for file in sorted(share_path("config", "scenarios").glob("*.yaml"))
+    }
     if str(path) not in examples:
         raise ScenarioError(f"{path}: no such file; the shipped examples are {', '.join(examples)}")
     return examples[str(path)]

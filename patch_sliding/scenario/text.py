@@ -15,8 +15,8 @@ _MARKS = (
 def detect_encoding(data: bytes) -> str:
     """The encoding of a text that is mostly ASCII.
 
-    Anything that is neither marked nor Unicode is read as Windows-1252. That is safe for numbers, keys and units, which
-    the common code pages spell alike.
+    Anything that is neither marked nor Unicode is read as Windows-1252. That is safe for numbers,
+    keys and units, which the common code pages spell alike.
     """
     for mark, name in _MARKS:
         if data.startswith(mark):
@@ -33,17 +33,30 @@ def detect_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = 2**20) -> str:
-    """A file's text with ``\\n`` line ends. Raises `ValueError` for one that is too large or is not text."""
+def read_text(
+    path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = 2**20
+) -> str:
+    """A file's text with ``\\n`` line ends.
+
+    Raises `ValueError` for one that is too large or is not text.
+    """
     with open(path, "rb") as file:
-        data = b"" if (large := os.fstat(file.fileno()).st_size > max_bytes) else file.read(max_bytes + 1)
+        data = (
+            b""
+            if (large := os.fstat(file.fileno()).st_size > max_bytes)
+            else file.read(max_bytes + 1)
+        )
     if large or len(data) > max_bytes:
-        raise ValueError(f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?")
+        raise ValueError(
+            f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?"
+        )
     encoding = encoding or detect_encoding(data)
     try:
         text = data.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
     except (UnicodeDecodeError, LookupError) as error:
-        raise ValueError(f"{path}: cannot be read as {encoding} ({error}); save it as UTF-8") from None
+        raise ValueError(
+            f"{path}: cannot be read as {encoding} ({error}); save it as UTF-8"
+        ) from None
     if "\0" in text:
         raise ValueError(f"{path}: not a text file; is it the right one?")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,4 +1,7 @@
-"""Parsers for a scenario's values. Each takes the raw value and its key, and names that key when it refuses."""
+"""Parsers for a scenario's values.
+
+Each takes the raw value and its key, and names that key when it refuses.
+"""
 
 import math
 import re
@@ -12,7 +15,14 @@ Parser = Callable[[Any, str], Any]
 
 _DEGREE = math.pi / 180
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-_ANGLES = {"rad": 1.0, "deg": _DEGREE, "°": _DEGREE, "º": _DEGREE, "degree": _DEGREE, "degrees": _DEGREE}
+_ANGLES = {
+    "rad": 1.0,
+    "deg": _DEGREE,
+    "°": _DEGREE,
+    "º": _DEGREE,
+    "degree": _DEGREE,
+    "degrees": _DEGREE,
+}
 UNITS: dict[str, dict[str, float]] = {
     "number": {},
     "share": {"%": 0.01},
@@ -25,24 +35,41 @@ UNITS: dict[str, dict[str, float]] = {
     "speed": {f"{unit}/s": scale for unit, scale in _LENGTHS.items()},
     "turn rate": {f"{unit}/s": scale for unit, scale in _ANGLES.items()},
     "stiffness": {f"N/{unit}": 1 / scale for unit, scale in _LENGTHS.items()},
-    "torsion stiffness": {f"{torque}/{unit}": 1 / scale for unit, scale in _ANGLES.items() for torque in ("N m", "Nm")},
+    "torsion stiffness": {
+        f"{torque}/{unit}": 1 / scale for unit, scale in _ANGLES.items() for torque in ("N m", "Nm")
+    },
     "frequency": {"Hz": 1.0},
     "force per angle": {f"N/{unit}": 1 / scale for unit, scale in _ANGLES.items()},
 }
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_COMMA_HINT = "; with decimal commas, part a list's items with semicolons, and elsewhere inside brackets use points"
+_COMMA_HINT = (
+    "; with decimal commas, part a list's items with semicolons, "
+    "and elsewhere inside brackets use points"
+)
 
 
-def quantity(kind: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False) -> Parser:
-    """A finite number from `low` (or `above` it) to `high`, as a number in SI or as text with a unit of `kind`."""
+def quantity(
+    kind: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> Parser:
+    """A finite number from `low` (or `above` it) to `high`, as a number in SI or as text with a
+    unit of `kind`.
+    """
 
     def parse(raw: Any, key: str) -> float:
-        value = float(raw) if isinstance(raw, Real) and not isinstance(raw, bool) else _from_text(raw, key, kind)
+        value = (
+            float(raw)
+            if isinstance(raw, Real) and not isinstance(raw, bool)
+            else _from_text(raw, key, kind)
+        )
         if not math.isfinite(value):
             raise ScenarioError(f"{key}: must be a finite number")
         unit = next((f" {name}" for name, scale in UNITS[kind].items() if scale == 1.0), "")
-        hint = "; a bare number is in SI, so add its unit if you meant another" if len(UNITS[kind]) > 1 else ""
+        hint = (
+            "; a bare number is in SI, so add its unit if you meant another"
+            if len(UNITS[kind]) > 1
+            else ""
+        )
         if value < low or (above and value == low):
             bound = f"{'above' if above else 'at least'} {low:g}{unit}"
             raise ScenarioError(f"{key}: must be {bound}, not {value:g}{hint if low < 0 else ''}")
@@ -120,7 +147,9 @@ def interval(end: Parser) -> Parser:
     def parse(raw: Any, key: str) -> tuple[float, float]:
         low, high = row(low=end, high=end)(raw, key)
         if low >= high:
-            raise ScenarioError(f"{key}: the first number must be below the second, not [{low:g}, {high:g}]")
+            raise ScenarioError(
+                f"{key}: the first number must be below the second, not [{low:g}, {high:g}]"
+            )
         return low, high
 
     return parse
@@ -131,20 +160,26 @@ def many(item: Parser, least: int, most: int) -> Parser:
 
     def parse(raw: Any, key: str) -> tuple[Any, ...]:
         if not isinstance(raw, list | tuple) or not least <= len(raw) <= most:
-            raise ScenarioError(f"{key}: expected a list of {least} to {most} items, not {_describe(raw)}")
+            raise ScenarioError(
+                f"{key}: expected a list of {least} to {most} items, not {_describe(raw)}"
+            )
         return tuple(item(entry, f"{key}[{i}]") for i, entry in enumerate(raw))
 
     return parse
 
 
-def section(entries: Mapping[str, Parser], build: Callable[..., Any] = dict, needs: Collection[str] = ()) -> Parser:
+def section(
+    entries: Mapping[str, Parser], build: Callable[..., Any] = dict, needs: Collection[str] = ()
+) -> Parser:
     """A mapping with some of `entries`, and all that it `needs`, passed to `build` as keywords."""
 
     def parse(raw: Any, key: str) -> Any:
         prefix = f"{key}." if key else ""
         raw = {} if raw in ("", None) else raw
         if not isinstance(raw, Mapping):
-            raise ScenarioError(f"{key or 'top level'}: expected keys ({', '.join(entries)}), not {_describe(raw)}")
+            raise ScenarioError(
+                f"{key or 'top level'}: expected keys ({', '.join(entries)}), not {_describe(raw)}"
+            )
         for name in map(str, raw):
             if name not in entries:
                 cure = _COMMA_HINT if name[:1].isdigit() else f"; {suggest(name, entries)}"

@@ -20,19 +20,28 @@ _TAGGED = {
     SpherePatch: lambda patch: {"sphere": _entries(patch)},
     EdgeGoal: lambda goal: {"edge": _entries(goal)},
     TrackingGoal: lambda goal: {"track": _entries(goal)},
-    Fault: lambda fault: {"for" if key == "duration" else key: value for key, value in _entries(fault).items()},
+    Fault: lambda fault: {
+        "for" if key == "duration" else key: value for key, value in _entries(fault).items()
+    },
 }
 
 
 def dump_scenario(scenario: Scenario) -> str:
-    """The whole scenario as YAML, in SI. Optional keys that have their default value are left out."""
+    """The whole scenario as YAML, in SI.
+
+    Optional keys that have their default value are left out.
+    """
     entries = _entries(scenario)
     document: dict[str, Any] = {"model": scenario.model}
     if scenario.object_section:
-        document["object"] = _entries(scenario.slider) | _take(entries, "height", "height_tolerance")
+        document["object"] = _entries(scenario.slider) | _take(
+            entries, "height", "height_tolerance"
+        )
     if scenario.finger_section:
         document["finger"] = (
-            _entries(scenario.finger) | {"force_range": scenario.force_range} | _take(entries, "stiffness")
+            _entries(scenario.finger)
+            | {"force_range": scenario.force_range}
+            | _take(entries, "stiffness")
         )
     _take(entries, "object_section", "finger_section", "force_range", "source")
     document |= {"start": scenario.start} | entries

@@ -1,4 +1,6 @@
-"""What a run publishes, without ROS: its topics, the content of each message, and writing them to a bag.
+"""What a run publishes, without ROS: its topics, the content of each message, and writing them to a
+bag.
 
-The nodes publish these contents and a rehearsal writes them to a bag, so the two cannot drift apart.
+The nodes publish these contents and a rehearsal writes them to a bag, so the two cannot drift
+apart.
 """

@@ -19,7 +19,8 @@ METADATA_VERSION: Final = 8  # Humble does not parse version 9
 _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
 _DTYPES = {"byte": "uint8", "char": "uint8"}
 
-_Builder = Callable[[Any], Any]  # from a plain value, or None for the default, to what rosbags serialises
+# from a plain value, or None for the default, to what rosbags serialises
+_Builder = Callable[[Any], Any]
 
 
 def message_types() -> Typestore:
@@ -27,13 +28,17 @@ def message_types() -> Typestore:
     store = get_typestore(Stores.ROS2_JAZZY)
     own = {}
     for file in sorted(share_path("msg").glob("*.msg")):
-        own.update(get_types_from_msg(file.read_text(encoding="utf-8"), f"patch_sliding/msg/{file.stem}"))
+        own.update(
+            get_types_from_msg(file.read_text(encoding="utf-8"), f"patch_sliding/msg/{file.stem}")
+        )
     store.register(own)
     return store
 
 
 class BagWriter:
-    """A new bag, as a context manager. It is finished properly even when the block raises. Not thread-safe.
+    """A new bag, as a context manager.
+
+    It is finished properly even when the block raises. Not thread-safe.
 
     >>> with BagWriter("run/bag") as bag:
     ...     bag.write("hand_wrench", "geometry_msgs/msg/WrenchStamped", 1_500_000_000,
@@ -41,12 +46,19 @@ class BagWriter:
     """
 
     def __init__(self, path: str | Path, scenario: Scenario | None = None) -> None:
-        """The `scenario`, without the mock's truth, is kept in the bag's metadata, where `analyze` finds it."""
+        """The `scenario`, without the mock's truth, is kept in the bag's metadata, where `analyze`
+        finds it.
+        """
         self.path = Path(path)
         if self.path.exists():
-            raise FileExistsError(f"{self.path}: exists already and is not overwritten; move it or name another folder")
+            raise FileExistsError(
+                f"{self.path}: exists already and is not overwritten; "
+                "move it or name another folder"
+            )
         self._types = message_types()
-        self._writer = Writer(self.path, version=METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
+        self._writer = Writer(
+            self.path, version=METADATA_VERSION, storage_plugin=StoragePlugin.MCAP
+        )
         if scenario is not None:
             self._writer.set_custom_data(SCENARIO_KEY, dump_scenario(scenario.as_told()))
         self._connections: dict[tuple[str, str], Connection] = {}
@@ -59,16 +71,23 @@ class BagWriter:
     def __exit__(self, *exception: object) -> None:
         self._writer.close()
 
-    def write(self, topic: str, type_name: str, nanoseconds: int, message: bytes | Mapping[str, Any]) -> None:
-        """Add a message that was received at `nanoseconds`. A relative topic is put in the root namespace.
+    def write(
+        self, topic: str, type_name: str, nanoseconds: int, message: bytes | Mapping[str, Any]
+    ) -> None:
+        """Add a message that was received at `nanoseconds`.
 
-        `message` is serialised CDR, or nested dicts and lists. In a dict, a field that is left out is zero or empty
-        (a quaternion is the identity), and a `Time` or `Duration` may be given as seconds.
+        A relative topic is put in the root namespace.
+
+        `message` is serialised CDR, or nested dicts and lists. In a dict, a field that is left out
+        is zero or empty (a quaternion is the identity), and a `Time` or `Duration` may be given as
+        seconds.
         """
         key = (topic if topic.startswith("/") else f"/{topic}", type_name)
         if key not in self._connections:
             if type_name not in self._types.types:
-                raise ValueError(f'{topic}: unknown type "{type_name}"; write it as in "geometry_msgs/msg/Twist"')
+                raise ValueError(
+                    f'{topic}: unknown type "{type_name}"; write it as in "geometry_msgs/msg/Twist"'
+                )
             self._connections[key] = self._writer.add_connection(*key, typestore=self._types)
         data = self.serialize(type_name, message) if isinstance(message, Mapping) else message
         self._writer.write(self._connections[key], int(nanoseconds), data)
@@ -81,7 +100,9 @@ class BagWriter:
         if type_name in self._builders:
             return self._builders[type_name]
         message_class = self._types.types[type_name]
-        fields = {name: self._field_builder(field) for name, field in self._types.fielddefs[type_name][1]}
+        fields = {
+            name: self._field_builder(field) for name, field in self._types.fielddefs[type_name][1]
+        }
         default = {"w": 1.0} if type_name == "geometry_msgs/msg/Quaternion" else {}
 
         def build(value: Any) -> Any:
@@ -90,7 +111,9 @@ class BagWriter:
             elif type_name in _TIMES and not isinstance(value, Mapping):
                 return message_class(*divmod(round(value * 1e9), 10**9))
             elif unknown := value.keys() - fields.keys():
-                raise ValueError(f'{type_name} has no field "{min(unknown)}"; it has {", ".join(fields)}')
+                raise ValueError(
+                    f'{type_name} has no field "{min(unknown)}"; it has {", ".join(fields)}'
+                )
             return message_class(*[field(value.get(name)) for name, field in fields.items()])
 
         self._builders[type_name] = build
@@ -101,12 +124,16 @@ class BagWriter:
         if kind == Nodetype.NAME:
             return self._builder(detail)
         if kind == Nodetype.BASE:
-            plain = {"string": str, "bool": bool, "float32": float, "float64": float}.get(detail[0], int)
+            plain = {"string": str, "bool": bool, "float32": float, "float64": float}.get(
+                detail[0], int
+            )
             return lambda value: plain() if value is None else plain(value)
         item, length = detail
         length = length if kind == Nodetype.ARRAY else 0
         if item[0] == Nodetype.BASE and item[1][0] != "string":
             dtype = np.dtype(_DTYPES.get(item[1][0], item[1][0]))
-            return lambda value: np.zeros(length, dtype) if value is None else np.ascontiguousarray(value, dtype)
+            return lambda value: (
+                np.zeros(length, dtype) if value is None else np.ascontiguousarray(value, dtype)
+            )
         build = self._field_builder(item)
         return lambda value: [build(each) for each in ([None] * length if value is None else value)]

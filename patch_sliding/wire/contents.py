@@ -1,4 +1,7 @@
-"""Each message's content as nested dicts and lists, laid out like the message. Stamps are in seconds."""
+"""Each message's content as nested dicts and lists, laid out like the message.
+
+Stamps are in seconds.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -31,11 +34,18 @@ def planar_pose(pose: Iterable[float] | None) -> Content:
     return {"x": x, "y": y, "theta": theta}
 
 
-def pose_stamped(stamp: float, position: Iterable[float], quaternion: Iterable[float], frame: str) -> Content:
-    return {"header": header(stamp, frame), "pose": {"position": vector(position), "orientation": vector(quaternion)}}
+def pose_stamped(
+    stamp: float, position: Iterable[float], quaternion: Iterable[float], frame: str
+) -> Content:
+    return {
+        "header": header(stamp, frame),
+        "pose": {"position": vector(position), "orientation": vector(quaternion)},
+    }
 
 
-def transform(stamp: float, parent: str, child: str, position: Iterable[float], quaternion: Iterable[float]) -> Content:
+def transform(
+    stamp: float, parent: str, child: str, position: Iterable[float], quaternion: Iterable[float]
+) -> Content:
     pose = {"translation": vector(position), "rotation": vector(quaternion)}
     return {"header": header(stamp, parent), "child_frame_id": child, "transform": pose}
 
@@ -49,7 +59,10 @@ def hand_pose(stamp: float, hand: HandState) -> Content:
 
 
 def wrench(stamp: float, values: Sequence[float], frame: str = HAND_FRAME) -> Content:
-    return {"header": header(stamp, frame), "wrench": {"force": vector(values[:3]), "torque": vector(values[3:])}}
+    return {
+        "header": header(stamp, frame),
+        "wrench": {"force": vector(values[:3]), "torque": vector(values[3:])},
+    }
 
 
 def hand_wrench(stamp: float, controller: Controller) -> Content | None:

@@ -34,7 +34,11 @@ def contact_markers(scenario: Scenario, seen: Observation) -> list[Content]:
     z, hand = scenario.height, seen.hand_pose
     radius = float(scenario.finger.patch.outer_radius(max(seen.force, scenario.force_range[0])))
     sticking, slipping = map(_fan, seen.cones or (Cone(0.0, 0.0),) * 2)
-    pivots = [seen.motion.pivot] if seen.motion and math.hypot(*seen.motion.pivot) < _FURTHEST_PIVOT else []
+    pivots = (
+        [seen.motion.pivot]
+        if seen.motion and math.hypot(*seen.motion.pivot) < _FURTHEST_PIVOT
+        else []
+    )
     return [
         _marker("object", _LINE_STRIP, _LINE_WIDTH, _outline(scenario), z, seen.object_pose),
         _marker("patch", _LINE_STRIP, _LINE_WIDTH, radius * _CIRCLE, z, hand),
@@ -70,9 +74,17 @@ def _fan(cone: Cone) -> ArrayLike:
 
 
 def _marker(
-    name: str, kind: int, size: float, points: ArrayLike, z: float, pose: Sequence[float] = (0.0, 0.0, 0.0)
+    name: str,
+    kind: int,
+    size: float,
+    points: ArrayLike,
+    z: float,
+    pose: Sequence[float] = (0.0, 0.0, 0.0),
 ) -> Content:
-    """With no points, the marker is taken off the screen. Its stamp is zero, so that RViz draws it on any clock."""
+    """With no points, the marker is taken off the screen.
+
+    Its stamp is zero, so that RViz draws it on any clock.
+    """
     placed = transform_points(pose, np.reshape(points, (-1, 2))).tolist() if np.size(points) else []
     return {
         "header": header(0.0),

@@ -32,7 +32,9 @@ class Observation:
 
     def content(self) -> Content:
         motion, cones = self.motion, self.cones
-        sticking, slipping = ((cone.axis, cone.half_angle) for cone in cones) if cones else ((0.0, 0.0),) * 2
+        sticking, slipping = (
+            ((cone.axis, cone.half_angle) for cone in cones) if cones else ((0.0, 0.0),) * 2
+        )
         return {
             "header": header(self.stamp),
             "object_pose": planar_pose(self.object_pose),
@@ -43,7 +45,9 @@ class Observation:
             "alpha": motion.alpha if motion else 0.0,
             "object_twist": _planar_twist(motion.object_twist.tolist() if motion else _ZERO),
             "relative_twist": _planar_twist(motion.relative_twist.tolist() if motion else _ZERO),
-            "hand_wrench": dict(zip(("fx", "fy", "mz"), motion.hand_wrench if motion else _ZERO, strict=True)),
+            "hand_wrench": dict(
+                zip(("fx", "fy", "mz"), motion.hand_wrench if motion else _ZERO, strict=True)
+            ),
             "pivot": motion.pivot.tolist() if motion else _ZERO[:2],
             "sticking_cone": {"axis": sticking[0], "half_angle": sticking[1]},
             "slipping_cone": {"axis": slipping[0], "half_angle": slipping[1]},
@@ -59,8 +63,13 @@ class Observer:
         self._ellipsoid = EllipsoidModel(scenario.slider, scenario.finger)
         self._trail: deque[tuple[float, Sequence[float]]] = deque(maxlen=100)
 
-    def observe(self, stamp: float, object_pose: Sequence[float], hand: Sequence[float], force: float) -> Observation:
-        """`hand` is the fingertip's (x, y, z, heading), and `force` the tared normal force. All must be finite."""
+    def observe(
+        self, stamp: float, object_pose: Sequence[float], hand: Sequence[float], force: float
+    ) -> Observation:
+        """`hand` is the fingertip's (x, y, z, heading), and `force` the tared normal force.
+
+        All must be finite.
+        """
         x, y, z, heading = hand
         hand_pose = (x, y, heading)
         twist = self._twist(stamp, hand_pose)
@@ -68,7 +77,9 @@ class Observer:
             hand_in_object = relative_pose(object_pose, hand_pose)
             if self._scenario.slider.shape.clearance(hand_in_object[:2]) >= 0:
                 motion = self._model.motion(hand_in_object, twist, force)
-                cones = planar_cones(*self._ellipsoid.surfaces(hand_in_object, force), hand_in_object)
+                cones = planar_cones(
+                    *self._ellipsoid.surfaces(hand_in_object, force), hand_in_object
+                )
                 return Observation(stamp, object_pose, hand_pose, twist, force, motion, cones)
         return Observation(stamp, object_pose, hand_pose, twist, force)
 

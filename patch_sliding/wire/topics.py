@@ -25,10 +25,20 @@ ARM_DESCRIPTION = Topic("arm_description", "std_msgs/msg/String")
 TRUTH = Topic("mock/truth", "patch_sliding/msg/MockTruth")
 
 #: Recorded besides the drivers' three, whose names and types depend on the rig.
-OWN = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, SLIDING_STATE, CONTROLLER_STATE, PLAN, ARM_DESCRIPTION, TRUTH)
+OWN = (
+    OBJECT_POSE,
+    HAND_POSE,
+    HAND_WRENCH,
+    SLIDING_STATE,
+    CONTROLLER_STATE,
+    PLAN,
+    ARM_DESCRIPTION,
+    TRUTH,
+)
 #: Kept for those who subscribe late.
 LATCHED = (PLAN, ARM_DESCRIPTION)
-#: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes orders from.
+#: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes
+#: orders from.
 REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN)
 
 REPORT_PERIOD = 0.05  #: s, of sliding_state, controller_state and mock/truth

@@ -10,7 +10,10 @@ MARKERS, PLANAR_POSE = "visualization_msgs/msg/MarkerArray", "patch_sliding/msg/
 def read(path):
     """With no types but those that are in the bag."""
     with AnyReader([path]) as reader:
-        return [(each.topic, time, reader.deserialize(data, each.msgtype)) for each, time, data in reader.messages()]
+        return [
+            (each.topic, time, reader.deserialize(data, each.msgtype))
+            for each, time, data in reader.messages()
+        ]
 
 
 def test_a_bag_carries_the_definitions_of_the_packages_own_messages(tmp_path):
@@ -21,16 +24,25 @@ def test_a_bag_carries_the_definitions_of_the_packages_own_messages(tmp_path):
 
 
 def test_the_metadata_is_of_the_version_that_humble_reads(touch_bag):
-    metadata = yaml.safe_load((touch_bag / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
+    metadata = yaml.safe_load((touch_bag / "metadata.yaml").read_text())[
+        "rosbag2_bagfile_information"
+    ]
     assert (metadata["version"], metadata["storage_identifier"]) == (8, "mcap")
 
 
 def test_fields_that_are_left_out_get_the_defaults_of_ros(tmp_path):
     with BagWriter(tmp_path / "bag") as bag:
-        bag.write("markers", MARKERS, 1, {"markers": [{"header": {"stamp": 1.5}, "points": [{"x": 2}]}]})
+        bag.write(
+            "markers", MARKERS, 1, {"markers": [{"header": {"stamp": 1.5}, "points": [{"x": 2}]}]}
+        )
     [marker] = read(tmp_path / "bag")[0][2].markers
     assert (marker.header.stamp.sec, marker.header.stamp.nanosec) == (1, 500_000_000)
-    assert (marker.pose.orientation.w, marker.points[0].x, marker.text, marker.colors) == (1.0, 2.0, "", [])
+    assert (marker.pose.orientation.w, marker.points[0].x, marker.text, marker.colors) == (
+        1.0,
+        2.0,
+        "",
+        [],
+    )
 
 
 def test_serialised_bytes_are_written_as_they_are(tmp_path):
@@ -40,7 +52,10 @@ def test_serialised_bytes_are_written_as_they_are(tmp_path):
 
 
 def test_a_misspelt_field_is_refused_and_the_bag_so_far_is_kept(tmp_path):
-    with pytest.raises(ValueError, match='no field "thta"; it has x, y, theta'), BagWriter(tmp_path / "bag") as bag:
+    with (
+        pytest.raises(ValueError, match='no field "thta"; it has x, y, theta'),
+        BagWriter(tmp_path / "bag") as bag,
+    ):
         bag.write("pose", PLANAR_POSE, 1, {})
         bag.write("pose", PLANAR_POSE, 2, {"thta": 1})
     assert len(read(tmp_path / "bag")) == 1

@@ -1,4 +1,7 @@
-"""Finding the drags and setting them beside the model. The reference is the mechanics' Runge-Kutta rollout."""
+"""Finding the drags and setting them beside the model.
+
+The reference is the mechanics' Runge-Kutta rollout.
+"""
 
 import math
 from dataclasses import replace
@@ -15,7 +18,12 @@ from patch_sliding.analysis.prediction import predict
 from patch_sliding.mechanics import Mode, compose, relative_pose
 
 PLACE, ALONG_X = (-0.03, 0.06), (0.02, 0.0, 0.0)
-WINDING = (PLACE, lambda t: (0.02, 0.01 * math.sin(t), 0.2 * math.cos(t)), lambda t: 4 + 2 * math.sin(0.7 * t), 8.0)
+WINDING = (
+    PLACE,
+    lambda t: (0.02, 0.01 * math.sin(t), 0.2 * math.cos(t)),
+    lambda t: 4 + 2 * math.sin(0.7 * t),
+    8.0,
+)
 
 
 def rows(run, index):
@@ -45,10 +53,14 @@ def test_three_snapshots_are_enough_to_follow_a_straight_drag(book, simulate):
     assert compare(run, model).summary()["position_rms"] < 5e-5
 
 
-@pytest.mark.parametrize(("force", "mode"), [(9.0, Mode.STICKING), (3.0, Mode.PIVOTING), (0.5, Mode.SLIPPING)])
+@pytest.mark.parametrize(
+    ("force", "mode"), [(9.0, Mode.STICKING), (3.0, Mode.PIVOTING), (0.5, Mode.SLIPPING)]
+)
 def test_the_mode_is_told_through_a_trackers_noise(book, simulate, force, mode):
     model = book().contact_model()
-    [drag] = compare(simulate(model, (PLACE, ALONG_X, force, 3.0), seed=0), model).summary()["drags"]
+    [drag] = compare(simulate(model, (PLACE, ALONG_X, force, 3.0), seed=0), model).summary()[
+        "drags"
+    ]
     assert drag["modes"][mode.name.lower()] > 0.95
 
 
@@ -63,7 +75,9 @@ def test_the_measured_pivot_is_the_models(book, touch):
 def test_a_lift_ends_a_drag_and_a_touch_without_motion_is_none(touch):
     force = touch.force.copy()
     force[10:30], force[120:125] = 2.0, 0.0
-    assert [(drag.rows.start, drag.rows.stop) for drag in find_drags(replace(touch, force=force))] == [
+    assert [
+        (drag.rows.start, drag.rows.stop) for drag in find_drags(replace(touch, force=force))
+    ] == [
         (50, 120),
         (125, 201),
     ]
@@ -77,7 +91,9 @@ def test_the_force_while_the_hand_waits_does_not_count(touch):
     np.testing.assert_allclose(drag.force, 3.0)
 
 
-def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(tmp_path, book, touch, assert_same):
+def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(
+    tmp_path, book, touch, assert_same
+):
     x, y = 0.004, -0.007
     wrench = touch.wrench + np.outer(x * touch.wrench[:, 1] - y * touch.wrench[:, 0], [0, 0, 1])
     beside = replace(touch, hand_pose=compose(touch.hand_pose, [-x, -y, 0]), wrench=wrench)
@@ -95,7 +111,10 @@ def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(tmp_pat
         (lambda run: rows(run, slice(40)), "The finger never touched"),
         (lambda run: replace(run, force=-run.force), "while no force is measured"),
         (lambda run: replace(run, wrench=-run.wrench), "does not oppose the hand's motion"),
-        (lambda run: replace(run, hand_pose=run.hand_pose + np.array([0.58, 0, 0])), "mm off the object"),
+        (
+            lambda run: replace(run, hand_pose=run.hand_pose + np.array([0.58, 0, 0])),
+            "mm off the object",
+        ),
     ],
 )
 def test_a_run_that_cannot_be_as_it_was_read_gets_a_warning(book, touch, change, warning):
@@ -105,7 +124,11 @@ def test_a_run_that_cannot_be_as_it_was_read_gets_a_warning(book, touch, change,
 def test_the_papers_simulation_values_miss_its_measured_drags_by_74_mm(book, reference_data):
     run = read_log(reference_data / "paper/fig12_drags.csv")
     summary = compare(run, book(object={"mass": 0.463}).contact_model()).summary()
-    assert (len(summary["drags"]), round(1000 * summary["position_rms"]), round(summary["angle_rms"], 2)) == (
+    assert (
+        len(summary["drags"]),
+        round(1000 * summary["position_rms"]),
+        round(summary["angle_rms"], 2),
+    ) == (
         7,
         74,
         0.79,

@@ -44,21 +44,37 @@ def stuck(book, simulate):
 
 
 def test_each_estimate_is_within_three_deviations_of_the_truth(result):
-    truth = {"object.friction": 0.26, "finger.friction": 0.6, "finger.patch.disc": 0.02, "object.support_scale": 1.0}
+    truth = {
+        "object.friction": 0.26,
+        "finger.friction": 0.6,
+        "finger.patch.disc": 0.02,
+        "object.support_scale": 1.0,
+    }
     for key, value in truth.items():
         estimate = result.estimates[key]
         assert abs(estimate.value - value) < 3 * estimate.uncertainty < 0.15 * value, key
 
 
 def test_a_drag_that_was_left_out_is_predicted_far_better_than_before(result):
-    assert result.errors.position_rms < result.held_out.position_rms < result.errors_before.position_rms / 5
+    assert (
+        result.errors.position_rms
+        < result.held_out.position_rms
+        < result.errors_before.position_rms / 5
+    )
 
 
 def test_the_fitted_scenario_reads_back_and_keeps_the_mock_as_it_was(tmp_path, book, result):
     (tmp_path / "fitted.yaml").write_text(dump_scenario(result.scenario))
     fitted = load_scenario(tmp_path / "fitted.yaml")
-    assert (fitted.slider, fitted.finger, fitted.goal) == (result.scenario.slider, result.scenario.finger, book().goal)
-    assert (fitted.truth().slider, fitted.truth().finger) == (book().truth().slider, book().truth().finger)
+    assert (fitted.slider, fitted.finger, fitted.goal) == (
+        result.scenario.slider,
+        result.scenario.finger,
+        book().goal,
+    )
+    assert (fitted.truth().slider, fitted.truth().finger) == (
+        book().truth().slider,
+        book().truth().finger,
+    )
 
 
 def test_without_a_wrench_only_the_ratio_of_the_frictions_is_found(book, run):
@@ -69,13 +85,18 @@ def test_without_a_wrench_only_the_ratio_of_the_frictions_is_found(book, run):
 
 
 def test_a_start_at_which_every_drag_sticks_does_not_hold_the_fit(book, run):
-    result = identify([without_wrench(run)], book(finger={"friction": 2.0}), groups=["frictions"], **QUICK)
+    result = identify(
+        [without_wrench(run)], book(finger={"friction": 2.0}), groups=["frictions"], **QUICK
+    )
     assert result.friction_ratio.value == pytest.approx(0.6 / 0.26, rel=0.01)
 
 
 def test_a_drag_that_sticks_leaves_the_fingers_friction_open(stuck):
     estimates = stuck[1].estimates
-    assert (estimates["object.friction"].determined, estimates["finger.friction"].determined) == (True, False)
+    assert (estimates["object.friction"].determined, estimates["finger.friction"].determined) == (
+        True,
+        False,
+    )
 
 
 def test_a_bound_on_one_side_does_not_pass_for_a_measurement(book, stuck):
@@ -88,7 +109,9 @@ def test_the_suggested_drag_determines_what_it_promises(book, simulate, stuck):
     drag = result.suggestion
     truth = book(**TRUE_FRICTIONS).contact_model()
     second = simulate(truth, (drag.place, drag.twist, drag.force, drag.duration), seed=1, step=0.2)
-    estimate = identify([first, second], book(), groups=["frictions"], **QUICK).estimates["finger.friction"]
+    estimate = identify([first, second], book(), groups=["frictions"], **QUICK).estimates[
+        "finger.friction"
+    ]
     assert result.would_determine == ("finger.friction",)
     assert estimate.determined and estimate.value == pytest.approx(0.6, rel=0.05)
 
@@ -97,14 +120,19 @@ def test_the_suggested_drag_determines_what_it_promises(book, simulate, stuck):
     ("told", "true"),
     [
         ({"square": 0.02}, {"square": 0.03}),
-        ({"sphere": {"radius": 0.03, "modulus": 5e4}}, {"sphere": {"radius": 0.03, "modulus": 2e4}}),
+        (
+            {"sphere": {"radius": 0.03, "modulus": 5e4}},
+            {"sphere": {"radius": 0.03, "modulus": 2e4}},
+        ),
     ],
 )
 def test_every_kind_of_patch_is_fitted(book, simulate, told, true):
     truth = book(finger={"patch": true})
     run = simulate(truth.contact_model(), DRAGS[0])
     fitted = identify([run], book(finger={"patch": told}), groups=["patch"], **QUICK).scenario
-    assert fitted.finger.patch.torsion_radius(3.0) == pytest.approx(truth.finger.patch.torsion_radius(3.0), rel=0.01)
+    assert fitted.finger.patch.torsion_radius(3.0) == pytest.approx(
+        truth.finger.patch.torsion_radius(3.0), rel=0.01
+    )
 
 
 def test_the_centre_of_mass_is_fitted(book, simulate):
@@ -141,22 +169,30 @@ def test_a_log_without_a_drag_is_refused_with_the_cause(book, run):
 
 
 def test_one_set_of_parameters_explains_and_predicts_the_measured_drags(book, reference_data):
-    result = identify([read_log(reference_data / "paper/fig12_drags.csv")], book(object={"mass": 0.463}))
+    result = identify(
+        [read_log(reference_data / "paper/fig12_drags.csv")], book(object={"mass": 0.463})
+    )
     assert result.errors.position_rms < 0.0105 and result.errors.angle_rms < 0.095
     assert result.held_out.position_rms < 0.015 and result.held_out.angle_rms < 0.15
 
 
-@pytest.mark.parametrize(("name", "published"), [("book", CopShift(0.6, 2.0)), ("steel", CopShift(0.9642, 1.324))])
-def test_the_measured_shift_is_fitted_at_least_as_closely_as_in_the_paper(reference_data, name, published):
+@pytest.mark.parametrize(
+    ("name", "published"), [("book", CopShift(0.6, 2.0)), ("steel", CopShift(0.9642, 1.324))]
+)
+def test_the_measured_shift_is_fitted_at_least_as_closely_as_in_the_paper(
+    reference_data, name, published
+):
     load, shift = read_shifts(reference_data / f"paper/fig16_cop_shift_{name}.csv").T
     ours, theirs = (
-        math.dist(shift_fraction(load, 1.0, law), shift) for law in (fit_cop_shift(load, shift)[0], published)
+        math.dist(shift_fraction(load, 1.0, law), shift)
+        for law in (fit_cop_shift(load, shift)[0], published)
     )
     assert ours <= theirs
 
 
 @pytest.mark.parametrize(
-    ("load", "shift", "cause"), [([1, 1, 2], [0.5, 0.5, 0.6], "three or more"), ([1, 2, 3], [50, 66, 75], "per cent")]
+    ("load", "shift", "cause"),
+    [([1, 1, 2], [0.5, 0.5, 0.6], "three or more"), ([1, 2, 3], [50, 66, 75], "per cent")],
 )
 def test_shifts_that_cannot_be_fitted_are_refused(load, shift, cause):
     with pytest.raises(ValueError, match=cause):

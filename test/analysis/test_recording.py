@@ -40,12 +40,16 @@ def bag(folder):
 
 
 def test_the_bag_holds_every_topic_of_a_run(bag):
-    assert set(bag) == {topic.name for topic in (*topics.OWN, topics.JOINT_STATES, topics.WRENCH, topics.COMMAND)}
+    assert set(bag) == {
+        topic.name for topic in (*topics.OWN, topics.JOINT_STATES, topics.WRENCH, topics.COMMAND)
+    }
 
 
 def test_the_hands_wrench_is_only_written_once_it_is_tared(bag):
     forces = [message.wrench.force.z for message in bag["hand_wrench"]]
-    assert abs(forces[0]) < 0.2 and max(forces) == pytest.approx(bag["mock/truth"][-1].peak_force, abs=0.3)
+    assert abs(forces[0]) < 0.2 and max(forces) == pytest.approx(
+        bag["mock/truth"][-1].peak_force, abs=0.3
+    )
 
 
 def test_the_model_sees_contact_when_the_mock_has_it(bag):
@@ -72,7 +76,9 @@ def test_the_hands_twist_starts_afresh_after_a_jump_in_time(jump):
     observer, speeds = Observer(BOOK), []
     for step in range(10):
         stamp, x = 500 + 0.05 * step + jump * (step >= 5), 0.001 * step + 0.03 * (step >= 5)
-        speeds.append(observer.observe(stamp, (0, 0, 0), (x, 0, 0.02, math.pi / 2), 5).hand_twist[1])
+        speeds.append(
+            observer.observe(stamp, (0, 0, 0), (x, 0, 0.02, math.pi / 2), 5).hand_twist[1]
+        )
     assert speeds == pytest.approx([0, -0.02, -0.02, -0.02, -0.02] * 2)
 
 
@@ -83,7 +89,9 @@ def test_the_drawn_cones_hold_the_directions_that_stick_and_slip():
         seen = observer.observe(0, (0, 0, 0), (*hand[:2], 0.02, hand[2]), force)
         drawn = {marker["ns"]: marker["points"] for marker in markers.contact_markers(BOOK, seen)}
         for name, mode in (("sticking_cone", Mode.STICKING), ("slipping_cone", Mode.SLIPPING)):
-            for triangle in np.reshape([(point["x"], point["y"]) for point in drawn[name]], (-1, 3, 2)):
+            for triangle in np.reshape(
+                [(point["x"], point["y"]) for point in drawn[name]], (-1, 3, 2)
+            ):
                 angle = math.atan2(*(triangle.mean(axis=0) - hand[:2])[::-1]) - hand[2]
                 assert model.motion(hand, (math.cos(angle), math.sin(angle), 0), force).mode == mode
                 checked.add(mode)

@@ -14,8 +14,12 @@ MARKUP = "</script><img src=x onerror=\"document.title='ran'\"><!--<script>$body
 
 @pytest.fixture(scope="module")
 def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="the browser tests need: pip install playwright")
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    api = pytest.importorskip(
+        "playwright.sync_api", reason="the browser tests need: pip install playwright"
+    )
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     if path is None:
         pytest.skip("the browser tests need chromium on PATH")
     with api.sync_playwright() as playwright:
@@ -43,13 +47,21 @@ def show(browser):
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory, book, touch_bag):
-    return report_run(touch_bag, book(), tmp_path_factory.mktemp("report"), Verdict(False, "stuck: why", (0.1, 0, 0)))
+    return report_run(
+        touch_bag,
+        book(),
+        tmp_path_factory.mktemp("report"),
+        Verdict(False, "stuck: why", (0.1, 0, 0)),
+    )
 
 
 def test_the_verdict_and_the_errors_come_first(show, report):
     page = show(report)
     assert page.inner_text("#verdict").startswith("The slide stopped. stuck: why")
-    tops = [page.locator(part).bounding_box()["y"] for part in ("#verdict", "#figures", "#top", "#drags")]
+    tops = [
+        page.locator(part).bounding_box()["y"]
+        for part in ("#verdict", "#figures", "#top", "#drags")
+    ]
     assert tops == sorted(tops)
 
 
@@ -83,21 +95,38 @@ def test_pose_force_and_mode_are_plotted_for_the_run_and_the_model(show, report)
     page = show(report)
     for plot in ("x", "y", "angle", "fx", "fy", "torque"):
         for kind in ("measured", "model"):
-            assert page.locator(f"#plot-{plot} path.{kind}").first.get_attribute("d").count("L") > 100
+            assert (
+                page.locator(f"#plot-{plot} path.{kind}").first.get_attribute("d").count("L") > 100
+            )
     assert page.locator("#plot-mode rect.mode-1").count() == 2
 
 
 def test_names_from_a_log_stay_text(show, tmp_path, book, touch):
-    notes = replace(touch.notes, sources={"object": MARKUP}, warnings=[MARKUP], assumptions=[MARKUP])
+    notes = replace(
+        touch.notes, sources={"object": MARKUP}, warnings=[MARKUP], assumptions=[MARKUP]
+    )
     notes.events = [(1.0, MARKUP)]
-    comparison = compare(replace(touch, name=MARKUP, trial_names=(MARKUP,), notes=notes), book().contact_model())
+    comparison = compare(
+        replace(touch, name=MARKUP, trial_names=(MARKUP,), notes=notes), book().contact_model()
+    )
     page = show(write_report(comparison, book(), tmp_path, Verdict(False, MARKUP)))
-    for part in ("h1", "#verdict", "#events", "#warnings", "#assumptions", "#drags", "#sources", "#now"):
+    for part in (
+        "h1",
+        "#verdict",
+        "#events",
+        "#warnings",
+        "#assumptions",
+        "#drags",
+        "#sources",
+        "#now",
+    ):
         assert MARKUP in page.inner_text(part)
     assert page.locator("img").count() == 0
 
 
-def test_a_run_in_which_the_finger_never_touched_has_a_report(show, tmp_path, book, messages, touch):
+def test_a_run_in_which_the_finger_never_touched_has_a_report(
+    show, tmp_path, book, messages, touch
+):
     bag = messages.write(tmp_path / "bag", *(each[:1] for each in messages.ours(touch).values()))
     page = show(report_run(bag, book(), tmp_path, Verdict(False, "no plan", (math.nan,) * 3)))
     assert "never touched" in page.inner_text("#warnings")
@@ -105,7 +134,9 @@ def test_a_run_in_which_the_finger_never_touched_has_a_report(show, tmp_path, bo
 
 
 def test_an_empty_bag_has_a_report_with_the_verdict(show, tmp_path, book, messages):
-    page = show(report_run(messages.write(tmp_path / "bag"), book(), tmp_path, Verdict(False, "no plan")))
+    page = show(
+        report_run(messages.write(tmp_path / "bag"), book(), tmp_path, Verdict(False, "no plan"))
+    )
     assert "no plan" in page.inner_text("#verdict")
     assert "no pose of an object" in page.inner_text("#warnings")
 

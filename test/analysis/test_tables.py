@@ -37,7 +37,9 @@ SAVED = {
 @pytest.fixture
 def read(tmp_path):
     def read(content, **options):
-        (tmp_path / "log.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "log.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         return read_log(tmp_path / "log.csv", ReadOptions(**options))
 
     return read
@@ -45,8 +47,14 @@ def read(tmp_path):
 
 def test_a_table_is_read_with_its_trials_and_its_angles_unwrapped(read):
     run = read(CLEAN)
-    assert (run.trial_names, run.trial.tolist(), run.force.tolist()) == (("a", "b"), [0, 0, 1], [4, 4.5, 6])
-    np.testing.assert_allclose(run.object_pose, [[0, 0, 3.1], [0.01, -0.002, 2 * np.pi - 3.1], [0.2, 0, 0.5]])
+    assert (run.trial_names, run.trial.tolist(), run.force.tolist()) == (
+        ("a", "b"),
+        [0, 0, 1],
+        [4, 4.5, 6],
+    )
+    np.testing.assert_allclose(
+        run.object_pose, [[0, 0, 3.1], [0.01, -0.002, 2 * np.pi - 3.1], [0.2, 0, 0.5]]
+    )
 
 
 @pytest.mark.parametrize("way", SAVED)
@@ -104,7 +112,9 @@ def test_a_file_beyond_the_limit_is_refused_without_being_read(tmp_path):
 
 
 def test_an_exported_table_reads_back(tmp_path, touch, assert_same):
-    write_table(tmp_path / "out.csv", replace(touch, trial_names=("=1+1",)), {"model_x_o": touch.time})
+    write_table(
+        tmp_path / "out.csv", replace(touch, trial_names=("=1+1",)), {"model_x_o": touch.time}
+    )
     run = read_log(tmp_path / "out.csv")
     assert_same(run, touch)
     assert (run.trial_names, run.notes.warnings) == (("'=1+1",), [])
@@ -123,13 +133,22 @@ def export(run, rotation="Quaternion", units="Length Units,Millimeters", start=0
         ("Rigid Body", "Finger", run.hand_pose),
     ):
         turn = Rotation.from_rotvec(np.outer(poses[:, 2], [0, 1, 0]))
-        angles = turn.as_quat() if len(axes) == 4 else turn.as_euler(rotation, True)[:, [*map(rotation.index, axes)]]
+        angles = (
+            turn.as_quat()
+            if len(axes) == 4
+            else turn.as_euler(rotation, True)[:, [*map(rotation.index, axes)]]
+        )
         columns += [*angles.T, 1000 * poses[:, 0], 20 + 0 * poses[:, 0], -1000 * poses[:, 1]]
-        for quantity, axis in [*(("Rotation", axis) for axis in axes), *(("Position", axis) for axis in "XYZ")]:
+        for quantity, axis in [
+            *(("Rotation", axis) for axis in axes),
+            *(("Position", axis) for axis in "XYZ"),
+        ]:
             for row, cell in zip(header, (kind, name, "1", quantity, axis), strict=True):
                 row.append(cell)
     rows = [[f"{value:.6f}" for value in row] for row in np.column_stack(columns)[start:]]
-    return f"Format Version,1.23,Rotation Type,{rotation},{units}\n\n" + "\n".join(map(",".join, header + rows))
+    return f"Format Version,1.23,Rotation Type,{rotation},{units}\n\n" + "\n".join(
+        map(",".join, header + rows)
+    )
 
 
 @pytest.mark.parametrize("rotation", ["Quaternion", "XYZ", "YZX"])
@@ -140,7 +159,8 @@ def test_a_motive_export_gives_both_poses(read, touch, assert_same, rotation):
 
 
 @pytest.mark.parametrize(
-    "way", ["utf-16", "semicolons and decimal commas", "crlf and empty rows", "upper case and padding"]
+    "way",
+    ["utf-16", "semicolons and decimal commas", "crlf and empty rows", "upper case and padding"],
 )
 def test_the_way_an_export_is_saved_changes_nothing(read, touch, assert_same, way):
     assert_same(read(SAVED[way](export(touch))), touch, load=None)
@@ -148,7 +168,9 @@ def test_the_way_an_export_is_saved_changes_nothing(read, touch, assert_same, wa
 
 def test_frames_in_which_a_body_is_lost_are_counted(read, touch):
     lines = export(touch).splitlines()
-    lines[50] = ",".join(cell if not 2 <= i < 9 else "" for i, cell in enumerate(lines[50].split(",")))
+    lines[50] = ",".join(
+        cell if not 2 <= i < 9 else "" for i, cell in enumerate(lines[50].split(","))
+    )
     assert "1 of 251 samples of Book" in read("\n".join(lines)).notes.warnings[0]
 
 

@@ -1,4 +1,6 @@
-"""A rig made with SciPy's rotations is measured, calibrated by the command, and looked at through the result."""
+"""A rig made with SciPy's rotations is measured, calibrated by the command, and looked at through
+the result.
+"""
 
 import json
 
@@ -19,7 +21,8 @@ CONFIG = """\
     up_axis: y
 """
 CAMERA_TITLES = "x_camera,y_camera,z_camera,x_table,y_table,z_table"
-SPOTS = np.array([[x, y, 0.0] for x in (-0.2, 0, 0.2) for y in (-0.1, 0.1)])  # all on the table, in one plane
+# all on the table, in one plane
+SPOTS = np.array([[x, y, 0.0] for x in (-0.2, 0, 0.2) for y in (-0.1, 0.1)])
 
 
 def pose(x, y, z, *angles):
@@ -32,7 +35,10 @@ def apply(matrix, points):
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-CAMERAS_IN_BASE, MARKERS_IN_OBJECT = (1.2, -0.7, -0.8, 0.01, -0.02, 2.5), (0.02, -0.03, 0.015, 0.1, -0.05, 0.8)
+CAMERAS_IN_BASE, MARKERS_IN_OBJECT = (
+    (1.2, -0.7, -0.8, 0.01, -0.02, 2.5),
+    (0.02, -0.03, 0.015, 0.1, -0.05, 0.8),
+)
 Y_UP = pose(0, 0, 0, -np.pi / 2, 0, 0)
 TABLE_IN_MOTIVE = Y_UP @ np.linalg.inv(pose(*CAMERAS_IN_BASE)) @ pose(0.6, 0.1, 0, 0, 0, -1.5)
 
@@ -57,7 +63,17 @@ def config(tmp_path):
 def calibrate(tmp_path, config, capsys):
     def calibrate(kind, rows, *options, titles=CAMERA_TITLES):
         np.savetxt(tmp_path / "points.csv", rows, delimiter=",", header=titles, comments="")
-        status = main(["calibrate", kind, str(tmp_path / "points.csv"), "--config", str(config), "--json", *options])
+        status = main(
+            [
+                "calibrate",
+                kind,
+                str(tmp_path / "points.csv"),
+                "--config",
+                str(config),
+                "--json",
+                *options,
+            ]
+        )
         return status, json.loads(capsys.readouterr().out)
 
     return calibrate
@@ -70,7 +86,9 @@ def written(config):
 def test_both_calibrations_bring_a_streamed_body_to_the_objects_true_pose(calibrate, config):
     assert calibrate("cameras", camera_rows())[0] == 0
     rows = []
-    for index, corner in enumerate([(x, y, 0.03) for x in (-0.078, 0.078) for y in (-0.118, 0.118)]):
+    for index, corner in enumerate(
+        [(x, y, 0.03) for x in (-0.078, 0.078) for y in (-0.118, 0.118)]
+    ):
         lying = pose(0.01 * index, 0.05, 0, 0, 0, 0.3 * index)  # it may be moved between touches
         rows.append([*corner, *apply(lying, np.array(corner)), *streamed_body(lying)])
     titles = "x_object,y_object,z_object,x_table,y_table,z_table,x_body,y_body,z_body,qx,qy,qz,qw"
@@ -80,10 +98,14 @@ def test_both_calibrations_bring_a_streamed_body_to_the_objects_true_pose(calibr
     assert values["cameras_in_base"] == pytest.approx(CAMERAS_IN_BASE, abs=1e-5)
     assert values["markers_in_object"] == pytest.approx(MARKERS_IN_OBJECT, abs=1e-5)
     assert max(values["cameras_residual"], values["markers_residual"]) < 1e-5
-    calibration = Calibration((0.6, 0.1, 0, -1.5), values["cameras_in_base"], values["markers_in_object"])
+    calibration = Calibration(
+        (0.6, 0.1, 0, -1.5), values["cameras_in_base"], values["markers_in_object"]
+    )
     body = streamed_body(pose(0.25, -0.05, 0, 0, 0, -1))
     position, quaternion = calibration.object_in_table(body[:3], body[3:])
-    assert [*position, *quaternion] == pytest.approx([0.25, -0.05, 0, 0, 0, np.sin(-0.5), np.cos(0.5)], abs=1e-5)
+    assert [*position, *quaternion] == pytest.approx(
+        [0.25, -0.05, 0, 0, 0, np.sin(-0.5), np.cos(0.5)], abs=1e-5
+    )
     assert config.read_text().startswith(CONFIG)
 
 
@@ -133,9 +155,14 @@ def test_points_that_fix_no_frame_are_refused_with_the_cause(calibrate, config, 
     assert words in result["reason"]
 
 
-@pytest.mark.parametrize(("cell", "status"), [("# 0.1", 0), ("#DIV/0!", 2), ("#NAME?", 2), ("#N/A", 2)])
+@pytest.mark.parametrize(
+    ("cell", "status"), [("# 0.1", 0), ("#DIV/0!", 2), ("#NAME?", 2), ("#N/A", 2)]
+)
 def test_a_row_is_dropped_for_a_comment_but_not_for_a_spreadsheets_error(calibrate, cell, status):
-    assert calibrate("cameras", camera_rows(), titles=f"{CAMERA_TITLES}\n{cell},0,0,0,0,0")[0] == status
+    assert (
+        calibrate("cameras", camera_rows(), titles=f"{CAMERA_TITLES}\n{cell},0,0,0,0,0")[0]
+        == status
+    )
 
 
 def test_the_markers_wait_for_the_cameras(calibrate):
@@ -144,9 +171,13 @@ def test_the_markers_wait_for_the_cameras(calibrate):
     assert "calibrate cameras` first" in result["reason"]
 
 
-@pytest.mark.parametrize(("old", "new"), [("0.1, ", ""), ("0.1", ".nan"), ("0.1", "[1]"), ("up_axis: y", "up_axis: x")])
+@pytest.mark.parametrize(
+    ("old", "new"), [("0.1, ", ""), ("0.1", ".nan"), ("0.1", "[1]"), ("up_axis: y", "up_axis: x")]
+)
 def test_a_bad_value_in_the_config_is_named(calibrate, config, old, new):
     config.write_text(CONFIG.replace(old, new))
     status, result = calibrate("cameras", camera_rows())
     assert status == 2
-    assert "rig.yaml: table_in_base: " in result["reason"] or "rig.yaml: up_axis: " in result["reason"]
+    assert (
+        "rig.yaml: table_in_base: " in result["reason"] or "rig.yaml: up_axis: " in result["reason"]
+    )

@@ -26,19 +26,28 @@ def test_simulate_gives_the_authors_pose(command):
 
 
 def test_simulate_stops_at_the_edge(command):
-    _, data = command("simulate", drag={"place": [-0.03, 0.07], "twist": [0.01, 0, 0], "force": 1.43, "duration": 50})
+    _, data = command(
+        "simulate",
+        drag={"place": [-0.03, 0.07], "twist": [0.01, 0, 0], "force": 1.43, "duration": 50},
+    )
     assert (data["time"], data["left_object"]) == (pytest.approx(35.1, abs=0.1), True)
 
 
 def test_simulate_refuses_a_place_off_the_object(command):
-    status, data = command("simulate", drag={"place": [0.3, 0], "twist": [0.01, 0, 0], "force": 4, "duration": 5})
+    status, data = command(
+        "simulate", drag={"place": [0.3, 0], "twist": [0.01, 0, 0], "force": 4, "duration": 5}
+    )
     assert status == 2
     assert "book.yaml: drag.place: " in data["reason"]
 
 
 def test_plan_predicts_the_goal_and_reports_margins(command):
     status, data = command("plan", goal=[0.1, 0, 0.5])
-    assert (status, data["feasible"], data["object_pose"]) == (0, True, pytest.approx([0.1, 0, 0.5]))
+    assert (status, data["feasible"], data["object_pose"]) == (
+        0,
+        True,
+        pytest.approx([0.1, 0, 0.5]),
+    )
     assert data["margins"]["patch"] > 0
 
 
@@ -51,12 +60,18 @@ def test_a_failure_is_status_1_with_its_json(command, name, verdict):
 
 def test_rehearse_reports_the_truth(command):
     status, data = command("rehearse", goal=[0.03, 0, 0])
-    assert (status, data["success"], data["object_pose"][:2]) == (0, True, pytest.approx([0.03, 0], abs=7e-4))
+    assert (status, data["success"], data["object_pose"][:2]) == (
+        0,
+        True,
+        pytest.approx([0.03, 0], abs=7e-4),
+    )
     assert 1 < data["peak_force"] < 15
     assert data["duration"] > 1
 
 
-@pytest.mark.parametrize("arguments", [["plan", "no such file"], ["plan"], ["plan", "book", "--fast"], ["slide"]])
+@pytest.mark.parametrize(
+    "arguments", [["plan", "no such file"], ["plan"], ["plan", "book", "--fast"], ["slide"]]
+)
 def test_bad_input_is_status_2_with_a_message_and_still_one_json_object(capsys, arguments):
     assert main([*arguments, "--json"]) == 2
     printed = capsys.readouterr()
@@ -67,4 +82,8 @@ def test_help_has_an_example_for_each_command_and_loads_nothing_heavy():
     arguments = [sys.executable, "-X", "importtime", "-m", "patch_sliding.cli", "--help"]
     done = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert all(f"  patch-sliding {name}" in done.stdout for name in COMMANDS)
-    assert not [module for module in ("numpy", "yaml", "rclpy", "matplotlib") if f" {module}\n" in done.stderr]
+    assert not [
+        module
+        for module in ("numpy", "yaml", "rclpy", "matplotlib")
+        if f" {module}\n" in done.stderr
+    ]

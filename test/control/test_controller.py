@@ -38,7 +38,9 @@ def test_commands_are_clamped(book):
 
 
 def test_a_stop_latches_until_the_reset_and_the_next_slide_lifts_first(book):
-    rehearsal = Rehearsal(book(), observer=during(Phase.DRAG, lambda run: run.controller.stop("stopped: by hand")))
+    rehearsal = Rehearsal(
+        book(), observer=during(Phase.DRAG, lambda run: run.controller.stop("stopped: by hand"))
+    )
     stopped = rehearsal.slide(GOAL)
     assert (stopped.result.reason, rehearsal.twist.any()) == ("stopped: by hand", False)
     assert rehearsal.rig.world.force > 1
@@ -54,7 +56,11 @@ def test_a_cancel_lifts_the_finger_and_ends_still(book, phase):
     rehearsal = Rehearsal(book(), observer=during(phase, lambda run: run.supervisor.cancel()))
     result = rehearsal.slide((0.2, 0.05, -1.0)).result
     assert (result.success, result.reason) == (False, "cancelled")
-    assert (rehearsal.controller.phase, rehearsal.rig.world.force, rehearsal.twist.any()) == (Phase.IDLE, 0, False)
+    assert (rehearsal.controller.phase, rehearsal.rig.world.force, rehearsal.twist.any()) == (
+        Phase.IDLE,
+        0,
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,7 +98,9 @@ def test_the_tables_friction_is_measured_on_the_way(book, friction):
 def test_the_fingers_friction_is_measured_when_it_slides_and_the_next_plan_presses_harder(book):
     seen = []
     scenario = book(friction_uncertainty=0.05, mock={"finger": {"friction": 0.31}})
-    run = Rehearsal(scenario, observer=lambda run: seen.append(run.controller.status().sliding)).slide((0.05, 0, 0))
+    run = Rehearsal(
+        scenario, observer=lambda run: seen.append(run.controller.status().sliding)
+    ).slide((0.05, 0, 0))
     assert run.result.success
     assert run.result.friction.middle[1] == pytest.approx(0.31, rel=0.15)
     assert seen.index(Sliding.ON_OBJECT) < seen.index(Sliding.WITH_OBJECT)
@@ -127,7 +135,9 @@ def test_a_sensor_that_reads_only_noise_does_not_crush_with_a_stiff_finger(book)
 
 
 @pytest.mark.parametrize("height", [0.0247, 0.025, 0.026, 0.027, 0.035])
-def test_an_object_that_is_thicker_than_told_stops_the_descent_and_never_spoils_the_tare(book, height):
+def test_an_object_that_is_thicker_than_told_stops_the_descent_and_never_spoils_the_tare(
+    book, height
+):
     run = Rehearsal(book(mock={"object": {"height": height}})).slide(GOAL)
     assert run.result.reason.startswith("collision: ")
     assert run.peak_force < 8
@@ -146,7 +156,9 @@ def test_an_arm_that_takes_the_twist_in_another_frame_is_stopped(book, in_contac
 
 def test_an_arm_that_sinks_when_told_to_lift_is_stopped_at_the_object(book):
     rehearsal = Rehearsal(book(), observer=lambda run: run.rig.arm.command(-run.twist))
-    rehearsal.rig.arm = ServoArm(iiwa.flange_down(rehearsal.mounting.flange_position([0, 0, 0.022])), 1.0)
+    rehearsal.rig.arm = ServoArm(
+        iiwa.flange_down(rehearsal.mounting.flange_position([0, 0, 0.022])), 1.0
+    )
     run = rehearsal.slide(GOAL)
     assert run.result.reason.startswith("arm_astray: ")
     assert run.peak_force < 10

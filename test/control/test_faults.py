@@ -11,7 +11,16 @@ from patch_sliding.mock import rehearse
 from patch_sliding.scenario import Fault
 from patch_sliding.scenario.description import FAULT_KINDS
 
-PHASES = (Phase.MOVE, Phase.DESCEND, Phase.TARE, Phase.APPROACH, Phase.PRESS, Phase.DRAG, Phase.MEASURE, Phase.LIFT)
+PHASES = (
+    Phase.MOVE,
+    Phase.DESCEND,
+    Phase.TARE,
+    Phase.APPROACH,
+    Phase.PRESS,
+    Phase.DRAG,
+    Phase.MEASURE,
+    Phase.LIFT,
+)
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +46,9 @@ def middles(scenario):
 
 
 def run_with(scenario, fault, seed=1, observer=None):
-    return rehearse(replace(scenario, mock=replace(scenario.mock, faults=(fault,), seed=seed)), observer)
+    return rehearse(
+        replace(scenario, mock=replace(scenario.mock, faults=(fault,), seed=seed)), observer
+    )
 
 
 def assert_safe(scenario, run):
@@ -47,22 +58,28 @@ def assert_safe(scenario, run):
         assert abs(run.object_pose[2] - scenario.goal[2]) < math.radians(0.5)
 
 
-@pytest.mark.parametrize("phase", [None, *PHASES], ids=lambda phase: phase.name if phase else "START")
+@pytest.mark.parametrize(
+    "phase", [None, *PHASES], ids=lambda phase: phase.name if phase else "START"
+)
 @pytest.mark.parametrize("kind", FAULT_KINDS)
-def test_the_slide_arrives_or_names_the_fault_and_never_presses_too_hard(scenario, middles, kind, phase):
+def test_the_slide_arrives_or_names_the_fault_and_never_presses_too_hard(
+    scenario, middles, kind, phase
+):
     twists = []
     fault = Fault(kind, middles[phase] if phase else 0.0, since="start")
     run = run_with(scenario, fault, observer=lambda run: twists.append(run.twist))
     assert not twists[-1].any()
     if kind == "pose_jump" and phase is None:
-        # A pose that is wrong from the first frame is a wrong calibration. No sensor contradicts it.
+        # A pose that is wrong from the first frame is a wrong calibration. No sensor contradicts
+        # it.
         assert run.peak_force <= 15
         return
     assert_safe(scenario, run)
     assert run.result.success or run.result.reason.startswith(f"{kind}: ")
 
 
-@pytest.mark.parametrize("seed", range(4))  # the sign of the drift and of the offset come from the seed
+# the sign of the drift and of the offset come from the seed
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["wrench_drift", "wrench_inverted", "wrench_delayed"])
 @pytest.mark.parametrize("top", [5, 15])
 def test_a_misleading_wrench_is_caught_on_a_long_slide_in_any_force_range(book, top, kind, seed):
@@ -74,7 +91,13 @@ def test_a_misleading_wrench_is_caught_on_a_long_slide_in_any_force_range(book, 
 
 @pytest.mark.parametrize(
     ("kind", "duration"),
-    [("pose_lost", 1.5), ("pose_jump", 0.5), ("wrench_silent", 0.3), ("wrench_nan", 0.3), ("joints_silent", 0.3)],
+    [
+        ("pose_lost", 1.5),
+        ("pose_jump", 0.5),
+        ("wrench_silent", 0.3),
+        ("wrench_nan", 0.3),
+        ("joints_silent", 0.3),
+    ],
 )
 def test_a_brief_dropout_pauses_the_slide_and_it_resumes(scenario, middles, kind, duration):
     paused = []

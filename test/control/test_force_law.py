@@ -5,7 +5,9 @@ from patch_sliding.control import ForceLaw
 SETTING = {"upper": 9.0, "feedforward": 5.0, "limits": (2.0, 12.0)}
 
 
-@pytest.mark.parametrize(("lag", "force"), [(0.0, 9.0), (0.02, 7.0), (1.0, 2.0), (-0.01, 10.0), (-1.0, 12.0)])
+@pytest.mark.parametrize(
+    ("lag", "force"), [(0.0, 9.0), (0.02, 7.0), (1.0, 2.0), (-0.01, 10.0), (-1.0, 12.0)]
+)
 def test_the_papers_law_eases_off_as_the_turn_lags_and_saturates(lag, force):
     assert ForceLaw(100.0).force(lag, 0.01, **SETTING) == pytest.approx(force)
 

@@ -24,7 +24,8 @@ def test_the_arms_gains_leak_and_delay_are_learnt(delay):
         queue.append(command)
         velocity = gains @ queue.popleft()
         position = position + 0.01 * velocity
-        assert np.abs(velocity).max() < 0.035  # it may be too slow while it learns, and never much too fast
+        # it may be too slow while it learns, and never much too fast
+        assert np.abs(velocity).max() < 0.035
     assert response.delay_steps == delay
     assert response.gains == pytest.approx(gains, abs=0.002)
 
@@ -50,7 +51,11 @@ def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):
     for x in (0.1, 0.2, 0.3):
         surface = surface.measured(x, 0.0, 0.0225 + 0.005 * x, 2e-5)
     assert (surface.height(0, 0), surface.rise(1, 0)) == pytest.approx((0.0225, 0.005), rel=0.01)
-    assert surface.rise_doubt(0.1, 0) < 0.1 * surface.rise_doubt(0, 0.1) == pytest.approx(0.1 * 0.0009, rel=0.01)
+    assert (
+        surface.rise_doubt(0.1, 0)
+        < 0.1 * surface.rise_doubt(0, 0.1)
+        == pytest.approx(0.1 * 0.0009, rel=0.01)
+    )
 
 
 @pytest.mark.parametrize(("noise", "period"), [(0.0001, 0.01), (0.0007, 1 / 30)])
@@ -60,7 +65,11 @@ def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(n
         sightings, now, measured = Sightings(), 0.0, None
         while measured is None:
             now += period
-            sightings.note(now, np.array([0.03 * max(3.1 - now, 0), 0, 0]) + random.normal(0, noise, 3) * [1, 1, 10])
+            sightings.note(
+                now,
+                np.array([0.03 * max(3.1 - now, 0), 0, 0])
+                + random.normal(0, noise, 3) * [1, 1, 10],
+            )
             measured = sightings.measure(now, since=3.0)
         scores.append(measured.pose[0] / measured.error[0])
     assert 0.6 < math.sqrt(np.mean(np.square(scores))) < 1.7

@@ -35,7 +35,9 @@ def test_a_random_object_arrives_with_nothing_measured(seed):
 
 
 def test_a_camera_and_tags_will_do():
-    scenario = replace(ordinary_scenario(13, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1)))
+    scenario = replace(
+        ordinary_scenario(13, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))
+    )
     assert_arrived(rehearse(scenario), scenario.goal, scenario.tolerance)
 
 
@@ -48,7 +50,9 @@ def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):
     assert_arrived(first, (0.2, 0, 0.3))
     rig = first.result.rig
     assert (rig.stiffness, rig.exponent) == pytest.approx((3500, 1.5), rel=0.08)
-    assert (rig.side_stiffness, rig.torsion_stiffness, rig.arm_delay) == pytest.approx((2500, 0.3, 0.11), rel=0.25)
+    assert (rig.side_stiffness, rig.torsion_stiffness, rig.arm_delay) == pytest.approx(
+        (2500, 0.3, 0.11), rel=0.25
+    )
     assert rig.slope[0] == pytest.approx(math.radians(0.4), rel=0.3)
     assert rig.height == pytest.approx(0.0175, abs=0.0003)
     second = rehearsal.slide((0.203, 0, 0.3))
@@ -61,16 +65,31 @@ def test_the_finger_is_unwound_before_it_lifts(book):
 
     def note(run):
         if run.controller.phase in (Phase.DRAG, Phase.LIFT) and run.rig.world.force > 0:
-            loads.append((run.controller.phase, math.hypot(*run.rig.world.wrench[:2]), run.rig.world.wrench[5]))
+            loads.append(
+                (
+                    run.controller.phase,
+                    math.hypot(*run.rig.world.wrench[:2]),
+                    run.rig.world.wrench[5],
+                )
+            )
 
-    scenario = book(goal=[0.05, 0, 0.4], mock={"finger": {"side_stiffness": 2000, "torsion_stiffness": 0.2}})
+    scenario = book(
+        goal=[0.05, 0, 0.4], mock={"finger": {"side_stiffness": 2000, "torsion_stiffness": 0.2}}
+    )
     assert_arrived(rehearse(scenario, note), scenario.goal)
-    dragging, lifting = (np.abs([row[1:] for row in loads if row[0] == phase]) for phase in (Phase.DRAG, Phase.LIFT))
+    dragging, lifting = (
+        np.abs([row[1:] for row in loads if row[0] == phase]) for phase in (Phase.DRAG, Phase.LIFT)
+    )
     assert (lifting.max(axis=0) < 0.2 * dragging.max(axis=0)).all()
 
 
 def test_a_sheet_is_pressed_gently(book):
-    scenario = book(object=SHEET, finger={"patch": {"disc": 0.01}}, goal=[0.1, 0.03, 0], mock={"rig": "ordinary"})
+    scenario = book(
+        object=SHEET,
+        finger={"patch": {"disc": 0.01}},
+        goal=[0.1, 0.03, 0],
+        mock={"rig": "ordinary"},
+    )
     plan, run = plan_slide(scenario), rehearse(scenario)
     assert (plan.legs[0].force[0], plan.margins.friction) == pytest.approx((2.0, 0.27), rel=0.1)
     assert_arrived(run, scenario.goal)
@@ -78,7 +97,12 @@ def test_a_sheet_is_pressed_gently(book):
 
 
 def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
-    card = {"shape": {"box": [0.0856, 0.054]}, "mass": "5 g", "height": "0.8 mm", "height_tolerance": "0.1 mm"}
+    card = {
+        "shape": {"box": [0.0856, 0.054]},
+        "mass": "5 g",
+        "height": "0.8 mm",
+        "height_tolerance": "0.1 mm",
+    }
     finger = {"patch": {"disc": 0.01}, "force_range": [0.3, 1], "stiffness": "20 N/mm"}
     scenario = book(object=card, finger=finger, goal=[0.02, 0, 0], mock={})
     run = Rehearsal(scenario, Limits(clearance=0.005)).slide(scenario.goal)
@@ -87,7 +111,9 @@ def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
 
 
 def test_a_finger_that_slips_presses_harder(book):
-    scenario = book(friction_uncertainty=0.05, goal=[0.05, 0, 0], mock={"finger": {"friction": 0.42}})
+    scenario = book(
+        friction_uncertainty=0.05, goal=[0.05, 0, 0], mock={"finger": {"friction": 0.42}}
+    )
     run = rehearse(scenario)
     assert_arrived(run, scenario.goal)
     assert run.peak_force > 1.25 * plan_slide(scenario).legs[0].force[0]
@@ -96,26 +122,41 @@ def test_a_finger_that_slips_presses_harder(book):
 @pytest.mark.parametrize("slope", ["0.5 deg", "-0.5 deg"])
 def test_a_slope_is_followed_where_a_drift_is_stopped(book, slope):
     mock = STIFFEST | {"table": {"slope": [slope, 0]}, "seed": 2}
-    scenario = book(finger={"stiffness": "3.75 N/mm"}, object={"mass": 1.0}, goal=[0.15, 0, 0], mock=mock)
+    scenario = book(
+        finger={"stiffness": "3.75 N/mm"}, object={"mass": 1.0}, goal=[0.15, 0, 0], mock=mock
+    )
     assert_arrived(rehearse(scenario), scenario.goal)
-    run = rehearse(replace(scenario, mock=replace(scenario.mock, faults=(Fault("wrench_drift", 5.0),))))
+    run = rehearse(
+        replace(scenario, mock=replace(scenario.mock, faults=(Fault("wrench_drift", 5.0),)))
+    )
     assert run.result.reason.startswith("wrench_drift: ")
     assert run.peak_force < BOUND
 
 
-@pytest.mark.parametrize(("since", "at"), [("start", 0), ("touch", 0), ("touch", 1.5), ("touch", 2.5), ("touch", 6)])
+@pytest.mark.parametrize(
+    ("since", "at"), [("start", 0), ("touch", 0), ("touch", 1.5), ("touch", 2.5), ("touch", 6)]
+)
 @pytest.mark.parametrize("kind", ["wrench_stuck", "wrench_delayed", "wrench_drift"])
-def test_a_misleading_sensor_does_not_crush_with_the_stiffest_finger_on_a_rising_table(book, kind, since, at):
+def test_a_misleading_sensor_does_not_crush_with_the_stiffest_finger_on_a_rising_table(
+    book, kind, since, at
+):
     faults = [{"kind": kind, "at": at, "since": since}]
     mock = STIFFEST | {"table": {"slope": ["0.5 deg", 0]}, "faults": faults, "seed": round(2 * at)}
-    run = rehearse(book(finger={"stiffness": "3.75 N/mm"}, object={"mass": 0.8}, goal=[0.2, 0, 0], mock=mock))
+    run = rehearse(
+        book(finger={"stiffness": "3.75 N/mm"}, object={"mass": 0.8}, goal=[0.2, 0, 0], mock=mock)
+    )
     assert run.peak_force < BOUND
     assert run.result.reason.startswith("wrench_")
 
 
 def test_a_measured_height_bounds_the_force_even_on_an_object_that_cannot_move(book):
-    faults = [{"kind": kind, "at": 0, "since": "start"} for kind in ("wrench_stuck", "object_blocked")]
-    told = {"object": {"height": "23 mm", "height_tolerance": "0.2 mm"}, "finger": {"stiffness": "7.5 N/mm"}}
+    faults = [
+        {"kind": kind, "at": 0, "since": "start"} for kind in ("wrench_stuck", "object_blocked")
+    ]
+    told = {
+        "object": {"height": "23 mm", "height_tolerance": "0.2 mm"},
+        "finger": {"stiffness": "7.5 N/mm"},
+    }
     run = rehearse(book(**told, goal=[0.05, 0, 0], mock=STIFFEST | {"faults": faults}))
     assert not run.result.success
     assert 1 < run.peak_force < BOUND

@@ -12,7 +12,9 @@ from patch_sliding.planning import Reach
 from patch_sliding.scenario import load_scenario
 
 BOOK = load_scenario("book")
-IDLE = replace(Controller(BOOK, Reach()).status(), order=4, object_pose=np.zeros(3), hand_pose=np.zeros(3))
+IDLE = replace(
+    Controller(BOOK, Reach()).status(), order=4, object_pose=np.zeros(3), hand_pose=np.zeros(3)
+)
 
 
 class Bench:
@@ -35,7 +37,9 @@ class Bench:
         heard, result = self.now, None
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
-            report = Report(heard if silent else self.now, session, replace(IDLE, **status), Reach())
+            report = Report(
+                heard if silent else self.now, session, replace(IDLE, **status), Reach()
+            )
             if result := self.slide.advance(self.now, report, cancel):
                 break
         return result
@@ -89,5 +93,7 @@ def test_a_controller_that_falls_silent_is_told_to_lift(planning):
     planning.finish_planning()
     planning.run(0.1, order=5)
     assert planning.orders[-1].legs
-    assert planning.run(3, silent=True, order=6, phase=Phase.DRAG).reason.startswith("controller_silent")
+    assert planning.run(3, silent=True, order=6, phase=Phase.DRAG).reason.startswith(
+        "controller_silent"
+    )
     assert (planning.orders[-1].number, planning.orders[-1].legs) == (7, ())

@@ -12,8 +12,13 @@ def lbr(**settings):
 
 
 @pytest.mark.parametrize(("clamp", "damping"), [(0.1, 0.02), (0.2, 0.2)])
-def test_a_turn_arrives_under_the_stock_clamps_and_the_slide_says_what_slows_it(book, clamp, damping):
-    mock = {"rig": "ordinary", **lbr(max_linear_velocity=clamp, max_angular_velocity=clamp, damping=damping)}
+def test_a_turn_arrives_under_the_stock_clamps_and_the_slide_says_what_slows_it(
+    book, clamp, damping
+):
+    mock = {
+        "rig": "ordinary",
+        **lbr(max_linear_velocity=clamp, max_angular_velocity=clamp, damping=damping),
+    }
     run = Rehearsal(book(mock=mock)).slide((0.1, 0.02, 0.5))
     assert (run.result.success, run.result.attempts <= 5) == (True, True)
     assert math.dist(run.object_pose[:2], (0.1, 0.02)) < 0.001
@@ -24,7 +29,9 @@ def test_a_turn_arrives_under_the_stock_clamps_and_the_slide_says_what_slows_it(
 @pytest.mark.parametrize("start", [[0, 0.22, 0], [0, -0.17, 0]], ids=["outer", "inner"])
 def test_a_damped_arm_at_the_ends_of_its_reach_trips_no_guard_and_shows_no_clamp(book, start):
     small = {"shape": {"box": [0.08, 0.1]}}
-    run = Rehearsal(book(object=small, start=start, mock=lbr(damping=0.2))).slide((0.02, 0.5 * start[1], 0.2))
+    run = Rehearsal(book(object=small, start=start, mock=lbr(damping=0.2))).slide(
+        (0.02, 0.5 * start[1], 0.2)
+    )
     assert (run.result.reason, run.result.rig.advice) == ("arrived", "")
 
 

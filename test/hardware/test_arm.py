@@ -22,15 +22,21 @@ def test_the_flange_is_where_the_robot_description_puts_it():
 def test_the_jacobian_matches_finite_differences(seed):
     joints = np.random.default_rng(seed).uniform(-2, 2, 7)
     flange, jacobian = iiwa.CHAIN.flange_pose_and_jacobian(joints)
-    columns = [velocity_between(flange, moved, 1e-7) for moved in iiwa.CHAIN.flange_pose(joints + 1e-7 * np.eye(7))]
+    columns = [
+        velocity_between(flange, moved, 1e-7)
+        for moved in iiwa.CHAIN.flange_pose(joints + 1e-7 * np.eye(7))
+    ]
     assert jacobian == pytest.approx(np.transpose(columns), abs=1e-6)
 
 
 @pytest.mark.parametrize(
-    "names", [[f"lbr_A{n}" for n in (3, 1, 2, 7, 6, 5, 4)], ["gripper", *(f"A{n}" for n in range(1, 8))]]
+    "names",
+    [[f"lbr_A{n}" for n in (3, 1, 2, 7, 6, 5, 4)], ["gripper", *(f"A{n}" for n in range(1, 8))]],
 )
 def test_joints_are_found_by_name(names):
-    assert [names[index][-2:] for index in iiwa.CHAIN.joint_order(names)] == [f"A{n}" for n in range(1, 8)]
+    assert [names[index][-2:] for index in iiwa.CHAIN.joint_order(names)] == [
+        f"A{n}" for n in range(1, 8)
+    ]
 
 
 def test_a_missing_joint_is_refused():
@@ -57,12 +63,18 @@ def test_the_flange_twist_gives_the_fingertip_its_velocity():
     flange, jacobian = iiwa.CHAIN.flange_pose_and_jacobian(joints)
     in_base = mounting.flange_twist(flange, wanted, in_flange=False)
     moved = iiwa.CHAIN.flange_pose(joints + 1e-7 * np.linalg.pinv(jacobian) @ in_base)
-    assert velocity_between(*mounting.hand_in_table([flange, moved]), 1e-7) == pytest.approx(wanted, abs=1e-5)
-    assert np.kron(np.eye(2), flange[:3, :3]) @ mounting.flange_twist(flange, wanted) == pytest.approx(in_base)
+    assert velocity_between(*mounting.hand_in_table([flange, moved]), 1e-7) == pytest.approx(
+        wanted, abs=1e-5
+    )
+    assert np.kron(np.eye(2), flange[:3, :3]) @ mounting.flange_twist(
+        flange, wanted
+    ) == pytest.approx(in_base)
 
 
 def test_with_the_flange_down_its_z_goes_into_the_table():
-    twist = Mounting().flange_twist(iiwa.CHAIN.flange_pose(REFERENCE), np.array([0, 0, -1.0, 0, 0, 0]))
+    twist = Mounting().flange_twist(
+        iiwa.CHAIN.flange_pose(REFERENCE), np.array([0, 0, -1.0, 0, 0, 0])
+    )
     assert twist == pytest.approx([0, 0, 1, 0, 0, 0])
 
 

@@ -32,23 +32,39 @@ def test_poses_and_jacobians_are_pinocchios(arm):
     pinocchio = pytest.importorskip("pinocchio", reason="pip install pin")
     description, links = (Description.load(arm), SHIPPED[arm]) if arm in SHIPPED else odd_arm(arm)
     chain, model = description.chain(*links), pinocchio.buildModelFromXML(description.text)
-    data, (base, flange) = model.createData(), map(model.getFrameId, (chain.base_link, chain.flange_link))
+    data, (base, flange) = (
+        model.createData(),
+        map(model.getFrameId, (chain.base_link, chain.flange_link)),
+    )
     assert chain.names == tuple(model.names)[1:]
     for joints in np.random.default_rng(0).uniform(-2, 2, (20, len(chain.names))):
         q = pinocchio.integrate(model, pinocchio.neutral(model), joints)
-        jacobian = pinocchio.computeFrameJacobian(model, data, q, flange, pinocchio.LOCAL_WORLD_ALIGNED)
+        jacobian = pinocchio.computeFrameJacobian(
+            model, data, q, flange, pinocchio.LOCAL_WORLD_ALIGNED
+        )
         pinocchio.framesForwardKinematics(model, data, q)
         ours = chain.flange_pose_and_jacobian(joints)
-        assert ours[0] == pytest.approx(data.oMf[base].actInv(data.oMf[flange]).homogeneous, abs=1e-9)
-        assert ours[1] == pytest.approx(np.kron(np.eye(2), data.oMf[base].rotation.T) @ jacobian, abs=1e-9)
+        assert ours[0] == pytest.approx(
+            data.oMf[base].actInv(data.oMf[flange]).homogeneous, abs=1e-9
+        )
+        assert ours[1] == pytest.approx(
+            np.kron(np.eye(2), data.oMf[base].rotation.T) @ jacobian, abs=1e-9
+        )
 
 
 def test_the_iiwa7s_description_gives_the_assumed_arm_and_its_reach():
-    chain, joints = Description.load("iiwa7").chain(), np.random.default_rng(0).uniform(-2, 2, (10, 7))
+    chain, joints = (
+        Description.load("iiwa7").chain(),
+        np.random.default_rng(0).uniform(-2, 2, (10, 7)),
+    )
     assert chain.flange_pose(joints) == pytest.approx(iiwa.CHAIN.flange_pose(joints))
     described, assumed = Mounting().reach(0.02, chain=chain), Mounting().reach(0.02)
-    assert (described.inner, described.outer) == pytest.approx((assumed.inner, assumed.outer), abs=0.005)
-    assert (described.wrist, described.wrist_zero) == pytest.approx((math.radians(160), 0), abs=1e-3)
+    assert (described.inner, described.outer) == pytest.approx(
+        (assumed.inner, assumed.outer), abs=0.005
+    )
+    assert (described.wrist, described.wrist_zero) == pytest.approx(
+        (math.radians(160), 0), abs=1e-3
+    )
 
 
 def test_an_iiwa14_is_not_an_iiwa7():
@@ -65,13 +81,19 @@ def test_the_flange_faces_down_all_over_the_ring_with_its_last_joint_where_the_r
     for radius in (reach.inner + 0.01, 0.58, reach.outer - 0.01):
         joints = postures.flange_down(chain, (radius, 0, 0.17))
         hand = mounting.hand_state(chain.flange_pose(joints))
-        assert (hand.x, hand.y, hand.z, *hand.tilt) == pytest.approx((0, radius - 0.58, 0.02, 0, 0), abs=1e-5)
+        assert (hand.x, hand.y, hand.z, *hand.tilt) == pytest.approx(
+            (0, radius - 0.58, 0.02, 0, 0), abs=1e-5
+        )
         assert chain.joint_margin(joints) > 0
-        assert radius < 0.5 or abs(reach.wrist_angle(hand.x, hand.y, hand.heading)) < math.radians(10)
+        assert radius < 0.5 or abs(reach.wrist_angle(hand.x, hand.y, hand.heading)) < math.radians(
+            10
+        )
 
 
 def test_the_wrists_range_follows_the_description():
-    text = Description.load("iiwa14").text.replace('lower="-3.0543262" upper="3.0543262"', 'lower="0" upper="2"')
+    text = Description.load("iiwa14").text.replace(
+        'lower="-3.0543262" upper="3.0543262"', 'lower="0" upper="2"'
+    )
     reach = Mounting().reach(0.02, chain=Description(text).chain())
     assert (reach.wrist, reach.wrist_zero) == pytest.approx((1 - math.radians(15), -1), abs=1e-3)
 
@@ -79,7 +101,11 @@ def test_the_wrists_range_follows_the_description():
 def test_frames_are_related_only_through_fixed_joints():
     description = Description.load("ur5e")
     assert description.fixed_pose("base", "base_link") == pytest.approx(np.diag([-1, -1, 1, 1]))
-    assert description.fixed_pose("tool0", "base_link") is description.fixed_pose("world", "base_link") is None
+    assert (
+        description.fixed_pose("tool0", "base_link")
+        is description.fixed_pose("world", "base_link")
+        is None
+    )
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,9 @@ from patch_sliding.nodes.common.messages import fill, message_class
 from patch_sliding.nodes.force_controller import PARAMETERS
 from patch_sliding.wire import contents, topics
 
-SETTINGS = settings_in(None, "force_controller", [each for each in PARAMETERS if each != rig_settings.SCENARIO])
+SETTINGS = settings_in(
+    None, "force_controller", [each for each in PARAMETERS if each != rig_settings.SCENARIO]
+)
 NOISE = np.random.default_rng(0).standard_normal((100, 6))
 DOWN = iiwa.flange_down((0.58, 0, 0.2))
 
@@ -25,23 +27,33 @@ DOWN = iiwa.flange_down((0.58, 0, 0.2))
 def heard(topic, all_contents, seconds=1.0, publishers=1):
     messages = [fill(message_class(topic.type)(), content) for content in all_contents]
     times = np.linspace(0, seconds, len(messages) + 2).tolist()
-    return findings.Heard("/in", topic.type, times, {"/in": [topic.type] * publishers, "/x": [topic.type]}), messages
+    return findings.Heard(
+        "/in", topic.type, times, {"/in": [topic.type] * publishers, "/x": [topic.type]}
+    ), messages
 
 
 def of_arm(joints=DOWN, names=iiwa.JOINT_NAMES):
     return check.arm_finding(
-        *heard(topics.JOINT_STATES, [{"name": names, "position": joints}] * 100), ArmLink(SETTINGS), SETTINGS
+        *heard(topics.JOINT_STATES, [{"name": names, "position": joints}] * 100),
+        ArmLink(SETTINGS),
+        SETTINGS,
     )
 
 
 def of_wrench(readings, **how):
-    return check.wrench_finding(*heard(topics.WRENCH, [contents.wrench(0, each) for each in readings], **how), SETTINGS)
+    return check.wrench_finding(
+        *heard(topics.WRENCH, [contents.wrench(0, each) for each in readings], **how), SETTINGS
+    )
 
 
 def of_object(position=(0, 0, 0.02), noise=1e-4, roll=0.0, frame="table", count=100):
     turn = quaternion_from_matrix(matrix_from_rpy(roll, 0, 0))
-    poses = [contents.pose_stamped(0, position + noise * each[:3], turn, frame) for each in NOISE[:count]]
-    return check.object_finding(*heard(topics.OBJECT_POSE, poses), SETTINGS, "the body is not tracked")
+    poses = [
+        contents.pose_stamped(0, position + noise * each[:3], turn, frame) for each in NOISE[:count]
+    ]
+    return check.object_finding(
+        *heard(topics.OBJECT_POSE, poses), SETTINGS, "the body is not tracked"
+    )
 
 
 def test_a_camera_and_tags_pass():

@@ -10,8 +10,13 @@ OURS = FILE["/**/twist_controller"]["ros__parameters"]["inv_jac_ctrl"]
 
 
 def judged(**changes):
-    finding, values = Finding("command", "/twist"), {f"inv_jac_ctrl.{k}": v for k, v in (OURS | changes).items()}
-    lbr_driver.judge({name: values[name] for name in lbr_driver.PARAMETERS}, "flange_twist", finding)
+    finding, values = (
+        Finding("command", "/twist"),
+        {f"inv_jac_ctrl.{k}": v for k, v in (OURS | changes).items()},
+    )
+    lbr_driver.judge(
+        {name: values[name] for name in lbr_driver.PARAMETERS}, "flange_twist", finding
+    )
     return finding
 
 
@@ -22,7 +27,11 @@ def test_the_shipped_settings_leave_nothing_to_say():
 @pytest.mark.parametrize(
     ("changes", "kind", "words"),
     [
-        ({"max_linear_velocity": 0.1, "max_angular_velocity": 0.1}, "notes", "18 mm/s and 1.0 deg/s"),
+        (
+            {"max_linear_velocity": 0.1, "max_angular_velocity": 0.1},
+            "notes",
+            "18 mm/s and 1.0 deg/s",
+        ),
         ({"damping": 0.2}, "notes", "damping of 0.2"),
         ({"twist_in_tip_frame": False}, "problems", "base_twist"),
         ({"cartesian_gains": [0.0] * 6}, "problems", "cartesian_gains has zeros"),

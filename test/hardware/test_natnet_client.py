@@ -60,10 +60,17 @@ def problem_with(words, server, client):
 
 
 @pytest.mark.parametrize("multicast", [False, True], ids=["unicast", "multicast"])
-@pytest.mark.parametrize("version", [(2, 5), (2, 6), (2, 7), (2, 10), (2, 11), (3, 0), (4, 0), (4, 1), (4, 2)], ids=str)
+@pytest.mark.parametrize(
+    "version", [(2, 5), (2, 6), (2, 7), (2, 10), (2, 11), (3, 0), (4, 0), (4, 1), (4, 2)], ids=str
+)
 def test_a_body_is_found_by_name_and_streamed_y_up(connect, version, multicast):
     port = free_port()
-    options = {"version": version, "body_name": "book", "body_id": 5, "multicast": (GROUP, port) if multicast else None}
+    options = {
+        "version": version,
+        "body_name": "book",
+        "body_id": 5,
+        "multicast": (GROUP, port) if multicast else None,
+    }
     server, client = connect(options, body_name="book", data_port=port if version < (3, 0) else 1)
     assert first_sighting(server, client).position == pytest.approx((0.1, 0.3, -0.2), abs=1e-5)
     assert (client.problem, client.malformed, client.server.version) == (None, 0, version)
@@ -87,7 +94,8 @@ def test_a_quaternion_that_is_no_rotation_is_never_sighted(connect):
 
 
 @pytest.mark.parametrize(
-    ("version", "age", "expected"), [((4, 1), 0.25, 0.25), ((2, 10), 0.25, 0.125), ((3, 0), 5, 0.125)]
+    ("version", "age", "expected"),
+    [((4, 1), 0.25, 0.25), ((2, 10), 0.25, 0.125), ((3, 0), 5, 0.125)],
 )
 def test_the_stamp_is_the_exposure_however_late_the_packet_is_read(connect, version, age, expected):
     server, client = connect({"version": version}, latency=0.125)
@@ -186,7 +194,10 @@ def test_a_captured_frame_is_sighted_once_however_often_it_is_repeated(connect, 
 @pytest.mark.parametrize("version", [(2, 10), (3, 0), (4, 0), (4, 1), (4, 2)], ids=str)
 def test_the_natnet_package_understands_the_mock(version):
     natnet = pytest.importorskip("natnet")
-    with NatNetServer(version=version, body_id=4) as server, socket.socket(type=socket.SOCK_DGRAM) as peer:
+    with (
+        NatNetServer(version=version, body_id=4) as server,
+        socket.socket(type=socket.SOCK_DGRAM) as peer,
+    ):
         peer.bind((LOOPBACK, 0))
         peer.settimeout(5)
         for request in (b"\0\0\5\0Ping\0", b"\4\0\0\0"):
@@ -194,16 +205,23 @@ def test_the_natnet_package_understands_the_mock(version):
         server.poll()
         server.send((1, 2, 3), FLAT, tracked=False)
         info, descriptions, frame = (
-            kind.read_from_buffer(natnet.packet_buffer.PacketBuffer(peer.recv(2000)[4:]), natnet.Version(*version))
+            kind.read_from_buffer(
+                natnet.packet_buffer.PacketBuffer(peer.recv(2000)[4:]), natnet.Version(*version)
+            )
             for kind in (natnet.server_info.ServerInfo, natnet.DataDescriptions, natnet.DataFrame)
         )
     assert info.nat_net_protocol_version == natnet.Version(*version, 0, 0)
     assert [(body.name, body.id_num) for body in descriptions.rigid_bodies] == [("object", 4)]
-    assert [(body.id_num, body.pos, body.tracking_valid) for body in frame.rigid_bodies] == [(4, (1, 3, -2), False)]
+    assert [(body.id_num, body.pos, body.tracking_valid) for body in frame.rigid_bodies] == [
+        (4, (1, 3, -2), False)
+    ]
 
 
 def test_z_up_is_a_quarter_turn_about_x_for_the_orientation_too():
-    quarter, turn = Rotation.from_euler("x", 90, degrees=True), Rotation.from_rotvec([0.3, -1.1, 0.7])
+    quarter, turn = (
+        Rotation.from_euler("x", 90, degrees=True),
+        Rotation.from_rotvec([0.3, -1.1, 0.7]),
+    )
     assert to_z_up((1, 2, 3), "y") == pytest.approx(quarter.apply((1, 2, 3)))
     assert to_z_up(turn.as_quat(), "y") == pytest.approx((quarter * turn * quarter.inv()).as_quat())
     assert from_z_up(to_z_up((1, 2, 3), "y"), "y") == to_z_up((1, 2, 3), "z") == (1, 2, 3)

@@ -5,7 +5,20 @@ import pytest
 
 from patch_sliding.hardware.natnet import decode_descriptions, decode_frame, decode_server_info
 
-VERSIONS = [(2, 5), (2, 6), (2, 7), (2, 9), (2, 10), (2, 11), (3, 0), (3, 1), (4, 0), (4, 1), (4, 2), (4, 5)]
+VERSIONS = [
+    (2, 5),
+    (2, 6),
+    (2, 7),
+    (2, 9),
+    (2, 10),
+    (2, 11),
+    (3, 0),
+    (3, 1),
+    (4, 0),
+    (4, 1),
+    (4, 2),
+    (4, 5),
+]
 POSE = (0.25, 1.5, -0.75, 0.5, -0.5, 0.5, 0.5)
 FRAME_CAPTURES = {
     "mje-nz/mocapframe_packet_v3.bin": (3, 0),
@@ -41,16 +54,28 @@ def busy_frame(version, pose=POSE):
     """A frame with something in every section. Body 7 is tracked, and body 8 is lost."""
 
     def section(*items):
-        return ints(len(items)) + (ints(sum(map(len, items))) if version >= (4, 1) else b"") + b"".join(items)
+        return (
+            ints(len(items))
+            + (ints(sum(map(len, items))) if version >= (4, 1) else b"")
+            + b"".join(items)
+        )
 
     def body(identifier, flags):
         markers = ints(3) + filler(60) if version < (3, 0) else b""
-        return struct.pack("<i7f", identifier, *pose) + markers + filler(4) + (flags if version >= (2, 6) else b"")
+        return (
+            struct.pack("<i7f", identifier, *pose)
+            + markers
+            + filler(4)
+            + (flags if version >= (2, 6) else b"")
+        )
 
     analog = section(ints(1, 2, 1) + filler(4) + ints(3) + filler(12))
     parts = [
         (True, ints(4242) + section(b"book\0" + ints(2) + filler(24)) + section(filler(12))),
-        (True, section(body(7, b"\1\0"), body(8, b"\2\0")) + section(ints(3, 1) + body(9, b"\1\0"))),
+        (
+            True,
+            section(body(7, b"\1\0"), body(8, b"\2\0")) + section(ints(3, 1) + body(9, b"\1\0")),
+        ),
         (version >= (4, 1), section(ints(5, 0, 1) + filler(26))),
         (True, section(filler(26 if version >= (3, 0) else 22 if version >= (2, 6) else 20))),
         (version >= (2, 9), analog),
@@ -68,11 +93,19 @@ def busy_frame(version, pose=POSE):
 
 
 def busy_descriptions(version):
-    """One of every kind, and the rigid body last, where a wrong step over any other would miss it."""
+    """One of every kind, and the rigid body last, where a wrong step over any other would
+    miss it.
+    """
 
     def body(name, identifier):
-        markers = ints(2) + filler(32) + (b"m1\0m2\0" if version >= (4, 0) else b"") if version >= (3, 0) else b""
-        return name + b"\0" + ints(identifier, -1) + filler(28 if version >= (4, 2) else 12) + markers
+        markers = (
+            ints(2) + filler(32) + (b"m1\0m2\0" if version >= (4, 0) else b"")
+            if version >= (3, 0)
+            else b""
+        )
+        return (
+            name + b"\0" + ints(identifier, -1) + filler(28 if version >= (4, 2) else 12) + markers
+        )
 
     kinds = [
         (0, b"all\0" + ints(2) + b"a\0b\0"),
@@ -83,7 +116,9 @@ def busy_descriptions(version):
         *([(6, filler(50)), (9, filler(11))] if version >= (4, 1) else []),
         (1, body("Bücher".encode(), 7)),
     ]
-    items = (ints(kind) + (ints(len(item)) if version >= (4, 1) else b"") + item for kind, item in kinds)
+    items = (
+        ints(kind) + (ints(len(item)) if version >= (4, 1) else b"") + item for kind, item in kinds
+    )
     return packet(5, ints(len(kinds)) + b"".join(items))
 
 
@@ -99,7 +134,10 @@ def test_a_captured_frame_gives_the_published_values(capture):
 
 def test_a_body_with_one_hidden_marker_is_still_tracked(capture):
     frame = decode_frame(capture("mje-nz/mocapframe_packet_occluded_v3.bin"), (3, 0))
-    assert (frame.number, [(body.id, body.tracked) for body in frame.bodies]) == (269007, [(7, True)])
+    assert (frame.number, [(body.id, body.tracked) for body in frame.bodies]) == (
+        269007,
+        [(7, True)],
+    )
 
 
 def test_a_captured_lost_body_is_flagged_in_spite_of_its_pose(capture):
@@ -124,7 +162,9 @@ def test_captured_server_info_says_how_it_streams(capture):
 
 
 def test_no_other_capture_passes_for_a_frame(reference_data):
-    others = [path for path in reference_data.glob("natnet/*/*.bin") if "mocapframe" not in path.name]
+    others = [
+        path for path in reference_data.glob("natnet/*/*.bin") if "mocapframe" not in path.name
+    ]
     assert others
     for path in others:
         with pytest.raises(ValueError, match="message id"):
@@ -135,23 +175,34 @@ def test_no_other_capture_passes_for_a_frame(reference_data):
 def test_every_version_is_read_past_every_section(version):
     frame = decode_frame(busy_frame(version), version)
     flagged = version >= (2, 6)
-    assert (frame.number, frame.time, frame.models_changed) == (4242, 12.5 if flagged else None, flagged)
+    assert (frame.number, frame.time, frame.models_changed) == (
+        4242,
+        12.5 if flagged else None,
+        flagged,
+    )
     assert [(body.id, body.tracked) for body in frame.bodies] == [(7, True), (8, not flagged)]
     assert frame.bodies[0].position + frame.bodies[0].quaternion == POSE
-    assert (frame.exposure_ticks, frame.sent_ticks) == ((100, 170) if version >= (3, 0) else (None, None))
+    assert (frame.exposure_ticks, frame.sent_ticks) == (
+        (100, 170) if version >= (3, 0) else (None, None)
+    )
     assert decode_descriptions(busy_descriptions(version), version) == {7: "Bücher"}
 
 
 def assert_natnet_agrees(data, version):
     natnet = pytest.importorskip("natnet")
-    theirs = natnet.DataFrame.read_from_buffer(natnet.packet_buffer.PacketBuffer(data[4:]), natnet.Version(*version))
+    theirs = natnet.DataFrame.read_from_buffer(
+        natnet.packet_buffer.PacketBuffer(data[4:]), natnet.Version(*version)
+    )
     ours = decode_frame(data, version)
     assert ours.number == theirs.prefix.frame_number
     assert [(body.id, body.position, body.quaternion, body.tracked) for body in ours.bodies] == [
         (body.id_num, body.pos, body.rot, body.tracking_valid) for body in theirs.rigid_bodies
     ]
     if version >= (3, 0):  # natnet misreads the times of 2.x
-        assert (ours.time, ours.exposure_ticks) == (theirs.suffix.timestamp, theirs.suffix.stamp_camera_mid_exposure)
+        assert (ours.time, ours.exposure_ticks) == (
+            theirs.suffix.timestamp,
+            theirs.suffix.stamp_camera_mid_exposure,
+        )
 
 
 @pytest.mark.parametrize("name", FRAME_CAPTURES)
@@ -187,7 +238,10 @@ def test_an_unknown_version_is_refused_with_the_known_ones(version):
 
 @pytest.mark.parametrize("version", [(2, 5), (2, 11), (4, 0), (4, 1)], ids=str)
 def test_every_truncation_is_refused_even_with_a_matching_header(version):
-    for decode, data in ((decode_frame, busy_frame(version)), (decode_descriptions, busy_descriptions(version))):
+    for decode, data in (
+        (decode_frame, busy_frame(version)),
+        (decode_descriptions, busy_descriptions(version)),
+    ):
         for size in range(len(data)):
             with pytest.raises(ValueError):
                 decode(data[:size], version)
@@ -200,7 +254,9 @@ def damaged(data, rng):
     for _ in range(rng.randint(1, 4)):
         start = rng.randrange(len(payload))
         extreme = ints(rng.choice([-1, -(2**31), 2**31 - 1, 0, 1, 255, len(payload)]))
-        payload[start : start + rng.choice([0, 1, 4, 4, 4, 9])] = rng.choice([extreme, rng.randbytes(1), b""])
+        payload[start : start + rng.choice([0, 1, 4, 4, 4, 9])] = rng.choice(
+            [extreme, rng.randbytes(1), b""]
+        )
     return packet(data[0], bytes(payload))
 
 
@@ -215,7 +271,11 @@ def test_any_bytes_give_a_result_or_a_value_error(version):
     ):
         refused = 0
         noise = [packet(data[0], rng.randbytes(size)) for size in (*range(60), 65000)]
-        for attempt in (*(damaged(data, rng) for _ in range(600)), *noise, packet(data[0], bytes(65000))):
+        for attempt in (
+            *(damaged(data, rng) for _ in range(600)),
+            *noise,
+            packet(data[0], bytes(65000)),
+        ):
             try:
                 decode(attempt)
             except ValueError as error:

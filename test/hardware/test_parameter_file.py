@@ -8,24 +8,35 @@ OTHER = "\n# The controller\n/**/force_controller:\n  ros__parameters:\n    pose
 LAYOUTS = {
     "no section": "",
     "empty section": "/**/bridge:\n  ros__parameters:  # none yet\n",
-    "other values": "/**/bridge:\n    ros__parameters:\n        up_axis: z  # as streamed\n        # pose: [...]\n",
-    "old value": "bridge:\n  ros__parameters:\n    # where\n    pose: [1,\n      2]  # m\n    up_axis: 'y'\n",
-    "block list": "bridge:\n  ros__parameters:\n    pose:\n    - 1\n    - 2\n    # after\n    residual:\n",
+    "other values": "/**/bridge:\n    ros__parameters:\n        up_axis: "
+    "z  # as streamed\n        # pose: [...]\n",
+    "old value": "bridge:\n  ros__parameters:\n    # where\n    pose: "
+    "[1,\n      2]  # m\n    up_axis: 'y'\n",
+    "block list": "bridge:\n  ros__parameters:\n    pose:\n    - 1\n    - 2\n    # after\n    "
+    "residual:\n",
     "flow mapping": "/lab/bridge: {ros__parameters: {up_axis: z}}  # short\n",
-    "nested namespace": "lab:\n  bridge:\n    ros__parameters:\n      note: |\n        two\n        lines\n",
+    "nested namespace": "lab:\n  bridge:\n    ros__parameters:\n      note: "
+    "|\n        two\n        lines\n",
 }
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n"], ids=["LF", "CRLF"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
-    path, original = tmp_path / "rig.yaml", (SHARED + LAYOUTS[layout] + OTHER).replace("\n", newline)
+    path, original = (
+        tmp_path / "rig.yaml",
+        (SHARED + LAYOUTS[layout] + OTHER).replace("\n", newline),
+    )
     path.write_bytes(original.encode())
     before = read_parameters(path, "bridge")
     write_parameters(path, "bridge", {"pose": (1, -1e-9), "residual": 1e-5})
 
     text = path.read_bytes().decode()
-    assert read_parameters(path, "bridge") == {**before, "pose": ["1.000000", "0.000000"], "residual": "0.000010"}
+    assert read_parameters(path, "bridge") == {
+        **before,
+        "pose": ["1.000000", "0.000000"],
+        "residual": "0.000010",
+    }
     assert yaml.safe_load(text)["/**/force_controller"] == {"ros__parameters": {"pose": 7}}
     assert [line.partition("#")[2] for line in text.splitlines() if "#" in line] == [
         line.partition("#")[2] for line in original.splitlines() if "#" in line
@@ -34,7 +45,10 @@ def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
 
 
 def test_a_replaced_value_changes_no_other_spelling_nor_the_encoding(tmp_path):
-    path, text = tmp_path / "rig.yaml", SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n"
+    path, text = (
+        tmp_path / "rig.yaml",
+        SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n",
+    )
     text += "bridge:\n  ros__parameters:\n    residual: {} # m\n"
     path.write_text(text.format("3.000000"), encoding="utf-8-sig")
     write_parameters(path, "bridge", {"residual": 0.5})
@@ -48,7 +62,10 @@ def test_a_link_stays_a_link_and_the_file_keeps_its_mode(tmp_path):
     link.symlink_to(path)
     write_parameters(link, "bridge", {"residual": 0.5})
     assert link.is_symlink()
-    assert (read_parameters(path, "bridge")["residual"], path.stat().st_mode & 0o777) == ("0.500000", 0o640)
+    assert (read_parameters(path, "bridge")["residual"], path.stat().st_mode & 0o777) == (
+        "0.500000",
+        0o640,
+    )
 
 
 @pytest.mark.parametrize(

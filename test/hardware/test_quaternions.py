@@ -5,7 +5,10 @@ from scipy.spatial.transform import Rotation
 from patch_sliding.hardware import quaternions
 
 ROTATIONS = [
-    *(Rotation.from_quat(quaternion) for quaternion in np.random.default_rng(0).normal(size=(30, 4))),
+    *(
+        Rotation.from_quat(quaternion)
+        for quaternion in np.random.default_rng(0).normal(size=(30, 4))
+    ),
     *(Rotation.from_rotvec(np.pi * axis) for axis in np.eye(3)),
 ]
 
@@ -20,7 +23,9 @@ def library(request, monkeypatch):
 
 def test_a_quaternion_of_any_length_gives_scipys_matrix():
     for rotation in ROTATIONS:
-        assert quaternions.matrix_from_quaternion(3 * rotation.as_quat()) == pytest.approx(rotation.as_matrix())
+        assert quaternions.matrix_from_quaternion(3 * rotation.as_quat()) == pytest.approx(
+            rotation.as_matrix()
+        )
 
 
 def test_a_matrix_gives_scipys_quaternion_with_w_not_negative():
@@ -38,10 +43,12 @@ def test_roll_pitch_and_yaw_turn_about_fixed_axes():
 
 
 def test_yaw_is_read_through_a_tilt():
-    assert quaternions.yaw_from_quaternion(Rotation.from_euler("xyz", (0.3, -0.2, -2.5)).as_quat()) == pytest.approx(
-        -2.5
+    assert quaternions.yaw_from_quaternion(
+        Rotation.from_euler("xyz", (0.3, -0.2, -2.5)).as_quat()
+    ) == pytest.approx(-2.5)
+    assert quaternions.quaternion_from_yaw(-2.5) == pytest.approx(
+        Rotation.from_euler("z", -2.5).as_quat()
     )
-    assert quaternions.quaternion_from_yaw(-2.5) == pytest.approx(Rotation.from_euler("z", -2.5).as_quat())
 
 
 def test_what_is_no_quaternion_is_not_read_as_no_rotation():

@@ -1,4 +1,6 @@
-"""The shipped hardware.launch.py and rig.yaml, edited as a lab would, with mock_hardware for the drivers."""
+"""The shipped hardware.launch.py and rig.yaml, edited as a lab would, with mock_hardware for the
+drivers.
+"""
 
 import tempfile
 import time
@@ -29,7 +31,9 @@ def generate_test_description():
     domain.__enter__()
     address = f'server_address: "127.0.0.1"\n    command_port: {mock.parameters["natnet_port"]}'
     config = Path(folder.name, "rig.yaml")
-    config.write_text(share_path("config", "rig.yaml").read_text().replace('server_address: ""', address))
+    config.write_text(
+        share_path("config", "rig.yaml").read_text().replace('server_address: ""', address)
+    )
     arguments = {"namespace": "lab", "scenario": "book", "config": str(config)}
     source = PythonLaunchDescriptionSource(str(share_path("launch", "hardware.launch.py")))
     actions = [

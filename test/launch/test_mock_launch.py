@@ -1,6 +1,8 @@
-"""The shipped mock.launch.py under launch_testing: `colcon test` runs this, and so does `launch_test THIS_FILE`.
+"""The shipped mock.launch.py under launch_testing: `colcon test` runs this, and so does
+`launch_test THIS_FILE`.
 
-test/nodes/live/test_slides.py makes the same checks on the demo's processes, where launch_testing is not installed.
+test/nodes/live/test_slides.py makes the same checks on the demo's processes, where launch_testing
+is not installed.
 """
 
 import math

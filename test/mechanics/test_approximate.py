@@ -19,7 +19,11 @@ J_P = np.array([[1, 0, -PIVOT[1]], [0, 1, PIVOT[0]]])
 
 def papers_gamma(approximation):
     """gamma in G nu_o = J_p^+ J_p nu_h + gamma n."""
-    return (twist_transform(PLACE) @ approximation.object_twist - np.linalg.pinv(J_P) @ J_P @ TWIST) @ N / (N @ N)
+    return (
+        (twist_transform(PLACE) @ approximation.object_twist - np.linalg.pinv(J_P) @ J_P @ TWIST)
+        @ N
+        / (N @ N)
+    )
 
 
 def test_the_true_pivot_gives_the_exact_answer(random_cases):
@@ -43,7 +47,10 @@ def test_the_iteration_converges_to_solve_over_the_papers_drag(book):
     q_rel = np.array([(-0.03, 0.07, angle) for angle in np.linspace(0, 1.2, 10)])[:, None]
     A, B = book.surfaces(q_rel, [2.0, 2.5, 4.0, 6.0])
     exact = solve(A, B, q_rel, (0.01, 0, 0)).object_twist
-    answers = [solve_iterated_pivot(A, B, q_rel, (0.01, 0, 0), iterations=count) for count in (1, 3, 6, 100)]
+    answers = [
+        solve_iterated_pivot(A, B, q_rel, (0.01, 0, 0), iterations=count)
+        for count in (1, 3, 6, 100)
+    ]
     errors = [np.abs(answer.object_twist - exact).max() for answer in answers]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 1e-10 < 1e-4 < errors[0]
@@ -74,8 +81,14 @@ def test_misprint_gamma_without_torsion_has_a_minus_sign(book, hand_surface):
 
 def test_no_torsion_is_the_classic_result_for_a_point_that_pulls(rng):
     (x, y, v_x, v_y), c = rng.normal(size=(4, 50)), 0.7
-    answer = solve_fixed_torsion(limit_surface((2, 2, 2 * c)), np.c_[x, y, 0 * x], np.c_[v_x, v_y, rng.normal(size=50)])
-    classic = [(c * c + x * x) * v_x + x * y * v_y, x * y * v_x + (c * c + y * y) * v_y, x * v_y - y * v_x]
+    answer = solve_fixed_torsion(
+        limit_surface((2, 2, 2 * c)), np.c_[x, y, 0 * x], np.c_[v_x, v_y, rng.normal(size=50)]
+    )
+    classic = [
+        (c * c + x * x) * v_x + x * y * v_y,
+        x * y * v_x + (c * c + y * y) * v_y,
+        x * v_y - y * v_x,
+    ]
     assert_allclose(answer.object_twist.T, classic / (c * c + x * x + y * y))
 
 
@@ -90,5 +103,8 @@ def test_fixed_torsion_is_solve_with_a_finger_that_cannot_slide(book, torsion, r
 
 def test_zero_twist_moves_nothing(book):
     A, B = book.surfaces(PLACE, 2.5)
-    for answer in (solve_iterated_pivot(A, B, PLACE, (0, 0, 0)), solve_fixed_torsion(A, PLACE, (0, 0, 0), 0.01)):
+    for answer in (
+        solve_iterated_pivot(A, B, PLACE, (0, 0, 0)),
+        solve_fixed_torsion(A, PLACE, (0, 0, 0), 0.01),
+    ):
         assert not np.hstack(answer).any()

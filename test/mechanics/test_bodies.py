@@ -29,7 +29,8 @@ def test_the_books_torsion_radius_is_its_mean_radius(book):
 def test_a_concave_polygon_has_the_centroid_and_mean_radius_of_its_squares(vertices):
     shape, (x, y) = Polygon(vertices), (11 / 6, 5 / 6)
     parts = [
-        dblquad(lambda v, u: np.hypot(u - x, v - y), *part, epsabs=1e-6)[0] for part in ((1, 3, 0, 1), (1, 2, 1, 2))
+        dblquad(lambda v, u: np.hypot(u - x, v - y), *part, epsabs=1e-6)[0]
+        for part in ((1, 3, 0, 1), (1, 2, 1, 2))
     ]
     assert_allclose(shape.centroid, (x, y))
     assert shape.mean_radius == pytest.approx(sum(parts) / 3, rel=1e-6)
@@ -52,11 +53,16 @@ def test_clearance_of_a_concave_polygon_also_level_with_its_vertices():
 @pytest.mark.parametrize(("shape", "tolerance"), [(Box(1, 2), 1e-14), (Disc(1), 4e-4)])
 def test_clearance_agrees_with_that_of_the_outline(shape, tolerance, rng):
     points = rng.normal(size=(50, 100, 2))
-    assert_allclose(shape.clearance(points), Polygon(shape.outline()).clearance(points), atol=tolerance)
+    assert_allclose(
+        shape.clearance(points), Polygon(shape.outline()).clearance(points), atol=tolerance
+    )
 
 
 def test_bodies_are_values():
-    made = [Slider(Polygon(kind(ELL)), 1, 0.2, center_of_mass=kind([1.5, 0.5])) for kind in (list, np.array)]
+    made = [
+        Slider(Polygon(kind(ELL)), 1, 0.2, center_of_mass=kind([1.5, 0.5]))
+        for kind in (list, np.array)
+    ]
     assert len(set(made)) == 1
 
 
@@ -82,13 +88,18 @@ def test_impossible_bodies_are_refused(make, message):
 
 
 def test_torsion_radii_are_the_pressure_weighted_mean_radii():
-    hertz = quad(lambda r: r * r * np.sqrt(1 - r * r), 0, 1)[0] / quad(lambda r: r * np.sqrt(1 - r * r), 0, 1)[0]
+    hertz = (
+        quad(lambda r: r * r * np.sqrt(1 - r * r), 0, 1)[0]
+        / quad(lambda r: r * np.sqrt(1 - r * r), 0, 1)[0]
+    )
     assert DiscPatch(2.0).torsion_radius(3.0) == pytest.approx(2 * hertz)
     assert SquarePatch(2.0).torsion_radius(3.0) == pytest.approx(dblquad(np.hypot, 0, 1, 0, 1)[0])
 
 
 def test_a_spheres_contact_doubles_at_eight_times_the_force():
-    assert_allclose(SpherePatch(0.01, 7.5e3).outer_radius(np.array([-1.0, 1.0, 8.0])), [0, 0.01, 0.02])
+    assert_allclose(
+        SpherePatch(0.01, 7.5e3).outer_radius(np.array([-1.0, 1.0, 8.0])), [0, 0.01, 0.02]
+    )
 
 
 def test_the_default_shift_is_rigid_statics():
@@ -96,7 +107,9 @@ def test_the_default_shift_is_rigid_statics():
 
 
 def test_the_papers_shift_fits_its_measurements(reference_data):
-    load, shift = np.loadtxt(reference_data / "paper/fig16_cop_shift_book.csv", delimiter=",", skiprows=1).T
+    load, shift = np.loadtxt(
+        reference_data / "paper/fig16_cop_shift_book.csv", delimiter=",", skiprows=1
+    ).T
     assert np.sqrt(np.mean((shift_fraction(load, 1.0, CopShift(0.6, 2)) - shift) ** 2)) < 0.02
 
 
@@ -117,4 +130,6 @@ def test_a_mass_outside_the_middle_third_lifts_the_far_end():
 
 def test_an_off_centre_mass_has_the_torsion_radius_of_a_triangular_load():
     rod = Slider(Box(1, 0.01), 1, 0.2, center_of_mass=(1 / 6, 0))
-    assert rod.torsion_radius == pytest.approx(quad(lambda x: 2 * x * abs(x - 2 / 3), 0, 1)[0], rel=2e-3)
+    assert rod.torsion_radius == pytest.approx(
+        quad(lambda x: 2 * x * abs(x - 2 / 3), 0, 1)[0], rel=2e-3
+    )

@@ -76,7 +76,9 @@ def test_a_conic_knows_its_kind_and_its_points(matrix, kind, branches, unit):
     conic = Conic(np.array(matrix) / np.outer([unit, unit, 1], [unit, unit, 1]))
     assert (conic.kind, len(conic.branches())) == (kind, branches)
     for points in conic.branches():
-        assert_allclose(conic.value(points) / (1 + ((points / unit) ** 2).sum(axis=1)), 0, atol=1e-9)
+        assert_allclose(
+            conic.value(points) / (1 + ((points / unit) ** 2).sum(axis=1)), 0, atol=1e-9
+        )
 
 
 def test_every_pivot_lies_on_the_locus(random_cases, rng):
@@ -112,5 +114,8 @@ def test_misprint_the_locus_has_the_slope_plus_u2_over_u1(book):
     A, B = book.surfaces((0, 0, 0), 2.5)
     twist = np.array([np.sqrt(3), 1, 0])
     u, (x, y) = np.linalg.solve(A, twist), placement_locus(A, B, np.pi / 6).points[0]
-    right, printed = (sticking_margin(A, B, (x + 0.02, y + 0.02 * sign * u[1] / u[0], 0), twist) for sign in (1, -1))
+    right, printed = (
+        sticking_margin(A, B, (x + 0.02, y + 0.02 * sign * u[1] / u[0], 0), twist)
+        for sign in (1, -1)
+    )
     assert abs(right) < 1e-12 < 0.1 < abs(printed)

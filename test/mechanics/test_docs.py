@@ -11,7 +11,9 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 def test_the_library_pages_examples_print_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```pycon\n(.*?)```", (DOCS / "library.md").read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(
+        r"```pycon\n(.*?)```", (DOCS / "library.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "library.md", None, 0)
     with np.printoptions():  # the page sets its own
         results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)

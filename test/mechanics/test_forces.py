@@ -26,7 +26,11 @@ def test_the_papers_drag_sticks_from_between_5_4_and_5_5_newtons(book):
 
 @pytest.mark.parametrize("name", ["ellipsoid", "distributed"])
 def test_a_pull_through_the_centre_needs_the_force_that_equates_the_frictions(book, name):
-    assert_allclose(least_forces(make_model(name, book.slider, book.finger), (0.03, 0, 0), ALONG_X), 1.4715, rtol=1e-7)
+    assert_allclose(
+        least_forces(make_model(name, book.slider, book.finger), (0.03, 0, 0), ALONG_X),
+        1.4715,
+        rtol=1e-7,
+    )
 
 
 def test_without_a_shift_the_sticking_force_has_a_closed_form(book):
@@ -34,7 +38,9 @@ def test_without_a_shift_the_sticking_force_has_a_closed_form(book):
     arms = np.array([0.01, 0.03, 0.045])
     ratio = 0.2 / 0.8 * np.hypot(1, arms / (3 * np.pi / 16 * 0.02))
     forces = least_forces(model, np.c_[0 * arms, arms, 0 * arms], ALONG_X).sticking
-    assert_allclose(forces, np.where(ratio < 1, ratio * model.slider.weight / (1 - ratio), np.inf), rtol=1e-7)
+    assert_allclose(
+        forces, np.where(ratio < 1, ratio * model.slider.weight / (1 - ratio), np.inf), rtol=1e-7
+    )
 
 
 @pytest.mark.parametrize("name", ["ellipsoid", "distributed"])
@@ -42,8 +48,14 @@ def test_the_mode_changes_at_the_least_forces(book, name, rng):
     model = make_model(name, book.slider, book.finger)
     q_rel, twist = rng.uniform(-0.05, 0.05, (8, 3)), rng.normal(size=(8, 3))
     least, either_side = least_forces(model, q_rel, twist), np.array([[0.99999], [1.00001]])
-    assert ((model.motion(q_rel, twist, least.sticking * either_side).mode == Mode.STICKING) == (either_side > 1)).all()
-    assert ((model.motion(q_rel, twist, least.moving * either_side).mode == Mode.SLIPPING) == (either_side < 1)).all()
+    assert (
+        (model.motion(q_rel, twist, least.sticking * either_side).mode == Mode.STICKING)
+        == (either_side > 1)
+    ).all()
+    assert (
+        (model.motion(q_rel, twist, least.moving * either_side).mode == Mode.SLIPPING)
+        == (either_side < 1)
+    ).all()
 
 
 def test_no_force_helps_a_slippery_finger_and_rest_needs_none(book):

@@ -16,7 +16,9 @@ from patch_sliding.mechanics import (
 
 def homogeneous(pose):
     x, y, theta = pose
-    return np.array([[np.cos(theta), -np.sin(theta), x], [np.sin(theta), np.cos(theta), y], [0, 0, 1]])
+    return np.array(
+        [[np.cos(theta), -np.sin(theta), x], [np.sin(theta), np.cos(theta), y], [0, 0, 1]]
+    )
 
 
 def test_compose_is_the_product_of_homogeneous_matrices(rng):

@@ -36,7 +36,9 @@ def test_a_principal_twist_meets_its_wrench_and_never_pivots(random_cases):
         values, wrenches, twists = principal_sliding(A, B, q_rel)
         motion = solve(A, B, q_rel, twists)
         assert_array_equal(motion.mode, np.where(values < 1, Mode.STICKING, Mode.SLIPPING))
-        assert_allclose(motion.hand_wrench, -wrenches / np.sqrt(np.maximum(values, 1))[:, None], atol=1e-9)
+        assert_allclose(
+            motion.hand_wrench, -wrenches / np.sqrt(np.maximum(values, 1))[:, None], atol=1e-9
+        )
 
 
 def test_the_sticking_margin_is_the_friction_that_could_be_lost(random_cases):
@@ -54,19 +56,27 @@ def test_no_twist_has_a_larger_margin_than_the_largest(random_cases, hand_surfac
     twists = rng.normal(size=(3000, 3))
     for A, B, q_rel, _ in zip(*random_cases(10), strict=True):
         best, A_hand = largest_margins(A, B, q_rel), hand_surface(A, q_rel)
-        assert sticking_margin(A, B, q_rel, best.sticking_twist) >= sticking_margin(A, B, q_rel, twists).max()
+        assert (
+            sticking_margin(A, B, q_rel, best.sticking_twist)
+            >= sticking_margin(A, B, q_rel, twists).max()
+        )
         assert table_load(A_hand, B, best.slipping_twist) <= table_load(A_hand, B, twists).min()
 
 
 def test_misprint_the_best_slipping_twist_is_B_phi(random_cases, hand_surface):
     A, B, q_rel, _ = (array[0] for array in random_cases(1))
     (values, wrenches, _), A_hand = principal_sliding(A, B, q_rel), hand_surface(A, q_rel)
-    printed, right = A_hand @ np.diag(values) @ wrenches[2], largest_margins(A, B, q_rel).slipping_twist
+    printed, right = (
+        A_hand @ np.diag(values) @ wrenches[2],
+        largest_margins(A, B, q_rel).slipping_twist,
+    )
     assert table_load(A_hand, B, right) == pytest.approx(1 / values[2])
     assert table_load(A_hand, B, printed) > 1.01 / values[2]
 
 
-def test_the_disturbance_takes_the_best_wrench_to_the_cone_but_not_by_the_shortest_way(book, hand_surface):
+def test_the_disturbance_takes_the_best_wrench_to_the_cone_but_not_by_the_shortest_way(
+    book, hand_surface
+):
     A, B = book.surfaces(PLACE, 4.0)
     best, A_hand = largest_margins(A, B, PLACE), hand_surface(A, PLACE)
     wrench = solve(A, B, PLACE, best.sticking_twist).hand_wrench
@@ -78,16 +88,22 @@ def test_the_disturbance_takes_the_best_wrench_to_the_cone_but_not_by_the_shorte
 
 
 def test_the_disturbance_is_zero_if_nothing_sticks_and_infinite_if_all_does(book):
-    assert_array_equal(largest_margins(*book.surfaces(PLACE, [1e-3]), PLACE).disturbance, [[0, 0, 0]])
+    assert_array_equal(
+        largest_margins(*book.surfaces(PLACE, [1e-3]), PLACE).disturbance, [[0, 0, 0]]
+    )
     assert_array_equal(largest_margins(np.eye(3), 0.1 * np.eye(3), PLACE).disturbance, np.inf)
 
 
 def test_no_direction_has_a_larger_margin_than_the_best(random_cases):
     A, B, q_rel, _ = random_cases(20)
     angles = best_direction(A, B, q_rel) + np.linspace(0, 3.1, 200)[:, None]
-    margins = sticking_margin(A, B, q_rel, np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1))
+    margins = sticking_margin(
+        A, B, q_rel, np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)
+    )
     assert not margins.argmax(axis=0).any()
 
 
 def test_with_isotropic_friction_the_best_direction_joins_the_centres_of_pressure(book):
-    assert best_direction(*book.surfaces(PLACE, 4.0), PLACE) == pytest.approx(np.arctan(0.07 / -0.03) - 0.4)
+    assert best_direction(*book.surfaces(PLACE, 4.0), PLACE) == pytest.approx(
+        np.arctan(0.07 / -0.03) - 0.4
+    )

@@ -28,7 +28,9 @@ def rigid(book):
 @pytest.fixture
 def figure_7(reference_data):
     """The authors' force, time, hand position and object pose."""
-    return np.loadtxt(reference_data / "paper/fig07_authors_simulation.csv", delimiter=",", skiprows=1)
+    return np.loadtxt(
+        reference_data / "paper/fig07_authors_simulation.csv", delimiter=",", skiprows=1
+    )
 
 
 def test_the_authors_figure_7(book, figure_7):
@@ -40,7 +42,9 @@ def test_the_authors_figure_7(book, figure_7):
 
 def test_misprint_the_second_panel_of_figure_7_is_not_at_the_captions_force(book):
     drawn = -1.47454  # the final angle in the authors' figure
-    printed, right = (rollout(book, START, HAND, ALONG_X, force, 50).object_pose[-1, 2] for force in (1.7, 2.0))
+    printed, right = (
+        rollout(book, START, HAND, ALONG_X, force, 50).object_pose[-1, 2] for force in (1.7, 2.0)
+    )
     assert abs(right - drawn) < 0.002 < 0.02 < abs(printed - drawn)
 
 
@@ -48,7 +52,9 @@ def test_misprint_the_second_panel_of_figure_7_is_not_at_the_captions_force(book
     ("force", "distributed", "ellipsoid"),
     [(1.7, -70.8, -64.1), (2.5, -67.8, -57.3), (4, -58.6, -40.3), (6, -38.5, -14.9), (9, 0, 0)],
 )
-def test_the_angle_after_25_s_matches_an_independent_implementation(rigid, force, distributed, ellipsoid):
+def test_the_angle_after_25_s_matches_an_independent_implementation(
+    rigid, force, distributed, ellipsoid
+):
     for name, angle in (("distributed", distributed), ("ellipsoid", ellipsoid)):
         pose = rollout(rigid(name), START, HAND, ALONG_X, force, 25).object_pose[-1]
         assert np.degrees(pose[2]) == pytest.approx(angle, abs=0.2)
@@ -64,7 +70,12 @@ def test_a_drag_ends_where_the_patchs_centre_meets_the_edge(book):
     path = rollout(book, START, HAND, ALONG_X, 1.43, 50)
     assert path.left_object
     assert path.time[-1] == pytest.approx(35.1, abs=0.05)
-    assert abs(book.slider.shape.clearance(relative_pose(path.object_pose[-1], path.hand_pose[-1])[:2])) < 1e-9
+    assert (
+        abs(
+            book.slider.shape.clearance(relative_pose(path.object_pose[-1], path.hand_pose[-1])[:2])
+        )
+        < 1e-9
+    )
 
 
 def test_a_drag_past_the_edge_still_says_so(book):
@@ -90,7 +101,9 @@ def test_varying_twist_and_force_match_an_adaptive_integrator_in_the_tables_fram
         pairs = (state[2], motion.object_twist), (state[5], twist(time))
         return np.concatenate([twist_transform((0, 0, -angle)) @ body for angle, body in pairs])
 
-    expected = solve_ivp(rates, (0, 20), [0.01, 0, 0.3, *HAND], rtol=1e-9, atol=1e-11, max_step=0.5).y[:, -1]
+    expected = solve_ivp(
+        rates, (0, 20), [0.01, 0, 0.3, *HAND], rtol=1e-9, atol=1e-11, max_step=0.5
+    ).y[:, -1]
     path = rollout(book, (0.01, 0, 0.3), HAND, twist, force, 20)
     assert path.mode_changes
     assert_allclose(path.object_pose[-1], expected[:3], atol=2e-5)
@@ -103,7 +116,10 @@ def test_mode_changes_are_timed_within_a_step(book, step):
     creep = (1e-8, 0, 0)  # so that the placement stays, and the modes follow the force alone
     least = least_forces(book, HAND, creep)
     changes = rollout(book, START, HAND, creep, lambda time: time, 10, step=step).mode_changes
-    assert [change[1:] for change in changes] == [(Mode.SLIPPING, Mode.PIVOTING), (Mode.PIVOTING, Mode.STICKING)]
+    assert [change[1:] for change in changes] == [
+        (Mode.SLIPPING, Mode.PIVOTING),
+        (Mode.PIVOTING, Mode.STICKING),
+    ]
     assert_allclose([change.time for change in changes], [least.moving, least.sticking], atol=0.005)
 
 
@@ -141,5 +157,13 @@ def test_any_model_can_be_rolled_out(book):
 def test_bad_input_is_explained(book, change, message):
     with pytest.raises(ValueError, match=message):
         rollout(
-            book, **{"object_pose": START, "hand_pose": HAND, "twist": ALONG_X, "force": 2, "duration": 5, **change}
+            book,
+            **{
+                "object_pose": START,
+                "hand_pose": HAND,
+                "twist": ALONG_X,
+                "force": 2,
+                "duration": 5,
+                **change,
+            },
         )

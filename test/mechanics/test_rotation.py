@@ -20,14 +20,19 @@ PLACES = np.array([(-0.03, 0.07), (0.04, -0.06), (-0.04, -0.02), (0.02, 0.03)])
 @pytest.mark.parametrize("name", ["ellipsoid", "distributed"])
 def test_the_simulated_rotation_is_where_a_long_rollout_ends(book, name):
     model, twist = make_model(name, book.slider, book.finger), (np.cos(0.2), np.sin(0.2), 0)
-    ends = [rollout(model, (0, 0, 0), (*place, 0), twist, 2.5, 6.0, step=0.02).object_pose[-1, 2] for place in PLACES]
+    ends = [
+        rollout(model, (0, 0, 0), (*place, 0), twist, 2.5, 6.0, step=0.02).object_pose[-1, 2]
+        for place in PLACES
+    ]
     assert_allclose(rotation_by_simulation(model, PLACES, 0.2, 2.5), ends, atol=2e-4)
 
 
 @both_maps
 def test_a_point_finger_turns_the_object_until_it_trails(book, rotation):
     model = EllipsoidModel(book.slider, Finger(DiscPatch(1e-6), 0.8))
-    assert_allclose(rotation(model, PLACES, 0.0, 4.0), -np.arctan2(PLACES[:, 1], PLACES[:, 0]), atol=1e-3)
+    assert_allclose(
+        rotation(model, PLACES, 0.0, 4.0), -np.arctan2(PLACES[:, 1], PLACES[:, 0]), atol=1e-3
+    )
 
 
 def test_the_cones_estimate_is_exact_for_a_finger_that_keeps_its_place(book):
@@ -39,7 +44,9 @@ def test_the_cones_estimate_is_exact_for_a_finger_that_keeps_its_place(book):
 
 @both_maps
 def test_a_place_that_sticks_does_not_turn_and_one_at_the_edge_has_no_answer(book, rotation):
-    assert_array_equal(rotation(book, [(0.005, 0.005), (0.07, 0.0), (1.0, 0.0)], 0.0, 2.5), [0, np.nan, np.nan])
+    assert_array_equal(
+        rotation(book, [(0.005, 0.005), (0.07, 0.0), (1.0, 0.0)], 0.0, 2.5), [0, np.nan, np.nan]
+    )
     assert np.isnan(rotation(book, (1.0, 0.0), 0.0, 2.5))
 
 

@@ -45,9 +45,13 @@ def test_the_twist_has_least_power(random_cases, minimise):
     assert modes == set(Mode)
 
 
-def test_alpha_is_the_root_of_the_papers_equation_for_torsion_radii_from_1_mm_to_20_cm(solve_all, rng, hand_surface):
+def test_alpha_is_the_root_of_the_papers_equation_for_torsion_radii_from_1_mm_to_20_cm(
+    solve_all, rng, hand_surface
+):
     def surfaces():
-        return limit_surface(np.column_stack([rng.uniform(0.5, 2, (400, 2)), 10 ** rng.uniform(-3, -0.7, 400)]))
+        return limit_surface(
+            np.column_stack([rng.uniform(0.5, 2, (400, 2)), 10 ** rng.uniform(-3, -0.7, 400)])
+        )
 
     A, B, q_rel = surfaces(), surfaces(), rng.uniform(-0.2, 0.2, (400, 3))
     twist = rng.normal(size=(400, 3)) * 10 ** rng.uniform(-2, 2, (400, 3))
@@ -61,12 +65,17 @@ def test_alpha_is_the_root_of_the_papers_equation_for_torsion_radii_from_1_mm_to
         assert motion.alpha[case] == pytest.approx(np.exp(root), rel=1e-6)
 
 
-def test_the_answer_obeys_the_papers_force_and_velocity_relations(solve_all, random_cases, hand_surface):
+def test_the_answer_obeys_the_papers_force_and_velocity_relations(
+    solve_all, random_cases, hand_surface
+):
     A, B, q_rel, twist = random_cases(500)
     motion = solve_all(A, B, q_rel, twist)
     wrench, carried = motion.hand_wrench, apply(twist_transform(q_rel), motion.object_twist)
     assert_allclose(carried + motion.relative_twist, twist, atol=1e-12)
-    for surface, sliding, rests in ((hand_surface(A, q_rel), carried, 2), (B, motion.relative_twist, 0)):
+    for surface, sliding, rests in (
+        (hand_surface(A, q_rel), carried, 2),
+        (B, motion.relative_twist, 0),
+    ):
         load = dot(wrench, apply(surface, wrench))
         assert_allclose(load[motion.mode != rests], 1.0, rtol=1e-9)
         assert (load <= 1 + 1e-9).all()
@@ -104,7 +113,10 @@ def test_units_do_not_matter(solve_all, random_cases, newton, metre):
     A, B, q_rel, twist = random_cases(100)
     wrench, lengths = newton * np.array([1, 1, metre]), np.array([metre, metre, 1])
     surface = 1 / np.outer(wrench, wrench)
-    plain, scaled = solve_all(A, B, q_rel, twist), solve_all(A * surface, B * surface, q_rel * lengths, twist * lengths)
+    plain, scaled = (
+        solve_all(A, B, q_rel, twist),
+        solve_all(A * surface, B * surface, q_rel * lengths, twist * lengths),
+    )
     assert_allclose(scaled.object_twist / lengths, plain.object_twist, atol=1e-9)
     assert_allclose(scaled.hand_wrench / wrench, plain.hand_wrench, atol=1e-9)
 
@@ -122,12 +134,16 @@ def test_zero_twist_follows_the_definiteness_of_C(solve_all, random_cases, hand_
     A, B, q_rel, twist = random_cases(300)
     B *= 10 ** rng.uniform(-2, 2, (300, 1, 1))
     values = np.linalg.eigvalsh(B - hand_surface(A, q_rel))
-    expected = np.where(values[:, 2] < 0, Mode.STICKING, np.where(values[:, 0] > 0, Mode.SLIPPING, Mode.PIVOTING))
+    expected = np.where(
+        values[:, 2] < 0, Mode.STICKING, np.where(values[:, 0] > 0, Mode.SLIPPING, Mode.PIVOTING)
+    )
     motion = solve_all(A, B, q_rel, 0 * twist)
     assert set(expected) == set(Mode)
     assert_array_equal(motion.mode, expected)
     assert_array_equal(motion.alpha, np.array([0, 1, np.inf])[expected])
-    assert not np.hstack([motion.object_twist, motion.relative_twist, motion.hand_wrench, motion.pivot]).any()
+    assert not np.hstack(
+        [motion.object_twist, motion.relative_twist, motion.hand_wrench, motion.pivot]
+    ).any()
 
 
 def test_equal_limit_surfaces_stick(solve_all, random_cases, hand_surface):
@@ -136,13 +152,20 @@ def test_equal_limit_surfaces_stick(solve_all, random_cases, hand_surface):
 
 
 @pytest.mark.parametrize("offset", [0.0, 1e-15, -1e-15, 1e-12, -1e-12, 1e-9, -1e-9])
-def test_where_C_loses_rank_the_wrench_stays_within_both_limits(solve_all, book, hand_surface, offset):
+def test_where_C_loses_rank_the_wrench_stays_within_both_limits(
+    solve_all, book, hand_surface, offset
+):
     places, steps = ([0, 0, 0], [0, 0.07, 0], [-0.03, 0.07, 1]), (-1.0, 0.0, 1e-9, 1.0)
-    q_rel, twist = map(np.array, zip(*itertools.product(places, itertools.product(steps, repeat=3)), strict=True))
+    q_rel, twist = map(
+        np.array, zip(*itertools.product(places, itertools.product(steps, repeat=3)), strict=True)
+    )
     A, B = book.surfaces(q_rel, 1.4715 + offset)
     motion = solve_all(A, B, q_rel, twist)
     assert not any(np.isnan(field).any() for field in astuple(motion))
-    loads = [dot(motion.hand_wrench, apply(surface, motion.hand_wrench)) for surface in (hand_surface(A, q_rel), B)]
+    loads = [
+        dot(motion.hand_wrench, apply(surface, motion.hand_wrench))
+        for surface in (hand_surface(A, q_rel), B)
+    ]
     assert_allclose(np.max(loads, axis=0), twist.any(axis=1), atol=1e-9)
 
 
@@ -152,17 +175,26 @@ def test_a_translation_has_its_pivot_at_infinity(solve_all):
 
 
 def test_one_case_takes_lists_and_gives_plain_values():
-    motion = solve([[1, 0, 0], [0, 1, 0], [0, 0, 1]], np.diag([0.5, 0.5, 9]).tolist(), (0, 1, 0), [1, 0, 0])
+    motion = solve(
+        [[1, 0, 0], [0, 1, 0], [0, 0, 1]], np.diag([0.5, 0.5, 9]).tolist(), (0, 1, 0), [1, 0, 0]
+    )
     assert motion.mode is Mode.PIVOTING
     assert type(motion.alpha) is float
 
 
 @pytest.mark.parametrize("batched", list(itertools.product([False, True], repeat=4))[1:])
 def test_any_of_the_arguments_may_be_the_batch(random_cases, batched):
-    arguments = [array if many else array[0] for array, many in zip(random_cases(12), batched, strict=True)]
+    arguments = [
+        array if many else array[0] for array, many in zip(random_cases(12), batched, strict=True)
+    ]
     motion = solve(*arguments)
     for case in range(12):
-        one = solve(*(array[case] if many else array for array, many in zip(arguments, batched, strict=True)))
+        one = solve(
+            *(
+                array[case] if many else array
+                for array, many in zip(arguments, batched, strict=True)
+            )
+        )
         for field, expected in zip(astuple(motion), astuple(one), strict=True):
             assert_allclose(field[case], expected, rtol=1e-8, atol=1e-10)
 
@@ -172,7 +204,11 @@ def test_leading_axes_broadcast_across_blocks(random_cases):
     motion = solve(A[:, None], B[0], q_rel[:, None], twist)
     assert motion.pivot.shape == (100, 100, 2)
     for row in (0, 40, 99):
-        assert_allclose(motion.object_twist[row], solve(A[row], B[0], q_rel[row], twist).object_twist, atol=1e-10)
+        assert_allclose(
+            motion.object_twist[row],
+            solve(A[row], B[0], q_rel[row], twist).object_twist,
+            atol=1e-10,
+        )
 
 
 @pytest.mark.parametrize("shape", [(0,), (1,), (1, 1), (2, 0)])
@@ -211,7 +247,10 @@ def test_every_matrix_that_is_not_positive_definite_is_refused(solve_all, rng):
         ((np.eye(2), EYE, ZERO, ZERO), r"A must have shape \(\.\.\., 3, 3\)"),
         ((EYE, EYE, 0.0, ZERO), "q_rel must have shape"),
         ((EYE, EYE, ZERO, "fast"), "hand_twist must be an array of numbers"),
-        ((EYE, EYE, np.zeros((2, 3)), np.zeros((4, 3))), r"do not broadcast.*q_rel \(2,\), hand_twist \(4,\)"),
+        (
+            (EYE, EYE, np.zeros((2, 3)), np.zeros((4, 3))),
+            r"do not broadcast.*q_rel \(2,\), hand_twist \(4,\)",
+        ),
         ((1e300 * EYE, 1e-300 * EYE, ZERO, ZERO + 1), "check the units"),
     ],
 )

@@ -26,7 +26,8 @@ def test_limit_surface_undoes_decompose(random_cases):
 
 
 def test_misprint_the_decompositions_angle_is_half_atan2_of_y_and_x(hand_surface):
-    A = hand_surface(np.diag([3.0, 1.0, 2.0]), (0.2, -0.4, 0.3))  # R^T J Lambda J^T R, with theta = 0.3
+    # R^T J Lambda J^T R, with theta = 0.3
+    A = hand_surface(np.diag([3.0, 1.0, 2.0]), (0.2, -0.4, 0.3))
     x = A[0, 0] - A[1, 1] + (A[1, 2] ** 2 - A[0, 2] ** 2) / A[2, 2]
     y = -2 * (A[1, 0] - A[0, 2] * A[1, 2] / A[2, 2])
     assert -decompose(A).frame[2] == pytest.approx(0.3) == 0.5 * np.arctan2(y, x)
@@ -47,12 +48,19 @@ def test_the_wrench_is_minus_the_gradient_of_the_anisotropic_power(rng):
     points, loads, axis = rng.normal(size=(30, 2)), rng.uniform(size=30), 0.4
 
     def power(twist):
-        velocity = (twist[0] + 1j * twist[1] + 1j * twist[2] * (points @ (1, 1j))) * np.exp(-1j * axis)
+        velocity = (twist[0] + 1j * twist[1] + 1j * twist[2] * (points @ (1, 1j))) * np.exp(
+            -1j * axis
+        )
         return loads @ np.hypot(0.2 * velocity.real, 0.5 * velocity.imag)
 
     twists = rng.normal(size=(5, 3))
-    gradients = [[(power(twist + step) - power(twist - step)) / 2e-6 for step in 1e-6 * np.eye(3)] for twist in twists]
-    assert_allclose(friction_wrench(points, loads, twists, (0.2, 0.5), axis), -np.array(gradients), atol=1e-7)
+    gradients = [
+        [(power(twist + step) - power(twist - step)) / 2e-6 for step in 1e-6 * np.eye(3)]
+        for twist in twists
+    ]
+    assert_allclose(
+        friction_wrench(points, loads, twists, (0.2, 0.5), axis), -np.array(gradients), atol=1e-7
+    )
 
 
 def test_a_body_at_rest_has_no_wrench():
@@ -60,7 +68,11 @@ def test_a_body_at_rest_has_no_wrench():
 
 
 def test_the_ellipsoid_of_a_pressure_is_exact_for_translations(rng):
-    points, loads, twists = rng.normal(size=(30, 2)), rng.uniform(size=30), rng.normal(size=(8, 3)) * (1, 1, 0)
+    points, loads, twists = (
+        rng.normal(size=(30, 2)),
+        rng.uniform(size=30),
+        rng.normal(size=(8, 3)) * (1, 1, 0),
+    )
     direction = twists @ np.linalg.inv(surface_from_pressure(points, loads, (0.2, 0.5), 0.4))
     wrenches = -direction / np.sqrt((direction * twists).sum(axis=1, keepdims=True))
     assert_allclose(wrenches, friction_wrench(points, loads, twists, (0.2, 0.5), 0.4))

@@ -18,7 +18,9 @@ SOFT = {"side_stiffness": "2 N/mm", "torsion_stiffness": "0.3 N m/rad"}
 
 
 def pressed(scenario, place, force):
-    """The world, and a function that moves the hand from `place` in a straight line, at the depth for `force`."""
+    """The world, and a function that moves the hand from `place` in a straight line, at the depth
+    for `force`.
+    """
     truth = scenario.truth()
     hand = np.array([*place, truth.height - force / truth.stiffness, 0.0])
     world = World(truth, HandState(*hand))
@@ -38,7 +40,9 @@ def test_a_stiff_elastic_finger_drags_as_the_distributed_model_does(book, force)
     world, move = pressed(scenario, (-0.03, 0.07), force)
     move(x=0.1, steps=1000)
     model = scenario.truth().contact_model()
-    expected = rollout(model, (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), force, 10.0).object_pose[-1]
+    expected = rollout(model, (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), force, 10.0).object_pose[
+        -1
+    ]
     assert world.object_pose == pytest.approx(expected, abs=0.002)
     assert math.dist(world.object_pose[:2], expected[:2]) < 0.0002
 
@@ -48,13 +52,17 @@ def test_the_spring_and_its_two_contacts_obey_their_laws():
     for _ in range(500):
         compliance = 10 ** random.uniform(-7, -3) * np.array([1, 1, 1e4])
         surfaces = [
-            Ellipsoid(random.uniform(0.1, 10), size * random.uniform(0.1, 10), *random.normal(0, size, 2))
+            Ellipsoid(
+                random.uniform(0.1, 10), size * random.uniform(0.1, 10), *random.normal(0, size, 2)
+            )
             for size in (0.05, 0.005)
         ]
         stretch = random.normal(0, 10 ** random.uniform(-5, -2), 3) * [1, 1, 30]
         wrench, slips = spring_return(tuple(compliance), tuple(stretch), *surfaces, (0.0, 0.0))
         ways = [np.array(surface.normal(wrench)) for surface in surfaces]
-        assert compliance * wrench + np.dot(slips, ways) == pytest.approx(stretch, rel=1e-6, abs=1e-12)
+        assert compliance * wrench + np.dot(slips, ways) == pytest.approx(
+            stretch, rel=1e-6, abs=1e-12
+        )
         for way, slip in zip(ways, slips, strict=True):
             assert way @ wrench == pytest.approx(1, abs=1e-4) if slip else way @ wrench < 1 + 1e-4
 
@@ -63,7 +71,9 @@ def test_the_finger_winds_up_before_the_object_moves(book):
     world, move = pressed(book(mock={"finger": SOFT}), (0, 0), 10)
     move(x=0.001, turn=0.05)
     assert not world.object_pose.any()
-    assert (math.hypot(*world.wrench[:2]), world.wrench[5]) == pytest.approx((2.0, -0.015), rel=1e-3)
+    assert (math.hypot(*world.wrench[:2]), world.wrench[5]) == pytest.approx(
+        (2.0, -0.015), rel=1e-3
+    )
     move(x=0.009, turn=-0.05)
     pull = 0.2 * (0.45 * 9.81 + 10)
     assert world.object_pose[0] == pytest.approx(0.01 - pull / 2000, abs=2e-5)
@@ -94,7 +104,9 @@ def test_the_patch_grows_and_the_friction_falls_with_the_force(book):
     world, move = pressed(book(mock={"finger": finger, "object": {"mass": 50}}), (0, 0), 10)
     grip = 0.8 * 2**-0.3 * 10
     move(turn=1.0)
-    assert -world.wrench[5] == pytest.approx(grip * 3 * math.pi / 16 * 0.02 * (10 / 15) ** (1 / 3), rel=0.01)
+    assert -world.wrench[5] == pytest.approx(
+        grip * 3 * math.pi / 16 * 0.02 * (10 / 15) ** (1 / 3), rel=0.01
+    )
     move(x=0.05, steps=300)
     assert math.hypot(*world.wrench[:2]) == pytest.approx(grip, rel=0.01)
 
@@ -105,13 +117,19 @@ def test_the_table_slopes_is_uneven_and_holds_harder_at_rest(book):
     assert world.force == pytest.approx(5 + 2000 * 0.1 * math.radians(0.5))
 
     def pulls(table, step, count, seed=0):
-        scenario = book(object={"shape": {"disc": 0.03}}, mock={"finger": SOFT, "table": table, "seed": seed})
+        scenario = book(
+            object={"shape": {"disc": 0.03}}, mock={"finger": SOFT, "table": table, "seed": seed}
+        )
         world, move = pressed(scenario, (0, 0), 10)
-        return np.array([move(x=step, steps=1) or -world.wrench[0] for _ in range(count)]) / (0.2 * (0.45 * 9.81 + 10))
+        return np.array([move(x=step, steps=1) or -world.wrench[0] for _ in range(count)]) / (
+            0.2 * (0.45 * 9.81 + 10)
+        )
 
     from_rest = pulls({"stiction": "20%"}, 0.0001, 100)
     assert (from_rest.max(), from_rest[-1]) == pytest.approx((1.2, 1.0), abs=0.04)
-    along = np.concatenate([pulls({"friction_variation": "15%"}, 0.002, 300, seed)[5:] for seed in range(3)])
+    along = np.concatenate(
+        [pulls({"friction_variation": "15%"}, 0.002, 300, seed)[5:] for seed in range(3)]
+    )
     assert (along.min(), along.max()) == pytest.approx((0.85, 1.15), abs=0.01)
 
 
@@ -119,7 +137,9 @@ def test_an_object_on_its_corners_takes_more_torque(book):
     finger = {"friction": 5, "torsion_stiffness": 10}
     world, move = pressed(book(mock={"finger": finger, "object": {"corner_load": 1}}), (0, 0), 10)
     move(turn=0.3)
-    assert -world.wrench[5] == pytest.approx(0.2 * (0.45 * 9.81 + 10) * 0.95 * math.hypot(0.078, 0.118), rel=0.01)
+    assert -world.wrench[5] == pytest.approx(
+        0.2 * (0.45 * 9.81 + 10) * 0.95 * math.hypot(0.078, 0.118), rel=0.01
+    )
 
 
 def test_the_cameras_have_their_own_frame_and_rate(book):
@@ -128,7 +148,9 @@ def test_the_cameras_have_their_own_frame_and_rate(book):
     frames = [rig.step(0.01) or rig.read_object() for _ in range(300)]
     poses = [pose for pose, sighted in frames if sighted]
     assert len(poses) == 90
-    assert rig.object_pose == pytest.approx(compose(compose(cameras["offset"], (0.1, 0, 1)), cameras["markers"]))
+    assert rig.object_pose == pytest.approx(
+        compose(compose(cameras["offset"], (0.1, 0, 1)), cameras["markers"])
+    )
     assert np.mean(poses, axis=0) == pytest.approx(rig.object_pose, abs=4e-4)
 
 
@@ -166,7 +188,9 @@ def test_the_lbr_driver_delivers_its_share_late_and_repeats_its_state_at_rest(bo
 
 def test_the_lbr_driver_clamps_each_component_and_loses_most_along_the_radius_when_damped(book):
     clamped = Rig(book(mock={"arm": {"driver": "lbr", "max_linear_velocity": 0.1}}))
-    assert delivered(clamped, [0.05, 0.3, 0, 0, 0, 0]) == pytest.approx([-0.009, 0.018, 0], abs=2e-4)
+    assert delivered(clamped, [0.05, 0.3, 0, 0, 0, 0]) == pytest.approx(
+        [-0.009, 0.018, 0], abs=2e-4
+    )
     damped = Rig(book(mock={"arm": {"driver": "lbr", "damping": 0.2}}))
     assert delivered(damped, [-0.01, 0, 0, 0, 0, 0])[0] == pytest.approx(0.001, rel=0.1)
 
@@ -201,8 +225,12 @@ def test_an_ordinary_rig_keeps_to_its_ranges_and_covers_them():
 
 
 def test_a_named_flaw_stands_over_the_drawn_one_and_the_controller_sees_neither(book, tmp_path):
-    drawn, named = (book(mock={"rig": "ordinary", "table": table}) for table in ({}, {"stiction": 0}))
-    assert named.truth().mock == replace(drawn.truth().mock, table=drawn.truth().mock.table | {"stiction": 0})
+    drawn, named = (
+        book(mock={"rig": "ordinary", "table": table}) for table in ({}, {"stiction": 0})
+    )
+    assert named.truth().mock == replace(
+        drawn.truth().mock, table=drawn.truth().mock.table | {"stiction": 0}
+    )
     assert named.as_told() == book(mock={})
     for scenario in (named, replace(named, mock=named.truth().mock)):
         (tmp_path / "saved.yaml").write_text(dump_scenario(scenario))

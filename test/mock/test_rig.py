@@ -18,7 +18,8 @@ def drive(rig, twist, steps, repeat=True):
 
 def test_the_arm_delivers_a_part_that_differs_by_direction_and_leaks_into_z(book):
     along_x, along_y = (drive(Rig(book()), 0.1 * np.eye(6)[axis], 100) for axis in (0, 1))
-    assert along_x == pytest.approx([-0.02, 0, -0.001], abs=0.0007)  # the flange's x is the base's -x
+    # the flange's x is the base's -x
+    assert along_x == pytest.approx([-0.02, 0, -0.001], abs=0.0007)
     assert along_x[2] / along_x[0] == pytest.approx(0.05, abs=0.005)
     assert 0.01 < along_y[1] < 0.9 * -along_x[0]
 
@@ -63,4 +64,6 @@ def test_a_fault_counts_from_the_first_touch_and_ends(book):
 def test_joint_states_are_shuffled(book):
     rig = Rig(book())
     assert rig.encoders.names != list(iiwa.JOINT_NAMES)
-    assert rig.read_joints()[iiwa.CHAIN.joint_order(rig.encoders.names)] == pytest.approx(rig.arm.joints, abs=1e-5)
+    assert rig.read_joints()[iiwa.CHAIN.joint_order(rig.encoders.names)] == pytest.approx(
+        rig.arm.joints, abs=1e-5
+    )

@@ -1,4 +1,7 @@
-"""Real node processes, and a node in the test's own process to talk to them. All of it stays on this machine."""
+"""Real node processes, and a node in the test's own process to talk to them.
+
+All of it stays on this machine.
+"""
 
 import itertools
 import os
@@ -43,14 +46,23 @@ class Probe:
 
     def start(self, program, *ros_arguments, env=None, **parameters):
         """Runs a node of the package by its name, or a script by its path."""
-        command = ["-m", f"patch_sliding.nodes.{program}"] if isinstance(program, str) else [str(program)]
+        command = (
+            ["-m", f"patch_sliding.nodes.{program}"] if isinstance(program, str) else [str(program)]
+        )
         command += ["--ros-args", "-r", f"__ns:={self.namespace}", *map(str, ros_arguments)]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value!r}"]
         log = self._folder / f"{len(self._logs)}.log"
-        env = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "ROS_LOG_DIR": str(self._folder), **(env or {})}
+        env = {
+            **os.environ,
+            "OPENBLAS_NUM_THREADS": "1",
+            "ROS_LOG_DIR": str(self._folder),
+            **(env or {}),
+        }
         with log.open("w") as file:
-            process = subprocess.Popen([sys.executable, *command], cwd=self._folder, env=env, stdout=file, stderr=file)
+            process = subprocess.Popen(
+                [sys.executable, *command], cwd=self._folder, env=env, stdout=file, stderr=file
+            )
         self._logs[process] = log
         return process
 
@@ -78,7 +90,9 @@ class Probe:
     def until(self, condition, meanwhile=lambda: None, timeout=30):
         deadline = time.monotonic() + timeout
         while not (result := condition()):
-            assert time.monotonic() < deadline, "timed out\n" + "\n".join(map(self.output, self._logs))
+            assert time.monotonic() < deadline, "timed out\n" + "\n".join(
+                map(self.output, self._logs)
+            )
             meanwhile()
             self.executor.spin_once(timeout_sec=0.005)
         return result
@@ -109,19 +123,26 @@ class Probe:
 
 @pytest.fixture
 def refusal(ros_context, capsys):
-    """What a node says as it refuses its ROS arguments with status 2. It runs in this process, which is quick."""
+    """What a node says as it refuses its ROS arguments with status 2.
+
+    It runs in this process, which is quick.
+    """
     from patch_sliding.nodes.common.runtime import run
 
     def refusal(node_class, *ros_arguments):
         def make_node():
             node = node_class()
-            node.create_timer(0.01, lambda: signal.raise_signal(signal.SIGINT))  # in case it does not refuse
+            # in case it does not refuse
+            node.create_timer(0.01, lambda: signal.raise_signal(signal.SIGINT))
             return node
 
         assert run(make_node, ["node", "--ros-args", *ros_arguments]) == 2
         return capsys.readouterr().err
 
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
+    handlers = {
+        number: signal.getsignal(number)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    }
     yield refusal
     for number, handler in handlers.items():
         signal.signal(number, handler)

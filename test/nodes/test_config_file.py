@@ -23,16 +23,21 @@ def test_defaults_yaml_holds_each_default(node):
     with open(file) as text:
         sections = yaml.safe_load(text)
     written = (
-        sections["/**"]["ros__parameters"] | sections.get(f"/**/{node}", {"ros__parameters": {}})["ros__parameters"]
+        sections["/**"]["ros__parameters"]
+        | sections.get(f"/**/{node}", {"ros__parameters": {}})["ros__parameters"]
     )
     defaults = {each.name: each.check(None) for each in parameters_of(node) if not each.required}
-    assert {each.name: each.check(written[each.name]) for each in parameters_of(node) if each.name in written} == {
-        name: value for name, value in defaults.items() if value is not None
-    }
+    assert {
+        each.name: each.check(written[each.name])
+        for each in parameters_of(node)
+        if each.name in written
+    } == {name: value for name, value in defaults.items() if value is not None}
 
 
 def test_the_shipped_rig_file_is_valid_and_names_no_address():
-    settings = settings_in(str(share_path("config", "rig.yaml")), "optitrack_bridge", parameters_of("optitrack_bridge"))
+    settings = settings_in(
+        str(share_path("config", "rig.yaml")), "optitrack_bridge", parameters_of("optitrack_bridge")
+    )
     assert not settings.server_address and not settings.source_topic
 
 
@@ -51,7 +56,9 @@ def test_a_setting_that_would_quietly_not_count_is_refused(tmp_path, section, na
 
 
 def test_numbers_are_read_as_ros_reads_them(tmp_path):
-    (file := tmp_path / "rig.yaml").write_text("/**:\n  ros__parameters: {finger_length: 2e-1, reach: [0, 1]}")
+    (file := tmp_path / "rig.yaml").write_text(
+        "/**:\n  ros__parameters: {finger_length: 2e-1, reach: [0, 1]}"
+    )
     settings = settings_in(str(file), "planner", rig_settings.GEOMETRY)
     assert (settings.finger_length, settings.reach) == (0.2, (0.0, 1.0))
 
@@ -61,8 +68,16 @@ def test_numbers_are_read_as_ros_reads_them(tmp_path):
     [
         ("force_controller", {}, "parameter scenario"),
         ("force_controller", {"scenario": "book", "travel_speed": 5}, "parameter travel_speed"),
-        ("force_controller", {"scenario": "book", "wrench_topic": "two words"}, "parameter wrench_topic"),
-        ("force_controller", {"scenario": "book", "flange_pose_topic": "flange"}, "parameter reach"),
+        (
+            "force_controller",
+            {"scenario": "book", "wrench_topic": "two words"},
+            "parameter wrench_topic",
+        ),
+        (
+            "force_controller",
+            {"scenario": "book", "flange_pose_topic": "flange"},
+            "parameter reach",
+        ),
         ("planner", {"scenario": "book", "table_in_base": [0, 0, 3, 0]}, "parameter table_in_base"),
         ("player", {"bag": "absent"}, "parameter bag"),
     ],

@@ -35,7 +35,9 @@ def test_a_urs_pose_in_base_is_turned_into_base_link(changes):
     assert plain.y == pytest.approx(0.02)
 
 
-@pytest.mark.parametrize(("description", "frame"), [(None, "base"), ("ur5e", "world"), ("ur5e", "forearm")])
+@pytest.mark.parametrize(
+    ("description", "frame"), [(None, "base"), ("ur5e", "world"), ("ur5e", "forearm")]
+)
 def test_a_flange_pose_that_cannot_be_transformed_is_refused(description, frame):
     with pytest.raises(ValueError, match=f'in "{frame}" and base_frame is "base_link"'):
         ur(description and Description.load(description)).read(pose(frame, 0.6))

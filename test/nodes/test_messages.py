@@ -51,7 +51,9 @@ def test_a_plan_arrives_unchanged_and_a_bag_holds_the_same_message(tmp_path):
     with BagWriter(tmp_path / "bag") as bag:
         bag.write("plan", "patch_sliding/msg/Plan", 1, contents.plan(1.5, plan))
     with AnyReader([tmp_path / "bag"]) as reader:
-        assert [deserialize_message(bytes(data), msg.Plan) for *_, data in reader.messages()] == [message]
+        assert [deserialize_message(bytes(data), msg.Plan) for *_, data in reader.messages()] == [
+            message
+        ]
 
 
 @pytest.mark.parametrize("pose", [None, np.array([0.1, 0.2, 7.0])])
@@ -64,7 +66,11 @@ def test_a_status_arrives_unchanged(pose):
         reason=Reason(ReasonCode.BUSY, "why"),
     )
     np.testing.assert_equal(
-        asdict(messages.status(sent(msg.ControllerState, contents.controller_state(0, status, 2**62, Reach())))),
+        asdict(
+            messages.status(
+                sent(msg.ControllerState, contents.controller_state(0, status, 2**62, Reach()))
+            )
+        ),
         asdict(status),
     )
 
@@ -89,5 +95,8 @@ def test_a_goal_may_set_either_tolerance():
 
 
 def test_an_empty_quaternion_is_no_heading():
-    pose = sent(messages.message_class("geometry_msgs/PoseStamped"), contents.pose_stamped(0, (1, 2, 3), [0] * 4, ""))
+    pose = sent(
+        messages.message_class("geometry_msgs/PoseStamped"),
+        contents.pose_stamped(0, (1, 2, 3), [0] * 4, ""),
+    )
     assert math.isnan(messages.level_pose(pose)[3])

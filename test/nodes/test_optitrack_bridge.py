@@ -50,8 +50,12 @@ def seconds(message):
 
 
 def test_the_pose_is_calibrated_into_the_tables_frame_and_stamped_at_the_exposure(probe, motive):
-    # The cameras' origin is 1 m along the table's x axis, and they are turned a quarter turn from it.
-    calibration = {"cameras_in_base": [0.58, -1, 0, 0, 0, 0], "markers_in_object": [0, 0, 0.01, 0, 0, 0.25]}
+    # The cameras' origin is 1 m along the table's x axis, and they are turned a quarter turn from
+    # it.
+    calibration = {
+        "cameras_in_base": [0.58, -1, 0, 0, 0, 0],
+        "markers_in_object": [0, 0, 0.01, 0, 0, 0.25],
+    }
     bodies = probe.listen(PoseStamped, "body_pose")
     process, poses = start(probe, motive, body_name="book", **calibration)
     probe.until(lambda: poses and bodies, streaming(motive))
@@ -76,8 +80,13 @@ def test_a_lost_body_and_damaged_packets_are_reported_and_never_published(probe,
         motive.send_packet(struct.pack("<HH", 7, 90) + rng.randbytes(90))
         streaming(motive, x=0.7, tracked=False)()
 
-    probe.until(lambda: statuses and statuses[-1].level == ERROR and "not tracked" in statuses[-1].message, lose)
-    probe.until(lambda: statuses[-1].level == OK and flat(poses[-1])[0] > 0.15, streaming(motive, x=0.2))
+    probe.until(
+        lambda: statuses and statuses[-1].level == ERROR and "not tracked" in statuses[-1].message,
+        lose,
+    )
+    probe.until(
+        lambda: statuses[-1].level == OK and flat(poses[-1])[0] > 0.15, streaming(motive, x=0.2)
+    )
     assert {round(flat(pose)[0], 3) for pose in poses} == {0.1, 0.2}
     assert int({entry.key: entry.value for entry in statuses[-1].values}["malformed"]) > 0
 
@@ -89,7 +98,9 @@ def test_the_object_is_broadcast_on_tf(probe, motive):
     probe.until(lambda: transforms, streaming(motive))
     (stamped,) = transforms[-1].transforms
     assert (stamped.header.frame_id, stamped.child_frame_id) == ("table", "book")
-    assert (stamped.transform.translation.y, stamped.transform.rotation.z) == pytest.approx((0.2, math.sin(0.25)))
+    assert (stamped.transform.translation.y, stamped.transform.rotation.z) == pytest.approx(
+        (0.2, math.sin(0.25))
+    )
 
 
 @pytest.mark.parametrize("qos", [10, qos_profile_sensor_data], ids=["reliable", "best effort"])
@@ -122,8 +133,14 @@ def test_a_labs_topic_is_relayed_without_its_repeats_its_nans_or_its_clock(probe
         ([], "parameter server_address: set it"),
         ([f"server_address:={LOOPBACK}", "source_topic:=mocap"], "but not both"),
         (["server_address:=127.0.0"], "parameter server_address: must be an IPv4 address"),
-        ([f"server_address:={LOOPBACK}", f"multicast_group:={LOOPBACK}"], "parameter multicast_group: "),
-        ([f"server_address:={LOOPBACK}", "body_name:=book", "body_id:=1"], "body_name and body_id are both set"),
+        (
+            [f"server_address:={LOOPBACK}", f"multicast_group:={LOOPBACK}"],
+            "parameter multicast_group: ",
+        ),
+        (
+            [f"server_address:={LOOPBACK}", "body_name:=book", "body_id:=1"],
+            "body_name and body_id are both set",
+        ),
         (["source_topic:=object_pose"], "parameter source_topic: the bridge itself publishes"),
         (["source_topic:=two words"], "parameter source_topic: Invalid topic name"),
     ],

@@ -54,18 +54,27 @@ def test_a_bad_value_is_refused_by_name(parameter, values):
 
 @pytest.mark.parametrize("value", [None, ""])
 def test_a_required_parameter_must_be_given(value):
-    with pytest.raises(ParameterError, match=r"parameter scenario: has no default, so set it\. The file\."):
+    with pytest.raises(
+        ParameterError, match=r"parameter scenario: has no default, so set it\. The file\."
+    ):
         Parameter("scenario", str, None, "The file.", required=True).check(value)
 
 
 @pytest.mark.parametrize(
     ("written", "passed"),
-    [("[0.5, 0, -1, 1e-3]", "[0.5, 0.0, -1.0, 1e-3]"), ("[1, 2]", "[1, 2]"), ("['1', 2.0]", "['1', 2.0]"), ("7", "7")],
+    [
+        ("[0.5, 0, -1, 1e-3]", "[0.5, 0.0, -1.0, 1e-3]"),
+        ("[1, 2]", "[1, 2]"),
+        ("['1', 2.0]", "['1', 2.0]"),
+        ("7", "7"),
+    ],
 )
 def test_only_mixed_lists_of_numbers_gain_decimal_points(tmp_path, written, passed):
     file = tmp_path / "rig.yaml"
     file.write_text(f"a:  # Ø\n  ros__parameters:\n    x: {written}\n", encoding="utf-8")
-    _, copy, _, rule = read_arguments(["--params-file", str(file), "-p", f"x:={written}"], tmp_path).for_ros
+    _, copy, _, rule = read_arguments(
+        ["--params-file", str(file), "-p", f"x:={written}"], tmp_path
+    ).for_ros
     assert rule == f"x:={passed}"
     assert Path(copy).read_text(encoding="utf-8").endswith(f"x: {passed}\n")
 
@@ -73,13 +82,18 @@ def test_only_mixed_lists_of_numbers_gain_decimal_points(tmp_path, written, pass
 def test_a_node_answers_only_for_the_names_addressed_to_it(tmp_path):
     file = tmp_path / "rig.yaml"
     sections = {"/**": "shared", "/**/model": "own", "/lab/model": "placed", "planner": "foreign"}
-    file.write_text("".join(f"{node}:\n  ros__parameters: {{{name}: 1}}\n" for node, name in sections.items()))
-    arguments = read_arguments(["--params-file", str(file), "-p", "bare:=1", "-p", "planner:other:=1"], tmp_path)
+    file.write_text(
+        "".join(f"{node}:\n  ros__parameters: {{{name}: 1}}\n" for node, name in sections.items())
+    )
+    arguments = read_arguments(
+        ["--params-file", str(file), "-p", "bare:=1", "-p", "planner:other:=1"], tmp_path
+    )
     assert arguments.meant_for("model") == ["own", "placed", "bare"]
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [("a: [1", "not valid YAML"), ("speed: 1", "ros__parameters"), ("a: &x [*x]", "aliases")]
+    ("text", "words"),
+    [("a: [1", "not valid YAML"), ("speed: 1", "ros__parameters"), ("a: &x [*x]", "aliases")],
 )
 def test_a_file_that_ros_cannot_use_is_named(tmp_path, text, words):
     file = tmp_path / "rig.yaml"

@@ -18,14 +18,17 @@ def test_runs_at_the_same_time_get_domains_of_their_own_and_never_the_users(monk
             os.environ["ROS_DOMAIN_ID"] = "60"
             with private_domain() as second:
                 assert len({60, first, second}) == 3
-    assert (os.environ["ROS_DOMAIN_ID"], os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"]) == ("60", "OFF")
+    assert (os.environ["ROS_DOMAIN_ID"], os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"]) == (
+        "60",
+        "OFF",
+    )
 
 
 def test_only_the_mock_set_has_an_address_and_a_replay_has_no_controller():
     assert not any("server_address" in node.parameters for node in hardware_nodes("book"))
-    assert {node.name for node in mock_nodes("book")} - {node.name for node in hardware_nodes("book")} == {
-        "mock_hardware"
-    }
+    assert {node.name for node in mock_nodes("book")} - {
+        node.name for node in hardware_nodes("book")
+    } == {"mock_hardware"}
     assert [node.name for node in replay_nodes("book", "bag")] == ["model", "player"]
 
 
@@ -37,6 +40,8 @@ def test_a_launch_never_records_over_a_bag(tmp_path):
 @pytest.mark.parametrize("command", ["demo", "check"])
 def test_without_ros_a_command_says_what_to_install(command, monkeypatch, capsys):
     find = importlib.util.find_spec
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "rclpy" else find(name))
+    monkeypatch.setattr(
+        importlib.util, "find_spec", lambda name: None if name == "rclpy" else find(name)
+    )
     assert main([command]) == 2
     assert "[ros]" in capsys.readouterr().err

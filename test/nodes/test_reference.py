@@ -20,9 +20,16 @@ from patch_sliding.wire import topics
 from patch_sliding.wire.bag_writer import BagWriter
 
 PAGE = (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()
-SHARED = (rig_settings.SCENARIO, *rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS)
+SHARED = (
+    rig_settings.SCENARIO,
+    *rig_settings.GEOMETRY,
+    *rig_settings.SENSOR,
+    *rig_settings.DRIVERS,
+)
 ROLES = ("publishes", "subscribes", "service", "action")
-EVERY_NODE_HAS = re.compile(r"/diagnostics|/parameter_events|/tf|/tf_static|.*/(\w+_parameter\w+|get_type_description)")
+EVERY_NODE_HAS = re.compile(
+    r"/diagnostics|/parameter_events|/tf|/tf_static|.*/(\w+_parameter\w+|get_type_description)"
+)
 
 
 def rows(heading):
@@ -35,7 +42,10 @@ def rows(heading):
 def parameter_row(parameter):
     default = "required" if parameter.required else "unset"
     if parameter.default is not None:
-        default = f"`{json.dumps(json.loads(json.dumps(parameter.default), parse_float=lambda x: round(float(x), 4)))}`"
+        rounded = json.loads(
+            json.dumps(parameter.default), parse_float=lambda x: round(float(x), 4)
+        )
+        default = f"`{json.dumps(rounded)}`"
     allowed = parameter.constraint.replace("a finite number ", "").replace("a list of ", "")
     return [f"`{parameter.name}`", default, allowed, parameter.description]
 
@@ -53,8 +63,15 @@ def argument_row(argument):
 def interfaces(node):
     found = [("publishes", each.topic, each.msg_type) for each in node.publishers]
     found += [("subscribes", each.topic, each.msg_type) for each in node.subscriptions]
-    found += [("service", each.srv_name.replace("~", node.get_name()), each.srv_type) for each in node.services]
-    found += [("action", "slide", each.action_type) for each in node.waitables if isinstance(each, ActionServer)]
+    found += [
+        ("service", each.srv_name.replace("~", node.get_name()), each.srv_type)
+        for each in node.services
+    ]
+    found += [
+        ("action", "slide", each.action_type)
+        for each in node.waitables
+        if isinstance(each, ActionServer)
+    ]
     return {
         (role, f"`{name}`", f"`{kind.__module__.partition('.')[0]}/{kind.__name__}`")
         for role, name, kind in found
@@ -83,7 +100,9 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
         node.destroy_node()
     finally:
         rclpy.shutdown()
-    assert {tuple(row[:3]) for row in rows(name) if row[0] in ROLES and not row[1].startswith("`/tf")} == found
+    assert {
+        tuple(row[:3]) for row in rows(name) if row[0] in ROLES and not row[1].startswith("`/tf")
+    } == found
 
 
 @pytest.mark.parametrize("name", NODES)
@@ -98,4 +117,6 @@ def test_the_shared_parameters_are_listed():
 
 @pytest.mark.parametrize("name", ["mock", "hardware", "replay"])
 def test_the_launch_arguments_are_listed(name):
-    assert rows(f"{name}.launch.py") == [argument_row(each) for each in getattr(launch_arguments, name.upper())]
+    assert rows(f"{name}.launch.py") == [
+        argument_row(each) for each in getattr(launch_arguments, name.upper())
+    ]

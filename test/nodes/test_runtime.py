@@ -68,12 +68,21 @@ def test_whole_numbers_from_a_file_are_served_as_described_read_only_floats(prob
     probe.start(NODE, "--params-file", file)
     probe.until(lambda: statuses and statuses[-1].level == OK)
     names = ["rate", "table_in_base"]
-    rate, table = probe.call(GetParameters, "counting/get_parameters", GetParameters.Request(names=names)).values
+    rate, table = probe.call(
+        GetParameters, "counting/get_parameters", GetParameters.Request(names=names)
+    ).values
     assert (rate.double_value, list(table.double_array_value)) == (50.0, [0.5, 0.0, 1.0, -2.0])
-    described = probe.call(DescribeParameters, "counting/describe_parameters", DescribeParameters.Request(names=names))
+    described = probe.call(
+        DescribeParameters, "counting/describe_parameters", DescribeParameters.Request(names=names)
+    )
     assert described.descriptors[0].description == "Messages a second (Hz)."
-    changes = [Parameter("rate", value=5.0).to_parameter_msg(), Parameter("label", value="x").to_parameter_msg()]
-    answer = probe.call(SetParameters, "counting/set_parameters", SetParameters.Request(parameters=changes))
+    changes = [
+        Parameter("rate", value=5.0).to_parameter_msg(),
+        Parameter("label", value="x").to_parameter_msg(),
+    ]
+    answer = probe.call(
+        SetParameters, "counting/set_parameters", SetParameters.Request(parameters=changes)
+    )
     assert [result.successful for result in answer.results] == [False, False]
 
 

@@ -1,4 +1,6 @@
-"""What `make setup` says on a machine that lacks something, and that the lists of dependencies agree."""
+"""What `make setup` says on a machine that lacks something, and that the lists of dependencies
+agree.
+"""
 
 import configparser
 import importlib
@@ -19,7 +21,9 @@ TOOLS = {"cmake": "cmake", "make": "make", "cc": "build-essential", "c++": "buil
 def make_venv(folder, **env):
     command = [sys.executable, ROOT / "scripts" / "make_venv.py", folder]
     environment = {name: value for name, value in os.environ.items() if name not in ("CC", "CXX")}
-    answer = subprocess.run(command, env={**environment, **env}, capture_output=True, text=True, timeout=600)
+    answer = subprocess.run(
+        command, env={**environment, **env}, capture_output=True, text=True, timeout=600
+    )
     if "The ROS wheels need" in answer.stderr:
         pytest.skip(answer.stderr)
     assert answer.returncode == 1
@@ -54,7 +58,9 @@ def test_package_xml_names_every_python_dependency():
     for requirement in setup["options"]["install_requires"].split():
         name = re.match(r"[\w.]+", requirement)[0].lower()
         key = "python3-" + {"pillow": "pil", "pyyaml": "yaml"}.get(name, name)
-        assert keys & {key, f"{key}-pip", f"{name}_py"} or re.search(rf"{name}\b.* no rosdep key", manifest.read_text())
+        assert keys & {key, f"{key}-pip", f"{name}_py"} or re.search(
+            rf"{name}\b.* no rosdep key", manifest.read_text()
+        )
 
 
 @pytest.mark.parametrize("kind", ["msg", "srv", "action"])
@@ -65,10 +71,18 @@ def test_every_interface_is_generated_and_loads_its_type_support(kind):
     definitions = list(ROOT.glob(f"{kind}/*.{kind}"))
     assert definitions
     for definition in definitions:
-        check_for_type_support(getattr(importlib.import_module(f"patch_sliding.{kind}"), definition.stem))
+        check_for_type_support(
+            getattr(importlib.import_module(f"patch_sliding.{kind}"), definition.stem)
+        )
 
 
 def test_colcon_installs_an_executable_for_every_node():
-    listed = re.search(r"foreach\(node ([^)]*)\)", (ROOT / "cmake" / "python.cmake").read_text())[1].split()
-    nodes = [path.stem for path in ROOT.glob("patch_sliding/nodes/*.py") if "\ndef main(" in path.read_text("utf-8")]
+    listed = re.search(r"foreach\(node ([^)]*)\)", (ROOT / "cmake" / "python.cmake").read_text())[
+        1
+    ].split()
+    nodes = [
+        path.stem
+        for path in ROOT.glob("patch_sliding/nodes/*.py")
+        if "\ndef main(" in path.read_text("utf-8")
+    ]
     assert sorted(listed) == sorted(nodes)

@@ -25,7 +25,9 @@ TRACK = {"place": [0, -0.07], "velocity": [0.01, 0], "reference": [[0, 0], [5, "
 
 
 def replay(scenario, plan):
-    """The object's poses, and the finger's places on it, when the model is driven by the hand's path alone."""
+    """The object's poses, and the finger's places on it, when the model is driven by the hand's
+    path alone.
+    """
     model, poses, places = scenario.contact_model(), [np.array(scenario.start)], []
     for leg in plan.legs:
         for (hand, after), force in zip(pairwise(leg.hand_path), leg.force, strict=False):
@@ -40,13 +42,20 @@ def assert_sound(scenario, plan):
     poses, places = replay(scenario, plan)
     assert math.dist(poses[-1, :2], plan.object_pose[:2]) < 0.001
     assert abs(wrap_angle(poses[-1, 2] - plan.object_pose[2])) < math.radians(0.5)
-    room = scenario.slider.shape.clearance(places) - scenario.finger.patch.outer_radius(scenario.force_range[1])
+    room = scenario.slider.shape.clearance(places) - scenario.finger.patch.outer_radius(
+        scenario.force_range[1]
+    )
     assert room.min() > 0.002
     hands = np.concatenate([leg.hand_path for leg in plan.legs])
     radii = np.hypot(hands[:, 0], hands[:, 1] + 0.58)
     assert 0.40 < radii.min() < radii.max() < 0.79
     for before, leg in zip((None, *plan.legs), plan.legs, strict=False):
-        assert scenario.force_range[0] <= leg.force_lower.min() <= leg.force_upper.max() <= scenario.force_range[1]
+        assert (
+            scenario.force_range[0]
+            <= leg.force_lower.min()
+            <= leg.force_upper.max()
+            <= scenario.force_range[1]
+        )
         assert np.diff(leg.object_path[:, 2]) == pytest.approx(leg.turn / (len(leg.force) - 1))
         assert leg.touch or leg.hand_path[0] == pytest.approx(before.hand_path[-1])
     return poses
@@ -69,11 +78,17 @@ def test_a_turn_on_the_spot_is_planned_the_short_way_or_near_it(book, angle):
 
 
 def test_the_patch_stays_on_a_concave_object_whose_centre_is_off_it(book):
-    scenario = book(object={"shape": {"polygon": U_SHAPE}}, finger={"patch": {"disc": 0.012}}, goal=[0.15, 0, -2.4])
+    scenario = book(
+        object={"shape": {"polygon": U_SHAPE}},
+        finger={"patch": {"disc": 0.012}},
+        goal=[0.15, 0, -2.4],
+    )
     assert_sound(scenario, plan_slide(scenario))
 
 
-@pytest.mark.parametrize("sections", [{"finger": {"patch": {"disc": 0.004}}}, {"control": {"turn_hand": False}}])
+@pytest.mark.parametrize(
+    "sections", [{"finger": {"patch": {"disc": 0.004}}}, {"control": {"turn_hand": False}}]
+)
 @pytest.mark.parametrize("angle", [-1.6, 1.6])
 def test_a_finger_that_cannot_twist_the_object_pivots_it(book, sections, angle):
     scenario = book(goal=[0.1, 0.03, angle], **sections)
@@ -84,7 +99,11 @@ def test_a_finger_that_cannot_twist_the_object_pivots_it(book, sections, angle):
 
 def test_a_plain_shift_is_one_straight_drag(book):
     plan = plan_slide(book(goal=[0.2, 0.05, 0]))
-    assert (len(plan.legs), plan.touches, plan.length) == (1, 1, pytest.approx(math.hypot(0.2, 0.05)))
+    assert (len(plan.legs), plan.touches, plan.length) == (
+        1,
+        1,
+        pytest.approx(math.hypot(0.2, 0.05)),
+    )
 
 
 def test_a_finger_that_is_pressing_already_stays_down(book):
@@ -98,7 +117,9 @@ def test_a_margin_of_friction_means_that_the_plan_holds_at_both_extremes(book):
     plan = plan_slide(scenario)
     assert plan.margins.friction > 0
     for table, finger in ((0.26, 0.56), (0.14, 1.04)):
-        assert replay(with_friction(scenario, table, finger), plan)[0][-1] == pytest.approx(scenario.goal, abs=1e-6)
+        assert replay(with_friction(scenario, table, finger), plan)[0][-1] == pytest.approx(
+            scenario.goal, abs=1e-6
+        )
 
 
 def test_better_known_friction_is_pressed_less(book):
@@ -114,12 +135,16 @@ def test_the_mocks_truth_changes_no_plan(book):
 
 def test_the_object_stays_on_a_small_table(book):
     scenario = book(table={"x": [-0.16, 0.2], "y": [-0.16, 0.16]}, goal=[0.02, 0, "90 deg"])
-    corners = transform_points(assert_sound(scenario, plan_slide(scenario))[:, None], scenario.slider.shape.outline())
+    corners = transform_points(
+        assert_sound(scenario, plan_slide(scenario))[:, None], scenario.slider.shape.outline()
+    )
     assert (corners.min(axis=(0, 1)) >= -0.16).all()
     assert (corners.max(axis=(0, 1)) <= (0.2, 0.16)).all()
 
 
-@pytest.mark.parametrize(("side", "axis", "sign"), [("+x", 0, 1), ("-x", 0, -1), ("+y", 1, 1), ("-y", 1, -1)])
+@pytest.mark.parametrize(
+    ("side", "axis", "sign"), [("+x", 0, 1), ("-x", 0, -1), ("+y", 1, 1), ("-y", 1, -1)]
+)
 def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(book, side, axis, sign):
     table = {"x": [-0.4, 0.4], "y": [-0.4, 0.4], side[1]: [-0.18, 0.18]}
     scenario = book(table=table, goal={"edge": {"side": side, "overhang": 0.05, "angle": 0.5}})
@@ -138,16 +163,25 @@ def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(book, si
         ({"goal": [1, 0, 0]}, "reach: at the goal"),
         ({"start": [0, 0.5, 0]}, "reach: at the start"),
         ({"table": {"x": [-0.3, 0.3]}}, "table: at the goal the object sticks out"),
-        ({"table": {"x": [-0.13, 0.13], "y": [-0.13, 0.13]}, "goal": [0, 0, 1.57]}, "table: no route"),
+        (
+            {"table": {"x": [-0.13, 0.13], "y": [-0.13, 0.13]}, "goal": [0, 0, 1.57]},
+            "table: no route",
+        ),
         ({"object": {"height": 0.5}}, "tipping: "),
         (
-            {"table": {"x": [-1, 0.3]}, "goal": {"edge": {"side": "+x", "overhang": 0.09, "angle": 0}}},
+            {
+                "table": {"x": [-1, 0.3]},
+                "goal": {"edge": {"side": "+x", "overhang": 0.09, "angle": 0}},
+            },
             "68 mm is the most",
         ),
         ({"goal": {"track": TRACK | {"reference": [[0, 0], [2, "40 deg"]]}}}, "turn: at 0.0 s"),
         ({"goal": {"track": TRACK | {"place": [0, 0.07]}}}, "turn: at 0.0 s"),
         ({"goal": {"track": TRACK | {"place": [0, -0.11]}}}, "patch: "),
-        ({"goal": {"track": TRACK | {"reference": [[0, 0], [5, 0.1], [9, 0]]}}}, "turn one way only"),
+        (
+            {"goal": {"track": TRACK | {"reference": [[0, 0], [5, 0.1], [9, 0]]}}},
+            "turn one way only",
+        ),
         ({"goal": {"track": TRACK}, "finger": {"force_range": [1, 3]}}, "force: at 0.0 s"),
     ],
     ids=range(14),
@@ -174,7 +208,10 @@ def test_a_stiff_wrist_is_kept_within_its_range(book):
     reach = Reach(wrist=math.radians(45))
     plan = plan_slide(book(goal=[0, 0, "120 deg"]), reach=reach)
     assert plan.feasible, plan.reason
-    assert max(abs(reach.wrist_angle(*hand)) for leg in plan.legs for hand in leg.hand_path) <= reach.wrist
+    assert (
+        max(abs(reach.wrist_angle(*hand)) for leg in plan.legs for hand in leg.hand_path)
+        <= reach.wrist
+    )
 
 
 def test_the_feedforward_force_alone_makes_the_model_follow_a_reference():

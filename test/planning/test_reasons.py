@@ -38,6 +38,10 @@ def test_a_text_alone_decides_nothing(book):
 def test_a_reason_goes_wherever_its_text_does():
     reason = Reason(ReasonCode.FORCE, "too little").followed_by("!")
     assert json.dumps(reason) == '"force: too little!"'
-    for again in (pickle.loads(pickle.dumps(reason)), copy.deepcopy(reason), Reason.of(str(reason), "force")):
+    for again in (
+        pickle.loads(pickle.dumps(reason)),
+        copy.deepcopy(reason),
+        Reason.of(str(reason), "force"),
+    ):
         assert (again, again.code) == (reason, ReasonCode.FORCE)
     assert Reason.of("of a later release", "unheard_of").code == ReasonCode.OTHER

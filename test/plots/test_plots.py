@@ -63,7 +63,9 @@ def test_each_kind_has_a_legend_units_and_equal_scales_also_for_an_awkward_objec
     figure = make_figure(kind, parse_scenario(AWKWARD, "awkward"), forces=[0.01, 3, 300])
     assert figure.legends[0].get_texts()
     for axes in (axes for axes in figure.axes if axes.get_label() != "<colorbar>"):
-        x_unit, y_unit = (label.rpartition("(")[2] for label in (axes.get_xlabel(), axes.get_ylabel()))
+        x_unit, y_unit = (
+            label.rpartition("(")[2] for label in (axes.get_xlabel(), axes.get_ylabel())
+        )
         assert x_unit.endswith(")")
         assert y_unit.endswith(")")
         assert (axes.get_aspect() == 1) == (x_unit == y_unit)
@@ -77,9 +79,16 @@ def test_the_drag_is_drawn_where_the_rollout_goes():
 
 
 def test_the_drawn_cones_are_the_planar_cones_in_the_tables_frame():
-    scenario, q_rel = replace(load_scenario("paper_drag"), start=(0.1, 0.0, 1.0)), (-0.03, 0.07, -1.0)
+    scenario, q_rel = (
+        replace(load_scenario("paper_drag"), start=(0.1, 0.0, 1.0)),
+        (-0.03, 0.07, -1.0),
+    )
     cone = planar_cones(*scenario.contact_model().surfaces(q_rel, 4), q_rel).sticking
-    wedges = [patch for patch in make_figure("modes", scenario).axes[0].patches if isinstance(patch, Wedge)]
+    wedges = [
+        patch
+        for patch in make_figure("modes", scenario).axes[0].patches
+        if isinstance(patch, Wedge)
+    ]
     edges = np.radians([(wedge.theta1, wedge.theta2) for wedge in wedges])
     assert_allclose(cone.margin(edges), np.zeros((2, 2)), atol=0.01)
     assert_allclose(np.diff(edges), 2 * cone.half_angle, atol=0.02)
@@ -112,7 +121,9 @@ def test_the_animation_moves(tmp_path):
         columns = []
         for frame in (0, 20, animation.n_frames - 1):
             animation.seek(frame)
-            red, _, blue = np.asarray(animation.convert("RGB"), dtype=int)[: animation.height * 2 // 3].T
+            red, _, blue = np.asarray(animation.convert("RGB"), dtype=int)[
+                : animation.height * 2 // 3
+            ].T
             columns.append(np.nonzero(blue - red > 50)[0].mean())
     assert columns[0] + 20 < columns[1] < columns[2] - 20
 
@@ -139,7 +150,9 @@ def test_a_finger_beside_the_object_is_refused():
         ("drag paper_drag --forces 0 --out old.png", "finite forces above zero"),
     ],
 )
-def test_bad_input_is_explained_and_overwrites_nothing(arguments, message, tmp_path, capsys, monkeypatch):
+def test_bad_input_is_explained_and_overwrites_nothing(
+    arguments, message, tmp_path, capsys, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "old.png").write_text("kept")
     assert main(["plot", *arguments.split()]) == 2

@@ -1,4 +1,7 @@
-"""What users stored with a release opens whole. The files are those that the release itself wrote."""
+"""What users stored with a release opens whole.
+
+The files are those that the release itself wrote.
+"""
 
 import json
 import shutil
@@ -29,8 +32,14 @@ def command(capsys):
 
 def test_every_key_of_a_scenario_keeps_its_meaning(release, command):
     scenario = load_scenario(release / "every_key.yaml")
-    assert (scenario.height, scenario.stiffness, scenario.tolerance.position) == pytest.approx((0.025, 2500, 0.002))
-    assert (scenario.control.attempts, scenario.control.turn_hand, scenario.mock.arm_gain) == (8, False, 0.2)
+    assert (scenario.height, scenario.stiffness, scenario.tolerance.position) == pytest.approx(
+        (0.025, 2500, 0.002)
+    )
+    assert (scenario.control.attempts, scenario.control.turn_hand, scenario.mock.arm_gain) == (
+        8,
+        False,
+        0.2,
+    )
     truth = scenario.truth()
     assert (truth.slider.friction, truth.finger.friction, truth.mock.rig) == (0.26, 0.6, "ideal")
     assert command("rehearse", release / "every_key.yaml")["success"]
@@ -60,6 +69,8 @@ def test_a_rig_file_is_accepted_and_can_be_calibrated_again(release, tmp_path):
 
     path = shutil.copyfile(release / "rig.yaml", tmp_path / "rig.yaml")
     write_parameters(path, "optitrack_bridge", {"cameras_residual": 0.001})
-    assert path.read_text() == (release / "rig.yaml").read_text().replace("residual: 0.000000", "residual: 0.001000")
+    assert path.read_text() == (release / "rig.yaml").read_text().replace(
+        "residual: 0.000000", "residual: 0.001000"
+    )
     bridge = settings_in(str(path), "optitrack_bridge", parameters_of("optitrack_bridge"))
     assert bridge.cameras_in_base == pytest.approx((0.58, 0, 0, 0, 0, -1.570796))

@@ -1,6 +1,8 @@
-"""A program written against a release keeps working: nothing that `surface.txt` lists may go or change.
+"""A program written against a release keeps working: nothing that `surface.txt` lists may go or
+change.
 
-After a release, add what is new with ``python test/released/test_surface.py``. Never take a line out.
+After a release, add what is new with ``python test/released/test_surface.py``. Never take a line
+out.
 """
 
 import argparse
@@ -23,7 +25,8 @@ from patch_sliding.scenario import share_path
 
 LISTED = Path(__file__).with_name("surface.txt")
 PACKAGES = (
-    "mechanics scenario planning control hardware mock analysis.identification analysis.plots analysis.report nodes"
+    "mechanics scenario planning control hardware mock analysis.identification analysis.plots "
+    "analysis.report nodes"
 )
 NODES = "model planner force_controller optitrack_bridge mock_hardware recorder player"
 SCENARIO = """
@@ -38,12 +41,18 @@ POINTS = "x_camera,y_camera,z_camera,x_table,y_table,z_table\n" + "".join(
 
 
 def arguments(name, function):
-    """One line for each, so that adding an optional one changes no line. The count of required ones must not grow."""
+    """One line for each, so that adding an optional one changes no line.
+
+    The count of required ones must not grow.
+    """
     parameters = inspect.signature(function).parameters.values()
     for place, each in enumerate(parameters):
         where = "by keyword" if each.kind == each.KEYWORD_ONLY else f"at {place}"
         yield f"{name}: takes {each.name} {where}"
-    yield f"{name}: requires {', '.join(each.name for each in parameters if each.default is each.empty) or 'nothing'}"
+    yield (
+        f"{name}: requires "
+        f"{', '.join(each.name for each in parameters if each.default is each.empty) or 'nothing'}"
+    )
 
 
 def members(name, kind):
@@ -51,7 +60,9 @@ def members(name, kind):
         yield from (f"{name}.{each.name} = {each.value}" for each in kind)
         return
     if dataclasses.is_dataclass(kind):
-        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind) if field.name[0] != "_")
+        yield from (
+            f"{name}.{field.name}" for field in dataclasses.fields(kind) if field.name[0] != "_"
+        )
     if not (issubclass(kind, Exception) or getattr(kind, "_is_protocol", False)):
         yield from arguments(name, kind)
     for member, value in inspect.getmembers(kind):
@@ -82,7 +93,14 @@ def attributes():
     rehearsal = Rehearsal(parse_scenario(parse_document(SCENARIO, ())))
     rehearsal.slide((0.0, 0.0, 0.0))
     controller = rehearsal.controller
-    for value in (rehearsal, rehearsal.rig, rehearsal.rig.world, rehearsal.supervisor, controller, controller.inputs):
+    for value in (
+        rehearsal,
+        rehearsal.rig,
+        rehearsal.rig.world,
+        rehearsal.supervisor,
+        controller,
+        controller.inputs,
+    ):
         name = type(value).__name__
         yield from (f"{name}.{member}" for member in vars(value) if member[0] != "_")
     yield from members("Inputs", type(controller.inputs))
@@ -121,7 +139,8 @@ def json_keys():
             "plot cones @s.yaml --out @cones.png",
             "rehearse @s.yaml --out @run",
             "analyze @run/bag --csv @table.csv --out @again",
-            "identify @run/bag --scenario @s.yaml --out @fitted.yaml --fit frictions patch --model ellipsoid",
+            "identify @run/bag --scenario @s.yaml --out @fitted.yaml --fit frictions patch --model "
+            "ellipsoid",
             "calibrate cameras @points.csv --config @rig.yaml",
         ):
             with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -131,7 +150,9 @@ def json_keys():
 
 def message_fields():
     """With their places, since a field that is not added at the end would spoil old bags."""
-    for path in (path for kind in ("msg", "srv", "action") for path in share_path(kind).glob(f"*.{kind}")):
+    for path in (
+        path for kind in ("msg", "srv", "action") for path in share_path(kind).glob(f"*.{kind}")
+    ):
         for part, text in enumerate(path.read_text().split("\n---")):
             lines = [" ".join(line.partition("#")[0].split()) for line in text.splitlines()]
             yield from (f"{path.name} {part}: {line}" for line in lines if " = " in line)
@@ -145,15 +166,24 @@ def parameters():
         module = importlib.import_module(f"patch_sliding.nodes.{node}")
         yield f"{node}: {module.main.__name__}"
         for each in module.PARAMETERS:
-            yield f"{node} {each.name}: {each.type.__name__}, length {each.length}, required {each.required}"
+            yield (
+                f"{node} {each.name}: {each.type.__name__}, length {each.length}, "
+                f"required {each.required}"
+            )
             yield from (f"{node} {each.name}: may be {choice}" for choice in each.choices)
 
 
 def topics():
-    """And launch arguments. test/nodes/test_reference.py holds the page to what the nodes really have."""
-    for section in re.split(r"\n#+ ", (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()):
+    """And launch arguments. test/nodes/test_reference.py holds the page to what the nodes really
+    have.
+    """
+    for section in re.split(
+        r"\n#+ ", (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()
+    ):
         title = section.partition("\n")[0]
-        for row in re.findall(r"^\| (publishes|subscribes|service|action) \| `(\S+)` \| `(\S+)`", section, re.M):
+        for row in re.findall(
+            r"^\| (publishes|subscribes|service|action) \| `(\S+)` \| `(\S+)`", section, re.M
+        ):
             yield f"{title} {' '.join(row)}"
         if title.endswith(".launch.py"):
             yield from (f"{title} {name}" for name in re.findall(r"^\| `(\w+)`", section, re.M))
@@ -175,5 +205,9 @@ def test_nothing_that_was_released_is_gone(part):
 
 if __name__ == "__main__":
     LISTED.write_text(
-        "".join(f"{part.__name__}\t{line}\n" for part in PARTS for line in sorted({*part(), *listed(part)}))
+        "".join(
+            f"{part.__name__}\t{line}\n"
+            for part in PARTS
+            for line in sorted({*part(), *listed(part)})
+        )
     )

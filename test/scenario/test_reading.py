@@ -66,7 +66,9 @@ def test_only_the_truth_has_the_mocks_values(load):
         TEXT.replace("\n", "\n\n"),
         TEXT.replace("µ", "").upper(),
         "Book on the lab's table\n\n" + TEXT,
-        TEXT.replace("[0.25, 0.05, -60°]", "[0,25; 0,05; \u221260\u00a0deg]").replace("n: 0.2\n", "n: 0,2\n"),
+        TEXT.replace("[0.25, 0.05, -60°]", "[0,25; 0,05; \u221260\u00a0deg]").replace(
+            "n: 0.2\n", "n: 0,2\n"
+        ),
     ],
     ids=range(12),
 )
@@ -77,7 +79,11 @@ def test_a_file_reads_the_same_however_it_was_saved(load, saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("  friction: 0.2", "  frction: 0.2", 'object.frction: unknown key; did you mean "friction"?'),
+        (
+            "  friction: 0.2",
+            "  frction: 0.2",
+            'object.frction: unknown key; did you mean "friction"?',
+        ),
         ("  mass: 450 g\n", "", "object.mass: missing"),
         ("450 g", "-1", "object.mass: must be at least"),
         ("450 g", "450 cm", 'object.mass: "cm" is not a unit of this mass; use one of kg, g'),
@@ -87,13 +93,29 @@ def test_a_file_reads_the_same_however_it_was_saved(load, saved):
         ("450 g", "1,250", 'object.mass: "1,250" is ambiguous'),
         ("450 g", "1\n  mass: 2", '"mass" stands twice'),
         ("-60°", "-60", "goal[2]: must be at least -12.5664 rad, not -60; a bare number is in SI"),
-        ("[0.25, 0.05, -60°]", "[0,25, 0,05, 0]", "goal: expected [x, y, theta], not a list of 5; with decimal commas"),
+        (
+            "[0.25, 0.05, -60°]",
+            "[0,25, 0,05, 0]",
+            "goal: expected [x, y, theta], not a list of 5; with decimal commas",
+        ),
         ("[0.25, 0.05, -60°]", "{edge: {side: +x, overhang: 0.04, angle: 0}}", "give table.x"),
-        ("{box: [15.6 cm, 0.236]}", "{polygon: [[0, 0], [1, 1], [1, 0], [0, 1]]}", "object.shape.polygon: "),
+        (
+            "{box: [15.6 cm, 0.236]}",
+            "{polygon: [[0, 0], [1, 1], [1, 0], [0, 1]]}",
+            "object.shape.polygon: ",
+        ),
         ("{box: [15.6 cm, 0.236]}", "{disc: 1, box: [1, 1]}", "object.shape: give exactly one of"),
         ("{box: [15.6 cm, 0.236]}", "{polygon: [" + "[0, 0]," * 1001 + "]}", "3 to 1000 items"),
-        ("  friction: 0.8", "  friction: 0.8\n  force_range: [15, 1]", "finger.force_range: the first number"),
-        ("wrench_silent", "wrench_silnt", 'mock.faults[0].kind: "wrench_silnt" is not known; did you mean'),
+        (
+            "  friction: 0.8",
+            "  friction: 0.8\n  force_range: [15, 1]",
+            "finger.force_range: the first number",
+        ),
+        (
+            "wrench_silent",
+            "wrench_silnt",
+            'mock.faults[0].kind: "wrench_silnt" is not known; did you mean',
+        ),
         ("{friction: 0.26}", "{center_of_mass: [1, 1]}", "mock: "),
         ("start: [0, 0, 0]", "start: [0, 0", "not valid YAML"),
         ("start: [0, 0, 0]", "start: " + "[" * 99 + "]" * 99, "nested deeper than the limit"),

@@ -15,11 +15,15 @@ from ..logs.cells import Sheet, clean
 
 COLUMNS = ("fn_over_mg", "s")
 
-_RANGE = np.log(1000.0)  # c and delta stay within this factor of 1; along c * delta = constant the law hardly changes
+# c and delta stay within this factor of 1; along c * delta = constant the law hardly changes
+_RANGE = np.log(1000.0)
 
 
 def read_shifts(path: Path) -> Array | None:
-    """The rows (load over weight, shift) of a force plate's table, NaN where empty. None for any other file."""
+    """The rows (load over weight, shift) of a force plate's table, NaN where empty.
+
+    None for any other file.
+    """
     if not path.is_file() or is_bag(path):
         return None
     sheet = Sheet(path)
@@ -33,16 +37,24 @@ def read_shifts(path: Path) -> Array | None:
 def fit_cop_shift(load: ArrayLike, shift: ArrayLike) -> tuple[CopShift, Array, float]:
     """The law nearest to measured shifts, the uncertainties of its c and delta, and its RMS error.
 
-    `load` is the normal force over the object's weight. A load below zero is a sensor's noise, and counts as none.
+    `load` is the normal force over the object's weight. A load below zero is a sensor's noise, and
+    counts as none.
     """
     loads, shifts = np.maximum(np.asarray(load, dtype=float), 0.0), np.asarray(shift, dtype=float)
     if not np.isfinite([loads, shifts]).all() or len(np.unique(loads[loads > 0])) < 3:
-        raise ValueError("the shift of the centre of pressure needs finite measurements at three or more loads")
+        raise ValueError(
+            "the shift of the centre of pressure needs finite measurements at three or more loads"
+        )
     if not -0.1 < np.median(shifts) < 1.1:
-        raise ValueError(f"a shift of {np.median(shifts):.3g} is not a fraction between 0 and 1; is it in per cent?")
+        raise ValueError(
+            f"a shift of {np.median(shifts):.3g} is not a fraction between 0 and 1; "
+            "is it in per cent?"
+        )
 
     def errors(logarithms: Array) -> Array:
-        return np.asarray(shift_fraction(loads, 1.0, CopShift(*np.exp(logarithms).tolist())) - shifts)
+        return np.asarray(
+            shift_fraction(loads, 1.0, CopShift(*np.exp(logarithms).tolist())) - shifts
+        )
 
     result = least_squares(errors, np.zeros(2), bounds=(-_RANGE, _RANGE))
     variance = result.fun @ result.fun / (len(loads) - 2)

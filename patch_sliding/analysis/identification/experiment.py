@@ -25,48 +25,67 @@ _MARGIN = 0.005  # m, between the patch and the object's edge
 def suggest_drag(
     scenario: Scenario, fit: Fit, covariance: Array, noise: Array, wanted: Sequence[int]
 ) -> tuple[Drag, Array] | None:
-    """The drag that narrows the `wanted` coordinates most, and every coordinate's deviation after it.
+    """The drag that narrows the `wanted` coordinates most, and every coordinate's deviation after
+    it.
 
-    It is taken to be recorded as the given ones were: with their noise, about as densely, and with a wrench if they
-    have one. None if the finger stays on the object in no candidate.
+    It is taken to be recorded as the given ones were: with their noise, about as densely, and with
+    a wrench if they have one. None if the finger stays on the object in no candidate.
     """
     given, vector = fit.objective, fit.vector[: len(covariance)]
     model = make_model(given.model, *given.space.bodies(vector))
     has_wrench = bool((given.kinds > 0).any())
-    spacing = np.median(np.concatenate([np.diff(drag.travel[drag.measured]) for _, drag in given.data]))
+    spacing = np.median(
+        np.concatenate([np.diff(drag.travel[drag.measured]) for _, drag in given.data])
+    )
     every = min(max(1, round(spacing * _STEPS / (_SPEED * _DURATION))), _STEPS)
     known = np.linalg.inv(covariance)
     options = []
     for drag in _candidates(scenario, model):
         if (recorded := _as_recorded(scenario, model, drag, every, has_wrench)) is not None:
             objective = Objective(given.model, given.space, [(0, recorded)])
-            slopes = objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
+            slopes = (
+                objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
+            )
             options.append((drag, np.sqrt(np.diag(np.linalg.inv(known + slopes.T @ slopes)))))
     return min(options, key=lambda option: np.log(option[1][list(wanted)]).sum(), default=None)
 
 
 def _candidates(scenario: Scenario, model: Model) -> Iterator[Drag]:
-    """Near and far from the centre, across the lever, pulling aslant, or turning on the spot, at several forces."""
+    """Near and far from the centre, across the lever, pulling aslant, or turning on the spot, at
+    several forces.
+    """
     slider = model.slider
     margin = float(model.finger.patch.outer_radius(scenario.force_range[1])) + _MARGIN
     places: list[tuple[Array, float]] = []
     for bearing in (0.0, math.pi / 2, math.pi, -math.pi / 2):
-        ray = np.linspace(0, 3 * slider.shape.mean_radius, 60)[:, None] * [math.cos(bearing), math.sin(bearing)]
+        ray = np.linspace(0, 3 * slider.shape.mean_radius, 60)[:, None] * [
+            math.cos(bearing),
+            math.sin(bearing),
+        ]
         clearance = slider.shape.clearance(slider.center + ray)
         inside = ray[clearance >= min(margin, 0.6 * clearance.max())]
         if len(inside) and clearance.max() > 0 and len(places) < 4:
             places += [(slider.center + inside[index], bearing) for index in (len(inside) // 3, -1)]
-    for (place, bearing), force in product(places, np.geomspace(*scenario.force_range, 5).round(1).tolist()):
+    for (place, bearing), force in product(
+        places, np.geomspace(*scenario.force_range, 5).round(1).tolist()
+    ):
         headings = [scenario.start[2] + bearing + turn for turn in (math.pi / 2, math.pi / 4)]
-        twists = [(round(_SPEED * math.cos(each), 4), round(_SPEED * math.sin(each), 4), 0.0) for each in headings]
+        twists = [
+            (round(_SPEED * math.cos(each), 4), round(_SPEED * math.sin(each), 4), 0.0)
+            for each in headings
+        ]
         x, y = place.round(3).tolist()
         for twist in (*twists, (0.0, 0.0, _TURN_RATE)):
             yield Drag((x + 0.0, y + 0.0), twist, max(force, scenario.force_range[0]), _DURATION)
 
 
-def _as_recorded(scenario: Scenario, model: Model, drag: Drag, every: int, has_wrench: bool) -> RecordedDrag | None:
+def _as_recorded(
+    scenario: Scenario, model: Model, drag: Drag, every: int, has_wrench: bool
+) -> RecordedDrag | None:
     time = np.linspace(0, drag.duration, _STEPS + 1)
-    hand = compose([*transform_points(scenario.start, drag.place), 0.0], exp_twist(time[:, None] * drag.twist))
+    hand = compose(
+        [*transform_points(scenario.start, drag.place), 0.0], exp_twist(time[:, None] * drag.twist)
+    )
     poses, wrench = np.full((_STEPS + 1, 3), np.nan), np.full((_STEPS, 3), np.nan)
     poses[0] = scenario.start
     planned = RecordedDrag("", time, hand, poses, np.full(_STEPS, drag.force), wrench, slice(0))

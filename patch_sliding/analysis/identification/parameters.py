@@ -22,12 +22,16 @@ _REACH = 3.5  # spreads from the scenario's value
 
 @dataclass(frozen=True)
 class FittedKey:
-    """A scenario's key. Its coordinate is the logarithm of a factor on `start`, or for a position a shift."""
+    """A scenario's key.
+
+    Its coordinate is the logarithm of a factor on `start`, or for a position a shift.
+    """
 
     key: str
     group: str
     start: float
-    spread: float  #: of the coordinate before any data: a weak pull toward `start`, for what the data leave open
+    #: of the coordinate before any data: a weak pull toward `start`, for what the data leave open
+    spread: float
     unit: float = 1.0  #: of the logarithm, or in metres
     limit: float = math.inf
 
@@ -37,13 +41,19 @@ class FittedKey:
 
     def uncertainty(self, coordinate: float, deviation: float) -> float:
         """The standard deviation of the value, for that of the coordinate."""
-        return self.unit * deviation * (1.0 if self.group == "center_of_mass" else self.value(coordinate))
+        return (
+            self.unit
+            * deviation
+            * (1.0 if self.group == "center_of_mass" else self.value(coordinate))
+        )
 
 
 class Space:
     """The objects and fingers that differ from the given ones in the parameters of `groups`."""
 
-    def __init__(self, slider: Slider, finger: Finger, groups: Collection[str], has_wrench: bool) -> None:
+    def __init__(
+        self, slider: Slider, finger: Finger, groups: Collection[str], has_wrench: bool
+    ) -> None:
         self.slider, self.finger = slider, finger
         law, patch = slider.cop_shift, finger.patch
         law = law if law.c * law.delta > 0 else CopShift()
@@ -51,7 +61,8 @@ class Space:
             self._patch_field, patch_key, patch_unit = "radius", "disc", 1.0
         elif isinstance(patch, SquarePatch):
             self._patch_field, patch_key, patch_unit = "side", "square", 1.0
-        else:  # only the radius over the modulus matters, and the contact's size goes with its cube root
+        # only the radius over the modulus matters, and the contact's size goes with its cube root
+        else:
             self._patch_field, patch_key, patch_unit = "modulus", "sphere.modulus", 3.0
         self._patch_key = f"finger.patch.{patch_key}"
         shift = 0.3 * slider.shape.mean_radius
@@ -63,29 +74,57 @@ class Space:
             FittedKey("object.support_scale", "support", slider.support_scale, 0.4),
             FittedKey("object.cop_shift.c", "cop_shift", law.c, 0.7),
             FittedKey("object.cop_shift.delta", "cop_shift", law.delta, 0.7),
-            FittedKey("object.center_of_mass.x", "center_of_mass", float(slider.center[0]), 0.7, shift, room),
-            FittedKey("object.center_of_mass.y", "center_of_mass", float(slider.center[1]), 0.7, shift, room),
+            FittedKey(
+                "object.center_of_mass.x",
+                "center_of_mass",
+                float(slider.center[0]),
+                0.7,
+                shift,
+                room,
+            ),
+            FittedKey(
+                "object.center_of_mass.y",
+                "center_of_mass",
+                float(slider.center[1]),
+                0.7,
+                shift,
+                room,
+            ),
         ]
         # A path depends only on the ratio of the frictions.
-        self.parameters = [each for each in every if each.group in groups and (has_wrench or each is not every[0])]
+        self.parameters = [
+            each for each in every if each.group in groups and (has_wrench or each is not every[0])
+        ]
         self.spreads = np.array([each.spread for each in self.parameters])
         self.limits = np.minimum(_REACH * self.spreads, [each.limit for each in self.parameters])
 
     def bodies(self, coordinates: Array) -> tuple[Slider, Finger]:
         """The object and the finger at `coordinates`. Any beyond this space's are ignored."""
-        values = {each.key: each.value(x) for each, x in zip(self.parameters, coordinates.tolist(), strict=False)}
+        values = {
+            each.key: each.value(x)
+            for each, x in zip(self.parameters, coordinates.tolist(), strict=False)
+        }
         slider, finger = self.slider, self.finger
         changes: dict[str, Any] = {
-            name: values[f"object.{name}"] for name in ("friction", "support_scale") if f"object.{name}" in values
+            name: values[f"object.{name}"]
+            for name in ("friction", "support_scale")
+            if f"object.{name}" in values
         }
         if "object.cop_shift.c" in values:
-            changes["cop_shift"] = CopShift(values["object.cop_shift.c"], values["object.cop_shift.delta"])
+            changes["cop_shift"] = CopShift(
+                values["object.cop_shift.c"], values["object.cop_shift.delta"]
+            )
         if "object.center_of_mass.x" in values:
-            changes["center_of_mass"] = values["object.center_of_mass.x"], values["object.center_of_mass.y"]
+            changes["center_of_mass"] = (
+                values["object.center_of_mass.x"],
+                values["object.center_of_mass.y"],
+            )
         patch: Any = finger.patch
         if self._patch_key in values:
             patch = replace(patch, **{self._patch_field: values[self._patch_key]})
-        return replace(slider, **changes), Finger(patch, values.get(FINGER_FRICTION, finger.friction))
+        return replace(slider, **changes), Finger(
+            patch, values.get(FINGER_FRICTION, finger.friction)
+        )
 
 
 def _room_in_hull(slider: Slider) -> float:

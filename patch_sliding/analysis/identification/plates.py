@@ -30,14 +30,18 @@ def fit_plates(plates: Mapping[Path, Array], scenario: Scenario) -> PlateFit:
     whole = np.isfinite(rows).all(axis=1)
     warnings = []
     if not whole.all():
-        warnings.append(f"{(~whole).sum()} of the force plate's rows were left out, for an empty cell or a NaN.")
+        warnings.append(
+            f"{(~whole).sum()} of the force plate's rows were left out, for an empty cell or a NaN."
+        )
     try:
         law, uncertainties, rms = fit_cop_shift(*rows[whole].T)
     except ValueError as error:
         raise ValueError(f"{', '.join(map(str, plates))}: {error}") from None
     estimates = {
         f"object.cop_shift.{name}": Estimate(value, uncertainty, uncertainty <= DETERMINED * value)
-        for (name, value), uncertainty in zip(asdict(law).items(), uncertainties.tolist(), strict=True)
+        for (name, value), uncertainty in zip(
+            asdict(law).items(), uncertainties.tolist(), strict=True
+        )
     }
     fitted = keep_truth(scenario, scenario.with_bodies(replace(scenario.slider, cop_shift=law)))
     return PlateFit(fitted, estimates, int(whole.sum()), rms, warnings)

@@ -30,18 +30,25 @@ class Fit:
 def starts(objective: Objective) -> list[Array]:
     """The best few of the scenario's values and of points spread around them.
 
-    One start is not enough: where every drag sticks, or every drag slips, the error has no slope to follow.
+    One start is not enough: where every drag sticks, or every drag slips, the error has no slope to
+    follow.
     """
     space = objective.space
-    spread = [index for index, each in enumerate(space.parameters) if each.group in _SCREENED_GROUPS]
+    spread = [
+        index for index, each in enumerate(space.parameters) if each.group in _SCREENED_GROUPS
+    ]
     points = np.zeros((_SCREENED + 1 if spread else 1, len(objective.spreads)))
     if spread:
-        points[1:, spread] = (2 * qmc.Sobol(len(spread), seed=0).random(_SCREENED) - 1) * 1.3 * space.spreads[spread]
+        points[1:, spread] = (
+            (2 * qmc.Sobol(len(spread), seed=0).random(_SCREENED) - 1) * 1.3 * space.spreads[spread]
+        )
     return sorted(points, key=objective.score)[:STARTS]
 
 
 def descend(objective: Objective, start: Array, rounds: int = _ROUNDS) -> Fit:
-    """Least squares from `start`, in turn with estimating the noise that weighs poses against forces and torques."""
+    """Least squares from `start`, in turn with estimating the noise that weighs poses against
+    forces and torques.
+    """
     vector = np.clip(start, -0.999 * objective.limits, 0.999 * objective.limits)
     noise = objective.noise(objective.errors(vector))
     for _ in range(rounds):
@@ -64,11 +71,16 @@ def _least_squares(objective: Objective, start: Array, noise: Array) -> tuple[Ar
             cache[vector.tobytes()] = objective.errors(vector)
         return cache[vector.tobytes()]
 
-    # In steps from the start, since the solver sizes its first step by the start's distance from zero.
+    # In steps from the start, since the solver sizes its first step by the start's distance from
+    # zero.
     result = least_squares(
-        lambda step: np.concatenate([errors(start + step) / noise, (start + step) / objective.spreads]),
+        lambda step: np.concatenate(
+            [errors(start + step) / noise, (start + step) / objective.spreads]
+        ),
         np.zeros(len(start)),
-        lambda step: _weighed(objective, objective.jacobian(start + step, errors(start + step)), noise),
+        lambda step: _weighed(
+            objective, objective.jacobian(start + step, errors(start + step)), noise
+        ),
         bounds=(-objective.limits - start, objective.limits - start),
         x_scale=0.5 * objective.spreads,
         loss="huber",
@@ -97,17 +109,29 @@ def covariance(fit: Fit) -> tuple[Array, Array]:
         scaled = objective.errors(inside) / noise[objective.kinds]
         return float(scaled @ scaled + np.sum((vector / objective.spreads) ** 2))
 
-    # Drags that only stick bound a parameter on one side. The slope there would pass for certainty, so go some
-    # deviations each way, and widen the deviation until the cost has risen on both by more than noise could explain.
+    # Drags that only stick bound a parameter on one side. The slope there would pass for certainty,
+    # so go some deviations each way, and widen the deviation until the cost has risen on both by
+    # more than noise could explain.
     least, widths = cost(fit.vector), np.ones(size)
     for index in range(size):
         deviation = np.sqrt(full[index, index])
         widest = objective.spreads[index] / deviation
         while widths[index] < widest:
-            together = widths[index] * full[:, index] / deviation  # with the others making up for it as best they can
+            # with the others making up for it as best they can
+            together = widths[index] * full[:, index] / deviation
             alone = together * (np.arange(len(together)) == index)
-            trials = ((alone, 10), (alone, -10), (together, 10), (together, -10), (together, 3), (together, -3))
-            if all(cost(fit.vector + count * step) - least > (0.6 * count) ** 2 for step, count in trials):
+            trials = (
+                (alone, 10),
+                (alone, -10),
+                (together, 10),
+                (together, -10),
+                (together, 3),
+                (together, -3),
+            )
+            if all(
+                cost(fit.vector + count * step) - least > (0.6 * count) ** 2
+                for step, count in trials
+            ):
                 break
             widths[index] = min(2 * widths[index], widest)
     return full[:size, :size] * np.outer(widths, widths), noise

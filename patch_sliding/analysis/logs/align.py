@@ -1,4 +1,6 @@
-"""From streams on one clock and in the table's frame to a `Log`, sampled whenever the object was seen."""
+"""From streams on one clock and in the table's frame to a `Log`, sampled whenever the object was
+seen.
+"""
 
 from __future__ import annotations
 
@@ -12,25 +14,41 @@ from .clocks import averaged, best_delay, covered, longest_pause, speed
 from .log import TOUCH_FORCE, Log, Notes, Stream
 from .spatial import interpolate
 
-_PRESSING_DEPTH = 0.005  # m; without a force sensor, a finger this near its lowest is taken to touch
+# m; without a force sensor, a finger this near its lowest is taken to touch
+_PRESSING_DEPTH = 0.005
 _ZEROING, _ZEROING_SAMPLES = 1.0, 30  # s on each side of a touch, and the samples that it must hold
 _EARLY_END = 1.0  # s; a recorder stops its topics within this of each other
 
 
 def align(
-    name: str, body: Stream, hand: Stream | None, wrench: Stream | None, force: float | None, notes: Notes
+    name: str,
+    body: Stream,
+    hand: Stream | None,
+    wrench: Stream | None,
+    force: float | None,
+    notes: Notes,
 ) -> Log:
-    """The run. Poses are x, y, heading and height, and the wrench is on the hand. `force` stands in for no wrench."""
+    """The run.
+
+    Poses are x, y, heading and height, and the wrench is on the hand. `force` stands in for no
+    wrench.
+    """
     streams = [stream for stream in (body, hand, wrench) if stream is not None]
-    start, end = min(stream.time[0] for stream in streams), max(stream.time[-1] for stream in streams)
+    start, end = (
+        min(stream.time[0] for stream in streams),
+        max(stream.time[-1] for stream in streams),
+    )
     for stream in streams:
         _report_gaps(stream, body, start, end, notes)
-    # Events are timed by their reception. A reason from before the first sample is a node's starting up.
+    # Events are timed by their reception. A reason from before the first sample is a node's
+    # starting up.
     heard = next((stream for stream in reversed(streams) if stream.received is not None), None)
     if heard is not None and heard.received is not None:
         lag = float(np.median(heard.received - heard.time))
         ready = max(stream.time[0] for stream in (body, hand) if stream is not None)
-        notes.events = [(when - lag - start, text) for when, text in notes.events if when - lag >= ready]
+        notes.events = [
+            (when - lag - start, text) for when, text in notes.events if when - lag >= ready
+        ]
     time = body.time
     hand_values, loads = np.full((len(time), 4), np.nan), np.full((len(time), 4), np.nan)
     if hand is not None:
@@ -40,26 +58,41 @@ def align(
         known = covered(wrench, time)
         loads[known] = averaged(replace(wrench, values=wrench.values[:, [2, 0, 1, 5]]), time)[known]
     elif hand is not None and force is not None:
-        loads[:, 0] = force * (hand_values[:, 3] < np.percentile(hand.values[:, 3], 2) + _PRESSING_DEPTH)
+        loads[:, 0] = force * (
+            hand_values[:, 3] < np.percentile(hand.values[:, 3], 2) + _PRESSING_DEPTH
+        )
         notes.assumptions.append(
-            f"The finger presses with {force:g} N while it is within {1000 * _PRESSING_DEPTH:g} mm of its lowest"
+            f"The finger presses with {force:g} N while it is within {1000 * _PRESSING_DEPTH:g} mm "
+            "of its lowest"
             " (--force)."
         )
     trial = np.zeros(len(time), dtype=np.intp)
     return Log(
-        name, time - start, body.values[:, :3], hand_values[:, :3], loads[:, 0], loads[:, 1:], trial, notes=notes
+        name,
+        time - start,
+        body.values[:, :3],
+        hand_values[:, :3],
+        loads[:, 0],
+        loads[:, 1:],
+        trial,
+        notes=notes,
     )
 
 
 def zero_each_touch(run: Log) -> Log:
     """Take from each touch's friction wrench what the sensor reads just before and after it.
 
-    A tare before a touch is brief. The error that it leaves in the torque is some per cent of a small patch's.
+    A tare before a touch is brief. The error that it leaves in the torque is some per cent of a
+    small patch's.
     """
     wrench, free = run.wrench.copy(), np.abs(run.force) < TOUCH_FORCE / 3
-    touches = np.flatnonzero(np.diff(run.force > TOUCH_FORCE, prepend=False, append=False)).reshape(-1, 2)
+    touches = np.flatnonzero(np.diff(run.force > TOUCH_FORCE, prepend=False, append=False)).reshape(
+        -1, 2
+    )
     for first, end in touches.tolist():
-        around = slice(*np.searchsorted(run.time, [run.time[first] - _ZEROING, run.time[end - 1] + _ZEROING]))
+        around = slice(
+            *np.searchsorted(run.time, [run.time[first] - _ZEROING, run.time[end - 1] + _ZEROING])
+        )
         if free[around].sum() >= _ZEROING_SAMPLES:
             wrench[first:end] -= np.median(run.wrench[around][free[around]], axis=0)
     return replace(run, wrench=wrench)
@@ -69,17 +102,22 @@ def _report_gaps(stream: Stream, body: Stream, start: float, end: float, notes: 
     steps, pause = np.diff(stream.time), longest_pause(stream.time)
     if len(gaps := np.flatnonzero(steps > pause)):
         notes.warnings.append(
-            f"{stream.name} is silent for {steps[gaps].sum():.2f} s in all, over {len(gaps)} gap(s),"
+            f"{stream.name} is silent for {steps[gaps].sum():.2f} s in all, "
+            f"over {len(gaps)} gap(s),"
             f" first at {stream.time[gaps[0]] - start:.2f} s. Nothing was interpolated there."
         )
     if stream is not body and not covered(stream, body.time).any():
         notes.warnings.append(f"{stream.name} and {body.name} were not recorded at the same time.")
     elif end - stream.time[-1] > max(_EARLY_END, pause):
-        notes.warnings.append(f"{stream.name} ends at {stream.time[-1] - start:.2f} s, of {end - start:.2f} s.")
+        notes.warnings.append(
+            f"{stream.name} ends at {stream.time[-1] - start:.2f} s, of {end - start:.2f} s."
+        )
 
 
 def take_start(body: Stream, hand: Stream | None, wrench: Stream | None) -> float:
-    """When a take that has the object starts on the bag's clock: so that the object moves while the finger drags."""
+    """When a take that has the object starts on the bag's clock: so that the object moves while the
+    finger drags.
+    """
     in_bag = hand or wrench
     assert in_bag is not None
     period = 0.005
@@ -89,7 +127,9 @@ def take_start(body: Stream, hand: Stream | None, wrench: Stream | None) -> floa
         dragging = speed(in_bag, bag_time)
     if wrench is not None:
         loads = interpolate(bag_time, wrench.time, wrench.values[:, :3])
-        dragging *= loads[:, 2] > TOUCH_FORCE if in_bag is hand else np.hypot(loads[:, 0], loads[:, 1])
+        dragging *= (
+            loads[:, 2] > TOUCH_FORCE if in_bag is hand else np.hypot(loads[:, 0], loads[:, 1])
+        )
     moving = speed(body, np.arange(body.time[0], body.time[-1] + period, period))
     # Edges line up more sharply than plateaus do, and do not depend on how the two signals scale.
     first, second = (_edges(signal, round(0.2 / period)) for signal in (dragging, moving))

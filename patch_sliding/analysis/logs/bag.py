@@ -1,7 +1,8 @@
 """Open any ROS bag and stream its serialised messages, accounting for every one.
 
-Each storage file is opened on its own. Opening the folder would need `metadata.yaml`, and `rosbags` then silently
-leaves out the topics whose QoS differs between that file and the storage. The metadata only serves as a check.
+Each storage file is opened on its own. Opening the folder would need `metadata.yaml`, and `rosbags`
+then silently leaves out the topics whose QoS differs between that file and the storage. The
+metadata only serves as a check.
 """
 
 from __future__ import annotations
@@ -42,14 +43,18 @@ def is_bag(path: Path) -> bool:
 
 
 class Bag:
-    """A rosbag2 folder, a bare storage file, or ROS 1 bags. Use as a context manager. Trouble goes to `warnings`."""
+    """A rosbag2 folder, a bare storage file, or ROS 1 bags.
+
+    Use as a context manager. Trouble goes to `warnings`.
+    """
 
     def __init__(self, path: Path) -> None:
         path = path.parent if path.name == "metadata.yaml" else path
         self.path = path / "bag" if (path / "bag").is_dir() and not _storage_files(path) else path
         self.warnings: list[str] = []
         self.topics: list[Source] = []
-        self.events: list[tuple[float, str]] = []  #: filled in by `decode`, as are some of the warnings
+        #: filled in by `decode`, as are some of the warnings
+        self.events: list[tuple[float, str]] = []
         self.is_ros1 = False
         self.scenario: str | None = None
         self._files: list[_File] = []
@@ -59,14 +64,21 @@ class Bag:
         with ExitStack() as self._cleanup:
             paths = _storage_files(self.path) if self.path.is_dir() else [self.path]
             if not paths:
-                raise ValueError(f"{self.path}: no .mcap, .db3 or .bag file in this folder; name the bag's own folder")
+                raise ValueError(
+                    f"{self.path}: no .mcap, .db3 or .bag file in this folder; "
+                    "name the bag's own folder"
+                )
             for path in paths:
                 self._open(path)
             if not self._files:
-                raise ValueError(f"{self.path}: not a bag that can be read: {' '.join(self.warnings)}")
+                raise ValueError(
+                    f"{self.path}: not a bag that can be read: {' '.join(self.warnings)}"
+                )
             kinds = {file.magic == salvage.ROS1_MAGIC for file in self._files}
             if len(kinds) > 1:
-                raise ValueError(f"{self.path}: holds both ROS 1 and ROS 2 bags; name the file to read")
+                raise ValueError(
+                    f"{self.path}: holds both ROS 1 and ROS 2 bags; name the file to read"
+                )
             self.is_ros1 = kinds.pop()
             counts: Counter[tuple[str, str]] = Counter()
             for file in self._files:
@@ -96,10 +108,15 @@ class Bag:
             cause = "is not MCAP, SQLite or a ROS 1 bag" if path.stat().st_size else "is empty"
             self.warnings.append(f"{name} {cause}.")
         else:
-            self._files.append(self._cleanup.enter_context(closing(_File(path, name, magic, self.warnings))))
+            self._files.append(
+                self._cleanup.enter_context(closing(_File(path, name, magic, self.warnings)))
+            )
 
     def _scratch_file(self) -> Path:
-        return Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="patch_sliding_"))) / "storage"
+        return (
+            Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="patch_sliding_")))
+            / "storage"
+        )
 
     def _decompress(self, path: Path) -> Path:
         plain = self._scratch_file()
@@ -112,11 +129,15 @@ class Bag:
         return plain
 
     def _recover_database(self, path: Path) -> Path:
-        """A copy with its journal applied: a crash leaves the newest messages there, where `rosbags` does not look."""
+        """A copy with its journal applied: a crash leaves the newest messages there, where
+        `rosbags` does not look.
+        """
         copy = self._scratch_file()
         for ending in ("", "-wal", "-journal"):
             if path.with_name(path.name + ending).exists():
-                shutil.copyfile(path.with_name(path.name + ending), copy.with_name(copy.name + ending))
+                shutil.copyfile(
+                    path.with_name(path.name + ending), copy.with_name(copy.name + ending)
+                )
         try:
             with closing(sqlite3.connect(copy)) as database:
                 database.execute("PRAGMA journal_mode = DELETE")
@@ -128,22 +149,32 @@ class Bag:
         if not self.path.is_dir() or self.is_ros1:
             return
         try:
-            metadata = yaml.safe_load((self.path / "metadata.yaml").read_bytes())["rosbag2_bagfile_information"]
+            metadata = yaml.safe_load((self.path / "metadata.yaml").read_bytes())[
+                "rosbag2_bagfile_information"
+            ]
             expected = int(metadata["message_count"])
             listed = [Path(file).name for file in metadata["relative_file_paths"]]
             self.scenario = dict(metadata.get("custom_data") or {}).get(SCENARIO_KEY)
         except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
-            self.warnings.append("The bag has no readable metadata.yaml, so the recording may have been cut off.")
+            self.warnings.append(
+                "The bag has no readable metadata.yaml, so the recording may have been cut off."
+            )
             return
         present = [file.name for file in self._files]
-        if missing := [name for name in listed if not any(file.startswith(name) for file in present)]:
+        if missing := [
+            name for name in listed if not any(file.startswith(name) for file in present)
+        ]:
             self.warnings.append(f"Listed in metadata.yaml but missing: {', '.join(missing)}.")
         if found != expected:
-            self.warnings.append(f"metadata.yaml counts {expected} messages, but {found} were found.")
+            self.warnings.append(
+                f"metadata.yaml counts {expected} messages, but {found} were found."
+            )
 
 
 class _File:
-    """One storage file: read through `rosbags` while that works, and scanned from the front when it does not."""
+    """One storage file: read through `rosbags` while that works, and scanned from the front when it
+    does not.
+    """
 
     def __init__(self, path: Path, name: str, magic: bytes, warnings: list[str]) -> None:
         self.path, self.name, self.magic, self._warnings = path, name, magic, warnings
@@ -171,7 +202,9 @@ class _File:
         if not expected:
             return
         if self._reader is not None:
-            connections = [each for each in self._reader.connections if (each.topic, each.msgtype) in wanted]
+            connections = [
+                each for each in self._reader.connections if (each.topic, each.msgtype) in wanted
+            ]
             seen: Counter[int] = Counter()
             try:
                 for connection, received, data in self._reader.messages(connections):
@@ -194,7 +227,9 @@ class _File:
                 read += 1
                 yield message
         if read < expected:
-            self._warnings.append(f"{self.name}: {expected - read} of {expected} messages could not be read.")
+            self._warnings.append(
+                f"{self.name}: {expected - read} of {expected} messages could not be read."
+            )
 
     def _scan(self) -> Iterator[Message]:
         try:
@@ -211,7 +246,18 @@ def _first_bytes(path: Path) -> bytes:
 
 
 def _storage_files(folder: Path) -> list[Path]:
-    """In recording order, `_2` before `_10`. A file that is there both plain and compressed counts once."""
-    files = {path for path in folder.iterdir() if _STORAGE_NAME.search(path.name) and path.is_file()}
-    files = {path for path in files if path.with_suffix("") not in files and not path.name.startswith("._")}
-    return sorted(files, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name))
+    """In recording order, `_2` before `_10`.
+
+    A file that is there both plain and compressed counts once.
+    """
+    files = {
+        path for path in folder.iterdir() if _STORAGE_NAME.search(path.name) and path.is_file()
+    }
+    files = {
+        path
+        for path in files
+        if path.with_suffix("") not in files and not path.name.startswith("._")
+    }
+    return sorted(
+        files, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)
+    )

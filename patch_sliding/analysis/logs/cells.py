@@ -27,7 +27,10 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 
 
 class Sheet:
-    """A text file of rows. Its delimiter is the one with which `is_header` accepts one of the first rows."""
+    """A text file of rows.
+
+    Its delimiter is the one with which `is_header` accepts one of the first rows.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -59,19 +62,28 @@ class Sheet:
                 if reader.line_num > after and any(cell.strip() for cell in cells):
                     yield reader.line_num, cells
         except csv.Error as error:
-            raise ValueError(f"{self.path}: line {reader.line_num}: {error}; look for a stray quote") from None
+            raise ValueError(
+                f"{self.path}: line {reader.line_num}: {error}; look for a stray quote"
+            ) from None
 
     def numbers(self, rows: Iterator[Row], columns: dict[str, int]) -> Array:
-        """The `columns` of `rows`, by name and index, as an array. A cell that is empty or absent is NaN."""
+        """The `columns` of `rows`, by name and index, as an array.
+
+        A cell that is empty or absent is NaN.
+        """
         found = array("d")
         indices = list(columns.values())
         for line, cells in rows:
             try:
                 values = [float(cells[index]) for index in indices]
-                if "." not in self._decimal_marks:  # until the first point is seen, which may clash with a comma
+                # until the first point is seen, which may clash with a comma
+                if "." not in self._decimal_marks:
                     raise ValueError
             except (ValueError, IndexError):
-                values = [self._number(cells, index, f"line {line}, {name}") for name, index in columns.items()]
+                values = [
+                    self._number(cells, index, f"line {line}, {name}")
+                    for name, index in columns.items()
+                ]
             found.extend(values)
         return np.array(found).reshape(-1, len(indices))
 
@@ -83,7 +95,8 @@ class Sheet:
             value = float(text.replace(",", "."))
         except ValueError:
             raise ValueError(
-                f'{self.path}: {place}: "{text[:40]}" is not a number; write plain numbers without thousands'
+                f'{self.path}: {place}: "{text[:40]}" is not a number; '
+                "write plain numbers without thousands"
                 ' separators, and put a unit in the header, as in "x_o (mm)"'
             ) from None
         for mark in ".,":
@@ -101,5 +114,9 @@ class Sheet:
 def clean(cell: str) -> str:
     """A cell without the padding and invisible characters that come with copying and pasting."""
     if not cell.isascii():
-        cell = "".join(each for each in unicodedata.normalize("NFKC", cell) if unicodedata.category(each) != "Cf")
+        cell = "".join(
+            each
+            for each in unicodedata.normalize("NFKC", cell)
+            if unicodedata.category(each) != "Cf"
+        )
     return cell.strip()

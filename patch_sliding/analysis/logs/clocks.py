@@ -12,8 +12,10 @@ from ...mechanics.arrays import Array
 from .log import Notes, Stream
 from .spatial import interpolate
 
-MAX_SKEW = 0.25  # s; stamps that lag their reception by amounts further apart than this are from different clocks
-MAX_GAP = 0.25  # s; nothing is interpolated across a longer silence, unless that is the stream's usual pace
+# s; stamps that lag their reception by amounts further apart than this are from different clocks
+MAX_SKEW = 0.25
+# s; nothing is interpolated across a longer silence, unless that is the stream's usual pace
+MAX_GAP = 0.25
 
 
 def keep(stream: Stream, rows: np.ndarray) -> Stream:
@@ -39,7 +41,9 @@ def on_one_clock(streams: Mapping[str, Stream], notes: Notes) -> dict[str, Strea
     if not troubles:
         return dict(streams)
     notes.warnings.append(f"The times of reception were used, since {' and '.join(troubles)}.")
-    return {role: replace(stream, time=np.asarray(stream.received)) for role, stream in streams.items()}
+    return {
+        role: replace(stream, time=np.asarray(stream.received)) for role, stream in streams.items()
+    }
 
 
 def in_order(stream: Stream, notes: Notes) -> Stream:
@@ -48,7 +52,9 @@ def in_order(stream: Stream, notes: Notes) -> Stream:
         return stream
     rows = np.unique(stream.time, return_index=True)[1]
     if repeats := len(stream.time) - len(rows):
-        notes.warnings.append(f"{repeats} samples of {stream.name} repeat an earlier time and were left out.")
+        notes.warnings.append(
+            f"{repeats} samples of {stream.name} repeat an earlier time and were left out."
+        )
     return keep(stream, rows)
 
 
@@ -62,11 +68,18 @@ def covered(stream: Stream, time: Array) -> NDArray[np.bool_]:
     known, slack = stream.time, 1e-6
     before = known[np.maximum(np.searchsorted(known, time + slack) - 1, 0)]
     after = known[np.minimum(np.searchsorted(known, time - slack), len(known) - 1)]
-    return (before <= time + slack) & (after >= time - slack) & (after - before <= longest_pause(known))
+    return (
+        (before <= time + slack)
+        & (after >= time - slack)
+        & (after - before <= longest_pause(known))
+    )
 
 
 def averaged(stream: Stream, time: Array) -> Array:
-    """The stream at `time`. A faster stream is averaged over each period, so that its noise does not alias."""
+    """The stream at `time`.
+
+    A faster stream is averaged over each period, so that its noise does not alias.
+    """
     if min(len(time), len(stream.time)) < 2:
         return interpolate(time, stream.time, stream.values)
     half = float(np.median(np.diff(time))) / 2
@@ -80,14 +93,23 @@ def averaged(stream: Stream, time: Array) -> Array:
 
 
 def speed(stream: Stream, time: Array, span: float = 0.2) -> Array:
-    """How fast a stream's position moves at `time`, over a `span` of seconds that averages its noise away."""
-    ahead, behind = (interpolate(time + shift, stream.time, stream.values[:, :2]) for shift in (span / 2, -span / 2))
+    """How fast a stream's position moves at `time`, over a `span` of seconds that averages its
+    noise away.
+    """
+    ahead, behind = (
+        interpolate(time + shift, stream.time, stream.values[:, :2])
+        for shift in (span / 2, -span / 2)
+    )
     return np.asarray(np.hypot(*(ahead - behind).T) / span)
 
 
 def best_delay(first: Array, second: Array, period: float) -> float:
-    """How much later `second` must start for it to look most like `first`. Both are sampled each `period`."""
-    from scipy.signal import correlate, correlation_lags  # here, since it takes longer to import than a log to read
+    """How much later `second` must start for it to look most like `first`.
+
+    Both are sampled each `period`.
+    """
+    # here, since it takes longer to import than a log to read
+    from scipy.signal import correlate, correlation_lags
 
     likeness = correlate(first, second, method="fft")
     return float(correlation_lags(len(first), len(second))[np.argmax(likeness)] * period)

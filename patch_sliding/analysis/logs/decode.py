@@ -24,15 +24,25 @@ from .salvage import ZSTD_MAGIC, zstd
 from .sources import CONTROLLER_TYPE, JOINTS_TYPE, TF_TYPES, WRENCH_TYPE, Source
 
 Deserialize = Callable[[bytes], Any]
-PickJoints = Callable[[Sequence[str]], Sequence[int] | None]  # where the arm's joints are among these, if they are
+# where the arm's joints are among these, if they are
+PickJoints = Callable[[Sequence[str]], Sequence[int] | None]
 
 _STAMP = slice(4, 12)  # the bytes of a header's stamp, in both ROS 1 and CDR
 _DOUBLE = 8  # bytes
-_UNDECODABLE = (SerdeError, zstd.ZstdError, struct.error, AssertionError, LookupError, OverflowError)
+_UNDECODABLE = (
+    SerdeError,
+    zstd.ZstdError,
+    struct.error,
+    AssertionError,
+    LookupError,
+    OverflowError,
+)
 
 
 class _Samples:
-    """A growing stream, stored as packed numbers: a tenth of the memory that message objects would take."""
+    """A growing stream, stored as packed numbers: a tenth of the memory that message objects would
+    take.
+    """
 
     def __init__(self, name: str, width: int) -> None:
         self.name, self.width = name, width
@@ -54,20 +64,29 @@ class _Samples:
         self.received.append(received)
 
     def has_stamp_of(self, data: bytes) -> bool:
-        """Whether the last sample's stamp stands in `data` byte for byte, which shows that `copy` would work."""
+        """Whether the last sample's stamp stands in `data` byte for byte, which shows that `copy`
+        would work.
+        """
         return self.stamps.endswith(data[_STAMP])
 
     def stream(self, warnings: list[str]) -> Stream:
         if len(self.frames) > 1:
-            warnings.append(f"{self.name} changes its frame ({', '.join(self.frames)}); all was read as in the first.")
+            warnings.append(
+                f"{self.name} changes its frame ({', '.join(self.frames)}); "
+                "all was read as in the first."
+            )
         stamps = np.frombuffer(self.stamps, [("sec", "<i4"), ("nanosec", "<u4")])
         values = np.frombuffer(self.numbers, "<f8").reshape(-1, self.width)
         time = stamps["sec"] + 1e-9 * stamps["nanosec"]
-        return Stream(self.name, time, values, next(iter(self.frames), ""), 1e-9 * np.asarray(self.received))
+        return Stream(
+            self.name, time, values, next(iter(self.frames), ""), 1e-9 * np.asarray(self.received)
+        )
 
 
 class _Layout(NamedTuple):
-    """A message with this length, and these bytes after its stamp, has its numbers at the same places."""
+    """A message with this length, and these bytes after its stamp, has its numbers at the same
+    places.
+    """
 
     length: int
     names: bytes
@@ -86,8 +105,8 @@ _NO_LAYOUT = _Layout(-1, b"", [])
 class _PosesOrWrenches:
     """A stamp, the frames' names, then doubles.
 
-    The first message is deserialised in full. The next ones usually have its layout, so their stamps and doubles are
-    copied as bytes, which is several times faster.
+    The first message is deserialised in full. The next ones usually have its layout, so their
+    stamps and doubles are copied as bytes, which is several times faster.
     """
 
     def __init__(self, source: Source, deserialize: Deserialize) -> None:
@@ -109,7 +128,10 @@ class _PosesOrWrenches:
 
 
 class _Joints:
-    """The arm's joint angles, from among whatever else is on the topic. Repeated layouts are copied as above."""
+    """The arm's joint angles, from among whatever else is on the topic.
+
+    Repeated layouts are copied as above.
+    """
 
     def __init__(self, source: Source, deserialize: Deserialize, pick: PickJoints) -> None:
         self.samples: list[_Samples] = []
@@ -133,8 +155,11 @@ class _Joints:
     def _learn_layout(self, data: bytes, positions: list[float], order: Sequence[int]) -> None:
         packed = struct.pack(f"<{len(positions)}d", *positions)
         start = data.find(packed)
-        if start > 0 and start == data.rfind(packed):  # zeros, for one, may also stand among the velocities
-            places = [slice(start + _DOUBLE * index, start + _DOUBLE * (index + 1)) for index in order]
+        # zeros, for one, may also stand among the velocities
+        if start > 0 and start == data.rfind(packed):
+            places = [
+                slice(start + _DOUBLE * index, start + _DOUBLE * (index + 1)) for index in order
+            ]
             self._layout = _Layout(len(data), data[_STAMP.stop : start], places)
 
 
@@ -158,7 +183,10 @@ class _Transforms:
 
 
 class _Reasons:
-    """The controller's faults and pauses, each when its code first appears. What it waited for at start-up is none."""
+    """The controller's faults and pauses, each when its code first appears.
+
+    What it waited for at start-up is none.
+    """
 
     samples: tuple[_Samples, ...] = ()
 
@@ -178,11 +206,15 @@ class _Reasons:
 
 
 def _phase_and_reason(data: bytes) -> tuple[int, str]:
-    """Of a ControllerState from any release. Fields are only ever added at its end, so its beginning is read alone."""
+    """Of a ControllerState from any release.
+
+    Fields are only ever added at its end, so its beginning is read alone.
+    """
     order, body = "<" if data[1] else ">", data[4:]
     (frame_length,) = struct.unpack_from(f"{order}I", body, 8)
     session_at = -(-(12 + frame_length) // 8) * 8  # CDR aligns it to its own size
-    head = struct.Struct(f"{order}Q B3x I I B3x I")  # session, phase, order, leg, ending, and the reason's length
+    # session, phase, order, leg, ending, and the reason's length
+    head = struct.Struct(f"{order}Q B3x I I B3x I")
     _, phase, _, _, _, length = head.unpack_from(body, session_at)
     (reason,) = struct.unpack_from(f"{length}s", body, session_at + head.size)
     return phase, reason.rstrip(b"\0").decode(errors="replace")
@@ -191,20 +223,30 @@ def _phase_and_reason(data: bytes) -> tuple[int, str]:
 _Decoder = _PosesOrWrenches | _Joints | _Transforms | _Reasons
 
 
-def decode(bag: Bag, sources: Collection[Source], pick_joints: PickJoints) -> dict[Source, list[Stream]]:
+def decode(
+    bag: Bag, sources: Collection[Source], pick_joints: PickJoints
+) -> dict[Source, list[Stream]]:
     """The streams of each source: one for a topic, or one for each frame of a TF topic."""
-    decoders = {(source.name, source.type): _decoder(bag, source, pick_joints) for source in sources}
+    decoders = {
+        (source.name, source.type): _decoder(bag, source, pick_joints) for source in sources
+    }
     failures: Counter[tuple[str, str]] = Counter()
     total = sum(source.count or 0 for source in sources)
-    for topic, type_name, received, data in progress(bag.messages(sources), "Reading", total, " messages"):
+    for topic, type_name, received, data in progress(
+        bag.messages(sources), "Reading", total, " messages"
+    ):
         try:
             decoders[topic, type_name].add(_unpacked(data), received)
         except _UNDECODABLE:
             failures[topic, type_name] += 1
     for (topic, type_name), count in failures.items():
-        bag.warnings.append(f"{count} messages on {topic} are not a valid {type_name} and were left out.")
+        bag.warnings.append(
+            f"{count} messages on {topic} are not a valid {type_name} and were left out."
+        )
     return {
-        source: [samples.stream(bag.warnings) for samples in decoders[source.name, source.type].samples]
+        source: [
+            samples.stream(bag.warnings) for samples in decoders[source.name, source.type].samples
+        ]
         for source in sources
     }
 
@@ -234,7 +276,9 @@ def _decoder(bag: Bag, source: Source, pick_joints: PickJoints) -> _Decoder:
 
 
 def _deserializer(type_name: str, is_ros1: bool) -> Deserialize:
-    """The types read here are the same in every distribution, so a bag need not carry their definitions."""
+    """The types read here are the same in every distribution, so a bag need not carry their
+    definitions.
+    """
     types = _types(is_ros1)
     deserialize = types.deserialize_ros1 if is_ros1 else types.deserialize_cdr
     type_name = TF_TYPES[0] if type_name in TF_TYPES else type_name
@@ -245,7 +289,9 @@ def _deserializer(type_name: str, is_ros1: bool) -> Deserialize:
 def _types(is_ros1: bool) -> Typestore:
     types = get_typestore(Stores.ROS1_NOETIC) if is_ros1 else message_types()
     if TF_TYPES[0] not in types.types:
-        types.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF_TYPES[0]))
+        types.register(
+            get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF_TYPES[0])
+        )
     return types
 
 

@@ -1,4 +1,6 @@
-"""From a bag's joint states to the flange's poses, by the arm that the bag or the user describes."""
+"""From a bag's joint states to the flange's poses, by the arm that the bag or the user
+describes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,19 +26,25 @@ def chain_of(bag: Bag, joints_topic: str, options: ReadOptions, notes: Notes) ->
         return Description.load(options.description).chain(options.base_frame, options.flange_link)
     texts = [topic for topic in bag.topics if topic.type == _TEXT_TYPE]
     beside = f"{joints_topic.rpartition('/')[0]}/robot_description"
-    found = [topic for name in _DESCRIPTIONS for topic in texts if topic.name.rpartition("/")[2] == name]
+    found = [
+        topic for name in _DESCRIPTIONS for topic in texts if topic.name.rpartition("/")[2] == name
+    ]
     for topic in sorted(found, key=lambda topic: topic.name != beside):
         if text := last_text(bag, topic):
             try:
                 return Description(text, topic.name).chain(options.base_frame, options.flange_link)
             except ValueError as error:
                 notes.warnings.append(f"{error} (--base-frame, --flange-link).")
-    notes.assumptions.append(f"{joints_topic} is of an iiwa7; an iiwa14 has the same joint names (--description).")
+    notes.assumptions.append(
+        f"{joints_topic} is of an iiwa7; an iiwa14 has the same joint names (--description)."
+    )
     return iiwa.CHAIN
 
 
 def pick_joints(chain: Chain, names: Sequence[str]) -> list[int] | None:
-    """Where the arm's joints are among `names`, or None for a message about something else, such as a gripper."""
+    """Where the arm's joints are among `names`, or None for a message about something else, such as
+    a gripper.
+    """
     try:
         return chain.joint_order(names)
     except ValueError:

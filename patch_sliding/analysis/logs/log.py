@@ -1,4 +1,6 @@
-"""What reading a log gives: samples on one clock and in the table's frame, and an account of how they were got."""
+"""What reading a log gives: samples on one clock and in the table's frame, and an account of how
+they were got.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +18,14 @@ TOUCH_FORCE = 0.3  # N; well above an ATI Gamma's noise, and below any force tha
 class Notes:
     """All that the user should know about the reading of one log."""
 
-    sources: dict[str, str] = field(default_factory=dict)  #: where "object", "hand" and "wrench" came from
-    assumptions: list[str] = field(default_factory=list)  #: what the log does not say, each with its option
-    warnings: list[str] = field(default_factory=list)  #: what is wrong with the log, or was left out
-    events: list[tuple[float, str]] = field(default_factory=list)  #: when the controller gave which reason
+    #: where "object", "hand" and "wrench" came from
+    sources: dict[str, str] = field(default_factory=dict)
+    #: what the log does not say, each with its option
+    assumptions: list[str] = field(default_factory=list)
+    #: what is wrong with the log, or was left out
+    warnings: list[str] = field(default_factory=list)
+    #: when the controller gave which reason
+    events: list[tuple[float, str]] = field(default_factory=list)
     scenario: str | None = None  #: the YAML of the scenario that a bag of ours was recorded with
 
 
@@ -29,7 +35,8 @@ class Stream:
 
     name: str
     time: Array  #: (n,) seconds
-    values: Array  #: (n, k): a pose is position and quaternion (xyzw), and a wrench is force and torque
+    #: (n, k): a pose is position and quaternion (xyzw), and a wrench is force and torque
+    values: Array
     frame: str = ""
     received: Array | None = None  #: (n,) seconds on the recorder's clock, for a stream from a bag
 

@@ -23,7 +23,8 @@ class Take:
 
     sheet: Sheet
     settings: dict[str, str]  #: the first row, in lower case
-    bodies: dict[str, dict[str, int]]  #: for each rigid body, the index of columns such as "position x"
+    #: for each rigid body, the index of columns such as "position x"
+    bodies: dict[str, dict[str, int]]
     header_line: int
 
     def stream(self, body: str, length_unit: str | None, notes: Notes) -> Stream:
@@ -32,7 +33,9 @@ class Take:
         axes = "xyzw" if "rotation w" in columns else "xyz"
         wanted = [f"position {axis}" for axis in "xyz"] + [f"rotation {axis}" for axis in axes]
         if missing := [name for name in wanted if name not in columns]:
-            raise ValueError(f'{path}: "{body}" has no column for {", ".join(missing)}; export the take again')
+            raise ValueError(
+                f'{path}: "{body}" has no column for {", ".join(missing)}; export the take again'
+            )
         scale = self.scale(length_unit)
         indices = {"time": 1} | {f"{body} {name}": columns[name] for name in wanted}
         numbers = self.sheet.numbers(self.sheet.rows(after=self.header_line), indices)
@@ -50,16 +53,25 @@ class Take:
         warning = f"{path.name} states {stated} frames, but holds {len(numbers)}."
         if stated.isdecimal() and int(stated) != len(numbers) and warning not in notes.warnings:
             notes.warnings.append(warning)
-        return Stream(body, numbers[:, 0], np.hstack([numbers[:, 1:4] * scale, rotation]), frame=MOTIVE_FRAME)
+        return Stream(
+            body, numbers[:, 0], np.hstack([numbers[:, 1:4] * scale, rotation]), frame=MOTIVE_FRAME
+        )
 
     def scale(self, given: str | None) -> float:
-        """Metres per unit of the export. `given` is the user's word for an export that names none."""
+        """Metres per unit of the export.
+
+        `given` is the user's word for an export that names none.
+        """
         stated = _UNIT_NAMES.get(self.settings.get("length units", ""))
         if given and stated and given != stated:
-            raise ValueError(f"{self.sheet.path}: the export says that it is in {stated}; leave out --length-unit")
+            raise ValueError(
+                f"{self.sheet.path}: the export says that it is in {stated}; "
+                "leave out --length-unit"
+            )
         if not (unit := stated or given):
             raise ValueError(
-                f"{self.sheet.path}: this Motive export names no length unit, so its positions are ambiguous;"
+                f"{self.sheet.path}: this Motive export names no length unit, "
+                "so its positions are ambiguous;"
                 f" give --length-unit with one of {', '.join(LENGTH_UNITS)}"
             )
         return LENGTH_UNITS[unit]
@@ -68,7 +80,9 @@ class Take:
         stated = self.settings.get("rotation type", "").upper()
         if order := next((order for order in _EULER_ORDERS if order in stated), None):
             return order
-        assumption = "The export names no order for its Euler angles; Motive's default, XYZ, was used."
+        assumption = (
+            "The export names no order for its Euler angles; Motive's default, XYZ, was used."
+        )
         if assumption not in notes.assumptions:
             notes.assumptions.append(assumption)
         return "XYZ"
@@ -87,9 +101,14 @@ def read_take(sheet: Sheet) -> Take | None:
     if first is None and types is None:
         return None
     if types is None or len(rows) - types < 4:
-        raise ValueError(f'{sheet.path}: this Motive export has no rigid body; export it with "Rigid Bodies" turned on')
+        raise ValueError(
+            f"{sheet.path}: this Motive export has no rigid body; "
+            'export it with "Rigid Bodies" turned on'
+        )
     bodies: dict[str, dict[str, int]] = {}
-    for index, (kind, name, quantity, axis) in enumerate(zip(rows[types], rows[types + 1], *rows[-2:], strict=False)):
+    for index, (kind, name, quantity, axis) in enumerate(
+        zip(rows[types], rows[types + 1], *rows[-2:], strict=False)
+    ):
         if kind.lower() == "rigid body":
             bodies.setdefault(name, {})[f"{quantity} {axis}".lower()] = index
     words = [cell.lower() for cell in first or []]

@@ -37,7 +37,10 @@ _IN_CONFIG = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is the command-line option of the same name, and None means not given. Units are SI."""
+    """Each field is the command-line option of the same name, and None means not given.
+
+    Units are SI.
+    """
 
     object: str | None = None  #: a topic, a TF frame or one of Motive's rigid bodies
     hand: str | None = None  #: the same, or "none"
@@ -72,14 +75,17 @@ class ReadOptions:
             raise ValueError(f'up_axis: must be "y" or "z", not {self.up_axis!r}')
 
     def with_config(self, path: Path) -> ReadOptions:
-        """These options, with the rig's geometry from its ROS parameter file wherever they leave it open."""
+        """These options, with the rig's geometry from its ROS parameter file wherever they leave it
+        open.
+        """
         found: dict[str, Any] = {}
         try:
             for node, names in _IN_CONFIG.items():
                 for name, text in read_parameters(path, node).items():
                     if name in names and getattr(self, name) == getattr(ReadOptions, name):
                         found[name] = _parse(name, text)
-            if not (self.flange_link or found.get("flange_link")):  # then it only names the frame of Servo's commands
+            # then it only names the frame of Servo's commands
+            if not (self.flange_link or found.get("flange_link")):
                 found.pop("base_frame", None)
             return replace(self, **found)
         except ValueError as error:
@@ -89,5 +95,7 @@ class ReadOptions:
 def _parse(name: str, text: Any) -> Any:
     if name in _NUMBERS:
         number = quantity("number")
-        return [number(each, name) for each in text] if isinstance(text, list) else number(text, name)
+        return (
+            [number(each, name) for each in text] if isinstance(text, list) else number(text, name)
+        )
     return flag(text, name) if name == "sensor_inverted" else text

@@ -1,7 +1,8 @@
 """Read storage files that `rosbags` refuses, front to back and as far as they go.
 
-A recorder that crashes never writes the index at the end of its file, but the messages before that are intact.
-Each scanner yields them in file order and, if it had to stop early or skip something, raises `DamageError` at the end.
+A recorder that crashes never writes the index at the end of its file, but the messages before that
+are intact. Each scanner yields them in file order and, if it had to stop early or skip something,
+raises `DamageError` at the end.
 """
 
 from __future__ import annotations
@@ -32,8 +33,20 @@ SQLITE_MAGIC = b"SQLite format 3\0"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 _LARGEST_CHUNK = 1 << 29  # bytes after decompression; recorders write about a megabyte
-_DECOMPRESSORS = {b"zstd": zstd.ZstdDecompressor, b"lz4": lz4.frame.LZ4FrameDecompressor, b"bz2": bz2.BZ2Decompressor}
-_GARBLED = (EOFError, KeyError, OSError, RuntimeError, UnicodeDecodeError, struct.error, zstd.ZstdError)
+_DECOMPRESSORS = {
+    b"zstd": zstd.ZstdDecompressor,
+    b"lz4": lz4.frame.LZ4FrameDecompressor,
+    b"bz2": bz2.BZ2Decompressor,
+}
+_GARBLED = (
+    EOFError,
+    KeyError,
+    OSError,
+    RuntimeError,
+    UnicodeDecodeError,
+    struct.error,
+    zstd.ZstdError,
+)
 _MCAP_FOOTER, _MCAP_SCHEMA, _MCAP_CHANNEL, _MCAP_MESSAGE, _MCAP_CHUNK = 2, 3, 4, 5, 6
 _ROS1_MESSAGE, _ROS1_CHUNK, _ROS1_CHUNK_INFO, _ROS1_CONNECTION = b"\2", b"\5", b"\6", b"\7"
 
@@ -80,7 +93,8 @@ def scan_mcap(path: Path) -> Iterator[Message]:
     def record(opcode: int, content: bytes) -> Iterator[Message]:
         if opcode == _MCAP_MESSAGE:
             channel, _, received = struct.unpack_from("<HIQ", content)
-            if channel in channels:  # otherwise it was declared in a chunk that has been counted as lost
+            # otherwise it was declared in a chunk that has been counted as lost
+            if channel in channels:
                 yield (*channels[channel], received, content[22:])
         elif opcode == _MCAP_SCHEMA:
             fields = _Bytes(content)
@@ -141,7 +155,8 @@ def scan_ros1(path: Path) -> Iterator[Message]:
             indexed |= operation == _ROS1_CHUNK_INFO
             if operation == _ROS1_CHUNK:
                 (size,) = source.numbers("<I")
-                # Plain records simply follow. That also covers a chunk left open, whose size is still zero.
+                # Plain records simply follow. That also covers a chunk left open, whose size is
+                # still zero.
                 if fields[b"compression"] != b"none":
                     yield from records(_Bytes(_expand(fields[b"compression"], source.up_to(size))))
                 continue
@@ -167,10 +182,17 @@ def scan_ros1(path: Path) -> Iterator[Message]:
 def scan_sqlite(path: Path) -> Iterator[Message]:
     """The messages of a rosbag2 database, up to the first page that is missing."""
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
-            database.execute("PRAGMA writable_schema = ON")  # accept a file that is shorter than its header says
-            topics = {row[0]: row[1:] for row in database.execute("SELECT id, name, type FROM topics")}
-            for topic, received, data in database.execute("SELECT topic_id, timestamp, data FROM messages"):
+        with closing(
+            sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
+        ) as database:
+            # accept a file that is shorter than its header says
+            database.execute("PRAGMA writable_schema = ON")
+            topics = {
+                row[0]: row[1:] for row in database.execute("SELECT id, name, type FROM topics")
+            }
+            for topic, received, data in database.execute(
+                "SELECT topic_id, timestamp, data FROM messages"
+            ):
                 yield (*topics[topic], received, data)
     except (sqlite3.Error, KeyError, UnicodeDecodeError):
         raise DamageError("is cut off or damaged") from None

@@ -22,11 +22,35 @@ _TYPES = {
 _OURS = {"object": "object_pose", "hand": "hand_pose", "wrench": "hand_wrench"}
 _WORDS = {
     "object": {"object", "obj", "book", "box", "slider", "puck"},
-    "hand": {"hand", "finger", "fingertip", "tip", "probe", "tool", "tcp", "ee", "eef", "effector", "flange"},
+    "hand": {
+        "hand",
+        "finger",
+        "fingertip",
+        "tip",
+        "probe",
+        "tool",
+        "tcp",
+        "ee",
+        "eef",
+        "effector",
+        "flange",
+    },
     "wrench": {"ati", "netft", "ft", "sensor"},
 }
-_NOT_MEASURED = {"goal", "target", "desired", "command", "cmd", "reference", "predicted", "plan", "truth", "table"}
-BY_NAME = 4  # ranks below this rest on the name or the type; from here on, only on there being nothing else
+_NOT_MEASURED = {
+    "goal",
+    "target",
+    "desired",
+    "command",
+    "cmd",
+    "reference",
+    "predicted",
+    "plan",
+    "truth",
+    "table",
+}
+# ranks below this rest on the name or the type; from here on, only on there being nothing else
+BY_NAME = 4
 
 
 @dataclass(frozen=True)
@@ -48,7 +72,9 @@ class Source:
 
 
 def rank(source: Source, role: str) -> int | None:
-    """How likely `source` is to be the `role`: lower is likelier, and None is out of the question."""
+    """How likely `source` is to be the `role`: lower is likelier, and None is out of the
+    question.
+    """
     words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", source.name)}
     if source.type not in _TYPES[role] or source.count == 0:
         return None
@@ -62,7 +88,9 @@ def rank(source: Source, role: str) -> int | None:
         return 3 if source.type == FRAME else 1
     if role == "wrench":
         return BY_NAME + is_arm_estimate(source)
-    if words & _WORDS["hand" if role == "object" else "object"] or (source.type == FRAME and "link" in words):
+    if words & _WORDS["hand" if role == "object" else "object"] or (
+        source.type == FRAME and "link" in words
+    ):
         return None
     return BY_NAME + (source.type == FRAME)
 
@@ -73,20 +101,33 @@ def is_arm_estimate(source: Source) -> bool:
 
 
 def named(sources: Sequence[Source], role: str, name: str) -> list[Source]:
-    """The sources for `role` that `name` stands for. A leading slash and letter case matter only to tell two apart."""
+    """The sources for `role` that `name` stands for.
+
+    A leading slash and letter case matter only to tell two apart.
+    """
     fitting = [source for source in sources if source.type in _TYPES[role]]
     exact = [source for source in fitting if source.name == name]
-    return exact or [source for source in fitting if source.name.strip("/").lower() == name.strip("/").lower()]
+    return exact or [
+        source for source in fitting if source.name.strip("/").lower() == name.strip("/").lower()
+    ]
 
 
-def choose(sources: Sequence[Source], role: str, given: str | None, place: str, assumed: list[str]) -> Source | None:
-    """The source for `role`, or None if there is none. Raises `ValueError`, with the candidates, when unsure."""
+def choose(
+    sources: Sequence[Source], role: str, given: str | None, place: str, assumed: list[str]
+) -> Source | None:
+    """The source for `role`, or None if there is none.
+
+    Raises `ValueError`, with the candidates, when unsure.
+    """
     if given == NONE and role != "object":
         return None
     if given is not None:
         if not (found := named(sources, role, given)):
             fitting = [source for source in sources if source.type in _TYPES[role]]
-            raise ValueError(f'{place}: --{role} "{given}" is not in this log; the candidates: {listing(fitting)}')
+            raise ValueError(
+                f'{place}: --{role} "{given}" is not in this log; the candidates: '
+                f"{listing(fitting)}"
+            )
         if found[0].count == 0:
             raise ValueError(f'{place}: --{role} "{given}" has no messages; name another')
         return found[0]
@@ -95,7 +136,9 @@ def choose(sources: Sequence[Source], role: str, given: str | None, place: str, 
         return None
     best = [source for source, value in ranks.items() if value == min(ranks.values())]
     if len(best) > 1:
-        raise ValueError(f"{place}: unsure which is the {role}; give --{role} with one of {listing(list(ranks))}")
+        raise ValueError(
+            f"{place}: unsure which is the {role}; give --{role} with one of {listing(list(ranks))}"
+        )
     if ranks[best[0]] >= BY_NAME and role != "wrench":
         assumed.append(f"The {role} is {best[0].name}, since nothing else could be (--{role}).")
     return best[0]

@@ -1,4 +1,6 @@
-"""Streams of poses in space (position, then quaternion xyzw): interpolating them, chaining them, and TF trees."""
+"""Streams of poses in space (position, then quaternion xyzw): interpolating them, chaining them,
+and TF trees.
+"""
 
 from __future__ import annotations
 
@@ -47,12 +49,18 @@ def y_up_to_z_up(poses: Array) -> Array:
 
 
 def is_pose(values: Array) -> np.ndarray:
-    """Which rows are finite and have a rotation. A tracker that has lost its body sends NaN, or all zeros."""
+    """Which rows are finite and have a rotation.
+
+    A tracker that has lost its body sends NaN, or all zeros.
+    """
     return np.asarray(np.isfinite(values).all(axis=1) & (np.abs(values[:, 3:]).max(axis=1) > 1e-6))
 
 
 class Tree:
-    """The frames of a bag's TF topics. Each stream is named after its child frame, and is in its parent's."""
+    """The frames of a bag's TF topics.
+
+    Each stream is named after its child frame, and is in its parent's.
+    """
 
     def __init__(self, moving: Iterable[Stream] = (), fixed: Iterable[Stream] = ()) -> None:
         self.moving = {stream.name: stream for stream in moving}
@@ -61,14 +69,22 @@ class Tree:
             valid = np.flatnonzero(is_pose(stream.values))
             valid = valid if stream.name in self.moving else valid[-1:]
             if len(valid):
-                self._edges[stream.name] = replace(stream, time=stream.time[valid], values=stream.values[valid])
+                self._edges[stream.name] = replace(
+                    stream, time=stream.time[valid], values=stream.values[valid]
+                )
 
     def moving_frames(self) -> list[str]:
         """The frames that have something moving between them and their root."""
-        return [frame for frame in self._edges if any(edge.name in self.moving for edge in self._to_root(frame))]
+        return [
+            frame
+            for frame in self._edges
+            if any(edge.name in self.moving for edge in self._to_root(frame))
+        ]
 
     def stream(self, frame: str) -> Stream:
-        """The poses of `frame` in its nearest ancestor that is fixed in the root, whenever the nearest link moved."""
+        """The poses of `frame` in its nearest ancestor that is fixed in the root, whenever the
+        nearest link moved.
+        """
         edges = self._to_root(frame)
         moving = [index for index, edge in enumerate(edges) if edge.name in self.moving]
         clock = self.moving[edges[moving[0]].name]
@@ -84,12 +100,15 @@ class Tree:
         up, down = self._to_root(stream.frame), self._to_root(frame)
         if (up[-1].frame if up else stream.frame) != (down[-1].frame if down else frame):
             return None
-        source_in_target = chain(invert(self._along(down, stream.time)), self._along(up, stream.time))
+        source_in_target = chain(
+            invert(self._along(down, stream.time)), self._along(up, stream.time)
+        )
         return replace(stream, values=chain(source_in_target, stream.values), frame=frame)
 
     def _to_root(self, frame: str) -> list[Stream]:
         edges: dict[str, Stream] = {}
-        while frame in self._edges and frame not in edges:  # the second test ends a loop in a broken tree
+        # the second test ends a loop in a broken tree
+        while frame in self._edges and frame not in edges:
             edges[frame] = self._edges[frame]
             frame = edges[frame].frame
         return list(edges.values())
@@ -97,5 +116,7 @@ class Tree:
     def _along(self, edges: list[Stream], time: Array) -> Array:
         poses = IDENTITY
         for edge in edges:
-            poses = chain(poses_at(edge, time) if edge.name in self.moving else edge.values[0], poses)
+            poses = chain(
+                poses_at(edge, time) if edge.name in self.moving else edge.values[0], poses
+            )
         return poses

@@ -18,7 +18,13 @@ REQUIRED = ("x_o", "y_o", "theta_o", "x_h", "y_h", "f_n")
 OPTIONAL = ("t", "theta_h", "f_x", "f_y", "m_z", "trial")
 
 _TORQUES = {"Nm": 1.0, "N m": 1.0, "Nmm": 0.001, "N mm": 0.001}
-_UNITS = {"x": UNITS["length"], "y": UNITS["length"], "theta": UNITS["angle"], "f": UNITS["force"], "m": _TORQUES}
+_UNITS = {
+    "x": UNITS["length"],
+    "y": UNITS["length"],
+    "theta": UNITS["angle"],
+    "f": UNITS["force"],
+    "m": _TORQUES,
+}
 _UNITS["t"] = {**UNITS["time"], "ns": 1e-9}
 _NAMES = {name.replace("_", ""): name for name in REQUIRED + OPTIONAL} | {"time": "t"}
 _SUMMARIES = ("total", "sum", "mean", "average")
@@ -39,15 +45,19 @@ def _is_header(cells: list[str]) -> bool:
 def read_table(sheet: Sheet, force: float | None = None) -> Log:
     """The run in a table. `force` stands in for a missing `f_n` column."""
     path, notes = sheet.path, Notes()
-    above = sheet.find_header(lambda cells: sum(_column(cell)[0] in REQUIRED for cell in cells) == len(REQUIRED))
+    above = sheet.find_header(
+        lambda cells: sum(_column(cell)[0] in REQUIRED for cell in cells) == len(REQUIRED)
+    )
     above = above or sheet.find_header(_is_header)
     if above is None:
         raise ValueError(
-            f"{path}: not a bag, a Motive export or a table with a header; a table needs the columns"
+            f"{path}: not a bag, a Motive export or a table with a header; "
+            "a table needs the columns"
             f" {' '.join(REQUIRED)} and may have {' '.join(OPTIONAL)}"
         )
     line, titles = above[-1]
-    titles = titles[1:] if titles[0].strip() in ("#", "%") else titles  # the comment mark of numpy.savetxt
+    # the comment mark of numpy.savetxt
+    titles = titles[1:] if titles[0].strip() in ("#", "%") else titles
     indices, scales = _layout(titles, f"{path}: line {line}", force is not None, notes)
     trial_index = indices.pop("trial", None)
     labels: list[str] = []
@@ -61,9 +71,15 @@ def read_table(sheet: Sheet, force: float | None = None) -> Log:
                     f"{path}: line {number}: {len(cells)} cells under {len(titles)} titles;"
                     " with decimal commas, separate the cells by semicolons"
                 )
-            label = clean(cells[trial_index]) if trial_index is not None and trial_index < len(cells) else ""
+            label = (
+                clean(cells[trial_index])
+                if trial_index is not None and trial_index < len(cells)
+                else ""
+            )
             if label.lower() in _SUMMARIES:
-                notes.warnings.append(f'Line {number} ("{label}") is not a sample, and was left out.')
+                notes.warnings.append(
+                    f'Line {number} ("{label}") is not a sample, and was left out.'
+                )
                 continue
             labels.append(re.sub(r"^(\d+)[.,]0*$", r"\1", label) or (labels[-1] if labels else ""))
             yield number, cells
@@ -75,14 +91,20 @@ def read_table(sheet: Sheet, force: float | None = None) -> Log:
     return _run(path, columns, np.array(labels), notes)
 
 
-def _layout(titles: list[str], place: str, has_force: bool, notes: Notes) -> tuple[dict[str, int], list[float]]:
+def _layout(
+    titles: list[str], place: str, has_force: bool, notes: Notes
+) -> tuple[dict[str, int], list[float]]:
     """Where each known column is, and the factors to SI of all but `trial`."""
     indices: dict[str, int] = {}
     scales, unused = [], []
     for index, title in enumerate(titles):
         name, unit = _column(title)
         if name is None:
-            unused += [clean(title)] if clean(title) and not clean(title).lower().startswith(("model", "drag")) else []
+            unused += (
+                [clean(title)]
+                if clean(title) and not clean(title).lower().startswith(("model", "drag"))
+                else []
+            )
             continue
         if name in indices:
             raise ValueError(f"{place}: there are two columns {name}; remove one")
@@ -91,14 +113,23 @@ def _layout(titles: list[str], place: str, has_force: bool, notes: Notes) -> tup
             units = _UNITS[name.partition("_")[0]]
             known = {"": 1.0} | {each.lower(): scale for each, scale in units.items()}
             if unit.lower() not in known:
-                raise ValueError(f'{place}: "{unit}" is not a unit of {name}; use one of {", ".join(units)}')
+                raise ValueError(
+                    f'{place}: "{unit}" is not a unit of {name}; use one of {", ".join(units)}'
+                )
             scales.append(known[unit.lower()])
-    if missing := [name for name in REQUIRED if name not in indices and not (name == "f_n" and has_force)]:
-        cure = "add it, or give --force" if missing == ["f_n"] else f"a table needs {' '.join(REQUIRED)}"
+    if missing := [
+        name for name in REQUIRED if name not in indices and not (name == "f_n" and has_force)
+    ]:
+        cure = (
+            "add it, or give --force"
+            if missing == ["f_n"]
+            else f"a table needs {' '.join(REQUIRED)}"
+        )
         raise ValueError(f"{place}: no column {', '.join(missing)}; {cure}")
     if unused:
         notes.warnings.append(
-            f"Columns not used: {', '.join(unused)}. The known ones: {' '.join(REQUIRED + OPTIONAL)}."
+            f"Columns not used: {', '.join(unused)}. The known ones: "
+            f"{' '.join(REQUIRED + OPTIONAL)}."
         )
     return indices, scales
 
@@ -111,10 +142,14 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     whole = np.flatnonzero(np.isfinite(needed).all(axis=0))
     if not len(whole):
         empty = [name for name in REQUIRED if not np.isfinite(columns[name]).any()]
-        raise ValueError(f"{path}: no row has a number in each of the columns {' '.join(empty or REQUIRED)}")
+        raise ValueError(
+            f"{path}: no row has a number in each of the columns {' '.join(empty or REQUIRED)}"
+        )
     whole = _with_rows_between_touches(whole, columns)
     if left_out := len(labels) - len(whole):
-        notes.warnings.append(f"{left_out} of {len(labels)} rows were left out, for an empty cell or a NaN.")
+        notes.warnings.append(
+            f"{left_out} of {len(labels)} rows were left out, for an empty cell or a NaN."
+        )
     timed = "t" in columns
     time = columns["t"] if timed else np.arange(len(labels), dtype=float)
 
@@ -125,16 +160,28 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
         rows = rows[::-1] if (np.diff(time[rows]) < 0).all() else rows
         parts = np.split(rows, np.flatnonzero(np.diff(time[rows]) < 0) + 1)
         if len(parts) > 1:
-            notes.warnings.append(f"The time goes back {len(parts) - 1} times; a new trial was started at each.")
+            notes.warnings.append(
+                f"The time goes back {len(parts) - 1} times; a new trial was started at each."
+            )
         for number, part in enumerate(parts, 1):
-            trials[f"{names[index]}.{number}".lstrip(".") if len(parts) > 1 else str(names[index])] = part
+            trials[
+                f"{names[index]}.{number}".lstrip(".") if len(parts) > 1 else str(names[index])
+            ] = part
     order = np.concatenate(list(trials.values()))
 
     def stack(*wanted: str, absent: float = np.nan) -> Array:
-        found = np.stack([columns[name][order] if name in columns else np.full(len(order), absent) for name in wanted])
+        found = np.stack(
+            [
+                columns[name][order] if name in columns else np.full(len(order), absent)
+                for name in wanted
+            ]
+        )
         return np.where(np.isfinite(found), found, np.nan).T
 
-    object_pose, hand_pose = stack("x_o", "y_o", "theta_o"), stack("x_h", "y_h", "theta_h", absent=0.0)
+    object_pose, hand_pose = (
+        stack("x_o", "y_o", "theta_o"),
+        stack("x_h", "y_h", "theta_h", absent=0.0),
+    )
     trial = np.repeat(np.arange(len(trials)), [len(rows) for rows in trials.values()])
     _check_units(path, object_pose, hand_pose, notes)
     for pose in (object_pose, hand_pose):
@@ -142,15 +189,29 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
             known = np.isfinite(angles)
             angles[known] = np.unwrap(angles[known])
     force, wrench = columns["f_n"][order], stack("f_x", "f_y", "m_z")
-    return Log(str(path), time[order], object_pose, hand_pose, force, wrench, trial, tuple(trials), timed, notes)
+    return Log(
+        str(path),
+        time[order],
+        object_pose,
+        hand_pose,
+        force,
+        wrench,
+        trial,
+        tuple(trials),
+        timed,
+        notes,
+    )
 
 
 def _with_rows_between_touches(whole: np.ndarray, columns: dict[str, Array]) -> np.ndarray:
-    """`whole`, and the rows that show only the object, as those before the first tare do in a table of ours.
+    """`whole`, and the rows that show only the object, as those before the first tare do in a table
+    of ours.
 
     Within a touch or next to one such a row is left out, since it could cut the drag in two.
     """
-    seen = np.isfinite([columns[name] for name in ("t", "x_o", "y_o", "theta_o") if name in columns]).all(axis=0)
+    seen = np.isfinite(
+        [columns[name] for name in ("t", "x_o", "y_o", "theta_o") if name in columns]
+    ).all(axis=0)
     partial = np.setdiff1d(np.flatnonzero(seen), whole)
     pressing = np.concatenate([[False], columns["f_n"][whole] > TOUCH_FORCE, [False]])
     before = np.searchsorted(whole, partial)
@@ -161,21 +222,41 @@ def _check_units(path: Path, object_pose: Array, hand_pose: Array, notes: Notes)
     apart = np.nanmedian(np.hypot(*(hand_pose - object_pose)[:, :2].T))
     if apart > 2:
         raise ValueError(
-            f"{path}: the hand is {apart:.3g} m from the object; numbers are read as metres unless the header"
+            f"{path}: the hand is {apart:.3g} m from the object; "
+            "numbers are read as metres unless the header"
             ' names a unit, as in "x_o (mm)"'
         )
     largest = max(np.abs(object_pose[:, 2]).max(), np.nanmax(np.abs(hand_pose[:, 2])))
     if largest > 4 * np.pi:
-        notes.warnings.append(f'An angle reaches {largest:.3g} rad. If these are degrees, write "theta_o (deg)".')
+        notes.warnings.append(
+            f'An angle reaches {largest:.3g} rad. If these are degrees, write "theta_o (deg)".'
+        )
 
 
 def write_table(path: Path, run: Log, extra: Mapping[str, Array]) -> None:
     """Write `run` and `extra` columns as CSV. A value that was not measured is an empty cell."""
-    names = ("t", "x_o", "y_o", "theta_o", "x_h", "y_h", "theta_h", "f_n", "f_x", "f_y", "m_z", *extra)
+    names = (
+        "t",
+        "x_o",
+        "y_o",
+        "theta_o",
+        "x_h",
+        "y_h",
+        "theta_h",
+        "f_n",
+        "f_x",
+        "f_y",
+        "m_z",
+        *extra,
+    )
     time = run.time if run.timed else np.full(len(run.time), np.nan)
-    values = np.column_stack([time, run.object_pose, run.hand_pose, run.force, run.wrench, *extra.values()])
+    values = np.column_stack(
+        [time, run.object_pose, run.hand_pose, run.force, run.wrench, *extra.values()]
+    )
     # A spreadsheet would run a name that starts like a formula.
-    trials = [f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in run.trial_names]
+    trials = [
+        f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in run.trial_names
+    ]
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(["trial", *names])

@@ -1,4 +1,6 @@
-"""From what a lab's drivers publish to the object's and the hand's poses on the table, and the wrench on the hand."""
+"""From what a lab's drivers publish to the object's and the hand's poses on the table, and the
+wrench on the hand.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +46,9 @@ def on_table(
     if options.markers_in_object is not None:
         object_poses = chain(object_poses, invert(_pose(options.markers_in_object)))
     elif body.frame != TABLE_FRAME:
-        notes.assumptions.append(f"The frame of {body.name} is the object's own (--markers-in-object).")
+        notes.assumptions.append(
+            f"The frame of {body.name} is the object's own (--markers-in-object)."
+        )
     if hand is None:
         return _planar(body, object_poses, notes), None
 
@@ -55,52 +59,74 @@ def on_table(
         in_base = hand.frame != TABLE_FRAME
         hand_poses = chain(base_in_table, hand.values) if in_base else hand.values
         if options.cameras_in_base is None and body.frame != TABLE_FRAME:
-            notes.assumptions.append(f'The frame "{body.frame}" of {body.name} is the table\'s (--cameras-in-base).')
+            notes.assumptions.append(
+                f'The frame "{body.frame}" of {body.name} is the table\'s (--cameras-in-base).'
+            )
         if in_base and options.cameras_in_base is None and options.table_in_base is None:
             notes.assumptions.append(
-                f"{hand.name} is in the arm's base frame, where the table is at {_listed(table)}, as on the mock rig"
+                f"{hand.name} is in the arm's base frame, where the table is at {_listed(table)}, "
+                "as on the mock rig"
                 " (--table-in-base)."
             )
     if np.median(_axes(hand_poses)[2]) < 0:
-        length = Mounting().finger_length if options.finger_length is None else options.finger_length
+        length = (
+            Mounting().finger_length if options.finger_length is None else options.finger_length
+        )
         if options.finger_length is None:
             notes.assumptions.append(
                 f"{hand.name} gives the flange, {length:g} m from the fingertip (--finger-length)."
             )
-        hand_poses = chain(hand_poses, np.r_[0, 0, length, Rotation.from_matrix(HAND_AXES_IN_FLANGE).as_quat()])
+        hand_poses = chain(
+            hand_poses, np.r_[0, 0, length, Rotation.from_matrix(HAND_AXES_IN_FLANGE).as_quat()]
+        )
     return _planar(body, object_poses, notes), _planar(hand, hand_poses, notes)
 
 
 def on_hand(readings: Stream, options: ReadOptions, notes: Notes) -> Stream:
-    """A sensor's raw readings as the wrench on the hand, in the hand's axes and without the sensor's offset."""
+    """A sensor's raw readings as the wrench on the hand, in the hand's axes and without the
+    sensor's offset.
+    """
     roll, pitch, yaw = options.sensor_rpy or (0.0, 0.0, 0.0)
-    wrench = SensorMounting(rpy=(roll, pitch, yaw), sign=-1.0 if options.sensor_inverted else 1.0).to_hand(
-        readings.values
-    )
+    wrench = SensorMounting(
+        rpy=(roll, pitch, yaw), sign=-1.0 if options.sensor_inverted else 1.0
+    ).to_hand(readings.values)
     if options.sensor_rpy is None and not options.sensor_inverted:
         notes.assumptions.append(
-            f"{readings.name} has the flange's axes, so pressing lowers Fz (--sensor-rpy, --sensor-inverted)."
+            f"{readings.name} has the flange's axes, so pressing lowers Fz (--sensor-rpy, "
+            "--sensor-inverted)."
         )
     if options.tare:
         times, offsets = _offsets(readings.time, wrench)
         for column, offset in zip(wrench.T, offsets.T, strict=True):
             column -= np.interp(readings.time, times, offset)
         notes.assumptions.append(
-            f"The finger touches nothing where the normal force is lowest, so the {np.median(offsets[:, 2]):.2f} N"
+            "The finger touches nothing where the normal force is lowest, "
+            f"so the {np.median(offsets[:, 2]):.2f} N"
             " read there is the sensor's offset (--no-tare)."
         )
     return replace(readings, values=wrench)
 
 
 def _offsets(time: Array, wrench: Array) -> tuple[Array, Array]:
-    """Times at which the finger is free, and what the sensor reads then. A finger can press but cannot pull."""
+    """Times at which the finger is free, and what the sensor reads then.
+
+    A finger can press but cannot pull.
+    """
     size = max(1, round(_TARE_BLOCK * len(time) / max(np.ptp(time), _TARE_BLOCK)))
     count = len(time) // size
     times = time[: count * size].reshape(count, size).mean(axis=1)
-    blocks = np.column_stack([np.median(each[: count * size].reshape(count, size), axis=1) for each in wrench.T])
-    free = blocks[:, 2] < minimum_filter1d(blocks[:, 2], round(_LONGEST_TOUCH / _TARE_BLOCK)) + TOUCH_FORCE
-    inner = binary_erosion(free, border_value=1)  # the blocks next to a touch may hold its beginning
-    spans = np.flatnonzero(np.diff(inner if inner.any() else free, prepend=False, append=False)).reshape(-1, 2)
+    blocks = np.column_stack(
+        [np.median(each[: count * size].reshape(count, size), axis=1) for each in wrench.T]
+    )
+    free = (
+        blocks[:, 2]
+        < minimum_filter1d(blocks[:, 2], round(_LONGEST_TOUCH / _TARE_BLOCK)) + TOUCH_FORCE
+    )
+    # the blocks next to a touch may hold its beginning
+    inner = binary_erosion(free, border_value=1)
+    spans = np.flatnonzero(
+        np.diff(inner if inner.any() else free, prepend=False, append=False)
+    ).reshape(-1, 2)
     medians = np.array([np.median(blocks[start:end], axis=0) for start, end in spans])
     middles = np.array([times[start:end].mean() for start, end in spans])
     return times, interpolate(times, middles, medians)
@@ -112,7 +138,11 @@ def _guess_up_axis(body: Stream, notes: Notes) -> str:
     if max(along_y, along_z) > max(0.02, 10 * min(along_y, along_z)):
         axis, reason = ("y" if along_y < along_z else "z"), "since the object hardly moves along it"
     else:
-        axis, reason = ("y", "as is Motive's default") if body.frame == MOTIVE_FRAME else ("z", "as is usual in ROS")
+        axis, reason = (
+            ("y", "as is Motive's default")
+            if body.frame == MOTIVE_FRAME
+            else ("z", "as is usual in ROS")
+        )
     notes.assumptions.append(f"The {axis} axis of {body.name} is up, {reason} (--up-axis).")
     return axis
 
@@ -121,19 +151,29 @@ def _axes(poses: Array) -> tuple[Array, Array, Array]:
     """The x and y of each pose's x axis, and the z of its z axis."""
     x, y, z, w = poses[:, 3:].T
     norm = x * x + y * y + z * z + w * w
-    return 1 - 2 * (y * y + z * z) / norm, 2 * (x * y + z * w) / norm, 1 - 2 * (x * x + y * y) / norm
+    return (
+        1 - 2 * (y * y + z * z) / norm,
+        2 * (x * y + z * w) / norm,
+        1 - 2 * (x * x + y * y) / norm,
+    )
 
 
 def _planar(stream: Stream, poses: Array, notes: Notes) -> Stream:
     along_x, along_y, upright = _axes(poses)
     if (tilt := np.degrees(np.arccos(np.clip(np.median(upright), -1, 1)))) > 15:
-        notes.warnings.append(f"{stream.name} is tilted by {tilt:.0f} deg, so its heading is in doubt; see --up-axis.")
+        notes.warnings.append(
+            f"{stream.name} is tilted by {tilt:.0f} deg, so its heading is in doubt; see --up-axis."
+        )
     heading = np.unwrap(np.arctan2(along_y, along_x))
-    return replace(stream, values=np.column_stack([poses[:, :2], heading, poses[:, 2]]), frame=TABLE_FRAME)
+    return replace(
+        stream, values=np.column_stack([poses[:, :2], heading, poses[:, 2]]), frame=TABLE_FRAME
+    )
 
 
 def _pose(position_and_rpy: Sequence[float]) -> Array:
-    return np.concatenate([position_and_rpy[:3], Rotation.from_euler("xyz", position_and_rpy[3:]).as_quat()])
+    return np.concatenate(
+        [position_and_rpy[:3], Rotation.from_euler("xyz", position_and_rpy[3:]).as_quat()]
+    )
 
 
 def _listed(numbers: Sequence[float]) -> str:

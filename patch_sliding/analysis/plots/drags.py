@@ -19,7 +19,9 @@ _SNAPSHOTS, _FRAMES, _ANIMATION_DPI = 3, 48, 80
 
 def drag(subject: Subject) -> Figure:
     """The drag with its cones and pivot path, from the table and from the object."""
-    figure, rows = style.panels(len(subject.forces), 2, (10.0, 3.7), gridspec_kw={"width_ratios": (5, 2)})
+    figure, rows = style.panels(
+        len(subject.forces), 2, (10.0, 3.7), gridspec_kw={"width_ratios": (5, 2)}
+    )
     paths = [subject.roll(force) for force in subject.forces]
     for (above, on_object), path in zip(rows, paths, strict=True):
         for index in np.unique(np.linspace(0, len(path.time) - 1, _SNAPSHOTS).round().astype(int)):
@@ -33,13 +35,19 @@ def drag(subject: Subject) -> Figure:
         style.draw_patch(on_object, subject.model, q_rel[-1], path.force[-1])
         _trails(on_object, subject, path, np.zeros((1, 3)), q_rel)
         style.plane(on_object, "In the object's frame")
-        style.frame_view(on_object, subject.model.slider.shape.outline(), 0.3 * subject.model.slider.shape.mean_radius)
+        style.frame_view(
+            on_object,
+            subject.model.slider.shape.outline(),
+            0.3 * subject.model.slider.shape.mean_radius,
+        )
     return style.add_legend(figure, columns=7)
 
 
 def models(subject: Subject) -> Figure:
     """The ellipsoid and the distributed model on the same drag."""
-    figure, rows = style.panels(len(subject.forces), 2, (10.0, 3.7), gridspec_kw={"width_ratios": (2, 1)})
+    figure, rows = style.panels(
+        len(subject.forces), 2, (10.0, 3.7), gridspec_kw={"width_ratios": (2, 1)}
+    )
     looks = [
         (subject.ellipsoid, {"label": "ellipsoid", "color": BLUE}),
         (
@@ -78,7 +86,9 @@ def drag_frames(subject: Subject) -> Iterator[Image.Image]:
         for (axes,), path in zip(rows, paths, strict=True):
             index = int(np.abs(path.time - time).argmin())
             artists += _snapshot(axes, subject, path, index)
-            artists += _trails(axes, subject, path, path.object_pose[: index + 1], path.hand_pose[: index + 1])
+            artists += _trails(
+                axes, subject, path, path.object_pose[: index + 1], path.hand_pose[: index + 1]
+            )
             text = f"{path.time[index]:.1f} s, {Mode(path.mode[index]).name.lower()}"
             artists.append(axes.text(0.01, 0.98, text, transform=axes.transAxes, va="top"))
         return artists
@@ -120,9 +130,27 @@ def _trails(
     pivots = transform_points(hand_poses, np.where(pivoting[:, None], path.pivot[:count], np.nan))
     centers = transform_points(object_poses, subject.model.slider.center)
     return [
-        draw_line(axes, centers, color=BLUE, label="centre of mass", marker="s", markersize=4, markevery=[-1]),
-        draw_line(axes, hand_poses, color=VERMILION, label="finger", marker="o", markersize=4, markevery=[-1]),
-        draw_line(axes, pivots, color=GREEN, label="pivot", linestyle="--", marker="x", markevery=[-1]),
+        draw_line(
+            axes,
+            centers,
+            color=BLUE,
+            label="centre of mass",
+            marker="s",
+            markersize=4,
+            markevery=[-1],
+        ),
+        draw_line(
+            axes,
+            hand_poses,
+            color=VERMILION,
+            label="finger",
+            marker="o",
+            markersize=4,
+            markevery=[-1],
+        ),
+        draw_line(
+            axes, pivots, color=GREEN, label="pivot", linestyle="--", marker="x", markevery=[-1]
+        ),
     ]
 
 
@@ -132,10 +160,14 @@ def _frame_drags(axes: Axes, subject: Subject, paths: list[Rollout]) -> None:
     fingers = np.concatenate([path.hand_pose[:, :2] for path in paths])
     reach = 0.5 * shape.mean_radius
     outlines = transform_points(poses[:, None], shape.outline()).reshape(-1, 2)
-    style.frame_view(axes, np.concatenate([outlines, fingers - reach, fingers + reach]), 0.2 * shape.mean_radius)
+    style.frame_view(
+        axes, np.concatenate([outlines, fingers - reach, fingers + reach]), 0.2 * shape.mean_radius
+    )
 
 
 def _caption(path: Rollout) -> str:
     turn = np.degrees(path.object_pose[-1, 2] - path.object_pose[0, 2])
     ending = ", when the finger reaches the edge" if path.left_object else ""
-    return f"{path.force[0]:g} N: the object turns {turn + 0.0:.1f}° in {path.time[-1]:.3g} s{ending}"
+    return (
+        f"{path.force[0]:g} N: the object turns {turn + 0.0:.1f}° in {path.time[-1]:.3g} s{ending}"
+    )

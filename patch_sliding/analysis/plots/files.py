@@ -30,7 +30,9 @@ def make_figure(kind: str, scenario: Scenario, forces: Sequence[float] | None = 
     return KINDS[kind](Subject(scenario, forces))
 
 
-def write_plot(kind: str, scenario: Scenario, path: str | Path, forces: Sequence[float] | None = None) -> None:
+def write_plot(
+    kind: str, scenario: Scenario, path: str | Path, forces: Sequence[float] | None = None
+) -> None:
     """Write `make_figure` as PNG or SVG, or the drag's animation as GIF, by the path's suffix."""
     path, content = Path(path), io.BytesIO()
     suffix = path.suffix.lower()
@@ -39,10 +41,17 @@ def write_plot(kind: str, scenario: Scenario, path: str | Path, forces: Sequence
     if suffix != ".gif":
         make_figure(kind, scenario, forces).savefig(content, format=suffix[1:], dpi=110)
     elif kind == "drag":
-        frames = [frame.quantize(64, method=2) for frame in drags.drag_frames(Subject(scenario, forces))]
+        frames = [
+            frame.quantize(64, method=2) for frame in drags.drag_frames(Subject(scenario, forces))
+        ]
         pace = [_FRAME_MS] * (len(frames) - 1) + [_PAUSE_MS]
-        frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pace, loop=0)
+        frames[0].save(
+            content, "GIF", save_all=True, append_images=frames[1:], duration=pace, loop=0
+        )
     else:
-        raise ValueError(f'{path}: only the kind "drag" can be animated; write {kind!r} as .png or .svg')
+        raise ValueError(
+            f'{path}: only the kind "drag" can be animated; write {kind!r} as .png or .svg'
+        )
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content.getvalue())  # only now, so that a failure leaves an older picture whole
+    # only now, so that a failure leaves an older picture whole
+    path.write_bytes(content.getvalue())

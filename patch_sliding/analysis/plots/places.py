@@ -1,4 +1,6 @@
-"""Pictures over the object's face: where the pivot can be, and what each placement of the finger does."""
+"""Pictures over the object's face: where the pivot can be, and what each placement of the finger
+does.
+"""
 
 import math
 
@@ -20,7 +22,8 @@ from . import style
 from .style import MM, draw_line
 from .subject import Subject
 
-_MAP_CELLS, _SLOW_MAP_CELLS = 50, 20  # along each side; the distributed model solves one placement at a time
+# along each side; the distributed model solves one placement at a time
+_MAP_CELLS, _SLOW_MAP_CELLS = 50, 20
 _NO_ANSWER = "#BBBBBB"
 
 
@@ -31,12 +34,19 @@ def pivots(subject: Subject) -> Figure:
         # The loci change fastest near the force that just drags the object from its centre.
         least = least_forces(model, (*model.slider.center, 0.0), (1.0, 0.0, 0.0)).moving
         if math.isfinite(least):
-            forces = sorted({*forces, *(float(f"{least * factor:.3g}") for factor in (0.9, 1.02, 1.1, 1.3, 5.0))})
+            forces = sorted(
+                {
+                    *forces,
+                    *(float(f"{least * factor:.3g}") for factor in (0.9, 1.02, 1.1, 1.3, 5.0)),
+                }
+            )
     figure, ((whole, near),) = style.panels(1, 2, (9.0, 4.8))
     for axes in (whole, near):
         style.draw_object(axes, model)
         style.draw_patch(axes, model, q_rel, subject.drag.force)
-        draw_line(axes, [q_rel], color=style.VERMILION, marker="+", linestyle="", label="patch's centre")
+        draw_line(
+            axes, [q_rel], color=style.VERMILION, marker="+", linestyle="", label="patch's centre"
+        )
         for force, color in zip(forces, style.force_colors(len(forces)), strict=True):
             branches = pivot_locus(*model.surfaces(q_rel, force), q_rel).branches(2000)
             for branch in branches:
@@ -51,7 +61,9 @@ def pivots(subject: Subject) -> Figure:
 
 
 def placements(subject: Subject) -> Figure:
-    """The placements for which the drag's direction bounds the sticking cone, with the table's surface held fixed."""
+    """The placements for which the drag's direction bounds the sticking cone, with the table's
+    surface held fixed.
+    """
     model, direction = subject.ellipsoid, subject.direction()
     shape, center = model.slider.shape, model.slider.center
     figure, rows = style.panels(len(subject.forces), 1, (5.5, 5.4))
@@ -59,19 +71,36 @@ def placements(subject: Subject) -> Figure:
         A, B = model.surfaces((*center, 0.0), force)
         locus = placement_locus(A, B, direction)
         style.draw_object(axes, model)
-        middles = locus.points + np.outer((center - locus.points) @ locus.direction, locus.direction)
+        middles = locus.points + np.outer(
+            (center - locus.points) @ locus.direction, locus.direction
+        )
         for middle in middles:
-            ends = middle + np.outer([-1.0, 1.0], 2.0 * np.ptp(shape.outline(), axis=0).max() * locus.direction)
+            ends = middle + np.outer(
+                [-1.0, 1.0], 2.0 * np.ptp(shape.outline(), axis=0).max() * locus.direction
+            )
             draw_line(axes, ends, color="black", label="locus")
         for middle in middles[-1:]:
-            for place in middle + np.outer([-0.85, 0.25, 0.85], shape.mean_radius * locus.direction):
+            for place in middle + np.outer(
+                [-0.85, 0.25, 0.85], shape.mean_radius * locus.direction
+            ):
                 modes = solve(A, B, (*place, 0.0), style.twists_around((1.0, 0.0, 0.0))).mode
                 style.draw_cones(axes, model, (*place, 0.0), modes, size=0.28)
-                draw_line(axes, [place], color=style.VERMILION, marker="o", linestyle="", label="placement")
-        draw_line(axes, [center], color=style.BLUE, marker="s", linestyle="", label="centre of mass")
+                draw_line(
+                    axes,
+                    [place],
+                    color=style.VERMILION,
+                    marker="o",
+                    linestyle="",
+                    label="placement",
+                )
+        draw_line(
+            axes, [center], color=style.BLUE, marker="s", linestyle="", label="centre of mass"
+        )
         verdict = "sticks between the lines" if len(middles) else "sticks nowhere"
         style.plane(
-            axes, f"{force:g} N: a drag at {math.degrees(direction):.0f}° {verdict}\n(centre of pressure held fixed)"
+            axes,
+            f"{force:g} N: a drag at {math.degrees(direction):.0f}° {verdict}\n(centre of pressure "
+            "held fixed)",
         )
         style.frame_view(axes, shape.outline(), 0.4 * shape.mean_radius)
     return style.add_legend(figure, columns=3)
@@ -86,14 +115,22 @@ def rotation(subject: Subject) -> Figure:
     figure, rows = style.panels(len(subject.forces), 2, (8.5, 5.0))
     for row, force in zip(rows, subject.forces, strict=True):
         maps = {
-            "from the ellipsoid's cone": rotation_from_cone(subject.ellipsoid, places, direction, force),
+            "from the ellipsoid's cone": rotation_from_cone(
+                subject.ellipsoid, places, direction, force
+            ),
             f"by simulation ({subject.scenario.model})": rotation_by_simulation(
                 subject.model, places, direction, force
             ),
         }
         for axes, (method, angles) in zip(row, maps.items(), strict=True):
-            axes.fill(*(MM * outline).T, facecolor=_NO_ANSWER, label="the patch meets an edge, or never sticks")
-            mesh = axes.pcolormesh(*(MM * edges), np.degrees(angles), cmap=colormaps["PuOr"], vmin=-180, vmax=180)
+            axes.fill(
+                *(MM * outline).T,
+                facecolor=_NO_ANSWER,
+                label="the patch meets an edge, or never sticks",
+            )
+            mesh = axes.pcolormesh(
+                *(MM * edges), np.degrees(angles), cmap=colormaps["PuOr"], vmin=-180, vmax=180
+            )
             mesh.set_rasterized(True)
             style.draw_object(axes, subject.model)
             style.plane(axes, f"{force:g} N, {method}")

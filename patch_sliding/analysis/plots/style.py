@@ -1,4 +1,6 @@
-"""What all the pictures share: colours, axes in millimetres, the object, the patch and the cones."""
+"""What all the pictures share: colours, axes in millimetres, the object, the patch and
+the cones.
+"""
 
 import math
 from collections.abc import Iterable
@@ -15,10 +17,23 @@ from numpy.typing import ArrayLike
 from ...mechanics import Box, Disc, Mode, Model, SquarePatch, transform_points
 
 MM = 1000.0
-# Okabe and Ito's palette, which colour-blind readers can tell apart. Dashes and hatching say the same again.
-BLUE, VERMILION, GREEN, ORANGE, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#666666"
+# Okabe and Ito's palette, which colour-blind readers can tell apart. Dashes and hatching say the
+# same again.
+BLUE, VERMILION, GREEN, ORANGE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#56B4E9",
+    "#666666",
+)
 MODE_FILL: dict[Mode, dict[str, Any]] = {
-    Mode.STICKING: {"facecolor": SKY + "80", "edgecolor": BLUE, "linewidth": 0.6, "label": "sticks"},
+    Mode.STICKING: {
+        "facecolor": SKY + "80",
+        "edgecolor": BLUE,
+        "linewidth": 0.6,
+        "label": "sticks",
+    },
     Mode.SLIPPING: {
         "facecolor": ORANGE + "60",
         "edgecolor": ORANGE,
@@ -31,7 +46,10 @@ DIRECTIONS = np.radians(np.arange(0.0, 360.5, 1.0))
 
 
 def panels(rows: int, columns: int, size: tuple[float, float], **grid: Any) -> tuple[Figure, Any]:
-    """A figure whose rows are each `size` inches, and its axes by row and column. It needs no display."""
+    """A figure whose rows are each `size` inches, and its axes by row and column.
+
+    It needs no display.
+    """
     figure = Figure(figsize=(size[0], rows * size[1] + 0.6), constrained_layout=True)
     return figure, figure.subplots(rows, columns, squeeze=False, **grid)
 
@@ -45,11 +63,14 @@ def plane(axes: Axes, title: str, x_label: str = "x (mm)", y_label: str = "y (mm
 def add_legend(figure: Figure, columns: int = 6) -> Figure:
     """One legend under all the panels, with each label once."""
     entries = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))
     strip = (0.15 + 0.25 * math.ceil(len(entries) / columns)) / figure.get_figheight()
-    figure.supxlabel(" ", fontsize=60 * strip * figure.get_figheight())  # keeps the layout clear of the legend
+    # keeps the layout clear of the legend
+    figure.supxlabel(" ", fontsize=60 * strip * figure.get_figheight())
     figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=columns, frameon=False)
     return figure
 
@@ -64,7 +85,9 @@ def draw_line(axes: Axes, points: ArrayLike, **style: Any) -> Artist:
     return axes.plot(*(MM * np.asarray(points)[..., :2]).T, **style)[0]
 
 
-def draw_object(axes: Axes, model: Model, pose: ArrayLike = (0.0, 0.0, 0.0), **style: Any) -> Artist:
+def draw_object(
+    axes: Axes, model: Model, pose: ArrayLike = (0.0, 0.0, 0.0), **style: Any
+) -> Artist:
     """The object's outline. A disc gets a spoke, to show its angle."""
     shape = model.slider.shape
     outline = shape.outline()
@@ -73,16 +96,24 @@ def draw_object(axes: Axes, model: Model, pose: ArrayLike = (0.0, 0.0, 0.0), **s
     return draw_line(axes, transform_points(pose, points), **style)
 
 
-def draw_patch(axes: Axes, model: Model, pose: ArrayLike, force: float, label: str = "patch") -> Artist:
+def draw_patch(
+    axes: Axes, model: Model, pose: ArrayLike, force: float, label: str = "patch"
+) -> Artist:
     """The finger's contact area."""
     patch = model.finger.patch
-    area = Box(patch.side, patch.side) if isinstance(patch, SquarePatch) else Disc(patch.outer_radius(force))
+    area = (
+        Box(patch.side, patch.side)
+        if isinstance(patch, SquarePatch)
+        else Disc(patch.outer_radius(force))
+    )
     points = MM * transform_points(pose, area.outline())
     return axes.add_patch(Polygon(points, fill=False, edgecolor=VERMILION, label=label, zorder=3))
 
 
 def mode_arcs(modes: np.ndarray) -> Iterable[tuple[Mode, float, float]]:
-    """The stretches of `DIRECTIONS` that stick or slip, from and to an angle (rad), given the mode of each."""
+    """The stretches of `DIRECTIONS` that stick or slip, from and to an angle (rad), given the mode
+    of each.
+    """
     modes, pitch = modes[:-1], DIRECTIONS[1]
     starts = np.flatnonzero(modes != np.roll(modes, 1)).tolist() or [0]
     for start, end in zip(starts, [*starts[1:], starts[0] + len(modes)], strict=True):
@@ -94,17 +125,27 @@ def twists_around(twist: ArrayLike) -> np.ndarray:
     """The twist, with its velocity turned to each of `DIRECTIONS`."""
     v_x, v_y, omega = np.asarray(twist)
     speed = math.hypot(v_x, v_y)
-    return np.column_stack([speed * np.cos(DIRECTIONS), speed * np.sin(DIRECTIONS), np.full(len(DIRECTIONS), omega)])
+    return np.column_stack(
+        [speed * np.cos(DIRECTIONS), speed * np.sin(DIRECTIONS), np.full(len(DIRECTIONS), omega)]
+    )
 
 
-def draw_cones(axes: Axes, model: Model, hand_pose: ArrayLike, modes: np.ndarray, size: float = 0.6) -> list[Artist]:
-    """Sectors about the finger for the directions that stick and slip, `size` times the object's mean radius long."""
+def draw_cones(
+    axes: Axes, model: Model, hand_pose: ArrayLike, modes: np.ndarray, size: float = 0.6
+) -> list[Artist]:
+    """Sectors about the finger for the directions that stick and slip, `size` times the object's
+    mean radius long.
+    """
     x, y, heading = np.asarray(hand_pose)
     radius = MM * size * model.slider.shape.mean_radius
     return [
         axes.add_patch(
             Wedge(
-                (MM * x, MM * y), radius, math.degrees(heading + low), math.degrees(heading + high), **MODE_FILL[mode]
+                (MM * x, MM * y),
+                radius,
+                math.degrees(heading + low),
+                math.degrees(heading + high),
+                **MODE_FILL[mode],
             )
         )
         for mode, low, high in mode_arcs(modes)

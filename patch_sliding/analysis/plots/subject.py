@@ -12,18 +12,28 @@ MAX_FORCES = 8
 
 
 class Subject:
-    """The models, poses and twist of a scenario's drag. The hand starts parallel to the table's frame."""
+    """The models, poses and twist of a scenario's drag.
+
+    The hand starts parallel to the table's frame.
+    """
 
     def __init__(self, scenario: Scenario, forces: Sequence[float] | None = None) -> None:
         drag = scenario.require("object", "finger", "drag").drag
         assert drag is not None
         if scenario.slider.shape.clearance(drag.place) < 0:
-            raise ScenarioError(f"{scenario.source}: drag.place: not on the object; it is given in the object's frame")
+            raise ScenarioError(
+                f"{scenario.source}: drag.place: not on the object; "
+                "it is given in the object's frame"
+            )
         self.scenario, self.drag = scenario, drag
         self.forces_given = forces is not None
         self.forces = [drag.force] if forces is None else sorted(set(forces))
-        if not 1 <= len(self.forces) <= MAX_FORCES or not all(0.0 < force < math.inf for force in self.forces):
-            raise ValueError(f"forces: give 1 to {MAX_FORCES} finite forces above zero, not {self.forces}")
+        if not 1 <= len(self.forces) <= MAX_FORCES or not all(
+            0.0 < force < math.inf for force in self.forces
+        ):
+            raise ValueError(
+                f"forces: give 1 to {MAX_FORCES} finite forces above zero, not {self.forces}"
+            )
         self.model = scenario.contact_model()
         self.ellipsoid = EllipsoidModel(scenario.slider, scenario.finger)
         self.hand_pose = np.array([*transform_points(scenario.start, drag.place), 0.0])
@@ -33,7 +43,10 @@ class Subject:
         """The hand's linear speed, for the pictures that need one."""
         speed = math.hypot(*self.drag.twist[:2])
         if speed == 0.0:
-            raise ScenarioError(f"{self.scenario.source}: drag.twist: this picture needs a direction; give v_x or v_y")
+            raise ScenarioError(
+                f"{self.scenario.source}: drag.twist: this picture needs a direction; "
+                "give v_x or v_y"
+            )
         return speed
 
     def direction(self) -> float:
@@ -44,4 +57,6 @@ class Subject:
     def roll(self, force: float, model: Model | None = None, step: float | None = None) -> Rollout:
         """The drag, until its end or the object's edge."""
         start, drag = self.scenario.start, self.drag
-        return rollout(model or self.model, start, self.hand_pose, drag.twist, force, drag.duration, step=step)
+        return rollout(
+            model or self.model, start, self.hand_pose, drag.twist, force, drag.duration, step=step
+        )

@@ -32,12 +32,21 @@ _WIDTHS = {
 
 
 def drawing(comparison: Comparison) -> dict[str, Any]:
-    """For JSON: the outline, and a list for each column of each quantity, with null where it is not known."""
+    """For JSON: the outline, and a list for each column of each quantity, with null where it is not
+    known.
+    """
     run, model = comparison.run, comparison.model
     stride = math.ceil(len(run.time) / MAX_FRAMES)
     rows = np.union1d(np.arange(0, len(run.time), stride), [len(run.time) - 1])
-    known = {"object": run.object_pose, "hand": run.hand_pose, "force": run.force, "wrench": run.wrench}
-    samples = _frames(run.time[rows], trial=run.trial[rows], **{name: each[rows] for name, each in known.items()})
+    known = {
+        "object": run.object_pose,
+        "hand": run.hand_pose,
+        "force": run.force,
+        "wrench": run.wrench,
+    }
+    samples = _frames(
+        run.time[rows], trial=run.trial[rows], **{name: each[rows] for name, each in known.items()}
+    )
     parts = [samples]
     for each in comparison.drags:
         drag = each.drag
@@ -48,7 +57,14 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
             continue
         between = np.flatnonzero(np.isnan(drag.object_pose[:, 0]))[::stride]
         trial = np.full(len(between), run.trial[drag.rows.start])
-        parts.append(_frames(drag.time[between], trial=trial, hand=drag.hand_pose[between], force=drag.force[between]))
+        parts.append(
+            _frames(
+                drag.time[between],
+                trial=trial,
+                hand=drag.hand_pose[between],
+                force=drag.force[between],
+            )
+        )
         _add_comparison(parts[-1], each)
     frames = {name: np.concatenate([part[name] for part in parts]) for name in _WIDTHS}
     order = np.lexsort((frames["time"][:, 0], frames["trial"][:, 0]))
@@ -56,22 +72,29 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
 
     steps = np.diff(frames["time"][:, 0], prepend=frames["time"][0, 0])
     new_trial = np.diff(frames["trial"][:, 0], prepend=frames["trial"][0, 0]) != 0
-    steps[new_trial] = 0.02 * steps[~new_trial].sum()  # trials follow each other on one axis, a little apart
+    # trials follow each other on one axis, a little apart
+    steps[new_trial] = 0.02 * steps[~new_trial].sum()
     origin = run.time[0] if run.timed and abs(run.time[0]) < _DATE else 0.0
     frames["time"] = origin + np.cumsum(steps)[:, None]
     pressing = run.force[run.force > 0]
     return {
-        "frames": {name: [_listed(column) for column in values.T] for name, values in frames.items()},
+        "frames": {
+            name: [_listed(column) for column in values.T] for name, values in frames.items()
+        },
         "timed": run.timed,
         "touchForce": TOUCH_FORCE,
         "trialNames": list(run.trial_names),
         "outline": model.slider.shape.outline().round(5).tolist(),
-        "patchRadius": float(model.finger.patch.outer_radius(float(pressing.mean()) if len(pressing) else 1.0)),
+        "patchRadius": float(
+            model.finger.patch.outer_radius(float(pressing.mean()) if len(pressing) else 1.0)
+        ),
     }
 
 
 def _frames(time: Array, **known: np.ndarray) -> dict[str, Array]:
-    frames: dict[str, Array] = {name: np.full((len(time), width), np.nan) for name, width in _WIDTHS.items()}
+    frames: dict[str, Array] = {
+        name: np.full((len(time), width), np.nan) for name, width in _WIDTHS.items()
+    }
     for name, values in {"time": time, **known}.items():
         frames[name][:] = values.reshape(len(time), _WIDTHS[name])
     return frames
@@ -83,7 +106,10 @@ def _add_comparison(frames: dict[str, Array], each: DragComparison) -> None:
     frames["modelObject"][:], frames["modelWrench"][:] = each.model_at(time)
     moving = np.isfinite(frames["modelWrench"][:, 0])
     index = np.clip(np.searchsorted(drag.time[drag.measured], time), 1, len(drag.measured) - 1)
-    for mode, pivot, seen in (("mode", "pivot", each.measured), ("modelMode", "modelPivot", each.predicted)):
+    for mode, pivot, seen in (
+        ("mode", "pivot", each.measured),
+        ("modelMode", "modelPivot", each.predicted),
+    ):
         frames[mode][moving, 0] = seen.mode[index][moving]
         frames[pivot][moving] = transform_points(frames["hand"], seen.pivot[index])[moving]
 

@@ -1,4 +1,7 @@
-"""Put the report together. Whatever comes from a log is escaped here, and the script only ever treats it as text."""
+"""Put the report together.
+
+Whatever comes from a log is escaped here, and the script only ever treats it as text.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,8 @@ from .frames import drawing
 
 REPORT_NAME = "report.html"
 
-_CLOSE_POSITION, _CLOSE_ANGLE = 0.005, math.radians(3)  # the RMS errors of a model that explains a run
+# the RMS errors of a model that explains a run
+_CLOSE_POSITION, _CLOSE_ANGLE = 0.005, math.radians(3)
 _DRAG_TITLES = (
     *("Drag", "From", "To", "Travel", "Turn", "Normal force", "Mostly"),
     *("Position error", "Angle error", "Same mode", "Pivot error", "Force error"),
@@ -34,40 +38,59 @@ class Verdict:
 
     success: bool
     reason: str = ""
-    goal: Sequence[float] | None = None  #: the pose that was aimed for; NaN or None if there was none
+    #: the pose that was aimed for; NaN or None if there was none
+    goal: Sequence[float] | None = None
 
 
 def report_run(bag: Path, scenario: Scenario, folder: Path, verdict: Verdict | None = None) -> Path:
-    """Analyse a bag that was just recorded, and write ``folder/report.html``, also when the bag holds no run."""
+    """Analyse a bag that was just recorded, and write ``folder/report.html``, also when the bag
+    holds no run.
+    """
     scenario = scenario.as_told()
     try:
         comparison = compare(read_log(bag), scenario.contact_model())
     except ValueError as error:
-        body = _verdict(verdict, "") + _section("The bag could not be analysed", _items([str(error)]), "warnings")
+        body = _verdict(verdict, "") + _section(
+            "The bag could not be analysed", _items([str(error)]), "warnings"
+        )
         return _write(folder, bag.name, body, None)
     return write_report(comparison, scenario, folder, verdict)
 
 
-def write_report(comparison: Comparison, scenario: Scenario, folder: Path, verdict: Verdict | None = None) -> Path:
+def write_report(
+    comparison: Comparison, scenario: Scenario, folder: Path, verdict: Verdict | None = None
+) -> Path:
     """Write ``folder/report.html`` and return its path."""
     summary = comparison.summary()
-    goal = None if verdict is None or verdict.goal is None else [float(value) for value in verdict.goal]
+    goal = (
+        None
+        if verdict is None or verdict.goal is None
+        else [float(value) for value in verdict.goal]
+    )
     goal = goal if goal and math.isfinite(sum(goal)) else None
     rows = [_drag_row(drag, comparison.run.timed) for drag in summary["drags"]]
     sources = [f"The {role}: {name}" for role, name in summary["sources"].items()]
     body = [
         _verdict(verdict, _miss(summary["object_pose"], goal) if goal else ""),
-        f'<p class="{"lead" if verdict else "verdict"}" id="headline">{escape(headline(summary))}</p>',
+        f'<p class="{"lead" if verdict else "verdict"}" '
+        f'id="headline">{escape(headline(summary))}</p>',
         _figures(summary),
         _section("The controller said", _items(summary["events"]), "events"),
         _section("Warnings", _items(summary["warnings"]), "warnings"),
         _section("Assumed", _items(summary["assumptions"]), "assumptions"),
         _asset("player.html"),
         _section("Drags", _table(_DRAG_TITLES, rows), "drags"),
-        _section("Read from", _items([*sources, f"{summary['samples']} samples after alignment"]), "sources"),
-        f"<details><summary>The scenario</summary><pre>{escape(dump_scenario(scenario.as_told()))}</pre></details>",
+        _section(
+            "Read from",
+            _items([*sources, f"{summary['samples']} samples after alignment"]),
+            "sources",
+        ),
+        "<details><summary>The "
+        f"scenario</summary><pre>{escape(dump_scenario(scenario.as_told()))}</pre></details>",
     ]
-    return _write(folder, comparison.run.name, "\n".join(body), drawing(comparison) | {"goal": goal})
+    return _write(
+        folder, comparison.run.name, "\n".join(body), drawing(comparison) | {"goal": goal}
+    )
 
 
 def headline(summary: dict[str, Any]) -> str:
@@ -84,14 +107,22 @@ def headline(summary: dict[str, Any]) -> str:
 
 def _miss(pose: Sequence[float], goal: Sequence[float]) -> str:
     distance, angle = math.dist(pose[:2], goal[:2]), abs(float(wrap_angle(pose[2] - goal[2])))
-    return f"The object was last seen {_shown(distance, 'mm')} and {_shown(angle, '°')} from the goal."
+    return (
+        f"The object was last seen {_shown(distance, 'mm')} and {_shown(angle, '°')} from the goal."
+    )
 
 
 def _verdict(verdict: Verdict | None, miss: str) -> str:
     if verdict is None:
         return ""
-    kind, words = ("good", "The slide arrived.") if verdict.success else ("bad", f"The slide stopped. {verdict.reason}")
-    return f'<p class="verdict {kind}" id="verdict">{escape(words)}<small>{escape(miss)}</small></p>'
+    kind, words = (
+        ("good", "The slide arrived.")
+        if verdict.success
+        else ("bad", f"The slide stopped. {verdict.reason}")
+    )
+    return (
+        f'<p class="verdict {kind}" id="verdict">{escape(words)}<small>{escape(miss)}</small></p>'
+    )
 
 
 def _figures(summary: dict[str, Any]) -> str:
@@ -104,7 +135,11 @@ def _figures(summary: dict[str, Any]) -> str:
         ("friction torque error, RMS", summary["torque_rms"], "mN·m"),
         ("peak normal force", summary["peak_force"], "N"),
     )
-    tiles = (f"<li><b>{_shown(value, unit)}</b>{name}</li>" for name, value, unit in figures if math.isfinite(value))
+    tiles = (
+        f"<li><b>{_shown(value, unit)}</b>{name}</li>"
+        for name, value, unit in figures
+        if math.isfinite(value)
+    )
     return f'<ul id="figures">{"".join(tiles)}</ul>'
 
 
@@ -126,8 +161,14 @@ def _drag_row(drag: dict[str, Any], timed: bool) -> list[str]:
 
 def _shown(value: float, unit: str) -> str:
     """A value in SI, in `unit`."""
-    scale, digits = {"mm": (1e3, 1), "°": (180 / math.pi, 2), "%": (100, 0), "mN·m": (1e3, 1)}.get(unit, (1, 2))
-    return f"{scale * value:.{digits}f}{'' if unit in '°%' else ' '}{unit}" if math.isfinite(value) else "–"
+    scale, digits = {"mm": (1e3, 1), "°": (180 / math.pi, 2), "%": (100, 0), "mN·m": (1e3, 1)}.get(
+        unit, (1, 2)
+    )
+    return (
+        f"{scale * value:.{digits}f}{'' if unit in '°%' else ' '}{unit}"
+        if math.isfinite(value)
+        else "–"
+    )
 
 
 def _section(title: str, content: str, name: str) -> str:
@@ -140,7 +181,11 @@ def _items(texts: Sequence[str]) -> str:
 
 def _table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     lines = "".join(f"<tr>{_tagged('td', row)}</tr>" for row in rows)
-    return f"<table><thead><tr>{_tagged('th', titles)}</tr></thead><tbody>{lines}</tbody></table>" if rows else ""
+    return (
+        f"<table><thead><tr>{_tagged('th', titles)}</tr></thead><tbody>{lines}</tbody></table>"
+        if rows
+        else ""
+    )
 
 
 def _tagged(tag: str, texts: Iterable[str]) -> str:

@@ -1,7 +1,9 @@
-"""Motive streams with y up unless told otherwise; ROS has z up. They differ by a quarter turn about x.
+"""Motive streams with y up unless told otherwise; ROS has z up.
 
-The body's own axes are renamed along with the world's, so a body that lies flat has z up. A quaternion's vector part
-then turns like a position.
+They differ by a quarter turn about x.
+
+The body's own axes are renamed along with the world's, so a body that lies flat has z up. A
+quaternion's vector part then turns like a position.
 """
 
 from collections.abc import Iterable

@@ -1,4 +1,6 @@
-"""Follows one rigid body on a Motive server, through lost tracking, renumbered bodies and restarts."""
+"""Follows one rigid body on a Motive server, through lost tracking, renumbered bodies and
+restarts.
+"""
 
 import ipaddress
 import math
@@ -29,10 +31,11 @@ class Sighting:
 class Client:
     """A NatNet client with no thread of its own: call `poll` in a loop.
 
-    The body is chosen by name or by id; with neither, the server must have exactly one. From NatNet 3.0 the server says
-    whether it uses unicast or multicast, and how old each frame is. An older one is listened to both ways, on
-    `multicast_group` and `data_port`, and its frames are taken to be `latency` seconds old. After `timeout` seconds
-    without a readable frame the client connects again.
+    The body is chosen by name or by id; with neither, the server must have exactly one. From NatNet
+    3.0 the server says whether it uses unicast or multicast, and how old each frame is. An older
+    one is listened to both ways, on `multicast_group` and `data_port`, and its frames are taken to
+    be `latency` seconds old. After `timeout` seconds without a readable frame the client connects
+    again.
     """
 
     def __init__(
@@ -54,7 +57,8 @@ class Client:
         self._group, self._latency, self._timeout = (multicast_group, data_port), latency, timeout
 
         self.server: ServerInfo | None = None
-        self.problem: str | None = f"waiting for Motive at {address}:{port}"  # why nothing is sighted, and the cure
+        # why nothing is sighted, and the cure
+        self.problem: str | None = f"waiting for Motive at {address}:{port}"
         self.frames = self.malformed = 0
 
         self._sockets: Sockets | None = None
@@ -66,7 +70,9 @@ class Client:
         self._silence = self._no_answer()
 
     def poll(self, timeout: float = 0.0) -> list[Sighting]:
-        """Sightings since the last call, oldest first. Waits at most `timeout` seconds for a packet.
+        """Sightings since the last call, oldest first.
+
+        Waits at most `timeout` seconds for a packet.
 
         Neither a bad packet nor a network error raises; they show in `problem` and `malformed`.
         """
@@ -115,7 +121,10 @@ class Client:
             if message == Message.SERVER_INFO and self.server is None:
                 self._connect(sockets, decode_server_info(packet))
             elif message == Message.DESCRIPTIONS and self.server:
-                self._names, self._names_wanted = decode_descriptions(packet, self.server.version), False
+                self._names, self._names_wanted = (
+                    decode_descriptions(packet, self.server.version),
+                    False,
+                )
             elif message == Message.FRAME and self.server:
                 return self._sight(decode_frame(packet, self.server.version), self.server, arrival)
         except ValueError as error:
@@ -134,7 +143,8 @@ class Client:
         self.server, self._last_frame, self._heard_at = server, None, time.monotonic()
         self._forget_names()
         self._silence = (
-            f"Motive at {self._address} answers but sends no frames; enable streaming in live mode, "
+            f"Motive at {self._address} answers but sends no frames; "
+            "enable streaming in live mode, "
             "and try unicast if a switch or firewall may be dropping multicast"
         )
 
@@ -154,13 +164,16 @@ class Client:
         if body is None:
             self._names_wanted = True
             return None
-        # NatNet 2.5 cannot flag a lost body, and repeats its last pose. Cameras never see exactly the same one twice.
+        # NatNet 2.5 cannot flag a lost body, and repeats its last pose. Cameras never see exactly
+        # the same one twice.
         repeated = server.version < (2, 6) and (previous is None or body in previous.bodies)
         if not body.tracked or repeated or abs(math.hypot(*body.quaternion) - 1) > 0.01:
             self.problem = "the body is not tracked; are its markers hidden from the cameras?"
             return None
         self.problem = None
-        return Sighting(body.position, body.quaternion, arrival - self._age_when_sent(frame, server))
+        return Sighting(
+            body.position, body.quaternion, arrival - self._age_when_sent(frame, server)
+        )
 
     def _find(self, frame: Frame) -> Body | None:
         names = self._names or {}
@@ -171,13 +184,24 @@ class Client:
             return None
         else:
             wanted = f'named "{self._body_name}"' if self._body_name else "at all"
-            ids = [identifier for identifier, name in names.items() if self._body_name in (None, name)]
+            ids = [
+                identifier for identifier, name in names.items() if self._body_name in (None, name)
+            ]
         found = [body for body in frame.bodies if body.id in ids]
         if len(ids) == len(found) == 1:
             return found[0]
-        streamed = ", ".join(f'"{names.get(body.id, "?")}" (id {body.id})' for body in frame.bodies) or "none"
-        cause = "several rigid bodies match" if ids[1:] or found else f"no rigid body {wanted} is streamed"
-        self.problem = f"{cause}; Motive streams {streamed}; set body_name or body_id to one of them"
+        streamed = (
+            ", ".join(f'"{names.get(body.id, "?")}" (id {body.id})' for body in frame.bodies)
+            or "none"
+        )
+        cause = (
+            "several rigid bodies match"
+            if ids[1:] or found
+            else f"no rigid body {wanted} is streamed"
+        )
+        self.problem = (
+            f"{cause}; Motive streams {streamed}; set body_name or body_id to one of them"
+        )
         return None
 
     def _age_when_sent(self, frame: Frame, server: ServerInfo) -> float:

@@ -8,7 +8,10 @@ _MARKER_SET, _RIGID_BODY, _SKELETON, _FORCE_PLATE, _DEVICE, _CAMERA = range(6)
 
 
 def decode_descriptions(packet: bytes, version: Sequence[int]) -> dict[int, str]:
-    """Each rigid body's name by its id. Bones of skeletons are left out. Raises `ValueError` on a malformed packet."""
+    """Each rigid body's name by its id.
+
+    Bones of skeletons are left out. Raises `ValueError` on a malformed packet.
+    """
     version = supported(version)
     reader = Reader(packet, Message.DESCRIPTIONS)
     names = {}
@@ -43,7 +46,8 @@ def _skip_rest(reader: Reader, kind: int, version: Version) -> None:
     elif kind == _FORCE_PLATE:
         reader.skip(4)  # id
         reader.text()  # serial number
-        reader.skip(4 * (2 + 3 + 12 * 12 + 4 * 3 + 2))  # size, origin, calibration matrix, corners, two types
+        # size, origin, calibration matrix, corners, two types
+        reader.skip(4 * (2 + 3 + 12 * 12 + 4 * 3 + 2))
         _skip_names(reader, reader.count())
     elif kind == _DEVICE:
         reader.skip(4)  # id

@@ -13,7 +13,10 @@ _TRACKED, _MODELS_CHANGED = 0x01, 0x02
 
 @dataclass(frozen=True)
 class Body:
-    """A rigid body in the cameras' frame, as streamed. A lost body still carries a plausible pose: check `tracked`."""
+    """A rigid body in the cameras' frame, as streamed.
+
+    A lost body still carries a plausible pose: check `tracked`.
+    """
 
     id: int
     position: tuple[float, float, float]  # m
@@ -23,7 +26,10 @@ class Body:
 
 @dataclass(frozen=True)
 class Frame:
-    """What the cameras saw in one exposure. Ticks are on the server's clock, and None before NatNet 3.0."""
+    """What the cameras saw in one exposure.
+
+    Ticks are on the server's clock, and None before NatNet 3.0.
+    """
 
     number: int
     time: float | None  # s since Motive started; None in NatNet 2.5
@@ -41,7 +47,9 @@ def decode_frame(packet: bytes, version: Sequence[int]) -> Frame:
     version = supported(version)
     reader = Reader(packet, Message.FRAME)
     (number,) = reader.fields("i")
-    bodies = _sized_sections(reader, version) if version >= (4, 1) else _plain_sections(reader, version)
+    bodies = (
+        _sized_sections(reader, version) if version >= (4, 1) else _plain_sections(reader, version)
+    )
 
     reader.skip(12 if version < (3, 0) else 8)  # latency before 3.0, and the timecode
     time = reader.fields("d" if version >= (2, 7) else "f")[0] if version >= (2, 6) else None
@@ -54,14 +62,18 @@ def decode_frame(packet: bytes, version: Sequence[int]) -> Frame:
 
 
 def _sized_sections(reader: Reader, version: Version) -> tuple[Body, ...]:
-    """From 4.1 each section states its size, so those that later versions add are stepped over like the rest."""
+    """From 4.1 each section states its size, so those that later versions add are stepped over like
+    the rest.
+    """
     _skip_section(reader)  # marker sets
     _skip_section(reader)  # loose markers
     count, size = reader.count(), reader.count()
     end = reader.offset + size
     bodies = tuple(_body(reader, version) for _ in range(count))
     if reader.offset != end:
-        raise reader.error(f"{count} rigid bodies do not take the {size} bytes announced; is the version right?")
+        raise reader.error(
+            f"{count} rigid bodies do not take the {size} bytes announced; is the version right?"
+        )
     for _ in ("skeletons", "assets", "labelled markers", "force plates", "devices"):
         _skip_section(reader)
     while version > (4, 1) and reader.remaining > _TAIL:

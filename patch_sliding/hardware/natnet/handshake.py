@@ -11,7 +11,10 @@ SENDER = "256s4B4B"  # name, application version, NatNet version
 
 @dataclass(frozen=True)
 class ServerInfo:
-    """Who is streaming, and how. The fields with a default are None before NatNet 3.0, which does not send them."""
+    """Who is streaming, and how.
+
+    The fields with a default are None before NatNet 3.0, which does not send them.
+    """
 
     application: str
     version: Version
@@ -30,7 +33,8 @@ def decode_server_info(packet: bytes) -> ServerInfo:
     """Raises `ValueError` on a malformed packet."""
     reader = Reader(packet, Message.SERVER_INFO)
     name, *numbers = reader.fields(SENDER)
-    name = name.partition(b"\0")[0].decode(errors="replace")  # what follows the terminator is leftover memory
+    # what follows the terminator is leftover memory
+    name = name.partition(b"\0")[0].decode(errors="replace")
     application, version = f"{name} {numbers[0]}.{numbers[1]}", (numbers[4], numbers[5])
     if version < (3, 0):
         return ServerInfo(application, version)

@@ -39,7 +39,10 @@ def supported(version: Sequence[int]) -> Version:
 
 
 class Reader:
-    """Takes little-endian fields from one packet, in order. Whatever does not fit is a `ValueError`."""
+    """Takes little-endian fields from one packet, in order.
+
+    Whatever does not fit is a `ValueError`.
+    """
 
     def __init__(self, packet: bytes, expected: Message) -> None:
         self._packet = bytes(packet)
@@ -60,7 +63,9 @@ class Reader:
 
     def skip(self, size: int) -> None:
         if not 0 <= size <= self.remaining:
-            raise self.error(f"a field of {size} bytes does not fit in the {self.remaining} that are left")
+            raise self.error(
+                f"a field of {size} bytes does not fit in the {self.remaining} that are left"
+            )
         self.offset += size
 
     def fields(self, layout: str) -> tuple[Any, ...]:
@@ -70,10 +75,15 @@ class Reader:
         return struct.unpack_from(layout, self._packet, start)
 
     def count(self) -> int:
-        """A number of items or of bytes. No item is shorter than a byte, which bounds every loop over a packet."""
+        """A number of items or of bytes.
+
+        No item is shorter than a byte, which bounds every loop over a packet.
+        """
         (count,) = self.fields("i")
         if not 0 <= count <= self.remaining:
-            raise self.error(f"a count of {count} does not fit in the {self.remaining} bytes that are left")
+            raise self.error(
+                f"a count of {count} does not fit in the {self.remaining} bytes that are left"
+            )
         return int(count)
 
     def text(self) -> str:
@@ -84,7 +94,8 @@ class Reader:
         try:
             return self._packet[start:end].decode()
         except UnicodeDecodeError:
-            return self._packet[start:end].decode("cp1252", errors="replace")  # Motive runs on Windows
+            # Motive runs on Windows
+            return self._packet[start:end].decode("cp1252", errors="replace")
 
     def finish(self) -> None:
         if self.remaining:

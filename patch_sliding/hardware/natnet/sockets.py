@@ -16,7 +16,8 @@ _BURST = 256  # packets from one socket in one call, so that a flood cannot hold
 
 
 class Sockets:
-    """A command socket, which also receives unicast frames, and a multicast socket once a group is joined.
+    """A command socket, which also receives unicast frames, and a multicast socket once a group is
+    joined.
 
     Both use only the network interface that leads to the server.
     """
@@ -51,7 +52,10 @@ class Sockets:
         self._command.sendto(packet, self._server)
 
     def receive(self, timeout: float) -> list[tuple[bytes, float]]:
-        """The server's packets, each with the `time.time()` of its arrival. Waits `timeout` seconds for the first."""
+        """The server's packets, each with the `time.time()` of its arrival.
+
+        Waits `timeout` seconds for the first.
+        """
         listening = [self._command, self._multicast] if self._multicast else [self._command]
         packets = []
         for ready in select.select(listening, [], [], timeout)[0]:
@@ -72,7 +76,8 @@ def _listen(address: str, port: int) -> socket.socket:
     try:
         listener.setblocking(False)
         if port:
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # other clients may want the group too
+            # other clients may want the group too
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         if sys.platform == "linux":
             listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
         listener.bind((address, port))

@@ -17,18 +17,25 @@ GRAVITY = 9.81
 
 @dataclass(frozen=True)
 class CopShift:
-    """The parameters of `shift_fraction`. The default is rigid statics, and a zero turns the shift off."""
+    """The parameters of `shift_fraction`.
+
+    The default is rigid statics, and a zero turns the shift off.
+    """
 
     c: float = 1.0
     delta: float = 1.0
 
     def __post_init__(self) -> None:
         if not (0.0 <= self.c < math.inf and 0.0 <= self.delta < math.inf):
-            raise ValueError(f"c and delta must be finite and not negative, not {self.c!r} and {self.delta!r}")
+            raise ValueError(
+                f"c and delta must be finite and not negative, not {self.c!r} and {self.delta!r}"
+            )
 
 
 def shift_fraction(normal_force: Number, weight: float, law: CopShift) -> Number:
-    """How far the table's centre of pressure moves toward the finger: 0 not at all, 1 all the way."""
+    """How far the table's centre of pressure moves toward the finger: 0 not at all, 1 all
+    the way.
+    """
     return 1.0 - (law.c * normal_force / weight + 1.0) ** -law.delta
 
 
@@ -36,9 +43,9 @@ def shift_fraction(normal_force: Number, weight: float, law: CopShift) -> Number
 class Slider:
     """A flat object on a table.
 
-    `friction` is against the table. `center_of_mass` is in the object's frame, and None means the centroid.
-    `support_scale` scales the area that bears on the table about that centre: below 1 for a bulging underside, above 1
-    for an object that stands on its rim.
+    `friction` is against the table. `center_of_mass` is in the object's frame, and None means the
+    centroid. `support_scale` scales the area that bears on the table about that centre: below 1 for
+    a bulging underside, above 1 for an object that stands on its rim.
     """
 
     shape: Shape
@@ -54,7 +61,9 @@ class Slider:
             center = single("center_of_mass", self.center_of_mass, 2)
             bearings = np.sort(np.arctan2(*(self.shape.outline() - center).T))
             if np.diff(bearings, append=bearings[0] + math.tau).max() >= math.pi:
-                raise ValueError(f"center_of_mass {center.tolist()} must lie inside the outline's convex hull")
+                raise ValueError(
+                    f"center_of_mass {center.tolist()} must lie inside the outline's convex hull"
+                )
             object.__setattr__(self, "center_of_mass", tuple(center.tolist()))
 
     @property
@@ -69,13 +78,17 @@ class Slider:
 
     @cached_property
     def torsion_radius(self) -> float:
-        """Torque over force at the limit (m), about the centre of mass, under the object's own weight."""
+        """Torque over force at the limit (m), about the centre of mass, under the object's own
+        weight.
+        """
         radius = self.support_scale * self.shape.mean_radius
         if self.center_of_mass is None:
             return radius
         uniform = shape_cells(self.shape)
         loaded = replace(uniform, share=LinearPressure(uniform).shares(self.center))
-        return radius * loaded.mean_distance(self.center) / uniform.mean_distance(self.shape.centroid)
+        return (
+            radius * loaded.mean_distance(self.center) / uniform.mean_distance(self.shape.centroid)
+        )
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,9 @@ _PATCH_RINGS = 6
 class Cells:
     """Cells with their `points` (n, 2), their `share` (n,) of the load, and their `spread` (n,).
 
-    The spread is the variance of position within a cell, along one axis. A cell's mean sliding speed is
-    sqrt(|v|^2 + spread omega^2) to second order in its size. Unlike |v| at a point, that is smooth where the centre of
-    rotation crosses the cell.
+    The spread is the variance of position within a cell, along one axis. A cell's mean sliding
+    speed is sqrt(|v|^2 + spread omega^2) to second order in its size. Unlike |v| at a point, that
+    is smooth where the centre of rotation crosses the cell.
     """
 
     points: Array
@@ -72,10 +72,15 @@ def _unit_patch(square: bool) -> Cells:
 
 
 def _hertzian_disc() -> Cells:
-    """Rings of nearly square sectors. With r = sin(t), the pressure times r dr is cos(t)^2 sin(t) dt."""
+    """Rings of nearly square sectors.
+
+    With r = sin(t), the pressure times r dr is cos(t)^2 sin(t) dt.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(8)
     points, share, spread = [], [], []
-    for ring, (inner, outer) in enumerate(pairwise(np.arcsin(np.linspace(0.0, 1.0, _PATCH_RINGS + 1)))):
+    for ring, (inner, outer) in enumerate(
+        pairwise(np.arcsin(np.linspace(0.0, 1.0, _PATCH_RINGS + 1)))
+    ):
         t = 0.5 * (inner + outer + (outer - inner) * nodes)
         load = weights * (outer - inner) * np.cos(t) ** 2 * np.sin(t)
         sectors = 4 * (2 * ring + 1)
@@ -88,7 +93,10 @@ def _hertzian_disc() -> Cells:
 
 
 def _moments(piece: Any) -> tuple[float, float, float, float]:
-    """The integrals of 1, x, y and x^2 + y^2 over a shapely geometry. A concave outline may leave a cell in parts."""
+    """The integrals of 1, x, y and x^2 + y^2 over a shapely geometry.
+
+    A concave outline may leave a cell in parts.
+    """
     area = first_x = first_y = polar = 0.0
     for part in getattr(piece, "geoms", [piece]):
         if not part.area:

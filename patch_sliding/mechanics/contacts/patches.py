@@ -1,4 +1,7 @@
-"""The contact areas under a finger. Lengths are in metres; `force` is the normal force (N), a float or an array."""
+"""The contact areas under a finger.
+
+Lengths are in metres; `force` is the normal force (N), a float or an array.
+"""
 
 import math
 from dataclasses import dataclass
@@ -50,7 +53,9 @@ class SquarePatch:
 
 @dataclass(frozen=True)
 class SpherePatch:
-    """An elastic sphere of `radius` and effective `modulus` (Pa), whose Hertzian contact grows with the force."""
+    """An elastic sphere of `radius` and effective `modulus` (Pa), whose Hertzian contact grows with
+    the force.
+    """
 
     radius: float
     modulus: float

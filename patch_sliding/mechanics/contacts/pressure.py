@@ -5,14 +5,17 @@ import numpy as np
 from ..arrays import Array
 from .cells import Cells
 
-# The centre of pressure is held by a stiff spring instead of a constraint. So a field exists for every target, and one
-# that the support cannot balance loads the nearest stretch of its rim.
+# The centre of pressure is held by a stiff spring instead of a constraint. So a field exists for
+# every target, and one that the support cannot balance loads the nearest stretch of its rim.
 _SPRING = np.diag([0.0, 1e-8, 1e-8])
 _MAX_ITERATIONS = 100
 
 
 class LinearPressure:
-    """Shares a load among cells. It remembers which cells bore the last load, as its next first guess."""
+    """Shares a load among cells.
+
+    It remembers which cells bore the last load, as its next first guess.
+    """
 
     def __init__(self, cells: Cells) -> None:
         self._area = cells.share
@@ -35,16 +38,22 @@ class LinearPressure:
         return shares / shares.sum()
 
     def _factor(self, loaded: np.ndarray) -> tuple[bytes, Array]:
-        return loaded.tobytes(), np.linalg.inv((self._basis * (self._area * loaded)) @ self._basis.T + _SPRING)
+        return loaded.tobytes(), np.linalg.inv(
+            (self._basis * (self._area * loaded)) @ self._basis.T + _SPRING
+        )
 
     def _settle(self, plane: Array, target: Array) -> Array:
-        """Damped Newton on the bed's energy, which is convex and piecewise quadratic in the plane's coefficients."""
+        """Damped Newton on the bed's energy, which is convex and piecewise quadratic in the plane's
+        coefficients.
+        """
 
         def energy(plane: Array) -> float:
             pressure = np.maximum(plane @ self._basis, 0.0)
             if not pressure.any():
                 return np.inf
-            return float(0.5 * (self._area @ pressure**2 + plane @ _SPRING @ plane) - plane @ target)
+            return float(
+                0.5 * (self._area @ pressure**2 + plane @ _SPRING @ plane) - plane @ target
+            )
 
         for _ in range(_MAX_ITERATIONS):
             self._last = loaded, inverse = self._factor(plane @ self._basis > 0.0)

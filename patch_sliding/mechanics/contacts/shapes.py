@@ -34,12 +34,16 @@ class Box:
 
     @cached_property
     def mean_radius(self) -> float:
-        """The mean distance from the centroid: torque over force at the limit, under uniform pressure."""
+        """The mean distance from the centroid: torque over force at the limit, under uniform
+        pressure.
+        """
         return _mean_distance(self.outline())
 
     def outline(self) -> Array:
         """The corners (4, 2), counter-clockwise."""
-        return np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * np.array([self.length / 2, self.width / 2])
+        return np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * np.array(
+            [self.length / 2, self.width / 2]
+        )
 
     def clearance(self, points: ArrayLike) -> Number:
         """The signed distance from `points` (..., 2) to the edge, positive inside."""
@@ -65,7 +69,9 @@ class Disc:
 
     @property
     def mean_radius(self) -> float:
-        """The mean distance from the centroid: torque over force at the limit, under uniform pressure."""
+        """The mean distance from the centroid: torque over force at the limit, under uniform
+        pressure.
+        """
         return 2.0 * self.radius / 3.0
 
     def outline(self) -> Array:
@@ -81,7 +87,10 @@ class Disc:
 
 @dataclass(frozen=True, init=False)
 class Polygon:
-    """A simple polygon, convex or not, in either winding. The origin stays where the vertices put it."""
+    """A simple polygon, convex or not, in either winding.
+
+    The origin stays where the vertices put it.
+    """
 
     vertices: tuple[tuple[float, float], ...]
 
@@ -116,7 +125,9 @@ class Polygon:
 
     @cached_property
     def mean_radius(self) -> float:
-        """The mean distance from the centroid: torque over force at the limit, under uniform pressure."""
+        """The mean distance from the centroid: torque over force at the limit, under uniform
+        pressure.
+        """
         return _mean_distance(self._corners - self._centroid)
 
     def outline(self) -> Array:
@@ -134,10 +145,14 @@ class Polygon:
         return result.reshape(array.shape[:-1])[()]
 
     def _signed_distance(self, points: Array) -> Array:
-        """In NumPy, because the planner asks for thousands of points at once, and shapely 1.8 takes them singly."""
+        """In NumPy, because the planner asks for thousands of points at once, and shapely 1.8 takes
+        them singly.
+        """
         edge_x, edge_y = self._edges[:, :1], self._edges[:, 1:]
         x, y = points[:, 0] - self._corners[:, :1], points[:, 1] - self._corners[:, 1:]
-        along = np.minimum(np.maximum((x * edge_x + y * edge_y) / (edge_x**2 + edge_y**2), 0.0), 1.0)
+        along = np.minimum(
+            np.maximum((x * edge_x + y * edge_y) / (edge_x**2 + edge_y**2), 0.0), 1.0
+        )
         distance = np.sqrt(((x - along * edge_x) ** 2 + (y - along * edge_y) ** 2).min(axis=0))
         above = y >= 0.0
         straddles = above != np.concatenate([above[1:], above[:1]])
@@ -164,7 +179,9 @@ def _cross(first: Array, second: Array) -> Array:
 
 
 def _mean_distance(corners: Array) -> float:
-    """The exact mean distance from the origin over a polygon, summed over the triangles of its edges."""
+    """The exact mean distance from the origin over a polygon, summed over the triangles of its
+    edges.
+    """
     ends = np.roll(corners, -1, axis=0)
     tangents = (ends - corners) / np.linalg.norm(ends - corners, axis=1, keepdims=True)
     height = _cross(corners, tangents)
@@ -172,9 +189,13 @@ def _mean_distance(corners: Array) -> float:
 
     def primitive(points: Array) -> Array:
         along = (points * tangents).sum(axis=1)
-        return height * along * np.hypot(height, along) + height**3 * np.arcsinh(along / safe_height)
+        return height * along * np.hypot(height, along) + height**3 * np.arcsinh(
+            along / safe_height
+        )
 
-    return float((primitive(ends) - primitive(corners)).sum() / (3.0 * cross_of_neighbours(corners).sum()))
+    return float(
+        (primitive(ends) - primitive(corners)).sum() / (3.0 * cross_of_neighbours(corners).sum())
+    )
 
 
 def _refuse_crossings(points: Array) -> None:
@@ -182,4 +203,6 @@ def _refuse_crossings(points: Array) -> None:
     if not ring.is_simple:
         place = re.search(r"\[(\S+) (\S+)\]", explain_validity(geometry.Polygon(ring)))
         near = f" near [{float(place[1]):.4g}, {float(place[2]):.4g}]" if place else ""
-        raise ValueError(f"the polygon crosses itself{near}; list the vertices in order around the outline")
+        raise ValueError(
+            f"the polygon crosses itself{near}; list the vertices in order around the outline"
+        )

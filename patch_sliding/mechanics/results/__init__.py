@@ -1,1 +1,3 @@
-"""What the paper derives from the model: cones, least forces, loci, margins, total rotation and stability."""
+"""What the paper derives from the model: cones, least forces, loci, margins, total rotation and
+stability.
+"""

@@ -17,7 +17,8 @@ from ..solving.solver import checked_surface
 class Cone:
     """The directions within `half_angle` of `axis` or of its opposite (rad, in the hand's frame).
 
-    A half angle of 0 means no direction, and pi / 2 every direction. The axis lies between -pi / 2 and pi / 2.
+    A half angle of 0 means no direction, and pi / 2 every direction. The axis lies between -pi / 2
+    and pi / 2.
     """
 
     axis: Number
@@ -25,7 +26,9 @@ class Cone:
 
     def margin(self, direction: ArrayLike) -> Number:
         """The angle (rad) by which a direction lies inside the cone, negative outside."""
-        offset = (np.asarray(direction, dtype=float) - self.axis + math.pi / 2) % math.pi - math.pi / 2
+        offset = (
+            np.asarray(direction, dtype=float) - self.axis + math.pi / 2
+        ) % math.pi - math.pi / 2
         return self.half_angle - np.abs(offset)
 
 
@@ -37,7 +40,9 @@ class PlanarCones(NamedTuple):
 
 
 class TwistCones(NamedTuple):
-    """Symmetric matrices S (..., 3, 3): a hand twist has that mode where nu^T S nu >= 0, and otherwise pivots."""
+    """Symmetric matrices S (..., 3, 3): a hand twist has that mode where nu^T S nu >= 0, and
+    otherwise pivots.
+    """
 
     sticking: Array
     slipping: Array
@@ -45,18 +50,30 @@ class TwistCones(NamedTuple):
 
 def in_hand_frame(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> tuple[Array, Array, Array]:
     """G A G^T, B and G, checked and broadcast to one shape."""
-    A, B, G = checked_surface("A", A), checked_surface("B", B), twist_transform(finite("q_rel", q_rel, 3))
+    A, B, G = (
+        checked_surface("A", A),
+        checked_surface("B", B),
+        twist_transform(finite("q_rel", q_rel, 3)),
+    )
     shape = (*batch_shape(A=A.shape[:-2], B=B.shape[:-2], q_rel=G.shape[:-2]), 3, 3)
-    return np.broadcast_to(G @ A @ transpose(G), shape), np.broadcast_to(B, shape), np.broadcast_to(G, shape)
+    return (
+        np.broadcast_to(G @ A @ transpose(G), shape),
+        np.broadcast_to(B, shape),
+        np.broadcast_to(G, shape),
+    )
 
 
 def twist_cones(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> TwistCones:
-    """The cones in full twist space: Â^-1 (Â - B) Â^-1 for sticking, and B^-1 (B - Â) B^-1 for slipping."""
+    """The cones in full twist space: Â^-1 (Â - B) Â^-1 for sticking, and B^-1 (B - Â) B^-1 for
+    slipping.
+    """
     A_hand, B, _ = in_hand_frame(A, B, q_rel)
     A_inverse, B_inverse = np.linalg.inv(A_hand), np.linalg.inv(B)
     excess = (1.0 + TIE) * A_hand - B  # a tie sticks, as in `solve`
     sticking, slipping = A_inverse @ excess @ A_inverse, -B_inverse @ excess @ B_inverse
-    return TwistCones(0.5 * (sticking + transpose(sticking)), 0.5 * (slipping + transpose(slipping)))
+    return TwistCones(
+        0.5 * (sticking + transpose(sticking)), 0.5 * (slipping + transpose(slipping))
+    )
 
 
 def planar_cones(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> PlanarCones:

@@ -16,22 +16,32 @@ _BISECTIONS = 30
 
 
 class LeastForces(NamedTuple):
-    """The least normal force (N) that sticks, and the least that does not slip. Infinite where no force will do."""
+    """The least normal force (N) that sticks, and the least that does not slip.
+
+    Infinite where no force will do.
+    """
 
     sticking: Number
     moving: Number
 
 
-def least_forces(model: Model, q_rel: ArrayLike, hand_twist: ArrayLike, max_force: float = 1000.0) -> LeastForces:
-    """The least forces up to `max_force` for a twist, with either model. Batches broadcast, and zero twist needs none.
+def least_forces(
+    model: Model, q_rel: ArrayLike, hand_twist: ArrayLike, max_force: float = 1000.0
+) -> LeastForces:
+    """The least forces up to `max_force` for a twist, with either model.
 
-    Each is the first change of mode on a ladder of forces a quarter apart, narrowed down by bisection.
+    Batches broadcast, and zero twist needs none.
+
+    Each is the first change of mode on a ladder of forces a quarter apart, narrowed down by
+    bisection.
     """
     require_positive(max_force=max_force)
     q_rel, twist = finite("q_rel", q_rel, 3), finite("hand_twist", hand_twist, 3)
     shape = batch_shape(q_rel=q_rel.shape[:-1], hand_twist=twist.shape[:-1])
     ladder = max_force * _LADDER
-    modes = np.broadcast_to(model.motion(q_rel[..., None, :], twist[..., None, :], ladder).mode, shape + ladder.shape)
+    modes = np.broadcast_to(
+        model.motion(q_rel[..., None, :], twist[..., None, :], ladder).mode, shape + ladder.shape
+    )
 
     def least(will_do: Callable[[Number], Number]) -> Number:
         enough = will_do(modes)
@@ -43,16 +53,19 @@ def least_forces(model: Model, q_rel: ArrayLike, hand_twist: ArrayLike, max_forc
             low, high = np.where(holds, low, middle), np.where(holds, middle, high)
         return np.where(twist.any(axis=-1), np.where(enough.any(axis=-1), high, np.inf), 0.0)[()]
 
-    return LeastForces(least(lambda mode: mode == Mode.STICKING), least(lambda mode: mode != Mode.SLIPPING))
+    return LeastForces(
+        least(lambda mode: mode == Mode.STICKING), least(lambda mode: mode != Mode.SLIPPING)
+    )
 
 
 def least_forces_along(
     model: Model, object_poses: ArrayLike, hand_poses: ArrayLike, max_force: float = 1000.0
 ) -> LeastForces:
-    """The least forces at the middle of each of a path's n - 1 segments, given both bodies' poses (..., n, 3).
+    """The least forces at the middle of each of a path's n - 1 segments, given both bodies' poses
+    (..., n, 3).
 
-    To carry an object along a path of its own, pass `compose(object_poses, q_rel)` as the hand's. The greatest entry
-    is then the least force for the whole path.
+    To carry an object along a path of its own, pass `compose(object_poses, q_rel)` as the hand's.
+    The greatest entry is then the least force for the whole path.
     """
     object_middle, _ = _segments("object_poses", object_poses)
     hand_middle, twist = _segments("hand_poses", hand_poses)
@@ -64,7 +77,9 @@ def _segments(name: str, value: ArrayLike) -> tuple[Array, Array]:
     """The middle and the twist of each arc between poses. An arc turns the short way round."""
     poses = finite(name, value, 3)
     if poses.ndim < 2 or poses.shape[-2] < 2:
-        raise ValueError(f"{name} must hold at least two poses, with shape (..., n, 3), not {poses.shape}")
+        raise ValueError(
+            f"{name} must hold at least two poses, with shape (..., n, 3), not {poses.shape}"
+        )
     steps = relative_pose(poses[..., :-1, :], poses[..., 1:, :])
     steps[..., 2] = wrap_angle(steps[..., 2])
     twist = log_pose(steps)

@@ -1,7 +1,7 @@
 """The paper's approximate solution, in which the pivot is taken as known. Batches broadcast.
 
-With the pivot at p, the relative twist is omega_r n, where n = (y_p, -x_p, 1). So omega_r is the only unknown. The
-paper's gamma is n^T nu_h / |n|^2 - omega_r.
+With the pivot at p, the relative twist is omega_r n, where n = (y_p, -x_p, 1). So omega_r is the
+only unknown. The paper's gamma is n^T nu_h / |n|^2 - omega_r.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,9 @@ from .quartic import TIE
 class Approximation(NamedTuple):
     """Twists and wrench as in `Motion`.
 
-    `pivot` is where the finger's limit surface puts the pivot for that wrench, or the presumed one where that is at
-    infinity or there is no such surface. `pivot_error` is its distance (m) from the presumed one: zero when exact.
+    `pivot` is where the finger's limit surface puts the pivot for that wrench, or the presumed one
+    where that is at infinity or there is no such surface. `pivot_error` is its distance (m) from
+    the presumed one: zero when exact.
     """
 
     object_twist: Array
@@ -29,12 +30,16 @@ class Approximation(NamedTuple):
 
 
 def solve_fixed_pivot(
-    A: ArrayLike, B: ArrayLike, q_rel: ArrayLike, hand_twist: ArrayLike, pivot: ArrayLike = (0.0, 0.0)
+    A: ArrayLike,
+    B: ArrayLike,
+    q_rel: ArrayLike,
+    hand_twist: ArrayLike,
+    pivot: ArrayLike = (0.0, 0.0),
 ) -> Approximation:
     """The motion about a presumed `pivot` (hand's frame) that puts both contacts at their limit.
 
-    Sticking and slipping twists get their exact answers. Where no turn about this pivot is within the finger's limit,
-    the answer is the turn that comes nearest.
+    Sticking and slipping twists get their exact answers. Where no turn about this pivot is within
+    the finger's limit, the answer is the turn that comes nearest.
     """
     return solve_iterated_pivot(A, B, q_rel, hand_twist, pivot, iterations=1)
 
@@ -51,8 +56,8 @@ def solve_iterated_pivot(
 ) -> Approximation:
     """`solve_fixed_pivot`, repeated from each new pivot until it moves less than `tolerance` (m).
 
-    The steps are damped while that distance does not shrink. The fixed point is the answer of `solve`, but close to
-    slipping it may not be found: check `pivot_error`.
+    The steps are damped while that distance does not shrink. The fixed point is the answer of
+    `solve`, but close to slipping it may not be found: check `pivot_error`.
     """
     if iterations < 1:
         raise ValueError(f"iterations must be at least 1, not {iterations}")
@@ -76,32 +81,53 @@ def solve_iterated_pivot(
         previous, error = error, np.linalg.norm(updated - pivot, axis=-1)
         if (error <= tolerance).all():
             break
-        damping = np.where(error < 0.9 * previous, np.minimum(1.25 * damping, 1.0), np.maximum(0.5 * damping, 0.1))
+        damping = np.where(
+            error < 0.9 * previous, np.minimum(1.25 * damping, 1.0), np.maximum(0.5 * damping, 0.1)
+        )
         pivot = pivot + damping[..., None] * (updated - pivot)
-    return Approximation(apply(np.linalg.inv(G), twist - relative), relative, wrench, updated, error)
+    return Approximation(
+        apply(np.linalg.inv(G), twist - relative), relative, wrench, updated, error
+    )
 
 
 def solve_fixed_torsion(
-    A: ArrayLike, q_rel: ArrayLike, hand_twist: ArrayLike, torsion: ArrayLike = 0.0, pivot: ArrayLike = (0.0, 0.0)
+    A: ArrayLike,
+    q_rel: ArrayLike,
+    hand_twist: ArrayLike,
+    torsion: ArrayLike = 0.0,
+    pivot: ArrayLike = (0.0, 0.0),
 ) -> Approximation:
-    """The motion of an object pinned to the hand at `pivot`, by a joint that resists with up to `torsion` (N m).
+    """The motion of an object pinned to the hand at `pivot`, by a joint that resists with up to
+    `torsion` (N m).
 
-    With no torsion this is classic pulling and pushing by a point. A joint that needs less torsion does not turn.
+    With no torsion this is classic pulling and pushing by a point. A joint that needs less torsion
+    does not turn.
     """
     A_hand, _, G = in_hand_frame(A, A, q_rel)
-    twist, torsion, pivot = finite("hand_twist", hand_twist, 3), finite("torsion", torsion), finite("pivot", pivot, 2)
+    twist, torsion, pivot = (
+        finite("hand_twist", hand_twist, 3),
+        finite("torsion", torsion),
+        finite("pivot", pivot, 2),
+    )
     if (torsion < 0.0).any():
         raise ValueError(f"torsion is a magnitude, and must not be negative like {torsion.min()}")
     inverse, n = np.linalg.inv(A_hand), _turn_about(pivot)
-    spin = dot(n, apply(inverse, n))  # the square of the torque that turns the object about the pivot
+    # the square of the torque that turns the object about the pivot
+    spin = dot(n, apply(inverse, n))
     free_rate = dot(n, apply(inverse, twist)) / spin
     pulled = twist - free_rate[..., None] * n
     reserve = spin - torsion**2
-    held = torsion * np.sqrt(dot(pulled, apply(inverse, pulled)) / (spin * np.where(reserve > 0.0, reserve, 1.0)))
-    relative = np.where(reserve > 0.0, free_rate - np.clip(free_rate, -held, held), 0.0)[..., None] * n
+    held = torsion * np.sqrt(
+        dot(pulled, apply(inverse, pulled)) / (spin * np.where(reserve > 0.0, reserve, 1.0))
+    )
+    relative = (
+        np.where(reserve > 0.0, free_rate - np.clip(free_rate, -held, held), 0.0)[..., None] * n
+    )
     carried, error = twist - relative, np.zeros(relative.shape[:-1])
     object_twist = apply(np.linalg.inv(G), carried)
-    return Approximation(object_twist, relative, _wrench(inverse, carried), pivot + error[..., None], error[()])
+    return Approximation(
+        object_twist, relative, _wrench(inverse, carried), pivot + error[..., None], error[()]
+    )
 
 
 def _turn_about(pivot: Array) -> Array:
@@ -116,11 +142,21 @@ def _wrench(inverse: Array, twist: Array) -> Array:
 
 
 def _balancing_rate(overload: Array, sliding: Array, twist: Array, n: Array) -> Array:
-    """The root omega_r of (nu_h - omega_r n)^T overload (nu_h - omega_r n) = 0 that the finger's torque opposes."""
-    a, b, c = dot(n, apply(overload, n)), dot(n, apply(overload, twist)), dot(twist, apply(overload, twist))
+    """The root omega_r of (nu_h - omega_r n)^T overload (nu_h - omega_r n) = 0 that the finger's
+    torque opposes.
+    """
+    a, b, c = (
+        dot(n, apply(overload, n)),
+        dot(n, apply(overload, twist)),
+        dot(twist, apply(overload, twist)),
+    )
     discriminant = b * b - a * c
     q = b + np.copysign(np.sqrt(np.maximum(discriminant, 0.0)), b)
     with np.errstate(all="ignore"):
         near, far = np.where(discriminant > 0.0, c / q, q / a), q / a
-        k2_near, k2_far = (rate * dot(sliding[..., 2, :], twist - rate[..., None] * n) for rate in (near, far))
-    return np.nan_to_num(np.where((k2_near < 0.0) & (k2_far > 0.0), far, near), nan=0.0, posinf=0.0, neginf=0.0)
+        k2_near, k2_far = (
+            rate * dot(sliding[..., 2, :], twist - rate[..., None] * n) for rate in (near, far)
+        )
+    return np.nan_to_num(
+        np.where((k2_near < 0.0) & (k2_far > 0.0), far, near), nan=0.0, posinf=0.0, neginf=0.0
+    )

@@ -26,18 +26,31 @@ class CaseModel(ABC):
         self._center = slider.center.tolist()
 
     def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
-        """As `solve`, under a normal force (N). With no force, or a negative one, the finger slips with no wrench."""
+        """As `solve`, under a normal force (N).
+
+        With no force, or a negative one, the finger slips with no wrench.
+        """
         q_rel, hand_twist = shaped("q_rel", q_rel, 3), shaped("hand_twist", hand_twist, 3)
         force = shaped("force", force)
         if q_rel.ndim == hand_twist.ndim == 1 and force.ndim == 0:
-            (x, y, theta), (v_x, v_y, omega), load = q_rel.tolist(), hand_twist.tolist(), force.item()
+            (x, y, theta), (v_x, v_y, omega), load = (
+                q_rel.tolist(),
+                hand_twist.tolist(),
+                force.item(),
+            )
             if math.isfinite(x + y + theta + v_x + v_y + omega + load):
                 return as_motion(self._answer((x, y, theta), (v_x, v_y, omega), load))
-        shape = batch_shape(q_rel=q_rel.shape[:-1], hand_twist=hand_twist.shape[:-1], force=force.shape)
-        return solve_in_blocks(shape, [(q_rel, 1), (hand_twist, 1), (force, 0)], self._check_and_solve)
+        shape = batch_shape(
+            q_rel=q_rel.shape[:-1], hand_twist=hand_twist.shape[:-1], force=force.shape
+        )
+        return solve_in_blocks(
+            shape, [(q_rel, 1), (hand_twist, 1), (force, 0)], self._check_and_solve
+        )
 
     def _check_and_solve(self, q_rel: Array, hand_twist: Array, force: Array) -> Block:
-        return self._solve_block(finite("q_rel", q_rel), finite("hand_twist", hand_twist), finite("force", force)[0])
+        return self._solve_block(
+            finite("q_rel", q_rel), finite("hand_twist", hand_twist), finite("force", force)[0]
+        )
 
     @abstractmethod
     def _answer(self, q_rel: Vector, twist: Vector, force: float) -> Answer:

@@ -1,4 +1,6 @@
-"""One distributed contact: the power that a twist dissipates in it, and the ellipsoid that fits it best there."""
+"""One distributed contact: the power that a twist dissipates in it, and the ellipsoid that fits it
+best there.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,9 +15,11 @@ _RIDGE = 1e-10  # keeps the curvature positive definite through rounding
 
 
 class Osculation(NamedTuple):
-    """The power P at a twist, and the factor of the limit surface whose inverse is the Hessian of P^2 / 2 there.
+    """The power P at a twist, and the factor of the limit surface whose inverse is the Hessian of
+    P^2 / 2 there.
 
-    That ellipsoid osculates the true limit surface: it gives the same wrench, and the same change of wrench.
+    That ellipsoid osculates the true limit surface: it gives the same wrench, and the same change
+    of wrench.
     """
 
     power: float
@@ -23,17 +27,23 @@ class Osculation(NamedTuple):
 
 
 class Moments:
-    """The polynomials in a cell's position that the friction integrals and their derivatives are sums of."""
+    """The polynomials in a cell's position that the friction integrals and their derivatives are
+    sums of.
+    """
 
     def __init__(self, cells: Cells) -> None:
         x, y = cells.points.T
         r = x * x + y * y + cells.spread
-        self.quadratic = np.array([np.ones_like(x), x, y, r, x * x, x * y, x * r, y * y, y * r, r * r])
+        self.quadratic = np.array(
+            [np.ones_like(x), x, y, r, x * x, x * y, x * r, y * y, y * r, r * r]
+        )
         self.linear = self.quadratic[:4]
 
 
 class Contact(NamedTuple):
-    """Cells that bear `shares` of a friction force `limit` (N), and whose coordinates are in units of `size` (m)."""
+    """Cells that bear `shares` of a friction force `limit` (N), and whose coordinates are in units
+    of `size` (m).
+    """
 
     moments: Moments
     shares: Array
@@ -41,24 +51,34 @@ class Contact(NamedTuple):
     size: float
 
     def fit(self, twist: Vector) -> Osculation:
-        """Sum mu p |v_slip| over the cells, with its first two derivatives, at a twist that is not zero."""
+        """Sum mu p |v_slip| over the cells, with its first two derivatives, at a twist that is not
+        zero.
+        """
         u, v, w = twist[0], twist[1], twist[2] * self.size
         speed = abs(u) + abs(v) + abs(w)
         u, v, w = u / speed, v / speed, w / speed
-        squared = np.array((u * u + v * v, 2.0 * w * v, -2.0 * w * u, w * w)).dot(self.moments.linear)
+        squared = np.array((u * u + v * v, 2.0 * w * v, -2.0 * w * u, w * w)).dot(
+            self.moments.linear
+        )
         weights = self.shares / np.sqrt(squared)
         m, m_x, m_y, m_r = self.moments.linear.dot(weights).tolist()
-        n, n_x, n_y, n_r, n_xx, n_xy, n_xr, n_yy, n_yr, n_rr = self.moments.quadratic.dot(weights / squared).tolist()
+        n, n_x, n_y, n_r, n_xx, n_xy, n_xr, n_yy, n_yr, n_rr = self.moments.quadratic.dot(
+            weights / squared
+        ).tolist()
 
         # A cell's speed has the gradient (u - w y, v + w x, v x - u y + w r) / speed.
         g1, g2, g3 = m * u - m_y * w, m * v + m_x * w, m_x * v - m_y * u + m_r * w
         power = g1 * u + g2 * v + g3 * w
         t, t_x = v * n_x - u * n_y + w * n_r, v * n_xx - u * n_xy + w * n_xr
         t_y, t_r = v * n_xy - u * n_yy + w * n_yr, v * n_xr - u * n_yr + w * n_rr
-        h11 = g1 * g1 + power * (m * (1.0 + _RIDGE) - u * (u * n - w * n_y) + w * (u * n_y - w * n_yy))
+        h11 = g1 * g1 + power * (
+            m * (1.0 + _RIDGE) - u * (u * n - w * n_y) + w * (u * n_y - w * n_yy)
+        )
         h12 = g1 * g2 - power * (u * (v * n + w * n_x) - w * (v * n_y + w * n_xy))
         h13 = g1 * g3 - power * (m_y + u * t - w * t_y)
-        h22 = g2 * g2 + power * (m * (1.0 + _RIDGE) - v * (v * n + w * n_x) - w * (v * n_x + w * n_xx))
+        h22 = g2 * g2 + power * (
+            m * (1.0 + _RIDGE) - v * (v * n + w * n_x) - w * (v * n_x + w * n_xx)
+        )
         h23 = g2 * g3 + power * (m_x - v * t - w * t_x)
         h33 = g3 * g3 + power * (m_r * (1.0 + _RIDGE) - v * t_x + u * t_y - w * t_r)
 

@@ -1,8 +1,9 @@
 """The least-power motion between two distributed contacts.
 
-The power is convex in the relative twist, and smooth except at two corners: sticking and slipping. Each step here
-replaces both contacts by their osculating ellipsoids and solves the paper's model exactly. That is Newton's method
-with the corners kept, so sticking has no creep and the steps stay good close to a change of mode.
+The power is convex in the relative twist, and smooth except at two corners: sticking and slipping.
+Each step here replaces both contacts by their osculating ellipsoids and solves the paper's model
+exactly. That is Newton's method with the corners kept, so sticking has no creep and the steps stay
+good close to a change of mode.
 """
 
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from .motion import Mode
 from .quartic import Factor, Frame, Vector, along, to_object
 from .solve_one import solve_one
 
-_CONVERGED = 1e-12  # the square of the last step's relative size; the error left after that step is of this order
-_CLEARLY_OVER = 1.0 + 1e-6  # a load so far above the limit that leaving the corner lowers the power measurably
+# the square of the last step's relative size; the error left after that step is of this order
+_CONVERGED = 1e-12
+# a load so far above the limit that leaving the corner lowers the power measurably
+_CLEARLY_OVER = 1.0 + 1e-6
 _ROUNDING = 1e-13
 _MAX_STEPS = 60
 
@@ -29,13 +32,18 @@ class _Trial(NamedTuple):
 
 
 class LeastPower:
-    """One case: the contacts, the hand's frame in the table contact's, and a hand twist of about unit size."""
+    """One case: the contacts, the hand's frame in the table contact's, and a hand twist of about
+    unit size.
+    """
 
     def __init__(self, table: Contact, patch: Contact, frame: Frame, twist: Vector) -> None:
         self._table, self._patch, self._frame, self._twist = table, patch, frame, twist
 
     def surfaces(self, table_guess: Factor, patch_guess: Factor) -> tuple[Factor, Factor]:
-        """The ellipsoids with which `solve_one` gives the least-power motion. The guesses only save time."""
+        """The ellipsoids with which `solve_one` gives the least-power motion.
+
+        The guesses only save time.
+        """
         carried = to_object(self._frame, *self._twist)
         sticking, slipping = self._table.fit(carried), self._patch.fit(self._twist)
         corner = min(sticking.power, slipping.power)
@@ -44,7 +52,8 @@ class LeastPower:
         if trial and trial.power < corner * (1.0 - _ROUNDING):
             return self._descend(trial)
 
-        # Only the cheaper corner can be the minimum. It is, if the contact that rests there bears the other's wrench.
+        # Only the cheaper corner can be the minimum. It is, if the contact that rests there bears
+        # the other's wrench.
         sticks = sticking.power <= slipping.power * (1.0 + _ROUNDING)
         x, y, cos, sin = self._frame
         if sticks:
@@ -55,7 +64,9 @@ class LeastPower:
         else:
             f_x, f_y, torque = wrench_for(slipping.surface, self._twist)
             f_x, f_y = cos * f_x - sin * f_y, sin * f_x + cos * f_y
-            load, (v_x, v_y, omega), resting = _load(self._table, (f_x, f_y, torque + x * f_y - y * f_x), table_guess)
+            load, (v_x, v_y, omega), resting = _load(
+                self._table, (f_x, f_y, torque + x * f_y - y * f_x), table_guess
+            )
             v_x, v_y = v_x - y * omega, v_y + x * omega
             way = -cos * v_x - sin * v_y, sin * v_x - cos * v_y, -omega
             at_corner, origin = (resting, slipping.surface), self._twist
@@ -72,10 +83,14 @@ class LeastPower:
         carried = along(self._twist, relative, -1.0)
         if not (any(relative) and any(carried)):
             return None
-        return _Trial(relative, self._table.fit(to_object(self._frame, *carried)), self._patch.fit(relative))
+        return _Trial(
+            relative, self._table.fit(to_object(self._frame, *carried)), self._patch.fit(relative)
+        )
 
     def _descend(self, current: _Trial) -> tuple[Factor, Factor]:
-        """From a point with less power than both corners, where a line search can never be caught in one."""
+        """From a point with less power than both corners, where a line search can never be caught
+        in one.
+        """
         for _ in range(_MAX_STEPS):
             table, patch, power = current.table, current.patch, current.power
             mode, _, numbers = solve_one(table.surface, patch.surface, self._frame, self._twist)
@@ -97,7 +112,8 @@ class LeastPower:
 
 
 def _load(contact: Contact, wrench: Vector, guess: Factor) -> tuple[float, Vector, Factor]:
-    """The wrench over the contact's limit, max w.nu / P(nu); the twist of unit power that attains it; the ellipsoid.
+    """The wrench over the contact's limit, max w.nu / P(nu); the twist of unit power that attains
+    it; the ellipsoid.
 
     It stops as soon as the load is known to be clearly over the limit.
     """
@@ -117,7 +133,10 @@ def _load(contact: Contact, wrench: Vector, guess: Factor) -> tuple[float, Vecto
             trial = along(start, step, length)
             trial_fit = contact.fit(trial)
             trial_load = _dot(wrench, trial) / trial_fit.power
-            if trial_load * abs(trial_load) >= load * load * (1.0 - _ROUNDING) + 0.2 * length * size:
+            if (
+                trial_load * abs(trial_load)
+                >= load * load * (1.0 - _ROUNDING) + 0.2 * length * size
+            ):
                 twist, fit, load = trial, trial_fit, trial_load
                 break
             length *= 0.4

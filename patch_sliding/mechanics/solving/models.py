@@ -25,17 +25,25 @@ class Model(Protocol):
         """The finger."""
 
     def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
-        """How the object answers a twist of the hand at `q_rel`, under a normal force (N). Batches broadcast."""
+        """How the object answers a twist of the hand at `q_rel`, under a normal force (N).
+
+        Batches broadcast.
+        """
 
 
 class SurfaceModel:
     """The paper's model with limit surfaces of your own, such as anisotropic ones.
 
-    `surfaces(q_rel, force)` gets arrays and returns A and B, in shapes that broadcast against the leading axes of
-    both. The slider and the finger supply only their outlines.
+    `surfaces(q_rel, force)` gets arrays and returns A and B, in shapes that broadcast against the
+    leading axes of both. The slider and the finger supply only their outlines.
     """
 
-    def __init__(self, slider: Slider, finger: Finger, surfaces: Callable[[Array, Array], tuple[Array, Array]]) -> None:
+    def __init__(
+        self,
+        slider: Slider,
+        finger: Finger,
+        surfaces: Callable[[Array, Array], tuple[Array, Array]],
+    ) -> None:
         self.slider = slider
         self.finger = finger
         self._surfaces = surfaces
@@ -46,7 +54,8 @@ class SurfaceModel:
 
     def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
         """`solve` with those surfaces."""
-        q_rel = finite("q_rel", q_rel, 3) + 0.0 * finite("force", force)[..., None]  # a batch of forces stays a batch
+        # a batch of forces stays a batch
+        q_rel = finite("q_rel", q_rel, 3) + 0.0 * finite("force", force)[..., None]
         return solve(*self.surfaces(q_rel, force), q_rel, hand_twist)
 
 

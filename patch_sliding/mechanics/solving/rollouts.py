@@ -15,9 +15,12 @@ from .stepper import ModeChange, Sample, Stepper
 
 @dataclass(frozen=True, eq=False)
 class Rollout:
-    """Samples of a drag, from time zero to its end. Poses are in the table's frame, wrench and pivot in the hand's.
+    """Samples of a drag, from time zero to its end.
 
-    `left_object` says that the centre of the patch was off the object, or reached its edge, at some time.
+    Poses are in the table's frame, wrench and pivot in the hand's.
+
+    `left_object` says that the centre of the patch was off the object, or reached its edge, at some
+    time.
     """
 
     time: Array
@@ -44,7 +47,8 @@ def rollout(
 ) -> Rollout:
     """Drag for `duration` (s), by fourth-order Runge-Kutta with equal steps.
 
-    The steps depend on neither friction nor force, so the result can be differentiated by finite differences.
+    The steps depend on neither friction nor force, so the result can be differentiated by finite
+    differences.
 
     Args:
         model: Either model.
@@ -53,9 +57,12 @@ def rollout(
         twist: The hand's twist in its own frame: a constant, or a function of time.
         force: The normal force (N): a constant, or a function of time.
         duration: The time to drag for (s).
-        step: The longest step (s). By default the hand moves a twentieth of the object's mean radius in a step, and a
-            function of time gets at least 200 steps. Give a shorter one for functions that change faster.
-        stop_at_edge: End where the centre of the patch reaches the object's edge. Otherwise go on past it.
+        step: The longest step (s). By default the hand moves a twentieth of the object's mean
+            radius in a step, and a
+            function of time gets at least 200 steps. Give a shorter one for functions that change
+            faster.
+        stop_at_edge: End where the centre of the patch reaches the object's edge. Otherwise go on
+            past it.
     """
     if not 0.0 <= duration < math.inf:
         raise ValueError(f"duration must be finite and not negative, not {duration!r}")
@@ -71,7 +78,9 @@ def rollout(
         if not left_object and edge.is_beyond(sample):
             left_object = True
             if stop_at_edge:
-                sample = drag.last_while(samples[-1], time, lambda trial: not edge.is_beyond(trial), bisections=40)
+                sample = drag.last_while(
+                    samples[-1], time, lambda trial: not edge.is_beyond(trial), bisections=40
+                )
                 if sample is samples[-1]:
                     break
         samples.append(sample)
@@ -84,7 +93,9 @@ def rollout(
         hand_wrench=numbers[:, 6:9],
         pivot=numbers[:, 9:],
         force=np.array([sample.force for sample in samples]),
-        mode_changes=tuple(change for pair in pairwise(samples) for change in drag.mode_changes(*pair)),
+        mode_changes=tuple(
+            change for pair in pairwise(samples) for change in drag.mode_changes(*pair)
+        ),
         left_object=left_object,
     )
 

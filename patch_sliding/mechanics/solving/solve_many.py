@@ -1,4 +1,7 @@
-"""The exact solution for a batch, in blocks that fit the cache. `solve_one` takes the same steps on floats."""
+"""The exact solution for a batch, in blocks that fit the cache.
+
+`solve_one` takes the same steps on floats.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -32,9 +35,12 @@ Block = tuple[Number, Number, Entries]
 def solve_in_blocks(
     shape: tuple[int, ...], inputs: Sequence[tuple[Array, int]], solver: Callable[..., Block]
 ) -> Motion:
-    """Fill a batch of `shape`. Each input is an array and the number of its axes that belong to one case.
+    """Fill a batch of `shape`.
 
-    `solver` gets each input's block with the cases along the last axis, or its only case if it has just one.
+    Each input is an array and the number of its axes that belong to one case.
+
+    `solver` gets each input's block with the cases along the last axis, or its only case if it has
+    just one.
     """
     count = math.prod(shape)
     readers = [_block_reader(array, axes, shape) for array, axes in inputs]
@@ -75,7 +81,9 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     speed = np.abs(v_x) + np.abs(v_y) + np.abs(omega)
     resting = speed == 0.0
     speed, unit = speed + resting, patch[0]
-    u = u1, u2, u3 = divide(patch, ((v_x / speed + resting) * unit, v_y / speed * unit, omega / speed * unit))
+    u = u1, u2, u3 = divide(
+        patch, ((v_x / speed + resting) * unit, v_y / speed * unit, omega / speed * unit)
+    )
     (a1, a2, a3, b1, b2, b3), quartic, a_squared, u_squared = expand(k, m, trace, u)
     sticks = np.atleast_1d(quartic[0] <= TIE * a_squared)
     slips = ~sticks & (quartic[4] >= -TIE * u_squared)
@@ -93,7 +101,10 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     x_squared = x1 * x1 + x2 * x2 + x3 * x3
     (d_x, d_y, d_omega), wrench = recover(patch, x, np.sqrt(x_squared - sticks * quartic[0]))
     if np.isnan(wrench[2]).any():
-        raise ValueError("the limit surfaces and q_rel span more orders of magnitude than floats hold; check the units")
+        raise ValueError(
+            "the limit surfaces and q_rel span more orders of magnitude than floats hold; "
+            "check the units"
+        )
     alpha = trace * root
     gain = alpha / (1.0 + alpha) * (x1 * u1 + x2 * u2 + x3 * u3) / (x_squared * unit)
     relative = gain * d_x * speed, gain * d_y * speed, gain * d_omega * speed
@@ -117,7 +128,10 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
 
 
 def _positive_roots(q0: Array, q1: Array, q2: Array, q3: Array, q4: Array) -> Array:
-    """Newton's method on log-log axes. Once most cases have converged, it goes on with the others alone."""
+    """Newton's method on log-log axes.
+
+    Once most cases have converged, it goes on with the others alone.
+    """
     gains: Entries = q0, np.maximum(q1, 0.0), np.maximum(q2, 0.0), np.maximum(q3, 0.0)
     losses: Entries = gains[1] - q1, gains[2] - q2, gains[3] - q3, -q4
     low, high = (np.asarray(guess) for guess in first_guesses(gains, losses, q2))
@@ -136,6 +150,9 @@ def _positive_roots(q0: Array, q1: Array, q2: Array, q3: Array, q4: Array) -> Ar
             cases, root = cases[rest], root[rest]
             if not len(rest):
                 break
-            gains, losses = tuple(gain[rest] for gain in gains), tuple(loss[rest] for loss in losses)
+            gains, losses = (
+                tuple(gain[rest] for gain in gains),
+                tuple(loss[rest] for loss in losses),
+            )
     roots[cases] = root
     return roots

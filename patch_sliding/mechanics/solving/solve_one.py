@@ -1,4 +1,7 @@
-"""The exact solution for one case, on Python floats. `solve_many` takes the same steps on arrays."""
+"""The exact solution for one case, on Python floats.
+
+`solve_many` takes the same steps on arrays.
+"""
 
 import math
 
@@ -22,7 +25,9 @@ from .quartic import (
 )
 
 Answer = tuple[Mode, float, Entries]
-"""The mode, alpha, and then object twist, relative twist, hand wrench and pivot in one flat tuple."""
+"""The mode, alpha, and then object twist, relative twist, hand wrench and pivot in one
+flat tuple.
+"""
 
 ROOT_TOLERANCE = 1e-6  # on the imbalance before the last Newton step, which squares it
 NEWTON_STEPS = 12
@@ -46,7 +51,9 @@ def solve_one(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Answ
     (a1, a2, a3, b1, b2, b3), quartic, a_squared, u_squared = expand(k, m, trace, u)
     if quartic[0] <= TIE * a_squared:
         mode, alpha, relative = _STICKING, 0.0, (0.0, 0.0, 0.0)
-        (d_x, d_y, d_omega), wrench = recover(patch, (a1, a2, a3), math.sqrt(a_squared - quartic[0]))
+        (d_x, d_y, d_omega), wrench = recover(
+            patch, (a1, a2, a3), math.sqrt(a_squared - quartic[0])
+        )
     elif quartic[4] >= -TIE * u_squared:
         mode, alpha, relative = _SLIPPING, math.inf, twist
         d_x, d_y, d_omega = twist
@@ -54,7 +61,11 @@ def solve_one(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Answ
     else:
         root = _positive_root(*quartic)
         mode, alpha = _PIVOTING, trace * root
-        x = x1, x2, x3 = a1 + root * (b1 + root * u1), a2 + root * (b2 + root * u2), a3 + root * (b3 + root * u3)
+        x = x1, x2, x3 = (
+            a1 + root * (b1 + root * u1),
+            a2 + root * (b2 + root * u2),
+            a3 + root * (b3 + root * u3),
+        )
         x_squared = x1 * x1 + x2 * x2 + x3 * x3
         (d_x, d_y, d_omega), wrench = recover(patch, x, math.sqrt(x_squared))
         gain = alpha / (1.0 + alpha) * (x1 * u1 + x2 * u2 + x3 * u3) / (x_squared * unit)

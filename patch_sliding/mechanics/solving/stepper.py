@@ -44,31 +44,46 @@ class Sample(NamedTuple):
 
 
 class Stepper:
-    """Integrates the relative pose, so that an object that sticks keeps it exactly. One that slips stays exactly."""
+    """Integrates the relative pose, so that an object that sticks keeps it exactly.
+
+    One that slips stays exactly.
+    """
 
     def __init__(
-        self, model: Model, twist: ArrayLike | Callable[[float], ArrayLike], force: float | Callable[[float], float]
+        self,
+        model: Model,
+        twist: ArrayLike | Callable[[float], ArrayLike],
+        force: float | Callable[[float], float],
     ) -> None:
         self._model = model
         self._twist = twist if callable(twist) else _vector(single("twist", twist, 3))
         self._force = force if callable(force) else single("force", force).item()
         self._answer: Callable[[Vector, Vector, float], Answer] = self._ask_any_model
-        if isinstance(model, CaseModel) and getattr(model.motion, "__func__", None) is CaseModel.motion:
+        if (
+            isinstance(model, CaseModel)
+            and getattr(model.motion, "__func__", None) is CaseModel.motion
+        ):
             self._answer = model._answer
 
     def step_count(self, duration: float, step: float | None) -> int:
-        """The number of equal steps, each at most `step` long, or by default short enough for the hand's speed."""
+        """The number of equal steps, each at most `step` long, or by default short enough for the
+        hand's speed.
+        """
         if step is not None:
             require_positive(step=step)
             steps = duration / step
         else:
             varies = callable(self._twist) or callable(self._force)
-            twists = [self._inputs(duration * index / 64)[0] for index in range(65 if varies else 1)]
+            twists = [
+                self._inputs(duration * index / 64)[0] for index in range(65 if varies else 1)
+            ]
             radius = self._model.slider.shape.mean_radius
             rate = max(math.hypot(v_x, v_y) / radius + abs(omega) for v_x, v_y, omega in twists)
             steps = max(duration * rate / _STEP_LENGTH, _STEPS_FOR_FUNCTIONS * varies)
         if steps > _MAX_STEPS:
-            raise ValueError(f"the drag needs {steps:.3g} steps, over the limit of {_MAX_STEPS}; shorten it")
+            raise ValueError(
+                f"the drag needs {steps:.3g} steps, over the limit of {_MAX_STEPS}; shorten it"
+            )
         return max(1, math.ceil(steps - 1e-9)) if duration else 0
 
     def start(self, object_pose: Array, hand_pose: Array) -> Sample:
@@ -90,14 +105,21 @@ class Stepper:
             q_rel, still = along(q_rel, rate, weight * step), still and mode == Mode.SLIPPING
         hand_pose = compose(start.hand_pose, _displacement(start.twist, middle[0], end[0], step))
         if still:
-            object_pose, q_rel = start.object_pose, _vector(relative_pose(start.object_pose, hand_pose))
+            object_pose, q_rel = (
+                start.object_pose,
+                _vector(relative_pose(start.object_pose, hand_pose)),
+            )
         else:
             object_pose = compose(hand_pose, relative_pose(q_rel, (0.0, 0.0, 0.0)))
         mode, _, numbers = self._answer(q_rel, *end)
         return Sample(time, object_pose, hand_pose, q_rel, end[0], end[1], mode, numbers)
 
-    def last_while(self, start: Sample, end: float, holds: Callable[[Sample], bool], bisections: int) -> Sample:
-        """The last sample within a step for which something holds that does not hold at the step's end."""
+    def last_while(
+        self, start: Sample, end: float, holds: Callable[[Sample], bool], bisections: int
+    ) -> Sample:
+        """The last sample within a step for which something holds that does not hold at the step's
+        end.
+        """
         last = start
         for _ in range(bisections):
             trial = self.advance(start, 0.5 * (last.time + end))
@@ -108,7 +130,10 @@ class Stepper:
         return last
 
     def mode_changes(self, start: Sample, end: Sample) -> list[ModeChange]:
-        """The changes between two samples, timed by bisection along the chord. Sticking to slipping may take two."""
+        """The changes between two samples, timed by bisection along the chord.
+
+        Sticking to slipping may take two.
+        """
         changes: list[ModeChange] = []
         low, before = 0.0, start.mode
         while before != end.mode:
@@ -134,7 +159,9 @@ class Stepper:
 
     def _ask_any_model(self, q_rel: Vector, twist: Vector, force: float) -> Answer:
         motion = self._model.motion(np.array(q_rel), np.array(twist), force)
-        numbers = np.concatenate([motion.object_twist, motion.relative_twist, motion.hand_wrench, motion.pivot])
+        numbers = np.concatenate(
+            [motion.object_twist, motion.relative_twist, motion.hand_wrench, motion.pivot]
+        )
         return motion.mode, motion.alpha, tuple(numbers.tolist())
 
 
@@ -149,8 +176,13 @@ def _relative_rate(q_rel: Vector, numbers: Entries) -> Vector:
 
 
 def _displacement(first: Vector, middle: Vector, last: Vector, step: float) -> Array:
-    """The hand's motion over a step, by the fourth-order Magnus expansion. It is exact for a constant twist."""
+    """The hand's motion over a step, by the fourth-order Magnus expansion.
+
+    It is exact for a constant twist.
+    """
     (x0, y0, w0), (x1, y1, w1) = first, last
     bend = x0 + x1 - 2.0 * middle[0], y0 + y1 - 2.0 * middle[1], w0 + w1 - 2.0 * middle[2]
-    v_x, v_y, omega = along(along(middle, bend, 1 / 6), (w1 * y0 - w0 * y1, w0 * x1 - w1 * x0, 0.0), step / 12.0)
+    v_x, v_y, omega = along(
+        along(middle, bend, 1 / 6), (w1 * y0 - w0 * y1, w0 * x1 - w1 * x0, 0.0), step / 12.0
+    )
     return exp_twist((step * v_x, step * v_y, step * omega))

@@ -1,6 +1,8 @@
-"""Reads the parameters on a node's command line before ROS does, to make up for two habits of its parser.
+"""Reads the parameters on a node's command line before ROS does, to make up for two habits of its
+parser.
 
-It refuses a list that mixes whole numbers with others, such as [0.58, 0, 0], and it ignores a misspelt name.
+It refuses a list that mixes whole numbers with others, such as [0.58, 0, 0], and it ignores a
+misspelt name.
 """
 
 import re
@@ -21,7 +23,8 @@ class Arguments:
     """The command line for `rclpy.init`, and the parameters that it addresses to a node by name."""
 
     for_ros: list[str] = field(default_factory=list)
-    named: list[tuple[str, str]] = field(default_factory=list)  # node, parameter; the node is "" for a bare -p
+    # node, parameter; the node is "" for a bare -p
+    named: list[tuple[str, str]] = field(default_factory=list)
 
     def meant_for(self, node_name: str) -> list[str]:
         """Leaves out sections such as /**, which also hold other nodes' parameters."""
@@ -29,7 +32,9 @@ class Arguments:
 
 
 def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
-    """Parameter files are replaced by copies in `scratch`, which must last until ROS has read them."""
+    """Parameter files are replaced by copies in `scratch`, which must last until ROS has
+    read them.
+    """
     arguments = Arguments()
     for index, (flag, argument) in enumerate(zip(["", *argv], argv, strict=False)):
         if flag == "--params-file":
@@ -37,7 +42,10 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
             root = _compose(text, argument)
             arguments.named += _names(root)
             if not any(_names(root)):
-                raise ValueError(f"{argument}: no parameters; they go under a node's name and then ros__parameters")
+                raise ValueError(
+                    f"{argument}: no parameters; "
+                    "they go under a node's name and then ros__parameters"
+                )
             copy = scratch / f"{index}_{Path(argument).name}"
             copy.write_text(_with_decimal_points(text, root), encoding="utf-8")
             argument = str(copy)
@@ -45,7 +53,9 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
             target, _, text = argument.partition(":=")
             node, _, name = target.rpartition(":")
             arguments.named.append((node, name))
-            argument = f"{target}:={_with_decimal_points(text, _compose(text, f'parameter {name}'))}"
+            argument = (
+                f"{target}:={_with_decimal_points(text, _compose(text, f'parameter {name}'))}"
+            )
         arguments.for_ros.append(argument)
     return arguments
 
@@ -53,13 +63,17 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
 def _compose(text: str, place: str) -> yaml.Node | None:
     try:
         if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text, yaml.BaseLoader)):
-            raise ValueError(f"{place}: ROS does not read YAML aliases (*name); write the value out")
+            raise ValueError(
+                f"{place}: ROS does not read YAML aliases (*name); write the value out"
+            )
         return yaml.compose(text, yaml.BaseLoader)
     except yaml.YAMLError as error:
         raise ValueError(f"{place}: not valid YAML: {' '.join(str(error).split())}") from None
 
 
-def _leaves(node: yaml.Node | None, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], yaml.Node | None]]:
+def _leaves(
+    node: yaml.Node | None, path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], yaml.Node | None]]:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             yield from _leaves(value, (*path, str(key.value)))
@@ -87,4 +101,8 @@ def _with_decimal_points(text: str, root: yaml.Node | None) -> str:
 
 
 def _is_number(node: yaml.Node) -> bool:
-    return isinstance(node, yaml.ScalarNode) and node.style is None and bool(_NUMBER.fullmatch(node.value))
+    return (
+        isinstance(node, yaml.ScalarNode)
+        and node.style is None
+        and bool(_NUMBER.fullmatch(node.value))
+    )

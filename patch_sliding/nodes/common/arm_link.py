@@ -1,4 +1,6 @@
-"""The arm as ROS shows it: its state comes as joints or as a pose, and its command goes in one of three forms."""
+"""The arm as ROS shows it: its state comes as joints or as a pose, and its command goes in one of
+three forms.
+"""
 
 import math
 from types import SimpleNamespace
@@ -22,8 +24,13 @@ class ArmLink:
     """
 
     def __init__(self, settings: SimpleNamespace, description: Description | None = None) -> None:
-        self.description, self._settings, self.mounting = description, settings, rig_settings.mounting(settings)
-        # An arm that gives its pose and names no flange is not a chain to us. Its description only relates its frames.
+        self.description, self._settings, self.mounting = (
+            description,
+            settings,
+            rig_settings.mounting(settings),
+        )
+        # An arm that gives its pose and names no flange is not a chain to us. Its description only
+        # relates its frames.
         only_a_pose = settings.flange_pose_topic and not settings.flange_link
         if only_a_pose and not settings.reach:
             raise ParameterError("reach", "set it, or flange_link, when flange_pose_topic is set")
@@ -31,7 +38,9 @@ class ArmLink:
         self.is_assumed = description is None and not only_a_pose
         named = settings.flange_pose_topic or settings.flange_link
         self.base_frame: str = settings.base_frame if named else self.chain.base_link
-        self.flange_frame: str | None = None if only_a_pose else settings.flange_link or self.chain.flange_link
+        self.flange_frame: str | None = (
+            None if only_a_pose else settings.flange_link or self.chain.flange_link
+        )
         # Without a description, an iiwa's commands keep the frame that the user named for them.
         self._command_frame = self.base_frame if description else settings.base_frame
         self._flange = np.eye(4)
@@ -40,15 +49,22 @@ class ArmLink:
         self._frames_in_base: dict[str, Array] = {"": np.eye(4), self.base_frame: np.eye(4)}
 
     def read(self, message: Any) -> HandState:
-        """The hand's state from a JointState or a PoseStamped. Raises `ValueError` if the message holds none."""
+        """The hand's state from a JointState or a PoseStamped.
+
+        Raises `ValueError` if the message holds none.
+        """
         if self._settings.flange_pose_topic:
-            self._flange = self._in_base(message.header.frame_id.lstrip("/")) @ _matrix(message.pose)
+            self._flange = self._in_base(message.header.frame_id.lstrip("/")) @ _matrix(
+                message.pose
+            )
             return self.mounting.hand_state(self._flange)
         if message.name != self._names:
             self._order, self._names = self.chain.joint_order(message.name), message.name
         angles = message.position
         if len(angles) != len(message.name):
-            raise ValueError(f"{len(message.name)} joints are named, and there are {len(angles)} positions")
+            raise ValueError(
+                f"{len(message.name)} joints are named, and there are {len(angles)} positions"
+            )
         joints = [angles[index] for index in self._order]
         if not math.isfinite(sum(joints)):
             raise ValueError("a joint's position is not a finite number")
@@ -69,7 +85,8 @@ class ArmLink:
             pose = self.description.fixed_pose(frame, self.base_frame) if self.description else None
             if pose is None:
                 raise ValueError(
-                    f'the pose is in "{frame}" and base_frame is "{self.base_frame}", and no description fixes one '
+                    f'the pose is in "{frame}" and base_frame is "{self.base_frame}", '
+                    "and no description fixes one "
                     "to the other; correct base_frame, or give the description"
                 )
             self._frames_in_base[frame] = pose

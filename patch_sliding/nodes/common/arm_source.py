@@ -14,7 +14,9 @@ from .messages import LATCHED, message_class
 
 
 class ArmSource:
-    """Holds a description that has arrived until `adopt` is called, so that none takes effect in mid-slide."""
+    """Holds a description that has arrived until `adopt` is called, so that none takes effect in
+    mid-slide.
+    """
 
     def __init__(self, node: Node, settings: SimpleNamespace) -> None:
         self.arm = ArmLink(settings, rig_settings.description_in_file(settings))
@@ -28,20 +30,30 @@ class ArmSource:
             ).topic_name
 
     def look_for_publishers(self) -> None:
-        """Call now and then. A description that is on offer is waited for, since the iiwa7 may be the wrong guess."""
+        """Call now and then.
+
+        A description that is on offer is waited for, since the iiwa7 may be the wrong guess.
+        """
         self._is_offered = bool(self._topic) and self._node.count_publishers(self._topic) > 0
 
     def trouble(self) -> str:
         """Why no slide should start, or nothing."""
         if self._flaw:
             return Reason(ReasonCode.ARM_UNKNOWN, self._flaw)
-        expected = self._is_offered or self._settings.flange_link or self._settings.robot_description_topic
+        expected = (
+            self._is_offered or self._settings.flange_link or self._settings.robot_description_topic
+        )
         if self._arrived is not None or (expected and self.arm.description is None):
-            return Reason(ReasonCode.ARM_UNKNOWN, f"waiting for the arm's description on {self._topic}")
+            return Reason(
+                ReasonCode.ARM_UNKNOWN, f"waiting for the arm's description on {self._topic}"
+            )
         return ""
 
     def adopt(self, use: Callable[[ArmLink], None]) -> None:
-        """Offer `use` the arm of a description that has arrived. It may refuse with `ValueError`."""
+        """Offer `use` the arm of a description that has arrived.
+
+        It may refuse with `ValueError`.
+        """
         if self._arrived is None:
             return
         text, self._arrived, self._flaw = self._arrived, None, ""

@@ -1,4 +1,7 @@
-"""Time for the nodes. Ages come from a steady clock; ROS's time is only ever written into headers."""
+"""Time for the nodes.
+
+Ages come from a steady clock; ROS's time is only ever written into headers.
+"""
 
 import time
 from collections.abc import Callable
@@ -20,7 +23,8 @@ def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Non
 class AwakeClock:
     """Steady seconds, in which no gap between two readings counts for more than `longest_gap`.
 
-    A process that got no CPU could not listen either, and must not blame its inputs for all of that silence.
+    A process that got no CPU could not listen either, and must not blame its inputs for all of that
+    silence.
     """
 
     def __init__(self, longest_gap: float) -> None:

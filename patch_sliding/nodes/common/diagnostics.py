@@ -26,7 +26,8 @@ class Diagnostics:
         self._node, self._status = node, status
         self._logged: tuple[bytes, str] | None = None
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        node.create_timer(PERIOD, lambda: self.report())  # rclpy would fill an optional argument with a TimerInfo
+        # rclpy would fill an optional argument with a TimerInfo
+        node.create_timer(PERIOD, lambda: self.report())
 
     def report(self, status: Health | None = None) -> None:
         """Publishes now, for a change that should not wait."""

@@ -14,8 +14,15 @@ def with_goal(scenario: Scenario, request: Any) -> Scenario:
 
     Raises `ValueError` with a reason that begins with "bad_goal".
     """
-    table = {axis: list(extent) for axis, extent in vars(scenario.table).items() if math.isfinite(extent[0])}
-    tolerance = {key: getattr(request, f"{key}_tolerance", 0) or old for key, old in vars(scenario.tolerance).items()}
+    table = {
+        axis: list(extent)
+        for axis, extent in vars(scenario.table).items()
+        if math.isfinite(extent[0])
+    }
+    tolerance = {
+        key: getattr(request, f"{key}_tolerance", 0) or old
+        for key, old in vars(scenario.tolerance).items()
+    }
     mapping = {"goal": _goal(request), "tolerance": tolerance} | ({"table": table} if table else {})
     checked = parse_scenario(mapping, "bad_goal")
     return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
@@ -26,7 +33,14 @@ def goal_content(goal: Goal) -> contents.Content:
         return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
     if isinstance(goal, TrackingGoal):
         times, turns = zip(*goal.reference, strict=True)
-        return {"track": {"place": goal.place, "velocity": goal.velocity, "times": times, "turns": turns}}
+        return {
+            "track": {
+                "place": goal.place,
+                "velocity": goal.velocity,
+                "times": times,
+                "turns": turns,
+            }
+        }
     return {"pose": contents.planar_pose(goal)}
 
 
@@ -38,12 +52,21 @@ def _goal(request: Any) -> Any:
         raise ValueError("bad_goal: give only one of pose, edge and track")
     if has_edge:
         along = {"along": edge.along[0]} if edge.along else {}
-        return {"edge": {"side": edge.side, "overhang": edge.overhang, "angle": edge.angle, **along}}
+        return {
+            "edge": {"side": edge.side, "overhang": edge.overhang, "angle": edge.angle, **along}
+        }
     if not has_track:
         return list(pose)
     if len(track.times) != len(track.turns):
         raise ValueError(
-            f"bad_goal: track: {len(track.times)} times and {len(track.turns)} turns; give as many of each"
+            f"bad_goal: track: {len(track.times)} times and {len(track.turns)} turns; "
+            "give as many of each"
         )
     reference = [list(pair) for pair in zip(track.times, track.turns, strict=True)]
-    return {"track": {"place": track.place.tolist(), "velocity": track.velocity.tolist(), "reference": reference}}
+    return {
+        "track": {
+            "place": track.place.tolist(),
+            "velocity": track.velocity.tolist(),
+            "reference": reference,
+        }
+    }

@@ -1,4 +1,6 @@
-"""How the controller knows that the planner and the model are still the ones that a slide began with."""
+"""How the controller knows that the planner and the model are still the ones that a slide began
+with.
+"""
 
 import math
 import secrets
@@ -25,7 +27,12 @@ class Heart:
     """Beats from the node's executor, so a node that hangs falls silent."""
 
     def __init__(self, node: Node, role: str) -> None:
-        self._content = {"node": role, "instance": new_identity(), "leaving": False, "sliding": False}
+        self._content = {
+            "node": role,
+            "instance": new_identity(),
+            "leaving": False,
+            "sliding": False,
+        }
         self._outlet = Outlet(node, TYPE, TOPIC)
         steady_timer(node, PERIOD, self._beat)
 
@@ -49,7 +56,11 @@ class Peers:
     """Calls `on_restart` with a reason when a peer comes back as another process, however soon."""
 
     def __init__(
-        self, node: Node, clock: Callable[[], float], timeout: float, on_restart: Callable[[str], None]
+        self,
+        node: Node,
+        clock: Callable[[], float],
+        timeout: float,
+        on_restart: Callable[[str], None],
     ) -> None:
         self._clock, self._timeout, self._on_restart = clock, timeout, on_restart
         self._heard = dict.fromkeys(PEERS, -math.inf)
@@ -61,7 +72,10 @@ class Peers:
         """Which peer is missing, or nothing."""
         for name, heard in self._heard.items():
             if self._clock() - heard > self._timeout:
-                return Reason(ReasonCode(f"{name}_silent"), f"the {name} node sends no heartbeat; check that it runs")
+                return Reason(
+                    ReasonCode(f"{name}_silent"),
+                    f"the {name} node sends no heartbeat; check that it runs",
+                )
         return ""
 
     def _hear(self, message: Any) -> None:

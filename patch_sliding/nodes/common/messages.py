@@ -23,7 +23,10 @@ _PLAIN = {"double": float, "float": float, "boolean": bool, "string": str}
 
 
 def newest(depth: int = 1) -> QoSProfile:
-    """Hears reliable and best-effort publishers alike. The queue is short, or old readings would arrive as fresh."""
+    """Hears reliable and best-effort publishers alike.
+
+    The queue is short, or old readings would arrive as fresh.
+    """
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -47,7 +50,10 @@ def fill(message: Any, content: Mapping[str, Any]) -> Any:
 
 
 class Outlet:
-    """A publisher of contents. It refills one message, which costs less than building each, so name every field."""
+    """A publisher of contents.
+
+    It refills one message, which costs less than building each, so name every field.
+    """
 
     def __init__(self, node: Node, type_name: str, topic: str, qos: QoSProfile | int = 10) -> None:
         self._message = message_class(type_name)()
@@ -75,7 +81,10 @@ def level_pose(message: Any) -> tuple[float, float, float, float]:
 
 
 def object_pose(message: Any) -> tuple[float, float, float, float]:
-    """`level_pose` of a pose in the table's frame, or in none. One in another frame is all NaN: it is never used."""
+    """`level_pose` of a pose in the table's frame, or in none.
+
+    One in another frame is all NaN: it is never used.
+    """
     return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
 
 
@@ -106,7 +115,9 @@ def order(message: Any) -> Order:
 
 
 def status(message: Any) -> Status:
-    object_pose, hand_pose = (np.array(planar_pose(pose)) for pose in (message.object_pose, message.hand_pose))
+    object_pose, hand_pose = (
+        np.array(planar_pose(pose)) for pose in (message.object_pose, message.hand_pose)
+    )
     return Status(
         phase=Phase(message.phase),
         order=message.order,
@@ -161,7 +172,9 @@ def _friction(message: Any) -> FrictionRange:
 
 @functools.cache
 def _converters(kind: Any) -> dict[str, Callable[[Any], Any] | None]:
-    """For each field, what makes a value fit it: ROS aborts the process on an int in a float's place. None: nested."""
+    """For each field, what makes a value fit it: ROS aborts the process on an int in a float's
+    place. None: nested.
+    """
 
     def single(name: str) -> Callable[[Any], Any]:
         if "/" not in name:

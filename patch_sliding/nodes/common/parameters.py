@@ -23,7 +23,10 @@ class ParameterError(ValueError):
 
 @dataclass(frozen=True)
 class Parameter:
-    """One row of a node's table. With no default it is None until it is set, unless it is `required`."""
+    """One row of a node's table.
+
+    With no default it is None until it is set, unless it is `required`.
+    """
 
     name: str
     type: type  # bool, int, float or str; of each entry if it is an array
@@ -37,16 +40,29 @@ class Parameter:
     @property
     def constraint(self) -> str:
         """What a value must be, in words."""
-        words = "one of " + ", ".join(f'"{choice}"' for choice in self.choices) if self.choices else _WORDS[self.type]
+        words = (
+            "one of " + ", ".join(f'"{choice}"' for choice in self.choices)
+            if self.choices
+            else _WORDS[self.type]
+        )
         low, high = self.range
         if math.isfinite(low):
-            words += f" from {low:g} to {high:g}" if math.isfinite(high) else f" of at least {low:g}"
+            words += (
+                f" from {low:g} to {high:g}" if math.isfinite(high) else f" of at least {low:g}"
+            )
         elif math.isfinite(high):
             words += f" of at most {high:g}"
-        return words if self.length is None else f"a list of {self.length or 'any number of'} entries, each {words}"
+        return (
+            words
+            if self.length is None
+            else f"a list of {self.length or 'any number of'} entries, each {words}"
+        )
 
     def check(self, value: Any) -> Any:
-        """`value` in this parameter's type, with a tuple for an array. None stands for a value that was not given."""
+        """`value` in this parameter's type, with a tuple for an array.
+
+        None stands for a value that was not given.
+        """
         value = self.default if value is None else value
         if self.required and value in (None, ""):
             raise ParameterError(self.name, f"has no default, so set it. {self.description}")
@@ -58,15 +74,23 @@ class Parameter:
         entries = list(value) if is_array else [value]
         fits = is_array == (self.length is not None) and self.length in (None, 0, len(entries))
         if not (fits and all(map(self._allows, entries))):
-            raise ParameterError(self.name, f"must be {self.constraint}, not {entries if is_array else value!r}")
+            raise ParameterError(
+                self.name, f"must be {self.constraint}, not {entries if is_array else value!r}"
+            )
         return tuple(map(self.type, entries)) if is_array else self.type(value)
 
     def _allows(self, entry: Any) -> bool:
         if self.type in (bool, str):
             return isinstance(entry, self.type) and (not self.choices or entry in self.choices)
-        if isinstance(entry, bool) or not isinstance(entry, int | float) or not math.isfinite(entry):
+        if (
+            isinstance(entry, bool)
+            or not isinstance(entry, int | float)
+            or not math.isfinite(entry)
+        ):
             return False
-        return self.range[0] <= entry <= self.range[1] and (self.type is float or entry == int(entry))
+        return self.range[0] <= entry <= self.range[1] and (
+            self.type is float or entry == int(entry)
+        )
 
 
 def declare(node: Node, table: Iterable[Parameter]) -> SimpleNamespace:
@@ -76,8 +100,11 @@ def declare(node: Node, table: Iterable[Parameter]) -> SimpleNamespace:
     """
     values = SimpleNamespace()
     for parameter in table:
-        # First with any type, since rclpy would refuse the 5 in a file for a float, and name no cure.
-        given = node.declare_parameter(parameter.name, None, ParameterDescriptor(dynamic_typing=True)).value
+        # First with any type, since rclpy would refuse the 5 in a file for a float, and name no
+        # cure.
+        given = node.declare_parameter(
+            parameter.name, None, ParameterDescriptor(dynamic_typing=True)
+        ).value
         node.undeclare_parameter(parameter.name)
         value = parameter.check(given)
         descriptor = ParameterDescriptor(
@@ -96,7 +123,8 @@ TABLE_IN_BASE = Parameter(
     "table_in_base",
     float,
     Mounting.table_in_base,
-    "The table's frame in the arm's base frame: x, y, z (m) and yaw (rad). Every node must have the same value.",
+    "The table's frame in the arm's base frame: x, y, z (m) and yaw (rad). "
+    "Every node must have the same value.",
     range=(-10, 10),
     length=4,
 )

@@ -14,15 +14,24 @@ from ...wire import topics
 from ...wire.topics import Topic
 from .parameters import TABLE_IN_BASE, Parameter, ParameterError
 
-SCENARIO = Parameter("scenario", str, None, "The scenario file, or the name of a shipped example.", required=True)
+SCENARIO = Parameter(
+    "scenario", str, None, "The scenario file, or the name of a shipped example.", required=True
+)
 GEOMETRY = (
     TABLE_IN_BASE,
-    Parameter("finger_length", float, Mounting.finger_length, "From the flange to the fingertip (m).", (0, 1)),
+    Parameter(
+        "finger_length",
+        float,
+        Mounting.finger_length,
+        "From the flange to the fingertip (m).",
+        (0, 1),
+    ),
     Parameter(
         "reach",
         float,
         None,
-        "The least and greatest radius about the base at which the finger may work (m). If unset, the arm's own.",
+        "The least and greatest radius about the base at which the finger may work (m). If unset, "
+        "the arm's own.",
         (0, 10),
         length=2,
     ),
@@ -36,10 +45,26 @@ SENSOR = (
         (-math.tau, math.tau),
         length=3,
     ),
-    Parameter("sensor_distance", float, SensorMounting.distance, "From the sensor's origin to the tip (m).", (0, 1)),
-    Parameter("sensor_inverted", bool, False, "The driver reports the wrench on the table, not that on the finger."),
+    Parameter(
+        "sensor_distance",
+        float,
+        SensorMounting.distance,
+        "From the sensor's origin to the tip (m).",
+        (0, 1),
+    ),
+    Parameter(
+        "sensor_inverted",
+        bool,
+        False,
+        "The driver reports the wrench on the table, not that on the finger.",
+    ),
 )
-FLANGE_LINK = Parameter("flange_link", str, None, "The link whose z axis points along the finger, unless it is a KUKA LBR.")
+FLANGE_LINK = Parameter(
+    "flange_link",
+    str,
+    None,
+    "The link whose z axis points along the finger, unless it is a KUKA LBR.",
+)
 DRIVERS = (
     Parameter("joint_states_topic", str, topics.JOINT_STATES.name, "The arm's JointState."),
     Parameter("flange_pose_topic", str, None, "A PoseStamped of the flange in place of joints."),
@@ -49,13 +74,29 @@ DRIVERS = (
         "command_type",
         str,
         "flange_twist",
-        "A Twist in the flange's axes or the base's, or a TwistStamped in the base's for MoveIt Servo.",
+        "A Twist in the flange's axes or the base's, "
+        "or a TwistStamped in the base's for MoveIt Servo.",
         choices=("flange_twist", "base_twist", "servo"),
     ),
-    Parameter("base_frame", str, "base_link", "The arm's base link, unless it is a KUKA LBR with a description."),
+    Parameter(
+        "base_frame",
+        str,
+        "base_link",
+        "The arm's base link, unless it is a KUKA LBR with a description.",
+    ),
     FLANGE_LINK,
-    Parameter("robot_description_topic", str, None, "The arm's latched URDF. If unset, the one beside the joints."),
-    Parameter("robot_description_file", str, None, "The arm's URDF in place of that topic; or iiwa7, iiwa14 or ur5e."),
+    Parameter(
+        "robot_description_topic",
+        str,
+        None,
+        "The arm's latched URDF. If unset, the one beside the joints.",
+    ),
+    Parameter(
+        "robot_description_file",
+        str,
+        None,
+        "The arm's URDF in place of that topic; or iiwa7, iiwa14 or ur5e.",
+    ),
 )
 
 
@@ -73,12 +114,16 @@ def mounting(settings: SimpleNamespace) -> Mounting:
 
 
 def sensor_mounting(settings: SimpleNamespace) -> SensorMounting:
-    return SensorMounting(settings.sensor_rpy, settings.sensor_distance, -1.0 if settings.sensor_inverted else 1.0)
+    return SensorMounting(
+        settings.sensor_rpy, settings.sensor_distance, -1.0 if settings.sensor_inverted else 1.0
+    )
 
 
 def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain = iiwa.CHAIN) -> Reach:
     if settings.reach and settings.reach[0] >= settings.reach[1]:
-        raise ParameterError("reach", f"the least radius must come first, not {list(settings.reach)}")
+        raise ParameterError(
+            "reach", f"the least radius must come first, not {list(settings.reach)}"
+        )
     if settings.flange_link and chain is iiwa.CHAIN and not settings.reach:
         return Reach()  # no slide starts before that arm's description has come
     try:
@@ -114,7 +159,9 @@ def chain(settings: SimpleNamespace, description: Description | None) -> Chain:
     if description is None:
         return iiwa.CHAIN
     try:
-        return description.chain(settings.base_frame if settings.flange_link else None, settings.flange_link)
+        return description.chain(
+            settings.base_frame if settings.flange_link else None, settings.flange_link
+        )
     except ValueError as error:
         raise ValueError(f"{error} (base_frame, flange_link)") from None
 
@@ -124,7 +171,11 @@ def wrench_topic(settings: SimpleNamespace) -> Topic:
 
 
 def command_topic(settings: SimpleNamespace) -> Topic:
-    type_name = "geometry_msgs/msg/TwistStamped" if settings.command_type == "servo" else topics.COMMAND.type
+    type_name = (
+        "geometry_msgs/msg/TwistStamped"
+        if settings.command_type == "servo"
+        else topics.COMMAND.type
+    )
     return _topic(settings, "command_topic", type_name)
 
 
@@ -133,5 +184,7 @@ def _topic(settings: SimpleNamespace, parameter: str, type_name: str) -> Topic:
     try:
         validate_topic_name(name)
     except InvalidTopicNameException as error:
-        raise ParameterError(parameter, f'"{name}": {str(error).splitlines()[0].rstrip(":")}') from None
+        raise ParameterError(
+            parameter, f'"{name}": {str(error).splitlines()[0].rstrip(":")}'
+        ) from None
     return Topic(name, type_name)

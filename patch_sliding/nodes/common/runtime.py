@@ -1,4 +1,6 @@
-"""What every node shares: checked parameters, diagnostics, and a way of ending that lets it publish its stop."""
+"""What every node shares: checked parameters, diagnostics, and a way of ending that lets it publish
+its stop.
+"""
 
 import difflib
 import gc
@@ -29,7 +31,10 @@ _DELIVERY = 0.2  # s for the last messages to leave, and to be sent again if one
 
 
 class BaseNode(Node):
-    """A node whose parameters are in `settings`. Subclasses override `status`, `wind_down` and `stop` as needed."""
+    """A node whose parameters are in `settings`.
+
+    Subclasses override `status`, `wind_down` and `stop` as needed.
+    """
 
     def __init__(self, name: str, table: Iterable[Parameter]) -> None:
         super().__init__(name)
@@ -41,23 +46,31 @@ class BaseNode(Node):
         return Health(OK, "running")
 
     def wind_down(self) -> bool:
-        """Whether the node is ready to stop. After a signal, callbacks go on until it is, for a second at most.
+        """Whether the node is ready to stop.
+
+        After a signal, callbacks go on until it is, for a second at most.
 
         This is the place to end an action, whose result is sent by a callback.
         """
         return True
 
     def stop(self) -> None:
-        """The node's last act, after a signal or an exception. It can still publish; no callback runs after it."""
+        """The node's last act, after a signal or an exception.
+
+        It can still publish; no callback runs after it.
+        """
 
 
 def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) -> int:
-    """A node's whole `main`. Returns the exit status: 0 after a signal, 1 after an exception, 2 for bad input.
+    """A node's whole `main`.
+
+    Returns the exit status: 0 after a signal, 1 after an exception, 2 for bad input.
 
     Bad input is a `ValueError` or an `OSError` while the node is being made.
     """
     received: list[int] = []
-    # rclpy's own handlers would close the context before the node could publish. One that nohup ignores stays ignored.
+    # rclpy's own handlers would close the context before the node could publish. One that nohup
+    # ignores stays ignored.
     signals = [signal.SIGINT, signal.SIGTERM]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signals.append(signal.SIGHUP)
@@ -72,7 +85,8 @@ def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) ->
         return _serve(node, lambda: bool(received))
     finally:
         for number in signals:
-            signal.signal(number, signal.SIG_IGN)  # as Python exits, it would put a handler back to the fatal default
+            # as Python exits, it would put a handler back to the fatal default
+            signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
 
 
@@ -95,9 +109,14 @@ def _start(make_node: Callable[[], BaseNode], argv: Sequence[str]) -> BaseNode:
 def _refuse_unknown_parameters(node: BaseNode, arguments: Arguments) -> None:
     known = list(vars(node.settings))
     for name in arguments.meant_for(node.get_name()):
-        if not (node.has_parameter(name) or name.startswith(("qos_overrides.", "start_type_description_service"))):
+        if not (
+            node.has_parameter(name)
+            or name.startswith(("qos_overrides.", "start_type_description_service"))
+        ):
             close = difflib.get_close_matches(name, known, 1)
-            cure = f'did you mean "{close[0]}"?' if close else f"the known ones are {', '.join(known)}"
+            cure = (
+                f'did you mean "{close[0]}"?' if close else f"the known ones are {', '.join(known)}"
+            )
             raise ParameterError(name, f"unknown; {cure}")
 
 
@@ -107,12 +126,14 @@ def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
     try:
         executor.add_node(node)
         gc.collect()
-        gc.freeze()  # or each full collection would walk all that was imported, for several control periods
+        # or each full collection would walk all that was imported, for several control periods
+        gc.freeze()
         while not signalled():
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
         if not node.wind_down():
             _spin(executor, _WIND_DOWN, until=node.wind_down)
-            _spin(executor, _DELIVERY)  # an action's result is sent by a callback of its own, after the action ends
+            # an action's result is sent by a callback of its own, after the action ends
+            _spin(executor, _DELIVERY)
     except Exception as error:
         failure = error
     finally:
@@ -133,10 +154,12 @@ def _spin(executor: Executor, duration: float, until: Callable[[], bool] = lambd
 
 
 def _executor() -> Executor:
-    """The events executor where it is sound, at about half the CPU. PATCH_SLIDING_EXECUTOR=single declines it.
+    """The events executor where it is sound, at about half the CPU.
 
-    Before rclpy 9.1.2 it crashes on a service whose callback is a coroutine. It is only ever spun once at a time: in
-    spin_until_future_complete, ending it from a signal handler hangs.
+    PATCH_SLIDING_EXECUTOR=single declines it.
+
+    Before rclpy 9.1.2 it crashes on a service whose callback is a coroutine. It is only ever spun
+    once at a time: in spin_until_future_complete, ending it from a signal handler hangs.
     """
     if os.environ.get("PATCH_SLIDING_EXECUTOR") == "single" or _rclpy_version() < (9, 1, 2):
         return SingleThreadedExecutor()

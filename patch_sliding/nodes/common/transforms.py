@@ -18,14 +18,21 @@ class StaticTransforms:
     def __init__(self, node: Node, enabled: bool) -> None:
         self._node = node
         available = enabled and importlib.util.find_spec("tf2_msgs")
-        self._outlet = Outlet(node, "tf2_msgs/TFMessage", "/tf_static", LATCHED) if available else None
+        self._outlet = (
+            Outlet(node, "tf2_msgs/TFMessage", "/tf_static", LATCHED) if available else None
+        )
 
     def publish(self, transforms: Iterable[tuple[str, str, Array]]) -> None:
-        """Replace all earlier ones. Each is a parent frame, a child, and the child's 4 x 4 pose in the parent."""
+        """Replace all earlier ones.
+
+        Each is a parent frame, a child, and the child's 4 x 4 pose in the parent.
+        """
         if self._outlet:
             stamp = ros_time(self._node)
             stamped = [
-                contents.transform(stamp, parent, child, pose[:3, 3], quaternion_from_matrix(pose[:3, :3]))
+                contents.transform(
+                    stamp, parent, child, pose[:3, 3], quaternion_from_matrix(pose[:3, :3])
+                )
                 for parent, child, pose in transforms
             ]
             self._outlet.publish({"transforms": stamped})

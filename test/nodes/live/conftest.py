@@ -15,11 +15,19 @@ import yaml
 HERE = Path(__file__).parent
 NAMESPACES = (f"/lab_{os.getpid()}_{index}" for index in itertools.count())
 # Quick through the air, and patient with a machine that is busy with other tests.
-SETTINGS = {"travel_speed": 0.12, "input_timeout": 2.0, "peer_timeout": 2.0, "ready_timeout": 60, "wrench_rate": 200}
+SETTINGS = {
+    "travel_speed": 0.12,
+    "input_timeout": 2.0,
+    "peer_timeout": 2.0,
+    "ready_timeout": 60,
+    "wrench_rate": 200,
+}
 
 
 class Lab:
-    """The mock's nodes in a new namespace. Each of `settings` goes to every node that has that parameter.
+    """The mock's nodes in a new namespace.
+
+    Each of `settings` goes to every node that has that parameter.
 
     Those in `mock` go to mock_hardware alone.
     """
@@ -64,13 +72,17 @@ class Lab:
         from patch_sliding.nodes.common.messages import message_class
 
         messages = deque(maxlen=5000)
-        self.node.create_subscription(message_class(type_name), topic, lambda m: messages.append(m), qos)
+        self.node.create_subscription(
+            message_class(type_name), topic, lambda m: messages.append(m), qos
+        )
         return messages
 
     def until(self, condition, timeout=90):
         deadline = time.monotonic() + timeout
         while not (result := condition()):
-            assert time.monotonic() < deadline, f"timed out in {self.states[-1] if self.states else None}\n{self.logs}"
+            assert time.monotonic() < deadline, (
+                f"timed out in {self.states[-1] if self.states else None}\n{self.logs}"
+            )
             self.executor.spin_once(timeout_sec=0.02)
         return result
 
@@ -82,11 +94,20 @@ class Lab:
 
     @property
     def logs(self):
-        return "\n".join(f"{name}: {self.processes.output(name)}" for name in self.processes.children)
+        return "\n".join(
+            f"{name}: {self.processes.output(name)}" for name in self.processes.children
+        )
 
     def ready(self):
         self.more(self.states)
-        self.until(lambda: self.states[-1].phase == 0 and not self.states[-1].reason and self.truths and self.twists)
+        self.until(
+            lambda: (
+                self.states[-1].phase == 0
+                and not self.states[-1].reason
+                and self.truths
+                and self.twists
+            )
+        )
         self.until(self.client.server_is_ready)
         return self
 
@@ -103,7 +124,9 @@ class Lab:
         from patch_sliding.nodes.common.messages import fill
 
         self.feedback = heard = []
-        sent = self.client.send_goal_async(fill(Slide.Goal(), content), lambda message: heard.append(message.feedback))
+        sent = self.client.send_goal_async(
+            fill(Slide.Goal(), content), lambda message: heard.append(message.feedback)
+        )
         self.until(sent.done)
         handle = sent.result()
         handle.answer, handle.feedback = handle.get_result_async(), heard
@@ -117,10 +140,14 @@ class Lab:
     def under_way(self, phase="move"):
         """Sends a far goal, and waits until the arm moves in `phase`, or in any if that is None."""
         here = self.truths[-1].object_pose
-        handle = self.send(pose={"x": math.copysign(0.15, -here.x), "theta": 0.8 if here.theta < 0.4 else 0.0})
+        handle = self.send(
+            pose={"x": math.copysign(0.15, -here.x), "theta": 0.8 if here.theta < 0.4 else 0.0}
+        )
 
         def is_there():
-            return handle.feedback and phase in (None, handle.feedback[-1].phase) and self.is_moving()
+            return (
+                handle.feedback and phase in (None, handle.feedback[-1].phase) and self.is_moving()
+            )
 
         self.until(lambda: handle.answer.done() or is_there())
         assert not handle.answer.done(), handle.answer.result().result.reason
@@ -140,7 +167,9 @@ class Lab:
     def miss(self, pose):
         """By the mock's truth: the distance and the angle to a pose."""
         truth = self.more(self.truths, 5)[-1].object_pose
-        return math.hypot(truth.x - pose["x"], truth.y - pose["y"]), abs(truth.theta - pose["theta"])
+        return math.hypot(truth.x - pose["x"], truth.y - pose["y"]), abs(
+            truth.theta - pose["theta"]
+        )
 
     def exit_code(self, name):
         self.until(lambda: name in self.processes.exit_codes())
@@ -156,7 +185,9 @@ class Lab:
 @pytest.fixture(scope="session")
 def open_lab(ros_context, tmp_path_factory):
     """Makes labs, each as a context manager."""
-    return lambda **options: contextlib.closing(Lab(ros_context, tmp_path_factory.mktemp("lab"), **options))
+    return lambda **options: contextlib.closing(
+        Lab(ros_context, tmp_path_factory.mktemp("lab"), **options)
+    )
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,6 @@
-"""mock_hardware as other labs' drivers behave: best effort, with useless stamps, and the object's pose on `mocap`."""
+"""mock_hardware as other labs' drivers behave: best effort, with useless stamps, and the object's
+pose on `mocap`.
+"""
 
 import itertools
 import sys
@@ -17,8 +19,15 @@ class OddHardware(MockHardware):
         self._stamps = itertools.cycle([0.0, time.time() - 3600, time.time() + 3600])
 
     def create_publisher(self, message_type, topic, qos, **options):
-        is_a_driver = topic in ("mocap", "flange_pose", "lbr/joint_states", "force_torque_sensor_broadcaster/wrench")
-        return super().create_publisher(message_type, topic, newest(5) if is_a_driver else qos, **options)
+        is_a_driver = topic in (
+            "mocap",
+            "flange_pose",
+            "lbr/joint_states",
+            "force_torque_sensor_broadcaster/wrench",
+        )
+        return super().create_publisher(
+            message_type, topic, newest(5) if is_a_driver else qos, **options
+        )
 
     def stamp(self):
         return next(self._stamps) if hasattr(self, "_stamps") else 0.0

@@ -29,7 +29,9 @@ DEMO = [sys.executable, "-m", "patch_sliding.cli", "demo", "--json"]
 @pytest.fixture(scope="module")
 def demo(short_slide, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo") / "a run"
-    run = subprocess.run([*DEMO, short_slide, "--out", folder], capture_output=True, text=True, cwd="/", timeout=300)
+    run = subprocess.run(
+        [*DEMO, short_slide, "--out", folder], capture_output=True, text=True, cwd="/", timeout=300
+    )
     assert run.returncode == 0, run.stdout + run.stderr
     run.folder = folder
     return run
@@ -74,10 +76,14 @@ def test_the_demo_arrives_and_prints_one_object_with_its_progress_apart(demo):
 def test_demo_and_rehearse_write_the_same_topics_and_a_report(demo, short_slide, tmp_path):
     assert main(["rehearse", str(short_slide), "--out", str(tmp_path)]) == 0
     assert topics_in(demo.folder / "bag") == topics_in(tmp_path / "bag")
-    assert all("<html" in (folder / "report.html").read_text() for folder in (demo.folder, tmp_path))
+    assert all(
+        "<html" in (folder / "report.html").read_text() for folder in (demo.folder, tmp_path)
+    )
 
 
-def test_a_replay_runs_the_model_through_a_pause_and_a_jump_back_and_publishes_no_command(demo, short_slide, probe):
+def test_a_replay_runs_the_model_through_a_pause_and_a_jump_back_and_publishes_no_command(
+    demo, short_slide, probe
+):
     states = probe.listen(SlidingState, "sliding_state")
     with Processes(probe.namespace) as processes:
         for spec in replay_nodes(str(short_slide), str(demo.folder), rate=3, loop=True):
@@ -107,7 +113,12 @@ def test_the_player_does_not_run_beside_a_controller(demo, probe):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(
     ("victim", "number", "status"),
-    [("demo", signal.SIGINT, 130), ("demo", signal.SIGTERM, 130), ("demo", signal.SIGKILL, -9), ("model", 9, 1)],
+    [
+        ("demo", signal.SIGINT, 130),
+        ("demo", signal.SIGTERM, 130),
+        ("demo", signal.SIGKILL, -9),
+        ("model", 9, 1),
+    ],
 )
 def test_no_process_is_left_however_the_demo_ends(victim, number, status):
     def hear_ctrl_c():

@@ -36,13 +36,26 @@ def test_the_nodes_arrive_with_the_arm_that_its_driver_describes(open_lab, tmp_p
         assert (distance < 0.001, angle < math.radians(0.5)) == (True, True)
         assert result.rig.height == pytest.approx(0.02, abs=0.0005)
     links = ["--flange-link", "tool0"] if settings else []
-    command = [sys.executable, "-m", "patch_sliding.cli", "analyze", "bag", "--hand", "/lbr/joint_states", *links]
-    data = json.loads(subprocess.run([*command, "--json"], cwd=tmp_path, capture_output=True, check=True).stdout)
+    command = [
+        sys.executable,
+        "-m",
+        "patch_sliding.cli",
+        "analyze",
+        "bag",
+        "--hand",
+        "/lbr/joint_states",
+        *links,
+    ]
+    data = json.loads(
+        subprocess.run([*command, "--json"], cwd=tmp_path, capture_output=True, check=True).stdout
+    )
     assert data["position_rms"] < 0.002
     assert not any("iiwa7" in text for text in data["assumptions"])
 
 
-def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_next_from_starting(open_lab):
+def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_next_from_starting(
+    open_lab,
+):
     with open_lab() as lab:
         assumed = lab.ready().states[-1].reach.outer
         handle = lab.under_way()
@@ -61,11 +74,22 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
 
 def test_check_says_what_it_assumes_and_reads_the_drivers_settings(open_lab):
     with open_lab() as lab:
-        command = [sys.executable, "-m", "patch_sliding.cli", "check", "--json", "--duration", "0.5", "--namespace"]
+        command = [
+            sys.executable,
+            "-m",
+            "patch_sliding.cli",
+            "check",
+            "--json",
+            "--duration",
+            "0.5",
+            "--namespace",
+        ]
         lab.node.declare_parameter("inv_jac_ctrl.max_angular_velocity", 0.1)
         lab.node.declare_parameter("inv_jac_ctrl.twist_in_tip_frame", False)
         lab.ready()
-        with subprocess.Popen([*command, lab.processes.namespace], cwd="/", stdout=subprocess.PIPE) as check:
+        with subprocess.Popen(
+            [*command, lab.processes.namespace], cwd="/", stdout=subprocess.PIPE
+        ) as check:
             lab.until(lambda: check.poll() is not None)
             inputs = json.loads(check.stdout.read())["inputs"]
     assert "an iiwa7 is assumed" in inputs["arm"]["notes"][0]
@@ -76,9 +100,18 @@ def test_check_says_what_it_assumes_and_reads_the_drivers_settings(open_lab):
 def test_our_frames_hang_from_the_arms_tree(open_lab):
     pytest.importorskip("tf2_msgs", reason="tf2_msgs comes with a ROS installation")
     with open_lab() as lab:
-        heard = lab.listen("tf2_msgs/TFMessage", "/tf_static", QoSProfile(depth=9, durability=LATCHED.durability))
+        heard = lab.listen(
+            "tf2_msgs/TFMessage", "/tf_static", QoSProfile(depth=9, durability=LATCHED.durability)
+        )
         lab.until(lambda: len(heard) >= 2)
-    found = {(each.header.frame_id, each.child_frame_id): each.transform for m in heard for each in m.transforms}
+    found = {
+        (each.header.frame_id, each.child_frame_id): each.transform
+        for m in heard
+        for each in m.transforms
+    }
     assert found.keys() == {("lbr_link_0", "table"), ("lbr_link_ee", "hand"), ("table", "cameras")}
-    assert (found["lbr_link_0", "table"].translation.x, found["lbr_link_ee", "hand"].translation.z) == (0.58, 0.15)
+    assert (
+        found["lbr_link_0", "table"].translation.x,
+        found["lbr_link_ee", "hand"].translation.z,
+    ) == (0.58, 0.15)
     assert np.abs(found["table", "cameras"].rotation.x) == pytest.approx(math.sqrt(0.5))

@@ -11,7 +11,8 @@ from std_srvs.srv import Trigger
 
 from patch_sliding.msg import ControllerState
 
-SLOW = {"travel_speed": 0.004, "turn_speed": 0.05, "pose_timeout": 1.5}  # so that the arm is always on its way
+# so that the arm is always on its way
+SLOW = {"travel_speed": 0.004, "turn_speed": 0.05, "pose_timeout": 1.5}
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,9 @@ def shared(open_lab):
 
 @pytest.fixture
 def lab(shared):
-    """The shared rig, with any node that an earlier test ended started again, and its fault cleared."""
+    """The shared rig, with any node that an earlier test ended started again, and its fault
+    cleared.
+    """
     for name in shared.processes.exit_codes():
         shared.start(name, "crashing_controller.py" if name == "force_controller" else None)
     if shared.more(shared.states, 2)[-1].phase == ControllerState.FAULT:
@@ -54,7 +57,9 @@ def test_the_controllers_last_twist_is_zero(lab, cause):
     assert not lab.is_moving()
 
 
-@pytest.mark.parametrize(("name", "code"), [("model", "model_silent"), ("optitrack_bridge", "pose_lost")])
+@pytest.mark.parametrize(
+    ("name", "code"), [("model", "model_silent"), ("optitrack_bridge", "pose_lost")]
+)
 def test_a_killed_peer_stops_the_slide_and_is_named(lab, name, code):
     handle = lab.under_way()
     end(lab, name, signal.SIGKILL)
@@ -85,7 +90,8 @@ def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
         assert lab.until(lab.is_moving) and not handle.answer.done()
 
 
-# DDS may remember a server that has gone, and a goal sent to it is lost, so these do not share their rig.
+# DDS may remember a server that has gone, and a goal sent to it is lost, so these do not share
+# their rig.
 
 
 def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
@@ -121,6 +127,8 @@ def test_a_restarted_controller_gets_no_old_order(open_lab):
         session = lab.states[-1].session
         end(lab, "force_controller", signal.SIGKILL)
         lab.start("force_controller")
-        assert lab.outcome(handle)[1].reason.startswith(("controller_restarted", "controller_silent"))
+        assert lab.outcome(handle)[1].reason.startswith(
+            ("controller_restarted", "controller_silent")
+        )
         lab.until(lambda: lab.states[-1].session != session)
         assert lab.ready().stays_still() and lab.states[-1].order == 0

@@ -29,21 +29,38 @@ def has_useless_stamps(lab, type_name, topic):
     return all(abs(seconds(message.header.stamp) - time.time()) > 1000 for message in heard)
 
 
-def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_useless_stamps(open_lab):
-    arm = {"command_type": "servo", "flange_pose_topic": "flange_pose", "reach": [0.42, 0.75], "base_frame": "root"}
+def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_useless_stamps(
+    open_lab,
+):
+    arm = {
+        "command_type": "servo",
+        "flange_pose_topic": "flange_pose",
+        "reach": [0.42, 0.75],
+        "base_frame": "root",
+    }
     cameras = {"server_address": "", "source_topic": "mocap", "up_axis": "z"}
     with open_lab(programs=ODD, **arm, **cameras) as lab:
         assert arrives(lab)
         assert lab.twists[-1].header.frame_id == "root"
         assert has_useless_stamps(lab, "geometry_msgs/PoseStamped", "flange_pose")
-        assert has_useless_stamps(lab, "geometry_msgs/WrenchStamped", "force_torque_sensor_broadcaster/wrench")
+        assert has_useless_stamps(
+            lab, "geometry_msgs/WrenchStamped", "force_torque_sensor_broadcaster/wrench"
+        )
 
 
 def test_a_base_frame_arm_on_another_mounting_arrives_after_a_brief_loss_of_tracking(open_lab):
-    mounting = {"table_in_base": [0.1, 0.55, 0.05, 0], "sensor_rpy": [0, 0, 1], "sensor_inverted": True}
-    with open_lab(faults=[{"kind": "pose_lost", "at": 1, "for": 0.8}], command_type="base_twist", **mounting) as lab:
+    mounting = {
+        "table_in_base": [0.1, 0.55, 0.05, 0],
+        "sensor_rpy": [0, 0, 1],
+        "sensor_inverted": True,
+    }
+    with open_lab(
+        faults=[{"kind": "pose_lost", "at": 1, "for": 0.8}], command_type="base_twist", **mounting
+    ) as lab:
         assert arrives(lab)
-        assert any(each.phase == "paused" and each.reason.startswith("pose_lost") for each in lab.feedback)
+        assert any(
+            each.phase == "paused" and each.reason.startswith("pose_lost") for each in lab.feedback
+        )
 
 
 @pytest.mark.parametrize("kind", ["wrench_silent", "wrench_nan", "joints_frozen"])

@@ -16,7 +16,9 @@ def test_the_first_releases_bag_replays_to_its_end(reference_data, probe, tmp_pa
         pytest.skip(f"no bag in {bag}")
     states, plans = probe.listen(SlidingState, "sliding_state"), probe.listen(Plan, "plan", LATCHED)
     with Processes(probe.namespace) as processes:
-        for spec in replay_nodes(recorded_scenario(str(bag), str(tmp_path)), str(bag), rate=6, loop=True):
+        for spec in replay_nodes(
+            recorded_scenario(str(bag), str(tmp_path)), str(bag), rate=6, loop=True
+        ):
             processes.start(spec)
         probe.until(lambda: plans and any(state.object_pose.x > 0.029 for state in states))
     assert plans[0].legs[-1].object_path[-1].x == pytest.approx(0.03)

@@ -41,10 +41,16 @@ def slide(shared):
     predictions = lab.listen("patch_sliding/SlidingState", "sliding_state")
     pictures = lab.listen("visualization_msgs/MarkerArray", "markers")
     first = lab.send(pose=GOAL)
-    lab.until(lambda: any(each.phase == "descend" for each in first.feedback) or first.answer.done())
+    lab.until(
+        lambda: any(each.phase == "descend" for each in first.feedback) or first.answer.done()
+    )
     first.second = lab.outcome(lab.send(pose={"x": -0.1}))
     first.outcome, first.miss = lab.outcome(first), lab.miss(GOAL)
-    first.predictions, first.pictures, first.peak_force = list(predictions), list(pictures), lab.truths[-1].peak_force
+    first.predictions, first.pictures, first.peak_force = (
+        list(predictions),
+        list(pictures),
+        lab.truths[-1].peak_force,
+    )
     return first
 
 
@@ -74,19 +80,32 @@ def test_the_model_predicts_friction_against_the_hands_motion(slide):
     moving = [s for s in slide.predictions if math.hypot(s.hand_twist.vx, s.hand_twist.vy) > 0.003]
     dragging = [state for state in moving if state.mode != SlidingState.NO_CONTACT]
     assert dragging and len(dragging) < len(moving)
-    assert all(s.hand_wrench.fx * s.hand_twist.vx + s.hand_wrench.fy * s.hand_twist.vy < 0 for s in dragging)
+    assert all(
+        s.hand_wrench.fx * s.hand_twist.vx + s.hand_wrench.fy * s.hand_twist.vy < 0
+        for s in dragging
+    )
 
 
 def test_the_markers_show_the_object_patch_cones_pivot_and_plan(slide):
-    drawn = {marker.ns for picture in slide.pictures for marker in picture.markers if marker.action == Marker.ADD}
+    drawn = {
+        marker.ns
+        for picture in slide.pictures
+        for marker in picture.markers
+        if marker.action == Marker.ADD
+    }
     assert drawn >= {"object", "patch", "sticking_cone", "pivot", "plan", "goal"}
 
 
 def test_every_node_reports_on_diagnostics(lab):
-    arrays, prefix = lab.listen("diagnostic_msgs/DiagnosticArray", "/diagnostics", 20), f"{lab.node.get_namespace()}/"
+    arrays, prefix = (
+        lab.listen("diagnostic_msgs/DiagnosticArray", "/diagnostics", 20),
+        f"{lab.node.get_namespace()}/",
+    )
 
     def healthy():
-        return {s.name.removeprefix(prefix) for array in arrays for s in array.status if s.level == s.OK}
+        return {
+            s.name.removeprefix(prefix) for array in arrays for s in array.status if s.level == s.OK
+        }
 
     assert lab.until(lambda: healthy() >= FIVE)
 
@@ -116,7 +135,10 @@ def test_a_goal_that_cannot_be_met_is_refused_and_latches_nothing(lab, goal, wor
     ("request_", "end"),
     [
         ({"pose": {"x": 0.1, "theta": 1}}, {"x": 0.1, "theta": 1}),
-        ({"edge": {"side": "+x", "overhang": 0.02}, "start": [{"x": 0.25}]}, {"x": 0.4 + 0.02 - 0.078}),
+        (
+            {"edge": {"side": "+x", "overhang": 0.02}, "start": [{"x": 0.25}]},
+            {"x": 0.4 + 0.02 - 0.078},
+        ),
     ],
 )
 def test_the_service_plans_without_moving_the_arm(lab, request_, end):
@@ -132,18 +154,36 @@ def test_the_service_says_why_there_is_no_plan(lab):
 
 
 def test_check_finds_a_healthy_rig_healthy(lab):
-    command = [sys.executable, "-m", "patch_sliding.cli", "check", "--namespace", lab.node.get_namespace(), "--json"]
-    inputs = json.loads(subprocess.run([*command, "--duration", "1"], capture_output=True, cwd="/").stdout)["inputs"]
+    command = [
+        sys.executable,
+        "-m",
+        "patch_sliding.cli",
+        "check",
+        "--namespace",
+        lab.node.get_namespace(),
+        "--json",
+    ]
+    inputs = json.loads(
+        subprocess.run([*command, "--duration", "1"], capture_output=True, cwd="/").stdout
+    )["inputs"]
     late = ("it stalled", "it is too slow")  # true findings on a machine that is overloaded
-    assert [text for found in inputs.values() for text in found["problems"] if not text.startswith(late)] == []
-    assert inputs["object"]["values"]["position"][0] == pytest.approx(lab.truths[-1].object_pose.x, abs=0.001)
+    assert [
+        text for found in inputs.values() for text in found["problems"] if not text.startswith(late)
+    ] == []
+    assert inputs["object"]["values"]["position"][0] == pytest.approx(
+        lab.truths[-1].object_pose.x, abs=0.001
+    )
 
 
 def test_a_cancel_lifts_the_finger_and_ends_with_a_zero_twist(lab):
     handle = lab.under_way("drag")
     handle.cancel_goal_async()
     status, result = lab.outcome(handle)
-    assert (status, result.success, result.reason) == (GoalStatus.STATUS_CANCELED, False, "cancelled")
+    assert (status, result.success, result.reason) == (
+        GoalStatus.STATUS_CANCELED,
+        False,
+        "cancelled",
+    )
     assert lab.stays_still() and lab.truths[-1].force == 0
 
 
