@@ -49,7 +49,7 @@ def world_xml(truth):
         for n in range(len(feet))
     )
     start_x, start_y, angle = truth.start
-    inertia = mass * radius**2
+    start_z, inertia = slope_x * start_x + slope_y * start_y + 0.001, mass * radius**2
     return f"""
     <mujoco>
       <compiler angle="radian"/>
@@ -58,7 +58,7 @@ def world_xml(truth):
       <worldbody>
         <geom name="table" type="plane" size="1 1 0.1" zaxis="{-slope_x} {-slope_y} 1"/>
         <body
-          pos="{start_x} {start_y} {slope_x * start_x + slope_y * start_y + 0.001}" euler="0 0 {angle}">
+          pos="{start_x} {start_y} {start_z}" euler="0 0 {angle}">
           <freejoint/>
           <inertial pos="{x} {y} {height / 2}" mass="{mass}"
             diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
@@ -165,11 +165,9 @@ class MujocoRig:
             [finger["side_stiffness"], finger["side_stiffness"], axial, finger["torsion_stiffness"]]
         )
         damping = 2 * np.sqrt(stiffness * [TIP_MASS, TIP_MASS, TIP_MASS, TIP_INERTIA])
-        model.jnt_stiffness[1:], model.dof_damping[6:], model.qpos_spring[7:] = (
-            stiffness,
-            damping,
-            self.hand,
-        )
+        model.jnt_stiffness[1:] = stiffness
+        model.dof_damping[6:] = damping
+        model.qpos_spring[7:] = self.hand
         data.qfrc_applied[6:] = damping * self.velocity
         self.load = stiffness * stretch + damping * rate
 

@@ -61,10 +61,8 @@ def replay_plan(scenario: Scenario, law: ForceLaw | None) -> np.ndarray:
             ):
                 force = leg.force[index]
                 if law and leg.kind != LegKind.CARRY:
-                    lag, limits = (
-                        np.sign(leg.turn) * (reference - pose[2]),
-                        (leg.force_lower[index], scenario.force_range[1]),
-                    )
+                    lag = np.sign(leg.turn) * (reference - pose[2])
+                    limits = (leg.force_lower[index], scenario.force_range[1])
                     force = law.force(
                         lag, 0.0, upper=leg.force_upper[index], feedforward=force, limits=limits
                     )
@@ -138,11 +136,9 @@ def report(cases: list[Case]) -> None:
     print(f"{'':24}within 1 mm, 0.5 deg   median mm   median deg   worst mm   worst deg")
     for name in cases[0].errors:
         errors = np.array([case.errors[name] for case in possible])
-        count, (mm, deg), (worst_mm, worst_deg) = (
-            sum(map(within, errors)),
-            np.median(errors, axis=0),
-            errors.max(axis=0),
-        )
+        count = sum(map(within, errors))
+        (mm, deg) = np.median(errors, axis=0)
+        (worst_mm, worst_deg) = errors.max(axis=0)
         print(
             f"{name:24}{count:9} "
             f"({count / len(possible):6.1%}){mm:14.2f}{deg:13.2f}{worst_mm:11.2f}{worst_deg:12.2f}"
@@ -163,10 +159,8 @@ def report(cases: list[Case]) -> None:
         f"Greatest true force: {max(case.peak_force for case in cases):.1f} N, "
         "in a range that ends at 15 N"
     )
-    plan_seconds, speed_ups = (
-        statistics.median(case.plan_seconds for case in cases),
-        [case.speed_up for case in cases],
-    )
+    plan_seconds = statistics.median(case.plan_seconds for case in cases)
+    speed_ups = [case.speed_up for case in cases]
     print(
         f"Median plan: {plan_seconds / mujoco_drag.time_drag():.2f} of one MuJoCo drag "
         f"({1000 * plan_seconds:.0f} ms)"

@@ -43,11 +43,9 @@ def predict(
 
     def answer(q_rel: list[float], index: int) -> tuple[tuple[float, float, float], Array]:
         motion = model.motion(q_rel, twists[index], drag.force[index])
-        (v_x, v_y, omega), cos, sin = (
-            motion.relative_twist.tolist(),
-            math.cos(q_rel[2]),
-            math.sin(q_rel[2]),
-        )
+        (v_x, v_y, omega) = motion.relative_twist.tolist()
+        cos = math.cos(q_rel[2])
+        sin = math.sin(q_rel[2])
         return (cos * v_x - sin * v_y, sin * v_x + cos * v_y, omega), motion.hand_wrench
 
     q_rel = relative_pose(drag.object_pose[0], hand[0]).tolist()

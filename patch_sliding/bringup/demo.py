@@ -69,17 +69,13 @@ class _Demo:
             self._until(sent.done, _START_TIMEOUT)
             answer = sent.result().get_result_async()
             self._until(answer.done)
-            result, duration = (
-                messages.slide_result(answer.result().result),
-                time.monotonic() - started,
-            )
+            result = messages.slide_result(answer.result().result)
+            duration = time.monotonic() - started
             rested = time.time() + _COAST
             self._until(lambda: messages.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
-            result, duration = (
-                refusal(scenario, failure.reason),
-                max(time.monotonic() - started, 0.0),
-            )
+            result = refusal(scenario, failure.reason)
+            duration = max(time.monotonic() - started, 0.0)
         finally:
             self._client.destroy()
         if (truth := self._truth) is None:

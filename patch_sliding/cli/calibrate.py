@@ -127,10 +127,8 @@ def _fit(kind: str, path: Path, calibration: Calibration) -> tuple[list[int], Po
     if kind == "cameras":
         solve = partial(calibration.fit_cameras, table.columns(*_xyz("camera")), in_base)
     else:
-        bodies, in_object = (
-            table.columns(*_xyz("body"), *QUATERNION),
-            table.columns(*_xyz("object")),
-        )
+        bodies = table.columns(*_xyz("body"), *QUATERNION)
+        in_object = table.columns(*_xyz("object"))
         solve = partial(calibration.fit_markers, bodies, in_base, in_object)
     try:
         return table.lines, solve()

@@ -51,10 +51,8 @@ class PointTable:
                 raise ValueError(
                     f"{self._path}: needs one column {name}; see patch-sliding calibrate --help"
                 )
-            unit, known = (
-                self._units[self.titles.index(name)],
-                {} if name in QUATERNION else UNITS["length"],
-            )
+            unit = self._units[self.titles.index(name)]
+            known = {} if name in QUATERNION else UNITS["length"]
             if unit and unit not in known:
                 raise ValueError(
                     f'{self._path}: "{unit}" is not a unit of {name}; '

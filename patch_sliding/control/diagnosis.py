@@ -51,11 +51,9 @@ def diagnose(
     if late.sum() < _LEAST_SAMPLES:
         return trip
     line = np.polyfit(times[late], forces[late], 1)
-    rate, force, off_line = (
-        float(line[0]),
-        float(forces[late].mean()),
-        forces - np.polyval(line, times),
-    )
+    rate = float(line[0])
+    force = float(forces[late].mean())
+    off_line = forces - np.polyval(line, times)
     scatter = float(np.std(off_line[late]))
     rate_error = scatter / math.sqrt(late.sum()) / float(np.std(times[late]))
     relaxation = min(_FASTEST_RELAXATION * force, _SURE_DRIFT) if rate < 0 else 0.0

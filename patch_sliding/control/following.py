@@ -134,10 +134,8 @@ class Twister:
         inertia = x * x + y * y + slider.torsion_radius**2
         lever = vy * x - vx * y
         speed = math.sqrt(vx * vx + vy * vy + 2 * omega * lever + omega * omega * inertia) + 1e-12
-        friction, slope = (
-            slider.friction * (slider.weight + force),
-            (lever + omega * inertia) / speed,
-        )
+        friction = slider.friction * (slider.weight + force)
+        slope = (lever + omega * inertia) / speed
         return friction * slope, friction * (inertia - slope * slope) / speed
 
     def leverage(self, drag: float, speed: float, bandwidth: float) -> float:

@@ -40,6 +40,7 @@ _BACK_OFF_FACTOR = 3.0  # times the speed of the search
 _SEARCH_RESERVE = 1.5  # times the depth at which the softest finger reads a touch
 _KNOWN_GAP = 1 / 3  # share of the approach gap that is kept above the highest that the top can be
 _AT_BOTTOM = 2e-5  # m
+_LATE_FORCE = 0.5  # of the top of the range; a touch that reads more was felt too late
 _GONE = 0.3  # share of the touch force under which there is none
 # of the stiffest finger's rated depth, by which the second touch may lie below the first
 _FEELING_AGAIN = 0.15
@@ -68,13 +69,11 @@ class Landing:
         place: Array,
         object_pose: Array,
     ) -> None:
-        self._scenario, self._reach, self._limits, self._spring, self._place = (
-            scenario,
-            reach,
-            limits,
-            spring,
-            place,
-        )
+        self._scenario = scenario
+        self._reach = reach
+        self._limits = limits
+        self._spring = spring
+        self._place = place
         self._aim_at(object_pose)
         self._top, doubt = surface.height(*self.target[:2]), surface.height_doubt(*self.target[:2])
         self._lowest_top = self._top - doubt
@@ -149,10 +148,8 @@ class Landing:
         bearing = heading - float(self._place[2]) + math.atan2(lever_y, lever_x)
         along_x, along_y = math.cos(bearing), math.sin(bearing)
         self._sweep_angle += rate * dt
-        offset, speed = (
-            _SWEEP * math.sin(self._sweep_angle),
-            _SWEEP * rate * math.cos(self._sweep_angle),
-        )
+        offset = _SWEEP * math.sin(self._sweep_angle)
+        speed = _SWEEP * rate * math.cos(self._sweep_angle)
         return (
             along_x * speed + _SWEEP_GAIN * (x + along_x * offset - aim.x),
             along_y * speed + _SWEEP_GAIN * (y + along_y * offset - aim.y),
@@ -170,13 +167,11 @@ class Landing:
         sensor = self._sensor
         if math.isnan(self._free_height):
             if sensor.force < _GONE * sensor.touch_force:
-                self._free_height, self._centring = (
-                    max(sensor.height, self._felt_at) + _BACK_OFF_GAP,
-                    False,
-                )
+                self._free_height = max(sensor.height, self._felt_at) + _BACK_OFF_GAP
+                self._centring = False
             elif (
                 aim.z - self._touch_height > self._rated_depth
-                or sensor.force > 0.5 * self._spring.rated_force
+                or sensor.force > _LATE_FORCE * self._spring.rated_force
             ):
                 raise ForceTrip(
                     ReasonCode.WRENCH_STUCK,
@@ -195,12 +190,10 @@ class Landing:
         return vx, vy, closing_speed(self._free_height - aim.z, _BACK_OFF_SPEED), omega
 
     def _land(self, bottom: float) -> None:
-        self._stage, self._bottom, self._time_at_bottom, self._seen = (
-            _Stage.LAND,
-            bottom,
-            0.0,
-            False,
-        )
+        self._stage = _Stage.LAND
+        self._bottom = bottom
+        self._time_at_bottom = 0.0
+        self._seen = False
         self._shift, self._rest_pose = np.zeros(2), self._sightings.recent()
         if self._spring.is_measured:
             self.speed = min(

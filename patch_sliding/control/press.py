@@ -183,10 +183,8 @@ class Press:
         """Each clear rise of the reading is a point of the spring, and shows that the sensor was
         alive.
         """
-        sensor, spacing = (
-            self._sensor,
-            max(_POINT_SPACING * self._top, _POINT_NOISES * self._sensor.noise[2]),
-        )
+        sensor = self._sensor
+        spacing = max(_POINT_SPACING * self._top, _POINT_NOISES * self._sensor.noise[2])
         if sensor.force < self._trusted.force + spacing:
             return
         self._trusted = _Reading(self._trusted.x, self._trusted.y, sensor.height, sensor.force)

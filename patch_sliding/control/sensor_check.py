@@ -85,10 +85,8 @@ class SensorCheck:
         times = times - times.mean()
         rate = float(times @ forces / (times @ times))
         error = float(np.std(forces - rate * times)) / math.sqrt(times @ times)
-        force, first = (
-            float(forces.mean() + rate * times[-1]),
-            float(samples[:_FIRST_SAMPLES, 1].mean()),
-        )
+        force = float(forces.mean() + rate * times[-1])
+        first = float(samples[:_FIRST_SAMPLES, 1].mean())
         if abs(rate) + _SIGMAS * error < self._allowed_drift:
             self.force, self.height = force, self._sensor.height
             return True

@@ -189,8 +189,6 @@ class Slide:
                 return None
             reason = Reason.of(status.reason) if status.reason else _BUSY
             if status.phase == Phase.FAULT:
-                reason, patience = (
-                    reason.followed_by(". This is latched: call force_controller/reset"),
-                    _RESET_GRACE,
-                )
+                reason = reason.followed_by(". This is latched: call force_controller/reset")
+                patience = _RESET_GRACE
         return refusal(self._scenario, reason) if now - self._accepted > (patience or 0.0) else None

@@ -142,9 +142,7 @@ class Winding:
 
     def _loads(self, hand_pose: Array) -> tuple[Array, Array]:
         """The force on the hand in the table's axes, and the torque."""
-        (fx, fy, torque), cos, sin = (
-            self._sensor.friction.tolist(),
-            math.cos(hand_pose[2]),
-            math.sin(hand_pose[2]),
-        )
+        (fx, fy, torque) = self._sensor.friction.tolist()
+        cos = math.cos(hand_pose[2])
+        sin = math.sin(hand_pose[2])
         return np.array([cos * fx - sin * fy, sin * fx + cos * fy]), np.array([torque])

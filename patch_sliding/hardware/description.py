@@ -160,8 +160,6 @@ class Description:
 def _origin(joint: Any) -> Array:
     pose = np.eye(4)
     if joint.origin is not None:
-        pose[:3, :3], pose[:3, 3] = (
-            euler2mat(*(joint.origin.rpy or (0, 0, 0))),
-            joint.origin.xyz or (0, 0, 0),
-        )
+        pose[:3, :3] = euler2mat(*(joint.origin.rpy or (0, 0, 0)))
+        pose[:3, 3] = joint.origin.xyz or (0, 0, 0)
     return pose

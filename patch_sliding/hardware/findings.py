@@ -133,10 +133,8 @@ def of_object(
         return finding
     (x, y, z), jitter = poses[:, :3].mean(axis=0).tolist(), float(poses[:, :2].std(axis=0).max())
     turn = tuple(poses[-1, 3:].tolist())
-    angle, tilt = (
-        yaw_from_quaternion(turn),
-        math.acos(np.clip(matrix_from_quaternion(turn)[2, 2], -1, 1)),
-    )
+    angle = yaw_from_quaternion(turn)
+    tilt = math.acos(np.clip(matrix_from_quaternion(turn)[2, 2], -1, 1))
     finding.values = {"position": [x, y, z], "angle": angle, "noise": jitter}
     finding.summary = (
         f"at {_millimetres(x, y, z)}, {math.degrees(angle):.1f} deg, noise {1000 * jitter:.2f} mm"

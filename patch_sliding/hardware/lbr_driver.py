@@ -43,10 +43,8 @@ def judge(parameters: Mapping[str, Any], command_type: str, finding: Finding) ->
             finding.problems.append(
                 f"the driver's {_GROUP}{name} has zeros, as when a file leaves it out; {_CURE}"
             )
-    linear, angular = (
-        values.get("max_linear_velocity", math.inf),
-        values.get("max_angular_velocity", math.inf),
-    )
+    linear = values.get("max_linear_velocity", math.inf)
+    angular = values.get("max_angular_velocity", math.inf)
     if linear < Limits.command_speed or angular < Limits.command_turn_speed:
         finding.notes.append(
             "from November 2025 on, "

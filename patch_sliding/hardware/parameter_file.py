@@ -49,10 +49,8 @@ def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequenc
         raise ValueError(
             f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one"
         )
-    keys, texts = (
-        (*own[0], _PARAMETERS),
-        {name: format_value(value) for name, value in values.items()},
-    )
+    keys = (*own[0], _PARAMETERS)
+    texts = {name: format_value(value) for name, value in values.items()}
     _section(expected, keys).update(
         {name: yaml.load(value, yaml.BaseLoader) for name, value in texts.items()}
     )

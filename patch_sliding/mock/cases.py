@@ -48,14 +48,10 @@ def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
     The truth is drawn first, over its whole ordinary range, and then what the user writes of it.
     """
     random = np.random.default_rng([seed, 5])
-    stiffness, radius = (
-        ordinary.RATED_FORCE / random.uniform(0.002, 0.008),
-        random.uniform(*ordinary.PATCH_RADIUS),
-    )
-    table, finger = (
-        random.uniform(*ordinary.TABLE_FRICTION),
-        random.uniform(*ordinary.FINGER_FRICTION),
-    )
+    stiffness = ordinary.RATED_FORCE / random.uniform(0.002, 0.008)
+    radius = random.uniform(*ordinary.PATCH_RADIUS)
+    table = random.uniform(*ordinary.TABLE_FRICTION)
+    finger = random.uniform(*ordinary.FINGER_FRICTION)
     return parse_scenario(
         {
             "object": {

@@ -109,10 +109,8 @@ class ElasticFriction:
         self._pull_height = truth.height if truth.mock.object_flaws.friction_at_top else 0.0
         self._support = _support_cells(truth)
         self._pressure, self._patch = LinearPressure(self._support), patch_cells(truth.finger.patch)
-        side, torsion = (
-            min(self._rubber.side_stiffness, _RIGID[0]),
-            min(self._rubber.torsion_stiffness, _RIGID[1]),
-        )
+        side = min(self._rubber.side_stiffness, _RIGID[0])
+        torsion = min(self._rubber.torsion_stiffness, _RIGID[1])
         self._compliance = (1 / side, 1 / side, 1 / torsion)
         self._wave, self._phase = (
             np.random.default_rng([truth.mock.seed, _STREAM]).uniform(0, math.tau, 2).tolist()
@@ -188,10 +186,8 @@ class ElasticFriction:
         """The friction force that each cell of the support can bear."""
         slider, table = self._slider, self._table
         normal = slider.weight + force
-        shift, tip = (
-            shift_fraction(force, slider.weight, slider.cop_shift),
-            self._pull_height / normal,
-        )
+        shift = shift_fraction(force, slider.weight, slider.cop_shift)
+        tip = self._pull_height / normal
         shares = self._pressure.shares(
             np.array([shift * lever[0] + tip * pull[0], shift * lever[1] + tip * pull[1]])
         )

@@ -98,10 +98,8 @@ class NatNetServer:
                 *from_z_up(quaternion, self._up_axis),
             )
         self._number += 1
-        changed, self._announced = (
-            self._announced != (self.body_name, self.body_id),
-            (self.body_name, self.body_id),
-        )
+        changed = self._announced != (self.body_name, self.body_id)
+        self._announced = (self.body_name, self.body_id)
         packet = pack(
             Message.FRAME,
             struct.pack("<i", self._number) + self._sections(tracked) + self._tail(age, changed),

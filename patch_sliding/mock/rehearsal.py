@@ -88,11 +88,9 @@ class Rehearsal:
     def step(self) -> None:
         """One period: the sensors speak, the controller answers, and the arm moves."""
         rig, inputs, now = self.rig, self.controller.inputs, self.rig.time
-        self.joints, self.wrench, (pose, tracked) = (
-            rig.read_joints(),
-            rig.read_wrench(),
-            rig.read_object(),
-        )
+        self.joints = rig.read_joints()
+        self.wrench = rig.read_wrench()
+        (pose, tracked) = rig.read_object()
         self.object_pose = pose if tracked else None
         if self.joints is not None:
             joints = self.joints[self._joint_order]

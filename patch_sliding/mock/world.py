@@ -18,10 +18,8 @@ class World:
 
     def __init__(self, truth: Scenario, hand: HandState) -> None:
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
-        self._rubber, self._friction = (
-            Rubber(truth.stiffness, truth.mock.finger_flaws),
-            make_friction(truth),
-        )
+        self._rubber = Rubber(truth.stiffness, truth.mock.finger_flaws)
+        self._friction = make_friction(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0

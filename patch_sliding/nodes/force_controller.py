@@ -67,29 +67,23 @@ class ForceController(BaseNode):
     def __init__(self) -> None:
         super().__init__("force_controller", PARAMETERS)
         settings = self.settings
-        self._scenario, self._sensor = (
-            rig_settings.told_scenario(settings),
-            rig_settings.sensor_mounting(settings),
-        )
+        self._scenario = rig_settings.told_scenario(settings)
+        self._sensor = rig_settings.sensor_mounting(settings)
         limits = self._limits = Limits(
             **{limit.name: getattr(settings, limit.name) for limit in LIMITS}
         )
-        self._source, self._transforms = (
-            ArmSource(self, settings),
-            StaticTransforms(self, settings.publish_tf),
-        )
+        self._source = ArmSource(self, settings)
+        self._transforms = StaticTransforms(self, settings.publish_tf)
         self._descriptions = Outlet(
             self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED
         )
         self._use(self._source.arm)
         # with its time of arrival, until a step takes it
         self._arm_message: tuple[float, Any] | None = None
-        self._arm_flaw, self._object_frame, self._advice, self._wrench_is_new = (
-            "",
-            topics.TABLE_FRAME,
-            "",
-            False,
-        )
+        self._arm_flaw = ""
+        self._object_frame = topics.TABLE_FRAME
+        self._advice = ""
+        self._wrench_is_new = False
         # A stall must still count for long enough to pause the slide until fresh inputs have
         # arrived.
         self._now = AwakeClock(2 * max(limits.input_pause, limits.pose_pause))

@@ -110,10 +110,8 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         places, cost = _first_places(problem)
         self.start = _States(problem.start[None], cost[None])
-        self._problem, self._grips = (
-            problem,
-            Grips(problem, places, np.geomspace(*problem.forces, _FORCES)),
-        )
+        self._problem = problem
+        self._grips = Grips(problem, places, np.geomspace(*problem.forces, _FORCES))
         self._moves = all_moves(problem, self._grips)
         turned = np.maximum(np.abs(self._moves.path[:, -1, 2]), 1e-9)
         cheapest_turn = np.min(self._moves.cost.min(axis=1) / turned, initial=_GREATEST_TURN_COST)

@@ -189,11 +189,9 @@ def test_any_damage_gives_a_run_or_a_value_error(tmp_path, records, kind):
         if kind == "ros1"
         else write_ros2(tmp_path / "bag", few, storage)
     )
-    intact, random, outcomes = (
-        np.frombuffer(file.read_bytes(), np.uint8),
-        np.random.default_rng(0),
-        set(),
-    )
+    intact = np.frombuffer(file.read_bytes(), np.uint8)
+    random = np.random.default_rng(0)
+    outcomes = set()
     for _ in range(40):
         content = intact[: random.choice([len(intact), random.integers(len(intact))])].copy()
         content[random.integers(len(content), size=10)] = random.integers(256, size=10)

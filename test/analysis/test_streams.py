@@ -59,10 +59,8 @@ def on_tf(topic, stamped):
 def test_the_drivers_raw_topics_give_the_run_with_the_rigs_config(
     tmp_path, messages, touch, assert_same
 ):
-    mounting, sensor = (
-        Mounting((0.55, 0.05, 0.1, -1.2), 0.2),
-        SensorMounting((0.0, 0.0, 0.7), sign=-1),
-    )
+    mounting = Mounting((0.55, 0.05, 0.1, -1.2), 0.2)
+    sensor = SensorMounting((0.0, 0.0, 0.7), sign=-1)
     raw = messages.wrenches(
         "/netft_data", touch.time, sensor.to_sensor(messages.on_hand(touch)) + OFFSET
     )

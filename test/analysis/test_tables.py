@@ -122,10 +122,8 @@ def test_an_exported_table_reads_back(tmp_path, touch, assert_same):
 
 def export(run, rotation="Quaternion", units="Length Units,Millimeters", start=0):
     """As Motive writes it: y up, rotation first, and a marker's columns that are not a body's."""
-    axes, columns = (
-        ("XYZW" if rotation == "Quaternion" else "XYZ"),
-        [np.arange(len(run.time)), run.time - run.time[start]],
-    )
+    axes = "XYZW" if rotation == "Quaternion" else "XYZ"
+    columns = [np.arange(len(run.time)), run.time - run.time[start]]
     header = [["", ""], ["", ""], ["", ""], ["", ""], ["Frame", "Time (Seconds)"]]
     for kind, name, poses in (
         ("Rigid Body", "Book", run.object_pose),

@@ -35,10 +35,8 @@ def apply(matrix, points):
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-CAMERAS_IN_BASE, MARKERS_IN_OBJECT = (
-    (1.2, -0.7, -0.8, 0.01, -0.02, 2.5),
-    (0.02, -0.03, 0.015, 0.1, -0.05, 0.8),
-)
+CAMERAS_IN_BASE = (1.2, -0.7, -0.8, 0.01, -0.02, 2.5)
+MARKERS_IN_OBJECT = (0.02, -0.03, 0.015, 0.1, -0.05, 0.8)
 Y_UP = pose(0, 0, 0, -np.pi / 2, 0, 0)
 TABLE_IN_MOTIVE = Y_UP @ np.linalg.inv(pose(*CAMERAS_IN_BASE)) @ pose(0.6, 0.1, 0, 0, 0, -1.5)
 

@@ -32,10 +32,8 @@ def test_poses_and_jacobians_are_pinocchios(arm):
     pinocchio = pytest.importorskip("pinocchio", reason="pip install pin")
     description, links = (Description.load(arm), SHIPPED[arm]) if arm in SHIPPED else odd_arm(arm)
     chain, model = description.chain(*links), pinocchio.buildModelFromXML(description.text)
-    data, (base, flange) = (
-        model.createData(),
-        map(model.getFrameId, (chain.base_link, chain.flange_link)),
-    )
+    data = model.createData()
+    (base, flange) = map(model.getFrameId, (chain.base_link, chain.flange_link))
     assert chain.names == tuple(model.names)[1:]
     for joints in np.random.default_rng(0).uniform(-2, 2, (20, len(chain.names))):
         q = pinocchio.integrate(model, pinocchio.neutral(model), joints)
@@ -53,10 +51,8 @@ def test_poses_and_jacobians_are_pinocchios(arm):
 
 
 def test_the_iiwa7s_description_gives_the_assumed_arm_and_its_reach():
-    chain, joints = (
-        Description.load("iiwa7").chain(),
-        np.random.default_rng(0).uniform(-2, 2, (10, 7)),
-    )
+    chain = Description.load("iiwa7").chain()
+    joints = np.random.default_rng(0).uniform(-2, 2, (10, 7))
     assert chain.flange_pose(joints) == pytest.approx(iiwa.CHAIN.flange_pose(joints))
     described, assumed = Mounting().reach(0.02, chain=chain), Mounting().reach(0.02)
     assert (described.inner, described.outer) == pytest.approx(

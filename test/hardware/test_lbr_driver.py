@@ -10,10 +10,8 @@ OURS = FILE["/**/twist_controller"]["ros__parameters"]["inv_jac_ctrl"]
 
 
 def judged(**changes):
-    finding, values = (
-        Finding("command", "/twist"),
-        {f"inv_jac_ctrl.{k}": v for k, v in (OURS | changes).items()},
-    )
+    finding = Finding("command", "/twist")
+    values = {f"inv_jac_ctrl.{k}": v for k, v in (OURS | changes).items()}
     lbr_driver.judge(
         {name: values[name] for name in lbr_driver.PARAMETERS}, "flange_twist", finding
     )

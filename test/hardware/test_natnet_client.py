@@ -218,10 +218,8 @@ def test_the_natnet_package_understands_the_mock(version):
 
 
 def test_z_up_is_a_quarter_turn_about_x_for_the_orientation_too():
-    quarter, turn = (
-        Rotation.from_euler("x", 90, degrees=True),
-        Rotation.from_rotvec([0.3, -1.1, 0.7]),
-    )
+    quarter = Rotation.from_euler("x", 90, degrees=True)
+    turn = Rotation.from_rotvec([0.3, -1.1, 0.7])
     assert to_z_up((1, 2, 3), "y") == pytest.approx(quarter.apply((1, 2, 3)))
     assert to_z_up(turn.as_quat(), "y") == pytest.approx((quarter * turn * quarter.inv()).as_quat())
     assert from_z_up(to_z_up((1, 2, 3), "y"), "y") == to_z_up((1, 2, 3), "z") == (1, 2, 3)

@@ -23,10 +23,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("newline", ["\n", "\r\n"], ids=["LF", "CRLF"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
-    path, original = (
-        tmp_path / "rig.yaml",
-        (SHARED + LAYOUTS[layout] + OTHER).replace("\n", newline),
-    )
+    path = tmp_path / "rig.yaml"
+    original = (SHARED + LAYOUTS[layout] + OTHER).replace("\n", newline)
     path.write_bytes(original.encode())
     before = read_parameters(path, "bridge")
     write_parameters(path, "bridge", {"pose": (1, -1e-9), "residual": 1e-5})
@@ -45,10 +43,8 @@ def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
 
 
 def test_a_replaced_value_changes_no_other_spelling_nor_the_encoding(tmp_path):
-    path, text = (
-        tmp_path / "rig.yaml",
-        SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n",
-    )
+    path = tmp_path / "rig.yaml"
+    text = SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n"
     text += "bridge:\n  ros__parameters:\n    residual: {} # m\n"
     path.write_text(text.format("3.000000"), encoding="utf-8-sig")
     write_parameters(path, "bridge", {"residual": 0.5})

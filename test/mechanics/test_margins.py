@@ -66,10 +66,8 @@ def test_no_twist_has_a_larger_margin_than_the_largest(random_cases, hand_surfac
 def test_misprint_the_best_slipping_twist_is_B_phi(random_cases, hand_surface):
     A, B, q_rel, _ = (array[0] for array in random_cases(1))
     (values, wrenches, _), A_hand = principal_sliding(A, B, q_rel), hand_surface(A, q_rel)
-    printed, right = (
-        A_hand @ np.diag(values) @ wrenches[2],
-        largest_margins(A, B, q_rel).slipping_twist,
-    )
+    printed = A_hand @ np.diag(values) @ wrenches[2]
+    right = largest_margins(A, B, q_rel).slipping_twist
     assert table_load(A_hand, B, right) == pytest.approx(1 / values[2])
     assert table_load(A_hand, B, printed) > 1.01 / values[2]
 

@@ -134,11 +134,9 @@ def test_the_distributed_twist_has_least_power_on_a_finer_grid(book, rng, minimi
         return np.hypot(twist[0] - twist[2] * points[:, 1], twist[1] + twist[2] * points[:, 0])
 
     slider = replace(book.slider, cop_shift=CopShift())
-    model, floor, tip = (
-        DistributedModel(slider, book.finger),
-        grid(40) * (0.156, 0.236),
-        grid(40) * 0.04,
-    )
+    model = DistributedModel(slider, book.finger)
+    floor = grid(40) * (0.156, 0.236)
+    tip = grid(40) * 0.04
     hertz = np.sqrt(np.maximum(1 - (tip**2).sum(axis=1) / 0.02**2, 0))
     for q_rel, twist, force in zip(*book_cases(rng, 8), strict=True):
         q_rel[:2] *= 0.2  # so that the linear pressure stays positive
@@ -151,10 +149,8 @@ def test_the_distributed_twist_has_least_power_on_a_finer_grid(book, rng, minimi
                 + 0.8 * force * hertz @ speeds(tip, twist - G @ nu) / hertz.sum()
             )
 
-        least, motion = (
-            power(minimise(power, np.linalg.solve(G, twist))),
-            model.motion(q_rel, twist, force),
-        )
+        least = power(minimise(power, np.linalg.solve(G, twist)))
+        motion = model.motion(q_rel, twist, force)
         assert power(motion.object_twist) == pytest.approx(least, rel=1e-4)
         assert -motion.hand_wrench @ twist == pytest.approx(least, rel=2e-3)
 
@@ -185,10 +181,8 @@ def test_the_distributed_answer_does_not_depend_on_the_last_one_even_past_the_ed
     q_rel = rng.uniform(-1, 1, (100, 3)) * (0.15, 0.15, 3) + (*shape.centroid, 0)
     twist = rng.normal(size=(100, 3)) * rng.choice([0, 1e-9, 1, 100], (100, 3))
     force = 10 ** rng.uniform(-1, 2.5, 100)
-    forward, backward = (
-        model.motion(q_rel, twist, force),
-        model.motion(q_rel[::-1], twist[::-1], force[::-1]),
-    )
+    forward = model.motion(q_rel, twist, force)
+    backward = model.motion(q_rel[::-1], twist[::-1], force[::-1])
     size = np.abs(twist).max(axis=1, keepdims=True) + 1e-300
     assert_allclose(
         forward.object_twist / size, backward.object_twist[::-1] / size, atol=1e-5, equal_nan=False

@@ -113,10 +113,8 @@ def test_units_do_not_matter(solve_all, random_cases, newton, metre):
     A, B, q_rel, twist = random_cases(100)
     wrench, lengths = newton * np.array([1, 1, metre]), np.array([metre, metre, 1])
     surface = 1 / np.outer(wrench, wrench)
-    plain, scaled = (
-        solve_all(A, B, q_rel, twist),
-        solve_all(A * surface, B * surface, q_rel * lengths, twist * lengths),
-    )
+    plain = solve_all(A, B, q_rel, twist)
+    scaled = solve_all(A * surface, B * surface, q_rel * lengths, twist * lengths)
     assert_allclose(scaled.object_twist / lengths, plain.object_twist, atol=1e-9)
     assert_allclose(scaled.hand_wrench / wrench, plain.hand_wrench, atol=1e-9)
 

@@ -68,11 +68,9 @@ def test_a_body_at_rest_has_no_wrench():
 
 
 def test_the_ellipsoid_of_a_pressure_is_exact_for_translations(rng):
-    points, loads, twists = (
-        rng.normal(size=(30, 2)),
-        rng.uniform(size=30),
-        rng.normal(size=(8, 3)) * (1, 1, 0),
-    )
+    points = rng.normal(size=(30, 2))
+    loads = rng.uniform(size=30)
+    twists = rng.normal(size=(8, 3)) * (1, 1, 0)
     direction = twists @ np.linalg.inv(surface_from_pressure(points, loads, (0.2, 0.5), 0.4))
     wrenches = -direction / np.sqrt((direction * twists).sum(axis=1, keepdims=True))
     assert_allclose(wrenches, friction_wrench(points, loads, twists, (0.2, 0.5), 0.4))

@@ -79,10 +79,8 @@ def test_the_drag_is_drawn_where_the_rollout_goes():
 
 
 def test_the_drawn_cones_are_the_planar_cones_in_the_tables_frame():
-    scenario, q_rel = (
-        replace(load_scenario("paper_drag"), start=(0.1, 0.0, 1.0)),
-        (-0.03, 0.07, -1.0),
-    )
+    scenario = replace(load_scenario("paper_drag"), start=(0.1, 0.0, 1.0))
+    q_rel = (-0.03, 0.07, -1.0)
     cone = planar_cones(*scenario.contact_model().surfaces(q_rel, 4), q_rel).sticking
     wedges = [
         patch

@@ -248,10 +248,8 @@ def _friction_ratio(fitted: Scenario, keys: list[str], spread: Array) -> Estimat
     if FINGER_FRICTION not in keys:
         return None
     slope = np.array([(key == FINGER_FRICTION) - (key == TABLE_FRICTION) for key in keys])
-    ratio, deviation = (
-        fitted.finger.friction / fitted.slider.friction,
-        math.sqrt(slope @ spread @ slope),
-    )
+    ratio = fitted.finger.friction / fitted.slider.friction
+    deviation = math.sqrt(slope @ spread @ slope)
     return Estimate(ratio, ratio * deviation, deviation <= DETERMINED)
 
 

@@ -34,10 +34,8 @@ def align(
     wrench.
     """
     streams = [stream for stream in (body, hand, wrench) if stream is not None]
-    start, end = (
-        min(stream.time[0] for stream in streams),
-        max(stream.time[-1] for stream in streams),
-    )
+    start = min(stream.time[0] for stream in streams)
+    end = max(stream.time[-1] for stream in streams)
     for stream in streams:
         _report_gaps(stream, body, start, end, notes)
     # Events are timed by their reception. A reason from before the first sample is a node's

@@ -43,10 +43,8 @@ class Take:
         if axes == "xyz":
             seen = np.isfinite(rotation).all(axis=1)
             order = self._euler_order(notes)
-            angles, rotation = (
-                rotation[seen][:, ["XYZ".index(axis) for axis in order]],
-                np.full((len(numbers), 4), np.nan),
-            )
+            angles = rotation[seen][:, ["XYZ".index(axis) for axis in order]]
+            rotation = np.full((len(numbers), 4), np.nan)
             if seen.any():
                 rotation[seen] = Rotation.from_euler(order, angles, degrees=True).as_quat()
         stated = self.settings.get("total exported frames", "")

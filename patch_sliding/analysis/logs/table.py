@@ -178,10 +178,8 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
         )
         return np.where(np.isfinite(found), found, np.nan).T
 
-    object_pose, hand_pose = (
-        stack("x_o", "y_o", "theta_o"),
-        stack("x_h", "y_h", "theta_h", absent=0.0),
-    )
+    object_pose = stack("x_o", "y_o", "theta_o")
+    hand_pose = stack("x_h", "y_h", "theta_h", absent=0.0)
     trial = np.repeat(np.arange(len(trials)), [len(rows) for rows in trials.values()])
     _check_units(path, object_pose, hand_pose, notes)
     for pose in (object_pose, hand_pose):

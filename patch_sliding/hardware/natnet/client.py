@@ -121,10 +121,8 @@ class Client:
             if message == Message.SERVER_INFO and self.server is None:
                 self._connect(sockets, decode_server_info(packet))
             elif message == Message.DESCRIPTIONS and self.server:
-                self._names, self._names_wanted = (
-                    decode_descriptions(packet, self.server.version),
-                    False,
-                )
+                self._names = decode_descriptions(packet, self.server.version)
+                self._names_wanted = False
             elif message == Message.FRAME and self.server:
                 return self._sight(decode_frame(packet, self.server.version), self.server, arrival)
         except ValueError as error:

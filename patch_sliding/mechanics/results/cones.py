@@ -50,11 +50,9 @@ class TwistCones(NamedTuple):
 
 def in_hand_frame(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> tuple[Array, Array, Array]:
     """G A G^T, B and G, checked and broadcast to one shape."""
-    A, B, G = (
-        checked_surface("A", A),
-        checked_surface("B", B),
-        twist_transform(finite("q_rel", q_rel, 3)),
-    )
+    A = checked_surface("A", A)
+    B = checked_surface("B", B)
+    G = twist_transform(finite("q_rel", q_rel, 3))
     shape = (*batch_shape(A=A.shape[:-2], B=B.shape[:-2], q_rel=G.shape[:-2]), 3, 3)
     return (
         np.broadcast_to(G @ A @ transpose(G), shape),

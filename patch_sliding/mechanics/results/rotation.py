@@ -92,11 +92,9 @@ def _cases(
     places: ArrayLike, direction: ArrayLike, force: ArrayLike
 ) -> tuple[Array, Array, Array, tuple[int, ...]]:
     """Flat arrays of q_rel, unit twists and forces, and the shape that they came from."""
-    places, direction, force = (
-        finite("places", places, 2),
-        finite("direction", direction),
-        finite("force", force),
-    )
+    places = finite("places", places, 2)
+    direction = finite("direction", direction)
+    force = finite("force", force)
     shape = batch_shape(places=places.shape[:-1], direction=direction.shape, force=force.shape)
     x, y, angle, load = (
         array.ravel()

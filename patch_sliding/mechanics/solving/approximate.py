@@ -104,11 +104,9 @@ def solve_fixed_torsion(
     does not turn.
     """
     A_hand, _, G = in_hand_frame(A, A, q_rel)
-    twist, torsion, pivot = (
-        finite("hand_twist", hand_twist, 3),
-        finite("torsion", torsion),
-        finite("pivot", pivot, 2),
-    )
+    twist = finite("hand_twist", hand_twist, 3)
+    torsion = finite("torsion", torsion)
+    pivot = finite("pivot", pivot, 2)
     if (torsion < 0.0).any():
         raise ValueError(f"torsion is a magnitude, and must not be negative like {torsion.min()}")
     inverse, n = np.linalg.inv(A_hand), _turn_about(pivot)
@@ -145,11 +143,9 @@ def _balancing_rate(overload: Array, sliding: Array, twist: Array, n: Array) -> 
     """The root omega_r of (nu_h - omega_r n)^T overload (nu_h - omega_r n) = 0 that the finger's
     torque opposes.
     """
-    a, b, c = (
-        dot(n, apply(overload, n)),
-        dot(n, apply(overload, twist)),
-        dot(twist, apply(overload, twist)),
-    )
+    a = dot(n, apply(overload, n))
+    b = dot(n, apply(overload, twist))
+    c = dot(twist, apply(overload, twist))
     discriminant = b * b - a * c
     q = b + np.copysign(np.sqrt(np.maximum(discriminant, 0.0)), b)
     with np.errstate(all="ignore"):

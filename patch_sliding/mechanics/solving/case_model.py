@@ -33,11 +33,9 @@ class CaseModel(ABC):
         q_rel, hand_twist = shaped("q_rel", q_rel, 3), shaped("hand_twist", hand_twist, 3)
         force = shaped("force", force)
         if q_rel.ndim == hand_twist.ndim == 1 and force.ndim == 0:
-            (x, y, theta), (v_x, v_y, omega), load = (
-                q_rel.tolist(),
-                hand_twist.tolist(),
-                force.item(),
-            )
+            (x, y, theta) = q_rel.tolist()
+            (v_x, v_y, omega) = hand_twist.tolist()
+            load = force.item()
             if math.isfinite(x + y + theta + v_x + v_y + omega + load):
                 return as_motion(self._answer((x, y, theta), (v_x, v_y, omega), load))
         shape = batch_shape(

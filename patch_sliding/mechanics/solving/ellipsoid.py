@@ -45,14 +45,10 @@ class EllipsoidModel(CaseModel):
         center_x, center_y = self._center
         shift = shift_fraction(force, slider.weight, slider.cop_shift)
         cop_x, cop_y = center_x + shift * (x - center_x), center_y + shift * (y - center_y)
-        table, patch = (
-            1.0 / (slider.friction * (slider.weight + force)),
-            1.0 / (finger.friction * force),
-        )
-        table_turn, patch_turn = (
-            table / slider.torsion_radius,
-            patch / finger.patch.torsion_radius(force),
-        )
+        table = 1.0 / (slider.friction * (slider.weight + force))
+        patch = 1.0 / (finger.friction * force)
+        table_turn = table / slider.torsion_radius
+        patch_turn = patch / finger.patch.torsion_radius(force)
         return (
             (table, 0.0, cop_y * table_turn, table, -cop_x * table_turn, table_turn),
             (patch, 0.0, 0.0, patch, 0.0, patch_turn),

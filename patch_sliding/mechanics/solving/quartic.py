@@ -54,15 +54,13 @@ def whiten(table: Factor, patch: Factor, frame: Frame) -> tuple[Entries, Entries
     m11, m22, m33 = k11 * k11 + k12 * k12 + k13 * k13, k21 * k21 + k22 * k22 + k23 * k23, k33 * k33
     trace = m11 + m22 + m33
     s = 1.0 / trace**0.5
-    k11, k12, k13, k21, k22, k23, k33 = (
-        k11 * s,
-        k12 * s,
-        k13 * s,
-        k21 * s,
-        k22 * s,
-        k23 * s,
-        k33 * s,
-    )
+    k11 = k11 * s
+    k12 = k12 * s
+    k13 = k13 * s
+    k21 = k21 * s
+    k22 = k22 * s
+    k23 = k23 * s
+    k33 = k33 * s
     m = (
         m11 / trace,
         k11 * k21 + k12 * k22 + k13 * k23,
@@ -94,27 +92,21 @@ def expand(
     u1, u2, u3 = u
     # a = adj(K)^T adj(K) u, which loses fewer digits than the cofactors of M.
     j13, j23, j33 = k12 * k23 - k22 * k13, k21 * k13 - k11 * k23, k11 * k22 - k12 * k21
-    t1, t2, t3 = (
-        k33 * (k22 * u1 - k12 * u2) + j13 * u3,
-        k33 * (k11 * u2 - k21 * u1) + j23 * u3,
-        j33 * u3,
-    )
-    a1, a2, a3 = (
-        k33 * (k22 * t1 - k21 * t2),
-        k33 * (k11 * t2 - k12 * t1),
-        j13 * t1 + j23 * t2 + j33 * t3,
-    )
+    t1 = k33 * (k22 * u1 - k12 * u2) + j13 * u3
+    t2 = k33 * (k11 * u2 - k21 * u1) + j23 * u3
+    t3 = j33 * u3
+    a1 = k33 * (k22 * t1 - k21 * t2)
+    a2 = k33 * (k11 * t2 - k12 * t1)
+    a3 = j13 * t1 + j23 * t2 + j33 * t3
     off1, off2, off3 = m12 * u2 + m13 * u3, m12 * u1 + m23 * u3, m13 * u1 + m23 * u2
     b1, b2, b3 = (m22 + m33) * u1 - off1, (m11 + m33) * u2 - off2, (m11 + m22) * u3 - off3
     # (I - M) times a and u, where M a = det(M) u.
     det = k33 * j33
     det = trace * det * det
     p1, p2, p3 = a1 - det * u1, a2 - det * u2, a3 - det * u3
-    r1, r2, r3 = (
-        u1 - trace * (m11 * u1 + off1),
-        u2 - trace * (m22 * u2 + off2),
-        u3 - trace * (m33 * u3 + off3),
-    )
+    r1 = u1 - trace * (m11 * u1 + off1)
+    r2 = u2 - trace * (m22 * u2 + off2)
+    r3 = u3 - trace * (m33 * u3 + off3)
     s1, s2, s3 = k11 * b1 + k21 * b2, k12 * b1 + k22 * b2, k13 * b1 + k23 * b2 + k33 * b3
     coefficients = (
         a1 * p1 + a2 * p2 + a3 * p3,

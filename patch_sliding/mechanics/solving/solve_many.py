@@ -150,9 +150,7 @@ def _positive_roots(q0: Array, q1: Array, q2: Array, q3: Array, q4: Array) -> Ar
             cases, root = cases[rest], root[rest]
             if not len(rest):
                 break
-            gains, losses = (
-                tuple(gain[rest] for gain in gains),
-                tuple(loss[rest] for loss in losses),
-            )
+            gains = tuple(gain[rest] for gain in gains)
+            losses = tuple(loss[rest] for loss in losses)
     roots[cases] = root
     return roots

@@ -105,10 +105,8 @@ class Stepper:
             q_rel, still = along(q_rel, rate, weight * step), still and mode == Mode.SLIPPING
         hand_pose = compose(start.hand_pose, _displacement(start.twist, middle[0], end[0], step))
         if still:
-            object_pose, q_rel = (
-                start.object_pose,
-                _vector(relative_pose(start.object_pose, hand_pose)),
-            )
+            object_pose = start.object_pose
+            q_rel = _vector(relative_pose(start.object_pose, hand_pose))
         else:
             object_pose = compose(hand_pose, relative_pose(q_rel, (0.0, 0.0, 0.0)))
         mode, _, numbers = self._answer(q_rel, *end)

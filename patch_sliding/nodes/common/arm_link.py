@@ -24,11 +24,9 @@ class ArmLink:
     """
 
     def __init__(self, settings: SimpleNamespace, description: Description | None = None) -> None:
-        self.description, self._settings, self.mounting = (
-            description,
-            settings,
-            rig_settings.mounting(settings),
-        )
+        self.description = description
+        self._settings = settings
+        self.mounting = rig_settings.mounting(settings)
         # An arm that gives its pose and names no flange is not a chain to us. Its description only
         # relates its frames.
         only_a_pose = settings.flange_pose_topic and not settings.flange_link

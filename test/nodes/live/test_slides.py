@@ -46,11 +46,9 @@ def slide(shared):
     )
     first.second = lab.outcome(lab.send(pose={"x": -0.1}))
     first.outcome, first.miss = lab.outcome(first), lab.miss(GOAL)
-    first.predictions, first.pictures, first.peak_force = (
-        list(predictions),
-        list(pictures),
-        lab.truths[-1].peak_force,
-    )
+    first.predictions = list(predictions)
+    first.pictures = list(pictures)
+    first.peak_force = lab.truths[-1].peak_force
     return first
 
 
@@ -97,10 +95,8 @@ def test_the_markers_show_the_object_patch_cones_pivot_and_plan(slide):
 
 
 def test_every_node_reports_on_diagnostics(lab):
-    arrays, prefix = (
-        lab.listen("diagnostic_msgs/DiagnosticArray", "/diagnostics", 20),
-        f"{lab.node.get_namespace()}/",
-    )
+    arrays = lab.listen("diagnostic_msgs/DiagnosticArray", "/diagnostics", 20)
+    prefix = f"{lab.node.get_namespace()}/"
 
     def healthy():
         return {
