@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 from sweeps import arguments, is_within, miss, spread, sweep
@@ -12,6 +13,7 @@ from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.scenario import Fault, Tolerance
 from patch_sliding.scenario.description import FAULT_KINDS
 
+PAIRS = list(combinations(FAULT_KINDS, 2))
 BOUND = 1.25  # of the top of the range
 
 
@@ -41,6 +43,28 @@ def single(seed):
     return kind, *outcome(
         ordinary_scenario(seed), fault_at_random(kind, np.random.default_rng(seed))
     )
+
+
+def pair(seed):
+    kinds, random = PAIRS[seed % len(PAIRS)], np.random.default_rng(seed)
+    first = fault_at_random(kinds[random.integers(2)], random)
+    # Within a second of each other, since the first alone soon stops the slide.
+    second = replace(
+        first, kind=kinds[1 - kinds.index(first.kind)], at=first.at + random.uniform(0, 1)
+    )
+    return kinds, *outcome(ordinary_scenario(seed), first, second)
+
+
+def report_pairs(cases):
+    print(
+        f"\n{len(cases)} slides with two faults, over {len({kinds for kinds, *_ in cases})} pairs:",
+        end=" ",
+    )
+    print(f"{sum(false for _, _, false, _ in cases)} false successes")
+    print("  greatest force over the range's top:", spread([peak for _, peak, _, _ in cases], 2))
+    for kinds, peak, false, reason in cases:
+        if peak >= BOUND or false:
+            print(f"  {' and '.join(kinds)}: {peak:.2f}, {'falsely ' if false else ''}{reason}")
 
 
 def stuck_before_the_first_touch(variant, seed):
@@ -79,8 +103,10 @@ def report_singles(cases):
 
 
 def main():
-    args = arguments(__doc__, singles=20 * len(FAULT_KINDS), stuck=60)
+    args = arguments(__doc__, singles=20 * len(FAULT_KINDS), pairs=3 * len(PAIRS), stuck=60)
     report_singles(sweep(single, args.singles, args))
+    if args.pairs:
+        report_pairs(sweep(pair, args.pairs, args))
     if args.stuck:
         print(
             f"\nA sensor that is stuck before the first touch, on {args.stuck} rigs: "

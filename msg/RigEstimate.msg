@@ -11,3 +11,4 @@ float64 support_radius     # m: torque over force at the table's limit, on this 
 float64 patch_radius       # m: the same for the finger, if it has spun on this slide
 float64 linear_clamp       # m/s, to which the arm's driver was found to clamp each component of a command
 float64 angular_clamp      # rad/s, likewise
+float64 camera_lag         # s for which the cameras showed the object moving after a drag of this slide had ended

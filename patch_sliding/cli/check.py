@@ -5,11 +5,11 @@ Start the drivers and hardware.launch.py first, and leave the arm and the object
 
 import argparse
 import math
-import re
 import sys
 from dataclasses import asdict
 
 from .outcome import Outcome
+from .running_nodes import add_namespace_argument, read_namespace
 
 EXAMPLE = "patch-sliding check --config rig.yaml"
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config", metavar="FILE", help="the nodes' parameter file (default: their defaults)"
     )
-    parser.add_argument("--namespace", default="", help="the nodes' namespace, if they have one")
+    add_namespace_argument(parser)
     parser.add_argument(
         "--duration",
         metavar="S",
@@ -33,12 +33,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if not 0.5 <= args.duration <= 120:
         raise ValueError(f"--duration: must be from 0.5 to 120 s, not {args.duration:g}")
-    namespace = "/" + args.namespace.strip("/")
-    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
-        raise ValueError(
-            f'--namespace: "{args.namespace}" is not one; use letters, digits, _ and /, '
-            "as in /lab/left"
-        )
+    namespace = read_namespace(args)
     require_ros()
     from ..bringup.check import check_rig
 

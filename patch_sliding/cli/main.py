@@ -2,11 +2,13 @@
 
 import argparse
 import contextlib
+import dis
 import importlib
 import json
 import math
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -22,6 +24,10 @@ COMMANDS = (
     "identify",
     "check",
     "calibrate",
+    "slide",
+    "stop",
+    "lift",
+    "reset",
 )
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -81,11 +87,33 @@ def main(argv: Sequence[str] | None = None) -> int:
         with contextlib.redirect_stdout(sys.stderr):
             outcome: Outcome = args.run(args)
     except (ValueError, OSError) as error:
+        if not _is_refusal(error):
+            traceback.print_exc()
+            return _refuse(
+                f"internal: {error!r}; this is a fault of patch_sliding, not of your input",
+                as_json,
+                FAILED,
+            )
         return _refuse(str(error), as_json, BAD_INPUT)
     except KeyboardInterrupt:
         return _refuse("interrupted", as_json, INTERRUPTED)
     print(json.dumps(_plain(outcome.data)) if as_json else outcome.summary)
     return DONE if outcome.ok else FAILED
+
+
+def _is_refusal(error: BaseException) -> bool:
+    """Whether the system or one of our own `raise` statements said no.
+
+    Any other `ValueError` is a bug of ours.
+    """
+    last = error.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    assert last is not None
+    frame = last.tb_frame
+    is_ours = frame.f_globals["__name__"].partition(".")[0] == "patch_sliding"
+    raised = dis.opname[frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+    return isinstance(error, OSError) or (is_ours and raised)
 
 
 def _refuse(message: str, as_json: bool, status: int) -> int:

@@ -1,15 +1,22 @@
 """The outcome of a slide on the mock rig, as ``demo`` and ``rehearse`` print it."""
 
 import math
+from dataclasses import replace
 
 from ..control import RigEstimate
 from ..mock import Run
+from ..planning.reasons import Reason, ReasonCode
 from .outcome import Outcome, format_misses, format_pose
 
 
 def slide_outcome(run: Run) -> Outcome:
     """The verdict is the controller's. The pose, its errors and the force are the mock's truth."""
     result = run.result
+    if run.toppled and result.success:
+        fell = Reason(
+            ReasonCode.OBJECT_FELL, "the object fell off the table, unseen by the cameras"
+        )
+        result = replace(result, success=False, reason=fell)
     dx, dy, turn = run.object_pose - result.goal_pose
     distance = math.nan if math.isnan(result.position_error) else math.hypot(dx, dy)
     angle = abs(math.remainder(turn, math.tau))

@@ -8,7 +8,7 @@ import numpy as np
 from ..mechanics import relative_pose
 from ..mechanics.arrays import Array
 from ..planning import Leg, Reach
-from ..planning.reasons import ReasonCode
+from ..planning.reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from .arm_guard import FROZEN
 from .diagnosis import WATCH_TIME, diagnose
@@ -20,6 +20,7 @@ from .limits import Limits
 from .orders import check_order
 from .perception import Perception
 from .press import Press, force_tolerance
+from .rest_watch import RestWatch
 from .servo import Servo
 from .sightings import Measurement
 from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
@@ -28,6 +29,15 @@ from .touch import Touch
 from .travel import closing_speed, is_near, toward_pose
 
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
+_DISTRUSTS_ARM = (
+    ReasonCode.JOINTS_FROZEN,
+    ReasonCode.JOINT_LIMIT,
+    ReasonCode.ARM_IGNORES,
+    ReasonCode.ARM_ASTRAY,
+    ReasonCode.ARM_RUNAWAY,
+    ReasonCode.ARM_TILTED,
+)
+_LONGEST_CAMERA_LAG = 1.0  # s that an object which seemed not to move is watched for
 _SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
 _PHASE_TIMEOUT = 120.0  # s
 _DRAG_PATIENCE = 5.0  # times its planned duration that a drag may take besides
@@ -69,21 +79,32 @@ class Controller:
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True
         self._measured: Measurement | None = None
+        self._drag_ended, self._camera_lag = -math.inf, math.nan
+        self._watch, self._uncommanded = RestWatch(self.press.bump_force, was_pressing=False), ""
+        self._rescuing = False  # lifting for `lift`, after which the fault holds as before
+        self._met_at = -math.inf  # the height of the collision that it lifts from
+
+    @property
+    def is_latched(self) -> bool:
+        """Whether a fault holds, so that orders are ignored until `reset`."""
+        return self._rescuing or self.phase in (Phase.STOPPING, Phase.FAULT)
 
     def execute(self, order: Order) -> None:
         """Drop what is under way and carry out `order`.
 
         While a fault is latched, orders are ignored.
         """
-        if self.phase in (Phase.STOPPING, Phase.FAULT):
+        if self.is_latched:
             return
         try:
-            check_order(order, self._scenario, self._reach, pressing=self._touch is not None)
+            pressed_on = self.inputs.object_pose if self._touch else None
+            check_order(order, self._scenario, self._reach, pressed_on)
         except Trip as trip:
             self.stop(trip.reason)
             return
         if order.new_slide:
             self._estimator, self._tracking_rms = FrictionEstimator(self._scenario), math.nan
+            self._camera_lag = math.nan
         if self.phase == Phase.IDLE:
             self._ordered_at = math.nan  # set by the next step, which has the time
         self._order, self._leg_index, self._ending, self._measured = order, 0, Ending.DONE, None
@@ -92,12 +113,35 @@ class Controller:
     def stop(self, reason: str) -> None:
         """Stand still until `reset`. The first reason is kept."""
         if self.phase != Phase.FAULT:
-            self._reason = self._reason if self.phase == Phase.STOPPING else reason
+            self._reason = self._reason if self.is_latched else reason
             self._enter(Phase.FAULT)
+
+    def lift(self) -> str:
+        """Take the finger straight up, whatever the cameras and the force sensor do.
+
+        Returns why not, or nothing.
+
+        A slide under way is stopped. A fault stays latched, and an idle controller is idle again
+        afterwards.
+        """
+        if Reason.of(self._reason).code in _DISTRUSTS_ARM:
+            return f"the arm cannot be trusted ({self._reason}); jog it off by its own pendant"
+        if trouble := self.inputs.trouble(self._time, only_arm=True):
+            return f"the arm's position is not known ({trouble})"
+        if self.phase == Phase.IDLE:
+            self._reason = ""
+        elif not self.is_latched:
+            self._reason = Reason(ReasonCode.STOP_REQUESTED, "the finger was told to lift")
+        # What the finger met may be higher than it travels.
+        met_something = Reason.of(self._reason).code == ReasonCode.COLLISION
+        self._met_at = self._now.hand.z if met_something else -math.inf
+        self._enter(Phase.LIFT)
+        self._rescuing, self._ordered_at = True, math.nan
+        return ""
 
     def reset(self) -> None:
         """Clear a fault. The arm stays still, and the next order begins by lifting the finger."""
-        if self.phase in (Phase.STOPPING, Phase.FAULT):
+        if self.is_latched:
             self._reason, self._measured = "", None
             self._servo.forget()
             self._enter(Phase.IDLE)
@@ -111,13 +155,19 @@ class Controller:
         if math.isnan(self._ordered_at):
             self._ordered_at, self._still_since = now, now - _LOOK_BACK
         self._now.update(now, dt)
+        if self.phase in _AT_REST:
+            self._watch_at_rest(dt)
         try:
+            if self._rescuing:
+                return self._rescue(dt)
             if self.phase == Phase.STOPPING and now - self._stopped_at > WATCH_TIME:
                 self._name_the_cause()
             elif self.phase == Phase.IDLE:
-                self._reason = self.inputs.trouble(now)
+                self._reason = self._uncommanded or self.inputs.trouble(now)
             elif self.phase not in _AT_REST:
-                self._reason = self.inputs.trouble(now, since=self._ordered_at)
+                self._reason = self.inputs.trouble(
+                    now, self._ordered_at, only_arm=self._is_rising()
+                )
                 self._paused = bool(self._reason)
                 if not self._paused:
                     return self._command(dt)
@@ -137,7 +187,7 @@ class Controller:
             order=self._order.number,
             leg=self._leg_index,
             ending=self._ending,
-            reason=self._reason,
+            reason=self._whole_reason(),
             paused=self._paused,
             object_pose=measured.pose if measured else self.inputs.object_pose,
             hand_pose=self.inputs.hand_pose,
@@ -147,8 +197,36 @@ class Controller:
             friction=self._estimator.friction,
             tracking_rms=self._tracking_rms,
             pose_error=measured.error if measured else self._now.sightings.noise,
-            rig=known.estimate(self._servo.response, self._estimator.radii),
+            rig=known.estimate(self._servo.response, self._estimator.radii, self._camera_lag),
         )
+
+    def _whole_reason(self) -> str:
+        if self.phase == Phase.FAULT and self._uncommanded:
+            return Reason.of(self._reason).followed_by(f". Since then, {self._uncommanded}")
+        return self._reason
+
+    def _watch_at_rest(self, dt: float) -> None:
+        if (hand := self.inputs.hand) is not None:
+            is_low = hand.z < self._travel_height() - self._limits.clearance / 2
+            self._uncommanded = self._watch.check(hand, self.press.untared_force, is_low, dt)
+        if self._measured and self._now.sightings.has_left(self._measured.pose):
+            self._measured = None
+
+    def _rescue(self, dt: float) -> Array:
+        """One step of `lift`.
+
+        Only the arm's guards can stop it, and their reason then takes the fault's place.
+        """
+        try:
+            if not self.inputs.trouble(self._time, self._ordered_at, only_arm=True):
+                if self._is_rising():
+                    return self._servo.command(self._rise(), dt)
+                self._enter(Phase.FAULT if self._reason else Phase.IDLE)
+        except Trip as trip:
+            self._reason = trip.reason
+            self._enter(Phase.FAULT)
+        self._servo.rest(dt)
+        return np.zeros(6)
 
     def _command(self, dt: float) -> Array:
         velocity = self._advance(dt)
@@ -195,7 +273,9 @@ class Controller:
             )
 
     def _enter(self, phase: Phase) -> None:
-        self.phase, self._elapsed = phase, 0.0
+        if phase in _AT_REST and self.phase not in _AT_REST:
+            self._watch = RestWatch(self.press.bump_force, was_pressing=self._touch is not None)
+        self.phase, self._elapsed, self._rescuing, self._uncommanded = phase, 0.0, False, ""
         self.press.restart()
         self._estimator.restart()
         if phase in _AT_REST:
@@ -241,15 +321,37 @@ class Controller:
             self._touch.begin(self._leg)
             self._enter(Phase.PRESS)
 
-    def _lift(self) -> Velocity:
+    def _top(self) -> float:
         aim = self._now.aim
-        top = (self._unproven or self._knowledge).surface.height(aim.x, aim.y)
-        height = max(self._scenario.height, top) + self._limits.clearance
-        if self._now.hand.z < top + self._limits.approach_gap:
+        return (self._unproven or self._knowledge).surface.height(aim.x, aim.y)
+
+    def _travel_height(self) -> float:
+        met_at = self._met_at if self._rescuing else -math.inf
+        return max(self._scenario.height, self._top(), met_at) + self._limits.clearance
+
+    def _is_rising(self) -> bool:
+        """That takes only the arm, and the hand itself may be what hides the markers."""
+        hand = self.inputs.hand
+        return (
+            self.phase == Phase.LIFT
+            and hand is not None
+            and hand.z < self._travel_height() - _HEIGHT_SLACK
+        )
+
+    def _rise(self) -> Velocity:
+        return (
+            0.0,
+            0.0,
+            closing_speed(self._travel_height() - self._now.aim.z, self._limits.travel_speed),
+            0.0,
+        )
+
+    def _lift(self) -> Velocity:
+        if self._now.hand.z < self._top() + self._limits.approach_gap:
             self._still_since = self._time + _CAMERA_LAG
-        if self._now.hand.z < height - _HEIGHT_SLACK:
+        if self._is_rising():
             self.press.check_unloads()
-            return 0.0, 0.0, closing_speed(height - aim.z, self._limits.travel_speed), 0.0
+            return self._rise()
         if self._unproven is not None:
             self.press.check_unloaded(force_tolerance(self._limits, self._scenario.force_range[1]))
             self._knowledge, self._unproven = self._unproven, None
@@ -336,7 +438,10 @@ class Controller:
         if velocity is not None:
             return velocity
         self._ending, self._unwound = self._touch.ending, False
-        self._still_since = self._time + self._now.arm_delay + _CAMERA_LAG
+        self._drag_ended = self._time + self._now.arm_delay
+        self._still_since = self._drag_ended + (
+            _LONGEST_CAMERA_LAG if self._ending == Ending.STUCK else _CAMERA_LAG
+        )
         self._enter(Phase.MEASURE)
         return STILL
 
@@ -349,6 +454,12 @@ class Controller:
         if touch is not None and touch.normal.is_checking:
             return touch.hold(dt)
         if measured := self._now.sightings.measure(self._time, self._still_since):
+            if touch is not None:
+                lag = (
+                    self._now.sightings.came_to_rest(measured.pose, self._drag_ended)
+                    - self._drag_ended
+                )
+                self._camera_lag = float(np.fmax(self._camera_lag, lag))
             self._after_measuring(measured)
         return self._touch.hold(dt) if self._touch else STILL
 

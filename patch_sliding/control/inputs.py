@@ -16,6 +16,7 @@ from .limits import Limits
 from .state import HandState, Trip
 
 _EXPLANATIONS = {
+    ReasonCode.OBJECT_FELL: "the object has tilted or dropped; it may have fallen off the table",
     ReasonCode.WRENCH_SILENT: "no wrench arrives; check the force sensor's driver and topic",
     ReasonCode.WRENCH_FROZEN: "the wrench repeats one value; restart the force sensor's driver",
     ReasonCode.WRENCH_NAN: "the wrench is not a finite number; check the force sensor",
@@ -34,6 +35,8 @@ _ANGLE_PER_METRE = 12.0
 _STOPPING_TIME = 0.1  # s from a pause until the arm stands still
 # N of a step, and share of it within which the wrench is the last one negated
 _FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15
+# m and rad. A table's slope and the noise of a camera and tags stay under them.
+_FALL, _TIPPED = 0.015, math.radians(10)
 _MOST_SAMPLES = 10  # of the wrench, that are averaged in one step
 
 
@@ -79,6 +82,7 @@ class Inputs:
         self._samples: list[Sequence[float]] = []
         self._last_wrench: Sequence[float] = (0.0,) * 6
         self._last_object: Sequence[float] = ()
+        self._lying = (0.0, 0.0)
 
     def hear_wrench(self, now: float, wrench: Sequence[float]) -> None:
         """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame."""
@@ -108,8 +112,10 @@ class Inputs:
             self.hand, self.hand_changed = hand, now
             self.hand_pose = _continued(self.hand_pose, hand.x, hand.y, hand.heading)
 
-    def hear_object(self, now: float, pose: Sequence[float]) -> None:
-        """The object's (x, y, theta).
+    def hear_object(
+        self, now: float, pose: Sequence[float], height: float = 0.0, tilt: float = 0.0
+    ) -> None:
+        """The object's (x, y, theta) and, to notice a fall, its height and its tilt from upright.
 
         A pose repeated to the last bit is a driver's memory of a lost body.
         """
@@ -117,6 +123,9 @@ class Inputs:
         self._last_object = pose
         if not math.isfinite(sum(pose)) or pose == last:
             self._object.note(now, ReasonCode.POSE_LOST)
+            return
+        if self._has_fallen(height, tilt):
+            self._object.note(now, ReasonCode.OBJECT_FELL)
             return
         continued = _continued(self.object_pose, *pose)
         if self._object.note(now, ReasonCode.POSE_JUMP if self._jumps(now, continued) else None):
@@ -128,7 +137,7 @@ class Inputs:
             self.wrench = np.add.reduce(self._samples) / len(self._samples)
             self._samples = []
 
-    def trouble(self, now: float, since: float = math.inf) -> str:
+    def trouble(self, now: float, since: float = math.inf, only_arm: bool = False) -> str:
         """Why the arm must not move now, or nothing.
 
         Raises `Trip` once that has lasted too long after `since`.
@@ -139,6 +148,8 @@ class Inputs:
             (self._hand, limits.input_pause, limits.input_timeout),
             (self._object, limits.pose_pause, limits.pose_timeout),
         ):
+            if only_arm and stream is not self._hand:
+                continue
             if code := stream.trouble(now, pause):
                 if now - max(stream.good, since) > timeout:
                     raise Trip(code, _EXPLANATIONS[code])
@@ -153,6 +164,12 @@ class Inputs:
             math.hypot(dx, dy) > limit
             or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
         )
+
+    def _has_fallen(self, height: float, tilt: float) -> bool:
+        """Against how it lay between orders, so that no calibration counts."""
+        if not self.reject_jumps or self.object_pose is None:
+            self._lying = (height, tilt)
+        return self._lying[0] - height > _FALL or tilt - self._lying[1] > _TIPPED
 
     def _jumps(self, now: float, pose: Array) -> bool:
         if not self.reject_jumps or self.object_pose is None:

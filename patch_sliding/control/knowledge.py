@@ -27,7 +27,9 @@ class Knowledge:
         """Before the first touch."""
         return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits))
 
-    def estimate(self, arm: ArmResponse, radii: tuple[float, float]) -> RigEstimate:
+    def estimate(
+        self, arm: ArmResponse, radii: tuple[float, float], camera_lag: float
+    ) -> RigEstimate:
         """The figures for the user and the planner, with the arm's and the torsion radii of both
         contacts.
         """
@@ -45,6 +47,7 @@ class Knowledge:
             arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,
             linear_clamp=arm.linear.clamp if math.isfinite(arm.linear.clamp) else math.nan,
             angular_clamp=arm.angular.clamp if math.isfinite(arm.angular.clamp) else math.nan,
+            camera_lag=camera_lag,
             support_radius=radii[0],
             patch_radius=radii[1],
         )

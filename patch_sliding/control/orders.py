@@ -1,29 +1,41 @@
 """Refusing an order that the controller cannot carry out safely, whoever sent it."""
 
+import math
+
 import numpy as np
 
+from ..mechanics import compose, exp_twist, log_pose, relative_pose, transform_points, wrap_angle
+from ..mechanics.arrays import Array
 from ..planning import Leg, LegKind, Reach
 from ..planning.plan import GREATEST_SPEED
 from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
 from .state import Order, Trip
 
+_GAP, _GAP_ANGLE = 0.01, math.radians(10)  # m and rad, between poses that should be the same
 _REACH_SLACK = 0.001  # m, for rounding on the way from the planner
 
 
-def check_order(order: Order, scenario: Scenario, reach: Reach, pressing: bool) -> None:
-    """Raise `Trip` unless every leg is finite and within the limits."""
-    if order.legs and not order.legs[0].touch and not pressing:
+def check_order(order: Order, scenario: Scenario, reach: Reach, pressed_on: Array | None) -> None:
+    """Raise `Trip` unless what the legs will make the arm do is within the limits.
+
+    `pressed_on` is the object's pose if the finger is pressing on it.
+    """
+    if order.legs and not order.legs[0].touch and pressed_on is None:
         raise Trip(
             ReasonCode.BAD_PLAN,
             "its first leg goes on from a touch, and the finger is not pressing",
         )
+    before = (
+        None if order.legs and order.legs[0].touch else pressed_on
+    )  # a landing checks its own start
     for number, leg in enumerate(order.legs, 1):
-        if flaw := _flaw(leg, scenario, reach):
+        if flaw := _flaw(leg, scenario, reach) or _flaw_of_paths(leg, scenario, before):
             raise Trip(
                 ReasonCode.BAD_PLAN,
                 f"leg {number} {flaw}; do the planner and the controller have the same settings?",
             )
+        before = leg.object_path[-1]
 
 
 def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
@@ -45,4 +57,37 @@ def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
         return "leaves the arm's reach"
     if leg.kind in (LegKind.PIVOT, LegKind.SWING) and leg.turn == 0:
         return "pivots by no angle"
+    return ""
+
+
+def _flaw_of_paths(leg: Leg, scenario: Scenario, before: Array | None) -> str:
+    """A follower does not trace the hand's path, so that must be the one that it will take."""
+    objects, hands = leg.object_path, leg.hand_path[:, :2]
+    place = relative_pose(objects[0], leg.hand_path[0])[:2]
+    if before is not None and (
+        math.dist(before[:2], objects[0, :2]) > _GAP
+        or abs(wrap_angle(before[2] - objects[0, 2])) > _GAP_ANGLE
+    ):
+        return "does not start where the object is"
+    if scenario.slider.shape.clearance(place) < 0:
+        return "does not touch the object"
+    if abs(leg.turn) >= math.tau:
+        return "turns the object by a whole turn or more"
+    shares = np.linspace(0, 1, len(hands))[:, None]
+    if leg.kind == LegKind.CARRY:  # along the arc to the object's last pose
+        arc = compose(
+            objects[0], exp_twist(shares * log_pose(relative_pose(objects[0], objects[-1])))
+        )
+        followed = transform_points(arc, place)
+    else:  # in the direction of the first step, which on a swing turns with the object
+        dx, dy = hands[1] - hands[0]
+        middles = (objects[1:, 2] + objects[:-1, 2]) / 2
+        turns = middles - middles[0] if leg.kind == LegKind.SWING else np.zeros(len(middles))
+        directions = math.atan2(dy, dx) + turns
+        steps = np.diff(leg.distances)[:, None] * np.column_stack(
+            [np.cos(directions), np.sin(directions)]
+        )
+        followed = hands[0] + np.cumsum(np.vstack([np.zeros(2), steps]), axis=0)
+    if np.hypot(*(followed - hands).T).max() > _GAP:
+        return "has a path of the hand that does not fit the object's"
     return ""

@@ -37,7 +37,7 @@ class Sensor:
         low, top = scenario.force_range
         #: N from which the finger touches
         self._least_touch = self.touch_force = clamp(_TOUCH_SHARE * low, *_TOUCH_FORCES)
-        self._bump_force = clamp(_BUMP_SHARE * top, *_BUMP_FORCES)
+        self.bump_force = clamp(_BUMP_SHARE * top, *_BUMP_FORCES)
         self.bias: Array = np.zeros(6)
         self.wrench: Array = np.zeros(6)  #: tared, and not smoothed
         self.force, self.height = 0.0, math.nan
@@ -48,6 +48,11 @@ class Sensor:
         self._smoothed, self._crosstalk = np.zeros(6), np.zeros(3)
         self._free_force = 0.0
         self.restart()
+
+    @property
+    def untared_force(self) -> float:
+        """The smoothed normal force with the sensor's offset."""
+        return float(self._smoothed[2])
 
     @property
     def friction(self) -> Array:
@@ -81,7 +86,7 @@ class Sensor:
             self._free_wrench = self._smoothed[:3] - self.bias[:3]
         change = self.wrench[:3] - self._free_wrench
         self._free_wrench += _FREE_DRIFT_RATE * dt * change
-        if math.hypot(*change.tolist()) > self._bump_force:
+        if math.hypot(*change.tolist()) > self.bump_force:
             raise ForceTrip(
                 ReasonCode.COLLISION,
                 "the finger met something on its way; clear it, and check object.height",
@@ -90,7 +95,7 @@ class Sensor:
     def check_unloads(self) -> None:
         """Raise `ForceTrip` if the force grows while the finger should be rising."""
         self._least_force = min(self._least_force, self.force)
-        if self.force > self._least_force + self._bump_force:
+        if self.force > self._least_force + self.bump_force:
             raise ForceTrip(
                 ReasonCode.ARM_ASTRAY,
                 "the force grows as the finger is told to lift; check the command's frame",

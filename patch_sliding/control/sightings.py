@@ -90,6 +90,21 @@ class Sightings:
         patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
         return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None
 
+    def has_left(self, pose: Array) -> bool:
+        """Whether the object clearly no longer lies at `pose`."""
+        return self._is_off(self.recent(), pose)
+
+    def came_to_rest(self, pose: Array, since: float) -> float:
+        """The last time, from `since` on, at which the object was seen clearly off `pose`."""
+        return max(
+            (heard for heard, seen in self._poses if heard > since and self._is_off(seen, pose)),
+            default=since,
+        )
+
+    def _is_off(self, seen: Array, pose: Array) -> bool:
+        allowed = _MOTION_SIGMAS * np.sqrt(self._variance) + _LEAST_MOTION
+        return bool((np.abs(seen - pose) > allowed).any())
+
     def _since(self, time: float) -> Array:
         return np.array([pose for heard, pose in self._poses if heard >= time]).reshape(-1, 3)
 

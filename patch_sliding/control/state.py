@@ -102,6 +102,8 @@ class RigEstimate:
     #: m/s, to which the arm's driver was found to clamp each component of a command
     linear_clamp: float = math.nan
     angular_clamp: float = math.nan  #: rad/s, likewise
+    #: s for which the cameras showed the object moving after a drag of this slide had ended
+    camera_lag: float = math.nan
 
     @property
     def advice(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
+from ..planning.policy import LACKS_GRIP, plan_hopefully
 from ..planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
 from .measured import as_measured
@@ -20,7 +21,7 @@ _LIFT_WITHIN = 0.85
 _SIGMAS = 3.5  # standard errors of the measured pose, by which it must be inside the tolerance
 # plans in a row on which the object does not move, before it counts as blocked
 _MOST_TIMES_STUCK = 4
-_LACKS_GRIP = (ReasonCode.FORCE, ReasonCode.FRICTION)
+_GREATEST_CAMERA_LAG = 0.25  # s; a camera and tags take 0.1
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
@@ -60,13 +61,13 @@ class Supervisor:
         self._scenario, self._goal, self._reach = scenario.as_told(), goal, reach
         self.order = Order(first_order, new_slide=True)
         self.plan: Plan | None = None  #: the newest
-        self.attempts = 0
+        self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
 
     def cancel(self, reason: str = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason."""
-        self._giving_up = reason
+        self._giving_up, self._cancelled = reason, True
         self._next()
 
     def decide(self, status: Status) -> SlideResult | None:
@@ -87,9 +88,8 @@ class Supervisor:
             self._last_ending = status.ending
             self._next()
             return None
-        if self._giving_up or self._miss(status) <= 1:
-            return self.result(status, self._giving_up)
-        return self.result(status, self._shortfall(status.object_pose))
+        failure = self._giving_up or self._shortfall(status)
+        return self.result(status, failure and self._true_cause(status, failure))
 
     def result(self, status: Status, failure: str) -> SlideResult:
         """The verdict as things stand: a success if `failure` is empty."""
@@ -150,7 +150,7 @@ class Supervisor:
     def _plan_again(self, status: Status) -> None:
         plan = self._best_plan(status)
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
-        object_is_to_blame = self._times_stuck and plan.code in _LACKS_GRIP and not grips_poorly
+        object_is_to_blame = self._times_stuck and plan.code in LACKS_GRIP and not grips_poorly
         if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
             self._giving_up = _blocked(status).followed_by(
                 "" if plan.feasible else f" ({plan.reason})"
@@ -168,29 +168,59 @@ class Supervisor:
         hand, hover = (
             (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
         )
-        plan_with = partial(
-            plan_slide,
-            goal=self._goal,
-            start=status.object_pose,
-            hand=hand,
-            hover=hover,
-            reach=self._reach,
-        )
-        plan = plan_with(as_measured(self._scenario, status.rig), friction=status.friction)
-        if not plan.feasible and self.attempts:  # the contacts' sizes are measured only roughly
-            plan = plan_with(self._scenario, friction=status.friction)
-        if plan.code in _LACKS_GRIP and not self._times_stuck:
-            # Trying is safe, and it measures the friction, so give up only if the kinder half of
-            # the range fails too.
-            hopeful = plan_with(self._scenario, friction=status.friction.kinder_half())
-            return hopeful if hopeful.feasible else plan
-        return plan
+        how: dict[str, Any] = {
+            "goal": self._goal,
+            "start": status.object_pose,
+            "hand": hand,
+            "hover": hover,
+        }
+        how |= {"reach": self._reach, "friction": status.friction}
+        if (
+            self.attempts
+            and (plan := plan_slide(as_measured(self._scenario, status.rig), **how)).feasible
+        ):
+            return plan
+        # The contacts' sizes are measured only roughly. Hope is in place only while the object has
+        # not stuck.
+        return (plan_slide if self._times_stuck else plan_hopefully)(self._scenario, **how)
+
+    def _true_cause(self, status: Status, failure: str) -> str:
+        """A failure that the rig explains is not the friction's fault, nor the object's."""
+        if not self.attempts or self._cancelled:
+            return failure
+        if status.rig.camera_lag > _GREATEST_CAMERA_LAG:
+            return Reason(
+                ReasonCode.POSE_DELAYED,
+                f"the cameras lag by about {status.rig.camera_lag:.1f} s, "
+                "which is too much to steer by; check their driver's queue and load",
+            )
+        if self._last_ending == Ending.STUCK and status.rig.height < self._scenario.height / 2:
+            return Reason(
+                ReasonCode.OBJECT_MISSING,
+                f"the finger landed {1000 * status.rig.height:.1f} mm over the table and nothing "
+                "moved with it, so it seems to be on the bare table; "
+                "check that the object is where the cameras say",
+            )
+        return failure
 
     def _next(self) -> None:
         self.order = Order(self.order.number + 1)
 
-    def _shortfall(self, pose: Array) -> Reason:
-        distance, angle = self.errors(pose)
+    def _shortfall(self, status: Status) -> str:
+        """What keeps the object's last pose from being a success, or nothing."""
+        assert status.object_pose is not None
+        if (
+            isinstance(self._goal, TrackingGoal)
+            and status.tracking_rms > self._scenario.tolerance.angle
+        ):
+            return Reason(
+                ReasonCode.TRACKING,
+                "the angle followed the reference within only "
+                f"{math.degrees(status.tracking_rms):.2f} deg RMS, which is over tolerance.angle",
+            )
+        if self._miss(status) <= 1:
+            return ""
+        distance, angle = self.errors(status.object_pose)
         if isinstance(self._goal, TrackingGoal):
             return Reason(
                 ReasonCode.TRACKING,

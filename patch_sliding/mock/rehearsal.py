@@ -101,7 +101,7 @@ class Rehearsal:
         if self.wrench is not None:
             inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
         if tracked:
-            inputs.hear_object(now, pose.tolist())
+            inputs.hear_object(now, pose.tolist(), tilt=rig.world.tilt)
         self.twist = self.mounting.flange_twist(self._flange, self.controller.step(now))
         rig.arm.command(self.twist)
         if self._observer is not None:

@@ -12,6 +12,8 @@ from ..scenario.flaws import TableFlaws
 from .friction import make_friction
 from .rubber import Rubber
 
+_TIPPING_RATE = 3.0  # rad/s
+
 
 class World:
     """Only the object's top and the table stop the finger. A slope changes only their height."""
@@ -23,7 +25,7 @@ class World:
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
-        self.force = 0.0
+        self.force = self.tilt = 0.0  #: N; and rad, of an object that has toppled
         self.wrench: Array = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
         self.mode: Mode | None = None  #: None without contact
         self.toppled = False  #: the centre of pressure has left the table at some time
@@ -36,7 +38,11 @@ class World:
         heading = before[2] + math.remainder(hand.heading - before[2], math.tau)
         self._hand_pose = np.array([hand.x, hand.y, heading])
         over_table = hand.z - self._slope[0] * hand.x - self._slope[1] * hand.y
-        on_object = over_table < truth.height and not missing and self._is_over_object(before)
+        on_object = (
+            over_table < truth.height
+            and not (missing or self.toppled)
+            and self._is_over_object(before)
+        )
         self.force = self._rubber.force((truth.height if on_object else 0.0) - over_table, dt)
         fx = fy = torque = 0.0
         self.mode = None
@@ -45,9 +51,12 @@ class World:
             answer = self._friction.answer(self.object_pose, before, shift, self.force, dt, blocked)
             self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))
             self.mode, (fx, fy, torque) = answer.mode, answer.wrench
-            self.toppled |= not self._is_supported(hand)
+            self.toppled |= not self._is_supported(hand, self.force)
         else:
             self._friction.release()
+            self.toppled |= not self._is_supported(hand, 0.0)
+        if self.toppled:
+            self.tilt = min(self.tilt + _TIPPING_RATE * dt, math.pi / 3)
         self.wrench = np.array([fx, fy, self.force, 0.0, 0.0, torque])
 
     def _is_over_object(self, hand_pose: Array) -> bool:
@@ -60,12 +69,10 @@ class World:
             )
         return self._clearance >= 0
 
-    def _is_supported(self, hand: HandState) -> bool:
+    def _is_supported(self, hand: HandState, force: float) -> bool:
         table, slider = self._truth.table, self._truth.slider
         if math.isinf(table.x[0]) and math.isinf(table.y[0]):
             return True
         center = compose(self.object_pose, [*slider.center, 0.0])[:2]
-        pressure = center + (np.array([hand.x, hand.y]) - center) * self.force / (
-            self.force + slider.weight
-        )
+        pressure = center + (np.array([hand.x, hand.y]) - center) * force / (force + slider.weight)
         return bool(table.x[0] < pressure[0] < table.x[1] and table.y[0] < pressure[1] < table.y[1])

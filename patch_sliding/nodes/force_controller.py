@@ -105,6 +105,7 @@ class ForceController(BaseNode):
         self.create_subscription(message_class("patch_sliding/Order"), "order", self._hear_order, 1)
         self._peers = Peers(self, self._now, settings.peer_timeout, self._stop_a_slide)
         self.create_service(Trigger, "~/stop", self._serve_stop)
+        self.create_service(Trigger, "~/lift", self._serve_lift)
         self.create_service(Trigger, "~/reset", self._serve_reset)
         steady_timer(self, PERIOD, self._step)
 
@@ -137,9 +138,8 @@ class ForceController(BaseNode):
             self._advice = status.rig.advice
             self.get_logger().warning(self._advice)
         self._longest_gap = 0.0
-        return Health(
-            ERROR if status.phase in _STOPPED else WARN if reason else OK, reason or "ready", values
-        )
+        is_error = status.phase in _STOPPED or status.code == ReasonCode.UNCOMMANDED
+        return Health(ERROR if is_error else WARN if reason else OK, reason or "ready", values)
 
     def stop(self) -> None:
         self._halt(Reason(ReasonCode.SHUTDOWN, "force_controller was shut down"))
@@ -204,9 +204,11 @@ class ForceController(BaseNode):
         self._controller.inputs.hear_wrench(self._now(), wrench)
 
     def _hear_object(self, message: Any) -> None:
-        x, y, _, angle = messages.object_pose(message)
+        x, y, height, angle = messages.object_pose(message)
         self._object_frame = message.header.frame_id or topics.TABLE_FRAME
-        self._controller.inputs.hear_object(self._now(), (x, y, angle))
+        self._controller.inputs.hear_object(
+            self._now(), (x, y, angle), height, messages.tilt(message)
+        )
 
     def _hear_order(self, message: Any) -> None:
         if message.session != self._session or message.number <= self._order_number:
@@ -223,9 +225,15 @@ class ForceController(BaseNode):
         response.success, response.message = True, "the arm stands still until reset is called"
         return response
 
+    def _serve_lift(self, _request: Any, response: Any) -> Any:
+        refusal = self._controller.lift()
+        response.success, response.message = not refusal, refusal or "the finger is lifting"
+        self._report()
+        return response
+
     def _serve_reset(self, _request: Any, response: Any) -> Any:
         response.success, response.message = True, "there is no fault to clear"
-        if self._controller.phase in _STOPPED:
+        if self._controller.is_latched:
             response.message = f"cleared {self._reason()}"
             self._controller.reset()
             self._session = new_identity()  # so that no order from before the fault is carried out
@@ -233,7 +241,7 @@ class ForceController(BaseNode):
         return response
 
     def _stop_a_slide(self, reason: str) -> None:
-        if self._controller.phase not in (Phase.IDLE, *_STOPPED):
+        if self._controller.phase != Phase.IDLE and not self._controller.is_latched:
             self._controller.stop(reason)
 
     def _halt(self, reason: str) -> None:

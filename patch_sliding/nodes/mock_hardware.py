@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Any
 
-from ..hardware.quaternions import quaternion_from_matrix, quaternion_from_yaw
+from ..hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
 from ..mock import Rig
 from ..mock.messages import joint_state, truth
 from ..mock.natnet_server import NatNetServer
@@ -129,7 +129,7 @@ class MockHardware(BaseNode):
         self._motive.poll()
         self._motive.send(
             (x, y, self._scenario.height),
-            quaternion_from_yaw(angle),
+            quaternion_from_matrix(matrix_from_rpy(self._rig.world.tilt, 0.0, angle)[:3, :3]),
             tracked,
             self._rig.mock.pose_delay,
         )

@@ -3,7 +3,6 @@
 Plans are made on other threads, so the heartbeat goes on.
 """
 
-import functools
 import math
 import sys
 import time
@@ -18,8 +17,10 @@ from rclpy.task import Future
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
 from ..control.slide import Link, Report, Slide, refusal
-from ..planning import Plan, Reach, plan_slide
+from ..planning import Plan, Reach
+from ..planning.policy import plan_hopefully
 from ..planning.reasons import Reason, ReasonCode
+from ..scenario import Scenario
 from ..srv import PlanSlide
 from ..wire import contents, topics
 from .common import messages, rig_settings
@@ -151,17 +152,27 @@ class Planner(BaseNode):
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         try:
             scenario, start = with_goal(self._scenario, request), self._start(request)
-            work = self._workers[1].submit(
-                functools.partial(plan_slide, scenario, start=start, reach=self._reach())
-            )
-            while not work.done():
-                await self._next_tick()
-            plan = work.result()
         except ValueError as error:
             plan = Plan(False, str(error), np.full(3, math.nan))
+        else:
+            plan = await self._preview(scenario, start)
         if self._goal is None:
             self._show(plan)
         return fill(response, {"plan": contents.plan(ros_time(self), plan)})
+
+    async def _preview(self, scenario: Scenario, start: Any) -> Plan:
+        work = self._workers[1].submit(plan_hopefully, scenario, start=start, reach=self._reach())
+        while not work.done():
+            await self._next_tick()
+        try:
+            return work.result()
+        except Exception as error:  # if the node died of it, so would a slide under way
+            self.get_logger().error(traceback.format_exc())
+            return Plan(
+                False,
+                Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"),
+                np.full(3, math.nan),
+            )
 
     def _reach(self) -> Reach:
         """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""

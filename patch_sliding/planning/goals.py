@@ -11,6 +11,9 @@ from .problem import TOPPLE_MARGIN
 from .reasons import ReasonCode
 from .workspace import side_margins
 
+# Share of the object's length by which its centre of mass may be off, unless the scenario gives it.
+_CENTER_DOUBT = 0.1
+
 
 def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
     """Where the object should end. Raises `NoPlan` if it cannot rest there.
@@ -61,16 +64,20 @@ def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     if goal.along is not None:
         pose[1 - axis] = goal.along
     pose[axis] += outward * (_outline_margins(scenario, pose)[side] + goal.overhang)
-    room = (
-        side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side]
-        - 2 * TOPPLE_MARGIN
-    )
+    balance = side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side]
+    doubt = 0.0
+    if scenario.slider.center_of_mass is None:
+        doubt = _CENTER_DOUBT * np.ptp(
+            transform_points(pose, scenario.slider.shape.outline())[:, axis]
+        )
+    room = balance - max(2 * TOPPLE_MARGIN, TOPPLE_MARGIN + doubt)
     if room < 0:
         raise NoPlan(
             ReasonCode.TOPPLING,
             f"an overhang of {1000 * goal.overhang:.0f} mm leaves the centre of mass too near the "
             "table's "
-            f"edge, or past it; at this angle {1000 * (goal.overhang + room):.0f} mm is the most",
+            f"edge, or past it; at this angle {1000 * (goal.overhang + room):.0f} mm is the most"
+            + (", or a little more if object.center_of_mass is given" if doubt else ""),
         )
     return pose
 

@@ -35,6 +35,7 @@ class ReasonCode(str, Enum):
 
     # A slide that lifted the finger and gave up.
     OBJECT_BLOCKED = "object_blocked"
+    POSE_DELAYED = "pose_delayed"
     ATTEMPTS = "attempts"
     TRACKING = "tracking"
     STOPPED = "stopped"
@@ -54,6 +55,8 @@ class ReasonCode(str, Enum):
     OBJECT_MISSING = "object_missing"
     POSE_LOST = "pose_lost"
     POSE_JUMP = "pose_jump"
+    OBJECT_FELL = "object_fell"
+    UNCOMMANDED = "uncommanded"
     JOINTS_SILENT = "joints_silent"
     JOINTS_NAN = "joints_nan"
     JOINTS_FROZEN = "joints_frozen"

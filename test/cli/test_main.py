@@ -70,7 +70,15 @@ def test_rehearse_reports_the_truth(command):
 
 
 @pytest.mark.parametrize(
-    "arguments", [["plan", "no such file"], ["plan"], ["plan", "book", "--fast"], ["slide"]]
+    "arguments",
+    [
+        ["plan", "no such file"],
+        ["plan"],
+        ["plan", "book", "--fast"],
+        ["glide"],
+        ["slide"],
+        ["slide", "--to", "1 kg, 0, 0"],
+    ],
 )
 def test_bad_input_is_status_2_with_a_message_and_still_one_json_object(capsys, arguments):
     assert main([*arguments, "--json"]) == 2
@@ -87,3 +95,9 @@ def test_help_has_an_example_for_each_command_and_loads_nothing_heavy():
         for module in ("numpy", "yaml", "rclpy", "matplotlib")
         if f" {module}\n" in done.stderr
     ]
+
+
+def test_a_bug_is_not_blamed_on_the_input(capsys, monkeypatch):
+    monkeypatch.setattr("patch_sliding.planning.policy.plan_slide", lambda *_, **__: int("a bug"))
+    assert main(["plan", "book", "--json"]) == 1
+    assert json.loads(capsys.readouterr().out)["reason"].startswith("internal: ")

@@ -13,8 +13,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
 from ...hardware.quaternions import yaw_from_quaternion
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Leg, LegKind, Reach
-from ...planning.reasons import Reason
+from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
+from ...planning.reasons import Reason, ReasonCode
 from ...wire.topics import TABLE_FRAME
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -86,6 +86,20 @@ def object_pose(message: Any) -> tuple[float, float, float, float]:
     One in another frame is all NaN: it is never used.
     """
     return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
+
+
+def tilt(message: Any) -> float:
+    """The angle between a PoseStamped's z axis and its frame's."""
+    turn = message.pose.orientation
+    return 2 * math.atan2(math.hypot(turn.x, turn.y), math.hypot(turn.z, turn.w))
+
+
+def plan(message: Any) -> Plan:
+    """Of a Plan message. That has no field for the code, which the text begins with."""
+    margins = Margins(**{name: getattr(message.margins, name) for name in vars(Margins())})
+    code = ReasonCode.PLANNED.value if message.feasible else message.reason.partition(":")[0]
+    pose = np.array(planar_pose(message.object_pose))
+    return Plan(message.feasible, Reason.of(message.reason, code), pose, legs(message), margins)
 
 
 def six(first: Any, second: Any) -> tuple[float, ...]:

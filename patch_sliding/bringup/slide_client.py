@@ -1,0 +1,166 @@
+"""A script's way to the running nodes."""
+
+import contextlib
+import math
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionClient
+from std_srvs.srv import Trigger
+
+from ..action import Slide
+from ..control import Phase, SlideResult, Status
+from ..nodes.common import messages
+from ..nodes.common.goals import goal_content
+from ..planning import Plan, ReasonCode
+from ..scenario import Goal, Tolerance
+from ..srv import PlanSlide
+from ..wire import topics
+from .client import client_node
+
+_PLANNING_TIME = 120.0  # s
+_LIFTING_TIME = 60.0  # s
+
+
+class SlideClient:
+    """A context manager with a ROS context of its own. Each call blocks until it is done.
+
+    It raises `TimeoutError` where the nodes do not answer within `timeout` seconds, and
+    `RuntimeError` where they refuse.
+    """
+
+    def __init__(self, namespace: str = "", timeout: float = 10.0) -> None:
+        self._namespace, self._timeout = "/" + namespace.strip("/"), timeout
+        self._open = contextlib.ExitStack()
+        self._state: Any = None
+
+    def __enter__(self) -> "SlideClient":
+        self._node = self._open.enter_context(
+            client_node(f"operator_{os.getpid()}", self._namespace)
+        )
+        self._action = ActionClient(self._node, Slide, "slide")
+        self._open.callback(self._action.destroy)
+        state = topics.CONTROLLER_STATE
+        self._node.create_subscription(
+            messages.message_class(state.type), state.name, self._hear, messages.newest()
+        )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+
+    def status(self) -> Status:
+        """The controller's next report."""
+        self._spin()  # one that waited in the queue may be old
+        self._state = None
+        self._until(lambda: self._state, "force_controller", self._timeout)
+        return messages.status(self._state)
+
+    def object_pose(self) -> tuple[float, float, float]:
+        """Where the object is now."""
+        deadline = time.monotonic() + self._timeout
+        while (status := self.status()).object_pose is None or status.code == ReasonCode.POSE_LOST:
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"the object's pose is not known ({status.reason})")
+        x, y, angle = status.object_pose.tolist()
+        return x, y, math.remainder(angle, math.tau)
+
+    def preview(self, goal: Goal) -> Plan:
+        """What a slide would try from where the object is. Nothing moves."""
+        request = messages.fill(PlanSlide.Request(), goal_content(goal))
+        return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
+
+    def slide(
+        self,
+        goal: Goal,
+        tolerance: Tolerance | None = None,
+        on_feedback: Callable[[Any], None] | None = None,
+    ) -> SlideResult:
+        """Slide to `goal`.
+
+        On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on.
+        """
+        content = goal_content(goal)
+        if tolerance is not None:
+            content |= {
+                "position_tolerance": tolerance.position,
+                "angle_tolerance": tolerance.angle,
+            }
+        self._until(self._action.server_is_ready, "the planner", self._timeout)
+        feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
+        sent = self._action.send_goal_async(messages.fill(Slide.Goal(), content), feedback)
+        try:
+            return self._result(sent)
+        except KeyboardInterrupt:
+            self._until(sent.done, "the planner", self._timeout)
+            sent.result().cancel_goal_async()
+            self._result(sent)
+            raise
+
+    def stop(self) -> str:
+        """Stop the arm where it is, until `reset`."""
+        return self._trigger("stop")
+
+    def reset(self) -> str:
+        """Clear a fault."""
+        return self._trigger("reset")
+
+    def lift(self) -> str:
+        """Take the finger straight up, also from a fault, and wait until it is."""
+        before = self.status()
+        self._trigger("lift")
+        deadline = time.monotonic() + _LIFTING_TIME
+        while (status := self.status()).phase == Phase.LIFT:
+            if time.monotonic() > deadline:
+                raise TimeoutError("the finger is still lifting; check the arm")
+        expected = (before.code, ReasonCode.STOP_REQUESTED)
+        if status.phase == Phase.FAULT and status.code not in expected:
+            raise RuntimeError(f"the lift was stopped ({status.reason})")
+        return "the finger is up" + (
+            "; reset clears the fault" if status.phase == Phase.FAULT else ""
+        )
+
+    def _result(self, sent: Any) -> SlideResult:
+        self._until(sent.done, "the planner", self._timeout)
+        answer, last_seen = sent.result().get_result_async(), time.monotonic()
+        while not answer.done():
+            self._spin()
+            if self._action.server_is_ready():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > self._timeout:
+                raise TimeoutError("the planner has gone away during the slide; see its log")
+        return messages.slide_result(answer.result().result)
+
+    def _trigger(self, name: str) -> str:
+        answer = self._call(Trigger, f"force_controller/{name}", Trigger.Request(), self._timeout)
+        if not answer.success:
+            raise RuntimeError(answer.message)
+        return str(answer.message)
+
+    def _call(self, kind: Any, name: str, request: Any, timeout: float) -> Any:
+        client = self._node.create_client(kind, name)
+        try:
+            self._until(client.service_is_ready, name, self._timeout)
+            answer = client.call_async(request)
+            self._until(answer.done, name, timeout)
+            return answer.result()
+        finally:
+            self._node.destroy_client(client)
+
+    def _hear(self, message: Any) -> None:
+        self._state = message
+
+    def _spin(self) -> None:
+        self._node.executor.spin_once(timeout_sec=0.02)
+
+    def _until(self, condition: Callable[[], Any], who: str, timeout: float) -> None:
+        deadline = time.monotonic() + timeout
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(
+                    f"{who} does not answer in the namespace {self._namespace}; "
+                    "check that the nodes run, and ROS_DOMAIN_ID"
+                )
+            self._spin()

@@ -1,0 +1,86 @@
+"""Send a goal to the running nodes, and follow the slide.
+
+Ctrl-C cancels, and waits until the finger has lifted.
+"""
+
+import argparse
+import math
+import sys
+from typing import Any
+
+from .outcome import Outcome, format_misses, format_pose
+from .running_nodes import add_namespace_argument, failure, open_client
+
+EXAMPLE = 'patch-sliding slide --by "3 cm, 0, 10 deg" --preview'
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    goal = parser.add_mutually_exclusive_group(required=True).add_argument
+    goal(
+        "scenario",
+        metavar="SCENARIO",
+        nargs="?",
+        help="take the goal and the tolerance from this scenario",
+    )
+    goal(
+        "--to", metavar="X,Y,ANGLE", help="a pose in the table's frame; bare numbers are m and rad"
+    )
+    goal(
+        "--by",
+        metavar="X,Y,ANGLE",
+        help="a displacement along the table's axes, from where the object is",
+    )
+    parser.add_argument("--preview", action="store_true", help="show the plan, and move nothing")
+    add_namespace_argument(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from ..scenario import load_scenario
+
+    if args.scenario is not None:
+        scenario = load_scenario(args.scenario).require("goal")
+        goal, tolerance = scenario.goal, scenario.tolerance
+    else:
+        goal, tolerance = (
+            _pose("--to", args.to) if args.by is None else _pose("--by", args.by),
+            None,
+        )
+    with open_client(args) as client:
+        try:
+            return _slide(client, goal, tolerance, args)
+        except (TimeoutError, RuntimeError) as error:
+            return failure(error)
+
+
+def _pose(option: str, text: str) -> Any:
+    from ..scenario.values import quantity, row
+
+    length, angle = quantity("length", -100, 100), quantity("angle", -math.tau, math.tau)
+    return row(x=length, y=length, angle=angle)(text.strip(" []").split(","), option)
+
+
+def _slide(client: Any, goal: Any, tolerance: Any, args: argparse.Namespace) -> Outcome:
+    from .plan_summary import plan_outcome
+    from .slide_progress import SlideProgress
+
+    here = client.object_pose()
+    if args.by is not None:
+        goal = tuple(start + step for start, step in zip(here, goal, strict=True))
+    preview = plan_outcome(client.preview(goal))
+    if args.preview or not preview.ok:
+        return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
+    with SlideProgress(sys.stderr) as progress:
+        progress.say(preview.summary)
+        result = client.slide(goal, tolerance, progress.show)
+    lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
+    if misses := format_misses(result.position_error, result.angle_error, digits=2):
+        lines.append(f"Object: {format_pose(result.object_pose)} ({misses} from the goal)")
+    if result.rig.advice:
+        lines.append(f"Note: {result.rig.advice}.")
+    data = {
+        **vars(result),
+        "code": result.code.value,
+        "friction": vars(result.friction),
+        "rig": vars(result.rig),
+    }
+    return Outcome("\n".join(lines), data, result.success)
