@@ -55,9 +55,17 @@ def pair(seed):
     return kinds, *outcome(ordinary_scenario(seed), first, second)
 
 
-def report_pairs(cases):
+def pair_from_the_start(seed):
+    """Before the first touch, the slide has learnt nothing to check one input against another."""
+    kinds = PAIRS[seed % len(PAIRS)]
+    faults = (Fault(kind, 0.0, since="start") for kind in kinds)
+    return kinds, *outcome(ordinary_scenario(seed), *faults)
+
+
+def report_pairs(when, cases):
     print(
-        f"\n{len(cases)} slides with two faults, over {len({kinds for kinds, *_ in cases})} pairs:",
+        f"\n{len(cases)} slides with two faults {when}, "
+        f"over {len({kinds for kinds, *_ in cases})} pairs:",
         end=" ",
     )
     print(f"{sum(false for _, _, false, _ in cases)} false successes")
@@ -106,7 +114,8 @@ def main():
     args = arguments(__doc__, singles=20 * len(FAULT_KINDS), pairs=3 * len(PAIRS), stuck=60)
     report_singles(sweep(single, args.singles, args))
     if args.pairs:
-        report_pairs(sweep(pair, args.pairs, args))
+        report_pairs("at any time", sweep(pair, args.pairs, args))
+        report_pairs("from the start", sweep(pair_from_the_start, args.pairs, args))
     if args.stuck:
         print(
             f"\nA sensor that is stuck before the first touch, on {args.stuck} rigs: "
