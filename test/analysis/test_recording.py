@@ -42,7 +42,7 @@ def bag(folder):
 def test_the_bag_holds_every_topic_of_a_run(bag):
     assert set(bag) == {
         topic.name for topic in (*topics.OWN, topics.JOINT_STATES, topics.WRENCH, topics.COMMAND)
-    }
+    } - {topics.ARM_DESCRIPTION.name}  # this run has none, and assumes the iiwa7
 
 
 def test_the_hands_wrench_is_only_written_once_it_is_tared(bag):
