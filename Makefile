@@ -1,6 +1,7 @@
 # make setup   a virtual environment with ROS 2 from wheels; PYTHON=, VENV= and DISTRO=jazzy choose others
 # make demo    slide the book on mock hardware
 # make test    ruff, mypy and pytest
+# make slow    the long tests of live nodes, which make test leaves out
 # make bench   every benchmark, or some: BENCHMARKS="mechanics slides"
 
 PYTHON = python3
@@ -17,7 +18,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 
 MAKE_VENV = "$(PYTHON)" scripts/make_venv.py "$(VENV)" --distro "$(DISTRO)"
 
-.PHONY: setup demo test bench
+.PHONY: setup demo test slow bench
 
 setup:
 	@command -v "$(PYTHON)" >/dev/null || { \
@@ -33,7 +34,10 @@ test: setup
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
 	"$(VENV)/bin/pytest" --numprocesses 2 --ignore test/nodes
-	"$(VENV)/bin/pytest" test/nodes
+	"$(VENV)/bin/pytest" test/nodes -m "not slow"
+
+slow: setup
+	"$(VENV)/bin/pytest" test/nodes -m slow
 
 bench: setup
 	@$(MAKE_VENV) --bench

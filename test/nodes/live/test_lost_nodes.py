@@ -78,6 +78,7 @@ def test_a_controller_that_was_starved_stops_and_blames_no_input(lab):
     assert fault(lab).startswith("controller_late") and lab.stays_still()
 
 
+@pytest.mark.slow
 def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
     with open_lab(**SLOW, input_timeout=0.8, stall_timeout=10, controller_timeout=10) as lab:
         handle, controller = lab.ready().under_way(), lab.processes.children["force_controller"]
@@ -94,6 +95,7 @@ def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
 # their rig.
 
 
+@pytest.mark.slow
 def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
     with open_lab(**SLOW) as lab:
         handle = lab.ready().under_way()
@@ -109,6 +111,7 @@ def test_a_killed_planner_stops_the_arm(open_lab):
         assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
+@pytest.mark.slow
 def test_a_planner_that_is_back_before_the_time_out_stops_the_arm_too(open_lab):
     with open_lab(**SLOW, peer_timeout=10) as lab:
         lab.ready().under_way()
@@ -121,6 +124,7 @@ def test_a_planner_that_is_back_before_the_time_out_stops_the_arm_too(open_lab):
             first.wait()
 
 
+@pytest.mark.slow
 def test_a_restarted_controller_gets_no_old_order(open_lab):
     with open_lab(**SLOW, controller_timeout=10) as lab:
         handle = lab.ready().under_way()

@@ -32,6 +32,7 @@ def finish(lab, process):
         return process.returncode, json.loads(process.stdout.read())
 
 
+@pytest.mark.slow
 def test_an_operator_previews_slides_interrupts_and_gets_the_finger_off(open_lab):
     with open_lab() as lab:
         status, plan = finish(

@@ -48,6 +48,7 @@ def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_usel
         )
 
 
+@pytest.mark.slow
 def test_a_base_frame_arm_on_another_mounting_arrives_after_a_brief_loss_of_tracking(open_lab):
     mounting = {
         "table_in_base": [0.1, 0.55, 0.05, 0],
@@ -64,6 +65,7 @@ def test_a_base_frame_arm_on_another_mounting_arrives_after_a_brief_loss_of_trac
 
 
 @pytest.mark.parametrize("kind", ["wrench_silent", "wrench_nan", "joints_frozen"])
+@pytest.mark.slow
 def test_a_fault_stops_the_slide_by_name_whatever_the_stamps_say(open_lab, kind):
     with open_lab(faults=[{"kind": kind, "at": 0.3}], programs=ODD, input_timeout=1) as lab:
         result = lab.outcome(lab.ready().send(pose=GOAL))[1]
