@@ -40,11 +40,10 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.scenario is not None:
         scenario = load_scenario(args.scenario).require("goal")
         goal, tolerance = scenario.goal, scenario.tolerance
+    elif args.by is not None:
+        goal, tolerance = _pose("--by", args.by), None
     else:
-        goal, tolerance = (
-            _pose("--to", args.to) if args.by is None else _pose("--by", args.by),
-            None,
-        )
+        goal, tolerance = _pose("--to", args.to), None
     with open_client(args) as client:
         try:
             return _slide(client, goal, tolerance, args)

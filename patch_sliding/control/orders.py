@@ -26,9 +26,9 @@ def check_order(order: Order, scenario: Scenario, reach: Reach, pressed_on: Arra
             ReasonCode.BAD_PLAN,
             "its first leg goes on from a touch, and the finger is not pressing",
         )
-    before = (
-        None if order.legs and order.legs[0].touch else pressed_on
-    )  # a landing checks its own start
+    before = pressed_on
+    if order.legs and order.legs[0].touch:  # a landing checks its own start
+        before = None
     for number, leg in enumerate(order.legs, 1):
         if flaw := _flaw(leg, scenario, reach) or _flaw_of_paths(leg, scenario, before):
             raise Trip(
@@ -73,8 +73,8 @@ def _flaw_of_paths(leg: Leg, scenario: Scenario, before: Array | None) -> str:
         return "does not touch the object"
     if abs(leg.turn) >= math.tau:
         return "turns the object by a whole turn or more"
-    shares = np.linspace(0, 1, len(hands))[:, None]
     if leg.kind == LegKind.CARRY:  # along the arc to the object's last pose
+        shares = np.linspace(0, 1, len(hands))[:, None]
         arc = compose(
             objects[0], exp_twist(shares * log_pose(relative_pose(objects[0], objects[-1])))
         )

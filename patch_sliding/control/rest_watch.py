@@ -29,10 +29,8 @@ class RestWatch:
         cure = "; stop whatever else moves the arm, or press the emergency stop"
         if force - self._least_force > self._bump_force:
             return Reason(ReasonCode.UNCOMMANDED, f"the finger presses harder unasked{cure}")
-        sunk, shifted = (
-            self._hand.z - hand.z,
-            math.hypot(hand.x - self._hand.x, hand.y - self._hand.y),
-        )
+        sunk = self._hand.z - hand.z
+        shifted = math.hypot(hand.x - self._hand.x, hand.y - self._hand.y)
         self._was_pressing &= sunk > -_SHIFT  # it is being jogged off
         if self._was_pressing and (sunk > _SINK or shifted > _SHIFT):
             return Reason(ReasonCode.UNCOMMANDED, f"the pressing finger moves unasked{cure}")

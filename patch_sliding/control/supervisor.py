@@ -173,13 +173,13 @@ class Supervisor:
             "start": status.object_pose,
             "hand": hand,
             "hover": hover,
+            "reach": self._reach,
+            "friction": status.friction,
         }
-        how |= {"reach": self._reach, "friction": status.friction}
-        if (
-            self.attempts
-            and (plan := plan_slide(as_measured(self._scenario, status.rig), **how)).feasible
-        ):
-            return plan
+        if self.attempts:
+            plan = plan_slide(as_measured(self._scenario, status.rig), **how)
+            if plan.feasible:
+                return plan
         # The contacts' sizes are measured only roughly. Hope is in place only while the object has
         # not stuck.
         return (plan_slide if self._times_stuck else plan_hopefully)(self._scenario, **how)
