@@ -22,6 +22,7 @@ uint8 ENDING_STUCK = 3    # the finger slid, and the object stayed
 uint8 ENDING_EDGE = 4     # the patch neared the object's edge
 uint8 ENDING_REACH = 5    # the arm neared a limit
 uint8 ENDING_TABLE = 6    # the object or the finger neared the table's edge
+uint8 ENDING_OBSTACLE = 7
 
 # sliding
 uint8 SLIDING_STILL = 0

@@ -13,3 +13,4 @@ float64[] force        # N, with which the model follows the path
 float64[] force_lower  # N, the least that the force law may ask for
 float64[] force_upper  # N, which stops the object from turning
 float64 speed          # m/s, of the finger
+geometry_msgs/Point[] detour  # that the finger passes in the air before it touches; z is not used. Of any length.

@@ -7,3 +7,5 @@ float64 wrist     # rad, left in the arm's last joint
 float64 table     # m, from the table's edge to the object; where it must overhang, to its centre and the finger
 float64 tipping   # m, from the centre of pressure to the object's edge
 float64 force     # N, from the greatest planned force to the top of the range
+float64 obstacle  # m, from the object to the nearest obstacle, also if a pivot goes otherwise than planned
+float64 finger    # m, the same from the body of the finger while it presses

@@ -7,3 +7,5 @@ float64 peak_force      # N, since the rig started
 uint8 mode              # as in SlidingState
 bool toppled            # the centre of pressure has left the table at some time
 string[] faults         # the kinds that are active
+string[] touched        # the obstacles that the object or the finger has touched at some time
+float64 least_gap       # m, from either to any obstacle since the rig started

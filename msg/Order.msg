@@ -4,3 +4,4 @@ uint64 session  # of the ControllerState that this answers; an order for any oth
 uint32 number   # rises within a session; a repeat is ignored
 bool new_slide  # forget what earlier slides showed about friction
 Leg[] legs
+Obstacle[] obstacles  # that the controller keeps clear of, besides its own scenario's

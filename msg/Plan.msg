@@ -6,3 +6,4 @@ string reason
 PlanarPose object_pose  # predicted at the end, in the table's frame
 Leg[] legs
 Margins margins
+Obstacle[] obstacles  # that it was made for

@@ -14,12 +14,11 @@ from ..action import Slide
 from ..control.slide import refusal
 from ..mock import Run
 from ..nodes.common import messages
-from ..nodes.common.goals import goal_content
 from ..nodes.common.messages import fill, message_class, newest
 from ..nodes.common.runtime import BAD_INPUT
 from ..planning.reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
-from ..wire import topics
+from ..wire import contents, topics
 from .client import client_node
 from .node_set import mock_nodes
 from .processes import Processes, private_domain
@@ -64,7 +63,7 @@ class _Demo:
         try:
             self._until(self._is_up, _START_TIMEOUT)
             started = time.monotonic()
-            goal = fill(Slide.Goal(), goal_content(scenario.goal))
+            goal = fill(Slide.Goal(), contents.goal(scenario.goal))
             sent = self._client.send_goal_async(goal, lambda message: show(message.feedback))
             self._until(sent.done, _START_TIMEOUT)
             answer = sent.result().get_result_async()
@@ -86,6 +85,8 @@ class _Demo:
             truth.peak_force,
             duration,
             truth.toppled,
+            tuple(truth.touched),
+            truth.least_gap,
         )
 
     def _is_up(self) -> bool:

@@ -4,7 +4,7 @@ import contextlib
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.action import ActionClient
@@ -13,11 +13,11 @@ from std_srvs.srv import Trigger
 from ..action import Slide
 from ..control import Phase, SlideResult, Status
 from ..nodes.common import messages
-from ..nodes.common.goals import goal_content
 from ..planning import Plan, ReasonCode
-from ..scenario import Goal, Tolerance
+from ..scenario import Goal, Obstacle, Tolerance
 from ..srv import PlanSlide
-from ..wire import topics
+from ..wire import contents, topics
+from ..wire.obstacles import obstacle_contents
 from .client import client_node
 
 _PLANNING_TIME = 120.0  # s
@@ -67,9 +67,9 @@ class SlideClient:
         x, y, angle = status.object_pose.tolist()
         return x, y, math.remainder(angle, math.tau)
 
-    def preview(self, goal: Goal) -> Plan:
+    def preview(self, goal: Goal, obstacles: Iterable[Obstacle] = ()) -> Plan:
         """What a slide would try from where the object is. Nothing moves."""
-        request = messages.fill(PlanSlide.Request(), goal_content(goal))
+        request = messages.fill(PlanSlide.Request(), _request(goal, obstacles))
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 
     def slide(
@@ -77,12 +77,13 @@ class SlideClient:
         goal: Goal,
         tolerance: Tolerance | None = None,
         on_feedback: Callable[[Any], None] | None = None,
+        obstacles: Iterable[Obstacle] = (),
     ) -> SlideResult:
-        """Slide to `goal`.
+        """Slide to `goal`. `obstacles` add to those of the nodes' scenario, for this slide.
 
         On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on.
         """
-        content = goal_content(goal)
+        content = _request(goal, obstacles)
         if tolerance is not None:
             content |= {
                 "position_tolerance": tolerance.position,
@@ -164,3 +165,7 @@ class SlideClient:
                     "check that the nodes run, and ROS_DOMAIN_ID"
                 )
             self._spin()
+
+
+def _request(goal: Goal, obstacles: Iterable[Obstacle]) -> contents.Content:
+    return contents.goal(goal) | {"obstacles": obstacle_contents(obstacles)}

@@ -36,6 +36,7 @@ def plan_outcome(plan: Plan) -> Outcome:
         "object_pose": plan.object_pose,
     }
     data |= {"length": plan.length, "touches": plan.touches, "legs": legs, "margins": margins}
+    data |= {"remedies": [each.value for each in plan.remedies], "rejections": plan.rejections}
     if not plan.feasible:
         return Outcome(f"No plan. {plan.reason}", data, ok=False)
     units = {

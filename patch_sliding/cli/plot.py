@@ -1,6 +1,7 @@
-"""Draw the scenario's drag: paths, cones, loci or the rotation map.
+"""Draw the scenario's plan, or its drag: paths, cones, loci or the rotation map.
 
 kinds:
+  plan        the route to the goal among the obstacles, with each placement and its cone
   drag        the drag with its cones and the pivot's path
   cones       the velocities that stick and slip, with and without a turning hand
   pivots      the locus of pivots, by force
@@ -13,16 +14,19 @@ kinds:
 import argparse
 from pathlib import Path
 
+from .arm_options import add_arm_arguments, read_arm
 from .outcome import Outcome
 
 EXAMPLE = "patch-sliding plot drag paper_drag --forces 1.43 2 4 6 --out drag.png"
-KINDS = ("drag", "cones", "pivots", "placements", "rotation", "modes", "models")
+KINDS = ("plan", "drag", "cones", "pivots", "placements", "rotation", "modes", "models")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", metavar="KIND", choices=KINDS, help="one of the kinds above")
     parser.add_argument(
-        "scenario", metavar="SCENARIO", help="a scenario with a drag: a file, or an example's name"
+        "scenario",
+        metavar="SCENARIO",
+        help="a file or an example's name, with a drag or for plan a goal",
     )
     parser.add_argument(
         "--out",
@@ -38,11 +42,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         help="normal forces, instead of the drag's own",
     )
-    parser.add_argument("--animate", action="store_true", help="write the drag as a GIF")
+    parser.add_argument(
+        "--animate", action="store_true", help="write the plan or the drag as a GIF"
+    )
+    add_arm_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.plots import write_plot
+    from ..hardware import Mounting
     from ..scenario import load_scenario
 
     path = args.out
@@ -50,5 +58,8 @@ def run(args: argparse.Namespace) -> Outcome:
         path /= f"{Path(args.scenario).stem}_{args.kind}.{'gif' if args.animate else 'png'}"
     elif args.animate and path.suffix.lower() != ".gif":
         raise ValueError(f"{path}: --animate writes a GIF; end the name with .gif")
-    write_plot(args.kind, load_scenario(args.scenario), path, args.forces)
+    scenario, reach = load_scenario(args.scenario), None
+    if args.kind == "plan":
+        reach = Mounting().reach(scenario.height, chain=read_arm(args)[0])
+    write_plot(args.kind, scenario, path, args.forces, reach)
     return Outcome(f"Wrote {path}", {"kind": args.kind, "path": path})

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         metavar="SCENARIO",
         nargs="?",
-        help="take the goal and the tolerance from this scenario",
+        help="take the goal, the tolerance and any more obstacles from this scenario",
     )
     goal(
         "--to", metavar="X,Y,ANGLE", help="a pose in the table's frame; bare numbers are m and rad"
@@ -37,16 +37,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from ..scenario import load_scenario
 
+    obstacles: tuple[Any, ...] = ()
     if args.scenario is not None:
         scenario = load_scenario(args.scenario).require("goal")
-        goal, tolerance = scenario.goal, scenario.tolerance
+        goal, tolerance, obstacles = scenario.goal, scenario.tolerance, scenario.table.obstacles
     elif args.by is not None:
         goal, tolerance = _pose("--by", args.by), None
     else:
         goal, tolerance = _pose("--to", args.to), None
     with open_client(args) as client:
         try:
-            return _slide(client, goal, tolerance, args)
+            return _slide(client, goal, tolerance, obstacles, args)
         except (TimeoutError, RuntimeError) as error:
             return failure(error)
 
@@ -58,19 +59,21 @@ def _pose(option: str, text: str) -> Any:
     return row(x=length, y=length, angle=angle)(text.strip(" []").split(","), option)
 
 
-def _slide(client: Any, goal: Any, tolerance: Any, args: argparse.Namespace) -> Outcome:
+def _slide(
+    client: Any, goal: Any, tolerance: Any, obstacles: Any, args: argparse.Namespace
+) -> Outcome:
     from .plan_summary import plan_outcome
     from .slide_progress import SlideProgress
 
     here = client.object_pose()
     if args.by is not None:
         goal = tuple(start + step for start, step in zip(here, goal, strict=True))
-    preview = plan_outcome(client.preview(goal))
+    preview = plan_outcome(client.preview(goal, obstacles))
     if args.preview or not preview.ok:
         return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
     with SlideProgress(sys.stderr) as progress:
         progress.say(preview.summary)
-        result = client.slide(goal, tolerance, progress.show)
+        result = client.slide(goal, tolerance, progress.show, obstacles)
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
     if misses := format_misses(result.position_error, result.angle_error, digits=2):
         lines.append(f"Object: {format_pose(result.object_pose)} ({misses} from the goal)")

@@ -1,22 +1,15 @@
 """The outcome of a slide on the mock rig, as ``demo`` and ``rehearse`` print it."""
 
 import math
-from dataclasses import replace
 
 from ..control import RigEstimate
 from ..mock import Run
-from ..planning.reasons import Reason, ReasonCode
 from .outcome import Outcome, format_misses, format_pose
 
 
 def slide_outcome(run: Run) -> Outcome:
     """The verdict is the controller's. The pose, its errors and the force are the mock's truth."""
-    result = run.result
-    if run.toppled and result.success:
-        fell = Reason(
-            ReasonCode.OBJECT_FELL, "the object fell off the table, unseen by the cameras"
-        )
-        result = replace(result, success=False, reason=fell)
+    result = run.verdict
     dx, dy, turn = run.object_pose - result.goal_pose
     distance = math.nan if math.isnan(result.position_error) else math.hypot(dx, dy)
     angle = abs(math.remainder(turn, math.tau))
@@ -28,6 +21,10 @@ def slide_outcome(run: Run) -> Outcome:
         f"Took {run.duration:.1f} s and {result.attempts} plan(s); "
         f"the force peaked at {run.peak_force:.1f} N.",
     ]
+    if run.touched:
+        lines.append(f"It touched {', '.join(run.touched)}.")
+    elif math.isfinite(run.least_gap):
+        lines.append(f"It kept {1000 * run.least_gap:.1f} mm from the obstacles.")
     if math.isfinite(result.tracking_rms):
         lines.append(
             "The measured angle followed the reference within "
@@ -47,6 +44,8 @@ def slide_outcome(run: Run) -> Outcome:
             "peak_force": run.peak_force,
             "duration": run.duration,
             "toppled": run.toppled,
+            "touched": run.touched,
+            "least_gap": run.least_gap,
             "goal_pose": result.goal_pose,
             "position_error": distance,
             "angle_error": angle,

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg, Reach
-from ..planning.grips import LEAST_PATCH_MARGIN
 from ..planning.moves import TURN_LENGTH
+from ..planning.places import LEAST_PATCH_MARGIN
 from ..planning.problem import Problem
+from ..planning.surroundings import Surroundings
 from ..scenario import Scenario
 from .grip import Grip
 from .state import Ending
@@ -15,6 +17,13 @@ from .state import Ending
 _REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005  # m, rad and m
 _LEAST_BALANCE = 0.002  # m of the centre of mass and the finger inside the table's edge
 _WORSENING = 0.0005  # m by which a leg that starts past a limit may get further past it
+# A leg ends when the gap to an obstacle is about to fall under the clearance. One whose end has
+# less than these m to spare may go that far under its end's gap, down to this share of the
+# clearance.
+_GAP_SLACK, _LEAST_GAP_SHARE = 0.002, 0.6
+_GAP_NOISES = 3.0
+
+PERIOD = 0.05  #: s between two checks
 
 
 class Bounds:
@@ -22,7 +31,15 @@ class Bounds:
     from it.
     """
 
-    def __init__(self, scenario: Scenario, reach: Reach, leg: Leg, grip: Grip) -> None:
+    def __init__(
+        self, scenario: Scenario, around: Surroundings, reach: Reach, leg: Leg, grip: Grip
+    ) -> None:
+        self._around, self._gap = around, _least_gap(around, grip.object_pose, grip.hand_pose)
+        at_end = _least_gap(around, leg.object_path[-1], leg.hand_path[-1])
+        self._gap_floor = min(
+            max(min(around.clearance, at_end - _GAP_SLACK), _LEAST_GAP_SHARE * around.clearance),
+            max(self._gap - _WORSENING - _GAP_NOISES * grip.noise, _LEAST_GAP_SHARE * self._gap),
+        )
         self._problem = Problem(
             scenario, FrictionRange.of(scenario), reach, leg.object_path[0], leg.object_path[-1]
         )
@@ -31,7 +48,9 @@ class Bounds:
         }
 
     def check(self, grip: Grip) -> Ending | None:
-        """The limit that binds, if one does."""
+        """The limit that binds, if one does. Call it every `PERIOD`."""
+        if self._around.obstacles and self._nears_obstacle(grip):
+            return Ending.OBSTACLE
         return next(
             (
                 ending
@@ -40,6 +59,12 @@ class Bounds:
             ),
             None,
         )
+
+    def _nears_obstacle(self, grip: Grip) -> bool:
+        """By where things will be once the arm has stopped, if they keep closing in."""
+        before, self._gap = self._gap, _least_gap(self._around, grip.object_pose, grip.hand_pose)
+        closing = max(before - self._gap, 0.0) / PERIOD
+        return self._gap - closing * (grip.delay + PERIOD) < self._gap_floor
 
     def _margins(self, grip: Grip) -> dict[Ending, float]:
         problem, place = self._problem, grip.hand_in_object[:2]
@@ -57,3 +82,7 @@ class Bounds:
                 float(problem.topple_margin(grip.object_pose, place[None])[0]) - _LEAST_BALANCE,
             )
         return margins
+
+
+def _least_gap(around: Surroundings, object_pose: Array, hand_pose: Array) -> float:
+    return min(around.gap(object_pose), around.finger_gap(hand_pose))

@@ -9,10 +9,12 @@ from ..mechanics import relative_pose
 from ..mechanics.arrays import Array
 from ..planning import Leg, Reach
 from ..planning.reasons import Reason, ReasonCode
+from ..planning.surroundings import Surroundings
 from ..scenario import Scenario
 from .arm_guard import FROZEN
 from .diagnosis import WATCH_TIME, diagnose
 from .estimation import FrictionEstimator
+from .flight import Flight
 from .inputs import Inputs
 from .knowledge import Knowledge
 from .landing import Landing
@@ -45,8 +47,7 @@ _SETTLE_TIME = 0.03  # s after the arm's delay, before the tare
 _CAMERA_LAG = 0.12  # s after which the cameras show that the object has come to rest
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count
 _HEIGHT_SLACK, _HOVER_SLACK = 0.002, 0.0001  # m, under the travel height and over the hover height
-# m and rad from the placement: to start down, and to tare
-_OVER_PLACE, _ON_PLACE = (0.01, 0.2), (0.0003, 0.01)
+_ON_PLACE = (0.0003, 0.01)  # m and rad from the placement, to tare
 _UPRIGHT = 0.002  # rad
 _BLIND_DESCENT = 8.0  # times the speed of the search, toward a top that has never been touched
 # off a leg's end, from which the next one is planned anew
@@ -75,6 +76,8 @@ class Controller:
         self._tripped_touch: Touch | None = None
         # What the last touch showed, until the finger is off and the sensor is back at zero.
         self._unproven: Knowledge | None = None
+        self._around = Surroundings(self._scenario)  # with the order's obstacles
+        self._flight: Flight  # during the move
         self._landing: Landing  # from the move to the approach
         self._touch: Touch | None = None  # while the finger presses
         self._unwound = True
@@ -98,7 +101,7 @@ class Controller:
             return
         try:
             pressed_on = self.inputs.object_pose if self._touch else None
-            check_order(order, self._scenario, self._reach, pressed_on)
+            self._around = check_order(order, self._scenario, self._reach, pressed_on)
         except Trip as trip:
             self.stop(trip.reason)
             return
@@ -379,13 +382,24 @@ class Controller:
             place,
             object_pose,
         )
+        self._flight = Flight(
+            self._scenario,
+            self._around,
+            self._reach,
+            leg,
+            self._now.aim,
+            self._landing.target,
+            self._limits.clearance,
+        )
 
     def _move(self, dt: float) -> Velocity:
         self.press.check_free(dt)
-        if is_near(self._now.aim, self._landing.target, *_OVER_PLACE):
-            self.press.note_free()
-            self._enter(Phase.DESCEND)
-        return toward_pose(self._now.aim, self._landing.target, self._reach, self._now.speeds)
+        now = self._now
+        if (velocity := self._flight.step(now.aim, now.hand, now.speeds)) is not None:
+            return velocity
+        self.press.note_free()
+        self._enter(Phase.DESCEND)
+        return toward_pose(now.aim, self._landing.target, self._reach, now.speeds)
 
     def _descend(self, dt: float) -> Velocity:
         self.press.check_free(dt)
@@ -426,7 +440,7 @@ class Controller:
         assert self._touch is not None
         if (velocity := self._touch.press(dt)) is not None:
             return velocity
-        self._touch.begin_drag()
+        self._touch.begin_drag(self._around)
         self._enter(Phase.DRAG)
         return STILL
 

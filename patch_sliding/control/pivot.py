@@ -7,6 +7,7 @@ import numpy as np
 from ..mechanics import relative_pose
 from ..mechanics.arrays import Array
 from ..planning import Leg, LegKind
+from ..planning.moves import PIVOT_DOUBT, PIVOT_LAG
 from ..scenario import Scenario
 from .following import (
     ACCELERATION,
@@ -24,8 +25,7 @@ from .state import Ending, HandState, clamp
 
 _ARRIVED = 0.0002  # m of drag
 # share of the planned length, and m, after which a slow turn is planned anew
-_OVERRUN, _OVERRUN_SLACK = 1.15, 0.005
-_GREATEST_LAG = math.radians(15)  # of the turn behind its plan
+_OVERRUN, _OVERRUN_SLACK = 1 + PIVOT_DOUBT, 0.005
 _TRACKING_ACCELERATION = 0.2  # m/s²
 # extra share of the speed, and 1/s, with which a drag makes up for a wait
 _CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0
@@ -74,7 +74,7 @@ class Pivot:
         if self._has_slipped(grip):
             return Ending.SLIPPED
         lag = self._lag(grip)
-        if lag > _GREATEST_LAG or self._pace.travelled > _OVERRUN * self._length + _OVERRUN_SLACK:
+        if lag > PIVOT_LAG or self._pace.travelled > _OVERRUN * self._length + _OVERRUN_SLACK:
             return Ending.STRAYED
         direction = self._direction
         if self._leg.kind == LegKind.SWING:

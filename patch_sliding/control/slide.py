@@ -85,7 +85,7 @@ def refusal(scenario: Scenario, reason: str) -> SlideResult:
 class Slide:
     """Call `advance` a few times a second until it gives the result.
 
-    A decision under way owns the supervisor.
+    A cancel does not wait for a decision that is under way.
     """
 
     def __init__(self, scenario: Scenario, link: Link, now: float) -> None:
@@ -112,15 +112,15 @@ class Slide:
         if status.phase == Phase.FAULT:
             return supervisor.result(status, status.reason)
 
+        if cancel and not self._cancelled:
+            self._cancelled, self._deciding = True, None
+            supervisor.cancel()
         if self._deciding is not None:
             if not self._deciding.done():
                 return None
             result, self._deciding = self._deciding.result(), None
             if result is not None:
                 return result
-        if cancel and not self._cancelled:
-            self._cancelled = True
-            supervisor.cancel()
         self._pursue_order(now, supervisor, status)
         return None
 
@@ -128,6 +128,7 @@ class Slide:
         """End at once. If the controller can still hear, it drops its plan and lifts the finger."""
         if self.supervisor is None or report is None:
             return refusal(self._scenario, reason)
+        self.supervisor.cancel(reason)  # which ends its planning
         self._link.send(self._session, Order(self.order.number + 1))
         return self.supervisor.result(report.status, reason)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
 from ..planning.reasons import HasReason, ReasonError
+from ..scenario import Obstacle
 
 #: of the fingertip along the table's x, y and z, and its rate of turn
 Velocity = tuple[float, float, float, float]
@@ -44,6 +45,7 @@ class Order:
     legs: tuple[Leg, ...] = ()
     #: forget what earlier slides showed about friction; the rig's own traits are kept
     new_slide: bool = False
+    obstacles: tuple[Obstacle, ...] = ()  #: to keep clear of, besides the controller's scenario's
 
 
 class Phase(IntEnum):
@@ -73,6 +75,7 @@ class Ending(IntEnum):
     EDGE = 4  #: the patch neared the object's edge
     REACH = 5  #: the arm neared a limit
     TABLE = 6  #: the object or the finger neared the table's edge
+    OBSTACLE = 7  #: the object or the finger neared an obstacle
 
 
 class Sliding(IntEnum):

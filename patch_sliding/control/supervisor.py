@@ -1,6 +1,8 @@
 """One slide from its goal to its verdict: plan, let the controller try, measure, and plan again."""
 
 import math
+import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +12,9 @@ from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach, plan_slide
 from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
-from ..planning.policy import LACKS_GRIP, plan_hopefully
+from ..planning.policy import lacks_grip, plan_hopefully
 from ..planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
-from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
+from ..scenario import EdgeGoal, Goal, Obstacle, Scenario, TrackingGoal
 from .measured import as_measured
 from .state import Ending, Order, Phase, RigEstimate, Status
 
@@ -22,6 +24,9 @@ _SIGMAS = 3.5  # standard errors of the measured pose, by which it must be insid
 # plans in a row on which the object does not move, before it counts as blocked
 _MOST_TIMES_STUCK = 4
 _GREATEST_CAMERA_LAG = 0.25  # s; a camera and tags take 0.1
+# Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
+# copied.
+_LOCK = threading.Lock()
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
@@ -30,6 +35,7 @@ _ENDINGS = {
     Ending.EDGE: "the finger neared the object's edge",
     Ending.REACH: "the arm neared the end of its reach",
     Ending.TABLE: "the object neared the table's edge",
+    Ending.OBSTACLE: "the object or the finger neared an obstacle",
 }
 
 
@@ -55,10 +61,19 @@ class Supervisor:
     When a status `answers` it, call `decide`, which sets the next order or ends it all.
 
     Orders are numbered from `first_order` up; keep the numbers of different slides apart.
+    `obstacles` add to the table's for this slide.
     """
 
-    def __init__(self, scenario: Scenario, goal: Goal, reach: Reach, first_order: int = 1) -> None:
-        self._scenario, self._goal, self._reach = scenario.as_told(), goal, reach
+    def __init__(
+        self,
+        scenario: Scenario,
+        goal: Goal,
+        reach: Reach,
+        first_order: int = 1,
+        obstacles: Iterable[Obstacle] = (),
+    ) -> None:
+        self._scenario = scenario.as_told().with_obstacles(obstacles)
+        self._goal, self._reach = goal, reach
         self.order = Order(first_order, new_slide=True)
         self.plan: Plan | None = None  #: the newest
         self.attempts, self._cancelled = 0, False
@@ -66,24 +81,35 @@ class Supervisor:
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
 
     def cancel(self, reason: str = CANCELLED) -> None:
-        """Replace `order` by one that lifts the finger. The slide then ends with this reason."""
-        self._giving_up, self._cancelled = reason, True
-        self._next()
+        """Replace `order` by one that lifts the finger. The slide then ends with this reason.
+
+        It may be called while another thread is in `decide`, and does not wait for its plan.
+        """
+        with _LOCK:
+            self._giving_up, self._cancelled = reason, True
+            self._next()
 
     def decide(self, status: Status) -> SlideResult | None:
         """The verdict, or None if there is a new `order`.
 
-        This plans, so it can take a good part of a second.
+        This plans, so it can take some seconds.
         """
         if status.phase == Phase.FAULT or status.object_pose is None:
             return self.result(status, status.reason)
-        if np.isnan(self.goal_pose).any() and not self._giving_up:
-            self._fix_goal(status.object_pose)
-        self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
-        if self._wants_another_plan(status):
-            self._plan_again(status)
-            if not self._giving_up:
+        with _LOCK:
+            if np.isnan(self.goal_pose).any() and not self._giving_up:
+                self._fix_goal(status.object_pose)
+            self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
+            if not self._wants_another_plan(status):
+                return self._finish(status)
+        plan = self._best_plan(status)
+        with _LOCK:
+            if self._cancelled:
                 return None
+            self._follow(plan, status)
+            return self._finish(status) if self._giving_up else None
+
+    def _finish(self, status: Status) -> SlideResult | None:
         if status.phase == Phase.HOLD:  # the verdict is given only once the finger is off
             self._last_ending = status.ending
             self._next()
@@ -147,10 +173,9 @@ class Supervisor:
             return True
         return self._miss(status) > (_LIFT_WITHIN if status.phase == Phase.HOLD else 1)
 
-    def _plan_again(self, status: Status) -> None:
-        plan = self._best_plan(status)
+    def _follow(self, plan: Plan, status: Status) -> None:
         grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
-        object_is_to_blame = self._times_stuck and plan.code in LACKS_GRIP and not grips_poorly
+        object_is_to_blame = self._times_stuck and lacks_grip(plan) and not grips_poorly
         if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
             self._giving_up = _blocked(status).followed_by(
                 "" if plan.feasible else f" ({plan.reason})"
@@ -159,7 +184,7 @@ class Supervisor:
             self._giving_up = plan.reason
         else:
             self.plan, self.attempts = plan, self.attempts + 1
-            self.order = Order(self.order.number + 1, plan.legs)
+            self.order = Order(self.order.number + 1, plan.legs, obstacles=plan.obstacles)
 
     def _best_plan(self, status: Status) -> Plan:
         """The plan for all that has been measured or, if there is none, for more hopeful
@@ -175,9 +200,10 @@ class Supervisor:
             "hover": hover,
             "reach": self._reach,
             "friction": status.friction,
+            "is_cancelled": lambda: self._cancelled,
         }
         if self.attempts:
-            plan = plan_slide(as_measured(self._scenario, status.rig), **how)
+            plan = plan_slide(as_measured(self._scenario, status.rig), brief=True, **how)
             if plan.feasible:
                 return plan
         # The contacts' sizes are measured only roughly. Hope is in place only while the object has

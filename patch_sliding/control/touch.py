@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from ..mechanics.arrays import Array
 from ..planning import Leg, LegKind, Reach
+from ..planning.surroundings import Surroundings
 from ..scenario import Scenario
-from .bounds import Bounds
+from . import bounds
 from .carry import Carry
 from .estimation import FrictionEstimator
 from .following import Drive, Follower, force_ceiling
@@ -18,7 +19,6 @@ from .press import Press
 from .state import STILL, Ending, Sliding, Velocity
 from .windup import Give, Winding
 
-_BOUNDS_PERIOD = 0.05  # s
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 # of the torque that either contact bears; and of the noise, to be worth it
 _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
@@ -90,7 +90,7 @@ class Touch:
             del self._steps[0]
         return None
 
-    def begin_drag(self) -> None:
+    def begin_drag(self, around: Surroundings) -> None:
         """Make ready for `drag`."""
         now, leg, scenario = self._now, self._leg, self._scenario
         grip = self._grip = Grip(
@@ -103,7 +103,10 @@ class Touch:
             self._follower = Track(leg, grip, scenario)
         else:
             self._follower = Pivot(leg, grip, scenario)
-        self._bounds, self._until_bounds = Bounds(scenario, self._reach, leg, grip), 0.0
+        self._bounds, self._until_bounds = (
+            bounds.Bounds(scenario, around, self._reach, leg, grip),
+            0.0,
+        )
         self._regaining = False
 
     def drag(self, estimator: FrictionEstimator, dt: float) -> Velocity | None:
@@ -208,5 +211,5 @@ class Touch:
         self._until_bounds -= dt
         if self._until_bounds > 0:
             return None
-        self._until_bounds = _BOUNDS_PERIOD
+        self._until_bounds = bounds.PERIOD
         return self._bounds.check(self._grip)

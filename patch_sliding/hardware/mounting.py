@@ -78,7 +78,9 @@ class Mounting:
         rings = [ring] if ring else [postures.reach_ring(chain, flange + lift) for lift in _LIFTS]
         inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)
         x, y = self._base_in_table[:2, 3].tolist()
-        return Reach((x, y), inner, outer, *postures.wrist_range(chain, flange))
+        # An arm faces along its base's x axis; one whose first joint goes all round has no back.
+        facing = -self.table_in_base[3] if chain.upper[0] - chain.lower[0] < math.tau else None
+        return Reach((x, y), inner, outer, *postures.wrist_range(chain, flange), facing)
 
     @cached_property
     def table_pose(self) -> Array:

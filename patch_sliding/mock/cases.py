@@ -1,11 +1,15 @@
 """Seeded random slides, on a rig that differs from what the planner is told."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from shapely import geometry
 
-from ..scenario import Scenario, ordinary, parse_scenario
+from ..mechanics import Box, Disc, Polygon, transform_points
+from ..mechanics.contacts.shapes import Shape
+from ..scenario import Obstacle, Scenario, Table, ordinary, parse_scenario
 from ..scenario.flaws import RATED_FRICTION_FORCE, TableFlaws
 
 
@@ -75,6 +79,51 @@ def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
         },
         f"case {seed}",
     )
+
+
+def cluttered_scenario(seed: int) -> Scenario:
+    """An `ordinary_scenario` across a table of 1 by 0.5 m with three to eight obstacles.
+
+    They keep 12 mm from the start and the goal, and may close every way between.
+    """
+    random, scenario = np.random.default_rng([seed, 6]), ordinary_scenario(seed)
+    side = random.choice([-1, 1])
+    start, goal = (
+        (
+            x * random.uniform(0.2, 0.33),
+            random.uniform(-0.07, 0.05),
+            random.uniform(-math.pi, math.pi),
+        )
+        for x in (side, -side)
+    )
+    outline = scenario.slider.shape.outline()
+    ends = geometry.MultiPolygon(
+        [geometry.Polygon(transform_points(pose, outline)) for pose in (start, goal)]
+    )
+    obstacles: list[Obstacle] = []
+    count = random.integers(3, 9)
+    while len(obstacles) < count:
+        obstacle = _obstacle(random)
+        if geometry.Polygon(obstacle.outline()).distance(ends) > 0.012:
+            obstacles.append(obstacle)
+    table = Table((-0.5, 0.5), (-0.25, 0.25), tuple(obstacles))
+    return replace(scenario, table=table, start=start, goal=goal)
+
+
+def _obstacle(random: np.random.Generator) -> Obstacle:
+    """Of 2 to 10 cm across; one in five is too high for the finger to pass over."""
+    angles = (np.arange(5) + random.uniform(-0.3, 0.3, 5)) * math.tau / 5
+    corners = random.uniform(0.015, 0.05, (5, 1)) * np.column_stack(
+        [np.cos(angles), np.sin(angles)]
+    )
+    shapes: list[Shape] = [
+        Box(*random.uniform(0.02, 0.1, 2)),
+        Disc(random.uniform(0.01, 0.04)),
+        Polygon(corners),
+    ]
+    pose = (random.uniform(-0.35, 0.35), random.uniform(-0.25, 0.25), random.uniform(0, math.pi))
+    height = 0.3 if random.random() < 0.2 else random.uniform(0.01, 0.1)
+    return Obstacle(shapes[random.integers(3)], pose, height)
 
 
 def is_possible(scenario: Scenario) -> bool:

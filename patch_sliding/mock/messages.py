@@ -28,4 +28,6 @@ def truth(stamp: float, rig: Rig) -> Content:
         "mode": NO_CONTACT if world.mode is None else world.mode,
         "toppled": world.toppled,
         "faults": list(rig.faults),
+        "touched": world.solids.touched,
+        "least_gap": world.solids.least_gap,
     }

@@ -3,7 +3,7 @@ rig.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,8 @@ from ..control.slide import Link, Report, Slide
 from ..hardware import Mounting, SensorMounting, iiwa
 from ..hardware.chain import Chain
 from ..mechanics.arrays import Array
-from ..scenario import Goal, Scenario
+from ..planning.reasons import Reason, ReasonCode
+from ..scenario import Goal, Obstacle, Scenario
 from .rig import Rig
 
 PERIOD = 0.01
@@ -30,6 +31,20 @@ class Run:
     peak_force: float
     duration: float  #: simulated seconds
     toppled: bool
+    touched: tuple[str, ...] = ()  #: the obstacles that the object or the finger met on this rig
+    least_gap: float = math.inf  #: from either to any obstacle
+
+    @property
+    def verdict(self) -> SlideResult:
+        """`result`, unless that is a success and the truth shows harm that went unseen."""
+        if not self.result.success or not (self.toppled or self.touched):
+            return self.result
+        reason = Reason(ReasonCode.COLLISION, f"it arrived, but touched {', '.join(self.touched)}")
+        if self.toppled:
+            reason = Reason(
+                ReasonCode.OBJECT_FELL, "the object fell off the table, unseen by the cameras"
+            )
+        return replace(self.result, success=False, reason=reason)
 
 
 class Rehearsal:
@@ -51,6 +66,8 @@ class Rehearsal:
         self.rig = Rig(scenario, self.mounting, self.sensor, chain)
         self.controller = Controller(self.scenario, self.reach, limits)
         self.supervisor: Supervisor | None = None
+        self.task: Scenario | None = None  #: with the newest slide's goal and obstacles
+        self.result: SlideResult | None = None  #: of that slide, once it has ended
         self.joints: Array | None = None  #: in the order of `rig.encoders.names`
         self.wrench: Array | None = None  #: in the sensor's frame
         #: None between the cameras' frames, and while it is not tracked
@@ -59,11 +76,13 @@ class Rehearsal:
         self._observer, self._flange = observer, np.eye(4)
         self._joint_order = chain.joint_order(self.rig.encoders.names)
 
-    def slide(self, goal: Goal) -> Run:
-        """Run one slide to its verdict."""
+    def slide(self, goal: Goal, obstacles: Iterable[Obstacle] = ()) -> Run:
+        """Run one slide to its verdict. `obstacles` stand on the table for this slide only."""
         rig, controller, started = self.rig, self.controller, self.rig.time
+        self.task, self.result = replace(self.scenario, goal=goal).with_obstacles(obstacles), None
+        rig.world.solids.place(self.task.table.obstacles)
         link = Link(send=lambda _session, order: controller.execute(order))
-        slide = Slide(replace(self.scenario, goal=goal), link, started)
+        slide = Slide(self.task, link, started)
         while (
             result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))
         ) is None:
@@ -73,7 +92,7 @@ class Rehearsal:
                 supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING
             ):
                 self.step()
-        duration = rig.time - started
+        duration, self.result = rig.time - started, result
         for _ in range(_COAST_STEPS):
             self.step()
         x, y, angle = rig.object_pose
@@ -83,6 +102,8 @@ class Rehearsal:
             rig.peak_force,
             duration,
             rig.world.toppled,
+            tuple(rig.world.solids.touched),
+            rig.world.solids.least_gap,
         )
 
     def step(self) -> None:

@@ -15,7 +15,8 @@ from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
 
 _MOVING = 0.001  # m/s from which the arm shakes the sensor
-_HOVER = 0.05  # m over the object's top, at the table's origin, where the finger starts
+_HOVER = 0.05  # m over the object's top, where the finger starts
+_BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and between the spots tried
 
 
 class Rig:
@@ -35,9 +36,7 @@ class Rig:
         mock = self.mock = truth.mock  #: with every flaw that was drawn
         self._mounting = mounting or Mounting()
         random = [np.random.default_rng([mock.seed, part]) for part in range(3)]
-        flange = self._mounting.flange_position(
-            [0.0, 0.0, max(truth.height, scenario.height) + _HOVER]
-        )
+        flange = self._mounting.flange_position(_first_tip(scenario, truth))
         self.arm = make_arm(
             flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain, chain
         )
@@ -99,3 +98,17 @@ class Rig:
         sighting of it.
         """
         return self.cameras.read(self.faults)
+
+
+def _first_tip(scenario: Scenario, truth: Scenario) -> list[float]:
+    """Over the table's origin or, if an obstacle stands there, the first free spot from there to
+    the object.
+    """
+    height = max(truth.height, scenario.height) + _HOVER
+    obstacles = (*truth.table.obstacles, *truth.mock.obstacles)
+    way = np.array(truth.start[:2])
+    spots = np.linspace(0 * way, way, int(np.hypot(*way) / _SEARCH_STEP) + 2)
+    is_free = np.ones(len(spots), dtype=bool)
+    for each in (each for each in obstacles if each.height > height - _BERTH):
+        is_free &= each.clearance(spots) < -truth.finger_radius - _BERTH
+    return [*spots[is_free.argmax() if is_free.any() else -1], height]

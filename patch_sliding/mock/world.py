@@ -1,24 +1,30 @@
 """The object on its table, under a springy finger, with the true parameters."""
 
+import copy
 import math
 
 import numpy as np
 
 from ..control import HandState
-from ..mechanics import Mode, compose, exp_twist, log_pose, relative_pose
+from ..mechanics import Mode, compose, exp_twist, log_pose, relative_pose, transform_points
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.flaws import TableFlaws
-from .friction import make_friction
+from .friction import Answer, make_friction
 from .rubber import Rubber
+from .solids import Solids
 
 _TIPPING_RATE = 3.0  # rad/s
 
 
 class World:
-    """Only the object's top and the table stop the finger. A slope changes only their height."""
+    """The object's top, the table and the obstacles stop the finger.
+
+    A slope changes only heights.
+    """
 
     def __init__(self, truth: Scenario, hand: HandState) -> None:
+        self.solids = Solids(truth)
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
         self._rubber = Rubber(truth.stiffness, truth.mock.finger_flaws)
         self._friction = make_friction(truth)
@@ -48,7 +54,7 @@ class World:
         self.mode = None
         if on_object and self.force > 1e-6:
             shift = log_pose(relative_pose(before, self._hand_pose))
-            answer = self._friction.answer(self.object_pose, before, shift, self.force, dt, blocked)
+            answer = self._answer(before, shift, dt, blocked)
             self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))
             self.mode, (fx, fy, torque) = answer.mode, answer.wrench
             self.toppled |= not self._is_supported(hand, self.force)
@@ -58,6 +64,20 @@ class World:
         if self.toppled:
             self.tilt = min(self.tilt + _TIPPING_RATE * dt, math.pi / 3)
         self.wrench = np.array([fx, fy, self.force, 0.0, 0.0, torque])
+        x, y, up = self.solids.force_on(hand)
+        if x or y or up:
+            self.wrench[:3] += (*transform_points((0.0, 0.0, -heading), (x, y)), up)
+
+    def _answer(self, hand_pose: Array, shift: Array, dt: float, blocked: bool) -> Answer:
+        before = copy.copy(self._friction) if self.solids.exist else self._friction
+        answer = self._friction.answer(self.object_pose, hand_pose, shift, self.force, dt, blocked)
+        if not self.solids.exist or not self.solids.block(
+            compose(self.object_pose, exp_twist(answer.object_shift))
+        ):
+            return answer
+        self._friction = before
+        answer = self._friction.answer(self.object_pose, hand_pose, shift, self.force, dt, True)
+        return answer._replace(object_shift=np.zeros(3))
 
     def _is_over_object(self, hand_pose: Array) -> bool:
         place = relative_pose(self.object_pose, hand_pose)[:2]

@@ -6,9 +6,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from rclpy.serialization import deserialize_message
 
 from ..mechanics import Mode
+from ..planning import Plan
 from ..wire import markers, topics
 from ..wire.observer import Observation, Observer
 from ..wire.topics import Topic
@@ -64,7 +66,7 @@ class ModelNode(BaseNode):
         self._observer = Observer(self._scenario)
         self._seen: Observation | None = None
         self._missing = topics.HAND_POSE.name
-        self._plan_markers = markers.plan_markers(self._scenario, ())
+        self._show(Plan(False, "", np.zeros(3)))
 
         self._states = Outlet(self, topics.SLIDING_STATE.type, topics.SLIDING_STATE.name)
         self._markers = Outlet(self, "visualization_msgs/MarkerArray", "markers", 1)
@@ -109,7 +111,16 @@ class ModelNode(BaseNode):
         self._states.publish(self._seen.content())
 
     def _hear_plan(self, message: Any) -> None:
-        self._plan_markers = markers.plan_markers(self._scenario, messages.legs(message))
+        try:
+            self._show(messages.plan(message))
+        except ValueError as error:
+            self.get_logger().warning(f"a plan cannot be drawn: {error}")
+
+    def _show(self, plan: Plan) -> None:
+        obstacles = plan.obstacles or self._scenario.table.obstacles
+        self._plan_markers = markers.plan_markers(
+            self._scenario, plan.legs
+        ) + markers.obstacle_markers(obstacles)
 
     def _draw(self) -> None:
         if self._seen and self._markers.publisher.get_subscription_count():

@@ -104,6 +104,7 @@ class Planner(BaseNode):
         return self._goal is None
 
     def stop(self) -> None:
+        self._leaving = True
         self._heart.leave()
         for worker in self._workers:
             worker.shutdown(wait=False, cancel_futures=True)
@@ -161,7 +162,14 @@ class Planner(BaseNode):
         return fill(response, {"plan": contents.plan(ros_time(self), plan)})
 
     async def _preview(self, scenario: Scenario, start: Any) -> Plan:
-        work = self._workers[1].submit(plan_hopefully, scenario, start=start, reach=self._reach())
+        work = self._workers[1].submit(
+            plan_hopefully,
+            scenario,
+            start=start,
+            reach=self._reach(),
+            hover=self._hover(),
+            is_cancelled=lambda: self._leaving,
+        )
         while not work.done():
             await self._next_tick()
         try:
@@ -178,6 +186,11 @@ class Planner(BaseNode):
         """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
         report = self._report()
         return report.reach if report else self._assumed_reach
+
+    def _hover(self) -> Any:
+        """Where the finger is, unless a slide will have moved it."""
+        report = self._fresh_report()
+        return report.status.hand_pose if report and self._goal is None else None
 
     def _start(self, request: Any) -> Any:
         if request.start:
@@ -231,9 +244,7 @@ class Planner(BaseNode):
         )
 
     def _send(self, session: int, order: Order) -> None:
-        self._orders.publish(
-            {**vars(order), "session": session, "legs": [contents.leg(leg) for leg in order.legs]}
-        )
+        self._orders.publish(contents.order(session, order))
 
     def _show(self, plan: Plan) -> None:
         self._plans.publish(contents.plan(ros_time(self), plan))

@@ -13,12 +13,13 @@ from typing import Any
 from std_srvs.srv import SetBool
 
 from ..analysis.logs.bag import Bag
+from ..analysis.logs.own_messages import OwnMessages
 from ..analysis.logs.sources import Source
 from ..wire import topics
 from ..wire.topics import Topic
 from .common.clocks import steady_timer
 from .common.diagnostics import OK, Health
-from .common.messages import LATCHED, Outlet, message_class
+from .common.messages import LATCHED, Outlet, fill, message_class
 from .common.parameters import Parameter, ParameterError
 from .common.runtime import BaseNode, run
 
@@ -49,6 +50,11 @@ class Player(BaseNode):
                 message_class(topic.type), topic.name, LATCHED if topic == topics.PLAN else 10
             )
             for source, topic in self._sources.items()
+        }
+        self._plans = {
+            source.name: OwnMessages(self._bag, source)
+            for source, topic in self._sources.items()
+            if topic == topics.PLAN
         }
         self._clock_outlet = Outlet(self, "rosgraph_msgs/Clock", "clock")
         self._state, self._played = _WAITING, time.monotonic()
@@ -106,13 +112,24 @@ class Player(BaseNode):
             {"clock": dict(zip(("sec", "nanosec"), divmod(self._time, 10**9), strict=True))}
         )
         while self._next and self._next[2] <= self._time:
-            self._outlets[self._next[0]].publish(bytes(self._next[3]))
+            self._publish(self._next[0], bytes(self._next[3]))
             self._next = next(self._messages, None)
         if self._next is None and self.settings.loop:
             self._rewind()
         elif self._next is None:
             self._state = "finished"
             signal.raise_signal(signal.SIGINT)
+
+    def _publish(self, name: str, data: bytes) -> None:
+        """A plan of an earlier release has another layout."""
+        try:
+            message: Any = data
+            if name in self._plans:
+                message = fill(message_class(topics.PLAN.type)(), self._plans[name].content(data))
+        except (ValueError, KeyError) as error:
+            self.get_logger().warning(f"a plan was left out: {error!r}")
+        else:
+            self._outlets[name].publish(message)
 
     def _serve_pause(self, request: Any, response: Any) -> Any:
         self._state = "paused" if request.data else "playing"

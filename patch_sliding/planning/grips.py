@@ -1,6 +1,4 @@
-"""Candidate placements of the finger, and how deep inside their sticking cones a motion of the
-object lies.
-"""
+"""How deep inside the sticking cone of each placement a motion of the object lies."""
 
 from dataclasses import replace
 
@@ -8,21 +6,12 @@ import numpy as np
 
 from ..mechanics import EllipsoidModel, twist_transform
 from ..mechanics.arrays import Array
-from .plan import NoPlan
 from .problem import Problem
-from .reasons import ReasonCode
 
-#: m between the patch's rim and the object's edge; more survives more slip, with less leverage
-PATCH_MARGIN = 0.010
-LEAST_PATCH_MARGIN = 0.002  #: m, the same on an object too narrow for that
 GREATEST_USAGE = 0.98  #: at the best guess of friction, up to which a carry counts as sticking
 
 # of the support's size; pressing gathers the table's pressure under the finger
 _NARROW_SUPPORT = 0.65
-_PLACES = 40  # more finds better routes, and plans more slowly
-_GRID = 61  # points along each side of the object, which the places are picked from
-_LEAST_SPACING = 0.002  # m between two places
-_NARROW_SHARE = 0.7  # of the widest margin that a narrow object has, which each place keeps
 _ROWS, _COLUMNS = np.triu_indices(3)  # the six distinct entries of a symmetric matrix
 
 
@@ -87,37 +76,3 @@ def _coefficients(forms: Array) -> Array:
 
 def _squared_usage(monomials: Array, demand: Array, resistance: Array) -> Array:
     return np.abs(monomials @ demand) / (monomials @ resistance + 1e-300)  # no motion uses nothing
-
-
-def candidate_places(problem: Problem) -> Array:
-    """Places spread evenly over the part of the object that has room for the patch, from its centre
-    outward.
-    """
-    points = _roomy_points(problem)
-    nearest = np.hypot(*(points - problem.scenario.slider.center).T).argmin()
-    chosen = [points[nearest]]
-    gaps = np.full(len(points), np.inf)  # from each point to the nearest that was chosen
-    while len(chosen) < _PLACES:
-        gaps = np.minimum(gaps, np.hypot(*(points - chosen[-1]).T))
-        if gaps.max() < _LEAST_SPACING:
-            break
-        chosen.append(points[gaps.argmax()])
-    return np.array(chosen)
-
-
-def _roomy_points(problem: Problem) -> Array:
-    """The centre of mass and a grid, where they leave the patch its margin."""
-    low, high = problem.hull.min(axis=0), problem.hull.max(axis=0)
-    xs, ys = np.linspace(low, high, _GRID).T
-    grid = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-    points = np.vstack([problem.scenario.slider.center, grid])
-    margins = problem.patch_margin(points)
-    widest = float(margins.max())
-    if widest < LEAST_PATCH_MARGIN:
-        fits = max(problem.patch_radius + widest - LEAST_PATCH_MARGIN, 0.0)
-        raise NoPlan(
-            ReasonCode.PATCH,
-            f"with a radius of {1000 * problem.patch_radius:.1f} mm it does not fit on the object; "
-            f"a radius of {1000 * fits:.1f} mm would",
-        )
-    return points[margins >= np.clip(_NARROW_SHARE * widest, LEAST_PATCH_MARGIN, PATCH_MARGIN)]

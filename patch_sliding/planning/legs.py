@@ -7,14 +7,15 @@ import numpy as np
 
 from ..mechanics import Model, compose, exp_twist, log_pose, relative_pose, rollout, twist_transform
 from ..mechanics.arrays import Array
+from .airways import Airways
 from .grips import Grips
 from .pivots import TIGHT_USAGE, holding_forces, pivot_path, turn_rates
-from .plan import Leg, LegKind, NoPlan
+from .plan import Leg, LegKind, NoPlan, in_leg
 from .problem import Problem
 from .reasons import ReasonCode
-from .search import Step
+from .steps import Step
 
-_SAMPLES = 17  # along a leg
+_SAMPLES, _GREATEST_STEP = 17, np.radians(5)  # along a leg, and rad between those of a pivot
 # that are tried; more gives a finer choice, and plans more slowly
 _CARRY_FORCES, _PIVOT_FORCES = 16, 12
 _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
@@ -28,15 +29,51 @@ _FORCE_PRICE = 0.018
 
 
 def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
-    """The route's legs. Raises `NoPlan` if a step does not hold up."""
+    """The route's legs. Raises `BadLeg` if a step does not hold up."""
     model = problem.scenario.contact_model()
     pose, place, legs = problem.start, problem.contact, []
-    for step in steps:
+    for index, step in enumerate(steps):
         place = step.place if step.touch or place is None else place
-        leg = (_carry if step.kind == LegKind.CARRY else _pivot)(problem, model, step, pose, place)
+        with in_leg(index):
+            leg = (_carry if step.kind == LegKind.CARRY else _pivot)(
+                problem, model, step, pose, place
+            )
         legs.append(leg)
         pose, place = leg.object_path[-1], relative_pose(leg.object_path[-1], leg.hand_path[-1])[:2]
-    return with_headings(problem, legs)
+    return placed_legs(problem, legs)
+
+
+def placed_legs(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
+    """The legs with the hand's headings, and its ways through the air. Raises `BadLeg`."""
+    return _with_detours(problem, _with_headings(problem, _within_the_wrist(problem, legs)))
+
+
+def _within_the_wrist(problem: Problem, legs: list[Leg]) -> list[Leg]:
+    """With a new touch wherever a stroke would turn the last joint further than it can."""
+    result: list[Leg] = []
+    angles = np.zeros(1)
+    for leg in legs:
+        own = problem.reach.wrist_angles(leg.hand_path)
+        angles = np.append(angles, own - own[0] + angles[-1])
+        touch = leg.touch or bool(result and np.ptp(angles) > 2 * problem.reach.wrist)
+        angles = own if touch else angles
+        result.append(replace(leg, touch=touch))
+    return result
+
+
+def _with_detours(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
+    if not problem.surroundings.obstacles:
+        return legs
+    airways = Airways(problem.scenario, problem.surroundings, problem.reach)
+    here, result = problem.hover if problem.hand is None else problem.hand, []
+    for index, leg in enumerate(legs):
+        detour = leg.detour
+        if leg.touch and here is not None:
+            with in_leg(index):
+                detour = airways.detour(here[:2], leg.hand_path[0, :2])
+        result.append(replace(leg, detour=detour))
+        here = leg.hand_path[-1]
+    return tuple(result)
 
 
 def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
@@ -71,18 +108,17 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
 
 def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
     force, turn = step.force, step.end[2] - pose[2]
+    samples = max(_SAMPLES, round(abs(turn) / _GREATEST_STEP) + 1)
     objects, hands, reached = pivot_path(
-        model, place, step.direction, step.kind, turn, force, _SAMPLES - 1
+        model, place, step.direction, step.kind, turn, force, samples - 1
     )
     if not reached:
         raise NoPlan(
             ReasonCode.TURN,
             "the object stops pivoting short of its angle; a lower force would turn it further",
         )
-    headings = step.direction + (
-        objects[:, 2] if step.kind == LegKind.SWING else np.zeros(_SAMPLES)
-    )
-    hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(_SAMPLES)])
+    headings = step.direction + (objects[:, 2] if step.kind == LegKind.SWING else np.zeros(samples))
+    hand_twists = np.column_stack([np.cos(headings), np.sin(headings), np.zeros(samples)])
     forces = np.geomspace(force, problem.forces[1], _PIVOT_FORCES)
     upper = holding_forces(
         turn_rates(problem.fast_model, relative_pose(objects, hands), hand_twists, forces), forces
@@ -93,14 +129,14 @@ def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array
         step.touch,
         compose(pose, objects),
         compose(pose, hands),
-        np.full(_SAMPLES, force),
-        np.full(_SAMPLES, lower),
+        np.full(samples, force),
+        np.full(samples, lower),
         upper,
         problem.scenario.control.speed,
     )
 
 
-def with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
+def _with_headings(problem: Problem, legs: list[Leg]) -> tuple[Leg, ...]:
     """The legs with the hand's headings joined up, and chosen at each touch to suit the range of
     the last joint.
     """

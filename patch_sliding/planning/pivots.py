@@ -29,7 +29,7 @@ def pivot_paths(
     directions: Array,
     curved: Array,
     turns: Array,
-    force: float,
+    force: Array | float,
     steps: int,
 ) -> tuple[Array, Array, Array]:
     """Roll out n drags until each has turned the object by its angle, in equal steps of that angle.

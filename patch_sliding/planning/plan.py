@@ -1,13 +1,16 @@
 """A plan, as the planner hands it to the controller."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
 from ..mechanics.arrays import Array
-from .reasons import HasReason, ReasonError
+from ..scenario import Obstacle
+from .reasons import HasReason, ReasonCode, ReasonError
 
 GREATEST_SPEED = 0.1  #: m/s of a drag; beyond it the motion is no longer quasi-static
 
@@ -37,6 +40,8 @@ class Leg:
     force_lower: Array  #: (n,), the least that the force law may ask for
     force_upper: Array  #: (n,), the force law's f_U: it stops the object from turning
     speed: float  #: of the finger
+    #: (k, 2), points that the finger passes in the air before it touches, to go around obstacles
+    detour: Array = field(default_factory=lambda: np.zeros((0, 2)))
 
     @property
     def distances(self) -> Array:
@@ -64,6 +69,9 @@ class Margins:
     table: float = math.inf
     tipping: float = math.inf  #: from the centre of pressure to the object's edge
     force: float = math.inf  #: N from the greatest planned force to the top of the range
+    #: from the object to the nearest obstacle, also if a pivot goes otherwise than planned
+    obstacle: float = math.inf
+    finger: float = math.inf  #: the same from the body of the finger, while it presses
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +83,11 @@ class Plan(HasReason):
     object_pose: Array  #: predicted
     legs: tuple[Leg, ...] = ()
     margins: Margins = Margins()
+    #: after `no_route`: the limits that were tried looser, and gave a route that way
+    remedies: tuple[ReasonCode, ...] = ()
+    #: after `no_route`: why each route that was found did not hold up
+    rejections: tuple[str, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()  #: that it was made for
 
     @property
     def length(self) -> float:
@@ -89,3 +102,20 @@ class Plan(HasReason):
 
 class NoPlan(ReasonError):
     """A limit rules the goal out. The message names the limit, and what would lift it."""
+
+
+class BadLeg(NoPlan):
+    """One leg of a route passes a limit."""
+
+    def __init__(self, index: int, cause: NoPlan) -> None:
+        super().__init__(cause.code, cause.explanation)
+        self.index = index
+
+
+@contextmanager
+def in_leg(index: int) -> Iterator[None]:
+    """Turns a `NoPlan` into a `BadLeg`."""
+    try:
+        yield
+    except NoPlan as cause:
+        raise BadLeg(index, cause) from None

@@ -9,7 +9,10 @@ from .plan import Plan
 from .planner import plan_slide
 from .reasons import PLANNED, ReasonCode
 
-LACKS_GRIP = (ReasonCode.FORCE, ReasonCode.FRICTION)
+
+def lacks_grip(plan: Plan) -> bool:
+    """Whether the plan was refused for want of force or friction, or more force would give one."""
+    return plan.code in (ReasonCode.FORCE, ReasonCode.FRICTION) or ReasonCode.FORCE in plan.remedies
 
 
 def plan_hopefully(scenario: Scenario, friction: FrictionRange | None = None, **how: Any) -> Plan:
@@ -21,9 +24,9 @@ def plan_hopefully(scenario: Scenario, friction: FrictionRange | None = None, **
     """
     friction = friction or FrictionRange.of(scenario)
     plan = plan_slide(scenario, friction=friction, **how)
-    if plan.code not in LACKS_GRIP:
+    if not lacks_grip(plan):
         return plan
-    hopeful = plan_slide(scenario, friction=friction.kinder_half(), **how)
+    hopeful = plan_slide(scenario, friction=friction.kinder_half(), brief=True, **how)
     if not hopeful.feasible:
         return plan
     doubt = (

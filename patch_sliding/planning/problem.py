@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..mechanics import EllipsoidModel, relative_pose
-from ..mechanics.arrays import Array
-from ..mechanics.contacts.shapes import convex_hull
-from ..scenario import Scenario, Table
-from .friction import FrictionRange
-from .workspace import Reach, placed, side_margins
+from ..mechanics.arrays import Array, Number
+from ..mechanics.contacts.shapes import Shape, convex_hull
+from ..scenario import Scenario
+from .friction import FrictionRange, with_friction
+from .surroundings import Surroundings
+from .workspace import SIDE_ANGLES, Reach, Support, placed, side_margins
 
 #: plans stay under this share of the greatest force, which leaves the force loop room to settle
 FORCE_HEADROOM = 0.96
@@ -61,12 +62,22 @@ class Problem:
     @property
     def table_has_edges(self) -> bool:
         """Whether the scenario bounds the table."""
-        return self.scenario.table != Table()
+        return self.scenario.table.has_edges
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        """The obstacles."""
+        return Surroundings(self.scenario)
 
     @cached_property
     def hull(self) -> Array:
         """The corners of the object's convex hull."""
-        return convex_hull(self.scenario.slider.shape.outline())
+        return _hull(self.scenario.slider.shape)
+
+    @cached_property
+    def extent(self) -> Support:
+        """How far the object reaches from its origin, in a direction of its own frame."""
+        return _extent(self.scenario.slider.shape)
 
     @cached_property
     def allowed_overhang(self) -> Array:
@@ -78,14 +89,22 @@ class Problem:
         )
         return np.where(needed > -_OVERHANG_SLACK, needed + _OVERHANG_SLACK, 0.0)
 
+    def at_friction(self, table: float, finger: float) -> Problem:
+        """The same with these coefficients for the best guess."""
+        return replace(self, scenario=with_friction(self.scenario, table, finger))
+
     def patch_margin(self, places: Array) -> Array:
         """The room between the patch's rim and the object's edge."""
         return self.scenario.slider.shape.clearance(places) - self.patch_radius
 
     def overhang_margin(self, poses: Array) -> Array:
         """The room left before the object sticks out further than it may, at each pose."""
-        margins = side_margins(self.scenario.table, placed(poses, self.hull))
-        return (margins.min(axis=-2) + self.allowed_overhang).min(axis=-1)
+        if not self.table_has_edges:
+            return np.full(poses.shape[:-1], np.inf)
+        margins = side_margins(self.scenario.table, poses) - self.extent(
+            SIDE_ANGLES - poses[..., 2:]
+        )
+        return (margins + self.allowed_overhang).min(axis=-1)
 
     def topple_margin(self, poses: Array, places: Array) -> Array:
         """How far the centre of mass and the finger, and so all that lies between them, are inside
@@ -121,10 +140,20 @@ class Problem:
         """`force_for_usage`, held within the forces that a plan uses."""
         return float(np.clip(self.force_for_usage(usage), *self.forces))
 
-    def pull_usage(self, force: float) -> float:
+    def pull_usage(self, force: Number) -> Number:
         """The inverse of `force_for_usage`."""
         slider = self.scenario.slider
         return slider.friction * (slider.weight + force) / (self.scenario.finger.friction * force)
+
+
+@lru_cache(maxsize=8)
+def _hull(shape: Shape) -> Array:
+    return convex_hull(shape.outline())
+
+
+@lru_cache(maxsize=8)
+def _extent(shape: Shape) -> Support:
+    return Support(_hull(shape))
 
 
 def useful_force(scenario: Scenario) -> float:

@@ -32,6 +32,8 @@ class ReasonCode(str, Enum):
     TOPPLING = "toppling"
     TIPPING = "tipping"
     TURN = "turn"
+    OBSTACLE = "obstacle"
+    NO_ROUTE = "no_route"  #: none was found, and no limit proves that there is none
 
     # A slide that lifted the finger and gave up.
     OBJECT_BLOCKED = "object_blocked"
@@ -143,6 +145,7 @@ class ReasonError(Exception):
 
     def __init__(self, code: ReasonCode, explanation: str) -> None:
         self.code, self.reason = code, Reason(code, explanation)
+        self.explanation = explanation
         super().__init__(self.reason)
 
 

@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..mechanics import wrap_angle
 from ..mechanics.arrays import Array
+from ..mechanics.contacts.shapes import convex_hull
 from ..scenario import Table
+
+SIDE_ANGLES = np.radians([0, 180, 90, -90])  #: outward, in the order of `side_margins`
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,8 @@ class Reach:
     way.
 
     That joint is at mid-range when the hand's y axis is `wrist_zero` from pointing away from the
-    base.
+    base. `facing` is the bearing of the arm's front, if its first joint cannot go all the way
+    round.
     """
 
     base: tuple[float, float] = (0.0, -0.58)
@@ -25,6 +29,7 @@ class Reach:
     outer: float = 0.786
     wrist: float = math.radians(160)
     wrist_zero: float = 0.0
+    facing: float | None = None
 
     def margin(self, points: ArrayLike) -> Array:
         """How far inside the ring each point of shape (..., 2) is."""
@@ -35,6 +40,13 @@ class Reach:
     def margin_at_radius(self, radius: Array) -> Array:
         """`margin`, for distances from the base."""
         return np.minimum(radius - self.inner, self.outer - radius)
+
+    def passes_behind(self, path: Array) -> bool:
+        """Whether a path (n, 2 or more) crosses the arm's back, which its first joint cannot."""
+        if self.facing is None:
+            return False
+        x, y = (path[:, :2] - self.base).T
+        return bool((np.abs(np.diff(wrap_angle(np.arctan2(y, x) - self.facing))) > math.pi).any())
 
     def wrist_angles(self, hand_path: Array) -> Array:
         """The last joint's turn along a path of shape (n, 3), counter-clockwise from above and
@@ -48,6 +60,28 @@ class Reach:
         """The last joint's turn at one pose of the hand."""
         bearing = math.atan2(y - self.base[1], x - self.base[0])
         return math.remainder(heading - bearing + math.pi / 2 - self.wrist_zero, math.tau)
+
+
+class Support:
+    """How far some points reach in a direction. Its cost hardly grows with their number."""
+
+    def __init__(self, points: Array) -> None:
+        self._points = points[:1]
+        if len(points) > 2 and np.linalg.matrix_rank(points - points[0]) == 2:
+            self._points = convex_hull(points)
+        elif len(points) > 1:  # on one line
+            order = np.argsort(points[:, np.ptp(points, axis=0).argmax()])
+            self._points = points[order[[0, -1]]]
+        dx, dy = (np.roll(self._points, -1, axis=0) - self._points).T
+        normals = np.arctan2(-dx, dy)  # each vertex is the furthest up to its edge's normal
+        order = np.argsort(normals)
+        self._points, self._normals = self._points[order], normals[order]
+
+    def __call__(self, direction: ArrayLike) -> Array:
+        index = np.searchsorted(self._normals, wrap_angle(direction)) % len(self._normals)
+        return self._points[index, 0] * np.cos(direction) + self._points[index, 1] * np.sin(
+            direction
+        )
 
 
 def placed(poses: ArrayLike, points: ArrayLike) -> Array:

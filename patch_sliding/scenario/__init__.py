@@ -13,6 +13,7 @@ from .description import (
     TrackingGoal,
 )
 from .errors import ScenarioError
+from .obstacles import Obstacle
 from .reading import load_scenario, parse_scenario
 from .share import share_path
 from .text import read_text
@@ -25,6 +26,7 @@ __all__ = [
     "Fault",
     "Goal",
     "Mock",
+    "Obstacle",
     "Scenario",
     "ScenarioError",
     "Table",

@@ -6,13 +6,14 @@ All numbers are SI, and poses are ``(x, y, theta)`` in the table's frame.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..mechanics import Finger, Model, Slider, make_model
 from .errors import ScenarioError
 from .flaws import FingerFlaws, ObjectFlaws
+from .obstacles import Obstacle, check_limits
 from .ordinary import TOLD_HEIGHT, draw_rig
 
 Pair = tuple[float, float]
@@ -37,14 +38,31 @@ FAULT_KINDS = (
     "object_missing",
     "wrench_stuck",
 )
+_BODY_BEYOND_PATCH = 0.003  # m
 
 
 @dataclass(frozen=True)
 class Table:
-    """The table top's extent along each axis of its frame."""
+    """The table top's extent along each axis of its frame, and what stands on it."""
 
     x: Pair = (-math.inf, math.inf)
     y: Pair = (-math.inf, math.inf)
+    obstacles: tuple[Obstacle, ...] = ()
+    clearance: float = 0.005  #: that the object and the finger keep from every obstacle
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "obstacles", tuple(self.obstacles))
+        check_limits(self.obstacles)
+
+    @property
+    def has_edges(self) -> bool:
+        """Whether it is bounded on any side."""
+        return any(map(math.isfinite, (*self.x, *self.y)))
+
+    @property
+    def obstacle_names(self) -> list[str]:
+        """What messages call each: its own name, or else its place in the list."""
+        return [each.name or f"obstacles[{index}]" for index, each in enumerate(self.obstacles)]
 
 
 @dataclass(frozen=True)
@@ -136,6 +154,7 @@ class Mock:
     cameras: Mapping[str, Any] = field(default_factory=dict)
     sensor: Mapping[str, Any] = field(default_factory=dict)
     arm: Mapping[str, Any] = field(default_factory=dict)
+    obstacles: tuple[Obstacle, ...] = ()  #: that the scenario does not tell of
 
     @property
     def object_flaws(self) -> ObjectFlaws:
@@ -173,6 +192,13 @@ class Scenario:
     mock: Mock = field(default_factory=Mock)
     source: str = field(default="scenario", compare=False)
     height_tolerance: float = TOLD_HEIGHT  #: by how much `height` may be wrong, either way
+    body_radius: float | None = None  #: of the finger above its tip; see `finger_radius`
+
+    @property
+    def finger_radius(self) -> float:
+        """`body_radius` or, if that is not given, a little more than the greatest patch's."""
+        patch = float(self.finger.patch.outer_radius(self.force_range[1]))
+        return patch + _BODY_BEYOND_PATCH if self.body_radius is None else self.body_radius
 
     @property
     def slider(self) -> Slider:
@@ -215,6 +241,12 @@ class Scenario:
             finger_section=finger or self.finger_section,
         )
 
+    def with_obstacles(self, obstacles: Iterable[Obstacle]) -> Scenario:
+        """A copy whose table has these too. Raises `ValueError` if that makes too many."""
+        own = self.table.obstacles
+        more = [each for each in obstacles if each not in own]
+        return replace(self, table=replace(self.table, obstacles=(*own, *more))) if more else self
+
     def truth(self) -> Scenario:
         """The world as the mock rig simulates it.
 
@@ -229,6 +261,7 @@ class Scenario:
             object_section=replace(self.slider, **_keys_of(Slider, mock.object)),
             finger_section=replace(self.finger, **_keys_of(Finger, mock.finger)),
             mock=mock,
+            body_radius=self.finger_radius,
         )
 
     def as_told(self) -> Scenario:

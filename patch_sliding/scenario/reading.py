@@ -22,6 +22,7 @@ from ..mechanics import (
 from . import description as d
 from .document import parse_document
 from .errors import ScenarioError
+from .obstacles import MAX_OBSTACLES, Obstacle
 from .share import share_path
 from .text import read_text
 from .values import (
@@ -36,6 +37,7 @@ from .values import (
     section,
     then,
     whole,
+    words,
 )
 
 MAX_VERTICES = 1000
@@ -65,6 +67,21 @@ _OBJECT = {
     "center_of_mass": _point,
     "support_scale": positive("share", 100),
     "height": positive("length", 1),
+}
+_obstacles = many(
+    section(
+        {"shape": _OBJECT["shape"], "pose": _pose, "height": positive("length", 10), "name": words},
+        Obstacle,
+        ("shape", "pose"),
+    ),
+    0,
+    MAX_OBSTACLES,
+)
+_TABLE = {
+    "x": interval(_coordinate),
+    "y": interval(_coordinate),
+    "obstacles": _obstacles,
+    "clearance": quantity("length", 0.001, 0.05),
 }
 _FINGER = {
     "patch": one_of(
@@ -181,6 +198,7 @@ _MOCK = {
     "pose_delay": quantity("time", 0, 1),
     "seed": whole(0, 2**53),
     "faults": many(_fault, 0, 100),
+    "obstacles": _obstacles,
 }
 _SCENARIO = {
     "model": choice(d.MODELS),
@@ -189,10 +207,15 @@ _SCENARIO = {
         needs=("shape", "mass", "friction"),
     ),
     "finger": section(
-        {**_FINGER, "force_range": interval(positive("force", 1000))}, needs=("patch", "friction")
+        {
+            **_FINGER,
+            "force_range": interval(positive("force", 1000)),
+            "body_radius": positive("length", 0.2),
+        },
+        needs=("patch", "friction"),
     ),
     "friction_uncertainty": quantity("share", 0, 0.9),
-    "table": section({"x": interval(_coordinate), "y": interval(_coordinate)}, d.Table),
+    "table": section(_TABLE, d.Table),
     "start": _pose,
     "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
     "tolerance": section(
@@ -217,7 +240,7 @@ _SCENARIO = {
 def _scenario(**keys: Any) -> d.Scenario:
     for name, field, build, own in (
         ("object", "object_section", Slider, ("height", "height_tolerance")),
-        ("finger", "finger_section", Finger, ("stiffness", "force_range")),
+        ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
     ):
         if (body := keys.pop(name, None)) is not None:
             keys.update({key: body.pop(key) for key in own if key in body})
@@ -231,6 +254,10 @@ def _scenario(**keys: Any) -> d.Scenario:
             scenario.truth()
         except ValueError as error:
             raise ValueError(f"mock: {error}") from None
+    if scenario.finger_section and scenario.finger_radius < (
+        patch := float(scenario.finger.patch.outer_radius(scenario.force_range[1]))
+    ):
+        raise ValueError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
     if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(
         getattr(scenario.table, goal.side[1])[0]
     ):

@@ -13,6 +13,7 @@ from .errors import ScenarioError, suggest
 
 Parser = Callable[[Any, str], Any]
 
+_LONGEST_NAME = 60
 _DEGREE = math.pi / 180
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _ANGLES = {
@@ -122,6 +123,15 @@ def choice(words: Collection[str]) -> Parser:
         return word
 
     return parse
+
+
+def words(raw: Any, key: str) -> str:
+    """A short text on one line."""
+    if not isinstance(raw, str) or not raw.isprintable() or len(raw) > _LONGEST_NAME:
+        raise ScenarioError(
+            f"{key}: expected one line of at most {_LONGEST_NAME} characters, not {_describe(raw)}"
+        )
+    return raw.strip()
 
 
 def flag(raw: Any, key: str) -> bool:

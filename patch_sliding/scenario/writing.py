@@ -41,12 +41,14 @@ def dump_scenario(scenario: Scenario) -> str:
         document["finger"] = (
             _entries(scenario.finger)
             | {"force_range": scenario.force_range}
-            | _take(entries, "stiffness")
+            | _take(entries, "stiffness", "body_radius")
         )
     _take(entries, "object_section", "finger_section", "force_range", "source")
     document |= {"start": scenario.start} | entries
     plain = {key: value for key, value in _plain(document).items() if value != {}}
-    return yaml.safe_dump(plain, sort_keys=False, default_flow_style=None, width=120)
+    return yaml.safe_dump(
+        plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
+    )
 
 
 def _take(entries: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -8,10 +8,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ..control import Controller, HandState, SlideResult, Status
+from ..control import Controller, HandState, Order, SlideResult, Status
 from ..control.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
 from ..planning import Leg, Plan, Reach
+from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
+from .obstacles import obstacle_contents
 from .topics import HAND_FRAME, TABLE_FRAME
 
 Content = dict[str, Any]
@@ -95,7 +97,50 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
         "tracking_rms": status.tracking_rms,
         "pose_error": status.pose_error,
         "rig": vars(status.rig),
-        "reach": vars(reach),
+        "reach": {**vars(reach), "facing": math.nan if reach.facing is None else reach.facing},
+    }
+
+
+def goal(goal: Goal) -> Content:
+    """The goal's field in the Slide action and in PlanSlide."""
+    if isinstance(goal, EdgeGoal):
+        return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
+    if isinstance(goal, TrackingGoal):
+        times, turns = zip(*goal.reference, strict=True)
+        return {
+            "track": {
+                "place": goal.place,
+                "velocity": goal.velocity,
+                "times": times,
+                "turns": turns,
+            }
+        }
+    return {"pose": planar_pose(goal)}
+
+
+def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult | None) -> Content:
+    """Of the slide to the goal of `task`. Fields that do not count are left out."""
+    record = {
+        "header": header(stamp),
+        "began": began,
+        **(goal(task.goal) if task.goal is not None else {}),
+        "position_tolerance": task.tolerance.position,
+        "angle_tolerance": task.tolerance.angle,
+        "obstacles": obstacle_contents(task.table.obstacles),
+    }
+    if result is None:
+        return record
+    outcome = slide_result(result)
+    del outcome["friction"], outcome["rig"]
+    return record | outcome | {"finished": True}
+
+
+def order(session: int, order: Order) -> Content:
+    return {
+        **vars(order),
+        "session": session,
+        "legs": [leg(each) for each in order.legs],
+        "obstacles": obstacle_contents(order.obstacles),
     }
 
 
@@ -125,6 +170,7 @@ def leg(leg: Leg) -> Content:
         "force_lower": leg.force_lower.tolist(),
         "force_upper": leg.force_upper.tolist(),
         "speed": leg.speed,
+        "detour": [vector(point) for point in leg.detour.tolist()],
     }
 
 
@@ -136,4 +182,5 @@ def plan(stamp: float, plan: Plan) -> Content:
         "object_pose": planar_pose(plan.object_pose),
         "legs": [leg(each) for each in plan.legs],
         "margins": asdict(plan.margins),
+        "obstacles": obstacle_contents(plan.obstacles),
     }

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from ..mechanics import transform_points
 from ..mechanics.results.cones import Cone
 from ..planning import Leg
-from ..scenario import Scenario
+from ..planning.surroundings import plain_outline
+from ..scenario import Obstacle, Scenario
 from .contents import Content, header, vector
 from .observer import Observation
 
@@ -23,9 +24,11 @@ _COLORS = {
     "slipping_cone": (0.84, 0.37, 0.0, 0.6),
     "pivot": (0.8, 0.47, 0.65, 1.0),
     "plan": (0.34, 0.71, 0.91, 1.0),
+    "obstacles": (0.6, 0.6, 0.6, 1.0),
     "goal": (0.0, 0.45, 0.7, 1.0),
 }
 _CONE_LENGTH, _FURTHEST_PIVOT, _LINE_WIDTH, _PIVOT_SIZE = 0.06, 1.0, 0.002, 0.008  # m
+_HIGHEST, _UPRIGHTS = 0.5, 16  # m, and edges of one obstacle at most
 _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25)).view(float).reshape(-1, 2)
 
 
@@ -56,6 +59,19 @@ def plan_markers(scenario: Scenario, legs: Sequence[Leg]) -> list[Content]:
         _marker("plan", _LINE_LIST, _LINE_WIDTH, segments, scenario.height),
         _marker("goal", _LINE_STRIP, _LINE_WIDTH, goal, scenario.height),
     ]
+
+
+def obstacle_markers(obstacles: Sequence[Obstacle]) -> list[Content]:
+    """Their edges, all in one marker. One of unknown height is drawn high."""
+    points = []
+    for each in obstacles:
+        ring, top = plain_outline(each.shape), min(each.height, _HIGHEST)
+        ring = transform_points(each.pose, ring)
+        edges = np.stack([ring, np.roll(ring, -1, axis=0)], axis=1).reshape(-1, 2).tolist()
+        points += [(x, y, z) for z in (0.0, top) for x, y in edges]
+        points += [(x, y, z) for x, y in ring[:: len(ring) // _UPRIGHTS + 1] for z in (0.0, top)]
+    marker = _marker("obstacles", _LINE_LIST, _LINE_WIDTH, [], 0.0)
+    return [marker | {"action": _ADD, "points": list(map(vector, points))} if points else marker]
 
 
 def _outline(scenario: Scenario) -> ArrayLike:

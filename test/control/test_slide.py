@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control import Controller, Phase
+from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.slide import Link, Report, Slide
-from patch_sliding.planning import Reach
+from patch_sliding.planning import Reach, plan_slide
 from patch_sliding.scenario import load_scenario
 
 BOOK = load_scenario("book")
@@ -87,6 +87,28 @@ def test_a_cancel_during_planning_keeps_the_plan_from_being_sent(planning):
     planning.finish_planning()
     planning.run(0.2, cancel=True, order=5)
     assert planning.orders[-1].number > 5 and not any(order.legs for order in planning.orders)
+
+
+def test_a_cancel_lifts_and_ends_without_the_plan_that_is_under_way(planning):
+    planning.run(0.05, cancel=True, order=5, phase=Phase.HOLD)
+    assert (planning.orders[-1].number, planning.orders[-1].legs) == (6, ())
+    planning.run(0.05, cancel=True, order=6)
+    planning.finish_planning()
+    assert planning.run(0.05, cancel=True, order=6).reason == "cancelled"
+    assert not planning.jobs[0][0].done()
+
+
+def test_a_cancel_from_another_thread_ends_the_search_and_keeps_its_own_order(monkeypatch):
+    supervisor, plans = Supervisor(BOOK, BOOK.goal, Reach()), []
+
+    def cancelled_meanwhile(scenario, **how):
+        supervisor.cancel()
+        plans.append(plan_slide(scenario, **how))
+        return plans[-1]
+
+    monkeypatch.setattr("patch_sliding.control.supervisor.plan_hopefully", cancelled_meanwhile)
+    assert supervisor.decide(replace(IDLE, order=1)) is None
+    assert (plans[0].reason, supervisor.order.number, supervisor.order.legs) == ("cancelled", 2, ())
 
 
 def test_a_controller_that_falls_silent_is_told_to_lift(planning):

@@ -1,6 +1,7 @@
 """What is sent is what is received, whether ROS or the bag's writer serialises it."""
 
 import math
+import re
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -12,15 +13,16 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.highlevel import AnyReader
 
 from patch_sliding import action, msg
-from patch_sliding.control import Controller, Ending, Phase, Sliding
-from patch_sliding.mechanics import Mode
+from patch_sliding.control import Controller, Ending, Order, Phase, Sliding
+from patch_sliding.mechanics import Box, Disc, Mode, Polygon
 from patch_sliding.nodes.common import messages
-from patch_sliding.nodes.common.goals import goal_content, with_goal
+from patch_sliding.nodes.common.goals import with_goal
 from patch_sliding.planning import LegKind, Reach, plan_slide
 from patch_sliding.planning.reasons import Reason, ReasonCode
-from patch_sliding.scenario import EdgeGoal, Table, TrackingGoal, load_scenario
+from patch_sliding.scenario import EdgeGoal, Obstacle, Table, TrackingGoal, load_scenario
 from patch_sliding.wire import contents
 from patch_sliding.wire.bag_writer import BagWriter
+from patch_sliding.wire.obstacles import obstacle_contents
 
 BOOK = replace(load_scenario("book"), table=Table(x=(-0.4, 0.4)))
 
@@ -86,7 +88,44 @@ def test_a_status_arrives_unchanged(pose):
     ],
 )
 def test_a_goal_arrives_unchanged(goal):
-    assert with_goal(BOOK, sent(action.Slide.Goal, goal_content(goal))) == replace(BOOK, goal=goal)
+    assert with_goal(BOOK, sent(action.Slide.Goal, contents.goal(goal))) == replace(BOOK, goal=goal)
+
+
+OBSTACLES = (
+    Obstacle(Box(0.05, 0.06), (0.3, -0.2, 0.3), 0.03, "clamp"),
+    Obstacle(Disc(0.02), (-0.3, 0.2, 0.0), name="post"),
+    Obstacle(Polygon([(0, 0), (0.05, 0), (0, 0.04)]), (0.3, 0.2, -1.0), 0.2, "wedge"),
+)
+
+
+def test_obstacles_and_detours_arrive_unchanged():
+    request = sent(action.Slide.Goal, {"obstacles": obstacle_contents(OBSTACLES)})
+    assert with_goal(BOOK, request).table.obstacles == OBSTACLES
+    assert with_goal(BOOK.with_obstacles(OBSTACLES), request).table.obstacles == OBSTACLES
+    plan = plan_slide(BOOK, (0.01, 0.0, 0.0), obstacles=OBSTACLES, hover=(-0.4, 0.2, 0.0))
+    received = messages.plan(sent(msg.Plan, contents.plan(1.5, plan)))
+    assert (received.obstacles, received.margins) == (OBSTACLES, plan.margins)
+    leg = replace(plan.legs[0], detour=np.array([[0.1, 0.05], [0.0, 0.1]]))
+    order = messages.order(sent(msg.Order, contents.order(1, Order(2, (leg,), False, OBSTACLES))))
+    assert order.obstacles == OBSTACLES and np.array_equal(order.legs[0].detour, leg.detour)
+
+
+@pytest.mark.parametrize(
+    ("obstacles", "words"),
+    [
+        ([{}], "give exactly one of box, disc, polygon"),
+        ([{"disc": 0.01, "box": [0.1, 0.1]}], "give exactly one of"),
+        ([{"box": [0.1]}], "expected [length, width]"),
+        ([{"disc": math.nan}], "finite"),
+        ([{"disc": 0.01, "pose": {"x": math.inf}}], "finite"),
+        ([{"disc": 0.01, "height": -1}], "height"),
+        ([{"disc": 0.01}] * 33, "0 to 32 items"),
+        ([{"disc": 0.01}] * 30, "more than the limit of 32"),
+    ],
+)
+def test_a_bad_obstacle_makes_a_bad_goal(obstacles, words):
+    with pytest.raises(ValueError, match=f"^bad_goal: .*{re.escape(words)}"):
+        with_goal(BOOK.with_obstacles(OBSTACLES), sent(action.Slide.Goal, {"obstacles": obstacles}))
 
 
 def test_a_goal_may_set_either_tolerance():

@@ -1,11 +1,10 @@
 import math
 import re
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from patch_sliding.mechanics import log_pose, relative_pose, rollout, transform_points, wrap_angle
+from patch_sliding.mechanics import transform_points
 from patch_sliding.mock.cases import random_scenario
 from patch_sliding.planning import FrictionRange, LegKind, Reach, plan_slide
 from patch_sliding.planning.friction import with_friction
@@ -24,45 +23,8 @@ U_SHAPE = [
 TRACK = {"place": [0, -0.07], "velocity": [0.01, 0], "reference": [[0, 0], [5, "8 deg"]]}
 
 
-def replay(scenario, plan):
-    """The object's poses, and the finger's places on it, when the model is driven by the hand's
-    path alone.
-    """
-    model, poses, places = scenario.contact_model(), [np.array(scenario.start)], []
-    for leg in plan.legs:
-        for (hand, after), force in zip(pairwise(leg.hand_path), leg.force, strict=False):
-            path = rollout(model, poses[-1], hand, log_pose(relative_pose(hand, after)), force, 1.0)
-            poses.append(path.object_pose[-1])
-            places.append(relative_pose(poses[-1], after)[:2])
-    return np.array(poses), np.array(places)
-
-
-def assert_sound(scenario, plan):
-    assert plan.feasible, plan.reason
-    poses, places = replay(scenario, plan)
-    assert math.dist(poses[-1, :2], plan.object_pose[:2]) < 0.001
-    assert abs(wrap_angle(poses[-1, 2] - plan.object_pose[2])) < math.radians(0.5)
-    room = scenario.slider.shape.clearance(places) - scenario.finger.patch.outer_radius(
-        scenario.force_range[1]
-    )
-    assert room.min() > 0.002
-    hands = np.concatenate([leg.hand_path for leg in plan.legs])
-    radii = np.hypot(hands[:, 0], hands[:, 1] + 0.58)
-    assert 0.40 < radii.min() < radii.max() < 0.79
-    for before, leg in zip((None, *plan.legs), plan.legs, strict=False):
-        assert (
-            scenario.force_range[0]
-            <= leg.force_lower.min()
-            <= leg.force_upper.max()
-            <= scenario.force_range[1]
-        )
-        assert np.diff(leg.object_path[:, 2]) == pytest.approx(leg.turn / (len(leg.force) - 1))
-        assert leg.touch or leg.hand_path[0] == pytest.approx(before.hand_path[-1])
-    return poses
-
-
 @pytest.mark.parametrize("seed", range(24))
-def test_the_hands_path_takes_a_random_object_to_its_goal_within_the_limits(seed):
+def test_the_hands_path_takes_a_random_object_to_its_goal_within_the_limits(assert_sound, seed):
     scenario = random_scenario(seed)
     plan = plan_slide(scenario)
     assert_sound(scenario, plan)
@@ -70,14 +32,14 @@ def test_the_hands_path_takes_a_random_object_to_its_goal_within_the_limits(seed
 
 
 @pytest.mark.parametrize("angle", [-180, -179, -90, 1, 179, 180, 350])
-def test_a_turn_on_the_spot_is_planned_the_short_way_or_near_it(book, angle):
+def test_a_turn_on_the_spot_is_planned_the_short_way_or_near_it(assert_sound, book, angle):
     scenario = book(goal=[0, 0, f"{angle} deg"])
     plan = plan_slide(scenario)
     assert_sound(scenario, plan)
     assert abs(sum(leg.turn for leg in plan.legs)) <= math.radians(181)
 
 
-def test_the_patch_stays_on_a_concave_object_whose_centre_is_off_it(book):
+def test_the_patch_stays_on_a_concave_object_whose_centre_is_off_it(assert_sound, book):
     scenario = book(
         object={"shape": {"polygon": U_SHAPE}},
         finger={"patch": {"disc": 0.012}},
@@ -90,7 +52,7 @@ def test_the_patch_stays_on_a_concave_object_whose_centre_is_off_it(book):
     "sections", [{"finger": {"patch": {"disc": 0.004}}}, {"control": {"turn_hand": False}}]
 )
 @pytest.mark.parametrize("angle", [-1.6, 1.6])
-def test_a_finger_that_cannot_twist_the_object_pivots_it(book, sections, angle):
+def test_a_finger_that_cannot_twist_the_object_pivots_it(assert_sound, book, sections, angle):
     scenario = book(goal=[0.1, 0.03, angle], **sections)
     plan = plan_slide(scenario)
     assert_sound(scenario, plan)
@@ -112,7 +74,7 @@ def test_a_finger_that_is_pressing_already_stays_down(book):
     assert leg.hand_path[0] == pytest.approx([0.02, 0.01, 0.3])
 
 
-def test_a_margin_of_friction_means_that_the_plan_holds_at_both_extremes(book):
+def test_a_margin_of_friction_means_that_the_plan_holds_at_both_extremes(replay, book):
     scenario = book()
     plan = plan_slide(scenario)
     assert plan.margins.friction > 0
@@ -133,7 +95,7 @@ def test_the_mocks_truth_changes_no_plan(book):
     assert np.array_equal(plans[0].legs[0].force, plans[1].legs[0].force)
 
 
-def test_the_object_stays_on_a_small_table(book):
+def test_the_object_stays_on_a_small_table(assert_sound, book):
     scenario = book(table={"x": [-0.16, 0.2], "y": [-0.16, 0.16]}, goal=[0.02, 0, "90 deg"])
     corners = transform_points(
         assert_sound(scenario, plan_slide(scenario))[:, None], scenario.slider.shape.outline()
@@ -145,7 +107,9 @@ def test_the_object_stays_on_a_small_table(book):
 @pytest.mark.parametrize(
     ("side", "axis", "sign"), [("+x", 0, 1), ("-x", 0, -1), ("+y", 1, 1), ("-y", 1, -1)]
 )
-def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(book, side, axis, sign):
+def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(
+    assert_sound, book, side, axis, sign
+):
     table = {"x": [-0.4, 0.4], "y": [-0.4, 0.4], side[1]: [-0.18, 0.18]}
     scenario = book(table=table, goal={"edge": {"side": side, "overhang": 0.05, "angle": 0.5}})
     plan = plan_slide(scenario)
@@ -214,7 +178,7 @@ def test_a_stiff_wrist_is_kept_within_its_range(book):
     )
 
 
-def test_the_feedforward_force_alone_makes_the_model_follow_a_reference():
+def test_the_feedforward_force_alone_makes_the_model_follow_a_reference(replay):
     scenario = load_scenario("tracking")
     plan = plan_slide(scenario)
     angles = replay(scenario, plan)[0][:, 2]

@@ -8,7 +8,7 @@ from matplotlib.patches import Wedge
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from patch_sliding.analysis.plots import files, make_figure
+from patch_sliding.analysis.plots import files, make_figure, write_plot
 from patch_sliding.cli import plot
 from patch_sliding.cli.main import main
 from patch_sliding.mechanics import Mode, planar_cones, rollout, rotation_by_simulation
@@ -44,7 +44,7 @@ def lines(axes, label):
 
 
 def test_the_command_offers_and_describes_every_kind():
-    assert list(plot.KINDS) == list(files.KINDS) == list(EXAMPLES)
+    assert list(plot.KINDS) == ["plan", *files.KINDS] == ["plan", *EXAMPLES]
     assert all(f"\n  {kind} " in plot.__doc__ for kind in plot.KINDS)
 
 
@@ -143,7 +143,7 @@ def test_a_finger_beside_the_object_is_refused():
         ("spiral paper_drag", "invalid choice"),
         ("drag paper_drag --out old.bmp", ".png, .svg, .gif"),
         ("drag paper_drag --animate --out old.png", "end the name with .gif"),
-        ("cones paper_drag --animate", 'only the kind "drag" can be animated'),
+        ("cones paper_drag --animate", 'only the kinds "drag" and "plan" can be animated'),
         ("drag paper_drag --forces 2 nan --out old.png", "finite forces above zero"),
         ("drag paper_drag --forces 0 --out old.png", "finite forces above zero"),
     ],
@@ -156,3 +156,20 @@ def test_bad_input_is_explained_and_overwrites_nothing(
     assert main(["plot", *arguments.split()]) == 2
     assert message in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
+
+
+def test_a_plan_shows_its_obstacles_and_each_placement_with_its_cone():
+    above, *placements = make_figure("plan", load_scenario("gap")).axes
+    labels = [patch.get_label() for patch in above.patches]
+    assert labels.count("obstacle") == 2 and labels.count("patch") == len(placements) > 1
+    assert all("sticks" in [patch.get_label() for patch in axes.patches] for axes in placements)
+
+
+def test_a_plan_is_animated_and_a_refusal_is_drawn_still(book, tmp_path):
+    write_plot("plan", book(), tmp_path / "plan.gif")
+    with Image.open(tmp_path / "plan.gif") as animation:
+        assert animation.n_frames > 30
+    blocked = book(table={"obstacles": [{"shape": {"disc": 0.02}, "pose": [0.25, 0.05, 0]}]})
+    assert make_figure("plan", blocked).axes[0].get_title() == "No plan: obstacle"
+    with pytest.raises(ValueError, match="no motion to animate"):
+        write_plot("plan", blocked, tmp_path / "none.gif")

@@ -6,7 +6,15 @@ import re
 import pytest
 
 from patch_sliding.mechanics import Box, CopShift, DiscPatch, SpherePatch
-from patch_sliding.scenario import Fault, ScenarioError, dump_scenario, load_scenario, share_path
+from patch_sliding.scenario import (
+    Fault,
+    ScenarioError,
+    dump_scenario,
+    load_scenario,
+    parse_scenario,
+    share_path,
+)
+from patch_sliding.scenario.document import parse_document
 
 TEXT = """\
 object:
@@ -168,3 +176,29 @@ def test_every_key_in_the_docs_reads_back_whole(load, request):
     for block in blocks:
         scenario = load(block)
         assert load(dump_scenario(scenario)) == scenario
+
+
+def test_obstacles_read_with_units_and_write_back(book):
+    clamp = {"shape": {"box": ["5 cm", "6 cm"]}, "pose": [0, -0.02, "20 deg"], "height": "3 cm"}
+    post = {"shape": {"disc": 0.01}, "pose": [0.3, 0, 0], "name": "Säule: 1"}
+    scenario = book(
+        table={"obstacles": [clamp, post], "clearance": "8 mm"},
+        finger={"body_radius": "3 cm"},
+        mock={"obstacles": [post]},
+    )
+    first, second = scenario.table.obstacles
+    assert (first.pose[2], first.height) == pytest.approx((math.radians(20), 0.03))
+    assert (second.height, scenario.table.clearance) == (math.inf, 0.008)
+    assert (scenario.finger_radius, book().finger_radius) == pytest.approx((0.03, 0.023))
+    assert parse_scenario(parse_document(dump_scenario(scenario), ())) == scenario
+
+
+def test_obstacles_have_limits_and_a_finger_is_no_slimmer_than_its_patch(book):
+    ring = [[math.cos(k / 160), math.sin(k / 160)] for k in range(1000)]
+    large = {"shape": {"polygon": ring}, "pose": [5, 0, 0]}
+    with pytest.raises(ScenarioError, match="3000 vertices, more than the limit of 2000"):
+        book(table={"obstacles": [large] * 3})
+    with pytest.raises(ScenarioError, match=r"obstacles\[0\].pose: missing"):
+        book(table={"obstacles": [{"shape": {"disc": 0.01}}]})
+    with pytest.raises(ScenarioError, match="body_radius: must be at least the patch's, 20"):
+        book(finger={"body_radius": "1 cm"})

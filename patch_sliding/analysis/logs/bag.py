@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from rosbags.interfaces import MessageDefinitionFormat
 from rosbags.rosbag1 import Reader as Ros1Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 from rosbags.rosbag2.storage_sqlite3 import Sqlite3Reader
@@ -96,6 +97,11 @@ class Bag:
         wanted = {(topic.name, topic.type) for topic in topics}
         for file in self._files:
             yield from file.messages(wanted)
+
+    def definition(self, topic: Source) -> str:
+        """The text of the topic's message type with all that it uses, or nothing."""
+        found = (file.definitions.get(topic.type) for file in self._files)
+        return next(filter(None, found), "")
 
     def _open(self, path: Path) -> None:
         name = path.name
@@ -179,6 +185,7 @@ class _File:
     def __init__(self, path: Path, name: str, magic: bytes, warnings: list[str]) -> None:
         self.path, self.name, self.magic, self._warnings = path, name, magic, warnings
         self.counts: Counter[tuple[str, str]] = Counter()
+        self.definitions: dict[str, str] = {}
         reader_class, self._scanner = _FORMATS[magic]
         self._reader = reader_class(path)
         try:
@@ -191,6 +198,8 @@ class _File:
         else:
             for connection in self._reader.connections:
                 self.counts[connection.topic, connection.msgtype] += connection.msgcount
+                if connection.msgdef.format == MessageDefinitionFormat.MSG:
+                    self.definitions[connection.msgtype] = connection.msgdef.data
 
     def close(self) -> None:
         if self._reader is not None:

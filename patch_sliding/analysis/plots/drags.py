@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ...mechanics import DistributedModel, Mode, Rollout, relative_pose, transform_points
 from . import style
+from .animation import frames
 from .style import BLUE, GREEN, VERMILION, draw_line
 from .subject import Subject
 
-_SNAPSHOTS, _FRAMES, _ANIMATION_DPI = 3, 48, 80
+_SNAPSHOTS, _FRAMES = 3, 48
 
 
 def drag(subject: Subject) -> Figure:
@@ -29,6 +29,7 @@ def drag(subject: Subject) -> Figure:
         _trails(above, subject, path, path.object_pose, path.hand_pose)
         style.plane(above, _caption(path))
         _frame_drags(above, subject, paths)
+        style.draw_table(above, subject.scenario.table)
 
         q_rel = relative_pose(path.object_pose, path.hand_pose)
         style.draw_object(on_object, subject.model)
@@ -65,16 +66,17 @@ def models(subject: Subject) -> Figure:
         longest = max(paths, key=lambda path: path.time[-1])
         draw_line(above, longest.hand_pose, color="black", linestyle=":", label="finger")
         style.plane(above, f"{force:g} N: paths of the centre of mass, and final poses")
+        above.autoscale_view()
+        above.set_autoscale_on(False)
+        style.draw_table(above, subject.scenario.table)
         angles.set(xlabel="time (s)", ylabel="object's angle (deg)")
         angles.grid(alpha=0.3)
     return style.add_legend(figure)
 
 
 def drag_frames(subject: Subject) -> Iterator[Image.Image]:
-    """The frames of the drag's animation. Only what moves is drawn again."""
+    """The frames of the drag's animation."""
     figure, rows = style.panels(len(subject.forces), 1, (8.0, 3.7))
-    figure.set_dpi(_ANIMATION_DPI)
-    canvas = FigureCanvasAgg(figure)
     paths = [subject.roll(force) for force in subject.forces]
     end = max(path.time[-1] for path in paths)
     if end > 0.0:  # a whole number of steps to a frame, for an even pace
@@ -93,21 +95,11 @@ def drag_frames(subject: Subject) -> Iterator[Image.Image]:
             artists.append(axes.text(0.01, 0.98, text, transform=axes.transAxes, va="top"))
         return artists
 
-    samples = draw(0.0) + draw(end)  # for the legend
     for (axes,), path in zip(rows, paths, strict=True):
         style.plane(axes, _caption(path))
         _frame_drags(axes, subject, paths)
-    style.add_legend(figure, columns=4)
-    for artist in samples:
-        artist.remove()
-    canvas.draw()
-    background = canvas.copy_from_bbox(figure.bbox)
-    for time in np.linspace(0.0, end, _FRAMES + 1):
-        canvas.restore_region(background)
-        for artist in draw(time):
-            figure.draw_artist(artist)
-            artist.remove()
-        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        style.draw_table(axes, subject.scenario.table)
+    return frames(figure, draw, np.linspace(0.0, end, _FRAMES + 1))
 
 
 def _snapshot(axes: Axes, subject: Subject, path: Rollout, index: int) -> list[Artist]:

@@ -1,13 +1,17 @@
 """The kinds of picture by name, and writing them to files."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from PIL import Image
 
+from ...hardware import Mounting
+from ...planning import Plan, Reach
+from ...planning.policy import plan_hopefully
 from ...scenario import Scenario
-from . import drags, places, velocities
+from . import drags, places, plans, velocities
 from .subject import Subject
 
 KINDS: dict[str, Callable[[Subject], Figure]] = {
@@ -23,35 +27,59 @@ _FORMATS = (".png", ".svg", ".gif")
 _FRAME_MS, _PAUSE_MS = 80, 1200
 
 
-def make_figure(kind: str, scenario: Scenario, forces: Sequence[float] | None = None) -> Figure:
-    """A picture of the scenario's drag, at its own normal force or at each of `forces` (N)."""
+def make_figure(
+    kind: str, scenario: Scenario, forces: Sequence[float] | None = None, reach: Reach | None = None
+) -> Figure:
+    """A picture of the scenario's drag, at its own normal force or at each of `forces` (N).
+
+    The kind "plan" shows the plan to the scenario's goal instead, within `reach` or the mock's.
+    """
+    if kind == "plan":
+        return plans.plan_figure(*_planned(scenario, forces, reach))
     if kind not in KINDS:
-        raise ValueError(f"unknown kind of picture {kind!r}; choose from {', '.join(KINDS)}")
+        raise ValueError(f"unknown kind of picture {kind!r}; choose from {', '.join(KINDS)}, plan")
     return KINDS[kind](Subject(scenario, forces))
 
 
 def write_plot(
-    kind: str, scenario: Scenario, path: str | Path, forces: Sequence[float] | None = None
+    kind: str,
+    scenario: Scenario,
+    path: str | Path,
+    forces: Sequence[float] | None = None,
+    reach: Reach | None = None,
 ) -> None:
-    """Write `make_figure` as PNG or SVG, or the drag's animation as GIF, by the path's suffix."""
+    """Write `make_figure` as PNG or SVG, or its animation as GIF, by the path's suffix."""
     path, content = Path(path), io.BytesIO()
     suffix = path.suffix.lower()
     if suffix not in _FORMATS:
         raise ValueError(f"{path}: unknown format; end the name with one of {', '.join(_FORMATS)}")
     if suffix != ".gif":
-        make_figure(kind, scenario, forces).savefig(content, format=suffix[1:], dpi=110)
+        make_figure(kind, scenario, forces, reach).savefig(content, format=suffix[1:], dpi=110)
     elif kind == "drag":
-        frames = [
-            frame.quantize(64, method=2) for frame in drags.drag_frames(Subject(scenario, forces))
-        ]
-        pace = [_FRAME_MS] * (len(frames) - 1) + [_PAUSE_MS]
-        frames[0].save(
-            content, "GIF", save_all=True, append_images=frames[1:], duration=pace, loop=0
-        )
+        _write_gif(drags.drag_frames(Subject(scenario, forces)), content)
+    elif kind == "plan":
+        _write_gif(plans.plan_frames(*_planned(scenario, forces, reach)), content)
     else:
         raise ValueError(
-            f'{path}: only the kind "drag" can be animated; write {kind!r} as .png or .svg'
+            f'{path}: only the kinds "drag" and "plan" can be animated; '
+            f"write {kind!r} as .png or .svg"
         )
     path.parent.mkdir(parents=True, exist_ok=True)
     # only now, so that a failure leaves an older picture whole
     path.write_bytes(content.getvalue())
+
+
+def _planned(
+    scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
+) -> tuple[Scenario, Plan, Reach]:
+    if forces is not None:
+        raise ValueError("forces: a plan chooses its own; set finger.force_range instead")
+    scenario = scenario.require("object", "finger", "goal")
+    reach = reach or Mounting().reach(scenario.height)
+    return scenario, plan_hopefully(scenario, reach=reach), reach
+
+
+def _write_gif(images: Iterable[Image.Image], content: io.BytesIO) -> None:
+    frames = [image.quantize(64, method=2) for image in images]
+    pace = [_FRAME_MS] * (len(frames) - 1) + [_PAUSE_MS]
+    frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pace, loop=0)

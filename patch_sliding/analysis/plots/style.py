@@ -15,6 +15,7 @@ from matplotlib.patches import Polygon, Wedge
 from numpy.typing import ArrayLike
 
 from ...mechanics import Box, Disc, Mode, Model, SquarePatch, transform_points
+from ...scenario import Table
 
 MM = 1000.0
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Dashes and hatching say the
@@ -94,6 +95,21 @@ def draw_object(
     points = np.vstack([outline, outline[:1], *([np.zeros(2)] if isinstance(shape, Disc) else [])])
     style = {"color": GREY, "linewidth": 1.0, "label": "object", **style}
     return draw_line(axes, transform_points(pose, points), **style)
+
+
+def draw_table(axes: Axes, table: Table) -> None:
+    """Its edges and its obstacles. Set the view first, since they do not count for it."""
+    for draw, ends in ((axes.axvline, table.x), (axes.axhline, table.y)):
+        for end in filter(math.isfinite, ends):
+            draw(MM * end, color="black", linewidth=0.8, label="table's edge")
+    look: dict[str, Any] = {
+        "facecolor": GREY + "60",
+        "edgecolor": GREY,
+        "hatch": "xx",
+        "label": "obstacle",
+    }
+    for obstacle in table.obstacles:
+        axes.add_patch(Polygon(MM * obstacle.outline(), **look))
 
 
 def draw_patch(

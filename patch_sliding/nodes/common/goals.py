@@ -4,19 +4,20 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...scenario import EdgeGoal, Goal, Scenario, TrackingGoal, parse_scenario
-from ...wire import contents
+from ...scenario import Scenario, parse_scenario
+from ...wire.obstacles import read_obstacles
 from .messages import planar_pose
 
 
 def with_goal(scenario: Scenario, request: Any) -> Scenario:
-    """The scenario with the request's goal and tolerances, which pass the same checks as in a file.
+    """The scenario with the request's goal, tolerances and obstacles, which pass the same checks as
+    in a file.
 
     Raises `ValueError` with a reason that begins with "bad_goal".
     """
     table = {
         axis: list(extent)
-        for axis, extent in vars(scenario.table).items()
+        for axis, extent in (("x", scenario.table.x), ("y", scenario.table.y))
         if math.isfinite(extent[0])
     }
     tolerance = {
@@ -25,23 +26,16 @@ def with_goal(scenario: Scenario, request: Any) -> Scenario:
     }
     mapping = {"goal": _goal(request), "tolerance": tolerance} | ({"table": table} if table else {})
     checked = parse_scenario(mapping, "bad_goal")
+    obstacles = [
+        replace(each, name=each.name or f"the goal's obstacles[{index}]")
+        for index, each in enumerate(read_obstacles(request.obstacles, "bad_goal"))
+        if each not in scenario.table.obstacles
+    ]
+    try:
+        scenario = scenario.with_obstacles(obstacles)
+    except ValueError as error:
+        raise ValueError(f"bad_goal: {error}") from None
     return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
-
-
-def goal_content(goal: Goal) -> contents.Content:
-    if isinstance(goal, EdgeGoal):
-        return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
-    if isinstance(goal, TrackingGoal):
-        times, turns = zip(*goal.reference, strict=True)
-        return {
-            "track": {
-                "place": goal.place,
-                "velocity": goal.velocity,
-                "times": times,
-                "turns": turns,
-            }
-        }
-    return {"pose": contents.planar_pose(goal)}
 
 
 def _goal(request: Any) -> Any:

@@ -15,6 +15,7 @@ from ...hardware.quaternions import yaw_from_quaternion
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
 from ...planning.reasons import Reason, ReasonCode
+from ...wire.obstacles import read_obstacles
 from ...wire.topics import TABLE_FRAME
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -99,7 +100,14 @@ def plan(message: Any) -> Plan:
     margins = Margins(**{name: getattr(message.margins, name) for name in vars(Margins())})
     code = ReasonCode.PLANNED.value if message.feasible else message.reason.partition(":")[0]
     pose = np.array(planar_pose(message.object_pose))
-    return Plan(message.feasible, Reason.of(message.reason, code), pose, legs(message), margins)
+    return Plan(
+        message.feasible,
+        Reason.of(message.reason, code),
+        pose,
+        legs(message),
+        margins,
+        obstacles=read_obstacles(message.obstacles),
+    )
 
 
 def six(first: Any, second: Any) -> tuple[float, ...]:
@@ -119,13 +127,16 @@ def legs(message: Any) -> tuple[Leg, ...]:
             force_lower=np.array(leg.force_lower),
             force_upper=np.array(leg.force_upper),
             speed=leg.speed,
+            detour=np.array([(point.x, point.y) for point in leg.detour]).reshape(-1, 2),
         )
         for leg in message.legs
     )
 
 
 def order(message: Any) -> Order:
-    return Order(message.number, legs(message), message.new_slide)
+    return Order(
+        message.number, legs(message), message.new_slide, read_obstacles(message.obstacles)
+    )
 
 
 def status(message: Any) -> Status:
@@ -168,7 +179,8 @@ def slide_result(message: Any) -> SlideResult:
 
 def reach(message: Any) -> Reach:
     x, y = message.base.tolist()
-    return Reach((x, y), message.inner, message.outer, message.wrist, message.wrist_zero)
+    facing = None if math.isnan(message.facing) else message.facing
+    return Reach((x, y), message.inner, message.outer, message.wrist, message.wrist_zero, facing)
 
 
 def _rig(message: Any) -> RigEstimate:

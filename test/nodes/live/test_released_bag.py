@@ -1,5 +1,7 @@
 """A bag of an earlier release still replays, whatever fields the messages have gained."""
 
+import math
+
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
@@ -22,3 +24,4 @@ def test_the_first_releases_bag_replays_to_its_end(reference_data, probe, tmp_pa
             processes.start(spec)
         probe.until(lambda: plans and any(state.object_pose.x > 0.029 for state in states))
     assert plans[0].legs[-1].object_path[-1].x == pytest.approx(0.03)
+    assert plans[0].margins.obstacle == math.inf and not plans[0].obstacles

@@ -18,6 +18,7 @@ from patch_sliding.nodes.common.messages import fill
 from patch_sliding.srv import PlanSlide
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
+POST = {"disc": 0.01, "pose": {"x": 0.2}, "height": 0.03, "name": "post"}
 FIVE = {"model", "planner", "force_controller", "optitrack_bridge", "mock_hardware"}
 
 
@@ -40,7 +41,7 @@ def slide(shared):
     lab = shared.ready()
     predictions = lab.listen("patch_sliding/SlidingState", "sliding_state")
     pictures = lab.listen("visualization_msgs/MarkerArray", "markers")
-    first = lab.send(pose=GOAL)
+    first = lab.send(pose=GOAL, obstacles=[POST])
     lab.until(
         lambda: any(each.phase == "descend" for each in first.feedback) or first.answer.done()
     )
@@ -91,7 +92,7 @@ def test_the_markers_show_the_object_patch_cones_pivot_and_plan(slide):
         for marker in picture.markers
         if marker.action == Marker.ADD
     }
-    assert drawn >= {"object", "patch", "sticking_cone", "pivot", "plan", "goal"}
+    assert drawn >= {"object", "patch", "sticking_cone", "pivot", "plan", "goal", "obstacles"}
 
 
 def test_every_node_reports_on_diagnostics(lab):
@@ -147,6 +148,12 @@ def test_the_service_plans_without_moving_the_arm(lab, request_, end):
 def test_the_service_says_why_there_is_no_plan(lab):
     plan = lab.call(PlanSlide, "plan_slide", fill(PlanSlide.Request(), {"pose": {"x": 0.39}})).plan
     assert not plan.feasible and plan.reason.startswith("table")
+
+
+def test_a_preview_may_add_an_obstacle(lab):
+    request = fill(PlanSlide.Request(), {"pose": {"x": 0.2}, "obstacles": [POST]})
+    plan = lab.call(PlanSlide, "plan_slide", request).plan
+    assert plan.reason.startswith("obstacle: at the goal the object overlaps post")
 
 
 def test_check_finds_a_healthy_rig_healthy(lab):

@@ -1,0 +1,89 @@
+"""Slides among obstacles, by the mock's truth."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from patch_sliding.control import Ending, Order, Phase
+from patch_sliding.mechanics import Box, Disc
+from patch_sliding.mock import Rehearsal, rehearse
+from patch_sliding.planning import ReasonCode, plan_slide
+from patch_sliding.scenario import Mock, Obstacle, Table, load_scenario
+
+PHONE = replace(load_scenario("slot"), table=Table(), start=(-0.15, 0.0, 0.0), mock=Mock())
+NEAR = (-0.16, 0.0, 0.0)
+
+
+def wall(x, height, length=0.1):
+    return Obstacle(Box(0.01, length), (x, 0.0, 0.0), height, "wall")
+
+
+def carry_out(rehearsal, order):
+    for _ in range(30):
+        rehearsal.step()
+    rehearsal.controller.execute(order)
+    while not rehearsal.controller.status().answers(order):
+        rehearsal.step()
+    return rehearsal.controller.status()
+
+
+@pytest.mark.parametrize("name", ["gap", "slot"])
+def test_the_examples_arrive_on_an_ordinary_rig_and_touch_nothing(name):
+    scenario = load_scenario(name)
+    run = rehearse(scenario)
+    assert run.verdict.success and run.touched == () and run.least_gap > 0.005
+    assert run.object_pose == pytest.approx(scenario.goal, abs=0.001, rel=0.005)
+
+
+@pytest.mark.parametrize(("height", "rises"), [(0.09, True), (0.4, False)])
+def test_the_finger_flies_over_a_goals_low_wall_and_around_a_high_one(height, rises):
+    tops = []
+    rehearsal = Rehearsal(PHONE, observer=lambda each: tops.append(each.controller.inputs.hand.z))
+    run = rehearsal.slide(NEAR, [wall(-0.05, height)])
+    assert run.result.success and run.least_gap > 0.005
+    assert (max(tops) > 0.1) == rises
+
+
+def test_a_wall_that_nobody_told_of_stops_the_finger():
+    run = rehearse(replace(PHONE, goal=NEAR, mock=Mock(obstacles=(wall(-0.05, 0.4),))))
+    assert (run.result.code, run.touched) == (ReasonCode.COLLISION, ("wall",))
+
+
+def test_the_object_does_not_pass_through_one_either():
+    hidden = Mock(obstacles=(wall(-0.06, 0.005),))
+    run = rehearse(replace(PHONE, goal=(-0.1, 0.0, 0.0), mock=hidden))
+    assert not run.result.success and run.touched == ("wall",)
+    assert run.object_pose[0] + 0.0735 == pytest.approx(-0.065, abs=0.001)
+
+
+def test_a_touch_spoils_a_success():
+    run = rehearse(replace(PHONE, goal=PHONE.start))
+    assert run.verdict.success
+    assert replace(run, touched=("post",)).verdict.code == ReasonCode.COLLISION
+
+
+@pytest.mark.parametrize("arm", [{}, {"dead_time": 0.1}])
+def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(arm):
+    """The plan is for a bare table, and passes a post at 1 mm."""
+    post = Obstacle(Disc(0.03), (-0.03, 0.0665, 0.0), 0.02)
+    rehearsal = Rehearsal(replace(PHONE, mock=Mock(arm=arm, obstacles=(post,))))
+    legs = plan_slide(PHONE, (0.12, 0.0, 0.0)).legs
+    status = carry_out(rehearsal, Order(1, legs, obstacles=(post,)))
+    assert (status.phase, status.ending) == (Phase.HOLD, Ending.OBSTACLE)
+    assert 0.004 < rehearsal.rig.world.solids.least_gap < 0.01
+
+
+@pytest.mark.parametrize(
+    ("goal", "obstacle", "words"),
+    [
+        ((0.0, 0.0, 0.0), wall(0.05, 0.02), "leads the object into wall"),
+        (NEAR, wall(-0.05, 0.4), "way through the air leads into wall"),
+    ],
+)
+def test_the_controller_refuses_a_plan_that_ignores_its_own_obstacles(goal, obstacle, words):
+    rehearsal = Rehearsal(PHONE.with_obstacles([obstacle]))
+    before = rehearsal.rig.arm.flange[:2, 3].copy()
+    status = carry_out(rehearsal, Order(1, plan_slide(PHONE, goal).legs))
+    assert status.code == ReasonCode.BAD_PLAN and words in status.reason
+    assert np.abs(rehearsal.rig.arm.flange[:2, 3] - before).max() < 1e-4
