@@ -7,7 +7,7 @@
 PYTHON = python3
 VENV = .venv
 DISTRO = kilted
-BENCHMARKS = mechanics rigs faults slides obstacles routes nodes logs identification
+BENCHMARKS = mechanics rigs faults slides obstacles routes nodes logs identification rubber
 
 # A sourced ROS installation must not mix with the wheels, and nothing here talks beyond this machine.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -33,7 +33,7 @@ test: setup
 	"$(VENV)/bin/ruff" check .
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
-	"$(VENV)/bin/pytest" --numprocesses 2 --ignore test/nodes
+	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes
 	"$(VENV)/bin/pytest" test/nodes -m "not slow"
 
 slow: setup

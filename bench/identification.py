@@ -13,7 +13,6 @@ import numpy as np
 from patch_sliding.analysis.comparison import compare, errors
 from patch_sliding.analysis.identification import fit_cop_shift, identify
 from patch_sliding.analysis.identification.cop_shift import read_shifts
-from patch_sliding.analysis.identification.parameters import GROUPS
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.mechanics import CopShift, shift_fraction
 from patch_sliding.mock import rehearse
@@ -73,7 +72,12 @@ def drags():
             )
     for spread in (0.005, 0.008):
         result = identify(
-            [run], RIGID, model="distributed", groups=GROUPS, finger_offsets=spread, hold_out=False
+            [run],
+            RIGID,
+            model="distributed",
+            groups=(*BASE, "cop_shift", "center_of_mass"),
+            finger_offsets=spread,
+            hold_out=False,
         )
         offsets = 1000 * np.hypot(*np.transpose(list(result.finger_offsets.values())))
         label = f"the last + finger offsets of about {1000 * spread:g} mm"

@@ -220,13 +220,18 @@ class MujocoRig:
 
 def slide(scenario):
     """The verdict, the rig afterwards, the simulated seconds, and whether a guard tripped."""
-    reach = Reach()
-    rig, controller = MujocoRig(scenario, reach), Controller(scenario, reach)
-    supervisor, result, started = Supervisor(scenario, scenario.goal, reach), None, rig.steps
+    return slide_on(MujocoRig(scenario, Reach()), Controller(scenario, Reach()), scenario)
+
+
+def slide_on(rig, controller, scenario, first_order=1, observer=lambda now: None):
+    """`slide`, with a rig and a controller that may have slid before."""
+    supervisor = Supervisor(scenario, scenario.goal, Reach(), first_order)
+    result, started = None, rig.steps
     while result is None:
         controller.execute(supervisor.order)
         while controller.phase not in (Phase.IDLE, Phase.HOLD, Phase.FAULT):
-            rig.step(controller.step(rig.speak(controller.inputs)))
+            rig.step(controller.step(now := rig.speak(controller.inputs)))
+            observer(now)
         result = supervisor.decide(controller.status())
     duration = (rig.steps - started) * PERIOD
     for _ in range(30):

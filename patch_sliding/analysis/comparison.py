@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanics import Mode, Model, log_pose, relative_pose
+from ..mechanics import Mode, log_pose, relative_pose
 from ..mechanics.arrays import Array
-from .doubts import doubts
+from .doubts import doubts, real_drags
 from .drags import RecordedDrag, find_drags, length
-from .logs.log import Log
+from .logs.log import Log, RecordedSlide
 from .logs.spatial import interpolate
-from .prediction import Prediction, pose_errors, predict, rms
+from .prediction import AnyModel, Prediction, pose_errors, predict, rms
 from .progress import progress
 
 MODE_SPAN = 0.012  # m of the hand's travel over which the mode is judged, against a tracker's noise
@@ -57,9 +57,10 @@ class DragComparison:
 @dataclass(frozen=True)
 class Comparison:
     run: Log
-    model: Model
+    model: AnyModel
     drags: tuple[DragComparison, ...]
     warnings: tuple[str, ...]  #: the log's own, and those of the comparison
+    doubts: tuple[str, ...] = ()  #: those of them with which no figure of the model can be believed
 
     def summary(self) -> dict[str, Any]:
         """The figures of the whole run and of each drag, in SI.
@@ -80,6 +81,8 @@ class Comparison:
             "sources": dict(run.notes.sources),
             "assumptions": list(run.notes.assumptions),
             "warnings": list(self.warnings),
+            "doubts": list(self.doubts),
+            "slides": [_slide_summary(each) for each in run.notes.slides],
         }
 
     def model_columns(self) -> dict[str, Array]:
@@ -102,11 +105,12 @@ class Comparison:
         return dict(zip(names, table, strict=True))
 
 
-def compare(run: Log, model: Model) -> Comparison:
+def compare(run: Log, model: AnyModel) -> Comparison:
     """Predict each drag of `run` from its first pose, without feedback, and set that beside what
     was measured.
     """
-    drags = find_drags(run)
+    found = find_drags(run)
+    drags, signs = real_drags(found, model), doubts(run, found, model)
     compared = []
     for drag in progress(drags, "Comparing", len(drags), " drags"):
         prediction = predict(model, drag)
@@ -115,8 +119,9 @@ def compare(run: Log, model: Model) -> Comparison:
                 drag, prediction, seen(drag, drag.object_pose), seen(drag, prediction.object_pose)
             )
         )
-    warnings = [*run.notes.warnings, *doubts(run, drags, model)]
-    return Comparison(run, model, tuple(compared), tuple(warnings))
+    warnings = (*run.notes.warnings, *(each.text for each in signs))
+    grave = (*run.notes.doubts, *(each.text for each in signs if each.is_grave))
+    return Comparison(run, model, tuple(compared), warnings, grave)
 
 
 def seen(drag: RecordedDrag, object_pose: Array) -> Seen:
@@ -169,6 +174,24 @@ def _events(events: Sequence[tuple[float, str]]) -> list[str]:
         else f"{text} ({len(each)} times, from {each[0]:.2f} to {each[-1]:.2f} s)"
         for text, each in times.items()
     ]
+
+
+def _slide_summary(slide: RecordedSlide) -> dict[str, Any]:
+    names = (
+        "goal",
+        "success",
+        "code",
+        "reason",
+        "position_error",
+        "angle_error",
+        "attempts",
+        "peak_force",
+        "start",
+    )
+    return {name: getattr(slide, name) for name in names} | {
+        "goal_pose": slide.goal_pose.tolist(),
+        "duration": slide.end - slide.start if math.isfinite(slide.end) else math.nan,
+    }
 
 
 def _drag_summary(each: DragComparison) -> dict[str, Any]:

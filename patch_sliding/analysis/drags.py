@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +37,8 @@ class RecordedDrag:
     force: Array  #: (m,) the mean normal force of each step
     wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
     rows: slice  #: its samples in the run
+    #: the wrench on the hand at the start: none for a whole drag, and the measured one for a part
+    first_load: Array = field(default_factory=lambda: np.zeros(3))
 
     @property
     def measured(self) -> np.ndarray:
@@ -47,8 +49,19 @@ class RecordedDrag:
         """The drag from one measured index to another."""
         ends, steps = slice(first, last + 1), slice(first, last)
         poses = self.hand_pose[ends], self.object_pose[ends]
+        load = (
+            np.nan_to_num(self.wrench[first - 1 : first + 1].mean(axis=0))
+            if first
+            else self.first_load
+        )
         return RecordedDrag(
-            self.name, self.time[ends], *poses, self.force[steps], self.wrench[steps], self.rows
+            self.name,
+            self.time[ends],
+            *poses,
+            self.force[steps],
+            self.wrench[steps],
+            self.rows,
+            load,
         )
 
     @property
@@ -65,7 +78,7 @@ def length(displacement: Array) -> Array:
 def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
     """The drags of `run`, in steps of about `step` metres.
 
-    A lift, a new trial or a gap in the log ends a drag.
+    A lift, a new trial, a gap in the log or a pose that jumps ends a drag.
 
     By default the steps are as short as the least drag, and longer in a long run.
     """
@@ -82,6 +95,8 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
         else ()
     ):
         joined[trial[:-1]] &= np.diff(run.time[trial]) <= longest_pause(run.time[trial])
+    if run.timed and run.notes.jumps:
+        joined &= ~_ends_jump(run)
     edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
     drags: list[RecordedDrag] = []
     for first, last in edges.tolist():
@@ -94,6 +109,12 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
         ):
             drags.append(drag)
     return drags
+
+
+def _ends_jump(run: Log) -> np.ndarray:
+    """For each step between two samples, whether a pose jumps in it."""
+    passed = np.searchsorted(np.sort(run.notes.jumps), run.time + 1e-6)
+    return np.diff(passed) > 0
 
 
 def _knots(points: Array, step: float) -> list[int]:

@@ -12,7 +12,9 @@ import numpy as np
 
 from ..mechanics import Model, compose, log_pose, relative_pose
 from ..mechanics.arrays import Array
+from ..scenario import RubberFinger, Scenario
 from .drags import RecordedDrag, length
+from .elastic import ElasticModel
 
 # a step whose twist and force differ from the last one's by less than this share continues it
 _ALIKE = 0.2
@@ -22,16 +24,37 @@ _ALIKE = 0.2
 class Prediction:
     object_pose: Array  #: (m + 1, 3)
     wrench: Array  #: (m, 3) on the hand, in the middle of each step
+    last_load: Array  #: the same at the end
+
+
+AnyModel = Model | ElasticModel
+
+
+def model_of(scenario: Scenario) -> AnyModel:
+    """The scenario's model, or the elastic one if it describes a rubber finger or a rig's error."""
+    rigid = scenario.contact_model()
+    if scenario.rubber == RubberFinger() and not any(scenario.camera_offset):
+        return rigid
+    return ElasticModel(rigid, scenario.rubber, scenario.height, scenario.camera_offset)
 
 
 def predict(
-    model: Model, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)
+    model: AnyModel, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)
 ) -> Prediction:
-    """Integrate the hand's pose on the object by the midpoint rule.
-
-    `finger_offset` is where the patch's centre really is, in the hand's frame.
-    """
+    """`finger_offset` is where the patch's centre really is, in the hand's frame."""
     hand = compose(drag.hand_pose, [*finger_offset, 0.0])
+    if isinstance(model, ElasticModel):
+        poses, loads = model.follow(drag.object_pose[0], hand, drag.force, drag.first_load)
+        on_hand, last_load = (loads[:-1] + loads[1:]) / 2, loads[-1]
+    else:
+        poses, on_hand = _follow(model, drag, hand)
+        last_load = on_hand[-1].copy()
+    on_hand[:, 2] += finger_offset[0] * on_hand[:, 1] - finger_offset[1] * on_hand[:, 0]
+    return Prediction(poses, on_hand, last_load)
+
+
+def _follow(model: Model, drag: RecordedDrag, hand: Array) -> tuple[Array, Array]:
+    """Integrates the hand's pose on the object by the midpoint rule."""
     twists = log_pose(relative_pose(hand[:-1], hand[1:]))
     # Where a step continues the last, that one's rate finds its midpoint, which halves the calls to
     # the model.
@@ -59,9 +82,7 @@ def predict(
         q_rel = [value + part for value, part in zip(q_rel, rate, strict=True)]
         path.append(q_rel)
         wrenches.append(wrench)
-    on_hand = np.array(wrenches)
-    on_hand[:, 2] += finger_offset[0] * on_hand[:, 1] - finger_offset[1] * on_hand[:, 0]
-    return Prediction(compose(hand, relative_pose(np.array(path), np.zeros(3))), on_hand)
+    return compose(hand, relative_pose(np.array(path), np.zeros(3))), np.array(wrenches)
 
 
 def pose_errors(drag: RecordedDrag, prediction: Prediction) -> Array:

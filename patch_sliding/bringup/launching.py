@@ -7,6 +7,7 @@ from typing import Any
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from ..nodes.common.runtime import BAD_INPUT
@@ -68,6 +69,8 @@ def _declare(argument: Argument) -> DeclareLaunchArgument:
 
 def _node(spec: NodeSpec, files: Sequence[str], common: Mapping[str, Any]) -> Node:
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
+        if spec.name == "recorder" and not context.is_shutdown:
+            get_logger("patch_sliding").error("The recorder has ended: nothing more is recorded.")
         ends_all = spec.name in _ESSENTIAL or event.returncode == BAD_INPUT
         return (
             Shutdown(reason=f"{spec.name} has ended")

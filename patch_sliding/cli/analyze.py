@@ -11,8 +11,9 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .log_options import add_log_arguments, check_output, listed, read_options
-from .outcome import Outcome
+from .log_options import add_log_arguments, listed, read_options
+from .outcome import Outcome, format_misses
+from .outputs import check_output, keeping_old, kept_lines
 
 if TYPE_CHECKING:
     from ..analysis.logs.log import Notes
@@ -44,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.comparison import compare
     from ..analysis.logs.read import read_log
-    from ..analysis.logs.table import write_table
+    from ..analysis.logs.table_writer import write_table
+    from ..analysis.prediction import model_of
     from ..analysis.report import REPORT_NAME, headline, write_report
     from ..scenario import load_scenario
     from ..scenario.reading import find_scenario
@@ -66,9 +68,10 @@ def run(args: argparse.Namespace) -> Outcome:
 
     log = read_log(args.log, options)
     scenario = scenario or _assumed_scenario(log.notes, args.log)
-    comparison = compare(log, scenario.contact_model())
+    comparison = compare(log, model_of(scenario))
     data: dict[str, Any] = {**comparison.summary(), "model": scenario.model}
     lines = [
+        *map(_slide_line, data["slides"]),
         *listed("The controller said", data["events"]),
         headline(data),
         *map(_drag_line, data["drags"][:_MOST_DRAGS]),
@@ -82,13 +85,17 @@ def run(args: argparse.Namespace) -> Outcome:
         else f"Read {data['samples']} samples."
     )
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
+    kept: dict[Path, Path] = {}
     if args.out:
-        data["report"] = write_report(comparison, scenario, args.out)
+        with keeping_old(args.out / REPORT_NAME, kept):
+            data["report"] = write_report(comparison, scenario, args.out)
     if args.csv:
-        args.csv.parent.mkdir(parents=True, exist_ok=True)
-        write_table(args.csv, log, comparison.model_columns())
+        with keeping_old(args.csv, kept):
+            write_table(args.csv, log, comparison.model_columns())
         data["csv"] = args.csv
+    data["kept"] = list(kept.values())
     lines += [f"Wrote {data[name]}." for name in ("report", "csv") if name in data]
+    lines += kept_lines(kept)
     return Outcome("\n".join(lines), data)
 
 
@@ -107,6 +114,17 @@ def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
         " modes and forces do not depend on that, but the model's errors do (--scenario)."
     )
     return load_scenario(_FALLBACK)
+
+
+def _slide_line(slide: dict[str, Any]) -> str:
+    figures = [format_misses(slide["position_error"], slide["angle_error"], digits=2)]
+    figures[0] += " from the goal" if figures[0] else ""
+    figures += [f"{slide['duration']:.1f} s"] if math.isfinite(slide["duration"]) else []
+    figures += (
+        [f"{slide['peak_force']:.1f} N at most"] if math.isfinite(slide["peak_force"]) else []
+    )
+    details = ", ".join(filter(None, figures))
+    return f"Slide to {slide['goal']}: {slide['reason']}{f' ({details})' if details else ''}"
 
 
 def _drag_line(drag: dict[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """Fit the frictions and the contacts to recorded drags, and write a whole scenario.
 
 Each LOG is as for analyze. A force plate's table, with the columns fn_over_mg and s, gives the
-shift of the centre of pressure directly. The object's shape and mass are taken from the scenario.
+shift of the centre of pressure directly. The object's shape is taken from the scenario, and so is
+every value that the logs do not determine.
 """
 
 from __future__ import annotations
@@ -12,12 +13,22 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .log_options import add_log_arguments, check_output, listed, read_options
+from .log_options import add_log_arguments, listed, read_options
 from .outcome import Outcome
+from .outputs import check_output, keeping_old, kept_lines
 
 EXAMPLE = "patch-sliding identify run/bag --scenario book --out fitted.yaml"
 
-_GROUPS = ("frictions", "patch", "support", "cop_shift", "center_of_mass")
+_GROUPS = (
+    "frictions",
+    "patch",
+    "support",
+    "cop_shift",
+    "center_of_mass",
+    "mass",
+    "rubber",
+    "cameras",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +87,6 @@ def run(args: argparse.Namespace) -> Outcome:
     check_output(
         "--out", args.out, [*args.logs, args.motive, args.config, find_scenario(args.scenario)]
     )
-    args.out.parent.mkdir(parents=True, exist_ok=True)
     plates = {path: rows for path in args.logs if (rows := read_shifts(path)) is not None}
     runs = [read_log(path, options) for path in dict.fromkeys(args.logs) if path not in plates]
 
@@ -118,12 +128,18 @@ def run(args: argparse.Namespace) -> Outcome:
     )
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
 
+    data |= {"model": scenario.model, "scenario": None, "kept": []}
+    if len(data["undetermined"]) == len(data["parameters"]):
+        reason = f"The logs determine nothing, so {args.out} was not written."
+        return Outcome(
+            "\n".join([*lines, reason]), data | {"success": False, "reason": reason}, ok=False
+        )
     remarks = "".join(f"# {line}\n" for line in "\n".join(lines).splitlines())
     text = f"# Written by patch-sliding identify.\n{remarks}{dump_scenario(scenario)}"
-    args.out.write_text(
-        "".join(each for each in text if each.isprintable() or each == "\n"), encoding="utf-8"
-    )
-    return Outcome(
-        "\n".join([*lines, f"Wrote {args.out}."]),
-        data | {"model": scenario.model, "scenario": args.out},
-    )
+    kept: dict[Path, Path] = {}
+    with keeping_old(args.out, kept):
+        args.out.write_text(
+            "".join(each for each in text if each.isprintable() or each == "\n"), encoding="utf-8"
+        )
+    data |= {"scenario": args.out, "kept": list(kept.values())}
+    return Outcome("\n".join([*lines, f"Wrote {args.out}.", *kept_lines(kept)]), data)

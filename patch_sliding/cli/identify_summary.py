@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..analysis.identification import Estimate, Identification
-from ..scenario import Scenario
+from ..scenario import RubberFinger, Scenario
 
 
 def fit_data(result: Identification) -> dict[str, Any]:
@@ -28,8 +28,9 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
     def size(errors: Any) -> str:
         return f"{1000 * errors.position_rms:.1f} mm and {math.degrees(errors.angle_rms):.2f} deg"
 
+    name = result.scenario.model if result.scenario.rubber == RubberFinger() else "elastic"
     lines = [
-        f"The {result.scenario.model} model now predicts {result.drags} drag(s) to "
+        f"The {name} model now predicts {result.drags} drag(s) to "
         f"{size(result.errors)} RMS;"
         f" the given scenario missed by {size(result.errors_before)}."
     ]
@@ -45,7 +46,7 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
     if result.friction_ratio and not result.has_wrench:
         lines.append(
             "Without a wrench only the ratio of the frictions is determined, "
-            "so object.friction was left as it is."
+            "so object.friction was left as it is, and finger.friction is in that ratio to it."
             " Record the wrench (f_x, f_y, m_z) to tell them apart."
         )
     if (
@@ -76,5 +77,5 @@ def estimate_line(key: str, estimate: Estimate) -> str:
     spread = f"+- {estimate.uncertainty:.2g}" if math.isfinite(estimate.uncertainty) else ""
     return (
         f"  {key:<28}{estimate.value:>10.4g} "
-        f"{spread:<12}{'' if estimate.determined else 'not determined'}"
+        f"{spread:<12}{'' if estimate.determined else 'not determined, so not changed'}"
     ).rstrip()

@@ -1,6 +1,4 @@
-"""The options that ``analyze`` and ``identify`` share: how to read a log, and not writing
-over one.
-"""
+"""The options that ``analyze`` and ``identify`` share: how to read a log."""
 
 from __future__ import annotations
 
@@ -42,7 +40,16 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
         help="take the object's pose from this export, and the rest from the bag",
     )
     add("--motive-start", metavar="S", type=float, help="how long after the bag that take starts")
-    add("--length-unit", choices=("m", "cm", "mm"), help="of a Motive export that names none")
+    add(
+        "--length-unit",
+        choices=("m", "cm", "mm"),
+        help="of the cameras' poses, or a table's, where the log names none",
+    )
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="of a table or an export that is not Unicode, such as cp1251",
+    )
 
     add = parser.add_argument_group(
         "the rig, for the drivers' own topics (metres and radians)"
@@ -74,25 +81,6 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         **{field.name: getattr(args, field.name) for field in fields(ReadOptions)}
     )
     return options if args.config is None else options.with_config(args.config)
-
-
-def check_output(option: str, output: Path, inputs: Iterable[Path | None]) -> None:
-    """Refuse to write over an input, under any of its names, or over a file of a bag."""
-    if output.is_dir():
-        raise ValueError(f"{option} {output}: is a folder; name a file")
-    for source in filter(None, inputs) if output.exists() else ():
-        beside = source.parent if source.name == "metadata.yaml" else source
-        bag_files = [file for file in beside.rglob("*") if _is_part_of_bag(file)]
-        if any(file.exists() and output.samefile(file) for file in (source, *bag_files)):
-            raise ValueError(
-                f"{option} {output}: is an input, and is never overwritten; name another file"
-            )
-
-
-def _is_part_of_bag(file: Path) -> bool:
-    from ..analysis.logs.bag import is_bag
-
-    return file.is_file() and is_bag(file)
 
 
 def listed(title: str, lines: Iterable[str]) -> list[str]:

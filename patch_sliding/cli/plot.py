@@ -16,6 +16,7 @@ from pathlib import Path
 
 from .arm_options import add_arm_arguments, read_arm
 from .outcome import Outcome
+from .outputs import check_outside_bags
 
 EXAMPLE = "patch-sliding plot drag paper_drag --forces 1.43 2 4 6 --out drag.png"
 KINDS = ("plan", "drag", "cones", "pivots", "placements", "rotation", "modes", "models")
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> Outcome:
         path /= f"{Path(args.scenario).stem}_{args.kind}.{'gif' if args.animate else 'png'}"
     elif args.animate and path.suffix.lower() != ".gif":
         raise ValueError(f"{path}: --animate writes a GIF; end the name with .gif")
+    check_outside_bags("--out", path)
     scenario, reach = load_scenario(args.scenario), None
     if args.kind == "plan":
         reach = Mounting().reach(scenario.height, chain=read_arm(args)[0])

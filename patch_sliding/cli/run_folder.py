@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .outcome import Outcome
+from .outputs import check_outside_bags
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -25,6 +26,7 @@ def new_bag_path(folder: Path) -> Path:
     """Makes the folder, and refuses one that holds an earlier run or cannot be written, before the
     slide begins.
     """
+    check_outside_bags("--out", folder)
     for name in (_BAG, _REPORT):
         if os.path.lexists(folder / name):
             raise FileExistsError(

@@ -17,11 +17,11 @@ from .state import Ending
 _REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005  # m, rad and m
 _LEAST_BALANCE = 0.002  # m of the centre of mass and the finger inside the table's edge
 _WORSENING = 0.0005  # m by which a leg that starts past a limit may get further past it
-# A leg ends when the gap to an obstacle is about to fall under the clearance. One whose end has
-# less than these m to spare may go that far under its end's gap, down to this share of the
+# A leg ends when the gap to an obstacle is about to fall under the clearance. One that was planned
+# with less than these m to spare may go that far under its plan, down to this share of the
 # clearance.
 _GAP_SLACK, _LEAST_GAP_SHARE = 0.002, 0.6
-_GAP_NOISES = 3.0
+_GAP_NOISES, _PLANNED_POSES = 3.0, 20
 
 PERIOD = 0.05  #: s between two checks
 
@@ -35,10 +35,8 @@ class Bounds:
         self, scenario: Scenario, around: Surroundings, reach: Reach, leg: Leg, grip: Grip
     ) -> None:
         self._around, self._gap = around, _least_gap(around, grip.object_pose, grip.hand_pose)
-        at_end = _least_gap(around, leg.object_path[-1], leg.hand_path[-1])
-        self._gap_floor = min(
-            max(min(around.clearance, at_end - _GAP_SLACK), _LEAST_GAP_SHARE * around.clearance),
-            max(self._gap - _WORSENING - _GAP_NOISES * grip.noise, _LEAST_GAP_SHARE * self._gap),
+        self._gap_floor = (
+            _gap_floor(around, leg, self._gap, grip.noise) if around.obstacles else 0.0
         )
         self._problem = Problem(
             scenario, FrictionRange.of(scenario), reach, leg.object_path[0], leg.object_path[-1]
@@ -82,6 +80,17 @@ class Bounds:
                 float(problem.topple_margin(grip.object_pose, place[None])[0]) - _LEAST_BALANCE,
             )
         return margins
+
+
+def _gap_floor(around: Surroundings, leg: Leg, first_gap: float, noise: float) -> float:
+    every, least = len(leg.force) // _PLANNED_POSES + 1, _LEAST_GAP_SHARE * around.clearance
+    planned = min(around.finger_gap(leg.hand_path), *map(around.gap, leg.object_path[::-every]))
+    floor = around.clearance
+    if planned > least:  # otherwise it was not planned for these obstacles
+        floor = min(max(planned - _GAP_SLACK, least), floor)
+    return min(
+        floor, max(first_gap - _WORSENING - _GAP_NOISES * noise, _LEAST_GAP_SHARE * first_gap)
+    )
 
 
 def _least_gap(around: Surroundings, object_pose: Array, hand_pose: Array) -> float:

@@ -25,7 +25,8 @@ class Knowledge:
     @staticmethod
     def guess(scenario: Scenario, limits: Limits) -> Knowledge:
         """Before the first touch."""
-        return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits))
+        give = Give(1 / scenario.rubber.side_stiffness, 1 / scenario.rubber.torsion_stiffness)
+        return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits), give)
 
     def estimate(
         self, arm: ArmResponse, radii: tuple[float, float], camera_lag: float

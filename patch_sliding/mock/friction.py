@@ -13,9 +13,9 @@ from ..mechanics.arrays import Array
 from ..mechanics.contacts.cells import Cells, patch_cells, shape_cells
 from ..mechanics.contacts.pressure import LinearPressure
 from ..mechanics.contacts.shapes import convex_hull
+from ..mechanics.solving.yielding import Ellipsoid, Vector, spring_return
 from ..scenario import Scenario
 from ..scenario.flaws import RATED_FORCE, RATED_FRICTION_FORCE, FingerFlaws, ObjectFlaws, TableFlaws
-from .yielding import Ellipsoid, Vector, spring_return
 
 _IMMOVABLE = 1e4  # times the table's friction
 _RIGID = (1e8, 1e5)  # N/m and N m/rad, in place of an infinite stiffness

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..control import Order, SlideResult
 from ..planning import Plan
 from ..scenario import Scenario
 from ..wire import contents, topics
@@ -22,6 +23,10 @@ class RehearsalRecorder:
         self._scenario, self._bag, self._start = scenario, bag, start
         self._observer = Observer(scenario)
         self._plan: Plan | None = None
+        self._order: Order | None = None
+        self._task: Scenario | None = None
+        self._result: SlideResult | None = None
+        self._began = start
         self._steps, self._stamp = 0, start
         if description:
             self._write(topics.ARM_DESCRIPTION, {"data": description})
@@ -32,6 +37,21 @@ class RehearsalRecorder:
         if self._steps % _STEPS_PER_REPORT == 0:
             self._write_reports(rehearsal)
         self._steps += 1
+        self._write_slide(rehearsal)
+
+    def _write_slide(self, rehearsal: Rehearsal) -> None:
+        """Its goal, plans, orders and result, each once."""
+        task, result = rehearsal.task, rehearsal.result
+        if task is not self._task:
+            self._began = self._stamp
+        if task is not None and (task is not self._task or result is not self._result):
+            self._task, self._result = task, result
+            self._write(
+                topics.SLIDE_RECORD, contents.slide_record(self._stamp, self._began, task, result)
+            )
+        if rehearsal.supervisor and rehearsal.supervisor.order is not self._order:
+            self._order = rehearsal.supervisor.order
+            self._write(topics.ORDER, contents.order(1, self._order))
         plan = rehearsal.supervisor.plan if rehearsal.supervisor else None
         if plan is not None and plan is not self._plan:
             self._plan = plan

@@ -8,15 +8,18 @@ import sys
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
 from ..control.slide import Link, Report, Slide, refusal
+from ..msg import SlideRecord
 from ..planning import Plan, Reach
 from ..planning.policy import plan_hopefully
 from ..planning.reasons import Reason, ReasonCode
@@ -26,14 +29,15 @@ from ..wire import contents, topics
 from .common import messages, rig_settings
 from .common.action_server import TimerDrivenServer
 from .common.clocks import ros_time, steady_timer
-from .common.diagnostics import OK, WARN, Health
+from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.goals import with_goal
-from .common.heartbeat import Heart
+from .common.heartbeat import Heart, RecorderWatch
 from .common.messages import LATCHED, Outlet, fill, message_class, newest
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
 _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
+_KEPT_RECORDS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 PARAMETERS = (
     rig_settings.SCENARIO,
@@ -78,7 +82,11 @@ class Planner(BaseNode):
         self._told = -math.inf
         self._sleepers: list[Future] = []
 
-        self._orders = Outlet(self, "patch_sliding/Order", "order", 1)
+        self._orders = Outlet(self, topics.ORDER.type, topics.ORDER.name, 1)
+        self._records = self.create_publisher(SlideRecord, topics.SLIDE_RECORD.name, _KEPT_RECORDS)
+        self._tasks: dict[
+            int, tuple[float, Scenario]
+        ] = {}  # of the open goals: when each came, and what it asks
         self._plans = Outlet(self, topics.PLAN.type, topics.PLAN.name, LATCHED)
         for topic, callback in (
             (topics.CONTROLLER_STATE, self._hear_state),
@@ -89,11 +97,13 @@ class Planner(BaseNode):
         waiting = ReentrantCallbackGroup()
         self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
         self._server = TimerDrivenServer(self, SlideAction, "slide", self._begin)
-        self._heart = Heart(self, "planner")
+        self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
         steady_timer(self, _TICK, self._tick)
 
     def status(self) -> Health:
         values = {"sliding": self._goal is not None, "last_result": self._last_result}
+        if self._recorder.is_lost:
+            return Health(ERROR, RecorderWatch.LOST, values)
         if self._fresh_report() is None:
             return Health(WARN, "force_controller does not report", values)
         return Health(OK, "running", values)
@@ -111,18 +121,25 @@ class Planner(BaseNode):
 
     def _begin(self, handle: Any) -> None:
         """Every goal is accepted, because a rejection could not carry its reason."""
-        if self._goal is not None:
-            busy = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
-            self._finish(handle, refusal(self._scenario, busy))
-            return
+        task, refused = replace(self._scenario, goal=None), ""
         try:
-            scenario = with_goal(self._scenario, handle.request)
+            task = with_goal(self._scenario, handle.request)
         except ValueError as error:
-            self._finish(
-                handle, refusal(self._scenario, Reason(ReasonCode.BAD_GOAL, text=str(error)))
-            )
-        else:
-            self._goal = handle, Slide(scenario, self._link, time.monotonic())
+            refused = Reason(ReasonCode.BAD_GOAL, text=str(error))
+        if self._goal is not None:
+            refused = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
+        self._tasks[id(handle)] = ros_time(self), task
+        self._record(*self._tasks[id(handle)], None)
+        if refused:
+            self._finish(handle, refusal(self._scenario, refused))
+            return
+        if self._recorder.is_lost:
+            self.get_logger().error(RecorderWatch.LOST)
+        self._goal = handle, Slide(task, self._link, time.monotonic())
+
+    def _record(self, began: float, task: Scenario, result: SlideResult | None) -> None:
+        content = contents.slide_record(ros_time(self), began, task, result)
+        self._records.publish(fill(SlideRecord(), content))
 
     def _advance(self, handle: Any, slide: Slide) -> SlideResult | None:
         now, report = time.monotonic(), self._report()
@@ -145,6 +162,7 @@ class Planner(BaseNode):
         return result
 
     def _finish(self, handle: Any, result: SlideResult) -> None:
+        self._record(*self._tasks.pop(id(handle)), result)
         message = fill(SlideAction.Result(), contents.slide_result(result))
         self._server.finish(handle, message, result.success)
         self._last_result = result.reason

@@ -13,7 +13,7 @@ from typing import Any
 from std_srvs.srv import SetBool
 
 from ..analysis.logs.bag import Bag
-from ..analysis.logs.own_messages import OwnMessages
+from ..analysis.logs.layouts import Layout
 from ..analysis.logs.sources import Source
 from ..wire import topics
 from ..wire.topics import Topic
@@ -52,7 +52,7 @@ class Player(BaseNode):
             for source, topic in self._sources.items()
         }
         self._plans = {
-            source.name: OwnMessages(self._bag, source)
+            source.name: Layout(self._bag, source)
             for source, topic in self._sources.items()
             if topic == topics.PLAN
         }
@@ -126,7 +126,7 @@ class Player(BaseNode):
             message: Any = data
             if name in self._plans:
                 message = fill(message_class(topics.PLAN.type)(), self._plans[name].content(data))
-        except (ValueError, KeyError) as error:
+        except LookupError as error:
             self.get_logger().warning(f"a plan was left out: {error!r}")
         else:
             self._outlets[name].publish(message)

@@ -13,11 +13,14 @@ from ..wire import topics
 from ..wire.bag_writer import BagWriter
 from ..wire.topics import Topic
 from .common import rig_settings
+from .common.clocks import steady_timer
 from .common.diagnostics import OK, Health
+from .common.heartbeat import Heart
 from .common.messages import message_class, newest
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
+_FLUSH_PERIOD = 0.25  # s; a recorder that is killed loses no more than this
 _QUEUE = 2000  # messages, to outlast a slow disk
 
 PARAMETERS = (
@@ -39,6 +42,8 @@ class Recorder(BaseNode):
         scenario = rig_settings.told_scenario(settings)
         self._open = contextlib.ExitStack()
         self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
+        self._bag.begin(time.time_ns())
+        self._bag.flush()
         qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(
             topics.OWN, QoSProfile(depth=_QUEUE)
         )
@@ -48,6 +53,8 @@ class Recorder(BaseNode):
         for topic, qos in qualities.items():
             write = functools.partial(self._write, topic)
             self.create_subscription(message_class(topic.type), topic.name, write, qos, raw=True)
+        steady_timer(self, _FLUSH_PERIOD, self._bag.flush)
+        self._heart = Heart(self, "recorder")
 
     def status(self) -> Health:
         return Health(OK, "recording", {"bag": self.settings.bag, "messages": self._count})

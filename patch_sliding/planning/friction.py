@@ -18,9 +18,13 @@ class FrictionRange:
 
     @staticmethod
     def of(scenario: Scenario) -> FrictionRange:
-        """The range that the scenario allows."""
+        """The range that the scenario allows.
+
+        A friction that falls with the force is taken at the greatest, where grip runs out.
+        """
         low, high = 1 - scenario.friction_uncertainty, 1 + scenario.friction_uncertainty
         table, finger = scenario.slider.friction, scenario.finger.friction
+        finger *= scenario.rubber.friction_share(scenario.force_range[1])
         return FrictionRange((low * table, high * table), (low * finger, high * finger))
 
     @property
@@ -41,7 +45,8 @@ class FrictionRange:
 
 
 def with_friction(scenario: Scenario, table: float, finger: float) -> Scenario:
-    """The scenario with these two coefficients."""
-    return scenario.with_bodies(
+    """The scenario with these two coefficients, at any force."""
+    steady = replace(scenario, rubber=replace(scenario.rubber, friction_exponent=0.0))
+    return steady.with_bodies(
         replace(scenario.slider, friction=table), replace(scenario.finger, friction=finger)
     )

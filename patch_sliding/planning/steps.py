@@ -23,6 +23,7 @@ LIFT_COST = 0.2  #: m of drag that one more touch is worth
 _AIR_COST = 0.3  # m of drag that one metre through the air to the first placement is worth
 # m inside the arm's reach from which a move costs more, and m for each metre
 _COMFORT, _DISCOMFORT_COST = 0.025, 4.0
+_NUDGE = 0.006  # m by which a first approach may shift a light object
 _FORCES = 6  # more finds more routes, and plans more slowly
 
 
@@ -55,7 +56,20 @@ def first_grips(problem: Problem) -> tuple[Grips, Array]:
     elif problem.hover is not None:
         ways = np.hypot(*(places - relative_pose(problem.start, problem.hover)[:2]).T)
         cost = _AIR_COST * (ways - ways.min())
+    if contact is None and problem.surroundings.gap(problem.start) < 2 * _NUDGE:
+        cost = cost + _nudge_cost(problem, places)
     return Grips(problem, places, np.geomspace(*problem.forces, _FORCES)), cost
+
+
+def _nudge_cost(problem: Problem, places: Array) -> Array:
+    """A first approach may shift the object along the line from its centre to the finger."""
+    around, levers = problem.surroundings, places - problem.scenario.slider.center
+    bearings = problem.start[2] + np.arctan2(levers[:, 1], levers[:, 0])
+    shifts = _NUDGE * np.column_stack([np.cos(bearings), np.sin(bearings), 0 * bearings])
+    gaps = np.array(
+        [min(map(around.gap, (problem.start + each, problem.start - each))) for each in shifts]
+    )
+    return LIFT_COST * np.clip((gaps.max() - gaps) / (_NUDGE / 2), 0.0, 1.0)
 
 
 def ready_cost(cost: Array) -> Array:

@@ -15,6 +15,7 @@ from .description import (
 from .errors import ScenarioError
 from .obstacles import Obstacle
 from .reading import load_scenario, parse_scenario
+from .rubber import RubberFinger
 from .share import share_path
 from .text import read_text
 from .writing import dump_scenario
@@ -27,6 +28,7 @@ __all__ = [
     "Goal",
     "Mock",
     "Obstacle",
+    "RubberFinger",
     "Scenario",
     "ScenarioError",
     "Table",

@@ -15,6 +15,7 @@ from .errors import ScenarioError
 from .flaws import FingerFlaws, ObjectFlaws
 from .obstacles import Obstacle, check_limits
 from .ordinary import TOLD_HEIGHT, draw_rig
+from .rubber import RubberFinger
 
 Pair = tuple[float, float]
 Triple = tuple[float, float, float]
@@ -167,6 +168,15 @@ class Mock:
         return FingerFlaws(**_keys_of(FingerFlaws, self.finger))
 
 
+def changed_keys(value: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    return {
+        each.name: now
+        for each in fields(value)
+        if (now := getattr(value, each.name)) != each.default
+    }
+
+
 def _keys_of(kind: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
     return {entry.name: keys[entry.name] for entry in fields(kind) if entry.name in keys}
 
@@ -193,6 +203,9 @@ class Scenario:
     source: str = field(default="scenario", compare=False)
     height_tolerance: float = TOLD_HEIGHT  #: by how much `height` may be wrong, either way
     body_radius: float | None = None  #: of the finger above its tip; see `finger_radius`
+    rubber: RubberFinger = RubberFinger()
+    #: the table's frame as the arm has it, in that of the cameras; only logs are read with it
+    camera_offset: Triple = (0.0, 0.0, 0.0)
 
     @property
     def finger_radius(self) -> float:
@@ -253,6 +266,8 @@ class Scenario:
         Its `mock` section names every flaw, also those that were drawn.
         """
         mock = self.mock if self.mock.rig == "ideal" else draw_rig(self)
+        if self.rubber != RubberFinger():
+            mock = replace(mock, finger={**changed_keys(self.rubber), **mock.finger})
         return replace(
             self,
             model="distributed",

@@ -23,6 +23,7 @@ from . import description as d
 from .document import parse_document
 from .errors import ScenarioError
 from .obstacles import MAX_OBSTACLES, Obstacle
+from .rubber import RubberFinger
 from .share import share_path
 from .text import read_text
 from .values import (
@@ -97,6 +98,10 @@ _FINGER = {
     ),
     "friction": _friction,
     "stiffness": quantity("stiffness", 10, 1e6),
+    "side_stiffness": quantity("stiffness", 100, 1e7),
+    "torsion_stiffness": quantity("torsion stiffness", 0.01, 1e4),
+    "patch_exponent": quantity("number", 0, 0.5),
+    "friction_exponent": quantity("number", -0.5, 0),
 }
 
 
@@ -154,10 +159,6 @@ _MOCK = {
             "exponent": quantity("number", 1, 3),
             "hysteresis": quantity("share", 0, 0.5),
             "relaxation": quantity("share", 0, 0.5),
-            "side_stiffness": quantity("stiffness", 100, 1e7),
-            "torsion_stiffness": quantity("torsion stiffness", 0.01, 1e4),
-            "patch_exponent": quantity("number", 0, 0.5),
-            "friction_exponent": quantity("number", -0.5, 0),
         }
     ),
     "table": section(
@@ -216,6 +217,7 @@ _SCENARIO = {
     ),
     "friction_uncertainty": quantity("share", 0, 0.9),
     "table": section(_TABLE, d.Table),
+    "camera_offset": _small_pose,
     "start": _pose,
     "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
     "tolerance": section(
@@ -244,6 +246,8 @@ def _scenario(**keys: Any) -> d.Scenario:
     ):
         if (body := keys.pop(name, None)) is not None:
             keys.update({key: body.pop(key) for key in own if key in body})
+            if rubber := {key: body.pop(key) for key in vars(RubberFinger()) if key in body}:
+                keys["rubber"] = RubberFinger(**rubber)
             try:
                 keys[field] = build(**body)
             except ValueError as error:

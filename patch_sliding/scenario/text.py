@@ -3,6 +3,8 @@
 import codecs
 import os
 
+FALLBACK_ENCODING = "cp1252"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,7 +31,7 @@ def detect_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return FALLBACK_ENCODING
     return "utf-8"
 
 
@@ -40,6 +42,13 @@ def read_text(
 
     Raises `ValueError` for one that is too large or is not text.
     """
+    return decode_file(path, encoding, max_bytes)[0]
+
+
+def decode_file(
+    path: str | os.PathLike[str], encoding: str | None, max_bytes: int
+) -> tuple[str, str]:
+    """`read_text`, and the encoding that it used."""
     with open(path, "rb") as file:
         data = (
             b""
@@ -52,11 +61,13 @@ def read_text(
         )
     encoding = encoding or detect_encoding(data)
     try:
-        text = data.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
+        text = data.decode(
+            encoding, errors="replace" if encoding == FALLBACK_ENCODING else "strict"
+        )
     except (UnicodeDecodeError, LookupError) as error:
         raise ValueError(
             f"{path}: cannot be read as {encoding} ({error}); save it as UTF-8"
         ) from None
     if "\0" in text:
         raise ValueError(f"{path}: not a text file; is it the right one?")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), encoding

@@ -42,8 +42,9 @@ def dump_scenario(scenario: Scenario) -> str:
             _entries(scenario.finger)
             | {"force_range": scenario.force_range}
             | _take(entries, "stiffness", "body_radius")
+            | _entries(scenario.rubber)
         )
-    _take(entries, "object_section", "finger_section", "force_range", "source")
+    _take(entries, "object_section", "finger_section", "force_range", "source", "rubber")
     document |= {"start": scenario.start} | entries
     plain = {key: value for key, value in _plain(document).items() if value != {}}
     return yaml.safe_dump(

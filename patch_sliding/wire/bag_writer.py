@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Final
 
 import numpy as np
-from rosbags.interfaces import Connection, Nodetype
+from rosbags.interfaces import (
+    Connection,
+    Nodetype,
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from ..scenario import Scenario, dump_scenario, share_path
-from .topics import SCENARIO_KEY
+from .topics import LATCHED, SCENARIO, SCENARIO_KEY
 
 METADATA_VERSION: Final = 8  # Humble does not parse version 9
 _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
+_LATCHED_NAMES = {topic.name for topic in (*LATCHED, SCENARIO)} | {"tf_static", "robot_description"}
 _DTYPES = {"byte": "uint8", "char": "uint8"}
 
 # from a plain value, or None for the default, to what rosbags serialises
@@ -35,6 +46,24 @@ def message_types() -> Typestore:
     return store
 
 
+def _quality(topic: str) -> Qos:
+    """What `ros2 bag play` offers. A reliable publisher suits every subscriber."""
+    is_latched = topic.rpartition("/")[2] in _LATCHED_NAMES
+    durability = QosDurability.TRANSIENT_LOCAL if is_latched else QosDurability.VOLATILE
+    forever = QosTime(9223372036, 854775807)  # as rmw spells it
+    return Qos(
+        QosHistory.KEEP_LAST,
+        1 if is_latched else 10,
+        QosReliability.RELIABLE,
+        durability,
+        forever,
+        forever,
+        QosLiveliness.AUTOMATIC,
+        forever,
+        False,
+    )
+
+
 class BagWriter:
     """A new bag, as a context manager.
 
@@ -47,7 +76,7 @@ class BagWriter:
 
     def __init__(self, path: str | Path, scenario: Scenario | None = None) -> None:
         """The `scenario`, without the mock's truth, is kept in the bag's metadata, where `analyze`
-        finds it.
+        finds it. It is also the first message, for a bag that is never finished.
         """
         self.path = Path(path)
         if self.path.exists():
@@ -59,8 +88,11 @@ class BagWriter:
         self._writer = Writer(
             self.path, version=METADATA_VERSION, storage_plugin=StoragePlugin.MCAP
         )
-        if scenario is not None:
-            self._writer.set_custom_data(SCENARIO_KEY, dump_scenario(scenario.as_told()))
+        self._scenario = (
+            dump_scenario(scenario.as_told()) if scenario else ""
+        )  # until it is written
+        if self._scenario:
+            self._writer.set_custom_data(SCENARIO_KEY, self._scenario)
         self._connections: dict[tuple[str, str], Connection] = {}
         self._builders: dict[str, _Builder] = {}
 
@@ -70,6 +102,23 @@ class BagWriter:
 
     def __exit__(self, *exception: object) -> None:
         self._writer.close()
+
+    def begin(self, nanoseconds: int) -> None:
+        """Write the scenario now, and not just before the first message."""
+        if text := self._scenario:
+            self._scenario = ""
+            self.write(*SCENARIO, nanoseconds, {"data": text})
+
+    def flush(self) -> None:
+        """Put all that was written on the disk, where it outlasts a crash.
+
+        `rosbags` has no call for that, and keeps a megabyte to itself.
+        """
+        storage: Any = self._writer.storage
+        if storage.chunk.bio.tell():
+            storage.close_chunk()
+            storage.bio.flush()
+            os.fsync(storage.bio.fileno())
 
     def write(
         self, topic: str, type_name: str, nanoseconds: int, message: bytes | Mapping[str, Any]
@@ -82,13 +131,16 @@ class BagWriter:
         is zero or empty (a quaternion is the identity), and a `Time` or `Duration` may be given as
         seconds.
         """
+        self.begin(nanoseconds)
         key = (topic if topic.startswith("/") else f"/{topic}", type_name)
         if key not in self._connections:
             if type_name not in self._types.types:
                 raise ValueError(
                     f'{topic}: unknown type "{type_name}"; write it as in "geometry_msgs/msg/Twist"'
                 )
-            self._connections[key] = self._writer.add_connection(*key, typestore=self._types)
+            self._connections[key] = self._writer.add_connection(
+                *key, typestore=self._types, offered_qos_profiles=[_quality(key[0])]
+            )
         data = self.serialize(type_name, message) if isinstance(message, Mapping) else message
         self._writer.write(self._connections[key], int(nanoseconds), data)
 

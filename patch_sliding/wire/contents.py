@@ -123,7 +123,7 @@ def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult
     record = {
         "header": header(stamp),
         "began": began,
-        **(goal(task.goal) if task.goal is not None else {}),
+        **(goal(task.goal) if task.goal is not None else {"pose": planar_pose(None)}),
         "position_tolerance": task.tolerance.position,
         "angle_tolerance": task.tolerance.angle,
         "obstacles": obstacle_contents(task.table.obstacles),

@@ -22,6 +22,9 @@ SLIDING_STATE = Topic("sliding_state", "patch_sliding/msg/SlidingState")
 CONTROLLER_STATE = Topic("controller_state", "patch_sliding/msg/ControllerState")
 PLAN = Topic("plan", "patch_sliding/msg/Plan")
 ARM_DESCRIPTION = Topic("arm_description", "std_msgs/msg/String")
+ORDER = Topic("order", "patch_sliding/msg/Order")
+SLIDE_RECORD = Topic("slide_record", "patch_sliding/msg/SlideRecord")
+SCENARIO = Topic("patch_sliding_scenario", "std_msgs/msg/String")  #: only in a bag, as its first
 TRUTH = Topic("mock/truth", "patch_sliding/msg/MockTruth")
 
 #: Recorded besides the drivers' three, whose names and types depend on the rig.
@@ -32,11 +35,13 @@ OWN = (
     SLIDING_STATE,
     CONTROLLER_STATE,
     PLAN,
+    ORDER,
+    SLIDE_RECORD,
     ARM_DESCRIPTION,
     TRUTH,
 )
 #: Kept for those who subscribe late.
-LATCHED = (PLAN, ARM_DESCRIPTION)
+LATCHED = (PLAN, ARM_DESCRIPTION, SLIDE_RECORD)
 #: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes
 #: orders from.
 REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -110,6 +111,17 @@ class Messages:
         ]
         return self.stamped(topic, POSE, times, contents, **header)
 
+    def transforms(self, topic, times, parent, child, poses):
+        parts = [
+            {
+                "child_frame_id": child,
+                "transform": {"translation": self.xyzw(p), "rotation": self.xyzw(q)},
+            }
+            for p, q in poses
+        ]
+        stamped = self.stamped(topic, "tf2_msgs/msg/TFMessage", times, parts, frame=parent)
+        return [(*head, {"transforms": [content]}) for *head, content in stamped]
+
     def wrenches(self, topic, times, wrenches, **header):
         contents = [
             {"wrench": {"force": self.xyzw(each[:3]), "torque": self.xyzw(each[3:])}}
@@ -179,3 +191,36 @@ def command(capsys):
         return status, json.loads(capsys.readouterr().out)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip(
+        "playwright.sync_api", reason="the browser tests need: pip install playwright"
+    )
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        pytest.skip("the browser tests need chromium on PATH")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def show(browser):
+    """Opens a report offline. It must raise no error, and ask for nothing but itself."""
+    page, requests, errors = browser.new_page(offline=True), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", errors.append)
+    page.on("console", lambda message: errors.append(message.text))
+
+    def show(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert (len(requests), errors) == (1, [])

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from patch_sliding.analysis.logs.table import write_table
+from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.cli.main import main
 from patch_sliding.scenario import dump_scenario, load_scenario
 

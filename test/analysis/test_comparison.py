@@ -13,7 +13,7 @@ from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
-from patch_sliding.analysis.logs.table import write_table
+from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.analysis.prediction import predict
 from patch_sliding.mechanics import Mode, compose, relative_pose
 

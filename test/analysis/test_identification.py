@@ -1,15 +1,19 @@
 """Fitting parameters to drags whose truth is known, and to the paper's measurements."""
 
+import functools
 import math
+import operator
 from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.identification import fit_cop_shift, fitting, identify
 from patch_sliding.analysis.identification.cop_shift import read_shifts
 from patch_sliding.analysis.logs.read import read_log
+from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.mechanics import CopShift, compose, shift_fraction
 from patch_sliding.scenario import dump_scenario, load_scenario
 
@@ -55,12 +59,10 @@ def test_each_estimate_is_within_three_deviations_of_the_truth(result):
         assert abs(estimate.value - value) < 3 * estimate.uncertainty < 0.15 * value, key
 
 
-def test_a_drag_that_was_left_out_is_predicted_far_better_than_before(result):
-    assert (
-        result.errors.position_rms
-        < result.held_out.position_rms
-        < result.errors_before.position_rms / 5
-    )
+def test_a_drag_that_was_left_out_is_predicted_about_as_well_as_by_the_truth(book, run, result):
+    by_truth = compare(run, book(**TRUE_FRICTIONS).contact_model()).summary()["position_rms"]
+    worse = max(result.errors.position_rms, result.held_out.position_rms)
+    assert worse < 1.2 * by_truth < result.errors_before.position_rms / 5
 
 
 def test_the_fitted_scenario_reads_back_and_keeps_the_mock_as_it_was(tmp_path, book, result):
@@ -81,7 +83,9 @@ def test_without_a_wrench_only_the_ratio_of_the_frictions_is_found(book, run):
     result = identify([without_wrench(run)], book(), groups=["frictions"], **QUICK)
     assert result.friction_ratio.value == pytest.approx(0.6 / 0.26, rel=0.01)
     assert result.scenario.slider.friction == 0.2
-    assert not any(estimate.determined for estimate in result.estimates.values())
+    assert [key for key, each in result.estimates.items() if not each.determined] == [
+        "object.friction"
+    ]
 
 
 def test_a_start_at_which_every_drag_sticks_does_not_hold_the_fit(book, run):
@@ -97,6 +101,33 @@ def test_a_drag_that_sticks_leaves_the_fingers_friction_open(stuck):
         True,
         False,
     )
+
+
+@pytest.mark.parametrize("has_wrench", [True, False])
+def test_every_undetermined_value_stays_exactly_the_scenarios(book, stuck, has_wrench):
+    run = stuck[0] if has_wrench else without_wrench(stuck[0])
+    told = book(
+        object={
+            "cop_shift": {"c": 0.6, "delta": 2},
+            "center_of_mass": [0.001, 0.002],
+            "support_scale": 0.9,
+        }
+    )
+    result = identify([run], told, **QUICK)
+    written = [yaml.safe_load(dump_scenario(each)) for each in (told, result.scenario)]
+    open_keys = [key for key, each in result.estimates.items() if not each.determined]
+    assert "finger.friction" in open_keys
+    for key in open_keys:
+        path = [{"x": 0, "y": 1}.get(part, part) for part in key.split(".")]
+        before, after = (functools.reduce(operator.getitem, path, each) for each in written)
+        assert before == after == result.estimates[key].value, key
+
+
+def test_logs_that_determine_nothing_write_nothing(tmp_path, stuck, command):
+    write_table(tmp_path / "log.csv", without_wrench(stuck[0]), {})
+    options = ("--scenario", "book", "--fit", "frictions", "--out", tmp_path / "new/fitted.yaml")
+    status, result = command("identify", tmp_path / "log.csv", *options)
+    assert (status, result["scenario"], (tmp_path / "new").exists()) == (1, None, False)
 
 
 def test_a_bound_on_one_side_does_not_pass_for_a_measurement(book, stuck):

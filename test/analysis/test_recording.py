@@ -41,7 +41,14 @@ def bag(folder):
 
 def test_the_bag_holds_every_topic_of_a_run(bag):
     assert set(bag) == {
-        topic.name for topic in (*topics.OWN, topics.JOINT_STATES, topics.WRENCH, topics.COMMAND)
+        topic.name
+        for topic in (
+            *topics.OWN,
+            topics.JOINT_STATES,
+            topics.WRENCH,
+            topics.COMMAND,
+            topics.SCENARIO,
+        )
     } - {topics.ARM_DESCRIPTION.name}  # this run has none, and assumes the iiwa7
 
 

@@ -1,7 +1,6 @@
 """The report, in a real browser."""
 
 import math
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -10,39 +9,6 @@ from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.report import Verdict, frames, report_run, write_report
 
 MARKUP = "</script><img src=x onerror=\"document.title='ran'\"><!--<script>$body"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip(
-        "playwright.sync_api", reason="the browser tests need: pip install playwright"
-    )
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        pytest.skip("the browser tests need chromium on PATH")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def show(browser):
-    """Opens a report offline. It must raise no error, and ask for nothing but itself."""
-    page, requests, errors = browser.new_page(offline=True), [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", errors.append)
-    page.on("console", lambda message: errors.append(message.text))
-
-    def show(path):
-        page.goto(path.as_uri())
-        return page
-
-    yield show
-    page.close()
-    assert (len(requests), errors) == (1, [])
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from patch_sliding.analysis.logs import cells
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
-from patch_sliding.analysis.logs.table import write_table
+from patch_sliding.analysis.logs.table_writer import write_table
 
 CLEAN = """\
 trial,t,x_o,y_o,theta_o,x_h,y_h,f_n
@@ -117,7 +117,7 @@ def test_an_exported_table_reads_back(tmp_path, touch, assert_same):
     )
     run = read_log(tmp_path / "out.csv")
     assert_same(run, touch)
-    assert (run.trial_names, run.notes.warnings) == (("'=1+1",), [])
+    assert (run.trial_names, run.notes.warnings) == (("=1+1",), [])
 
 
 def export(run, rotation="Quaternion", units="Length Units,Millimeters", start=0):

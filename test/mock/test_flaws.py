@@ -8,10 +8,10 @@ import pytest
 
 from patch_sliding.control import HandState
 from patch_sliding.mechanics import Mode, compose, rollout
+from patch_sliding.mechanics.solving.yielding import Ellipsoid, spring_return
 from patch_sliding.mock import Rig
 from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.mock.world import World
-from patch_sliding.mock.yielding import Ellipsoid, spring_return
 from patch_sliding.scenario import dump_scenario, load_scenario
 
 SOFT = {"side_stiffness": "2 N/mm", "torsion_stiffness": "0.3 N m/rad"}

@@ -9,11 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from ...mechanics import Model, compose, exp_twist, make_model, relative_pose, transform_points
+from ...mechanics import compose, exp_twist, relative_pose, transform_points
 from ...mechanics.arrays import Array
 from ...scenario import Drag, Scenario
 from ..drags import RecordedDrag
-from ..prediction import predict
+from ..prediction import AnyModel, model_of, predict
 from .objective import Objective
 from .search import Fit
 
@@ -32,7 +32,7 @@ def suggest_drag(
     a wrench if they have one. None if the finger stays on the object in no candidate.
     """
     given, vector = fit.objective, fit.vector[: len(covariance)]
-    model = make_model(given.model, *given.space.bodies(vector))
+    model = model_of(given.space.scenario(vector))
     has_wrench = bool((given.kinds > 0).any())
     spacing = np.median(
         np.concatenate([np.diff(drag.travel[drag.measured]) for _, drag in given.data])
@@ -42,7 +42,7 @@ def suggest_drag(
     options = []
     for drag in _candidates(scenario, model):
         if (recorded := _as_recorded(scenario, model, drag, every, has_wrench)) is not None:
-            objective = Objective(given.model, given.space, [(0, recorded)])
+            objective = Objective(given.space, [(0, recorded)])
             slopes = (
                 objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
             )
@@ -50,7 +50,7 @@ def suggest_drag(
     return min(options, key=lambda option: np.log(option[1][list(wanted)]).sum(), default=None)
 
 
-def _candidates(scenario: Scenario, model: Model) -> Iterator[Drag]:
+def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
     """Near and far from the centre, across the lever, pulling aslant, or turning on the spot, at
     several forces.
     """
@@ -80,7 +80,7 @@ def _candidates(scenario: Scenario, model: Model) -> Iterator[Drag]:
 
 
 def _as_recorded(
-    scenario: Scenario, model: Model, drag: Drag, every: int, has_wrench: bool
+    scenario: Scenario, model: AnyModel, drag: Drag, every: int, has_wrench: bool
 ) -> RecordedDrag | None:
     time = np.linspace(0, drag.duration, _STEPS + 1)
     hand = compose(

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...mechanics import CopShift, Model, make_model
+from ...mechanics import CopShift
 from ...mechanics.arrays import Array
-from ...scenario import Drag, Mock, Scenario
-from ..doubts import doubts
+from ...scenario import Drag, RubberFinger, Scenario
+from ..doubts import doubts, real_drags
 from ..drags import LEAST_TRAVEL, LONGEST_STEP, RecordedDrag, find_drags
 from ..logs.log import Log
-from ..prediction import pose_errors, predict, rms
+from ..prediction import AnyModel, model_of, pose_errors, predict, rms
 from ..progress import progress
+from . import determination, springs
+from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
 from .objective import Objective, Piece, pieces
-from .parameters import DETERMINED, FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space
+from .parameters import FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space, within_ranges
 from .search import Fit, best_of, covariance, descend, starts
+from .truth import keep_truth
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
@@ -29,13 +32,6 @@ WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
 # in all drags together: each evaluation of the model costs this many solutions
 _USUAL_STEPS, _MOST_STEPS = 150, 400
 _MOST_FOLDS = 8
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    uncertainty: float  #: one standard deviation
-    determined: bool
 
 
 @dataclass(frozen=True)
@@ -61,6 +57,11 @@ class Identification:
     drags: int
     warnings: tuple[str, ...]
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing was determined, so that `scenario` is the one that was given."""
+        return not any(each.determined for each in self.estimates.values())
+
 
 def identify(
     runs: Sequence[Log],
@@ -73,12 +74,13 @@ def identify(
 ) -> Identification:
     """Fit the parameters of `groups` to the drags of `runs`.
 
-    The shape and the mass are taken as known.
+    The shape is taken as known. A value that the drags do not determine stays the scenario's.
 
-    With a wrench, the default is the distributed model and `WRENCH_GROUPS`. Without, it is the
-    scenario's model and `PATH_GROUPS`, and the centre of pressure shifts by the scenario's law or
-    by rigid statics, whichever fits better. `finger_offsets` (m) is how far the patch's centre is
-    expected to stray from one drag to the next.
+    With a wrench, the default is the distributed model and `WRENCH_GROUPS`, or all groups if the
+    finger is seen to wind up. Without, it is the scenario's model and `PATH_GROUPS`, and the centre
+    of pressure shifts by the scenario's law or by rigid statics, whichever fits better.
+    `finger_offsets` (m) is how far the patch's centre is expected to stray from one drag to the
+    next.
     """
     if groups is not None and not (groups and set(groups) <= set(GROUPS)):
         raise ValueError(
@@ -86,72 +88,106 @@ def identify(
         )
     if not 0 <= finger_offsets <= 0.05:
         raise ValueError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
+    runs, given = [springs.without_crosstalk(run) for run in runs], scenario
     drags, data, warnings = _gather(runs, scenario)
     has_wrench = any(np.isfinite(drag.wrench).any() for _, drag in data)
-    model = model or ("distributed" if has_wrench else scenario.model)
-    laws = [scenario.slider.cop_shift]
-    if groups is None:
-        groups = WRENCH_GROUPS if has_wrench else PATH_GROUPS
-        laws = laws if has_wrench else list(dict.fromkeys([*laws, CopShift()]))
-    spaces = [
-        Space(replace(scenario.slider, cop_shift=law), scenario.finger, groups, has_wrench)
-        for law in laws
+    measured: dict[str, Estimate] = {}
+    if "rubber" in groups if groups else model is None:
+        scenario, measured = _with_stiffnesses(runs, scenario)
+    scenario = replace(scenario, model=model or ("distributed" if has_wrench else scenario.model))
+    wholes = [
+        _fit(Objective(each, data), finger_offsets)
+        for each in _spaces(scenario, groups, has_wrench)
     ]
-    fits = [_fit(Objective(model, space, data), finger_offsets) for space in spaces]
-    fit = best_of(fits)
-    space, offsets = fit.objective.space, fit.objective.finger_offsets(fit.vector)
-    fitted = _fitted_scenario(scenario, fit)
-
-    spread, noise = covariance(fit)
-    deviations = np.sqrt(np.diag(spread))
-    estimates = {
-        each.key: Estimate(each.value(x), each.uncertainty(x, deviation), deviation <= DETERMINED)
-        for each, x, deviation in zip(
-            space.parameters, fit.vector.tolist(), deviations.tolist(), strict=False
-        )
-    }
-    open_ones = np.flatnonzero(deviations > DETERMINED).tolist()
-    suggested = suggest_drag(fitted, fit, spread, noise, open_ones) if open_ones else None
-    settled = [
-        space.parameters[index].key
-        for index in open_ones
-        if suggested and suggested[1][index] <= DETERMINED
-    ]
-    for each, x, limit in zip(space.parameters, fit.vector, space.limits, strict=False):
-        if abs(x) > 0.98 * limit:
-            warnings.append(
-                f"{each.key} ended at the limit of the search; check the units, "
-                "or start nearer to it."
-            )
-    for run in runs:
-        warnings += [
-            _about(run, runs, text) for text in doubts(run, find_drags(run), fitted.contact_model())
+    whole = best_of(wholes)
+    spread, noise = covariance(whole)
+    sure = determination.deviations(whole, spread, drags)
+    fits = wholes
+    if len(sure) < len(spread):
+        fits = [
+            determination.refitted(determination.restricted(each, sure), each) for each in wholes
         ]
-    ratio = _friction_ratio(fitted, list(estimates), spread)
+    fit = best_of(fits)
+
+    estimates = determination.estimates(whole, spread, fit, sure)
+    ratio = _friction_ratio(whole, spread)
     if ratio and not has_wrench:
-        unknown = {TABLE_FRICTION: fitted.slider.friction, FINGER_FRICTION: fitted.finger.friction}
-        estimates = {key: Estimate(value, math.nan, False) for key, value in unknown.items()} | {
-            key: each for key, each in estimates.items() if key not in unknown
-        }
+        estimates = {
+            TABLE_FRICTION: Estimate(scenario.slider.friction, math.nan, False)
+        } | estimates
+    fitted = within_ranges(fit.objective.space.scenario(fit.vector))
+    if not sure and not any(each.determined for each in measured.values()):
+        fitted = given
+    else:
+        fitted = keep_truth(given, fitted)
+    offsets, model_after = fit.objective.finger_offsets(fit.vector), model_of(fitted)
+    suggestion, settled = _suggestion(fitted, whole, spread, noise, sure)
     return Identification(
         scenario=fitted,
-        estimates=estimates,
+        estimates=estimates | measured,
         friction_ratio=ratio,
         has_wrench=has_wrench,
         errors=_summed(
-            [
-                _errors(fitted.contact_model(), drag, offsets.get(number))
-                for number, drag in enumerate(drags)
-            ]
+            [_errors(model_after, drag, offsets.get(number)) for number, drag in enumerate(drags)]
         ),
-        errors_before=_summed([_errors(scenario.contact_model(), drag) for drag in drags]),
-        held_out=_held_out(fits, drags) if hold_out else Errors(),
+        errors_before=_summed([_errors(model_of(given), drag) for drag in drags]),
+        held_out=_held_out(fits, drags) if hold_out and sure else Errors(),
         finger_offsets={drags[number].name: offset for number, offset in offsets.items()},
-        suggestion=suggested[0] if suggested else None,
-        would_determine=tuple(settled),
+        suggestion=suggestion,
+        would_determine=settled,
         drags=len(drags),
-        warnings=tuple(warnings),
+        warnings=(*warnings, *_at_limits(fit), *_doubts(runs, model_after)),
     )
+
+
+def _with_stiffnesses(
+    runs: Sequence[Log], scenario: Scenario
+) -> tuple[Scenario, dict[str, Estimate]]:
+    """The scenario with those that are determined, and all that the logs show."""
+    names = ("stiffness", "side_stiffness", "torsion_stiffness")
+    found = (springs.along_axis(runs, scenario.force_range[1]), *springs.across_axis(runs))
+    shown = {name: each for name, each in zip(names, found, strict=True) if each}
+    values = {name: each.value for name, each in shown.items() if each.determined}
+    stiffness = values.pop("stiffness", scenario.stiffness)
+    measured = replace(scenario, stiffness=stiffness, rubber=replace(scenario.rubber, **values))
+    return measured, {f"finger.{name}": each for name, each in shown.items()}
+
+
+def _spaces(scenario: Scenario, groups: Collection[str] | None, has_wrench: bool) -> list[Space]:
+    """One for each law of the pressure's shift that is tried."""
+    laws = [scenario.slider.cop_shift]
+    if groups is None and has_wrench:
+        groups = WRENCH_GROUPS if scenario.rubber == RubberFinger() else GROUPS
+    elif groups is None:
+        groups, laws = PATH_GROUPS, list(dict.fromkeys([*laws, CopShift()]))
+    variants = (scenario.with_bodies(replace(scenario.slider, cop_shift=law)) for law in laws)
+    return [Space(each, groups, has_wrench) for each in variants]
+
+
+def _suggestion(
+    fitted: Scenario, whole: Fit, spread: Array, noise: Array, sure: Collection[str]
+) -> tuple[Drag | None, tuple[str, ...]]:
+    """The drag that would tell most, and the keys that it is expected to settle."""
+    keys = [each.key for each in whole.objective.space.parameters]
+    open_ones = [index for index, key in enumerate(keys) if key not in sure]
+    if not open_ones or not (found := suggest_drag(fitted, whole, spread, noise, open_ones)):
+        return None, ()
+    return found[0], tuple(keys[index] for index in open_ones if found[1][index] <= DETERMINED)
+
+
+def _at_limits(fit: Fit) -> list[str]:
+    space = fit.objective.space
+    return [
+        f"{each.key} ended at the limit of the search; check the units, or start nearer to it."
+        for each, x, limit in zip(space.parameters, fit.vector, space.limits, strict=False)
+        if abs(x) > 0.98 * limit
+    ]
+
+
+def _doubts(runs: Sequence[Log], model: AnyModel) -> list[str]:
+    return [
+        _about(run, runs, each.text) for run in runs for each in doubts(run, find_drags(run), model)
+    ]
 
 
 def _about(run: Log, runs: Sequence[Log], text: str) -> str:
@@ -165,10 +201,11 @@ def _gather(
     warnings so far.
     """
     warnings = [_about(run, runs, text) for run in runs for text in run.notes.warnings]
-    found = [find_drags(run) for run in runs]
+    model = scenario.contact_model()
+    found = [real_drags(find_drags(run), model) for run in runs]
     if not any(found):
         reasons = warnings + [
-            text for run in runs for text in doubts(run, [], scenario.contact_model())
+            each.text for run in runs for each in doubts(run, find_drags(run), model)
         ]
         raise ValueError(
             f"{', '.join(run.name for run in runs)}: no drag to fit. {' '.join(reasons)}".strip()
@@ -203,7 +240,7 @@ def _fit(objective: Objective, finger_offsets: float) -> Fit:
     fit = descend(objective, fit.vector)
     if not finger_offsets:
         return fit
-    wider = Objective(objective.model, objective.space, objective.data, finger_offsets)
+    wider = Objective(objective.space, objective.data, finger_offsets)
     return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
 
 
@@ -222,18 +259,18 @@ def _held_out(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Errors:
         refits = []
         for fit in fits:
             whole = fit.objective
-            objective = Objective(whole.model, whole.space, rest, whole.offset_spread)
+            objective = Objective(whole.space, rest, whole.offset_spread)
             kept = [True] * len(whole.space.parameters) + [
                 n not in left_out for n in whole.offset_drags for _ in "xy"
             ]
             refits.append(descend(objective, fit.vector[kept], rounds=2))
         refit = best_of(refits)
-        model = make_model(refit.objective.model, *refit.objective.space.bodies(refit.vector))
+        model = model_of(refit.objective.space.scenario(refit.vector))
         errors += [_errors(model, drags[number]) for number in left_out]
     return _summed(errors)
 
 
-def _errors(model: Model, drag: RecordedDrag, offset: Array | None = None) -> Array:
+def _errors(model: AnyModel, drag: RecordedDrag, offset: Array | None = None) -> Array:
     return pose_errors(
         drag, predict(model, drag, (0.0, 0.0) if offset is None else offset.tolist())
     )
@@ -244,44 +281,14 @@ def _summed(errors: Sequence[Array]) -> Errors:
     return Errors(rms(every[:, :2]), rms(every[:, 2]))
 
 
-def _friction_ratio(fitted: Scenario, keys: list[str], spread: Array) -> Estimate | None:
+def _friction_ratio(fit: Fit, spread: Array) -> Estimate | None:
+    keys, best = (
+        [each.key for each in fit.objective.space.parameters],
+        fit.objective.space.scenario(fit.vector),
+    )
     if FINGER_FRICTION not in keys:
         return None
     slope = np.array([(key == FINGER_FRICTION) - (key == TABLE_FRICTION) for key in keys])
-    ratio = fitted.finger.friction / fitted.slider.friction
+    ratio = best.finger.friction / best.slider.friction
     deviation = math.sqrt(slope @ spread @ slope)
     return Estimate(ratio, ratio * deviation, deviation <= DETERMINED)
-
-
-def _fitted_scenario(scenario: Scenario, fit: Fit) -> Scenario:
-    slider, finger = fit.objective.space.bodies(fit.vector)
-    return keep_truth(
-        scenario, replace(scenario.with_bodies(slider, finger), model=fit.objective.model)
-    )
-
-
-def keep_truth(before: Scenario, after: Scenario) -> Scenario:
-    """`after` on the same mock rig as `before`.
-
-    A mock section names only differences, so it would follow the fit.
-    """
-    if before.mock == Mock():
-        return after
-    truth, pinned = before.truth(), {}
-    for name, true, told in (
-        ("object", truth.slider, after.slider),
-        ("finger", truth.finger, after.finger),
-    ):
-        changed = [
-            field.name
-            for field in fields(true)
-            if getattr(true, field.name) != getattr(told, field.name)
-        ]
-        values = {
-            key: tuple(truth.slider.center) if key == "center_of_mass" else getattr(true, key)
-            for key in changed
-        }
-        pinned[name] = {**getattr(truth.mock, name), **values}
-    return replace(
-        after, mock=replace(truth.mock, object=pinned["object"], finger=pinned["finger"])
-    )

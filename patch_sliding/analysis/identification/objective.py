@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ...mechanics import make_model
 from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
-from ..prediction import pose_errors, predict
+from ..prediction import model_of, pose_errors, predict
 from .parameters import Space
 
 # of a pose (m), a force (N) and a torque (N m); no rig is better
@@ -45,10 +45,8 @@ class Objective:
     the object's farthest corner.
     """
 
-    def __init__(
-        self, model: str, space: Space, data: Sequence[Piece], offset_spread: float = 0.0
-    ) -> None:
-        self.model, self.space, self.data, self.offset_spread = model, space, data, offset_spread
+    def __init__(self, space: Space, data: Sequence[Piece], offset_spread: float = 0.0) -> None:
+        self.space, self.data, self.offset_spread = space, data, offset_spread
         self.offset_drags = sorted({number for number, _ in data}) if offset_spread else []
         self.spreads = np.concatenate([space.spreads, np.ones(2 * len(self.offset_drags))])
         self.limits = np.concatenate([space.limits, np.full(2 * len(self.offset_drags), 4.0)])
@@ -68,13 +66,14 @@ class Objective:
         return dict(zip(self.offset_drags, offsets, strict=True))
 
     def errors(self, vector: Array) -> Array:
-        model, offsets = (
-            make_model(self.model, *self.space.bodies(vector)),
-            self.finger_offsets(vector),
-        )
-        found = []
+        model, offsets = model_of(self.space.scenario(vector)), self.finger_offsets(vector)
+        found, ended, load = [], (-1, 0.0), np.zeros(3)
         for number, drag in self.data:
+            # The model's own wind-up goes on from the last piece. A measured one has the sensor's
+            # errors.
+            drag = replace(drag, first_load=load) if (number, drag.time[0]) == ended else drag
             prediction = predict(model, drag, offsets.get(number, np.zeros(2)).tolist())
+            ended, load = (number, drag.time[-1]), prediction.last_load
             found.append((pose_errors(drag, prediction) * [1.0, 1.0, self._lever]).ravel())
             found.append((prediction.wrench - drag.wrench)[_known(drag)])
         return np.concatenate(found)

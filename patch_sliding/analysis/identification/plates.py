@@ -9,8 +9,8 @@ import numpy as np
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
 from .cop_shift import fit_cop_shift
-from .fitting import Estimate, keep_truth
-from .parameters import DETERMINED
+from .estimate import DETERMINED, Estimate
+from .truth import keep_truth
 
 
 @dataclass(frozen=True)
@@ -43,5 +43,9 @@ def fit_plates(plates: Mapping[Path, Array], scenario: Scenario) -> PlateFit:
             asdict(law).items(), uncertainties.tolist(), strict=True
         )
     }
+    if not all(each.determined for each in estimates.values()):  # each is wrong without the other
+        law = scenario.slider.cop_shift
+        held = zip(estimates.items(), (law.c, law.delta), strict=True)
+        estimates = {key: Estimate(value, each.uncertainty, False) for (key, each), value in held}
     fitted = keep_truth(scenario, scenario.with_bodies(replace(scenario.slider, cop_shift=law)))
     return PlateFit(fitted, estimates, int(whole.sum()), rms, warnings)

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ...mechanics.arrays import Array
 from .clocks import averaged, best_delay, covered, longest_pause, speed
-from .log import TOUCH_FORCE, Log, Notes, Stream
+from .log import TOUCH_FORCE, Log, Notes, RecordedSlide, Stream
 from .spatial import interpolate
 
 # m; without a force sensor, a finger this near its lowest is taken to touch
@@ -43,10 +43,12 @@ def align(
     heard = next((stream for stream in reversed(streams) if stream.received is not None), None)
     if heard is not None and heard.received is not None:
         lag = float(np.median(heard.received - heard.time))
+        notes.slides = [_on_run_clock(each, lag + start, wrench, start) for each in notes.slides]
         ready = max(stream.time[0] for stream in (body, hand) if stream is not None)
         notes.events = [
             (when - lag - start, text) for when, text in notes.events if when - lag >= ready
         ]
+    notes.jumps = [when - start for when in notes.jumps]
     time = body.time
     hand_values, loads = np.full((len(time), 4), np.nan), np.full((len(time), 4), np.nan)
     if hand is not None:
@@ -74,6 +76,23 @@ def align(
         loads[:, 1:],
         trial,
         notes=notes,
+        height=hand_values[:, 3],
+    )
+
+
+def _on_run_clock(
+    slide: RecordedSlide, offset: float, wrench: Stream | None, start: float
+) -> RecordedSlide:
+    """With its peak force, which counts also while the object was not seen."""
+    plans = tuple((when - offset, path) for when, path in slide.plans)
+    slide = replace(slide, start=slide.start - offset, end=slide.end - offset, plans=plans)
+    if wrench is None:
+        return slide
+    first, end = np.searchsorted(wrench.time, [start + slide.start, start + slide.end])
+    return (
+        replace(slide, peak_force=float(wrench.values[first:end, 2].max()))
+        if end > first
+        else slide
     )
 
 

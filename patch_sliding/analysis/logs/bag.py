@@ -23,7 +23,7 @@ from rosbags.rosbag1 import Reader as Ros1Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 from rosbags.rosbag2.storage_sqlite3 import Sqlite3Reader
 
-from ...wire.topics import SCENARIO_KEY
+from ...wire.topics import SCENARIO, SCENARIO_KEY
 from . import salvage
 from .salvage import DamageError, Message, zstd
 from .sources import Source
@@ -86,6 +86,7 @@ class Bag:
                 counts.update(file.counts)
             self.topics = [Source(*key, count) for key, count in sorted(counts.items())]
             self._check_metadata(counts.total())
+            self.scenario = self.scenario or self._first_scenario()
             self._cleanup = self._cleanup.pop_all()
         return self
 
@@ -102,6 +103,17 @@ class Bag:
         """The text of the topic's message type with all that it uses, or nothing."""
         found = (file.definitions.get(topic.type) for file in self._files)
         return next(filter(None, found), "")
+
+    def _first_scenario(self) -> str | None:
+        """A recorder that was killed wrote no metadata, but began with the scenario."""
+        own = [
+            topic
+            for topic in self.topics
+            if (topic.name.rpartition("/")[2], topic.type) == SCENARIO and not self.is_ros1
+        ]
+        for *_, data in self.messages(own):
+            return bytes(data[8:]).rstrip(b"\0").decode(errors="replace")  # after CDR's header
+        return None
 
     def _open(self, path: Path) -> None:
         name = path.name

@@ -16,6 +16,7 @@ from .spatial import interpolate
 MAX_SKEW = 0.25
 # s; nothing is interpolated across a longer silence, unless that is the stream's usual pace
 MAX_GAP = 0.25
+_GREATEST_LEAP = 10.0  # s by which a stamp may advance more than the recorder's clock did
 
 
 def keep(stream: Stream, rows: np.ndarray) -> Stream:
@@ -35,6 +36,8 @@ def on_one_clock(streams: Mapping[str, Stream], notes: Notes) -> dict[str, Strea
             troubles.append(f"{stream.name} has stamps that are zero or stand still")
         elif len(steps) and steps.min() < -MAX_SKEW:
             troubles.append(f"the stamps of {stream.name} jump back by {-steps.min():.3g} s")
+        elif len(steps) and (leap := (steps - np.diff(stream.received)).max()) > _GREATEST_LEAP:
+            troubles.append(f"the stamps of {stream.name} jump ahead by {leap:.3g} s")
     if not troubles and (skew := max(lags.values()) - min(lags.values())) > MAX_SKEW:
         late, early = max(lags, key=lags.__getitem__), min(lags, key=lags.__getitem__)
         troubles.append(f"the stamps of {late} are {skew:.3g} s behind those of {early}")

@@ -6,8 +6,9 @@ import contextlib
 import struct
 from array import array
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,9 +20,18 @@ from ...control import Phase
 from ...wire.bag_writer import message_types
 from ..progress import progress
 from .bag import Bag
+from .layouts import Layout
 from .log import Stream
 from .salvage import ZSTD_MAGIC, zstd
-from .sources import CONTROLLER_TYPE, JOINTS_TYPE, TF_TYPES, WRENCH_TYPE, Source
+from .sources import (
+    BODIES_TYPES,
+    CONTROLLER_TYPE,
+    JOINTS_TYPE,
+    PLAIN_POSE_TYPES,
+    TF_TYPES,
+    WRENCH_TYPE,
+    Source,
+)
 
 Deserialize = Callable[[bytes], Any]
 # where the arm's joints are among these, if they are
@@ -113,6 +123,7 @@ class _PosesOrWrenches:
         self._own = _Samples(source.name, 6 if source.type == WRENCH_TYPE else 7)
         self.samples = [self._own]
         self._deserialize, self._layout = deserialize, _NO_LAYOUT
+        self._ends_in_numbers = source.type in (*PLAIN_POSE_TYPES, WRENCH_TYPE)
         self._tail = slice(-_DOUBLE * self._own.width, None)
 
     def add(self, data: bytes, received: int) -> None:
@@ -122,7 +133,11 @@ class _PosesOrWrenches:
             return
         message = self._deserialize(data)
         samples.add(message.header, _numbers(message), received)
-        if samples.has_stamp_of(data) and data[tail] == samples.numbers[tail]:
+        if (
+            self._ends_in_numbers
+            and samples.has_stamp_of(data)
+            and data[tail] == samples.numbers[tail]
+        ):
             names = data[_STAMP.stop : tail.start].rstrip(b"\0")
             self._layout = _Layout(len(data), names, [tail])
 
@@ -164,7 +179,7 @@ class _Joints:
 
 
 class _Transforms:
-    """One stream for each child frame."""
+    """One stream for each child frame of TF, or for each rigid body."""
 
     def __init__(self, deserialize: Deserialize) -> None:
         self._deserialize = deserialize
@@ -175,11 +190,15 @@ class _Transforms:
         return list(self._children.values())
 
     def add(self, data: bytes, received: int) -> None:
-        for message in self._deserialize(data).transforms:
-            child = message.child_frame_id.lstrip("/")
-            if child not in self._children:
+        message = self._deserialize(data)
+        if hasattr(message, "transforms"):
+            parts = [(each.child_frame_id, each.header, each) for each in message.transforms]
+        else:
+            parts = [(each.rigid_body_name, message.header, each) for each in message.rigidbodies]
+        for name, header, part in parts:
+            if (child := name.lstrip("/")) not in self._children:
                 self._children[child] = _Samples(child, 7)
-            self._children[child].add(message.header, _numbers(message), received)
+            self._children[child].add(header, _numbers(part), received)
 
 
 class _Reasons:
@@ -236,7 +255,7 @@ def decode(
         bag.messages(sources), "Reading", total, " messages"
     ):
         try:
-            decoders[topic, type_name].add(_unpacked(data), received)
+            decoders[topic, type_name].add(unpacked(data), received)
         except _UNDECODABLE:
             failures[topic, type_name] += 1
     for (topic, type_name), count in failures.items():
@@ -256,17 +275,31 @@ def last_text(bag: Bag, source: Source) -> str:
     deserialize, text = _deserializer(source.type, bag.is_ros1), ""
     for *_, data in bag.messages([source]):
         with contextlib.suppress(*_UNDECODABLE, UnicodeDecodeError):
-            text = deserialize(_unpacked(data)).data
+            text = deserialize(unpacked(data)).data
     return text
 
 
-def _unpacked(data: bytes) -> bytes:
+def first_messages(bag: Bag, source: Source, count: int) -> Iterator[Any]:
+    """The valid ones among the first few of a topic of a standard type."""
+    deserialize = _deserializer(source.type, bag.is_ros1)
+    for *_, data in islice(bag.messages([source]), count):
+        try:
+            message = deserialize(unpacked(data))
+        except (*_UNDECODABLE, UnicodeDecodeError):
+            continue
+        yield message
+
+
+def unpacked(data: bytes) -> bytes:
+    """A message that was compressed by itself, or any other as it is."""
     return zstd.decompress(data) if data[:4] == ZSTD_MAGIC else data
 
 
 def _decoder(bag: Bag, source: Source, pick_joints: PickJoints) -> _Decoder:
     if source.type == CONTROLLER_TYPE:
         return _Reasons(bag.events)
+    if source.type in BODIES_TYPES:
+        return _Transforms(Layout(bag, source).read)
     deserialize = _deserializer(source.type, bag.is_ros1)
     if source.type in TF_TYPES:
         return _Transforms(deserialize)
@@ -300,7 +333,8 @@ def _numbers(message: Any) -> tuple[float, ...]:
         force, torque = message.wrench.force, message.wrench.torque
         return force.x, force.y, force.z, torque.x, torque.y, torque.z
     if hasattr(message, "pose"):
-        position, rotation = message.pose.position, message.pose.orientation
+        pose = getattr(message.pose, "pose", message.pose)  # beside a covariance
+        position, rotation = pose.position, pose.orientation
     else:
         position, rotation = message.transform.translation, message.transform.rotation
     return position.x, position.y, position.z, rotation.x, rotation.y, rotation.z, rotation.w

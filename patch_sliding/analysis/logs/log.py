@@ -4,14 +4,35 @@ they were got.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...mechanics.arrays import Array
+from ...scenario import Obstacle
 
 TOUCH_FORCE = 0.3  # N; well above an ATI Gamma's noise, and below any force that drags
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedSlide:
+    """One goal that the planner took, with its result as the controller measured it."""
+
+    start: float
+    end: float  #: infinite if the log ends first
+    goal: str  #: in words
+    goal_pose: Array  #: NaN where it is not known
+    reason: str
+    success: bool | None = None  #: None without a result
+    code: str = ""
+    position_error: float = math.nan
+    angle_error: float = math.nan
+    attempts: int = 0
+    peak_force: float = math.nan
+    obstacles: tuple[Obstacle, ...] = ()
+    plans: tuple[tuple[float, Array], ...] = ()  #: when each was made, and the object's path
 
 
 @dataclass
@@ -27,6 +48,15 @@ class Notes:
     #: when the controller gave which reason
     events: list[tuple[float, str]] = field(default_factory=list)
     scenario: str | None = None  #: the YAML of the scenario that a bag of ours was recorded with
+    slides: list[RecordedSlide] = field(default_factory=list)
+    #: those of the warnings with which no figure of the model can be believed
+    doubts: list[str] = field(default_factory=list)
+    jumps: list[float] = field(default_factory=list)  #: times at which a pose leaps and stays
+
+    def doubt(self, warning: str) -> None:
+        """Add a warning that is also a doubt."""
+        self.warnings.append(warning)
+        self.doubts.append(warning)
 
 
 @dataclass(frozen=True)
@@ -55,3 +85,4 @@ class Log:
     trial_names: tuple[str, ...] = ("",)
     timed: bool = True
     notes: Notes = field(default_factory=Notes)
+    height: Array | None = None  #: (n,) of the fingertip, over some level, where the log has it

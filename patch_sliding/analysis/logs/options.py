@@ -61,6 +61,7 @@ class ReadOptions:
     description: Path | None = None  #: the arm's URDF, in place of the bag's
     base_frame: str | None = None
     flange_link: str | None = None
+    encoding: str | None = None  #: of a table or an export
 
     def __post_init__(self) -> None:
         for name, count in _NUMBERS.items():

@@ -6,7 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/TransformStamped")
+PLAIN_POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/TransformStamped")
+POSE_TYPES = (
+    *PLAIN_POSE_TYPES,
+    "geometry_msgs/msg/PoseWithCovarianceStamped",
+    "nav_msgs/msg/Odometry",
+)
+BODIES_TYPES = ("mocap4r2_msgs/msg/RigidBodies", "mocap_msgs/msg/RigidBodies")
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 JOINTS_TYPE = "sensor_msgs/msg/JointState"
 WRENCH_TYPE = "geometry_msgs/msg/WrenchStamped"
@@ -60,6 +66,7 @@ class Source:
     name: str
     type: str
     count: int | None = None
+    topic: str = ""  #: that a rigid body is on
 
     def __str__(self) -> str:
         count = "" if self.count is None else f", {self.count} messages"
@@ -71,10 +78,19 @@ class Source:
         return self.name.rpartition("/")[2] in _OURS.values()
 
 
-def rank(source: Source, role: str) -> int | None:
+def rank(source: Source, role: str) -> float | None:
     """How likely `source` is to be the `role`: lower is likelier, and None is out of the
     question.
     """
+    value = _rank(source, role)
+    # A tracker's plain pose is likelier than an estimate with a covariance, or one body of many.
+    is_plain = source.type not in POSE_TYPES[len(PLAIN_POSE_TYPES) :] and not source.topic
+    if value is None or is_plain:
+        return value
+    return None if value >= BY_NAME and role == "hand" and not source.topic else value + 0.5
+
+
+def _rank(source: Source, role: str) -> int | None:
     words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", source.name)}
     if source.type not in _TYPES[role] or source.count == 0:
         return None
@@ -107,9 +123,38 @@ def named(sources: Sequence[Source], role: str, name: str) -> list[Source]:
     """
     fitting = [source for source in sources if source.type in _TYPES[role]]
     exact = [source for source in fitting if source.name == name]
-    return exact or [
-        source for source in fitting if source.name.strip("/").lower() == name.strip("/").lower()
-    ]
+    return (
+        exact
+        or [
+            source
+            for source in fitting
+            if source.name.strip("/").lower() == name.strip("/").lower()
+        ]
+        or [
+            source
+            for source in fitting
+            if source.topic and source.topic.strip("/") == name.strip("/")
+        ]
+    )
+
+
+def readable_types(role: str) -> str:
+    """For a message."""
+    kinds = [*_TYPES[role], *(BODIES_TYPES[:1] if BODY in _TYPES[role] else ())]
+    return ", ".join(kind.replace("/msg/", "/") for kind in kinds if kind != BODY)
+
+
+def _check_type(sources: Sequence[Source], role: str, given: str, place: str) -> None:
+    """A topic of that very name must not be passed over for a frame of a like one."""
+    same = [each for each in sources if each.name.strip("/") == given.strip("/")]
+    usable = [each for each in same if each.type in (*_TYPES[role], *BODIES_TYPES)]
+    exact = [each for each in same if each.name == given]
+    if same and not (set(exact) & set(usable) if exact else usable):
+        raise ValueError(
+            f'{place}: --{role} "{given}" is of the type {(exact or same)[0].type}, '
+            "which cannot be "
+            f"read as the {role}; those that can: {readable_types(role)}"
+        )
 
 
 def choose(
@@ -122,11 +167,16 @@ def choose(
     if given == NONE and role != "object":
         return None
     if given is not None:
+        _check_type(sources, role, given, place)
         if not (found := named(sources, role, given)):
             fitting = [source for source in sources if source.type in _TYPES[role]]
             raise ValueError(
                 f'{place}: --{role} "{given}" is not in this log; the candidates: '
                 f"{listing(fitting)}"
+            )
+        if len({each.name for each in found}) > 1 and all(each.topic for each in found):
+            raise ValueError(
+                f'{place}: "{given}" has several bodies; give --{role} one of {listing(found)}'
             )
         if found[0].count == 0:
             raise ValueError(f'{place}: --{role} "{given}" has no messages; name another')
@@ -142,6 +192,14 @@ def choose(
     if ranks[best[0]] >= BY_NAME and role != "wrench":
         assumed.append(f"The {role} is {best[0].name}, since nothing else could be (--{role}).")
     return best[0]
+
+
+def is_same_body(first: Source, second: Source) -> bool:
+    """Whether one is a topic that is named after the other, as VRPN's are after their frames."""
+    return any(
+        frame.type in (FRAME, BODY) and frame.name in topic.name.split("/")
+        for frame, topic in ((first, second), (second, first))
+    )
 
 
 def listing(sources: Sequence[object], most: int = 40) -> str:

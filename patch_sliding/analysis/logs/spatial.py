@@ -73,6 +73,13 @@ class Tree:
                     stream, time=stream.time[valid], values=stream.values[valid]
                 )
 
+    def joins(self, first: str, second: str) -> bool:
+        """Whether the two frames have the same root."""
+        roots = [
+            edges[-1].frame if (edges := self._to_root(each)) else each for each in (first, second)
+        ]
+        return roots[0] == roots[1]
+
     def moving_frames(self) -> list[str]:
         """The frames that have something moving between them and their root."""
         return [
@@ -97,9 +104,9 @@ class Tree:
         """A stream of valid poses in `frame`, or None if the tree does not join the two frames."""
         if stream.frame == frame:
             return stream
-        up, down = self._to_root(stream.frame), self._to_root(frame)
-        if (up[-1].frame if up else stream.frame) != (down[-1].frame if down else frame):
+        if not self.joins(stream.frame, frame):
             return None
+        up, down = self._to_root(stream.frame), self._to_root(frame)
         source_in_target = chain(
             invert(self._along(down, stream.time)), self._along(up, stream.time)
         )

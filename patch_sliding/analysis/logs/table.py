@@ -1,10 +1,9 @@
-"""Read a plain table of samples, and write one that reads back."""
+"""Read a plain table of samples."""
 
 from __future__ import annotations
 
-import csv
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,13 @@ import numpy as np
 from ...mechanics.arrays import Array
 from ...scenario.values import UNITS
 from .cells import Row, Sheet, clean
-from .log import TOUCH_FORCE, Log, Notes
+from .clocks import keep
+from .glitches import believed
+from .log import TOUCH_FORCE, Log, Notes, Stream
+from .motive import LENGTH_UNITS
+from .sparse import fill_sparse
+from .table_writer import trial_name
+from .units import check_lengths, settle_angles, time_scale
 
 REQUIRED = ("x_o", "y_o", "theta_o", "x_h", "y_h", "f_n")
 OPTIONAL = ("t", "theta_h", "f_x", "f_y", "m_z", "trial")
@@ -25,7 +30,7 @@ _UNITS = {
     "f": UNITS["force"],
     "m": _TORQUES,
 }
-_UNITS["t"] = {**UNITS["time"], "ns": 1e-9}
+_UNITS["t"] = {**UNITS["time"], "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _NAMES = {name.replace("_", ""): name for name in REQUIRED + OPTIONAL} | {"time": "t"}
 _SUMMARIES = ("total", "sum", "mean", "average")
 _TITLE = re.compile(r"[#%]?\s*(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
@@ -42,8 +47,12 @@ def _is_header(cells: list[str]) -> bool:
     return sum(_column(cell)[0] in REQUIRED for cell in cells) >= len(REQUIRED) // 2
 
 
-def read_table(sheet: Sheet, force: float | None = None) -> Log:
-    """The run in a table. `force` stands in for a missing `f_n` column."""
+def read_table(sheet: Sheet, force: float | None = None, length_unit: str | None = None) -> Log:
+    """The run in a table.
+
+    `force` stands in for a missing `f_n` column, and `length_unit` is that of the lengths that name
+    none.
+    """
     path, notes = sheet.path, Notes()
     above = sheet.find_header(
         lambda cells: sum(_column(cell)[0] in REQUIRED for cell in cells) == len(REQUIRED)
@@ -60,11 +69,12 @@ def read_table(sheet: Sheet, force: float | None = None) -> Log:
     titles = titles[1:] if titles[0].strip() in ("#", "%") else titles
     indices, scales = _layout(titles, f"{path}: line {line}", force is not None, notes)
     trial_index = indices.pop("trial", None)
+    bare = [name for name, index in indices.items() if not _column(titles[index])[1]]
     labels: list[str] = []
 
     def rows() -> Iterator[Row]:
         for number, cells in sheet.rows(after=line):
-            if cells == titles or cells[0].lstrip().startswith("#"):
+            if cells == titles or _is_comment(cells, trial_index == 0, len(titles)):
                 continue
             if any(cell.strip() for cell in cells[len(titles) :]):
                 raise ValueError(
@@ -72,7 +82,7 @@ def read_table(sheet: Sheet, force: float | None = None) -> Log:
                     " with decimal commas, separate the cells by semicolons"
                 )
             label = (
-                clean(cells[trial_index])
+                trial_name(clean(cells[trial_index]))
                 if trial_index is not None and trial_index < len(cells)
                 else ""
             )
@@ -88,7 +98,37 @@ def read_table(sheet: Sheet, force: float | None = None) -> Log:
     if "f_n" not in columns:
         columns["f_n"] = np.full(len(labels), force)
         notes.assumptions.append(f"The finger presses with {force:g} N throughout (--force).")
-    return _run(path, columns, np.array(labels), notes)
+    for name in (name for name in bare if name[0] in "xy"):
+        columns[name] *= LENGTH_UNITS[length_unit or "m"]
+    sheet.note_encoding(dict.fromkeys(labels), notes)
+    return _run(path, *_settled(columns, bare, np.array(labels), notes), notes)
+
+
+def _is_comment(cells: list[str], starts_with_trial: bool, width: int) -> bool:
+    """A row that begins with # is one, unless that is the name of its trial."""
+    if not cells[0].lstrip().startswith("#"):
+        return False
+    numbers = sum(
+        bool(re.fullmatch(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?", clean(cell))) for cell in cells[1:]
+    )
+    return not (starts_with_trial and numbers >= 3 and len(cells) >= min(width, len(REQUIRED)))
+
+
+def _settled(
+    columns: dict[str, Array], bare: list[str], labels: np.ndarray, notes: Notes
+) -> tuple[dict[str, Array], np.ndarray]:
+    """The columns and the labels of whole rows in SI, as far as they can be made so."""
+    columns = {
+        name: each
+        for name, each in columns.items()
+        if name not in ("t", "theta_h") or not np.isnan(each).all()
+    }
+    if "t" in bare and "t" in columns:
+        columns["t"] *= time_scale(columns["t"], notes)
+    rows = fill_sparse(columns, labels, notes)
+    columns, labels = {name: each[rows] for name, each in columns.items()}, labels[rows]
+    settle_angles(columns, bare, labels, notes)
+    return columns, labels
 
 
 def _layout(
@@ -135,9 +175,6 @@ def _layout(
 
 
 def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes) -> Log:
-    for name in ("t", "theta_h"):
-        if name in columns and np.isnan(columns[name]).all():
-            del columns[name]
     needed = [values for name, values in columns.items() if name not in ("f_x", "f_y", "m_z")]
     whole = np.flatnonzero(np.isfinite(needed).all(axis=0))
     if not len(whole):
@@ -167,6 +204,9 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
             trials[
                 f"{names[index]}.{number}".lstrip(".") if len(parts) > 1 else str(names[index])
             ] = part
+    trials = {
+        name: _believed_rows(name, rows, columns, time, notes) for name, rows in trials.items()
+    }
     order = np.concatenate(list(trials.values()))
 
     def stack(*wanted: str, absent: float = np.nan) -> Array:
@@ -181,7 +221,7 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     object_pose = stack("x_o", "y_o", "theta_o")
     hand_pose = stack("x_h", "y_h", "theta_h", absent=0.0)
     trial = np.repeat(np.arange(len(trials)), [len(rows) for rows in trials.values()])
-    _check_units(path, object_pose, hand_pose, notes)
+    check_lengths(path, object_pose, hand_pose, notes)
     for pose in (object_pose, hand_pose):
         for angles in np.split(pose[:, 2], np.flatnonzero(np.diff(trial)) + 1):
             known = np.isfinite(angles)
@@ -201,6 +241,29 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     )
 
 
+def _believed_rows(
+    trial: str, rows: np.ndarray, columns: dict[str, Array], time: Array, notes: Notes
+) -> np.ndarray:
+    """Those of one trial in which neither pose is a tracker's glitch."""
+    streams, known, zeros = [], [], np.zeros(len(rows))
+    for whose, key in (("the object", "o"), ("the hand", "h")):
+        half = columns[f"theta_{key}"][rows] / 2 if f"theta_{key}" in columns else zeros
+        x, y = columns[f"x_{key}"][rows], columns[f"y_{key}"][rows]
+        poses = np.column_stack([x, y, zeros, zeros, zeros, np.sin(half), np.cos(half)])
+        known.append(np.flatnonzero(np.isfinite(poses).all(axis=1)))
+        name = f"{whose} in trial {trial}" if trial else whose
+        streams.append(Stream(name, time[rows[known[-1]]], poses[known[-1]]))
+    (body, hand), timed = streams, "t" in columns
+    kept = np.ones(len(rows), dtype=bool)
+    kept[known[0]] = believed(body, hand if len(hand.time) else None, notes, timed)
+    # A table may leave out the hand's way through the air.
+    pressing = columns["f_n"][rows[known[1]]] > TOUCH_FORCE
+    for touch in np.flatnonzero(np.diff(pressing, prepend=False, append=False)).reshape(-1, 2):
+        part = np.arange(*touch)
+        kept[known[1][part]] &= believed(keep(hand, part), body, notes, timed)
+    return rows[kept] if kept.any() else rows
+
+
 def _with_rows_between_touches(whole: np.ndarray, columns: dict[str, Array]) -> np.ndarray:
     """`whole`, and the rows that show only the object, as those before the first tare do in a table
     of ours.
@@ -214,51 +277,3 @@ def _with_rows_between_touches(whole: np.ndarray, columns: dict[str, Array]) -> 
     pressing = np.concatenate([[False], columns["f_n"][whole] > TOUCH_FORCE, [False]])
     before = np.searchsorted(whole, partial)
     return np.union1d(whole, partial[~(pressing[before] | pressing[before + 1])])
-
-
-def _check_units(path: Path, object_pose: Array, hand_pose: Array, notes: Notes) -> None:
-    apart = np.nanmedian(np.hypot(*(hand_pose - object_pose)[:, :2].T))
-    if apart > 2:
-        raise ValueError(
-            f"{path}: the hand is {apart:.3g} m from the object; "
-            "numbers are read as metres unless the header"
-            ' names a unit, as in "x_o (mm)"'
-        )
-    largest = max(np.abs(object_pose[:, 2]).max(), np.nanmax(np.abs(hand_pose[:, 2])))
-    if largest > 4 * np.pi:
-        notes.warnings.append(
-            f'An angle reaches {largest:.3g} rad. If these are degrees, write "theta_o (deg)".'
-        )
-
-
-def write_table(path: Path, run: Log, extra: Mapping[str, Array]) -> None:
-    """Write `run` and `extra` columns as CSV. A value that was not measured is an empty cell."""
-    names = (
-        "t",
-        "x_o",
-        "y_o",
-        "theta_o",
-        "x_h",
-        "y_h",
-        "theta_h",
-        "f_n",
-        "f_x",
-        "f_y",
-        "m_z",
-        *extra,
-    )
-    time = run.time if run.timed else np.full(len(run.time), np.nan)
-    values = np.column_stack(
-        [time, run.object_pose, run.hand_pose, run.force, run.wrench, *extra.values()]
-    )
-    # A spreadsheet would run a name that starts like a formula.
-    trials = [
-        f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in run.trial_names
-    ]
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(["trial", *names])
-        for trial, row in zip(run.trial, values, strict=True):
-            stamp, *rest = row.tolist()
-            cells = [f"{stamp:.6f}", *(f"{value:.7g}" for value in rest)]
-            writer.writerow([trials[trial], *("" if cell == "nan" else cell for cell in cells)])

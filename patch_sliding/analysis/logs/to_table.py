@@ -20,14 +20,21 @@ from .motive import MOTIVE_FRAME
 from .options import ReadOptions
 from .spatial import Tree, chain, interpolate, invert, y_up_to_z_up
 
+_Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+# rad of turn and m of travel that tell the up axis, if they are so many times those of the other
+_TELLING_TURN, _TELLING_TRAVEL, _TELLING_RATIO = 0.05, 0.002, 10.0
+_LEVEL = 0.02  # m and a share of its travel, by which a sliding object's height may change
+_LARGEST_TABLE = 5.0  # m
 _TARE_BLOCK = 0.2  # s over which the wrench is taken as steady
 _LONGEST_TOUCH = 300.0  # s; the sensor's zero is looked for within this much time around each block
 
 
 def on_table(
     body: Stream, hand: Stream | None, tree: Tree, options: ReadOptions, notes: Notes
-) -> tuple[Stream, Stream | None]:
-    """The object and the fingertip in the table's frame, each as x, y, heading and height."""
+) -> tuple[Stream, Stream | None, Array]:
+    """The object and the fingertip in the table's frame, each as x, y, heading and height; and the
+    rotation from the axes of `hand` to the flange's.
+    """
     if body.frame == TABLE_FRAME:  # optitrack_bridge has applied these already
         options = replace(options, up_axis="z", cameras_in_base=None, markers_in_object=None)
     elif in_table := tree.express(body, TABLE_FRAME):
@@ -50,11 +57,14 @@ def on_table(
             f"The frame of {body.name} is the object's own (--markers-in-object)."
         )
     if hand is None:
-        return _planar(body, object_poses, notes), None
+        return _object_on_table(body, object_poses, notes), None, np.eye(3)
 
+    to_flange = HAND_AXES_IN_FLANGE
+    to_z_up = np.eye(3)
     told = options.table_in_base is not None and hand.frame != body.frame
     if not told and (beside_object := tree.express(hand, body.frame)):
         hand_poses = from_cameras(beside_object.values)
+        to_z_up = _Y_UP_TO_Z_UP if up_axis == "y" else to_z_up
     else:
         in_base = hand.frame != TABLE_FRAME
         hand_poses = chain(base_in_table, hand.values) if in_base else hand.values
@@ -69,6 +79,7 @@ def on_table(
                 " (--table-in-base)."
             )
     if np.median(_axes(hand_poses)[2]) < 0:
+        to_flange = np.eye(3)
         length = (
             Mounting().finger_length if options.finger_length is None else options.finger_length
         )
@@ -79,18 +90,32 @@ def on_table(
         hand_poses = chain(
             hand_poses, np.r_[0, 0, length, Rotation.from_matrix(HAND_AXES_IN_FLANGE).as_quat()]
         )
-    return _planar(body, object_poses, notes), _planar(hand, hand_poses, notes)
+    return (
+        _object_on_table(body, object_poses, notes),
+        _planar(hand, hand_poses, notes),
+        to_flange @ to_z_up,
+    )
 
 
-def on_hand(readings: Stream, options: ReadOptions, notes: Notes) -> Stream:
+def on_hand(
+    readings: Stream, options: ReadOptions, notes: Notes, to_flange: Array | None = None
+) -> Stream:
     """A sensor's raw readings as the wrench on the hand, in the hand's axes and without the
-    sensor's offset.
+    sensor's offset. `to_flange` is their rotation, if TF has told it.
     """
     roll, pitch, yaw = options.sensor_rpy or (0.0, 0.0, 0.0)
+    values = readings.values
+    if to_flange is not None:
+        values = (values.reshape(-1, 3) @ to_flange.T).reshape(-1, 6)
     wrench = SensorMounting(
         rpy=(roll, pitch, yaw), sign=-1.0 if options.sensor_inverted else 1.0
-    ).to_hand(readings.values)
-    if options.sensor_rpy is None and not options.sensor_inverted:
+    ).to_hand(values)
+    if to_flange is not None:
+        notes.assumptions.append(
+            f"{readings.name} acts on the hand, in the frame that it is stamped with "
+            "(--sensor-rpy, --sensor-inverted)."
+        )
+    elif options.sensor_rpy is None and not options.sensor_inverted:
         notes.assumptions.append(
             f"{readings.name} has the flange's axes, so pressing lowers Fz (--sensor-rpy, "
             "--sensor-inverted)."
@@ -133,9 +158,14 @@ def _offsets(time: Array, wrench: Array) -> tuple[Array, Array]:
 
 
 def _guess_up_axis(body: Stream, notes: Notes) -> str:
-    """An object on a table does not move along the vertical."""
-    _, along_y, along_z = np.ptp(np.percentile(body.values[:, :3], [2, 98], axis=0), axis=0)
-    if max(along_y, along_z) > max(0.02, 10 * min(along_y, along_z)):
+    """An object on a table turns about the vertical, and does not move along it."""
+    poses = body.values[:: len(body.time) // 2000 + 1]
+    turns = Rotation.from_quat(poses[:, 3:]) * Rotation.from_quat(poses[0, 3:]).inv()
+    _, about_y, about_z = 2 * np.percentile(np.abs(turns.as_quat()[:, :3]), 98, axis=0)
+    _, along_y, along_z = np.ptp(np.percentile(poses[:, :3], [2, 98], axis=0), axis=0)
+    if max(about_y, about_z) > max(_TELLING_TURN, _TELLING_RATIO * min(about_y, about_z)):
+        axis, reason = ("y" if about_y > about_z else "z"), "since the object turns about it"
+    elif max(along_y, along_z) > max(_TELLING_TRAVEL, _TELLING_RATIO * min(along_y, along_z)):
         axis, reason = ("y" if along_y < along_z else "z"), "since the object hardly moves along it"
     else:
         axis, reason = (
@@ -158,10 +188,26 @@ def _axes(poses: Array) -> tuple[Array, Array, Array]:
     )
 
 
+def _object_on_table(body: Stream, poses: Array, notes: Notes) -> Stream:
+    low, high = np.percentile(poses[:, :3], [5, 95], axis=0)
+    travel, rise = float(np.hypot(*(high - low)[:2])), float(high[2] - low[2])
+    if travel > _LARGEST_TABLE:
+        notes.doubt(
+            f"{body.name} travels {travel:.3g} m. Check that it is the object (--object), and that "
+            "it is in metres (--length-unit)."
+        )
+    elif rise > _LEVEL * (1 + travel):
+        notes.warnings.append(
+            f"{body.name} rises or falls by {1000 * rise:.0f} mm, which a sliding object does not. "
+            "Unless it was lifted, see --up-axis and --object."
+        )
+    return _planar(body, poses, notes)
+
+
 def _planar(stream: Stream, poses: Array, notes: Notes) -> Stream:
     along_x, along_y, upright = _axes(poses)
     if (tilt := np.degrees(np.arccos(np.clip(np.median(upright), -1, 1)))) > 15:
-        notes.warnings.append(
+        notes.doubt(
             f"{stream.name} is tilted by {tilt:.0f} deg, so its heading is in doubt; see --up-axis."
         )
     heading = np.unwrap(np.arctan2(along_y, along_x))

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
+from ...planning import ReasonCode
+from ...planning.surroundings import plain_outline
+from ...scenario import Obstacle, Scenario
 from ..comparison import Comparison, DragComparison
-from ..logs.log import TOUCH_FORCE
+from ..logs.log import TOUCH_FORCE, Log
 
 MAX_FRAMES = 8000  # keeps an hour's report near a megabyte, and quick to draw
 
+_NEVER_BEGUN = (ReasonCode.BUSY.value, ReasonCode.BAD_GOAL.value)
 _DATE = 1e4  # s; a larger first time is a date, too long for an axis
 _WIDTHS = {
     "time": 1,
@@ -89,6 +94,33 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
             model.finger.patch.outer_radius(float(pressing.mean()) if len(pressing) else 1.0)
         ),
     }
+
+
+def table_top(run: Log, scenario: Scenario) -> dict[str, Any]:
+    """For JSON: the obstacles, and each slide's own with its goal and its plans."""
+    centre = scenario.slider.center
+    slides = [
+        {
+            "start": slide.start,
+            "goal": slide.goal_pose.tolist() if np.isfinite(slide.goal_pose).all() else None,
+            "obstacles": _outlines(slide.obstacles),
+            "plans": [
+                {"time": time, "path": transform_points(path, centre).round(4).tolist()}
+                for time, path in slide.plans
+                if np.isfinite(path).all()
+            ],
+        }
+        for slide in run.notes.slides
+        if slide.code not in _NEVER_BEGUN
+    ]
+    return {"obstacles": _outlines(scenario.table.obstacles), "slides": slides}
+
+
+def _outlines(obstacles: Iterable[Obstacle]) -> list[Any]:
+    return [
+        transform_points(each.pose, plain_outline(each.shape)).round(4).tolist()
+        for each in obstacles
+    ]
 
 
 def _frames(time: Array, **known: np.ndarray) -> dict[str, Array]:

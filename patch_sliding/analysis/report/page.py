@@ -20,12 +20,14 @@ from ...mechanics import wrap_angle
 from ...scenario import Scenario, dump_scenario
 from ..comparison import Comparison, compare
 from ..logs.read import read_log
-from .frames import drawing
+from ..prediction import model_of
+from .frames import drawing, table_top
 
 REPORT_NAME = "report.html"
 
 # the RMS errors of a model that explains a run
 _CLOSE_POSITION, _CLOSE_ANGLE = 0.005, math.radians(3)
+_SLIDE_TITLES = ("Slide", "Goal", "Verdict", "Error", "Time", "Peak force", "Plans")
 _DRAG_TITLES = (
     *("Drag", "From", "To", "Travel", "Turn", "Normal force", "Mostly"),
     *("Position error", "Angle error", "Same mode", "Pivot error", "Force error"),
@@ -48,7 +50,7 @@ def report_run(bag: Path, scenario: Scenario, folder: Path, verdict: Verdict | N
     """
     scenario = scenario.as_told()
     try:
-        comparison = compare(read_log(bag), scenario.contact_model())
+        comparison = compare(read_log(bag), model_of(scenario))
     except ValueError as error:
         body = _verdict(verdict, "") + _section(
             "The bag could not be analysed", _items([str(error)]), "warnings"
@@ -72,7 +74,8 @@ def write_report(
     sources = [f"The {role}: {name}" for role, name in summary["sources"].items()]
     body = [
         _verdict(verdict, _miss(summary["object_pose"], goal) if goal else ""),
-        f'<p class="{"lead" if verdict else "verdict"}" '
+        _slides(summary["slides"], has_verdict=verdict is not None),
+        f'<p class="{"lead" if verdict or summary["slides"] else "verdict"}" '
         f'id="headline">{escape(headline(summary))}</p>',
         _figures(summary),
         _section("The controller said", _items(summary["events"]), "events"),
@@ -89,7 +92,10 @@ def write_report(
         f"scenario</summary><pre>{escape(dump_scenario(scenario.as_told()))}</pre></details>",
     ]
     return _write(
-        folder, comparison.run.name, "\n".join(body), drawing(comparison) | {"goal": goal}
+        folder,
+        comparison.run.name,
+        "\n".join(body),
+        drawing(comparison) | table_top(comparison.run, scenario) | {"goal": goal},
     )
 
 
@@ -100,6 +106,11 @@ def headline(summary: dict[str, Any]) -> str:
         return "No drag was found, so there is nothing to compare with the model."
     drags = "the drag" if count == 1 else f"the {count} drags"
     size = f"{_shown(position, 'mm')} and {_shown(angle, '°')} RMS".replace("°", " deg")
+    if summary.get("doubts"):
+        return (
+            f"The model cannot be judged by {drags}, since the log is not what it was read as; "
+            "see the warnings."
+        )
     if position <= _CLOSE_POSITION and angle <= _CLOSE_ANGLE:
         return f"The model predicts {drags} to within {size}."
     return f"The model misses {drags} by {size}; patch-sliding identify can fit its parameters."
@@ -122,6 +133,35 @@ def _verdict(verdict: Verdict | None, miss: str) -> str:
     )
     return (
         f'<p class="verdict {kind}" id="verdict">{escape(words)}<small>{escape(miss)}</small></p>'
+    )
+
+
+def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
+    if not slides:
+        return ""
+    rows = [
+        [
+            f"{number}, at {max(slide['start'], 0):.1f} s",
+            slide["goal"],
+            slide["reason"],
+            f"{_shown(slide['position_error'], 'mm')}, {_shown(slide['angle_error'], '°')}",
+            _shown(slide["duration"], "s"),
+            _shown(slide["peak_force"], "N"),
+            str(slide["attempts"]) if slide["success"] is not None else "–",
+        ]
+        for number, slide in enumerate(slides, 1)
+    ]
+    arrived = sum(bool(slide["success"]) for slide in slides)
+    words = f"{arrived} of {len(slides)} slides arrived."
+    if len(slides) == 1:
+        words = (
+            "The slide arrived." if arrived else f"The slide did not arrive: {slides[0]['reason']}"
+        )
+    kind = "good" if arrived == len(slides) else "bad"
+    count = "" if has_verdict else f'<p class="verdict {kind}" id="verdict">{escape(words)}</p>'
+    return (
+        f'{count}<section id="slides">{_table(_SLIDE_TITLES, rows)}</section><h2>Against the '
+        "model</h2>"
     )
 
 

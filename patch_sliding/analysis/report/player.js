@@ -57,9 +57,12 @@ function topView(svg) {
   const [height, left, bottom] = [480, 46, 34];
   const outline = ([x, y, angle]) =>
     data.outline.map(([u, v]) => [x + u * Math.cos(angle) - v * Math.sin(angle), y + u * Math.sin(angle) + v * Math.cos(angle)]);
-  const poses = indices.flatMap((i) => [poseAt(frames.object, i), poseAt(frames.modelObject, i)]).concat([data.goal]);
+  const poses = indices.flatMap((i) => [poseAt(frames.object, i), poseAt(frames.modelObject, i)]);
+  const goals = [data.goal, ...data.slides.map((slide) => slide.goal)].filter((pose) => pose);
   const thinned = poses.filter((pose) => pose).filter((_, k, all) => k % Math.ceil(all.length / 500) === 0 || k === all.length - 1);
-  const points = thinned.flatMap(outline).concat(indices.map((i) => poseAt(frames.hand, i)).filter((pose) => pose));
+  const planned = data.slides.flatMap((slide) => slide.plans).flatMap((plan) => plan.path);
+  const hands = indices.map((i) => poseAt(frames.hand, i)).filter((pose) => pose);
+  const points = thinned.concat(goals).flatMap(outline).concat(planned, hands);
   const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
   const scale = 0.92 * Math.min((WIDTH - left) / (x1 - x0), (height - bottom) / (y1 - y0));
   const [middleX, middleY] = [(WIDTH + left) / 2, (height - bottom) / 2];
@@ -83,9 +86,11 @@ function topView(svg) {
   }
   add(svg, "text", { class: "title", x: middleX, y: height - 4, "text-anchor": "middle" }, "x (mm)");
   add(svg, "text", { class: "title", transform: `translate(10 ${middleY}) rotate(-90)`, "text-anchor": "middle" }, "y (mm)");
-  add(svg, "path", { class: "goal", d: polygon(data.goal) });
 
   const layer = (id, kind) => add(svg, "path", { id, class: kind });
+  const view = add(svg, "svg", { x: left, width: WIDTH - left, height: height - bottom, viewBox: `${left} 0 ${WIDTH - left} ${height - bottom}` });
+  const obstacles = add(view, "path", { id: "obstacles", class: "obstacle" }); // cut off at the axes
+  const [goal, plan] = [layer("goal", "goal"), layer("plan", "plan")];
   const trails = [["object", "measured"], ["modelObject", "model"], ["hand", "finger"]].map(([name, kind]) => ({
     columns: frames[name],
     path: layer(`${name}-trail`, `trail ${kind}`),
@@ -105,6 +110,13 @@ function topView(svg) {
       const seen = rows.map((k) => poseAt(frames.object, k)).filter((pose) => pose);
       snapshots.setAttribute("d", seen.length <= 20 ? seen.map(body).join("") : "");
     }
+    const latest = (list, key) => list.filter((each) => each[key] <= time[i]).pop() ?? list[0];
+    const slide = latest(data.slides, "start");
+    const route = slide && latest(slide.plans, "time");
+    const outlines = slide?.obstacles.length ? slide.obstacles : data.obstacles;
+    obstacles.setAttribute("d", outlines.map((ring) => `M${ring.map(pixel).join("L")}Z`).join(""));
+    goal.setAttribute("d", polygon(slide?.goal ?? data.goal));
+    plan.setAttribute("d", route ? `M${route.path.map(pixel).join("L")}` : "");
     const hand = poseAt(frames.hand, i);
     const radius = scale * data.patchRadius;
     const circle = `m${-radius} 0a${radius} ${radius} 0 0 0 ${2 * radius} 0a${radius} ${radius} 0 0 0 ${-2 * radius} 0`;
@@ -228,7 +240,9 @@ function start() {
   slider.max = count - 1;
   slider.oninput = () => pause(+slider.value);
   button.onclick = () => (request === null ? play() : pause(+slider.value));
-  document.getElementById("goal-key").hidden = !data.goal;
+  document.getElementById("goal-key").hidden = !data.goal && !data.slides.length;
+  document.getElementById("plan-key").hidden = !data.slides.some((slide) => slide.plans.length);
+  document.getElementById("obstacle-key").hidden = ![data, ...data.slides].some((each) => each.obstacles.length);
   show(0);
 }
 

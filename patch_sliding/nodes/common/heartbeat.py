@@ -1,5 +1,5 @@
 """How the controller knows that the planner and the model are still the ones that a slide began
-with.
+with, and how the planner knows that a recorder still runs.
 """
 
 import math
@@ -10,12 +10,13 @@ from typing import Any
 from rclpy.node import Node
 
 from ...planning.reasons import Reason, ReasonCode
-from .clocks import steady_timer
+from .clocks import AwakeClock, steady_timer
 from .messages import Outlet, message_class
 
 TOPIC, TYPE = "heartbeat", "patch_sliding/msg/Heartbeat"
 PEERS = ("planner", "model")
 PERIOD = 0.1  # s
+_RECORDER_TIMEOUT, _WATCH_PERIOD, _LONGEST_STALL = 3.0, 0.25, 0.5  # s; a slow disk may hold it up
 
 
 def new_identity() -> int:
@@ -89,3 +90,24 @@ class Peers:
             self._instances[name] = message.instance
             explanation = f"the {name} node was restarted, or two of them run; see its log"
             self._on_restart(Reason(ReasonCode(f"{name}_restarted"), explanation))
+
+
+class RecorderWatch:
+    """Tells the operator when a recorder that was running is gone. That stops no slide."""
+
+    LOST = "the recorder has stopped, so this run is no longer being recorded; see its log"
+
+    def __init__(self, node: Node) -> None:
+        self._node, self._clock = node, AwakeClock(_LONGEST_STALL)
+        self._heard, self.is_lost = math.inf, False
+        node.create_subscription(message_class(TYPE), TOPIC, self._hear, 10)
+        steady_timer(node, _WATCH_PERIOD, self._check)
+
+    def _hear(self, message: Any) -> None:
+        if message.node == "recorder":
+            self._heard = self._clock()
+
+    def _check(self) -> None:
+        was_lost, self.is_lost = self.is_lost, self._clock() - self._heard > _RECORDER_TIMEOUT
+        if self.is_lost and not was_lost:
+            self._node.get_logger().error(self.LOST)

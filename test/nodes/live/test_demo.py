@@ -17,6 +17,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from rosbags.highlevel import AnyReader
 from std_srvs.srv import SetBool
 
+from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.bringup.node_set import replay_nodes
 from patch_sliding.bringup.processes import Processes
 from patch_sliding.cli.main import main
@@ -78,6 +79,14 @@ def test_demo_and_rehearse_write_the_same_topics_and_a_report(demo, short_slide,
     assert topics_in(demo.folder / "bag") == topics_in(tmp_path / "bag")
     assert all(
         "<html" in (folder / "report.html").read_text() for folder in (demo.folder, tmp_path)
+    )
+
+
+def test_the_nodes_bag_alone_tells_the_goal_and_that_it_was_reached(demo):
+    (slide,) = read_log(demo.folder / "bag").notes.slides
+    assert slide.success and slide.goal_pose == pytest.approx((0.02, 0.005, math.radians(5)))
+    assert slide.plans and slide.peak_force == pytest.approx(
+        json.loads(demo.stdout)["peak_force"], abs=0.5
     )
 
 

@@ -1,6 +1,7 @@
 """A node goes away in the middle of a slide."""
 
 import signal
+import time
 
 import pytest
 
@@ -136,3 +137,23 @@ def test_a_restarted_controller_gets_no_old_order(open_lab):
         )
         lab.until(lambda: lab.states[-1].session != session)
         assert lab.ready().stays_still() and lab.states[-1].order == 0
+
+
+def test_a_killed_recorder_loses_under_a_second_and_the_operator_hears(open_lab, tmp_path):
+    from patch_sliding.analysis.logs.bag import Bag
+
+    with open_lab(record=tmp_path / "bag") as lab:
+        arrays = lab.ready().listen("diagnostic_msgs/DiagnosticArray", "/diagnostics", 20)
+
+        def said(node):
+            name = f"{lab.node.get_namespace()}/{node}"
+            return [each for array in arrays for each in array.status if each.name == name]
+
+        lab.until(lambda: len(said("recorder")) >= 3)
+        lab.processes.children["recorder"].kill()
+        killed = time.time()
+        lab.until(lambda: any(each.level == each.ERROR for each in said("planner")))
+        assert "no longer being recorded" in lab.processes.output("planner")
+    with Bag(tmp_path / "bag") as bag:
+        assert "shape" in bag.scenario
+        assert killed - 1e-9 * max(message[2] for message in bag.messages(bag.topics)) < 1.0

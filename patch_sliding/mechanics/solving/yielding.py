@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mechanics.arrays import Array
-from ..mechanics.contacts.cells import Cells
+from ..arrays import Array
+from ..contacts.cells import Cells
 
 Vector = tuple[float, float, float]
 

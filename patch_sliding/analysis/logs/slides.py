@@ -1,0 +1,115 @@
+"""The goals, plans and results in a bag of ours."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...scenario import Obstacle
+from ...wire import topics
+from ...wire.obstacles import read_obstacles
+from .bag import Bag
+from .decode import unpacked
+from .layouts import Layout
+from .log import RecordedSlide
+
+_UNFINISHED = "the log ends before its result"
+
+
+@dataclass(frozen=True)
+class _Heard:
+    time: float
+    message: Any
+
+
+def read_slides(bag: Bag) -> list[RecordedSlide]:
+    """In order, with times of reception. Bags from before these were recorded have none."""
+    records: dict[float, list[_Heard]] = {}
+    for each in _messages(bag, topics.SLIDE_RECORD.type):
+        records.setdefault(each.message.began, []).append(each)
+    plans = _messages(bag, topics.PLAN.type) if records else []
+    slides = sorted(map(_slide, records.values()), key=lambda slide: slide.start)
+    return [_with_plans(slide, plans) for slide in slides]
+
+
+def _messages(bag: Bag, type_name: str) -> list[_Heard]:
+    found = []
+    for source in (topic for topic in bag.topics if topic.type == type_name):
+        layout, failures = Layout(bag, source), 0
+        for *_, received, data in bag.messages([source]):
+            try:
+                found.append(_Heard(1e-9 * received, layout.read(unpacked(data))))
+            except LookupError:
+                failures += 1
+        if failures:
+            bag.warnings.append(f"{failures} messages on {source.name} could not be read.")
+    return found
+
+
+def _slide(records: Sequence[_Heard]) -> RecordedSlide:
+    heard = max(records, key=lambda each: each.message.finished)
+    last, stamp = heard.message, heard.message.header.stamp
+    took = max(stamp.sec + 1e-9 * stamp.nanosec - last.began, 0.0)
+    goal, goal_pose = _goal(last)
+    slide = RecordedSlide(heard.time - took, math.inf, goal, goal_pose, _UNFINISHED)
+    slide = replace(slide, obstacles=_obstacles(last))
+    if not last.finished:
+        return slide
+    aimed_at = _pose(last.goal_pose)
+    return replace(
+        slide,
+        end=heard.time,
+        goal_pose=aimed_at if np.isfinite(aimed_at).all() else goal_pose,
+        reason=last.reason,
+        success=last.success,
+        code=last.code,
+        position_error=last.position_error,
+        angle_error=last.angle_error,
+        attempts=last.attempts,
+    )
+
+
+def _goal(record: Any) -> tuple[str, Array]:
+    """In words, and as a pose where it is one."""
+    edge, track, unknown = record.edge, record.track, np.full(3, np.nan)
+    if edge.side:
+        angle = math.degrees(edge.angle)
+        return (
+            f"{1000 * edge.overhang:.0f} mm over the {edge.side} edge at {angle:.1f} deg",
+            unknown,
+        )
+    if len(track.times) and len(track.turns):
+        turn = math.degrees(track.turns[-1])
+        return f"follow a turn of {turn:.1f} deg over {track.times[-1]:g} s", unknown
+    x, y, angle = pose = _pose(record.pose)
+    if not np.isfinite(pose).all():
+        return "not a valid goal", unknown
+    return f"x {1000 * x:.1f} mm, y {1000 * y:.1f} mm, {math.degrees(angle):.1f} deg", pose
+
+
+def _obstacles(record: Any) -> tuple[Obstacle, ...]:
+    try:
+        return read_obstacles(record.obstacles)
+    except ValueError:
+        return ()
+
+
+def _with_plans(slide: RecordedSlide, plans: Sequence[_Heard]) -> RecordedSlide:
+    own = [each for each in plans if slide.start <= each.time <= slide.end and each.message.legs]
+    paths = [
+        (
+            each.time,
+            [np.array([_pose(pose) for pose in leg.object_path]) for leg in each.message.legs],
+        )
+        for each in own
+    ]
+    return replace(slide, plans=tuple((time, np.concatenate(legs)) for time, legs in paths))
+
+
+def _pose(message: Any) -> Array:
+    return np.array([message.x, message.y, message.theta])
