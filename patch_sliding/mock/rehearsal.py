@@ -31,7 +31,7 @@ class Run:
     peak_force: float
     duration: float  #: simulated seconds
     toppled: bool
-    touched: tuple[str, ...] = ()  #: the obstacles that the object or the finger met on this rig
+    touched: tuple[str, ...] = ()  #: the obstacles that the object or the finger met
     least_gap: float = math.inf  #: from either to any obstacle
 
     @property

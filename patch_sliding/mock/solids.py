@@ -19,15 +19,18 @@ class Solids:
     """The object sticks where it meets one, until it is drawn away."""
 
     def __init__(self, truth: Scenario) -> None:
-        self.touched: list[str] = []  #: the names, in order
-        self.least_gap = math.inf  #: from the object or the finger
         self._truth, self._finger_radius = truth, truth.finger_radius
         self._outline = truth.slider.shape.outline()
         self._radius = float(np.hypot(*self._outline.T).max())
         self.place(())
 
     def place(self, more: tuple[Obstacle, ...]) -> None:
-        """Have these on the table, besides those of the scenario and of its mock."""
+        """Have these on the table, besides those of the scenario and of its mock.
+
+        The account of touches starts afresh.
+        """
+        self.touched: list[str] = []  #: the names, in order
+        self.least_gap = math.inf  #: from the object or the finger
         table, untold = self._truth.with_obstacles(more).table, self._truth.mock.obstacles
         untold_names = [each.name or f"mock.obstacles[{i}]" for i, each in enumerate(untold)]
         self._names, self._obstacles = table.obstacle_names + untold_names, table.obstacles + untold

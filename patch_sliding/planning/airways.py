@@ -68,7 +68,7 @@ class Airways:
     def detour(self, start: Array, end: Array) -> Array:
         """The points (n, 2) to pass on the way, if any. Raises `NoPlan`."""
         clearance = self._around.clearance
-        if not (name := self.blocker([start, end], clearance)):
+        if not self.blocker([start, end], clearance + FINGER_PLAY):
             return np.zeros((0, 2))
         points = self._cells_between(start, end)
         way = [0]
@@ -78,6 +78,8 @@ class Airways:
             way.append(next(clear, way[-1] + 1))
         if len(points) and not self.blocker(points[way], clearance):
             return points[way[1:-1]]
+        if not (name := self.blocker([start, end], clearance)):
+            return np.zeros((0, 2))
         raise NoPlan(
             ReasonCode.OBSTACLE,
             f"the finger finds no way through the air around {name}, which is too high to pass "

@@ -30,6 +30,8 @@ def fill_sparse(columns: dict[str, Array], trials: np.ndarray, notes: Notes) -> 
             if len(known):
                 stream = Stream(name, columns["t"][known], columns[name][known])
                 columns[name][wanted] = _at(stream, columns["t"][wanted])
+    if untimed := int((~timed).sum()):
+        notes.warnings.append(f"{untimed} of {len(timed)} rows were left out, for want of a time.")
     notes.assumptions.append(
         "Each row holds only some columns, so the others were interpolated to the object's times."
     )
