@@ -31,7 +31,7 @@ def test_the_commands_run_in_order_from_another_folder(tmp_path):
         command = [sys.executable, "-m", "patch_sliding.cli", *arguments]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
-    assert all((tmp_path / name).stat().st_size > 1000 for name in ("run/report.html", "drag.png"))
+    assert all((tmp_path / name).stat().st_size > 1000 for name in ("run/report.html", "gap.png"))
 
 
 def test_the_make_targets_exist():

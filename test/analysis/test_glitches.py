@@ -105,6 +105,11 @@ def test_true_motion_is_kept_without_a_word(true):
     assert believed(true, None, notes).all() and notes.warnings == []
 
 
+@pytest.mark.parametrize("timed", [True, False])
+def test_many_runs_in_a_row_are_all_kept(timed):
+    assert believed(stream(np.tile(drag(), (15, 1))), None, Notes(), timed).all()
+
+
 def test_an_object_that_is_put_back_at_once_keeps_both_runs_and_ends_the_drag(
     tmp_path, book, touch
 ):

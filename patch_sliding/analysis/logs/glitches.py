@@ -25,7 +25,7 @@ _LEAST_JUMP, _PACE_FACTOR, _SLOW_SPEED = 0.01, 4.0, 0.05
 _WINDOW, _CALM_PERCENTILE = 11, 30  # steps around one, and which of their speeds stands for them
 _FLIP, _FLIP_TIME = 1.0, 0.3  # rad within s that are a jump, however fast the steps around it
 _LEAST_FLIP = 0.5  # rad, of a jump that stays and is still no real motion
-_BRIEF_SHARE = 0.1  # of the samples; a stretch with fewer is not believed against the rest
+_BRIEF_SHARE, _BRIEF_TIME = 0.1, 2.0  # of the samples, and s; less is not believed against the rest
 _LEAST_KEPT = 0.25  # share of the samples, with which the stream's first pose is believed
 _HIGHEST_HOP, _UPRIGHT = 0.1, 0.95  # m, and the share of a step that is along one axis
 _LOOK_AHEAD = 50  # stretches in which a return is looked for
@@ -198,7 +198,7 @@ class _Stretches:
             return np.zeros(len(steps), dtype=bool)
         spans = np.maximum(periods, 1e-4) if periods.any() else np.ones(len(steps))
         pace = percentile_filter(steps / spans, _CALM_PERCENTILE, _WINDOW, mode="mirror")
-        # A step that is like both its neighbours is part of a motion.
+        # A step that a neighbour carries on is part of a motion.
         around = np.pad(steps / spans, 1, mode="edge")
         forward = np.append(_size(poses[:-2], poses[2:]) > np.maximum(steps[:-1], steps[1:]), False)
         goes_on = np.maximum(around[2:] * forward, around[:-2] * np.roll(forward, 1))
@@ -220,9 +220,9 @@ class _Stretches:
             ahead = order[place + 1 : place + _LOOK_AHEAD]
             if self._continues(last, index):
                 kept.append(index)
-            elif back := [each for each in ahead if self._returns(last, index, each)]:
-                place = order.index(back[0], place)
-                kept.append(back[0])
+            elif (back := self._first_return(last, index, ahead)) is not None:
+                place = order.index(back, place)
+                kept.append(back)
             elif not self._is_absurd(last, index):
                 size = float(_distance(*self._facing(last, index)))
                 self.lasting_jumps.append((int(self._starts[max(last, index)]), size))
@@ -247,6 +247,9 @@ class _Stretches:
         is_near = _size(*self._facing(last, index)) < allowed
         return abs(index - last) > 1 and bool(is_near) and not self._is_absurd(last, index, False)
 
+    def _first_return(self, last: int, away: int, ahead: list[int]) -> int | None:
+        return next((each for each in ahead if self._returns(last, away, each)), None)
+
     def _returns(self, last: int, away: int, back: int) -> bool:
         """Whether the jump into `back` undoes most of the one into `away`."""
         before = back - 1 if back > last else back + 1
@@ -261,7 +264,11 @@ class _Stretches:
 
     def _is_absurd(self, last: int, index: int, or_brief: bool = True) -> bool:
         """Whether a stretch from which the body does not come back is false all the same."""
-        is_brief = self._ends[index] - self._starts[index] < _BRIEF_SHARE * len(self._poses)
+        first, end = self._starts[index], self._ends[index]
+        is_brief = end - first < _BRIEF_SHARE * len(self._poses) and (
+            end - first < _LEAST_SAMPLES
+            or 0 < self._time[end - 1] - self._time[first] < _BRIEF_TIME
+        )
         is_flip = abs(index - last) == 1 and self._turns_in_place(last, index)
         return (or_brief and bool(is_brief)) or is_flip or self._is_swap(last, index)
 
@@ -270,5 +277,7 @@ class _Stretches:
         if self._other is None:
             return False
         row, (left, landed) = self._rows(last, index)[0], self._facing(last, index)
-        there = self._other.values[np.abs(self._other.time - self._time[row]).argmin()]
+        there = self._other.values[
+            max(np.searchsorted(self._other.time, self._time[row], "right") - 1, 0)
+        ]
         return bool(_distance(there, landed) < 0.25 * _distance(left, landed))
