@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg, Reach
 from ..planning.moves import TURN_LENGTH
 from ..planning.places import LEAST_PATCH_MARGIN
 from ..planning.problem import Problem
 from ..planning.surroundings import Surroundings
 from ..scenario import Scenario
+from .gap_watch import GapWatch
 from .grip import Grip
 from .state import Ending
 
@@ -17,11 +17,6 @@ from .state import Ending
 _REACH_SLACK, _WRIST_SLACK, _OVERHANG_SLACK = 0.003, np.radians(5), 0.005  # m, rad and m
 _LEAST_BALANCE = 0.002  # m of the centre of mass and the finger inside the table's edge
 _WORSENING = 0.0005  # m by which a leg that starts past a limit may get further past it
-# A leg ends when the gap to an obstacle is about to fall under the clearance. One that was planned
-# with less than these m to spare may go that far under its plan, down to this share of the
-# clearance.
-_GAP_SLACK, _LEAST_GAP_SHARE = 0.002, 0.6
-_GAP_NOISES, _PLANNED_POSES = 3.0, 20
 
 PERIOD = 0.05  #: s between two checks
 
@@ -34,10 +29,7 @@ class Bounds:
     def __init__(
         self, scenario: Scenario, around: Surroundings, reach: Reach, leg: Leg, grip: Grip
     ) -> None:
-        self._around, self._gap = around, _least_gap(around, grip.object_pose, grip.hand_pose)
-        self._gap_floor = (
-            _gap_floor(around, leg, self._gap, grip.noise) if around.obstacles else 0.0
-        )
+        self._gaps = GapWatch(around, leg, grip) if around.obstacles else None
         self._problem = Problem(
             scenario, FrictionRange.of(scenario), reach, leg.object_path[0], leg.object_path[-1]
         )
@@ -47,7 +39,7 @@ class Bounds:
 
     def check(self, grip: Grip) -> Ending | None:
         """The limit that binds, if one does. Call it every `PERIOD`."""
-        if self._around.obstacles and self._nears_obstacle(grip):
+        if self._gaps and self._gaps.is_closing(grip, PERIOD):
             return Ending.OBSTACLE
         return next(
             (
@@ -57,12 +49,6 @@ class Bounds:
             ),
             None,
         )
-
-    def _nears_obstacle(self, grip: Grip) -> bool:
-        """By where things will be once the arm has stopped, if they keep closing in."""
-        before, self._gap = self._gap, _least_gap(self._around, grip.object_pose, grip.hand_pose)
-        closing = max(before - self._gap, 0.0) / PERIOD
-        return self._gap - closing * (grip.delay + PERIOD) < self._gap_floor
 
     def _margins(self, grip: Grip) -> dict[Ending, float]:
         problem, place = self._problem, grip.hand_in_object[:2]
@@ -80,18 +66,3 @@ class Bounds:
                 float(problem.topple_margin(grip.object_pose, place[None])[0]) - _LEAST_BALANCE,
             )
         return margins
-
-
-def _gap_floor(around: Surroundings, leg: Leg, first_gap: float, noise: float) -> float:
-    every, least = len(leg.force) // _PLANNED_POSES + 1, _LEAST_GAP_SHARE * around.clearance
-    planned = min(around.finger_gap(leg.hand_path), *map(around.gap, leg.object_path[::-every]))
-    floor = around.clearance
-    if planned > least:  # otherwise it was not planned for these obstacles
-        floor = min(max(planned - _GAP_SLACK, least), floor)
-    return min(
-        floor, max(first_gap - _WORSENING - _GAP_NOISES * noise, _LEAST_GAP_SHARE * first_gap)
-    )
-
-
-def _least_gap(around: Surroundings, object_pose: Array, hand_pose: Array) -> float:
-    return min(around.gap(object_pose), around.finger_gap(hand_pose))

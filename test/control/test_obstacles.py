@@ -63,11 +63,20 @@ def test_a_touch_spoils_a_success():
     assert replace(run, touched=("post",)).verdict.code == ReasonCode.COLLISION
 
 
-@pytest.mark.parametrize("arm", [{}, {"dead_time": 0.1}])
-def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(arm):
+def test_a_finger_that_winds_up_beside_an_obstacle_is_not_taken_for_the_object():
+    """The object lies 6.5 mm from a wall, and the hand turns by degrees before it follows."""
+    soft = Mock(finger={"side_stiffness": 2000, "torsion_stiffness": 0.2})
+    side = Obstacle(Box(0.3, 0.02), (-0.15, 0.052, 0.0), 0.02)
+    for turn in (-0.5, 0.5):
+        run = Rehearsal(replace(PHONE, mock=soft)).slide((-0.13, -0.08, turn), [side])
+        assert run.verdict.success and run.result.attempts <= 2 and run.least_gap > 0.005
+
+
+@pytest.mark.parametrize("flaws", [{}, {"arm": {"dead_time": 0.1}}, {"pose_delay": 0.08}])
+def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(flaws):
     """The plan is for a bare table, and passes a post at 1 mm."""
     post = Obstacle(Disc(0.03), (-0.03, 0.0665, 0.0), 0.02)
-    rehearsal = Rehearsal(replace(PHONE, mock=Mock(arm=arm, obstacles=(post,))))
+    rehearsal = Rehearsal(replace(PHONE, mock=Mock(**flaws, obstacles=(post,))))
     legs = plan_slide(PHONE, (0.12, 0.0, 0.0)).legs
     status = carry_out(rehearsal, Order(1, legs, obstacles=(post,)))
     assert (status.phase, status.ending) == (Phase.HOLD, Ending.OBSTACLE)
