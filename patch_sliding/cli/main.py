@@ -97,7 +97,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _refuse(str(error), as_json, BAD_INPUT)
     except KeyboardInterrupt:
         return _refuse("interrupted", as_json, INTERRUPTED)
-    print(json.dumps(_plain(outcome.data)) if as_json else outcome.summary)
+    with contextlib.suppress(BrokenPipeError):  # as under head
+        print(json.dumps(_plain(outcome.data)) if as_json else outcome.summary)
     return DONE if outcome.ok else FAILED
 
 
