@@ -27,10 +27,8 @@ from ..scenario.flaws import RATED_FORCE
 
 _RIGID = (1e8, 1e5)  # N/m and N m/rad, in place of an infinite stiffness
 _CELLS = 96  # under the object; more is smoother, and slower
-_ROUNDS, _SAME_WAY = (
-    4,
-    0.9995,
-)  # of finding the table's surface in a step, and the cosine that ends them
+_ROUNDS = 4  # of finding the table's surface in a step
+_SAME_WAY = 0.9995  # the cosine that ends them
 
 
 @dataclass(frozen=True)

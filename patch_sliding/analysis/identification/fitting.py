@@ -19,6 +19,7 @@ from ..progress import progress
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
+from .landings import without_crosstalk
 from .objective import Objective, Piece, pieces
 from .parameters import FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space, within_ranges
 from .search import Fit, best_of, covariance, descend, starts
@@ -88,7 +89,7 @@ def identify(
         )
     if not 0 <= finger_offsets <= 0.05:
         raise ValueError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
-    runs, given = [springs.without_crosstalk(run) for run in runs], scenario
+    runs, given = without_crosstalk(runs), scenario
     drags, data, warnings = _gather(runs, scenario)
     has_wrench = any(np.isfinite(drag.wrench).any() for _, drag in data)
     measured: dict[str, Estimate] = {}

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -14,14 +13,11 @@ from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 from ..logs.log import TOUCH_FORCE, Log
 from .estimate import DETERMINED, Estimate
+from .landings import LEAST_SAMPLES, landings
 
-_STRAIGHT_DOWN = (0.0002, 0.0002, 0.002)  # m, m and rad that the hand stays within while it lands
-_LEAST_RISE, _LEAST_SAMPLES = 1.5, 12  # N and samples, of a landing that shows anything
 _EXTRAPOLATION = 0.05  # error in the stiffness, for each factor of e up to the range's top
-_SMOOTHING, _SPAN = (
-    0.08,
-    0.25,
-)  # s over which samples are averaged, and between two that are compared
+_SMOOTHING = 0.08  # s over which samples are averaged
+_SPAN = 0.25  # s between two that are compared
 _LONGEST_PERIOD = 0.05  # s between the samples of a log that can show a wind-up
 _LEAST_WINDUP = (0.00015, math.radians(0.4))  # m sideways and rad about the axis
 _LEAST_LOAD = (0.3, 0.003)  # N and N m that such a wind-up must change
@@ -31,29 +27,6 @@ _LEAST_PAIRS, _PAIRS_PER_MOMENT = 10, 25  # those of one wind-up share their err
 _SYSTEMATIC, _BIAS = 0.03, 0.08  # shares that no number of samples removes: along, and across
 
 
-def landings(run: Log) -> Iterator[slice]:
-    """The samples of each touch from its beginning until the hand first moves sideways."""
-    pressing = (run.force > TOUCH_FORCE) & np.isfinite(run.hand_pose[:, 0])
-    for first, end in np.flatnonzero(np.diff(pressing, prepend=False, append=False)).reshape(-1, 2):
-        has_left = (np.abs(run.hand_pose[first:end] - run.hand_pose[first]) > _STRAIGHT_DOWN).any(
-            axis=1
-        )
-        end = first + has_left.argmax() if has_left.any() else end
-        if end - first >= _LEAST_SAMPLES and np.ptp(run.force[first:end]) > _LEAST_RISE:
-            yield slice(first, end)
-
-
-def without_crosstalk(run: Log) -> Log:
-    """A sensor that is 2 degrees off reads 0.5 N of 14 N as friction. A landing has none."""
-    parts = [rows for rows in landings(run) if np.isfinite(run.wrench[rows]).all()]
-    if not parts:
-        return run
-    force, wrench = (
-        np.concatenate([each[rows] for rows in parts]) for each in (run.force, run.wrench)
-    )
-    return replace(run, wrench=run.wrench - np.outer(run.force, force @ wrench / (force @ force)))
-
-
 def along_axis(runs: Sequence[Log], top: float) -> Estimate | None:
     """`top` newtons over the depth at that force, by a power law through every landing."""
     curves = []
@@ -61,7 +34,7 @@ def along_axis(runs: Sequence[Log], top: float) -> Estimate | None:
         for rows in landings(run) if run.height is not None else ():
             force, height = run.force[rows], np.asarray(run.height)[rows]
             rising = slice(int((force > 0.95 * force.max()).argmax()) + 1)
-            if rising.stop >= _LEAST_SAMPLES and height[0] > height[rising][-1]:
+            if rising.stop >= LEAST_SAMPLES and height[0] > height[rising][-1]:
                 curves.append((force[rising], height[rising]))
     if not curves:
         return None

@@ -31,11 +31,8 @@ _HIGHEST_HOP, _UPRIGHT = 0.1, 0.95  # m, and the share of a step that is along o
 _LOOK_AHEAD = 50  # stretches in which a return is looked for
 # m of noise, and times the numbers' resolution, from which an exact repeat is no chance
 _LEAST_NOISE, _RESOLUTIONS = 2e-6, 3.0
-_THAW, _THAW_SPEED, _THAW_FACTOR = (
-    0.003,
-    0.15,
-    5.0,
-)  # m, m/s and times the next steps, after a freeze
+# m, m/s and times the next steps, after a freeze
+_THAW, _THAW_SPEED, _THAW_FACTOR = 0.003, 0.15, 5.0
 
 
 def believed(
