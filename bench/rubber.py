@@ -31,6 +31,8 @@ STIFFNESSES = ("stiffness", "side_stiffness", "torsion_stiffness")
 class Case(NamedTuple):
     seed: int
     friction: float  # the table's, over its true mean, less one
+    deviation: float  # that identify states for it, as a share
+    mass: float  # as it was written, likewise
     variation: float  # of the true friction over the table
     stiffnesses: list  # likewise; NaN where it was not determined
     errors: tuple  # mm and deg RMS, on the fourth slide
@@ -74,8 +76,10 @@ def mujoco_logs(scenario, goals):
         )
 
 
-def run_case(logs_of, seed):
+def run_case(logs_of, is_even, seed):
     scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
+    if is_even:
+        scenario = replace(scenario, mock=replace(scenario.mock, table={"friction_variation": 0}))
     ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1, 1, -1)]
     *fitted_logs, unseen = logs_of(scenario, goals)
@@ -85,10 +89,13 @@ def run_case(logs_of, seed):
         summary = compare(unseen, model_of(described)).summary()
         return 1000 * summary["position_rms"], math.degrees(summary["angle_rms"])
 
+    friction = result.estimates["object.friction"]
     found = [result.estimates.get(f"finger.{name}") for name in STIFFNESSES]
     return Case(
         seed,
         result.scenario.slider.friction / truth.slider.friction - 1,
+        friction.uncertainty / friction.value,
+        result.scenario.slider.mass / truth.slider.mass - 1,
         truth.mock.table["friction_variation"],
         [
             each.value / truth.mock.finger[name] - 1 if each and each.determined else math.nan
@@ -108,7 +115,8 @@ def report(title, cases):
     print(f"\n{title}, {len(cases)} rigs")
     print(
         f"  the table's friction: within 5% on {sum(each <= 0.05 for each in frictions)}, "
-        f"median {statistics.median(frictions):.1%}, worst {max(frictions):.1%}"
+        f"median {statistics.median(frictions):.1%}, worst {max(frictions):.1%}; "
+        f"within two of its deviations on {sum(abs(c.friction) <= 2 * c.deviation for c in cases)}"
     )
     for name in ("errors", "errors_before"):
         errors = [getattr(case, name) for case in cases]
@@ -128,18 +136,20 @@ def report(title, cases):
         if abs(case.friction) > 0.05 or not is_close(case.errors):
             print(
                 f"  seed {case.seed}: friction {case.friction:+.1%} on a table that varies by "
-                f"{case.variation:.0%}; {case.errors[0]:.1f} mm and {case.errors[1]:.1f} deg"
+                f"{case.variation:.0%}, mass {case.mass:+.0%}; "
+                f"{case.errors[0]:.1f} mm and {case.errors[1]:.1f} deg"
             )
 
 
 def main():
-    args = arguments(__doc__, mock=20, mujoco=8)
-    for title, logs_of, count in (
-        ("The mock", mock_logs, args.mock),
-        ("MuJoCo", mujoco_logs, args.mujoco),
+    args = arguments(__doc__, first_seed=20_000, mock=20, even=10, mujoco=8)
+    for title, logs_of, is_even, count in (
+        ("The mock", mock_logs, False, args.mock),
+        ("The mock, with the same friction all over the table", mock_logs, True, args.even),
+        ("MuJoCo", mujoco_logs, False, args.mujoco),
     ):
         if count:
-            report(title, sweep(partial(run_case, logs_of), count, args))
+            report(title, sweep(partial(run_case, logs_of, is_even), count, args))
 
 
 if __name__ == "__main__":

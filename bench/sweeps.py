@@ -10,7 +10,7 @@ from multiprocessing import get_context
 import numpy as np
 
 
-def arguments(description, **counts):
+def arguments(description, first_seed=10_000, **counts):
     """The command line, with one option for the number of cases in each part.
 
     A part with none is left out.
@@ -19,7 +19,10 @@ def arguments(description, **counts):
     for name, count in counts.items():
         parser.add_argument(f"--{name}", type=int, default=count, metavar="CASES")
     parser.add_argument(
-        "--first-seed", type=int, default=10_000, help="the tests and all tuning use lower seeds"
+        "--first-seed",
+        type=int,
+        default=first_seed,
+        help="the tests and all tuning use lower seeds",
     )
     parser.add_argument("--processes", type=int, default=2)
     return parser.parse_args()

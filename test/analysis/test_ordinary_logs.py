@@ -3,10 +3,12 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.identification import identify, springs
+from patch_sliding.analysis.identification.landings import without_crosstalk
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.prediction import model_of
 from patch_sliding.analysis.report import write_report
@@ -119,8 +121,9 @@ def test_a_friction_that_falls_with_the_load_is_planned_for_at_the_greatest():
     assert FrictionRange.of(soft).middle[1] == pytest.approx(TOLD.finger.friction * 3**-0.25)
 
 
-def test_a_rigid_finger_shows_no_wind_up(tmp_path):
+def test_a_rigid_finger_shows_no_wind_up_and_a_sound_sensor_no_crosstalk(tmp_path):
     recorders = []
     rehearsal = Rehearsal(replace(TOLD, mock=Mock()), observer=lambda each: recorders[0](each))
     log, _ = record(tmp_path / "bag", rehearsal, recorders, [(0.05, 0.0, 0.5)])
     assert springs.across_axis([log]) == (None, None)
+    assert np.nanmax(np.abs(without_crosstalk([log])[0].wrench - log.wrench)[:, :2]) < 0.03

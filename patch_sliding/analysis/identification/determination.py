@@ -16,7 +16,7 @@ from .search import Fit, descend
 
 # Constants of nature, which must be sure whatever the others are. A size or a law only serves the
 # model, and may be fitted with another held that it cannot be told from.
-_OUTRIGHT = ("frictions", "mass")
+_OUTRIGHT = ("frictions",)
 _GREATEST_WINDUP = (0.01, 0.01, 0.4)  # m, m and rad over the object, with the cameras' errors
 
 
@@ -57,7 +57,7 @@ def restricted(fit: Fit, keys: Collection[str]) -> Fit:
 def refitted(fit: Fit, whole: Fit) -> Fit:
     """A `restricted` fit, after its parameters have made up for what was put back.
 
-    If a constant of nature was, the others stay: a mass that is wrong would pull the friction off.
+    If one friction was, the other stays, since the wrong one would pull it off.
     """
     old, count = fit.objective, len(fit.objective.space.parameters)
     put_back = set(whole.objective.space.parameters) - set(old.space.parameters)

@@ -24,6 +24,7 @@ from .objective import Objective, Piece, pieces
 from .parameters import FINGER_FRICTION, GROUPS, TABLE_FRICTION, Space, within_ranges
 from .search import Fit, best_of, covariance, descend, starts
 from .truth import keep_truth
+from .weighing import MASS, weigh, widened
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
@@ -87,6 +88,8 @@ def identify(
         raise ValueError(
             f"cannot fit {', '.join(groups) or 'nothing'}; choose from {', '.join(GROUPS)}"
         )
+    if groups and "mass" in groups and "frictions" not in groups:
+        raise ValueError("the mass can only be fitted together with the frictions")
     if not 0 <= finger_offsets <= 0.05:
         raise ValueError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
     runs, given = without_crosstalk(runs), scenario
@@ -95,6 +98,9 @@ def identify(
     measured: dict[str, Estimate] = {}
     if "rubber" in groups if groups else model is None:
         scenario, measured = _with_stiffnesses(runs, scenario)
+    if has_wrench and ("mass" in groups if groups else scenario.rubber != RubberFinger()):
+        mass = measured[MASS] = weigh(data, scenario.slider)
+        scenario = replace(scenario, object_section=replace(scenario.slider, mass=mass.value))
     scenario = replace(scenario, model=model or ("distributed" if has_wrench else scenario.model))
     wholes = [
         _fit(Objective(each, data), finger_offsets)
@@ -111,6 +117,8 @@ def identify(
     fit = best_of(fits)
 
     estimates = determination.estimates(whole, spread, fit, sure)
+    if MASS in measured:
+        estimates[TABLE_FRICTION] = widened(estimates[TABLE_FRICTION], measured[MASS], data)
     ratio = _friction_ratio(whole, spread)
     if ratio and not has_wrench:
         estimates = {

@@ -121,7 +121,7 @@ class Space:
         slider = self.given.slider
         changes: dict[str, Any] = {
             name: values[key]
-            for name in ("friction", "support_scale", "mass")
+            for name in ("friction", "support_scale")
             if (key := f"object.{name}") in values
         }
         if values.keys() & _LAW:
@@ -169,10 +169,9 @@ def _contact_keys(scenario: Scenario, patch: FittedKey) -> list[FittedKey]:
 
 
 def _rig_keys(scenario: Scenario) -> list[FittedKey]:
-    """Their spreads are an ordinary rig's errors: 17% of the mass, 2 mm and 0.2 degrees."""
+    """The cameras' spreads are an ordinary rig's errors: 2 mm and 0.2 degrees."""
     cameras = zip(_CAMERAS, scenario.camera_offset, (0.005, 0.005, 0.01), strict=True)
     return [
-        FittedKey("object.mass", "mass", scenario.slider.mass, 0.35, 0.5),
         *(
             FittedKey(
                 f"finger.{name}", "rubber", getattr(scenario.rubber, name), 0.4, 0.5, is_shift=True

@@ -1,0 +1,89 @@
+"""The mass and the sensor's crosstalk, from logs that are written down by Coulomb's law."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from patch_sliding.analysis.drags import find_drags
+from patch_sliding.analysis.identification import identify
+from patch_sliding.analysis.identification.landings import without_crosstalk
+from patch_sliding.analysis.identification.weighing import weigh
+from patch_sliding.analysis.logs.log import Log
+
+MASS, FRICTION = 0.6, 0.2
+CROSSTALK = np.array([0.03, -0.02, 0.0004])
+
+
+def log_of(poses, force, wrench, trial=None):
+    trial = np.zeros(len(force), int) if trial is None else trial
+    names = tuple(map(str, range(trial.max() + 1)))
+    return Log("written", 0.01 * np.arange(len(force)), poses, poses, force, wrench, trial, names)
+
+
+def carries(*legs, seed=0):
+    """Each is (from x, to x, force), on a table whose friction varies by 15%."""
+    random = np.random.default_rng(seed)
+    x = np.concatenate([np.linspace(start, end, 300) for start, end, _ in legs])
+    way, force = np.repeat([(np.sign(end - start), n) for start, end, n in legs], 300, axis=0).T
+    friction = FRICTION * (1 + 0.15 * np.sin(math.tau * x / 0.5 + random.uniform(0, math.tau)))
+    wrench = np.outer(-way * friction * (9.81 * MASS + force), [1, 0, 0])
+    wrench = random.normal(wrench, [0.04, 0.04, 0.002])
+    return log_of(np.outer(x, [1, 0, 0]), force, wrench, np.repeat(np.arange(len(legs)), 300))
+
+
+def weighed(log, book, told):
+    slider = replace(book().slider, mass=told)
+    return weigh(list(enumerate(find_drags(log, 0.01))), slider)
+
+
+@pytest.mark.parametrize("told", [0.75, 1.25, 2.0])
+@pytest.mark.parametrize("seed", range(3))
+def test_there_and_back_at_two_forces_gives_the_mass(book, told, seed):
+    found = weighed(carries((0, 0.3, 3), (0.3, 0, 14), seed=seed), book, told * MASS)
+    assert found.determined and found.value == pytest.approx(MASS, rel=0.08)
+    assert abs(found.value - MASS) < 2 * found.uncertainty
+
+
+@pytest.mark.parametrize(
+    "legs",
+    [((0, 0.3, 14), (0.3, 0, 14)), ((0, 0.05, 8), (0.3, 0.35, 14))],
+    ids=["one force", "two places"],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_an_uneven_table_does_not_pass_for_a_mass(book, legs, seed):
+    found = weighed(carries(*legs, seed=seed), book, 0.5)
+    assert (found.value, found.determined) == (0.5, False)
+
+
+def test_the_friction_is_no_surer_than_the_mass_allows(book):
+    log, told = carries((0, 0.3, 3)), book(object={"mass": 0.8 * MASS})
+    found = identify([log], told, groups=["frictions", "mass"], model="ellipsoid").estimates
+    assert found["object.friction"].uncertainty > 0.08 * found["object.friction"].value
+    with pytest.raises(ValueError, match="together with the frictions"):
+        identify([log], told, groups=["mass"])
+
+
+def landing(top, friction, creep=0.0):
+    force, random = np.linspace(0, top, 150), np.random.default_rng(1)
+    wrench = np.outer(force, CROSSTALK) + random.normal(0, [0.03, 0.03, 0.001], (150, 3))
+    wrench[:, 0] += friction(force, random)
+    return log_of(np.outer(force / top, [creep, 0, 0]), force, wrench)
+
+
+@pytest.mark.parametrize(
+    "misleading",
+    [
+        landing(3, lambda force, _: -0.5 * np.minimum(force, 1)),
+        landing(14, lambda force, _: -0.5 * force / 14, creep=0.0001),
+        landing(14, lambda force, random: 0.2 * force * random.choice([-1, 1, 1], 150)),
+    ],
+    ids=["wound up at the touch", "a hand that creeps", "a rigid finger"],
+)
+def test_true_friction_in_a_landing_is_not_taken_for_crosstalk(misleading):
+    clean = landing(10, lambda force, _: 0.0)
+    mended, _ = without_crosstalk([clean, misleading])
+    removed = (clean.wrench - mended.wrench)[-1] / 10
+    deviation = np.array([0.03, 0.03, 0.001]) / 20  # of a slope through the clean one's noise
+    assert (np.abs(removed - CROSSTALK) < 3 * deviation).all()
