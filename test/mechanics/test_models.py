@@ -187,7 +187,7 @@ def test_the_distributed_answer_does_not_depend_on_the_last_one_even_past_the_ed
     assert_allclose(
         forward.object_twist / size, backward.object_twist[::-1] / size, atol=1e-5, equal_nan=False
     )
-    assert_allclose(forward.hand_wrench, backward.hand_wrench[::-1], atol=1e-5, equal_nan=False)
+    assert_allclose(forward.hand_wrench, backward.hand_wrench[::-1], atol=1e-8, equal_nan=False)
 
 
 @pytest.mark.parametrize("boundary", ["sticking", "moving"])

@@ -82,6 +82,16 @@ class Contact(NamedTuple):
         h23 = g2 * g3 + power * (m_x - v * t - w * t_x)
         h33 = g3 * g3 + power * (m_r * (1.0 + _RIDGE) - v * t_x + u * t_y - w * t_r)
 
+        # Those sums cancel badly where the twist's centre is at a small cell that bears the load.
+        # H nu = P g must hold all the same, since it gives the wrench.
+        k1 = (h11 * u + h12 * v + h13 * w) / power - g1
+        k2 = (h12 * u + h22 * v + h23 * w) / power - g2
+        k3 = (h13 * u + h23 * v + h33 * w) / power - g3
+        half = (k1 * u + k2 * v + k3 * w) / (2.0 * power)
+        k1, k2, k3 = k1 - half * g1, k2 - half * g2, k3 - half * g3
+        h11, h22, h33 = h11 - 2.0 * k1 * g1, h22 - 2.0 * k2 * g2, h33 - 2.0 * k3 * g3
+        h12, h13, h23 = h12 - k1 * g2 - k2 * g1, h13 - k1 * g3 - k3 * g1, h23 - k2 * g3 - k3 * g2
+
         # With H = L L^T, the surface H^-1 has the upper factor L^-T.
         l11 = math.sqrt(h11)
         l21, l31 = h12 / l11, h13 / l11
