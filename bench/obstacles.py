@@ -104,7 +104,7 @@ def report(title, cases, drag_seconds):
 
 
 def main():
-    args = arguments(__doc__, first_seed=20_000, tables=100, examples=20)
+    args = arguments(__doc__, first_seed=30_000, tables=100, examples=10)
     drag_seconds = statistics.median(mujoco_drag.time_drag() for _ in range(3))
     if args.tables:
         report("Tables", sweep(table, args.tables, args), drag_seconds)

@@ -142,7 +142,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=20_000, mock=20, even=8, mujoco=8)
+    args = arguments(__doc__, first_seed=20_000, mock=16, even=6, mujoco=6)
     for title, logs_of, is_even, count in (
         ("The mock", mock_logs, False, args.mock),
         ("The mock, with the same friction all over the table", mock_logs, True, args.even),

@@ -1,5 +1,7 @@
 """Ending a leg before the object or the finger uses up its clearance."""
 
+from collections import deque
+
 import numpy as np
 
 from ..mechanics.arrays import Array
@@ -13,32 +15,41 @@ from .grip import Grip
 _GAP_SLACK, _LEAST_GAP_SHARE = 0.002, 0.6
 _GAP_NOISES, _PLANNED_POSES = 3.0, 20
 
+_TREND = 5  # checks over which the cameras give a steady speed
+_FAR = 10.0  # m, in place of an infinite gap
 _WORSENING = 0.0005  # m by which a leg that starts inside the clearance may come nearer still
 
 
 class GapWatch:
-    """Foresees the gap for when the arm could have stopped, in two ways that must agree.
+    """Foresees the gap for when the arm could have stopped.
 
-    The object's pose by the hand is fresh, but seems to move while the finger winds up. That by the
-    cameras alone is late, and so noisy when it is carried forward.
+    The object's pose by the cameras is late and noisy. That by the hand is fresh, but off by
+    millimetres while the finger winds up or spins. So the cameras end a leg alone by their steady
+    trend, and by their last step only if the hand agrees.
     """
 
     def __init__(self, around: Surroundings, leg: Leg, grip: Grip) -> None:
-        self._around = around
-        self._gaps = self._measure(grip)
+        self._around, self._gaps = around, _gaps(around, grip)
         self._floor = _gap_floor(around, leg, float(self._gaps.min()), grip.noise)
+        self._seen = deque([self._gaps[2]] * _TREND, maxlen=_TREND)
 
     def is_closing(self, grip: Grip, period: float) -> bool:
         """Whether the gap is about to fall under its floor. Call it every `period`."""
-        before, self._gaps = self._gaps, self._measure(grip)
-        closing = np.maximum(before - self._gaps, 0.0) / period
-        ahead = grip.delay + period + np.array([0.0, grip.seen_age])
-        return bool((self._gaps - closing * ahead < self._floor).all())
+        before, self._gaps = self._gaps, _gaps(self._around, grip)
+        lost, steps = np.maximum(before - self._gaps, 0.0), grip.delay / period + 1
+        finger, by_hand, seen = self._gaps - lost * (
+            steps + np.array([0, 0, grip.seen_age]) / period
+        )
+        trend = max(self._seen[0] - self._gaps[2], 0.0) / _TREND
+        self._seen.append(self._gaps[2])
+        by_trend = self._gaps[2] - trend * (steps + grip.seen_lag / period)
+        return bool(min(finger, max(by_hand, seen), by_trend) < self._floor)
 
-    def _measure(self, grip: Grip) -> Array:
-        finger = self._around.finger_gap(grip.hand_pose)
-        poses = (grip.object_pose, grip.seen_pose)
-        return np.array([min(self._around.gap(pose), finger) for pose in poses])
+
+def _gaps(around: Surroundings, grip: Grip) -> Array:
+    """The finger's, and the object's by the hand and by the cameras."""
+    finger = min(around.finger_gap(grip.hand_pose), _FAR)
+    return np.array([finger, around.gap(grip.object_pose), around.gap(grip.seen_pose)])
 
 
 def _gap_floor(around: Surroundings, leg: Leg, first_gap: float, noise: float) -> float:

@@ -53,7 +53,8 @@ class Grip:
             _HALF_PERIOD * (sightings.noise[1] / _SMOOTHED_NOISE) ** 2, *_SMOOTHING_RANGE
         )
         self._time = max(_GRIP_SMOOTHING, self.smoothing)
-        self.seen_age = self._time + _LONGEST_CAMERA_DELAY  #: s that `seen_pose` trails, at most
+        #: s that `seen_pose` trails the cameras, and the object at most
+        self.seen_lag, self.seen_age = self._time, self._time + _LONGEST_CAMERA_DELAY
         #: m, of `hand_in_object`
         self.noise = sightings.smoothed_noise(self._time, math.hypot(*self.place))
         self.turn_speed = math.inf  #: the fastest that the hand can turn

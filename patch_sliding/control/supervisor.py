@@ -14,6 +14,7 @@ from ..planning.goals import goal_pose
 from ..planning.plan import NoPlan
 from ..planning.policy import lacks_grip, plan_hopefully
 from ..planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
+from ..planning.surroundings import Surroundings
 from ..scenario import EdgeGoal, Goal, Obstacle, Scenario, TrackingGoal
 from .measured import as_measured
 from .state import Ending, Order, Phase, RigEstimate, Status
@@ -23,6 +24,7 @@ _LIFT_WITHIN = 0.85
 _SIGMAS = 3.5  # standard errors of the measured pose, by which it must be inside the tolerance
 # plans in a row on which the object does not move, before it counts as blocked
 _MOST_TIMES_STUCK = 4
+_LEAST_GAP_SHARE = 0.4  # of the clearance, or of a narrower first gap, at which a slide gives up
 _GREATEST_CAMERA_LAG = 0.25  # s; a camera and tags take 0.1
 # Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
 # copied.
@@ -79,6 +81,7 @@ class Supervisor:
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
+        self._least_gap = 0.0
 
     def cancel(self, reason: str = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason.
@@ -100,6 +103,7 @@ class Supervisor:
             if np.isnan(self.goal_pose).any() and not self._giving_up:
                 self._fix_goal(status.object_pose)
             self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
+            self._giving_up = self._giving_up or self._too_near(status)
             if not self._wants_another_plan(status):
                 return self._finish(status)
         plan = self._best_plan(status)
@@ -158,6 +162,22 @@ class Supervisor:
             self.goal_pose = goal_pose(self._scenario, self._goal, start)
         except NoPlan as refusal:
             self._giving_up = refusal.reason
+
+    def _too_near(self, status: Status) -> str:
+        """A plan that starts inside the clearance may lose a little more. That must not add up."""
+        assert status.object_pose is not None
+        around = Surroundings(self._scenario)
+        gap = around.gap(status.object_pose)
+        if not self.attempts:
+            self._least_gap = _LEAST_GAP_SHARE * min(gap, around.clearance)
+        if status.ending != Ending.OBSTACLE or gap >= self._least_gap:
+            return ""
+        return Reason(
+            ReasonCode.OBSTACLE,
+            f"the object has come within {1000 * gap:.1f} mm of "
+            f"{around.nearest(status.object_pose)}, since it does not go as planned; "
+            "raise table.clearance",
+        )
 
     def _wants_another_plan(self, status: Status) -> bool:
         # it is one drag, however that went

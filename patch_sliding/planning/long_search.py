@@ -21,6 +21,7 @@ from .moves import PIVOT_DOUBT, Moves, carries
 from .plan import LegKind
 from .problem import Problem
 from .steps import Reached, Step, best, ready_cost, room_cost, trace_back
+from .trailing import is_tight, trailing
 from .workspace import placed
 
 MOST_LEGS = 40  #: of a route
@@ -107,6 +108,7 @@ class LongSearch:
         self._offered: list[int] = []
         around = problem.surroundings
         self._wanted_gap = min(around.clearance + _RESERVE, FAR - _RESERVE)
+        self._starts_tight = is_tight(around, problem.start)
         self._start_gap, self._goal_gap = clutter.gap(np.array([problem.start, problem.goal]))
 
     def next_route(self, effort: Effort) -> list[Step] | None:
@@ -184,6 +186,9 @@ class LongSearch:
                 finger = transform_points(own_path, places[cost.argmin()])
                 doubt = PIVOT_DOUBT * np.hypot(*(finger - finger[0]).T)
             gaps = self._clutter.gap(path)
+            if move.kind == LegKind.CARRY and self._starts_tight and not tree.parent[state]:
+                late = self._clutter.gap(trailing(path, places[cost.argmin()]))
+                gaps[1:-1] = np.minimum(gaps, late)[1:-1]
             ends = (gaps[0], gaps[-1]) if tree.is_goal[state] else (gaps[0],)
             needed = min(self._wanted_gap, min(ends) - _WORSENING)
             needed = max(

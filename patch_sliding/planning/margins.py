@@ -13,6 +13,7 @@ from .places import LEAST_PATCH_MARGIN
 from .plan import Leg, LegKind, Margins, NoPlan, in_leg
 from .problem import TOPPLE_MARGIN, Problem
 from .reasons import ReasonCode
+from .trailing import is_tight, trailing
 
 _CORNER_STEPS = 4  # of a pivot's rollout at an extreme of friction
 _WORSENING = 0.0007  # m by which a leg that starts inside the clearance may come nearer still
@@ -96,6 +97,9 @@ def _leg_margins(problem: Problem, leg: Leg) -> Margins:
         return margins
     courses = [(leg.object_path, leg.hand_path), *_at_other_rates(leg)]
     courses += [_until_ended(leg, course) for course in corners]
+    from_start = np.allclose(leg.object_path[0], problem.start)
+    if leg.kind == LegKind.CARRY and from_start and is_tight(problem.surroundings, problem.start):
+        courses.append((trailing(leg.object_path, places[0]), leg.hand_path))
     return replace(
         margins,
         obstacle=min(_object_gap(problem, objects) for objects, _ in courses),

@@ -1,14 +1,19 @@
 """Slides among obstacles, by the mock's truth."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from patch_sliding.control import Ending, Order, Phase
+from patch_sliding.control import Ending, Order, Phase, Supervisor
+from patch_sliding.control.gap_watch import GapWatch
+from patch_sliding.control.grip import Grip
+from patch_sliding.control.windup import Give
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.planning import ReasonCode, plan_slide
+from patch_sliding.planning import Reach, ReasonCode, plan_slide
+from patch_sliding.planning.surroundings import Surroundings
 from patch_sliding.scenario import Mock, Obstacle, Table, load_scenario
 
 PHONE = replace(load_scenario("slot"), table=Table(), start=(-0.15, 0.0, 0.0), mock=Mock())
@@ -81,6 +86,37 @@ def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(flaws):
     status = carry_out(rehearsal, Order(1, legs, obstacles=(post,)))
     assert (status.phase, status.ending) == (Phase.HOLD, Ending.OBSTACLE)
     assert 0.004 < rehearsal.rig.world.solids.least_gap < 0.01
+
+
+@pytest.mark.parametrize("spin", [-1.0, -0.5, 0.5, 1.0])
+@pytest.mark.parametrize("speed", [0.003, 0.015])
+def test_the_cameras_end_a_leg_whatever_the_hand_suggests(spin, speed):
+    """A corner nears a wall, under a finger that spins on the object."""
+    scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.3), (-0.02, 0.0, 0.0), 0.005)])
+    around, leg = Surroundings(scenario), plan_slide(PHONE, NEAR).legs[0]
+    start, cameras = np.array([-0.125, 0.0, 0.45]), SimpleNamespace(noise=(0.0, 1e-4))
+    cameras.smoothed_noise = lambda *_: 3e-5
+    grip = Grip(start, start, cameras, Give(), arm_delay=0.05)
+    watch = GapWatch(around, leg, grip)
+    for step in range(1, 2000):
+        pose = start + np.array([0.01 * step * speed, 0, 0])
+        grip.update(pose, pose + np.array([0, 0, 0.01 * step * spin]), np.zeros(3), 1.0, 0.01)
+        if step % 5 == 0 and watch.is_closing(grip, 0.05):
+            break
+    assert 0.005 < around.gap(pose) - speed * grip.delay < 0.008
+
+
+def test_plans_that_each_lose_a_little_of_the_gap_do_not_go_on_to_a_touch():
+    side = Obstacle(Box(0.3, 0.02), (-0.15, 0.0555, 0.0), 0.02, "side")  # 10 mm away
+    supervisor = Supervisor(PHONE, (-0.15, -0.1, 0.0), Reach(), obstacles=[side])
+    status = carry_out(Rehearsal(PHONE), supervisor.order)
+    for y in (0.0, 0.006, 0.007, 0.0085):
+        assert bool(supervisor.order.legs) == (y > 0)
+        ending = Ending.OBSTACLE if y else Ending.DONE
+        result = supervisor.decide(
+            replace(status, object_pose=np.array([-0.15, y, 0]), ending=ending)
+        )
+    assert result.code == ReasonCode.OBSTACLE and "mm of side" in result.reason
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,14 @@ import numpy as np
 import pytest
 from shapely import geometry
 
-from patch_sliding.mechanics import Box, Disc, Polygon, log_pose, relative_pose, rollout
+from patch_sliding.mechanics import (
+    Box,
+    Disc,
+    Polygon,
+    log_pose,
+    relative_pose,
+    rollout,
+)
 from patch_sliding.mechanics import transform_points as placed
 from patch_sliding.mock.cases import cluttered_scenario
 from patch_sliding.planning import LegKind, ReasonCode, plan_slide
@@ -106,6 +113,20 @@ def test_an_object_that_starts_inside_the_clearance_leaves_it_and_comes_no_neare
     walls = [Obstacle(Box(0.2, 0.02), (-0.2, 0.0455 + gap, 0.0), 0.03), POST]
     scenario = PHONE.with_obstacles(walls)
     assert gaps(scenario, plan_slide(scenario))[0] > gap - 0.0007
+
+
+@pytest.mark.parametrize("turn", [-0.6, 0.6])
+def test_a_carry_from_beside_an_obstacle_keeps_clear_though_its_turn_comes_late(turn):
+    """A corner lies 5 mm from a wall, and only the turn keeps it from getting nearer."""
+    wall = Obstacle(Box(0.01, 0.4), (0.0, 0.0, 0.0), 0.005)
+    front = placed((0, 0, turn), PHONE.slider.shape.outline())[:, 0].max()
+    scenario = replace(PHONE.with_obstacles([wall]), start=(-0.01 - front, 0.0, turn))
+    leg = plan_slide(scenario, (-0.06, 0.0, np.sign(turn) * np.pi / 2)).legs[0]
+    place = relative_pose(leg.object_path[0], leg.hand_path[0])[:2]
+    for (*_, angle), hand in zip(leg.object_path, leg.hand_path, strict=True):
+        late = angle - np.clip(angle - turn, -0.05, 0.05)
+        corners = hand[:2] + placed((0, 0, late), scenario.slider.shape.outline() - place)
+        assert corners[:, 0].max() < -0.005 - 0.0042
 
 
 def test_a_tracking_drag_into_an_obstacle_is_refused():
