@@ -21,6 +21,8 @@ from patch_sliding.mock.cases import cluttered_scenario
 from patch_sliding.planning import LegKind, ReasonCode, plan_slide
 from patch_sliding.planning.clutter import Clutter
 from patch_sliding.planning.friction import FrictionRange
+from patch_sliding.planning.margins import checked_margins
+from patch_sliding.planning.plan import BadLeg
 from patch_sliding.planning.problem import Problem
 from patch_sliding.planning.surroundings import Surroundings, plain_outline
 from patch_sliding.planning.workspace import Reach, Support
@@ -115,18 +117,22 @@ def test_an_object_that_starts_inside_the_clearance_leaves_it_and_comes_no_neare
     assert gaps(scenario, plan_slide(scenario))[0] > gap - 0.0007
 
 
-@pytest.mark.parametrize("turn", [-0.6, 0.6])
-def test_a_carry_from_beside_an_obstacle_keeps_clear_though_its_turn_comes_late(turn):
-    """A corner lies 5 mm from a wall, and only the turn keeps it from getting nearer."""
-    wall = Obstacle(Box(0.01, 0.4), (0.0, 0.0, 0.0), 0.005)
-    front = placed((0, 0, turn), PHONE.slider.shape.outline())[:, 0].max()
-    scenario = replace(PHONE.with_obstacles([wall]), start=(-0.01 - front, 0.0, turn))
-    leg = plan_slide(scenario, (-0.06, 0.0, np.sign(turn) * np.pi / 2)).legs[0]
-    place = relative_pose(leg.object_path[0], leg.hand_path[0])[:2]
-    for (*_, angle), hand in zip(leg.object_path, leg.hand_path, strict=True):
-        late = angle - np.clip(angle - turn, -0.05, 0.05)
-        corners = hand[:2] + placed((0, 0, late), scenario.slider.shape.outline() - place)
-        assert corners[:, 0].max() < -0.005 - 0.0042
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_carry_from_beside_an_obstacle_must_keep_clear_though_its_turn_comes_late(side):
+    """A corner slides along a wall at 6 mm, and only the turn keeps it from getting nearer."""
+    start, goal = (
+        np.array([-0.011 - placed((0, 0, a), PHONE.slider.shape.outline())[:, 0].max(), 0, a])
+        for a in (1.1 * side, 1.3 * side)
+    )
+    scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.4), (0.0, 0.0, 0.0), 0.005)])
+    blind = plan_slide(PHONE, tuple(goal), start=start)
+    (leg,) = blind.legs
+    assert Surroundings(scenario).narrowest(leg.object_path)[0] > 0.005
+    with pytest.raises(BadLeg, match="obstacle: the object"):
+        checked_margins(
+            Problem(scenario, FrictionRange.of(PHONE), Reach(), start, goal), blind.legs
+        )
+    assert plan_slide(scenario, tuple(goal), start=start).margins.obstacle > 0.0049
 
 
 def test_a_tracking_drag_into_an_obstacle_is_refused():
