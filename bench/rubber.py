@@ -76,10 +76,12 @@ def mujoco_logs(scenario, goals):
         )
 
 
-def run_case(logs_of, is_even, seed):
+def run_case(logs_of, is_weighed, seed):
     scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
-    if is_even:
-        scenario = replace(scenario, mock=replace(scenario.mock, table={"friction_variation": 0}))
+    if is_weighed:
+        mass = scenario.truth().slider.mass
+        mock = replace(scenario.mock, object={**scenario.mock.object, "mass": mass})
+        scenario = replace(scenario.with_bodies(replace(scenario.slider, mass=mass)), mock=mock)
     ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1, 1, -1)]
     *fitted_logs, unseen = logs_of(scenario, goals)
@@ -142,14 +144,14 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=20_000, mock=16, even=6, mujoco=6)
-    for title, logs_of, is_even, count in (
+    args = arguments(__doc__, first_seed=20_000, mock=16, weighed=16, mujoco=6)
+    for title, logs_of, is_weighed, count in (
         ("The mock", mock_logs, False, args.mock),
-        ("The mock, with the same friction all over the table", mock_logs, True, args.even),
+        ("The mock, with the object weighed", mock_logs, True, args.weighed),
         ("MuJoCo", mujoco_logs, False, args.mujoco),
     ):
         if count:
-            report(title, sweep(partial(run_case, logs_of, is_even), count, args))
+            report(title, sweep(partial(run_case, logs_of, is_weighed), count, args))
 
 
 if __name__ == "__main__":
