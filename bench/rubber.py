@@ -144,7 +144,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=20_000, mock=16, weighed=16, mujoco=6)
+    args = arguments(__doc__, first_seed=20_000, mock=16, weighed=10, mujoco=6)
     for title, logs_of, is_weighed, count in (
         ("The mock", mock_logs, False, args.mock),
         ("The mock, with the object weighed", mock_logs, True, args.weighed),
