@@ -3,8 +3,10 @@
 import contextlib
 import math
 import os
+import signal
+import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from rclpy.action import ActionClient
@@ -94,7 +96,7 @@ class SlideClient:
         sent = self._action.send_goal_async(messages.fill(Slide.Goal(), content), feedback)
         try:
             return self._result(sent)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, RuntimeError):  # a slide must not outlive its client
             self._until(sent.done, "the planner", self._timeout)
             sent.result().cancel_goal_async()
             self._result(sent)
@@ -154,7 +156,8 @@ class SlideClient:
         self._state = message
 
     def _spin(self) -> None:
-        self._node.executor.spin_once(timeout_sec=0.02)
+        with _interrupt_deferred():
+            self._node.executor.spin_once(timeout_sec=0.02)
 
     def _until(self, condition: Callable[[], Any], who: str, timeout: float) -> None:
         deadline = time.monotonic() + timeout
@@ -165,6 +168,22 @@ class SlideClient:
                     "check that the nodes run, and ROS_DOMAIN_ID"
                 )
             self._spin()
+
+
+@contextlib.contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Ctrl-C takes effect afterwards, since rclpy's executor does not survive one in its midst."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _request(goal: Goal, obstacles: Iterable[Obstacle]) -> contents.Content:
