@@ -150,9 +150,11 @@ class ElasticFriction:
         table_in_hand, patch = table.seen_from(*lever, cos, sin), self._patch_surface(force)
 
         across, _, about = self._compliance
+        # The patch trails the hand on the object, so only a turn between those two swings it.
+        swing = turn - self._slips[0] * self._table_way[2]
         stretch = (
-            across * (fx + turn * fy) + dx,
-            across * (fy - turn * fx) + dy,
+            across * (fx + swing * fy) + dx,
+            across * (fy - swing * fx) + dy,
             about * torque + turn,
         )
         self._wrench, self._slips = spring_return(

@@ -80,6 +80,15 @@ def test_the_finger_winds_up_before_the_object_moves(book):
     assert world.mode == Mode.STICKING
 
 
+@pytest.mark.parametrize(("x", "turn"), [(0.3, 3.0), (0.3, -3.0), (0.1, 1.0)])
+def test_a_wound_up_finger_that_sticks_does_not_wander_over_the_object(book, x, turn):
+    world, move = pressed(book(mock={"finger": SOFT | {"friction": 1.3}}), (0, 0), 14)
+    move(x=x, turn=turn, steps=1000)
+    assert world.mode == Mode.STICKING
+    windup = math.hypot(*world.wrench[:2]) / 2000
+    assert math.dist(world.object_pose[:2], (x, 0)) == pytest.approx(windup, abs=1e-4)
+
+
 def test_a_finger_that_lifts_while_wound_up_takes_the_object_further(book):
     world, move = pressed(book(mock={"finger": SOFT}), (0, 0), 14)
     move(x=0.01)
