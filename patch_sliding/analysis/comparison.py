@@ -15,7 +15,7 @@ from .doubts import doubts, real_drags
 from .drags import RecordedDrag, find_drags, length
 from .logs.log import Log, RecordedSlide
 from .logs.spatial import interpolate
-from .prediction import AnyModel, Prediction, pose_errors, predict, rms
+from .prediction import AnyModel, Prediction, pose_errors, predict_each, rms
 from .progress import progress
 
 MODE_SPAN = 0.012  # m of the hand's travel over which the mode is judged, against a tracker's noise
@@ -111,14 +111,11 @@ def compare(run: Log, model: AnyModel) -> Comparison:
     """
     found = find_drags(run)
     drags, signs = real_drags(found, model), doubts(run, found, model)
-    compared = []
-    for drag in progress(drags, "Comparing", len(drags), " drags"):
-        prediction = predict(model, drag)
-        compared.append(
-            DragComparison(
-                drag, prediction, seen(drag, drag.object_pose), seen(drag, prediction.object_pose)
-            )
-        )
+    predictions = progress(predict_each(model, drags), "Comparing", len(drags), " drags")
+    compared = [
+        DragComparison(drag, each, seen(drag, drag.object_pose), seen(drag, each.object_pose))
+        for drag, each in zip(drags, predictions, strict=True)
+    ]
     warnings = (*run.notes.warnings, *(each.text for each in signs))
     grave = (*run.notes.doubts, *(each.text for each in signs if each.is_grave))
     return Comparison(run, model, tuple(compared), warnings, grave)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -37,8 +37,7 @@ class RecordedDrag:
     force: Array  #: (m,) the mean normal force of each step
     wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
     rows: slice  #: its samples in the run
-    #: the wrench on the hand at the start: none for a whole drag, and the measured one for a part
-    first_load: Array = field(default_factory=lambda: np.zeros(3))
+    timed: bool = True  #: otherwise `time` only counts rows
 
     @property
     def measured(self) -> np.ndarray:
@@ -48,20 +47,13 @@ class RecordedDrag:
     def part(self, first: int, last: int) -> RecordedDrag:
         """The drag from one measured index to another."""
         ends, steps = slice(first, last + 1), slice(first, last)
-        poses = self.hand_pose[ends], self.object_pose[ends]
-        load = (
-            np.nan_to_num(self.wrench[first - 1 : first + 1].mean(axis=0))
-            if first
-            else self.first_load
-        )
-        return RecordedDrag(
-            self.name,
-            self.time[ends],
-            *poses,
-            self.force[steps],
-            self.wrench[steps],
-            self.rows,
-            load,
+        return replace(
+            self,
+            time=self.time[ends],
+            hand_pose=self.hand_pose[ends],
+            object_pose=self.object_pose[ends],
+            force=self.force[steps],
+            wrench=self.wrench[steps],
         )
 
     @property
@@ -193,5 +185,5 @@ def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     times = np.interp(at, samples, time)
     times[0] = time[waiting - 1]
     return RecordedDrag(
-        name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows
+        name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows, run.timed
     )

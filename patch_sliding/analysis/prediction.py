@@ -5,8 +5,10 @@ force.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from ..mechanics import Model, compose, log_pose, relative_pose
 from ..mechanics.arrays import Array
 from ..scenario import RubberFinger, Scenario
 from .drags import RecordedDrag, length
-from .elastic import ElasticModel
+from .elastic import ElasticModel, follow
 
 # a step whose twist and force differ from the last one's by less than this share continues it
 _ALIKE = 0.2
@@ -24,33 +26,70 @@ _ALIKE = 0.2
 class Prediction:
     object_pose: Array  #: (m + 1, 3)
     wrench: Array  #: (m, 3) on the hand, in the middle of each step
-    last_load: Array  #: the same at the end
 
 
 AnyModel = Model | ElasticModel
 
 
+def is_elastic(scenario: Scenario) -> bool:
+    """Whether it says anything that only the elastic model can use."""
+    return scenario.rubber != RubberFinger() or any(
+        (
+            *scenario.camera_offset,
+            scenario.camera_delay,
+            scenario.corner_load,
+            scenario.table.friction_map,
+        )
+    )
+
+
 def model_of(scenario: Scenario) -> AnyModel:
     """The scenario's model, or the elastic one if it describes a rubber finger or a rig's error."""
-    rigid = scenario.contact_model()
-    if scenario.rubber == RubberFinger() and not any(scenario.camera_offset):
-        return rigid
-    return ElasticModel(rigid, scenario.rubber, scenario.height, scenario.camera_offset)
+    return ElasticModel(scenario) if is_elastic(scenario) else scenario.contact_model()
 
 
 def predict(
     model: AnyModel, drag: RecordedDrag, finger_offset: Sequence[float] = (0.0, 0.0)
 ) -> Prediction:
     """`finger_offset` is where the patch's centre really is, in the hand's frame."""
-    hand = compose(drag.hand_pose, [*finger_offset, 0.0])
-    if isinstance(model, ElasticModel):
-        poses, loads = model.follow(drag.object_pose[0], hand, drag.force, drag.first_load)
-        on_hand, last_load = (loads[:-1] + loads[1:]) / 2, loads[-1]
+    return next(predict_each(model, [drag], np.array([finger_offset])))
+
+
+def predict_each(
+    model: AnyModel, drags: Sequence[RecordedDrag], finger_offsets: Array | None = None
+) -> Iterator[Prediction]:
+    """`predict` for each drag, with `finger_offsets` (drags, 2). An elastic model is faster so."""
+    offsets = np.zeros((len(drags), 2)) if finger_offsets is None else finger_offsets
+    for poses, wrenches in predict_all([model], drags, offsets[None]):
+        yield Prediction(poses[0], wrenches[0])
+
+
+def predict_all(
+    models: Sequence[AnyModel],
+    drags: Sequence[RecordedDrag],
+    finger_offsets: Array,
+    restarts: Sequence[Sequence[int]] | None = None,
+) -> Iterator[tuple[Array, Array]]:
+    """For each drag, the poses (models, m + 1, 3) and the wrenches (models, m, 3).
+
+    The models are all elastic or all rigid. `finger_offsets` is (models, drags, 2). At a drag's
+    `restarts`, an elastic model is given the measured pose again.
+    """
+    found: Iterable[tuple[Array, Array]]
+    if scenarios := [each.scenario for each in models if isinstance(each, ElasticModel)]:
+        found = follow(scenarios, drags, finger_offsets, restarts or [()] * len(drags))
     else:
-        poses, on_hand = _follow(model, drag, hand)
-        last_load = on_hand[-1].copy()
-    on_hand[:, 2] += finger_offset[0] * on_hand[:, 1] - finger_offset[1] * on_hand[:, 0]
-    return Prediction(poses, on_hand, last_load)
+        rigid = [each for each in models if not isinstance(each, ElasticModel)]
+        found = map(partial(_follow_all, rigid), drags, finger_offsets.swapaxes(0, 1))
+    for (poses, on_hand), (x, y) in zip(found, finger_offsets.transpose(1, 2, 0), strict=True):
+        on_hand[..., 2] += x[:, None] * on_hand[..., 1] - y[:, None] * on_hand[..., 0]
+        yield poses, on_hand
+
+
+def _follow_all(models: Sequence[Model], drag: RecordedDrag, offsets: Array) -> tuple[Array, Array]:
+    hands = (compose(drag.hand_pose, [*each, 0.0]) for each in offsets)
+    poses, wrenches = zip(*map(_follow, models, repeat(drag), hands), strict=True)
+    return np.array(poses), np.array(wrenches)
 
 
 def _follow(model: Model, drag: RecordedDrag, hand: Array) -> tuple[Array, Array]:

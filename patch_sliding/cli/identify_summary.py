@@ -5,7 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ..analysis.identification import Estimate, Identification
-from ..scenario import RubberFinger, Scenario
+from ..analysis.prediction import is_elastic
+from ..scenario import Scenario
 
 
 def fit_data(result: Identification) -> dict[str, Any]:
@@ -24,18 +25,14 @@ def fit_data(result: Identification) -> dict[str, Any]:
 
 def fit_lines(result: Identification, given: Scenario) -> list[str]:
     """The account of a fit to drags, against the `given` scenario."""
-
-    def size(errors: Any) -> str:
-        return f"{1000 * errors.position_rms:.1f} mm and {math.degrees(errors.angle_rms):.2f} deg"
-
-    name = result.scenario.model if result.scenario.rubber == RubberFinger() else "elastic"
+    name = "elastic" if is_elastic(result.scenario) else result.scenario.model
     lines = [
         f"The {name} model now predicts {result.drags} drag(s) to "
-        f"{size(result.errors)} RMS;"
-        f" the given scenario missed by {size(result.errors_before)}."
+        f"{result.errors} RMS;"
+        f" the given scenario missed by {result.errors_before}."
     ]
     if math.isfinite(result.held_out.position_rms):
-        lines.append(f"On drags left out of the fit it misses by {size(result.held_out)}.")
+        lines.append(f"On drags left out of the fit it misses by {result.held_out}.")
     lines += [estimate_line(key, each) for key, each in result.estimates.items()]
     if result.friction_ratio:
         lines.append(estimate_line("finger over object friction", result.friction_ratio))
@@ -56,6 +53,12 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
         lines.append(
             "object.cop_shift was set to rigid statics (c and delta 1), "
             "which fits better than the given law."
+        )
+    if (found := result.scenario.table.friction_map) and found != given.table.friction_map:
+        factors = [each for row in found.factors for each in row]
+        lines.append(
+            f"The table's friction varies from {min(factors):.2f} to {max(factors):.2f} times "
+            "object.friction, as table.friction_map says."
         )
     if drag := result.suggestion:
         effect = (

@@ -13,6 +13,7 @@ from typing import Any
 from ..mechanics import Finger, Model, Slider, make_model
 from .errors import ScenarioError
 from .flaws import FingerFlaws, ObjectFlaws
+from .friction_map import FrictionMap
 from .obstacles import Obstacle, check_limits
 from .ordinary import TOLD_HEIGHT, draw_rig
 from .rubber import RubberFinger
@@ -50,6 +51,7 @@ class Table:
     y: Pair = (-math.inf, math.inf)
     obstacles: tuple[Obstacle, ...] = ()
     clearance: float = 0.005  #: that the object and the finger keep from every obstacle
+    friction_map: FrictionMap | None = None  #: only logs are read with it
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "obstacles", tuple(self.obstacles))
@@ -206,6 +208,8 @@ class Scenario:
     rubber: RubberFinger = RubberFinger()
     #: the table's frame as the arm has it, in that of the cameras; only logs are read with it
     camera_offset: Triple = (0.0, 0.0, 0.0)
+    camera_delay: float = 0.0  #: s by which their stamps are late against the arm's; likewise
+    corner_load: float = 0.0  #: share of the object's bearing that is on its corners; likewise
 
     @property
     def finger_radius(self) -> float:
@@ -266,8 +270,8 @@ class Scenario:
         Its `mock` section names every flaw, also those that were drawn.
         """
         mock = self.mock if self.mock.rig == "ideal" else draw_rig(self)
-        if self.rubber != RubberFinger():
-            mock = replace(mock, finger={**changed_keys(self.rubber), **mock.finger})
+        if rubber := _keys_of(FingerFlaws, changed_keys(self.rubber)):
+            mock = replace(mock, finger={**rubber, **mock.finger})
         return replace(
             self,
             model="distributed",

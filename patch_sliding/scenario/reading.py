@@ -22,6 +22,7 @@ from ..mechanics import (
 from . import description as d
 from .document import parse_document
 from .errors import ScenarioError
+from .friction_map import MAX_NODES, FrictionMap
 from .obstacles import MAX_OBSTACLES, Obstacle
 from .rubber import RubberFinger
 from .share import share_path
@@ -49,6 +50,7 @@ _angle = quantity("angle", -4 * math.pi, 4 * math.pi)
 _speed = quantity("speed", -10, 10)
 _time = quantity("time", 0, 86400)
 _friction = quantity("number", 1e-4, 100)
+_corner_load = quantity("share", 0, 1)
 _point = row(x=_coordinate, y=_coordinate)
 _pose = row(x=_coordinate, y=_coordinate, theta=_angle)
 
@@ -78,11 +80,19 @@ _obstacles = many(
     0,
     MAX_OBSTACLES,
 )
+_FRICTION_MAP = {
+    "x": interval(_coordinate),
+    "y": interval(_coordinate),
+    "factors": many(many(quantity("share", 0.01, 100), 2, MAX_NODES), 2, MAX_NODES),
+}
 _TABLE = {
     "x": interval(_coordinate),
     "y": interval(_coordinate),
     "obstacles": _obstacles,
     "clearance": quantity("length", 0.001, 0.05),
+    "friction_map": section(
+        {**_FRICTION_MAP, "locality": quantity("share", 0, 1)}, FrictionMap, _FRICTION_MAP
+    ),
 }
 _FINGER = {
     "patch": one_of(
@@ -152,7 +162,7 @@ _small_pose = row(
 _slope = quantity("angle", -0.1, 0.1)
 _MOCK = {
     "rig": choice(d.RIGS),
-    "object": section({**_OBJECT, "corner_load": quantity("share", 0, 1), "friction_at_top": flag}),
+    "object": section({**_OBJECT, "corner_load": _corner_load, "friction_at_top": flag}),
     "finger": section(
         {
             **_FINGER,
@@ -204,7 +214,7 @@ _MOCK = {
 _SCENARIO = {
     "model": choice(d.MODELS),
     "object": section(
-        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05)},
+        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05), "corner_load": _corner_load},
         needs=("shape", "mass", "friction"),
     ),
     "finger": section(
@@ -212,12 +222,15 @@ _SCENARIO = {
             **_FINGER,
             "force_range": interval(positive("force", 1000)),
             "body_radius": positive("length", 0.2),
+            "side_creep": quantity("number", 0, 0.01),
+            "torsion_creep": quantity("number", 0, 100),
         },
         needs=("patch", "friction"),
     ),
     "friction_uncertainty": quantity("share", 0, 0.9),
     "table": section(_TABLE, d.Table),
     "camera_offset": _small_pose,
+    "camera_delay": quantity("time", -1, 1),
     "start": _pose,
     "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
     "tolerance": section(
@@ -241,7 +254,7 @@ _SCENARIO = {
 
 def _scenario(**keys: Any) -> d.Scenario:
     for name, field, build, own in (
-        ("object", "object_section", Slider, ("height", "height_tolerance")),
+        ("object", "object_section", Slider, ("height", "height_tolerance", "corner_load")),
         ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
     ):
         if (body := keys.pop(name, None)) is not None:

@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..mechanics.arrays import Number
 from .flaws import RATED_FORCE, RATED_FRICTION_FORCE
 
 _LEAST_FORCE = 1.0  # N; below it the power law would give rubber a friction that it does not have
@@ -16,11 +19,13 @@ class RubberFinger:
     torsion_stiffness: float = math.inf  #: N m/rad
     friction_exponent: float = 0.0  #: friction ∝ force^this, and is `finger.friction` at 5 N
     patch_exponent: float = 0.0  #: the patch's radius ∝ force^this, and is the given one at 15 N
+    side_creep: float = 0.0  #: m/s for each N, at which the patch gives way while it grips
+    torsion_creep: float = 0.0  #: rad/s for each N m, at 15 N; it goes with the patch's area
 
-    def friction_share(self, force: float) -> float:
+    def friction_share(self, force: Number) -> Number:
         """The finger's friction at this force, over `finger.friction`."""
-        return (max(force, _LEAST_FORCE) / RATED_FRICTION_FORCE) ** self.friction_exponent
+        return (np.maximum(force, _LEAST_FORCE) / RATED_FRICTION_FORCE) ** self.friction_exponent
 
-    def patch_share(self, force: float) -> float:
+    def patch_share(self, force: Number) -> Number:
         """The patch's size at this force, over the given one."""
         return (force / RATED_FORCE) ** self.patch_exponent

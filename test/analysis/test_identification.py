@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from patch_sliding.analysis.comparison import compare
-from patch_sliding.analysis.identification import fit_cop_shift, fitting, identify
+from patch_sliding.analysis.identification import fit_cop_shift, identify, pieces
 from patch_sliding.analysis.identification.cop_shift import read_shifts
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.logs.table_writer import write_table
@@ -182,7 +182,7 @@ def test_each_drag_gets_its_own_finger_offset(book, simulate):
 
 
 def test_of_long_logs_a_part_is_fitted_and_that_is_said(monkeypatch, book, run):
-    monkeypatch.setattr(fitting, "_MOST_STEPS", 60)
+    monkeypatch.setattr(pieces, "_MOST_STEPS", 60)
     result = identify([run] * 4, book(), model="ellipsoid", groups=["frictions"])
     assert (result.drags, "were fitted" in result.warnings[0]) == (12, True)
     assert result.estimates["finger.friction"].value == pytest.approx(0.6, rel=0.02)

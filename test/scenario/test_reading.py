@@ -31,6 +31,7 @@ mock:
   object: {friction: 0.26}
   faults: [{kind: wrench_silent, at: 5, for: 200 ms}]
 """
+MAP = "table: {friction_map: {x: [0, 1], y: [0, 1], factors: %s}}"
 EXAMPLES = sorted(path.stem for path in share_path("config", "scenarios").glob("*.yaml"))
 
 
@@ -51,6 +52,17 @@ def test_units_become_si(load):
     assert (scenario.slider.cop_shift, scenario.finger.patch) == (CopShift(0.6, 2), DiscPatch(0.02))
     assert scenario.goal == pytest.approx((0.25, 0.05, -math.pi / 3))
     assert scenario.mock.faults == (Fault("wrench_silent", 5.0, 0.2),)
+
+
+def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(load):
+    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%").replace(
+        "friction: 0.8", "friction: 0.8\n  side_creep: 1e-6\n  torsion_creep: 0.2"
+    )
+    scenario = load(text + "camera_delay: 20 ms\n" + MAP % "[[0.9, 1], [1, 1.1]]")
+    assert (scenario.corner_load, scenario.camera_delay) == pytest.approx((0.4, 0.02))
+    assert scenario.table.friction_map.factors == ((0.9, 1), (1, 1.1))
+    assert load(dump_scenario(scenario)) == scenario
+    assert scenario.truth().mock == load(TEXT).truth().mock
 
 
 def test_only_the_truth_has_the_mocks_values(load):
@@ -131,8 +143,12 @@ def test_a_file_reads_the_same_however_it_was_saved(load, saved):
         ("start: [0, 0, 0]", "#" * 2**20, "larger than the limit of 1 MiB"),
         (TEXT, "", "the file is empty"),
         (TEXT, "- 1", "top level: expected keys"),
+        ("start: [0, 0, 0]", MAP % "[[1, 1], [1, 1, 1]]", "table.friction_map: every row"),
+        ("start: [0, 0, 0]", MAP % "[[1, 1]]", "table.friction_map.factors: expected"),
+        ("start: [0, 0, 0]", MAP % "[[1, 1], [1, 0]]", "factors[1][1]: must be at least"),
+        ("start: [0, 0, 0]", "camera_delay: 20", "camera_delay: must be at most"),
     ],
-    ids=range(24),
+    ids=range(28),
 )
 def test_a_wrong_file_is_refused_by_file_key_and_cause(load, old, new, message):
     with pytest.raises(ScenarioError, match=r"book\.yaml: .*" + re.escape(message)):

@@ -13,8 +13,7 @@ from ...mechanics import compose, exp_twist, relative_pose, transform_points
 from ...mechanics.arrays import Array
 from ...scenario import Drag, Scenario
 from ..drags import RecordedDrag
-from ..prediction import AnyModel, model_of, predict
-from .objective import Objective
+from ..prediction import AnyModel, Prediction, predict_each
 from .search import Fit
 
 _SPEED, _DURATION, _STEPS = 0.01, 10.0, 10  # m/s and s, of a suggested drag
@@ -32,22 +31,27 @@ def suggest_drag(
     a wrench if they have one. None if the finger stays on the object in no candidate.
     """
     given, vector = fit.objective, fit.vector[: len(covariance)]
-    model = model_of(given.space.scenario(vector))
-    has_wrench = bool((given.kinds > 0).any())
+    model = given.space.model(given.scenario(vector))
     spacing = np.median(
         np.concatenate([np.diff(drag.travel[drag.measured]) for _, drag in given.data])
     )
     every = min(max(1, round(spacing * _STEPS / (_SPEED * _DURATION))), _STEPS)
-    known = np.linalg.inv(covariance)
-    options = []
-    for drag in _candidates(scenario, model):
-        if (recorded := _as_recorded(scenario, model, drag, every, has_wrench)) is not None:
-            objective = Objective(given.space, [(0, recorded)])
-            slopes = (
-                objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
-            )
-            options.append((drag, np.sqrt(np.diag(np.linalg.inv(known + slopes.T @ slopes)))))
-    return min(options, key=lambda option: np.log(option[1][list(wanted)]).sum(), default=None)
+    drags = list(_candidates(scenario, model))
+    planned = [_planned(scenario, drag) for drag in drags]
+    data = [
+        (number, recorded)
+        for number, pair in enumerate(zip(planned, predict_each(model, planned), strict=True))
+        if (recorded := _as_recorded(model, *pair, every, given.has_wrench))
+    ]
+    if not data:
+        return None
+    objective = given.like(data=data, offset_spread=0.0)
+    slopes = objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
+    known, options = np.linalg.inv(covariance), []
+    for number, _ in data:
+        own = slopes[objective.drag_numbers == number]
+        options.append((drags[number], np.sqrt(np.diag(np.linalg.inv(known + own.T @ own)))))
+    return min(options, key=lambda option: np.log(option[1][list(wanted)]).sum())
 
 
 def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
@@ -79,19 +83,23 @@ def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
             yield Drag((x + 0.0, y + 0.0), twist, max(force, scenario.force_range[0]), _DURATION)
 
 
-def _as_recorded(
-    scenario: Scenario, model: AnyModel, drag: Drag, every: int, has_wrench: bool
-) -> RecordedDrag | None:
+def _planned(scenario: Scenario, drag: Drag) -> RecordedDrag:
     time = np.linspace(0, drag.duration, _STEPS + 1)
     hand = compose(
         [*transform_points(scenario.start, drag.place), 0.0], exp_twist(time[:, None] * drag.twist)
     )
     poses, wrench = np.full((_STEPS + 1, 3), np.nan), np.full((_STEPS, 3), np.nan)
     poses[0] = scenario.start
-    planned = RecordedDrag("", time, hand, poses, np.full(_STEPS, drag.force), wrench, slice(0))
-    prediction = predict(model, planned)
-    clearance = model.slider.shape.clearance(relative_pose(prediction.object_pose, hand)[:, :2])
+    return RecordedDrag("", time, hand, poses, np.full(_STEPS, drag.force), wrench, slice(0))
+
+
+def _as_recorded(
+    model: AnyModel, planned: RecordedDrag, prediction: Prediction, every: int, has_wrench: bool
+) -> RecordedDrag | None:
+    places = relative_pose(prediction.object_pose, planned.hand_pose)[:, :2]
+    clearance, poses = model.slider.shape.clearance(places), planned.object_pose.copy()
     if clearance.min() < clearance[0] / 2:
         return None
     poses[:0:-every] = prediction.object_pose[:0:-every]
-    return replace(planned, wrench=prediction.wrench) if has_wrench else planned
+    wrench = prediction.wrench if has_wrench else planned.wrench
+    return replace(planned, object_pose=poses, wrench=wrench)

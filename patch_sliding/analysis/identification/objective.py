@@ -4,128 +4,184 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from ...mechanics.arrays import Array
+from ...scenario import Scenario
 from ..drags import RecordedDrag
-from ..prediction import model_of, pose_errors, predict
+from ..prediction import predict_all, rms
+from . import misreading
 from .parameters import Space
+from .pieces import Piece, restarts, steadiness
+from .unevenness import Unevenness
 
-# of a pose (m), a force (N) and a torque (N m); no rig is better
-_LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4])
-_PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
+# of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
+_LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4, 5e-5])
+# likewise, as shares of the pull: what the elastic model leaves on a rig that it describes
+_UNMODELLED = np.array([0.0, 0.005, 0.0005, 0.0])
+_RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y, angle, fx, fy, mz
 _NUDGE = 1e-4  # of a coordinate, for a derivative
-
-Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of it
-
-
-def pieces(number: int, drag: RecordedDrag) -> list[Piece]:
-    """A densely sampled drag in parts, each of which starts from its measured pose.
-
-    Pushing is unstable, so over a whole drag a small error can grow until it says nothing about the
-    parameters.
-    """
-    cuts, measured, travel = [0], drag.measured, drag.travel[drag.measured]
-    for index in range(len(measured) - _PIECE_POSES):
-        if index - cuts[-1] >= _PIECE_POSES and travel[index] - travel[cuts[-1]] >= _PIECE_TRAVEL:
-            cuts.append(index)
-    return [
-        (number, drag.part(measured[first], measured[last]))
-        for first, last in pairwise([*cuts, -1])
-    ]
+_ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
+_FARTHEST = 4.0  # of a coordinate that is standard normal
 
 
 class Objective:
     """The errors in pose, force and torque, as a function of a vector.
 
-    The vector holds the space's coordinates and then, with an `offset_spread` (m), an x and a y for
-    the finger in each drag, in units of that. An angle's error counts as the distance that it moves
-    the object's farthest corner.
+    The vector holds the space's coordinates, and then some that are standard normal: those of the
+    table's `unevenness`, those of the sensor's errors under the elastic model and, with an
+    `offset_spread` (m), an x and a y for the finger in each drag. An angle's error counts as the
+    distance that it moves the object's farthest corner.
     """
 
-    def __init__(self, space: Space, data: Sequence[Piece], offset_spread: float = 0.0) -> None:
+    def __init__(
+        self,
+        space: Space,
+        data: Sequence[Piece],
+        offset_spread: float = 0.0,
+        unevenness: Unevenness | None = None,
+    ) -> None:
         self.space, self.data, self.offset_spread = space, data, offset_spread
+        self.unevenness = unevenness
         self.offset_drags = sorted({number for number, _ in data}) if offset_spread else []
-        self.spreads = np.concatenate([space.spreads, np.ones(2 * len(self.offset_drags))])
-        self.limits = np.concatenate([space.limits, np.full(2 * len(self.offset_drags), 4.0)])
-        self._lever = np.hypot(*(space.slider.shape.outline() - space.slider.center).T).max()
-        labels = []  # for each error: its kind, its piece, its drag, and its axis
-        for index, (number, drag) in enumerate(data):
-            axes = np.concatenate(
-                [np.tile([0, 1, 2], len(drag.measured) - 1), 3 + np.nonzero(_known(drag))[1]]
-            )
-            kinds = np.array([0, 0, 0, 1, 1, 2])[axes]
-            labels.append(np.stack(np.broadcast_arrays(kinds, index, number, axes)))
-        self.kinds, self._piece, self._drag, self._axis = np.concatenate(labels, axis=1)
+        sizes = (
+            len(space.parameters),
+            unevenness.size if unevenness else 0,
+            misreading.SIZE if space.is_elastic else 0,
+        )
+        self._map, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part begins
+        normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
+        known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
+        self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
+        self._restarts = [restarts(drag) if space.is_elastic else [] for _, drag in data]
+        self._label_rows()
+        pulls = np.concatenate([np.hypot(*drag.wrench[:, :2].T) for _, drag in data])
+        pull = np.nan_to_num(rms(pulls)) if space.is_elastic else 0.0
+        self._least_noise = np.hypot(_LEAST_NOISE, pull * _UNMODELLED)
+
+    def _label_rows(self) -> None:
+        slider, is_elastic = self.space.slider, self.space.is_elastic
+        lever = np.hypot(*(slider.shape.outline() - slider.center).T).max()
+        labels, weights, misread, pieces = [], [], [], 0
+        for (number, drag), cuts in zip(self.data, self._restarts, strict=True):
+            steps, axes = np.nonzero(_known(drag))
+            at = np.concatenate([(drag.measured[1:] - 1).repeat(3), steps])
+            axes = np.concatenate([np.tile([0, 1, 2], len(drag.measured) - 1), 3 + axes])
+            piece, pieces = pieces + np.searchsorted(cuts, at, "right"), pieces + len(cuts) + 1
+            labels.append(np.stack(np.broadcast_arrays(piece, number, axes)))
+            of_wrench = steadiness(drag)[at] if is_elastic else 1.0
+            weights.append(np.where(axes > 2, of_wrench, np.where(axes == 2, lever, 1.0)))
+            added = misreading.misreadings(drag, slider.weight)[at, axes % 3]
+            misread.append(added[:, : self.shared - self._sensor] * (axes > 2)[:, None])
+        self._piece, self.drag_numbers, self._axis = np.concatenate(labels, axis=1)
+        self.kinds = np.array(_ELASTIC_KINDS if is_elastic else _RIGID_KINDS)[self._axis]
+        self._weights, self._misread = np.concatenate(weights), np.concatenate(misread)
+
+    def like(
+        self,
+        space: Space | None = None,
+        data: Sequence[Piece] | None = None,
+        offset_spread: float | None = None,
+    ) -> Objective:
+        """The same, but for what is given."""
+        spread = self.offset_spread if offset_spread is None else offset_spread
+        return Objective(space or self.space, data or self.data, spread, self.unevenness)
+
+    @property
+    def has_wrench(self) -> bool:
+        return bool((self._axis > 2).any())
+
+    @property
+    def map_part(self) -> slice:
+        """Of the vector."""
+        return slice(self._map, self._sensor)
+
+    def scenario(self, vector: Array) -> Scenario:
+        scenario = self.space.scenario(vector)
+        if not self.unevenness:
+            return scenario
+        friction_map = self.unevenness.map(vector[self.map_part])
+        return replace(scenario, table=replace(scenario.table, friction_map=friction_map))
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""
-        offsets = self.offset_spread * vector[len(self.space.parameters) :].reshape(-1, 2)
+        offsets = self.offset_spread * vector[self.shared :].reshape(-1, 2)
         return dict(zip(self.offset_drags, offsets, strict=True))
 
-    def errors(self, vector: Array) -> Array:
-        model, offsets = model_of(self.space.scenario(vector)), self.finger_offsets(vector)
-        found, ended, load = [], (-1, 0.0), np.zeros(3)
-        for number, drag in self.data:
-            # The model's own wind-up goes on from the last piece. A measured one has the sensor's
-            # errors.
-            drag = replace(drag, first_load=load) if (number, drag.time[0]) == ended else drag
-            prediction = predict(model, drag, offsets.get(number, np.zeros(2)).tolist())
-            ended, load = (number, drag.time[-1]), prediction.last_load
-            found.append((pose_errors(drag, prediction) * [1.0, 1.0, self._lever]).ravel())
-            found.append((prediction.wrench - drag.wrench)[_known(drag)])
-        return np.concatenate(found)
+    def errors(self, vectors: Array) -> Array:
+        """Of a vector, or of each row. The elastic model takes many in the time of a few."""
+        rows = np.atleast_2d(vectors)
+        models = [self.space.model(self.scenario(each)) for each in rows]
+        offsets = [
+            [each.get(number, np.zeros(2)) for number, _ in self.data]
+            for each in map(self.finger_offsets, rows)
+        ]
+        drags, found = [drag for _, drag in self.data], []
+        predictions = predict_all(models, drags, np.array(offsets), self._restarts)
+        for drag, (poses, wrenches) in zip(drags, predictions, strict=True):
+            found.append((poses - drag.object_pose)[:, drag.measured[1:]].reshape(len(rows), -1))
+            found.append((wrenches - drag.wrench)[:, _known(drag)])
+        errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
+        return np.asarray((errors * self._weights).reshape(*vectors.shape[:-1], -1))
 
     def jacobian(self, vector: Array, errors: Array) -> Array:
         """The derivative of `errors`.
 
         An offset changes only its own drag, so all drags' are nudged at once.
         """
-        size = len(self.space.parameters)
+        sizes = (
+            _ELASTIC_NUDGE * self.spreads if self.space.is_elastic else np.full(len(vector), _NUDGE)
+        )
+        sizes = np.where(vector + sizes > self.high, -sizes, sizes)
+        nudges = list(np.diag(sizes)[: self._sensor])
+        place = np.arange(len(vector)) - self.shared
+        nudges += [
+            sizes * (place >= 0) * (place % 2 == axis) for axis in (0, 1) if self.offset_drags
+        ]
+        changes = (self.errors(vector + np.array(nudges)) - errors).T
         jacobian = np.zeros((len(errors), len(vector)))
-        for column in range(size + 2 if self.offset_drags else size):
-            nudged = vector.copy()
-            nudged[column if column < size else slice(column, None, 2)] += _NUDGE
-            slope = (self.errors(nudged) - errors) / _NUDGE
-            columns = (
-                column
-                if column < size
-                else column + 2 * np.searchsorted(self.offset_drags, self._drag)
-            )
-            jacobian[np.arange(len(errors)), columns] = slope
+        jacobian[:, : self._sensor] = changes[:, : self._sensor]
+        for axis, change in enumerate(changes.T[self._sensor :]):
+            columns = self.shared + axis + 2 * np.searchsorted(self.offset_drags, self.drag_numbers)
+            jacobian[np.arange(len(errors)), columns] = change
+        jacobian /= sizes
+        jacobian[:, self._sensor : self.shared] = self._misread * self._weights[:, None]
         return jacobian
 
     def noise(self, errors: Array) -> Array:
-        """The noise of a pose, a force and a torque, as if the errors were independent.
+        """The noise of each kind of error, as if the errors were independent.
 
         They are not: a drag's errors tend to share a sign. Comparing their sums with their squares
         tells by what factor that makes the data fewer than they seem.
         """
-        noise = np.ones(3)
+        noise = np.ones(len(_LEAST_NOISE))
+        # The elastic model has coordinates for what a whole drag shares.
+        groups = [self._piece] if self.space.is_elastic else [self._piece, self.drag_numbers]
         for kind in np.unique(self.kinds):
             rows = self.kinds == kind
             part, axis = errors[rows], self._axis[rows]
-            sums = [
-                np.bincount(6 * group[rows] + axis, part) for group in (self._piece, self._drag)
-            ]
+            sums = [np.bincount(6 * group[rows] + axis, part) for group in groups]
             freedom = max(len(part) - len(self.space.parameters), len(part) / 2)
             squares = max(part @ part, *(each @ each for each in sums))
-            noise[kind] = np.hypot(np.sqrt(squares / freedom), _LEAST_NOISE[kind])
+            noise[kind] = np.hypot(np.sqrt(squares / freedom), self._least_noise[kind])
         return noise
 
-    def score(self, vector: Array) -> float:
+    def surprise(self, vectors: Array) -> Array:
+        """Each coordinate's distance from the usual, in spreads."""
+        return np.asarray((vectors - self.usual) / self.spreads)
+
+    def score(self, vectors: Array) -> Array:
         """Minus twice the log-probability, with each kind's noise at its likeliest.
 
         Lower is better.
         """
-        counts, errors = np.bincount(self.kinds, minlength=3), self.errors(vector)
+        is_kind = self.kinds[:, None] == np.arange(len(_LEAST_NOISE))
+        counts = is_kind.sum(axis=0)
         variances = (
-            np.bincount(self.kinds, errors**2, minlength=3) / np.maximum(counts, 1)
-            + _LEAST_NOISE**2
+            self.errors(vectors) ** 2 @ is_kind / np.maximum(counts, 1) + self._least_noise**2
         )
-        return float(counts @ np.log(variances) + np.sum((vector / self.spreads) ** 2))
+        return np.asarray(np.log(variances) @ counts + (self.surprise(vectors) ** 2).sum(axis=-1))
 
 
 def _known(drag: RecordedDrag) -> np.ndarray:

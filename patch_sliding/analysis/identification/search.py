@@ -18,6 +18,7 @@ _SCREENED = 32  # points of which the starts are the best
 _SCREENED_GROUPS = ("frictions", "patch", "support")
 _OUTLIER = 3.0  # noise levels beyond which an error counts in proportion rather than by its square
 _ROUNDS, _STEPS = 5, 12
+_PROBES = np.array([10, -10, 10, -10, 3, -3])  # deviations; the first two move one coordinate alone
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Fit:
     vector: Array
     score: float
 
+    @staticmethod
+    def at(objective: Objective, vector: Array) -> Fit:
+        return Fit(objective, vector, float(objective.score(vector)))
+
 
 def starts(objective: Objective) -> list[Array]:
     """The best few of the scenario's values and of points spread around them.
@@ -33,105 +38,118 @@ def starts(objective: Objective) -> list[Array]:
     One start is not enough: where every drag sticks, or every drag slips, the error has no slope to
     follow.
     """
-    space = objective.space
     spread = [
-        index for index, each in enumerate(space.parameters) if each.group in _SCREENED_GROUPS
+        index
+        for index, each in enumerate(objective.space.parameters)
+        if each.group in _SCREENED_GROUPS and not each.is_whole_range
     ]
-    points = np.zeros((_SCREENED + 1 if spread else 1, len(objective.spreads)))
+    points = np.tile(objective.usual, (_SCREENED + 1 if spread else 1, 1))
     if spread:
-        points[1:, spread] = (
-            (2 * qmc.Sobol(len(spread), seed=0).random(_SCREENED) - 1) * 1.3 * space.spreads[spread]
-        )
-    return sorted(points, key=objective.score)[:STARTS]
+        cube = 2 * qmc.Sobol(len(spread), seed=0).random(_SCREENED) - 1
+        points[1:, spread] = 1.3 * cube * objective.spreads[spread]
+    return list(points[np.argsort(objective.score(points), kind="stable")[:STARTS]])
 
 
-def descend(objective: Objective, start: Array, rounds: int = _ROUNDS) -> Fit:
+def descend(
+    objective: Objective, start: Array, rounds: int = _ROUNDS, held: Sequence[int] = ()
+) -> Fit:
     """Least squares from `start`, in turn with estimating the noise that weighs poses against
-    forces and torques.
+    forces and torques. The `held` coordinates stay.
     """
-    vector = np.clip(start, -0.999 * objective.limits, 0.999 * objective.limits)
+    margin = 0.0005 * np.minimum(objective.high - objective.low, 10 * objective.spreads)
+    free = np.setdiff1d(np.arange(len(start)), held)
+    vector = start.copy()
+    vector[free] = np.clip(start, objective.low + margin, objective.high - margin)[free]
     noise = objective.noise(objective.errors(vector))
-    for _ in range(rounds):
-        vector, errors, settled = _least_squares(objective, vector, noise[objective.kinds])
+    for _ in range(rounds if len(free) else 0):
+        vector, errors, settled = _least_squares(objective, vector, free, noise[objective.kinds])
         last, noise = noise, objective.noise(errors)
         if settled and np.allclose(noise, last, rtol=0.1, atol=0):
             break
-    return Fit(objective, vector, objective.score(vector))
+    return Fit.at(objective, vector)
 
 
 def best_of(fits: Sequence[Fit]) -> Fit:
     return min(fits, key=lambda fit: fit.score)
 
 
-def _least_squares(objective: Objective, start: Array, noise: Array) -> tuple[Array, Array, bool]:
+def _least_squares(
+    objective: Objective, start: Array, free: np.ndarray, noise: Array
+) -> tuple[Array, Array, bool]:
     cache: dict[bytes, Array] = {}
-
-    def errors(vector: Array) -> Array:
-        if vector.tobytes() not in cache:
-            cache[vector.tobytes()] = objective.errors(vector)
-        return cache[vector.tobytes()]
 
     # In steps from the start, since the solver sizes its first step by the start's distance from
     # zero.
+    def at(step: Array) -> Array:
+        return np.asarray(start + np.bincount(free, step, len(start)))
+
+    def errors(step: Array) -> Array:
+        if step.tobytes() not in cache:
+            cache[step.tobytes()] = objective.errors(at(step))
+        return cache[step.tobytes()]
+
     result = least_squares(
-        lambda step: np.concatenate(
-            [errors(start + step) / noise, (start + step) / objective.spreads]
-        ),
-        np.zeros(len(start)),
+        lambda step: np.concatenate([errors(step) / noise, objective.surprise(at(step))[free]]),
+        np.zeros(len(free)),
         lambda step: _weighed(
-            objective, objective.jacobian(start + step, errors(start + step)), noise
+            objective.jacobian(at(step), errors(step))[:, free], noise, objective.spreads[free]
         ),
-        bounds=(-objective.limits - start, objective.limits - start),
-        x_scale=0.5 * objective.spreads,
+        bounds=((objective.low - start)[free], (objective.high - start)[free]),
+        x_scale=0.5 * objective.spreads[free],
         loss="huber",
         f_scale=_OUTLIER,
         ftol=1e-3,
         xtol=1e-3,
         max_nfev=_STEPS,
     )
-    return start + result.x, errors(start + result.x), result.status > 0
+    return at(result.x), errors(result.x), result.status > 0
 
 
-def _weighed(objective: Objective, jacobian: Array, noise: Array) -> Array:
-    return np.vstack([jacobian / noise[:, None], np.diag(1 / objective.spreads)])
+def _weighed(jacobian: Array, noise: Array, spreads: Array) -> Array:
+    return np.vstack([jacobian / noise[:, None], np.diag(1 / spreads)])
 
 
 def covariance(fit: Fit) -> tuple[Array, Array]:
-    """The covariance of the space's coordinates, and the noise of a pose, a force and a torque."""
-    objective, size = fit.objective, len(fit.objective.space.parameters)
+    """The covariance of the coordinates that all drags share, and the noise of each kind."""
+    objective = fit.objective
     errors = objective.errors(fit.vector)
     noise = objective.noise(errors)
-    jacobian = _weighed(objective, objective.jacobian(fit.vector, errors), noise[objective.kinds])
+    jacobian = _weighed(
+        objective.jacobian(fit.vector, errors), noise[objective.kinds], objective.spreads
+    )
     full = np.linalg.inv(jacobian.T @ jacobian)
+    widths = _widths(fit, full, noise[objective.kinds])
+    return (full * np.outer(widths, widths))[: objective.shared, : objective.shared], noise
 
-    def cost(vector: Array) -> float:
-        inside = np.clip(vector, -objective.limits, objective.limits)
-        scaled = objective.errors(inside) / noise[objective.kinds]
-        return float(scaled @ scaled + np.sum((vector / objective.spreads) ** 2))
 
-    # Drags that only stick bound a parameter on one side. The slope there would pass for certainty,
-    # so go some deviations each way, and widen the deviation until the cost has risen on both by
-    # more than noise could explain.
-    least, widths = cost(fit.vector), np.ones(size)
-    for index in range(size):
-        deviation = np.sqrt(full[index, index])
-        widest = objective.spreads[index] / deviation
-        while widths[index] < widest:
-            # with the others making up for it as best they can
-            together = widths[index] * full[:, index] / deviation
-            alone = together * (np.arange(len(together)) == index)
-            trials = (
-                (alone, 10),
-                (alone, -10),
-                (together, 10),
-                (together, -10),
-                (together, 3),
-                (together, -3),
-            )
-            if all(
-                cost(fit.vector + count * step) - least > (0.6 * count) ** 2
-                for step, count in trials
-            ):
-                break
-            widths[index] = min(2 * widths[index], widest)
-    return full[:size, :size] * np.outer(widths, widths), noise
+def _widths(fit: Fit, covariance: Array, noise: Array) -> Array:
+    """Factors on the deviations.
+
+    Drags that only stick bound a parameter on one side. The slope there would pass for certainty,
+    so go some deviations each way, and widen the deviation until the cost has risen on both by more
+    than noise could explain.
+    """
+    objective, deviations = fit.objective, np.sqrt(np.diag(covariance))
+
+    def cost(vectors: Array) -> Array:
+        errors = objective.errors(np.clip(vectors, objective.low, objective.high)) / noise
+        return np.asarray(
+            (errors**2).sum(axis=-1) + (objective.surprise(vectors) ** 2).sum(axis=-1)
+        )
+
+    least, widths, widest = (
+        cost(fit.vector),
+        np.ones(len(deviations)),
+        objective.spreads / deviations,
+    )
+    parameters = objective.space.parameters
+    unsure = np.flatnonzero([not each.is_whole_range for each in parameters])
+    while len(unsure := unsure[widths[unsure] < widest[unsure]]):
+        # with the others making up for it as best they can
+        together = (covariance * (widths / deviations)[:, None])[unsure]
+        alone = together * np.eye(len(widths))[unsure]
+        steps = np.array([alone] * 2 + [together] * 4) * _PROBES[:, None, None]
+        rises = cost(fit.vector + np.concatenate(steps)).reshape(len(_PROBES), -1) - least
+        unsure = unsure[(rises <= (0.6 * _PROBES[:, None]) ** 2).any(axis=0)]
+        widths[unsure] = np.minimum(2 * widths, widest)[unsure]
+    return widths

@@ -1,0 +1,100 @@
+"""How well a fitted scenario predicts whole drags."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ..drags import RecordedDrag
+from ..prediction import AnyModel, model_of, pose_errors, predict_each, rms
+from ..progress import progress
+from .search import Fit, best_of, descend
+
+_MOST_FOLDS = 8
+_NOTABLE = (0.002, math.radians(1))  # the least errors that are worth a warning
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The RMS error over whole drags, each predicted from its first pose."""
+
+    position_rms: float = math.nan
+    angle_rms: float = math.nan
+
+    def __str__(self) -> str:
+        return f"{1000 * self.position_rms:.1f} mm and {math.degrees(self.angle_rms):.2f} deg"
+
+
+def errors_of(
+    model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array] | None = None
+) -> Errors:
+    """With the finger's `offsets` by the drag's number."""
+    return _summed(_each(model, drags, offsets))
+
+
+def held_out_errors(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Errors:
+    """Leave out each drag in turn, or each of a few groups where there are many, and fit again from
+    `fits`.
+    """
+    data = fits[0].objective.data
+    numbers = sorted({number for number, _ in data})
+    if len(numbers) < 3:
+        return Errors()
+    errors, folds = [], min(len(numbers), _MOST_FOLDS)
+    for fold in progress(range(folds), "Holding out", folds, " fits"):
+        left_out = numbers[fold::folds]
+        rest = [piece for piece in data if piece[0] not in left_out]
+        refits = []
+        for fit in fits:
+            whole = fit.objective
+            objective = whole.like(data=rest)
+            kept = [True] * whole.shared + [
+                n not in left_out for n in whole.offset_drags for _ in "xy"
+            ]
+            refits.append(descend(objective, fit.vector[kept], rounds=2))
+        refit = best_of(refits)
+        model = model_of(refit.objective.scenario(refit.vector))
+        errors += _each(model, [drags[number] for number in left_out])
+    return _summed(errors)
+
+
+def contradictions(
+    whole: Fit, sure: Collection[str], errors: Errors, drags: Sequence[RecordedDrag]
+) -> list[str]:
+    """A warning if the scenario's undetermined values are what makes the `errors` large.
+
+    A finger that never slid has no determined friction, but one that is too low makes it slide.
+    """
+    objective, found = whole.objective, np.array([errors.position_rms, errors.angle_rms])
+    left = [
+        (abs(x) / each.spread, f"{each.key} {each.value(x):.3g}")
+        for each, x in zip(objective.space.parameters, whole.vector.tolist(), strict=False)
+        if each.key not in sure
+    ]
+    if not left or (found < _NOTABLE).all():
+        return []
+    model = model_of(objective.scenario(whole.vector))
+    free = errors_of(model, drags, objective.finger_offsets(whole.vector))
+    if (found < np.maximum(_NOTABLE, [2 * free.position_rms, 2 * free.angle_rms])).all():
+        return []
+    values = ", ".join(text for _, text in sorted(left, reverse=True)[:4])
+    return [
+        "The values that were not determined do not suit the logs. With others, such as "
+        f"{values}, the model misses by only {free}. Record a drag that settles them."
+    ]
+
+
+def _each(
+    model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array] | None = None
+) -> list[Array]:
+    each = np.array([(offsets or {}).get(number, np.zeros(2)) for number in range(len(drags))])
+    return list(map(pose_errors, drags, predict_each(model, drags, each)))
+
+
+def _summed(errors: Sequence[Array]) -> Errors:
+    every = np.concatenate(errors)
+    return Errors(rms(every[:, :2]), rms(every[:, 2]))

@@ -1,0 +1,34 @@
+"""What an ordinary rig adds to the friction wrench that it measures."""
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ..drags import RecordedDrag
+
+SIZE = 11
+
+_TURN, _SKEW, _GAIN = 0.02, 0.008, 0.012  # of the sensor's sideways axes
+_FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
+_LEVER = 0.003  # m, by which a pull reads as a torque
+_SLOPE = 0.003  # rad, of the table
+
+
+def misreadings(drag: RecordedDrag, weight: float) -> Array:
+    """(m, 3, SIZE): what each of these errors adds to each step's wrench, at one deviation."""
+    (fx, fy, _), force = np.nan_to_num(drag.wrench).T, drag.force
+    heading, no = (drag.hand_pose[1:, 2] + drag.hand_pose[:-1, 2]) / 2, np.zeros(len(force))
+    cos, sin = _SLOPE * (weight + force) * np.array([np.cos(heading), np.sin(heading)])
+    columns = [
+        (-_TURN * fy, _TURN * fx, no),
+        (_SKEW * fy, _SKEW * fx, no),
+        (_GAIN * fx, no, no),
+        (no, _GAIN * fy, no),
+        (_FROM_NORMAL[0] * force, no, no),
+        (no, _FROM_NORMAL[0] * force, no),
+        (no, no, _FROM_NORMAL[1] * force),
+        (no, no, _LEVER * fx),
+        (no, no, _LEVER * fy),
+        (cos, -sin, no),
+        (sin, cos, no),
+    ]
+    return np.array(columns).T
