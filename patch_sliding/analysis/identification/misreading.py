@@ -5,12 +5,13 @@ import numpy as np
 from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 
-SIZE = 11
+SIZE = 10
 
-_TURN, _SKEW, _GAIN = 0.02, 0.008, 0.012  # of the sensor's sideways axes
+_TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
 _FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
 _LEVER = 0.003  # m, by which a pull reads as a torque
 _SLOPE = 0.003  # rad, of the table
+_OWN_LEVEL = 0.7  # by how much a whole drag's pull is off, over the noise of one step's
 
 
 def misreadings(drag: RecordedDrag, weight: float) -> Array:
@@ -21,8 +22,8 @@ def misreadings(drag: RecordedDrag, weight: float) -> Array:
     columns = [
         (-_TURN * fy, _TURN * fx, no),
         (_SKEW * fy, _SKEW * fx, no),
-        (_GAIN * fx, no, no),
-        (no, _GAIN * fy, no),
+        # A gain that both axes share is the friction's. Fitting it would only shrink the errors.
+        (_GAIN * fx, -_GAIN * fy, no),
         (_FROM_NORMAL[0] * force, no, no),
         (no, _FROM_NORMAL[0] * force, no),
         (no, no, _FROM_NORMAL[1] * force),
@@ -32,3 +33,14 @@ def misreadings(drag: RecordedDrag, weight: float) -> Array:
         (sin, cos, no),
     ]
     return np.array(columns).T
+
+
+def own_level(pulls: Array) -> Array:
+    """A vector v, with which e - v (v . e) counts a drag's errors e as they deserve.
+
+    Each drag has its own tare and its own dust, so all its `pulls` are off by a common share. If
+    that counted once for each step, two drags at nearly one force would seem to give the mass.
+    """
+    steps = np.count_nonzero(pulls) / 2
+    kept = 1 / np.sqrt(1 + _OWN_LEVEL**2 * steps)
+    return np.asarray(pulls * np.sqrt((1 - kept) / (pulls @ pulls + 1e-12)))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import block_diag
 
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
@@ -63,7 +64,7 @@ class Objective:
     def _label_rows(self) -> None:
         slider, is_elastic = self.space.slider, self.space.is_elastic
         lever = np.hypot(*(slider.shape.outline() - slider.center).T).max()
-        labels, weights, misread, pieces = [], [], [], 0
+        labels, weights, misread, levels, pieces = [], [], [], [], 0
         for (number, drag), cuts in zip(self.data, self._restarts, strict=True):
             steps, axes = np.nonzero(_known(drag))
             at = np.concatenate([(drag.measured[1:] - 1).repeat(3), steps])
@@ -72,11 +73,19 @@ class Objective:
             labels.append(np.stack(np.broadcast_arrays(piece, number, axes)))
             of_wrench = steadiness(drag)[at] if is_elastic else 1.0
             weights.append(np.where(axes > 2, of_wrench, np.where(axes == 2, lever, 1.0)))
+            pulls = np.where((axes == 3) | (axes == 4), drag.wrench[at, axes % 3], 0.0)
+            levels.append(misreading.own_level(is_elastic * pulls * weights[-1]))
             added = misreading.misreadings(drag, slider.weight)[at, axes % 3]
             misread.append(added[:, : self.shared - self._sensor] * (axes > 2)[:, None])
         self._piece, self.drag_numbers, self._axis = np.concatenate(labels, axis=1)
         self.kinds = np.array(_ELASTIC_KINDS if is_elastic else _RIGID_KINDS)[self._axis]
         self._weights, self._misread = np.concatenate(weights), np.concatenate(misread)
+        self._levels = block_diag([each[None] for each in levels], format="csr")
+
+    def _counted(self, errors: Array) -> Array:
+        """Each row as it counts."""
+        weighed = errors * self._weights
+        return np.asarray(weighed - weighed @ self._levels.T @ self._levels)
 
     def like(
         self,
@@ -123,7 +132,7 @@ class Objective:
             found.append((poses - drag.object_pose)[:, drag.measured[1:]].reshape(len(rows), -1))
             found.append((wrenches - drag.wrench)[:, _known(drag)])
         errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
-        return np.asarray((errors * self._weights).reshape(*vectors.shape[:-1], -1))
+        return np.asarray(self._counted(errors).reshape(*vectors.shape[:-1], -1))
 
     def jacobian(self, vector: Array, errors: Array) -> Array:
         """The derivative of `errors`.
@@ -146,7 +155,7 @@ class Objective:
             columns = self.shared + axis + 2 * np.searchsorted(self.offset_drags, self.drag_numbers)
             jacobian[np.arange(len(errors)), columns] = change
         jacobian /= sizes
-        jacobian[:, self._sensor : self.shared] = self._misread * self._weights[:, None]
+        jacobian[:, self._sensor : self.shared] = self._counted(self._misread.T).T
         return jacobian
 
     def noise(self, errors: Array) -> Array:
@@ -156,7 +165,7 @@ class Objective:
         tells by what factor that makes the data fewer than they seem.
         """
         noise = np.ones(len(_LEAST_NOISE))
-        # The elastic model has coordinates for what a whole drag shares.
+        # Under the elastic model, what a whole drag shares is fitted or counted apart.
         groups = [self._piece] if self.space.is_elastic else [self._piece, self.drag_numbers]
         for kind in np.unique(self.kinds):
             rows = self.kinds == kind

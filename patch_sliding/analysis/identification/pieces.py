@@ -20,6 +20,7 @@ _USUAL_STEPS, _MOST_STEPS = 150, 400
 _MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 2000, 400
 _JOINED = 0.009  # m, of the longest step that is made of several
 _ALIKE = 0.15  # share by which their twists and their loads may differ from the first one's
+_BRUSH = (0.02, 1.0)  # m and N
 _LOAD_RADIUS = 0.02  # m; a torque counts as a force at this lever
 _STEADY = 0.1  # share by which the wrench changes over a step that counts half
 
@@ -45,7 +46,9 @@ def rigid_pieces(
 
 def elastic_pieces(drags: Sequence[RecordedDrag]) -> tuple[list[Piece], float]:
     """Likewise. Each begins where its drag does, since only there is the wind-up known."""
-    data = [(number, _beginning(_joined(drag))) for number, drag in enumerate(drags)]
+    firm = {number: drag for number, drag in enumerate(drags) if not _is_brush(drag)}
+    firm = firm or dict(enumerate(drags))
+    data = [(number, _beginning(_joined(drag))) for number, drag in firm.items()]
     chosen = _spread_evenly(data, _MOST_ELASTIC_STEPS)
     if len(chosen) == len(data) and all(each.time[-1] == drags[n].time[-1] for n, each in data):
         return chosen, 1.0
@@ -75,6 +78,11 @@ def steadiness(drag: RecordedDrag) -> Array:
     changes[1:-1][np.diff(np.isfinite(drag.wrench[:, 0]))] = 0.0  # to a step without a wrench
     scale = _STEADY * np.linalg.norm(loads, axis=1) + 1e-9
     return np.asarray(1 / np.hypot(1.0, np.maximum(changes[1:], changes[:-1]) / scale))
+
+
+def _is_brush(drag: RecordedDrag) -> bool:
+    """As when the finger feels for the top. The sensor's offset is much of so slight a force."""
+    return bool(drag.travel[-1] < _BRUSH[0] and drag.force.max() < _BRUSH[1])
 
 
 def _spread_evenly(data: list[Piece], most_steps: int) -> list[Piece]:
