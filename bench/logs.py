@@ -17,7 +17,7 @@ import numpy as np
 from patch_sliding.analysis.logs.spatial import interpolate
 from patch_sliding.hardware import Mounting, SensorMounting, iiwa
 from patch_sliding.mechanics import rollout
-from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.scenario import RubberFinger, dump_scenario, load_scenario
 from patch_sliding.wire.bag_writer import BagWriter
 
 CYCLE = 20  # s: press, drag 8 cm, lift, press, drag back, lift
@@ -123,8 +123,10 @@ def main():
         size = sum(file.stat().st_size for file in (folder / "bag").iterdir())
         print(f"{minutes:g} minutes, {count:,} messages, {size / 2**20:.0f} MB\n")
         rows = {"rosbags, decoding only": measure("-c", DECODE, folder / "bag")}
-        for model in ("ellipsoid", "distributed"):
-            (folder / "scenario.yaml").write_text(dump_scenario(replace(scenario, model=model)))
+        models = {each: replace(scenario, model=each) for each in ("ellipsoid", "distributed")}
+        models["elastic"] = replace(models["distributed"], rubber=RubberFinger(3000.0, 0.5))
+        for model, described in models.items():
+            (folder / "scenario.yaml").write_text(dump_scenario(described))
             options = ("--scenario", folder / "scenario.yaml", "--out", folder)
             rows[f"analyze --out, {model}"] = measure(
                 "-m", "patch_sliding.cli", "analyze", folder / "bag", *options

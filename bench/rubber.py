@@ -1,7 +1,6 @@
-"""`identify` on the logs of ordinary rigs: three slides are fitted, and a fourth is predicted."""
+"""`identify` on the logs of ordinary rigs: some slides are fitted, and three more are predicted."""
 
 import math
-import statistics
 import tempfile
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,9 @@ import numpy as np
 from sweeps import arguments, sweep
 
 from patch_sliding.analysis.comparison import compare
+from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.identification import identify
+from patch_sliding.analysis.identification.parameters import GROUPS
 from patch_sliding.analysis.logs.align import zero_each_touch
 from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.logs.read import read_log
@@ -26,6 +27,7 @@ from patch_sliding.planning import Reach
 from patch_sliding.wire.bag_writer import BagWriter
 
 STIFFNESSES = ("stiffness", "side_stiffness", "torsion_stiffness")
+FITS = ("the survey", "three random slides", "three random slides, with the object weighed")
 
 
 class Case(NamedTuple):
@@ -35,27 +37,32 @@ class Case(NamedTuple):
     mass: float  # as it was written, likewise
     variation: float  # of the true friction over the table
     stiffnesses: list  # likewise; NaN where it was not determined
-    errors: tuple  # mm and deg RMS, on the fourth slide
-    errors_before: tuple
+    errors: list  # mm and deg RMS, on each unseen slide
+    errors_before: list
 
 
-def mock_logs(scenario, goals):
+def mock_logs(scenario, tasks):
     recorders = []
     rehearsal = Rehearsal(scenario, observer=lambda each: recorders[0](each))
-    for goal in goals:
+    for task in tasks:
+        rehearsal.scenario = task.as_told()
+        rehearsal.controller = Controller(rehearsal.scenario, rehearsal.reach)
         with tempfile.TemporaryDirectory() as folder:
             with BagWriter(Path(folder, "bag")) as bag:
-                recorders[:] = [RehearsalRecorder(scenario, bag, start=1000.0)]
-                rehearsal.slide(goal)
+                recorders[:] = [RehearsalRecorder(task, bag, start=1000.0)]
+                rehearsal.slide(task.goal)
             yield read_log(bag.path)
 
 
-def mujoco_logs(scenario, goals):
-    """What the controller hears, with the cameras' delay taken out as their stamps would."""
-    rig, controller = mujoco_rig.MujocoRig(scenario, Reach()), Controller(scenario, Reach())
+def mujoco_logs(scenario, tasks):
+    """What the controller hears, with the cameras' delay taken out as their stamps would.
+
+    None for a slide that was refused.
+    """
+    rig = mujoco_rig.MujocoRig(scenario, Reach())
     rows, late = [], round(rig.flaws.pose_delay / mujoco_rig.PERIOD)
 
-    def note(now):
+    def note(controller, now):
         inputs = controller.inputs
         if controller.press.bias.any():
             fx, fy, fz, _, _, torque = inputs.wrench - controller.press.bias
@@ -63,10 +70,13 @@ def mujoco_logs(scenario, goals):
                 [now, *inputs.object_pose, *inputs.hand_pose, fz, fx, fy, torque, inputs.hand.z]
             )
 
-    for number, goal in enumerate(goals):
+    for task in tasks:
         rows.clear()
-        controller.reset()
-        mujoco_rig.slide_on(rig, controller, replace(scenario, goal=goal), 100 * number + 1, note)
+        controller = Controller(task, Reach())
+        mujoco_rig.slide_on(rig, controller, task, observer=partial(note, controller))
+        if len(rows) <= late:
+            yield None
+            continue
         table = np.array(rows)
         seen, table = table[late:, 1:4], table[:-late]
         time, hand, force, wrench = table[:, 0], table[:, 4:7], table[:, 7], table[:, 8:11]
@@ -76,25 +86,51 @@ def mujoco_logs(scenario, goals):
         )
 
 
-def run_case(logs_of, is_weighed, seed):
-    scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
-    if is_weighed:
-        mass = scenario.truth().slider.mass
-        mock = replace(scenario.mock, object={**scenario.mock.object, "mass": mass})
-        scenario = replace(scenario.with_bodies(replace(scenario.slider, mass=mass)), mock=mock)
-    ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
-    goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1, 1, -1)]
-    *fitted_logs, unseen = logs_of(scenario, goals)
-    result, truth = identify(fitted_logs, scenario.as_told(), hold_out=False), scenario.truth()
+def survey(scenario):
+    """The six slides that docs/logs.md recommends."""
+    pivoting = replace(scenario, control=replace(scenario.control, turn_hand=False))
+    firm = replace(scenario, force_range=(13.0, 15.0))
+    return [
+        replace(pivoting, goal=(0.25, 0.1, 1.2)),
+        replace(pivoting, goal=(-0.25, 0.1, 0.0)),
+        replace(scenario, goal=(0.25, -0.1, -1.5)),
+        replace(scenario, goal=(-0.25, -0.1, 0.0)),
+        replace(firm, goal=(0.25, -0.1, 0.0)),
+        replace(firm, goal=(-0.25, 0.1, 0.0)),
+    ]
 
-    def miss(described):
-        summary = compare(unseen, model_of(described)).summary()
-        return 1000 * summary["position_rms"], math.degrees(summary["angle_rms"])
+
+def run_rig(logs_of, seed):
+    """A case for each of `FITS`."""
+    scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
+    ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
+    goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1) * 3]
+    logs = list(logs_of(scenario, survey(scenario) + [replace(scenario, goal=g) for g in goals]))
+    surveyed, casual, unseen = (
+        [log for log in part if log and find_drags(log)] for part in (logs[:6], logs[6:9], logs[9:])
+    )
+    told, truth = scenario.as_told(), scenario.truth()
+    weighed = told.with_bodies(replace(told.slider, mass=truth.slider.mass))
+    fits = (
+        (surveyed, told, None),
+        (casual, told, None),
+        (casual, weighed, [group for group in GROUPS if group != "mass"]),
+    )
+    return [
+        judge(identify(fitted, given, groups=groups, hold_out=False), given, truth, unseen)
+        for fitted, given, groups in fits
+    ]
+
+
+def judge(result, given, truth, unseen):
+    def misses(described):
+        summaries = (compare(log, model_of(described)).summary() for log in unseen)
+        return [(1000 * s["position_rms"], math.degrees(s["angle_rms"])) for s in summaries]
 
     friction = result.estimates["object.friction"]
     found = [result.estimates.get(f"finger.{name}") for name in STIFFNESSES]
     return Case(
-        seed,
+        truth.mock.seed,
         result.scenario.slider.friction / truth.slider.friction - 1,
         friction.uncertainty / friction.value,
         result.scenario.slider.mass / truth.slider.mass - 1,
@@ -103,8 +139,8 @@ def run_case(logs_of, is_weighed, seed):
             each.value / truth.mock.finger[name] - 1 if each and each.determined else math.nan
             for name, each in zip(STIFFNESSES, found, strict=True)
         ],
-        miss(result.scenario),
-        miss(scenario),
+        misses(result.scenario),
+        misses(given),
     )
 
 
@@ -113,19 +149,20 @@ def is_close(errors):
 
 
 def report(title, cases):
-    frictions = [abs(case.friction) for case in cases]
+    frictions, masses = np.abs([(case.friction, case.mass) for case in cases]).T
     print(f"\n{title}, {len(cases)} rigs")
     print(
-        f"  the table's friction: within 5% on {sum(each <= 0.05 for each in frictions)}, "
-        f"median {statistics.median(frictions):.1%}, worst {max(frictions):.1%}; "
+        f"  the table's friction: within 5% on {(frictions <= 0.05).sum()}, "
+        f"median {np.median(frictions):.1%}, worst {frictions.max():.1%}; "
         f"within two of its deviations on {sum(abs(c.friction) <= 2 * c.deviation for c in cases)}"
     )
+    print(f"  the mass: median {np.median(masses):.0%}, worst {masses.max():.0%}")
     for name in ("errors", "errors_before"):
-        errors = [getattr(case, name) for case in cases]
-        mm, deg = np.nanmedian(errors, axis=0)
+        errors = [each for case in cases for each in getattr(case, name)]
+        (mm, deg), (worst_mm, worst_deg) = np.median(errors, axis=0), np.max(errors, axis=0)
         print(
-            f"  {name}: within 2 mm and 1 deg on {sum(map(is_close, errors))}, "
-            f"median {mm:.1f} mm and {deg:.2f} deg"
+            f"  {name}: within 2 mm and 1 deg on {sum(map(is_close, errors))} of {len(errors)}, "
+            f"median {mm:.1f} mm and {deg:.2f} deg, worst {worst_mm:.0f} mm and {worst_deg:.0f} deg"
         )
     for name, errors in zip(
         STIFFNESSES, np.abs([case.stiffnesses for case in cases]).T, strict=True
@@ -135,23 +172,23 @@ def report(title, cases):
             f"median {np.nanmedian(errors):.0%}, worst {np.nanmax(errors):.0%}"
         )
     for case in cases:
-        if abs(case.friction) > 0.05 or not is_close(case.errors):
+        if abs(case.friction) > 0.05 or not all(map(is_close, case.errors)):
             print(
                 f"  seed {case.seed}: friction {case.friction:+.1%} on a table that varies by "
                 f"{case.variation:.0%}, mass {case.mass:+.0%}; "
-                f"{case.errors[0]:.1f} mm and {case.errors[1]:.1f} deg"
+                + ", ".join(f"{mm:.1f} mm and {deg:.1f} deg" for mm, deg in case.errors)
             )
 
 
 def main():
-    args = arguments(__doc__, first_seed=20_000, mock=16, weighed=10, mujoco=6)
-    for title, logs_of, is_weighed, count in (
-        ("The mock", mock_logs, False, args.mock),
-        ("The mock, with the object weighed", mock_logs, True, args.weighed),
-        ("MuJoCo", mujoco_logs, False, args.mujoco),
+    args = arguments(__doc__, first_seed=30_000, mock=16, mujoco=16)
+    for rig, logs_of, count in (
+        ("The mock", mock_logs, args.mock),
+        ("MuJoCo", mujoco_logs, args.mujoco),
     ):
-        if count:
-            report(title, sweep(partial(run_case, logs_of, is_weighed), count, args))
+        found = sweep(partial(run_rig, logs_of), count, args)
+        for fit, cases in zip(FITS, zip(*found, strict=True), strict=False):
+            report(f"{rig}, {fit}", cases)
 
 
 if __name__ == "__main__":
