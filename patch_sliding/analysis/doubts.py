@@ -9,6 +9,7 @@ import numpy as np
 from ..mechanics import log_pose, relative_pose
 from .drags import LEAST_TRAVEL, RecordedDrag, length
 from .logs.log import TOUCH_FORCE, Log
+from .logs.masks import true_runs
 from .prediction import AnyModel
 
 # m; the object moving untouched, or the finger being off it, by more than this is reported
@@ -60,7 +61,7 @@ def _untouched_motion(run: Log, drags: Sequence[RecordedDrag]) -> list[Doubt]:
     """Someone may have put the object back, so that is grave only if it outweighs the drags."""
     loose = ~(run.force > TOUCH_FORCE)
     joined = loose[1:] & loose[:-1] & (np.diff(run.trial) == 0)
-    spans = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
+    spans = true_runs(joined)
     moves = [(math.dist(*run.object_pose[span, :2]), run.time[span[0]]) for span in spans]
     if not moves or (most := max(moves))[0] <= _STRAY:
         return []

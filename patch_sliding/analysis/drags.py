@@ -12,6 +12,7 @@ from ..mechanics import compose, relative_pose
 from ..mechanics.arrays import Array
 from .logs.clocks import longest_pause
 from .logs.log import TOUCH_FORCE, Log
+from .logs.masks import true_runs
 from .logs.spatial import interpolate
 
 TURN_RADIUS = 0.05  # m; a turn counts as much as the travel of a point this far from its centre
@@ -89,7 +90,7 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
         joined[trial[:-1]] &= np.diff(run.time[trial]) <= longest_pause(run.time[trial])
     if run.timed and run.notes.jumps:
         joined &= ~_ends_jump(run)
-    edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
+    edges = true_runs(joined)
     drags: list[RecordedDrag] = []
     for first, last in edges.tolist():
         rows = slice(first, last + 1)

@@ -173,7 +173,9 @@ class SlideClient:
 @contextlib.contextmanager
 def _interrupt_deferred() -> Iterator[None]:
     """Ctrl-C takes effect afterwards, since rclpy's executor does not survive one in its midst."""
-    if threading.current_thread() is not threading.main_thread():
+    # A handler that was set from C reads as None, and could not be put back.
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is None:
         yield
         return
     heard: list[int] = []

@@ -5,8 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.identification import identify
 from patch_sliding.analysis.identification.landings import without_crosstalk
+from patch_sliding.analysis.identification.pieces import elastic_pieces
 from patch_sliding.analysis.logs.log import Log
 
 MASS, FRICTION = 0.6, 0.2
@@ -50,6 +52,25 @@ def test_there_and_back_at_two_forces_gives_the_mass(book, told, seed):
 def test_an_uneven_table_does_not_pass_for_a_mass(book, legs):
     found = weighed(carries(*legs), book, 0.5)
     assert (found.value, found.determined) == (0.5, False)
+
+
+def test_drags_at_nearly_one_force_do_not_give_the_mass_by_their_tares(book):
+    log = carries((0, 0.3, 12), (0.3, 0, 13))
+    log.wrench[300:] *= 1.01
+    assert not weighed(log, book, MASS).determined
+
+
+def test_a_finger_too_slippery_to_have_held_is_kept_with_a_warning(book):
+    told = book(object={"mass": MASS}, finger={"friction": 0.25})
+    result = identify([carries((0, 0.1, 10))], told, groups=["frictions", "mass"])
+    assert result.scenario.finger == told.finger
+    assert any("do not suit" in each and "finger.friction" in each for each in result.warnings)
+
+
+def test_a_brush_is_fitted_only_if_there_is_nothing_else():
+    drags = find_drags(carries((0, 0.004, 0.5), (0.004, 0.1, 10)))
+    assert [number for number, _ in elastic_pieces(drags)[0]] == [1]
+    assert len(elastic_pieces(drags[:1])[0]) == 1
 
 
 def test_the_friction_is_no_surer_than_the_mass_allows(book):

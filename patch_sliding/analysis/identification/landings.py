@@ -9,6 +9,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ..logs.log import TOUCH_FORCE, Log
+from ..logs.masks import true_runs
 
 _STRAIGHT_DOWN = (0.0002, 0.0002, 0.002)  # m, m and rad that the hand stays within while it lands
 _LEAST_RISE, LEAST_SAMPLES = 1.5, 12  # N and samples, of a landing that shows anything
@@ -21,7 +22,7 @@ _GREATEST_NOISE = 0.25  # N; more is the friction of a rigid finger, which any t
 def landings(run: Log) -> Iterator[slice]:
     """The samples of each touch from its beginning until the hand first moves sideways."""
     pressing = (run.force > TOUCH_FORCE) & np.isfinite(run.hand_pose[:, 0])
-    for first, end in np.flatnonzero(np.diff(pressing, prepend=False, append=False)).reshape(-1, 2):
+    for first, end in true_runs(pressing):
         has_left = (np.abs(run.hand_pose[first:end] - run.hand_pose[first]) > _STRAIGHT_DOWN).any(
             axis=1
         )

@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from ...mechanics.arrays import Array
 from .clocks import averaged, best_delay, covered, longest_pause, speed
 from .log import TOUCH_FORCE, Log, Notes, RecordedSlide, Stream
+from .masks import true_runs
 from .spatial import interpolate
 
 # m; without a force sensor, a finger this near its lowest is taken to touch
@@ -103,9 +104,7 @@ def zero_each_touch(run: Log) -> Log:
     small patch's.
     """
     wrench, free = run.wrench.copy(), np.abs(run.force) < TOUCH_FORCE / 3
-    touches = np.flatnonzero(np.diff(run.force > TOUCH_FORCE, prepend=False, append=False)).reshape(
-        -1, 2
-    )
+    touches = true_runs(run.force > TOUCH_FORCE)
     for first, end in touches.tolist():
         around = slice(
             *np.searchsorted(run.time, [run.time[first] - _ZEROING, run.time[end - 1] + _ZEROING])

@@ -14,6 +14,7 @@ from scipy.ndimage import percentile_filter
 
 from ...mechanics.arrays import Array
 from .log import Notes, Stream
+from .masks import true_runs
 
 Mask = NDArray[np.bool_]
 
@@ -136,7 +137,7 @@ def _frozen(poses: Array, time: Array, is_noisy: bool, timed: bool) -> Mask:
     repeats = np.append(False, (poses[1:] == poses[:-1]).all(axis=1))
     if is_noisy or not repeats.any() or not timed:
         return repeats & is_noisy
-    runs = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2)
+    runs = true_runs(repeats)
     runs = runs[runs[:, 1] < len(poses)]
     leaps = _size(poses[runs[:, 1] - 1], poses[runs[:, 1]])
     is_fast = leaps > np.maximum(_THAW, _THAW_SPEED * (time[runs[:, 1]] - time[runs[:, 1] - 1]))

@@ -14,6 +14,7 @@ from .cells import Row, Sheet, clean
 from .clocks import keep
 from .glitches import believed
 from .log import TOUCH_FORCE, Log, Notes, Stream
+from .masks import true_runs
 from .motive import LENGTH_UNITS
 from .sparse import fill_sparse
 from .table_writer import trial_name
@@ -258,7 +259,7 @@ def _believed_rows(
     kept[known[0]] = believed(body, hand if len(hand.time) else None, notes, timed)
     # A table may leave out the hand's way through the air.
     pressing = columns["f_n"][rows[known[1]]] > TOUCH_FORCE
-    for touch in np.flatnonzero(np.diff(pressing, prepend=False, append=False)).reshape(-1, 2):
+    for touch in true_runs(pressing):
         part = np.arange(*touch)
         kept[known[1][part]] &= believed(keep(hand, part), body, notes, timed)
     return rows[kept] if kept.any() else rows

@@ -16,6 +16,7 @@ from ...hardware.mounting import HAND_AXES_IN_FLANGE
 from ...mechanics.arrays import Array
 from ...wire.topics import TABLE_FRAME
 from .log import TOUCH_FORCE, Notes, Stream
+from .masks import true_runs
 from .motive import MOTIVE_FRAME
 from .options import ReadOptions
 from .spatial import Tree, chain, interpolate, invert, y_up_to_z_up
@@ -149,9 +150,7 @@ def _offsets(time: Array, wrench: Array) -> tuple[Array, Array]:
     )
     # the blocks next to a touch may hold its beginning
     inner = binary_erosion(free, border_value=1)
-    spans = np.flatnonzero(
-        np.diff(inner if inner.any() else free, prepend=False, append=False)
-    ).reshape(-1, 2)
+    spans = true_runs(inner if inner.any() else free)
     medians = np.array([np.median(blocks[start:end], axis=0) for start, end in spans])
     middles = np.array([times[start:end].mean() for start, end in spans])
     return times, interpolate(times, middles, medians)

@@ -11,6 +11,7 @@ import numpy as np
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from .log import TOUCH_FORCE, Notes
+from .masks import true_runs
 
 # A time since 1970 is about 2e9 s, which tells its unit.
 _EPOCH_UNITS = ((1e17, "ns", 1e-9), (1e14, "us", 1e-6), (1e11, "ms", 1e-3))
@@ -81,7 +82,7 @@ def _is_in_degrees(columns: dict[str, Array], trials: np.ndarray) -> bool:
     pressing = (columns["f_n"] > TOUCH_FORCE) & np.isfinite(body + hand).all(axis=1)
     joined = pressing[1:] & pressing[:-1] & (trials[1:] == trials[:-1])
     wandered, turned, way = np.zeros(2), 0.0, 0.0
-    for first, last in np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2):
+    for first, last in true_runs(joined):
         rows = slice(first, last + 1)
         body[rows] = _without_leaps(body[rows])
         for index, scale in enumerate((1.0, math.pi / 180)):
