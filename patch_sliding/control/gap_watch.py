@@ -1,10 +1,8 @@
 """Ending a leg before the object or the finger uses up its clearance."""
 
 from collections import deque
+from typing import NamedTuple
 
-import numpy as np
-
-from ..mechanics.arrays import Array
 from ..planning import Leg
 from ..planning.surroundings import Surroundings
 from .grip import Grip
@@ -16,7 +14,6 @@ _GAP_SLACK, _LEAST_GAP_SHARE = 0.002, 0.6
 _GAP_NOISES, _PLANNED_POSES = 3.0, 20
 
 _TREND = 5  # checks over which the cameras give a steady speed
-_FAR = 10.0  # m, in place of an infinite gap
 _WORSENING = 0.0005  # m by which a leg that starts inside the clearance may come nearer still
 
 
@@ -30,26 +27,37 @@ class GapWatch:
 
     def __init__(self, around: Surroundings, leg: Leg, grip: Grip) -> None:
         self._around, self._gaps = around, _gaps(around, grip)
-        self._floor = _gap_floor(around, leg, float(self._gaps.min()), grip.noise)
-        self._seen = deque([self._gaps[2]] * _TREND, maxlen=_TREND)
+        self._floor = _gap_floor(around, leg, min(self._gaps), grip.noise)
+        self._seen = deque([self._gaps.seen] * _TREND, maxlen=_TREND)
 
     def is_closing(self, grip: Grip, period: float) -> bool:
         """Whether the gap is about to fall under its floor. Call it every `period`."""
-        before, self._gaps = self._gaps, _gaps(self._around, grip)
-        lost, steps = np.maximum(before - self._gaps, 0.0), grip.delay / period + 1
-        finger, by_hand, seen = self._gaps - lost * (
-            steps + np.array([0, 0, grip.seen_age]) / period
-        )
-        trend = max(self._seen[0] - self._gaps[2], 0.0) / _TREND
-        self._seen.append(self._gaps[2])
-        by_trend = self._gaps[2] - trend * (steps + grip.seen_lag / period)
+        before, now = self._gaps, _gaps(self._around, grip)
+        steps = grip.delay / period + 1
+        finger = _foreseen(before.finger, now.finger, steps)
+        by_hand = _foreseen(before.by_hand, now.by_hand, steps)
+        seen = _foreseen(before.seen, now.seen, steps + grip.seen_age / period)
+        by_trend = _foreseen(self._seen[0], now.seen, (steps + grip.seen_lag / period) / _TREND)
+        self._gaps = now
+        self._seen.append(now.seen)
         return bool(min(finger, max(by_hand, seen), by_trend) < self._floor)
 
 
-def _gaps(around: Surroundings, grip: Grip) -> Array:
-    """The finger's, and the object's by the hand and by the cameras."""
-    finger = min(around.finger_gap(grip.hand_pose), _FAR)
-    return np.array([finger, around.gap(grip.object_pose), around.gap(grip.seen_pose)])
+class _Gaps(NamedTuple):
+    finger: float  #: infinite where it passes over every obstacle
+    by_hand: float  #: the object's
+    seen: float  #: the object's, by the cameras
+
+
+def _gaps(around: Surroundings, grip: Grip) -> _Gaps:
+    return _Gaps(
+        around.finger_gap(grip.hand_pose), around.gap(grip.object_pose), around.gap(grip.seen_pose)
+    )
+
+
+def _foreseen(before: float, now: float, times: float) -> float:
+    """The gap after it has lost so many times as much again. No gain is counted on."""
+    return now - (before - now) * times if now < before else now
 
 
 def _gap_floor(around: Surroundings, leg: Leg, first_gap: float, noise: float) -> float:

@@ -81,7 +81,7 @@ class Supervisor:
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
-        self._least_gap = 0.0
+        self._around, self._least_gap = Surroundings(self._scenario), 0.0
 
     def cancel(self, reason: str = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason.
@@ -166,16 +166,15 @@ class Supervisor:
     def _too_near(self, status: Status) -> str:
         """A plan that starts inside the clearance may lose a little more. That must not add up."""
         assert status.object_pose is not None
-        around = Surroundings(self._scenario)
-        gap = around.gap(status.object_pose)
+        gap = self._around.gap(status.object_pose)
         if not self.attempts:
-            self._least_gap = _LEAST_GAP_SHARE * min(gap, around.clearance)
+            self._least_gap = _LEAST_GAP_SHARE * min(gap, self._around.clearance)
         if status.ending != Ending.OBSTACLE or gap >= self._least_gap:
             return ""
         return Reason(
             ReasonCode.OBSTACLE,
             f"the object has come within {1000 * gap:.1f} mm of "
-            f"{around.nearest(status.object_pose)}, since it does not go as planned; "
+            f"{self._around.nearest(status.object_pose)}, since it does not go as planned; "
             "raise table.clearance",
         )
 
