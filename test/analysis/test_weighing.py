@@ -21,12 +21,12 @@ def log_of(poses, force, wrench, trial=None):
     return Log("written", 0.01 * np.arange(len(force)), poses, poses, force, wrench, trial, names)
 
 
-def carries(*legs, seed=0):
-    """Each is (from x, to x, force), on a table whose friction varies by 15%."""
+def carries(*legs, seed=0, mean=FRICTION, uneven=0.15):
+    """Each is (from x, to x, force), on a table whose friction varies by a share."""
     random = np.random.default_rng(seed)
     x = np.concatenate([np.linspace(start, end, 300) for start, end, _ in legs])
     way, force = np.repeat([(np.sign(end - start), n) for start, end, n in legs], 300, axis=0).T
-    friction = FRICTION * (1 + 0.15 * np.sin(math.tau * x / 0.5 + random.uniform(0, math.tau)))
+    friction = mean * (1 + uneven * np.sin(math.tau * x / 0.5 + random.uniform(0, math.tau)))
     wrench = np.outer(-way * friction * (9.81 * MASS + force), [1, 0, 0])
     wrench = random.normal(wrench, [0.04, 0.04, 0.002])
     return log_of(np.outer(x, [1, 0, 0]), force, wrench, np.repeat(np.arange(len(legs)), 300))
@@ -103,3 +103,15 @@ def test_true_friction_in_a_landing_is_not_taken_for_crosstalk(misleading):
     removed = (clean.wrench - mended.wrench)[-1] / 10
     deviation = np.array([0.03, 0.03, 0.001]) / 20  # of a slope through the clean one's noise
     assert (np.abs(removed - CROSSTALK) < 3 * deviation).all()
+
+
+@pytest.mark.parametrize("bend", [(0.05, 0.0), (-0.04, 0.03)])
+def test_a_finger_that_bends_as_it_lands_does_not_spoil_the_friction(book, bend):
+    """The pull that this makes grows with the force, just as crosstalk does."""
+    log = carries((0, 0.1, 14), (0.1, 0.2, 14), (0.2, 0.1, 14), mean=0.1, uneven=0.0)
+    bent = landing(14, lambda *_: 0.0)
+    log.wrench[:] += np.outer(log.force, CROSSTALK)
+    bent.wrench[:, :2] += np.outer(bent.force, bend)
+    told = book(object={"mass": MASS, "friction": 0.13}, finger={"side_stiffness": 1e6})
+    found = identify([log, bent], told, groups=["frictions"], hold_out=False)
+    assert found.scenario.slider.friction == pytest.approx(0.1, rel=0.02)

@@ -8,7 +8,8 @@ from ..drags import RecordedDrag
 SIZE = 10
 
 _TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
-_FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
+# N/N and N m/N that the landings leave: an object that rocks as it is pressed bends the finger
+_FROM_NORMAL = (0.02, 0.0002)
 _LEVER = 0.003  # m, by which a pull reads as a torque
 _SLOPE = 0.003  # rad, of the table
 _OWN_LEVEL = 0.7  # by how much a whole drag's pull is off, over the noise of one step's
