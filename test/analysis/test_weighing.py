@@ -1,6 +1,7 @@
 """The mass and the sensor's crosstalk, from logs that are written down by Coulomb's law."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,6 +66,29 @@ def test_a_finger_too_slippery_to_have_held_is_kept_with_a_warning(book):
     result = identify([carries((0, 0.1, 10))], told, groups=["frictions", "mass"])
     assert result.scenario.finger == told.finger
     assert any("do not suit" in each and "finger.friction" in each for each in result.warnings)
+
+
+def rubbed(*forces):
+    """A rubber finger slides over an object that stays."""
+    force, trial = np.repeat(forces, 100) * 1.0, np.repeat(np.arange(len(forces)), 100)
+    hand = np.outer(np.tile(np.linspace(-0.02, 0.02, 100), len(forces)), [1, 0, 0])
+    wrench = np.outer(-force * (force / 5) ** -0.25, [1, 0, 0])
+    return replace(log_of(hand, force, wrench, trial), object_pose=np.zeros_like(hand))
+
+
+@pytest.mark.parametrize(("forces", "warns"), [((1.5,), True), ((5,), False), ((1.5, 8), False)])
+def test_a_fingers_friction_that_holds_at_one_far_force_alone_says_so(book, forces, warns):
+    told = book(object={"mass": 1, "friction": 1}, finger={"friction": 1.1})
+    result = identify([rubbed(*forces)], told, groups=["frictions", "rubber"], hold_out=False)
+    assert result.estimates["finger.friction"].determined
+    assert any("holds only near" in each for each in result.warnings) == warns
+
+
+@pytest.mark.parametrize("groups", [["frictions", "rubber"], ["support"], ["patch"]])
+def test_a_rubber_finger_that_determines_nothing_leaves_the_scenario(book, groups):
+    told = book(object={"mass": 50}, finger={"friction": 1.1, "side_stiffness": 1e6})
+    result = identify([rubbed(1.5)], told, groups=groups)
+    assert result.is_empty and result.scenario == told
 
 
 def test_a_brush_is_fitted_only_if_there_is_nothing_else():

@@ -19,7 +19,7 @@ from ..progress import progress
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
-from .judging import Errors, contradictions, errors_of, held_out_errors
+from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors
 from .keys import FINGER_FRICTION, TABLE_FRICTION
 from .landings import without_crosstalk
 from .objective import Objective
@@ -114,6 +114,7 @@ def identify(
     errors = errors_of(model_after, drags, offsets)
     suggestion, settled = _suggestion(fitted, whole, spread, noise, sure)
     warnings += [*_at_limits(fit), *contradictions(whole, sure, errors, drags)]
+    warnings += extrapolation(whole, sure, fitted)
     return Identification(
         scenario=fitted,
         estimates=estimates,

@@ -9,13 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...mechanics.arrays import Array
+from ...scenario import Scenario
 from ..drags import RecordedDrag
 from ..prediction import AnyModel, model_of, pose_errors, predict_each, rms
 from ..progress import progress
+from .keys import FALL, FINGER_FRICTION
 from .search import Fit, best_of, descend
 
 _MOST_FOLDS = 8
 _NOTABLE = (0.002, math.radians(1))  # the least errors that are worth a warning
+_NOTABLE_SHARE = 0.1  # likewise, of a friction
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,20 @@ def contradictions(
     return [
         "The values that were not determined do not suit the logs. With others, such as "
         f"{values}, the model misses by only {free}. Record a drag that settles them."
+    ]
+
+
+def extrapolation(whole: Fit, sure: Collection[str], fitted: Scenario) -> list[str]:
+    """A warning if the finger's friction is known only at forces far from the one that it names."""
+    if FINGER_FRICTION not in sure or FALL in sure or FALL not in whole.objective.space.keys:
+        return []
+    likelier = whole.objective.scenario(whole.vector).finger.friction
+    if abs(fitted.finger.friction / likelier - 1) < _NOTABLE_SHARE:
+        return []
+    return [
+        f"{FINGER_FRICTION} holds only near the force at which the finger slid, since {FALL} was "
+        f"not determined. For a usual rubber it would be {likelier:.2f}. Record a drag in which "
+        "the finger slides at another force."
     ]
 
 

@@ -16,7 +16,7 @@ CENTER = ("object.center_of_mass.x", "object.center_of_mass.y")
 LAW = ("object.cop_shift.c", "object.cop_shift.delta")
 CAMERAS = ("camera_offset.x", "camera_offset.y", "camera_offset.angle")
 CORNERS, DELAY = "object.corner_load", "camera_delay"
-TORSION = "finger.torsion_stiffness"
+TORSION, FALL = "finger.torsion_stiffness", "finger.friction_exponent"
 CREEPS = ("finger.side_creep", "finger.torsion_creep")
 
 _REACH = 3.5  # spreads from the scenario's value
@@ -81,9 +81,7 @@ def elastic_keys(scenario: Scenario) -> list[FittedKey]:
         _factor(MASS, "mass", slider.mass, 0.15, reach=1.5),
         _ranged(CORNERS, "support", scenario.corner_load, 0.5, 0.3, (0.0, 1.0)),
         *([_factor(TORSION, "rubber", torsion, 0.15)] if math.isfinite(torsion) else []),
-        _ranged(
-            "finger.friction_exponent", "rubber", rubber.friction_exponent, -0.15, 0.1, (-0.5, 0)
-        ),
+        _ranged(FALL, "rubber", rubber.friction_exponent, -0.15, 0.1, (-0.5, 0)),
         _ranged("finger.patch_exponent", "rubber", rubber.patch_exponent, 0.16, 0.11, (0, 0.5)),
         _ranged(CREEPS[0], "rubber", rubber.side_creep, 1e-6, 1e-5, (0.0, 0.01)),
         _ranged(CREEPS[1], "rubber", rubber.torsion_creep, 0.02, 0.25, (0.0, 100.0)),

@@ -148,7 +148,8 @@ class Objective:
         nudges += [
             sizes * (place >= 0) * (place % 2 == axis) for axis in (0, 1) if self.offset_drags
         ]
-        changes = (self.errors(vector + np.array(nudges)) - errors).T
+        nudged = self.errors(vector + np.array(nudges)) if nudges else np.empty((0, len(errors)))
+        changes = (nudged - errors).T
         jacobian = np.zeros((len(errors), len(vector)))
         jacobian[:, : self._sensor] = changes[:, : self._sensor]
         for axis, change in enumerate(changes.T[self._sensor :]):
