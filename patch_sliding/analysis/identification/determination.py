@@ -11,7 +11,6 @@ from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 from .estimate import Estimate
 from .keys import FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
-from .objective import Objective
 from .search import Fit, descend
 
 # Constants of nature, which must be sure whatever the others are. A size or a law only serves the
@@ -60,8 +59,7 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     keeps = np.ones(len(whole.vector), dtype=bool)
     keeps[: len(space.keys)] = [key in sure for key in space.keys]
     keeps[given.map_part] = TABLE_FRICTION in sure  # or the map would stand in for it
-    unevenness = given.unevenness if TABLE_FRICTION in sure else None
-    objective = Objective(space.only(sure), given.data, given.offset_spread, unevenness)
+    objective = (given if TABLE_FRICTION in sure else given.even()).like(space.only(sure))
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}
     else:

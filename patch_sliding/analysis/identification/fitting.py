@@ -226,8 +226,8 @@ def _fit(space: Space, data: Sequence[Piece], finger_offsets: float) -> Fit:
         ]
     )
     fit = descend(objective, fit.vector)
-    if doubted := space.doubting(fit.vector):
-        fit = descend(objective.like(doubted), fit.vector)
+    if revised := objective.revised(fit.vector):
+        fit = descend(revised, fit.vector)
     if not finger_offsets:
         return fit
     wider = fit.objective.like(offset_spread=finger_offsets)

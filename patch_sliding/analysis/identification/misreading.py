@@ -6,10 +6,12 @@ from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 
 SIZE = 10
+#: Of the pull that grows with the force. The landings mostly give it well, but an object that rocks
+#: as it is pressed bends the finger, and they take that for up to 5% of crosstalk.
+CROSSTALK = np.array([3, 4])
 
 _TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
-# N/N and N m/N that the landings leave: an object that rocks as it is pressed bends the finger
-_FROM_NORMAL = (0.02, 0.0002)
+_FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
 _LEVER = 0.003  # m, by which a pull reads as a torque
 _SLOPE = 0.003  # rad, of the table
 _OWN_LEVEL = 0.7  # by how much a whole drag's pull is off, over the noise of one step's

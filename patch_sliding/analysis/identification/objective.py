@@ -13,7 +13,7 @@ from ...scenario import Scenario
 from ..drags import RecordedDrag
 from ..prediction import predict_all, rms
 from . import misreading
-from .parameters import Space
+from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
 from .unevenness import Unevenness
 
@@ -42,9 +42,10 @@ class Objective:
         data: Sequence[Piece],
         offset_spread: float = 0.0,
         unevenness: Unevenness | None = None,
+        trusts_landings: bool = False,
     ) -> None:
         self.space, self.data, self.offset_spread = space, data, offset_spread
-        self.unevenness = unevenness
+        self.unevenness, self._trusts_landings = unevenness, trusts_landings
         self.offset_drags = sorted({number for number, _ in data}) if offset_spread else []
         sizes = (
             len(space.parameters),
@@ -55,6 +56,9 @@ class Objective:
         normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
         known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
         self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
+        if space.is_elastic and not trusts_landings:
+            for each in (self.spreads, self.low, self.high):
+                each[self._sensor + misreading.CROSSTALK] *= WIDER
         self._restarts = [restarts(drag) if space.is_elastic else [] for _, drag in data]
         self._label_rows()
         pulls = np.concatenate([np.hypot(*drag.wrench[:, :2].T) for _, drag in data])
@@ -95,7 +99,26 @@ class Objective:
     ) -> Objective:
         """The same, but for what is given."""
         spread = self.offset_spread if offset_spread is None else offset_spread
-        return Objective(space or self.space, data or self.data, spread, self.unevenness)
+        space, data = space or self.space, data or self.data
+        return Objective(space, data, spread, self.unevenness, self._trusts_landings)
+
+    def even(self) -> Objective:
+        """The same without the table's unevenness."""
+        return Objective(self.space, self.data, self.offset_spread, None, self._trusts_landings)
+
+    def revised(self, vector: Array) -> Objective | None:
+        """With each guess trusted as far as `vector` bears it out, unless that changes nothing.
+
+        A guess is usually good, but one that is wrong may be very wrong, and must not pull the fit.
+        The landings are doubted at first, since a wrong crosstalk would pass for noise in the pull.
+        """
+        if not self.space.is_elastic:
+            return None
+        space = self.space.doubting(vector)
+        trusts = bool(np.hypot(*vector[self._sensor + misreading.CROSSTALK]) < WRONG)
+        if trusts == self._trusts_landings and space.parameters == self.space.parameters:
+            return None
+        return Objective(space, self.data, self.offset_spread, self.unevenness, trusts)
 
     @property
     def has_wrench(self) -> bool:

@@ -25,7 +25,7 @@ GROUPS = (
     "cameras",
 )
 _ELASTIC_GROUPS = {"mass", "rubber", "cameras"}
-_WRONG, _WIDER = 2.5, 4.0  # spreads
+WRONG, WIDER = 2.5, 4.0  #: spreads at which a guess is doubted, and the factor that it then gets
 
 
 class Space:
@@ -53,19 +53,16 @@ class Space:
         space.parameters = [each for each in self.parameters if each.key in wanted]
         return space
 
-    def doubting(self, coordinates: Array) -> Space | None:
-        """With a wider spread for each guess that these contradict, if there is one.
-
-        A guess is usually good, but one that is wrong may be very wrong, and must not pull the fit.
-        """
+    def doubting(self, coordinates: Array) -> Space:
+        """With a wider spread for each guess that these contradict."""
         space = copy.copy(self)
         space.parameters = [
-            replace(each, spread=_WIDER * each.spread)
-            if self.is_elastic and not each.is_whole_range and abs(x) > _WRONG * each.spread
+            replace(each, spread=WIDER * each.spread)
+            if not each.is_whole_range and abs(x) > WRONG * each.spread
             else each
             for each, x in zip(self.parameters, coordinates.tolist(), strict=False)
         ]
-        return None if space.parameters == self.parameters else space
+        return space
 
     def model(self, scenario: Scenario) -> AnyModel:
         """The same kind for every scenario of this space."""
