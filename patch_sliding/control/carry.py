@@ -1,6 +1,7 @@
 """Following a leg on which the finger sticks."""
 
 import math
+from functools import lru_cache, partial
 
 from ..mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
 from ..mechanics.arrays import Array
@@ -18,6 +19,7 @@ from .following import (
 )
 from .grip import Grip
 from .state import Ending, HandState, clamp
+from .turning import carrying_torque
 
 _GREATEST_ANGLE_ERROR = math.radians(6)  # from which a new plan pays
 # A finger that spins gives no more torque for spinning faster, and only uses up the wrist's range.
@@ -59,6 +61,9 @@ class Carry:
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
         self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion)
+        self._torque_at = lru_cache(maxsize=1)(
+            partial(carrying_torque, scenario.slider, self._place, self._heading)
+        )
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 
     def wait(self, dt: float) -> None:
@@ -140,9 +145,9 @@ class Carry:
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:
         bandwidth, twister = steering_bandwidth(grip), self._twister
-        torque, drag = twister.table_torque(self._place, self._heading, self._force)
+        drag = twister.table_drag(self._place, self._heading, self._force)
         wanted = (
-            twister.windup_for(torque)
+            twister.windup_for(self._torque_at(self._force))
             + twister.leverage(drag, speed, bandwidth) * self._angle_error
         )
         winding = twister.turn(wanted, self._force, grip.turn_speed, dt)

@@ -122,11 +122,11 @@ class Twister:
         torque = self._finger.friction * force * float(self._finger.patch.torsion_radius(force))
         return _OVERWINDING * self.windup_for(torque)
 
-    def table_torque(
+    def table_drag(
         self, place: tuple[float, float], twist: tuple[float, float, float], force: float
-    ) -> tuple[float, float]:
-        """P' and P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the
-        object's axes.
+    ) -> float:
+        """P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the object's
+        axes.
         """
         slider, (vx, vy, omega) = self._slider, twist
         share = 1 - shift_fraction(force, slider.weight, slider.cop_shift)
@@ -136,7 +136,7 @@ class Twister:
         speed = math.sqrt(vx * vx + vy * vy + 2 * omega * lever + omega * omega * inertia) + 1e-12
         friction = slider.friction * (slider.weight + force)
         slope = (lever + omega * inertia) / speed
-        return friction * slope, friction * (inertia - slope * slope) / speed
+        return friction * (inertia - slope * slope) / speed
 
     def leverage(self, drag: float, speed: float, bandwidth: float) -> float:
         """`bandwidth` times T. `drag` is P'' at unit speed."""

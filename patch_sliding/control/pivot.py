@@ -187,9 +187,7 @@ class Track(Pivot):
     def _turn(self, grip: Grip, lag: float, dt: float) -> float:
         heading, force = self._direction - grip.angle, self._planned(self._leg.force)
         place = (float(grip.hand_in_object[0]), float(grip.hand_in_object[1]))
-        _, drag = self._twister.table_torque(
-            place, (math.cos(heading), math.sin(heading), 0.0), force
-        )
+        drag = self._twister.table_drag(place, (math.cos(heading), math.sin(heading), 0.0), force)
         limit, error = self._twister.greatest_windup(self._ceiling), self._sense * lag
         bandwidth = steering_bandwidth(grip)
         self._trim = clamp(self._trim + bandwidth * error * dt, -limit, limit)
