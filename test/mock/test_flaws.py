@@ -86,6 +86,7 @@ def test_a_wound_up_finger_that_sticks_does_not_wander_over_the_object(book, x, 
     move(x=x, turn=turn, steps=1000)
     assert world.mode == Mode.STICKING
     windup = math.hypot(*world.wrench[:2]) / 2000
+    assert math.dist(world.object_pose[:2], (x, 0)) == pytest.approx(windup, abs=1e-4)
     assert world.object_pose[:2] == pytest.approx((x - windup, 0), abs=2e-4)
 
 
