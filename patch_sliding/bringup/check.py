@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from rcl_interfaces.msg import ParameterType
-from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
 
 from ..control import HandState
@@ -28,17 +26,10 @@ from ..nodes.force_controller import LIMITS
 from ..scenario import Scenario
 from ..wire import topics
 from ..wire.topics import Topic
+from . import graph
 from .client import client_node
 from .config_file import settings_in
 
-_DISCOVERY = 4.0  # s at most, before the listening that counts
-_SETTLING = 1.0  # s for the queues to empty, and for the bridge's report to arrive
-_ANSWER_TIME = 2.0  # s for the driver to give its parameters
-_VALUE_FIELDS = {
-    ParameterType.PARAMETER_BOOL: "bool_value",
-    ParameterType.PARAMETER_DOUBLE: "double_value",
-    ParameterType.PARAMETER_DOUBLE_ARRAY: "double_array_value",
-}
 _OURS = ("force_controller", "recorder")
 
 
@@ -131,23 +122,15 @@ class _Listener:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
 
     def listen(self, duration: float) -> None:
-        deadline = time.monotonic() + _DISCOVERY
-        while time.monotonic() < deadline and not all(self.messages):
-            self._node.executor.spin_once(timeout_sec=0.05)
-        self._spin(_SETTLING)
+        graph.await_discovery(self._node)  # the queues empty meanwhile, and the bridge reports
         started = time.monotonic()
         for heard, messages in zip(self.heard, self.messages, strict=True):
             heard.times = [started]
             messages.clear()
-        self._spin(duration)
+        graph.spin(self._node, duration)
         for heard in self.heard:
             heard.times.append(time.monotonic())
-            heard.graph = _published(self._node)
-
-    def _spin(self, duration: float) -> None:
-        deadline = time.monotonic() + duration
-        while time.monotonic() < deadline:
-            self._node.executor.spin_once(timeout_sec=0.02)
+            heard.graph = graph.published(self._node)
 
     def _hear_diagnostics(self, array: Any) -> None:
         for status in array.status:
@@ -158,15 +141,6 @@ class _Listener:
 def _keep(heard: Heard, messages: list[Any], message: Any) -> None:
     messages.append(message)
     heard.times.append(time.monotonic())
-
-
-def _published(node: Node) -> dict[str, list[str]]:
-    """For each topic, the type of each of its publishers."""
-    names = [name for name, _ in node.get_topic_names_and_types()]
-    return {
-        name: [each.topic_type for each in node.get_publishers_info_by_topic(name)]
-        for name in names
-    }
 
 
 def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
@@ -192,33 +166,13 @@ def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
     else:
         finding.summary = f"{', '.join(each.node_name for each in takers)} listens"
         for taker in takers:
-            lbr_driver.judge(_parameters_of(node, taker), settings.command_type, finding)
+            owner = f"{taker.node_namespace.rstrip('/')}/{taker.node_name}"
+            try:
+                values = graph.parameters_of(node, owner, lbr_driver.PARAMETERS)
+            except TimeoutError as error:
+                finding.notes.append(f"{error}; if it is the driver, its settings are unchecked")
+            else:
+                lbr_driver.judge(values, settings.command_type, finding)
     if rivals:
         finding.problems.append(f"{', '.join(rivals)} also commands the arm; stop it")
     return finding
-
-
-def _parameters_of(node: Node, taker: Any) -> dict[str, Any]:
-    """Those of the lbr driver's that this subscriber has.
-
-    Each is asked for alone: one unknown name voids a request.
-    """
-    client = node.create_client(
-        GetParameters, f"{taker.node_namespace.rstrip('/')}/{taker.node_name}/get_parameters"
-    )
-    if not client.wait_for_service(_ANSWER_TIME):
-        return {}
-    answers = {
-        name: client.call_async(GetParameters.Request(names=[name]))
-        for name in lbr_driver.PARAMETERS
-    }
-    deadline = time.monotonic() + _ANSWER_TIME
-    while time.monotonic() < deadline and not all(answer.done() for answer in answers.values()):
-        node.executor.spin_once(timeout_sec=0.02)
-    return {
-        name: getattr(value, _VALUE_FIELDS[value.type])
-        for name, answer in answers.items()
-        if answer.done()
-        for value in answer.result().values
-        if value.type in _VALUE_FIELDS
-    }

@@ -2,8 +2,11 @@
 
 import contextlib
 import itertools
+import json
 import math
 import os
+import subprocess
+import sys
 import time
 from collections import deque
 from dataclasses import replace
@@ -170,6 +173,21 @@ class Lab:
         return math.hypot(truth.x - pose["x"], truth.y - pose["y"]), abs(
             truth.theta - pose["theta"]
         )
+
+    def command(self, *words):
+        """Starts one of the operator's commands."""
+        options = ["--json", "--namespace", self.processes.namespace]
+        return subprocess.Popen(
+            [sys.executable, "-m", "patch_sliding.cli", *words, *options],
+            cwd="/",
+            stdout=subprocess.PIPE,
+        )
+
+    def finish(self, process):
+        """A command's exit status and its answer."""
+        with process:
+            self.until(lambda: process.poll() is not None)
+            return process.returncode, json.loads(process.stdout.read())
 
     def exit_code(self, name):
         self.until(lambda: name in self.processes.exit_codes())

@@ -80,25 +80,8 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
 
 
 def test_check_says_what_it_assumes_and_reads_the_drivers_settings(open_lab):
-    with open_lab() as lab:
-        command = [
-            sys.executable,
-            "-m",
-            "patch_sliding.cli",
-            "check",
-            "--json",
-            "--duration",
-            "0.5",
-            "--namespace",
-        ]
-        lab.node.declare_parameter("inv_jac_ctrl.max_angular_velocity", 0.1)
-        lab.node.declare_parameter("inv_jac_ctrl.twist_in_tip_frame", False)
-        lab.ready()
-        with subprocess.Popen(
-            [*command, lab.processes.namespace], cwd="/", stdout=subprocess.PIPE
-        ) as check:
-            lab.until(lambda: check.poll() is not None)
-            inputs = json.loads(check.stdout.read())["inputs"]
+    with open_lab(programs={"mock_hardware": ["lbr_hardware.py"]}) as lab:
+        inputs = lab.ready().finish(lab.command("check", "--duration", "0.5"))[1]["inputs"]
     assert "an iiwa7 is assumed" in inputs["arm"]["notes"][0]
     assert "1.0 deg/s" in inputs["command"]["notes"][0]
     assert "base_twist" in inputs["command"]["problems"][0]

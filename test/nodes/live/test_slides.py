@@ -1,9 +1,6 @@
 """What a user does with a healthy rig. The tests share one, and each leaves it idle."""
 
-import json
 import math
-import subprocess
-import sys
 
 import pytest
 
@@ -157,18 +154,7 @@ def test_a_preview_may_add_an_obstacle(lab):
 
 
 def test_check_finds_a_healthy_rig_healthy(lab):
-    command = [
-        sys.executable,
-        "-m",
-        "patch_sliding.cli",
-        "check",
-        "--namespace",
-        lab.node.get_namespace(),
-        "--json",
-    ]
-    inputs = json.loads(
-        subprocess.run([*command, "--duration", "1"], capture_output=True, cwd="/").stdout
-    )["inputs"]
+    inputs = lab.finish(lab.command("check", "--duration", "1"))[1]["inputs"]
     late = ("it stalled", "it is too slow")  # true findings on a machine that is overloaded
     assert [
         text for found in inputs.values() for text in found["problems"] if not text.startswith(late)
