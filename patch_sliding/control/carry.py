@@ -1,7 +1,6 @@
 """Following a leg on which the finger sticks."""
 
 import math
-from functools import lru_cache, partial
 
 from ..mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
 from ..mechanics.arrays import Array
@@ -19,7 +18,7 @@ from .following import (
 )
 from .grip import Grip
 from .state import Ending, HandState, clamp
-from .turning import carrying_torque
+from .turning import Underside
 
 _GREATEST_ANGLE_ERROR = math.radians(6)  # from which a new plan pays
 # A finger that spins gives no more torque for spinning faster, and only uses up the wrist's range.
@@ -48,8 +47,8 @@ class Carry:
     finger that slips presses harder.
     """
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
-        self._start, self._place = grip.start_pose, grip.place
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, underside: Underside) -> None:
+        self._start, self._place, self._underside = grip.start_pose, grip.place, underside
         self._force, self._ceiling = float(leg.force[0]), force_ceiling(scenario, leg)
         displacement = relative_pose(self._start, leg.object_path[-1])
         displacement[2] = leg.turn + math.remainder(displacement[2] - leg.turn, math.tau)
@@ -61,9 +60,6 @@ class Carry:
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
         self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion)
-        self._torque_at = lru_cache(maxsize=1)(
-            partial(carrying_torque, scenario.slider, self._place, self._heading)
-        )
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 
     def wait(self, dt: float) -> None:
@@ -147,7 +143,7 @@ class Carry:
         bandwidth, twister = steering_bandwidth(grip), self._twister
         drag = twister.table_drag(self._place, self._heading, self._force)
         wanted = (
-            twister.windup_for(self._torque_at(self._force))
+            twister.windup_for(self._underside.torque(self._place, self._heading, self._force))
             + twister.leverage(drag, speed, bandwidth) * self._angle_error
         )
         winding = twister.turn(wanted, self._force, grip.turn_speed, dt)

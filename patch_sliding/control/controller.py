@@ -29,6 +29,7 @@ from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocit
 from .surface import Surface
 from .touch import Touch
 from .travel import closing_speed, is_near, toward_pose
+from .turning import Underside
 
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
 _DISTRUSTS_ARM = (
@@ -68,6 +69,7 @@ class Controller:
         self.press = self._now.sensor  #: its `bias` and tared `wrench`
         self._knowledge = Knowledge.guess(self._scenario, self._limits)
         self._estimator = FrictionEstimator(self._scenario)
+        self._underside = Underside(self._scenario.slider)
         self.phase, self._reason, self._paused = Phase.IDLE, "", False
         self._order, self._leg_index, self._ending = Order(0), 0, Ending.DONE
         self._time = self._ordered_at = self._stopped_at = self._still_since = -math.inf
@@ -431,7 +433,7 @@ class Controller:
         normal = Press(
             self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor
         )
-        self._touch = Touch(self._scenario, self._reach, now, normal, known.give)
+        self._touch = Touch(self._scenario, self._reach, now, normal, known.give, self._underside)
         self._touch.begin(self._leg)
         self._enter(Phase.PRESS)
         return STILL

@@ -92,6 +92,11 @@ class Press:
         """Whether the finger must stand still for `check`."""
         return self._check is not None
 
+    @property
+    def room(self) -> float:
+        """How much deeper the finger can go before the force is an overload."""
+        return self.spring.headroom(self._sensor.force, _OVERLOAD * self._top)
+
     def is_at(self, target: float) -> bool:
         """Whether the force has come to `target`."""
         return abs(self._sensor.force - target) < _NEAR_FORCE + _NEAR_SHARE * target

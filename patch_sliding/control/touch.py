@@ -17,7 +17,8 @@ from .perception import Perception
 from .pivot import Pivot, Track
 from .press import Press
 from .state import STILL, Ending, Sliding, Velocity
-from .windup import Give, Winding
+from .turning import Underside
+from .windup import Give, Level, Winding
 
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 # of the torque that either contact bears; and of the noise, to be worth it
@@ -35,11 +36,17 @@ class Touch:
     """
 
     def __init__(
-        self, scenario: Scenario, reach: Reach, now: Perception, normal: Press, give: Give
+        self,
+        scenario: Scenario,
+        reach: Reach,
+        now: Perception,
+        normal: Press,
+        give: Give,
+        underside: Underside,
     ) -> None:
         self.normal, self.give = normal, give
         self.force_target, self.ending, self.tracking_rms = 0.0, Ending.DONE, math.nan
-        self._scenario, self._reach, self._now = scenario, reach, now
+        self._scenario, self._reach, self._now, self._underside = scenario, reach, now, underside
         # wrenches, until the finger first moves sideways
         self._straight_down: list[Array] | None = []
         self._steps: list[Callable[[float], Velocity | None]] = []
@@ -98,7 +105,7 @@ class Touch:
         )
         self._follower: Follower
         if leg.kind == LegKind.CARRY:
-            self._follower = Carry(leg, grip, scenario)
+            self._follower = Carry(leg, grip, scenario, self._underside)
         elif leg.kind == LegKind.TRACK:
             self._follower = Track(leg, grip, scenario)
         else:
@@ -197,11 +204,12 @@ class Touch:
     def _wind(self, torque: float, dt: float) -> Velocity | None:
         now = self._now
         self.normal.hold(now.aim, dt)
-        winding = self._winding = self._winding or Winding(
-            self.give, now.sensor, now.hand_pose, torque
-        )
+        if self._winding is None:
+            self._winding = Winding(self.give, now.sensor, now.hand_pose, torque)
+            self._level = Level(now.aim.z, self.normal.room)
+        winding = self._winding
         if (velocity := winding.step(now.hand_pose, now.aim, now.speeds.turn, dt)) is not None:
-            return velocity
+            return self._level.keep(velocity, now.hand.z, now.aim.z)
         self.give, self._winding = winding.give, None
         if not winding.responded:
             self.normal.start_check(now.arm_delay)

@@ -15,6 +15,7 @@ import numpy as np
 from ..mechanics.arrays import Array
 from .sensor import Sensor
 from .state import HandState, Velocity, clamp
+from .travel import closing_speed
 
 _GAIN = 12.0  # 1/s
 # 1/s: the speed grows with the way gone, since the object would follow a rigid finger at once
@@ -25,6 +26,9 @@ _SMOOTHING = 0.06  # s; the hand's pose is delayed by this, to match the smoothe
 _LEFT, _NOISES = 0.1, 2.0
 _LOAD_NOISES = 3.0  # under which there is no load to take off
 _CLEAR_NOISES, _CLEAR_SHARE = 6.0, 0.3  # by which the load must have changed to measure the give
+# shares of the room below, from which a hand that sinks slows down, and at which it waits
+_SLOWS, _WAITS = 0.2, 0.5
+_RISE = 0.005  # m/s
 
 
 @dataclass(frozen=True)
@@ -146,3 +150,21 @@ class Winding:
         cos = math.cos(hand_pose[2])
         sin = math.sin(hand_pose[2])
         return np.array([cos * fx - sin * fy, sin * fx + cos * fy]), np.array([torque])
+
+
+@dataclass(frozen=True)
+class Level:
+    """Keeps the hand's height while it winds.
+
+    It goes in a new direction then, whose leak into the height the servo has not learnt.
+    """
+
+    height: float
+    room: float  #: by which the finger may sink
+
+    def keep(self, velocity: Velocity, hand_z: float, aim_z: float) -> Velocity:
+        """The velocity, slowed as far as the hand has sunk, and with the way back up."""
+        sunk = (self.height - hand_z) / max(self.room, 1e-6)
+        share = clamp((_WAITS - sunk) / (_WAITS - _SLOWS), 0.0, 1.0)
+        vx, vy, _, omega = (share * each for each in velocity)
+        return vx, vy, closing_speed(max(self.height - aim_z, 0.0), _RISE), omega

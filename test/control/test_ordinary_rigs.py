@@ -83,6 +83,27 @@ def test_the_finger_is_unwound_before_it_lifts(book):
     assert (lifting.max(axis=0) < 0.2 * dragging.max(axis=0)).all()
 
 
+def test_a_leak_into_the_height_that_only_unwinding_meets_is_no_overload(book):
+    finger = {"side_stiffness": 1000, "torsion_stiffness": 0.2}
+    scenario = book(
+        object={"mass": 1.0},
+        finger={"force_range": [14, 15], "stiffness": "5 N/mm"},
+        goal=[0.03, 0, 0.3],
+        mock={"finger": finger},
+    )
+    rehearsal = Rehearsal(scenario)
+    controller, step = rehearsal.controller, rehearsal.controller.step
+
+    def leaky(now):
+        command = step(now)
+        if controller.phase == Phase.MEASURE:
+            command[2] -= np.abs(command[[0, 1, 5]]) @ (0.4, 0.4, 0.02)
+        return command
+
+    controller.step = leaky
+    assert_arrived(rehearsal.slide(scenario.goal), scenario.goal)
+
+
 def test_a_sheet_is_pressed_gently(book):
     scenario = book(
         object=SHEET,

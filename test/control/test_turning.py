@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control.turning import carrying_torque
+from patch_sliding.control.turning import Underside
 from patch_sliding.mechanics import DiscPatch, DistributedModel, Finger, Mode
 
 
@@ -22,5 +22,5 @@ def test_it_is_what_a_sticking_finger_feels_in_the_distributed_model(book, seed)
     model = DistributedModel(slider, Finger(DiscPatch(0.02), 100.0))
     motion = model.motion((*place, 0.0), twist, force)
     assert motion.mode == Mode.STICKING
-    torque = carrying_torque(slider, place, twist, force)
+    torque = Underside(slider).torque(place, twist, force)
     assert torque == pytest.approx(-motion.hand_wrench[2], rel=0.02, abs=0.001)
