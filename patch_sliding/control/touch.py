@@ -18,7 +18,7 @@ from .pivot import Pivot, Track
 from .press import Press
 from .state import STILL, Ending, Sliding, Velocity
 from .turning import Underside
-from .windup import Give, Level, Winding
+from .windup import Give, HeldHeight, Winding
 
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 # of the torque that either contact bears; and of the noise, to be worth it
@@ -206,10 +206,10 @@ class Touch:
         self.normal.hold(now.aim, dt)
         if self._winding is None:
             self._winding = Winding(self.give, now.sensor, now.hand_pose, torque)
-            self._level = Level(now.aim.z, self.normal.room)
+            self._held = HeldHeight(now.aim.z, self.normal.room)
         winding = self._winding
         if (velocity := winding.step(now.hand_pose, now.aim, now.speeds.turn, dt)) is not None:
-            return self._level.keep(velocity, now.hand.z, now.aim.z)
+            return self._held.keep(velocity, now.hand.z, now.aim.z)
         self.give, self._winding = winding.give, None
         if not winding.responded:
             self.normal.start_check(now.arm_delay)

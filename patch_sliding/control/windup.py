@@ -153,7 +153,7 @@ class Winding:
 
 
 @dataclass(frozen=True)
-class Level:
+class HeldHeight:
     """Keeps the hand's height while it winds.
 
     It goes in a new direction then, whose leak into the height the servo has not learnt.
