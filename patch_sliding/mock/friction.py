@@ -189,7 +189,8 @@ class ElasticFriction:
         slider, table = self._slider, self._table
         normal = slider.weight + force
         shift = shift_fraction(force, slider.weight, slider.cop_shift)
-        tip = self._pull_height / normal
+        # The finger presses where its patch is, which trails the hand.
+        tip = self._pull_height / normal - shift * self._compliance[0]
         shares = self._pressure.shares(
             np.array([shift * lever[0] + tip * pull[0], shift * lever[1] + tip * pull[1]])
         )
