@@ -87,13 +87,14 @@ def mujoco_logs(scenario, tasks):
 
 
 def survey(scenario):
-    """The six slides that docs/logs.md recommends."""
+    """The seven slides that docs/logs.md recommends."""
     pivoting = replace(scenario, control=replace(scenario.control, turn_hand=False))
     firm = replace(scenario, force_range=(13.0, 15.0))
     return [
         replace(pivoting, goal=(0.25, 0.1, 1.2)),
         replace(pivoting, goal=(-0.25, 0.1, 0.0)),
-        replace(scenario, goal=(0.25, -0.1, -1.5)),
+        replace(pivoting, goal=(0.1, 0.0, -1.2), force_range=(5.0, 15.0)),
+        replace(scenario, goal=(0.25, -0.1, 1.5)),
         replace(scenario, goal=(-0.25, -0.1, 0.0)),
         replace(firm, goal=(0.25, -0.1, 0.0)),
         replace(firm, goal=(-0.25, 0.1, 0.0)),
@@ -107,7 +108,8 @@ def run_rig(logs_of, seed):
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1) * 3]
     logs = list(logs_of(scenario, survey(scenario) + [replace(scenario, goal=g) for g in goals]))
     surveyed, casual, unseen = (
-        [log for log in part if log and find_drags(log)] for part in (logs[:6], logs[6:9], logs[9:])
+        [log for log in part if log and find_drags(log)]
+        for part in (logs[:-6], logs[-6:-3], logs[-3:])
     )
     told, truth = scenario.as_told(), scenario.truth()
     weighed = told.with_bodies(replace(told.slider, mass=truth.slider.mass))
@@ -181,7 +183,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=40_000, mock=16, mujoco=16)
+    args = arguments(__doc__, first_seed=50_000, mock=16, mujoco=16)
     for rig, logs_of, count in (
         ("The mock", mock_logs, args.mock),
         ("MuJoCo", mujoco_logs, args.mujoco),

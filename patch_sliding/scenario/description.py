@@ -52,6 +52,7 @@ class Table:
     obstacles: tuple[Obstacle, ...] = ()
     clearance: float = 0.005  #: that the object and the finger keep from every obstacle
     friction_map: FrictionMap | None = None  #: only logs are read with it
+    slope: Pair = (0.0, 0.0)  #: its rise along x and y against gravity; likewise
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "obstacles", tuple(self.obstacles))
@@ -210,12 +211,18 @@ class Scenario:
     camera_offset: Triple = (0.0, 0.0, 0.0)
     camera_delay: float = 0.0  #: s by which their stamps are late against the arm's; likewise
     corner_load: float = 0.0  #: share of the object's bearing that is on its corners; likewise
+    pull_height: float | None = None  #: at which the finger's pull acts, if not `height`; likewise
 
     @property
     def finger_radius(self) -> float:
         """`body_radius` or, if that is not given, a little more than the greatest patch's."""
         patch = float(self.finger.patch.outer_radius(self.force_range[1]))
         return patch + _BODY_BEYOND_PATCH if self.body_radius is None else self.body_radius
+
+    @property
+    def tipping_height(self) -> float:
+        """`pull_height` or, if that is not given, `height`."""
+        return self.height if self.pull_height is None else self.pull_height
 
     @property
     def slider(self) -> Slider:

@@ -85,7 +85,10 @@ _FRICTION_MAP = {
     "y": interval(_coordinate),
     "factors": many(many(quantity("share", 0.01, 100), 2, MAX_NODES), 2, MAX_NODES),
 }
+_rise = quantity("angle", -0.1, 0.1)
+_slope = row(x=_rise, y=_rise)
 _TABLE = {
+    "slope": _slope,
     "x": interval(_coordinate),
     "y": interval(_coordinate),
     "obstacles": _obstacles,
@@ -159,7 +162,6 @@ _small_pose = row(
     y=quantity("length", -0.1, 0.1),
     theta=quantity("angle", -0.2, 0.2),
 )
-_slope = quantity("angle", -0.1, 0.1)
 _MOCK = {
     "rig": choice(d.RIGS),
     "object": section({**_OBJECT, "corner_load": _corner_load, "friction_at_top": flag}),
@@ -173,7 +175,7 @@ _MOCK = {
     ),
     "table": section(
         {
-            "slope": row(x=_slope, y=_slope),
+            "slope": _slope,
             "friction_variation": quantity("share", 0, 0.9),
             "stiction": quantity("share", 0, 1),
         }
@@ -214,7 +216,12 @@ _MOCK = {
 _SCENARIO = {
     "model": choice(d.MODELS),
     "object": section(
-        {**_OBJECT, "height_tolerance": quantity("length", 0, 0.05), "corner_load": _corner_load},
+        {
+            **_OBJECT,
+            "height_tolerance": quantity("length", 0, 0.05),
+            "corner_load": _corner_load,
+            "pull_height": quantity("length", 0, 1.1),
+        },
         needs=("shape", "mass", "friction"),
     ),
     "finger": section(
@@ -254,7 +261,12 @@ _SCENARIO = {
 
 def _scenario(**keys: Any) -> d.Scenario:
     for name, field, build, own in (
-        ("object", "object_section", Slider, ("height", "height_tolerance", "corner_load")),
+        (
+            "object",
+            "object_section",
+            Slider,
+            ("height", "height_tolerance", "corner_load", "pull_height"),
+        ),
         ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
     ):
         if (body := keys.pop(name, None)) is not None:

@@ -35,7 +35,7 @@ def dump_scenario(scenario: Scenario) -> str:
     document: dict[str, Any] = {"model": scenario.model}
     if scenario.object_section:
         document["object"] = _entries(scenario.slider) | _take(
-            entries, "height", "height_tolerance", "corner_load"
+            entries, "height", "height_tolerance", "corner_load", "pull_height"
         )
     if scenario.finger_section:
         document["finger"] = (

@@ -83,6 +83,33 @@ def test_the_pull_follows_the_friction_map(book):
     assert -found.wrench[:, 0] == pytest.approx(0.2 * factors * (0.45 * 9.81 + 10), rel=0.01)
 
 
+@pytest.mark.parametrize("heading", [0.0, 2.0])
+def test_on_a_slope_the_object_trails_downhill_as_statics_has_it(book, heading):
+    """About a finger that holds no torque, the weight's pull balances the weight's own friction."""
+    ahead, left = (
+        np.array([np.cos(each), np.sin(each)]) for each in (heading, heading + np.pi / 2)
+    )
+    scenario = book(
+        object={"pull_height": 0, "cop_shift": {"c": 1, "delta": 1}},
+        finger={"patch": {"disc": 1e-5}},
+        table={"slope": (0.01 * left).tolist()},
+    )
+    found = predict(ElasticModel(scenario), straight(0.07 * ahead, (*ahead, 0), 3.0, steps=200))
+    assert found.object_pose[-1, 2] == pytest.approx(0.01 / 0.2, rel=0.03)
+    normal = 0.45 * 9.81 + 3.0
+    assert -found.wrench[-1, :2] == pytest.approx(normal * (0.2 * ahead + 0.01 * left), abs=0.003)
+
+
+def test_a_soft_finger_presses_where_its_patch_trails_and_so_pivots_as_a_stiff_one(book):
+    def turn(stiffness):
+        finger = {"patch": {"disc": 0.001}, "side_stiffness": stiffness, "torsion_stiffness": 10}
+        body = {"friction": 0.5, "cop_shift": {"c": 1, "delta": 1}}
+        drag = straight((0, 0.05), (0.1 + 0.5 * 14.4 / stiffness, 0, 0), 10.0, steps=100)
+        return predict(ElasticModel(book(finger=finger, object=body)), drag).object_pose[-1, 2]
+
+    assert turn(2000) == pytest.approx(turn(1e6), abs=0.004)
+
+
 def test_a_finger_creeps_with_its_load_and_the_time(book):
     drag, pull = straight((0, 0), (0.1, 0, 0), 10.0), 0.2 * (0.45 * 9.81 + 10)
     model = ElasticModel(book(finger=SOFT | {"side_creep": 1e-4}))

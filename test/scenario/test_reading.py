@@ -55,10 +55,15 @@ def test_units_become_si(load):
 
 
 def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(load):
-    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%").replace(
+    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%\n  pull_height: 0").replace(
         "friction: 0.8", "friction: 0.8\n  side_creep: 1e-6\n  torsion_creep: 0.2"
     )
-    scenario = load(text + "camera_delay: 20 ms\n" + MAP % "[[0.9, 1], [1, 1.1]]")
+    scenario = load(
+        text
+        + "camera_delay: 20 ms\n"
+        + MAP.replace("table: {", "table: {slope: [0.01, 0], ") % "[[0.9, 1], [1, 1.1]]"
+    )
+    assert (scenario.tipping_height, scenario.table.slope) == (0, (0.01, 0))
     assert (scenario.corner_load, scenario.camera_delay) == pytest.approx((0.4, 0.02))
     assert scenario.table.friction_map.factors == ((0.9, 1), (1, 1.1))
     assert load(dump_scenario(scenario)) == scenario

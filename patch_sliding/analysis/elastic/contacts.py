@@ -26,6 +26,8 @@ class Contacts:
         self._bed, count = Bed(scenarios, copies), len(scenarios) * copies
         self._spring = np.tile(np.array([_compliance(each) for each in scenarios]).T, copies)
         self._flatter = np.tile([_FLATTER * (e.model != "ellipsoid") for e in scenarios], copies)
+        self._slope = np.tile(np.array([each.table.slope for each in scenarios]).T, copies)
+        self._weight = np.tile([each.slider.weight for each in scenarios], copies)
         self._load = np.zeros((3, count))  # of the spring on the patch, in the hand's frame
         self._slips = np.zeros((2, count))  # on the table, and under the finger
         self._way = np.tile([[1.0], [0.0], [0.0]], count)  # in which the object slides, or would
@@ -34,11 +36,12 @@ class Contacts:
     def step(self, pose: Array, hand: Array, shift: Array, laws: Array) -> tuple[Array, Array]:
         """The object's next pose and the step's mean wrench on the hand, each (lanes, 3).
 
-        `hand` is the pose in the middle of its twist `shift`. The `laws` are the patch's grip and
-        its torsion radius, the table's grip, the pressure's shift by the finger's place and by its
-        pull, and the step's creep for each unit of force and of torque.
+        `hand` is the pose in the middle of its twist `shift`. The `laws` are the normal force, the
+        patch's grip and its torsion radius, the table's grip, the pressure's shift by the finger's
+        place and by its pull, and the step's creep for each unit of force and of torque.
         """
-        grip, radius, limit, by_place, by_pull, *creep = laws
+        force, grip, radius, limit, by_place, by_pull, *creep = laws
+        weight, slope = self._weight[: len(pose)], self._slope[:, : len(pose)]
         state = (self._spring, self._load, self._slips, self._way, self._moved)
         spring, before, slips, way, moved = (each[:, : len(pose)] for each in state)
         compliance, load = spring + np.array([creep[0], *creep]), before
@@ -47,11 +50,15 @@ class Contacts:
                 middle = compose(pose, exp_twist(moved.T / 2))
                 x, y, angle = relative_pose(middle, hand).T
                 cos, sin = np.cos(angle), np.sin(angle)
+                rise = _turned(slope, np.cos(middle[:, 2]), -np.sin(middle[:, 2]))
                 if not turn:
                     grips = limit[:, None] * self._bed.roughness(middle.T)
-                center = by_place * [x, y] + by_pull * _turned(load, cos, sin)
+                pull = _turned(load, cos, sin)
+                # The finger presses where its patch is, which trails the hand.
+                center = by_place * ([x, y] - spring[0] * pull) + by_pull * pull
                 loads = self._bed.shares(center) * grips
             surface = self._bed.surface(loads, way)
+            surface[2:] += _leaning(weight * (y * rise[0] - x * rise[1]), pull, surface[0])
             table = np.vstack([surface[:2], _turned(surface[2:] - [x, y], cos, -sin)])
             patch = _patch(grip, radius, load, self._flatter[: len(pose)])
             # The patch trails the hand on the object, so only a turn between those two swings it.
@@ -65,11 +72,20 @@ class Contacts:
         # The load rises within the share of the step that the spring takes up.
         change = load - before
         taken = np.minimum(np.hypot(*change[:2]) * spring[0] / (np.hypot(*shift[:2]) + 1e-9), 1.0)
-        return compose(pose, exp_twist(moved.T)), (change * (taken / 2) - load).T
+        wrench = change * (taken / 2) - load
+        # A top that slopes pushes the finger downhill, and so does the weight once it slides.
+        wrench[:2] -= _turned(rise, cos, -sin) * (force + weight * (slips[0] > 0))
+        return compose(pose, exp_twist(moved.T)), wrench.T
 
 
 def _turned(vector: Array, cos: Array, sin: Array) -> Array:
     return np.array([cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1]])
+
+
+def _leaning(torque: Array, pull: Array, limit: Array) -> Array:
+    """The shift of the table's friction that stands in for the weight's torque about the finger."""
+    squared = np.maximum(pull[0] ** 2 + pull[1] ** 2, (limit / 2) ** 2)
+    return np.array([pull[1], -pull[0]]) * (torque / squared)
 
 
 def _patch(grip: Array, radius: Array, load: Array, flatter: Array) -> Array:

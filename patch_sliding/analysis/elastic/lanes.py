@@ -69,11 +69,12 @@ def _laws(scenario: Scenario, force: Array, period: Array) -> Array:
     normal = slider.weight + force
     return np.stack(
         [
+            force,
             finger.friction * rubber.friction_share(force) * force,
             finger.patch.torsion_radius(force) * rubber.patch_share(force),
             slider.friction * normal,
             shift_fraction(force, slider.weight, slider.cop_shift),
-            scenario.height / normal,
+            scenario.tipping_height / normal,
             rubber.side_creep * period,
             rubber.torsion_creep * period / rubber.patch_share(force) ** 2,
         ],

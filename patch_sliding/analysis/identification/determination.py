@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     keeps = np.ones(len(whole.vector), dtype=bool)
     keeps[: len(space.keys)] = [key in sure for key in space.keys]
     keeps[given.map_part] = TABLE_FRICTION in sure  # or the map would stand in for it
-    objective = (given if TABLE_FRICTION in sure else given.even()).like(space.only(sure))
+    unevenness = given.unevenness if TABLE_FRICTION in sure else None
+    objective = replace(given, space=space.only(sure), unevenness=unevenness)
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}
     else:

@@ -20,7 +20,7 @@ from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
 from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors
-from .keys import FINGER_FRICTION, TABLE_FRICTION
+from .keys import CORNERS, FINGER_FRICTION, TABLE_FRICTION
 from .landings import without_crosstalk
 from .objective import Objective
 from .parameters import GROUPS, Space
@@ -33,6 +33,8 @@ from .unevenness import Unevenness
 # bench/identification.py.
 PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
 WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
+
+_MOSTLY = 0.8  # of the bearing, on the corners
 
 
 @dataclass(frozen=True)
@@ -225,13 +227,24 @@ def _fit(space: Space, data: Sequence[Piece], finger_offsets: float) -> Fit:
             for start in progress(points, "Fitting", len(points), " starts")
         ]
     )
-    fit = descend(objective, fit.vector)
+    fit = _or_on_corners(descend(objective, fit.vector))
     if revised := objective.revised(fit.vector):
         fit = descend(revised, fit.vector)
     if not finger_offsets:
         return fit
-    wider = fit.objective.like(offset_spread=finger_offsets)
+    wider = replace(fit.objective, offset_spread=finger_offsets)
     return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
+
+
+def _or_on_corners(fit: Fit) -> Fit:
+    """An object on its corners alone has a valley of its own, which a descent may not reach."""
+    objective, keys = fit.objective, fit.objective.space.keys
+    if CORNERS not in keys or objective.scenario(fit.vector).corner_load > _MOSTLY:
+        return fit
+    start, index = fit.vector.copy(), keys.index(CORNERS)
+    start[index] = objective.high[index] - 0.03
+    start = descend(objective, start, rounds=1, held=[index]).vector
+    return best_of([fit, descend(objective, start, rounds=2)])
 
 
 def _scenario_of(fit: Fit) -> Scenario:

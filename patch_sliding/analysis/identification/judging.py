@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def held_out_errors(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Error
         refits = []
         for fit in fits:
             whole = fit.objective
-            objective = whole.like(data=rest)
+            objective = replace(whole, data=rest)
             kept = [True] * whole.shared + [
                 n not in left_out for n in whole.offset_drags for _ in "xy"
             ]

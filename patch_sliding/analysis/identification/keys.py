@@ -15,6 +15,7 @@ TABLE_FRICTION, FINGER_FRICTION, MASS = "object.friction", "finger.friction", "o
 CENTER = ("object.center_of_mass.x", "object.center_of_mass.y")
 LAW = ("object.cop_shift.c", "object.cop_shift.delta")
 CAMERAS = ("camera_offset.x", "camera_offset.y", "camera_offset.angle")
+SLOPE, PULL = ("table.slope.x", "table.slope.y"), "object.pull_height"
 CORNERS, DELAY = "object.corner_load", "camera_delay"
 TORSION, FALL = "finger.torsion_stiffness", "finger.friction_exponent"
 CREEPS = ("finger.side_creep", "finger.torsion_creep")
@@ -72,12 +73,15 @@ def elastic_keys(scenario: Scenario) -> list[FittedKey]:
     slider, rubber, room = scenario.slider, scenario.rubber, _room_in_hull(scenario.slider) / 2
     torsion = rubber.torsion_stiffness
     cameras = zip(CAMERAS, scenario.camera_offset, (0.001, 0.001, 0.003), strict=True)
+    slopes, pull = zip(SLOPE, scenario.table.slope, strict=True), scenario.tipping_height
     return [
         *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.15),
         *(
             _shift(key, "center_of_mass", start, 0.003, room)
             for key, start in zip(CENTER, slider.center.tolist(), strict=True)
         ),
+        _ranged(PULL, "cop_shift", pull, pull, 0.003, (0.0, pull + 0.02)),
+        *(_shift(key, "support", start, 0.004, 0.03) for key, start in slopes),
         _factor(MASS, "mass", slider.mass, 0.15, reach=1.5),
         _ranged(CORNERS, "support", scenario.corner_load, 0.5, 0.3, (0.0, 1.0)),
         *([_factor(TORSION, "rubber", torsion, 0.15)] if math.isfinite(torsion) else []),

@@ -13,7 +13,7 @@ CROSSTALK = np.array([3, 4])
 _TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
 _FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
 _LEVER = 0.003  # m, by which a pull reads as a torque
-_SLOPE = 0.003  # rad, of the table
+_SLOPE = 0.001  # rad, by which the arm is out of plumb
 _OWN_LEVEL = 0.7  # by how much a whole drag's pull is off, over the noise of one step's
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import block_diag
@@ -27,6 +27,7 @@ _ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from 
 _FARTHEST = 4.0  # of a coordinate that is standard normal
 
 
+@dataclass(eq=False)
 class Objective:
     """The errors in pose, force and torque, as a function of a vector.
 
@@ -36,27 +37,26 @@ class Objective:
     distance that it moves the object's farthest corner.
     """
 
-    def __init__(
-        self,
-        space: Space,
-        data: Sequence[Piece],
-        offset_spread: float = 0.0,
-        unevenness: Unevenness | None = None,
-        trusts_landings: bool = False,
-    ) -> None:
-        self.space, self.data, self.offset_spread = space, data, offset_spread
-        self.unevenness, self._trusts_landings = unevenness, trusts_landings
-        self.offset_drags = sorted({number for number, _ in data}) if offset_spread else []
+    space: Space
+    data: Sequence[Piece]
+    unevenness: Unevenness | None = None
+    offset_spread: float = 0.0
+    trusts_landings: bool = False
+
+    def __post_init__(self) -> None:
+        space, data = self.space, self.data
+        self.offset_drags = sorted({number for number, _ in data}) if self.offset_spread else []
         sizes = (
             len(space.parameters),
-            unevenness.size if unevenness else 0,
+            self.unevenness.size if self.unevenness else 0,
             misreading.SIZE if space.is_elastic else 0,
         )
-        self._map, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part begins
+        first, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part ends
+        self.map_part = slice(first, self._sensor)  #: of the vector
         normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
         known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
         self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
-        if space.is_elastic and not trusts_landings:
+        if space.is_elastic and not self.trusts_landings:
             for each in (self.spreads, self.low, self.high):
                 each[self._sensor + misreading.CROSSTALK] *= WIDER
         self._restarts = [restarts(drag) if space.is_elastic else [] for _, drag in data]
@@ -91,21 +91,6 @@ class Objective:
         weighed = errors * self._weights
         return np.asarray(weighed - weighed @ self._levels.T @ self._levels)
 
-    def like(
-        self,
-        space: Space | None = None,
-        data: Sequence[Piece] | None = None,
-        offset_spread: float | None = None,
-    ) -> Objective:
-        """The same, but for what is given."""
-        spread = self.offset_spread if offset_spread is None else offset_spread
-        space, data = space or self.space, data or self.data
-        return Objective(space, data, spread, self.unevenness, self._trusts_landings)
-
-    def even(self) -> Objective:
-        """The same without the table's unevenness."""
-        return Objective(self.space, self.data, self.offset_spread, None, self._trusts_landings)
-
     def revised(self, vector: Array) -> Objective | None:
         """With each guess trusted as far as `vector` bears it out, unless that changes nothing.
 
@@ -116,25 +101,19 @@ class Objective:
             return None
         space = self.space.doubting(vector)
         trusts = bool(np.hypot(*vector[self._sensor + misreading.CROSSTALK]) < WRONG)
-        if trusts == self._trusts_landings and space.parameters == self.space.parameters:
+        if trusts == self.trusts_landings and space.parameters == self.space.parameters:
             return None
-        return Objective(space, self.data, self.offset_spread, self.unevenness, trusts)
+        return replace(self, space=space, trusts_landings=trusts)
 
     @property
     def has_wrench(self) -> bool:
         return bool((self._axis > 2).any())
 
-    @property
-    def map_part(self) -> slice:
-        """Of the vector."""
-        return slice(self._map, self._sensor)
-
     def scenario(self, vector: Array) -> Scenario:
         scenario = self.space.scenario(vector)
         if not self.unevenness:
             return scenario
-        friction_map = self.unevenness.map(vector[self.map_part])
-        return replace(scenario, table=replace(scenario.table, friction_map=friction_map))
+        return self.unevenness.apply(scenario, vector[self.map_part])
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""

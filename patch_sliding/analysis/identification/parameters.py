@@ -76,11 +76,14 @@ class Space:
         }
         given = self.given
         x, y, angle = map(values.get, keys.CAMERAS, given.camera_offset)
+        along, across = map(values.get, keys.SLOPE, given.table.slope)
         return replace(
             given.with_bodies(self._slider(values), self._finger(values)),
             rubber=replace(given.rubber, **_named(values, "finger", vars(given.rubber))),
             camera_offset=(x, y, angle),
             camera_delay=values.get(keys.DELAY, given.camera_delay),
+            pull_height=values.get(keys.PULL, given.pull_height),
+            table=replace(given.table, slope=(along, across)),
             corner_load=values.get(keys.CORNERS, given.corner_load),
         )
 

@@ -41,7 +41,7 @@ def starts(objective: Objective) -> list[Array]:
     spread = [
         index
         for index, each in enumerate(objective.space.parameters)
-        if each.group in _SCREENED_GROUPS and not each.is_whole_range
+        if each.group in _SCREENED_GROUPS and not each.is_shift
     ]
     points = np.tile(objective.usual, (_SCREENED + 1 if spread else 1, 1))
     if spread:

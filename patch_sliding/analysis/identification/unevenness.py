@@ -7,23 +7,31 @@ of where the object went most.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.special import ndtr
 
 from ...mechanics.arrays import Array
+from ...scenario import Scenario
 from ...scenario.friction_map import MAX_NODES, FrictionMap
 from ..drags import RecordedDrag
 
 _UNEVEN, _UNEVEN_OVER = 0.07, 0.12  # share by which a table's friction varies, and within what m
 _SPACING = 0.05  # m between the nodes
-_MARGIN = 0.2  # m around the object's paths, within which the map returns to the mean
+_MARGIN = 0.2  # m around the object's paths, within which the map levels out
+_AVERAGED = 0.12  # m around them, over which its mean is 1
 _LEAST_VARIANCE = 0.003  # of the first mode's, that a mode must have along the paths
 _MOST_MODES = 30
 
 
 class Unevenness:
-    """The field's principal modes under the object. Each coordinate is standard normal."""
+    """The field's principal modes under the object. Each coordinate is standard normal.
+
+    They leave the mean around the paths alone, so that is the fitted friction. The mean of an
+    endless table would be an extrapolation, which doubles the error.
+    """
 
     def __init__(self, drags: Sequence[RecordedDrag], radius: float) -> None:
         places = np.concatenate([each.object_pose[each.measured, :2] for each in drags])
@@ -39,14 +47,17 @@ class Unevenness:
         variances, shapes = np.linalg.eigh(_covariance(places, places))
         count = min(int((variances > _LEAST_VARIANCE * variances[-1]).sum()), _MOST_MODES)
         weights = shapes[:, -count:] / np.sqrt(variances[-count:])
-        self._modes, self.size = _covariance(nodes, places) @ weights, count + 1
+        modes = _covariance(nodes, places) @ weights
+        is_near = KDTree(places).query(nodes)[0] < _AVERAGED
+        self._modes, self.size = modes - modes[is_near].mean(axis=0), count + 1
 
-    def map(self, coordinates: Array) -> FrictionMap:
-        """The last coordinate gives the locality, for which any value is as likely as another."""
+    def apply(self, scenario: Scenario, coordinates: Array) -> Scenario:
+        """With their map. The last gives the locality, of which any value is as likely."""
         factors = np.maximum(1 + self._modes @ coordinates[:-1], 0.1).tolist()
-        return FrictionMap(
+        found = FrictionMap(
             self._x, self._y, tuple(map(tuple, factors)), float(ndtr(coordinates[-1]))
         )
+        return replace(scenario, table=replace(scenario.table, friction_map=found))
 
 
 def _covariance(points: Array, places: Array) -> Array:
