@@ -6,9 +6,11 @@ import os
 import signal
 import threading
 import time
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from action_msgs.srv import CancelGoal
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
@@ -93,7 +95,9 @@ class SlideClient:
             }
         self._until(self._action.server_is_ready, "the planner", self._timeout)
         feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
-        sent = self._action.send_goal_async(messages.fill(Slide.Goal(), content), feedback)
+        cancel, message = CancelGoal.Request(), messages.fill(Slide.Goal(), content)
+        cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
+        sent = self._action.send_goal_async(message, feedback, cancel.goal_info.goal_id)
         try:
             return self._result(sent)
         except (KeyboardInterrupt, RuntimeError):  # a slide must not outlive its client
@@ -101,6 +105,10 @@ class SlideClient:
             sent.result().cancel_goal_async()
             self._result(sent)
             raise
+        finally:
+            if not sent.done():  # DDS may drop its answer to a new client, and the slide then runs
+                with contextlib.suppress(TimeoutError):
+                    self._call(CancelGoal, "slide/_action/cancel_goal", cancel, self._timeout)
 
     def stop(self) -> str:
         """Stop the arm where it is, until `reset`."""

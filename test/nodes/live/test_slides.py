@@ -7,9 +7,11 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from action_msgs.msg import GoalStatus
+from rclpy.task import Future
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
+from patch_sliding.bringup import SlideClient
 from patch_sliding.msg import ControllerState, Order, SlidingState
 from patch_sliding.nodes.common.messages import fill
 from patch_sliding.srv import PlanSlide
@@ -174,6 +176,23 @@ def test_a_cancel_lifts_the_finger_and_ends_with_a_zero_twist(lab):
         "cancelled",
     )
     assert lab.stays_still() and lab.truths[-1].force == 0
+
+
+def test_a_slide_whose_acceptance_is_lost_does_not_outlive_its_client(lab, monkeypatch):
+    records = lab.listen("patch_sliding/SlideRecord", "slide_record", 10)
+    with SlideClient(lab.processes.namespace, timeout=30) as client:
+        send = client._action.send_goal_async
+
+        def unanswered(*arguments):
+            client._until(send(*arguments).done, "the planner", 30)
+            client._timeout = 2.0
+            return Future()
+
+        monkeypatch.setattr(client._action, "send_goal_async", unanswered)
+        with pytest.raises(TimeoutError, match="the planner"):
+            client.slide((-0.15, 0.0, -0.8))
+        lab.until(lambda: records and records[-1].finished)
+    assert records[-1].code == "cancelled"
 
 
 def test_a_stop_is_latched_until_the_reset(lab):
