@@ -38,6 +38,7 @@ def is_elastic(scenario: Scenario) -> bool:
             *scenario.camera_offset,
             scenario.camera_delay,
             scenario.corner_load,
+            scenario.feet,
             scenario.pull_height is not None,
             *scenario.table.slope,
             scenario.table.friction_map,

@@ -60,6 +60,9 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
             f"The table's friction varies from {min(factors):.2f} to {max(factors):.2f} times "
             "object.friction, as table.friction_map says."
         )
+    if (feet := result.scenario.feet) != given.feet:
+        places = "; ".join(f"{1000 * x:.0f}, {1000 * y:.0f}" for x, y in feet)
+        lines.append(f"The object seems to rest on {len(feet)} feet, at {places} mm: object.feet.")
     if drag := result.suggestion:
         effect = (
             f"determine {', '.join(result.would_determine)}"

@@ -184,6 +184,11 @@ def _keys_of(kind: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
     return {entry.name: keys[entry.name] for entry in fields(kind) if entry.name in keys}
 
 
+MAX_FEET = 12
+#: The fields of a `Scenario` that its file has under `object`.
+OBJECT_FIELDS = ("height", "height_tolerance", "corner_load", "pull_height", "feet")
+
+
 @dataclass(frozen=True)
 class Scenario:
     """One scenario file. Sections are optional, so ask for those that you use with `require`."""
@@ -212,6 +217,8 @@ class Scenario:
     camera_delay: float = 0.0  #: s by which their stamps are late against the arm's; likewise
     corner_load: float = 0.0  #: share of the object's bearing that is on its corners; likewise
     pull_height: float | None = None  #: at which the finger's pull acts, if not `height`; likewise
+    #: in the object's frame, the points that bear `corner_load` in place of its corners; likewise
+    feet: tuple[Pair, ...] = ()
 
     @property
     def finger_radius(self) -> float:

@@ -8,6 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..mechanics import (
     Box,
     CopShift,
@@ -44,6 +46,7 @@ from .values import (
 
 MAX_VERTICES = 1000
 
+_FOOT_BEYOND = 0.4  # of the mean radius, by which a fitted foot may be outside the outline
 _coordinate = quantity("length", -100, 100)
 _size = quantity("length", 1e-5, 10)
 _angle = quantity("angle", -4 * math.pi, 4 * math.pi)
@@ -221,6 +224,7 @@ _SCENARIO = {
             "height_tolerance": quantity("length", 0, 0.05),
             "corner_load": _corner_load,
             "pull_height": quantity("length", 0, 1.1),
+            "feet": many(_point, 3, d.MAX_FEET),
         },
         needs=("shape", "mass", "friction"),
     ),
@@ -261,12 +265,7 @@ _SCENARIO = {
 
 def _scenario(**keys: Any) -> d.Scenario:
     for name, field, build, own in (
-        (
-            "object",
-            "object_section",
-            Slider,
-            ("height", "height_tolerance", "corner_load", "pull_height"),
-        ),
+        ("object", "object_section", Slider, d.OBJECT_FIELDS),
         ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
     ):
         if (body := keys.pop(name, None)) is not None:
@@ -287,6 +286,10 @@ def _scenario(**keys: Any) -> d.Scenario:
         patch := float(scenario.finger.patch.outer_radius(scenario.force_range[1]))
     ):
         raise ValueError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
+    for index, foot in enumerate(scenario.feet):
+        shape = scenario.slider.shape
+        if (beyond := -float(shape.clearance(np.array(foot)))) > _FOOT_BEYOND * shape.mean_radius:
+            raise ValueError(f"object.feet[{index}]: is {1000 * beyond:.0f} mm outside the object")
     if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(
         getattr(scenario.table, goal.side[1])[0]
     ):

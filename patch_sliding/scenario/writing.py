@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 
 from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
-from .description import EdgeGoal, Fault, Scenario, TrackingGoal
+from .description import OBJECT_FIELDS, EdgeGoal, Fault, Scenario, TrackingGoal
 
 _TAGGED = {
     Box: lambda box: {"box": (box.length, box.width)},
@@ -34,9 +34,7 @@ def dump_scenario(scenario: Scenario) -> str:
     entries = _entries(scenario)
     document: dict[str, Any] = {"model": scenario.model}
     if scenario.object_section:
-        document["object"] = _entries(scenario.slider) | _take(
-            entries, "height", "height_tolerance", "corner_load", "pull_height"
-        )
+        document["object"] = _entries(scenario.slider) | _take(entries, *OBJECT_FIELDS)
     if scenario.finger_section:
         document["finger"] = (
             _entries(scenario.finger)

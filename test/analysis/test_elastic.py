@@ -110,6 +110,16 @@ def test_a_soft_finger_presses_where_its_patch_trails_and_so_pivots_as_a_stiff_o
     assert turn(2000) == pytest.approx(turn(1e6), abs=0.004)
 
 
+@pytest.mark.parametrize("scale", [0.5, 1.5])
+def test_an_object_spins_on_its_feet_with_the_torque_of_statics(book, scale):
+    """Three feet share the load equally about their mean, whatever the `support_scale`."""
+    feet = 0.06 * np.array([(np.cos(a), np.sin(a)) for a in (0.3, 0.3 + 2.094, 0.3 + 4.189)])
+    body = {"feet": feet.tolist(), "corner_load": 1, "support_scale": scale}
+    scenario = book(object=body, finger={"friction": 10})
+    found = predict(ElasticModel(scenario), straight((0, 0), (0, 0, 1), 10.0))
+    assert -found.wrench[-1, 2] == pytest.approx(0.2 * (0.45 * 9.81 + 10) * 0.06, rel=0.01)
+
+
 def test_a_finger_creeps_with_its_load_and_the_time(book):
     drag, pull = straight((0, 0), (0.1, 0, 0), 10.0), 0.2 * (0.45 * 9.81 + 10)
     model = ElasticModel(book(finger=SOFT | {"side_creep": 1e-4}))

@@ -54,8 +54,20 @@ def test_units_become_si(load):
     assert scenario.mock.faults == (Fault("wrench_silent", 5.0, 0.2),)
 
 
+FEET = "\n  feet: [[0.07, 0], [-0.05, 0.1], [-5 cm, -0.1]]"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [("-5 cm", "-5", r"object.feet\[2\]: is 4922 mm outside"), ("[0.07, 0], ", "", "object.feet")],
+)
+def test_feet_that_cannot_be_are_refused(load, old, new, cause):
+    with pytest.raises(ValueError, match=cause):
+        load(TEXT.replace("450 g", "450 g" + FEET.replace(old, new)))
+
+
 def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(load):
-    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%\n  pull_height: 0").replace(
+    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%\n  pull_height: 0" + FEET).replace(
         "friction: 0.8", "friction: 0.8\n  side_creep: 1e-6\n  torsion_creep: 0.2"
     )
     scenario = load(
@@ -65,6 +77,7 @@ def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(
     )
     assert (scenario.tipping_height, scenario.table.slope) == (0, (0.01, 0))
     assert (scenario.corner_load, scenario.camera_delay) == pytest.approx((0.4, 0.02))
+    assert scenario.feet == ((0.07, 0), (-0.05, 0.1), (-0.05, -0.1))
     assert scenario.table.friction_map.factors == ((0.9, 1), (1, 1.1))
     assert load(dump_scenario(scenario)) == scenario
     assert scenario.truth().mock == load(TEXT).truth().mock

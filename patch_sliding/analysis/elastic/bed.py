@@ -3,47 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from ...mechanics.arrays import Array
-from ...mechanics.contacts.cells import Cells, shape_cells
-from ...mechanics.contacts.shapes import Shape, convex_hull
 from ...scenario import Scenario
+from .support import support_of
 
-_CELLS = 40  # more is smoother, and slower
-_MOST_FEET, _FOOT_PLACE = 12, 0.95  # the share of the way from the centre to a corner
 _LIFTED = 1e-4  # of its stiffness that a cell keeps off the table, so that a balance always exists
 _MOST_STEPS = 8
 
 
 class Bed:
-    """The scenarios share their shape and the grid of their friction maps.
+    """The scenarios share their shape, their number of feet and the grid of their friction maps.
 
     Lane i belongs to scenario i modulo their number. A method takes the first so many lanes.
     """
 
     def __init__(self, scenarios: Sequence[Scenario], copies: int) -> None:
-        sliders = [each.slider for each in scenarios]
-        cells, self._which = _cells(sliders[0].shape), np.tile(np.arange(len(sliders)), copies)
-        is_foot = cells.share == 0
-        corners = np.array([[each.corner_load] for each in scenarios])[self._which]
-        self._area = np.where(is_foot, corners / is_foot.sum(), (1 - corners) * cells.share) + 1e-9
-        self._size = sliders[0].shape.mean_radius
-        scale = np.array([[each.support_scale] for each in sliders])[self._which]
-        radii = np.sqrt((cells.points**2).sum(axis=1) + 2 * cells.spread)
-        # The corners change how the load is spread, and the scale alone sets its mean radius.
-        scale = scale * (cells.share @ radii) / (self._area @ radii)[:, None]
-        self._scale = scale[:, 0]
-        self._center = np.array([each.center - each.shape.centroid for each in sliders])[
-            self._which
-        ]
-        self._x, self._y = scale * (cells.points.T[:, None] - self._center.T[:, :, None])
-        self._squared = self._x**2 + self._y**2 + scale**2 * cells.spread
-        self._basis = np.vstack([np.ones(len(radii)), cells.points.T / self._size])
-        self._products = np.einsum("in,jn->nij", self._basis, self._basis).reshape(-1, 9)
+        self._which = np.tile(np.arange(len(scenarios)), copies)
+        cells = [(*e.points.T, e.share, e.spread) for e in map(support_of, scenarios)]
+        self._x, self._y, self._area, spread = np.stack(cells, axis=1).take(self._which, axis=1)
+        self._squared = self._x**2 + self._y**2 + spread
+        self._size = scenarios[0].slider.shape.mean_radius
+        self._basis = np.stack([self._x**0, self._x / self._size, self._y / self._size], axis=1)
         self._bears = np.ones(self._area.shape, dtype=bool)
         maps = [found for each in scenarios if (found := each.table.friction_map)]
         self._map, self._factors = next(iter(maps), None), np.array([each.factors for each in maps])
@@ -56,13 +40,13 @@ class Bed:
         """
         lanes = pressure.shape[1]
         area, bears = self._area[:lanes], self._bears[:lanes]
-        place = (self._center[:lanes] + (pressure / self._scale[:lanes]).T) / self._size
-        target = np.column_stack([np.ones(lanes), place])[..., None]
-        height, rows = np.empty(area.shape), np.arange(lanes)
+        target = np.vstack([np.ones(lanes), pressure / self._size]).T[..., None]
+        height = np.empty(area.shape)
+        rows: slice | np.ndarray = slice(lanes)
         for _ in range(_MOST_STEPS):
-            moments = (area[rows] * (bears[rows] + _LIFTED)) @ self._products
-            plane = np.linalg.solve(moments.reshape(-1, 3, 3), target[rows])[..., 0]
-            height[rows] = plane @ self._basis
+            basis, stiffness = self._basis[rows], area[rows] * (bears[rows] + _LIFTED)
+            moments = (basis * stiffness[:, None]) @ basis.swapaxes(1, 2)
+            height[rows] = (np.linalg.solve(moments, target[rows]).swapaxes(1, 2) @ basis)[:, 0]
             rows = np.flatnonzero(((height > 0) != bears).any(axis=1))
             bears[:] = height > 0
             if not len(rows):
@@ -97,16 +81,3 @@ class Bed:
         at_x, at_y, inertia = (np.einsum("ln,ln->l", weights, e) / total for e in (x, y, squared))
         force = np.sqrt(power * total)
         return np.array([force, force * np.sqrt(inertia - at_x**2 - at_y**2), at_x, at_y])
-
-
-@lru_cache(maxsize=8)
-def _cells(shape: Shape) -> Cells:
-    """About the centroid, followed by feet at the corners, which have no share."""
-    cells, corners = shape_cells(shape, _CELLS), convex_hull(shape.outline()) - shape.centroid
-    picks = np.linspace(0, len(corners), min(len(corners), _MOST_FEET), endpoint=False)
-    feet = _FOOT_PLACE * corners[picks.astype(int)]
-    return Cells(
-        np.vstack([cells.points - shape.centroid, feet]),
-        np.append(cells.share, np.zeros(len(feet))),
-        np.append(cells.spread, np.full(len(feet), cells.spread.min())),
-    )

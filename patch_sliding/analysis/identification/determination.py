@@ -11,7 +11,7 @@ from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 from .estimate import Estimate
-from .keys import FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
+from .keys import CORNERS, FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
 from .search import Fit, descend
 
 # Constants of nature, which must be sure whatever the others are. A size or a law only serves the
@@ -61,7 +61,9 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     keeps[: len(space.keys)] = [key in sure for key in space.keys]
     keeps[given.map_part] = TABLE_FRICTION in sure  # or the map would stand in for it
     unevenness = given.unevenness if TABLE_FRICTION in sure else None
-    objective = replace(given, space=space.only(sure), unevenness=unevenness)
+    keeps[given.feet_part] = CORNERS in sure
+    stance = given.stance if CORNERS in sure else None
+    objective = replace(given, space=space.only(sure), unevenness=unevenness, stance=stance)
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}
     else:

@@ -45,7 +45,7 @@ def suggest_drag(
     ]
     if not data:
         return None
-    objective = replace(given, data=data, offset_spread=0.0)
+    objective = replace(given, data=data, offset_spread=0.0, credit={})
     slopes = objective.jacobian(vector, objective.errors(vector)) / noise[objective.kinds, None]
     known, options = np.linalg.inv(covariance), []
     for number, _ in data:

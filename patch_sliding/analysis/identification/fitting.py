@@ -15,26 +15,23 @@ from ..doubts import doubts, real_drags
 from ..drags import RecordedDrag, find_drags
 from ..logs.log import Log
 from ..prediction import AnyModel, is_elastic, model_of
-from ..progress import progress
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
-from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors
-from .keys import CORNERS, FINGER_FRICTION, TABLE_FRICTION
+from .feet import scale_of_feet
+from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors, outliers
+from .keys import FINGER_FRICTION, SUPPORT, TABLE_FRICTION
 from .landings import without_crosstalk
-from .objective import Objective
 from .parameters import GROUPS, Space
-from .pieces import Piece, elastic_pieces, rigid_pieces
-from .search import Fit, best_of, covariance, descend, starts
+from .pieces import elastic_pieces, rigid_pieces
+from .search import Fit, best_of, covariance
+from .stages import fit_all
 from .truth import keep_truth
-from .unevenness import Unevenness
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
 PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
 WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
-
-_MOSTLY = 0.8  # of the bearing, on the corners
 
 
 @dataclass(frozen=True)
@@ -97,7 +94,7 @@ def identify(
             f"Of {sum(drag.travel[-1] for drag in drags):.1f} m of drags, {share:.0%} were fitted, "
             "evenly spread; all are judged."
         )
-    wholes = [_fit(each, data, finger_offsets) for each in spaces]
+    wholes = fit_all(spaces, data, finger_offsets)
     whole = best_of(wholes)
     spread, noise = covariance(whole)
     sure = determination.deviations(whole, spread, drags)
@@ -110,13 +107,18 @@ def identify(
     if ratio and not has_wrench:
         unknown = Estimate(scenario.slider.friction, math.nan, False)
         estimates = {TABLE_FRICTION: unknown} | estimates
+    fitted = _scenario_of(fit)
+    if scale := scale_of_feet(fitted, whole, spread, sure):
+        estimates[SUPPORT] = scale
+        fitted = fitted.with_bodies(replace(fitted.slider, support_scale=scale.value))
     is_any_determined = any(each.determined for each in estimates.values())
-    fitted = keep_truth(given, _scenario_of(fit)) if is_any_determined else given
+    fitted = keep_truth(given, fitted) if is_any_determined else given
     offsets, model_after = fit.objective.finger_offsets(fit.vector), model_of(fitted)
     errors = errors_of(model_after, drags, offsets)
     suggestion, settled = _suggestion(fitted, whole, spread, noise, sure)
     warnings += [*_at_limits(fit), *contradictions(whole, sure, errors, drags)]
     warnings += extrapolation(whole, sure, fitted)
+    warnings += outliers(model_after, drags, offsets) if spaces[0].is_elastic else []
     return Identification(
         scenario=fitted,
         estimates=estimates,
@@ -215,40 +217,13 @@ def _gather(runs: Sequence[Log], scenario: Scenario) -> tuple[list[list[Recorded
     return found, warnings
 
 
-def _fit(space: Space, data: Sequence[Piece], finger_offsets: float) -> Fit:
-    unevenness = None
-    if space.is_elastic and TABLE_FRICTION in space.keys:
-        unevenness = Unevenness([drag for _, drag in data], space.slider.shape.mean_radius)
-    objective = Objective(space, data, unevenness=unevenness)
-    points = starts(objective)
-    fit = best_of(
-        [
-            descend(objective, start, rounds=2)
-            for start in progress(points, "Fitting", len(points), " starts")
-        ]
-    )
-    fit = _or_on_corners(descend(objective, fit.vector))
-    if revised := objective.revised(fit.vector):
-        fit = descend(revised, fit.vector)
-    if not finger_offsets:
-        return fit
-    wider = replace(fit.objective, offset_spread=finger_offsets)
-    return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
-
-
-def _or_on_corners(fit: Fit) -> Fit:
-    """An object on its corners alone has a valley of its own, which a descent may not reach."""
-    objective, keys = fit.objective, fit.objective.space.keys
-    if CORNERS not in keys or objective.scenario(fit.vector).corner_load > _MOSTLY:
-        return fit
-    start, index = fit.vector.copy(), keys.index(CORNERS)
-    start[index] = objective.high[index] - 0.03
-    start = descend(objective, start, rounds=1, held=[index]).vector
-    return best_of([fit, descend(objective, start, rounds=2)])
-
-
 def _scenario_of(fit: Fit) -> Scenario:
+    """To the digits that a fit can know."""
     scenario = fit.objective.scenario(fit.vector)
+    if fit.objective.stance:
+        scenario = replace(
+            scenario, feet=tuple((round(x, 4), round(y, 4)) for x, y in scenario.feet)
+        )
     if not (fit.objective.unevenness and (found := scenario.table.friction_map)):
         return scenario
     return replace(scenario, table=replace(scenario.table, friction_map=found.rounded()))

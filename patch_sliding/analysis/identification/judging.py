@@ -19,6 +19,7 @@ from .search import Fit, best_of, descend
 _MOST_FOLDS = 8
 _NOTABLE = (0.002, math.radians(1))  # the least errors that are worth a warning
 _NOTABLE_SHARE = 0.1  # likewise, of a friction
+_ODD, _LEAST_ODD = 10.0, 3.0  # times the median drag's error, and times the notable one
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,23 @@ def extrapolation(whole: Fit, sure: Collection[str], fitted: Scenario) -> list[s
         f"{FINGER_FRICTION} holds only near the force at which the finger slid, since {FALL} was "
         f"not determined. For a usual rubber it would be {likelier:.2f}. Record a drag in which "
         "the finger slides at another force."
+    ]
+
+
+def outliers(
+    model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array]
+) -> list[str]:
+    """A warning if there are drags that the model explains far worse than the others."""
+    errors = [_summed([each]) for each in _each(model, drags, offsets)]
+    sizes = np.array([(each.position_rms, each.angle_rms) for each in errors]) / _NOTABLE
+    excess = (sizes / np.maximum(_ODD * np.median(sizes, axis=0), _LEAST_ODD)).max(axis=1)
+    if not (count := (excess > 1).sum()):
+        return []
+    worst = excess.argmax()
+    return [
+        f"The model misses {count} drag(s) by far more than the rest, and {drags[worst].name} by "
+        f"{errors[worst]}. What it cannot explain counts little in the fit. Did the object tip, or "
+        "hit something?"
     ]
 
 

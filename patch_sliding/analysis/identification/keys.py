@@ -16,7 +16,7 @@ CENTER = ("object.center_of_mass.x", "object.center_of_mass.y")
 LAW = ("object.cop_shift.c", "object.cop_shift.delta")
 CAMERAS = ("camera_offset.x", "camera_offset.y", "camera_offset.angle")
 SLOPE, PULL = ("table.slope.x", "table.slope.y"), "object.pull_height"
-CORNERS, DELAY = "object.corner_load", "camera_delay"
+SUPPORT, CORNERS, DELAY = "object.support_scale", "object.corner_load", "camera_delay"
 TORSION, FALL = "finger.torsion_stiffness", "finger.friction_exponent"
 CREEPS = ("finger.side_creep", "finger.torsion_creep")
 
@@ -75,7 +75,7 @@ def elastic_keys(scenario: Scenario) -> list[FittedKey]:
     cameras = zip(CAMERAS, scenario.camera_offset, (0.001, 0.001, 0.003), strict=True)
     slopes, pull = zip(SLOPE, scenario.table.slope, strict=True), scenario.tipping_height
     return [
-        *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.15),
+        *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.07),
         *(
             _shift(key, "center_of_mass", start, 0.003, room)
             for key, start in zip(CENTER, slider.center.tolist(), strict=True)
@@ -118,7 +118,7 @@ def _contact_keys(scenario: Scenario, finger: float, patch: float, law: float) -
         _factor(TABLE_FRICTION, "frictions", slider.friction, 1.0),
         _factor(FINGER_FRICTION, "frictions", scenario.finger.friction, finger, reach=_REACH),
         _factor(key, "patch", size, patch, reach=0.7 * _REACH, unit=unit),
-        _factor("object.support_scale", "support", slider.support_scale, 0.4),
+        _factor(SUPPORT, "support", slider.support_scale, 0.4),
         _factor(LAW[0], "cop_shift", shift.c, law, reach=0.7 * _REACH),
         _factor(LAW[1], "cop_shift", shift.delta, law, reach=0.7 * _REACH),
     ]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.sparse import block_diag
@@ -15,6 +15,7 @@ from ..prediction import predict_all, rms
 from . import misreading
 from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
+from .stance import Stance
 from .unevenness import Unevenness
 
 # of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
@@ -25,6 +26,9 @@ _RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y
 _NUDGE = 1e-4  # of a coordinate, for a derivative
 _ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
 _FARTHEST = 4.0  # of a coordinate that is standard normal
+_FREEDOM = 3.0  # degrees, of the errors of a piece
+# Factors on the noise without restarts, where an error outlasts its piece. The pull's does not.
+_LINGERING = np.array([2.0, 1.0, 2.0, 2.0])
 
 
 @dataclass(eq=False)
@@ -32,9 +36,9 @@ class Objective:
     """The errors in pose, force and torque, as a function of a vector.
 
     The vector holds the space's coordinates, and then some that are standard normal: those of the
-    table's `unevenness`, those of the sensor's errors under the elastic model and, with an
-    `offset_spread` (m), an x and a y for the finger in each drag. An angle's error counts as the
-    distance that it moves the object's farthest corner.
+    table's `unevenness`, of the object's `stance`, of the sensor's errors under the elastic model
+    and, with an `offset_spread` (m), an x and a y for the finger in each drag. An angle's error
+    counts as the distance that it moves the object's farthest corner.
     """
 
     space: Space
@@ -42,6 +46,9 @@ class Objective:
     unevenness: Unevenness | None = None
     offset_spread: float = 0.0
     trusts_landings: bool = False
+    stance: Stance | None = None
+    #: By a drag's number, a factor on each of its rows. With any, no drag is restarted.
+    credit: Mapping[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         space, data = self.space, self.data
@@ -49,10 +56,12 @@ class Objective:
         sizes = (
             len(space.parameters),
             self.unevenness.size if self.unevenness else 0,
+            self.stance.size if self.stance else 0,
             misreading.SIZE if space.is_elastic else 0,
         )
-        first, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part ends
-        self.map_part = slice(first, self._sensor)  #: of the vector
+        first, feet, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part ends
+        #: of the vector
+        self.map_part, self.feet_part = slice(first, feet), slice(feet, self._sensor)
         normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
         known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
         self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
@@ -84,12 +93,18 @@ class Objective:
         self._piece, self.drag_numbers, self._axis = np.concatenate(labels, axis=1)
         self.kinds = np.array(_ELASTIC_KINDS if is_elastic else _RIGID_KINDS)[self._axis]
         self._weights, self._misread = np.concatenate(weights), np.concatenate(misread)
+        self._credit = np.concatenate(
+            [
+                self.credit.get(n, np.ones(len(w)))
+                for (n, _), w in zip(self.data, weights, strict=True)
+            ]
+        )
         self._levels = block_diag([each[None] for each in levels], format="csr")
 
     def _counted(self, errors: Array) -> Array:
         """Each row as it counts."""
         weighed = errors * self._weights
-        return np.asarray(weighed - weighed @ self._levels.T @ self._levels)
+        return np.asarray((weighed - weighed @ self._levels.T @ self._levels) * self._credit)
 
     def revised(self, vector: Array) -> Objective | None:
         """With each guess trusted as far as `vector` bears it out, unless that changes nothing.
@@ -105,15 +120,30 @@ class Objective:
             return None
         return replace(self, space=space, trusts_landings=trusts)
 
+    def unbroken(self, vector: Array) -> Objective:
+        """That follows each drag from its first pose alone.
+
+        Each piece counts less the worse `vector` explains it, as if its errors were Student's. So a
+        drag in which the object tipped or hit something does not pull the fit.
+        """
+        squares = (self.errors(vector) / self._credit) ** 2 + self._least_noise[self.kinds] ** 2
+        credit = np.ones(len(squares))
+        for kind in np.unique(self.kinds):
+            rows = self.kinds == kind
+            _, piece = np.unique(self._piece[rows], return_inverse=True)
+            means = np.bincount(piece, squares[rows]) / np.bincount(piece)
+            credit[rows] = np.sqrt((_FREEDOM + 1) / (_FREEDOM + means / np.median(means)))[piece]
+        return replace(self, credit={n: credit[self.drag_numbers == n] for n, _ in self.data})
+
     @property
     def has_wrench(self) -> bool:
         return bool((self._axis > 2).any())
 
     def scenario(self, vector: Array) -> Scenario:
         scenario = self.space.scenario(vector)
-        if not self.unevenness:
-            return scenario
-        return self.unevenness.apply(scenario, vector[self.map_part])
+        if self.unevenness:
+            scenario = self.unevenness.apply(scenario, vector[self.map_part])
+        return self.stance.apply(scenario, vector[self.feet_part]) if self.stance else scenario
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""
@@ -123,18 +153,25 @@ class Objective:
     def errors(self, vectors: Array) -> Array:
         """Of a vector, or of each row. The elastic model takes many in the time of a few."""
         rows = np.atleast_2d(vectors)
-        models = [self.space.model(self.scenario(each)) for each in rows]
+        found = self.errors_of([self.scenario(each) for each in rows], rows)
+        return found.reshape(*vectors.shape[:-1], -1)
+
+    def errors_of(self, scenarios: Sequence[Scenario], rows: Array) -> Array:
+        """Of these scenarios, each with the sensor's errors and the offsets of its row."""
+        models = [self.space.model(each) for each in scenarios]
         offsets = [
             [each.get(number, np.zeros(2)) for number, _ in self.data]
             for each in map(self.finger_offsets, rows)
         ]
         drags, found = [drag for _, drag in self.data], []
-        predictions = predict_all(models, drags, np.array(offsets), self._restarts)
+        predictions = predict_all(
+            models, drags, np.array(offsets), None if self.credit else self._restarts
+        )
         for drag, (poses, wrenches) in zip(drags, predictions, strict=True):
             found.append((poses - drag.object_pose)[:, drag.measured[1:]].reshape(len(rows), -1))
             found.append((wrenches - drag.wrench)[:, _known(drag)])
         errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
-        return np.asarray(self._counted(errors).reshape(*vectors.shape[:-1], -1))
+        return self._counted(errors)
 
     def jacobian(self, vector: Array, errors: Array) -> Array:
         """The derivative of `errors`.
@@ -177,7 +214,7 @@ class Objective:
             freedom = max(len(part) - len(self.space.parameters), len(part) / 2)
             squares = max(part @ part, *(each @ each for each in sums))
             noise[kind] = np.hypot(np.sqrt(squares / freedom), self._least_noise[kind])
-        return noise
+        return noise * (_LINGERING if self.credit else 1.0)
 
     def surprise(self, vectors: Array) -> Array:
         """Each coordinate's distance from the usual, in spreads."""

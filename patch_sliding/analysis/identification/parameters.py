@@ -39,6 +39,7 @@ class Space:
         # A path depends only on the ratio of the frictions.
         hidden = [] if has_wrench else [keys.TABLE_FRICTION, keys.MASS]
         hidden += [] if is_timed else [*keys.CREEPS, keys.DELAY]
+        hidden += [keys.SUPPORT] if scenario.feet else []
         every = (keys.elastic_keys if self.is_elastic else keys.rigid_keys)(scenario)
         self.parameters = [e for e in every if e.group in groups and e.key not in hidden]
 

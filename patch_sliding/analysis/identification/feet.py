@@ -1,0 +1,96 @@
+"""Try whether the object rests on three or four feet.
+
+No underside is flat. Where it bears decides about which point the object turns, and that is most of
+what a model with the right frictions still gets wrong.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...scenario import Scenario
+from ..elastic.support import equivalent_scale
+from .estimate import Estimate
+from .judging import errors_of
+from .keys import CORNERS, SUPPORT
+from .objective import Objective
+from .search import Fit, best_of, descend
+from .stance import stances
+
+_COUNTS = (3, 4)
+_TRIED = 2  # stances of each count
+_FIRST_LOAD = 0.8  # share of the bearing that is on the feet when a descent starts
+# Feet that bear less, or lower the errors' variance by less, only make up for some other flaw.
+_LEAST_LOAD, _LEAST_GAIN = 0.6, 0.02
+_MOST_MISS = 1.1  # times that without feet, or they gain only by giving up some drag
+
+
+def or_on_feet(fit: Fit) -> Fit:
+    """The best fit with feet, if it is better than this one. Feet that were given stay."""
+    space = fit.objective.space
+    if CORNERS not in space.keys or space.given.feet:
+        return fit
+    noise = fit.objective.noise(fit.objective.errors(fit.vector))[fit.objective.kinds]
+    options = [each for count in _COUNTS for each in _promising(fit, count, noise)]
+    if not options:
+        return fit
+    best = best_of([descend(objective, start, rounds=1) for objective, start in options])
+    best = descend(best.objective, best.vector, rounds=2)
+    is_better = (
+        best.objective.scenario(best.vector).corner_load >= _LEAST_LOAD
+        and best.score < fit.score - _LEAST_GAIN * len(noise)
+        and _miss(best) < _MOST_MISS * _miss(fit)
+    )
+    return best if is_better else fit
+
+
+def scale_of_feet(
+    fitted: Scenario, whole: Fit, covariance: Array, sure: Collection[str]
+) -> Estimate | None:
+    """The `support_scale` that tells the planner of the feet, if it is known what they bear."""
+    if not (fitted.feet and CORNERS in sure):
+        return None
+    objective, vector = whole.objective, whole.vector[: len(covariance)]
+    steps = 1e-3 * objective.spreads[: len(vector)]
+    here, *nudged = (
+        equivalent_scale(objective.scenario(each)) for each in (vector, *(vector + np.diag(steps)))
+    )
+    slopes = (np.array(nudged) - here) / steps
+    return Estimate(equivalent_scale(fitted), math.sqrt(slopes @ covariance @ slopes), True)
+
+
+def _miss(fit: Fit) -> float:
+    """Of the angles, in which every drag counts fully."""
+    model = fit.objective.space.model(fit.objective.scenario(fit.vector))
+    return errors_of(model, [drag for _, drag in fit.objective.data]).angle_rms
+
+
+def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Array]]:
+    """The stances that fit best after one linear step in all else, and where each step ends."""
+    space = fit.objective.space
+    if not (every := stances(space.slider, count)):
+        return []
+    first = replace(fit.objective, space=space.only(set(space.keys) - {SUPPORT}), stance=every[0])
+    unmoved = np.zeros(every[0].size)
+    start = np.delete(fit.vector, space.keys.index(SUPPORT))
+    start = np.insert(start, first.feet_part.start, unmoved)
+    start[first.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
+
+    slopes = first.jacobian(start, first.errors(start)) / noise[:, None]
+    slopes[:, first.feet_part] = 0.0
+    scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
+    errors = first.errors_of([each.apply(scenario, unmoved) for each in every], rows)
+    steps, costs, *_ = np.linalg.lstsq(
+        np.vstack([slopes * first.spreads, np.eye(len(start))]),
+        np.hstack([errors / noise, first.surprise(rows)]).T,
+        rcond=None,
+    )
+    return [
+        (replace(first, stance=every[index]), start - steps[:, index] * first.spreads)
+        for index in np.argsort(costs)[:_TRIED]
+    ]

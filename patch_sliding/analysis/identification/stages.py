@@ -1,0 +1,55 @@
+"""The descents that lead from the scenario's guesses to a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..progress import progress
+from .feet import or_on_feet
+from .keys import TABLE_FRICTION
+from .objective import Objective
+from .parameters import Space
+from .pieces import Piece
+from .search import Fit, best_of, descend, starts
+from .unevenness import Unevenness
+
+
+def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: float) -> list[Fit]:
+    """A fit in each space that is still in the running. Their scores can be compared."""
+    fits = [_by_pieces(each, data) for each in spaces]
+    if spaces[0].is_elastic:
+        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, _unbroken)
+        for stage in progress(stages, "Refining", len(stages), " stages"):
+            fit = stage(fit)
+        fits = [fit]
+    return [_with_offsets(each, finger_offsets) for each in fits] if finger_offsets else fits
+
+
+def _by_pieces(space: Space, data: Sequence[Piece]) -> Fit:
+    unevenness = None
+    if space.is_elastic and TABLE_FRICTION in space.keys:
+        unevenness = Unevenness([drag for _, drag in data], space.slider.shape.mean_radius)
+    objective = Objective(space, data, unevenness=unevenness)
+    points = starts(objective)
+    fit = best_of(
+        [
+            descend(objective, start, rounds=1 if space.is_elastic else 2)
+            for start in progress(points, "Fitting", len(points), " starts")
+        ]
+    )
+    fit = descend(objective, fit.vector)
+    revised = objective.revised(fit.vector)
+    return descend(revised, fit.vector) if revised else fit
+
+
+def _unbroken(fit: Fit) -> Fit:
+    """Pieces find the valley, but a slow drift costs them little, and it spoils a prediction."""
+    return descend(fit.objective.unbroken(fit.vector), fit.vector, rounds=2)
+
+
+def _with_offsets(fit: Fit, spread: float) -> Fit:
+    wider = replace(fit.objective, offset_spread=spread)
+    return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
