@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 from .estimate import Estimate
 from .keys import CORNERS, FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
+from .misreading import SHARED_GAIN
 from .search import Fit, descend
 
 # Constants of nature, which must be sure whatever the others are. A size or a law only serves the
@@ -82,5 +84,7 @@ def estimates(
         whole.objective.space.parameters, np.sqrt(np.diag(covariance)).tolist(), strict=False
     ):
         x, deviation = found.get(each.key, 0.0), sure.get(each.key, alone)
+        if whole.objective.space.is_elastic and each.group == "frictions":
+            deviation = math.hypot(deviation, SHARED_GAIN)
         result[each.key] = Estimate(each.value(x), each.uncertainty(x, deviation), each.key in sure)
     return result

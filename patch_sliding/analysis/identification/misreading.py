@@ -9,6 +9,9 @@ SIZE = 10
 #: Of the pull that grows with the force. The landings mostly give it well, but an object that rocks
 #: as it is pressed bends the finger, and they take that for up to 5% of crosstalk.
 CROSSTALK = np.array([3, 4])
+SHARED_GAIN = (
+    0.01  #: of both sideways axes over the normal one, which no log can tell from friction
+)
 
 _TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
 _FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
@@ -25,7 +28,7 @@ def misreadings(drag: RecordedDrag, weight: float) -> Array:
     columns = [
         (-_TURN * fy, _TURN * fx, no),
         (_SKEW * fy, _SKEW * fx, no),
-        # A gain that both axes share is the friction's. Fitting it would only shrink the errors.
+        # Fitting the `SHARED_GAIN` too would only shrink the errors.
         (_GAIN * fx, -_GAIN * fy, no),
         (_FROM_NORMAL[0] * force, no, no),
         (no, _FROM_NORMAL[0] * force, no),

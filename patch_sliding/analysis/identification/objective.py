@@ -27,8 +27,9 @@ _NUDGE = 1e-4  # of a coordinate, for a derivative
 _ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
 _FARTHEST = 4.0  # of a coordinate that is standard normal
 _FREEDOM = 3.0  # degrees, of the errors of a piece
-# Factors on the noise without restarts, where an error outlasts its piece. The pull's does not.
-_LINGERING = np.array([2.0, 1.0, 2.0, 2.0])
+# Factors on each kind's noise without restarts, where an error outlasts its piece. The torque's
+# lasts longest. Tuned on bench/rubber.py.
+_LINGERING = np.array([2.0, 1.0, 4.0, 1.0])
 
 
 @dataclass(eq=False)
