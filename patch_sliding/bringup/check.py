@@ -168,7 +168,7 @@ def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
         for taker in takers:
             owner = f"{taker.node_namespace.rstrip('/')}/{taker.node_name}"
             try:
-                values = graph.parameters_of(node, owner, lbr_driver.PARAMETERS)
+                values = graph.ask_parameters(node, owner, lbr_driver.PARAMETERS)
             except TimeoutError as error:
                 finding.notes.append(f"{error}; if it is the driver, its settings are unchecked")
             else:

@@ -1,12 +1,13 @@
 """What a node that has just started can learn of the others."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
+from rclpy.task import Future
 
 # DDS never says that discovery is over, and Fast DDS repeats an announcement after 3 s.
 _QUIET, _LONGEST_DISCOVERY = 3.0, 15.0  # s
@@ -28,9 +29,10 @@ def await_discovery(node: Node) -> None:
         spin(node, 0.1)
 
 
-def spin(node: Node, duration: float) -> None:
+def spin(node: Node, duration: float, awaited: Collection[Future] = ()) -> None:
+    """For that long, or until all that is `awaited` is done."""
     deadline = time.monotonic() + duration
-    while time.monotonic() < deadline:
+    while time.monotonic() < deadline and not (awaited and all(each.done() for each in awaited)):
         node.executor.spin_once(timeout_sec=0.02)
 
 
@@ -42,7 +44,7 @@ def published(node: Node) -> dict[str, list[str]]:
     }
 
 
-def parameters_of(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any]:
+def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any]:
     """Those of `names` that the node with the full name `owner` has, and none if it serves none.
 
     Each is asked for alone, since one unknown name voids a request, and again if need be, since
@@ -59,9 +61,8 @@ def parameters_of(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any
                 for name, answer in answers.items()
                 if answer is None
             }
-            deadline = time.monotonic() + _ANSWER_TIME
-            while time.monotonic() < deadline and not all(each.done() for each in asked.values()):
-                node.executor.spin_once(timeout_sec=0.02)
+            if asked:
+                spin(node, _ANSWER_TIME, asked.values())
             answers |= {name: each.result() for name, each in asked.items() if each.done()}
     finally:
         node.destroy_client(client)

@@ -72,7 +72,7 @@ def serve(probe, lost):
 
 def test_a_lost_answer_is_asked_for_again(probe):
     owner = serve(probe, lost=2)
-    assert graph.parameters_of(probe.node, owner, ["damping", "unknown"]) == {"damping": 0.2}
+    assert graph.ask_parameters(probe.node, owner, ["damping", "unknown"]) == {"damping": 0.2}
 
 
 def test_check_tells_of_a_driver_that_never_answers(probe, ros_context, monkeypatch):
