@@ -75,7 +75,7 @@ def elastic_keys(scenario: Scenario) -> list[FittedKey]:
     cameras = zip(CAMERAS, scenario.camera_offset, (0.001, 0.001, 0.003), strict=True)
     slopes, pull = zip(SLOPE, scenario.table.slope, strict=True), scenario.tipping_height
     return [
-        *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.07),
+        *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.15),
         *(
             _shift(key, "center_of_mass", start, 0.003, room)
             for key, start in zip(CENTER, slider.center.tolist(), strict=True)
