@@ -60,7 +60,7 @@ class Carry:
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
         self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion)
-        self._torque = underside.torque(self._place, self._heading, self._force)
+        self._table = underside.resistance(self._place, self._heading, self._force)
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 
     def wait(self, dt: float) -> None:
@@ -138,15 +138,14 @@ class Carry:
             self._force = min(
                 self._force * (_RAISE_STEP if slips else 1 + _RAISE_RATE * dt), self._ceiling
             )
-            self._torque = self._underside.torque(self._place, self._heading, self._force)
+            self._table = self._underside.resistance(self._place, self._heading, self._force)
             self._slip_at_raise = grip.slip if slips else self._slip_at_raise
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:
         bandwidth, twister = steering_bandwidth(grip), self._twister
-        drag = twister.table_drag(self._place, self._heading, self._force)
         wanted = (
-            twister.windup_for(self._torque)
-            + twister.leverage(drag, speed, bandwidth) * self._angle_error
+            twister.windup_for(self._table.torque)
+            + twister.leverage(self._table.drag, speed, bandwidth) * self._angle_error
         )
         winding = twister.turn(wanted, self._force, grip.turn_speed, dt)
         greatest = _GREATEST_CURVATURE * speed + _STANDING_SHARE * grip.turn_speed

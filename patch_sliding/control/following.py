@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..mechanics import shift_fraction
 from ..planning import Leg
 from ..planning.problem import FORCE_HEADROOM, useful_force
 from ..scenario import Scenario
@@ -24,6 +23,7 @@ _LEASH = 0.002  # m by which the finger may trail its reference before that stop
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
 # of wind-up for each unit of the angle's error; more is quicker, and noisier
 _GREATEST_LEVERAGE = 8.0
+_LEAD = 1.6  # of the lag that is cancelled; 1 strays more near the finger's limit, and 6 rings
 _OVERWINDING = 1.2  # of the wind-up at which the scenario's finger spins; its patch may be larger
 # the angle's gain times its whole delay, and the s that the hand adds to that
 _BANDWIDTH, _STEERING_LAG = 0.45, 0.08
@@ -109,9 +109,7 @@ class Twister:
     def __init__(self, scenario: Scenario, compliance: float) -> None:
         self.wound = 0.0  #: rad by which the hand has been turned for this
         self.is_spent = False  #: the finger would spin before it gave the torque that is wanted
-        self._slider, self._finger = scenario.slider, scenario.finger
-        self._compliance = compliance
-        self._center = scenario.slider.center.tolist()
+        self._finger, self._compliance = scenario.finger, compliance
 
     def windup_for(self, torque: float) -> float:
         """The wind-up with which the finger gives this torque."""
@@ -122,25 +120,10 @@ class Twister:
         torque = self._finger.friction * force * float(self._finger.patch.torsion_radius(force))
         return _OVERWINDING * self.windup_for(torque)
 
-    def table_drag(
-        self, place: tuple[float, float], twist: tuple[float, float, float], force: float
-    ) -> float:
-        """P'' by the ellipsoid, for the finger's velocity and the turn in `twist`, in the object's
-        axes.
-        """
-        slider, (vx, vy, omega) = self._slider, twist
-        share = 1 - shift_fraction(force, slider.weight, slider.cop_shift)
-        x, y = share * (self._center[0] - place[0]), share * (self._center[1] - place[1])
-        inertia = x * x + y * y + slider.torsion_radius**2
-        lever = vy * x - vx * y
-        speed = math.sqrt(vx * vx + vy * vy + 2 * omega * lever + omega * omega * inertia) + 1e-12
-        friction = slider.friction * (slider.weight + force)
-        slope = (lever + omega * inertia) / speed
-        return friction * (inertia - slope * slope) / speed
-
     def leverage(self, drag: float, speed: float, bandwidth: float) -> float:
-        """`bandwidth` times T. `drag` is P'' at unit speed."""
-        return min(bandwidth * self._compliance * drag / max(speed, _SLOWEST), _GREATEST_LEVERAGE)
+        """A little over `bandwidth` times T. `drag` is P'' at unit speed."""
+        lag = self._compliance * drag / max(speed, _SLOWEST)
+        return min(_LEAD * bandwidth * lag, _GREATEST_LEVERAGE)
 
     def turn(self, wanted: float, force: float, turn_speed: float, dt: float) -> float:
         """The hand's extra rate of turn toward the `wanted` wind-up, as far as the finger holds

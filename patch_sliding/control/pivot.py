@@ -22,6 +22,7 @@ from .following import (
 from .force_law import ForceLaw
 from .grip import Grip
 from .state import Ending, HandState, clamp
+from .turning import Underside
 
 _ARRIVED = 0.0002  # m of drag
 # share of the planned length, and m, after which a slow turn is planned anew
@@ -130,11 +131,11 @@ class Track(Pivot):
 
     _slips = 4
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
+    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, underside: Underside) -> None:
         super().__init__(leg, grip, scenario)
         self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
         self._pace = Pace(_TRACKING_ACCELERATION)
-        self._twister = Twister(scenario, grip.give.torsion)
+        self._twister, self._underside = Twister(scenario, grip.give.torsion), underside
         self._squared_error = self._time = self._trim = 0.0
         self._angle = grip.angle
 
@@ -187,7 +188,8 @@ class Track(Pivot):
     def _turn(self, grip: Grip, lag: float, dt: float) -> float:
         heading, force = self._direction - grip.angle, self._planned(self._leg.force)
         place = (float(grip.hand_in_object[0]), float(grip.hand_in_object[1]))
-        drag = self._twister.table_drag(place, (math.cos(heading), math.sin(heading), 0.0), force)
+        twist = (math.cos(heading), math.sin(heading), 0.0)
+        drag = self._underside.resistance(place, twist, force).drag
         limit, error = self._twister.greatest_windup(self._ceiling), self._sense * lag
         bandwidth = steering_bandwidth(grip)
         self._trim = clamp(self._trim + bandwidth * error * dt, -limit, limit)

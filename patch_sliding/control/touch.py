@@ -107,7 +107,7 @@ class Touch:
         if leg.kind == LegKind.CARRY:
             self._follower = Carry(leg, grip, scenario, self._underside)
         elif leg.kind == LegKind.TRACK:
-            self._follower = Track(leg, grip, scenario)
+            self._follower = Track(leg, grip, scenario, self._underside)
         else:
             self._follower = Pivot(leg, grip, scenario)
         self._bounds, self._until_bounds = (

@@ -34,6 +34,25 @@ def test_a_random_object_arrives_with_nothing_measured(seed):
     assert_arrived(rehearse(scenario), scenario.goal)
 
 
+@pytest.mark.parametrize(("seed", "shape"), [(1, {"box": [0.06, 0.26]}), (2, {"box": [0.09, 0.3]})])
+def test_the_hand_does_not_ring_as_it_carries_a_slim_object_broadside(book, seed, shape):
+    """Such an object hardly resists a slight turn. A hand that rings turns by 100 deg in all."""
+    scenario = book(
+        object={"shape": shape},
+        finger={"force_range": [13, 15]},
+        goal=[0.15, 0, 0],
+        mock={"rig": "ordinary", "seed": seed},
+    )
+    headings = []
+
+    def note(rehearsal):
+        if rehearsal.controller.phase == Phase.DRAG:
+            headings.append(rehearsal.controller.inputs.hand.heading)
+
+    assert_arrived(rehearse(scenario, note), scenario.goal)
+    assert 0 < np.abs(np.diff(headings)).sum() < math.radians(20)
+
+
 def test_a_camera_and_tags_will_do():
     scenario = replace(
         ordinary_scenario(13, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))

@@ -1,4 +1,4 @@
-"""The torque that a carry winds the finger up for."""
+"""The torque and the drag that the finger is wound up for."""
 
 from dataclasses import replace
 
@@ -20,7 +20,12 @@ def test_it_is_what_a_sticking_finger_feels_in_the_distributed_model(book, seed)
     place, force = tuple(random.uniform(-0.04, 0.04, 2)), random.uniform(2, 15)
     twist = (*random.normal(0, 1, 2), random.choice([0.0, 1.0, -5.0, 30.0]))
     model = DistributedModel(slider, Finger(DiscPatch(0.02), 100.0))
-    motion = model.motion((*place, 0.0), twist, force)
-    assert motion.mode == Mode.STICKING
-    torque = Underside(slider).torque(place, twist, force)
-    assert torque == pytest.approx(-motion.hand_wrench[2], rel=0.02, abs=0.001)
+
+    def felt(extra_turn):
+        motion = model.motion((*place, 0.0), np.add(twist, (0, 0, extra_turn)), force)
+        assert motion.mode == Mode.STICKING
+        return -motion.hand_wrench[2]
+
+    found = Underside(slider).resistance(place, twist, force)
+    assert found.torque == pytest.approx(felt(0), rel=0.02, abs=0.001)
+    assert found.drag == pytest.approx((felt(0.05) - felt(-0.05)) / 0.1, rel=0.1, abs=1e-4)
