@@ -183,7 +183,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=60_000, mock=16, mujoco=16)
+    args = arguments(__doc__, first_seed=70_000, mock=16, mujoco=16)
     for rig, logs_of, count in (
         ("The mock", mock_logs, args.mock),
         ("MuJoCo", mujoco_logs, args.mujoco),

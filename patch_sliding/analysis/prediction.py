@@ -39,6 +39,7 @@ def is_elastic(scenario: Scenario) -> bool:
             scenario.camera_delay,
             scenario.corner_load,
             scenario.feet,
+            *scenario.bearing,
             scenario.pull_height is not None,
             *scenario.table.slope,
             scenario.table.friction_map,

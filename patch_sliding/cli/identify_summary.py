@@ -63,6 +63,8 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
     if (feet := result.scenario.feet) != given.feet:
         places = "; ".join(f"{1000 * x:.0f}, {1000 * y:.0f}" for x, y in feet)
         lines.append(f"The object seems to rest on {len(feet)} feet, at {places} mm: object.feet.")
+    if result.scenario.bearing != given.bearing:
+        lines.append("The object's underside seems to bear unevenly, as object.bearing says.")
     if drag := result.suggestion:
         effect = (
             f"determine {', '.join(result.would_determine)}"

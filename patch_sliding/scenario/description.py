@@ -186,7 +186,7 @@ def _keys_of(kind: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
 
 MAX_FEET = 12
 #: The fields of a `Scenario` that its file has under `object`.
-OBJECT_FIELDS = ("height", "height_tolerance", "corner_load", "pull_height", "feet")
+OBJECT_FIELDS = ("height", "height_tolerance", "corner_load", "pull_height", "feet", "bearing")
 
 
 @dataclass(frozen=True)
@@ -219,6 +219,8 @@ class Scenario:
     pull_height: float | None = None  #: at which the finger's pull acts, if not `height`; likewise
     #: in the object's frame, the points that bear `corner_load` in place of its corners; likewise
     feet: tuple[Pair, ...] = ()
+    #: how unevenly the rest of the underside bears, as factors on x, y, x², xy and y²; likewise
+    bearing: tuple[float, ...] = ()
 
     @property
     def finger_radius(self) -> float:

@@ -225,6 +225,7 @@ _SCENARIO = {
             "corner_load": _corner_load,
             "pull_height": quantity("length", 0, 1.1),
             "feet": many(_point, 3, d.MAX_FEET),
+            "bearing": many(quantity("number"), 5, 5),
         },
         needs=("shape", "mass", "friction"),
     ),

@@ -67,7 +67,8 @@ def test_feet_that_cannot_be_are_refused(load, old, new, cause):
 
 
 def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(load):
-    text = TEXT.replace("450 g", "450 g\n  corner_load: 40%\n  pull_height: 0" + FEET).replace(
+    keys = "\n  corner_load: 40%\n  pull_height: 0\n  bearing: [0, 0.1, 1, 0, -1]"
+    text = TEXT.replace("450 g", "450 g" + keys + FEET).replace(
         "friction: 0.8", "friction: 0.8\n  side_creep: 1e-6\n  torsion_creep: 0.2"
     )
     scenario = load(
@@ -77,6 +78,7 @@ def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(
     )
     assert (scenario.tipping_height, scenario.table.slope) == (0, (0.01, 0))
     assert (scenario.corner_load, scenario.camera_delay) == pytest.approx((0.4, 0.02))
+    assert scenario.bearing == (0, 0.1, 1, 0, -1)
     assert scenario.feet == ((0.07, 0), (-0.05, 0.1), (-0.05, -0.1))
     assert scenario.table.friction_map.factors == ((0.9, 1), (1, 1.1))
     assert load(dump_scenario(scenario)) == scenario

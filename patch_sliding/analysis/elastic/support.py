@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import softmax
 
 from ...mechanics.arrays import Array
 from ...mechanics.contacts.cells import Cells, shape_cells
@@ -20,8 +21,8 @@ _FOOT_SPREAD = 0.003**2  # m², of a foot that the scenario names
 def support_of(scenario: Scenario) -> Cells:
     """About the centre of mass.
 
-    Named feet stand where they are said to. The corners only change how the load is spread, and
-    `support_scale` then sets its mean radius.
+    Named feet stand where they are said to. The corners and `bearing` only change how the load is
+    spread, and `support_scale` then sets its mean radius.
     """
     cells = _unscaled(scenario)
     scale = 1.0 if scenario.feet else scenario.slider.support_scale / _width(cells, scenario)
@@ -42,6 +43,21 @@ def corner_feet(shape: Shape) -> Array:
 
 
 @lru_cache(maxsize=8)
+def bearing_modes(shape: Shape) -> Array:
+    """Columns of `bearing` whose effects on the pressure's logarithm are orthonormal."""
+    terms = np.insert(_terms(shape), 0, 1.0, axis=1)
+    triangle = np.linalg.qr(terms * np.sqrt(_underside(shape).share)[:, None], mode="r")
+    return np.asarray(np.linalg.pinv(triangle)[1:, 1:])
+
+
+@lru_cache(maxsize=8)
+def _terms(shape: Shape) -> Array:
+    """That `bearing` multiplies, in each cell of the underside."""
+    x, y = ((_underside(shape).points - shape.centroid) / shape.mean_radius).T
+    return np.column_stack([x, y, x * x, x * y, y * y])
+
+
+@lru_cache(maxsize=8)
 def _underside(shape: Shape) -> Cells:
     return shape_cells(shape, _CELLS)
 
@@ -50,9 +66,12 @@ def _unscaled(scenario: Scenario) -> Cells:
     shape, load = scenario.slider.shape, scenario.corner_load
     flat, feet = _underside(shape), np.array(scenario.feet or corner_feet(shape))
     spread = _FOOT_SPREAD if scenario.feet else flat.spread.min()
+    share = flat.share
+    if scenario.bearing:
+        share = softmax(np.log(share) + _terms(shape) @ scenario.bearing)
     return Cells(
         np.vstack([flat.points, feet]),
-        np.append((1 - load) * flat.share, np.full(len(feet), load / len(feet))) + 1e-9,
+        np.append((1 - load) * share, np.full(len(feet), load / len(feet))) + 1e-9,
         np.append(flat.spread, np.full(len(feet), spread)),
     )
 

@@ -12,7 +12,7 @@ from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 from .estimate import Estimate
-from .keys import CORNERS, FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
+from .keys import FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
 from .misreading import SHARED_GAIN
 from .search import Fit, descend
 
@@ -63,8 +63,8 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     keeps[: len(space.keys)] = [key in sure for key in space.keys]
     keeps[given.map_part] = TABLE_FRICTION in sure  # or the map would stand in for it
     unevenness = given.unevenness if TABLE_FRICTION in sure else None
-    keeps[given.feet_part] = CORNERS in sure
-    stance = given.stance if CORNERS in sure else None
+    stance = given.stance if given.stance and given.stance.needs in sure else None
+    keeps[given.stance_part] = stance is not None
     objective = replace(given, space=space.only(sure), unevenness=unevenness, stance=stance)
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}

@@ -18,7 +18,6 @@ from ..prediction import AnyModel, is_elastic, model_of
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
-from .feet import scale_of_feet
 from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors, outliers
 from .keys import FINGER_FRICTION, SUPPORT, TABLE_FRICTION
 from .landings import without_crosstalk
@@ -27,6 +26,7 @@ from .pieces import elastic_pieces, rigid_pieces
 from .search import Fit, best_of, covariance
 from .stages import fit_all
 from .truth import keep_truth
+from .undersides import scale_of_feet
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
@@ -222,7 +222,9 @@ def _scenario_of(fit: Fit) -> Scenario:
     scenario = fit.objective.scenario(fit.vector)
     if fit.objective.stance:
         scenario = replace(
-            scenario, feet=tuple((round(x, 4), round(y, 4)) for x, y in scenario.feet)
+            scenario,
+            feet=tuple((round(x, 4), round(y, 4)) for x, y in scenario.feet),
+            bearing=tuple(round(each, 4) for each in scenario.bearing),
         )
     if not (fit.objective.unevenness and (found := scenario.table.friction_map)):
         return scenario

@@ -15,7 +15,7 @@ from ..prediction import predict_all, rms
 from . import misreading
 from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
-from .stance import Stance
+from .stance import Stance, Warp
 from .unevenness import Unevenness
 
 # of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
@@ -47,7 +47,7 @@ class Objective:
     unevenness: Unevenness | None = None
     offset_spread: float = 0.0
     trusts_landings: bool = False
-    stance: Stance | None = None
+    stance: Stance | Warp | None = None
     #: By a drag's number, a factor on each of its rows. With any, no drag is restarted.
     credit: Mapping[int, Array] = field(default_factory=dict)
 
@@ -62,7 +62,7 @@ class Objective:
         )
         first, feet, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part ends
         #: of the vector
-        self.map_part, self.feet_part = slice(first, feet), slice(feet, self._sensor)
+        self.map_part, self.stance_part = slice(first, feet), slice(feet, self._sensor)
         normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
         known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
         self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
@@ -144,7 +144,7 @@ class Objective:
         scenario = self.space.scenario(vector)
         if self.unevenness:
             scenario = self.unevenness.apply(scenario, vector[self.map_part])
-        return self.stance.apply(scenario, vector[self.feet_part]) if self.stance else scenario
+        return self.stance.apply(scenario, vector[self.stance_part]) if self.stance else scenario
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""

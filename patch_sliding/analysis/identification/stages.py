@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..progress import progress
-from .feet import or_on_feet
 from .keys import TABLE_FRICTION
 from .objective import Objective
 from .parameters import Space
 from .pieces import Piece
 from .search import Fit, best_of, descend, starts
+from .undersides import or_on_feet, or_warped
 from .unevenness import Unevenness
 
 
@@ -21,7 +21,7 @@ def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: floa
     """A fit in each space that is still in the running. Their scores can be compared."""
     fits = [_by_pieces(each, data) for each in spaces]
     if spaces[0].is_elastic:
-        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, _unbroken)
+        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, or_warped, _unbroken)
         for stage in progress(stages, "Refining", len(stages), " stages"):
             fit = stage(fit)
         fits = [fit]

@@ -1,9 +1,10 @@
-"""The few high spots on which an object may rest, as coordinates of a fit."""
+"""How an object may rest, on a few high spots or on a warped underside, as coordinates of a fit."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import ClassVar
 
 import numpy as np
 from shapely import geometry
@@ -11,13 +12,15 @@ from shapely import geometry
 from ...mechanics import Disc, Slider, transform_points
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
-from ..elastic.support import corner_feet
+from ..elastic.support import bearing_modes, corner_feet
+from .keys import CORNERS, SUPPORT
 
 # Of the mean radius, by which a foot may be off its corner. With more freedom the feet stand in for
 # whatever else the model lacks, and unseen drags are predicted worse.
 _SPREAD = 0.05
 _TURN = 0.3  # rad, about half the way from one of its `corner_feet` to the next
 _MOST_STANCES = 64
+_WARP = 0.3  # share by which each of the `bearing_modes` changes the pressure
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Stance:
     """
 
     places: Array
+    needs: ClassVar[str] = CORNERS  #: the key that must be determined for it to be kept
 
     @property
     def size(self) -> int:
@@ -41,6 +45,17 @@ class Stance:
         feet = self.places + _SPREAD * shape.mean_radius * coordinates[:-1].reshape(-1, 2)
         feet = transform_points((0.0, 0.0, turn), feet)
         return replace(scenario, feet=tuple(map(tuple, feet.tolist())))
+
+
+class Warp:
+    """An underside that is bowed or twisted, by coordinates that are standard normal."""
+
+    size, needs = 5, SUPPORT
+
+    def apply(self, scenario: Scenario, coordinates: Array) -> Scenario:
+        """With their `bearing` added to the scenario's."""
+        change = bearing_modes(scenario.slider.shape) @ (_WARP * coordinates)
+        return replace(scenario, bearing=tuple((change + (scenario.bearing or 0.0)).tolist()))
 
 
 def stances(slider: Slider, count: int) -> list[Stance]:

@@ -1,4 +1,4 @@
-"""Drags of the mock's object, which is said to be a disc but may bear only on three points."""
+"""Drags of the mock's object, which is said to be a disc but may bear on less of its underside."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from patch_sliding.control import HandState
 from patch_sliding.mock.world import World
 from patch_sliding.scenario import dump_scenario, load_scenario
 
-pytestmark = pytest.mark.xdist_group("feet")
+pytestmark = pytest.mark.xdist_group("undersides")
 
 RADIUS, GROUPS = 0.09, ["frictions", "support"]
 CORNERS = RADIUS * np.array([(math.cos(a), math.sin(a)) for a in 0.8 + np.arange(3) * math.tau / 3])
@@ -92,9 +92,19 @@ def test_feet_that_were_given_stay(tripod, told):
     assert found.feet == given.feet and found.corner_load > 0.9
 
 
-def test_a_drag_that_hit_something_is_named_and_gives_a_flat_object_no_feet(scenario_of, told):
+def test_an_underside_that_bears_along_a_band_is_found_and_predicts_other_drags(scenario_of, told):
+    band = scenario_of({"box": [0.16, 0.1]}).truth()
+    found = identify([dragged(band, 0, 8)], told, groups=GROUPS, hold_out=False).scenario
+    _, _, along, _, across = found.bearing
+    assert along > across + 0.5 and not found.feet
+    unseen = dragged(band, 1, 6)
+    assert miss(unseen, found) < min(1, miss(unseen, replace(found, bearing=())) / 2)
+
+
+def test_a_drag_that_hit_something_is_named_and_leaves_a_flat_object_flat(scenario_of, told):
     flat = scenario_of({"disc": RADIUS}).truth()
     found = identify([dragged(flat, 0, 6, blocked=[2])], told, groups=GROUPS, hold_out=False)
     assert any("1 drag(s) by far more than the rest, and trial 2" in e for e in found.warnings)
     assert found.scenario.slider.friction == pytest.approx(0.2, rel=0.02)
-    assert not found.scenario.feet and miss(dragged(flat, 1, 6), found.scenario) < 1
+    assert not found.scenario.feet and not found.scenario.bearing
+    assert miss(dragged(flat, 1, 6), found.scenario) < 1

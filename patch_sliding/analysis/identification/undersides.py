@@ -1,4 +1,4 @@
-"""Try whether the object rests on three or four feet.
+"""Try whether the object rests on three or four feet, or on a warped underside.
 
 No underside is flat. Where it bears decides about which point the object turns, and that is most of
 what a model with the right frictions still gets wrong.
@@ -20,14 +20,15 @@ from .judging import errors_of
 from .keys import CORNERS, SUPPORT
 from .objective import Objective
 from .search import Fit, best_of, descend
-from .stance import stances
+from .stance import Warp, stances
 
 _COUNTS = (3, 4)
 _TRIED = 2  # stances of each count
 _FIRST_LOAD = 0.8  # share of the bearing that is on the feet when a descent starts
 # Feet that bear less, or lower the errors' variance by less, only make up for some other flaw.
 _LEAST_LOAD, _LEAST_GAIN = 0.6, 0.02
-_MOST_MISS = 1.1  # times that without feet, or they gain only by giving up some drag
+_LEAST_WARP_GAIN = 0.2  # likewise; a warp always gains a little, and then predicts worse
+_MOST_MISS = 1.1  # times that on a flat underside, or the gain comes only by giving up some drag
 
 
 def or_on_feet(fit: Fit) -> Fit:
@@ -41,12 +42,18 @@ def or_on_feet(fit: Fit) -> Fit:
         return fit
     best = best_of([descend(objective, start, rounds=1) for objective, start in options])
     best = descend(best.objective, best.vector, rounds=2)
-    is_better = (
-        best.objective.scenario(best.vector).corner_load >= _LEAST_LOAD
-        and best.score < fit.score - _LEAST_GAIN * len(noise)
-        and _miss(best) < _MOST_MISS * _miss(fit)
-    )
-    return best if is_better else fit
+    is_borne = best.objective.scenario(best.vector).corner_load >= _LEAST_LOAD
+    return best if is_borne and _gains(best, fit, _LEAST_GAIN) else fit
+
+
+def or_warped(fit: Fit) -> Fit:
+    """The fit with an uneven `bearing`, if the object has no feet and that is better."""
+    if fit.objective.stance or SUPPORT not in fit.objective.space.keys:
+        return fit
+    objective = replace(fit.objective, stance=Warp())
+    start = np.insert(fit.vector, objective.stance_part.start, np.zeros(Warp.size))
+    warped = descend(objective, start, rounds=2)
+    return warped if _gains(warped, fit, _LEAST_WARP_GAIN) else fit
 
 
 def scale_of_feet(
@@ -64,6 +71,11 @@ def scale_of_feet(
     return Estimate(equivalent_scale(fitted), math.sqrt(slopes @ covariance @ slopes), True)
 
 
+def _gains(richer: Fit, fit: Fit, share: float) -> bool:
+    least = share * len(fit.objective.kinds)
+    return richer.score < fit.score - least and _miss(richer) < _MOST_MISS * _miss(fit)
+
+
 def _miss(fit: Fit) -> float:
     """Of the angles, in which every drag counts fully."""
     model = fit.objective.space.model(fit.objective.scenario(fit.vector))
@@ -78,11 +90,11 @@ def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Arra
     first = replace(fit.objective, space=space.only(set(space.keys) - {SUPPORT}), stance=every[0])
     unmoved = np.zeros(every[0].size)
     start = np.delete(fit.vector, space.keys.index(SUPPORT))
-    start = np.insert(start, first.feet_part.start, unmoved)
+    start = np.insert(start, first.stance_part.start, unmoved)
     start[first.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
 
     slopes = first.jacobian(start, first.errors(start)) / noise[:, None]
-    slopes[:, first.feet_part] = 0.0
+    slopes[:, first.stance_part] = 0.0
     scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
     errors = first.errors_of([each.apply(scenario, unmoved) for each in every], rows)
     steps, costs, *_ = np.linalg.lstsq(
