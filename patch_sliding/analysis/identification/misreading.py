@@ -9,9 +9,8 @@ SIZE = 10
 #: Of the pull that grows with the force. The landings mostly give it well, but an object that rocks
 #: as it is pressed bends the finger, and they take that for up to 5% of crosstalk.
 CROSSTALK = np.array([3, 4])
-SHARED_GAIN = (
-    0.01  #: of both sideways axes over the normal one, which no log can tell from friction
-)
+#: Of both sideways axes over the normal one, which no log can tell from friction.
+SHARED_GAIN = 0.01
 
 _TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
 _FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
