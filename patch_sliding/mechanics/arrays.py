@@ -70,8 +70,13 @@ def join(*components: Number) -> Array:
     """The inverse of `split`."""
     for component in components:
         if not isinstance(component, float):
-            return np.stack(np.broadcast_arrays(*components), axis=-1)
-    return np.array(components)
+            break
+    else:
+        return np.array(components)
+    joined = np.empty((*np.broadcast(*components).shape, len(components)))
+    for index, component in enumerate(components):
+        joined[..., index] = component
+    return joined
 
 
 def matrix(*rows: tuple[Number, ...]) -> Array:
