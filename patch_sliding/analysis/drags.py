@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..mechanics import compose, relative_pose
 from ..mechanics.arrays import Array
@@ -22,6 +23,7 @@ MAX_STEPS = 100_000  # of one drag
 
 _USUAL_STEPS = 5000  # of a run
 _SMOOTHING = 5  # samples on each side of a step's end, at most
+_BRIEF = 0.05  # s, over which the force is averaged to find its least
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class RecordedDrag:
     wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
     rows: slice  #: its samples in the run
     timed: bool = True  #: otherwise `time` only counts rows
+    least_force: Array | None = None  #: (m,) the lowest that each step had, however briefly
 
     @property
     def measured(self) -> np.ndarray:
@@ -55,6 +58,7 @@ class RecordedDrag:
             object_pose=self.object_pose[ends],
             force=self.force[steps],
             wrench=self.wrench[steps],
+            least_force=None if self.least_force is None else self.least_force[steps],
         )
 
     @property
@@ -185,6 +189,14 @@ def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
     poses[np.searchsorted(at, knots)] = _smoothed(object_pose, hand, np.array(knots))
     times = np.interp(at, samples, time)
     times[0] = time[waiting - 1]
-    return RecordedDrag(
-        name, times, interpolate(at, samples, hand), poses, mean[:, 0], mean[:, 1:], rows, run.timed
-    )
+    least = _least_force(time, loads[:, 0], at.astype(int)) if run.timed else None
+    path = interpolate(at, samples, hand)
+    return RecordedDrag(name, times, path, poses, mean[:, 0], mean[:, 1:], rows, run.timed, least)
+
+
+def _least_force(time: Array, force: Array, ends: np.ndarray) -> Array | None:
+    """Between the samples `ends`, unless they are too sparse to tell a dip from noise."""
+    width = int(_BRIEF * len(time) / max(time[-1] - time[0], _BRIEF))
+    if width < 1 or not np.diff(ends).all():
+        return None
+    return np.minimum.reduceat(uniform_filter1d(force, width)[: ends[-1]], ends[:-1])

@@ -24,7 +24,7 @@ class Lanes:
         scenarios: Sequence[Scenario],
         drags: Sequence[RecordedDrag],
         finger_offsets: Array,
-        restarts: Sequence[Sequence[int]],
+        restarts: Sequence[np.ndarray],
     ) -> None:
         self.lengths = [len(each.force) for each in drags]
         steps, models = self.lengths[0], len(scenarios)

@@ -15,7 +15,7 @@ from ...scenario.description import MAX_FEET
 
 _CELLS = 40  # more is smoother, and slower
 _FOOT_PLACE = 0.95  # the share of the way from the centre to a corner
-_FOOT_SPREAD = 0.003**2  # m², of a foot that the scenario names
+_FOOT_SPREAD = 0.003**2 / 4  # m², of a foot with a radius of 3 mm
 
 
 def support_of(scenario: Scenario) -> Cells:
@@ -65,14 +65,13 @@ def _underside(shape: Shape) -> Cells:
 def _unscaled(scenario: Scenario) -> Cells:
     shape, load = scenario.slider.shape, scenario.corner_load
     flat, feet = _underside(shape), np.array(scenario.feet or corner_feet(shape))
-    spread = _FOOT_SPREAD if scenario.feet else flat.spread.min()
     share = flat.share
     if scenario.bearing:
         share = softmax(np.log(share) + _terms(shape) @ scenario.bearing)
     return Cells(
         np.vstack([flat.points, feet]),
         np.append((1 - load) * share, np.full(len(feet), load / len(feet))) + 1e-9,
-        np.append(flat.spread, np.full(len(feet), spread)),
+        np.append(flat.spread, np.full(len(feet), _FOOT_SPREAD)),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ..drags import LEAST_TRAVEL, LONGEST_STEP, RecordedDrag, find_drags, length
+from ..elastic.dips import has_dip
 from ..logs.log import Log
 
 Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of it
@@ -19,7 +20,7 @@ _PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
 _USUAL_STEPS, _MOST_STEPS = 150, 400
 _MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 2000, 400
 _JOINED = 0.009  # m, of the longest step that is made of several
-_ALIKE = 0.15  # share by which their twists and their loads may differ from the first one's
+_ALIKE = 0.07  # share by which their twists and their loads may differ from the first one's
 _BRUSH = (0.02, 1.0)  # m and N
 _LOAD_RADIUS = 0.02  # m; a torque counts as a force at this lever
 _STEADY = 0.1  # share by which the wrench changes over a step that counts half
@@ -101,12 +102,13 @@ def _joined(drag: RecordedDrag) -> RecordedDrag:
     moves = np.diff(drag.hand_pose, axis=0)
     sizes, travel, is_seen = length(moves), drag.travel, np.isfinite(drag.object_pose[:, 0])
     ways, loads = moves / sizes[:, None], drag.wrench / [1.0, 1.0, _LOAD_RADIUS]
-    knots = [0]
+    knots, dips = [0], has_dip(drag)
     for index in range(1, len(moves)):
         first = knots[-1]
         if (
             travel[index + 1] - travel[first] > _JOINED
             or not is_seen[index + 1]
+            or dips[index]
             or length(ways[index] - ways[first]) > _ALIKE
             or abs(drag.force[index] - drag.force[first]) > _ALIKE * drag.force[first]
             or np.linalg.norm(loads[index] - loads[first]) > _ALIKE * np.linalg.norm(loads[first])
@@ -123,4 +125,5 @@ def _joined(drag: RecordedDrag) -> RecordedDrag:
         object_pose=drag.object_pose[ends],
         force=means[:, 0],
         wrench=means[:, 1:],
+        least_force=None if drag.least_force is None else drag.least_force[knots],
     )
