@@ -11,6 +11,7 @@ from patch_sliding.analysis.identification import identify
 from patch_sliding.analysis.identification.landings import without_crosstalk
 from patch_sliding.analysis.identification.pieces import elastic_pieces
 from patch_sliding.analysis.logs.log import Log
+from patch_sliding.analysis.prediction import model_of, predict
 
 MASS, FRICTION = 0.6, 0.2
 CROSSTALK = np.array([0.03, -0.02, 0.0004])
@@ -59,6 +60,20 @@ def test_drags_at_nearly_one_force_do_not_give_the_mass_by_their_tares(book):
     log = carries((0, 0.3, 12), (0.3, 0, 13))
     log.wrench[300:] *= 1.01
     assert not weighed(log, book, MASS).determined
+
+
+@pytest.mark.parametrize("stiffness", [900, 1100])
+def test_the_pull_gives_the_friction_even_if_the_poses_would_like_another(book, stiffness):
+    """The object trails by the pull over 1000 N/m, and a wrong stiffness must not pass for it."""
+    log, pull = carries((0, 0.1, 5), (0.1, 0, 5), mean=0.1, uneven=0), 0.1 * (9.81 * MASS + 5)
+    lag = np.sign(log.wrench[:, 0]) * pull / 1000
+    lag[::300] = 0.0
+    log = replace(log, object_pose=log.hand_pose + np.outer(lag, [1, 0, 0]))
+    log.wrench[:, :2] += np.random.default_rng(1).normal(0, 0.15, (600, 2))
+    told = book(object={"mass": MASS, "friction": 0.12}, finger={"side_stiffness": stiffness})
+    found = identify([log], told, groups=["frictions"], hold_out=False).scenario
+    pulls = -predict(model_of(found), find_drags(log)[0]).wrench[3:, 0]
+    assert pulls.mean() == pytest.approx(pull, rel=0.02)
 
 
 def test_a_finger_too_slippery_to_have_held_is_kept_with_a_warning(book):

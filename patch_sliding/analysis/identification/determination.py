@@ -59,19 +59,16 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     given, space = whole.objective, whole.objective.space
     if len(sure) == len(space.keys):
         return whole
-    keeps = np.ones(len(whole.vector), dtype=bool)
-    keeps[: len(space.keys)] = [key in sure for key in space.keys]
-    keeps[given.map_part] = TABLE_FRICTION in sure  # or the map would stand in for it
+    # Without the friction, the map would stand in for it.
     unevenness = given.unevenness if TABLE_FRICTION in sure else None
     stance = given.stance if given.stance and given.stance.needs in sure else None
-    keeps[given.stance_part] = stance is not None
     objective = replace(given, space=space.only(sure), unevenness=unevenness, stance=stance)
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}
     else:
         held = set(_OUTRIGHT) if set(_OUTRIGHT) & set(space.keys) - set(sure) else set()
     indices = [index for index, key in enumerate(objective.space.keys) if key in held]
-    return descend(objective, whole.vector[keeps], held=indices)
+    return descend(objective, objective.carried_over(given, whole.vector), held=indices)
 
 
 def estimates(

@@ -18,7 +18,16 @@ from ..prediction import AnyModel, is_elastic, model_of
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
 from .experiment import suggest_drag
-from .judging import Errors, contradictions, errors_of, extrapolation, held_out_errors, outliers
+from .judging import (
+    Errors,
+    contradictions,
+    errors_of,
+    extrapolation,
+    held_out_errors,
+    misses_of,
+    outliers,
+    summed,
+)
 from .keys import FINGER_FRICTION, SUPPORT, TABLE_FRICTION
 from .landings import without_crosstalk
 from .parameters import GROUPS, Space
@@ -114,11 +123,12 @@ def identify(
     is_any_determined = any(each.determined for each in estimates.values())
     fitted = keep_truth(given, fitted) if is_any_determined else given
     offsets, model_after = fit.objective.finger_offsets(fit.vector), model_of(fitted)
-    errors = errors_of(model_after, drags, offsets)
+    misses = misses_of(model_after, drags, offsets)
+    errors = summed(misses)
     suggestion, settled = _suggestion(fitted, whole, spread, noise, sure)
     warnings += [*_at_limits(fit), *contradictions(whole, sure, errors, drags)]
     warnings += extrapolation(whole, sure, fitted)
-    warnings += outliers(model_after, drags, offsets) if spaces[0].is_elastic else []
+    warnings += outliers(drags, misses) if spaces[0].is_elastic else []
     return Identification(
         scenario=fitted,
         estimates=estimates,

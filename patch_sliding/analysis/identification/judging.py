@@ -37,7 +37,7 @@ def errors_of(
     model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array] | None = None
 ) -> Errors:
     """With the finger's `offsets` by the drag's number."""
-    return _summed(_each(model, drags, offsets))
+    return summed(misses_of(model, drags, offsets))
 
 
 def held_out_errors(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Errors:
@@ -54,16 +54,13 @@ def held_out_errors(fits: Sequence[Fit], drags: Sequence[RecordedDrag]) -> Error
         rest = [piece for piece in data if piece[0] not in left_out]
         refits = []
         for fit in fits:
-            whole = fit.objective
-            objective = replace(whole, data=rest)
-            kept = [True] * whole.shared + [
-                n not in left_out for n in whole.offset_drags for _ in "xy"
-            ]
-            refits.append(descend(objective, fit.vector[kept], rounds=2))
+            objective = replace(fit.objective, data=rest)
+            start = objective.carried_over(fit.objective, fit.vector)
+            refits.append(descend(objective, start, rounds=2))
         refit = best_of(refits)
         model = model_of(refit.objective.scenario(refit.vector))
-        errors += _each(model, [drags[number] for number in left_out])
-    return _summed(errors)
+        errors += misses_of(model, [drags[number] for number in left_out])
+    return summed(errors)
 
 
 def contradictions(
@@ -106,11 +103,9 @@ def extrapolation(whole: Fit, sure: Collection[str], fitted: Scenario) -> list[s
     ]
 
 
-def outliers(
-    model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array]
-) -> list[str]:
+def outliers(drags: Sequence[RecordedDrag], misses: Sequence[Array]) -> list[str]:
     """A warning if there are drags that the model explains far worse than the others."""
-    errors = [_summed([each]) for each in _each(model, drags, offsets)]
+    errors = [summed([each]) for each in misses]
     sizes = np.array([(each.position_rms, each.angle_rms) for each in errors]) / _NOTABLE
     excess = (sizes / np.maximum(_ODD * np.median(sizes, axis=0), _LEAST_ODD)).max(axis=1)
     if not (count := (excess > 1).sum()):
@@ -123,13 +118,14 @@ def outliers(
     ]
 
 
-def _each(
+def misses_of(
     model: AnyModel, drags: Sequence[RecordedDrag], offsets: Mapping[int, Array] | None = None
 ) -> list[Array]:
+    """Each drag's `pose_errors`."""
     each = np.array([(offsets or {}).get(number, np.zeros(2)) for number in range(len(drags))])
     return list(map(pose_errors, drags, predict_each(model, drags, each)))
 
 
-def _summed(errors: Sequence[Array]) -> Errors:
-    every = np.concatenate(errors)
+def summed(misses: Sequence[Array]) -> Errors:
+    every = np.concatenate(misses)
     return Errors(rms(every[:, :2]), rms(every[:, 2]))

@@ -1,6 +1,9 @@
 """What an ordinary rig adds to the friction wrench that it measures."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.sparse import block_diag
 
 from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
@@ -40,12 +43,32 @@ def misreadings(drag: RecordedDrag, weight: float) -> Array:
     return np.array(columns).T
 
 
-def own_level(pulls: Array) -> Array:
-    """A vector v, with which e - v (v . e) counts a drag's errors e as they deserve.
+class Levels:
+    """How the errors along the measured `pulls` count, which are given for each drag.
 
-    Each drag has its own tare and its own dust, so all its `pulls` are off by a common share. If
-    that counted once for each step, two drags at nearly one force would seem to give the mass.
+    Each drag has its own tare and its own dust, so all its pulls are off by a common share. If that
+    counted once for each step, two drags at nearly one force would seem to give the mass.
+
+    The share that all drags have in common is the table's friction, and counts fully. Otherwise the
+    far more numerous poses could trade it for a flaw of the model. One collision would spoil it, so
+    this waits until each row has its `credit`.
     """
+
+    def __init__(self, pulls: Sequence[Array], credit: Array | None) -> None:
+        self._own = block_diag([_own_level(each)[None] for each in pulls], format="csr")
+        self._credit = 1.0 if credit is None else credit
+        every = np.concatenate(pulls) * (0.0 if credit is None else credit)
+        self._common = every / np.sqrt(every @ every + 1e-12)
+
+    def counted(self, errors: Array) -> Array:
+        """Of a vector, or of each row."""
+        own = errors @ self._own.T @ self._own
+        common = np.multiply.outer((own * self._credit) @ self._common, self._common)
+        return np.asarray((errors - own) * self._credit + common)
+
+
+def _own_level(pulls: Array) -> Array:
+    """A vector v, with which e - v (v . e) counts a drag's errors e as they deserve."""
     steps = np.count_nonzero(pulls) / 2
     kept = 1 / np.sqrt(1 + _OWN_LEVEL**2 * steps)
     return np.asarray(pulls * np.sqrt((1 - kept) / (pulls @ pulls + 1e-12)))

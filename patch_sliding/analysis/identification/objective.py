@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.sparse import block_diag
 
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
@@ -48,7 +47,8 @@ class Objective:
     offset_spread: float = 0.0
     trusts_landings: bool = False
     stance: Stance | Warp | None = None
-    #: By a drag's number, a factor on each of its rows. With any, no drag is restarted.
+    is_unbroken: bool = False  #: no drag is restarted
+    #: by a drag's number, a factor on each of its rows
     credit: Mapping[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -88,7 +88,7 @@ class Objective:
             of_wrench = steadiness(drag)[at] if is_elastic else 1.0
             weights.append(np.where(axes > 2, of_wrench, np.where(axes == 2, lever, 1.0)))
             pulls = np.where((axes == 3) | (axes == 4), drag.wrench[at, axes % 3], 0.0)
-            levels.append(misreading.own_level(is_elastic * pulls * weights[-1]))
+            levels.append(is_elastic * pulls * weights[-1])
             added = misreading.misreadings(drag, slider.weight)[at, axes % 3]
             misread.append(added[:, : self.shared - self._sensor] * (axes > 2)[:, None])
         self._piece, self.drag_numbers, self._axis = np.concatenate(labels, axis=1)
@@ -100,12 +100,11 @@ class Objective:
                 for (n, _), w in zip(self.data, weights, strict=True)
             ]
         )
-        self._levels = block_diag([each[None] for each in levels], format="csr")
+        self._levels = misreading.Levels(levels, self._credit if self.credit else None)
 
     def _counted(self, errors: Array) -> Array:
         """Each row as it counts."""
-        weighed = errors * self._weights
-        return np.asarray((weighed - weighed @ self._levels.T @ self._levels) * self._credit)
+        return self._levels.counted(errors * self._weights)
 
     def revised(self, vector: Array) -> Objective | None:
         """With each guess trusted as far as `vector` bears it out, unless that changes nothing.
@@ -121,20 +120,35 @@ class Objective:
             return None
         return replace(self, space=space, trusts_landings=trusts)
 
-    def unbroken(self, vector: Array) -> Objective:
+    def unbroken(self, errors: Array) -> Objective:
         """That follows each drag from its first pose alone.
 
-        Each piece counts less the worse `vector` explains it, as if its errors were Student's. So a
-        drag in which the object tipped or hit something does not pull the fit.
+        Each piece counts less the greater its `errors` are, as if they were Student's. So a drag
+        in which the object tipped or hit something does not pull the fit.
         """
-        squares = (self.errors(vector) / self._credit) ** 2 + self._least_noise[self.kinds] ** 2
+        squares = (errors / self._credit) ** 2 + self._least_noise[self.kinds] ** 2
         credit = np.ones(len(squares))
         for kind in np.unique(self.kinds):
             rows = self.kinds == kind
             _, piece = np.unique(self._piece[rows], return_inverse=True)
             means = np.bincount(piece, squares[rows]) / np.bincount(piece)
             credit[rows] = np.sqrt((_FREEDOM + 1) / (_FREEDOM + means / np.median(means)))[piece]
-        return replace(self, credit={n: credit[self.drag_numbers == n] for n, _ in self.data})
+        by_drag = {number: credit[self.drag_numbers == number] for number, _ in self.data}
+        return replace(self, is_unbroken=True, credit=by_drag)
+
+    def carried_over(self, other: Objective, vector: Array) -> Array:
+        """The `other`'s vector as one of this objective. A coordinate that it lacks is zero."""
+        values = dict(zip(other._names(), vector.tolist(), strict=True))
+        return np.array([values.get(name, 0.0) for name in self._names()])
+
+    def _names(self) -> list[Hashable]:
+        parts = [(part, part.size) for part in (self.unevenness, self.stance) if part]
+        return [
+            *self.space.keys,
+            *((part, index) for part, size in parts for index in range(size)),
+            *(("sensor", index) for index in range(self.shared - self._sensor)),
+            *((number, axis) for number in self.offset_drags for axis in "xy"),
+        ]
 
     @property
     def has_wrench(self) -> bool:
@@ -166,7 +180,7 @@ class Objective:
         ]
         drags, found = [drag for _, drag in self.data], []
         predictions = predict_all(
-            models, drags, np.array(offsets), None if self.credit else self._restarts
+            models, drags, np.array(offsets), None if self.is_unbroken else self._restarts
         )
         for drag, (poses, wrenches) in zip(drags, predictions, strict=True):
             found.append((poses - drag.object_pose)[:, drag.measured[1:]].reshape(len(rows), -1))
@@ -174,8 +188,8 @@ class Objective:
         errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
         return self._counted(errors)
 
-    def jacobian(self, vector: Array, errors: Array) -> Array:
-        """The derivative of `errors`.
+    def expanded(self, vector: Array) -> tuple[Array, Callable[[], Array]]:
+        """The `errors`, and a function for their derivative, which a rejected step does not need.
 
         An offset changes only its own drag, so all drags' are nudged at once.
         """
@@ -188,13 +202,22 @@ class Objective:
         nudges += [
             sizes * (place >= 0) * (place % 2 == axis) for axis in (0, 1) if self.offset_drags
         ]
-        nudged = self.errors(vector + np.array(nudges)) if nudges else np.empty((0, len(errors)))
-        changes = (nudged - errors).T
-        jacobian = np.zeros((len(errors), len(vector)))
-        jacobian[:, : self._sensor] = changes[:, : self._sensor]
-        for axis, change in enumerate(changes.T[self._sensor :]):
+        rows = vector + np.reshape(nudges, (len(nudges), len(vector)))
+        if self.space.is_elastic:  # one more pass would cost more than the nudges do
+            found = self.errors(np.vstack([vector, rows]))
+            return found[0], lambda: self._jacobian(found[1:] - found[0], sizes)
+        errors = self.errors(vector)
+        return errors, lambda: self._jacobian(
+            self.errors(rows) - errors if nudges else np.empty((0, len(errors))), sizes
+        )
+
+    def _jacobian(self, changes: Array, sizes: Array) -> Array:
+        """From the errors' change by each nudge."""
+        jacobian = np.zeros((len(self.kinds), len(sizes)))
+        jacobian[:, : self._sensor] = changes[: self._sensor].T
+        for axis, change in enumerate(changes[self._sensor :]):
             columns = self.shared + axis + 2 * np.searchsorted(self.offset_drags, self.drag_numbers)
-            jacobian[np.arange(len(errors)), columns] = change
+            jacobian[np.arange(len(change)), columns] = change
         jacobian /= sizes
         jacobian[:, self._sensor : self.shared] = self._counted(self._misread.T).T
         return jacobian
@@ -215,22 +238,20 @@ class Objective:
             freedom = max(len(part) - len(self.space.parameters), len(part) / 2)
             squares = max(part @ part, *(each @ each for each in sums))
             noise[kind] = np.hypot(np.sqrt(squares / freedom), self._least_noise[kind])
-        return noise * (_LINGERING if self.credit else 1.0)
+        return noise * (_LINGERING if self.is_unbroken else 1.0)
 
     def surprise(self, vectors: Array) -> Array:
         """Each coordinate's distance from the usual, in spreads."""
         return np.asarray((vectors - self.usual) / self.spreads)
 
-    def score(self, vectors: Array) -> Array:
+    def score(self, vectors: Array, errors: Array) -> Array:
         """Minus twice the log-probability, with each kind's noise at its likeliest.
 
         Lower is better.
         """
         is_kind = self.kinds[:, None] == np.arange(len(_LEAST_NOISE))
         counts = is_kind.sum(axis=0)
-        variances = (
-            self.errors(vectors) ** 2 @ is_kind / np.maximum(counts, 1) + self._least_noise**2
-        )
+        variances = errors**2 @ is_kind / np.maximum(counts, 1) + self._least_noise**2
         return np.asarray(np.log(variances) @ counts + (self.surprise(vectors) ** 2).sum(axis=-1))
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,12 +13,15 @@ from scipy.stats import qmc
 from ...mechanics.arrays import Array
 from .objective import Objective
 
+Expansion = Callable[[Array], tuple[Array, Callable[[], Array]]]  # as `Objective.expanded`
+
 STARTS = 3
 
 _SCREENED = 32  # points of which the starts are the best
 _SCREENED_GROUPS = ("frictions", "patch", "support")
 _OUTLIER = 3.0  # noise levels beyond which an error counts in proportion rather than by its square
 _ROUNDS, _STEPS = 5, 12
+_REMEMBERED = 6  # points of a descent
 _PROBES = np.array([10, -10, 10, -10, 3, -3])  # deviations; the first two move one coordinate alone
 
 
@@ -25,11 +29,11 @@ _PROBES = np.array([10, -10, 10, -10, 3, -3])  # deviations; the first two move 
 class Fit:
     objective: Objective
     vector: Array
-    score: float
+    errors: Array
 
-    @staticmethod
-    def at(objective: Objective, vector: Array) -> Fit:
-        return Fit(objective, vector, float(objective.score(vector)))
+    @property
+    def score(self) -> float:
+        return float(self.objective.score(self.vector, self.errors))
 
 
 def starts(objective: Objective) -> list[Array]:
@@ -47,7 +51,8 @@ def starts(objective: Objective) -> list[Array]:
     if spread:
         cube = 2 * qmc.Sobol(len(spread), seed=0).random(_SCREENED) - 1
         points[1:, spread] = 1.3 * cube * objective.spreads[spread]
-    return list(points[np.argsort(objective.score(points), kind="stable")[:STARTS]])
+    scores = objective.score(points, objective.errors(points))
+    return list(points[np.argsort(scores, kind="stable")[:STARTS]])
 
 
 def descend(
@@ -60,40 +65,45 @@ def descend(
     free = np.setdiff1d(np.arange(len(start)), held)
     vector = start.copy()
     vector[free] = np.clip(start, objective.low + margin, objective.high - margin)[free]
-    noise = objective.noise(objective.errors(vector))
+    expanded = _remembering(objective)
+    errors, _ = expanded(vector)
+    noise = objective.noise(errors)
     for _ in range(rounds if len(free) else 0):
-        vector, errors, settled = _least_squares(objective, vector, free, noise[objective.kinds])
+        vector, settled = _least_squares(objective, expanded, vector, free, noise[objective.kinds])
+        errors, _ = expanded(vector)
         last, noise = noise, objective.noise(errors)
         if settled and np.allclose(noise, last, rtol=0.1, atol=0):
             break
-    return Fit.at(objective, vector)
+    return Fit(objective, vector, errors)
 
 
 def best_of(fits: Sequence[Fit]) -> Fit:
     return min(fits, key=lambda fit: fit.score)
 
 
-def _least_squares(
-    objective: Objective, start: Array, free: np.ndarray, noise: Array
-) -> tuple[Array, Array, bool]:
-    cache: dict[bytes, Array] = {}
+def _remembering(objective: Objective) -> Expansion:
+    """A round starts where the last one ended."""
 
+    @lru_cache(maxsize=_REMEMBERED)
+    def expanded(key: bytes) -> tuple[Array, Callable[[], Array]]:
+        errors, jacobian = objective.expanded(np.frombuffer(key))
+        return errors, cache(jacobian)
+
+    return lambda vector: expanded(vector.tobytes())
+
+
+def _least_squares(
+    objective: Objective, expanded: Expansion, start: Array, free: np.ndarray, noise: Array
+) -> tuple[Array, bool]:
     # In steps from the start, since the solver sizes its first step by the start's distance from
     # zero.
     def at(step: Array) -> Array:
         return np.asarray(start + np.bincount(free, step, len(start)))
 
-    def errors(step: Array) -> Array:
-        if step.tobytes() not in cache:
-            cache[step.tobytes()] = objective.errors(at(step))
-        return cache[step.tobytes()]
-
     result = least_squares(
-        lambda step: np.concatenate([errors(step) / noise, objective.surprise(at(step))[free]]),
+        lambda step: np.append(expanded(at(step))[0] / noise, objective.surprise(at(step))[free]),
         np.zeros(len(free)),
-        lambda step: _weighed(
-            objective.jacobian(at(step), errors(step))[:, free], noise, objective.spreads[free]
-        ),
+        lambda step: _weighed(expanded(at(step))[1]()[:, free], noise, objective.spreads[free]),
         bounds=((objective.low - start)[free], (objective.high - start)[free]),
         x_scale=0.5 * objective.spreads[free],
         loss="huber",
@@ -102,7 +112,7 @@ def _least_squares(
         xtol=1e-3,
         max_nfev=_STEPS,
     )
-    return at(result.x), errors(result.x), result.status > 0
+    return at(result.x), result.status > 0
 
 
 def _weighed(jacobian: Array, noise: Array, spreads: Array) -> Array:
@@ -112,11 +122,9 @@ def _weighed(jacobian: Array, noise: Array, spreads: Array) -> Array:
 def covariance(fit: Fit) -> tuple[Array, Array]:
     """The covariance of the coordinates that all drags share, and the noise of each kind."""
     objective = fit.objective
-    errors = objective.errors(fit.vector)
+    errors, slopes = objective.expanded(fit.vector)
     noise = objective.noise(errors)
-    jacobian = _weighed(
-        objective.jacobian(fit.vector, errors), noise[objective.kinds], objective.spreads
-    )
+    jacobian = _weighed(slopes(), noise[objective.kinds], objective.spreads)
     full = np.linalg.inv(jacobian.T @ jacobian)
     widths = _widths(fit, full, noise[objective.kinds])
     return (full * np.outer(widths, widths))[: objective.shared, : objective.shared], noise
@@ -131,17 +139,12 @@ def _widths(fit: Fit, covariance: Array, noise: Array) -> Array:
     """
     objective, deviations = fit.objective, np.sqrt(np.diag(covariance))
 
-    def cost(vectors: Array) -> Array:
-        errors = objective.errors(np.clip(vectors, objective.low, objective.high)) / noise
-        return np.asarray(
-            (errors**2).sum(axis=-1) + (objective.surprise(vectors) ** 2).sum(axis=-1)
-        )
+    def cost(vectors: Array, errors: Array) -> Array:
+        misses = np.concatenate([errors / noise, objective.surprise(vectors)], axis=-1)
+        return np.asarray((misses**2).sum(axis=-1))
 
-    least, widths, widest = (
-        cost(fit.vector),
-        np.ones(len(deviations)),
-        objective.spreads / deviations,
-    )
+    least, widths = cost(fit.vector, fit.errors), np.ones(len(deviations))
+    widest = objective.spreads / deviations
     parameters = objective.space.parameters
     unsure = np.flatnonzero([not each.is_whole_range for each in parameters])
     while len(unsure := unsure[widths[unsure] < widest[unsure]]):
@@ -149,7 +152,9 @@ def _widths(fit: Fit, covariance: Array, noise: Array) -> Array:
         together = (covariance * (widths / deviations)[:, None])[unsure]
         alone = together * np.eye(len(widths))[unsure]
         steps = np.array([alone] * 2 + [together] * 4) * _PROBES[:, None, None]
-        rises = cost(fit.vector + np.concatenate(steps)).reshape(len(_PROBES), -1) - least
+        probes = fit.vector + np.concatenate(steps)
+        errors = objective.errors(np.clip(probes, objective.low, objective.high))
+        rises = cost(probes, errors).reshape(len(_PROBES), -1) - least
         unsure = unsure[(rises <= (0.6 * _PROBES[:, None]) ** 2).any(axis=0)]
         widths[unsure] = np.minimum(2 * widths, widest)[unsure]
     return widths

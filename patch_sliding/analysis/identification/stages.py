@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ..progress import progress
 from .keys import TABLE_FRICTION
 from .objective import Objective
@@ -47,9 +45,9 @@ def _by_pieces(space: Space, data: Sequence[Piece]) -> Fit:
 
 def _unbroken(fit: Fit) -> Fit:
     """Pieces find the valley, but a slow drift costs them little, and it spoils a prediction."""
-    return descend(fit.objective.unbroken(fit.vector), fit.vector, rounds=2)
+    return descend(fit.objective.unbroken(fit.errors), fit.vector, rounds=2)
 
 
 def _with_offsets(fit: Fit, spread: float) -> Fit:
     wider = replace(fit.objective, offset_spread=spread)
-    return descend(wider, np.pad(fit.vector, (0, len(wider.spreads) - len(fit.vector))))
+    return descend(wider, wider.carried_over(fit.objective, fit.vector))

@@ -36,7 +36,7 @@ def or_on_feet(fit: Fit) -> Fit:
     space = fit.objective.space
     if CORNERS not in space.keys or space.given.feet:
         return fit
-    noise = fit.objective.noise(fit.objective.errors(fit.vector))[fit.objective.kinds]
+    noise = fit.objective.noise(fit.errors)[fit.objective.kinds]
     options = [each for count in _COUNTS for each in _promising(fit, count, noise)]
     if not options:
         return fit
@@ -51,8 +51,7 @@ def or_warped(fit: Fit) -> Fit:
     if fit.objective.stance or SUPPORT not in fit.objective.space.keys:
         return fit
     objective = replace(fit.objective, stance=Warp())
-    start = np.insert(fit.vector, objective.stance_part.start, np.zeros(Warp.size))
-    warped = descend(objective, start, rounds=2)
+    warped = descend(objective, objective.carried_over(fit.objective, fit.vector), rounds=2)
     return warped if _gains(warped, fit, _LEAST_WARP_GAIN) else fit
 
 
@@ -88,12 +87,10 @@ def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Arra
     if not (every := stances(space.slider, count)):
         return []
     first = replace(fit.objective, space=space.only(set(space.keys) - {SUPPORT}), stance=every[0])
-    unmoved = np.zeros(every[0].size)
-    start = np.delete(fit.vector, space.keys.index(SUPPORT))
-    start = np.insert(start, first.stance_part.start, unmoved)
+    start, unmoved = first.carried_over(fit.objective, fit.vector), np.zeros(every[0].size)
     start[first.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
 
-    slopes = first.jacobian(start, first.errors(start)) / noise[:, None]
+    slopes = first.expanded(start)[1]() / noise[:, None]
     slopes[:, first.stance_part] = 0.0
     scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
     errors = first.errors_of([each.apply(scenario, unmoved) for each in every], rows)
