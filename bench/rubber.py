@@ -27,7 +27,12 @@ from patch_sliding.planning import Reach
 from patch_sliding.wire.bag_writer import BagWriter
 
 STIFFNESSES = ("stiffness", "side_stiffness", "torsion_stiffness")
-FITS = ("the survey", "three random slides", "three random slides, with the object weighed")
+FITS = (
+    "the survey and three random slides",
+    "the survey",
+    "three random slides",
+    "three random slides, with the object weighed",
+)
 
 
 class Case(NamedTuple):
@@ -114,6 +119,7 @@ def run_rig(logs_of, seed):
     told, truth = scenario.as_told(), scenario.truth()
     weighed = told.with_bodies(replace(told.slider, mass=truth.slider.mass))
     fits = (
+        (surveyed + casual, told, None),
         (surveyed, told, None),
         (casual, told, None),
         (casual, weighed, [group for group in GROUPS if group != "mass"]),
@@ -183,7 +189,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=70_000, mock=16, mujoco=16)
+    args = arguments(__doc__, first_seed=80_000, mock=16, mujoco=16)
     for rig, logs_of, count in (
         ("The mock", mock_logs, args.mock),
         ("MuJoCo", mujoco_logs, args.mujoco),
