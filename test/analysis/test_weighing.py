@@ -133,8 +133,9 @@ def landing(top, friction, creep=0.0):
         landing(3, lambda force, _: -0.5 * np.minimum(force, 1)),
         landing(14, lambda force, _: -0.5 * force / 14, creep=0.0001),
         landing(14, lambda force, random: 0.2 * force * random.choice([-1, 1, 1], 150)),
+        landing(14, lambda force, _: 0.12 * force),
     ],
-    ids=["wound up at the touch", "a hand that creeps", "a rigid finger"],
+    ids=["wound up at the touch", "a hand that creeps", "a rigid finger", "an object that rocks"],
 )
 def test_true_friction_in_a_landing_is_not_taken_for_crosstalk(misleading):
     clean = landing(10, lambda force, _: 0.0)
@@ -142,6 +143,13 @@ def test_true_friction_in_a_landing_is_not_taken_for_crosstalk(misleading):
     removed = (clean.wrench - mended.wrench)[-1] / 10
     deviation = np.array([0.03, 0.03, 0.001]) / 20  # of a slope through the clean one's noise
     assert (np.abs(removed - CROSSTALK) < 3 * deviation).all()
+
+
+@pytest.mark.parametrize(("count", "least", "most"), [(1, 0.0, 0.04), (30, 0.1, 0.12)])
+def test_a_crosstalk_that_is_unlikely_takes_many_landings(count, least, most):
+    log = landing(10, lambda force, _: (0.12 - CROSSTALK[0]) * force)
+    mended, *_ = without_crosstalk([log] * count)
+    assert least < (log.wrench - mended.wrench)[-1, 0] / 10 < most
 
 
 @pytest.mark.parametrize("bend", [(0.05, 0.0), (-0.04, 0.03)])

@@ -15,6 +15,7 @@ _STRAIGHT_DOWN = (0.0002, 0.0002, 0.002)  # m, m and rad that the hand stays wit
 _LEAST_RISE, LEAST_SAMPLES = 1.5, 12  # N and samples, of a landing that shows anything
 _SETTLED = 0.3  # of a landing's force, below which the finger may still be creeping
 _USUAL = np.array([0.03, 0.03, 0.001])  # crosstalk from the normal force: N/N, N/N and N m/N
+_LIKELY = 2.5  # times that, at most
 _STIFFEST = np.array([7000.0, 7000.0, 1.0])  # N/m, N/m and N m/rad, of a rubber finger
 _GREATEST_NOISE = 0.25  # N; more is the friction of a rigid finger, which any tremor sets off
 
@@ -57,4 +58,6 @@ def _slope(force: Array, wrench: Array, hand: Array) -> tuple[Array, Array] | No
         return None
     drift[:2] = np.hypot(*drift[:2])  # the hand's axes are not the table's
     deviation = np.hypot(noise / np.linalg.norm(rise), _STIFFEST * drift)
-    return slope, np.maximum(deviation, _USUAL / 100)
+    # A light object that rocks under the finger can give 15%. Only many landings make that likely.
+    doubt = np.maximum(np.abs(slope) - _LIKELY * _USUAL, 0.0)
+    return slope, np.maximum(np.hypot(deviation, doubt), _USUAL / 100)
