@@ -45,8 +45,8 @@ def suggest_drag(
     ]
     if not data:
         return None
-    objective = replace(given, data=data, offset_spread=0.0, is_unbroken=False, credit={})
-    slopes = objective.expanded(vector)[1]() / noise[objective.kinds, None]
+    objective = replace(given, data=data, offset_spread=0.0, credit={})
+    slopes = objective.expanded(vector).jacobian() / noise[objective.kinds, None]
     known, options = np.linalg.inv(covariance), []
     for number, _ in data:
         own = slopes[objective.drag_numbers == number]

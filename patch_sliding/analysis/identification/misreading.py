@@ -10,7 +10,7 @@ from ..drags import RecordedDrag
 
 SIZE = 10
 #: Of the pull that grows with the force. The landings mostly give it well, but an object that rocks
-#: as it is pressed bends the finger, and they take that for up to 5% of crosstalk.
+#: as it is pressed bends the finger, and they take that for crosstalk.
 CROSSTALK = np.array([3, 4])
 #: Of both sideways axes over the normal one, which no log can tell from friction.
 SHARED_GAIN = 0.01

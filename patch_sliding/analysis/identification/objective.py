@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +33,13 @@ _FREEDOM = 3.0  # degrees, of the errors of a piece
 _LINGERING = np.array([2.0, 1.0, 4.0, 1.0])
 
 
+class Expansion(NamedTuple):
+    """An objective near one vector."""
+
+    errors: Array
+    jacobian: Callable[[], Array]  #: made when first asked for, since a rejected step needs none
+
+
 @dataclass(eq=False)
 class Objective:
     """The errors in pose, force and torque, as a function of a vector.
@@ -47,8 +56,7 @@ class Objective:
     offset_spread: float = 0.0
     trusts_landings: bool = False
     stance: Stance | Warp | None = None
-    is_unbroken: bool = False  #: no drag is restarted
-    #: by a drag's number, a factor on each of its rows
+    #: by a drag's number, a factor on each of its rows; see `unbroken`
     credit: Mapping[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -100,7 +108,7 @@ class Objective:
                 for (n, _), w in zip(self.data, weights, strict=True)
             ]
         )
-        self._levels = misreading.Levels(levels, self._credit if self.credit else None)
+        self._levels = misreading.Levels(levels, self._credit if self.is_unbroken else None)
 
     def _counted(self, errors: Array) -> Array:
         """Each row as it counts."""
@@ -134,7 +142,7 @@ class Objective:
             means = np.bincount(piece, squares[rows]) / np.bincount(piece)
             credit[rows] = np.sqrt((_FREEDOM + 1) / (_FREEDOM + means / np.median(means)))[piece]
         by_drag = {number: credit[self.drag_numbers == number] for number, _ in self.data}
-        return replace(self, is_unbroken=True, credit=by_drag)
+        return replace(self, credit=by_drag)
 
     def carried_over(self, other: Objective, vector: Array) -> Array:
         """The `other`'s vector as one of this objective. A coordinate that it lacks is zero."""
@@ -149,6 +157,11 @@ class Objective:
             *(("sensor", index) for index in range(self.shared - self._sensor)),
             *((number, axis) for number in self.offset_drags for axis in "xy"),
         ]
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether no drag is restarted."""
+        return bool(self.credit)
 
     @property
     def has_wrench(self) -> bool:
@@ -188,8 +201,8 @@ class Objective:
         errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
         return self._counted(errors)
 
-    def expanded(self, vector: Array) -> tuple[Array, Callable[[], Array]]:
-        """The `errors`, and a function for their derivative, which a rejected step does not need.
+    def expanded(self, vector: Array) -> Expansion:
+        """The `errors` and their derivative.
 
         An offset changes only its own drag, so all drags' are nudged at once.
         """
@@ -205,11 +218,14 @@ class Objective:
         rows = vector + np.reshape(nudges, (len(nudges), len(vector)))
         if self.space.is_elastic:  # one more pass would cost more than the nudges do
             found = self.errors(np.vstack([vector, rows]))
-            return found[0], lambda: self._jacobian(found[1:] - found[0], sizes)
+            return Expansion(found[0], cache(lambda: self._jacobian(found[1:] - found[0], sizes)))
         errors = self.errors(vector)
-        return errors, lambda: self._jacobian(
-            self.errors(rows) - errors if nudges else np.empty((0, len(errors))), sizes
-        )
+
+        def jacobian() -> Array:
+            nudged = self.errors(rows) if nudges else np.empty((0, len(errors)))
+            return self._jacobian(nudged - errors, sizes)
+
+        return Expansion(errors, cache(jacobian))
 
     def _jacobian(self, changes: Array, sizes: Array) -> Array:
         """From the errors' change by each nudge."""

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 from ...mechanics.arrays import Array
-from .objective import Objective
-
-Expansion = Callable[[Array], tuple[Array, Callable[[], Array]]]  # as `Objective.expanded`
+from .objective import Expansion, Objective
 
 STARTS = 3
 
@@ -66,11 +64,11 @@ def descend(
     vector = start.copy()
     vector[free] = np.clip(start, objective.low + margin, objective.high - margin)[free]
     expanded = _remembering(objective)
-    errors, _ = expanded(vector)
+    errors = expanded(vector).errors
     noise = objective.noise(errors)
     for _ in range(rounds if len(free) else 0):
         vector, settled = _least_squares(objective, expanded, vector, free, noise[objective.kinds])
-        errors, _ = expanded(vector)
+        errors = expanded(vector).errors
         last, noise = noise, objective.noise(errors)
         if settled and np.allclose(noise, last, rtol=0.1, atol=0):
             break
@@ -81,19 +79,18 @@ def best_of(fits: Sequence[Fit]) -> Fit:
     return min(fits, key=lambda fit: fit.score)
 
 
-def _remembering(objective: Objective) -> Expansion:
+def _remembering(objective: Objective) -> Callable[[Array], Expansion]:
     """A round starts where the last one ended."""
-
-    @lru_cache(maxsize=_REMEMBERED)
-    def expanded(key: bytes) -> tuple[Array, Callable[[], Array]]:
-        errors, jacobian = objective.expanded(np.frombuffer(key))
-        return errors, cache(jacobian)
-
+    expanded = lru_cache(_REMEMBERED)(lambda key: objective.expanded(np.frombuffer(key)))
     return lambda vector: expanded(vector.tobytes())
 
 
 def _least_squares(
-    objective: Objective, expanded: Expansion, start: Array, free: np.ndarray, noise: Array
+    objective: Objective,
+    expanded: Callable[[Array], Expansion],
+    start: Array,
+    free: np.ndarray,
+    noise: Array,
 ) -> tuple[Array, bool]:
     # In steps from the start, since the solver sizes its first step by the start's distance from
     # zero.
@@ -101,9 +98,13 @@ def _least_squares(
         return np.asarray(start + np.bincount(free, step, len(start)))
 
     result = least_squares(
-        lambda step: np.append(expanded(at(step))[0] / noise, objective.surprise(at(step))[free]),
+        lambda step: np.append(
+            expanded(at(step)).errors / noise, objective.surprise(at(step))[free]
+        ),
         np.zeros(len(free)),
-        lambda step: _weighed(expanded(at(step))[1]()[:, free], noise, objective.spreads[free]),
+        lambda step: _weighed(
+            expanded(at(step)).jacobian()[:, free], noise, objective.spreads[free]
+        ),
         bounds=((objective.low - start)[free], (objective.high - start)[free]),
         x_scale=0.5 * objective.spreads[free],
         loss="huber",

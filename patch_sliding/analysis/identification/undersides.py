@@ -90,7 +90,7 @@ def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Arra
     start, unmoved = first.carried_over(fit.objective, fit.vector), np.zeros(every[0].size)
     start[first.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
 
-    slopes = first.expanded(start)[1]() / noise[:, None]
+    slopes = first.expanded(start).jacobian() / noise[:, None]
     slopes[:, first.stance_part] = 0.0
     scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
     errors = first.errors_of([each.apply(scenario, unmoved) for each in every], rows)
