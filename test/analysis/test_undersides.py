@@ -8,9 +8,12 @@ import pytest
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.identification import identify
+from patch_sliding.analysis.identification.stance import HighSpots, stances
 from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.prediction import model_of
+from patch_sliding.cli.identify_summary import fit_lines
 from patch_sliding.control import HandState
+from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.mock.world import World
 from patch_sliding.scenario import dump_scenario, load_scenario
 
@@ -18,6 +21,7 @@ pytestmark = pytest.mark.xdist_group("undersides")
 
 RADIUS, GROUPS = 0.09, ["frictions", "support"]
 CORNERS = RADIUS * np.array([(math.cos(a), math.sin(a)) for a in 0.8 + np.arange(3) * math.tau / 3])
+SPOTS = [[0.08, 0.0], [0.01, 0.045], [-0.06, 0.055], [-0.04, -0.03], [0.01, -0.07]]
 FINGER = {"patch": {"disc": 0.012}, "side_stiffness": 3000, "torsion_stiffness": 0.4}
 
 
@@ -99,6 +103,24 @@ def test_an_underside_that_bears_along_a_band_is_found_and_predicts_other_drags(
     assert along > across + 0.5 and not found.feet
     unseen = dragged(band, 1, 6)
     assert miss(unseen, found) < min(1, miss(unseen, replace(found, bearing=())) / 2)
+
+
+def test_high_spots_far_from_the_rim_are_stood_in_for_and_predict_other_drags(scenario_of, told):
+    spots = scenario_of({"polygon": SPOTS}, corner_load=1).truth()
+    result = identify([dragged(spots, 0, 8)], told, groups=GROUPS, hold_out=False)
+    found, unseen = result.scenario, dragged(spots, 1, 6)
+    assert len(found.feet) == 12 and not found.bearing
+    assert any("12 spots in object.feet stand in" in each for each in fit_lines(result, told))
+    assert miss(unseen, found) < min(1, miss(unseen, replace(found, feet=())) / 2)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_a_scenario_loads_wherever_the_search_may_put_its_feet(seed, tmp_path):
+    scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
+    for underside in (HighSpots(scenario.slider.shape), stances(scenario.slider, 4)[0]):
+        found = underside.apply(scenario, random.choice([-4.0, 4.0], underside.size))
+        (tmp_path / "fitted.yaml").write_text(dump_scenario(found))
+        assert np.allclose(load_scenario(tmp_path / "fitted.yaml").feet, found.feet, atol=1e-5)
 
 
 def test_a_drag_that_hit_something_is_named_and_leaves_a_flat_object_flat(scenario_of, told):

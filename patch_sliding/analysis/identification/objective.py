@@ -16,7 +16,7 @@ from ..prediction import predict_all, rms
 from . import misreading
 from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
-from .stance import Stance, Warp
+from .stance import Underside
 from .unevenness import Unevenness
 
 # of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
@@ -55,7 +55,7 @@ class Objective:
     unevenness: Unevenness | None = None
     offset_spread: float = 0.0
     trusts_landings: bool = False
-    stance: Stance | Warp | None = None
+    stance: Underside | None = None
     #: by a drag's number, a factor on each of its rows; see `unbroken`
     credit: Mapping[int, Array] = field(default_factory=dict)
 

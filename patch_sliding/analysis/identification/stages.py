@@ -11,7 +11,7 @@ from .objective import Objective
 from .parameters import Space
 from .pieces import Piece
 from .search import Fit, best_of, descend, starts
-from .undersides import or_on_feet, or_warped
+from .undersides import or_on_feet, or_uneven
 from .unevenness import Unevenness
 
 
@@ -19,7 +19,7 @@ def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: floa
     """A fit in each space that is still in the running. Their scores can be compared."""
     fits = [_by_pieces(each, data) for each in spaces]
     if spaces[0].is_elastic:
-        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, or_warped, _unbroken)
+        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, or_uneven, _unbroken)
         for stage in progress(stages, "Refining", len(stages), " stages"):
             fit = stage(fit)
         fits = [fit]

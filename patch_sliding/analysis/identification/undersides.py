@@ -1,4 +1,4 @@
-"""Try whether the object rests on three or four feet, or on a warped underside.
+"""Try whether the object rests on three or four feet, on high spots, or on a warped underside.
 
 No underside is flat. Where it bears decides about which point the object turns, and that is most of
 what a model with the right frictions still gets wrong.
@@ -20,21 +20,20 @@ from .judging import errors_of
 from .keys import CORNERS, SUPPORT
 from .objective import Objective
 from .search import Fit, best_of, descend
-from .stance import Warp, stances
+from .stance import HighSpots, Underside, Warp, stances
 
 _COUNTS = (3, 4)
 _TRIED = 2  # stances of each count
 _FIRST_LOAD = 0.8  # share of the bearing that is on the feet when a descent starts
 # Feet that bear less, or lower the errors' variance by less, only make up for some other flaw.
 _LEAST_LOAD, _LEAST_GAIN = 0.6, 0.02
-_LEAST_WARP_GAIN = 0.2  # likewise; a warp always gains a little, and then predicts worse
+_LEAST_UNEVEN_GAIN = 0.2  # likewise; unevenness always gains a little, and then predicts worse
 _MOST_MISS = 1.1  # times that on a flat underside, or the gain comes only by giving up some drag
 
 
 def or_on_feet(fit: Fit) -> Fit:
     """The best fit with feet, if it is better than this one. Feet that were given stay."""
-    space = fit.objective.space
-    if CORNERS not in space.keys or space.given.feet:
+    if not _may_find_feet(fit):
         return fit
     noise = fit.objective.noise(fit.errors)[fit.objective.kinds]
     options = [each for count in _COUNTS for each in _promising(fit, count, noise)]
@@ -46,13 +45,16 @@ def or_on_feet(fit: Fit) -> Fit:
     return best if is_borne and _gains(best, fit, _LEAST_GAIN) else fit
 
 
-def or_warped(fit: Fit) -> Fit:
-    """The fit with an uneven `bearing`, if the object has no feet and that is better."""
+def or_uneven(fit: Fit) -> Fit:
+    """The fit with an uneven `bearing` or with high spots, if it has no feet and that is better."""
     if fit.objective.stance or SUPPORT not in fit.objective.space.keys:
         return fit
-    objective = replace(fit.objective, stance=Warp())
-    warped = descend(objective, objective.carried_over(fit.objective, fit.vector), rounds=2)
-    return warped if _gains(warped, fit, _LEAST_WARP_GAIN) else fit
+    warped = replace(fit.objective, stance=Warp())
+    options = [descend(warped, warped.carried_over(fit.objective, fit.vector), rounds=2)]
+    if _may_find_feet(fit):
+        spots = HighSpots(fit.objective.space.slider.shape)
+        options.append(descend(*_set_on(spots, fit), rounds=3))
+    return best_of([fit, *(each for each in options if _gains(each, fit, _LEAST_UNEVEN_GAIN))])
 
 
 def scale_of_feet(
@@ -70,6 +72,19 @@ def scale_of_feet(
     return Estimate(equivalent_scale(fitted), math.sqrt(slopes @ covariance @ slopes), True)
 
 
+def _may_find_feet(fit: Fit) -> bool:
+    return CORNERS in fit.objective.space.keys and not fit.objective.space.given.feet
+
+
+def _set_on(feet: Underside, fit: Fit) -> tuple[Objective, Array]:
+    """The objective with these feet, and the start of its descent."""
+    space = fit.objective.space
+    objective = replace(fit.objective, space=space.only(set(space.keys) - {SUPPORT}), stance=feet)
+    start = objective.carried_over(fit.objective, fit.vector)
+    start[objective.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
+    return objective, start
+
+
 def _gains(richer: Fit, fit: Fit, share: float) -> bool:
     least = share * len(fit.objective.kinds)
     return richer.score < fit.score - least and _miss(richer) < _MOST_MISS * _miss(fit)
@@ -83,13 +98,9 @@ def _miss(fit: Fit) -> float:
 
 def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Array]]:
     """The stances that fit best after one linear step in all else, and where each step ends."""
-    space = fit.objective.space
-    if not (every := stances(space.slider, count)):
+    if not (every := stances(fit.objective.space.slider, count)):
         return []
-    first = replace(fit.objective, space=space.only(set(space.keys) - {SUPPORT}), stance=every[0])
-    start, unmoved = first.carried_over(fit.objective, fit.vector), np.zeros(every[0].size)
-    start[first.space.keys.index(CORNERS)] = _FIRST_LOAD - space.given.corner_load
-
+    (first, start), unmoved = _set_on(every[0], fit), np.zeros(every[0].size)
     slopes = first.expanded(start).jacobian() / noise[:, None]
     slopes[:, first.stance_part] = 0.0
     scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
