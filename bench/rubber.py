@@ -92,10 +92,12 @@ def mujoco_logs(scenario, tasks):
 
 
 def survey(scenario):
-    """The seven slides that docs/logs.md recommends."""
+    """The slides that docs/logs.md recommends."""
     pivoting = replace(scenario, control=replace(scenario.control, turn_hand=False))
     firm = replace(scenario, force_range=(13.0, 15.0))
     return [
+        replace(scenario, goal=(0.05, 0.0, 2.5)),
+        replace(scenario, goal=(-0.05, 0.0, 0.0)),
         replace(pivoting, goal=(0.25, 0.1, 1.2)),
         replace(pivoting, goal=(-0.25, 0.1, 0.0)),
         replace(pivoting, goal=(0.1, 0.0, -1.2), force_range=(5.0, 15.0)),
@@ -103,6 +105,8 @@ def survey(scenario):
         replace(scenario, goal=(-0.25, -0.1, 0.0)),
         replace(firm, goal=(0.25, -0.1, 0.0)),
         replace(firm, goal=(-0.25, 0.1, 0.0)),
+        replace(scenario, goal=(-0.15, 0.05, -2.5)),
+        replace(scenario, goal=(-0.25, 0.0, 0.0)),
     ]
 
 
@@ -124,17 +128,19 @@ def run_rig(logs_of, seed):
         (casual, told, None),
         (casual, weighed, [group for group in GROUPS if group != "mass"]),
     )
+    before = misses(told, unseen)
     return [
-        judge(identify(fitted, given, groups=groups, hold_out=False), given, truth, unseen)
+        judge(identify(fitted, given, groups=groups, hold_out=False), truth, unseen, before)
         for fitted, given, groups in fits
     ]
 
 
-def judge(result, given, truth, unseen):
-    def misses(described):
-        summaries = (compare(log, model_of(described)).summary() for log in unseen)
-        return [(1000 * s["position_rms"], math.degrees(s["angle_rms"])) for s in summaries]
+def misses(scenario, logs):
+    summaries = (compare(log, model_of(scenario)).summary() for log in logs)
+    return [(1000 * s["position_rms"], math.degrees(s["angle_rms"])) for s in summaries]
 
+
+def judge(result, truth, unseen, before):
     friction = result.estimates["object.friction"]
     found = [result.estimates.get(f"finger.{name}") for name in STIFFNESSES]
     return Case(
@@ -147,8 +153,8 @@ def judge(result, given, truth, unseen):
             each.value / truth.mock.finger[name] - 1 if each and each.determined else math.nan
             for name, each in zip(STIFFNESSES, found, strict=True)
         ],
-        misses(result.scenario),
-        misses(given),
+        misses(result.scenario, unseen),
+        before,
     )
 
 
@@ -189,7 +195,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=80_000, mock=16, mujoco=16)
+    args = arguments(__doc__, first_seed=90_000, mock=16, mujoco=16)
     for rig, logs_of, count in (
         ("The mock", mock_logs, args.mock),
         ("MuJoCo", mujoco_logs, args.mujoco),
