@@ -15,6 +15,8 @@ ifdef AMENT_PREFIX_PATH
 unexport LD_LIBRARY_PATH
 endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
+# The matrices are small, and idle threads spin on the core that another process needs.
+export OPENBLAS_NUM_THREADS = 1
 
 MAKE_VENV = "$(PYTHON)" scripts/make_venv.py "$(VENV)" --distro "$(DISTRO)"
 
