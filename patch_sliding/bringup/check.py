@@ -29,6 +29,7 @@ from ..wire.topics import Topic
 from . import graph
 from .client import client_node
 from .config_file import settings_in
+from .interrupts import interrupts_held
 
 _OURS = ("force_controller", "recorder")
 
@@ -45,7 +46,7 @@ def check_rig(config: str | None, namespace: str, duration: float) -> list[Findi
         rig_settings.wrench_topic(settings),
         topics.OBJECT_POSE,
     )
-    with client_node(f"check_{os.getpid()}", namespace) as node:
+    with interrupts_held(), client_node(f"check_{os.getpid()}", namespace) as node:
         listener, source = _Listener(node, inputs), ArmSource(node, settings)
         listener.listen(duration)
         source.look_for_publishers()

@@ -1,4 +1,4 @@
-"""A node inside a command's own process, for ``demo`` and ``check``."""
+"""A node inside a command's own process, for ``demo``, ``check`` and `SlideClient`."""
 
 import contextlib
 from collections.abc import Iterator
@@ -8,12 +8,17 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from .interrupts import take_interrupts
+
+_LONGEST_WAIT = 0.02  # s
+
 
 @contextlib.contextmanager
 def client_node(name: str, namespace: str) -> Iterator[Node]:
     """A node with its own context.
 
-    Spin it with ``node.executor``. Ctrl-C stays a `KeyboardInterrupt`.
+    Use it under `interrupts_held`, and spin it with `spin_once`: Ctrl-C then comes out of that, as
+    a `KeyboardInterrupt`.
     """
     context = rclpy.Context()
     arguments = ["--ros-args", "--disable-external-lib-logs"]
@@ -28,3 +33,9 @@ def client_node(name: str, namespace: str) -> Iterator[Node]:
         stack.callback(executor.shutdown)
         executor.add_node(node)
         yield node
+
+
+def spin_once(node: Node) -> None:
+    """Runs one callback, if one comes soon, and then takes any interrupt that is held."""
+    node.executor.spin_once(timeout_sec=_LONGEST_WAIT)
+    take_interrupts()

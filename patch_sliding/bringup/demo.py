@@ -19,7 +19,8 @@ from ..nodes.common.runtime import BAD_INPUT
 from ..planning.reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
 from ..wire import contents, topics
-from .client import client_node
+from .client import client_node, spin_once
+from .interrupts import interrupts_held
 from .node_set import mock_nodes
 from .processes import Processes, private_domain
 
@@ -37,7 +38,11 @@ def run_demo(
     """Slides to the scenario's goal. `say` takes news, and `show` the action's feedback."""
     nodes = mock_nodes(scenario.source, record=record)
     # The namespace keeps the run apart even from something that joins the domain later.
-    with private_domain() as domain, Processes(f"/demo_{os.getpid()}") as processes:
+    with (
+        private_domain() as domain,
+        Processes(f"/demo_{os.getpid()}") as processes,
+        interrupts_held(),
+    ):
         say(
             f"Starting {', '.join(node.name for node in nodes)} (ROS_DOMAIN_ID={domain}, "
             f"in {processes.namespace})"
@@ -124,4 +129,4 @@ class _Demo:
                     ReasonCode.NO_ANSWER,
                     "the nodes do not find each other; check that loopback UDP is allowed",
                 )
-            self._node.executor.spin_once(timeout_sec=0.1)
+            spin_once(self._node)

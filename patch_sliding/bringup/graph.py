@@ -1,13 +1,14 @@
 """What a node that has just started can learn of the others."""
 
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
-from rclpy.task import Future
+
+from .client import spin_once
 
 # DDS never says that discovery is over, and Fast DDS repeats an announcement after 3 s.
 _QUIET, _LONGEST_DISCOVERY = 3.0, 15.0  # s
@@ -29,11 +30,11 @@ def await_discovery(node: Node) -> None:
         spin(node, 0.1)
 
 
-def spin(node: Node, duration: float, awaited: Collection[Future] = ()) -> None:
-    """For that long, or until all that is `awaited` is done."""
+def spin(node: Node, duration: float, until: Callable[[], bool] = lambda: False) -> None:
+    """For that long at most."""
     deadline = time.monotonic() + duration
-    while time.monotonic() < deadline and not (awaited and all(each.done() for each in awaited)):
-        node.executor.spin_once(timeout_sec=0.02)
+    while time.monotonic() < deadline and not until():
+        spin_once(node)
 
 
 def published(node: Node) -> dict[str, list[str]]:
@@ -52,17 +53,16 @@ def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, An
     """
     client = node.create_client(GetParameters, f"{owner}/get_parameters")
     answers: dict[str, Any] = dict.fromkeys(names)
+    asked: dict[str, Any] = {}
     try:
-        if not client.wait_for_service(_ANSWER_TIME * _ATTEMPTS):
+        spin(node, _ANSWER_TIME * _ATTEMPTS, client.service_is_ready)
+        if not client.service_is_ready():
             return {}
         for _ in range(_ATTEMPTS):
-            asked = {
-                name: client.call_async(GetParameters.Request(names=[name]))
-                for name, answer in answers.items()
-                if answer is None
-            }
-            if asked:
-                spin(node, _ANSWER_TIME, asked.values())
+            for name, answer in answers.items():
+                if answer is None:
+                    asked[name] = client.call_async(GetParameters.Request(names=[name]))
+            spin(node, _ANSWER_TIME, lambda: all(each.done() for each in asked.values()))
             answers |= {name: each.result() for name, each in asked.items() if each.done()}
     finally:
         node.destroy_client(client)

@@ -3,11 +3,9 @@
 import contextlib
 import math
 import os
-import signal
-import threading
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from action_msgs.srv import CancelGoal
@@ -22,7 +20,8 @@ from ..scenario import Goal, Obstacle, Tolerance
 from ..srv import PlanSlide
 from ..wire import contents, topics
 from ..wire.obstacles import obstacle_contents
-from .client import client_node
+from .client import client_node, spin_once
+from .interrupts import interrupts_held, take_interrupts
 
 _PLANNING_TIME = 120.0  # s
 _LIFTING_TIME = 60.0  # s
@@ -41,27 +40,33 @@ class SlideClient:
         self._state: Any = None
 
     def __enter__(self) -> "SlideClient":
-        self._node = self._open.enter_context(
-            client_node(f"operator_{os.getpid()}", self._namespace)
-        )
-        self._action = ActionClient(self._node, Slide, "slide")
-        self._open.callback(self._action.destroy)
-        state = topics.CONTROLLER_STATE
-        self._node.create_subscription(
-            messages.message_class(state.type), state.name, self._hear, messages.newest()
-        )
+        with contextlib.ExitStack() as stack:
+            with interrupts_held():
+                self._node = stack.enter_context(
+                    client_node(f"operator_{os.getpid()}", self._namespace)
+                )
+                self._action = ActionClient(self._node, Slide, "slide")
+                stack.callback(self._action.destroy)
+                state = topics.CONTROLLER_STATE
+                self._node.create_subscription(
+                    messages.message_class(state.type), state.name, self._hear, messages.newest()
+                )
+            self._open = stack.pop_all()
         return self
 
+    @interrupts_held()
     def __exit__(self, *_: object) -> None:
         self._open.close()
 
+    @interrupts_held()
     def status(self) -> Status:
         """The controller's next report."""
-        self._spin()  # one that waited in the queue may be old
+        spin_once(self._node)  # one that waited in the queue may be old
         self._state = None
         self._until(lambda: self._state, "force_controller", self._timeout)
         return messages.status(self._state)
 
+    @interrupts_held()
     def object_pose(self) -> tuple[float, float, float]:
         """Where the object is now."""
         deadline = time.monotonic() + self._timeout
@@ -71,11 +76,13 @@ class SlideClient:
         x, y, angle = status.object_pose.tolist()
         return x, y, math.remainder(angle, math.tau)
 
+    @interrupts_held()
     def preview(self, goal: Goal, obstacles: Iterable[Obstacle] = ()) -> Plan:
         """What a slide would try from where the object is. Nothing moves."""
         request = messages.fill(PlanSlide.Request(), _request(goal, obstacles))
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 
+    @interrupts_held()
     def slide(
         self,
         goal: Goal,
@@ -97,6 +104,7 @@ class SlideClient:
         feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
         cancel, message = CancelGoal.Request(), messages.fill(Slide.Goal(), content)
         cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
+        take_interrupts()  # rather than start what would be cancelled
         sent = self._action.send_goal_async(message, feedback, cancel.goal_info.goal_id)
         try:
             return self._result(sent)
@@ -118,6 +126,7 @@ class SlideClient:
         """Clear a fault."""
         return self._trigger("reset")
 
+    @interrupts_held()
     def lift(self) -> str:
         """Take the finger straight up, also from a fault, and wait until it is."""
         before = self.status()
@@ -137,13 +146,14 @@ class SlideClient:
         self._until(sent.done, "the planner", self._timeout)
         answer, last_seen = sent.result().get_result_async(), time.monotonic()
         while not answer.done():
-            self._spin()
+            spin_once(self._node)
             if self._action.server_is_ready():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > self._timeout:
                 raise TimeoutError("the planner has gone away during the slide; see its log")
         return messages.slide_result(answer.result().result)
 
+    @interrupts_held()
     def _trigger(self, name: str) -> str:
         answer = self._call(Trigger, f"force_controller/{name}", Trigger.Request(), self._timeout)
         if not answer.success:
@@ -163,10 +173,6 @@ class SlideClient:
     def _hear(self, message: Any) -> None:
         self._state = message
 
-    def _spin(self) -> None:
-        with _interrupt_deferred():
-            self._node.executor.spin_once(timeout_sec=0.02)
-
     def _until(self, condition: Callable[[], Any], who: str, timeout: float) -> None:
         deadline = time.monotonic() + timeout
         while not condition():
@@ -175,25 +181,7 @@ class SlideClient:
                     f"{who} does not answer in the namespace {self._namespace}; "
                     "check that the nodes run, and ROS_DOMAIN_ID"
                 )
-            self._spin()
-
-
-@contextlib.contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    """Ctrl-C takes effect afterwards, since rclpy's executor does not survive one in its midst."""
-    # A handler that was set from C reads as None, and could not be put back.
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is None:
-        yield
-        return
-    heard: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if heard:
-            signal.raise_signal(signal.SIGINT)
+            spin_once(self._node)
 
 
 def _request(goal: Goal, obstacles: Iterable[Obstacle]) -> contents.Content:

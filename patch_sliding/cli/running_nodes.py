@@ -1,7 +1,9 @@
 """What the commands that talk to running nodes share."""
 
 import argparse
+import contextlib
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from .outcome import Outcome
@@ -21,15 +23,18 @@ def read_namespace(args: argparse.Namespace) -> str:
     return namespace
 
 
-def open_client(args: argparse.Namespace) -> Any:
-    """A `SlideClient`, to be entered."""
+@contextlib.contextmanager
+def open_client(args: argparse.Namespace) -> Iterator[Any]:
+    """A `SlideClient`. A Ctrl-C between two of its calls takes effect in the second."""
+    from ..bringup.interrupts import interrupts_held
     from ..nodes import require_ros
 
     namespace = read_namespace(args)
     require_ros()
     from ..bringup.slide_client import SlideClient
 
-    return SlideClient(namespace)
+    with interrupts_held(), SlideClient(namespace) as client:
+        yield client
 
 
 def failure(error: Exception) -> Outcome:

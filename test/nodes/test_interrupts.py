@@ -1,20 +1,113 @@
-"""Ctrl-C while a slide's client spins."""
+"""Ctrl-C at the worst moment, which is in a finalizer: Python drops what is raised there."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
-from patch_sliding.bringup.slide_client import _interrupt_deferred
+from rclpy.executors import SingleThreadedExecutor
+
+from patch_sliding.bringup import SlideClient, demo
+from patch_sliding.bringup.interrupts import interrupts_held, take_interrupts
+from patch_sliding.cli.main import main
 
 
-def test_ctrl_c_waits_for_the_end_of_a_spin_and_is_not_lost():
-    before, done = signal.signal(signal.SIGINT, signal.default_int_handler), []
-    try:
-        with pytest.raises(KeyboardInterrupt), _interrupt_deferred():
-            signal.raise_signal(signal.SIGINT)
-            done.append("the spin")
-        assert done and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+class Litter:
+    """Sends a signal as it is collected."""
+
+    def __init__(self, number=signal.SIGINT):
+        self.number = number
+
+    def __del__(self):
+        signal.raise_signal(self.number)
+
+
+@pytest.fixture(autouse=True)
+def handlers_are_put_back():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    of_sigterm = signal.getsignal(signal.SIGTERM)
+    yield
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGTERM) is of_sigterm
+
+
+@pytest.fixture
+def interrupt(ros_context, monkeypatch):
+    """Has a signal come in a finalizer during the next spin."""
+
+    def interrupt(number=signal.SIGINT):
+        spin_once, due = SingleThreadedExecutor.spin_once, [number]
+
+        def littering(executor, **arguments):
+            spin_once(executor, **arguments)
+            if due:
+                Litter(due.pop())
+
+        monkeypatch.setattr(SingleThreadedExecutor, "spin_once", littering)
+
+    return interrupt
+
+
+@pytest.mark.parametrize("command", ["check", "slide --by 0.01,0,0", "stop", "lift", "reset"])
+def test_no_command_loses_ctrl_c(command, interrupt, probe):
+    interrupt()
+    assert main([*command.split(), "--namespace", probe.namespace]) == 130
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_the_demo_loses_neither_signal(number, interrupt, monkeypatch):
+    monkeypatch.setattr(demo, "mock_nodes", lambda *_, **__: [])
+    monkeypatch.setattr(demo, "_START_TIMEOUT", 5)
+    interrupt(number)
+    assert main(["demo"]) == 130
+
+
+@pytest.mark.parametrize("call", ["status", "object_pose", "stop", "reset", "lift"])
+def test_no_call_of_a_script_loses_ctrl_c(call, interrupt, probe):
+    with SlideClient(probe.namespace) as client, pytest.raises(KeyboardInterrupt):
+        interrupt()
+        getattr(client, call)()
+
+
+def test_no_goal_is_sent_after_ctrl_c(probe, monkeypatch):
+    def is_ready():
+        Litter()
+        return True
+
+    with SlideClient(probe.namespace) as client, pytest.raises(KeyboardInterrupt):
+        monkeypatch.setattr(client._action, "server_is_ready", is_ready)
+        monkeypatch.setattr(client._action, "send_goal_async", lambda *_: pytest.fail("sent"))
+        client.slide((0.1, 0.0, 0.0))
+
+
+def test_a_script_can_be_interrupted_between_calls(probe):
+    with SlideClient(probe.namespace), pytest.raises(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+
+
+def test_ctrl_c_waits_for_the_outermost_block_and_no_thread_takes_it():
+    done = []
+    with pytest.raises(KeyboardInterrupt), interrupts_held():
+        with interrupts_held():
+            Litter()
+        with ThreadPoolExecutor() as pool:
+            done.append(pool.submit(interrupts_held()(take_interrupts)).exception())
+    assert done == [None]
+
+
+def test_ctrl_c_that_was_taken_does_not_come_again():
+    with interrupts_held():
+        Litter()
+        with pytest.raises(KeyboardInterrupt):
+            take_interrupts()
+        take_interrupts()
+
+
+def test_a_signal_that_is_ignored_stays_so():
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with interrupts_held():
+        handler = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    assert handler is signal.SIG_IGN
