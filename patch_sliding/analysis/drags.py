@@ -11,6 +11,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ..mechanics import compose, relative_pose
 from ..mechanics.arrays import Array
+from .knots import spaced, with_corners
 from .logs.clocks import longest_pause
 from .logs.log import TOUCH_FORCE, Log
 from .logs.masks import true_runs
@@ -77,13 +78,17 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
 
     A lift, a new trial, a gap in the log or a pose that jumps ends a drag.
 
-    By default the steps are as short as the least drag, and longer in a long run.
+    By default the steps are as short as the least drag, and also end at the path's corners. They
+    are longer in a long run, and the longest cut the corners.
     """
-    if step is None:
-        coarse = find_drags(run, LONGEST_STEP)
-        step = max(LEAST_TRAVEL, sum(drag.travel[-1] for drag in coarse) / _USUAL_STEPS)
-        if step >= LONGEST_STEP:
-            return coarse
+    if step is not None:
+        return _drags(run, step)
+    coarse = _drags(run, LONGEST_STEP)
+    step = max(LEAST_TRAVEL, sum(drag.travel[-1] for drag in coarse) / _USUAL_STEPS)
+    return coarse if step >= LONGEST_STEP else _drags(run, step, keeps_corners=True)
+
+
+def _drags(run: Log, step: float, keeps_corners: bool = False) -> list[RecordedDrag]:
     touching = (run.force > TOUCH_FORCE) & np.isfinite(run.hand_pose[:, 0])
     joined = touching[1:] & touching[:-1] & (np.diff(run.trial) == 0)
     for trial in (
@@ -101,9 +106,8 @@ def find_drags(run: Log, step: float | None = None) -> list[RecordedDrag]:
         if np.ptp(run.hand_pose[rows], axis=0) @ [1, 1, TURN_RADIUS] < LEAST_TRAVEL:
             continue
         trial_name = run.trial_names[run.trial[first]]
-        if drag := _drag(
-            run, rows, step, f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"
-        ):
+        name = f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"
+        if drag := _drag(run, rows, step, name, keeps_corners):
             drags.append(drag)
     return drags
 
@@ -112,22 +116,6 @@ def _ends_jump(run: Log) -> np.ndarray:
     """For each step between two samples, whether a pose jumps in it."""
     passed = np.searchsorted(np.sort(run.notes.jumps), run.time + 1e-6)
     return np.diff(passed) > 0
-
-
-def _knots(points: Array, step: float) -> list[int]:
-    """Samples a `step` apart.
-
-    Distance is taken from the last knot, since noise would add up along the path.
-    """
-    rows = points.tolist()
-    knots, last = [0], rows[0]
-    for index, point in enumerate(rows):
-        if math.dist(point, last) >= step:
-            knots.append(index)
-            last = point
-    if math.dist(rows[-1], last) >= min(step / 2, LEAST_TRAVEL):
-        knots.append(len(rows) - 1)
-    return knots
 
 
 def _smoothed(object_pose: Array, hand_pose: Array, knots: np.ndarray) -> Array:
@@ -142,13 +130,17 @@ def _smoothed(object_pose: Array, hand_pose: Array, knots: np.ndarray) -> Array:
     )
 
 
-def _drag(run: Log, rows: slice, step: float, name: str) -> RecordedDrag | None:
+def _drag(
+    run: Log, rows: slice, step: float, name: str, keeps_corners: bool
+) -> RecordedDrag | None:
     time, hand, object_pose = run.time[rows], run.hand_pose[rows], run.object_pose[rows].copy()
     loads = np.column_stack([run.force[rows], run.wrench[rows]])
     points = hand * [1.0, 1.0, TURN_RADIUS]
-    knots = _knots(points, step)
+    knots = spaced(points, step, min(step / 2, LEAST_TRAVEL))
     if len(knots) < 2:
         return None
+    if keeps_corners:
+        knots = with_corners(points, knots)
     # Every prediction inherits the error of the first pose, so it is averaged while the hand has
     # not yet set off.
     waiting = max(1, int(np.argmax(length(hand - hand[0]) > 0.02 * LEAST_TRAVEL)))

@@ -18,11 +18,12 @@ Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of 
 _PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
 # in all drags together: each evaluation of a rigid model costs this many solutions
 _USUAL_STEPS, _MOST_STEPS = 150, 400
-_MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 2000, 400
+_MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 4000, 400
 _JOINED = 0.009  # m, of the longest step that is made of several
 _ALIKE = 0.07  # share by which their twists and their loads may differ from the first one's
 _BRUSH = (0.02, 1.0)  # m and N
 _LOAD_RADIUS = 0.02  # m; a torque counts as a force at this lever
+_SHORT = 0.0015  # m
 _STEADY = 0.1  # share by which the wrench changes over a step that counts half
 
 
@@ -73,12 +74,15 @@ def steadiness(drag: RecordedDrag) -> Array:
     """How much each step's wrench counts.
 
     Where the finger winds up, turns back or lifts, its mean depends on what happens within a step.
+    A short step lies at a corner or a pause, where the pull lags the force. It counts for nothing,
+    since that would pass for a heavier object.
     """
     loads = np.nan_to_num(drag.wrench) / [1.0, 1.0, _LOAD_RADIUS]
     changes = np.linalg.norm(np.diff(loads, axis=0, prepend=0.0, append=0.0), axis=1)
     changes[1:-1][np.diff(np.isfinite(drag.wrench[:, 0]))] = 0.0  # to a step without a wrench
     scale = _STEADY * np.linalg.norm(loads, axis=1) + 1e-9
-    return np.asarray(1 / np.hypot(1.0, np.maximum(changes[1:], changes[:-1]) / scale))
+    is_long = np.diff(drag.travel) > _SHORT
+    return np.asarray(is_long / np.hypot(1.0, np.maximum(changes[1:], changes[:-1]) / scale))
 
 
 def _is_brush(drag: RecordedDrag) -> bool:
