@@ -1,4 +1,4 @@
-"""`identify` on the logs of ordinary rigs: some slides are fitted, and three more are predicted."""
+"""`identify` on the logs of ordinary rigs: some slides are fitted, and others are predicted."""
 
 import math
 import tempfile
@@ -28,7 +28,6 @@ from patch_sliding.wire.bag_writer import BagWriter
 
 STIFFNESSES = ("stiffness", "side_stiffness", "torsion_stiffness")
 FITS = (
-    "the survey and three random slides",
     "the survey",
     "three random slides",
     "three random slides, with the object weighed",
@@ -107,6 +106,12 @@ def survey(scenario):
         replace(firm, goal=(-0.25, 0.1, 0.0)),
         replace(scenario, goal=(-0.15, 0.05, -2.5)),
         replace(scenario, goal=(-0.25, 0.0, 0.0)),
+        replace(scenario, goal=(0.15, 0.1, 2.2)),
+        replace(scenario, goal=(-0.15, -0.1, -1.9)),
+        replace(scenario, goal=(0.2, -0.1, 0.9)),
+        replace(scenario, goal=(-0.1, 0.1, -1.7)),
+        replace(scenario, goal=(0.15, -0.05, 2.4)),
+        replace(scenario, goal=(-0.2, 0.0, 0.0)),
     ]
 
 
@@ -116,22 +121,20 @@ def run_rig(logs_of, seed):
     ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1) * 3]
     logs = list(logs_of(scenario, survey(scenario) + [replace(scenario, goal=g) for g in goals]))
-    surveyed, casual, unseen = (
+    surveyed, casual, later = (
         [log for log in part if log and find_drags(log)]
         for part in (logs[:-6], logs[-6:-3], logs[-3:])
     )
     told, truth = scenario.as_told(), scenario.truth()
     weighed = told.with_bodies(replace(told.slider, mass=truth.slider.mass))
     fits = (
-        (surveyed + casual, told, None),
-        (surveyed, told, None),
-        (casual, told, None),
-        (casual, weighed, [group for group in GROUPS if group != "mass"]),
+        (surveyed, told, None, casual + later),
+        (casual, told, None, later),
+        (casual, weighed, [group for group in GROUPS if group != "mass"], later),
     )
-    before = misses(told, unseen)
     return [
-        judge(identify(fitted, given, groups=groups, hold_out=False), truth, unseen, before)
-        for fitted, given, groups in fits
+        judge(identify(logs, given, groups=groups, hold_out=False), truth, unseen, told)
+        for logs, given, groups, unseen in fits
     ]
 
 
@@ -140,7 +143,7 @@ def misses(scenario, logs):
     return [(1000 * s["position_rms"], math.degrees(s["angle_rms"])) for s in summaries]
 
 
-def judge(result, truth, unseen, before):
+def judge(result, truth, unseen, told):
     friction = result.estimates["object.friction"]
     found = [result.estimates.get(f"finger.{name}") for name in STIFFNESSES]
     return Case(
@@ -154,7 +157,7 @@ def judge(result, truth, unseen, before):
             for name, each in zip(STIFFNESSES, found, strict=True)
         ],
         misses(result.scenario, unseen),
-        before,
+        misses(told, unseen),
     )
 
 
@@ -195,7 +198,7 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, first_seed=90_000, mock=16, mujoco=16)
+    args = arguments(__doc__, first_seed=100_000, mock=16, mujoco=16)
     for rig, logs_of, count in (
         ("The mock", mock_logs, args.mock),
         ("MuJoCo", mujoco_logs, args.mujoco),

@@ -36,6 +36,7 @@ from .search import Fit, best_of, covariance
 from .stages import fit_all
 from .truth import keep_truth
 from .undersides import scale_of_feet
+from .weighing import no_surer_than_pulls
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
@@ -106,6 +107,7 @@ def identify(
     wholes = fit_all(spaces, data, finger_offsets)
     whole = best_of(wholes)
     spread, noise = covariance(whole)
+    spread = no_surer_than_pulls(whole, spread)
     sure = determination.deviations(whole, spread, drags)
     fits = [determination.restricted(each, sure) for each in wholes]
     fit = best_of(fits)

@@ -22,15 +22,16 @@ from .unevenness import Unevenness
 # of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
 _LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4, 5e-5])
 # likewise, as shares of the pull: what the elastic model leaves on a rig that it describes
-_UNMODELLED = np.array([0.0, 0.005, 0.0005, 0.0])
+_UNMODELLED = np.array([0.0, 0.005, 0.00015, 0.0])
 _RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y, angle, fx, fy, mz
+PULLS = 1  #: the kind of the errors in force
 _NUDGE = 1e-4  # of a coordinate, for a derivative
 _ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
 _FARTHEST = 4.0  # of a coordinate that is standard normal
 _FREEDOM = 3.0  # degrees, of the errors of a piece
-# Factors on each kind's noise without restarts, where an error outlasts its piece. The torque's
-# lasts longest. Tuned on bench/rubber.py.
-_LINGERING = np.array([2.0, 1.0, 4.0, 1.0])
+# Factors on each kind's noise without restarts, where an error outlasts its piece.
+# Tuned on bench/rubber.py.
+_LINGERING = np.array([2.0, 1.0, 1.5, 1.0])
 
 
 class Expansion(NamedTuple):

@@ -13,13 +13,15 @@ from .pieces import Piece
 from .search import Fit, best_of, descend, starts
 from .undersides import or_on_feet, or_uneven
 from .unevenness import Unevenness
+from .weighing import weighed
 
 
 def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: float) -> list[Fit]:
     """A fit in each space that is still in the running. Their scores can be compared."""
     fits = [_by_pieces(each, data) for each in spaces]
     if spaces[0].is_elastic:
-        fit, stages = best_of(fits), (_unbroken, _unbroken, or_on_feet, or_uneven, _unbroken)
+        fit = best_of(fits)
+        stages = (_unbroken, _unbroken, weighed, or_on_feet, or_uneven, _unbroken, weighed)
         for stage in progress(stages, "Refining", len(stages), " stages"):
             fit = stage(fit)
         fits = [fit]
@@ -38,7 +40,7 @@ def _by_pieces(space: Space, data: Sequence[Piece]) -> Fit:
             for start in progress(points, "Fitting", len(points), " starts")
         ]
     )
-    fit = descend(objective, fit.vector)
+    fit = weighed(descend(objective, fit.vector))
     revised = objective.revised(fit.vector)
     return descend(revised, fit.vector) if revised else fit
 

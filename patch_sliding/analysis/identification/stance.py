@@ -24,7 +24,7 @@ from .keys import CORNERS, SUPPORT
 _SPREAD = 0.05
 _TURN = 0.3  # rad, about half the way from one of its `corner_feet` to the next
 _MOST_STANCES = 64
-_SCATTER = 0.15  # of the mean radius, by which a high spot may be off its place
+_SCATTER = 0.2  # of the mean radius, by which a high spot may be off its place
 _WARP = 0.3  # share by which each of the `bearing_modes` changes the pressure
 
 

@@ -2,6 +2,9 @@
 
 No underside is flat. Where it bears decides about which point the object turns, and that is most of
 what a model with the right frictions still gets wrong.
+
+Feet are searched for on the drags' pieces. From a wrong start, a whole drag ends so far off that
+its errors no longer point to the right one.
 """
 
 from __future__ import annotations
@@ -27,7 +30,7 @@ _TRIED = 2  # stances of each count
 _FIRST_LOAD = 0.8  # share of the bearing that is on the feet when a descent starts
 # Feet that bear less, or lower the errors' variance by less, only make up for some other flaw.
 _LEAST_LOAD, _LEAST_GAIN = 0.6, 0.02
-_LEAST_UNEVEN_GAIN = 0.2  # likewise; unevenness always gains a little, and then predicts worse
+_LEAST_UNEVEN_GAIN = 0.1  # likewise; unevenness always gains a little, and then predicts worse
 _MOST_MISS = 1.1  # times that on a flat underside, or the gain comes only by giving up some drag
 
 
@@ -35,12 +38,12 @@ def or_on_feet(fit: Fit) -> Fit:
     """The best fit with feet, if it is better than this one. Feet that were given stay."""
     if not _may_find_feet(fit):
         return fit
-    noise = fit.objective.noise(fit.errors)[fit.objective.kinds]
-    options = [each for count in _COUNTS for each in _promising(fit, count, noise)]
+    pieces = _in_pieces(fit)
+    options = [each for count in _COUNTS for each in _promising(pieces, count)]
     if not options:
         return fit
     best = best_of([descend(objective, start, rounds=1) for objective, start in options])
-    best = descend(best.objective, best.vector, rounds=2)
+    best = _weighed_as(fit, descend(best.objective, best.vector, rounds=1))
     is_borne = best.objective.scenario(best.vector).corner_load >= _LEAST_LOAD
     return best if is_borne and _gains(best, fit, _LEAST_GAIN) else fit
 
@@ -53,7 +56,7 @@ def or_uneven(fit: Fit) -> Fit:
     options = [descend(warped, warped.carried_over(fit.objective, fit.vector), rounds=2)]
     if _may_find_feet(fit):
         spots = HighSpots(fit.objective.space.slider.shape)
-        options.append(descend(*_set_on(spots, fit), rounds=3))
+        options.append(_weighed_as(fit, descend(*_set_on(spots, _in_pieces(fit)), rounds=2)))
     return best_of([fit, *(each for each in options if _gains(each, fit, _LEAST_UNEVEN_GAIN))])
 
 
@@ -76,6 +79,16 @@ def _may_find_feet(fit: Fit) -> bool:
     return CORNERS in fit.objective.space.keys and not fit.objective.space.given.feet
 
 
+def _in_pieces(fit: Fit) -> Fit:
+    objective = replace(fit.objective, credit={})
+    return Fit(objective, fit.vector, objective.errors(fit.vector))
+
+
+def _weighed_as(fit: Fit, pieces: Fit) -> Fit:
+    """The `pieces` go on as whole drags, so that the two scores can be compared."""
+    return descend(replace(pieces.objective, credit=fit.objective.credit), pieces.vector, rounds=2)
+
+
 def _set_on(feet: Underside, fit: Fit) -> tuple[Objective, Array]:
     """The objective with these feet, and the start of its descent."""
     space = fit.objective.space
@@ -96,11 +109,12 @@ def _miss(fit: Fit) -> float:
     return errors_of(model, [drag for _, drag in fit.objective.data]).angle_rms
 
 
-def _promising(fit: Fit, count: int, noise: Array) -> list[tuple[Objective, Array]]:
+def _promising(fit: Fit, count: int) -> list[tuple[Objective, Array]]:
     """The stances that fit best after one linear step in all else, and where each step ends."""
     if not (every := stances(fit.objective.space.slider, count)):
         return []
     (first, start), unmoved = _set_on(every[0], fit), np.zeros(every[0].size)
+    noise = fit.objective.noise(fit.errors)[fit.objective.kinds]
     slopes = first.expanded(start).jacobian() / noise[:, None]
     slopes[:, first.stance_part] = 0.0
     scenario, rows = first.scenario(start), np.tile(start, (len(every), 1))
