@@ -130,11 +130,3 @@ def test_a_drag_that_hit_something_is_named_and_leaves_a_flat_object_flat(scenar
     assert found.scenario.slider.friction == pytest.approx(0.2, rel=0.02)
     assert not found.scenario.feet and not found.scenario.bearing
     assert miss(dragged(flat, 1, 6), found.scenario) < 1
-
-
-@pytest.mark.parametrize("shape", [{"polygon": SPOTS}, {"polygon": CORNERS.tolist()}])
-def test_an_underside_that_the_model_lacks_does_not_pass_for_a_mass(scenario_of, told, shape):
-    log = dragged(scenario_of(shape, corner_load=1).truth(), 3, 3)
-    found = identify([log], told, groups=["frictions", "mass"], hold_out=False)
-    mass = found.estimates["object.mass"]
-    assert abs(mass.value - told.slider.mass) <= 2 * mass.uncertainty

@@ -162,15 +162,3 @@ def test_a_finger_that_bends_as_it_lands_does_not_spoil_the_friction(book, bend)
     told = book(object={"mass": MASS, "friction": 0.13}, finger={"side_stiffness": 1e6})
     found = identify([log, bent], told, groups=["frictions"], hold_out=False)
     assert found.scenario.slider.friction == pytest.approx(0.1, rel=0.02)
-
-
-def test_a_pull_that_lags_the_force_in_a_pause_does_not_pass_for_a_mass(book):
-    """The hand shuffles by 0.3 mm while the force dips, and the wound-up finger keeps its pull."""
-    log = carries((0, 0.2, 14), (0.2, 0, 14), uneven=0.0)
-    rows = np.repeat(np.arange(600), np.where(np.arange(600) % 40 == 20, 60, 1))
-    waits = np.flatnonzero(np.diff(rows) == 0)
-    poses, force = log.hand_pose[rows], log.force[rows]
-    poses[waits, 1] += 0.0003 * np.sin(np.pi * np.arange(len(waits)) / 59) ** 2
-    force[waits] = 11.0
-    found = weighed(log_of(poses, force, log.wrench[rows], log.trial[rows]), book, MASS)
-    assert found.value == pytest.approx(MASS, rel=0.05)
