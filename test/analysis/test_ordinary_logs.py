@@ -129,7 +129,7 @@ def test_a_rigid_finger_shows_no_wind_up_and_a_sound_sensor_no_crosstalk(tmp_pat
     assert np.nanmax(np.abs(without_crosstalk([log])[0].wrench - log.wrench)[:, :2]) < 0.03
 
 
-def test_neither_the_pauses_nor_feet_that_go_unseen_pass_for_a_mass(tmp_path):
+def test_feet_that_go_unseen_do_not_pass_for_a_mass(tmp_path):
     """A disc on its rim, and about one force throughout. Its mass is told to 1%."""
     told, recorders = ordinary_scenario(70006), []
     rehearsal = Rehearsal(told, observer=lambda each: recorders[0](each))

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.analysis.drags import find_drags
+from patch_sliding.analysis.drags import RecordedDrag, find_drags
 from patch_sliding.analysis.identification import identify
 from patch_sliding.analysis.identification.landings import without_crosstalk
-from patch_sliding.analysis.identification.pieces import elastic_pieces
+from patch_sliding.analysis.identification.pieces import elastic_pieces, steadiness
 from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.prediction import model_of, predict
 
@@ -162,3 +162,15 @@ def test_a_finger_that_bends_as_it_lands_does_not_spoil_the_friction(book, bend)
     told = book(object={"mass": MASS, "friction": 0.13}, finger={"side_stiffness": 1e6})
     found = identify([log, bent], told, groups=["frictions"], hold_out=False)
     assert found.scenario.slider.friction == pytest.approx(0.1, rel=0.02)
+
+
+@pytest.mark.parametrize("shuffle", [(0.0003, 0, 0), (0, 0.001, 0), (0, 0, 0.01)])
+def test_the_pull_in_a_pause_is_not_weighed(shuffle):
+    """The force dips while the hand barely moves, and the wound-up finger keeps its pull."""
+    moves = np.array([(0, 0, 0), *[(0.002, 0, 0)] * 3, shuffle, *[(0.002, 0, 0)] * 3])
+    poses, force = np.cumsum(moves, axis=0), np.array([14, 14, 14, 11, 14, 14, 14.0])
+    pulls = np.tile([-FRICTION * (9.81 * MASS + 14), 0, 0], (7, 1))
+    weights = steadiness(
+        RecordedDrag("paused", np.arange(8.0), poses, poses, force, pulls, slice(8))
+    )
+    assert weights[1:-1] == pytest.approx([1, 1, 0, 1, 1])
