@@ -179,7 +179,7 @@ def report(title, cases):
         (mm, deg), (worst_mm, worst_deg) = np.median(errors, axis=0), np.max(errors, axis=0)
         print(
             f"  {name}: within 2 mm and 1 deg on {sum(map(is_close, errors))} of {len(errors)}, "
-            f"median {mm:.1f} mm and {deg:.2f} deg, worst {worst_mm:.0f} mm and {worst_deg:.0f} deg"
+            f"median {mm:.1f} mm and {deg:.2f} deg, worst {worst_mm:.1f} mm and {worst_deg:.2f} deg"
         )
     for name, errors in zip(
         STIFFNESSES, np.abs([case.stiffnesses for case in cases]).T, strict=True
