@@ -54,6 +54,19 @@ def interrupts_held() -> Iterator[None]:
             holder.pass_on(number)
 
 
+@contextlib.contextmanager
+def signals_interrupt() -> Iterator[None]:
+    """SIGINT and SIGTERM raise `KeyboardInterrupt`, so that a command ends the slide that it began.
+
+    Otherwise SIGTERM kills the command, and a script's background job ignores SIGINT.
+    """
+    with contextlib.ExitStack() as stack:
+        for number, handler in _handlers().items():
+            stack.callback(signal.signal, number, handler)
+            signal.signal(number, signal.default_int_handler)
+        yield
+
+
 def take_interrupts() -> None:
     """Runs the handler of any signal that is held. For Ctrl-C, that raises `KeyboardInterrupt`."""
     for number, handler in _handlers().items():

@@ -1,7 +1,6 @@
 """Slide the object on mock hardware, with the five ROS 2 nodes as separate processes."""
 
 import argparse
-import signal
 import sys
 
 from .outcome import Outcome
@@ -22,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    from ..bringup.interrupts import signals_interrupt
     from ..nodes import require_ros
     from ..scenario import load_scenario
     from .slide_progress import SlideProgress
@@ -32,11 +32,6 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.demo import run_demo
 
     bag = new_bag_path(args.out) if args.out else None
-    # so that it, too, stops the nodes in order
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with SlideProgress(sys.stderr) as progress:
-            outcome = slide_outcome(run_demo(scenario, str(bag or ""), progress.say, progress.show))
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    with signals_interrupt(), SlideProgress(sys.stderr) as progress:
+        outcome = slide_outcome(run_demo(scenario, str(bag or ""), progress.say, progress.show))
     return with_report(outcome, bag, scenario) if bag else outcome

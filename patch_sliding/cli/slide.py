@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    from ..bringup.interrupts import signals_interrupt
     from ..scenario import load_scenario
 
     obstacles: tuple[Any, ...] = ()
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> Outcome:
         goal, tolerance = _pose("--by", args.by), None
     else:
         goal, tolerance = _pose("--to", args.to), None
-    with open_client(args) as client:
+    with signals_interrupt(), open_client(args) as client:
         try:
             return _slide(client, goal, tolerance, obstacles, args)
         except (TimeoutError, RuntimeError) as error:

@@ -50,17 +50,29 @@ def interrupt(ros_context, monkeypatch):
     return interrupt
 
 
-@pytest.mark.parametrize("command", ["check", "slide --by 0.01,0,0", "stop", "lift", "reset"])
+@pytest.fixture(params=["Ctrl-C", "Ctrl-C in a script's background job", "SIGTERM"])
+def end_command(request, interrupt):
+    number = signal.SIGTERM if request.param == "SIGTERM" else signal.SIGINT
+    inherited = signal.default_int_handler if request.param == "Ctrl-C" else signal.SIG_IGN
+    before = signal.signal(number, inherited)  # not SIGTERM's default, which would end pytest
+    interrupt(number)
+    yield
+    assert signal.signal(number, before) is inherited
+
+
+@pytest.mark.parametrize("command", ["check", "stop", "lift", "reset"])
 def test_no_command_loses_ctrl_c(command, interrupt, probe):
     interrupt()
-    assert main([*command.split(), "--namespace", probe.namespace]) == 130
+    assert main([command, "--namespace", probe.namespace]) == 130
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_the_demo_loses_neither_signal(number, interrupt, monkeypatch):
+def test_a_slide_loses_no_signal(end_command, probe):
+    assert main(["slide", "--by", "0.01,0,0", "--namespace", probe.namespace]) == 130
+
+
+def test_the_demo_loses_no_signal(end_command, monkeypatch):
     monkeypatch.setattr(demo, "mock_nodes", lambda *_, **__: [])
     monkeypatch.setattr(demo, "_START_TIMEOUT", 5)
-    interrupt(number)
     assert main(["demo"]) == 130
 
 

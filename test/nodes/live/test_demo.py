@@ -130,11 +130,8 @@ def test_the_player_does_not_run_beside_a_controller(demo, probe):
     ],
 )
 def test_no_process_is_left_however_the_demo_ends(victim, number, status):
-    def hear_ctrl_c():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
-
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(DEMO, text=True, cwd="/", preexec_fn=hear_ctrl_c, **pipes) as demo:
+    with subprocess.Popen(DEMO, text=True, cwd="/", **pipes) as demo:
         try:
             wait_for(lambda: len(nodes_of(demo)) == 5)
             if number != signal.SIGTERM:  # that one comes while the nodes are still loading
