@@ -3,6 +3,8 @@
 This module needs no ROS.
 """
 
+import errno
+import random
 import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,6 +21,10 @@ ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 #: A replay keeps its clock in its namespace, where it misleads no other node.
 REPLAY_CLOCK = {"/clock": "clock"}
+
+# The mock binds its port seconds after it is picked, while the other nodes open their sockets. So
+# it lies below the ports of DDS, which begin at 7000, and below those that the kernel hands out.
+_MOCK_PORTS = range(2000, 7000)
 
 
 @dataclass(frozen=True)
@@ -95,5 +101,15 @@ def _checked(scenario: str) -> str:
 
 def _free_port() -> int:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind((LOOPBACK, 0))
-        return probe.getsockname()[1]
+        for port in random.SystemRandom().sample(_MOCK_PORTS, len(_MOCK_PORTS)):
+            try:
+                probe.bind((LOOPBACK, port))
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+            else:
+                return port
+    raise OSError(
+        f"no UDP port from {_MOCK_PORTS[0]} to {_MOCK_PORTS[-1]} is free on {LOOPBACK} "
+        "for the mock's NatNet server"
+    )

@@ -1,11 +1,17 @@
 import importlib.util
 import os
+import random
 
 import pytest
 
 from patch_sliding.bringup.node_set import hardware_nodes, mock_nodes, replay_nodes
 from patch_sliding.bringup.processes import private_domain
 from patch_sliding.cli.main import main
+from patch_sliding.mock.natnet_server import NatNetServer
+
+
+def mock_port():
+    return mock_nodes("book")[0].parameters["natnet_port"]
 
 
 def test_runs_at_the_same_time_get_domains_of_their_own_and_never_the_users(monkeypatch):
@@ -22,6 +28,37 @@ def test_runs_at_the_same_time_get_domains_of_their_own_and_never_the_users(monk
         "60",
         "OFF",
     )
+
+
+def test_the_mocks_port_cannot_go_to_another_socket_while_the_mock_loads():
+    def from_the_kernel():
+        with NatNetServer(port=0) as server:
+            return server.port
+
+    lowest = min(from_the_kernel() for _ in range(2000))
+    if lowest < 7000:  # where Fast DDS's ports begin, in any domain
+        pytest.skip("this kernel is set to hand out nearly every port")
+    assert all(1024 <= mock_port() < 7000 for _ in range(20))
+
+
+def test_runs_that_are_seeded_alike_do_not_pick_one_port():
+    ports = set()
+    for _ in range(5):
+        random.seed(1)
+        ports.add(mock_port())
+    random.seed()
+    assert len(ports) > 1
+
+
+def test_a_port_in_use_is_passed_over(monkeypatch):
+    name = "patch_sliding.bringup.node_set._MOCK_PORTS"
+    with NatNetServer(mock_port()) as taken:
+        free = mock_port()
+        monkeypatch.setattr(name, [taken.port, free])
+        assert {mock_port() for _ in range(20)} == {free}
+        monkeypatch.setattr(name, [taken.port])
+        with pytest.raises(OSError, match=r"no UDP port .* is free"):
+            mock_port()
 
 
 def test_only_the_mock_set_has_an_address_and_a_replay_has_no_controller():

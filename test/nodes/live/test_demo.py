@@ -66,6 +66,15 @@ def nodes_of(demo):
     return found
 
 
+def await_progress(demo):
+    said = ""
+    for line in demo.stderr:
+        if " s  " in line:
+            return
+        said += line
+    pytest.fail(f"it ended with {demo.wait()} and no progress:\n{said}{demo.stdout.read()}")
+
+
 def test_the_demo_arrives_and_prints_one_object_with_its_progress_apart(demo):
     outcome = json.loads(demo.stdout)
     assert outcome["success"] and 1 < outcome["peak_force"] < 15
@@ -135,12 +144,12 @@ def test_no_process_is_left_however_the_demo_ends(victim, number, status):
         try:
             wait_for(lambda: len(nodes_of(demo)) == 5)
             if number != signal.SIGTERM:  # that one comes while the nodes are still loading
-                assert any(" s  " in line for line in demo.stderr)
+                await_progress(demo)
             os.kill(demo.pid if victim == "demo" else nodes_of(demo)[victim], number)
             output, errors = demo.communicate(timeout=90)
         finally:
             demo.kill()
-    assert demo.returncode == status and "Traceback" not in errors
+    assert demo.returncode == status and "Traceback" not in errors, output + errors
     wait_for(lambda: not nodes_of(demo))
     if victim != "demo":
         assert victim in json.loads(output)["reason"]
