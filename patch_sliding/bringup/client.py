@@ -8,6 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ..nodes.common.middleware import without_type_lookup
 from .interrupts import take_interrupts
 
 _LONGEST_WAIT = 0.02  # s
@@ -25,9 +26,10 @@ def client_node(name: str, namespace: str) -> Iterator[Node]:
     rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
     with contextlib.ExitStack() as stack:
         stack.callback(context.try_shutdown)
-        node = rclpy.create_node(
-            name, namespace=namespace, context=context, start_parameter_services=False
-        )
+        with without_type_lookup():
+            node = rclpy.create_node(
+                name, namespace=namespace, context=context, start_parameter_services=False
+            )
         stack.callback(node.destroy_node)
         executor = SingleThreadedExecutor(context=context)
         stack.callback(executor.shutdown)

@@ -21,6 +21,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from .arguments import Arguments, read_arguments
 from .diagnostics import ERROR, OK, Diagnostics, Health
+from .middleware import without_type_lookup
 from .parameters import Parameter, ParameterError, declare
 
 STOPPED, CRASHED, BAD_INPUT = 0, 1, 2
@@ -97,7 +98,8 @@ def _start(make_node: Callable[[], BaseNode], argv: Sequence[str]) -> BaseNode:
             rclpy.init(args=arguments.for_ros, signal_handler_options=SignalHandlerOptions.NO)
         except RuntimeError as error:
             raise ValueError(f"ROS refused to start: {error}") from None
-    node = make_node()
+    with without_type_lookup():
+        node = make_node()
     try:
         _refuse_unknown_parameters(node, arguments)
     except ParameterError:

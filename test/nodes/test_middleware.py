@@ -1,0 +1,73 @@
+"""Which processes run Fast DDS's type lookup, told by the names of their threads."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+
+from std_msgs.msg import Int32
+
+from patch_sliding.nodes.common.middleware import without_type_lookup
+
+VARIABLES = ["FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"]
+LABS_PROFILE = """<profiles xmlns="http://www.eprosima.com">
+<participant profile_name="lab" is_default_profile="true"><rtps/></participant></profiles>"""
+PLAIN = "import rclpy; rclpy.init(); node = rclpy.create_node('plain')"
+CLIENT = "from patch_sliding.bringup.slide_client import SlideClient as C; held = C().__enter__()"
+
+
+def looks_types_up(pid):
+    names = [file.read_text() for file in Path(f"/proc/{pid}/task").glob("*/comm")]
+    return any(name.startswith("dds.tls") for name in names)
+
+
+def script_looks_types_up(script):
+    command = [sys.executable, "-c", f"{script}; print(flush=True); input()"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, cwd="/", **pipes) as process:
+        assert process.stdout.readline() == "\n"
+        found = looks_types_up(process.pid)
+        process.communicate("\n")
+    return found
+
+
+@pytest.fixture(scope="module")
+def fast_dds_3(ros_context):
+    if not script_looks_types_up(PLAIN):
+        pytest.skip("this middleware looks up no types")
+
+
+def node_looks_types_up(probe, **env):
+    counts = probe.listen(Int32, "count")
+    process = probe.start(Path(__file__).with_name("counting_node.py"), env=env)
+    probe.until(lambda: counts)
+    return looks_types_up(process.pid)
+
+
+def test_a_node_looks_up_no_types_and_is_heard_by_an_ordinary_one(fast_dds_3, probe):
+    assert not node_looks_types_up(probe)
+
+
+def test_a_client_looks_up_no_types(fast_dds_3):
+    assert not script_looks_types_up(CLIENT)
+
+
+@pytest.mark.parametrize("variable", [*VARIABLES, None])
+def test_a_labs_own_profile_rules(fast_dds_3, probe, tmp_path, variable):
+    file = tmp_path / ("lab.xml" if variable else "DEFAULT_FASTDDS_PROFILES.xml")
+    file.write_text(LABS_PROFILE)
+    assert node_looks_types_up(probe, **({variable: str(file)} if variable else {}))
+
+
+def test_a_scripts_environment_is_left_as_it_was(monkeypatch):
+    for variable in VARIABLES:
+        monkeypatch.delenv(variable, raising=False)
+    before = dict(os.environ)
+    with pytest.raises(ValueError), without_type_lookup():
+        file = Path(os.environ[VARIABLES[0]])
+        raise ValueError
+    assert dict(os.environ) == before and not file.exists()
