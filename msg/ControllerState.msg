@@ -11,7 +11,7 @@ uint8 PRESS = 6
 uint8 DRAG = 7
 uint8 MEASURE = 8    # unwinding the finger if it presses, and averaging the object's pose
 uint8 HOLD = 9       # pressing, and waiting for the next order
-uint8 STOPPING = 10  # a guard has stopped the arm, and the sensor is watched to find the cause
+uint8 STOPPING = 10  # a guard has tripped; the finger backs off, or the sensor is watched to find the cause
 uint8 FAULT = 11     # stopped until it is reset
 
 # ending

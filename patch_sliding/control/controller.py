@@ -12,6 +12,7 @@ from ..planning.reasons import Reason, ReasonCode
 from ..planning.surroundings import Surroundings
 from ..scenario import Scenario
 from .arm_guard import FROZEN
+from .back_off import BackOff, Trail
 from .diagnosis import WATCH_TIME, diagnose
 from .estimation import FrictionEstimator
 from .flight import Flight
@@ -24,8 +25,20 @@ from .perception import Perception
 from .press import Press, force_tolerance
 from .rest_watch import RestWatch
 from .servo import Servo
+from .side_load import SideLimits, SideLoadGuard
 from .sightings import Measurement
-from .state import STILL, Ending, ForceTrip, Order, Phase, Status, Trip, Velocity
+from .state import (
+    STILL,
+    Collision,
+    Ending,
+    ForceTrip,
+    HandState,
+    Order,
+    Phase,
+    Status,
+    Trip,
+    Velocity,
+)
 from .surface import Surface
 from .touch import Touch
 from .travel import closing_speed, is_near, toward_pose
@@ -68,6 +81,11 @@ class Controller:
         self._now = Perception(self._scenario, self.inputs, self._servo)
         self.press = self._now.sensor  #: its `bias` and tared `wrench`
         self._knowledge = Knowledge.guess(self._scenario, self._limits)
+        self._side_load = SideLoadGuard(
+            self.press, SideLimits.of(self._scenario, self._limits), self._scenario.finger.friction
+        )
+        self._trail = Trail()
+        self._back_off: BackOff | None = None  # while stopping after a collision
         self._estimator = FrictionEstimator(self._scenario)
         self._underside = Underside(self._scenario.slider)
         self.phase, self._reason, self._paused = Phase.IDLE, "", False
@@ -159,7 +177,10 @@ class Controller:
         dt, self._time = min(max(now - self._time, _SHORTEST_STEP), _LONGEST_STEP), now
         if math.isnan(self._ordered_at):
             self._ordered_at, self._still_since = now, now - _LOOK_BACK
+            self._trail = Trail()
         self._now.update(now, dt)
+        if self._back_off is not None:
+            return self._step_back(self._back_off, dt)
         if self.phase in _AT_REST:
             self._watch_at_rest(dt)
         try:
@@ -186,7 +207,6 @@ class Controller:
     def status(self) -> Status:
         """The report for the supervisor, and for whoever watches."""
         measured = self._measured
-        known = self._touch.knowledge if self._touch else self._unproven or self._knowledge
         return Status(
             phase=self.phase,
             order=self._order.number,
@@ -202,8 +222,13 @@ class Controller:
             friction=self._estimator.friction,
             tracking_rms=self._tracking_rms,
             pose_error=measured.error if measured else self._now.sightings.noise,
-            rig=known.estimate(self._servo.response, self._estimator.radii, self._camera_lag),
+            rig=self._known.estimate(self._servo.response, self._estimator.radii, self._camera_lag),
         )
+
+    @property
+    def _known(self) -> Knowledge:
+        """With what the newest touch has shown."""
+        return self._touch.knowledge if self._touch else self._unproven or self._knowledge
 
     def _whole_reason(self) -> str:
         if self.phase == Phase.FAULT and self._uncommanded:
@@ -233,11 +258,34 @@ class Controller:
         self._servo.rest(dt)
         return np.zeros(6)
 
+    def _step_back(self, back_off: BackOff, dt: float) -> Array:
+        """One step away from a collision. Any doubt about the sensor or the arm ends that."""
+        try:
+            is_sound = not self.inputs.flipped and not self.inputs.trouble(
+                self._time, cameras=False
+            )
+            if is_sound and (velocity := back_off.step(dt)) is not None:
+                return self._servo.command(velocity, dt)
+            self._back_off, self._stopped_at = None, self._time
+            if back_off.has_unloaded and is_sound:
+                self._latch(self._trip)
+        except Trip as trip:
+            self._latch(trip)
+        self._servo.rest(dt)
+        return np.zeros(6)
+
     def _command(self, dt: float) -> Array:
+        self._now.level_speed = self._side_load.top_speed(
+            self._known.side_stiffness, self._now.arm_delay
+        )
+        if self._touch is not None:
+            self._touch.stall.update(dt)
         velocity = self._advance(dt)
         if self.phase in _AT_REST:
             self._servo.rest(dt)
             return np.zeros(6)
+        self._side_load.check(is_lifting=self.phase == Phase.LIFT)
+        self._trail.note(self._now.aim)
         return self._servo.command(velocity, dt)
 
     def _advance(self, dt: float) -> Velocity:
@@ -281,6 +329,7 @@ class Controller:
         if phase in _AT_REST and self.phase not in _AT_REST:
             self._watch = RestWatch(self.press.bump_force, was_pressing=self._touch is not None)
         self.phase, self._elapsed, self._rescuing, self._uncommanded = phase, 0.0, False, ""
+        self._back_off = None
         self.press.restart()
         self._estimator.restart()
         if phase in _AT_REST:
@@ -292,9 +341,32 @@ class Controller:
     def _begin_stopping(self, trip: ForceTrip) -> None:
         # the depth was wrong, not the force
         blind = self._servo.guard.blind_time > self._limits.input_pause
+        back_off = None
+        if isinstance(trip, Collision):
+            back_off = None if blind else self._plan_back_off(trip)
+            trip = trip.at(self._now.hand)
         self._trip, self._reason = ForceTrip(*FROZEN) if blind else trip, trip.reason
         self._stopped_at, self._tripped_touch = self._time, self._touch
         self._enter(Phase.STOPPING)
+        self._back_off = back_off
+
+    def _plan_back_off(self, collision: Collision) -> BackOff:
+        aim, way, free_height = self._now.aim, list(self._trail.points), None
+        if collision.slack_at is not None:
+            x, y, heading = collision.slack_at
+            way = [HandState(x, y, aim.z, heading)]
+        if self._touch is not None or self.phase == Phase.APPROACH:
+            free_height = self._landing.hover_height
+        if self._touch is not None:
+            free_height = self._known.surface.height(aim.x, aim.y) + self._limits.approach_gap
+        return BackOff(
+            self._now,
+            self._side_load,
+            way,
+            stiffness=self._known.side_stiffness,
+            free_height=free_height,
+            is_felt=collision.slack_at is None,
+        )
 
     def _name_the_cause(self) -> None:
         touch = self._tripped_touch
@@ -307,6 +379,9 @@ class Controller:
             flipped=self.inputs.flipped,
             pressing=touch is not None,
         )
+        self._latch(cause)
+
+    def _latch(self, cause: Trip) -> None:
         self._reason = cause.reason
         self._enter(Phase.FAULT)
         # the top is not where it was
@@ -360,6 +435,7 @@ class Controller:
         if self._unproven is not None:
             self.press.check_unloaded(force_tolerance(self._limits, self._scenario.force_range[1]))
             self._knowledge, self._unproven = self._unproven, None
+        self._side_load.set_zero()
         if self._order.legs:
             self._plan_landing()
             self._enter(Phase.MOVE)
@@ -422,6 +498,7 @@ class Controller:
     def _tare(self, dt: float) -> Velocity:
         if self._elapsed > _SETTLE_TIME and self.press.tare(self._elapsed, dt):
             self.inputs.flipped = False
+            self._side_load.set_zero()
             self._landing.begin(self._now)
             self._enter(Phase.APPROACH)
         return STILL
@@ -433,7 +510,15 @@ class Controller:
         normal = Press(
             self.press, known.spring, known.surface, self._limits, now.aim, self._landing.floor
         )
-        self._touch = Touch(self._scenario, self._reach, now, normal, known.give, self._underside)
+        self._touch = Touch(
+            self._scenario,
+            self._reach,
+            now,
+            normal,
+            known.give,
+            self._underside,
+            self._side_load.limits,
+        )
         self._touch.begin(self._leg)
         self._enter(Phase.PRESS)
         return STILL

@@ -137,7 +137,9 @@ class Inputs:
             self.wrench = np.add.reduce(self._samples) / len(self._samples)
             self._samples = []
 
-    def trouble(self, now: float, since: float = math.inf, only_arm: bool = False) -> str:
+    def trouble(
+        self, now: float, since: float = math.inf, only_arm: bool = False, cameras: bool = True
+    ) -> str:
         """Why the arm must not move now, or nothing.
 
         Raises `Trip` once that has lasted too long after `since`.
@@ -148,7 +150,7 @@ class Inputs:
             (self._hand, limits.input_pause, limits.input_timeout),
             (self._object, limits.pose_pause, limits.pose_timeout),
         ):
-            if only_arm and stream is not self._hand:
+            if (only_arm and stream is not self._hand) or (not cameras and stream is self._object):
                 continue
             if code := stream.trouble(now, pause):
                 if now - max(stream.good, since) > timeout:

@@ -6,12 +6,17 @@ import math
 from dataclasses import dataclass
 
 from ..scenario import Scenario
+from ..scenario.flaws import RATED_FORCE
 from .arm_response import ArmResponse
 from .limits import Limits
 from .spring import Spring
 from .state import RigEstimate
 from .surface import Surface
 from .windup import Give
+
+_STIFFEST_SIDEWAYS = 8250.0  # N/m, of an ordinary finger
+_AXIAL_MARGIN, _MEASURED_MARGIN = 1.1, 1.25  # factors by which the finger may be stiffer sideways
+_SOFTEST_SHARE = 1 / 3  # of its axial stiffness, under which a measurement is not believed
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,18 @@ class Knowledge:
         """Before the first touch."""
         give = Give(1 / scenario.rubber.side_stiffness, 1 / scenario.rubber.torsion_stiffness)
         return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits), give)
+
+    @property
+    def side_stiffness(self) -> float:
+        """The stiffest that the finger is taken to be sideways (N/m).
+
+        Until that has been measured, a soft fingertip is about as stiff as along its axis.
+        """
+        along = _AXIAL_MARGIN * RATED_FORCE / self.spring.headroom(0.0, RATED_FORCE)
+        if not self.give.sideways:
+            return min(along, _STIFFEST_SIDEWAYS)
+        measured = _MEASURED_MARGIN / self.give.sideways
+        return min(max(measured, _SOFTEST_SHARE * along), _STIFFEST_SIDEWAYS)
 
     def estimate(
         self, arm: ArmResponse, radii: tuple[float, float], camera_lag: float

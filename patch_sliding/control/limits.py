@@ -3,12 +3,11 @@
 The node declares each as a parameter, from the same range and description.
 """
 
-import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 
-def _limit(default: float, low: float, high: float, description: str) -> Any:
+def _limit(default: float | None, low: float, high: float, description: str) -> Any:
     return field(default=default, metadata={"range": (low, high), "description": description})
 
 
@@ -73,10 +72,24 @@ class Limits:
     table_slope: float = _limit(
         0.009, 0.0, 0.05, "How far the table may be off the arm's level (rad)."
     )
+    side_force_limit: float | None = _limit(
+        None,
+        10.0,
+        5000.0,
+        "Sideways force that a snag must stay under; the guard trips at 45% of it (N). "
+        "If unset, 50 N or 3.3 times the top of force_range, whichever is more.",
+    )
+    torque_limit: float | None = _limit(
+        None,
+        0.2,
+        500.0,
+        "The same for the torque about the fingertip (N m). "
+        "If unset, 2 N m, and more for a great force or a large patch.",
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):
             low, high = entry.metadata["range"]
             value = getattr(self, entry.name)
-            if not (math.isfinite(value) and low <= value <= high):
+            if value is not None and not low <= value <= high:
                 raise ValueError(f"{entry.name}: must be from {low:g} to {high:g}, not {value:g}")

@@ -2,6 +2,8 @@
 act on it.
 """
 
+import math
+
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from .inputs import Inputs
@@ -20,6 +22,7 @@ class Perception:
     def __init__(self, scenario: Scenario, inputs: Inputs, servo: Servo) -> None:
         self.sensor, self.sightings = Sensor(scenario), Sightings()
         self.aim = servo.aim  #: where the hand is headed; steer by this
+        self.level_speed = math.inf  #: the fastest at which a collision stays within its limit
         self._inputs, self._servo = inputs, servo
 
     def update(self, now: float, dt: float) -> None:
@@ -53,7 +56,7 @@ class Perception:
     @property
     def speeds(self) -> Speeds:
         """What the hand may be asked for."""
-        return Speeds(self._servo.travel_speed, self._servo.turn_speed)
+        return Speeds(min(self._servo.travel_speed, self.level_speed), self._servo.turn_speed)
 
     @property
     def arm_delay(self) -> float:

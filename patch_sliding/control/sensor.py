@@ -8,7 +8,7 @@ import numpy as np
 from ..mechanics.arrays import Array
 from ..planning.reasons import ReasonCode
 from ..scenario import Scenario
-from .state import ForceTrip, clamp
+from .state import Collision, ForceTrip, clamp
 
 _SMOOTHING = 0.04  # s; more is quieter, and makes the force loop later
 # share of the noise at rest that is left after smoothing, while the arm moves
@@ -50,6 +50,11 @@ class Sensor:
         self.restart()
 
     @property
+    def untared(self) -> Array:
+        """The smoothed wrench with the sensor's offset."""
+        return self._smoothed.copy()
+
+    @property
     def untared_force(self) -> float:
         """The smoothed normal force with the sensor's offset."""
         return float(self._smoothed[2])
@@ -87,9 +92,8 @@ class Sensor:
         change = self.wrench[:3] - self._free_wrench
         self._free_wrench += _FREE_DRIFT_RATE * dt * change
         if math.hypot(*change.tolist()) > self.bump_force:
-            raise ForceTrip(
-                ReasonCode.COLLISION,
-                "the finger met something on its way; clear it, and check object.height",
+            raise Collision(
+                "the finger met something on its way", "clear it, and check object.height"
             )
 
     def check_unloads(self) -> None:
@@ -128,9 +132,8 @@ class Sensor:
         self.noise = _SMOOTHED_NOISE * noise
         self.touch_force = max(self._least_touch, _TOUCH_NOISES * float(noise[2]))
         if samples[:, 2].mean() - self._free_force > self.touch_force:
-            raise ForceTrip(
-                ReasonCode.COLLISION,
-                "the finger touches already where it should hover; check object.height",
+            raise Collision(
+                "the finger touches already where it should hover", "check object.height"
             )
         half = len(samples) // 2
         if abs(samples[:half, 2].mean() - samples[half:, 2].mean()) < self.touch_force / 2:

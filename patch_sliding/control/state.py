@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..planning.reasons import HasReason, ReasonError
+from ..planning.reasons import HasReason, ReasonCode, ReasonError
 from ..scenario import Obstacle
 
 #: of the fingertip along the table's x, y and z, and its rate of turn
@@ -61,7 +61,7 @@ class Phase(IntEnum):
     DRAG = 7
     MEASURE = 8  #: unwinding the finger if it presses, and averaging the object's pose
     HOLD = 9  #: pressing, and waiting for the next order
-    STOPPING = 10  #: a guard has stopped the arm, and the sensor is watched to find the cause
+    STOPPING = 10  #: a guard has tripped; the finger backs off, or the sensor is watched
     FAULT = 11  #: stopped until it is reset
 
 
@@ -155,6 +155,24 @@ class Trip(ReasonError):
 
 class ForceTrip(Trip):
     """A trip on a force reading, whose cause may only show once the arm is still."""
+
+
+class Collision(ForceTrip):
+    """The finger has met something. The controller backs off, and adds where that was.
+
+    `slack_at` is the hand's planar pose to go back to, if the sensor shows no load to go by.
+    """
+
+    def __init__(
+        self, cause: str, cure: str, slack_at: tuple[float, float, float] | None = None
+    ) -> None:
+        super().__init__(ReasonCode.COLLISION, f"{cause}; {cure}")
+        self.cause, self.cure, self.slack_at = cause, cure, slack_at
+
+    def at(self, hand: HandState) -> "Collision":
+        """The same, with the fingertip's place in its text."""
+        where = f"x {1000 * hand.x:.0f} mm, y {1000 * hand.y:.0f} mm, z {1000 * hand.z:.0f} mm"
+        return Collision(f"at {where} {self.cause}", self.cure, self.slack_at)
 
 
 def clamp(value: float, low: float, high: float) -> float:

@@ -16,7 +16,9 @@ from .knowledge import Knowledge
 from .perception import Perception
 from .pivot import Pivot, Track
 from .press import Press
-from .state import STILL, Ending, Sliding, Velocity
+from .side_load import SideLimits
+from .stall import StallGuard
+from .state import STILL, Collision, Ending, Sliding, Velocity
 from .turning import Underside
 from .windup import Give, HeldHeight, Winding
 
@@ -43,7 +45,9 @@ class Touch:
         normal: Press,
         give: Give,
         underside: Underside,
+        side_limits: SideLimits,
     ) -> None:
+        self.stall = StallGuard(now, side_limits)
         self.normal, self.give = normal, give
         self.force_target, self.ending, self.tracking_rms = 0.0, Ending.DONE, math.nan
         self._scenario, self._reach, self._now, self._underside = scenario, reach, now, underside
@@ -133,7 +137,7 @@ class Touch:
             return velocity or STILL
 
         estimator.update(self._grip, now.sensor.force, dt)
-        drive = self._out_of_bounds(dt) or follower.step(self._grip, now.aim, dt)
+        drive = self._limit_met(dt) or follower.step(self._grip, now.aim, dt)
         if isinstance(follower, Track):
             self.tracking_rms = follower.rms
         if not isinstance(drive, Drive):
@@ -145,20 +149,30 @@ class Touch:
             self._winding = None
             return None
         self.force_target = drive.force
-        rise = normal.regulate(drive.force, now.aim, (drive.vx, drive.vy), now.arm_delay, dt)
+        vx, vy, _, omega = self._restrained(drive, dt)
+        rise = normal.regulate(drive.force, now.aim, (vx, vy), now.arm_delay, dt)
         if (
             isinstance(follower, Track)
             and follower.can_wait
             and normal.range(now.aim) < follower.remaining
         ):
             normal.start_check(now.arm_delay)
-        return drive.vx, drive.vy, rise, drive.omega
+        return vx, vy, rise, omega
 
     def unwind(self, dt: float) -> Velocity | None:
         """Take the load off the finger, sideways and in torsion."""
         if self.normal.is_checking:
             return self._check(dt)
-        return self._wind(0.0, dt)
+        if (velocity := self._wind(0.0, dt)) is not None:
+            return velocity
+        self.stall.note_unwound()
+        if self.stall.has_stalled:
+            raise Collision(
+                "the hand went on while the object did not follow, and the wrench does not show it",
+                "free the fingertip, and check the force sensor",
+                slack_at=self.stall.anchor,
+            )
+        return None
 
     def hold(self, dt: float) -> Velocity:
         """Keep still."""
@@ -215,7 +229,15 @@ class Touch:
             self.normal.start_check(now.arm_delay)
         return None
 
-    def _out_of_bounds(self, dt: float) -> Ending | None:
+    def _restrained(self, drive: Drive, dt: float) -> Velocity:
+        """The drive's level velocity, slowed so that a snag would stay within its limit."""
+        share = 1 / max(math.hypot(drive.vx, drive.vy) / self._now.level_speed, 1.0)
+        velocity = (share * drive.vx, share * drive.vy, 0.0, share * drive.omega)
+        return self.stall.restrain(velocity, self.knowledge.side_stiffness, dt)
+
+    def _limit_met(self, dt: float) -> Ending | None:
+        if self.stall.has_stalled:
+            return Ending.STUCK
         self._until_bounds -= dt
         if self._until_bounds > 0:
             return None

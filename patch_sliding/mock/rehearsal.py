@@ -33,6 +33,8 @@ class Run:
     toppled: bool
     touched: tuple[str, ...] = ()  #: the obstacles that the object or the finger met
     least_gap: float = math.inf  #: from either to any obstacle
+    peak_side_force: float = math.nan
+    peak_torque: float = math.nan  #: about the fingertip
 
     @property
     def verdict(self) -> SlideResult:
@@ -104,6 +106,8 @@ class Rehearsal:
             rig.world.toppled,
             tuple(rig.world.solids.touched),
             rig.world.solids.least_gap,
+            rig.peak_side_force,
+            rig.peak_torque,
         )
 
     def step(self) -> None:

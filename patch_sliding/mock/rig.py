@@ -22,7 +22,7 @@ _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and betwee
 class Rig:
     """Command `arm`, call `step`, and read the three sensors.
 
-    `world` and `peak_force` are the truth.
+    `world` and the peaks are the truth.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class Rig:
         self.cameras = Cameras(
             mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), random[2]
         )
-        self.time = self.peak_force = 0.0
+        self.time = self.peak_force = self.peak_side_force = self.peak_torque = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
         self.step(0.0)
@@ -69,10 +69,14 @@ class Rig:
             blocked="object_blocked" in self.faults,
             missing="object_missing" in self.faults,
             dt=dt,
+            snagged="finger_snagged" in self.faults,
         )
         if self.first_touch is None and self.world.force > 0:
             self.first_touch = self.time
-        self.peak_force = max(self.peak_force, self.world.force)
+        fx, fy, fz, *torques = self.world.wrench.tolist()
+        self.peak_force = max(self.peak_force, fz)
+        self.peak_side_force = max(self.peak_side_force, math.hypot(fx, fy))
+        self.peak_torque = max(self.peak_torque, math.hypot(*torques))
         moving = math.dist(before[:3, 3], self.arm.flange[:3, 3]) > _MOVING * dt
         self._force_sensor.feel(self.time, self.world.wrench, moving)
         self.cameras.watch(self.time, self.world.object_pose)

@@ -12,6 +12,7 @@ from ..scenario import Scenario
 from ..scenario.flaws import TableFlaws
 from .friction import Answer, make_friction
 from .rubber import Rubber
+from .snag import Snag
 from .solids import Solids
 
 _TIPPING_RATE = 3.0  # rad/s
@@ -31,13 +32,19 @@ class World:
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
+        self._snag: Snag | None = None
         self.force = self.tilt = 0.0  #: N; and rad, of an object that has toppled
         self.wrench: Array = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
         self.mode: Mode | None = None  #: None without contact
         self.toppled = False  #: the centre of pressure has left the table at some time
 
     def step(
-        self, hand: HandState, blocked: bool = False, missing: bool = False, dt: float = 0.01
+        self,
+        hand: HandState,
+        blocked: bool = False,
+        missing: bool = False,
+        dt: float = 0.01,
+        snagged: bool = False,
     ) -> None:
         """Let the object answer the hand's move to `hand`."""
         truth, before = self._truth, self._hand_pose
@@ -52,7 +59,13 @@ class World:
         self.force = self._rubber.force((truth.height if on_object else 0.0) - over_table, dt)
         fx = fy = torque = 0.0
         self.mode = None
-        if on_object and self.force > 1e-6:
+        touches = on_object and self.force > 1e-6
+        self._snag = (
+            (self._snag or Snag(truth, before, self.wrench)) if snagged and touches else None
+        )
+        if self._snag:
+            self.mode, (fx, fy, torque) = Mode.STICKING, self._snag.wrench(self._hand_pose)
+        elif touches:
             shift = log_pose(relative_pose(before, self._hand_pose))
             answer = self._answer(before, shift, dt, blocked)
             self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))

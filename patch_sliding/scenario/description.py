@@ -40,6 +40,8 @@ FAULT_KINDS = (
     "object_missing",
     "wrench_stuck",
 )
+#: What may befall a rig whose parts are all healthy. A scenario lists them among its faults.
+MISHAP_KINDS = ("finger_snagged",)
 _BODY_BEYOND_PATCH = 0.003  # m
 
 

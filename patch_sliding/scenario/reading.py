@@ -152,7 +152,7 @@ _DRAG = {
 }
 _fault = section(
     {
-        "kind": choice(d.FAULT_KINDS),
+        "kind": choice((*d.FAULT_KINDS, *d.MISHAP_KINDS)),
         "at": _time,
         "for": positive("time"),
         "since": choice(("touch", "start")),

@@ -58,7 +58,11 @@ def test_an_arm_that_cannot_be_trusted_is_not_moved_and_the_refusal_says_why(boo
 
 
 def test_the_finger_lifts_off_something_that_is_higher_than_it_travels(book):
-    rehearsal = Rehearsal(book(mock={"object": {"height": "52 mm"}}))
+    def stop_the_back_off(run):
+        if run.controller.phase == Phase.STOPPING:
+            run.controller.stop("stopped: by hand")
+
+    rehearsal = Rehearsal(book(mock={"object": {"height": "52 mm"}}), observer=stop_the_back_off)
     assert rehearsal.slide(GOAL).result.code == ReasonCode.COLLISION
     assert rehearsal.rig.world.force > 1
     assert rehearsal.controller.lift() == ""
