@@ -16,6 +16,7 @@ from patch_sliding.mechanics import compose
 from patch_sliding.planning import Reach
 
 STEP, PERIOD = 0.002, 0.01
+WALL = 1e6  # kg
 FOOT, TIP, TIP_MASS, TIP_INERTIA = 0.001, 0.01, 0.1, 1e-4
 # The lbr driver's share along the radius and its leak into z, by radius, with a damping of 0.2.
 RADII, RADIAL_SHARES, RADIAL_LEAKS = (0.42, 0.58, 0.77), (0.12, 0.10, 0.03), (0.0, 0.1, 0.26)
@@ -101,7 +102,9 @@ class MujocoRig:
         self.response = self.sensor_response()
         self.wave = self.random.uniform(0, math.tau, 2)
         self.load, self.creep, self.unloading = np.zeros(4), 0.0, 0.0
-        self.peak_force, self.steps, self.left_object = 0.0, 0, False
+        self.peak_force = self.peak_side_force = self.peak_torque = 0.0
+        self.steps, self.left_object, self.first_touch, self.mishaps = 0, False, math.inf, {}
+        self.felt = np.zeros(6)
         for _ in range(50):
             self.step(np.zeros(6))
 
@@ -136,6 +139,7 @@ class MujocoRig:
         self.commands.append(command[[0, 1, 2, 5]])
         wanted = self.delivered(self.commands.popleft())
         self.set_friction()
+        self.suffer_mishaps()
         for _ in range(round(PERIOD / STEP)):
             self.velocity += (wanted - self.velocity) * STEP / 0.025
             self.hand += self.velocity * STEP
@@ -143,11 +147,38 @@ class MujocoRig:
             mujoco.mj_step(self.model, self.data)
         self.steps += 1
         self.peak_force = max(self.peak_force, self.load[2])
+        self.peak_side_force = max(self.peak_side_force, math.hypot(*self.load[:2]))
+        self.peak_torque = max(self.peak_torque, abs(self.load[3]))
         self.poses.append(self.object_pose())
         if self.load[2] > 1:
+            self.first_touch = min(self.first_touch, self.steps * PERIOD)
             x, y, angle = self.true_pose()
             place = compose((0, 0, -angle), (self.hand[0] - x, self.hand[1] - y, 0))[:2]
             self.left_object |= bool(self.truth.slider.shape.clearance(place) < 0)
+
+    def suffer_mishaps(self):
+        """The scenario's faults, of which this rig knows a stuck sensor and the object's."""
+        now, earlier = self.steps * PERIOD, self.mishaps
+        self.mishaps = {
+            fault.kind: fault
+            for fault in self.flaws.faults
+            if now >= fault.at + (self.first_touch if fault.since == "touch" else 0.0)
+        }
+        for kind in self.mishaps.keys() - earlier.keys():
+            if kind == "object_nudged":
+                self.data.qpos[0] += self.mishaps[kind].by
+            elif kind == "object_swapped":
+                self.model.geom("top").pos[2] += self.mishaps[kind].by
+        # What is held fast gets the inertia of a wall, in the plane.
+        snagged = "finger_snagged" in self.mishaps and self.load[2] > 0.2
+        for axes, is_held, inertia in (
+            ([0, 1, 5], snagged or "object_blocked" in self.mishaps, 0.0),
+            ([6, 7, 9], snagged, [0.0, 0.0, TIP_INERTIA]),
+        ):
+            change = (WALL if is_held else np.array(inertia)) - self.model.dof_armature[axes]
+            self.model.dof_armature[axes] += change
+            self.model.dof_M0[axes] += change  # MuJoCo keeps a simple body's inertia here.
+            self.data.qvel[axes] *= not is_held
 
     def hang_finger(self):
         finger, model, data = self.flaws.finger, self.model, self.data
@@ -201,7 +232,9 @@ class MujocoRig:
         now, sensor, cameras = self.steps * PERIOD, self.flaws.sensor, self.flaws.cameras
         inputs.hear_hand(now, HandState(*self.hand.tolist()))
         fx, fy, _ = compose((0, 0, -self.hand[3]), (*self.load[:2], 0))
-        wrench = self.response @ [fx, fy, self.load[2], 0, 0, self.load[3]] + self.offset
+        if "wrench_stuck" not in self.mishaps:
+            self.felt = self.response @ [fx, fy, self.load[2], 0, 0, self.load[3]]
+        wrench = self.felt + self.offset
         noise = sensor["noise"] * (
             1 + sensor["moving_noise"] * (np.abs(self.velocity[:3]).max() > 0.001)
         )
@@ -220,7 +253,9 @@ class MujocoRig:
 
 def slide(scenario):
     """The verdict, the rig afterwards, the simulated seconds, and whether a guard tripped."""
-    return slide_on(MujocoRig(scenario, Reach()), Controller(scenario, Reach()), scenario)
+    return slide_on(
+        MujocoRig(scenario, Reach()), Controller(scenario, Reach(), prove_sensor=True), scenario
+    )
 
 
 def slide_on(rig, controller, scenario, first_order=1, observer=lambda now: None):

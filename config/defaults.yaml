@@ -22,6 +22,8 @@
   ros__parameters:
     ready_timeout: 10.0
     controller_timeout: 2.0
+    client_timeout: 1.0
+    refuse_empty_goal: false
 
 /**/force_controller:
   ros__parameters:
@@ -41,6 +43,7 @@
     pose_jump: 0.005
     hold_timeout: 30.0
     table_slope: 0.009
+    prove_sensor: true
     peer_timeout: 1.0
     stall_timeout: 1.5
     publish_tf: true

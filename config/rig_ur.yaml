@@ -34,8 +34,15 @@
     up_axis: "y"
     # patch-sliding calibrate adds cameras_in_base and markers_in_object here.
 
+/**/planner:
+  ros__parameters:
+    # A mistyped goal is empty, and would slide the object to the table's origin.
+    refuse_empty_goal: true
+
 /**/force_controller:
   ros__parameters:
+    # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
+    # keep_in: [-0.4, 0.4, -0.2, 0.2, -0.01, 0.3]
     # Half the default speed through the air, for the first slides.
     travel_speed: 0.03
     # Servo delivers all of a command, so its clamps can be low.

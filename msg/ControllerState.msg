@@ -48,3 +48,8 @@ float64[2] pose_error   # m and rad, the standard errors of object_pose
 RigEstimate rig         # as learnt since the controller started
 string code             # of the reason, for programs: "pose_lost", for one; empty if there is none
 Reach reach             # of the arm that the controller takes it to be
+
+# The greatest loads that the sensor has read since the newest slide began.
+float64 peak_force       # N, normal
+float64 peak_side_force  # N
+float64 peak_torque      # N m, about the fingertip

@@ -9,3 +9,5 @@ bool toppled            # the centre of pressure has left the table at some time
 string[] faults         # the kinds that are active
 string[] touched        # the obstacles that the object or the finger has touched at some time
 float64 least_gap       # m, from either to any obstacle since the rig started
+float64 peak_side_force  # N, since the rig started
+float64 peak_torque      # N m, about the fingertip; likewise

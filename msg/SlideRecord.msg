@@ -19,3 +19,6 @@ float64 position_error
 float64 angle_error
 uint32 attempts
 float64 tracking_rms
+float64 peak_force
+float64 peak_side_force
+float64 peak_torque

@@ -183,6 +183,8 @@ def _slide_summary(slide: RecordedSlide) -> dict[str, Any]:
         "angle_error",
         "attempts",
         "peak_force",
+        "peak_side_force",
+        "peak_torque",
         "start",
     )
     return {name: getattr(slide, name) for name in names} | {

@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ..nodes.common.middleware import without_type_lookup
+from ..nodes.common.middleware import fast_dds_profile
 from .interrupts import take_interrupts
 
 _LONGEST_WAIT = 0.02  # s
@@ -26,7 +26,7 @@ def client_node(name: str, namespace: str) -> Iterator[Node]:
     rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
     with contextlib.ExitStack() as stack:
         stack.callback(context.try_shutdown)
-        with without_type_lookup():
+        with fast_dds_profile():
             node = rclpy.create_node(
                 name, namespace=namespace, context=context, start_parameter_services=False
             )

@@ -92,6 +92,8 @@ class _Demo:
             truth.toppled,
             tuple(truth.touched),
             truth.least_gap,
+            truth.peak_side_force,
+            truth.peak_torque,
         )
 
     def _is_up(self) -> bool:

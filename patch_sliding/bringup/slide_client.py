@@ -15,13 +15,15 @@ from std_srvs.srv import Trigger
 from ..action import Slide
 from ..control import Phase, SlideResult, Status
 from ..nodes.common import messages
+from ..nodes.common.heartbeat import new_identity
 from ..planning import Plan, ReasonCode
-from ..scenario import Goal, Obstacle, Tolerance
+from ..scenario import Control, Goal, Obstacle, Scenario, Tolerance, dump_scenario
 from ..srv import PlanSlide
 from ..wire import contents, topics
 from ..wire.obstacles import obstacle_contents
 from .client import client_node, spin_once
 from .interrupts import interrupts_held, take_interrupts
+from .liveness import PlannerWatch, Pulse
 
 _PLANNING_TIME = 120.0  # s
 _LIFTING_TIME = 60.0  # s
@@ -38,6 +40,7 @@ class SlideClient:
         self._namespace, self._timeout = "/" + namespace.strip("/"), timeout
         self._open = contextlib.ExitStack()
         self._state: Any = None
+        self._on_feedback: Callable[[Any], None] | None = None
 
     def __enter__(self) -> "SlideClient":
         with contextlib.ExitStack() as stack:
@@ -47,6 +50,8 @@ class SlideClient:
                 )
                 self._action = ActionClient(self._node, Slide, "slide")
                 stack.callback(self._action.destroy)
+                self._pulse = Pulse(self._node)
+                self._planner = PlannerWatch(self._node, self._timeout)
                 state = topics.CONTROLLER_STATE
                 self._node.create_subscription(
                     messages.message_class(state.type), state.name, self._hear, messages.newest()
@@ -77,9 +82,11 @@ class SlideClient:
         return x, y, math.remainder(angle, math.tau)
 
     @interrupts_held()
-    def preview(self, goal: Goal, obstacles: Iterable[Obstacle] = ()) -> Plan:
-        """What a slide would try from where the object is. Nothing moves."""
-        request = messages.fill(PlanSlide.Request(), _request(goal, obstacles))
+    def preview(
+        self, goal: Goal, obstacles: Iterable[Obstacle] = (), *, scenario: Scenario | None = None
+    ) -> Plan:
+        """What `slide` would try from where the object is. Nothing moves."""
+        request = messages.fill(PlanSlide.Request(), _request(goal, obstacles, scenario))
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 
     @interrupts_held()
@@ -89,30 +96,33 @@ class SlideClient:
         tolerance: Tolerance | None = None,
         on_feedback: Callable[[Any], None] | None = None,
         obstacles: Iterable[Obstacle] = (),
+        *,
+        scenario: Scenario | None = None,
     ) -> SlideResult:
         """Slide to `goal`. `obstacles` add to those of the nodes' scenario, for this slide.
 
-        On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on.
+        With `scenario`, the slide obeys its force limit and speed where they are stricter than the
+        nodes', and is refused if its object is not theirs.
+
+        On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on. If
+        this process dies, the planner cancels.
         """
-        content = _request(goal, obstacles)
+        content = _request(goal, obstacles, scenario) | {"client": new_identity()}
         if tolerance is not None:
             content |= {
                 "position_tolerance": tolerance.position,
                 "angle_tolerance": tolerance.angle,
             }
         self._until(self._action.server_is_ready, "the planner", self._timeout)
-        feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
+        self._on_feedback = on_feedback
         cancel, message = CancelGoal.Request(), messages.fill(Slide.Goal(), content)
         cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
         take_interrupts()  # rather than start what would be cancelled
-        sent = self._action.send_goal_async(message, feedback, cancel.goal_info.goal_id)
+        sent = self._action.send_goal_async(message, self._hear_feedback, cancel.goal_info.goal_id)
+        self._planner.follow()
         try:
-            return self._result(sent)
-        except (KeyboardInterrupt, RuntimeError):  # a slide must not outlive its client
-            self._until(sent.done, "the planner", self._timeout)
-            sent.result().cancel_goal_async()
-            self._result(sent)
-            raise
+            with self._pulse.beating(content["client"]):
+                return self._result_or_cancel(sent)
         finally:
             if not sent.done():  # DDS may drop its answer to a new client, and the slide then runs
                 with contextlib.suppress(TimeoutError):
@@ -142,15 +152,24 @@ class SlideClient:
             "; reset clears the fault" if status.phase == Phase.FAULT else ""
         )
 
+    def _result_or_cancel(self, sent: Any) -> SlideResult:
+        try:
+            return self._result(sent)
+        except TimeoutError:
+            raise
+        except BaseException:  # Ctrl-C, or an error in the caller's `on_feedback`
+            self._until(sent.done, "the planner", self._timeout)
+            self._on_feedback = None
+            sent.result().cancel_goal_async()
+            self._result(sent)
+            raise
+
     def _result(self, sent: Any) -> SlideResult:
         self._until(sent.done, "the planner", self._timeout)
-        answer, last_seen = sent.result().get_result_async(), time.monotonic()
+        answer = sent.result().get_result_async()
         while not answer.done():
             spin_once(self._node)
-            if self._action.server_is_ready():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > self._timeout:
-                raise TimeoutError("the planner has gone away during the slide; see its log")
+            self._planner.check()
         return messages.slide_result(answer.result().result)
 
     @interrupts_held()
@@ -173,6 +192,11 @@ class SlideClient:
     def _hear(self, message: Any) -> None:
         self._state = message
 
+    def _hear_feedback(self, message: Any) -> None:
+        self._planner.note_feedback()
+        if self._on_feedback is not None:
+            self._on_feedback(message.feedback)
+
     def _until(self, condition: Callable[[], Any], who: str, timeout: float) -> None:
         deadline = time.monotonic() + timeout
         while not condition():
@@ -184,5 +208,23 @@ class SlideClient:
             spin_once(self._node)
 
 
-def _request(goal: Goal, obstacles: Iterable[Obstacle]) -> contents.Content:
-    return contents.goal(goal) | {"obstacles": obstacle_contents(obstacles)}
+def _request(
+    goal: Goal, obstacles: Iterable[Obstacle], scenario: Scenario | None
+) -> contents.Content:
+    """A scenario limits only what it speaks of: one with just a goal has no force range."""
+    content = contents.goal(goal) | {"obstacles": obstacle_contents(obstacles)}
+    if scenario is None:
+        return content
+    if scenario.finger_section:
+        content["max_force"] = scenario.force_range[1]
+    if scenario.finger_section or scenario.control != Control():
+        content["max_speed"] = scenario.control.speed
+    if scenario.object_section:
+        content["object"] = dump_scenario(
+            Scenario(
+                object_section=scenario.slider,
+                height=scenario.height,
+                height_tolerance=scenario.height_tolerance,
+            )
+        )
+    return content

@@ -120,9 +120,12 @@ def _slide_line(slide: dict[str, Any]) -> str:
     figures = [format_misses(slide["position_error"], slide["angle_error"], digits=2)]
     figures[0] += " from the goal" if figures[0] else ""
     figures += [f"{slide['duration']:.1f} s"] if math.isfinite(slide["duration"]) else []
-    figures += (
-        [f"{slide['peak_force']:.1f} N at most"] if math.isfinite(slide["peak_force"]) else []
-    )
+    for key, words in (
+        ("peak_force", "{:.1f} N at most"),
+        ("peak_side_force", "{:.1f} N sideways"),
+        ("peak_torque", "{:.2f} N m"),
+    ):
+        figures += [words.format(slide[key])] if math.isfinite(slide[key]) else []
     details = ", ".join(filter(None, figures))
     return f"Slide to {slide['goal']}: {slide['reason']}{f' ({details})' if details else ''}"
 

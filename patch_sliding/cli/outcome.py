@@ -27,3 +27,11 @@ def format_misses(distance: float, angle: float, digits: int = 1) -> str:
     return " and ".join(
         f"{value:.{digits}f} {unit}" for value, unit in misses if math.isfinite(value)
     )
+
+
+def format_peaks(force: float, side_force: float, torque: float) -> str:
+    """The greatest load in each direction that is known."""
+    words = f"the force peaked at {force:.1f} N"
+    if math.isfinite(side_force):
+        words += f" down and {side_force:.1f} N sideways, and the torque at {torque:.2f} N m"
+    return words

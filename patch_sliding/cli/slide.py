@@ -8,7 +8,7 @@ import math
 import sys
 from typing import Any
 
-from .outcome import Outcome, format_misses, format_pose
+from .outcome import Outcome, format_misses, format_peaks, format_pose
 from .running_nodes import add_namespace_argument, failure, open_client
 
 EXAMPLE = 'patch-sliding slide --by "3 cm, 0, 10 deg" --preview'
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         metavar="SCENARIO",
         nargs="?",
-        help="take the goal, the tolerance and any more obstacles from this scenario",
+        help="take the goal, the tolerance, more obstacles and stricter limits from this scenario",
     )
     goal(
         "--to", metavar="X,Y,ANGLE", help="a pose in the table's frame; bare numbers are m and rad"
@@ -38,17 +38,17 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.interrupts import signals_interrupt
     from ..scenario import load_scenario
 
-    obstacles: tuple[Any, ...] = ()
+    scenario = None
     if args.scenario is not None:
         scenario = load_scenario(args.scenario).require("goal")
-        goal, tolerance, obstacles = scenario.goal, scenario.tolerance, scenario.table.obstacles
+        goal = scenario.goal
     elif args.by is not None:
-        goal, tolerance = _pose("--by", args.by), None
+        goal = _pose("--by", args.by)
     else:
-        goal, tolerance = _pose("--to", args.to), None
+        goal = _pose("--to", args.to)
     with signals_interrupt(), open_client(args) as client:
         try:
-            return _slide(client, goal, tolerance, obstacles, args)
+            return _slide(client, goal, scenario, args)
         except (TimeoutError, RuntimeError) as error:
             return failure(error)
 
@@ -60,24 +60,28 @@ def _pose(option: str, text: str) -> Any:
     return row(x=length, y=length, angle=angle)(text.strip(" []").split(","), option)
 
 
-def _slide(
-    client: Any, goal: Any, tolerance: Any, obstacles: Any, args: argparse.Namespace
-) -> Outcome:
+def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
     from .plan_summary import plan_outcome
     from .slide_progress import SlideProgress
 
+    tolerance, obstacles = (
+        (scenario.tolerance, scenario.table.obstacles) if scenario else (None, ())
+    )
     here = client.object_pose()
     if args.by is not None:
         goal = tuple(start + step for start, step in zip(here, goal, strict=True))
-    preview = plan_outcome(client.preview(goal, obstacles))
+    preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario))
     if args.preview or not preview.ok:
         return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
     with SlideProgress(sys.stderr) as progress:
         progress.say(preview.summary)
-        result = client.slide(goal, tolerance, progress.show, obstacles)
+        result = client.slide(goal, tolerance, progress.show, obstacles, scenario=scenario)
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
     if misses := format_misses(result.position_error, result.angle_error, digits=2):
         lines.append(f"Object: {format_pose(result.object_pose)} ({misses} from the goal)")
+    if math.isfinite(result.peak_force):
+        peaks = format_peaks(result.peak_force, result.peak_side_force, result.peak_torque)
+        lines.append(f"By the sensor, {peaks}.")
     if result.rig.advice:
         lines.append(f"Note: {result.rig.advice}.")
     data = {

@@ -4,7 +4,7 @@ import math
 
 from ..control import RigEstimate
 from ..mock import Run
-from .outcome import Outcome, format_misses, format_pose
+from .outcome import Outcome, format_misses, format_peaks, format_pose
 
 
 def slide_outcome(run: Run) -> Outcome:
@@ -19,7 +19,7 @@ def slide_outcome(run: Run) -> Outcome:
         f"Object: {format_pose(run.object_pose)}"
         + (f" ({misses} from the goal)" if misses else ""),
         f"Took {run.duration:.1f} s and {result.attempts} plan(s); "
-        f"the force peaked at {run.peak_force:.1f} N.",
+        f"{format_peaks(run.peak_force, run.peak_side_force, run.peak_torque)}.",
     ]
     if run.touched:
         lines.append(f"It touched {', '.join(run.touched)}.")
@@ -42,6 +42,8 @@ def slide_outcome(run: Run) -> Outcome:
             "code": result.code.value,
             "object_pose": run.object_pose,
             "peak_force": run.peak_force,
+            "peak_side_force": run.peak_side_force,
+            "peak_torque": run.peak_torque,
             "duration": run.duration,
             "toppled": run.toppled,
             "touched": run.touched,

@@ -17,6 +17,7 @@ from .diagnosis import WATCH_TIME, diagnose
 from .estimation import FrictionEstimator
 from .flight import Flight
 from .inputs import Inputs
+from .keep_in import KeepIn
 from .knowledge import Knowledge
 from .landing import Landing
 from .limits import Limits
@@ -34,6 +35,7 @@ from .state import (
     ForceTrip,
     HandState,
     Order,
+    Peaks,
     Phase,
     Status,
     Trip,
@@ -62,8 +64,9 @@ _CAMERA_LAG = 0.12  # s after which the cameras show that the object has come to
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count
 _HEIGHT_SLACK, _HOVER_SLACK = 0.002, 0.0001  # m, under the travel height and over the hover height
 _ON_PLACE = (0.0003, 0.01)  # m and rad from the placement, to tare
+_RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the finger has turned back
 _UPRIGHT = 0.002  # rad
-_BLIND_DESCENT = 8.0  # times the speed of the search, toward a top that has never been touched
+_BLIND_DESCENT = 8.0  # times the speed of the search, toward a top that this slide has not touched
 # off a leg's end, from which the next one is planned anew
 _STRAY_DISTANCE, _STRAY_ANGLE = 0.004, math.radians(2)
 
@@ -72,11 +75,23 @@ class Controller:
     """Feed `inputs`, call `step` at about 100 Hz, and send the arm what it returns. It starts idle.
 
     It learns the rig as it goes, and keeps that from one slide to the next.
+
+    Set `prove_sensor` around a real arm, as the node does. The finger then goes down to an unknown
+    top only while the sensor feels its inertia, which a simulator may not have.
     """
 
-    def __init__(self, scenario: Scenario, reach: Reach, limits: Limits | None = None) -> None:
-        self._scenario, self._reach = scenario.as_told().require("object", "finger"), reach
-        self._limits = limits or Limits()
+    def __init__(
+        self,
+        scenario: Scenario,
+        reach: Reach,
+        limits: Limits | None = None,
+        *,
+        prove_sensor: bool = False,
+    ) -> None:
+        self._told, self._reach = scenario.as_told().require("object", "finger"), reach
+        self._scenario = self._told  # with the order's force limit
+        self._limits, self._prove_sensor = limits or Limits(), prove_sensor
+        self._keep_in = KeepIn(self._limits.keep_in)
         self.inputs, self._servo = Inputs(self._limits), Servo(reach, self._limits)
         self._now = Perception(self._scenario, self.inputs, self._servo)
         self.press = self._now.sensor  #: its `bias` and tared `wrench`
@@ -105,6 +120,7 @@ class Controller:
         self._drag_ended, self._camera_lag = -math.inf, math.nan
         self._watch, self._uncommanded = RestWatch(self.press.bump_force, was_pressing=False), ""
         self._rescuing = False  # lifting for `lift`, after which the fault holds as before
+        self._unloads_from = -math.inf  # the time from which a lift must not add to the force
         self._met_at = -math.inf  # the height of the collision that it lifts from
 
     @property
@@ -121,13 +137,19 @@ class Controller:
             return
         try:
             pressed_on = self.inputs.object_pose if self._touch else None
+            if not order.max_force > 0:
+                raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
+            self._scenario = self._told.with_limits(order.max_force)
             self._around = check_order(order, self._scenario, self._reach, pressed_on)
+            for leg in order.legs:
+                self._keep_in.check_leg(leg)
         except Trip as trip:
             self.stop(trip.reason)
             return
         if order.new_slide:
             self._estimator, self._tracking_rms = FrictionEstimator(self._scenario), math.nan
-            self._camera_lag = math.nan
+            self._camera_lag, self._side_load.peaks = math.nan, Peaks()
+            self._set_surface(replace(self._knowledge.surface, is_current=False))
         if self.phase == Phase.IDLE:
             self._ordered_at = math.nan  # set by the next step, which has the time
         self._order, self._leg_index, self._ending, self._measured = order, 0, Ending.DONE, None
@@ -179,6 +201,9 @@ class Controller:
             self._ordered_at, self._still_since = now, now - _LOOK_BACK
             self._trail = Trail()
         self._now.update(now, dt)
+        # The sensor's zero is known from the end of a lift on.
+        if self.phase not in (Phase.IDLE, Phase.LIFT, Phase.FAULT):
+            self._side_load.note_peaks()
         if self._back_off is not None:
             return self._step_back(self._back_off, dt)
         if self.phase in _AT_REST:
@@ -198,7 +223,10 @@ class Controller:
                 if not self._paused:
                     return self._command(dt)
         except ForceTrip as trip:
-            self._begin_stopping(trip)
+            if self._may_be_another_copy(trip):
+                self._land_again()
+            else:
+                self._begin_stopping(trip)
         except Trip as trip:
             self.stop(trip.reason)
         self._servo.rest(dt)
@@ -223,6 +251,9 @@ class Controller:
             tracking_rms=self._tracking_rms,
             pose_error=measured.error if measured else self._now.sightings.noise,
             rig=self._known.estimate(self._servo.response, self._estimator.radii, self._camera_lag),
+            peak_force=self._side_load.peaks.force,
+            peak_side_force=self._side_load.peaks.side_force,
+            peak_torque=self._side_load.peaks.torque,
         )
 
     @property
@@ -239,8 +270,33 @@ class Controller:
         if (hand := self.inputs.hand) is not None:
             is_low = hand.z < self._travel_height() - self._limits.clearance / 2
             self._uncommanded = self._watch.check(hand, self.press.untared_force, is_low, dt)
-        if self._measured and self._now.sightings.has_left(self._measured.pose):
+        has_left = self._measured is not None and self._now.sightings.has_left(self._measured.pose)
+        if has_left:
             self._measured = None
+        if has_left or self.inputs.is_object_unseen(self._time):
+            self._set_surface(self._knowledge.surface.widened(self._scenario))
+
+    def _set_surface(self, surface: Surface) -> None:
+        if surface is not self._knowledge.surface:
+            self._knowledge = replace(self._knowledge, surface=surface)
+
+    def _may_be_another_copy(self, trip: ForceTrip) -> bool:
+        """Whether the top is not where an earlier slide found it, but where a copy's could be."""
+        surface, hand = self._knowledge.surface, self._now.hand
+        if not surface.is_measured or surface.is_current:
+            return False
+        if self.phase == Phase.APPROACH:
+            return trip.code == ReasonCode.OBJECT_MISSING
+        wide = surface.widened(self._scenario)
+        highest = wide.height(hand.x, hand.y) + wide.height_doubt(hand.x, hand.y)
+        is_landing = self.phase in (Phase.DESCEND, Phase.TARE)
+        return is_landing and trip.code == ReasonCode.COLLISION and hand.z < highest
+
+    def _land_again(self) -> None:
+        """Lift, and come down as on an object that has never been touched."""
+        self._set_surface(self._knowledge.surface.widened(self._scenario))
+        self._enter(Phase.LIFT)
+        self._unloads_from = self._time + self._now.arm_delay + _RUN_ON
 
     def _rescue(self, dt: float) -> Array:
         """One step of `lift`.
@@ -250,7 +306,7 @@ class Controller:
         try:
             if not self.inputs.trouble(self._time, self._ordered_at, only_arm=True):
                 if self._is_rising():
-                    return self._servo.command(self._rise(), dt)
+                    return self._drive(self._rise(), dt)
                 self._enter(Phase.FAULT if self._reason else Phase.IDLE)
         except Trip as trip:
             self._reason = trip.reason
@@ -265,7 +321,7 @@ class Controller:
                 self._time, cameras=False
             )
             if is_sound and (velocity := back_off.step(dt)) is not None:
-                return self._servo.command(velocity, dt)
+                return self._drive(velocity, dt)
             self._back_off, self._stopped_at = None, self._time
             if back_off.has_unloaded and is_sound:
                 self._latch(self._trip)
@@ -285,7 +341,13 @@ class Controller:
             self._servo.rest(dt)
             return np.zeros(6)
         self._side_load.check(is_lifting=self.phase == Phase.LIFT)
+        self._keep_in.check_hand(self._now.hand)
         self._trail.note(self._now.aim)
+        return self._drive(velocity, dt)
+
+    def _drive(self, velocity: Velocity, dt: float) -> Array:
+        """Every command but a standstill comes from here."""
+        self._keep_in.check_motion(self._now.aim, velocity)
         return self._servo.command(velocity, dt)
 
     def _advance(self, dt: float) -> Velocity:
@@ -386,9 +448,7 @@ class Controller:
         self._enter(Phase.FAULT)
         # the top is not where it was
         if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):
-            self._knowledge = replace(
-                self._knowledge, surface=Surface.guess(self._scenario, self._limits)
-            )
+            self._set_surface(Surface.guess(self._scenario, self._limits))
 
     @property
     def _leg(self) -> Leg:
@@ -430,7 +490,8 @@ class Controller:
         if self._now.hand.z < self._top() + self._limits.approach_gap:
             self._still_since = self._time + _CAMERA_LAG
         if self._is_rising():
-            self.press.check_unloads()
+            if self._time > self._unloads_from:
+                self.press.check_unloads()
             return self._rise()
         if self._unproven is not None:
             self.press.check_unloaded(force_tolerance(self._limits, self._scenario.force_range[1]))
@@ -444,6 +505,9 @@ class Controller:
         return STILL
 
     def _plan_landing(self) -> None:
+        self.press.set_range(self._scenario.force_range)
+        spring = self._knowledge.spring.rated_for(self._scenario)
+        self._knowledge = replace(self._knowledge, spring=spring)
         leg, known, object_pose = self._leg, self._knowledge, self._now.sightings.recent()
         if self.inputs.is_jump(object_pose, leg.object_path[0], _STRAY_DISTANCE):
             raise Trip(
@@ -459,6 +523,7 @@ class Controller:
             known.surface,
             place,
             object_pose,
+            self._prove_sensor,
         )
         self._flight = Flight(
             self._scenario,
@@ -488,7 +553,7 @@ class Controller:
         if in_place and abs(aim.z - landing.hover_height) < _HOVER_SLACK:
             self._enter(Phase.TARE)
         if (
-            not self._knowledge.surface.is_measured
+            not self._knowledge.surface.is_current
             and aim.z < self._scenario.height + self._limits.clearance
         ):
             speed = min(speed, _BLIND_DESCENT * landing.speed)

@@ -35,8 +35,10 @@ _ANGLE_PER_METRE = 12.0
 _STOPPING_TIME = 0.1  # s from a pause until the arm stands still
 # N of a step, and share of it within which the wrench is the last one negated
 _FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15
+_FLIP_NOISES, _STEP_SMOOTHING = 5.0, 0.05  # The step must also be this many times the usual one.
 # m and rad. A table's slope and the noise of a camera and tags stay under them.
 _FALL, _TIPPED = 0.015, math.radians(10)
+_EXCHANGE_TIME = 0.5  # s
 _MOST_SAMPLES = 10  # of the wrench, that are averaged in one step
 
 
@@ -81,6 +83,7 @@ class Inputs:
         )
         self._samples: list[Sequence[float]] = []
         self._last_wrench: Sequence[float] = (0.0,) * 6
+        self._usual_step = 0.0
         self._last_object: Sequence[float] = ()
         self._lying = (0.0, 0.0)
 
@@ -93,9 +96,10 @@ class Inputs:
         if self._wrench.note(now, flaw):
             step = math.dist(wrench, last)
             self.flipped |= (
-                step > _FLIP_STEP
+                step > max(_FLIP_STEP, _FLIP_NOISES * self._usual_step)
                 and math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
             )
+            self._usual_step += _STEP_SMOOTHING * (min(step, _FLIP_STEP) - self._usual_step)
             self._last_wrench = wrench
             self._samples = [*self._samples, wrench][-_MOST_SAMPLES:]
 
@@ -157,6 +161,10 @@ class Inputs:
                     raise Trip(code, _EXPLANATIONS[code])
                 first = first or Reason(code, _EXPLANATIONS[code])
         return first
+
+    def is_object_unseen(self, now: float) -> bool:
+        """Whether it has been out of sight for long enough to be exchanged."""
+        return now - self._object.good > _EXCHANGE_TIME
 
     def is_jump(self, a: Array, b: Array, allowance: float = 0.0) -> bool:
         """Whether two poses of the object are further apart than noise and `allowance` explain."""

@@ -1,9 +1,9 @@
 """Coming down on the object, whose top may be known to a tenth of a millimetre or only to a few.
 
-A sensor that sticks in the air cannot be told from a healthy one, so the way down needs another
-bound. Where the top is well known, that is the depth. Otherwise the finger *seeks*: it sweeps from
-side to side as it sinks, so that the cameras see the object move if the sensor misses it. It then
-backs off, and lands where it was meant to.
+A sensor that is stuck reads no touch, so the way down needs another bound. Where the top is well
+known, that is the depth. Otherwise the finger *seeks*: it sweeps from side to side as it sinks. The
+sensor must then feel the finger's own inertia, and the cameras see the object move if the sensor
+misses it all the same. The finger then backs off, and lands where it was meant to.
 """
 
 import math
@@ -19,12 +19,14 @@ from ..scenario import Scenario
 from .limits import Limits
 from .perception import Perception
 from .press import FLOOR_FORCE
+from .sensor_proof import SensorProof
 from .spring import STIFFNESS_DOUBT, Spring
 from .state import STILL, ForceTrip, HandState, Velocity
 from .surface import Surface
 from .travel import closing_speed, is_near, toward_pose
 
 _SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s; it must outdo the finger's wind-up
+_PROVING_RATE = 12.0  # rad/s; at a given speed, a quicker sweep has more inertia to feel
 _SWEEP_GAIN = 10.0  # 1/s
 # of the finger's rated depth per second; a late sensor bounds them
 _SEEK_RATE, _LANDING_RATE = 0.4, 0.7
@@ -40,6 +42,7 @@ _BACK_OFF_FACTOR = 3.0  # times the speed of the search
 _SEARCH_RESERVE = 1.5  # times the depth at which the softest finger reads a touch
 _KNOWN_GAP = 1 / 3  # share of the approach gap that is kept above the highest that the top can be
 _AT_BOTTOM = 2e-5  # m
+_PROVEN_WITHIN = 0.0005  # m; the height wavers by less during a sweep
 _LATE_FORCE = 0.5  # of the top of the range; a touch that reads more was felt too late
 _GONE = 0.3  # share of the touch force under which there is none
 # of the stiffest finger's rated depth, by which the second touch may lie below the first
@@ -68,7 +71,9 @@ class Landing:
         surface: Surface,
         place: Array,
         object_pose: Array,
+        prove_sensor: bool,
     ) -> None:
+        self._proof = SensorProof(_PROVING_RATE) if prove_sensor else None
         self._scenario = scenario
         self._reach = reach
         self._limits = limits
@@ -112,11 +117,15 @@ class Landing:
     def step(self, aim: HandState, object_pose: Array, dt: float) -> Velocity | None:
         """The hand's velocity, or None once the finger is on its place. Raises `ForceTrip`."""
         self._sensor.follow_warming(dt)
+        self._sensor.check_axes()
         if self._stage == _Stage.SEEK:
             return self._seek(aim, object_pose, dt)
         if self._stage == _Stage.BACK_OFF:
             return self._back_off(aim)
         if self._sensor.touches():
+            # The top may be higher than it was last time.
+            felt = self._sensor.height - self._headroom(self._sensor.touch_force)
+            self.floor = max(self.floor, felt)
             return None
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _SEEING_TIME:
             # to tell which of the two is at fault
@@ -135,21 +144,46 @@ class Landing:
             further = min(max(room, 0.0), _FEELING_DEPTH * self._spring.rated_depth)
             self._seen, self._bottom = True, max(self._bottom, aim.z - further)
         if self._is_at_bottom(aim, dt) and self._time_at_bottom > _LAST_LOOK:
-            raise self._no_contact(aim)
+            # Only a sensor that works can show that the object is missing.
+            proof = self._proof
+            if self._seen or proof is None or proof.free_height < aim.z + _PROVEN_WITHIN:
+                raise self._no_contact(aim)
+            proof.require()
+        if self._seen:
+            return 0.0, 0.0, closing_speed(self._bottom - aim.z, self.speed), 0.0
+        if self._proof is not None:
+            return self._seek_with_proof(self._proof, aim, dt)
         rate = min(_SWEEP_RATE, self._now.speeds.travel / _SWEEP)
         # a slow sweep is a slow witness
         sink = closing_speed(self._bottom - aim.z, self.speed * rate / _SWEEP_RATE)
-        return (0.0, 0.0, sink, 0.0) if self._seen else (*self._sweep(aim, rate, dt), sink, 0.0)
+        return *self._sweep(aim, _SWEEP, rate, dt), sink, 0.0
 
-    def _sweep(self, aim: HandState, rate: float, dt: float) -> tuple[float, float]:
+    def _seek_with_proof(self, proof: SensorProof, aim: HandState, dt: float) -> Velocity:
+        """Sink only so far below the last proof that the force stays within its bound."""
+        hand, (x, y, _), bearing = self._now.hand, self.target, self._sweep_bearing()
+        offset = (hand.x - x) * math.cos(bearing) + (hand.y - y) * math.sin(bearing)
+        along, across = transform_points((0, 0, hand.heading - bearing), self._sensor.wrench[:2])
+        proof.note(self._sweep_angle, hand.z, offset, (along, across, self._sensor.wrench[2]))
+        floor = min(self.floor, proof.free_height - self._headroom(self._sensor.touch_force))
+        if aim.z < floor + _AT_BOTTOM:
+            proof.require()
+        sink = closing_speed(max(self._bottom, floor) - aim.z, self.speed)
+        amplitude = min(_SWEEP, self._now.speeds.travel / _PROVING_RATE)
+        return *self._sweep(aim, amplitude, _PROVING_RATE, dt), sink, 0.0
+
+    def _sweep_bearing(self) -> float:
         """Along the line through the object's centre, so as not to turn it."""
-        x, y, heading = self.target
         lever_x, lever_y = (self._place[:2] - self._scenario.slider.center).tolist()
-        bearing = heading - float(self._place[2]) + math.atan2(lever_y, lever_x)
+        return self.target[2] - float(self._place[2]) + math.atan2(lever_y, lever_x)
+
+    def _sweep(
+        self, aim: HandState, amplitude: float, rate: float, dt: float
+    ) -> tuple[float, float]:
+        (x, y, _), bearing = self.target, self._sweep_bearing()
         along_x, along_y = math.cos(bearing), math.sin(bearing)
         self._sweep_angle += rate * dt
-        offset = _SWEEP * math.sin(self._sweep_angle)
-        speed = _SWEEP * rate * math.cos(self._sweep_angle)
+        offset = amplitude * math.sin(self._sweep_angle)
+        speed = amplitude * rate * math.cos(self._sweep_angle)
         return (
             along_x * speed + _SWEEP_GAIN * (x + along_x * offset - aim.x),
             along_y * speed + _SWEEP_GAIN * (y + along_y * offset - aim.y),

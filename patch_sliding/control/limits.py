@@ -6,14 +6,19 @@ The node declares each as a parameter, from the same range and description.
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
 
-def _limit(default: float | None, low: float, high: float, description: str) -> Any:
-    return field(default=default, metadata={"range": (low, high), "description": description})
+
+def _limit(
+    default: float | None, low: float, high: float, description: str, length: int | None = None
+) -> Any:
+    metadata = {"range": (low, high), "description": description, "length": length}
+    return field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Each field's metadata holds its `range` and `description`."""
+    """Each field's metadata holds its `range` and `description`, and a list's `length`."""
 
     travel_speed: float = _limit(0.06, 0.001, 0.15, "Speed of the fingertip through the air (m/s).")
     turn_speed: float = _limit(0.7, 0.01, 1.5, "Greatest rate of the hand's turn (rad/s).")
@@ -86,10 +91,27 @@ class Limits:
         "The same for the torque about the fingertip (N m). "
         "If unset, 2 N m, and more for a great force or a large patch.",
     )
+    keep_in: tuple[float, ...] | None = _limit(
+        None,
+        -100.0,
+        100.0,
+        "A box in the table's frame that the fingertip never leaves: "
+        "x_min, x_max, y_min, y_max, z_min, z_max (m).",
+        length=6,
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):
             low, high = entry.metadata["range"]
-            value = getattr(self, entry.name)
-            if value is not None and not low <= value <= high:
-                raise ValueError(f"{entry.name}: must be from {low:g} to {high:g}, not {value:g}")
+            given = getattr(self, entry.name)
+            for value in () if given is None else np.ravel(given):
+                if not low <= value <= high:
+                    raise ValueError(
+                        f"{entry.name}: must be from {low:g} to {high:g}, not {value:g}"
+                    )
+        box = self.keep_in
+        if box is not None and (len(box) != 6 or min(np.subtract(box[1::2], box[::2])) <= 0):
+            raise ValueError(
+                "keep_in: must be x_min, x_max, y_min, y_max, z_min, z_max, each least value "
+                f"under its greatest, not {list(box)}"
+            )

@@ -17,6 +17,8 @@ _SMOOTHED_NOISE = 0.5
 _TOUCH_SHARE, _TOUCH_FORCES = 0.4, (0.2, 0.5)
 # of the greatest force, within these N, that count as a collision
 _BUMP_SHARE, _BUMP_FORCES = 0.15, (0.8, 3.0)
+# A collision must also exceed this many usual steps of the reading, averaged over these samples.
+_BUMP_JITTERS, _JITTER_SAMPLES = 3.5, 100
 _STEADY_NOISES = 4.0  # of the smoothed noise, within which raw samples count as steady
 _TOUCH_NOISES = 3.0  # of the noise at rest: a touch must stand out by that
 _TARE_TIME, _TARE_TIMEOUT, _LEAST_SAMPLES = 0.2, 3.0, 8  # s, s
@@ -24,6 +26,7 @@ _WARMING = 0.003  # N/s
 _FREE_DRIFT_RATE = 1.0  # 1/s at which a slow change is let through in the air
 # of the normal force in Fx, Fy and Mz (m); more is friction
 _GREATEST_CROSSTALK = np.array([0.07, 0.07, 0.002])
+_GREATEST_GRIP = 3.0  # No friction coefficient is higher.
 _PLANAR = [0, 1, 5]
 
 
@@ -34,10 +37,7 @@ class Sensor:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        low, top = scenario.force_range
-        #: N from which the finger touches
-        self._least_touch = self.touch_force = clamp(_TOUCH_SHARE * low, *_TOUCH_FORCES)
-        self.bump_force = clamp(_BUMP_SHARE * top, *_BUMP_FORCES)
+        self.set_range(scenario.force_range)
         self.bias: Array = np.zeros(6)
         self.wrench: Array = np.zeros(6)  #: tared, and not smoothed
         self.force, self.height = 0.0, math.nan
@@ -46,8 +46,20 @@ class Sensor:
         #: time, height, untared force
         self.history: deque[tuple[float, float, float]] = deque(maxlen=600)
         self._smoothed, self._crosstalk = np.zeros(6), np.zeros(3)
-        self._free_force = 0.0
+        self._free_force = self._jitter = 0.0
         self.restart()
+
+    def set_range(self, force_range: tuple[float, float]) -> None:
+        """Choose the thresholds for a slide that presses with these forces."""
+        low, top = force_range
+        #: N from which the finger touches
+        self._least_touch = self.touch_force = clamp(_TOUCH_SHARE * low, *_TOUCH_FORCES)
+        self._least_bump = clamp(_BUMP_SHARE * top, *_BUMP_FORCES)
+
+    @property
+    def bump_force(self) -> float:
+        """The change of force, in N, that counts as meeting something."""
+        return max(self._least_bump, _BUMP_JITTERS * self._jitter)
 
     @property
     def untared(self) -> Array:
@@ -76,8 +88,17 @@ class Sensor:
         blend = 1.0 if math.isnan(self.height) else dt / (_SMOOTHING + dt)
         self.height = height if blend == 1.0 else self.height + blend * (height - self.height)
         self._smoothed += blend * (wrench - self._smoothed)
+        if len(self.history) > 1:
+            self._note_jitter(math.dist(wrench[:3], self.wrench[:3] + self.bias[:3]))
         self.wrench, self.force = wrench - self.bias, float(self._smoothed[2] - self.bias[2])
         self.history.append((now, height, float(wrench[2])))
+
+    def _note_jitter(self, step: float) -> None:
+        """The usual step from one reading to the next. A blow changes it little."""
+        count = min(len(self.history) - 1, _JITTER_SAMPLES)
+        if count == _JITTER_SAMPLES:
+            step = min(step, 3 * self._jitter + self._least_touch / 10)
+        self._jitter += (step - self._jitter) / count
 
     def restart(self) -> None:
         """Begin a new phase."""
@@ -160,6 +181,15 @@ class Sensor:
                 "pressing reads as a pull; check the sensor's mounting and sign",
             )
         return self.force > self.touch_force
+
+    def check_axes(self) -> None:
+        """Raise `Collision` if the approaching finger reads more sideways than friction gives."""
+        side_force = math.hypot(*(self._smoothed - self.bias)[:2].tolist())
+        if side_force > self.bump_force + _GREATEST_GRIP * abs(self.force):
+            raise Collision(
+                f"the landing finger reads {side_force:.1f} N sideways and little along its axis",
+                "clear its way, or correct sensor_rpy",
+            )
 
     def learn_crosstalk(self, wrenches: list[Array]) -> None:
         """Take in tared wrenches of a finger that presses straight down, and has not been moved

@@ -16,7 +16,10 @@ from .state import ForceTrip
 from .travel import closing_speed
 
 _SETTLE_TIME = 0.08  # s after the arm's delay
-_SHORTEST_WATCH, _LONGEST_WINDOW, _LONGEST_WATCH = 0.4, 1.2, 8.0  # s
+_SHORTEST_WATCH, _USUAL_WINDOW = 0.4, 1.2  # s
+_WINDOWS_WATCHED = 7  # A force that still changes after so many windows is drifting.
+_DRIFT_SIGMAS = 3.0  # A noisy sensor's window grows until the allowed drift stands out by this.
+_SLACK_NOISES = 2.5  # of one sample's noise, by which two means of a steady force may differ
 _SIGMAS = 1.5  # by which the measured rate must stay inside the allowed one
 # share of the force and N that a healthy finger may lose or regain at rest
 _RELAXATION, _RELAXATION_SLACK = 0.12, 0.4
@@ -81,15 +84,23 @@ class SensorCheck:
         if watched < _SHORTEST_WATCH or len(self._samples) % _SAMPLES_A_TEST:
             return False
         samples = np.array(self._samples)
-        times, forces = samples[samples[:, 0] > self._time - _LONGEST_WINDOW].T
+        noise = float(np.diff(samples[:, 1]).std()) / math.sqrt(2)
+        window = self._window(noise, watched / len(samples))
+        times, forces = samples[samples[:, 0] > self._time - window].T
         times = times - times.mean()
         rate = float(times @ forces / (times @ times))
         error = float(np.std(forces - rate * times)) / math.sqrt(times @ times)
         force = float(forces.mean() + rate * times[-1])
-        first = float(samples[:_FIRST_SAMPLES, 1].mean())
         if abs(rate) + _SIGMAS * error < self._allowed_drift:
             self.force, self.height = force, self._sensor.height
             return True
-        if abs(force - first) > _RELAXATION * first + _RELAXATION_SLACK or watched > _LONGEST_WATCH:
+        first = float(samples[:_FIRST_SAMPLES, 1].mean())
+        slack = max(_RELAXATION_SLACK, _SLACK_NOISES * noise)
+        if abs(force - first) > _RELAXATION * first + slack or watched > _WINDOWS_WATCHED * window:
             raise drift_trip(rate)
         return False
+
+    def _window(self, noise: float, period: float) -> float:
+        """The seconds over which a line's slope shows the allowed drift through this noise."""
+        error = self._allowed_drift / _DRIFT_SIGMAS
+        return max(_USUAL_WINDOW, (12 * period * (noise / error) ** 2) ** (1 / 3))

@@ -14,7 +14,7 @@ from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from .limits import Limits
 from .sensor import Sensor
-from .state import Collision
+from .state import Collision, Peaks
 
 # The default limit is this many N, or this many times the top of the force range if that is more.
 _USUAL_LIMIT, _LIMIT_PER_TOP = 50.0, 10 / 3
@@ -60,6 +60,7 @@ class SideLoadGuard:
         self._friction = max(_GREATEST_FRICTION, _FRICTION_DOUBT * finger_friction)
         self._zero = np.zeros(6)
         self._least_force = self._least_torque = math.inf
+        self.peaks = Peaks()
 
     @property
     def load(self) -> Array:
@@ -69,6 +70,10 @@ class SideLoadGuard:
     def set_zero(self) -> None:
         """Take the present reading for that of a free finger."""
         self._zero = self._sensor.untared
+
+    def note_peaks(self) -> None:
+        """Count the present load toward `peaks`."""
+        self.peaks = self.peaks.including(self.load.tolist())
 
     def top_speed(self, stiffness: float, arm_delay: float) -> float:
         """The level speed from which the arm stops in time, if a finger this stiff is caught."""

@@ -18,7 +18,7 @@ _RECENT = 0.2  # s
 _SHORTEST_LOOK, _LONGEST_LOOK = 0.2, 1.5  # s
 # m and rad, the standard errors at which a look may end
 _PRECISION = (0.00004, math.radians(0.025))
-# by which the halves of a look differ if the object moves
+# by which the poses before and after a moment differ, if the object moved then
 _MOTION_SIGMAS, _LEAST_MOTION = 5.0, (0.0001, 0.0001, 0.001)
 
 
@@ -77,8 +77,8 @@ class Sightings:
         if looked < _SHORTEST_LOOK:
             return None
         poses = self._since(now - min(looked, _LONGEST_LOOK))
-        while len(poses) >= 2 * _LEAST_POSES and self._moves(poses):
-            poses = poses[len(poses) // 2 :]
+        while len(poses) >= _LEAST_POSES and (step := self._find_step(poses)):
+            poses = poses[step:]
         if len(poses) < _LEAST_POSES:
             return None
         position, angle = (noise / math.sqrt(len(poses)) for noise in self.noise)
@@ -108,7 +108,12 @@ class Sightings:
     def _since(self, time: float) -> Array:
         return np.array([pose for heard, pose in self._poses if heard >= time]).reshape(-1, 3)
 
-    def _moves(self, poses: Array) -> bool:
-        half = len(poses) // 2
-        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(2 * self._variance / half), _LEAST_MOTION)
-        return bool((np.abs(poses[:half].mean(axis=0) - poses[half:].mean(axis=0)) > allowed).any())
+    def _find_step(self, poses: Array) -> int:
+        """How many poses come before the clearest move of the object, or 0 if it lay still."""
+        before = np.arange(1, len(poses))[:, None]
+        after = len(poses) - before
+        sums = np.cumsum(poses - poses.mean(axis=0), axis=0)[:-1]
+        weights = 1 / before + 1 / after
+        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(self._variance * weights), _LEAST_MOTION)
+        excess = (np.abs(sums) * weights / allowed).max(axis=1)
+        return int(excess.argmax()) + 1 if excess.max() > 1 else 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Plan, Reach
-from ..planning.reasons import CANCELLED, Reason, ReasonCode
+from ..planning.reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from .state import Order, Phase, Status
 from .supervisor import SlideResult, Supervisor
@@ -96,10 +96,8 @@ class Slide:
         self._deciding: Future[SlideResult | None] | None = None
         self._cancelled = False
 
-    def advance(
-        self, now: float, report: Report | None, cancel: bool = False
-    ) -> SlideResult | None:
-        """Act on the controller's newest report."""
+    def advance(self, now: float, report: Report | None, cancel: str = "") -> SlideResult | None:
+        """Act on the controller's newest report. `cancel` is a reason to lift and give up."""
         silent = report is None or now - report.heard > self._link.controller_timeout
         if self.supervisor is None:
             return self._begin(now, None if silent else report, cancel)
@@ -114,7 +112,7 @@ class Slide:
 
         if cancel and not self._cancelled:
             self._cancelled, self._deciding = True, None
-            supervisor.cancel()
+            supervisor.cancel(cancel)
         if self._deciding is not None:
             if not self._deciding.done():
                 return None
@@ -168,13 +166,13 @@ class Slide:
             self._sent = now
             self._link.send(self._session, self.order)
 
-    def _begin(self, now: float, report: Report | None, cancel: bool) -> SlideResult | None:
+    def _begin(self, now: float, report: Report | None, cancel: str) -> SlideResult | None:
         """Waits until the controller is idle and hears all that it needs.
 
         Giving up here latches nothing.
         """
         if cancel:
-            return refusal(self._scenario, CANCELLED)
+            return refusal(self._scenario, cancel)
         reason, patience = _SILENT, self._link.ready_timeout
         if report is not None:
             status = report.status

@@ -38,6 +38,15 @@ class Spring:
         top = scenario.force_range[1]
         return Spring(top, top / (STIFFNESS_DOUBT * scenario.stiffness))
 
+    def rated_for(self, scenario: Scenario) -> Spring:
+        """The same finger, for a slide with this scenario's force range."""
+        top = scenario.force_range[1]
+        if top == self.rated_force:
+            return self
+        if not self.is_measured:
+            return Spring.guess(scenario)
+        return replace(self, rated_force=top, rated_depth=self.depth(top))
+
     @property
     def is_measured(self) -> bool:
         """Whether it is a fit, and no longer the guess."""

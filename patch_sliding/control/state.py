@@ -1,6 +1,7 @@
 """What goes into the controller, and what it reports."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -20,6 +21,19 @@ class Speeds(NamedTuple):
 
     travel: float  #: m/s through the air
     turn: float  #: rad/s
+
+
+class Peaks(NamedTuple):
+    """The greatest loads on the finger so far."""
+
+    force: float = 0.0  #: N, normal
+    side_force: float = 0.0  #: N
+    torque: float = 0.0  #: N m, about the fingertip
+
+    def including(self, wrench: Sequence[float]) -> "Peaks":
+        """The same after one more wrench, in the hand's frame."""
+        fx, fy, fz, *torques = wrench
+        return Peaks(*map(max, self, (fz, math.hypot(fx, fy), math.hypot(*torques))))
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,7 @@ class Order:
     #: forget what earlier slides showed about friction; the rig's own traits are kept
     new_slide: bool = False
     obstacles: tuple[Obstacle, ...] = ()  #: to keep clear of, besides the controller's scenario's
+    max_force: float = math.inf  #: replaces the top of the controller's force range if it is lower
 
 
 class Phase(IntEnum):
@@ -141,6 +156,10 @@ class Status(HasReason):
     #: standard errors of `object_pose`: each coordinate, and the angle
     pose_error: tuple[float, float] = (0.0, 0.0)
     rig: RigEstimate = RigEstimate()
+    #: the greatest loads that the sensor has read since the newest slide began
+    peak_force: float = math.nan
+    peak_side_force: float = math.nan
+    peak_torque: float = math.nan
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""

@@ -55,6 +55,10 @@ class SlideResult(HasReason):
     friction: FrictionRange
     tracking_rms: float
     rig: RigEstimate = RigEstimate()  #: what this slide and the earlier ones have shown of the rig
+    #: the greatest loads that the sensor read: normal, sideways, and about the fingertip
+    peak_force: float = math.nan
+    peak_side_force: float = math.nan
+    peak_torque: float = math.nan
 
 
 class Supervisor:
@@ -134,6 +138,9 @@ class Supervisor:
             status.friction,
             status.tracking_rms,
             status.rig,
+            status.peak_force,
+            status.peak_side_force,
+            status.peak_torque,
         )
 
     def errors(self, pose: Array) -> tuple[float, float]:
@@ -203,7 +210,12 @@ class Supervisor:
             self._giving_up = plan.reason
         else:
             self.plan, self.attempts = plan, self.attempts + 1
-            self.order = Order(self.order.number + 1, plan.legs, obstacles=plan.obstacles)
+            self.order = Order(
+                self.order.number + 1,
+                plan.legs,
+                obstacles=plan.obstacles,
+                max_force=self._scenario.force_range[1],
+            )
 
     def _best_plan(self, status: Status) -> Plan:
         """The plan for all that has been measured or, if there is none, for more hopeful

@@ -26,6 +26,8 @@ class Surface:
     mean: Array
     covariance: Array
     is_measured: bool = False
+    #: It was measured on this slide. Between slides, a copy may have taken the object's place.
+    is_current: bool = False
 
     @staticmethod
     def guess(scenario: Scenario, limits: Limits) -> Surface:
@@ -59,16 +61,31 @@ class Surface:
         """The same for a touch elsewhere on the object, whose top is not quite flat."""
         return replace(self, covariance=self.covariance + np.diag([_UNEVENNESS**2, 0.0, 0.0]))
 
+    def widened(self, scenario: Scenario) -> Surface:
+        """The same table under another copy of the object.
+
+        Its height is within the scenario's tolerance of the told one or of the last one.
+        """
+        if not self.is_measured:
+            return self
+        mean, covariance = self.mean.copy(), self.covariance.copy()
+        mean[0] = (mean[0] + scenario.height) / 2
+        doubt = scenario.height_tolerance + abs(mean[0] - scenario.height)
+        covariance[0] = covariance[:, 0] = 0.0
+        covariance[0, 0] = (doubt / _SIGMAS) ** 2
+        return Surface(mean, covariance)
+
     def measured(self, x: float, y: float, height: float, deviation: float) -> Surface:
         """The plane after one measurement of the top, with its standard deviation."""
         point = np.array([1.0, x, y])
         covariance = self.covariance
-        if not self.is_measured:  # a wrong guess of the height says nothing about the slope
+        if not self.is_current:  # a wrong guess of the height says nothing about the slope
             covariance = covariance + np.diag([1.0, 0.0, 0.0])
         spread = covariance @ point
         weights = spread / (spread @ point + deviation**2)
         return Surface(
             self.mean + weights * (height - self.height(x, y)),
             covariance - np.outer(weights, spread),
-            True,
+            is_measured=True,
+            is_current=True,
         )

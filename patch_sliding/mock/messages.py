@@ -30,4 +30,6 @@ def truth(stamp: float, rig: Rig) -> Content:
         "faults": list(rig.faults),
         "touched": world.solids.touched,
         "least_gap": world.solids.least_gap,
+        "peak_side_force": rig.peak_side_force,
+        "peak_torque": rig.peak_torque,
     }

@@ -62,11 +62,13 @@ class Rehearsal:
         limits: Limits | None = None,
         observer: Callable[["Rehearsal"], None] | None = None,
         chain: Chain = iiwa.CHAIN,
+        *,
+        prove_sensor: bool = True,
     ) -> None:
         self.scenario, self.mounting, self.sensor = scenario.as_told(), Mounting(), SensorMounting()
         self.reach = self.mounting.reach(scenario.height, chain=chain)
         self.rig = Rig(scenario, self.mounting, self.sensor, chain)
-        self.controller = Controller(self.scenario, self.reach, limits)
+        self.controller = Controller(self.scenario, self.reach, limits, prove_sensor=prove_sensor)
         self.supervisor: Supervisor | None = None
         self.task: Scenario | None = None  #: with the newest slide's goal and obstacles
         self.result: SlideResult | None = None  #: of that slide, once it has ended

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from ..control.state import Peaks
 from ..hardware import Mounting, SensorMounting, iiwa
 from ..hardware.chain import Chain
+from ..hardware.mounting import HAND_AXES_IN_FLANGE
 from ..hardware.postures import flange_down
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
@@ -15,6 +17,8 @@ from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
 
 _MOVING = 0.001  # m/s from which the arm shakes the sensor
+_STRUCTURE_LAG = 0.02  # s
+_SWAP, _NUDGE = 0.008, 0.006  # m, where those mishaps do not say
 _HOVER = 0.05  # m over the object's top, where the finger starts
 _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and between the spots tried
 
@@ -51,17 +55,24 @@ class Rig:
         self.time = self.peak_force = self.peak_side_force = self.peak_torque = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
+        self._velocity = np.zeros(3)
         self.step(0.0)
 
     def step(self, dt: float) -> None:
         """Let `dt` pass. Keep it to about 10 ms."""
         self.time += dt
-        self.faults = {}
+        before, earlier_faults, self.faults = self.arm.flange, self.faults, {}
+        nudge = self.world.added_height = 0.0
         for fault in self.mock.faults:
             origin = 0.0 if fault.since == "start" else self.first_touch
             if origin is not None and 0 <= (age := self.time - origin - fault.at) < fault.duration:
                 self.faults[fault.kind] = age
-        before = self.arm.flange
+                if fault.kind == "object_swapped":
+                    self.world.added_height = _SWAP if fault.by is None else fault.by
+                elif fault.kind == "object_nudged" and fault.kind not in earlier_faults:
+                    nudge = _NUDGE if fault.by is None else fault.by
+        if nudge:
+            self.world.object_pose = self.world.object_pose + np.array([nudge, 0.0, 0.0])
         self.arm.step(dt, obeys="arm_ignores" not in self.faults)
         hand = self._mounting.hand_state(self.arm.flange)
         self.world.step(
@@ -73,13 +84,23 @@ class Rig:
         )
         if self.first_touch is None and self.world.force > 0:
             self.first_touch = self.time
-        fx, fy, fz, *torques = self.world.wrench.tolist()
-        self.peak_force = max(self.peak_force, fz)
-        self.peak_side_force = max(self.peak_side_force, math.hypot(fx, fy))
-        self.peak_torque = max(self.peak_torque, math.hypot(*torques))
+        peaks = Peaks(self.peak_force, self.peak_side_force, self.peak_torque)
+        self.peak_force, self.peak_side_force, self.peak_torque = peaks.including(
+            self.world.wrench.tolist()
+        )
         moving = math.dist(before[:3, 3], self.arm.flange[:3, 3]) > _MOVING * dt
-        self._force_sensor.feel(self.time, self.world.wrench, moving)
+        self._force_sensor.feel(
+            self.time, self.world.wrench, moving, self._acceleration(before, dt)
+        )
         self.cameras.watch(self.time, self.world.object_pose)
+
+    def _acceleration(self, flange_before: Array, dt: float) -> Array:
+        """The flange's, in the hand's axes. The arm's structure smooths its steps."""
+        flange = self.arm.flange
+        moved = flange[:3, 3] - flange_before[:3, 3]
+        change = (moved - self._velocity * dt) / (_STRUCTURE_LAG + dt)
+        self._velocity = self._velocity + change
+        return change / dt @ flange[:3, :3] @ HAND_AXES_IN_FLANGE if dt else np.zeros(3)
 
     @property
     def object_pose(self) -> Array:

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from transforms3d.axangles import axangle2mat
+from transforms3d.euler import euler2mat
 
 from ..hardware import SensorMounting
 from ..mechanics import compose
@@ -22,6 +23,7 @@ WRENCH_DELAY, WRENCH_DRIFT = 0.5, 0.5  #: s and N/s, of those faults
 POSE_JUMP = np.array([0.03, -0.02, 0.2])
 _NOISE_BY_AXIS = np.array([0.5, 0.5, 1.0, 0.025, 0.025, 0.025])
 _FULL_SCALE = np.array([1.0, 1.0, 1.0, 0.05, 0.05, 0.05])
+_AT_REST = np.zeros(3)
 _STEP_RATE = 100.0  # Hz
 _WRENCH_OFFSET = np.array([3.0, 3.0, 4.0, 0.1, 0.1, 0.1])
 _WARMING = 0.001  # N/s: a healthy sensor's offset wanders too
@@ -52,15 +54,19 @@ class ForceSensor:
         self._mounting, self._flaws, self._random = mounting, flaws, random
         self._offset = random.uniform(-1, 1, 6) * _WRENCH_OFFSET
         self._drift = np.array([0, 0, random.choice([-1.0, 1.0]), 0, 0, 0])
-        self._response = _response(flaws, random)
+        turn = np.kron(np.eye(2), euler2mat(*flaws.turn).T)
+        self._response = _response(flaws, random) @ turn
         self._delayed, self._now = _Delay(WRENCH_DELAY), self._offset
         self._noise = flaws.noise * _NOISE_BY_AXIS
         self._last: Array | None = None
         self._stuck_at: Array | None = None
 
-    def feel(self, time: float, wrench_on_hand: Array, moving: bool) -> None:
-        """Take in the true wrench."""
-        load = self._response @ self._mounting.to_sensor(wrench_on_hand)
+    def feel(
+        self, time: float, wrench_on_hand: Array, moving: bool, acceleration: Array = _AT_REST
+    ) -> None:
+        """Take in the true wrench, and the fingertip's acceleration in the hand's axes."""
+        inertia = np.append(-self._flaws.tool_mass * acceleration, _AT_REST)
+        load = self._response @ self._mounting.to_sensor(wrench_on_hand + inertia)
         self._now = load + self._offset + self._drift * (_WARMING * time)
         self._delayed.record(time, self._now)
         self._noise = (

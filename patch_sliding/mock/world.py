@@ -33,6 +33,7 @@ class World:
         self.object_pose = np.array(truth.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
         self._snag: Snag | None = None
+        self.added_height = 0.0  #: m by which a copy that has taken its place is taller
         self.force = self.tilt = 0.0  #: N; and rad, of an object that has toppled
         self.wrench: Array = np.zeros(6)  #: on the finger, at its tip, in the hand's frame
         self.mode: Mode | None = None  #: None without contact
@@ -51,12 +52,11 @@ class World:
         heading = before[2] + math.remainder(hand.heading - before[2], math.tau)
         self._hand_pose = np.array([hand.x, hand.y, heading])
         over_table = hand.z - self._slope[0] * hand.x - self._slope[1] * hand.y
+        top = truth.height + self.added_height
         on_object = (
-            over_table < truth.height
-            and not (missing or self.toppled)
-            and self._is_over_object(before)
+            over_table < top and not (missing or self.toppled) and self._is_over_object(before)
         )
-        self.force = self._rubber.force((truth.height if on_object else 0.0) - over_table, dt)
+        self.force = self._rubber.force((top if on_object else 0.0) - over_table, dt)
         fx = fy = torque = 0.0
         self.mode = None
         touches = on_object and self.force > 1e-6

@@ -29,10 +29,7 @@ PERIOD = 0.01  # s
 _STOPPED = (Phase.STOPPING, Phase.FAULT)
 
 LIMITS = tuple(
-    Parameter(
-        limit.name, float, limit.default, limit.metadata["description"], limit.metadata["range"]
-    )
-    for limit in fields(Limits)
+    Parameter(limit.name, float, limit.default, **limit.metadata) for limit in fields(Limits)
 )
 PARAMETERS = (
     rig_settings.SCENARIO,
@@ -40,6 +37,12 @@ PARAMETERS = (
     *rig_settings.SENSOR,
     *rig_settings.DRIVERS,
     *LIMITS,
+    Parameter(
+        "prove_sensor",
+        bool,
+        True,
+        "Go down to an unknown top only while the sensor feels the finger's inertia.",
+    ),
     Parameter(
         "peer_timeout",
         float,
@@ -115,7 +118,10 @@ class ForceController(BaseNode):
         Raises `ValueError`, and changes nothing, if it cannot work on the table.
         """
         self._reach = rig_settings.reach(self.settings, self._scenario, arm.chain)
-        self._arm, self._controller = arm, Controller(self._scenario, self._reach, self._limits)
+        self._arm = arm
+        self._controller = Controller(
+            self._scenario, self._reach, self._limits, prove_sensor=self.settings.prove_sensor
+        )
         self._session, self._order_number = new_identity(), 0
         transforms = [(arm.base_frame, topics.TABLE_FRAME, arm.mounting.table_pose)]
         if arm.flange_frame:

@@ -22,7 +22,7 @@ from ..control.slide import Link, Report, Slide, refusal
 from ..msg import SlideRecord
 from ..planning import Plan, Reach
 from ..planning.policy import plan_hopefully
-from ..planning.reasons import Reason, ReasonCode
+from ..planning.reasons import CANCELLED, Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
 from ..wire import contents, topics
@@ -31,7 +31,7 @@ from .common.action_server import TimerDrivenServer
 from .common.clocks import ros_time, steady_timer
 from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.goals import with_goal
-from .common.heartbeat import Heart, RecorderWatch
+from .common.heartbeat import ClientWatch, Heart, RecorderWatch
 from .common.messages import LATCHED, Outlet, fill, message_class, newest
 from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
@@ -56,6 +56,19 @@ PARAMETERS = (
         2.0,
         "Silence of the controller that ends a slide (s).",
         (0.3, 10),
+    ),
+    Parameter(
+        "client_timeout",
+        float,
+        1.0,
+        "Silence of a goal's SlideClient that cancels the slide (s).",
+        (0.3, 60),
+    ),
+    Parameter(
+        "refuse_empty_goal",
+        bool,
+        False,
+        "Refuse a goal with no field set, which otherwise slides to the table's origin.",
     ),
 )
 
@@ -98,6 +111,7 @@ class Planner(BaseNode):
         self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
         self._server = TimerDrivenServer(self, SlideAction, "slide", self._begin)
         self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
+        self._client = ClientWatch(self, settings.client_timeout)
         steady_timer(self, _TICK, self._tick)
 
     def status(self) -> Health:
@@ -123,6 +137,7 @@ class Planner(BaseNode):
         """Every goal is accepted, because a rejection could not carry its reason."""
         task, refused = replace(self._scenario, goal=None), ""
         try:
+            self._check_not_empty(handle.request)
             task = with_goal(self._scenario, handle.request)
         except ValueError as error:
             refused = Reason(ReasonCode.BAD_GOAL, text=str(error))
@@ -135,7 +150,20 @@ class Planner(BaseNode):
             return
         if self._recorder.is_lost:
             self.get_logger().error(RecorderWatch.LOST)
+        self._client.expect(handle.request.client, self.settings.ready_timeout)
         self._goal = handle, Slide(task, self._link, time.monotonic())
+
+    def _check_not_empty(self, request: Any) -> None:
+        """A mistyped or forgotten field leaves a goal empty."""
+        if request != SlideAction.Goal():
+            return
+        if self.settings.refuse_empty_goal:
+            raise ValueError(
+                "bad_goal: the goal is empty; to slide to the origin, give a tolerance too"
+            )
+        self.get_logger().warning(
+            "the goal is empty, which means the table's origin; refuse_empty_goal would refuse it"
+        )
 
     def _record(self, began: float, task: Scenario, result: SlideResult | None) -> None:
         content = contents.slide_record(ros_time(self), began, task, result)
@@ -145,8 +173,13 @@ class Planner(BaseNode):
         now, report = time.monotonic(), self._report()
         if self._leaving:
             return slide.abandon(report, Reason(ReasonCode.SHUTDOWN, "the planner was shut down"))
+        cancel = CANCELLED if handle.is_cancel_requested else ""
+        if self._client.is_lost:
+            cancel = ClientWatch.LOST
         try:
-            result = slide.advance(now, report, handle.is_cancel_requested)
+            # Nothing moves until the client can be heard.
+            may_go_on = cancel or self._client.is_heard
+            result = slide.advance(now, report, cancel) if may_go_on else None
         except Exception as error:  # if the node died of it, the goal would never be answered
             self.get_logger().error(traceback.format_exc())
             return slide.abandon(

@@ -52,8 +52,10 @@ class ReasonCode(str, Enum):
     WRENCH_DRIFT = "wrench_drift"
     WRENCH_STUCK = "wrench_stuck"
     WRENCH_MISMATCH = "wrench_mismatch"
+    WRENCH_MISALIGNED = "wrench_misaligned"
     OVERLOAD = "overload"
     COLLISION = "collision"
+    KEEP_IN = "keep_in"
     OBJECT_MISSING = "object_missing"
     POSE_LOST = "pose_lost"
     POSE_JUMP = "pose_jump"
@@ -84,6 +86,7 @@ class ReasonCode(str, Enum):
     CONTROLLER_LATE = "controller_late"
     CONTROLLER_SILENT = "controller_silent"
     CONTROLLER_RESTARTED = "controller_restarted"
+    CLIENT_SILENT = "client_silent"
     NODE_DIED = "node_died"
     NO_ANSWER = "no_answer"
 

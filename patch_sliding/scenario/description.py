@@ -41,7 +41,7 @@ FAULT_KINDS = (
     "wrench_stuck",
 )
 #: What may befall a rig whose parts are all healthy. A scenario lists them among its faults.
-MISHAP_KINDS = ("finger_snagged",)
+MISHAP_KINDS = ("finger_snagged", "object_swapped", "object_nudged")
 _BODY_BEYOND_PATCH = 0.003  # m
 
 
@@ -136,6 +136,8 @@ class Fault:
     at: float
     duration: float = math.inf
     since: str = "touch"
+    #: m by which a swapped object is taller, or a nudged one moves along x; None is 8 or 6 mm
+    by: float | None = None
 
 
 @dataclass(frozen=True)
@@ -281,6 +283,14 @@ class Scenario:
         own = self.table.obstacles
         more = [each for each in obstacles if each not in own]
         return replace(self, table=replace(self.table, obstacles=(*own, *more))) if more else self
+
+    def with_limits(self, max_force: float = math.inf, max_speed: float = math.inf) -> Scenario:
+        """A copy that presses no harder and drags no faster than this, nor than the original."""
+        low, top = self.force_range
+        if max_force < top:
+            low, top = low if low < max_force else max_force / 2, max_force
+        control = replace(self.control, speed=min(self.control.speed, max_speed))
+        return replace(self, force_range=(low, top), control=control)
 
     def truth(self) -> Scenario:
         """The world as the mock rig simulates it.

@@ -63,6 +63,9 @@ class SensorFlaws:
     crosstalk: float = 0.0
     misalignment: float = 0.0  #: rad by which its axes are turned from where they are said to be
     resolution: float = 0.0  #: N, of a step in Fz; half of that in Fx and Fy
+    tool_mass: float = 0.15  #: kg beyond the sensor, whose inertia it feels
+    #: roll, pitch and yaw by which it is mounted off its `sensor_rpy`
+    turn: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)

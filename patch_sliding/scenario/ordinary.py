@@ -23,6 +23,7 @@ STIFFNESS = (RATED_FORCE / 0.008, RATED_FORCE / 0.002)  #: N/m
 PATCH_RADIUS = (0.008, 0.016)  #: m
 FINGER_FRICTION = (0.8, 1.3)
 TABLE_FRICTION = (0.1, 0.3)
+TOOL_MASS = (0.1, 0.3)  #: kg
 
 # What the user writes, over the truth.
 TOLD_STIFFNESS = TOLD_PATCH = (0.5, 2.0)
@@ -45,6 +46,8 @@ def draw_rig(scenario: Scenario) -> Mock:
         "cameras": _cameras(random),
     }
     tracking = {"pose_noise": random.uniform(0.0001, 0.0002)}
+    # A new flaw is drawn last, so that a seed keeps its other flaws.
+    drawn["sensor"]["tool_mass"] = random.uniform(*TOOL_MASS)
     if named.rig == "ordinary_tags":
         tracking = {"pose_noise": 0.0007, "pose_delay": 0.08}
         drawn["cameras"] |= {"rate": 30.0, "angle_noise": math.radians(0.4)}

@@ -156,6 +156,7 @@ _fault = section(
         "at": _time,
         "for": positive("time"),
         "since": choice(("touch", "start")),
+        "by": quantity("length", -0.1, 0.1),
     },
     lambda **keys: d.Fault(duration=keys.pop("for", math.inf), **keys),
     ("kind", "at"),
@@ -198,6 +199,8 @@ _MOCK = {
             "crosstalk": quantity("share", 0, 0.2),
             "misalignment": quantity("angle", 0, 0.5),
             "resolution": quantity("force", 0, 1),
+            "tool_mass": quantity("mass", 0, 10),
+            "turn": row(roll=_angle, pitch=_angle, yaw=_angle),
         }
     ),
     "arm": section(
@@ -316,11 +319,16 @@ def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> 
         raise ScenarioError(f"{path}: {error.strerror or error}") from None
     except ValueError as error:
         raise ScenarioError(str(error)) from None
+    return parse_text(text, str(path))
+
+
+def parse_text(text: str, source: str) -> d.Scenario:
+    """The scenario in YAML text. `source` names it in errors."""
     try:
         mapping = parse_document(text, _SCENARIO)
     except ScenarioError as error:
-        raise ScenarioError(f"{path}: {error}") from None
-    return parse_scenario(mapping, str(path))
+        raise ScenarioError(f"{source}: {error}") from None
+    return parse_scenario(mapping, source)
 
 
 def find_scenario(path: str | os.PathLike[str]) -> Path:

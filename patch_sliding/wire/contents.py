@@ -97,6 +97,9 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
         "tracking_rms": status.tracking_rms,
         "pose_error": status.pose_error,
         "rig": vars(status.rig),
+        "peak_force": status.peak_force,
+        "peak_side_force": status.peak_side_force,
+        "peak_torque": status.peak_torque,
         "reach": {**vars(reach), "facing": math.nan if reach.facing is None else reach.facing},
     }
 
@@ -135,12 +138,18 @@ def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult
     return record | outcome | {"finished": True}
 
 
+def limit(value: float) -> float:
+    """In a message, 0 stands for no limit."""
+    return 0.0 if value == math.inf else value
+
+
 def order(session: int, order: Order) -> Content:
     return {
         **vars(order),
         "session": session,
         "legs": [leg(each) for each in order.legs],
         "obstacles": obstacle_contents(order.obstacles),
+        "max_force": limit(order.max_force),
     }
 
 

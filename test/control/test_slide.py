@@ -9,6 +9,7 @@ import pytest
 from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.slide import Link, Report, Slide
 from patch_sliding.planning import Reach, plan_slide
+from patch_sliding.planning.reasons import CANCELLED
 from patch_sliding.scenario import load_scenario
 
 BOOK = load_scenario("book")
@@ -40,7 +41,7 @@ class Bench:
             report = Report(
                 heard if silent else self.now, session, replace(IDLE, **status), Reach()
             )
-            if result := self.slide.advance(self.now, report, cancel):
+            if result := self.slide.advance(self.now, report, CANCELLED if cancel else ""):
                 break
         return result
 

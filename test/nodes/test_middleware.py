@@ -11,7 +11,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from std_msgs.msg import Int32
 
-from patch_sliding.nodes.common.middleware import without_type_lookup
+from patch_sliding.nodes.common.middleware import fast_dds_profile
 
 VARIABLES = ["FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"]
 LABS_PROFILE = """<profiles xmlns="http://www.eprosima.com">
@@ -67,7 +67,19 @@ def test_a_scripts_environment_is_left_as_it_was(monkeypatch):
     for variable in VARIABLES:
         monkeypatch.delenv(variable, raising=False)
     before = dict(os.environ)
-    with pytest.raises(ValueError), without_type_lookup():
+    with pytest.raises(ValueError), fast_dds_profile():
         file = Path(os.environ[VARIABLES[0]])
         raise ValueError
     assert dict(os.environ) == before and not file.exists()
+
+
+def test_no_message_for_a_node_comes_through_shared_memory(probe):
+    """A publisher would share a lock with it. DDS takes messages on odd ports."""
+    counts = probe.listen(Int32, "count")
+    process = probe.start(Path(__file__).with_name("counting_node.py"))
+    probe.until(lambda: counts)
+    names = [file.read_text().strip() for file in Path(f"/proc/{process.pid}/task").glob("*/comm")]
+    listeners = [name.split(".")[1:] for name in names if name.startswith(("dds.udp.", "dds.shm."))]
+    if not listeners:
+        pytest.skip("this middleware does not name its threads")
+    assert {kind for kind, port in listeners if port.isdigit() and int(port) % 2} == {"udp"}

@@ -84,16 +84,25 @@ def align(
 def _on_run_clock(
     slide: RecordedSlide, offset: float, wrench: Stream | None, start: float
 ) -> RecordedSlide:
-    """With its peak force, which counts also while the object was not seen."""
+    """With its peak loads, which count also while the object was not seen.
+
+    The slide's own record has them too, and also those from before the sensor's first tare.
+    """
     plans = tuple((when - offset, path) for when, path in slide.plans)
     slide = replace(slide, start=slide.start - offset, end=slide.end - offset, plans=plans)
     if wrench is None:
         return slide
     first, end = np.searchsorted(wrench.time, [start + slide.start, start + slide.end])
-    return (
-        replace(slide, peak_force=float(wrench.values[first:end, 2].max()))
-        if end > first
-        else slide
+    loads = wrench.values[first:end]
+    return replace(
+        slide,
+        peak_force=np.fmax.reduce(loads[:, 2], initial=slide.peak_force).item(),
+        peak_side_force=np.fmax.reduce(
+            np.hypot(*loads[:, :2].T), initial=slide.peak_side_force
+        ).item(),
+        peak_torque=np.fmax.reduce(
+            np.linalg.norm(loads[:, 3:], axis=1), initial=slide.peak_torque
+        ).item(),
     )
 
 

@@ -17,7 +17,8 @@ from .sources import Source
 
 # of the fields that the first bags lack, those for which zero or nothing is not right
 _ABSENT = {"patch_sliding/msg/Margins": {"obstacle": math.inf, "finger": math.inf}}
-_ADDED = {"Plan": 1, "Leg": 1, "Margins": 2}  # fields at the end of each, since the first bags
+# For each known layout, newest first: how many of today's fields it lacks at each message's end.
+_LAYOUTS: tuple[dict[str, int], ...] = ({}, {"SlideRecord": 3}, {"Plan": 1, "Leg": 1, "Margins": 2})
 _MOCAP = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point "
     "translation",
@@ -64,7 +65,7 @@ def _known(type_name: str) -> list[dict[str, Any]]:
     if package != "patch_sliding":
         return [_parsed(package, _MOCAP, {})]
     texts = {file.stem: file.read_text("utf-8") for file in share_path("msg").glob("*.msg")}
-    return [_parsed(package, texts, {}), _parsed(package, texts, _ADDED)]
+    return [_parsed(package, texts, lacking) for lacking in _LAYOUTS]
 
 
 def _parsed(package: str, texts: dict[str, str], left_out: dict[str, int]) -> dict[str, Any]:

@@ -31,6 +31,8 @@ class RecordedSlide:
     angle_error: float = math.nan
     attempts: int = 0
     peak_force: float = math.nan
+    peak_side_force: float = math.nan
+    peak_torque: float = math.nan
     obstacles: tuple[Obstacle, ...] = ()
     plans: tuple[tuple[float, Array], ...] = ()  #: when each was made, and the object's path
 

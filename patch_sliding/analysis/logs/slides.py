@@ -71,6 +71,10 @@ def _slide(records: Sequence[_Heard]) -> RecordedSlide:
         position_error=last.position_error,
         angle_error=last.angle_error,
         attempts=last.attempts,
+        # Records of the first release have no peaks.
+        peak_force=getattr(last, "peak_force", math.nan),
+        peak_side_force=getattr(last, "peak_side_force", math.nan),
+        peak_torque=getattr(last, "peak_torque", math.nan),
     )
 
 

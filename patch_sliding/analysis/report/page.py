@@ -27,7 +27,17 @@ REPORT_NAME = "report.html"
 
 # the RMS errors of a model that explains a run
 _CLOSE_POSITION, _CLOSE_ANGLE = 0.005, math.radians(3)
-_SLIDE_TITLES = ("Slide", "Goal", "Verdict", "Error", "Time", "Peak force", "Plans")
+_SLIDE_TITLES = (
+    "Slide",
+    "Goal",
+    "Verdict",
+    "Error",
+    "Time",
+    "Peak force",
+    "Sideways",
+    "Torque",
+    "Plans",
+)
 _DRAG_TITLES = (
     *("Drag", "From", "To", "Travel", "Turn", "Normal force", "Mostly"),
     *("Position error", "Angle error", "Same mode", "Pivot error", "Force error"),
@@ -147,6 +157,8 @@ def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
             f"{_shown(slide['position_error'], 'mm')}, {_shown(slide['angle_error'], '°')}",
             _shown(slide["duration"], "s"),
             _shown(slide["peak_force"], "N"),
+            _shown(slide["peak_side_force"], "N"),
+            _shown(slide["peak_torque"], "N·m"),
             str(slide["attempts"]) if slide["success"] is not None else "–",
         ]
         for number, slide in enumerate(slides, 1)

@@ -5,13 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from ...scenario import Scenario, parse_scenario
+from ...scenario.likeness import check_same_object
+from ...scenario.reading import parse_text
+from ...scenario.values import quantity
 from ...wire.obstacles import read_obstacles
 from .messages import planar_pose
 
 
 def with_goal(scenario: Scenario, request: Any) -> Scenario:
-    """The scenario with the request's goal, tolerances and obstacles, which pass the same checks as
-    in a file.
+    """The scenario with the request's goal, tolerances, obstacles and limits, which pass the same
+    checks as in a file.
 
     Raises `ValueError` with a reason that begins with "bad_goal".
     """
@@ -35,6 +38,11 @@ def with_goal(scenario: Scenario, request: Any) -> Scenario:
         scenario = scenario.with_obstacles(obstacles)
     except ValueError as error:
         raise ValueError(f"bad_goal: {error}") from None
+    if request.object:
+        check_same_object(parse_text(request.object, "bad_goal: object"), scenario, "bad_goal")
+    max_force = quantity("force", 0)(request.max_force, "bad_goal: max_force")
+    max_speed = quantity("speed", 0)(request.max_speed, "bad_goal: max_speed")
+    scenario = scenario.with_limits(max_force or math.inf, max_speed or math.inf)
     return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
 
 

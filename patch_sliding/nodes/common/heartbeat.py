@@ -1,5 +1,5 @@
 """How the controller knows that the planner and the model are still the ones that a slide began
-with, and how the planner knows that a recorder still runs.
+with, and how the planner knows that a recorder and a goal's client still run.
 """
 
 import math
@@ -11,9 +11,10 @@ from rclpy.node import Node
 
 from ...planning.reasons import Reason, ReasonCode
 from .clocks import AwakeClock, steady_timer
-from .messages import Outlet, message_class
+from .messages import Outlet, message_class, newest
 
 TOPIC, TYPE = "heartbeat", "patch_sliding/msg/Heartbeat"
+CLIENT_TOPIC = "client_heartbeat"
 PEERS = ("planner", "model")
 PERIOD = 0.1  # s
 _RECORDER_TIMEOUT, _WATCH_PERIOD, _LONGEST_STALL = 3.0, 0.25, 0.5  # s; a slow disk may hold it up
@@ -111,3 +112,28 @@ class RecorderWatch:
         was_lost, self.is_lost = self.is_lost, self._clock() - self._heard > _RECORDER_TIMEOUT
         if self.is_lost and not was_lost:
             self._node.get_logger().error(self.LOST)
+
+
+class ClientWatch:
+    """Listens for the client of the newest goal. A goal that names none has none to lose."""
+
+    LOST = Reason(ReasonCode.CLIENT_SILENT, "the program that sent the goal has gone silent")
+
+    def __init__(self, node: Node, timeout: float) -> None:
+        self._timeout, self._clock = timeout, AwakeClock(_LONGEST_STALL)
+        self.expect(0, patience=0.0)
+        node.create_subscription(message_class(TYPE), CLIENT_TOPIC, self._hear, newest(10))
+
+    def expect(self, client: int, patience: float) -> None:
+        """Watch this client from now on. Discovery may delay its first beat by `patience` s."""
+        self._client = client
+        self.is_heard = not client  #: whether it has shown that it can be heard
+        self._deadline = self._clock() + patience if client else math.inf
+
+    @property
+    def is_lost(self) -> bool:
+        return self._clock() > self._deadline
+
+    def _hear(self, message: Any) -> None:
+        if self._client and message.instance == self._client:
+            self.is_heard, self._deadline = True, self._clock() + self._timeout

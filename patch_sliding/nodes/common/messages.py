@@ -135,7 +135,11 @@ def legs(message: Any) -> tuple[Leg, ...]:
 
 def order(message: Any) -> Order:
     return Order(
-        message.number, legs(message), message.new_slide, read_obstacles(message.obstacles)
+        message.number,
+        legs(message),
+        message.new_slide,
+        read_obstacles(message.obstacles),
+        message.max_force or math.inf,
     )
 
 
@@ -159,6 +163,7 @@ def status(message: Any) -> Status:
         tracking_rms=message.tracking_rms,
         pose_error=tuple(message.pose_error.tolist()),
         rig=_rig(message.rig),
+        **_peaks(message),
     )
 
 
@@ -174,6 +179,7 @@ def slide_result(message: Any) -> SlideResult:
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
         rig=_rig(message.rig),
+        **_peaks(message),
     )
 
 
@@ -181,6 +187,12 @@ def reach(message: Any) -> Reach:
     x, y = message.base.tolist()
     facing = None if math.isnan(message.facing) else message.facing
     return Reach((x, y), message.inner, message.outer, message.wrist, message.wrist_zero, facing)
+
+
+def _peaks(message: Any) -> dict[str, float]:
+    return {
+        name: getattr(message, name) for name in ("peak_force", "peak_side_force", "peak_torque")
+    }
 
 
 def _rig(message: Any) -> RigEstimate:

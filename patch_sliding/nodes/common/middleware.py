@@ -1,8 +1,11 @@
-"""Keeps the package's nodes clear of a race in Fast DDS 3.
+"""Keeps the package's nodes clear of two hazards in Fast DDS.
 
-That version asks other processes for each type that it does not know, and two of its threads share
+Version 3 asks other processes for each type that it does not know, and two of its threads share
 the open questions without a lock. Now and then a process crashes of it while nodes are starting.
 ROS does without the answers, as it does on Fast DDS 2.
+
+To publish through shared memory, a process takes a lock that the subscriber also takes. If that
+subscriber hangs or dies with the lock, `publish` blocks. A UDP socket has no such lock.
 """
 
 import contextlib
@@ -12,20 +15,26 @@ from collections.abc import Iterator
 
 _VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"  # Fast DDS 2 and other middleware do not read it
 _OLDER_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+# ROS adds shared memory again where discovery is limited to LOCALHOST. So the profile also asks
+# that messages for our own nodes come by UDP.
+_TRANSPORTS = "FASTDDS_BUILTIN_TRANSPORTS"
 _PROFILE = """\
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="patch_sliding" is_default_profile="true">
-    <rtps><propertiesPolicy><properties><property>
-      <name>fastdds.type_propagation</name>
-      <value>disabled</value>
-    </property></properties></propertiesPolicy></rtps>
+    <rtps>
+      <propertiesPolicy><properties><property>
+        <name>fastdds.type_propagation</name>
+        <value>disabled</value>
+      </property></properties></propertiesPolicy>
+      <defaultUnicastLocatorList><locator><udpv4/></locator></defaultUnicastLocatorList>
+    </rtps>
   </participant>
 </profiles>
 """
 
 
 @contextlib.contextmanager
-def without_type_lookup() -> Iterator[None]:
+def fast_dds_profile() -> Iterator[None]:
     """Make the process's first node in this block: Fast DDS reads its profiles once, then.
 
     A lab's own profile is left to rule, whether a variable names it or it is in the working folder.
@@ -36,8 +45,12 @@ def without_type_lookup() -> Iterator[None]:
     with tempfile.NamedTemporaryFile("w", suffix=".xml") as file:
         file.write(_PROFILE)
         file.flush()
-        os.environ[_VARIABLE] = file.name
+        added = {_VARIABLE: file.name} | (
+            {} if _TRANSPORTS in os.environ else {_TRANSPORTS: "UDPv4"}
+        )
+        os.environ.update(added)
         try:
             yield
         finally:
-            os.environ.pop(_VARIABLE, None)
+            for name in added:
+                os.environ.pop(name, None)

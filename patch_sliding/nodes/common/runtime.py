@@ -21,7 +21,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from .arguments import Arguments, read_arguments
 from .diagnostics import ERROR, OK, Diagnostics, Health
-from .middleware import without_type_lookup
+from .middleware import fast_dds_profile
 from .parameters import Parameter, ParameterError, declare
 
 STOPPED, CRASHED, BAD_INPUT = 0, 1, 2
@@ -98,7 +98,7 @@ def _start(make_node: Callable[[], BaseNode], argv: Sequence[str]) -> BaseNode:
             rclpy.init(args=arguments.for_ros, signal_handler_options=SignalHandlerOptions.NO)
         except RuntimeError as error:
             raise ValueError(f"ROS refused to start: {error}") from None
-    with without_type_lookup():
+    with fast_dds_profile():
         node = make_node()
     try:
         _refuse_unknown_parameters(node, arguments)
