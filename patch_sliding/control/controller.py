@@ -604,8 +604,9 @@ class Controller:
         if velocity is not None:
             return velocity
         self._ending, self._unwound = self._touch.ending, False
-        self._drag_ended = self._time + self._now.arm_delay
-        self._still_since = self._drag_ended + (
+        stops_at = self._time + self._now.arm_delay
+        self._drag_ended = stops_at - self._touch.stall.held_for
+        self._still_since = stops_at + (
             _LONGEST_CAMERA_LAG if self._ending == Ending.STUCK else _CAMERA_LAG
         )
         self._enter(Phase.MEASURE)

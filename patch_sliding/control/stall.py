@@ -17,9 +17,11 @@ from ..planning.moves import TURN_LENGTH
 from .perception import Perception
 from .side_load import SideLimits
 from .state import Velocity
+from .travel import closing_speed
 
 _SMOOTHING = 0.05  # s, of the object's pose
 _LEAST_MOVE, _MOVE_NOISES = 0.0003, 5.0  # m and standard deviations, from which the object moved
+_ANCHOR_NOISES = 2.5  # standard deviations that are taken off the allowed stretch
 _LONGEST_LAG = 0.16  # s by which the smoothed pose trails the object
 _WINDUP_SHARE = 0.2  # of the allowed stretch, which an ordinary pull takes
 _SLIP_PER_MOVE = 2.0  # A finger may slide by this many times what the object moves, and no more.
@@ -27,6 +29,7 @@ _STIFFEST_TORSION = 1.0  # N m/rad, of an ordinary finger
 _CLOSING_RATE = 15.0  # 1/s at which the hand uses up the last of the allowed stretch
 # The hand has stalled after this many s at this share of the allowed stretch.
 _PATIENCE, _SPENT_SHARE = 0.4, 0.85
+_RETURN_SPEED = 0.015  # m/s
 _LOAD_MEMORY = 0.1  # s over which the load at a drag's end is averaged
 _GONE_SHARE, _LOAD_NOISES = 0.5, 6.0  # A load has gone if it fell to this share, by these noises.
 
@@ -52,6 +55,11 @@ class StallGuard:
         """Whether the hand has gone as far as it may, and the object has still not come."""
         return self._time_spent > _PATIENCE
 
+    @property
+    def held_for(self) -> float:
+        """The seconds for which this guard has all but stopped the hand."""
+        return self._time_spent
+
     def update(self, dt: float) -> None:
         """Take in the newest poses."""
         now = self._now
@@ -63,7 +71,9 @@ class StallGuard:
 
     def restrain(self, velocity: Velocity, stiffness: float, dt: float) -> Velocity:
         """The velocity, slowed as the finger nears its greatest stretch or twist."""
-        allowed, aim = self._limits.stretch(stiffness), self._now.aim
+        # The hand would follow the anchor's noise to its furthest point.
+        allowed = self._limits.stretch(stiffness) - _ANCHOR_NOISES * self._noise()
+        allowed, aim = max(allowed, _LEAST_MOVE), self._now.aim
         self._forgive_slip(allowed)
         self._drag_load += (self._side_load() - self._drag_load) * dt / (_LOAD_MEMORY + dt)
         x, y, heading = self.anchor
@@ -83,14 +93,23 @@ class StallGuard:
         if load < min(_GONE_SHARE * self._drag_load, self._drag_load - _LOAD_NOISES * noise):
             self._anchor_at(self._now.hand_pose[:2])
 
+    def return_to_anchor(self) -> Velocity | None:
+        """The hand's velocity back to where the finger was slack, or None once it is there."""
+        # The place is fixed once, or an object that follows the finger would carry it along.
+        self._slack_at = self._slack_at or self.anchor
+        (x, y, _), aim = self._slack_at, self._now.aim
+        if (distance := math.hypot(x - aim.x, y - aim.y)) < _LEAST_MOVE:
+            self._anchor_at(self._now.hand_pose[:2])
+            return None
+        rate = closing_speed(distance, _RETURN_SPEED) / distance
+        return rate * (x - aim.x), rate * (y - aim.y), 0.0, 0.0
+
     def _forgive_slip(self, allowed: float) -> None:
         """While the object moves, the finger is stretched by no more than an ordinary pull."""
         anchor = transform_points(self._pose, self._place)
         shift = math.dist(anchor, transform_points(self._moved_from, self._place))
         moved = math.hypot(shift, TURN_LENGTH * (self._pose[2] - self._moved_from[2]))
-        lever = math.hypot(*self._place, TURN_LENGTH)
-        noise = self._now.sightings.smoothed_noise(_SMOOTHING, lever)
-        if moved < max(_LEAST_MOVE, _MOVE_NOISES * noise):
+        if moved < max(_LEAST_MOVE, _MOVE_NOISES * self._noise()):
             return
         behind = self._hands[0][1][:2] - anchor
         distance = math.hypot(*behind)
@@ -101,6 +120,12 @@ class StallGuard:
         self._place = relative_pose(self._pose, np.array([*point, 0.0]))[:2]
         self._heading, self._moved_from = float(self._now.hand_pose[2]), self._pose
         self._time_spent = 0.0
+        self._slack_at: tuple[float, float, float] | None = None
+
+    def _noise(self) -> float:
+        """The standard deviation of the anchor's position."""
+        lever = math.hypot(*self._place, TURN_LENGTH)
+        return self._now.sightings.smoothed_noise(_SMOOTHING, lever)
 
     def _side_load(self) -> float:
         return math.hypot(*self._now.sensor.friction[:2])

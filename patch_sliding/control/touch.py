@@ -22,6 +22,7 @@ from .state import STILL, Collision, Ending, Sliding, Velocity
 from .turning import Underside
 from .windup import Give, HeldHeight, Winding
 
+_LIGHT_TOUCH = 1.0  # N, under which the finger's friction may be lost in the sensor's noise
 _CROSSTALK_TIME = 0.12  # s at the force, over which the sensor's crosstalk is measured
 # of the torque that either contact bears; and of the noise, to be worth it
 _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
@@ -163,6 +164,9 @@ class Touch:
         """Take the load off the finger, sideways and in torsion."""
         if self.normal.is_checking:
             return self._check(dt)
+        if self.stall.has_stalled and self.force_target < _LIGHT_TOUCH:
+            self.normal.hold(self._now.aim, dt)
+            return self.stall.return_to_anchor() or STILL
         if (velocity := self._wind(0.0, dt)) is not None:
             return velocity
         self.stall.note_unwound()

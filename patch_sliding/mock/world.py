@@ -71,6 +71,9 @@ class World:
             self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))
             self.mode, (fx, fy, torque) = answer.mode, answer.wrench
             self.toppled |= not self._is_supported(hand, self.force)
+        elif missing and self.force > 1e-6:  # The bare table rubs like an object that cannot move.
+            shift = log_pose(relative_pose(before, self._hand_pose))
+            fx, fy, torque = self._answer(before, shift, dt, blocked=True).wrench
         else:
             self._friction.release()
             self.toppled |= not self._is_supported(hand, 0.0)

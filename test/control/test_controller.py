@@ -130,7 +130,7 @@ def test_a_sensor_that_reads_only_noise_does_not_crush_with_a_stiff_finger(book)
     rehearsal, noise = Rehearsal(book(finger={"stiffness": 8000})), np.random.default_rng(0)
     rehearsal.rig.read_wrench = lambda: noise.normal(0, 0.02, 6)
     run = rehearsal.slide(GOAL)
-    assert "no contact" in run.result.reason
+    assert run.result.code == "wrench_stuck"
     assert run.peak_force < 1.25 * 15
 
 

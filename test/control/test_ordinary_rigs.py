@@ -76,7 +76,7 @@ def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):
     assert rig.height == pytest.approx(0.0175, abs=0.0003)
     second = rehearsal.slide((0.203, 0, 0.3))
     assert_arrived(second, (0.203, 0, 0.3))
-    assert second.duration < 6.5
+    assert second.duration < 7  # It comes down with care, in case a copy has taken its place.
 
 
 def test_the_finger_is_unwound_before_it_lifts(book):
