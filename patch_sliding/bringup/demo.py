@@ -11,7 +11,7 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from ..action import Slide
-from ..control.slide import refusal
+from ..control.supervision.slide import refusal
 from ..mock import Run
 from ..nodes.common import messages
 from ..nodes.common.messages import fill, message_class, newest

@@ -3,10 +3,10 @@ plan again.
 """
 
 from .controller import Controller
-from .force_law import ForceLaw
+from .laws.force_law import ForceLaw
 from .limits import Limits
 from .state import Ending, HandState, Order, Phase, RigEstimate, Sliding, Status
-from .supervisor import SlideResult, Supervisor
+from .supervision.supervisor import SlideResult, Supervisor
 
 __all__ = [
     "Controller",

@@ -7,13 +7,16 @@ defeats a time-out.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
 from ..mechanics.arrays import Array
 from ..planning.reasons import Reason, ReasonCode
 from .limits import Limits
-from .state import HandState, Trip
+from .safety.fall import FallGuard
+from .state import HandState
+from .trips import Trip
 
 _EXPLANATIONS = {
     ReasonCode.OBJECT_FELL: "the object has tilted or dropped; it may have fallen off the table",
@@ -29,17 +32,23 @@ _EXPLANATIONS = {
     ReasonCode.POSE_JUMP: "the object's pose jumped further than it can have moved; "
     "check for swapped or reflected markers",
 }
-_FASTEST_OBJECT = 0.1  # m/s; a pose that moves faster has jumped
-# rad of a jump in the angle that count as one metre of a jump in the position
-_ANGLE_PER_METRE = 12.0
-_STOPPING_TIME = 0.1  # s from a pause until the arm stands still
-# N of a step, and share of it within which the wrench is the last one negated
+_FASTEST_OBJECT = 0.1  # m/s. A pose that moves faster has jumped.
+_ANGLE_PER_METRE = 12.0  # A jump by this many rad counts as much as a jump by one metre.
+_STOPPING_TIME = 0.1  # s from a pause until the arm stands still.
+# The wrench has flipped if it steps by this many N, to its own negative within this share.
 _FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15
 _FLIP_NOISES, _STEP_SMOOTHING = 5.0, 0.05  # The step must also be this many times the usual one.
-# m and rad. A table's slope and the noise of a camera and tags stay under them.
-_FALL, _TIPPED = 0.015, math.radians(10)
-_EXCHANGE_TIME = 0.5  # s
-_MOST_SAMPLES = 10  # of the wrench, that are averaged in one step
+_EXCHANGE_TIME = 0.5  # s out of sight, in which an object may have been exchanged.
+_MOST_SAMPLES = 10  # At most this many wrenches are averaged in one step.
+
+
+class Needs(Enum):
+    """The inputs without which a state cannot go on. Each includes those before it."""
+
+    NOTHING = 0
+    ARM = 1
+    WRENCH = 2
+    TRACKER = 3
 
 
 @dataclass
@@ -47,7 +56,7 @@ class _Stream:
     silent: ReasonCode
     heard: float = -math.inf
     good: float = -math.inf
-    flaw: ReasonCode | None = None  # of the newest message
+    flaw: ReasonCode | None = None  # What is wrong with the newest message.
 
     def note(self, now: float, flaw: ReasonCode | None = None) -> bool:
         self.heard, self.flaw = now, flaw
@@ -58,7 +67,7 @@ class _Stream:
     def trouble(self, now: float, pause: float) -> ReasonCode | None:
         if now - self.heard > pause:
             return self.silent
-        # one repeated sample is no fault
+        # One repeated sample is no fault.
         repeats = self.flaw in (ReasonCode.WRENCH_FROZEN, ReasonCode.POSE_LOST)
         return None if repeats and now - self.good <= pause else self.flaw
 
@@ -85,7 +94,7 @@ class Inputs:
         self._last_wrench: Sequence[float] = (0.0,) * 6
         self._usual_step = 0.0
         self._last_object: Sequence[float] = ()
-        self._lying = (0.0, 0.0)
+        self._fall = FallGuard()
 
     def hear_wrench(self, now: float, wrench: Sequence[float]) -> None:
         """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame."""
@@ -128,7 +137,8 @@ class Inputs:
         if not math.isfinite(sum(pose)) or pose == last:
             self._object.note(now, ReasonCode.POSE_LOST)
             return
-        if self._has_fallen(height, tilt):
+        is_watched = self.reject_jumps and self.object_pose is not None
+        if self._fall.has_fallen(height, tilt, is_watched):
             self._object.note(now, ReasonCode.OBJECT_FELL)
             return
         continued = _continued(self.object_pose, *pose)
@@ -141,26 +151,26 @@ class Inputs:
             self.wrench = np.add.reduce(self._samples) / len(self._samples)
             self._samples = []
 
-    def trouble(
-        self, now: float, since: float = math.inf, only_arm: bool = False, cameras: bool = True
-    ) -> str:
+    def trouble(self, now: float, since: float = math.inf, needs: Needs = Needs.TRACKER) -> str:
         """Why the arm must not move now, or nothing.
 
         Raises `Trip` once that has lasted too long after `since`.
         """
         limits, first = self._limits, ""
-        for stream, pause, timeout in (
-            (self._wrench, limits.input_pause, limits.input_timeout),
-            (self._hand, limits.input_pause, limits.input_timeout),
-            (self._object, limits.pose_pause, limits.pose_timeout),
+        for need, stream, pause, timeout in (
+            (Needs.WRENCH, self._wrench, limits.input_pause, limits.input_timeout),
+            (Needs.ARM, self._hand, limits.input_pause, limits.input_timeout),
+            (Needs.TRACKER, self._object, limits.pose_pause, limits.pose_timeout),
         ):
-            if (only_arm and stream is not self._hand) or (not cameras and stream is self._object):
-                continue
-            if code := stream.trouble(now, pause):
+            if need.value <= needs.value and (code := stream.trouble(now, pause)):
                 if now - max(stream.good, since) > timeout:
                     raise Trip(code, _EXPLANATIONS[code])
                 first = first or Reason(code, _EXPLANATIONS[code])
         return first
+
+    def sees_object(self, now: float) -> bool:
+        """Whether the tracker's newest message is fresh and sound."""
+        return self._object.trouble(now, self._limits.pose_pause) is None
 
     def is_object_unseen(self, now: float) -> bool:
         """Whether it has been out of sight for long enough to be exchanged."""
@@ -174,12 +184,6 @@ class Inputs:
             math.hypot(dx, dy) > limit
             or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
         )
-
-    def _has_fallen(self, height: float, tilt: float) -> bool:
-        """Against how it lay between orders, so that no calibration counts."""
-        if not self.reject_jumps or self.object_pose is None:
-            self._lying = (height, tilt)
-        return self._lying[0] - height > _FALL or tilt - self._lying[1] > _TIPPED
 
     def _jumps(self, now: float, pose: Array) -> bool:
         if not self.reject_jumps or self.object_pose is None:

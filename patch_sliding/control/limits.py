@@ -91,6 +91,20 @@ class Limits:
         "The same for the torque about the fingertip (N m). "
         "If unset, 2 N m, and more for a great force or a large patch.",
     )
+    wrench_wander: float = _limit(
+        0.0,
+        0.0,
+        10.0,
+        "How far the wrench's offset may wander as the arm moves, as an arm's own estimate does. "
+        "It adds to the force bound (N).",
+    )
+    look_aside: float | None = _limit(
+        None,
+        0.0,
+        0.3,
+        "How far the lifted hand moves aside to uncover an object that it hides; 0 turns that off "
+        "(m). If unset, 0.12 with a tracker under 60 Hz, and 0 with a faster one.",
+    )
     keep_in: tuple[float, ...] | None = _limit(
         None,
         -100.0,

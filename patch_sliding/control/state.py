@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..planning.reasons import HasReason, ReasonCode, ReasonError
+from ..planning.reasons import HasReason
 from ..scenario import Obstacle
 
 #: of the fingertip along the table's x, y and z, and its rate of turn
@@ -61,6 +61,7 @@ class Order:
     new_slide: bool = False
     obstacles: tuple[Obstacle, ...] = ()  #: to keep clear of, besides the controller's scenario's
     max_force: float = math.inf  #: replaces the top of the controller's force range if it is lower
+    return_hand: bool = False  #: With no legs, take the hand back to where the slide began.
 
 
 class Phase(IntEnum):
@@ -91,6 +92,7 @@ class Ending(IntEnum):
     REACH = 5  #: the arm neared a limit
     TABLE = 6  #: the object or the finger neared the table's edge
     OBSTACLE = 7  #: the object or the finger neared an obstacle
+    HIDDEN = 8  #: the hand hid the object from the camera, and has moved aside
 
 
 class Sliding(IntEnum):
@@ -166,32 +168,6 @@ class Status(HasReason):
         return self.phase == Phase.FAULT or (
             self.order == order.number and self.phase in (Phase.IDLE, Phase.HOLD)
         )
-
-
-class Trip(ReasonError):
-    """A guard stops the arm."""
-
-
-class ForceTrip(Trip):
-    """A trip on a force reading, whose cause may only show once the arm is still."""
-
-
-class Collision(ForceTrip):
-    """The finger has met something. The controller backs off, and adds where that was.
-
-    `slack_at` is the hand's planar pose to go back to, if the sensor shows no load to go by.
-    """
-
-    def __init__(
-        self, cause: str, cure: str, slack_at: tuple[float, float, float] | None = None
-    ) -> None:
-        super().__init__(ReasonCode.COLLISION, f"{cause}; {cure}")
-        self.cause, self.cure, self.slack_at = cause, cure, slack_at
-
-    def at(self, hand: HandState) -> "Collision":
-        """The same, with the fingertip's place in its text."""
-        where = f"x {1000 * hand.x:.0f} mm, y {1000 * hand.y:.0f} mm, z {1000 * hand.z:.0f} mm"
-        return Collision(f"at {where} {self.cause}", self.cure, self.slack_at)
 
 
 def clamp(value: float, low: float, high: float) -> float:

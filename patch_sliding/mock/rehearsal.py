@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
-from ..control.slide import Link, Report, Slide
+from ..control.supervision.slide import Link, Report, Slide
 from ..hardware import Mounting, SensorMounting, iiwa
 from ..hardware.chain import Chain
 from ..mechanics.arrays import Array

@@ -18,7 +18,7 @@ from rclpy.task import Future
 
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
-from ..control.slide import Link, Report, Slide, refusal
+from ..control.supervision.slide import Link, Report, Slide, refusal
 from ..msg import SlideRecord
 from ..planning import Plan, Reach
 from ..planning.policy import plan_hopefully

@@ -1,6 +1,6 @@
 """The finger's way through the air: over the obstacles that are low enough, and around the rest.
 
-Between two points it goes as `control.travel` moves it, evenly in its radius and its bearing about
+Between two points it goes as the controller moves it: evenly in its radius and its bearing about
 the arm's base.
 """
 
@@ -34,12 +34,12 @@ class Airways:
     """A way is an array of points (n, 2) from where the finger is to over its place."""
 
     def __init__(self, scenario: Scenario, around: Surroundings, reach: Reach) -> None:
-        self._around, self._reach = around, reach
+        self.around, self.reach = around, reach
         self._ceiling = scenario.height + GREATEST_RISE
 
     def height(self, way: ArrayLike) -> float:
         """Of the highest obstacle near the way, among those that the finger may rise over."""
-        around, line = self._around, line_through(self._traced(way))
+        around, line = self.around, line_through(self._traced(way))
         room = around.finger_radius + around.clearance + _BERTH
         heights = (
             each.height
@@ -54,7 +54,7 @@ class Airways:
         A finger that starts over an obstacle is above it, and so is one at `tip_height` over its
         top.
         """
-        around, points = self._around, self._traced(way)
+        around, points = self.around, self._traced(way)
         line, first, last = map(line_through, (points, points[0], points[-1]))
         for index in self._high(first):
             polygon = around.polygons[index]
@@ -67,7 +67,7 @@ class Airways:
 
     def detour(self, start: Array, end: Array) -> Array:
         """The points (n, 2) to pass on the way, if any. Raises `NoPlan`."""
-        clearance = self._around.clearance
+        clearance = self.around.clearance
         if not self.blocker([start, end], clearance + FINGER_PLAY):
             return np.zeros((0, 2))
         points = self._cells_between(start, end)
@@ -87,7 +87,7 @@ class Airways:
         )
 
     def _high(self, start: object) -> list[int]:
-        around = self._around
+        around = self.around
         return [
             index
             for index, each in enumerate(around.obstacles)
@@ -95,12 +95,12 @@ class Airways:
         ]
 
     def _polar(self, points: ArrayLike) -> tuple[Array, Array]:
-        x, y = (np.asarray(points)[..., :2] - self._reach.base).T
+        x, y = (np.asarray(points)[..., :2] - self.reach.base).T
         return np.hypot(x, y), np.arctan2(y, x)
 
     def _cartesian(self, radius: Array, bearing: Array) -> Array:
         x, y = np.broadcast_arrays(radius * np.cos(bearing), radius * np.sin(bearing))
-        return np.stack([x, y], axis=-1) + self._reach.base
+        return np.stack([x, y], axis=-1) + self.reach.base
 
     def _traced(self, way: ArrayLike) -> Array:
         radii, bearings = self._polar(way)
@@ -112,7 +112,7 @@ class Airways:
 
     def _cells_between(self, start: Array, end: Array) -> Array:
         """The points of a short way on a polar grid, with both ends; none if there is no way."""
-        reach, around = self._reach, self._around
+        reach, around = self.reach, self.around
         end_radii, end_bearings = self._polar([start, end])
         outer = reach.outer if math.isfinite(reach.outer) else 2 * end_radii.max()
         radii = np.arange(reach.inner - _CELL / 2, outer + _CELL, _CELL)
@@ -142,12 +142,12 @@ class Airways:
         """A free cell near `point` that the finger can go straight to."""
         distances = np.where(is_free, np.hypot(*(cells - point).T), np.inf)
         nearest = np.argsort(distances, kind="stable")[:_ENTRIES].tolist()
-        clearance = self._around.clearance
+        clearance = self.around.clearance
         return next((i for i in nearest if not self.blocker([point, cells[i]], clearance)), None)
 
     def _distance(self, index: int, points: Array) -> Array:
         """From each point to an obstacle, where that is near enough to matter."""
-        around = self._around
+        around = self.around
         obstacle, outline = around.obstacles[index], around.outlines[index]
         margin = around.finger_radius + around.clearance + 2 * _BERTH
         low, high = outline.min(axis=0) - margin, outline.max(axis=0) + margin

@@ -21,6 +21,9 @@ _PLACES = 40  # more finds better routes, and plans more slowly
 _GRID = 61  # points along each side of the object, which the places are picked from
 _LEAST_SPACING = 0.002  # m between two places
 _NARROW_SHARE = 0.7  # of the widest margin that a narrow object has, which each place keeps
+_AVOIDED_RADIUS = (
+    0.05  # m around a place that is to be avoided, which is about the width of a wrist
+)
 _MANY_VERTICES = 40  # from which the grid is quicker to ask than the polygon
 
 
@@ -89,4 +92,8 @@ def possible_places(problem: Problem) -> tuple[Array, Array]:
             f"a radius of {1000 * fits:.1f} mm would",
         )
     fitting = margins >= LEAST_PATCH_MARGIN
+    for avoided in problem.avoided:
+        fitting &= np.hypot(*(points - avoided).T) > _AVOIDED_RADIUS
+    if not fitting.any():
+        raise NoPlan(ReasonCode.PATCH, "every place at which it fits is to be avoided")
     return points[fitting], margins[fitting]

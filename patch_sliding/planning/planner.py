@@ -39,13 +39,14 @@ def plan_slide(
     obstacles: Iterable[Obstacle] = (),
     is_cancelled: Callable[[], bool] = lambda: False,
     brief: bool = False,
+    avoid: Iterable[ArrayLike] = (),
 ) -> Plan:
     """The plan that takes the object from `start` to `goal`; both default to the scenario's.
 
     `hand` is the hand's pose if the finger is pressing on the object already, so that the plan may
     go on without a lift. `hover` is its pose if it is in the air, so that the plan may start near
     it. `friction` replaces the range that the scenario allows, and `reach` that of the mock rig's
-    arm. `obstacles` add to the table's.
+    arm. `obstacles` add to the table's. The finger keeps off the object's points in `avoid`.
 
     `is_cancelled` is asked every few milliseconds, and ends the planning. A `brief` plan searches
     less widely, and its refusal gives no advice.
@@ -62,8 +63,9 @@ def plan_slide(
         pressing, hovering = (
             None if each is None else np.asarray(each, dtype=float) for each in (hand, hover)
         )
+        avoided = np.array(list(avoid), dtype=float).reshape(-1, 2)
         problem = Problem(
-            scenario, friction, reach or _MOCK_REACH, pose, target, pressing, hovering
+            scenario, friction, reach or _MOCK_REACH, pose, target, pressing, hovering, avoided
         )
         if isinstance(goal, TrackingGoal):
             plan = _tracking_plan(problem, goal)

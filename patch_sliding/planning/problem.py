@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -37,6 +37,8 @@ class Problem:
     goal: Array
     hand: Array | None = None  #: its pose, if the finger is pressing on the object now
     hover: Array | None = None  #: its pose, if the finger is in the air
+    #: The finger does not press near these points (n, 2) of the object's frame.
+    avoided: Array = field(default_factory=lambda: np.zeros((0, 2)))
 
     @cached_property
     def fast_model(self) -> EllipsoidModel:

@@ -69,6 +69,10 @@ class ReasonCode(str, Enum):
     ARM_ASTRAY = "arm_astray"
     ARM_RUNAWAY = "arm_runaway"
     ARM_TILTED = "arm_tilted"
+    POSTURE = "posture"
+    LINK_COLLISION = "link_collision"
+    OTHER_COMMANDER = "other_commander"
+    SERVO_HALTED = "servo_halted"
     BAD_PLAN = "bad_plan"
     TIMEOUT = "timeout"
     INTERNAL = "internal"
@@ -76,6 +80,7 @@ class ReasonCode(str, Enum):
     # The nodes.
     BAD_GOAL = "bad_goal"
     ARM_UNKNOWN = "arm_unknown"
+    BAD_COMMAND = "bad_command"
     BUSY = "busy"
     STOP_REQUESTED = "stop_requested"
     SHUTDOWN = "shutdown"
@@ -126,6 +131,11 @@ class Reason(str):
             ReasonCode.OTHER,
         )
         return Reason(known, text=text)
+
+    @property
+    def explanation(self) -> str:
+        """The text without its code."""
+        return self.removeprefix(f"{self.code.value}: ")
 
     def followed_by(self, more: str) -> Reason:
         """The same reason with a longer text."""

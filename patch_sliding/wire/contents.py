@@ -9,7 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..control import Controller, HandState, Order, SlideResult, Status
-from ..control.slide import Progress
+from ..control.supervision.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
 from ..planning import Leg, Plan, Reach
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Phase
-from patch_sliding.control.sensor import Sensor
-from patch_sliding.control.side_load import SideLimits, SideLoadGuard
-from patch_sliding.control.state import Collision
+from patch_sliding.control.estimation.wrench_filter import WrenchFilter
+from patch_sliding.control.safety.side_load import SideLimits, SideLoadGuard
+from patch_sliding.control.trips import Collision
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import ReasonCode
 
@@ -126,16 +126,15 @@ def test_a_sensor_that_fails_as_the_finger_backs_off_ends_that(book):
     ],
 )
 def test_the_guard_lets_friction_through_and_nothing_more(book, load, is_lifting, trips):
-    sensor, offset = Sensor(book()), np.array([30.0, -20, 9, 1, 2, 3])
-    guard = SideLoadGuard(sensor, SideLimits.of(book(), Limits()), 0.8)
-    sensor.observe(0.0, 0.0, offset, 0.01)
-    guard.set_zero()
-    sensor.observe(0.01, 0.0, offset + load, 0.01)
+    sensor, offset = WrenchFilter((1, 15)), np.array([30.0, -20, 9, 1, 2, 3])
+    guard = SideLoadGuard(SideLimits.of(book(), Limits()), 0.8)
+    guard.set_zero(sensor.observe(0.0, 0.0, offset, 0.01))
+    reading = sensor.observe(0.01, 0.0, offset + load, 0.01)
     if not trips:
-        guard.check(is_lifting)
-        sensor.observe(0.02, 0.0, offset + load + [30, 0, 0, 0, 0, 0], 0.01)
+        guard.check(reading, is_lifting)
+        reading = sensor.observe(0.02, 0.0, offset + load + [30, 0, 0, 0, 0, 0], 0.01)
     with pytest.raises(Collision):
-        guard.check(is_lifting)
+        guard.check(reading, is_lifting)
 
 
 def test_the_default_limits_leave_room_for_a_heavy_objects_pull(book):

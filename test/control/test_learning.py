@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits
-from patch_sliding.control.arm_response import ArmResponse
-from patch_sliding.control.sightings import Sightings
-from patch_sliding.control.spring import Spring
-from patch_sliding.control.surface import Surface
+from patch_sliding.control.estimation.arm_response import ArmResponse
+from patch_sliding.control.estimation.pose_filter import PoseFilter
+from patch_sliding.control.estimation.spring import Spring
+from patch_sliding.control.estimation.surface import Surface
 
 
 @pytest.mark.parametrize("delay", [0, 3, 12])
@@ -62,7 +62,7 @@ def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):
 def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(noise, period):
     random, scores = np.random.default_rng(0), []
     for _ in range(30):
-        sightings, now, measured = Sightings(), 0.0, None
+        sightings, now, measured = PoseFilter(), 0.0, None
         while measured is None:
             now += period
             sightings.note(

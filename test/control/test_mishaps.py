@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Phase
-from patch_sliding.control.keep_in import KeepIn
-from patch_sliding.control.state import HandState, Trip
+from patch_sliding.control.safety.keep_in import KeepIn
+from patch_sliding.control.state import HandState
+from patch_sliding.control.trips import Trip
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import ReasonCode
 from patch_sliding.scenario import Fault

@@ -1,15 +1,14 @@
 """Slides among obstacles, by the mock's truth."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from patch_sliding.control import Ending, Order, Phase, Supervisor
-from patch_sliding.control.gap_watch import GapWatch
-from patch_sliding.control.grip import Grip
-from patch_sliding.control.windup import Give
+from patch_sliding.control.estimation.grip import Grip
+from patch_sliding.control.estimation.knowledge import Give
+from patch_sliding.control.safety.gap_watch import GapWatch
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import Reach, ReasonCode, plan_slide
@@ -90,17 +89,17 @@ def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(flaws):
 
 @pytest.mark.parametrize("spin", [-1.0, -0.5, 0.5, 1.0])
 @pytest.mark.parametrize("speed", [0.003, 0.015])
-def test_the_cameras_end_a_leg_whatever_the_hand_suggests(spin, speed):
+def test_the_cameras_end_a_leg_whatever_the_hand_suggests(observed, spin, speed):
     """A corner nears a wall, under a finger that spins on the object."""
     scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.3), (-0.02, 0.0, 0.0), 0.005)])
     around, leg = Surroundings(scenario), plan_slide(PHONE, NEAR).legs[0]
-    start, cameras = np.array([-0.125, 0.0, 0.45]), SimpleNamespace(noise=(0.0, 1e-4))
-    cameras.smoothed_noise = lambda *_: 3e-5
-    grip = Grip(start, start, cameras, Give(), arm_delay=0.05)
+    start = np.array([-0.125, 0.0, 0.45])
+    grip = Grip(observed(hand_pose=start), start, Give())
     watch = GapWatch(around, leg, grip)
     for step in range(1, 2000):
         pose = start + np.array([0.01 * step * speed, 0, 0])
-        grip.update(pose, pose + np.array([0, 0, 0.01 * step * spin]), np.zeros(3), 1.0, 0.01)
+        hand = pose + np.array([0, 0, 0.01 * step * spin])
+        grip.update(observed(object_pose=pose, hand_pose=hand))
         if step % 5 == 0 and watch.is_closing(grip, 0.05):
             break
     assert 0.005 < around.gap(pose) - speed * grip.delay < 0.008

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.control.sensor_proof import SensorProof
-from patch_sliding.control.state import Trip
+from patch_sliding.control.safety.sensor_proof import SensorProof
+from patch_sliding.control.trips import Trip
 from patch_sliding.mock import rehearse
 from patch_sliding.planning import ReasonCode
 

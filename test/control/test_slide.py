@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Controller, Phase, Supervisor
-from patch_sliding.control.slide import Link, Report, Slide
+from patch_sliding.control.supervision.slide import Link, Report, Slide
 from patch_sliding.planning import Reach, plan_slide
 from patch_sliding.planning.reasons import CANCELLED
 from patch_sliding.scenario import load_scenario
@@ -107,7 +107,7 @@ def test_a_cancel_from_another_thread_ends_the_search_and_keeps_its_own_order(mo
         plans.append(plan_slide(scenario, **how))
         return plans[-1]
 
-    monkeypatch.setattr("patch_sliding.control.supervisor.plan_hopefully", cancelled_meanwhile)
+    monkeypatch.setattr("patch_sliding.control.supervision.supervisor.plan_hopefully", cancelled_meanwhile)
     assert supervisor.decide(replace(IDLE, order=1)) is None
     assert (plans[0].reason, supervisor.order.number, supervisor.order.legs) == ("cancelled", 2, ())
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control.turning import Underside
+from patch_sliding.control.laws.table_resistance import Underside
 from patch_sliding.mechanics import DiscPatch, DistributedModel, Finger, Mode
 
 

@@ -9,8 +9,9 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from rclpy.executors import SingleThreadedExecutor
 
-from patch_sliding.bringup import SlideClient, demo
+from patch_sliding.bringup import demo
 from patch_sliding.bringup.interrupts import interrupts_held, take_interrupts
+from patch_sliding.bringup.slide_client import SlideClient
 from patch_sliding.cli.main import main
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...hardware import iiwa
 from ...hardware.chain import Chain
+from ...wire.topics import TABLE_FRAME
 from .bag import Bag
 from .cells import Sheet
 from .choosing import POSE_ROLES, bodies_of, choose_all, take_streams, usable
@@ -35,7 +36,6 @@ from .sources import (
     readable_types,
 )
 from .spatial import Tree
-from .to_table import TABLE_FRAME
 
 _JOINT_MESSAGES = 500  # of a topic, among which the arm's joints must be
 

@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
-from patch_sliding.bringup import SlideClient
+from patch_sliding.bringup.slide_client import SlideClient
 from patch_sliding.msg import ControllerState
 
 

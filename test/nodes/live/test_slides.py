@@ -11,7 +11,7 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
-from patch_sliding.bringup import SlideClient
+from patch_sliding.bringup.slide_client import SlideClient
 from patch_sliding.msg import ControllerState, Order, SlidingState
 from patch_sliding.nodes.common.messages import fill
 from patch_sliding.srv import PlanSlide

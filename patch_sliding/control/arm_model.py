@@ -1,0 +1,21 @@
+"""What the controller may ask of an arm whose joints and links are known."""
+
+from ..mechanics.arrays import Array
+from ..scenario import Table
+
+
+class ArmModel:
+    """This one knows nothing, and objects to nothing. `hardware.Arm` knows a real one."""
+
+    #: It delivers all of a command unless it is held back, so there is no gain to learn.
+    follows_exactly = False
+
+    def start_trouble(self) -> str:
+        """Why no slide can start from the present posture, or nothing."""
+        return ""
+
+    def check_path(self, path: Array, table: Table) -> None:
+        """Raise `Trip` if a link would hit something while the hand passes (x, y, z, heading)."""
+
+    def check_clearance(self, table: Table) -> None:
+        """Raise `Trip` if a link is about to hit something. Called before each command."""

@@ -1,0 +1,1 @@
+"""Estimators. They learn from observations, and command nothing."""

@@ -1,0 +1,78 @@
+"""What the touches so far have shown of the rig. It outlasts a slide."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ...scenario import Scenario
+from ...scenario.flaws import RATED_FORCE
+from ..limits import Limits
+from ..state import RigEstimate
+from .arm_response import ArmResponse
+from .spring import Spring
+from .surface import Surface
+
+_STIFFEST_SIDEWAYS = 8250.0  # N/m, of an ordinary finger
+_AXIAL_MARGIN, _MEASURED_MARGIN = 1.1, 1.25  # factors by which the finger may be stiffer sideways
+_SOFTEST_SHARE = 1 / 3  # of its axial stiffness, under which a measurement is not believed
+
+
+@dataclass(frozen=True)
+class Give:
+    """The finger's compliances. Zero stands for one that has not been measured."""
+
+    sideways: float = 0.0  #: m/N
+    torsion: float = 0.0  #: rad/(N m)
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    """The finger along its axis and across it, and the object's top."""
+
+    spring: Spring
+    surface: Surface
+    give: Give = Give()
+
+    @staticmethod
+    def guess(scenario: Scenario, limits: Limits) -> Knowledge:
+        """Before the first touch."""
+        give = Give(1 / scenario.rubber.side_stiffness, 1 / scenario.rubber.torsion_stiffness)
+        return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits), give)
+
+    @property
+    def side_stiffness(self) -> float:
+        """The stiffest that the finger is taken to be sideways (N/m).
+
+        Until that has been measured, a soft fingertip is about as stiff as along its axis.
+        """
+        along = _AXIAL_MARGIN * RATED_FORCE / self.spring.headroom(0.0, RATED_FORCE)
+        if not self.give.sideways:
+            return min(along, _STIFFEST_SIDEWAYS)
+        measured = _MEASURED_MARGIN / self.give.sideways
+        return min(max(measured, _SOFTEST_SHARE * along), _STIFFEST_SIDEWAYS)
+
+    def estimate(
+        self, arm: ArmResponse, radii: tuple[float, float], camera_lag: float
+    ) -> RigEstimate:
+        """The figures for the user and the planner, with the arm's and the torsion radii of both
+        contacts.
+        """
+        spring, give = self.spring, self.give
+        height, slope_x, slope_y = (
+            self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
+        )
+        return RigEstimate(
+            height=height,
+            slope=(slope_x, slope_y),
+            stiffness=spring.rated_force / spring.rated_depth if spring.is_measured else math.nan,
+            exponent=spring.exponent if spring.is_measured else math.nan,
+            side_stiffness=1 / give.sideways if give.sideways else math.nan,
+            torsion_stiffness=1 / give.torsion if give.torsion else math.nan,
+            arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,
+            linear_clamp=arm.linear.clamp if math.isfinite(arm.linear.clamp) else math.nan,
+            angular_clamp=arm.angular.clamp if math.isfinite(arm.angular.clamp) else math.nan,
+            camera_lag=camera_lag,
+            support_radius=radii[0],
+            patch_radius=radii[1],
+        )

@@ -1,0 +1,113 @@
+"""The cameras' last poses of the object: how noisy they are, and where an object at rest is."""
+
+import itertools
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ..observation import PoseNoise
+
+_MEMORY = 300  # poses
+_NOISE_SAMPLES = 100  # The estimate of the noise is a mean over this many poses.
+# After the first samples, one counts for at most this many standard deviations.
+_FIRST_SAMPLES, _OUTLIER = 10, 4.0
+_LEAST_POSES = 4  # A measurement takes at least this many.
+_LONGEST_PERIOD = 0.1  # s. A longer gap is a loss of tracking, and not the tracker's rate.
+_RECENT = 0.2  # s
+_SHORTEST_LOOK, _LONGEST_LOOK = 0.2, 1.5  # s
+_PRECISION = (0.00004, math.radians(0.025))  # A look may end at these standard errors.
+# The object has moved if its poses differ by this many standard deviations, and by these m and rad.
+_MOTION_SIGMAS, _LEAST_MOTION = 5.0, (0.0001, 0.0001, 0.001)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """The mean of many poses."""
+
+    pose: Array
+    error: tuple[float, float]  #: standard errors of each coordinate and of the angle
+
+
+class PoseFilter:
+    """Call `note` once a step."""
+
+    def __init__(self) -> None:
+        self._poses: deque[tuple[float, Array]] = deque(maxlen=_MEMORY)
+        self._variance, self._period, self._count = np.zeros(3), 0.01, 0
+
+    @property
+    def noise(self) -> PoseNoise:
+        """The noise and the rate of the poses so far."""
+        x, y, angle = self._variance.tolist()
+        return PoseNoise(math.sqrt((x + y) / 2), math.sqrt(angle), self._period)
+
+    def note(self, now: float, pose: Array | None) -> None:
+        """Take in the newest pose, which may be the same as at the last step."""
+        poses = self._poses
+        if pose is None or (poses and poses[-1][1] is pose):
+            return
+        if len(poses) >= 2:
+            self._count += 1
+            share = 1 / min(self._count, _NOISE_SAMPLES)
+            squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # a steady motion cancels
+            if self._count > _FIRST_SAMPLES:  # a jump is no noise
+                squared = np.minimum(squared, _OUTLIER**2 * self._variance + 1e-12)
+            self._variance += share * (squared - self._variance)
+            self._period += share * (min(now - poses[-1][0], _LONGEST_PERIOD) - self._period)
+        poses.append((now, pose))
+
+    def recent(self) -> Array:
+        """The mean of the last few poses."""
+        return np.mean(self._since(self._poses[-1][0] - _RECENT), axis=0)
+
+    def measure(self, now: float, since: float) -> Measurement | None:
+        """Where the object has lain from `since` on, or None while that takes more poses."""
+        looked = now - since
+        if looked < _SHORTEST_LOOK:
+            return None
+        poses = self._since(now - min(looked, _LONGEST_LOOK))
+        while len(poses) >= _LEAST_POSES and (step := self._find_step(poses)):
+            poses = poses[step:]
+        if len(poses) < _LEAST_POSES:
+            return None
+        position = self.noise.position / math.sqrt(len(poses))
+        angle = self.noise.angle / math.sqrt(len(poses))
+        precise = (
+            position < _PRECISION[0]
+            and angle < _PRECISION[1]
+            and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+        )
+        patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
+        return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None
+
+    def has_left(self, pose: Array) -> bool:
+        """Whether the object clearly no longer lies at `pose`."""
+        return self._is_off(self.recent(), pose)
+
+    def came_to_rest(self, pose: Array, since: float) -> float:
+        """The last time, from `since` on, at which the object was seen clearly off `pose`."""
+        return max(
+            (heard for heard, seen in self._poses if heard > since and self._is_off(seen, pose)),
+            default=since,
+        )
+
+    def _is_off(self, seen: Array, pose: Array) -> bool:
+        allowed = _MOTION_SIGMAS * np.sqrt(self._variance) + _LEAST_MOTION
+        return bool((np.abs(seen - pose) > allowed).any())
+
+    def _since(self, time: float) -> Array:
+        newest_first = itertools.takewhile(lambda entry: entry[0] >= time, reversed(self._poses))
+        return np.array([pose for _, pose in newest_first]).reshape(-1, 3)[::-1]
+
+    def _find_step(self, poses: Array) -> int:
+        """How many poses come before the clearest move of the object, or 0 if it lay still."""
+        before = np.arange(1, len(poses))[:, None]
+        after = len(poses) - before
+        sums = np.cumsum(poses - poses.mean(axis=0), axis=0)[:-1]
+        weights = 1 / before + 1 / after
+        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(self._variance * weights), _LEAST_MOTION)
+        excess = (np.abs(sums) * weights / allowed).max(axis=1)
+        return int(excess.argmax()) + 1 if excess.max() > 1 else 0

@@ -1,0 +1,107 @@
+"""The finger's force against its depth, as far as it is known."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...scenario import Scenario
+
+STIFFNESS_DOUBT = 2.0  #: factor by which the finger may be stiffer or softer than the scenario says
+STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the square of its depth
+
+_EXPONENTS = np.linspace(1.0, STEEPEST_EXPONENT, 11)
+_USUAL_EXPONENT = 1.5  # Hertz's
+# share of the depths' span that one unit away from it counts as; it decides when data do not
+_EXPONENT_PRIOR = 0.002
+_LEAST_POINTS = 4
+_EXPONENT_DOUBT = 0.25  # of a fit that spans the whole range of force
+_EXTRAPOLATION = 0.85  # share of the depth beyond the measured range that is trusted
+
+
+@dataclass(frozen=True)
+class Spring:
+    """``force = rated_force (depth / rated_depth)^exponent``.
+
+    Until it is measured it is the stiffest that it may be.
+    """
+
+    rated_force: float  #: the top of the force range
+    rated_depth: float
+    exponent: float = STEEPEST_EXPONENT
+    points: tuple[tuple[float, float], ...] = ()  #: (depth, force), each force above the last
+
+    @staticmethod
+    def guess(scenario: Scenario) -> Spring:
+        """What the scenario alone tells."""
+        top = scenario.force_range[1]
+        return Spring(top, top / (STIFFNESS_DOUBT * scenario.stiffness))
+
+    def rated_for(self, scenario: Scenario) -> Spring:
+        """The same finger, for a slide with this scenario's force range."""
+        top = scenario.force_range[1]
+        if top == self.rated_force:
+            return self
+        if not self.is_measured:
+            return Spring.guess(scenario)
+        return replace(self, rated_force=top, rated_depth=self.depth(top))
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether it is a fit, and no longer the guess."""
+        return len(self.points) >= _LEAST_POINTS
+
+    @property
+    def greatest_force(self) -> float:
+        """The greatest that has been measured."""
+        return self.points[-1][1] if self.points else 0.0
+
+    def depth(self, force: float) -> float:
+        """The depth at which the finger presses with `force`."""
+        return self.rated_depth * (max(force, 0.0) / self.rated_force) ** (1 / self.exponent)
+
+    def force(self, depth: float) -> float:
+        """The inverse of `depth`."""
+        return self.rated_force * (max(depth, 0.0) / self.rated_depth) ** self.exponent
+
+    def headroom(self, force: float, limit: float) -> float:
+        """How much deeper than at `force` the finger can go and surely stay under `limit`.
+
+        Beyond the measured range the curve is taken to be steeper than its fit, the more so the
+        shorter that range is.
+        """
+        known = max(self.greatest_force, force)
+        if not self.is_measured or known >= limit:
+            return self.depth(limit) - self.depth(force)
+        steeper = min(
+            self.exponent + _EXPONENT_DOUBT + max(1 - known / self.rated_force, 0.0),
+            STEEPEST_EXPONENT,
+        )
+        beyond = _EXTRAPOLATION * ((limit / known) ** (1 / steeper) - 1)
+        return self.depth(known) * (1 + beyond) - self.depth(force)
+
+    def extended(self, depth: float, force: float) -> tuple[Spring, float]:
+        """The fit with one more point, and the depth at which that fit begins: its own depths count
+        from there.
+        """
+        points = (*self.points, (depth, force))
+        if len(points) < _LEAST_POINTS:
+            return replace(self, points=points), 0.0
+        depths, forces = np.array(points).T
+        shapes = (forces / self.rated_force) ** (1 / _EXPONENTS[:, None])
+        centred = shapes - shapes.mean(axis=1, keepdims=True)
+        scales = centred @ depths / (centred**2).sum(axis=1)
+        misfits = np.std(depths - scales[:, None] * shapes, axis=1)
+        best = int(
+            np.hypot(
+                misfits, _EXPONENT_PRIOR * np.ptp(depths) * (_EXPONENTS - _USUAL_EXPONENT)
+            ).argmin()
+        )
+        if scales[best] <= 0:  # the force rose although the finger did not sink
+            return self, 0.0
+        origin = float(np.mean(depths - scales[best] * shapes[best]))
+        shifted = tuple((each - origin, load) for each, load in points)
+        return Spring(
+            self.rated_force, float(scales[best]), float(_EXPONENTS[best]), shifted
+        ), origin

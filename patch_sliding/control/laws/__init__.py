@@ -1,0 +1,1 @@
+"""Control laws. Each turns what is observed into a velocity or a force."""

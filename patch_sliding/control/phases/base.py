@@ -1,0 +1,130 @@
+"""What every state of the controller has, and what all of them share."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+
+from ...planning import Leg, Reach
+from ...planning.airways import Airways
+from ...planning.surroundings import Surroundings
+from ...scenario import Scenario
+from ..estimation.friction import FrictionEstimator
+from ..estimation.knowledge import Knowledge
+from ..estimation.pose_filter import Measurement, PoseFilter
+from ..estimation.surface import Surface
+from ..estimation.wrench_filter import WrenchFilter
+from ..inputs import Inputs, Needs
+from ..laws.table_resistance import Underside
+from ..limits import Limits
+from ..observation import Observation
+from ..safety.keep_in import KeepIn
+from ..safety.side_load import SideLimits, SideLoadGuard
+from ..state import STILL, Ending, HandState, Order, Peaks, Phase, Velocity
+
+PHASE_TIMEOUT = 120.0  #: s that a phase may take, besides what its state adds to that.
+
+
+@dataclass
+class Job:
+    """An order, and how far it has come."""
+
+    order: Order
+    around: Surroundings  #: The scenario's obstacles and the order's.
+    leg_index: int = 0
+    ending: Ending = Ending.DONE
+    measured: Measurement | None = None  #: The object's pose, once the order has ended.
+    looks: int = 0  #: How often the hand has moved aside to uncover the object.
+
+    @property
+    def leg(self) -> Leg:
+        return self.order.legs[self.leg_index]
+
+
+@dataclass
+class SlideMemory:
+    """What is forgotten when a new slide begins."""
+
+    friction: FrictionEstimator
+    peaks: Peaks = field(default_factory=Peaks)
+    tracking_rms: float = math.nan
+    camera_lag: float = math.nan
+    first_hand: HandState | None = None  #: Where the hand was when the slide began.
+
+
+class Context:
+    """The settings, the estimators and the guards that outlast a state."""
+
+    def __init__(
+        self, scenario: Scenario, reach: Reach, limits: Limits, prove_sensor: bool = False
+    ) -> None:
+        self.scenario = scenario  #: It has the force limit of the present order.
+        self.reach, self.limits, self.prove_sensor = reach, limits, prove_sensor
+        self.job = Job(Order(0), Surroundings(scenario))
+        self.slide = SlideMemory(FrictionEstimator(scenario))
+        self.inputs = Inputs(limits)
+        self.sensor = WrenchFilter(scenario.force_range, limits.wrench_wander)
+        self.poses = PoseFilter()
+        #: What finished touches have shown, after which the sensor went back to zero.
+        self.knowledge = Knowledge.guess(scenario, limits)
+        self.underside = Underside(scenario.slider)
+        self.side_load = SideLoadGuard(SideLimits.of(scenario, limits), scenario.finger.friction)
+        self.keep_in = KeepIn(limits.keep_in)
+        self.object_still_since = -math.inf  #: From when on the tracker shows the object at rest.
+
+    @property
+    def airways(self) -> Airways:
+        return Airways(self.scenario, self.job.around, self.reach)
+
+    def set_surface(self, surface: Surface) -> None:
+        self.knowledge = replace(self.knowledge, surface=surface)
+
+    def travel_height(self, aim: HandState, knowledge: Knowledge) -> float:
+        """The height at which the finger is clear of the object."""
+        top = knowledge.surface.height(aim.x, aim.y)
+        return max(self.scenario.height, top) + self.limits.clearance
+
+
+@dataclass(frozen=True)
+class Step:
+    """A state's answer to one observation."""
+
+    velocity: Velocity | None = STILL  #: With None, the servo lets go and the arm is sent zeros.
+    then: State | None = None  #: The state for the next step, if that is another one.
+    begins_leg: bool = False  #: The job has moved on to its next leg.
+
+
+class State(ABC):
+    """One thing that the controller does. It owns its data, and says what comes next."""
+
+    phase: Phase  #: How the state is reported. Several states may share one phase.
+    follows_order = True  #: It is timed and guarded, and the slide pauses for a missing input.
+    is_latched = False  #: Orders are ignored until a reset.
+    reason = ""  #: Why the controller has stopped.
+    time_allowed = PHASE_TIMEOUT
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @property
+    def unproven(self) -> Knowledge | None:
+        """What a touch has shown, until the sensor has gone back to zero after it."""
+        return None
+
+    @property
+    def knowledge(self) -> Knowledge:
+        """The best that is known of the rig."""
+        return self.unproven or self.context.knowledge
+
+    def needs(self, now: Observation) -> Needs:
+        """The inputs without which `wait` is called in place of `step`."""
+        return Needs.TRACKER
+
+    @abstractmethod
+    def step(self, now: Observation) -> Step:
+        """What to do for one period. Raises `Trip`."""
+
+    def wait(self, now: Observation) -> Step:
+        """What to do while an input is missing."""
+        return Step(None)

@@ -1,0 +1,98 @@
+"""Dragging the object along one leg."""
+
+import math
+
+from ...planning import LegKind
+from ..estimation.grip import Grip
+from ..laws.carry import Carry
+from ..laws.following import Drive, Follower
+from ..laws.pivot import Pivot, Track
+from ..observation import Observation
+from ..safety.workspace_guard import WorkspaceGuard
+from ..state import Ending, Phase, Sliding, Velocity
+from .base import Context, State, Step
+from .contact import Contact
+from .in_contact import InContact, Interruption
+from .measure import CAMERA_LAG, LONGEST_CAMERA_LAG, MeasurePressed
+from .unwind import begin_unwinding
+
+_PATIENCE = 5.0  # A drag may take this many times its planned duration, besides the usual timeout.
+
+
+class FollowLeg(InContact):
+    """Let the leg's follower steer, until it is done or a limit binds."""
+
+    phase = Phase.DRAG
+
+    def __init__(self, context: Context, contact: Contact, now: Observation) -> None:
+        super().__init__(context, contact)
+        scenario, leg = context.scenario, context.job.leg
+        self._grip = grip = Grip(now, context.poses.recent(), contact.give)
+        self._workspace = WorkspaceGuard(scenario, context.job.around, context.reach, leg, grip)
+        self._follower: Follower
+        if leg.kind == LegKind.CARRY:
+            self._follower = Carry(leg, grip, scenario, context.underside)
+        elif leg.kind == LegKind.TRACK:
+            self._follower = Track(leg, grip, scenario, context.underside)
+        else:
+            self._follower = Pivot(leg, grip, scenario)
+        planned = max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / now.speeds.turn)
+        self.time_allowed += _PATIENCE * planned
+
+    def stand_by(self, now: Observation) -> None:
+        self._grip.update(now)
+        self._follower.wait(now.dt)
+        self.context.slide.friction.restart()
+
+    def after_check(self) -> State:
+        return RegainForce(self)
+
+    def _act(self, now: Observation) -> Step:
+        contact, follower, slide = self.contact, self._follower, self.context.slide
+        self._grip.update(now)
+        slide.friction.update(self._grip, now.reading.force, now.dt)
+        drive = self._limit_met(now.dt) or follower.step(self._grip, now.aim, now.dt)
+        if isinstance(follower, Track):
+            slide.tracking_rms = follower.rms
+            contact.needs_check |= follower.can_wait and self._floor_range(now) < follower.remaining
+        if not isinstance(drive, Drive):
+            return Step(then=self._end(drive, now))
+        vx, vy, _, omega = self._restrained(drive, now)
+        return Step((vx, vy, contact.regulate(drive.force, now, vx, vy), omega))
+
+    def _limit_met(self, dt: float) -> Ending | None:
+        if self.contact.stall.has_stalled:
+            return Ending.STUCK
+        return self._workspace.check(self._grip, dt)
+
+    def _floor_range(self, now: Observation) -> float:
+        press = self.contact.press
+        return self.contact.floor.range(now.aim, press.surface, press.trusted.height)
+
+    def _restrained(self, drive: Drive, now: Observation) -> Velocity:
+        """The drive's level velocity, slowed so that a snag would stay within its limit."""
+        share = 1 / max(math.hypot(drive.vx, drive.vy) / now.level_speed, 1.0)
+        velocity = (share * drive.vx, share * drive.vy, 0.0, share * drive.omega)
+        return self.contact.stall.restrain(velocity, self.knowledge.side_stiffness, now)
+
+    def _end(self, ending: Ending, now: Observation) -> State:
+        context = self.context
+        if ending != Ending.DONE and context.slide.friction.sliding == Sliding.ON_OBJECT:
+            ending = Ending.STUCK
+        context.job.ending = ending
+        stops_at = now.time + now.arm_delay
+        # An object that seems not to have moved may only be seen late.
+        lag = LONGEST_CAMERA_LAG if ending == Ending.STUCK else CAMERA_LAG
+        context.object_still_since = stops_at + lag
+        then = MeasurePressed(context, self.contact, stops_at - self.contact.stall.held_for)
+        return begin_unwinding(self.contact, then)
+
+
+class RegainForce(Interruption):
+    """Press as hard as before a check of the sensor, and then drag on."""
+
+    def _act(self, now: Observation) -> Step:
+        self.stand_by(now)
+        if velocity := self.contact.press_to(self.contact.force_target, now):
+            return Step(velocity)
+        return Step(then=self.resumed)

@@ -1,0 +1,1 @@
+"""One slide from its goal to its verdict: planning, ordering and planning again."""

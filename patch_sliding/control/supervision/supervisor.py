@@ -1,0 +1,329 @@
+"""One slide from its goal to its verdict: plan, let the controller try, measure, and plan again."""
+
+import math
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...mechanics import relative_pose
+from ...mechanics.arrays import Array
+from ...planning import FrictionRange, Plan, Reach, plan_slide
+from ...planning.goals import goal_pose
+from ...planning.plan import NoPlan
+from ...planning.policy import lacks_grip, plan_hopefully
+from ...planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
+from ...planning.surroundings import Surroundings
+from ...scenario import EdgeGoal, Goal, Obstacle, Scenario, TrackingGoal
+from ..state import Ending, Order, Phase, RigEstimate, Status
+from .measured import as_measured
+
+# The finger lifts within this share of the tolerance. The rest is for the object's last shift.
+_LIFT_WITHIN = 0.85
+_SIGMAS = 3.5  # The measured pose must be inside the tolerance by this many standard errors.
+_MOST_TIMES_STUCK = 4  # An object that stays put on this many plans in a row counts as blocked.
+_LEAST_GAP_SHARE = 0.4  # A slide gives up at this share of the clearance, or of its first gap.
+_GREATEST_CAMERA_LAG = 0.25  # s. A camera and tags take 0.1.
+# Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
+# copied.
+_LOCK = threading.Lock()
+_ENDINGS = {
+    Ending.DONE: "the last plan ran to its end",
+    Ending.STRAYED: "the object strayed from its path",
+    Ending.SLIPPED: "the finger slid over the object",
+    Ending.STUCK: "the finger slid and the object stayed",
+    Ending.EDGE: "the finger neared the object's edge",
+    Ending.REACH: "the arm neared the end of its reach",
+    Ending.TABLE: "the object neared the table's edge",
+    Ending.OBSTACLE: "the object or the finger neared an obstacle",
+    Ending.HIDDEN: "the hand hid the object from the camera",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class SlideResult(HasReason):
+    """The verdict, by the measured pose. Values that were never measured are NaN."""
+
+    success: bool
+    reason: str
+    object_pose: Array
+    goal_pose: Array
+    position_error: float
+    angle_error: float
+    attempts: int
+    friction: FrictionRange
+    tracking_rms: float
+    rig: RigEstimate = RigEstimate()  #: what this slide and the earlier ones have shown of the rig
+    #: the greatest loads that the sensor read: normal, sideways, and about the fingertip
+    peak_force: float = math.nan
+    peak_side_force: float = math.nan
+    peak_torque: float = math.nan
+
+
+class Supervisor:
+    """Send the controller `order`.
+
+    When a status `answers` it, call `decide`, which sets the next order or ends it all.
+
+    Orders are numbered from `first_order` up; keep the numbers of different slides apart.
+    `obstacles` add to the table's for this slide. With `return_hand`, the hand goes back to where
+    it began, unless the slide is cancelled or a fault latches.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        goal: Goal,
+        reach: Reach,
+        first_order: int = 1,
+        obstacles: Iterable[Obstacle] = (),
+        *,
+        return_hand: bool = False,
+    ) -> None:
+        self._return_hand = return_hand
+        self._verdict: SlideResult | None = None  # It waits here while the hand goes back.
+        self._hiding_places: list[Array] = []  # The hand hides the object when it presses there.
+        self._scenario = scenario.as_told().with_obstacles(obstacles)
+        self._goal, self._reach = goal, reach
+        self.order = Order(first_order, new_slide=True, obstacles=self._scenario.table.obstacles)
+        self.plan: Plan | None = None  #: the newest
+        self.attempts, self._cancelled = 0, False
+        self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
+        self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
+        self._around, self._least_gap = Surroundings(self._scenario), 0.0
+
+    def cancel(self, reason: str = CANCELLED) -> None:
+        """Replace `order` by one that lifts the finger. The slide then ends with this reason.
+
+        It may be called while another thread is in `decide`, and does not wait for its plan.
+        """
+        with _LOCK:
+            self._giving_up, self._cancelled = reason, True
+            self._next()
+
+    def decide(self, status: Status) -> SlideResult | None:
+        """The verdict, or None if there is a new `order`.
+
+        This plans, so it can take some seconds.
+        """
+        if status.phase == Phase.FAULT or status.object_pose is None:
+            return self.result(status, status.reason)
+        if self._verdict is not None and not self._cancelled:
+            return self._verdict
+        if status.ending == Ending.HIDDEN and self.order.legs:
+            leg = self.order.legs[status.leg]
+            self._hiding_places.append(relative_pose(leg.object_path[0], leg.hand_path[0])[:2])
+        with _LOCK:
+            if np.isnan(self.goal_pose).any() and not self._giving_up:
+                self._fix_goal(status.object_pose)
+            self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
+            self._giving_up = self._giving_up or self._too_near(status)
+            if not self._wants_another_plan(status):
+                return self._finish(status)
+        plan = self._best_plan(status)
+        with _LOCK:
+            if self._cancelled:
+                return None
+            self._follow(plan, status)
+            return self._finish(status) if self._giving_up else None
+
+    def _finish(self, status: Status) -> SlideResult | None:
+        if status.phase == Phase.HOLD:  # The verdict is given only once the finger is off.
+            self._last_ending = status.ending
+            self._next()
+            return None
+        failure = self._giving_up or self._shortfall(status)
+        verdict = self.result(status, failure and self._true_cause(status, failure))
+        if self._cancelled or not (self._return_hand and self.attempts):
+            return verdict
+        self._verdict = verdict
+        self._next(return_hand=True)
+        return None
+
+    def result(self, status: Status, failure: str) -> SlideResult:
+        """The verdict as things stand: a success if `failure` is empty."""
+        pose = np.full(3, np.nan) if status.object_pose is None else status.object_pose
+        return SlideResult(
+            not failure,
+            failure or ARRIVED,
+            np.array([*pose[:2], math.remainder(pose[2], math.tau)]),
+            self.goal_pose,
+            *self.errors(pose),
+            self.attempts,
+            status.friction,
+            status.tracking_rms,
+            status.rig,
+            status.peak_force,
+            status.peak_side_force,
+            status.peak_torque,
+        )
+
+    def errors(self, pose: Array) -> tuple[float, float]:
+        """The distance and the angle from `pose` to the goal. A tracking goal has no position."""
+        dx, dy, turn = (pose - self.goal_pose).tolist()
+        distance = math.nan if isinstance(self._goal, TrackingGoal) else math.hypot(dx, dy)
+        return distance, abs(math.remainder(turn, math.tau))
+
+    def _miss(self, status: Status) -> float:
+        """How far the object may be from the goal, as a share of the tolerance."""
+        assert status.object_pose is not None
+        (distance, angle), tolerance = self.errors(status.object_pose), self._scenario.tolerance
+        position_error, angle_error = status.pose_error
+        turned = (angle + _SIGMAS * angle_error) / tolerance.angle
+        return (
+            turned
+            if math.isnan(distance)
+            else max(turned, (distance + _SIGMAS * position_error) / tolerance.position)
+        )
+
+    def _fix_goal(self, start: Array) -> None:
+        """Some goals depend on where the object first lay."""
+        if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
+            self._goal = replace(goal, along=float(start[0 if "y" in goal.side else 1]))
+        try:
+            self.goal_pose = goal_pose(self._scenario, self._goal, start)
+        except NoPlan as refusal:
+            self._giving_up = refusal.reason
+
+    def _too_near(self, status: Status) -> str:
+        """A plan that starts inside the clearance may lose a little more. That must not add up."""
+        assert status.object_pose is not None
+        gap = self._around.gap(status.object_pose)
+        if not self.attempts:
+            self._least_gap = _LEAST_GAP_SHARE * min(gap, self._around.clearance)
+        if status.ending != Ending.OBSTACLE or gap >= self._least_gap:
+            return ""
+        return Reason(
+            ReasonCode.OBSTACLE,
+            f"the object has come within {1000 * gap:.1f} mm of "
+            f"{self._around.nearest(status.object_pose)}, since it does not go as planned; "
+            "raise table.clearance",
+        )
+
+    def _wants_another_plan(self, status: Status) -> bool:
+        # A tracking goal is one drag, however that went.
+        if isinstance(self._goal, TrackingGoal) and self.attempts:
+            if self._times_stuck:
+                self._giving_up = _blocked(status)
+            elif status.ending != Ending.DONE:
+                self._giving_up = Reason(ReasonCode.STOPPED, _ENDINGS[status.ending])
+            return False
+        if self._giving_up or self.attempts >= self._scenario.control.attempts:
+            return False
+        if isinstance(self._goal, TrackingGoal):
+            return True
+        return self._miss(status) > (_LIFT_WITHIN if status.phase == Phase.HOLD else 1)
+
+    def _follow(self, plan: Plan, status: Status) -> None:
+        grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
+        object_is_to_blame = self._times_stuck and lacks_grip(plan) and not grips_poorly
+        if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
+            self._giving_up = _blocked(status).followed_by(
+                "" if plan.feasible else f" ({plan.reason})"
+            )
+        elif not plan.feasible:
+            self._giving_up = plan.reason
+        else:
+            self.plan, self.attempts = plan, self.attempts + 1
+            self.order = Order(
+                self.order.number + 1,
+                plan.legs,
+                obstacles=plan.obstacles,
+                max_force=self._scenario.force_range[1],
+            )
+
+    def _best_plan(self, status: Status) -> Plan:
+        """The plan for all that has been measured or, if there is none, for more hopeful
+        guesses.
+        """
+        hand, hover = (
+            (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+        )
+        how: dict[str, Any] = {
+            "goal": self._goal,
+            "start": status.object_pose,
+            "hand": hand,
+            "hover": hover,
+            "reach": self._reach,
+            "friction": status.friction,
+            "is_cancelled": lambda: self._cancelled,
+        }
+        if self._hiding_places:
+            plan = plan_hopefully(self._scenario, avoid=self._hiding_places, **how)
+            if plan.feasible:
+                return plan
+        if self.attempts:
+            plan = plan_slide(as_measured(self._scenario, status.rig), brief=True, **how)
+            if plan.feasible:
+                return plan
+        # The contacts' sizes are measured only roughly. Hope is in place only while the object has
+        # not stuck.
+        return (plan_slide if self._times_stuck else plan_hopefully)(self._scenario, **how)
+
+    def _true_cause(self, status: Status, failure: str) -> str:
+        """A failure that the rig explains is not the friction's fault, nor the object's."""
+        if not self.attempts or self._cancelled:
+            return failure
+        if status.rig.camera_lag > _GREATEST_CAMERA_LAG:
+            return Reason(
+                ReasonCode.POSE_DELAYED,
+                f"the cameras lag by about {status.rig.camera_lag:.1f} s, "
+                "which is too much to steer by; check their driver's queue and load",
+            )
+        if len(self._hiding_places) > self.attempts / 2:
+            return Reason(
+                ReasonCode.POSE_LOST,
+                "the hand hides the object wherever it presses; move the camera or the tag",
+            )
+        if self._last_ending == Ending.STUCK and status.rig.height < self._scenario.height / 2:
+            return Reason(
+                ReasonCode.OBJECT_MISSING,
+                f"the finger landed {1000 * status.rig.height:.1f} mm over the table and nothing "
+                "moved with it, so it seems to be on the bare table; "
+                "check that the object is where the cameras say",
+            )
+        return failure
+
+    def _next(self, return_hand: bool = False) -> None:
+        """Order the finger to lift."""
+        obstacles = self._scenario.table.obstacles
+        self.order = Order(self.order.number + 1, obstacles=obstacles, return_hand=return_hand)
+
+    def _shortfall(self, status: Status) -> str:
+        """What keeps the object's last pose from being a success, or nothing."""
+        assert status.object_pose is not None
+        if (
+            isinstance(self._goal, TrackingGoal)
+            and status.tracking_rms > self._scenario.tolerance.angle
+        ):
+            return Reason(
+                ReasonCode.TRACKING,
+                "the angle followed the reference within only "
+                f"{math.degrees(status.tracking_rms):.2f} deg RMS, which is over tolerance.angle",
+            )
+        if self._miss(status) <= 1:
+            return ""
+        distance, angle = self.errors(status.object_pose)
+        if isinstance(self._goal, TrackingGoal):
+            return Reason(
+                ReasonCode.TRACKING,
+                f"the object ended {math.degrees(angle):.2f} deg from the reference's last angle",
+            )
+        return Reason(
+            ReasonCode.ATTEMPTS,
+            f"after {self.attempts} plans the object is {1000 * distance:.1f} mm and "
+            f"{math.degrees(angle):.2f} deg "
+            f"from the goal ({_ENDINGS[self._last_ending]}); "
+            "raise control.attempts or the tolerance",
+        )
+
+
+def _blocked(status: Status) -> Reason:
+    return Reason(
+        ReasonCode.OBJECT_BLOCKED,
+        f"the finger slides over the object at {status.force_target:.1f} N and does not move it; "
+        "something blocks it, "
+        "or it takes more force",
+    )
