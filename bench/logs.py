@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from patch_sliding.analysis.logs.spatial import interpolate
-from patch_sliding.hardware import Mounting, SensorMounting, iiwa
+from patch_sliding.hardware import Mounting, SensorMounting
+from patch_sliding.hardware.arm import iiwa
 from patch_sliding.mechanics import rollout
 from patch_sliding.scenario import RubberFinger, dump_scenario, load_scenario
 from patch_sliding.wire.bag_writer import BagWriter

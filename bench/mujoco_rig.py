@@ -12,8 +12,13 @@ import mujoco
 import numpy as np
 
 from patch_sliding.control import Controller, HandState, Phase, Supervisor
+from patch_sliding.hardware.arm.differential_ik import joints_for
+from patch_sliding.hardware.arm.model import Arm
+from patch_sliding.hardware.arm.postures import flange_down
 from patch_sliding.mechanics import compose
+from patch_sliding.mock.joint_arm import JointArm, TrajectoryPoint
 from patch_sliding.planning import Reach
+from patch_sliding.wire.commands import trajectory
 
 STEP, PERIOD = 0.002, 0.01
 WALL = 1e6  # kg
@@ -135,13 +140,22 @@ class MujocoRig:
         motion[2] += leak * out
         return motion
 
-    def step(self, command):
+    def take(self, command):
         self.commands.append(command[[0, 1, 2, 5]])
-        wanted = self.delivered(self.commands.popleft())
+        self.wanted = self.delivered(self.commands.popleft())
+
+    def next_velocity(self):
+        return self.velocity + (self.wanted - self.velocity) * STEP / 0.025
+
+    def hand_state(self):
+        return HandState(*self.hand.tolist())
+
+    def step(self, command):
+        self.take(command)
         self.set_friction()
         self.suffer_mishaps()
         for _ in range(round(PERIOD / STEP)):
-            self.velocity += (wanted - self.velocity) * STEP / 0.025
+            self.velocity = self.next_velocity()
             self.hand += self.velocity * STEP
             self.hang_finger()
             mujoco.mj_step(self.model, self.data)
@@ -230,7 +244,7 @@ class MujocoRig:
 
     def speak(self, inputs):
         now, sensor, cameras = self.steps * PERIOD, self.flaws.sensor, self.flaws.cameras
-        inputs.hear_hand(now, HandState(*self.hand.tolist()))
+        inputs.hear_hand(now, self.hand_state())
         fx, fy, _ = compose((0, 0, -self.hand[3]), (*self.load[:2], 0))
         if "wrench_stuck" not in self.mishaps:
             self.felt = self.response @ [fx, fy, self.load[2], 0, 0, self.load[3]]
@@ -251,6 +265,44 @@ class MujocoRig:
         return now
 
 
+class JointRig(MujocoRig):
+    """The same world under a whole arm, behind the mock's trajectory controller."""
+
+    def __init__(self, scenario, cell):
+        self.cell, self.reach, truth = cell, cell.reach(scenario.height), scenario.truth()
+        self.arm = Arm(cell, self.reach, scenario.height)
+        self.controller = Controller(scenario, self.reach, prove_sensor=True, arm=self.arm)
+        first = cell.mounting.flange_pose(0.0, 0.0, truth.height + 0.05, 0.0)
+        down = flange_down(cell.chain, first[:3, 3].tolist())
+        joints = joints_for(cell.chain, first, down, down)
+        self.driver = JointArm(joints, truth.mock.arm.get("dead_time", 0.0), cell.chain)
+        super().__init__(scenario, self.reach)
+
+    def take(self, command):
+        controller, now = self.controller, self.steps * PERIOD
+        target = self.arm.joint_target(now, command, controller.is_driving, controller.arm_delay)
+        if target:
+            content = trajectory(self.cell.chain.names, target)
+            points = [TrajectoryPoint(**point) for point in content["points"]]
+            self.driver.follow(content["joint_names"], points)
+
+    def next_velocity(self):
+        self.driver.step(STEP)
+        hand = self.cell.mounting.hand_state(self.driver.flange)
+        way = np.array([hand.x, hand.y, hand.z, hand.heading]) - self.hand
+        way[3] = math.remainder(way[3], math.tau)
+        return way / STEP
+
+    def hand_state(self):
+        return self.arm.read(self.driver.joints + 3e-7 * self.random.standard_normal(1))
+
+
+def slide_by_joints(scenario, cell):
+    """As `slide`, through the trajectory controller of this workcell's arm."""
+    rig = JointRig(scenario, cell)
+    return slide_on(rig, rig.controller, scenario, reach=rig.reach)
+
+
 def slide(scenario):
     """The verdict, the rig afterwards, the simulated seconds, and whether a guard tripped."""
     return slide_on(
@@ -258,9 +310,9 @@ def slide(scenario):
     )
 
 
-def slide_on(rig, controller, scenario, first_order=1, observer=lambda now: None):
+def slide_on(rig, controller, scenario, first_order=1, observer=lambda now: None, reach=None):
     """`slide`, with a rig and a controller that may have slid before."""
-    supervisor = Supervisor(scenario, scenario.goal, Reach(), first_order)
+    supervisor = Supervisor(scenario, scenario.goal, reach or Reach(), first_order)
     result, started = None, rig.steps
     while result is None:
         controller.execute(supervisor.order)

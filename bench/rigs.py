@@ -13,12 +13,15 @@ import mujoco_rig
 import numpy as np
 from sweeps import arguments, is_within, miss, spread, sweep
 
-from patch_sliding.control import Phase
+from patch_sliding.control import Limits, Phase
+from patch_sliding.hardware import Description
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.mock.cases import is_possible, ordinary_scenario
 from patch_sliding.scenario import Mock, Tolerance, load_scenario
 
 SECOND_SLIDE = 0.003  # m
+ROUGH = Tolerance(0.002, math.radians(1))
 LAWS = {
     "the default law": {},
     "without feedforward": {"feedforward": False},
@@ -44,8 +47,8 @@ class Case:
     learnt: tuple[float, ...] = ()
 
 
-def on_the_mock(seed, scenario, second=False):
-    rehearsal, started = Rehearsal(scenario), time.process_time()
+def on_the_mock(seed, scenario, second=False, **how):
+    rehearsal, started = Rehearsal(scenario, **how), time.process_time()
     run = rehearsal.slide(scenario.goal)
     speed_up, result = run.duration / (time.process_time() - started), run.result
     errors = miss(run.object_pose, result.goal_pose)
@@ -98,9 +101,7 @@ def with_motion_capture(seed):
 def with_tags(seed):
     return on_the_mock(
         seed,
-        replace(
-            ordinary_scenario(seed, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))
-        ),
+        replace(ordinary_scenario(seed, "ordinary_tags"), tolerance=ROUGH),
     )
 
 
@@ -108,9 +109,31 @@ def to_the_edge(seed):
     return on_the_mock(seed, replace(load_scenario("edge"), mock=Mock(rig="ordinary", seed=seed)))
 
 
-def in_mujoco(seed):
+def with_the_arms_own_wrench(seed):
+    random, scenario = np.random.default_rng([seed, 1]), ordinary_scenario(seed)
+    sensor = {"noise": random.uniform(0.2, 0.5), "wander": random.uniform(1, 3)}
+    scenario = replace(scenario, tolerance=ROUGH, mock=replace(scenario.mock, sensor=sensor))
+    return on_the_mock(seed, scenario, limits=Limits(wrench_wander=3.0), prove_sensor=False)
+
+
+def with_one_tag(seed):
+    """It flips its tilt, and the hand hides it from 4 cm away. It is the book's, off its middle."""
+    angle, scenario = seed * 2.4, load_scenario("book")
+    tag = (0.05 * math.cos(angle), 0.05 * math.sin(angle))
+    cameras = {"tag": tag, "shadow": 0.04, "tilt_flip": math.radians(20), "rate": 15 + seed % 16}
+    mock = Mock(rig="ordinary_tags", seed=seed, cameras=cameras)
+    return on_the_mock(seed, replace(scenario, tolerance=ROUGH, mock=mock))
+
+
+def by_joints(seed):
+    chain = Description.load(("ur5e", "iiwa7", "iiwa14")[seed % 3]).chain()
+    cell = Workcell(chain=chain, command_type="joint_trajectory")
+    return in_mujoco(seed, partial(mujoco_rig.slide_by_joints, cell=cell))
+
+
+def in_mujoco(seed, slide=mujoco_rig.slide):
     scenario = ordinary_scenario(seed)
-    result, rig, duration, tripped = mujoco_rig.slide(scenario)
+    result, rig, duration, tripped = slide(scenario)
     errors = miss(rig.object_pose(), scenario.goal)
     within = is_within(errors, scenario.tolerance) and not rig.left_object
     facts = result.reason, errors, duration, result.attempts, rig.peak_force
@@ -175,9 +198,14 @@ def report(title, cases):
 
 
 def main():
-    args = arguments(__doc__, mock=200, mujoco=50, tags=100, edge=20, tracking=20)
+    args = arguments(
+        __doc__, mock=200, mujoco=50, joints=50, tags=100, tag=30, own=50, edge=20, tracking=20
+    )
     report("On the mock, within 1 mm and 0.5 deg", sweep(with_motion_capture, args.mock, args))
     report("In MuJoCo, within 1 mm and 0.5 deg", sweep(in_mujoco, args.mujoco, args))
+    report("In MuJoCo, through joint_trajectory", sweep(by_joints, args.joints, args))
+    report("With one tag that flips and is hidden", sweep(with_one_tag, args.tag, args))
+    report("With the arm's own wrench", sweep(with_the_arms_own_wrench, args.own, args))
     report("With a camera and tags, within 2 mm and 1 deg", sweep(with_tags, args.tags, args))
     report("The example edge", sweep(to_the_edge, args.edge, args))
     if args.tracking:

@@ -43,7 +43,9 @@
     pose_jump: 0.005
     hold_timeout: 30.0
     table_slope: 0.009
+    wrench_wander: 0.0
     prove_sensor: true
+    joint_lead: 0.002
     peer_timeout: 1.0
     stall_timeout: 1.5
     publish_tf: true

@@ -1,4 +1,5 @@
-# Controller settings for lbr_fri_ros2_stack that suit a slide. Untried on hardware.
+# A whole controllers file for releases of lbr_fri_ros2_stack that have no estimated_wrench_interface.
+# Later releases do not start with it. For any release, use lbr_twist.yaml or rig_iiwa.yaml in its place.
 #
 #   ros2 launch lbr_bringup hardware.launch.py model:=iiwa7 ctrl:=twist_controller \
 #     ctrl_cfg_pkg:=patch_sliding ctrl_cfg:=config/lbr_controllers.yaml
@@ -8,6 +9,7 @@
 /**/controller_manager:
   ros__parameters:
     update_rate: 100
+    enforce_command_limits: true
     twist_controller: {type: lbr_ros2_control/TwistController}
     lbr_state_broadcaster: {type: lbr_ros2_control/LBRStateBroadcaster}
     joint_state_broadcaster: {type: joint_state_broadcaster/JointStateBroadcaster}

@@ -1,4 +1,5 @@
-# A KUKA LBR iiwa7 or iiwa14; untried on hardware. For a Universal Robots arm, start from rig_ur.yaml.
+# A KUKA LBR iiwa behind its twist controller; untried on hardware.
+# For a new rig, start from rig_iiwa.yaml, rig_ur.yaml or rig_franka.yaml.
 # Copy this file, edit it, and give it to hardware.launch.py as config:=FILE.
 # Lengths are in metres and angles in radians. Any parameter of defaults.yaml may be added under the same heading.
 

@@ -1,4 +1,4 @@
-# A Universal Robots arm behind MoveIt Servo; untried on hardware.
+# A Universal Robots arm behind joint_trajectory_controller; untried on hardware.
 # Copy this file, edit it, and give it to hardware.launch.py as config:=FILE.
 # Lengths are in metres and angles in radians. Any parameter of defaults.yaml may be added under the same heading.
 
@@ -14,20 +14,22 @@
     sensor_rpy: [0.0, 0.0, 0.0]
     sensor_inverted: false
 
-    # The chain between these two links is taken from /robot_description, beside the joint states.
+    # The arm is read from the description that is latched beside the joint states.
     joint_states_topic: /joint_states
     base_frame: base_link
     flange_link: tool0
-    command_topic: /servo_node/delta_twist_cmds
-    command_type: servo
-    # SET: the external sensor's topic. The UR's own sensor has this name too, and is too noisy to feel a touch.
-    wrench_topic: /force_torque_sensor_broadcaster/wrench
+    command_type: joint_trajectory
+    # SET: the active one in `ros2 control list_controllers`. New drivers drop the word scaled.
+    command_topic: /scaled_joint_trajectory_controller/joint_trajectory
+    # SET: the sensor's topic. Its driver needs a namespace, such as /ft, beside the arm's.
+    wrench_topic: /ft/force_torque_sensor_broadcaster/wrench
 
 /**/optitrack_bridge:
   ros__parameters:
-    # SET: the IPv4 address of Motive's computer. Or leave it empty, and name your own driver's PoseStamped topic.
+    # SET one of these: the IPv4 address of Motive's computer, a PoseStamped topic, or a tag's frame on /tf.
     server_address: ""
     source_topic: ""
+    source_tf_frame: ""
     # The rigid body's name in Motive, if it streams more than one.
     body_name: ""
     # The axis that points up in what arrives: "y", as Motive streams by default, or "z".
@@ -43,8 +45,17 @@
   ros__parameters:
     # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
     # keep_in: [-0.4, 0.4, -0.2, 0.2, -0.01, 0.3]
+    # MEASURE: a capsule around the sensor, as its start and end along the finger from the flange, and its radius.
+    tool_capsules: [0.0, 0.03, 0.045]
+    # A link whose collision shape is missing or not installed counts as this thick.
+    link_radius: 0.07
     # Half the default speed through the air, for the first slides.
     travel_speed: 0.03
-    # Servo delivers all of a command, so its clamps can be low.
+    # The arm delivers all of a joint command, so the clamps can be low.
     command_speed: 0.1
     command_turn_speed: 1.0
+
+/**/mock_hardware:
+  ros__parameters:
+    # The arm that plan, rehearse and demo take for this rig. Your own URDF may stand here.
+    mock_arm: ur5e

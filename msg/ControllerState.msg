@@ -23,6 +23,7 @@ uint8 ENDING_EDGE = 4     # the patch neared the object's edge
 uint8 ENDING_REACH = 5    # the arm neared a limit
 uint8 ENDING_TABLE = 6    # the object or the finger neared the table's edge
 uint8 ENDING_OBSTACLE = 7
+uint8 ENDING_HIDDEN = 8   # the hand hid the object from the camera, and has moved aside
 
 # sliding
 uint8 SLIDING_STILL = 0

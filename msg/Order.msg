@@ -6,3 +6,4 @@ bool new_slide  # forget what earlier slides showed about friction
 Leg[] legs
 Obstacle[] obstacles  # that the controller keeps clear of, besides its own scenario's
 float64 max_force     # N; it replaces the top of the controller's force_range if it is lower. 0 stands for none.
+bool return_hand      # with no legs, take the hand back to where the slide began, and do not measure

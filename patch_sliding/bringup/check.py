@@ -6,7 +6,8 @@ It has no publisher on any of the rig's topics, so it moves nothing.
 import functools
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,23 +16,24 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from ..control import HandState
-from ..hardware import findings, iiwa, lbr_driver
-from ..hardware.chain import Chain
+from ..hardware import findings
+from ..hardware.arm import drivers, iiwa
+from ..hardware.arm.chain import Chain
 from ..hardware.findings import Finding, Heard
-from ..nodes.common import rig_settings
+from ..hardware.workcell import JOINT_COMMANDS
 from ..nodes.common.arm_link import ArmLink
 from ..nodes.common.arm_source import ArmSource
+from ..nodes.common.command_link import OUR_NODES, listeners_finding
+from ..nodes.common.driver_topics import arm_topic, command_topic, wrench_topic
 from ..nodes.common.messages import message_class, newest, six
-from ..nodes.force_controller import LIMITS
+from ..planning.reasons import Reason
 from ..scenario import Scenario
-from ..wire import topics
+from ..wire import rig_settings, topics
 from ..wire.topics import Topic
 from . import graph
 from .client import client_node
 from .config_file import settings_in
 from .interrupts import interrupts_held
-
-_OURS = ("force_controller", "recorder")
 
 
 def check_rig(config: str | None, namespace: str, duration: float) -> list[Finding]:
@@ -39,11 +41,11 @@ def check_rig(config: str | None, namespace: str, duration: float) -> list[Findi
     settings = settings_in(
         config,
         "force_controller",
-        (*rig_settings.GEOMETRY, *rig_settings.SENSOR, *rig_settings.DRIVERS, *LIMITS),
+        rig_settings.CONTROL,
     )
     inputs = (
-        rig_settings.arm_topic(settings),
-        rig_settings.wrench_topic(settings),
+        arm_topic(settings),
+        wrench_topic(settings),
         topics.OBJECT_POSE,
     )
     with interrupts_held(), client_node(f"check_{os.getpid()}", namespace) as node:
@@ -56,7 +58,7 @@ def check_rig(config: str | None, namespace: str, duration: float) -> list[Findi
             arm_finding(*joints, source.arm, settings, source.trouble()),
             wrench_finding(*wrenches, settings),
             object_finding(*poses, settings, listener.bridge, source.arm.chain),
-            _of_command(node, settings),
+            _of_command(node, settings, source.arm),
         ]
 
 
@@ -64,13 +66,22 @@ def arm_finding(
     heard: Heard, received: list[Any], arm: ArmLink, settings: SimpleNamespace, trouble: str = ""
 ) -> Finding:
     hand: HandState | str | None = None
+    for message in received:  # A message with the exact names decides which others are ours.
+        arm.is_ours(message)
+    arrivals = zip(heard.times[1:-1], received, strict=True)
+    ours = [(arrival, message) for arrival, message in arrivals if arm.is_ours(message)]
+    if ours and len(ours) < len(received):
+        times = [heard.times[0], *(arrival for arrival, _ in ours), heard.times[-1]]
+        heard = replace(heard, times=times, is_shared=True)
     try:
-        for message in received:
+        for message in [message for _, message in ours] or received:
             hand = arm.read(message)
     except ValueError as error:
         hand = str(error)
     parameter = "flange_pose_topic" if settings.flange_pose_topic else "joint_states_topic"
     finding = findings.of_arm(heard, hand, settings.input_pause, parameter)
+    if posture := arm.arm.start_trouble():
+        finding.problems.append(Reason.of(posture).explanation)
     if trouble:
         finding.problems.insert(0, trouble)
     elif arm.is_assumed:
@@ -79,13 +90,18 @@ def arm_finding(
         )
     elif arm.flange_frame:
         finding.notes.append(f"{arm.chain.name}, from {arm.base_frame} to {arm.flange_frame}")
+    finding.notes += arm.arm.unchecked_links
     return finding
 
 
 def wrench_finding(heard: Heard, received: list[Any], settings: SimpleNamespace) -> Finding:
     readings = np.array([six(message.wrench.force, message.wrench.torque) for message in received])
     return findings.of_wrench(
-        heard, readings, settings.input_pause, rig_settings.sensor_mounting(settings)
+        heard,
+        readings,
+        settings.input_pause,
+        rig_settings.sensor_mounting(settings),
+        settings.wrench_wander,
     )
 
 
@@ -144,36 +160,32 @@ def _keep(heard: Heard, messages: list[Any], message: Any) -> None:
     heard.times.append(time.monotonic())
 
 
-def _of_command(node: Node, settings: SimpleNamespace) -> Finding:
-    command = rig_settings.command_topic(settings)
+def _of_command(node: Node, settings: SimpleNamespace, arm: ArmLink) -> Finding:
+    command, kind = command_topic(settings), settings.command_type
     name = node.resolve_topic_name(command.name)
-    takers = [
-        each for each in node.get_subscriptions_info_by_topic(name) if each.node_name not in _OURS
-    ]
-    rivals = [
-        each.node_name
-        for each in node.get_publishers_info_by_topic(name)
-        if each.node_name not in _OURS
-    ]
-    finding = Finding("command", name)
-    if not takers:
-        finding.problems.append(
-            "no arm listens; activate its twist controller, or correct command_topic"
-        )
-    elif all(each.topic_type != command.type for each in takers):
-        finding.problems.append(
-            f"the arm takes {takers[0].topic_type}, not {command.type}; correct command_type"
-        )
-    else:
-        finding.summary = f"{', '.join(each.node_name for each in takers)} listens"
-        for taker in takers:
-            owner = f"{taker.node_namespace.rstrip('/')}/{taker.node_name}"
-            try:
-                values = graph.ask_parameters(node, owner, lbr_driver.PARAMETERS)
-            except TimeoutError as error:
-                finding.notes.append(f"{error}; if it is the driver, its settings are unchecked")
-            else:
-                lbr_driver.judge(values, settings.command_type, finding)
-    if rivals:
-        finding.problems.append(f"{', '.join(rivals)} also commands the arm; stop it")
+    finding = listeners_finding(node, name, command.type)
+    owners = [name.rpartition("/")[0]]
+    if kind in ("flange_twist", "base_twist"):  # The iiwa's topic is not under its node's name.
+        owners = _others(node.get_subscriptions_info_by_topic(name))
+    for owner in () if finding.problems else owners:
+        try:
+            values = graph.ask_parameters(node, owner, drivers.PARAMETERS[kind])
+        except TimeoutError as error:
+            finding.notes.append(f"{error}; if it is the driver, its settings are unchecked")
+        else:
+            drivers.judge(values, kind, arm.command_joints, finding)
+    if rivals := ", ".join(_others(node.get_publishers_info_by_topic(name))):
+        if kind in JOINT_COMMANDS:
+            finding.notes.append(f"{rivals} can command the arm too, which would stop a slide")
+        else:
+            finding.problems.append(f"{rivals} also commands the arm; stop it")
     return finding
+
+
+def _others(endpoints: Iterable[Any]) -> list[str]:
+    """The full names of the endpoints' nodes, but for our own."""
+    return [
+        f"{each.node_namespace.rstrip('/')}/{each.node_name}"
+        for each in endpoints
+        if each.node_name not in OUR_NODES
+    ]

@@ -11,14 +11,10 @@ import tempfile
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
 
-import yaml
-
-from ..hardware.parameter_file import read_parameters
-from ..nodes.common import rig_settings
 from ..nodes.common.arguments import read_arguments
-from ..nodes.common.parameters import Parameter, ParameterError
+from ..wire import rig_settings
+from ..wire.parameters import Parameter, read_settings, settings_from
 
 NODES = (
     "model",
@@ -68,31 +64,10 @@ def check_config(path: str) -> None:
 
 def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> SimpleNamespace:
     """The values that the file gives a node, over the table's defaults."""
-    given: dict[str, Any] = {}
-    if path:
-        check_config(path)
-        given = read_parameters(Path(path), node)
-    try:
-        return SimpleNamespace(
-            **{each.name: each.check(_typed(given.get(each.name), each)) for each in table}
-        )
-    except ParameterError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def _typed(text: Any, parameter: Parameter) -> Any:
-    """A value of the file as ROS would read it.
-
-    What does not fit is left for `Parameter.check` to refuse.
-    """
-    if isinstance(text, list):
-        return [_typed(entry, parameter) for entry in text]
-    if not isinstance(text, str) or parameter.type is str:
-        return text
-    try:
-        return yaml.safe_load(text) if parameter.type is bool else float(text)
-    except (ValueError, yaml.YAMLError):
-        return text
+    if not path:
+        return settings_from({}, table)
+    check_config(path)
+    return read_settings(path, node, table)
 
 
 def _hint(name: str, choices: Collection[str]) -> str:

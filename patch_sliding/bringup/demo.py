@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from ..nodes.common.runtime import BAD_INPUT
 from ..planning.reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
 from ..wire import contents, topics
+from ..wire.parameters import read_settings
 from .client import client_node, spin_once
+from .config_file import parameters_of
 from .interrupts import interrupts_held
-from .node_set import mock_nodes
+from .node_set import NodeSpec, mock_nodes
 from .processes import Processes, private_domain
 
 _START_TIMEOUT = 120.0  # s
@@ -33,10 +36,14 @@ class _NodeFailure(ReasonError):
 
 
 def run_demo(
-    scenario: Scenario, record: str, say: Callable[[str], None], show: Callable[[Any], None]
+    scenario: Scenario,
+    record: str,
+    say: Callable[[str], None],
+    show: Callable[[Any], None],
+    config: str | None = None,
 ) -> Run:
     """Slides to the scenario's goal. `say` takes news, and `show` the action's feedback."""
-    nodes = mock_nodes(scenario.source, record=record)
+    nodes = [_configured(spec, config) for spec in mock_nodes(scenario.source, record=record)]
     # The namespace keeps the run apart even from something that joins the domain later.
     with (
         private_domain() as domain,
@@ -51,6 +58,23 @@ def run_demo(
             processes.start(spec)
         with client_node("demo", processes.namespace) as node:
             return _Demo(node, processes).run(scenario, show)
+
+
+def _configured(spec: NodeSpec, config: str | None) -> NodeSpec:
+    """The node with a rig file's parameters. The bridge hears the mock, and gets none."""
+    if config is None or spec.name == "optitrack_bridge":
+        return spec
+    table = [each for each in parameters_of(spec.name) if each.name not in spec.parameters]
+    given = vars(read_settings(config, spec.name, table))
+    values: dict[str, Any] = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in given.items()
+        if value not in (None, ())
+    }
+    for name in ("robot_description_file", "mock_arm"):  # The nodes run in another folder.
+        if values.get(name) and os.path.exists(values[name]):
+            values[name] = os.path.abspath(values[name])
+    return replace(spec, parameters={**values, **spec.parameters})
 
 
 class _Demo:

@@ -4,20 +4,13 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from rcl_interfaces.msg import ParameterType
-from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
 
+from ..nodes.common.parameter_query import ParameterQuery
 from .client import spin_once
 
 # DDS never says that discovery is over, and Fast DDS repeats an announcement after 3 s.
 _QUIET, _LONGEST_DISCOVERY = 3.0, 15.0  # s
-_ANSWER_TIME, _ATTEMPTS = 1.0, 4  # s for each attempt
-_VALUE_FIELDS = {
-    ParameterType.PARAMETER_BOOL: "bool_value",
-    ParameterType.PARAMETER_DOUBLE: "double_value",
-    ParameterType.PARAMETER_DOUBLE_ARRAY: "double_array_value",
-}
 
 
 def await_discovery(node: Node) -> None:
@@ -48,32 +41,17 @@ def published(node: Node) -> dict[str, list[str]]:
 def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any]:
     """Those of `names` that the node with the full name `owner` has, and none if it serves none.
 
-    Each is asked for alone, since one unknown name voids a request, and again if need be, since
-    Fast DDS drops the answer to a client that is too new. Raises `TimeoutError` if none comes.
+    Raises `TimeoutError` if it does not answer.
     """
-    client = node.create_client(GetParameters, f"{owner}/get_parameters")
-    answers: dict[str, Any] = dict.fromkeys(names)
-    asked: dict[str, Any] = {}
+    query = ParameterQuery(node, owner, names)
     try:
-        spin(node, _ANSWER_TIME * _ATTEMPTS, client.service_is_ready)
-        if not client.service_is_ready():
-            return {}
-        for _ in range(_ATTEMPTS):
-            for name, answer in answers.items():
-                if answer is None:
-                    asked[name] = client.call_async(GetParameters.Request(names=[name]))
-            spin(node, _ANSWER_TIME, lambda: all(each.done() for each in asked.values()))
-            answers |= {name: each.result() for name, each in asked.items() if each.done()}
+        while (parameters := query.poll()) is None:
+            spin_once(node)
     finally:
-        node.destroy_client(client)
-    if None in answers.values():
+        node.destroy_client(query.client)
+    if query.is_unanswered:
         raise TimeoutError(f"{owner} does not give its parameters")
-    return {
-        name: getattr(value, _VALUE_FIELDS[value.type])
-        for name, answer in answers.items()
-        for value in answer.values
-        if value.type in _VALUE_FIELDS
-    }
+    return parameters
 
 
 def _members(node: Node) -> set[Any]:

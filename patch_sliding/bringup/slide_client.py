@@ -98,16 +98,19 @@ class SlideClient:
         obstacles: Iterable[Obstacle] = (),
         *,
         scenario: Scenario | None = None,
+        return_hand: bool = False,
     ) -> SlideResult:
         """Slide to `goal`. `obstacles` add to those of the nodes' scenario, for this slide.
 
         With `scenario`, the slide obeys its force limit and speed where they are stricter than the
-        nodes', and is refused if its object is not theirs.
+        nodes', and is refused if its object is not theirs. With `return_hand`, the hand goes back
+        to where it began.
 
         On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on. If
         this process dies, the planner cancels.
         """
-        content = _request(goal, obstacles, scenario) | {"client": new_identity()}
+        content = _request(goal, obstacles, scenario)
+        content |= {"client": new_identity(), "return_hand": return_hand}
         if tolerance is not None:
             content |= {
                 "position_tolerance": tolerance.position,

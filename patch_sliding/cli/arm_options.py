@@ -1,4 +1,4 @@
-"""The options that name another arm than the iiwa7."""
+"""The options that name the user's own rig, or another arm than the iiwa7."""
 
 from __future__ import annotations
 
@@ -7,7 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..hardware.chain import Chain
+    from ..hardware.workcell import Workcell
+
+
+def add_config_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--config", metavar="FILE", help="a rig file, for its arm, mounting, commands and limits"
+    )
 
 
 def add_arm_arguments(parser: argparse.ArgumentParser, default: str = "an iiwa7") -> None:
@@ -16,25 +22,49 @@ def add_arm_arguments(parser: argparse.ArgumentParser, default: str = "an iiwa7"
         "--description",
         metavar="URDF",
         type=Path,
-        help=f"a file, or iiwa7, iiwa14 or ur5e (default: {default})",
+        help=f"a file, or fr3, iiwa7, iiwa14 or ur5e (default: {default})",
     )
-    add(
-        "--base-frame",
-        metavar="LINK",
-        help="its base link, unless it is a KUKA LBR (default: base_link)",
-    )
-    add("--flange-link", metavar="LINK", help="its flange, unless it is a KUKA LBR")
+    add("--base-frame", metavar="LINK", help="its base link, unless it is of a known make")
+    add("--flange-link", metavar="LINK", help="its flange, unless it is of a known make")
 
 
-def read_arm(args: argparse.Namespace) -> tuple[Chain, str]:
-    """The chain, and the text of its description if there is one."""
-    from ..hardware import Description, iiwa
+def read_workcell(args: argparse.Namespace) -> Workcell:
+    """The rig of `--config`, with the arm of the other options where they are given."""
+    from dataclasses import replace
 
-    if args.description is None:
-        if args.base_frame or args.flange_link:
+    from ..hardware import Description
+    from ..wire import rig_settings
+    from ..wire.parameters import read_settings, settings_from
+
+    settings, description = settings_from({}, rig_settings.CONTROL), None
+    if args.config:
+        check_names(args.config)
+        settings = read_settings(args.config, "force_controller", rig_settings.CONTROL)
+        mock = read_settings(
+            args.config, "mock_hardware", [*rig_settings.DRIVERS, rig_settings.MOCK_ARM]
+        )
+        description = rig_settings.mock_description(mock)
+    if args.description:
+        description = Description.load(args.description)
+    settings.flange_pose_topic = None  # A rehearsal always has the joints.
+    if description is None:
+        if args.base_frame or args.flange_link or settings.flange_link:
             raise ValueError(
-                "--base-frame and --flange-link name links of a description; give --description too"
+                "the arm's links are named, but there is no description; "
+                "give --description, or set mock_arm in the rig file"
             )
-        return iiwa.CHAIN, ""
-    description = Description.load(args.description)
-    return description.chain(args.base_frame, args.flange_link), description.text
+        return rig_settings.workcell(settings, None)
+    if not (args.base_frame or args.flange_link):
+        return rig_settings.workcell(settings, description)
+    chain = description.chain(args.base_frame, args.flange_link)
+    return replace(rig_settings.workcell(settings, None), chain=chain, description=description)
+
+
+def check_names(config: str) -> None:
+    """Refuse a misspelt parameter. Only the nodes know all the names, so this needs ROS."""
+    import importlib.util
+
+    if importlib.util.find_spec("rclpy"):
+        from ..bringup.config_file import check_config
+
+        check_config(config)

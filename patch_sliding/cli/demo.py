@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from .arm_options import add_config_argument, check_names
 from .outcome import Outcome
 from .run_folder import add_out_argument, new_bag_path, with_report
 
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a scenario file, or the name of a shipped example (default: book)",
     )
     add_out_argument(parser)
+    add_config_argument(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -31,7 +33,10 @@ def run(args: argparse.Namespace) -> Outcome:
     require_ros()
     from ..bringup.demo import run_demo
 
+    if args.config:
+        check_names(args.config)
     bag = new_bag_path(args.out) if args.out else None
     with signals_interrupt(), SlideProgress(sys.stderr) as progress:
-        outcome = slide_outcome(run_demo(scenario, str(bag or ""), progress.say, progress.show))
+        ran = run_demo(scenario, str(bag or ""), progress.say, progress.show, args.config)
+        outcome = slide_outcome(ran)
     return with_report(outcome, bag, scenario) if bag else outcome

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .arm_options import add_arm_arguments, read_arm
+from .arm_options import add_arm_arguments, add_config_argument, read_workcell
 from .outcome import Outcome
 
 EXAMPLE = "patch-sliding plan book"
@@ -12,17 +12,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
     )
+    add_config_argument(parser)
     add_arm_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from ..hardware import Mounting
     from ..planning.policy import plan_hopefully
     from ..scenario import load_scenario
     from .plan_summary import plan_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    plan = plan_hopefully(
-        scenario, reach=Mounting().reach(scenario.height, chain=read_arm(args)[0])
-    )
-    return plan_outcome(plan)
+    return plan_outcome(plan_hopefully(scenario, reach=read_workcell(args).reach(scenario.height)))

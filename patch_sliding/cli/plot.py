@@ -14,7 +14,7 @@ kinds:
 import argparse
 from pathlib import Path
 
-from .arm_options import add_arm_arguments, read_arm
+from .arm_options import add_arm_arguments, add_config_argument, read_workcell
 from .outcome import Outcome
 from .outputs import check_outside_bags
 
@@ -46,12 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--animate", action="store_true", help="write the plan or the drag as a GIF"
     )
+    add_config_argument(parser)
     add_arm_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.plots import write_plot
-    from ..hardware import Mounting
     from ..scenario import load_scenario
 
     path = args.out
@@ -62,6 +62,6 @@ def run(args: argparse.Namespace) -> Outcome:
     check_outside_bags("--out", path)
     scenario, reach = load_scenario(args.scenario), None
     if args.kind == "plan":
-        reach = Mounting().reach(scenario.height, chain=read_arm(args)[0])
+        reach = read_workcell(args).reach(scenario.height)
     write_plot(args.kind, scenario, path, args.forces, reach)
     return Outcome(f"Wrote {path}", {"kind": args.kind, "path": path})

@@ -3,7 +3,7 @@
 import argparse
 import time
 
-from .arm_options import add_arm_arguments, read_arm
+from .arm_options import add_arm_arguments, add_config_argument, read_workcell
 from .outcome import Outcome
 from .run_folder import add_out_argument, new_bag_path, with_report
 
@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
     )
     add_out_argument(parser)
+    add_config_argument(parser)
     add_arm_arguments(parser)
 
 
@@ -24,14 +25,15 @@ def run(args: argparse.Namespace) -> Outcome:
     from .verdict import slide_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    chain, description = read_arm(args)
+    cell = read_workcell(args)
+    description = cell.description.text if cell.description else ""
     if not args.out:
-        return slide_outcome(rehearse(scenario, chain=chain))
+        return slide_outcome(rehearse(scenario, workcell=cell))
 
     from ..mock.recording import RehearsalRecorder
     from ..wire.bag_writer import BagWriter
 
     with BagWriter(new_bag_path(args.out), scenario) as bag:
         recorder = RehearsalRecorder(scenario, bag, start=time.time(), description=description)
-        outcome = slide_outcome(rehearse(scenario, recorder, chain))
+        outcome = slide_outcome(rehearse(scenario, recorder, workcell=cell))
     return with_report(outcome, bag.path, scenario)

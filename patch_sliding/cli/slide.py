@@ -31,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a displacement along the table's axes, from where the object is",
     )
     parser.add_argument("--preview", action="store_true", help="show the plan, and move nothing")
+    parser.add_argument(
+        "--return-hand", action="store_true", help="take the hand back to where it began"
+    )
     add_namespace_argument(parser)
 
 
@@ -75,7 +78,14 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
         return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
     with SlideProgress(sys.stderr) as progress:
         progress.say(preview.summary)
-        result = client.slide(goal, tolerance, progress.show, obstacles, scenario=scenario)
+        result = client.slide(
+            goal,
+            tolerance,
+            progress.show,
+            obstacles,
+            scenario=scenario,
+            return_hand=args.return_hand,
+        )
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
     if misses := format_misses(result.position_error, result.angle_error, digits=2):
         lines.append(f"Object: {format_pose(result.object_pose)} ({misses} from the goal)")

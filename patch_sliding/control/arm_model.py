@@ -5,7 +5,7 @@ from ..scenario import Table
 
 
 class ArmModel:
-    """This one knows nothing, and objects to nothing. `hardware.Arm` knows a real one."""
+    """This one knows nothing, and objects to nothing. `hardware/arm/model.py` knows a real one."""
 
     #: It delivers all of a command unless it is held back, so there is no gain to learn.
     follows_exactly = False
@@ -15,7 +15,10 @@ class ArmModel:
         return ""
 
     def check_path(self, path: Array, table: Table) -> None:
-        """Raise `Trip` if a link would hit something while the hand passes (x, y, z, heading)."""
+        """Raise `Trip` if a link would hit something while the hand passes (x, y, z, heading).
+
+        It is called for each order, with an empty path if that has no legs.
+        """
 
     def check_clearance(self, table: Table) -> None:
         """Raise `Trip` if a link is about to hit something. Called before each command."""

@@ -90,6 +90,11 @@ class Controller:
         """Whether it has a use for the arm. At other times, another program may move that."""
         return self.phase not in _AT_REST or isinstance(self._state, BackOff)
 
+    @property
+    def arm_delay(self) -> float:
+        """The seconds from a command until the arm's state shows it, as far as that is known."""
+        return self._servo.delay
+
     def execute(self, order: Order) -> None:
         """Drop what is under way and carry out `order`, unless a fault is latched."""
         if self.is_latched:
@@ -198,9 +203,8 @@ class Controller:
         self._table = scenario.with_obstacles(order.obstacles).table
         for leg in order.legs:
             context.keep_in.check_leg(leg)
-        if order.legs:
-            path = np.vstack([leg.hand_path for leg in order.legs])
-            self._arm.check_path(np.insert(path, 2, scenario.height, axis=1), self._table)
+        path = np.vstack([np.zeros((0, 3)), *(leg.hand_path for leg in order.legs)])
+        self._arm.check_path(np.insert(path, 2, scenario.height, axis=1), self._table)
         context.scenario, context.job = scenario, Job(order, around)
         if order.new_slide:
             context.slide = SlideMemory(FrictionEstimator(scenario))

@@ -132,8 +132,7 @@ class RigEstimate:
         found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
         return found and (
             f"the arm's driver clamps its commands to {found}, which slows every slide; "
-            "for an iiwa, start the driver "
-            "with ctrl_cfg_pkg:=patch_sliding ctrl_cfg:=config/lbr_controllers.yaml"
+            "for an iiwa, load config/lbr_twist.yaml, or use command_type joint_trajectory"
         )
 
 

@@ -1,6 +1,6 @@
 """The arm, the force sensor and the cameras, without ROS."""
 
-from .description import Description
+from .arm.description import Description
 from .mounting import Mounting
 from .wrench import SensorMounting
 

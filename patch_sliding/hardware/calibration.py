@@ -21,12 +21,16 @@ from .quaternions import (
     matrix_from_rpy,
     quaternion_from_matrix,
     rpy_from_matrix,
+    twist_about_z,
 )
 
 # m RMS, off the line through the points; at this, a millimetre of error is degrees of turn
 MIN_SPREAD = 0.01
 MAX_SCALE_ERROR = 0.2
 MAX_TILT = math.radians(15)
+_FLAT = math.radians(2)  # An object on a table that we can use is tilted by less.
+# A camera is this many m over the points or more, and sees them within this angle of its z axis.
+_LEAST_CAMERA_HEIGHT, _WIDEST_VIEW = 0.1, math.radians(70)
 
 
 @dataclass(frozen=True)
@@ -56,12 +60,21 @@ class Calibration:
         self, position: Sequence[float], quaternion: Sequence[float]
     ) -> tuple[list[float], Quaternion]:
         """The object's position and quaternion, from the rigid body's as streamed."""
-        pose = (
-            self._cameras_in_table
-            @ self._body_in_cameras(position, quaternion)
-            @ self._object_in_markers
-        )
-        return pose[:3, 3].tolist(), quaternion_from_matrix(pose[:3, :3])
+        return self._object_of(self._cameras_in_table @ self._body_in_cameras(position, quaternion))
+
+    def object_from_base(self, body_in_base: Array) -> tuple[list[float], Quaternion]:
+        """The same from the body's 4 x 4 pose in the arm's base frame."""
+        return self._object_of(np.linalg.solve(self._table_in_base, body_in_base))
+
+    def _object_of(self, body_in_table: Array) -> tuple[list[float], Quaternion]:
+        pose = body_in_table @ self._object_in_markers
+        position, turn = pose[:3, 3], quaternion_from_matrix(pose[:3, :3])
+        if pose[2, 2] < math.cos(_FLAT):
+            # A tag's position is right even when its tilt has flipped, so the object is placed from
+            # there as if it lay flat.
+            flat = matrix_from_rpy(0.0, 0.0, twist_about_z(turn))
+            position = body_in_table[:3, 3] - flat @ self.markers_in_object[:3]
+        return position.tolist(), turn
 
     def stream_in_table(self) -> Array:
         """The 4 x 4 pose, in the table's frame, of the frame that the cameras stream in."""
@@ -81,11 +94,12 @@ class Calibration:
         )
         # Points in one plane fit just as well with the wrong axis up, or mirrored.
         tilt = math.acos(np.clip(matrix_from_rpy(*fit.pose[3:])[2, 2], -1, 1))
-        if tilt > MAX_TILT:
+        if tilt > MAX_TILT and not _is_a_cameras_view(streamed, in_base, fit):
             raise ValueError(
                 f"the cameras' {self.up_axis} axis comes out {math.degrees(tilt):.0f} deg from "
                 "vertical; "
-                "check up_axis, the order and signs of the columns, and Motive's ground plane"
+                "check up_axis, the order and signs of the columns, and Motive's ground plane. "
+                "A camera's optical frame has z forward and y down"
             )
         return fit
 
@@ -125,6 +139,16 @@ class Calibration:
     @cached_property
     def _object_in_markers(self) -> Array:
         return np.linalg.inv(_from_pose(self.markers_in_object))
+
+
+def _is_a_cameras_view(streamed: ArrayLike, in_base: ArrayLike, fit: PoseFit) -> bool:
+    """Whether the points are in the optical frame of a camera that looks at them from above.
+
+    Mirrored points would put that camera under the table.
+    """
+    points = np.asarray(streamed, dtype=float)
+    is_ahead = (points[:, 2] > math.cos(_WIDEST_VIEW) * np.linalg.norm(points, axis=1)).all()
+    return bool(is_ahead and fit.pose[2] > np.asarray(in_base)[:, 2].max() + _LEAST_CAMERA_HEIGHT)
 
 
 def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:

@@ -11,12 +11,14 @@ import numpy as np
 from ..control import HandState
 from ..mechanics.arrays import Array
 from ..planning import Reach
-from .quaternions import matrix_from_quaternion, yaw_from_quaternion
+from .quaternions import matrix_from_quaternion, twist_about_z
 from .wrench import SensorMounting
 
-_LEAST_RATE, _LEAST_POSE_RATE = 50.0, 20.0  # Hz; a camera and tags give 30
+_LEAST_RATE, _LEAST_POSE_RATE = 50.0, 12.0  # Hz. A camera and tags give 15 to 30.
 _GREATEST_TILT, _LEAST_JOINT_MARGIN = math.radians(10), math.radians(3)
-_GREATEST_OFFSET, _GREATEST_NOISE, _GREATEST_DRIFT = 200.0, 0.15, 0.1  # N, N and N/s
+_GREATEST_OFFSET, _GREATEST_DRIFT = 200.0, 0.1  # N and N/s
+# A force sensor has less noise than the first (N), and no wrench will do with more than the second.
+_SENSOR_NOISE, _GREATEST_NOISE = 0.15, 0.6
 _GREATEST_JITTER, _OBJECT_SIZE = 0.001, 0.2  # m
 
 
@@ -32,6 +34,7 @@ class Heard:
     times: list[float] = field(default_factory=list)
     #: the type of each publisher of each topic
     graph: dict[str, list[str]] = field(default_factory=dict)
+    is_shared: bool = False  #: Messages about other things come on it too, and are not counted.
 
     @property
     def count(self) -> int:
@@ -79,8 +82,10 @@ def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: 
     return finding
 
 
-def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMounting) -> Finding:
-    """`readings` (n, 6) are in the sensor's frame."""
+def of_wrench(
+    heard: Heard, readings: Array, pause: float, sensor: SensorMounting, wander: float = 0.0
+) -> Finding:
+    """`readings` (n, 6) are in the sensor's frame. `wander` is `Limits.wrench_wander`."""
     finding = _arrival("wrench", heard, pause, "start the sensor's driver, or correct wrench_topic")
     if heard.count < 3:
         return finding
@@ -106,9 +111,18 @@ def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMountin
         finding.problems.append(
             "it is too noisy to feel a touch; hold the arm still, or turn the sensor's filter on"
         )
-    elif abs(line[0]) > _GREATEST_DRIFT:
+    elif abs(line[0]) > _GREATEST_DRIFT + 3 * noise / math.sqrt(len(times)) / times.std():
         finding.problems.append(
             f"it drifts by {line[0]:+.2f} N/s; let the sensor warm up, and free its cable"
+        )
+    elif noise > _SENSOR_NOISE and not wander:
+        finding.problems.append(
+            "it is as noisy as an arm's own estimate; if it is one, set wrench_wander, "
+            "and otherwise hold the arm still or turn the sensor's filter on"
+        )
+    elif wander:
+        finding.notes.append(
+            f"it will do for a tolerance of 2 mm and 1 deg, and may add {wander:g} N to the force"
         )
     return finding
 
@@ -132,9 +146,9 @@ def of_object(
         finding.problems.append("it holds no valid pose; check that the body is tracked")
         return finding
     (x, y, z), jitter = poses[:, :3].mean(axis=0).tolist(), float(poses[:, :2].std(axis=0).max())
-    turn = tuple(poses[-1, 3:].tolist())
-    angle = yaw_from_quaternion(turn)
-    tilt = math.acos(np.clip(matrix_from_quaternion(turn)[2, 2], -1, 1))
+    angle = twist_about_z(poses[-1, 3:])
+    # A tag's tilt may flip, so the flattest pose counts.
+    tilt = math.acos(min(max(matrix_from_quaternion(turn)[2, 2] for turn in poses[:, 3:]), 1.0))
     finding.values = {"position": [x, y, z], "angle": angle, "noise": jitter}
     finding.summary = (
         f"at {_millimetres(x, y, z)}, {math.degrees(angle):.1f} deg, noise {1000 * jitter:.2f} mm"
@@ -200,7 +214,7 @@ def _arrival(
         finding.problems.append(
             f"it stalled for {gap:.2f} s, which pauses a slide; check the network and the load"
         )
-    if len(types) > 1:
+    if len(types) > 1 and not heard.is_shared:
         finding.problems.append(f"{len(types)} nodes publish it; stop all but one")
     return finding
 

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from ..control import HandState
 from ..mechanics.arrays import Array
 from ..planning import Reach
-from . import iiwa, postures
-from .chain import Chain
+from .arm import iiwa, postures
+from .arm.chain import Chain
 
 HAND_AXES_IN_FLANGE = np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]])
 _LIFTS = (-0.01, 0.02, 0.05)  # m over the object: the finger presses, and travels
@@ -67,6 +67,10 @@ class Mounting:
             float
         )
 
+    def flange_pose(self, x: float, y: float, z: float, heading: float) -> Array:
+        """The flange's 4 x 4 pose in the base frame, for an upright hand in the table's frame."""
+        return self.table_pose @ _level_pose(x, y, z, heading) @ np.linalg.inv(self.hand_in_flange)
+
     def reach(
         self, height: float, ring: tuple[float, float] | None = None, chain: Chain = iiwa.CHAIN
     ) -> Reach:
@@ -74,6 +78,7 @@ class Mounting:
 
         `ring` overrides the radii of `chain`.
         """
+        postures.check_last_joint(chain)
         flange = self.table_in_base[2] + height + self.finger_length
         rings = [ring] if ring else [postures.reach_ring(chain, flange + lift) for lift in _LIFTS]
         inner, outer = max(inner for inner, _ in rings), min(outer for _, outer in rings)
@@ -85,9 +90,7 @@ class Mounting:
     @cached_property
     def table_pose(self) -> Array:
         """The table's 4 x 4 pose in the arm's base frame."""
-        x, y, z, yaw = self.table_in_base
-        c, s = math.cos(yaw), math.sin(yaw)
-        return np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]], dtype=float)
+        return _level_pose(*self.table_in_base)
 
     @cached_property
     def _base_in_table(self) -> Array:
@@ -100,3 +103,8 @@ class Mounting:
         pose[:3, :3] = HAND_AXES_IN_FLANGE
         pose[2, 3] = self.finger_length
         return pose
+
+
+def _level_pose(x: float, y: float, z: float, yaw: float) -> Array:
+    c, s = math.cos(yaw), math.sin(yaw)
+    return np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]], dtype=float)

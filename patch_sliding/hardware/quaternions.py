@@ -70,6 +70,15 @@ def yaw_from_quaternion(quaternion: ArrayLike) -> float:
     return math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
 
 
+def twist_about_z(quaternion: ArrayLike) -> float:
+    """The turn about z that is left once the tilt is taken out (rad, -pi to pi).
+
+    Unlike the yaw, it stays the same when a tag's measured tilt flips.
+    """
+    _, _, z, w = _unit(quaternion)
+    return math.remainder(2 * math.atan2(z, w), math.tau)
+
+
 def _unit(quaternion: ArrayLike) -> Sequence[float]:
     """Both libraries read a zero quaternion as no rotation, which would pass off an empty message
     as a pose.

@@ -1,6 +1,4 @@
-"""An arm that takes twists: behind a plain velocity servo, or lbr_fri_ros2_stack's twist
-controller.
-"""
+"""The mock's arm, and its two drivers that take twists."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,14 +7,14 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..hardware import iiwa
-from ..hardware.chain import Chain
+from ..hardware.arm import iiwa
+from ..hardware.arm.chain import Chain
 from ..mechanics.arrays import Array
 from ..scenario.flaws import ArmFlaws
 
 HOLD_TIME = 0.2  #: s for which the last twist goes on after silence
 
-_SERVO_LAG = 0.03  # s
+SERVO_LAG = 0.03  # s
 _LOSS_BY_AXIS = np.array([0.0, 0.25, 0.5, 0.1, 0.1, 0.2])  # extra, when the servo delivers little
 _LEAK = 0.05  # of the servo's motion along the base's x, into z
 
@@ -35,10 +33,27 @@ class MockArm(ABC):
         self.joints = self.reported_joints = np.array(joints, dtype=float)
         self.flange = self.chain.flange_pose(self.joints)
         self._dead_time, self._time = dead_time, 0.0
-        self._commands: deque[tuple[float, Array, bool]] = deque([(0.0, np.zeros(6), True)])
 
     def command(self, twist: ArrayLike, in_flange: bool = True) -> None:
         """Take a twist about the flange's origin, in its own axes or the base's."""
+        raise TypeError(f"a {type(self).__name__} takes no twists")
+
+    @abstractmethod
+    def step(self, dt: float, share: float = 1.0) -> None:
+        """Move for `dt`, within the joints' ranges and speeds.
+
+        The arm keeps `share` of its speed, which is less if it is blocked or its pendant slows it.
+        """
+
+
+class TwistArm(MockArm):
+    """It follows the newest twist, until that is `HOLD_TIME` old."""
+
+    def __init__(self, joints: ArrayLike, dead_time: float, chain: Chain) -> None:
+        super().__init__(joints, dead_time, chain)
+        self._commands: deque[tuple[float, Array, bool]] = deque([(0.0, np.zeros(6), True)])
+
+    def command(self, twist: ArrayLike, in_flange: bool = True) -> None:
         twist = np.array(twist, dtype=float)
         if not np.isfinite(twist).all():
             raise ValueError(
@@ -47,21 +62,20 @@ class MockArm(ABC):
             )
         self._commands.append((self._time + self._dead_time, twist, in_flange))
 
-    def step(self, dt: float, obeys: bool = True) -> None:
-        """Move for `dt`, within the joints' ranges and speeds."""
+    def step(self, dt: float, share: float = 1.0) -> None:
         commands, now = self._commands, self._time + 1e-9
         while len(commands) > 1 and commands[1][0] <= now:
             commands.popleft()
         due, twist, in_flange = commands[0]
         self._time += dt
-        self._move(twist if obeys and now - due < HOLD_TIME else np.zeros(6), in_flange, dt)
+        self._move(share * twist if now - due < HOLD_TIME else np.zeros(6), in_flange, dt)
 
     @abstractmethod
     def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
         """Follow the twist for `dt`."""
 
 
-class ServoArm(MockArm):
+class ServoArm(TwistArm):
     """Delivers `gain` of the commanded twist along the base's x, and less along the other axes."""
 
     def __init__(
@@ -76,15 +90,17 @@ class ServoArm(MockArm):
 
     def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
         wanted = _in_base(twist, self.flange) if in_flange else twist
-        self._velocity += (self._delivery @ wanted - self._velocity) * (dt / (_SERVO_LAG + dt))
+        self._velocity += (self._delivery @ wanted - self._velocity) * (dt / (SERVO_LAG + dt))
         if self._velocity @ self._velocity < 1e-16:
             return
         speeds = _joint_speeds(self._jacobian, self._velocity, self._damping)
-        self.joints = self.reported_joints = _moved(self.chain, self.joints, speeds * dt, dt)
+        self.joints = self.reported_joints = moved_within_limits(
+            self.chain, self.joints, speeds * dt, dt
+        )
         self.flange, self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)
 
 
-class LbrArm(MockArm):
+class LbrArm(TwistArm):
     """The driver's cycle, with `open_loop` on: its state is its own earlier command, and the joints
     trail that unseen.
 
@@ -116,7 +132,7 @@ class LbrArm(MockArm):
         state = self.reported_joints = self._command
         step = _FILTER_SHARE * (self._target - state)
         if step @ step > 1e-24:  # rounding ends the filter's approach
-            self._command = _moved(self.chain, state, step, _CYCLE)
+            self._command = moved_within_limits(self.chain, state, step, _CYCLE)
         self._target = state
         if twist.any():
             flange, jacobian = self.chain.flange_pose_and_jacobian(state)
@@ -142,6 +158,6 @@ def _joint_speeds(jacobian: Array, twist: Array, damping: Array) -> Array:
     return np.linalg.solve(jacobian @ jacobian.T + damping, twist) @ jacobian
 
 
-def _moved(chain: Chain, joints: Array, step: Array, dt: float) -> Array:
+def moved_within_limits(chain: Chain, joints: Array, step: Array, dt: float) -> Array:
     excess = (np.abs(step) / chain.speeds).max() / dt if dt else 0.0
     return np.minimum(np.maximum(joints + step / max(1.0, excess), chain.lower), chain.upper)

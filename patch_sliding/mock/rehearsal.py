@@ -10,11 +10,15 @@ import numpy as np
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
 from ..control.supervision.slide import Link, Report, Slide
-from ..hardware import Mounting, SensorMounting, iiwa
-from ..hardware.chain import Chain
+from ..hardware.arm import iiwa
+from ..hardware.arm.chain import Chain
+from ..hardware.arm.model import Arm
+from ..hardware.workcell import JOINT_COMMANDS, Workcell
 from ..mechanics.arrays import Array
 from ..planning.reasons import Reason, ReasonCode
 from ..scenario import Goal, Obstacle, Scenario
+from ..wire import commands
+from .joint_arm import JointArm, TrajectoryPoint
 from .rig import Rig
 
 PERIOD = 0.01
@@ -53,7 +57,8 @@ class Rehearsal:
     """A rig and a controller, on which slides run one after another.
 
     `observer` is called after every period, and may read the attributes, which hold that period's
-    messages. `chain` is another arm's, from `Description.chain`.
+    messages. `chain` is another arm's, from `Description.chain`. A `workcell` is a whole rig
+    file's, and takes the place of `limits`, `chain` and `prove_sensor`.
     """
 
     def __init__(
@@ -64,11 +69,19 @@ class Rehearsal:
         chain: Chain = iiwa.CHAIN,
         *,
         prove_sensor: bool = True,
+        workcell: Workcell | None = None,
     ) -> None:
-        self.scenario, self.mounting, self.sensor = scenario.as_told(), Mounting(), SensorMounting()
-        self.reach = self.mounting.reach(scenario.height, chain=chain)
-        self.rig = Rig(scenario, self.mounting, self.sensor, chain)
-        self.controller = Controller(self.scenario, self.reach, limits, prove_sensor=prove_sensor)
+        cell = workcell or Workcell(
+            chain=chain, limits=limits or Limits(), prove_sensor=prove_sensor
+        )
+        self.scenario, self.mounting, self.sensor = scenario.as_told(), cell.mounting, cell.sensor
+        self.reach = cell.reach(scenario.height)
+        takes_joints = cell.command_type in JOINT_COMMANDS
+        self.rig = Rig(scenario, cell.mounting, cell.sensor, cell.chain, takes_joints=takes_joints)
+        self._arm, self._command_type = Arm(cell, self.reach, scenario.height), cell.command_type
+        self.controller = Controller(
+            self.scenario, self.reach, cell.limits, prove_sensor=cell.prove_sensor, arm=self._arm
+        )
         self.supervisor: Supervisor | None = None
         self.task: Scenario | None = None  #: with the newest slide's goal and obstacles
         self.result: SlideResult | None = None  #: of that slide, once it has ended
@@ -77,16 +90,18 @@ class Rehearsal:
         #: None between the cameras' frames, and while it is not tracked
         self.object_pose: Array | None = None
         self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
-        self._observer, self._flange = observer, np.eye(4)
-        self._joint_order = chain.joint_order(self.rig.encoders.names)
+        self._observer = observer
+        self._joint_order = cell.chain.joint_order(self.rig.encoders.names)
 
-    def slide(self, goal: Goal, obstacles: Iterable[Obstacle] = ()) -> Run:
+    def slide(
+        self, goal: Goal, obstacles: Iterable[Obstacle] = (), *, return_hand: bool = False
+    ) -> Run:
         """Run one slide to its verdict. `obstacles` stand on the table for this slide only."""
         rig, controller, started = self.rig, self.controller, self.rig.time
         self.task, self.result = replace(self.scenario, goal=goal).with_obstacles(obstacles), None
         rig.world.solids.place(self.task.table.obstacles)
         link = Link(send=lambda _session, order: controller.execute(order))
-        slide = Slide(self.task, link, started)
+        slide = Slide(self.task, link, started, return_hand)
         while (
             result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))
         ) is None:
@@ -120,28 +135,39 @@ class Rehearsal:
         (pose, tracked) = rig.read_object()
         self.object_pose = pose if tracked else None
         if self.joints is not None:
-            joints = self.joints[self._joint_order]
-            self._flange = rig.arm.chain.flange_pose(joints)
-            inputs.hear_hand(
-                now, self.mounting.hand_state(self._flange, rig.arm.chain.joint_margin(joints))
-            )
+            inputs.hear_hand(now, self._arm.read(self.joints[self._joint_order]))
         if self.wrench is not None:
             inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
         if tracked:
-            inputs.hear_object(now, pose.tolist(), tilt=rig.world.tilt)
-        self.twist = self.mounting.flange_twist(self._flange, self.controller.step(now))
-        rig.arm.command(self.twist)
+            inputs.hear_object(now, pose.tolist(), tilt=rig.seen_tilt)
+        self._command(now, self.controller.step(now))
         if self._observer is not None:
             self._observer(self)
         rig.step(PERIOD)
+
+    def _command(self, now: float, velocity: Array) -> None:
+        arm, controller = self.rig.arm, self.controller
+        self.twist = self.mounting.flange_twist(self._arm.flange, velocity)
+        if not isinstance(arm, JointArm):
+            arm.command(self.twist)
+            return
+        target = self._arm.joint_target(now, velocity, controller.is_driving, controller.arm_delay)
+        if target and self._command_type == "joint_positions":
+            arm.jump_to(commands.positions(range(len(arm.joints)), target)["data"])
+        elif target:
+            content = commands.trajectory(arm.chain.names, target)
+            points = [TrajectoryPoint(**point) for point in content["points"]]
+            arm.follow(content["joint_names"], points)
 
 
 def rehearse(
     scenario: Scenario,
     observer: Callable[[Rehearsal], None] | None = None,
     chain: Chain = iiwa.CHAIN,
+    *,
+    workcell: Workcell | None = None,
 ) -> Run:
     """Slide to the scenario's goal on the mock rig, as fast as the machine can."""
     goal = scenario.require("object", "finger", "goal").goal
     assert goal is not None
-    return Rehearsal(scenario, observer=observer, chain=chain).slide(goal)
+    return Rehearsal(scenario, observer=observer, chain=chain, workcell=workcell).slide(goal)

@@ -5,20 +5,23 @@ import math
 import numpy as np
 
 from ..control.state import Peaks
-from ..hardware import Mounting, SensorMounting, iiwa
-from ..hardware.chain import Chain
+from ..hardware import Mounting, SensorMounting
+from ..hardware.arm import iiwa
+from ..hardware.arm.chain import Chain
+from ..hardware.arm.postures import flange_down
 from ..hardware.mounting import HAND_AXES_IN_FLANGE
-from ..hardware.postures import flange_down
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.flaws import ArmFlaws, CameraFlaws, SensorFlaws
-from .arm import make_arm
+from .arm import MockArm, make_arm
+from .joint_arm import JointArm
 from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
 
 _MOVING = 0.001  # m/s from which the arm shakes the sensor
 _STRUCTURE_LAG = 0.02  # s
 _SWAP, _NUDGE = 0.008, 0.006  # m, where those mishaps do not say
+_SLOWED = 0.1  # A pendant slows the arm to this share of its speed.
 _HOVER = 0.05  # m over the object's top, where the finger starts
 _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and between the spots tried
 
@@ -26,7 +29,7 @@ _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and betwee
 class Rig:
     """Command `arm`, call `step`, and read the three sensors.
 
-    `world` and the peaks are the truth.
+    `world` and the peaks are the truth. An arm that `takes_joints` is a `JointArm`.
     """
 
     def __init__(
@@ -35,14 +38,19 @@ class Rig:
         mounting: Mounting | None = None,
         sensor: SensorMounting | None = None,
         chain: Chain = iiwa.CHAIN,
+        *,
+        takes_joints: bool = False,
     ) -> None:
         truth = scenario.truth()
         mock = self.mock = truth.mock  #: with every flaw that was drawn
         self._mounting = mounting or Mounting()
         random = [np.random.default_rng([mock.seed, part]) for part in range(3)]
         flange = self._mounting.flange_position(_first_tip(scenario, truth))
-        self.arm = make_arm(
-            flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm), mock.arm_gain, chain
+        joints, flaws = flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm)
+        self.arm: MockArm = (
+            JointArm(joints, flaws.dead_time, chain)
+            if takes_joints
+            else make_arm(joints, flaws, mock.arm_gain, chain)
         )
         self.world = World(truth, self._mounting.hand_state(self.arm.flange))
         self.encoders = Encoders(chain.names, random[0])
@@ -73,7 +81,8 @@ class Rig:
                     nudge = _NUDGE if fault.by is None else fault.by
         if nudge:
             self.world.object_pose = self.world.object_pose + np.array([nudge, 0.0, 0.0])
-        self.arm.step(dt, obeys="arm_ignores" not in self.faults)
+        share = _SLOWED if "arm_slowed" in self.faults else 1.0
+        self.arm.step(dt, 0.0 if "arm_ignores" in self.faults else share)
         hand = self._mounting.hand_state(self.arm.flange)
         self.world.step(
             hand,
@@ -89,10 +98,11 @@ class Rig:
             self.world.wrench.tolist()
         )
         moving = math.dist(before[:3, 3], self.arm.flange[:3, 3]) > _MOVING * dt
+        self._force_sensor.move(self.arm.flange[:3, 3])
         self._force_sensor.feel(
             self.time, self.world.wrench, moving, self._acceleration(before, dt)
         )
-        self.cameras.watch(self.time, self.world.object_pose)
+        self.cameras.watch(self.time, self.world.object_pose, (hand.x, hand.y))
 
     def _acceleration(self, flange_before: Array, dt: float) -> Array:
         """The flange's, in the hand's axes. The arm's structure smooths its steps."""
@@ -109,6 +119,11 @@ class Rig:
         A goal is given in that frame, so a slide is judged in it.
         """
         return self.cameras.in_own_frame(self.world.object_pose)
+
+    @property
+    def seen_tilt(self) -> float:
+        """The object's tilt as the cameras report it."""
+        return self.world.tilt + self.cameras.false_tilt
 
     def read_wrench(self) -> Array | None:
         """A new sample in the sensor's frame, or None when it is silent."""

@@ -12,7 +12,7 @@ from transforms3d.axangles import axangle2mat
 from transforms3d.euler import euler2mat
 
 from ..hardware import SensorMounting
-from ..mechanics import compose
+from ..mechanics import compose, transform_points
 from ..mechanics.arrays import Array
 from ..scenario.flaws import CameraFlaws, SensorFlaws
 from .arm import MockArm
@@ -27,6 +27,8 @@ _AT_REST = np.zeros(3)
 _STEP_RATE = 100.0  # Hz
 _WRENCH_OFFSET = np.array([3.0, 3.0, 4.0, 0.1, 0.1, 0.1])
 _WARMING = 0.001  # N/s: a healthy sensor's offset wanders too
+_WAVELENGTH, _FRICTION_WAY, _FRICTION_SHARE = 0.4, 0.002, 0.25  # m, m and a share; all assumed
+_FLIP_CHANCE = 0.07  # A tag flips its tilt in this share of the frames.
 _ENCODER_NOISE, _LEAST_POSE_NOISE, _MARKER_SPREAD = 3e-7, 1e-6, 0.1
 
 
@@ -45,6 +47,28 @@ class _Delay:
         return self._samples[0][1]
 
 
+class _Wander:
+    """The error of a wrench that is estimated from joint torques.
+
+    Most of it is a wave over the workspace, from the errors of the arm's model. The rest is the
+    joints' friction, which follows the direction of the last millimetres of motion.
+    """
+
+    def __init__(self, span: float, random: np.random.Generator) -> None:
+        self._amplitudes = span / 2 * _FULL_SCALE
+        directions = random.standard_normal((2, 6, 3))
+        self._waves, self._rubs = directions / np.linalg.norm(directions, axis=-1, keepdims=True)
+        self._phases, self._friction = random.uniform(0, math.tau, 6), np.zeros(6)
+        self._last: Array | None = None
+
+    def offset(self, position: Array) -> Array:
+        moved = self._rubs @ (position - (position if self._last is None else self._last))
+        self._last = position
+        self._friction = np.clip(self._friction + moved / _FRICTION_WAY, -1, 1)
+        wave = np.sin(math.tau / _WAVELENGTH * self._waves @ position + self._phases)
+        return self._amplitudes * ((1 - _FRICTION_SHARE) * wave + _FRICTION_SHARE * self._friction)
+
+
 class ForceSensor:
     """An ATI Gamma, with noise and an offset of a few newtons."""
 
@@ -60,6 +84,13 @@ class ForceSensor:
         self._noise = flaws.noise * _NOISE_BY_AXIS
         self._last: Array | None = None
         self._stuck_at: Array | None = None
+        self._wander = _Wander(flaws.wander, random) if flaws.wander else None
+        self._wandered = np.zeros(6)
+
+    def move(self, flange: Array) -> None:
+        """Take in the flange's position, on which an arm's own estimate depends."""
+        if self._wander:
+            self._wandered = self._wander.offset(flange)
 
     def feel(
         self, time: float, wrench_on_hand: Array, moving: bool, acceleration: Array = _AT_REST
@@ -67,7 +98,7 @@ class ForceSensor:
         """Take in the true wrench, and the fingertip's acceleration in the hand's axes."""
         inertia = np.append(-self._flaws.tool_mass * acceleration, _AT_REST)
         load = self._response @ self._mounting.to_sensor(wrench_on_hand + inertia)
-        self._now = load + self._offset + self._drift * (_WARMING * time)
+        self._now = load + self._offset + self._wandered + self._drift * (_WARMING * time)
         self._delayed.record(time, self._now)
         self._noise = (
             self._flaws.noise * (1 + self._flaws.moving_noise if moving else 1) * _NOISE_BY_AXIS
@@ -145,24 +176,30 @@ class Cameras:
         self._last: Array | None = None
         self._due = 0.0
         self.has_frame = True  #: a frame is due at this step
+        self.false_tilt, self._is_hidden = 0.0, False
 
     def in_own_frame(self, object_pose: Array) -> Array:
         """What the cameras would report of this true pose, but for their noise and delay."""
         return compose(compose(self._flaws.offset, object_pose), self._flaws.markers)
 
-    def watch(self, time: float, object_pose: Array) -> None:
-        """Take in the true pose."""
+    def watch(self, time: float, object_pose: Array, fingertip: tuple[float, float]) -> None:
+        """Take in the true pose, and where the hand is."""
+        if self._flaws.shadow:
+            tag = transform_points(object_pose, self._flaws.tag)
+            self._is_hidden = math.dist(tag, fingertip) < self._flaws.shadow
         self._delayed.record(time, object_pose)
         self.has_frame = self._flaws.rate >= _STEP_RATE or time >= self._due - 1e-9
         if self.has_frame:
             self._due = max(self._due + 1 / self._flaws.rate, time)
+            if self._flaws.tilt_flip and self._random.random() < _FLIP_CHANCE:
+                self.false_tilt = self._flaws.tilt_flip - self.false_tilt
 
     def read(self, faults: Faults) -> tuple[Array, bool]:
         """The pose as it was `delay` ago, and whether it is a new sighting.
 
         A lost body keeps its last pose.
         """
-        sighted = self.has_frame and "pose_lost" not in faults
+        sighted = self.has_frame and "pose_lost" not in faults and not self._is_hidden
         if self._last is None or sighted:
             self._last = self.in_own_frame(
                 self._delayed.oldest

@@ -5,44 +5,35 @@ doubtful.
 import math
 import sys
 import time
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from std_srvs.srv import Trigger
 
-from ..control import Controller, Limits, Phase
+from ..control import Controller, Phase
 from ..planning.reasons import Reason, ReasonCode
-from ..wire import contents, topics
-from .common import messages, rig_settings
+from ..wire import contents, rig_settings, topics
+from ..wire.parameters import Parameter
+from .common import messages
 from .common.arm_link import ArmLink
 from .common.arm_source import ArmSource
 from .common.clocks import AwakeClock, ros_time, steady_timer
+from .common.command_link import CommandLink
 from .common.diagnostics import ERROR, OK, WARN, Health
+from .common.driver_topics import arm_topic, wrench_topic
 from .common.heartbeat import Peers, new_identity
 from .common.messages import LATCHED, Outlet, message_class, newest
-from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 from .common.transforms import StaticTransforms
 
 PERIOD = 0.01  # s
+_INSPECTION_PERIOD = 0.2  # s between two looks at the ROS graph, while no slide is under way
 _STOPPED = (Phase.STOPPING, Phase.FAULT)
 
-LIMITS = tuple(
-    Parameter(limit.name, float, limit.default, **limit.metadata) for limit in fields(Limits)
-)
 PARAMETERS = (
     rig_settings.SCENARIO,
-    *rig_settings.GEOMETRY,
-    *rig_settings.SENSOR,
-    *rig_settings.DRIVERS,
-    *LIMITS,
-    Parameter(
-        "prove_sensor",
-        bool,
-        True,
-        "Go down to an unknown top only while the sensor feels the finger's inertia.",
-    ),
+    *rig_settings.CONTROL,
     Parameter(
         "peer_timeout",
         float,
@@ -72,20 +63,18 @@ class ForceController(BaseNode):
         settings = self.settings
         self._scenario = rig_settings.told_scenario(settings)
         self._sensor = rig_settings.sensor_mounting(settings)
-        limits = self._limits = Limits(
-            **{limit.name: getattr(settings, limit.name) for limit in LIMITS}
-        )
-        self._source = ArmSource(self, settings)
+        self._source = ArmSource(self, settings, self._scenario.height)
+        limits = self._source.arm.cell.limits
         self._transforms = StaticTransforms(self, settings.publish_tf)
         self._descriptions = Outlet(
             self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED
         )
         self._use(self._source.arm)
-        # with its time of arrival, until a step takes it
+        # The newest message of the arm waits here, with its time of arrival, until a step takes it.
         self._arm_message: tuple[float, Any] | None = None
         self._arm_flaw = ""
         self._object_frame = topics.TABLE_FRAME
-        self._advice = ""
+        self._advised: set[str] = set()  # Each piece of advice is logged once.
         self._wrench_is_new = False
         # A stall must still count for long enough to pause the slide until fresh inputs have
         # arrived.
@@ -93,15 +82,15 @@ class ForceController(BaseNode):
         self._stepped, self._reported = time.monotonic(), self._now()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
 
-        command = rig_settings.command_topic(settings)
-        self._command = Outlet(self, command.type, command.name, 1)
+        self._command = CommandLink(self, settings, self._give_way)
+        self._inspected = -math.inf
         self._hand_pose, self._hand_wrench, self._state = (
             Outlet(self, topic.type, topic.name)
             for topic in (topics.HAND_POSE, topics.HAND_WRENCH, topics.CONTROLLER_STATE)
         )
         for topic, callback, depth in (
-            (rig_settings.arm_topic(settings), self._hear_arm, 1),
-            (rig_settings.wrench_topic(settings), self._hear_wrench, 5),
+            (arm_topic(settings), self._hear_arm, 5),
+            (wrench_topic(settings), self._hear_wrench, 5),
             (topics.OBJECT_POSE, self._hear_object, 1),
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
@@ -113,19 +102,15 @@ class ForceController(BaseNode):
         steady_timer(self, PERIOD, self._step)
 
     def _use(self, arm: ArmLink) -> None:
-        """Start afresh with this arm.
-
-        Raises `ValueError`, and changes nothing, if it cannot work on the table.
-        """
-        self._reach = rig_settings.reach(self.settings, self._scenario, arm.chain)
-        self._arm = arm
+        """Start afresh with this arm."""
+        self._arm, cell = arm, arm.cell
         self._controller = Controller(
-            self._scenario, self._reach, self._limits, prove_sensor=self.settings.prove_sensor
+            self._scenario, arm.reach, cell.limits, prove_sensor=cell.prove_sensor, arm=arm.arm
         )
         self._session, self._order_number = new_identity(), 0
-        transforms = [(arm.base_frame, topics.TABLE_FRAME, arm.mounting.table_pose)]
+        transforms = [(arm.base_frame, topics.TABLE_FRAME, cell.mounting.table_pose)]
         if arm.flange_frame:
-            transforms.append((arm.flange_frame, topics.HAND_FRAME, arm.mounting.hand_in_flange))
+            transforms.append((arm.flange_frame, topics.HAND_FRAME, cell.mounting.hand_in_flange))
         self._transforms.publish(transforms)
         if arm.description:
             self._descriptions.publish({"data": arm.description.text})
@@ -138,11 +123,14 @@ class ForceController(BaseNode):
             "longest_period": self._longest_gap,
         }
         values["arm"] = "iiwa7, assumed" if self._arm.is_assumed else self._arm.chain.name
-        if status.rig.advice:
-            values["advice"] = status.rig.advice
-        if status.rig.advice and not self._advice:
-            self._advice = status.rig.advice
-            self.get_logger().warning(self._advice)
+        notes = [status.rig.advice, self._command.servo_status, *self._command.notes]
+        if self._arm.arm.body is not None:
+            notes += self._arm.arm.unchecked_links
+        if advice := [note for note in notes if note]:
+            values["advice"] = "; ".join(advice)
+        for note in set(advice) - self._advised:
+            self._advised.add(note)
+            self.get_logger().warning(note)
         self._longest_gap = 0.0
         is_error = status.phase in _STOPPED or status.code == ReasonCode.UNCOMMANDED
         return Health(ERROR if is_error else WARN if reason else OK, reason or "ready", values)
@@ -185,11 +173,13 @@ class ForceController(BaseNode):
         elif trouble := self._peers.trouble():
             self._stop_a_slide(trouble)
         hand_is_new = self._read_arm()
-        self._command.publish(self._arm.command(stamp, self._controller.step(now)))
+        velocity = self._controller.step(now)
+        self._command.publish(self._arm.command(now, stamp, velocity, self._controller))
         return hand_is_new
 
     def _hear_arm(self, message: Any) -> None:
-        self._arm_message = self._now(), message
+        if self._arm.is_ours(message):
+            self._arm_message = self._now(), message
 
     def _read_arm(self) -> bool:
         """Once a step, however fast the driver publishes. True if there was a good message."""
@@ -250,36 +240,55 @@ class ForceController(BaseNode):
         if self._controller.phase != Phase.IDLE and not self._controller.is_latched:
             self._controller.stop(reason)
 
+    def _give_way(self, reason: str) -> None:
+        """Stop all motion of ours, also that of a lift from a fault."""
+        if self._controller.is_driving:
+            self._controller.stop(reason)
+
     def _halt(self, reason: str) -> None:
-        self._command.publish(self._arm.command(ros_time(self), np.zeros(6)))
         self._controller.stop(reason)
+        still = self._arm.command(self._now(), ros_time(self), np.zeros(6), self._controller)
+        self._command.publish(still)
         self._report()
 
     def _reason(self) -> str:
         status = self._controller.status()
-        if (
-            status.phase == Phase.IDLE
-            and not self._peers.sliding
-            and (unknown := self._source.trouble())
-        ):
+        is_between_slides = status.phase == Phase.IDLE and not self._peers.sliding
+        if is_between_slides and (unknown := self._source.trouble()):
             return unknown
-        if status.code == ReasonCode.JOINTS_NAN and self._arm_flaw:
-            return Reason.of(status.reason).followed_by(f" ({self._arm_flaw})")
-        if status.code == ReasonCode.POSE_LOST and self._object_frame != topics.TABLE_FRAME:
-            wrong = (
-                f' (it is in "{self._object_frame}", not in "table"; '
-                "give it to the bridge as source_topic)"
-            )
-            return Reason.of(status.reason).followed_by(wrong)
-        return status.reason or self._peers.trouble()
+        if detail := self._detail(status.code):
+            return Reason.of(status.reason).followed_by(f" ({detail})")
+        reason = status.reason or self._peers.trouble()
+        return reason or (self._command.trouble() if is_between_slides else "")
+
+    def _detail(self, code: ReasonCode) -> str:
+        """What only this node knows of a reason: the topics, and what came on them."""
+        if code == ReasonCode.JOINTS_NAN:
+            return self._arm_flaw
+        if code == ReasonCode.JOINTS_SILENT:
+            topic = self.resolve_topic_name(arm_topic(self.settings).name)
+            ours, others = self._arm.chain.names, self._arm.joints.others
+            if others:
+                return f"{topic} has {', '.join(others)}, and not {', '.join(ours)}"
+            return f"nothing comes on {topic}"
+        if code == ReasonCode.WRENCH_SILENT:
+            return f"nothing comes on {self.resolve_topic_name(self.settings.wrench_topic)}"
+        if code == ReasonCode.POSE_LOST and self._object_frame != topics.TABLE_FRAME:
+            frame = self._object_frame
+            return f'it is in "{frame}", not in "table"; give it to the bridge as source_topic'
+        return ""
 
     def _report(self) -> None:
+        is_between_slides = self._controller.phase == Phase.IDLE and not self._peers.sliding
+        if is_between_slides and self._now() > self._inspected + _INSPECTION_PERIOD:
+            self._inspected = self._now()
+            self._command.inspect(self._arm.command_joints)
         if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
             self._source.look_for_publishers()
         status = replace(self._controller.status(), reason=self._reason())
         self._reported, self._reported_phase = self._now(), status.phase
         self._state.publish(
-            contents.controller_state(ros_time(self), status, self._session, self._reach)
+            contents.controller_state(ros_time(self), status, self._session, self._arm.reach)
         )
 
 

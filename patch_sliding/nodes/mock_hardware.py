@@ -5,17 +5,23 @@ import sys
 import time
 from typing import Any
 
+from rcl_interfaces.msg import ParameterType, ParameterValue
+from rcl_interfaces.srv import GetParameters
+
 from ..hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
+from ..hardware.workcell import JOINT_COMMANDS
 from ..mock import Rig
+from ..mock.joint_arm import JointArm, TrajectoryPoint
 from ..mock.messages import joint_state, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
-from ..wire import contents, topics
-from .common import messages, rig_settings
+from ..wire import contents, rig_settings, topics
+from ..wire.parameters import Parameter
+from .common import messages
 from .common.clocks import ros_time, steady_timer
 from .common.diagnostics import OK, WARN, Health
+from .common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
 from .common.messages import LATCHED, Outlet, message_class
-from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
 # A mock that was starved of CPU catches up only so far. It has also not heard the controller pause
@@ -28,6 +34,7 @@ PARAMETERS = (
     *rig_settings.GEOMETRY[:2],
     *rig_settings.SENSOR,
     *rig_settings.DRIVERS,
+    rig_settings.MOCK_ARM,
     Parameter(
         "natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)
     ),
@@ -40,16 +47,18 @@ class MockHardware(BaseNode):
         super().__init__("mock_hardware", PARAMETERS)
         settings = self.settings
         self._scenario = rig_settings.whole_scenario(settings)
-        description = rig_settings.description_in_file(settings)
+        description = rig_settings.mock_description(settings)
         self._chain = rig_settings.chain(settings, description)
         self._rig = Rig(
             self._scenario,
             rig_settings.mounting(settings),
             rig_settings.sensor_mounting(settings),
             self._chain,
+            takes_joints=settings.command_type in JOINT_COMMANDS,
         )
+        self._order = rig_settings.command_order(settings, self._chain)
         if description:
-            topic = rig_settings.description_topic(settings)
+            topic = description_topic(settings)
             Outlet(self, topic.type, topic.name, LATCHED).publish({"data": description.text})
         self._motive = NatNetServer(settings.natnet_port)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
@@ -57,13 +66,16 @@ class MockHardware(BaseNode):
         self._arm_states, self._wrenches, self._truths = (
             Outlet(self, topic.type, topic.name)
             for topic in (
-                rig_settings.arm_topic(settings),
-                rig_settings.wrench_topic(settings),
+                arm_topic(settings),
+                wrench_topic(settings),
                 topics.TRUTH,
             )
         )
-        command = rig_settings.command_topic(settings)
+        command = command_topic(settings)
         self.create_subscription(message_class(command.type), command.name, self._hear_command, 1)
+        if settings.command_type in JOINT_COMMANDS:
+            service = f"{self.resolve_topic_name(command.name).rpartition('/')[0]}/get_parameters"
+            self.create_service(GetParameters, service, self._serve_joints)
         steady_timer(self, PERIOD, self._step)
         steady_timer(self, 1 / settings.wrench_rate, self._send_wrench)
 
@@ -129,7 +141,7 @@ class MockHardware(BaseNode):
         self._motive.poll()
         self._motive.send(
             (x, y, self._scenario.height),
-            quaternion_from_matrix(matrix_from_rpy(self._rig.world.tilt, 0.0, angle)[:3, :3]),
+            quaternion_from_matrix(matrix_from_rpy(self._rig.seen_tilt, 0.0, angle)[:3, :3]),
             tracked,
             self._rig.mock.pose_delay,
         )
@@ -142,6 +154,9 @@ class MockHardware(BaseNode):
 
     def _hear_command(self, message: Any) -> None:
         kind = self.settings.command_type
+        if isinstance(self._rig.arm, JointArm):
+            self._command_joints(self._rig.arm, message)
+            return
         if kind == "servo":
             if ros_time(self) - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
                 return
@@ -149,6 +164,32 @@ class MockHardware(BaseNode):
         self._rig.arm.command(
             messages.six(message.linear, message.angular), in_flange=kind == "flange_twist"
         )
+
+    def _command_joints(self, arm: JointArm, message: Any) -> None:
+        arm.refusal = ""
+        if self.settings.command_type == "joint_positions":
+            pairs = sorted(zip(self._order, message.data, strict=False))
+            is_whole = len(message.data) == len(self._order)
+            arm.jump_to([value for _, value in pairs] if is_whole else message.data)
+        else:
+            points = [
+                TrajectoryPoint(
+                    messages.seconds(each.time_from_start), each.positions, each.velocities
+                )
+                for each in message.points
+            ]
+            stamp = messages.seconds(message.header.stamp)
+            arm.follow(message.joint_names, points, stamp and ros_time(self) - stamp)
+        if arm.refusal:
+            self.get_logger().error(arm.refusal)
+
+    def _serve_joints(self, request: Any, response: Any) -> Any:
+        """A ros2_control controller has its joints as a parameter."""
+        if list(request.names) == ["joints"]:
+            names = [self._chain.names[index] for index in self._order]
+            kind = ParameterType.PARAMETER_STRING_ARRAY
+            response.values = [ParameterValue(type=kind, string_array_value=names)]
+        return response
 
 
 def main() -> int:

@@ -11,15 +11,15 @@ from rclpy.serialization import deserialize_message
 
 from ..mechanics import Mode
 from ..planning import Plan
-from ..wire import markers, topics
+from ..wire import markers, rig_settings, topics
 from ..wire.observer import Observation, Observer
+from ..wire.parameters import Parameter
 from ..wire.topics import Topic
-from .common import messages, rig_settings
+from .common import messages
 from .common.clocks import steady_timer
 from .common.diagnostics import OK, WARN, Health
 from .common.heartbeat import Heart
 from .common.messages import LATCHED, Outlet, message_class, newest
-from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
 _STALE = 0.5  # s since its arrival, after which an input is not used

@@ -1,7 +1,6 @@
-"""Publishes the object's pose in the table's frame, from Motive or from a lab's own motion capture
-driver.
-"""
+"""Publishes the object's pose in the table's frame, from Motive, a pose topic or TF."""
 
+import contextlib
 import importlib.util
 import ipaddress
 import math
@@ -10,22 +9,27 @@ import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 
 from ..hardware.calibration import Calibration
 from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
+from ..hardware.tag_frame import TagFrame
+from ..mechanics.arrays import Array
 from ..wire import contents, topics
+from ..wire.parameters import TABLE_IN_BASE, Parameter, ParameterError
+from ..wire.rig_settings import BASE_FRAME
 from .common.clocks import ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
-from .common.messages import Outlet, seconds
-from .common.parameters import TABLE_IN_BASE, Parameter, ParameterError
+from .common.messages import Outlet, message_class, newest, pose_matrix, seconds
 from .common.runtime import BaseNode, run
 from .common.transforms import StaticTransforms
 
 _PORTS = (1, 65535)
+_STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _POSE = "x, y, z (m), roll, pitch, yaw (rad)"
 _BELIEVABLE_AGE = 1.0  # s; an older or a future stamp on a lab's topic comes from another clock
 
@@ -34,7 +38,7 @@ PARAMETERS = (
         "server_address",
         str,
         None,
-        "IPv4 address of the computer that runs Motive. Set this or source_topic.",
+        "IPv4 address of the computer that runs Motive. Set this, source_topic or source_tf_frame.",
     ),
     Parameter("command_port", int, client.COMMAND_PORT, "Motive's command port.", _PORTS),
     Parameter(
@@ -81,6 +85,14 @@ PARAMETERS = (
         None,
         "The frame of source_topic; any other is refused. If unset, the first one.",
     ),
+    Parameter(
+        "source_tf_frame",
+        str,
+        None,
+        "The tag's frame on /tf, in place of Motive. The camera's pose is taken from the tree, "
+        "unless cameras_in_base is set.",
+    ),
+    BASE_FRAME,
     Parameter(
         "drop_repeats", bool, True, "Take an exactly repeated pose on source_topic for a lost body."
     ),
@@ -130,8 +142,12 @@ class OptitrackBridge(BaseNode):
     def __init__(self) -> None:
         super().__init__("optitrack_bridge", PARAMETERS)
         settings = self.settings
-        if bool(settings.server_address) == bool(settings.source_topic):
-            cause = "set it to the address of Motive's computer, or set source_topic, but not both"
+        sources = (settings.server_address, settings.source_topic, settings.source_tf_frame)
+        if sum(map(bool, sources)) != 1:
+            cause = (
+                "set it to the address of Motive's computer, or set source_topic or "
+                "source_tf_frame, but only one of the three"
+            )
             raise ParameterError("server_address", cause)
         self._calibration = Calibration(
             settings.table_in_base,
@@ -142,6 +158,8 @@ class OptitrackBridge(BaseNode):
         self._object_poses = Outlet(self, topics.OBJECT_POSE.type, topics.OBJECT_POSE.name)
         self._body_poses = Outlet(self, "geometry_msgs/PoseStamped", "body_pose")
         broadcasts = settings.publish_tf and importlib.util.find_spec("tf2_msgs")
+        # A frame has one parent, and the tracker has given this one its own.
+        broadcasts = broadcasts and settings.object_frame != settings.source_tf_frame
         self._transforms = Outlet(self, "tf2_msgs/TFMessage", "/tf", 100) if broadcasts else None
         streamed = (topics.TABLE_FRAME, topics.CAMERAS_FRAME, self._calibration.stream_in_table())
         StaticTransforms(self, settings.publish_tf).publish([streamed])
@@ -159,7 +177,12 @@ class OptitrackBridge(BaseNode):
             self._previous: tuple[float, ...] | None = None
             self._heard_at, self._source_frame = -math.inf, settings.source_frame
             self._relay_problem: str | None = None
-            self._subscribe(settings.source_topic)
+            self._source = settings.source_topic or settings.source_tf_frame
+            self._tag = TagFrame(self._source, settings.base_frame)
+            if settings.source_topic:
+                self._subscribe(settings.source_topic)
+            else:
+                self._subscribe_to_tf()
 
     def status(self) -> Health:
         now, published = time.monotonic(), self._published
@@ -181,7 +204,9 @@ class OptitrackBridge(BaseNode):
             )
             values.update(frames=self._client.frames, malformed=self._client.malformed)
         elif now - self._heard_at > self.settings.timeout:
-            problem = f"nothing arrives on {self.settings.source_topic}; is its driver running?"
+            problem = f"nothing arrives on {self._source}; is its driver running?"
+            if self.settings.source_tf_frame:
+                problem = self._tag.absence()
         else:
             problem = self._relay_problem
         if problem:
@@ -228,7 +253,7 @@ class OptitrackBridge(BaseNode):
     def _subscribe(self, topic: str) -> None:
         try:
             subscription = self.create_subscription(
-                PoseStamped, topic, self._relay, qos_profile_sensor_data
+                PoseStamped, topic, self._hear_pose, qos_profile_sensor_data
             )
         except Exception as error:  # rclpy's errors for a bad name share no narrower class
             raise ParameterError("source_topic", str(error).splitlines()[0].rstrip(":")) from None
@@ -239,37 +264,66 @@ class OptitrackBridge(BaseNode):
                 "source_topic", f"the bridge itself publishes {topic}; name the driver's topic"
             )
 
-    def _relay(self, message: PoseStamped) -> None:
-        point, turn, stamp = message.pose.position, message.pose.orientation, message.header.stamp
+    def _subscribe_to_tf(self) -> None:
+        if not importlib.util.find_spec("tf2_msgs"):
+            raise ParameterError("source_tf_frame", "it needs tf2_msgs, from a ROS installation")
+        kind = message_class("tf2_msgs/TFMessage")
+        self.create_subscription(kind, "/tf", self._hear_transforms, newest(100))
+        self.create_subscription(kind, "/tf_static", self._hear_transforms, _STATIC_TF)
+
+    def _hear_transforms(self, message: Any) -> None:
+        for stamped in message.transforms:
+            point, turn = stamped.transform.translation, stamped.transform.rotation
+            with contextlib.suppress(ValueError):  # TF itself ignores a transform that is none.
+                pose = pose_matrix(point, turn)
+                self._tag.hear(stamped.header.frame_id, stamped.child_frame_id, pose)
+            if stamped.child_frame_id.lstrip("/") == self._tag.frame:
+                self._relay(stamped.header, point, turn)
+
+    def _hear_pose(self, message: PoseStamped) -> None:
+        self._relay(message.header, message.pose.position, message.pose.orientation)
+
+    def _relay(self, header: Any, point: Any, turn: Any) -> None:
         pose = (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
-        previous, self._previous, self._heard_at = self._previous, pose, time.monotonic()
-        frame = message.header.frame_id
+        self._heard_at, age = time.monotonic(), ros_time(self) - seconds(header.stamp)
+        try:
+            self._check(header.frame_id, pose)
+            by_tree = self.settings.source_tf_frame and not self.settings.cameras_in_base
+            in_base = self._tag.in_base() if by_tree else None
+        except ValueError as error:
+            self._relay_problem = str(error)
+            return
+        self._relay_problem = None
+        age = age if 0 <= age <= _BELIEVABLE_AGE else self.settings.latency
+        self._publish(pose[:3], pose[3:], age, in_base)
+
+    def _check(self, frame: str, pose: tuple[float, ...]) -> None:
+        """Raise `ValueError` for a pose that is not to be passed on."""
+        previous, self._previous = self._previous, pose
         self._source_frame = self._source_frame or frame
         if frame != self._source_frame:
-            self._relay_problem = (
-                f'{self.settings.source_topic} is in "{frame}", '
-                f'and source_frame is "{self._source_frame}"'
+            raise ValueError(
+                f'{self._source} is in "{frame}", and source_frame is "{self._source_frame}"'
             )
-        elif not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
-            self._relay_problem = (
-                f"{self.settings.source_topic} carries no valid pose; is the body tracked?"
-            )
-        elif self.settings.drop_repeats and previous in (None, pose):
-            # Some drivers go on publishing a lost body's last pose, so even the first one may be
-            # stale.
-            self._relay_problem = (
-                f"{self.settings.source_topic} repeats one pose; is the body tracked?"
-            )
-        else:
-            self._relay_problem = None
-            age = ros_time(self) - seconds(stamp)
-            self._publish(
-                pose[:3], pose[3:], age if 0 <= age <= _BELIEVABLE_AGE else self.settings.latency
-            )
+        if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
+            raise ValueError(f"{self._source} carries no valid pose; is the body tracked?")
+        # Some drivers go on publishing a lost body's last pose, so even the first one may be stale.
+        if self.settings.drop_repeats and previous in (None, pose):
+            raise ValueError(f"{self._source} repeats one pose; is the body tracked?")
 
-    def _publish(self, position: Sequence[float], quaternion: Sequence[float], age: float) -> None:
+    def _publish(
+        self,
+        position: Sequence[float],
+        quaternion: Sequence[float],
+        age: float,
+        in_base: Array | None = None,
+    ) -> None:
+        """Publish the body as it was streamed, and the object. `in_base` is the body's by TF."""
         exposed_at = max(ros_time(self) - age, 0.0)
-        shift, turn = self._calibration.object_in_table(position, quaternion)
+        if in_base is None:
+            shift, turn = self._calibration.object_in_table(position, quaternion)
+        else:
+            shift, turn = self._calibration.object_from_base(in_base)
         self._object_poses.publish(
             contents.pose_stamped(exposed_at, shift, turn, topics.TABLE_FRAME)
         )

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
@@ -25,15 +26,14 @@ from ..planning.policy import plan_hopefully
 from ..planning.reasons import CANCELLED, Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
-from ..wire import contents, topics
-from .common import messages, rig_settings
-from .common.action_server import TimerDrivenServer
+from ..wire import contents, rig_settings, topics
+from ..wire.parameters import Parameter
+from .common import messages
 from .common.clocks import ros_time, steady_timer
 from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.goals import with_goal
 from .common.heartbeat import ClientWatch, Heart, RecorderWatch
 from .common.messages import LATCHED, Outlet, fill, message_class, newest
-from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
 _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
@@ -74,12 +74,14 @@ PARAMETERS = (
 
 
 class Planner(BaseNode):
+    awaits = True
+
     def __init__(self) -> None:
         super().__init__("planner", PARAMETERS)
         settings = self.settings
         self._scenario = rig_settings.told_scenario(settings)
         self._assumed_reach = rig_settings.reach(settings, self._scenario)
-        # the slide never queues behind the service
+        # Each has a thread of its own, so that a slide never queues behind the service.
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._link = Link(
             self._send,
@@ -90,32 +92,36 @@ class Planner(BaseNode):
         )
         self._state: tuple[float, Any] | None = None  # with its time of arrival
         self._prediction: Any = None
-        self._goal: tuple[Any, Slide] | None = None  # with its handle
+        self._slide: Slide | None = None
         self._phase, self._last_result, self._leaving = "", "none", False
         self._told = -math.inf
         self._sleepers: list[Future] = []
 
         self._orders = Outlet(self, topics.ORDER.type, topics.ORDER.name, 1)
         self._records = self.create_publisher(SlideRecord, topics.SLIDE_RECORD.name, _KEPT_RECORDS)
-        self._tasks: dict[
-            int, tuple[float, Scenario]
-        ] = {}  # of the open goals: when each came, and what it asks
         self._plans = Outlet(self, topics.PLAN.type, topics.PLAN.name, LATCHED)
         for topic, callback in (
             (topics.CONTROLLER_STATE, self._hear_state),
             (topics.SLIDING_STATE, self._hear_model),
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest())
-        # in the default group, a callback that awaits would hold up the timers
+        # In the default group, a callback that awaits would hold up the timers.
         waiting = ReentrantCallbackGroup()
         self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
-        self._server = TimerDrivenServer(self, SlideAction, "slide", self._begin)
+        self._server = ActionServer(
+            self,
+            SlideAction,
+            "slide",
+            self._execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=waiting,
+        )
         self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
         self._client = ClientWatch(self, settings.client_timeout)
         steady_timer(self, _TICK, self._tick)
 
     def status(self) -> Health:
-        values = {"sliding": self._goal is not None, "last_result": self._last_result}
+        values = {"sliding": self._slide is not None, "last_result": self._last_result}
         if self._recorder.is_lost:
             return Health(ERROR, RecorderWatch.LOST, values)
         if self._fresh_report() is None:
@@ -125,7 +131,7 @@ class Planner(BaseNode):
     def wind_down(self) -> bool:
         self._leaving = True
         self._heart.leave()
-        return self._goal is None
+        return self._slide is None
 
     def stop(self) -> None:
         self._leaving = True
@@ -133,25 +139,43 @@ class Planner(BaseNode):
         for worker in self._workers:
             worker.shutdown(wait=False, cancel_futures=True)
 
-    def _begin(self, handle: Any) -> None:
+    async def _execute(self, handle: Any) -> Any:
         """Every goal is accepted, because a rejection could not carry its reason."""
-        task, refused = replace(self._scenario, goal=None), ""
+        began, task, refused = ros_time(self), replace(self._scenario, goal=None), ""
         try:
             self._check_not_empty(handle.request)
             task = with_goal(self._scenario, handle.request)
         except ValueError as error:
             refused = Reason(ReasonCode.BAD_GOAL, text=str(error))
-        if self._goal is not None:
+        if self._slide is not None:
             refused = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
-        self._tasks[id(handle)] = ros_time(self), task
-        self._record(*self._tasks[id(handle)], None)
-        if refused:
-            self._finish(handle, refusal(self._scenario, refused))
-            return
+        self._record(began, task, None)
+        result = refusal(self._scenario, refused) if refused else await self._run(handle, task)
+        self._record(began, task, result)
+        self._last_result = result.reason
+        self.get_logger().info(f"slide: {result.reason}")
+        message = fill(SlideAction.Result(), contents.slide_result(result))
+        if result.success:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return message
+
+    async def _run(self, handle: Any, task: Scenario) -> SlideResult:
         if self._recorder.is_lost:
             self.get_logger().error(RecorderWatch.LOST)
         self._client.expect(handle.request.client, self.settings.ready_timeout)
-        self._goal = handle, Slide(task, self._link, time.monotonic())
+        slide = self._slide = Slide(task, self._link, time.monotonic(), handle.request.return_hand)
+        try:
+            while (result := self._advance(handle, slide)) is None:
+                self._heart.set_sliding(slide.supervisor is not None)
+                await self._next_tick()
+        finally:
+            self._slide = None
+            self._heart.set_sliding(False)
+        return result
 
     def _check_not_empty(self, request: Any) -> None:
         """A mistyped or forgotten field leaves a goal empty."""
@@ -194,13 +218,6 @@ class Planner(BaseNode):
             handle.publish_feedback(fill(SlideAction.Feedback(), {**feedback, "mode": mode}))
         return result
 
-    def _finish(self, handle: Any, result: SlideResult) -> None:
-        self._record(*self._tasks.pop(id(handle)), result)
-        message = fill(SlideAction.Result(), contents.slide_result(result))
-        self._server.finish(handle, message, result.success)
-        self._last_result = result.reason
-        self.get_logger().info(f"slide: {result.reason}")
-
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         try:
             scenario, start = with_goal(self._scenario, request), self._start(request)
@@ -208,7 +225,7 @@ class Planner(BaseNode):
             plan = Plan(False, str(error), np.full(3, math.nan))
         else:
             plan = await self._preview(scenario, start)
-        if self._goal is None:
+        if self._slide is None:
             self._show(plan)
         return fill(response, {"plan": contents.plan(ros_time(self), plan)})
 
@@ -241,7 +258,7 @@ class Planner(BaseNode):
     def _hover(self) -> Any:
         """Where the finger is, unless a slide will have moved it."""
         report = self._fresh_report()
-        return report.status.hand_pose if report and self._goal is None else None
+        return report.status.hand_pose if report and self._slide is None else None
 
     def _start(self, request: Any) -> Any:
         if request.start:
@@ -266,10 +283,6 @@ class Planner(BaseNode):
         return self._sleepers[-1]
 
     def _tick(self) -> None:
-        if self._goal is not None and (result := self._advance(*self._goal)) is not None:
-            self._finish(self._goal[0], result)
-            self._goal = None
-        self._heart.set_sliding(self._goal is not None and self._goal[1].supervisor is not None)
         sleepers, self._sleepers = self._sleepers, []
         for sleeper in sleepers:
             sleeper.set_result(None)

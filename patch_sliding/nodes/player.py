@@ -16,11 +16,11 @@ from ..analysis.logs.bag import Bag
 from ..analysis.logs.layouts import Layout
 from ..analysis.logs.sources import Source
 from ..wire import topics
+from ..wire.parameters import Parameter, ParameterError
 from ..wire.topics import Topic
 from .common.clocks import steady_timer
 from .common.diagnostics import OK, Health
 from .common.messages import LATCHED, Outlet, fill, message_class
-from .common.parameters import Parameter, ParameterError
 from .common.runtime import BaseNode, run
 
 _PERIOD, _LONGEST_STEP = 0.01, 0.05  # s

@@ -9,15 +9,15 @@ import time
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from ..wire import topics
+from ..wire import rig_settings, topics
 from ..wire.bag_writer import BagWriter
+from ..wire.parameters import Parameter
 from ..wire.topics import Topic
-from .common import rig_settings
 from .common.clocks import steady_timer
 from .common.diagnostics import OK, Health
+from .common.driver_topics import arm_topic, command_topic, wrench_topic
 from .common.heartbeat import Heart
 from .common.messages import message_class, newest
-from .common.parameters import Parameter
 from .common.runtime import BaseNode, run
 
 _FLUSH_PERIOD = 0.25  # s; a recorder that is killed loses no more than this
@@ -35,9 +35,9 @@ class Recorder(BaseNode):
         super().__init__("recorder", PARAMETERS)
         settings = self.settings
         drivers = (
-            rig_settings.arm_topic(settings),
-            rig_settings.wrench_topic(settings),
-            rig_settings.command_topic(settings),
+            arm_topic(settings),
+            wrench_topic(settings),
+            command_topic(settings),
         )
         scenario = rig_settings.told_scenario(settings)
         self._open = contextlib.ExitStack()

@@ -41,7 +41,7 @@ FAULT_KINDS = (
     "wrench_stuck",
 )
 #: What may befall a rig whose parts are all healthy. A scenario lists them among its faults.
-MISHAP_KINDS = ("finger_snagged", "object_swapped", "object_nudged")
+MISHAP_KINDS = ("finger_snagged", "object_swapped", "object_nudged", "arm_slowed")
 _BODY_BEYOND_PATCH = 0.003  # m
 
 

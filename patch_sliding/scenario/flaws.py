@@ -51,6 +51,9 @@ class CameraFlaws:
     markers: tuple[float, float, float] = (0.0, 0.0, 0.0)  #: the markers' frame in the object's
     rate: float = 100.0  #: Hz; the mock's own step limits it to 100
     angle_noise: float | None = None  #: rad; None is `pose_noise` over 10 cm
+    tag: tuple[float, float] = (0.0, 0.0)  #: where on the object the one tag is
+    shadow: float = 0.0  #: m from the tag, within which the fingertip hides it
+    tilt_flip: float = 0.0  #: rad by which the tag's tilt flips, about every half second
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class SensorFlaws:
     misalignment: float = 0.0  #: rad by which its axes are turned from where they are said to be
     resolution: float = 0.0  #: N, of a step in Fz; half of that in Fx and Fy
     tool_mass: float = 0.15  #: kg beyond the sensor, whose inertia it feels
+    wander: float = 0.0  #: N over which the offset wanders with the arm's motion, on each axis
     #: roll, pitch and yaw by which it is mounted off its `sensor_rpy`
     turn: tuple[float, float, float] = (0.0, 0.0, 0.0)
 

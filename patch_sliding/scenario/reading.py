@@ -190,6 +190,9 @@ _MOCK = {
             "markers": _small_pose,
             "rate": quantity("frequency", 1, 1000),
             "angle_noise": quantity("angle", 0, 0.1),
+            "tag": _point,
+            "shadow": quantity("length", 0, 1),
+            "tilt_flip": quantity("angle", 0, 0.5),
         }
     ),
     "sensor": section(
@@ -199,6 +202,7 @@ _MOCK = {
             "crosstalk": quantity("share", 0, 0.2),
             "misalignment": quantity("angle", 0, 0.5),
             "resolution": quantity("force", 0, 1),
+            "wander": quantity("force", 0, 10),
             "tool_mass": quantity("mass", 0, 10),
             "turn": row(roll=_angle, pitch=_angle, yaw=_angle),
         }

@@ -13,7 +13,8 @@ from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.control import Phase
-from patch_sliding.hardware import Mounting, SensorMounting, iiwa
+from patch_sliding.hardware import Mounting, SensorMounting
+from patch_sliding.hardware.arm import iiwa
 from patch_sliding.hardware.calibration import Calibration
 from patch_sliding.mechanics import compose, relative_pose
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Order, Phase, Sliding
-from patch_sliding.hardware import iiwa
+from patch_sliding.hardware.arm import iiwa
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.arm import ServoArm
 from patch_sliding.planning import plan_slide

@@ -58,7 +58,8 @@ def test_the_object_does_not_pass_through_one_either():
     hidden = Mock(obstacles=(wall(-0.06, 0.005),))
     run = rehearse(replace(PHONE, goal=(-0.1, 0.0, 0.0), mock=hidden))
     assert not run.result.success and run.touched == ("wall",)
-    assert run.object_pose[0] + 0.0735 == pytest.approx(-0.065, abs=0.001)
+    # The hand goes back by the stretch that it was allowed, and takes the light object along.
+    assert -0.071 < run.object_pose[0] + 0.0735 < -0.064
 
 
 def test_a_touch_spoils_a_success():

@@ -107,7 +107,9 @@ def test_a_cancel_from_another_thread_ends_the_search_and_keeps_its_own_order(mo
         plans.append(plan_slide(scenario, **how))
         return plans[-1]
 
-    monkeypatch.setattr("patch_sliding.control.supervision.supervisor.plan_hopefully", cancelled_meanwhile)
+    monkeypatch.setattr(
+        "patch_sliding.control.supervision.supervisor.plan_hopefully", cancelled_meanwhile
+    )
     assert supervisor.decide(replace(IDLE, order=1)) is None
     assert (plans[0].reason, supervisor.order.number, supervisor.order.legs) == ("cancelled", 2, ())
 

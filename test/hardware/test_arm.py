@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from patch_sliding.hardware import Mounting, SensorMounting, iiwa
+from patch_sliding.hardware import Mounting, SensorMounting
+from patch_sliding.hardware.arm import iiwa
 
 REFERENCE = np.radians([0, 30, 0, -90, 0, 60, 0])
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.hardware import Description, Mounting, iiwa, postures
+from patch_sliding.hardware import Description, Mounting
+from patch_sliding.hardware.arm import iiwa, postures
 
 SHIPPED = {"iiwa7": (), "iiwa14": (), "ur5e": ("base_link", "tool0")}
 
@@ -123,3 +124,17 @@ def test_frames_are_related_only_through_fixed_joints():
 def test_a_description_that_cannot_be_used_says_why(change, links, words):
     with pytest.raises(ValueError, match=words):
         Description(Description.load("ur5e").text.replace(*change)).chain(*links)
+
+
+@pytest.mark.parametrize("comment", ["${prefix}base", "\n<xacro:include filename='a'/>\n"])
+def test_xacro_counts_only_outside_comments(comment):
+    text = Description.load("ur5e").text
+    assert Description(text.replace("</robot>", f"<!-- {comment} --></robot>")).chain().names
+    with pytest.raises(ValueError, match="this is xacro"):
+        Description(text.replace("</robot>", f"<!-- a -->{comment}<!-- b --></robot>"))
+
+
+def test_a_flange_whose_z_is_not_the_last_axis_is_named():
+    text = Description.load("ur5e").text.replace('xyz="0 0 0" rpy="0 0 0"', 'rpy="0 1.57 0"')
+    with pytest.raises(ValueError, match="z axis points along the finger"):
+        Mounting().reach(0.02, chain=Description(text).chain())

@@ -9,13 +9,13 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.bringup import check
 from patch_sliding.bringup.config_file import settings_in
-from patch_sliding.hardware import findings, iiwa
+from patch_sliding.hardware import findings
+from patch_sliding.hardware.arm import iiwa
 from patch_sliding.hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
-from patch_sliding.nodes.common import rig_settings
 from patch_sliding.nodes.common.arm_link import ArmLink
 from patch_sliding.nodes.common.messages import fill, message_class
 from patch_sliding.nodes.force_controller import PARAMETERS
-from patch_sliding.wire import contents, topics
+from patch_sliding.wire import contents, rig_settings, topics
 
 SETTINGS = settings_in(
     None, "force_controller", [each for each in PARAMETERS if each != rig_settings.SCENARIO]

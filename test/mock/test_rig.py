@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.hardware import iiwa
+from patch_sliding.hardware.arm import iiwa
 from patch_sliding.mock import Rig
 
 

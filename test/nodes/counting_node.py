@@ -5,8 +5,8 @@ import sys
 from std_msgs.msg import Empty, Int32
 from std_srvs.srv import Trigger
 
-from patch_sliding.nodes.common.parameters import TABLE_IN_BASE, Parameter
 from patch_sliding.nodes.common.runtime import BaseNode, run
+from patch_sliding.wire.parameters import TABLE_IN_BASE, Parameter
 
 PARAMETERS = (
     Parameter("rate", float, 100.0, "Messages a second (Hz).", (1, 1000)),

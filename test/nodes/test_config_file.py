@@ -8,8 +8,8 @@ import yaml
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.bringup.config_file import NODES, check_config, parameters_of, settings_in
-from patch_sliding.nodes.common import rig_settings
 from patch_sliding.scenario import share_path
+from patch_sliding.wire import rig_settings
 
 
 def write(folder, section, **parameters):
@@ -34,9 +34,12 @@ def test_defaults_yaml_holds_each_default(node):
     } == {name: value for name, value in defaults.items() if value is not None}
 
 
-def test_the_shipped_rig_file_is_valid_and_names_no_address():
+@pytest.mark.parametrize("name", ["rig", "rig_ur", "rig_franka", "rig_iiwa"])
+def test_a_shipped_rig_file_is_valid_and_names_no_address(name):
     settings = settings_in(
-        str(share_path("config", "rig.yaml")), "optitrack_bridge", parameters_of("optitrack_bridge")
+        str(share_path("config", f"{name}.yaml")),
+        "optitrack_bridge",
+        parameters_of("optitrack_bridge"),
     )
     assert not settings.server_address and not settings.source_topic
 
@@ -93,4 +96,4 @@ def test_check_says_what_to_start_when_nothing_runs(probe):
     run = subprocess.run([*command, "--namespace", probe.namespace], capture_output=True, cwd="/")
     cures = {name: found["problems"][0] for name, found in json.loads(run.stdout)["inputs"].items()}
     assert run.returncode == 1 and list(cures) == ["arm", "wrench", "object", "command"]
-    assert "wrench_topic" in cures["wrench"] and "twist controller" in cures["command"]
+    assert "wrench_topic" in cures["wrench"] and "command_topic" in cures["command"]

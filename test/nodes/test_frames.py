@@ -10,10 +10,10 @@ from geometry_msgs.msg import PoseStamped
 
 from patch_sliding.bringup.config_file import settings_in
 from patch_sliding.hardware import Description
-from patch_sliding.nodes.common import messages, rig_settings
+from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.arm_link import ArmLink
 from patch_sliding.scenario import share_path
-from patch_sliding.wire import contents
+from patch_sliding.wire import contents, rig_settings
 
 
 def pose(frame, x, quaternion=(0, 1, 0, 0)):
@@ -21,9 +21,9 @@ def pose(frame, x, quaternion=(0, 1, 0, 0)):
 
 
 def ur(description, **changes):
-    table = (*rig_settings.GEOMETRY, *rig_settings.DRIVERS)
+    table = rig_settings.CONTROL
     settings = settings_in(str(share_path("config", "rig_ur.yaml")), "force_controller", table)
-    vars(settings).update(flange_pose_topic="tcp", **changes)
+    vars(settings).update(flange_pose_topic="tcp", command_type="servo", **changes)
     return ArmLink(settings, description)
 
 

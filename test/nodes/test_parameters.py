@@ -7,7 +7,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.nodes.common.arguments import read_arguments
-from patch_sliding.nodes.common.parameters import Parameter, ParameterError
+from patch_sliding.wire.parameters import Parameter, ParameterError
 
 SPEED = Parameter("speed", float, 0.5, "m/s", (0, 2))
 PORT = Parameter("port", int, 1, "A port.", (1, 9))

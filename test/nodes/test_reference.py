@@ -15,8 +15,7 @@ from rclpy.action import ActionServer
 from patch_sliding.bringup import launch_arguments
 from patch_sliding.bringup.config_file import NODES, parameters_of
 from patch_sliding.bringup.node_set import mock_nodes
-from patch_sliding.nodes.common import rig_settings
-from patch_sliding.wire import topics
+from patch_sliding.wire import rig_settings, topics
 from patch_sliding.wire.bag_writer import BagWriter
 
 PAGE = (Path(__file__).parents[2] / "docs" / "nodes.md").read_text()

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...hardware import iiwa
-from ...hardware.chain import Chain
+from ...hardware.arm import iiwa
+from ...hardware.arm.chain import Chain
 from .clocks import keep
 from .joints import flange_stream
 from .log import Notes, Stream

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ...hardware import iiwa
-from ...hardware.chain import Chain
+from ...hardware.arm import iiwa
+from ...hardware.arm.chain import Chain
 from ...wire.topics import TABLE_FRAME
 from .bag import Bag
 from .cells import Sheet

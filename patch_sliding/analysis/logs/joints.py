@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...hardware import Description, iiwa
-from ...hardware.chain import Chain
+from ...hardware import Description
+from ...hardware.arm import iiwa
+from ...hardware.arm.chain import Chain
 from .bag import Bag
 from .decode import last_text
 from .log import Notes, Stream

@@ -16,7 +16,7 @@ FROZEN = (
     "and check that its controller is active and that its pendant has not paused it",
 )
 
-_GREATEST_TILT, _LEAST_JOINT_MARGIN = math.radians(15), math.radians(1)
+GREATEST_TILT, LEAST_JOINT_MARGIN = math.radians(15), math.radians(1)
 _JOINT_CLOSING = 0.002  # rad by which a joint near its limit may come nearer
 _RUNAWAY_SPEED, _SPEED_SMOOTHING = 0.25, 0.1  # m/s, over this many s
 _NOTICEABLE_TRAVEL = 2e-5  # m of expected motion from which a state that repeats is suspect
@@ -67,13 +67,13 @@ class ArmGuard:
         return math.hypot(*self._response.motion_for(sent).tolist())
 
     def _check_posture(self, hand: HandState) -> None:
-        if (tilt := math.hypot(*hand.tilt)) > _GREATEST_TILT:
+        if (tilt := math.hypot(*hand.tilt)) > GREATEST_TILT:
             raise Trip(
                 ReasonCode.ARM_TILTED,
                 f"the finger is {math.degrees(tilt):.0f} deg from upright; jog it to face down",
             )
         self._joint_margin = max(self._joint_margin, hand.joint_margin)
-        if hand.joint_margin < min(_LEAST_JOINT_MARGIN, self._joint_margin - _JOINT_CLOSING):
+        if hand.joint_margin < min(LEAST_JOINT_MARGIN, self._joint_margin - _JOINT_CLOSING):
             raise Trip(
                 ReasonCode.JOINT_LIMIT,
                 "a joint is running into its limit; jog the arm to a posture with more room",

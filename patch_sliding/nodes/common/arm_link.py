@@ -1,39 +1,45 @@
-"""The arm as ROS shows it: its state comes as joints or as a pose, and its command goes in one of
-three forms.
-"""
+"""The arm as ROS shows it: its state as joints or as a pose, and each type of command."""
 
-import math
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ...control import HandState
+from ...control import Controller, HandState
 from ...hardware import Description
-from ...hardware.quaternions import matrix_from_quaternion
+from ...hardware.arm.joint_states import JointPicker
+from ...hardware.arm.model import Arm
+from ...hardware.workcell import TWIST_COMMANDS
 from ...mechanics.arrays import Array
-from ...wire import contents
-from . import rig_settings
-from .parameters import ParameterError
+from ...scenario import Scenario
+from ...wire import commands, contents, rig_settings
+from ...wire.parameters import ParameterError
+from .messages import pose_matrix
 
 
 class ArmLink:
-    """Remembers the flange's last good pose, which turns the fingertip's velocity into a command.
+    """Turns the arm's messages into the hand's state, and the fingertip's velocity into commands.
 
     Raises `ValueError` for a description that does not hold the arm.
     """
 
-    def __init__(self, settings: SimpleNamespace, description: Description | None = None) -> None:
-        self.description = description
-        self._settings = settings
-        self.mounting = rig_settings.mounting(settings)
+    def __init__(
+        self,
+        settings: SimpleNamespace,
+        description: Description | None = None,
+        height: float = Scenario.height,
+    ) -> None:
+        self.description, self._settings = description, settings
         # An arm that gives its pose and names no flange is not a chain to us. Its description only
         # relates its frames.
         only_a_pose = settings.flange_pose_topic and not settings.flange_link
         if only_a_pose and not settings.reach:
             raise ParameterError("reach", "set it, or flange_link, when flange_pose_topic is set")
-        self.chain = rig_settings.chain(settings, None if only_a_pose else description)
-        self.is_assumed = description is None and not only_a_pose
+        self.cell = rig_settings.workcell(settings, None if only_a_pose else description)
+        self.chain, self.is_assumed = self.cell.chain, description is None and not only_a_pose
+        self.reach = rig_settings.reach(settings, Scenario(height=height), self.chain)
+        self.arm, self.joints = Arm(self.cell, self.reach, height), JointPicker(self.chain)
+        self._order = rig_settings.command_order(settings, self.chain) if description else []
         named = settings.flange_pose_topic or settings.flange_link
         self.base_frame: str = settings.base_frame if named else self.chain.base_link
         self.flange_frame: str | None = (
@@ -41,61 +47,52 @@ class ArmLink:
         )
         # Without a description, an iiwa's commands keep the frame that the user named for them.
         self._command_frame = self.base_frame if description else settings.base_frame
-        self._flange = np.eye(4)
-        self._names: list[str] | None = None
-        self._order: list[int] = []
         self._frames_in_base: dict[str, Array] = {"": np.eye(4), self.base_frame: np.eye(4)}
+
+    @property
+    def command_joints(self) -> list[str]:
+        """The joints of a command, in its order and by the driver's names."""
+        return [self.joints.names[index] for index in self._order]
+
+    def is_ours(self, message: Any) -> bool:
+        """False for the joint states of a gripper or of another arm."""
+        return bool(self._settings.flange_pose_topic) or self.joints.is_ours(message.name)
 
     def read(self, message: Any) -> HandState:
         """The hand's state from a JointState or a PoseStamped.
 
         Raises `ValueError` if the message holds none.
         """
-        if self._settings.flange_pose_topic:
-            self._flange = self._in_base(message.header.frame_id.lstrip("/")) @ _matrix(
-                message.pose
-            )
-            return self.mounting.hand_state(self._flange)
-        if message.name != self._names:
-            self._order, self._names = self.chain.joint_order(message.name), message.name
-        angles = message.position
-        if len(angles) != len(message.name):
-            raise ValueError(
-                f"{len(message.name)} joints are named, and there are {len(angles)} positions"
-            )
-        joints = [angles[index] for index in self._order]
-        if not math.isfinite(sum(joints)):
-            raise ValueError("a joint's position is not a finite number")
-        self._flange = self.chain.flange_pose(joints)
-        return self.mounting.hand_state(self._flange, self.chain.joint_margin(joints))
+        if not self._settings.flange_pose_topic:
+            return self.arm.read(self.joints.positions(message.name, message.position))
+        frame = self._in_base(message.header.frame_id.lstrip("/"))
+        self.arm.flange = frame @ pose_matrix(message.pose.position, message.pose.orientation)
+        return self.cell.mounting.hand_state(self.arm.flange)
 
-    def command(self, stamp: float, velocity: Array) -> contents.Content:
-        """The command's content, for the fingertip's velocity in the table's axes."""
+    def command(
+        self, time: float, stamp: float, velocity: Array, controller: Controller
+    ) -> contents.Content | None:
+        """The command for the fingertip's velocity, or None if nothing is to be published."""
         kind = self._settings.command_type
-        twist = self.mounting.flange_twist(self._flange, velocity, kind == "flange_twist")
-        content = contents.twist(twist.tolist())
-        if kind == "servo":
-            return {"header": contents.header(stamp, self._command_frame), "twist": content}
-        return content
+        if kind in TWIST_COMMANDS:
+            twist = contents.twist(self.arm.twist(velocity).tolist())
+            if kind == "servo":
+                return {"header": contents.header(stamp, self._command_frame), "twist": twist}
+            return twist
+        target = self.arm.joint_target(time, velocity, controller.is_driving, controller.arm_delay)
+        if target is None or self.is_assumed:
+            return None
+        if kind == "joint_trajectory":
+            return commands.trajectory(self.joints.names, target)
+        return commands.positions(self._order, target)
 
     def _in_base(self, frame: str) -> Array:
         if frame not in self._frames_in_base:
             pose = self.description.fixed_pose(frame, self.base_frame) if self.description else None
             if pose is None:
                 raise ValueError(
-                    f'the pose is in "{frame}" and base_frame is "{self.base_frame}", '
-                    "and no description fixes one "
-                    "to the other; correct base_frame, or give the description"
+                    f'the pose is in "{frame}" and base_frame is "{self.base_frame}", and no '
+                    "description fixes one to the other; correct base_frame, or give a description"
                 )
             self._frames_in_base[frame] = pose
         return self._frames_in_base[frame]
-
-
-def _matrix(pose: Any) -> Array:
-    point, turn = pose.position, pose.orientation
-    if not math.isfinite(point.x + point.y + point.z):
-        raise ValueError("the position is not finite")
-    matrix = np.eye(4)
-    matrix[:3, :3] = matrix_from_quaternion((turn.x, turn.y, turn.z, turn.w))
-    matrix[:3, 3] = point.x, point.y, point.z
-    return matrix

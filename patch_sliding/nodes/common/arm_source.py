@@ -7,9 +7,12 @@ from typing import Any
 from rclpy.node import Node
 
 from ...hardware import Description
+from ...hardware.workcell import JOINT_COMMANDS
 from ...planning.reasons import Reason, ReasonCode
-from . import rig_settings
+from ...scenario import Scenario
+from ...wire import rig_settings
 from .arm_link import ArmLink
+from .driver_topics import description_topic
 from .messages import LATCHED, message_class
 
 
@@ -18,13 +21,15 @@ class ArmSource:
     mid-slide.
     """
 
-    def __init__(self, node: Node, settings: SimpleNamespace) -> None:
-        self.arm = ArmLink(settings, rig_settings.description_in_file(settings))
-        self._node, self._settings = node, settings
+    def __init__(
+        self, node: Node, settings: SimpleNamespace, height: float = Scenario.height
+    ) -> None:
+        self.arm = ArmLink(settings, rig_settings.description_in_file(settings), height)
+        self._node, self._settings, self._height = node, settings, height
         self._arrived: str | None = None
         self._flaw, self._topic, self._is_offered = "", "", False
         if self.arm.description is None:
-            topic = rig_settings.description_topic(settings)
+            topic = description_topic(settings)
             self._topic = node.create_subscription(
                 message_class(topic.type), topic.name, self._hear, LATCHED
             ).topic_name
@@ -40,9 +45,9 @@ class ArmSource:
         """Why no slide should start, or nothing."""
         if self._flaw:
             return Reason(ReasonCode.ARM_UNKNOWN, self._flaw)
-        expected = (
-            self._is_offered or self._settings.flange_link or self._settings.robot_description_topic
-        )
+        settings = self._settings
+        is_named = settings.flange_link or settings.robot_description_topic
+        expected = self._is_offered or is_named or settings.command_type in JOINT_COMMANDS
         if self._arrived is not None or (expected and self.arm.description is None):
             return Reason(
                 ReasonCode.ARM_UNKNOWN, f"waiting for the arm's description on {self._topic}"
@@ -58,7 +63,7 @@ class ArmSource:
             return
         text, self._arrived, self._flaw = self._arrived, None, ""
         try:
-            arm = ArmLink(self._settings, Description(text, self._topic))
+            arm = ArmLink(self._settings, Description(text, self._topic), self._height)
             use(arm)
         except ValueError as error:
             self._flaw = str(error)

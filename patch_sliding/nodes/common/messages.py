@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
-from ...hardware.quaternions import yaw_from_quaternion
+from ...hardware.quaternions import matrix_from_quaternion, twist_about_z
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
 from ...planning.reasons import Reason, ReasonCode
@@ -43,8 +43,9 @@ def fill(message: Any, content: Mapping[str, Any]) -> Any:
     for name, value in content.items():
         if convert := converters[name]:
             setattr(message, name, convert(value))
-        elif name == "stamp":
-            message.stamp.sec, message.stamp.nanosec = divmod(round(1e9 * value), 10**9)
+        elif name in ("stamp", "time_from_start"):
+            time = getattr(message, name)
+            time.sec, time.nanosec = divmod(round(1e9 * value), 10**9)
         else:
             fill(getattr(message, name), value)
     return message
@@ -60,8 +61,10 @@ class Outlet:
         self._message = message_class(type_name)()
         self.publisher = node.create_publisher(type(self._message), topic, qos)
 
-    def publish(self, content: Mapping[str, Any]) -> None:
+    def publish(self, content: Mapping[str, Any]) -> Any:
+        """Returns the message, which the next call overwrites."""
         self.publisher.publish(fill(self._message, content))
+        return self._message
 
 
 def seconds(stamp: Any) -> float:
@@ -76,7 +79,7 @@ def level_pose(message: Any) -> tuple[float, float, float, float]:
     """A PoseStamped's x, y, z and heading. The heading is NaN if the quaternion is not one."""
     point, turn = message.pose.position, message.pose.orientation
     try:
-        return point.x, point.y, point.z, yaw_from_quaternion((turn.x, turn.y, turn.z, turn.w))
+        return point.x, point.y, point.z, twist_about_z((turn.x, turn.y, turn.z, turn.w))
     except ValueError:
         return point.x, point.y, point.z, math.nan
 
@@ -87,6 +90,16 @@ def object_pose(message: Any) -> tuple[float, float, float, float]:
     One in another frame is all NaN: it is never used.
     """
     return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
+
+
+def pose_matrix(point: Any, turn: Any) -> Array:
+    """The 4 x 4 pose of a position and a quaternion. Raises `ValueError` if they are none."""
+    if not math.isfinite(point.x + point.y + point.z):
+        raise ValueError("the position is not finite")
+    matrix = np.eye(4)
+    matrix[:3, :3] = matrix_from_quaternion((turn.x, turn.y, turn.z, turn.w))
+    matrix[:3, 3] = point.x, point.y, point.z
+    return matrix
 
 
 def tilt(message: Any) -> float:
@@ -140,6 +153,7 @@ def order(message: Any) -> Order:
         message.new_slide,
         read_obstacles(message.obstacles),
         message.max_force or math.inf,
+        message.return_hand,
     )
 
 

@@ -19,10 +19,11 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ...wire.parameters import Parameter, ParameterError
 from .arguments import Arguments, read_arguments
 from .diagnostics import ERROR, OK, Diagnostics, Health
 from .middleware import fast_dds_profile
-from .parameters import Parameter, ParameterError, declare
+from .parameters import declare
 
 STOPPED, CRASHED, BAD_INPUT = 0, 1, 2
 
@@ -36,6 +37,8 @@ class BaseNode(Node):
 
     Subclasses override `status`, `wind_down` and `stop` as needed.
     """
+
+    awaits = False  #: It has callbacks that await, on which the events executor spins a whole core.
 
     def __init__(self, name: str, table: Iterable[Parameter]) -> None:
         super().__init__(name)
@@ -123,7 +126,7 @@ def _refuse_unknown_parameters(node: BaseNode, arguments: Arguments) -> None:
 
 
 def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
-    executor = _executor()
+    executor = SingleThreadedExecutor() if node.awaits else _executor()
     failure = None
     try:
         executor.add_node(node)

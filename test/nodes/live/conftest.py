@@ -11,6 +11,7 @@ import time
 from collections import deque
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -25,6 +26,7 @@ SETTINGS = {
     "ready_timeout": 60,
     "wrench_rate": 200,
 }
+COMMAND = {"command_type": "flange_twist", "command_topic": "lbr/command/twist"}
 
 
 class Lab:
@@ -43,6 +45,7 @@ class Lab:
         from patch_sliding.bringup.config_file import parameters_of
         from patch_sliding.bringup.node_set import mock_nodes
         from patch_sliding.bringup.processes import Processes
+        from patch_sliding.nodes.common.driver_topics import command_topic
 
         scenario = yaml.safe_load((HERE / "short_slide.yaml").read_text())
         scenario["mock"]["faults"] = list(faults)
@@ -61,8 +64,9 @@ class Lab:
         self.client = ActionClient(self.node, Slide, "slide")
         self.states = self.listen("patch_sliding/ControllerState", "controller_state")
         self.truths = self.listen("patch_sliding/MockTruth", "mock/truth")
-        servo = settings.get("command_type") == "servo"
-        self.twists = self.listen("geometry_msgs/Twist" + "Stamped" * servo, "lbr/command/twist")
+        command = command_topic(SimpleNamespace(**(COMMAND | settings)))
+        self.twists = self.listen(command.type, command.name)
+        self.streams = "joint" not in (COMMAND | settings)["command_type"]
         self.feedback = []
         for name in self.specs:
             self.start(name, *(programs or {}).get(name, ()))
@@ -108,7 +112,7 @@ class Lab:
                 self.states[-1].phase == 0
                 and not self.states[-1].reason
                 and self.truths
-                and self.twists
+                and (self.twists or not self.streams)
             )
         )
         self.until(self.client.server_is_ready)

@@ -74,7 +74,7 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
         assert lab.outcome(handle)[1].code == "cancelled"
         lab.until(lambda: lab.states[-1].reach.outer == pytest.approx(outer_reach("iiwa14")))
 
-        descriptions.publish(String(data=Description.load("ur5e").text))
+        descriptions.publish(String(data=Description.load("ur5e").text.replace("tool0", "tip")))
         lab.until(lambda: "flange_link" in lab.states[-1].reason)
         assert lab.states[-1].code == "arm_unknown"
 

@@ -6,44 +6,61 @@ import contextlib
 import io
 import math
 import os
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 from transforms3d.euler import euler2mat
 
-from ..mechanics.arrays import Array
-from ..scenario import read_text, share_path
-from ..scenario.errors import suggest
+from ...mechanics.arrays import Array
+from ...scenario import read_text, share_path
+from ...scenario.errors import suggest
 from .chain import Chain, Joint
 
 _MOST_BYTES = 16 * 2**20
 _LEAST_JOINTS = 6  # to hold the finger upright anywhere, at any heading
 _USUAL_SPEED = 2.0  # rad/s, of a joint whose description gives none
 _USUAL_BASE = "base_link"
-_LBR_BASE, _LBR_FLANGE = "link_0", "link_ee"  # after the robot's name
+# How the names of the base and the flange end for KUKA, Franka, xArm, and Universal Robots.
+_VENDORS_LINKS = (
+    ("link_0", "link_ee"),
+    ("link0", "link8"),
+    ("link_base", "link_eef"),
+    ("base_link", "tool0"),
+)
+
+
+class LinkShape(NamedTuple):
+    """One of a description's collision shapes, which moves with a joint of the chain."""
+
+    link: str
+    joint: int  #: The index of that joint.
+    pose: Array  #: The shape's pose in that joint's frame.
+    geometry: Any  #: A box, a cylinder, a sphere or a mesh, as `urdf_parser_py` reads it.
 
 
 class Description:
     """A robot's links and joints. `source` names it in errors, which are all `ValueError`."""
 
     def __init__(self, text: str, source: str = "robot_description") -> None:
-        # here, so that a rig without a description starts sooner
+        # It is imported here, so that a rig without a description starts sooner.
         from urdf_parser_py.urdf import URDF
 
         self.text, self._source = text, source
-        # the text is decoded already, so an encoding that it declares no longer holds
+        # The text is decoded already, so an encoding that it declares no longer holds.
         start = text.find("<robot")
         if start < 0:
             raise ValueError(f"{source}: not a URDF, since it has no <robot>")
-        if "${" in text or "<xacro:" in text:
+        # Vendors' expanded files keep xacro's syntax in their comments.
+        if re.search(r"\$\{|<xacro:", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)):
             raise ValueError(
                 f"{source}: this is xacro; run xacro on it, and give the URDF that comes out"
             )
         try:
-            # it remarks on every tag that it does not know
+            # The parser remarks on every tag that it does not know.
             with contextlib.redirect_stderr(io.StringIO()):
                 self._robot = URDF.from_xml_string(text[start:])
-        except Exception as error:  # its errors share no narrower class
+        except Exception as error:  # Its errors share no narrower class.
             raise ValueError(
                 f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}"
             ) from None
@@ -61,10 +78,10 @@ class Description:
             raise ValueError(f"{path}: {error.strerror or error}") from None
 
     def chain(self, base_link: str | None = None, flange_link: str | None = None) -> Chain:
-        """The arm between two links. Those of a KUKA LBR need not be named."""
-        if flange_link and not base_link:
-            base_link = _USUAL_BASE if _USUAL_BASE in self._robot.link_map else None
-        base, flange = self._link(base_link, _LBR_BASE), self._link(flange_link, _LBR_FLANGE)
+        """The arm between two links. Those of the common vendors' arms need not be named."""
+        if flange_link and not base_link and _USUAL_BASE in self._robot.link_map:
+            base_link = _USUAL_BASE
+        base, flange = self._link(base_link, 0), self._link(flange_link, 1)
         root, base_in_root = self._fixed_root(base)
         joints, pending = [], np.linalg.inv(base_in_root)
         for joint in self._joints_between(root, flange):
@@ -83,6 +100,19 @@ class Description:
             raise ValueError(f"{self._source}: an origin between {base} and {flange} is not finite")
         return Chain(self._robot.name or "arm", joints, pending, base, flange)
 
+    def collision_shapes(self, chain: Chain) -> list[LinkShape]:
+        """The shapes of the chain's moving links, and of all that is fixed to those."""
+        moved_by = {self._robot.joint_map[name].child: i for i, name in enumerate(chain.names)}
+        shapes = []
+        for link in self._robot.links:
+            root, pose = self._fixed_root(link.name)
+            if root in moved_by:
+                shapes += [
+                    LinkShape(link.name, moved_by[root], pose @ _origin(each), each.geometry)
+                    for each in link.collisions
+                ]
+        return shapes
+
     def fixed_pose(self, link: str, frame: str) -> Array | None:
         """The pose of `link` in `frame`, or None unless both are links with only fixed joints
         between them.
@@ -95,18 +125,21 @@ class Description:
         )
         return np.linalg.inv(frame_in_root) @ link_in_root if root == other_root else None
 
-    def _link(self, name: str | None, usual_ending: str) -> str:
+    def _link(self, name: str | None, end: int) -> str:
+        """The link of this name, or else the vendor's usual one for this end of the arm."""
         links = list(self._robot.link_map)
         if name and name not in links:
             raise ValueError(f'{self._source}: it has no link "{name}"; {suggest(name, links)}')
-        found = [name] if name else [link for link in links if link.endswith(usual_ending)]
-        if len(found) != 1:
-            raise ValueError(
-                f"{self._source}: this is not one KUKA LBR, "
-                "so name the arm's base link and flange link; "
-                f"it has {', '.join(links)}"
-            )
-        return found[0]
+        if name:
+            return name
+        for endings in _VENDORS_LINKS:
+            found = [[link for link in links if link.endswith(ending)] for ending in endings]
+            if all(len(each) == 1 for each in found):
+                return found[end][0]
+        raise ValueError(
+            f"{self._source}: this is not one arm of a known make, "
+            f"so name its base link and its flange link; it has {', '.join(links)}"
+        )
 
     def _ancestry(self, link: str) -> list[Any]:
         """The joints from `link` up to the root."""
@@ -158,6 +191,7 @@ class Description:
 
 
 def _origin(joint: Any) -> Array:
+    """The pose of a joint or of a collision shape."""
     pose = np.eye(4)
     if joint.origin is not None:
         pose[:3, :3] = euler2mat(*(joint.origin.rpy or (0, 0, 0)))

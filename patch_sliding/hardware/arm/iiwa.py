@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..mechanics.arrays import Array
+from ...mechanics.arrays import Array
 from .chain import Chain, Joint
 
 JOINT_NAMES = tuple(f"lbr_A{number}" for number in range(1, 8))

@@ -7,18 +7,18 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..mechanics.arrays import Array
+from ...mechanics.arrays import Array
 from . import iiwa
 from .chain import Chain
 
-_STARTS, _MOST_STEPS, _LONGEST_STEP, _CONVERGED = 24, 60, 0.4, 1e-7  # rad, and m or rad
-_CENTRING = 0.3  # share of the way to the middle of its range that a spare joint goes in each step
-_FIRST_RADIUS = 0.6  # share of the arm's length at which the search for the ring starts
+_STARTS, _MOST_STEPS = 24, 60
+_LONGEST_STEP, _CONVERGED = 0.4, 1e-7  # rad, and m or rad
+_CENTRING = 0.3  # A spare joint goes this share of the way to the middle of its range in each step.
+_FIRST_RADIUS = 0.6  # The search for the ring starts at this share of the arm's length.
+_LEAST_RADIUS = 0.25  # Nearer than this share of its length, the arm could hit itself.
 _RADIAL_STEP = 0.004  # m
-_LEAST_MARGIN = math.radians(2)  # of each joint but the last, on the ring
-# rad/m, along the radius; an iiwa's elbow turns so fast at 20 deg from straight
-_FASTEST_JOINT = 14.0
-_LEAST_RADIUS = 0.25  # share of the arm's length; nearer than that, it could hit itself
+_LEAST_MARGIN = math.radians(2)  # On the ring, each joint but the last keeps this from its limits.
+_FASTEST_JOINT = 14.0  # rad/m along the radius. An iiwa's elbow is so fast at 20 deg from straight.
 _WRIST_MARGIN, _WIDEST_WRIST = math.radians(15), math.radians(175)
 
 
@@ -29,7 +29,7 @@ def flange_down(chain: Chain, position: Sequence[float]) -> Array:
     if chain is iiwa.CHAIN:
         return iiwa.flange_down(position)
     joints = _elbow_up(chain, tuple(position)).copy()
-    joints[-1] = _middle(chain)[-1]
+    joints[-1] = chain.middle[-1]
     return joints
 
 
@@ -56,6 +56,15 @@ def reach_ring(chain: Chain, height: float) -> tuple[float, float]:
     return last_radius(-_RADIAL_STEP), last_radius(_RADIAL_STEP)
 
 
+def check_last_joint(chain: Chain) -> None:
+    """Raise `ValueError` unless the last joint turns the finger about its own axis."""
+    if abs(chain.last_axis[2]) < 0.99 or chain.upper[-1] - chain.lower[-1] <= 2 * _WRIST_MARGIN:
+        raise ValueError(
+            f"{chain.name}: {chain.names[-1]} cannot turn {chain.flange_link} about its z axis; "
+            "name the link whose z axis points along the finger, such as tool0"
+        )
+
+
 def wrist_range(chain: Chain, height: float) -> tuple[float, float]:
     """`Reach.wrist` and `Reach.wrist_zero`, from the range of the last joint."""
     half = min(float(chain.upper[-1] - chain.lower[-1]) / 2 - _WRIST_MARGIN, _WIDEST_WRIST)
@@ -63,13 +72,7 @@ def wrist_range(chain: Chain, height: float) -> tuple[float, float]:
         return half, 0.0
     _, joints = _posture_on_ring(chain, height)
     upward = chain.flange_pose_and_jacobian(joints)[1][5, -1]
-    if abs(upward) < 0.99 or half <= 0:
-        raise ValueError(
-            f"{chain.name}: {chain.names[-1]} cannot turn {chain.flange_link} about its z axis; "
-            "name the link whose z "
-            "axis points along the finger, such as tool0"
-        )
-    return half, math.remainder(upward * (_middle(chain)[-1] - joints[-1]), math.tau)
+    return half, math.remainder(upward * (chain.middle[-1] - joints[-1]), math.tau)
 
 
 def _posture_on_ring(chain: Chain, height: float) -> tuple[float, Array]:
@@ -89,7 +92,7 @@ def _elbow_up(chain: Chain, position: tuple[float, ...]) -> Array:
     """Of the solutions from seeded starts, the one that holds its joints highest, and then nearest
     to mid-range.
     """
-    random, middle = np.random.default_rng(0), _middle(chain)
+    random, middle = np.random.default_rng(0), chain.middle
     solutions = []
     for start in middle + random.uniform(-1.5, 1.5, (_STARTS, len(middle))):
         if (joints := _solve(chain, start, position, _CENTRING)) is not None:
@@ -130,7 +133,7 @@ def _solve(
         centres = centring > 0 and len(joints) > 6 and count < _MOST_STEPS / 2
         if np.abs(error).max() < _CONVERGED and not centres:
             return joints
-        pull = centring * (_middle(chain) - joints) if centres else np.zeros(len(joints))
+        pull = centring * (chain.middle - joints) if centres else np.zeros(len(joints))
         # the last joint gives the heading, which must not bend the arm out of its plane
         pull[-1] = 0.0
         step = (
@@ -142,10 +145,6 @@ def _solve(
     return None
 
 
-def _middle(chain: Chain) -> Array:
-    return (np.maximum(chain.lower, -math.tau) + np.minimum(chain.upper, math.tau)) / 2
-
-
 def _margin(chain: Chain, joints: Array) -> float:
     return float(np.minimum(chain.upper - joints, joints - chain.lower)[:-1].min())
 
@@ -153,5 +152,5 @@ def _margin(chain: Chain, joints: Array) -> float:
 @lru_cache(maxsize=32)
 def _length(chain: Chain) -> float:
     """From the second joint to the last, stretched out."""
-    points = np.array(chain.joint_frames(_middle(chain)))[1:, :3, 3]
+    points = np.array(chain.joint_frames(chain.middle))[1:, :3, 3]
     return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())

@@ -1,12 +1,13 @@
 """A serial arm's kinematics and limits. Poses are 4 x 4, in its base frame."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..mechanics.arrays import Array
+from ...mechanics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Chain:
         self.lower, self.upper, self.speeds = np.array(
             [(each.lower, each.upper, each.speed) for each in joints]
         ).T
-        self._flange, self._axes = flange, np.array([joint.axis for joint in joints])
+        self.flange, self._axes = flange, np.array([joint.axis for joint in joints])
         self._slides = np.array([joint.slides for joint in joints])
 
         # A joint's transform is fixed + sin(q) sine + cos(q) cosine by Rodrigues' formula, or fixed
@@ -73,20 +74,38 @@ class Chain:
             order += found
         return order
 
+    def shares_joints(self, names: Sequence[str]) -> bool:
+        """Whether a joint state with these `names` has any of the chain's joints."""
+        return any(
+            name == joint or _same_but_for_prefix(name, joint)
+            for name in names
+            for joint in self.names
+        )
+
+    @property
+    def middle(self) -> Array:
+        """The middle of each joint's range, or 0 for one that goes all the way round."""
+        return (np.maximum(self.lower, -math.tau) + np.minimum(self.upper, math.tau)) / 2
+
+    @property
+    def last_axis(self) -> Array:
+        """The last joint's axis in the flange's frame."""
+        return self._axes[-1] @ self.flange[:3, :3]
+
     def joint_margin(self, joints: ArrayLike) -> float:
         """The least by which a joint is inside its range."""
         return float(np.minimum(self.upper - joints, joints - self.lower).min())
 
     def flange_pose(self, joints: ArrayLike) -> Array:
         """The flange's pose for joint positions of shape (..., joints)."""
-        return self.joint_frames(joints)[-1] @ self._flange
+        return self.joint_frames(joints)[-1] @ self.flange
 
     def flange_pose_and_jacobian(self, joints: ArrayLike) -> tuple[Array, Array]:
         """The flange's pose, and the map from joint speeds to its linear and angular velocity in
         the base frame.
         """
         frames = np.array(self.joint_frames(joints))
-        flange = frames[-1] @ self._flange
+        flange = frames[-1] @ self.flange
         x, y, z = axes = (frames[:, :3, :3] @ self._axes[:, :, None])[:, :, 0].T
         dx, dy, dz = (flange[:3, 3] - frames[:, :3, 3]).T
         jacobian = np.array([y * dz - z * dy, z * dx - x * dz, x * dy - y * dx, x, y, z])

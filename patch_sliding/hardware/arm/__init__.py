@@ -1,0 +1,1 @@
+"""The arm: its description, its kinematics, its body and its commands."""

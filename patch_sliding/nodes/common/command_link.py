@@ -1,0 +1,143 @@
+"""The topic on which the arm is commanded: who listens there, and who else commands the arm."""
+
+import functools
+from collections import deque
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from rclpy.node import Node
+
+from ...hardware.arm import drivers
+from ...hardware.findings import Finding
+from ...hardware.workcell import JOINT_COMMANDS
+from ...planning import ReasonCode
+from ...planning.reasons import Reason
+from ...wire.contents import Content
+from .driver_topics import command_topic
+from .messages import LATCHED, Outlet, message_class, newest, six
+from .parameter_query import ParameterQuery
+
+OUR_NODES = ("force_controller", "recorder")
+_REMEMBERED = 500  # This many of our own commands are known again when they come back.
+_BUSY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
+
+
+class CommandLink:
+    """`stop` is called with a reason when the arm is no longer ours to command."""
+
+    def __init__(self, node: Node, settings: SimpleNamespace, stop: Callable[[str], None]) -> None:
+        self.notes: list[str] = []  #: What slows the arm, by its controller's settings.
+        self.servo_status = ""  #: Why MoveIt Servo slows or halts the arm.
+        self._node, self._stop, self._kind = node, stop, settings.command_type
+        topic = command_topic(settings)
+        self._outlet, self._type = Outlet(node, topic.type, topic.name, 1), topic.type
+        self.topic = self._outlet.publisher.topic_name
+        # A controller's topics lie under its node's name.
+        self._controller = self.topic.rpartition("/")[0]
+        self._query = ParameterQuery(node, self._controller, drivers.PARAMETERS[self._kind])
+        self._sent: deque[tuple[float, ...]] = deque(maxlen=_REMEMBERED)
+        self._problem, self._has_goal, self._hears_servo = (
+            "it has not been looked at yet",
+            False,
+            False,
+        )
+        node.create_subscription(message_class(topic.type), topic.name, self._hear, newest(10))
+        if self._kind == "joint_trajectory":
+            status = f"{self._controller}/follow_joint_trajectory/_action/status"
+            node.create_subscription(GoalStatusArray, status, self._hear_goals, LATCHED)
+
+    def publish(self, content: Content | None) -> None:
+        if content is not None:
+            self._sent.appendleft(self._numbers(self._outlet.publish(content)))
+
+    def trouble(self) -> str:
+        """Why no slide should start, or nothing."""
+        if self._has_goal:
+            return self._rival("carries out another program's trajectory")
+        return self._problem and Reason(ReasonCode.BAD_COMMAND, f"{self.topic}: {self._problem}")
+
+    def inspect(self, joints: Sequence[str]) -> None:
+        """Look at the arm's controller. Call it a few times a second between slides."""
+        finding = listeners_finding(self._node, self.topic, self._type)
+        if finding.problems:
+            self._query.forget()
+        elif self._kind in (*JOINT_COMMANDS, "servo"):
+            if (parameters := self._query.poll()) is not None:
+                drivers.judge(parameters, self._kind, joints, finding)
+            elif self._kind in JOINT_COMMANDS:
+                finding.problems.append(f"waiting for {self._controller} to name its joints")
+        self._problem, self.notes = next(iter(finding.problems), ""), finding.notes
+        if self._kind == "servo" and not self._hears_servo:
+            self._listen_to_servo()
+
+    def _hear(self, message: Any) -> None:
+        numbers = self._numbers(message)
+        # An idle joystick's zero twists command nothing, while an empty trajectory stops ours.
+        if (self._kind in JOINT_COMMANDS or any(numbers)) and numbers not in self._sent:
+            self._stop(self._rival("is commanded by another program too"))
+
+    def _hear_goals(self, message: Any) -> None:
+        self._has_goal = any(goal.status in _BUSY for goal in message.status_list)
+        if self._has_goal:
+            self._stop(self.trouble())
+
+    def _rival(self, what: str) -> Reason:
+        return Reason(ReasonCode.OTHER_COMMANDER, f"{self._controller} {what}; stop that first")
+
+    def _listen_to_servo(self) -> None:
+        """The status has another type in each release, so its publisher is asked which."""
+        topic = f"{self._controller}/status"
+        for publisher in self._node.get_publishers_info_by_topic(topic):
+            if publisher.topic_type in drivers.SERVO_STATUS_TYPES and not self._hears_servo:
+                self._hears_servo = True
+                hear = functools.partial(self._hear_servo, publisher.topic_type)
+                try:
+                    kind = message_class(publisher.topic_type)
+                except ImportError:
+                    self._node.get_logger().warning(f"{topic} is not read; install moveit_msgs")
+                else:
+                    self._node.create_subscription(kind, topic, hear, newest())
+
+    def _hear_servo(self, message_type: str, message: Any) -> None:
+        code = message.code if hasattr(message, "code") else message.data
+        self.servo_status, has_halted = drivers.servo_status(message_type, code)
+        if has_halted and self._sent and any(self._sent[0]):
+            self._stop(Reason(ReasonCode.SERVO_HALTED, f"{self.servo_status}; jog the arm away"))
+
+    def _numbers(self, message: Any) -> tuple[float, ...]:
+        """What tells one command from another."""
+        if self._kind == "joint_trajectory":
+            return tuple(message.points[-1].positions) if message.points else ()
+        if self._kind == "joint_positions":
+            return tuple(message.data)
+        twist = getattr(message, "twist", message)
+        return six(twist.linear, twist.angular)
+
+
+def listeners_finding(node: Node, topic: str, message_type: str) -> Finding:
+    """Whether an arm listens on the command's topic, and for the right type."""
+    finding = Finding("command", topic)
+    takers = [
+        each
+        for each in node.get_subscriptions_info_by_topic(topic)
+        if each.node_name not in OUR_NODES
+    ]
+    if not takers:
+        others = [
+            name
+            for name, types in node.get_topic_names_and_types()
+            if message_type in types and name != topic
+        ]
+        hint = f" (this type is on {', '.join(others)})" if others else ""
+        finding.problems.append(
+            f"no arm listens{hint}; activate its controller, or correct command_topic"
+        )
+    elif all(each.topic_type != message_type for each in takers):
+        finding.problems.append(
+            f"the arm takes {takers[0].topic_type}, not {message_type}; correct command_type"
+        )
+    else:
+        finding.summary = f"{', '.join(each.node_name for each in takers)} listens"
+    return finding

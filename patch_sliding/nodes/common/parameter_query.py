@@ -1,0 +1,64 @@
+"""Reading another node's parameters without blocking."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from rcl_interfaces.msg import ParameterType
+from rcl_interfaces.srv import GetParameters
+from rclpy.node import Node
+
+_ANSWER_TIME, _ATTEMPTS = 1.0, 4  # s for each attempt
+_VALUE_FIELDS = {
+    ParameterType.PARAMETER_BOOL: "bool_value",
+    ParameterType.PARAMETER_DOUBLE: "double_value",
+    ParameterType.PARAMETER_STRING: "string_value",
+    ParameterType.PARAMETER_DOUBLE_ARRAY: "double_array_value",
+    ParameterType.PARAMETER_STRING_ARRAY: "string_array_value",
+}
+
+
+class ParameterQuery:
+    """Asks the node with the full name `owner` for `names`.
+
+    Each is asked for alone, since one unknown name voids a request. It is asked for again if need
+    be, since Fast DDS drops the answer to a client that is too new.
+    """
+
+    def __init__(self, node: Node, owner: str, names: Iterable[str]) -> None:
+        self.client = node.create_client(GetParameters, f"{owner}/get_parameters")
+        self._names = tuple(names)
+        self.forget()
+
+    @property
+    def is_unanswered(self) -> bool:
+        """Whether a request was sent that has had no answer."""
+        return not all(answer.done() for answer in self._answers.values())
+
+    def forget(self) -> None:
+        """Ask anew at the next poll, since the node may have been restarted."""
+        self._answers: dict[str, Any] = {}
+        self._attempts, self._asked_at = 0, -math.inf
+
+    def poll(self) -> dict[str, Any] | None:
+        """Those of the parameters that the node has given, or None while more may come."""
+        is_complete = bool(self._answers) and not self.is_unanswered
+        is_due = time.monotonic() > self._asked_at + _ANSWER_TIME
+        if is_complete or (is_due and self._attempts == _ATTEMPTS):
+            return {
+                name: getattr(value, _VALUE_FIELDS[value.type])
+                for name, answer in self._answers.items()
+                for value in (answer.result().values if answer.done() else ())
+                if value.type in _VALUE_FIELDS
+            }
+        if self.client.service_is_ready() and (is_due or not self._answers):
+            self._ask()
+        if is_due:
+            self._attempts, self._asked_at = self._attempts + 1, time.monotonic()
+        return None
+
+    def _ask(self) -> None:
+        for name in self._names:
+            if name not in self._answers or not self._answers[name].done():
+                self._answers[name] = self.client.call_async(GetParameters.Request(names=[name]))
