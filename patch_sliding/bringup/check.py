@@ -80,7 +80,7 @@ def arm_finding(
         hand = str(error)
     parameter = "flange_pose_topic" if settings.flange_pose_topic else "joint_states_topic"
     finding = findings.of_arm(heard, hand, settings.input_pause, parameter)
-    if posture := arm.arm.start_trouble():
+    if not finding.problems and (posture := arm.arm.start_trouble()):
         finding.problems.append(Reason.of(posture).explanation)
     if trouble:
         finding.problems.insert(0, trouble)

@@ -9,9 +9,9 @@ import pytest
 from patch_sliding.control import Ending, Limits
 from patch_sliding.hardware import Description
 from patch_sliding.hardware.workcell import Workcell
-from patch_sliding.mechanics import Box
+from patch_sliding.mechanics import Box, relative_pose
 from patch_sliding.mock import Rehearsal
-from patch_sliding.planning import ReasonCode
+from patch_sliding.planning import ReasonCode, plan_slide
 from patch_sliding.scenario import Obstacle
 
 GOAL = (0.04, 0.01, 0.1)
@@ -50,8 +50,10 @@ def test_a_pendant_that_slows_the_arm_does_not_make_it_fast_afterwards(book):
 
 
 def test_a_hand_that_hides_the_tag_moves_aside_and_presses_elsewhere(book):
-    start, goal = (0.0, 0.08, 0.0), (0.04, 0.08, 0.0)
-    cameras = {"shadow": 0.04, "tilt_flip": "20 deg"}
+    start, goal = (0.14, 0.04, 0.0), (0.18, 0.04, 0.0)
+    (leg,) = plan_slide(book(), goal, start=start, hover=(0, 0, 0)).legs
+    place = relative_pose(leg.object_path[0], leg.hand_path[0])[:2]
+    cameras = {"tag": place.tolist(), "shadow": 0.03, "tilt_flip": "20 deg"}
     scenario = book(
         start=list(start), tolerance=ROUGH, mock={"rig": "ordinary_tags", "cameras": cameras}
     )

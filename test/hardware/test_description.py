@@ -111,7 +111,7 @@ def test_frames_are_related_only_through_fixed_joints():
         (("<robot", "<sdf"), (), "not a URDF"),
         (("</robot>", ""), (), "not a valid URDF"),
         (("0.1625", "${height}"), (), "xacro"),
-        (("", ""), (), "name the arm's base link and flange link"),
+        (("tool0", "tip"), (), "name its base link and its flange link"),
         (("", ""), ("base_link", "tool"), 'did you mean "tool0"'),
         (("", ""), ("tool0", "base_link"), "swapped"),
         (("", ""), ("base_link", "wrist_1"), "4 joints"),

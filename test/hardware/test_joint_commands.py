@@ -14,6 +14,7 @@ from patch_sliding.hardware.arm.differential_ik import (
 from patch_sliding.hardware.arm.joint_states import JointPicker
 from patch_sliding.hardware.arm.joint_stream import JointStream
 from patch_sliding.hardware.arm.postures import flange_down
+from patch_sliding.mock.arm import SERVO_LAG
 from patch_sliding.mock.joint_arm import JointArm, TrajectoryPoint
 from patch_sliding.wire import commands
 
@@ -99,7 +100,8 @@ def test_the_arm_delivers_all_of_a_twist(name):
 def test_an_arm_that_was_held_back_does_not_leap(share, duration):
     speeds = stream("ur5e", lambda time: share if 1 <= time < 1 + duration else 1.0)
     caught_up = np.maximum(speeds - 0.06, 0).sum() * 0.01
-    assert caught_up < 0.003 and speeds.max() < 0.13
+    # Commands that were on their way when the arm was held cannot be taken back.
+    assert caught_up < 0.002 and speeds.max() < 0.06 + (0.002 + 0.06 * 0.02) / (SERVO_LAG + 0.01)
 
 
 def test_the_arm_stops_by_itself_within_a_tenth_of_a_second():

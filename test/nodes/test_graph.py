@@ -15,6 +15,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from patch_sliding.bringup import check, graph
+from patch_sliding.nodes.common import parameter_query
 
 
 @pytest.fixture
@@ -76,12 +77,12 @@ def test_a_lost_answer_is_asked_for_again(probe):
 
 
 def test_check_tells_of_a_driver_that_never_answers(probe, ros_context, monkeypatch):
-    monkeypatch.setattr(graph, "_ATTEMPTS", 1)
+    monkeypatch.setattr(parameter_query, "_ATTEMPTS", 1)
     driver = rclpy.create_node("driver", namespace=probe.namespace, context=ros_context)
     try:
         driver.create_subscription(Twist, "command", lambda _: None, 1)
         settings = SimpleNamespace(command_topic="command", command_type="flange_twist")
-        (note,) = check._of_command(probe.node, settings).notes
+        (note,) = check._of_command(probe.node, settings, None).notes
     finally:
         driver.destroy_node()
     assert "driver does not give its parameters" in note and "unchecked" in note

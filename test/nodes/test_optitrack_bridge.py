@@ -131,7 +131,7 @@ def test_a_labs_topic_is_relayed_without_its_repeats_its_nans_or_its_clock(probe
     ("rules", "words"),
     [
         ([], "parameter server_address: set it"),
-        ([f"server_address:={LOOPBACK}", "source_topic:=mocap"], "but not both"),
+        ([f"server_address:={LOOPBACK}", "source_topic:=mocap"], "but only one of the three"),
         (["server_address:=127.0.0"], "parameter server_address: must be an IPv4 address"),
         (
             [f"server_address:={LOOPBACK}", f"multicast_group:={LOOPBACK}"],

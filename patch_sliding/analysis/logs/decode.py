@@ -62,16 +62,17 @@ class _Samples:
 
     def add(self, header: Any, numbers: Sequence[float], received: int) -> None:
         stamp = struct.pack("<iI", header.stamp.sec, header.stamp.nanosec)
-        self.numbers += self._layout.pack(*numbers)
+        packed = self._layout.pack(*numbers)
+        self.received.append(received)  # A damaged time raises here, before the rest has grown.
+        self.numbers += packed
         self.stamps += stamp
-        self.received.append(received)
         self.frames[header.frame_id.lstrip("/")] = None
 
     def copy(self, data: bytes, numbers: bytes, received: int) -> None:
         """Add a little-endian message without deserialising it."""
+        self.received.append(received)
         self.stamps += data[_STAMP]
         self.numbers += numbers
-        self.received.append(received)
 
     def has_stamp_of(self, data: bytes) -> bool:
         """Whether the last sample's stamp stands in `data` byte for byte, which shows that `copy`

@@ -15,6 +15,8 @@ from .log import Stream
 
 IDENTITY = np.array([0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0])
 
+_ABSURD = 1e9  # No coordinate is this large, in any unit.
+
 
 def interpolate(time: Array, known: Array, values: Array) -> Array:
     """Each column of `values`, known at the rising times `known`, at `time`. The ends are held."""
@@ -51,9 +53,10 @@ def y_up_to_z_up(poses: Array) -> Array:
 def is_pose(values: Array) -> np.ndarray:
     """Which rows are finite and have a rotation.
 
-    A tracker that has lost its body sends NaN, or all zeros.
+    A tracker that has lost its body sends NaN, or all zeros. A damaged file may hold any number.
     """
-    return np.asarray(np.isfinite(values).all(axis=1) & (np.abs(values[:, 3:]).max(axis=1) > 1e-6))
+    sizes = np.abs(values)
+    return np.asarray((sizes < _ABSURD).all(axis=1) & (sizes[:, 3:].max(axis=1) > 1e-6))
 
 
 class Tree:

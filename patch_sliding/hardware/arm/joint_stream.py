@@ -18,7 +18,7 @@ from .differential_ik import joint_velocity
 #: s for which each command moves the arm on. If no other follows, the arm stops there.
 HORIZON = 0.03
 
-_LAG_MARGIN = 0.04  # s by which an arm may trail its target, besides the delay that was learnt.
+_LAG_MARGIN = 0.03  # s by which an arm may trail its target, besides the delay that was learnt.
 _JOINT_LENGTH = 0.1  # m that one rad of any joint counts for, besides the flange's own motion.
 
 
