@@ -6,11 +6,11 @@ from functools import partial
 
 import mujoco_rig
 import numpy as np
+from cases import ordinary_scenario
 from sweeps import arguments, is_within, miss, sweep
 
 from patch_sliding.control import Controller
 from patch_sliding.mock import Rehearsal
-from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.planning import Reach
 from patch_sliding.scenario import Fault
 

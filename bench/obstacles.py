@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import mujoco_drag
 import shapely
+from cases import cluttered_scenario
 from pose_search import has_way, polygon
 from sweeps import arguments, is_within, miss, spread, sweep
 
 from patch_sliding.mock import Rehearsal
-from patch_sliding.mock.cases import cluttered_scenario
 from patch_sliding.planning import plan_slide
 from patch_sliding.scenario import load_scenario
 

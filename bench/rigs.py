@@ -11,13 +11,13 @@ from functools import partial
 
 import mujoco_rig
 import numpy as np
+from cases import is_possible, ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
 from patch_sliding.control import Limits, Phase
 from patch_sliding.hardware import Description
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.mock.cases import is_possible, ordinary_scenario
 from patch_sliding.scenario import Mock, Tolerance, load_scenario
 
 SECOND_SLIDE = 0.003  # m

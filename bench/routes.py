@@ -9,10 +9,10 @@ from multiprocessing import get_context
 
 import mujoco_drag
 import numpy as np
+from cases import cluttered_scenario, random_scenario
 from sweeps import arguments, spread, sweep
 
 from patch_sliding.mechanics import Box, Disc, DiscPatch, Polygon
-from patch_sliding.mock.cases import cluttered_scenario, random_scenario
 from patch_sliding.planning import Reach, plan_slide
 from patch_sliding.planning.policy import plan_hopefully
 from patch_sliding.scenario import Control, Obstacle, Table, load_scenario
@@ -135,7 +135,9 @@ def hard_cases():
 
 def answer(scenario):
     started = time.process_time()
-    plan = plan_hopefully(scenario, hover=(0.0, 0.0, 0.0))
+    plan = plan_hopefully(
+        scenario.setup, scenario.goal, start=scenario.start, hover=(0.0, 0.0, 0.0)
+    )
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return plan.code.value, time.process_time() - started, megabytes
 

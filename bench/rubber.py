@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import mujoco_rig
 import numpy as np
+from cases import ordinary_scenario
 from sweeps import arguments, sweep
 
 from patch_sliding.analysis.comparison import compare
@@ -21,7 +22,6 @@ from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.prediction import model_of
 from patch_sliding.control import Controller
 from patch_sliding.mock import Rehearsal
-from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.mock.recording import RehearsalRecorder
 from patch_sliding.planning import Reach
 from patch_sliding.wire.bag_writer import BagWriter

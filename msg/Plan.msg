@@ -7,3 +7,4 @@ PlanarPose object_pose  # predicted at the end, in the table's frame
 Leg[] legs
 Margins margins
 Obstacle[] obstacles  # that it was made for
+string code  # of the reason, for programs

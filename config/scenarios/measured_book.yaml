@@ -4,6 +4,7 @@ model: ellipsoid
 object:
   shape: {box: [15.6 cm, 23.6 cm]}
   mass: 463 g
+  height: 20 mm
   friction: 0.2
   center_of_mass: [-2.9 mm, -11.1 mm]
   support_scale: 0.540

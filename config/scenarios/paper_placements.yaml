@@ -2,6 +2,7 @@
 object:
   shape: {box: [15.6 cm, 23.6 cm]}
   mass: 450 g
+  height: 20 mm
   friction: 0.2
   cop_shift: {c: 0.6, delta: 2}
 finger:

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..mechanics import Mode, log_pose, relative_pose
 from ..mechanics.arrays import Array
-from .doubts import doubts, real_drags
 from .drags import RecordedDrag, find_drags, length
 from .logs.log import Log, RecordedSlide
 from .logs.spatial import interpolate
+from .plausibility import doubts, real_drags
 from .prediction import AnyModel, Prediction, pose_errors, predict_each, rms
 from .progress import progress
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from ..errors import InputError
 from ..mechanics import compose, relative_pose
 from ..mechanics.arrays import Array
 from .knots import spaced, with_corners
@@ -24,7 +24,6 @@ MAX_STEPS = 100_000  # of one drag
 
 _USUAL_STEPS = 5000  # of a run
 _SMOOTHING = 5  # samples on each side of a step's end, at most
-_BRIEF = 0.05  # s, over which the force is averaged to find its least
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,6 @@ class RecordedDrag:
     wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
     rows: slice  #: its samples in the run
     timed: bool = True  #: otherwise `time` only counts rows
-    least_force: Array | None = None  #: (m,) the lowest that each step had, however briefly
 
     @property
     def measured(self) -> np.ndarray:
@@ -59,7 +57,6 @@ class RecordedDrag:
             object_pose=self.object_pose[ends],
             force=self.force[steps],
             wrench=self.wrench[steps],
-            least_force=None if self.least_force is None else self.least_force[steps],
         )
 
     @property
@@ -157,7 +154,7 @@ def _drag(
         )
         parts = max(1, round(math.hypot(*chord) / step))
         if len(places) + parts > MAX_STEPS:
-            raise ValueError(
+            raise InputError(
                 f"{run.name}: in {name} the hand goes over {MAX_STEPS * step:g} m; "
                 "are the units metres?"
             )
@@ -181,14 +178,5 @@ def _drag(
     poses[np.searchsorted(at, knots)] = _smoothed(object_pose, hand, np.array(knots))
     times = np.interp(at, samples, time)
     times[0] = time[waiting - 1]
-    least = _least_force(time, loads[:, 0], at.astype(int)) if run.timed else None
     path = interpolate(at, samples, hand)
-    return RecordedDrag(name, times, path, poses, mean[:, 0], mean[:, 1:], rows, run.timed, least)
-
-
-def _least_force(time: Array, force: Array, ends: np.ndarray) -> Array | None:
-    """Between the samples `ends`, unless they are too sparse to tell a dip from noise."""
-    width = int(_BRIEF * len(time) / max(time[-1] - time[0], _BRIEF))
-    if width < 1 or not np.diff(ends).all():
-        return None
-    return np.minimum.reduceat(uniform_filter1d(force, width)[: ends[-1]], ends[:-1])
+    return RecordedDrag(name, times, path, poses, mean[:, 0], mean[:, 1:], rows, run.timed)

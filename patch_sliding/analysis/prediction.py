@@ -15,6 +15,7 @@ import numpy as np
 from ..mechanics import Model, compose, log_pose, relative_pose
 from ..mechanics.arrays import Array
 from ..scenario import RubberFinger, Scenario
+from ..scenario.fit import FittedTerms
 from .drags import RecordedDrag, length
 from .elastic import ElasticModel, follow
 
@@ -33,18 +34,7 @@ AnyModel = Model | ElasticModel
 
 def is_elastic(scenario: Scenario) -> bool:
     """Whether it says anything that only the elastic model can use."""
-    return scenario.rubber != RubberFinger() or any(
-        (
-            *scenario.camera_offset,
-            scenario.camera_delay,
-            scenario.corner_load,
-            scenario.feet,
-            *scenario.bearing,
-            scenario.pull_height is not None,
-            *scenario.table.slope,
-            scenario.table.friction_map,
-        )
-    )
+    return scenario.rubber != RubberFinger() or scenario.fit != FittedTerms()
 
 
 def model_of(scenario: Scenario) -> AnyModel:

@@ -26,7 +26,7 @@ from ..nodes.common.arm_source import ArmSource
 from ..nodes.common.command_link import OUR_NODES, listeners_finding
 from ..nodes.common.driver_topics import arm_topic, command_topic, wrench_topic
 from ..nodes.common.messages import message_class, newest, six
-from ..planning.reasons import Reason
+from ..reasons import Reason
 from ..scenario import Scenario
 from ..wire import rig_settings, topics
 from ..wire.topics import Topic

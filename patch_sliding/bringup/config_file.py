@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from types import SimpleNamespace
 
+from ..errors import InputError
 from ..nodes.common.arguments import read_arguments
 from ..wire import rig_settings
 from ..wire.parameters import Parameter, read_settings, settings_from
@@ -34,7 +35,7 @@ def parameters_of(node: str) -> tuple[Parameter, ...]:
 
 
 def check_config(path: str) -> None:
-    """Raises `ValueError` for a name that no node knows, and for a shared parameter that is set for
+    """Raises `InputError` for a name that no node knows, and for a shared parameter that is set for
     one node alone.
     """
     if not Path(path).is_file():
@@ -49,15 +50,15 @@ def check_config(path: str) -> None:
         named = read_arguments(["--params-file", path], Path(scratch)).named
     for node, name in named:
         if node not in (*_EVERY_NODE, *NODES):
-            raise ValueError(f"{path}: {node}: no such node; {_hint(node, NODES)}")
+            raise InputError(f"{path}: {node}: no such node; {_hint(node, NODES)}")
         names = known.get(node, everything)
         if name not in names and not name.startswith(_ROS_PARAMETERS):
-            raise ValueError(
+            raise InputError(
                 f"{path}: {name}: unknown parameter of {node if node in known else 'any node'}; "
                 f"{_hint(name, names)}"
             )
         if node in known and name in shared:
-            raise ValueError(
+            raise InputError(
                 f'{path}: {name}: several nodes must agree on it; move it from {node} to "/**"'
             )
 

@@ -13,11 +13,12 @@ from rclpy.node import Node
 
 from ..action import Slide
 from ..control.supervision.slide import refusal
+from ..errors import InputError
 from ..mock import Run
 from ..nodes.common import messages
 from ..nodes.common.messages import fill, message_class, newest
 from ..nodes.common.runtime import BAD_INPUT
-from ..planning.reasons import ReasonCode, ReasonError
+from ..reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
 from ..wire import contents, topics
 from ..wire.parameters import read_settings
@@ -146,7 +147,7 @@ class _Demo:
             for name, code in self._processes.exit_codes().items():
                 last_words = self._processes.output(name).strip().rpartition("\n")[2]
                 if code == BAD_INPUT:
-                    raise ValueError(last_words)
+                    raise InputError(last_words)
                 how = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
                 said = f": {last_words}" if code > 0 else ""
                 raise _NodeFailure(ReasonCode.NODE_DIED, f"{name} {how}{said}")

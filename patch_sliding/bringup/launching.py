@@ -10,6 +10,7 @@ from launch.launch_description import LaunchDescription
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
+from ..errors import InputError
 from ..nodes.common.runtime import BAD_INPUT
 from ..scenario import share_path
 from .config_file import check_config
@@ -28,7 +29,7 @@ def number(values: Values, name: str, kind: Callable[[str], Any]) -> Any:
         return kind(values[name])
     except ValueError:
         words = "a whole number" if kind is int else "a number"
-        raise ValueError(f'launch argument {name}: must be {words}, not "{values[name]}"') from None
+        raise InputError(f'launch argument {name}: must be {words}, not "{values[name]}"') from None
 
 
 def describe(

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..mock.natnet_server import LOOPBACK
 from ..scenario import load_scenario
 from ..scenario.reading import find_scenario
@@ -71,7 +72,7 @@ def recorded_scenario(bag: str, folder: str) -> str:
         raise FileNotFoundError(f"{bag}: no such bag")
     with Bag(path) as opened:
         if opened.scenario is None:
-            raise ValueError(f"{bag}: it holds no scenario; name one with scenario:=FILE")
+            raise InputError(f"{bag}: it holds no scenario; name one with scenario:=FILE")
         (file := Path(folder, "recorded_scenario.yaml")).write_text(
             str(opened.scenario), encoding="utf-8"
         )

@@ -11,6 +11,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..errors import InputError
 from .log_options import add_log_arguments, listed, read_options
 from .outcome import Outcome, format_misses
 from .outputs import check_output, keeping_old, kept_lines
@@ -61,7 +62,7 @@ def run(args: argparse.Namespace) -> Outcome:
     ]
     if args.out:
         if args.out.exists() and not args.out.is_dir():
-            raise ValueError(f"--out {args.out}: is a file; name a folder")
+            raise InputError(f"--out {args.out}: is a file; name a folder")
         check_output("--out", args.out / REPORT_NAME, inputs)
     if args.csv:
         check_output("--csv", args.csv, inputs)

@@ -6,6 +6,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
+
 if TYPE_CHECKING:
     from ..hardware.workcell import Workcell
 
@@ -49,7 +51,7 @@ def read_workcell(args: argparse.Namespace) -> Workcell:
     settings.flange_pose_topic = None  # A rehearsal always has the joints.
     if description is None:
         if args.base_frame or args.flange_link or settings.flange_link:
-            raise ValueError(
+            raise InputError(
                 "the arm's links are named, but there is no description; "
                 "give --description, or set mock_arm in the rig file"
             )

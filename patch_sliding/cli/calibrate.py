@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
 from .outcome import Outcome
 
 if TYPE_CHECKING:
@@ -50,12 +51,12 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..hardware.parameter_file import format_value, write_parameters
 
     if not 0 < args.max_residual < math.inf:
-        raise ValueError(
+        raise InputError(
             f"--max-residual: must be a positive number of metres, not {args.max_residual}"
         )
     calibration = _read_calibration(args.config)
     if args.kind == "markers" and calibration.cameras_in_base is None:
-        raise ValueError(
+        raise InputError(
             f"{args.config}: cameras_in_base is not set; "
             "run `patch-sliding calibrate cameras` first"
         )
@@ -100,7 +101,7 @@ def _read_calibration(path: Path) -> Calibration:
     given = read_parameters(path, _NODE)
     settings = {"up_axis": given.get("up_axis", Calibration.up_axis)}
     if settings["up_axis"] not in UP_AXES:
-        raise ValueError(f'{path}: up_axis: must be "y" or "z", not {settings["up_axis"]!r}')
+        raise InputError(f'{path}: up_axis: must be "y" or "z", not {settings["up_axis"]!r}')
     for name, length in (("table_in_base", 4), ("cameras_in_base", 6)):
         if name not in given:
             continue
@@ -109,7 +110,7 @@ def _read_calibration(path: Path) -> Calibration:
         except (TypeError, ValueError):
             settings[name] = ()
         if len(settings[name]) != length or not math.isfinite(sum(settings[name])):
-            raise ValueError(
+            raise InputError(
                 f"{path}: {name}: must be a list of {length} finite numbers, not {given[name]}"
             )
     return Calibration(**settings)
@@ -132,8 +133,8 @@ def _fit(kind: str, path: Path, calibration: Calibration) -> tuple[list[int], Po
         solve = partial(calibration.fit_markers, bodies, in_base, in_object)
     try:
         return table.lines, solve()
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _xyz(frame: str) -> list[str]:

@@ -8,6 +8,7 @@ import math
 import sys
 from dataclasses import asdict
 
+from ..errors import InputError
 from .outcome import Outcome
 from .running_nodes import add_namespace_argument, read_namespace
 
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..nodes import require_ros
 
     if not 0.5 <= args.duration <= 120:
-        raise ValueError(f"--duration: must be from 0.5 to 120 s, not {args.duration:g}")
+        raise InputError(f"--duration: must be from 0.5 to 120 s, not {args.duration:g}")
     namespace = read_namespace(args)
     require_ros()
     from ..bringup.check import check_rig

@@ -1,14 +1,12 @@
 """What ``identify`` says of a fit: lines for people, and the same for ``--json``."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from ..analysis.identification import Estimate, Identification
 from ..analysis.prediction import is_elastic
 from ..scenario import Scenario
-from ..scenario.description import MAX_FEET
 
 
 def fit_data(result: Identification) -> dict[str, Any]:
@@ -56,16 +54,6 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
             "object.cop_shift was set to rigid statics (c and delta 1), "
             "which fits better than the given law."
         )
-    if (found := result.scenario.table.friction_map) and found != given.table.friction_map:
-        factors = [each for row in found.factors for each in row]
-        lines.append(
-            f"The table's friction varies from {min(factors):.2f} to {max(factors):.2f} times "
-            "object.friction, as table.friction_map says."
-        )
-    if (feet := result.scenario.feet) != given.feet:
-        lines.append(_feet_line(feet))
-    if result.scenario.bearing != given.bearing:
-        lines.append("The object's underside seems to bear unevenly, as object.bearing says.")
     if drag := result.suggestion:
         effect = (
             f"determine {', '.join(result.would_determine)}"
@@ -79,16 +67,6 @@ def fit_lines(result: Identification, given: Scenario) -> list[str]:
             f" duration: {drag.duration:g}}}"
         )
     return lines
-
-
-def _feet_line(feet: Sequence[tuple[float, float]]) -> str:
-    if len(feet) == MAX_FEET:
-        return (
-            f"The object's underside seems to bear unevenly. The {len(feet)} spots in object.feet "
-            "stand in for that, and need not be where it touches."
-        )
-    places = "; ".join(f"{1000 * x:.0f}, {1000 * y:.0f}" for x, y in feet)
-    return f"The object seems to rest on {len(feet)} feet, at {places} mm: object.feet."
 
 
 def estimate_line(key: str, estimate: Estimate) -> str:

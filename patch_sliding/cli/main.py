@@ -2,16 +2,17 @@
 
 import argparse
 import contextlib
-import dis
 import importlib
 import json
 import math
 import os
+import re
 import sys
 import traceback
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from ..errors import InputError
 from .outcome import Outcome
 
 COMMANDS = (
@@ -38,7 +39,7 @@ class _Parser(argparse.ArgumentParser):
         its object.
         """
         self.print_usage(sys.stderr)
-        raise ValueError(message)
+        raise InputError(message)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -77,8 +78,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    arguments = list(sys.argv[1:] if argv is None else argv)
-    # the matrices are small, and threads only get in the way
+    # A space keeps argparse from taking a value such as -0.03,0,0 or -1e-3 for an option.
+    given = sys.argv[1:] if argv is None else argv
+    arguments = [f" {word}" if re.match(r"-\.?\d", word) else word for word in given]
+    # The matrices are small, so threads only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     as_json = "--json" in arguments
     try:
@@ -86,39 +89,24 @@ def main(argv: Sequence[str] | None = None) -> int:
         as_json = args.json
         with contextlib.redirect_stdout(sys.stderr):
             outcome: Outcome = args.run(args)
-    except (ValueError, OSError) as error:
-        if not _is_refusal(error):
-            traceback.print_exc()
-            return _refuse(
-                f"internal: {error!r}; this is a fault of patch_sliding, not of your input",
-                as_json,
-                FAILED,
-            )
+    except (InputError, OSError) as error:
         return _refuse(str(error), as_json, BAD_INPUT)
+    except Exception as error:
+        traceback.print_exc()
+        message = f"internal: {error!r}; this is a fault of patch_sliding, not of your input"
+        return _refuse(message, as_json, FAILED)
     except KeyboardInterrupt:
         return _refuse("interrupted", as_json, INTERRUPTED)
-    with contextlib.suppress(BrokenPipeError):  # as under head
-        print(json.dumps(_plain(outcome.data)) if as_json else outcome.summary)
+    text = json.dumps(_plain(outcome.data)) if as_json else outcome.summary
+    encoding = sys.stdout.encoding or "utf-8"
+    with contextlib.suppress(BrokenPipeError):  # The reader may have left, as `head` does.
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
     return DONE if outcome.ok else FAILED
 
 
-def _is_refusal(error: BaseException) -> bool:
-    """Whether the system or one of our own `raise` statements said no.
-
-    Any other `ValueError` is a bug of ours.
-    """
-    last = error.__traceback__
-    while last and last.tb_next:
-        last = last.tb_next
-    assert last is not None
-    frame = last.tb_frame
-    is_ours = frame.f_globals["__name__"].partition(".")[0] == "patch_sliding"
-    raised = dis.opname[frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
-    return isinstance(error, OSError) or (is_ours and raised)
-
-
 def _refuse(message: str, as_json: bool, status: int) -> int:
-    print(f"patch-sliding: {message}", file=sys.stderr)
+    for line in message.splitlines():
+        print(f"patch-sliding: {line}", file=sys.stderr)
     if as_json:
         print(json.dumps({"success": False, "reason": message, "error": message}))
     return status

@@ -8,14 +8,16 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from ..errors import InputError
+
 
 def check_output(option: str, output: Path, inputs: Iterable[Path | None]) -> None:
     """Refuse to write over an input, under any of its names, or into a bag."""
     if output.is_dir():
-        raise ValueError(f"{option} {output}: is a folder; name a file")
+        raise InputError(f"{option} {output}: is a folder; name a file")
     for source in filter(None, inputs) if output.exists() else ():
         if source.is_file() and output.samefile(source):
-            raise ValueError(
+            raise InputError(
                 f"{option} {output}: is an input, and is never overwritten; name another file"
             )
     check_outside_bags(option, output)
@@ -26,7 +28,7 @@ def check_outside_bags(option: str, output: Path) -> None:
     path = output.resolve()
     bag = next(filter(_is_bag_folder, (path, *path.parents)), None)
     if bag or _is_storage(path):
-        raise ValueError(
+        raise InputError(
             f"{option} {output}: belongs to the bag {bag or path}, which is never overwritten or "
             "added to; name a place outside it"
         )

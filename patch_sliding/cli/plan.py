@@ -22,4 +22,5 @@ def run(args: argparse.Namespace) -> Outcome:
     from .plan_summary import plan_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    return plan_outcome(plan_hopefully(scenario, reach=read_workcell(args).reach(scenario.height)))
+    task, reach = scenario.task, read_workcell(args).reach(scenario.height)
+    return plan_outcome(plan_hopefully(scenario.setup, task.goal, start=task.start, reach=reach))

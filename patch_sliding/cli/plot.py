@@ -14,6 +14,7 @@ kinds:
 import argparse
 from pathlib import Path
 
+from ..errors import InputError
 from .arm_options import add_arm_arguments, add_config_argument, read_workcell
 from .outcome import Outcome
 from .outputs import check_outside_bags
@@ -58,7 +59,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if path.is_dir() or not path.suffix:
         path /= f"{Path(args.scenario).stem}_{args.kind}.{'gif' if args.animate else 'png'}"
     elif args.animate and path.suffix.lower() != ".gif":
-        raise ValueError(f"{path}: --animate writes a GIF; end the name with .gif")
+        raise InputError(f"{path}: --animate writes a GIF; end the name with .gif")
     check_outside_bags("--out", path)
     scenario, reach = load_scenario(args.scenario), None
     if args.kind == "plan":

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ..analysis.logs.cells import Sheet, clean
+from ..errors import InputError
 from ..mechanics.arrays import Array
 from ..scenario.values import UNITS
 
@@ -23,7 +24,7 @@ class PointTable:
             lambda cells: bool({"y_table", "y_base"} & {_title(each)[0] for each in cells})
         )
         if above is None:
-            raise ValueError(
+            raise InputError(
                 f"{path}: no header with x_table y_table z_table; "
                 "see patch-sliding calibrate --help"
             )
@@ -38,7 +39,7 @@ class PointTable:
         self.lines = [line for line, _ in self._rows]
         for line, row in self._rows:
             if any(cell.strip() for cell in row[len(cells) :]):
-                raise ValueError(
+                raise InputError(
                     f"{path}: line {line}: more cells than titles; with decimal commas, "
                     "use semicolons"
                 )
@@ -48,13 +49,13 @@ class PointTable:
         scales = []
         for name in names:
             if self.titles.count(name) != 1:
-                raise ValueError(
+                raise InputError(
                     f"{self._path}: needs one column {name}; see patch-sliding calibrate --help"
                 )
             unit = self._units[self.titles.index(name)]
             known = {} if name in QUATERNION else UNITS["length"]
             if unit and unit not in known:
-                raise ValueError(
+                raise InputError(
                     f'{self._path}: "{unit}" is not a unit of {name}; '
                     f"use {', '.join(known) or 'none'}"
                 )
@@ -66,7 +67,7 @@ class PointTable:
         for line, row in zip(self.lines, values.tolist(), strict=True):
             for name, value in zip(names, row, strict=True):
                 if not math.isfinite(value):
-                    raise ValueError(
+                    raise InputError(
                         f"{self._path}: line {line}, {name}: no finite number; "
                         "fill it in or drop the row"
                     )

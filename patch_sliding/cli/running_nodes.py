@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..errors import InputError
 from .outcome import Outcome
 
 
@@ -16,7 +17,7 @@ def add_namespace_argument(parser: argparse.ArgumentParser) -> None:
 def read_namespace(args: argparse.Namespace) -> str:
     namespace = "/" + args.namespace.strip("/")
     if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
-        raise ValueError(
+        raise InputError(
             f'--namespace: "{args.namespace}" is not one; use letters, digits, _ and /, '
             "as in /lab/left"
         )

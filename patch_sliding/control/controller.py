@@ -7,8 +7,9 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from ..planning import Reach, ReasonCode
-from ..planning.reasons import Reason
+from ..reasons import Reason
 from ..scenario import Scenario
+from ..scenario.setup import capped
 from .arm_model import ArmModel
 from .estimation.friction import FrictionEstimator
 from .inputs import Needs
@@ -62,7 +63,7 @@ class Controller:
         prove_sensor: bool = False,
         arm: ArmModel | None = None,
     ) -> None:
-        self._told = scenario.as_told().require("object", "finger")
+        self._told = scenario.setup
         self._context = context = Context(self._told, reach, limits or Limits(), prove_sensor)
         self._arm = arm or ArmModel()
         self._servo = Servo(reach, context.limits, learns_gains=not self._arm.follows_exactly)
@@ -197,17 +198,17 @@ class Controller:
             raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
         if self.phase == Phase.IDLE and order.new_slide and (trouble := self._arm.start_trouble()):
             raise Trip(Reason.of(trouble).code, Reason.of(trouble).explanation)
-        scenario = self._told.with_limits(order.max_force)
+        setup = replace(self._told, force_range=capped(self._told.force_range, order.max_force))
         pressed_on = self.inputs.object_pose if isinstance(self._state, InContact) else None
-        around = check_order(order, scenario, context.reach, pressed_on)
-        self._table = scenario.with_obstacles(order.obstacles).table
+        checker = check_order(order, setup, context.reach, pressed_on)
+        self._table = setup.table.with_obstacles(order.obstacles)
         for leg in order.legs:
             context.keep_in.check_leg(leg)
         path = np.vstack([np.zeros((0, 3)), *(leg.hand_path for leg in order.legs)])
-        self._arm.check_path(np.insert(path, 2, scenario.height, axis=1), self._table)
-        context.scenario, context.job = scenario, Job(order, around)
+        self._arm.check_path(np.insert(path, 2, setup.height, axis=1), self._table)
+        context.setup, context.job = setup, Job(order, checker)
         if order.new_slide:
-            context.slide = SlideMemory(FrictionEstimator(scenario))
+            context.slide = SlideMemory(FrictionEstimator(setup))
             context.set_surface(replace(context.knowledge.surface, is_current=False))
 
     def _begin_leg(self) -> None:
@@ -273,7 +274,7 @@ class Controller:
             context.job.measured = None
         if has_left or self.inputs.is_object_unseen(now.time):
             # A copy of another height may have taken the object's place.
-            context.set_surface(context.knowledge.surface.widened(context.scenario))
+            context.set_surface(context.knowledge.surface.widened(context.setup))
 
     def _advance(self, now: Observation) -> Velocity | None:
         """Step the present state, and enter the next. None lets the arm rest."""

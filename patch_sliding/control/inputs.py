@@ -12,7 +12,7 @@ from enum import Enum
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..planning.reasons import Reason, ReasonCode
+from ..reasons import Reason, ReasonCode
 from .limits import Limits
 from .safety.fall import FallGuard
 from .state import HandState

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+
 
 def _limit(
     default: float | None, low: float, high: float, description: str, length: int | None = None
@@ -120,12 +122,12 @@ class Limits:
             given = getattr(self, entry.name)
             for value in () if given is None else np.ravel(given):
                 if not low <= value <= high:
-                    raise ValueError(
+                    raise InputError(
                         f"{entry.name}: must be from {low:g} to {high:g}, not {value:g}"
                     )
         box = self.keep_in
         if box is not None and (len(box) != 6 or min(np.subtract(box[1::2], box[::2])) <= 0):
-            raise ValueError(
+            raise InputError(
                 "keep_in: must be x_min, x_max, y_min, y_max, z_min, z_max, each least value "
                 f"under its greatest, not {list(box)}"
             )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..planning.reasons import HasReason
+from ..reasons import HasReason
 from ..scenario import Obstacle
 
 #: of the fingertip along the table's x, y and z, and its rate of turn

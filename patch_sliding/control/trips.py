@@ -1,7 +1,7 @@
 """The exceptions with which a guard stops the arm."""
 
 from ..planning import ReasonCode
-from ..planning.reasons import ReasonError
+from ..reasons import ReasonError
 from .state import HandState
 
 

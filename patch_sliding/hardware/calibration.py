@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
 from ..mechanics.arrays import Array
 from .mounting import Mounting
 from .natnet.axes import to_z_up
@@ -95,7 +96,7 @@ class Calibration:
         # Points in one plane fit just as well with the wrong axis up, or mirrored.
         tilt = math.acos(np.clip(matrix_from_rpy(*fit.pose[3:])[2, 2], -1, 1))
         if tilt > MAX_TILT and not _is_a_cameras_view(streamed, in_base, fit):
-            raise ValueError(
+            raise InputError(
                 f"the cameras' {self.up_axis} axis comes out {math.degrees(tilt):.0f} deg from "
                 "vertical; "
                 "check up_axis, the order and signs of the columns, and Motive's ground plane. "
@@ -154,14 +155,14 @@ def _is_a_cameras_view(streamed: ArrayLike, in_base: ArrayLike, fit: PoseFit) ->
 def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:
     """The pose of one frame in another that brings paired points closest, in least squares.
 
-    Raises `ValueError` for points that do not fix it: too few, nearly on a line, or in different
+    Raises `InputError` for points that do not fix it: too few, nearly on a line, or in different
     units.
     """
     from scipy.spatial.transform import Rotation  # here, so that the bridge starts without it
 
     child, parent = np.asarray(in_child, dtype=float), np.asarray(in_parent, dtype=float)
     if len(child) < 3:
-        raise ValueError(
+        raise InputError(
             f"{len(child)} pairs of points do not fix a frame; take at least 3, "
             "and better 6 or more"
         )
@@ -170,21 +171,21 @@ def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:
         or child.shape[1:] != (3,)
         or not np.isfinite([child, parent]).all()
     ):
-        raise ValueError("paired points are two equally long lists of finite x, y and z")
+        raise InputError("paired points are two equally long lists of finite x, y and z")
     centred = [points - points.mean(axis=0) for points in (child, parent)]
     spreads = [
         np.linalg.svd(points, compute_uv=False) / math.sqrt(len(points)) for points in centred
     ]
     narrowest = min(spread[1] for spread in spreads)
     if narrowest < MIN_SPREAD:
-        raise ValueError(
+        raise InputError(
             f"the points lie within {1000 * narrowest:.1f} mm of one line, "
             "which leaves the turn about it open; "
             "spread them over an area"
         )
     small, large = sorted(float(np.linalg.norm(spread)) for spread in spreads)
     if large / small > 1 + MAX_SCALE_ERROR:
-        raise ValueError(
+        raise InputError(
             f"one side's points are {large / small:.3g} times as far apart as the other's; "
             "give both in metres, and check for a mistyped row"
         )

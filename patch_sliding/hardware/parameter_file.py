@@ -15,7 +15,8 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.constructor import RoundTripConstructor
 from ruamel.yaml.representer import RoundTripRepresenter
 
-from ..scenario.text import detect_encoding, read_text
+from ..errors import InputError
+from ..scenario.text import read_text
 
 _PARAMETERS = "ros__parameters"
 _LONGEST_LINE = 4096
@@ -46,7 +47,7 @@ def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequenc
     expected = _load(text, path)
     own = [keys for keys, _ in _sections(expected) if _name(keys) == node] or [(f"/**/{node}",)]
     if len(own) > 1:
-        raise ValueError(
+        raise InputError(
             f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one"
         )
     keys = (*own[0], _PARAMETERS)
@@ -57,15 +58,13 @@ def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequenc
     try:
         edited = _edited(text, keys, texts)
     except YAMLError as error:
-        raise ValueError(f"{path}: cannot be edited: {' '.join(str(error).split())}") from None
+        raise InputError(f"{path}: cannot be edited: {' '.join(str(error).split())}") from None
     if _load(edited, path) != expected:
-        raise ValueError(
+        raise InputError(
             f"{path}: its layout cannot be edited safely; use plain `name: value` lines"
         )
-    data = path.read_bytes()
-    encoding = detect_encoding(data)
-    newline = "\r\n" if "\r\n" in data.decode(encoding, errors="replace") else "\n"
-    _replace(path.resolve(), edited.replace("\n", newline).encode(encoding))
+    newline = "\r\n" if b"\r" in path.read_bytes() else "\n"
+    _replace(path.resolve(), edited.replace("\n", newline).encode())
 
 
 def format_value(value: float | Sequence[float]) -> str:
@@ -80,12 +79,12 @@ def format_value(value: float | Sequence[float]) -> str:
 def _load(text: str, path: Path) -> dict[str, Any]:
     try:
         if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text, yaml.BaseLoader)):
-            raise ValueError(f"{path}: ROS does not read YAML aliases (*name); write the value out")
+            raise InputError(f"{path}: ROS does not read YAML aliases (*name); write the value out")
         document = yaml.load(text, yaml.BaseLoader)
     except yaml.YAMLError as error:
-        raise ValueError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
+        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
     if not any(_sections(document)):
-        raise ValueError(f"{path}: not a ROS parameter file, since no node in it has {_PARAMETERS}")
+        raise InputError(f"{path}: not a ROS parameter file, since no node in it has {_PARAMETERS}")
     return dict(document)
 
 

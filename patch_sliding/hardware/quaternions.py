@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from transforms3d import euler, quaternions
 
+from ..errors import InputError
+
 try:
     import tf_transformations
 except ImportError:
@@ -32,7 +34,7 @@ def quaternion_from_matrix(matrix: ArrayLike) -> Quaternion:
     """The unit quaternion, with w >= 0, of a 3 x 3 rotation matrix."""
     rotation = np.asarray(matrix, dtype=float)
     if rotation.shape != (3, 3) or not np.isfinite(rotation).all():
-        raise ValueError(f"a rotation matrix is 3 x 3 and finite, not {rotation.tolist()}")
+        raise InputError(f"a rotation matrix is 3 x 3 and finite, not {rotation.tolist()}")
     if tf_transformations:
         homogeneous = np.eye(4)
         homogeneous[:3, :3] = rotation
@@ -86,7 +88,7 @@ def _unit(quaternion: ArrayLike) -> Sequence[float]:
     values = np.asarray(quaternion, dtype=float).tolist()
     norm = math.hypot(*values) if isinstance(values, list) and len(values) == 4 else math.nan
     if not 1e-6 < norm < math.inf:
-        raise ValueError(
+        raise InputError(
             f"a quaternion is four finite numbers (x, y, z, w) that are not all zero, not {values}"
         )
     return [value / norm for value in values]

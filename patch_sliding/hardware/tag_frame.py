@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..errors import InputError, suggest
 from ..mechanics.arrays import Array
-from ..scenario.errors import suggest
 
 _CAMERA_SHIFT = 0.002  # A camera's pose may change by this many m or rad, and still count as fixed.
 
@@ -28,17 +28,17 @@ class TagFrame:
         return f'source_tf_frame "{self.frame}" is not on /tf; {known}'
 
     def in_base(self) -> Array:
-        """The tag's newest pose in the arm's base frame. Raises `ValueError`."""
+        """The tag's newest pose in the arm's base frame. Raises `InputError`."""
         name, tag = self._parents[self.frame]
         (root, camera), (base_root, base) = self._in_root(name), self._in_root(self._base_frame)
         if root != base_root:
-            raise ValueError(
+            raise InputError(
                 f'TF does not join "{name}" to base_frame "{self._base_frame}"; correct that, '
                 "publish the camera's pose, or run patch-sliding calibrate cameras"
             )
         before, self._camera = self._camera, np.linalg.solve(base, camera)
         if before is not None and np.abs(self._camera - before).max() > _CAMERA_SHIFT:
-            raise ValueError(f'"{name}" moves against the arm\'s base; the camera must be fixed')
+            raise InputError(f'"{name}" moves against the arm\'s base; the camera must be fixed')
         return self._camera @ tag
 
     def _in_root(self, frame: str) -> tuple[str, Array]:
@@ -48,4 +48,4 @@ class TagFrame:
                 return frame, pose
             frame, step = self._parents[frame]
             pose = step @ pose
-        raise ValueError(f'TF has a loop at "{frame}"')
+        raise InputError(f'TF has a loop at "{frame}"')

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
+
 Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = Any
 """A float for one case or an array for a batch. Plain arithmetic serves both, and is far
@@ -18,9 +20,9 @@ def shaped(name: str, value: ArrayLike, *tail: int) -> Array:
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+        raise InputError(f"{name} must be an array of numbers: {error}") from None
     if array.shape != tail and array.shape[array.ndim - len(tail) :] != tail:
-        raise ValueError(
+        raise InputError(
             f"{name} must have shape (..., {', '.join(map(str, tail))}), not {array.shape}"
         )
     return array
@@ -30,7 +32,7 @@ def finite(name: str, value: ArrayLike, *tail: int) -> Array:
     """Like `shaped`, and refuses NaN and infinity."""
     array = shaped(name, value, *tail)
     if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, but holds NaN or infinity")
+        raise InputError(f"{name} must be finite, but holds NaN or infinity")
     return array
 
 
@@ -38,7 +40,7 @@ def single(name: str, value: ArrayLike, *shape: int) -> Array:
     """Like `finite`, and refuses a batch."""
     array = finite(name, value, *shape)
     if array.shape != shape:
-        raise ValueError(
+        raise InputError(
             f"{name} must be one case of shape {shape}, not a batch of shape {array.shape}"
         )
     return array
@@ -48,7 +50,7 @@ def require_positive(**values: float) -> None:
     """Refuse any of the named numbers that is not finite and above zero."""
     for name, value in values.items():
         if not 0.0 < value < math.inf:
-            raise ValueError(f"{name} must be a finite number above zero, not {value!r}")
+            raise InputError(f"{name} must be a finite number above zero, not {value!r}")
 
 
 def batch_shape(**leading: tuple[int, ...]) -> tuple[int, ...]:
@@ -57,7 +59,7 @@ def batch_shape(**leading: tuple[int, ...]) -> tuple[int, ...]:
         return np.broadcast_shapes(*leading.values())
     except ValueError:
         shapes = ", ".join(f"{name} {shape}" for name, shape in leading.items())
-        raise ValueError(f"the leading axes do not broadcast: {shapes}") from None
+        raise InputError(f"the leading axes do not broadcast: {shapes}") from None
 
 
 def split(name: str, value: ArrayLike, size: int) -> list[Number]:

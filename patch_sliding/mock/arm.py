@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..hardware.arm import iiwa
 from ..hardware.arm.chain import Chain
 from ..mechanics.arrays import Array
-from ..scenario.flaws import ArmFlaws
+from ..scenario.truth import ArmFlaws
 
 HOLD_TIME = 0.2  #: s for which the last twist goes on after silence
 

@@ -8,18 +8,26 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..mechanics import DistributedModel, Mode, relative_pose, shift_fraction
+from ..mechanics import DistributedModel, Mode, relative_pose
 from ..mechanics.arrays import Array
-from ..mechanics.contacts.cells import Cells, patch_cells, shape_cells
+from ..mechanics.compliant.contact import (
+    RIGID,
+    FrictionLaws,
+    HandOnObject,
+    Windup,
+    center_of_pressure,
+    patch_surface,
+    respond,
+)
+from ..mechanics.compliant.rubber import RubberFinger
+from ..mechanics.compliant.support import support_cells
+from ..mechanics.compliant.yielding import Ellipsoid, Vector
 from ..mechanics.contacts.pressure import LinearPressure
-from ..mechanics.contacts.shapes import convex_hull
-from ..mechanics.solving.yielding import Ellipsoid, Vector, spring_return
 from ..scenario import Scenario
-from ..scenario.flaws import RATED_FORCE, RATED_FRICTION_FORCE, FingerFlaws, ObjectFlaws, TableFlaws
+from ..scenario.truth import FingerFlaws, ObjectFlaws, TableFlaws, keys_of
 
 _IMMOVABLE = 1e4  # times the table's friction
-_RIGID = (1e8, 1e5)  # N/m and N m/rad, in place of an infinite stiffness
-_FOOT_RADIUS, _FOOT_PLACE = 0.003, 0.95  # m, and the share of the way from the centre to a corner
+_CELLS = 200
 _WAVELENGTH = 0.5  # m, of the table's friction
 # s at rest to gain the friction of rest, and m of sliding to lose it
 _AGEING_TIME, _BREAKAWAY_SLIP = 0.5, 0.0002
@@ -95,36 +103,31 @@ class RigidFriction:
 
 
 class ElasticFriction:
-    """A spring between the hand and its patch, in series with Coulomb friction over the cells of
-    both contacts.
-
-    Each step replaces each contact by the ellipsoid that touches its limit surface where it last
-    slid. That ellipsoid encloses the surface, so the steps converge on the least-power motion as
-    they go.
-    """
+    """The compliant model, on a table whose friction varies, and is higher at rest."""
 
     def __init__(self, truth: Scenario) -> None:
-        self._slider, self._finger = truth.slider, truth.finger
-        self._rubber, self._table = truth.mock.finger_flaws, TableFlaws(**truth.mock.table)
-        self._pull_height = truth.height if truth.mock.object_flaws.friction_at_top else 0.0
-        self._support = _support_cells(truth)
-        self._pressure, self._patch = LinearPressure(self._support), patch_cells(truth.finger.patch)
-        side = min(self._rubber.side_stiffness, _RIGID[0])
-        torsion = min(self._rubber.torsion_stiffness, _RIGID[1])
-        self._compliance = (1 / side, 1 / side, 1 / torsion)
-        self._wave, self._phase = (
-            np.random.default_rng([truth.mock.seed, _STREAM]).uniform(0, math.tau, 2).tolist()
+        slider, flaws = truth.slider, truth.mock.object_flaws
+        self._slider, self._finger, self._table = (
+            slider,
+            truth.finger,
+            TableFlaws(**truth.mock.table),
         )
-        self._age = 1.0  # 1 after a long rest, 0 while the object slides
+        self._rubber = rubber = RubberFinger(**keys_of(RubberFinger, truth.mock.finger))
+        self._pull_height = truth.height if flaws.friction_at_top else 0.0
+        self._support = support_cells(slider, _CELLS, flaws.corner_load).scaled(
+            slider.support_scale
+        )
+        self._pressure = LinearPressure(self._support)
+        side, torsion = map(min, (rubber.side_stiffness, rubber.torsion_stiffness), RIGID)
+        self._spring = (1 / side, 1 / side, 1 / torsion)
+        random = np.random.default_rng([truth.mock.seed, _STREAM])
+        self._wave, self._phase = random.uniform(0, math.tau, 2).tolist()
         self.release()
 
     def release(self) -> None:
         """The spring goes slack."""
-        self._wrench: Vector = (0.0, 0.0, 0.0)  # of the spring on the patch, in the hand's frame
-        # the twists in which the contacts slide, or would
-        self._table_way: Vector = (1.0, 0.0, 0.0)
-        self._patch_way: Vector = (1.0, 0.0, 0.0)
-        self._slips, self._age = (0.0, 0.0), 1.0
+        self._state = Windup()
+        self._age = 1.0  # It is 1 after a long rest, and 0 while the object slides.
 
     def answer(
         self,
@@ -137,94 +140,33 @@ class ElasticFriction:
     ) -> Answer:
         """See `Friction`."""
         x, y, angle = relative_pose(object_pose, hand_pose).tolist()
-        cos, sin = math.cos(angle), math.sin(angle)
         center_x, center_y = self._slider.center.tolist()
-        lever = (x - center_x, y - center_y)
-        (fx, fy, torque), (dx, dy, turn) = self._wrench, shift.tolist()
-        loads = self._table_loads(
-            object_pose, lever, (cos * fx - sin * fy, sin * fx + cos * fy), force
-        )
-        table = Ellipsoid.touching(
-            self._support, loads * (_IMMOVABLE if blocked else 1.0), self._table_way
-        )
-        table_in_hand, patch = table.seen_from(*lever, cos, sin), self._patch_surface(force)
+        hand = HandOnObject(x - center_x, y - center_y, math.cos(angle), math.sin(angle))
+        laws = FrictionLaws.at(force, self._slider, self._finger, self._rubber, self._pull_height)
+        laws, before = FrictionLaws._make(map(float, laws)), self._state
 
-        across, _, about = self._compliance
-        # The patch trails the hand on the object, so only a turn between those two swings it.
-        swing = turn - self._slips[0] * self._table_way[2]
-        stretch = (
-            across * (fx + swing * fy) + dx,
-            across * (fy - swing * fx) + dy,
-            about * torque + turn,
-        )
-        self._wrench, self._slips = spring_return(
-            self._compliance, stretch, table_in_hand, patch, self._slips
-        )
+        shares = self._pressure.shares(center_of_pressure(laws, hand, before.load, self._spring))
+        grip = laws.table_grip * (_IMMOVABLE if blocked else 1 + self._table.stiction * self._age)
+        loads = shares * (grip * self._roughness(object_pose))
+        table = Ellipsoid.touching(self._support, loads, before.way)
+        patch = patch_surface(laws, before.load)
+        self._state = respond(shift.tolist(), hand, table, patch, self._spring, before, before)
 
-        fx, fy, torque = self._wrench
-        pull_x, pull_y = cos * fx - sin * fy, sin * fx + cos * fy
-        if any(self._wrench):
-            self._table_way = table.normal(
-                (pull_x, pull_y, torque + lever[0] * pull_y - lever[1] * pull_x)
-            )
-            way_x, way_y, way_turn = patch.normal(self._wrench)
-            self._patch_way = (way_x, way_y, way_turn * self._torsion_radius(force))
-        table_slip, patch_slip = self._slips
-        vx, vy, omega = (table_slip * part for part in self._table_way)
+        (fx, fy, torque), (table_slip, patch_slip), _ = self._state
+        vx, vy, omega = self._state.object_shift
+        slid = math.hypot(vx, vy, omega * self._slider.shape.mean_radius)
         self._age += (1 - self._age) * dt / (_AGEING_TIME + dt)
-        self._age *= math.exp(
-            -math.hypot(vx, vy, omega * self._slider.shape.mean_radius) / _BREAKAWAY_SLIP
-        )
+        self._age *= math.exp(-slid / _BREAKAWAY_SLIP)
         mode = Mode.STICKING if not patch_slip else Mode.PIVOTING if table_slip else Mode.SLIPPING
-        return Answer(
-            np.array([vx + center_y * omega, vy - center_x * omega, omega]),
-            (-fx, -fy, -torque),
-            mode,
-        )
+        object_shift = np.array([vx + center_y * omega, vy - center_x * omega, omega])
+        return Answer(object_shift, (-fx, -fy, -torque), mode)
 
-    def _table_loads(
-        self, pose: Array, lever: tuple[float, float], pull: tuple[float, float], force: float
-    ) -> Array:
-        """The friction force that each cell of the support can bear."""
-        slider, table = self._slider, self._table
-        normal = slider.weight + force
-        shift = shift_fraction(force, slider.weight, slider.cop_shift)
-        # The finger presses where its patch is, which trails the hand.
-        tip = self._pull_height / normal - shift * self._compliance[0]
-        shares = self._pressure.shares(
-            np.array([shift * lever[0] + tip * pull[0], shift * lever[1] + tip * pull[1]])
-        )
-        loads = shares * (normal * slider.friction * (1 + table.stiction * self._age))
-        if not table.friction_variation:
-            return loads
+    def _roughness(self, pose: Array) -> Array | float:
+        """The factor on the table's friction under each cell."""
+        if not self._table.friction_variation:
+            return 1.0
         x, y, angle = pose.tolist()
         number = math.tau / _WAVELENGTH
         phase = self._phase + number * (x * math.cos(self._wave) + y * math.sin(self._wave))
         wave = (number * math.cos(self._wave - angle), number * math.sin(self._wave - angle))
-        return loads * (1 + table.friction_variation * np.sin(self._support.points @ wave + phase))
-
-    def _torsion_radius(self, force: float) -> float:
-        return (
-            float(self._finger.patch.torsion_radius(force))
-            * (force / RATED_FORCE) ** self._rubber.patch_exponent
-        )
-
-    def _patch_surface(self, force: float) -> Ellipsoid:
-        # Below 1 N the power law would give rubber a friction that it does not have.
-        softening = (max(force, 1.0) / RATED_FRICTION_FORCE) ** self._rubber.friction_exponent
-        loads = self._patch.share * (self._finger.friction * softening * force)
-        return Ellipsoid.touching(self._patch, loads, self._patch_way).scaled(
-            self._torsion_radius(force)
-        )
-
-
-def _support_cells(truth: Scenario) -> Cells:
-    """The underside about the centre of mass, with a foot at each corner."""
-    slider, share = truth.slider, truth.mock.object_flaws.corner_load
-    cells, corners = shape_cells(slider.shape), convex_hull(slider.shape.outline())
-    feet = slider.shape.centroid + _FOOT_PLACE * (corners - slider.shape.centroid)
-    return Cells(
-        np.vstack([cells.points, feet]) - slider.center,
-        np.append(cells.share * (1 - share + 1e-6), np.full(len(feet), share / len(feet))),
-        np.append(cells.spread, np.full(len(feet), _FOOT_RADIUS**2 / 4)),
-    ).scaled(slider.support_scale)
+        return 1 + self._table.friction_variation * np.sin(self._support.points @ wave + phase)

@@ -15,7 +15,7 @@ from ..hardware.arm.chain import Chain
 from ..hardware.arm.model import Arm
 from ..hardware.workcell import JOINT_COMMANDS, Workcell
 from ..mechanics.arrays import Array
-from ..planning.reasons import Reason, ReasonCode
+from ..reasons import Reason, ReasonCode
 from ..scenario import Goal, Obstacle, Scenario
 from ..wire import commands
 from .joint_arm import JointArm, TrajectoryPoint

@@ -12,7 +12,7 @@ from ..hardware.arm.postures import flange_down
 from ..hardware.mounting import HAND_AXES_IN_FLANGE
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
-from ..scenario.flaws import ArmFlaws, CameraFlaws, SensorFlaws
+from ..scenario.truth import ArmFlaws, CameraFlaws, SensorFlaws
 from .arm import MockArm, make_arm
 from .joint_arm import JointArm
 from .sensors import Cameras, Encoders, ForceSensor

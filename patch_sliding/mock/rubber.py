@@ -2,7 +2,8 @@
 
 import math
 
-from ..scenario.flaws import RATED_FORCE, FingerFlaws
+from ..mechanics.compliant.rubber import RATED_FORCE
+from ..scenario.truth import FingerFlaws
 
 _RELAXATION_TIME = 1.5  # s
 # share of the rated depth over which the force goes from one branch of its loop to the other

@@ -14,7 +14,7 @@ from transforms3d.euler import euler2mat
 from ..hardware import SensorMounting
 from ..mechanics import compose, transform_points
 from ..mechanics.arrays import Array
-from ..scenario.flaws import CameraFlaws, SensorFlaws
+from ..scenario.truth import CameraFlaws, SensorFlaws
 from .arm import MockArm
 
 Faults = Mapping[str, float]

@@ -9,7 +9,7 @@ from ..control import HandState
 from ..mechanics import Mode, compose, exp_twist, log_pose, relative_pose, transform_points
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
-from ..scenario.flaws import TableFlaws
+from ..scenario.truth import TableFlaws
 from .friction import Answer, make_friction
 from .rubber import Rubber
 from .snag import Snag

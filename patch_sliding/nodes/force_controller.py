@@ -12,7 +12,7 @@ import numpy as np
 from std_srvs.srv import Trigger
 
 from ..control import Controller, Phase
-from ..planning.reasons import Reason, ReasonCode
+from ..reasons import Reason, ReasonCode
 from ..wire import contents, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages

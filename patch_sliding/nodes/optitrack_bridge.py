@@ -14,6 +14,7 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 
+from ..errors import InputError
 from ..hardware.calibration import Calibration
 from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
@@ -298,18 +299,18 @@ class OptitrackBridge(BaseNode):
         self._publish(pose[:3], pose[3:], age, in_base)
 
     def _check(self, frame: str, pose: tuple[float, ...]) -> None:
-        """Raise `ValueError` for a pose that is not to be passed on."""
+        """Raise `InputError` for a pose that is not to be passed on."""
         previous, self._previous = self._previous, pose
         self._source_frame = self._source_frame or frame
         if frame != self._source_frame:
-            raise ValueError(
+            raise InputError(
                 f'{self._source} is in "{frame}", and source_frame is "{self._source_frame}"'
             )
         if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
-            raise ValueError(f"{self._source} carries no valid pose; is the body tracked?")
+            raise InputError(f"{self._source} carries no valid pose; is the body tracked?")
         # Some drivers go on publishing a lost body's last pose, so even the first one may be stale.
         if self.settings.drop_repeats and previous in (None, pose):
-            raise ValueError(f"{self._source} repeats one pose; is the body tracked?")
+            raise InputError(f"{self._source} repeats one pose; is the body tracked?")
 
     def _publish(
         self,

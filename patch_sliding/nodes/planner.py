@@ -20,10 +20,12 @@ from rclpy.task import Future
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
 from ..control.supervision.slide import Link, Report, Slide, refusal
+from ..errors import InputError
 from ..msg import SlideRecord
 from ..planning import Plan, Reach
+from ..planning.plan import NoPlan
 from ..planning.policy import plan_hopefully
-from ..planning.reasons import CANCELLED, Reason, ReasonCode
+from ..reasons import CANCELLED, Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
 from ..wire import contents, rig_settings, topics
@@ -146,7 +148,7 @@ class Planner(BaseNode):
             self._check_not_empty(handle.request)
             task = with_goal(self._scenario, handle.request)
         except ValueError as error:
-            refused = Reason(ReasonCode.BAD_GOAL, text=str(error))
+            refused = Reason(ReasonCode.BAD_GOAL, str(error))
         if self._slide is not None:
             refused = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
         self._record(began, task, None)
@@ -182,9 +184,7 @@ class Planner(BaseNode):
         if request != SlideAction.Goal():
             return
         if self.settings.refuse_empty_goal:
-            raise ValueError(
-                "bad_goal: the goal is empty; to slide to the origin, give a tolerance too"
-            )
+            raise InputError("the goal is empty; to slide to the origin, give a tolerance too")
         self.get_logger().warning(
             "the goal is empty, which means the table's origin; refuse_empty_goal would refuse it"
         )
@@ -222,7 +222,9 @@ class Planner(BaseNode):
         try:
             scenario, start = with_goal(self._scenario, request), self._start(request)
         except ValueError as error:
-            plan = Plan(False, str(error), np.full(3, math.nan))
+            plan = _no_plan(Reason(ReasonCode.BAD_GOAL, str(error)))
+        except NoPlan as refused:
+            plan = _no_plan(refused.reason)
         else:
             plan = await self._preview(scenario, start)
         if self._slide is None:
@@ -232,7 +234,8 @@ class Planner(BaseNode):
     async def _preview(self, scenario: Scenario, start: Any) -> Plan:
         work = self._workers[1].submit(
             plan_hopefully,
-            scenario,
+            scenario.setup,
+            scenario.task.goal,
             start=start,
             reach=self._reach(),
             hover=self._hover(),
@@ -244,11 +247,7 @@ class Planner(BaseNode):
             return work.result()
         except Exception as error:  # if the node died of it, so would a slide under way
             self.get_logger().error(traceback.format_exc())
-            return Plan(
-                False,
-                Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"),
-                np.full(3, math.nan),
-            )
+            return _no_plan(Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"))
 
     def _reach(self) -> Reach:
         """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
@@ -269,12 +268,9 @@ class Planner(BaseNode):
             or report.status.object_pose is None
             or report.status.code == ReasonCode.POSE_LOST
         ):
-            raise ValueError(
-                Reason(
-                    ReasonCode.START,
-                    "the object's pose is not known; give a start, "
-                    "or check force_controller's inputs",
-                )
+            raise NoPlan(
+                ReasonCode.START,
+                "the object's pose is not known; give a start, or check force_controller's inputs",
             )
         return report.status.object_pose
 
@@ -312,6 +308,10 @@ class Planner(BaseNode):
 
     def _show(self, plan: Plan) -> None:
         self._plans.publish(contents.plan(ros_time(self), plan))
+
+
+def _no_plan(reason: Reason) -> Plan:
+    return Plan(False, reason, np.full(3, math.nan))
 
 
 def main() -> int:

@@ -1,9 +1,9 @@
 """Where to press, how hard and which way to move."""
 
+from ..reasons import ReasonCode
 from .friction import FrictionRange
 from .plan import Leg, LegKind, Margins, Plan
 from .planner import plan_slide
-from .reasons import ReasonCode
 from .workspace import Reach
 
 __all__ = [

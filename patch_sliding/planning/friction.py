@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..scenario import Scenario
+from ..scenario import Scenario, Setup
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class FrictionRange:
     finger: tuple[float, float]
 
     @staticmethod
-    def of(scenario: Scenario) -> FrictionRange:
+    def of(scenario: Scenario | Setup) -> FrictionRange:
         """The range that the scenario allows.
 
         A friction that falls with the force is taken at the greatest, where grip runs out.
@@ -44,9 +44,11 @@ class FrictionRange:
         return FrictionRange((self.table[0], table), (finger, self.finger[1]))
 
 
-def with_friction(scenario: Scenario, table: float, finger: float) -> Scenario:
-    """The scenario with these two coefficients, at any force."""
-    steady = replace(scenario, rubber=replace(scenario.rubber, friction_exponent=0.0))
-    return steady.with_bodies(
-        replace(scenario.slider, friction=table), replace(scenario.finger, friction=finger)
+def with_friction(setup: Setup, table: float, finger: float) -> Setup:
+    """The setup with these two coefficients, at any force."""
+    return replace(
+        setup,
+        slider=replace(setup.slider, friction=table),
+        finger=replace(setup.finger, friction=finger),
+        rubber=replace(setup.rubber, friction_exponent=0.0),
     )

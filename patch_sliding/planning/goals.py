@@ -4,18 +4,18 @@ import numpy as np
 
 from ..mechanics import transform_points
 from ..mechanics.arrays import Array
-from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
-from ..scenario.description import SIDES
+from ..reasons import ReasonCode
+from ..scenario import EdgeGoal, Goal, Setup, TrackingGoal
+from ..scenario.task import SIDES
 from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
-from .reasons import ReasonCode
 from .workspace import side_margins
 
 # Share of the object's length by which its centre of mass may be off, unless the scenario gives it.
 _CENTER_DOUBT = 0.1
 
 
-def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
+def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
     """Where the object should end. Raises `NoPlan` if it cannot rest there.
 
     A tracking goal fixes only the angle, so it keeps the position of `start`.
@@ -24,7 +24,7 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
         pose = start + np.array([0, 0, goal.reference[-1][1]])
     else:
         pose = (
-            _edge_pose(scenario, goal, start)
+            _edge_pose(setup, goal, start)
             if isinstance(goal, EdgeGoal)
             else np.array(goal, dtype=float)
         )
@@ -32,7 +32,7 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
         raise NoPlan(ReasonCode.GOAL, f"it must be three finite numbers, not {pose.tolist()}")
     if isinstance(goal, TrackingGoal):
         return pose
-    margins = _outline_margins(scenario, pose)
+    margins = _outline_margins(setup, pose)
     if isinstance(goal, EdgeGoal):
         margins[SIDES.index(goal.side)] = np.inf
     if margins.min() < -1e-9:
@@ -44,14 +44,14 @@ def goal_pose(scenario: Scenario, goal: Goal, start: Array) -> Array:
     return pose
 
 
-def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
+def _edge_pose(setup: Setup, goal: EdgeGoal, start: Array) -> Array:
     if goal.side not in SIDES:
         raise NoPlan(
             ReasonCode.GOAL, f'the side must be one of {", ".join(SIDES)}, not "{goal.side}"'
         )
     side = SIDES.index(goal.side)
     axis, outward = side // 2, -1 if side % 2 else 1
-    if np.isinf((scenario.table.x, scenario.table.y)[axis]).any():
+    if np.isinf((setup.table.x, setup.table.y)[axis]).any():
         raise NoPlan(
             ReasonCode.TABLE,
             f"it has no edge at {goal.side}; give table.{goal.side[1]} in the scenario",
@@ -63,12 +63,12 @@ def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     pose = np.array([start[0], start[1], goal.angle])
     if goal.along is not None:
         pose[1 - axis] = goal.along
-    pose[axis] += outward * (_outline_margins(scenario, pose)[side] + goal.overhang)
-    balance = side_margins(scenario.table, transform_points(pose, scenario.slider.center))[side]
+    pose[axis] += outward * (_outline_margins(setup, pose)[side] + goal.overhang)
+    balance = side_margins(setup.table, transform_points(pose, setup.slider.center))[side]
     doubt = 0.0
-    if scenario.slider.center_of_mass is None:
+    if setup.slider.center_of_mass is None:
         doubt = _CENTER_DOUBT * np.ptp(
-            transform_points(pose, scenario.slider.shape.outline())[:, axis]
+            transform_points(pose, setup.slider.shape.outline())[:, axis]
         )
     room = balance - max(2 * TOPPLE_MARGIN, TOPPLE_MARGIN + doubt)
     if room < 0:
@@ -82,7 +82,7 @@ def _edge_pose(scenario: Scenario, goal: EdgeGoal, start: Array) -> Array:
     return pose
 
 
-def _outline_margins(scenario: Scenario, pose: Array) -> Array:
-    return side_margins(
-        scenario.table, transform_points(pose, scenario.slider.shape.outline())
-    ).min(axis=0)
+def _outline_margins(setup: Setup, pose: Array) -> Array:
+    return side_margins(setup.table, transform_points(pose, setup.slider.shape.outline())).min(
+        axis=0
+    )

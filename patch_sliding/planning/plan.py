@@ -9,8 +9,8 @@ from enum import IntEnum
 import numpy as np
 
 from ..mechanics.arrays import Array
+from ..reasons import HasReason, ReasonCode, ReasonError
 from ..scenario import Obstacle
-from .reasons import HasReason, ReasonCode, ReasonError
 
 GREATEST_SPEED = 0.1  #: m/s of a drag; beyond it the motion is no longer quasi-static
 

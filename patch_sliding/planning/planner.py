@@ -7,20 +7,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
 from ..mechanics import wrap_angle
-from ..scenario import Goal, Obstacle, Scenario, TrackingGoal
-from .advice import no_route
-from .effort import Cancelled, Effort
+from ..reasons import CANCELLED, PLANNED, Reason, ReasonCode
+from ..scenario import Goal, Obstacle, Scenario, Setup, TrackingGoal
 from .friction import FrictionRange, with_friction
 from .goals import goal_pose
-from .legs import placed_legs
-from .margins import checked_margins
 from .plan import NoPlan, Plan
+from .primitives.tracking import tracking_leg
 from .problem import Problem
-from .proofs import check_force, check_goal, check_limits, check_start
-from .reasons import CANCELLED, PLANNED, Reason, ReasonCode
-from .routes import BRIEF, THOROUGH, find_plan
-from .tracking import tracking_leg
+from .refusal import no_route
+from .search.effort import Cancelled, Effort
+from .search.routes import BRIEF, THOROUGH, find_plan
+from .validation.feasibility import check_force, check_goal, check_limits, check_start
+from .validation.margins import checked_margins
+from .validation.rollout import placed_legs
 from .workspace import Reach
 
 _MOCK_REACH = Reach(facing=math.pi / 2)
@@ -51,21 +52,48 @@ def plan_slide(
     `is_cancelled` is asked every few milliseconds, and ends the planning. A `brief` plan searches
     less widely, and its refusal gives no advice.
     """
-    goal = scenario.require("goal").goal if goal is None else goal
-    assert goal is not None
-    pose = np.array(scenario.start if start is None else start, dtype=float)
+    setup = scenario.setup.with_obstacles(obstacles)
+    return plan_for(
+        setup,
+        scenario.task.goal if goal is None else goal,
+        start=scenario.start if start is None else start,
+        hand=hand,
+        hover=hover,
+        friction=friction,
+        reach=reach,
+        is_cancelled=is_cancelled,
+        brief=brief,
+        avoid=avoid,
+    )
+
+
+def plan_for(
+    setup: Setup,
+    goal: Goal,
+    *,
+    start: ArrayLike,
+    hand: ArrayLike | None = None,
+    hover: ArrayLike | None = None,
+    friction: FrictionRange | None = None,
+    reach: Reach | None = None,
+    is_cancelled: Callable[[], bool] = lambda: False,
+    brief: bool = False,
+    avoid: Iterable[ArrayLike] = (),
+) -> Plan:
+    """`plan_slide` for a setup alone."""
+    pose = np.array(start, dtype=float)
     if pose.shape != (3,) or not np.isfinite(pose).all():
-        raise ValueError(f"start: it must be three finite numbers, not {pose.tolist()}")
-    friction = friction or FrictionRange.of(scenario)
-    scenario = with_friction(scenario.as_told().with_obstacles(obstacles), *friction.middle)
+        raise InputError(f"start: it must be three finite numbers, not {pose.tolist()}")
+    friction = friction or FrictionRange.of(setup)
+    setup = with_friction(setup, *friction.middle)
     try:
-        target = goal_pose(scenario, goal, pose)
+        target = goal_pose(setup, goal, pose)
         pressing, hovering = (
             None if each is None else np.asarray(each, dtype=float) for each in (hand, hover)
         )
         avoided = np.array(list(avoid), dtype=float).reshape(-1, 2)
         problem = Problem(
-            scenario, friction, reach or _MOCK_REACH, pose, target, pressing, hovering, avoided
+            setup, friction, reach or _MOCK_REACH, pose, target, pressing, hovering, avoided
         )
         if isinstance(goal, TrackingGoal):
             plan = _tracking_plan(problem, goal)
@@ -75,7 +103,7 @@ def plan_slide(
         plan = Plan(False, refusal.reason, pose)
     except Cancelled:
         plan = Plan(False, CANCELLED, pose)
-    return replace(plan, obstacles=scenario.table.obstacles)
+    return replace(plan, obstacles=setup.table.obstacles)
 
 
 def _tracking_plan(problem: Problem, goal: TrackingGoal) -> Plan:

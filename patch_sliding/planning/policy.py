@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from ..scenario import Scenario
+from ..reasons import PLANNED, ReasonCode
+from ..scenario import Goal, Setup
 from .friction import FrictionRange
 from .plan import Plan
-from .planner import plan_slide
-from .reasons import PLANNED, ReasonCode
+from .planner import plan_for
 
 
 def lacks_grip(plan: Plan) -> bool:
@@ -15,18 +15,20 @@ def lacks_grip(plan: Plan) -> bool:
     return plan.code in (ReasonCode.FORCE, ReasonCode.FRICTION) or ReasonCode.FORCE in plan.remedies
 
 
-def plan_hopefully(scenario: Scenario, friction: FrictionRange | None = None, **how: Any) -> Plan:
-    """As `plan_slide`, but it gives up for want of grip only if the kinder half of the friction's
+def plan_hopefully(
+    setup: Setup, goal: Goal, friction: FrictionRange | None = None, **how: Any
+) -> Plan:
+    """As `plan_for`, but it gives up for want of grip only if the kinder half of the friction's
     range fails too.
 
     Trying is safe, and it measures the friction. If this refuses, a slide does not touch the
     object.
     """
-    friction = friction or FrictionRange.of(scenario)
-    plan = plan_slide(scenario, friction=friction, **how)
+    friction = friction or FrictionRange.of(setup)
+    plan = plan_for(setup, goal, friction=friction, **how)
     if not lacks_grip(plan):
         return plan
-    hopeful = plan_slide(scenario, friction=friction.kinder_half(), brief=True, **how)
+    hopeful = plan_for(setup, goal, friction=friction.kinder_half(), brief=True, **how)
     if not hopeful.feasible:
         return plan
     doubt = (

@@ -1,23 +1,15 @@
 """What the user describes (object, finger, table and task), and its YAML file."""
 
-from .description import (
-    Control,
-    Drag,
-    EdgeGoal,
-    Fault,
-    Goal,
-    Mock,
-    Scenario,
-    Table,
-    Tolerance,
-    TrackingGoal,
-)
-from .errors import ScenarioError
+from ..errors import ScenarioError
+from ..mechanics.compliant.rubber import RubberFinger
 from .obstacles import Obstacle
 from .reading import load_scenario, parse_scenario
-from .rubber import RubberFinger
+from .scenario import Scenario
+from .setup import Control, Setup, Table
 from .share import share_path
+from .task import Drag, EdgeGoal, Goal, Tolerance, TrackingGoal
 from .text import read_text
+from .truth import Fault, Mock
 from .writing import dump_scenario
 
 __all__ = [
@@ -31,6 +23,7 @@ __all__ = [
     "RubberFinger",
     "Scenario",
     "ScenarioError",
+    "Setup",
     "Table",
     "Tolerance",
     "TrackingGoal",

@@ -1,13 +1,13 @@
 """Whether two scenarios describe the same object, as far as a ruler and a scale can tell."""
 
-from .description import Scenario
-from .errors import ScenarioError
+from ..errors import ScenarioError
+from .scenario import Scenario
 
 _OUTLINE_SLACK = 0.002  # m
 _MASS_FACTOR = 4 / 3  # The manual asks for the mass within a quarter.
 
 
-def check_same_object(given: Scenario, known: Scenario, source: str) -> None:
+def check_same_object(given: Scenario, known: Scenario) -> None:
     """Raise `ScenarioError` if `given` has another object than `known`, which the nodes have."""
     ours, theirs = known.slider, given.slider
     apart = max(
@@ -23,6 +23,5 @@ def check_same_object(given: Scenario, known: Scenario, source: str) -> None:
     else:
         return
     raise ScenarioError(
-        f"{source}: this is another object than the nodes have: {difference}; "
-        "launch them with this scenario"
+        f"this is another object than the nodes have: {difference}; launch them with this scenario"
     )

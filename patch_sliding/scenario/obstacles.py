@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
 from ..mechanics import Polygon, relative_pose, transform_points
 from ..mechanics.arrays import Array, Number, join, split
 from ..mechanics.contacts.shapes import Shape
@@ -26,9 +27,9 @@ class Obstacle:
     def __post_init__(self) -> None:
         pose = tuple(map(float, self.pose))
         if len(pose) != 3 or not all(map(math.isfinite, pose)):
-            raise ValueError(f"an obstacle's pose must be three finite numbers, not {list(pose)}")
+            raise InputError(f"an obstacle's pose must be three finite numbers, not {list(pose)}")
         if not self.height > 0:
-            raise ValueError(f"an obstacle's height must be above 0, not {self.height:g}")
+            raise InputError(f"an obstacle's height must be above 0, not {self.height:g}")
         object.__setattr__(self, "pose", pose)
 
     def outline(self) -> Array:
@@ -42,9 +43,9 @@ class Obstacle:
 
 
 def check_limits(obstacles: Sequence[Obstacle]) -> None:
-    """Raises `ValueError` for more than the planner's budget was measured with."""
+    """Raises `InputError` for more than the planner's budget was measured with."""
     if len(obstacles) > MAX_OBSTACLES:
-        raise ValueError(
+        raise InputError(
             f"{len(obstacles)} obstacles are more than the limit of {MAX_OBSTACLES}; "
             "draw one polygon around those that stand close together"
         )
@@ -52,7 +53,7 @@ def check_limits(obstacles: Sequence[Obstacle]) -> None:
         len(each.shape.vertices) for each in obstacles if isinstance(each.shape, Polygon)
     )
     if vertices > MAX_OBSTACLE_VERTICES:
-        raise ValueError(
+        raise InputError(
             f"the obstacles have {vertices} vertices, more than the limit of "
             f"{MAX_OBSTACLE_VERTICES}; draw plainer outlines around them"
         )

@@ -5,16 +5,16 @@ measures nothing.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..mechanics import DiscPatch
-from .flaws import RATED_FORCE
-
-if TYPE_CHECKING:
-    from .description import Mock, Scenario
+from ..mechanics.compliant.rubber import RATED_FORCE
+from .setup import Setup
+from .truth import Mock
 
 Range = tuple[float, float]
 Keys = dict[str, Any]
@@ -34,12 +34,12 @@ TOLD_HEIGHT = 0.003  #: m, either way
 _STREAM = 10  # keeps these draws apart from the sensors' noise, which has the same seed
 
 
-def draw_rig(scenario: Scenario) -> Mock:
-    """The scenario's mock section with every flaw drawn, but for those that it names itself."""
-    named, random = scenario.mock, np.random.default_rng([scenario.mock.seed, _STREAM])
+def draw_rig(setup: Setup, named: Mock) -> Mock:
+    """The mock section `named` with every flaw drawn, but for those that it names itself."""
+    random = np.random.default_rng([named.seed, _STREAM])
     drawn = {
-        "object": _object(scenario, random),
-        "finger": _finger(scenario, random),
+        "object": _object(setup, random),
+        "finger": _finger(setup, named.finger, random),
         "table": _table(random),
         "sensor": _sensor(random),
         "arm": _arm(random),
@@ -51,7 +51,7 @@ def draw_rig(scenario: Scenario) -> Mock:
     if named.rig == "ordinary_tags":
         tracking = {"pose_noise": 0.0007, "pose_delay": 0.08}
         drawn["cameras"] |= {"rate": 30.0, "angle_noise": math.radians(0.4)}
-    default = type(named)()
+    default = Mock()
     if named.arm_gain != default.arm_gain:
         drawn["arm"] = {}
     changes: Keys = {
@@ -78,9 +78,9 @@ def _within(radius: float, random: np.random.Generator) -> tuple[float, float]:
     return size * math.cos(direction), size * math.sin(direction)
 
 
-def _object(scenario: Scenario, random: np.random.Generator) -> Keys:
-    slider, height = scenario.slider, scenario.height
-    height_error = min(TOLD_HEIGHT, scenario.height_tolerance)
+def _object(setup: Setup, random: np.random.Generator) -> Keys:
+    slider, height = setup.slider, setup.height
+    height_error = min(TOLD_HEIGHT, setup.height_tolerance)
     return {
         "mass": slider.mass / random.uniform(*TOLD_MASS),
         "friction": _truth(slider.friction, TOLD_FRICTION, TABLE_FRICTION, random),
@@ -90,11 +90,9 @@ def _object(scenario: Scenario, random: np.random.Generator) -> Keys:
     }
 
 
-def _finger(scenario: Scenario, random: np.random.Generator) -> Keys:
-    finger, named = scenario.finger, scenario.mock.finger
-    stiffness = named.get(
-        "stiffness", _truth(scenario.stiffness, TOLD_STIFFNESS, STIFFNESS, random)
-    )
+def _finger(setup: Setup, named: Mapping[str, Any], random: np.random.Generator) -> Keys:
+    finger = setup.finger
+    stiffness = named.get("stiffness", _truth(setup.stiffness, TOLD_STIFFNESS, STIFFNESS, random))
     radius = _truth(float(finger.patch.outer_radius(RATED_FORCE)), TOLD_PATCH, PATCH_RADIUS, random)
     patch = named.get("patch", DiscPatch(radius))
     side_stiffness = stiffness * random.uniform(0.9, 1.1)

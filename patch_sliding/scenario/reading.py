@@ -1,5 +1,6 @@
 """The scenario file's keys, and reading them into a `Scenario`."""
 
+import logging
 import math
 import os
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError, ScenarioError, located
 from ..mechanics import (
     Box,
     CopShift,
@@ -21,14 +23,17 @@ from ..mechanics import (
     SpherePatch,
     SquarePatch,
 )
-from . import description as d
+from ..mechanics.compliant.rubber import RubberFinger
+from ..mechanics.compliant.support import MAX_FEET
 from .document import parse_document
-from .errors import ScenarioError
-from .friction_map import MAX_NODES, FrictionMap
+from .fit import MAX_NODES, FrictionMap
 from .obstacles import MAX_OBSTACLES, Obstacle
-from .rubber import RubberFinger
+from .scenario import OBJECT_FIELDS, Scenario
+from .setup import MODELS, Control, Pair, Table
 from .share import share_path
+from .task import SIDES, Drag, EdgeGoal, Tolerance, TrackingGoal
 from .text import read_text
+from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, Fault, Mock
 from .values import (
     choice,
     flag,
@@ -57,10 +62,17 @@ _corner_load = quantity("share", 0, 1)
 _point = row(x=_coordinate, y=_coordinate)
 _pose = row(x=_coordinate, y=_coordinate, theta=_angle)
 
+
+def _box(raw: Any, key: str) -> Box:
+    if isinstance(raw, list | tuple) and len(raw) == 3:
+        raise ScenarioError(f"{key}: expected [length, width]; give the third side as height")
+    return Box(*row(length=_size, width=_size)(raw, key))
+
+
 _OBJECT = {
     "shape": one_of(
         {
-            "box": then(row(length=_size, width=_size), lambda sides: Box(*sides)),
+            "box": _box,
             "disc": then(_size, Disc),
             "polygon": then(many(_point, 3, MAX_VERTICES), Polygon),
         }
@@ -121,14 +133,14 @@ _FINGER = {
 }
 
 
-def _reference(points: tuple[d.Pair, ...]) -> tuple[d.Pair, ...]:
+def _reference(points: tuple[Pair, ...]) -> tuple[Pair, ...]:
     if any(later[0] <= earlier[0] for earlier, later in pairwise(points)):
-        raise ValueError("the times must rise")
+        raise InputError("the times must rise")
     return points
 
 
 _EDGE = {
-    "side": choice(d.SIDES),
+    "side": choice(SIDES),
     "overhang": quantity("length", 0, 10),
     "angle": _angle,
     "along": _coordinate,
@@ -140,8 +152,8 @@ _TRACK = {
 }
 _special_goal = one_of(
     {
-        "edge": section(_EDGE, d.EdgeGoal, ("side", "overhang", "angle")),
-        "track": section(_TRACK, d.TrackingGoal, _TRACK),
+        "edge": section(_EDGE, EdgeGoal, ("side", "overhang", "angle")),
+        "track": section(_TRACK, TrackingGoal, _TRACK),
     }
 )
 _DRAG = {
@@ -152,13 +164,13 @@ _DRAG = {
 }
 _fault = section(
     {
-        "kind": choice((*d.FAULT_KINDS, *d.MISHAP_KINDS)),
+        "kind": choice((*FAULT_KINDS, *MISHAP_KINDS)),
         "at": _time,
         "for": positive("time"),
         "since": choice(("touch", "start")),
         "by": quantity("length", -0.1, 0.1),
     },
-    lambda **keys: d.Fault(duration=keys.pop("for", math.inf), **keys),
+    lambda **keys: Fault(duration=keys.pop("for", math.inf), **keys),
     ("kind", "at"),
 )
 _small_pose = row(
@@ -167,7 +179,7 @@ _small_pose = row(
     theta=quantity("angle", -0.2, 0.2),
 )
 _MOCK = {
-    "rig": choice(d.RIGS),
+    "rig": choice(RIGS),
     "object": section({**_OBJECT, "corner_load": _corner_load, "friction_at_top": flag}),
     "finger": section(
         {
@@ -224,14 +236,14 @@ _MOCK = {
     "obstacles": _obstacles,
 }
 _SCENARIO = {
-    "model": choice(d.MODELS),
+    "model": choice(MODELS),
     "object": section(
         {
             **_OBJECT,
             "height_tolerance": quantity("length", 0, 0.05),
             "corner_load": _corner_load,
             "pull_height": quantity("length", 0, 1.1),
-            "feet": many(_point, 3, d.MAX_FEET),
+            "feet": many(_point, 3, MAX_FEET),
             "bearing": many(quantity("number"), 5, 5),
         },
         needs=("shape", "mass", "friction"),
@@ -247,15 +259,15 @@ _SCENARIO = {
         needs=("patch", "friction"),
     ),
     "friction_uncertainty": quantity("share", 0, 0.9),
-    "table": section(_TABLE, d.Table),
+    "table": section(_TABLE, Table),
     "camera_offset": _small_pose,
     "camera_delay": quantity("time", -1, 1),
     "start": _pose,
     "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
     "tolerance": section(
-        {"position": positive("length", 1), "angle": positive("angle", math.pi)}, d.Tolerance
+        {"position": positive("length", 1), "angle": positive("angle", math.pi)}, Tolerance
     ),
-    "drag": section(_DRAG, d.Drag, _DRAG),
+    "drag": section(_DRAG, Drag, _DRAG),
     "control": section(
         {
             "speed": quantity("speed", 0.001, 0.1),
@@ -265,74 +277,76 @@ _SCENARIO = {
             "integral_gain": quantity("number", 0),
             "feedforward": flag,
         },
-        d.Control,
+        Control,
     ),
-    "mock": section(_MOCK, d.Mock),
+    "mock": section(_MOCK, Mock),
 }
 
 
-def _scenario(**keys: Any) -> d.Scenario:
+def _scenario(**keys: Any) -> Scenario:
     for name, field, build, own in (
-        ("object", "object_section", Slider, d.OBJECT_FIELDS),
+        ("object", "object_section", Slider, OBJECT_FIELDS),
         ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
     ):
         if (body := keys.pop(name, None)) is not None:
             keys.update({key: body.pop(key) for key in own if key in body})
             if rubber := {key: body.pop(key) for key in vars(RubberFinger()) if key in body}:
                 keys["rubber"] = RubberFinger(**rubber)
-            try:
+            with located(name):
                 keys[field] = build(**body)
-            except ValueError as error:
-                raise ValueError(f"{name}: {error}") from None
-    scenario = d.Scenario(**keys)
+    scenario = Scenario(**keys)
     if scenario.object_section and scenario.finger_section:
-        try:
+        with located("mock"):
             scenario.truth()
-        except ValueError as error:
-            raise ValueError(f"mock: {error}") from None
     if scenario.finger_section and scenario.finger_radius < (
         patch := float(scenario.finger.patch.outer_radius(scenario.force_range[1]))
     ):
-        raise ValueError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
+        raise InputError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
     for index, foot in enumerate(scenario.feet):
         shape = scenario.slider.shape
         if (beyond := -float(shape.clearance(np.array(foot)))) > _FOOT_BEYOND * shape.mean_radius:
-            raise ValueError(f"object.feet[{index}]: is {1000 * beyond:.0f} mm outside the object")
-    if isinstance(goal := scenario.goal, d.EdgeGoal) and math.isinf(
+            raise InputError(f"object.feet[{index}]: is {1000 * beyond:.0f} mm outside the object")
+    if isinstance(goal := scenario.goal, EdgeGoal) and math.isinf(
         getattr(scenario.table, goal.side[1])[0]
     ):
-        raise ValueError(
+        raise InputError(
             f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}"
         )
     return scenario
 
 
-def parse_scenario(mapping: Any, source: str = "scenario") -> d.Scenario:
+def parse_scenario(mapping: Any, source: str = "scenario") -> Scenario:
     """The scenario in a mapping laid out like the file. `source` names it in errors."""
-    try:
+    with located(source, ScenarioError):
         return replace(section(_SCENARIO, _scenario)(mapping, ""), source=source)
-    except ScenarioError as error:
-        raise ScenarioError(f"{source}: {error}") from None
 
 
-def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> d.Scenario:
+def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> Scenario:
     """The scenario in a YAML file, or the shipped example of that name. Raises `ScenarioError`."""
     try:
         text = read_text(find_scenario(path), encoding)
     except OSError as error:
         raise ScenarioError(f"{path}: {error.strerror or error}") from None
-    except ValueError as error:
+    except InputError as error:
         raise ScenarioError(str(error)) from None
-    return parse_text(text, str(path))
+    mapping = _parse_keys(text, str(path))
+    scenario = parse_scenario(mapping, str(path))
+    if scenario.object_section and "height" not in mapping["object"]:
+        logging.getLogger("patch_sliding").warning(
+            f"{path}: object.height is not given, so {1000 * scenario.height:g} mm is assumed; "
+            "the finger looks for the object's top there"
+        )
+    return scenario
 
 
-def parse_text(text: str, source: str) -> d.Scenario:
+def parse_text(text: str, source: str) -> Scenario:
     """The scenario in YAML text. `source` names it in errors."""
-    try:
-        mapping = parse_document(text, _SCENARIO)
-    except ScenarioError as error:
-        raise ScenarioError(f"{source}: {error}") from None
-    return parse_scenario(mapping, source)
+    return parse_scenario(_parse_keys(text, source), source)
+
+
+def _parse_keys(text: str, source: str) -> Any:
+    with located(source, ScenarioError):
+        return parse_document(text, _SCENARIO)
 
 
 def find_scenario(path: str | os.PathLike[str]) -> Path:

@@ -1,38 +1,16 @@
 """Reading text as people save it."""
 
-import codecs
 import os
+from pathlib import Path
 
-FALLBACK_ENCODING = "cp1252"
+from charset_normalizer import from_bytes
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+from ..errors import InputError
 
+#: Text that is not Unicode is read as this. The common code pages spell numbers and keys alike.
+CODE_PAGE = "cp1252"
 
-def detect_encoding(data: bytes) -> str:
-    """The encoding of a text that is mostly ASCII.
-
-    Anything that is neither marked nor Unicode is read as Windows-1252. That is safe for numbers,
-    keys and units, which the common code pages spell alike.
-    """
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    head = data[:1024]
-    if head[1::2].count(0) > len(head) // 4:
-        return "utf-16-le"
-    if head[0::2].count(0) > len(head) // 4:
-        return "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return FALLBACK_ENCODING
-    return "utf-8"
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", CODE_PAGE]
 
 
 def read_text(
@@ -40,34 +18,26 @@ def read_text(
 ) -> str:
     """A file's text with ``\\n`` line ends.
 
-    Raises `ValueError` for one that is too large or is not text.
+    Raises `InputError` for one that is too large or is not text.
     """
     return decode_file(path, encoding, max_bytes)[0]
 
 
 def decode_file(
-    path: str | os.PathLike[str], encoding: str | None, max_bytes: int
+    path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = 2**20
 ) -> tuple[str, str]:
     """`read_text`, and the encoding that it used."""
-    with open(path, "rb") as file:
-        data = (
-            b""
-            if (large := os.fstat(file.fileno()).st_size > max_bytes)
-            else file.read(max_bytes + 1)
-        )
-    if large or len(data) > max_bytes:
-        raise ValueError(
+    with Path(path).open("rb") as file:
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise InputError(
             f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?"
         )
-    encoding = encoding or detect_encoding(data)
-    try:
-        text = data.decode(
-            encoding, errors="replace" if encoding == FALLBACK_ENCODING else "strict"
+    match = from_bytes(
+        data, cp_isolation=[encoding] if encoding else _ENCODINGS, threshold=1
+    ).best()
+    if match is None or "\0" in (text := str(match)):
+        raise InputError(
+            f"{path}: not a text file, or not in {encoding or 'a known encoding'}; save it as UTF-8"
         )
-    except (UnicodeDecodeError, LookupError) as error:
-        raise ValueError(
-            f"{path}: cannot be read as {encoding} ({error}); save it as UTF-8"
-        ) from None
-    if "\0" in text:
-        raise ValueError(f"{path}: not a text file; is it the right one?")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), match.encoding

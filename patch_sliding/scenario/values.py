@@ -3,17 +3,18 @@
 Each takes the raw value and its key, and names that key when it refuses.
 """
 
+import difflib
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from numbers import Real
 from typing import Any
 
-from .errors import ScenarioError, suggest
+from ..errors import ScenarioError, located, suggest
 
 Parser = Callable[[Any, str], Any]
 
-_LONGEST_NAME = 60
+_LONGEST_NAME, _MOST_MISTAKES = 60, 20
 _DEGREE = math.pi / 180
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _ANGLES = {
@@ -65,20 +66,28 @@ def quantity(
         )
         if not math.isfinite(value):
             raise ScenarioError(f"{key}: must be a finite number")
-        unit = next((f" {name}" for name, scale in UNITS[kind].items() if scale == 1.0), "")
-        hint = (
-            "; a bare number is in SI, so add its unit if you meant another"
-            if len(UNITS[kind]) > 1
-            else ""
-        )
-        if value < low or (above and value == low):
-            bound = f"{'above' if above else 'at least'} {low:g}{unit}"
-            raise ScenarioError(f"{key}: must be {bound}, not {value:g}{hint if low < 0 else ''}")
-        if value > high:
-            raise ScenarioError(f"{key}: must be at most {high:g}{unit}, not {value:g}{hint}")
+        is_low = value < low or (above and value == low)
+        if is_low or value > high:
+            words = ("above" if above else "at least") if is_low else "at most"
+            bound = _out_of_range(raw, kind, value, low if is_low else high)
+            raise ScenarioError(f"{key}: must be {words} {bound}")
         return value
 
     return parse
+
+
+def _out_of_range(raw: Any, kind: str, value: float, bound: float) -> str:
+    """The bound and the value in the unit that the user wrote, or in SI with a word on that."""
+    found = _QUANTITY.fullmatch(raw.strip()) if isinstance(raw, str) else None
+    written = (found[2] or "").lower() if found else ""
+    for unit, scale in UNITS[kind].items():
+        if unit.lower() == written:
+            return f"{bound / scale:.4g} {unit}, not {value / scale:g} {unit}"
+    unit = next((f" {name}" for name, scale in UNITS[kind].items() if scale == 1.0), "")
+    text = f"{bound:g}{unit}, not {value:g}{unit}"
+    if len(UNITS[kind]) > 1 and value * bound > 0:
+        text += "; a bare number is in SI, so add its unit if you meant another"
+    return text
 
 
 def positive(kind: str, high: float = math.inf) -> Parser:
@@ -190,17 +199,32 @@ def section(
             raise ScenarioError(
                 f"{key or 'top level'}: expected keys ({', '.join(entries)}), not {_describe(raw)}"
             )
-        for name in map(str, raw):
-            if name not in entries:
-                cure = _COMMA_HINT if name[:1].isdigit() else f"; {suggest(name, entries)}"
-                raise ScenarioError(f"{prefix}{name[:40]}: unknown key{cure}")
-        values = {name: entries[name](value, prefix + name) for name, value in raw.items()}
-        for name in needs:
-            if name not in raw:
-                raise ScenarioError(f"{prefix}{name}: missing; {key} needs {', '.join(needs)}")
+        values, mistakes = {}, []
+        for name, value in raw.items():
+            try:
+                _check_key(str(name), prefix, entries)
+                values[name] = entries[name](value, prefix + name)
+            except ScenarioError as error:
+                mistakes.append(str(error))
+        # A misspelt key has been named already, and is not called missing too.
+        unknown = [str(name) for name in raw if name not in entries]
+        absent = [name for name in needs if name not in raw]
+        mistakes += [
+            f"{prefix}{name}: missing; {key} needs {', '.join(needs)}"
+            for name in absent
+            if not difflib.get_close_matches(name, unknown)
+        ]
+        if mistakes:
+            raise ScenarioError("\n".join(mistakes[:_MOST_MISTAKES]))
         return _built(key, build, **values)
 
     return parse
+
+
+def _check_key(name: str, prefix: str, known: Collection[str]) -> None:
+    if name not in known:
+        cure = _COMMA_HINT if name[:1].isdigit() else f"; {suggest(name, known)}"
+        raise ScenarioError(f"{prefix}{name[:40]}: unknown key{cure}")
 
 
 def one_of(kinds: Mapping[str, Parser]) -> Parser:
@@ -221,10 +245,8 @@ def then(parser: Parser, build: Callable[[Any], Any]) -> Parser:
 
 
 def _built(key: str, build: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
-    try:
+    with located(key, ScenarioError):
         return build(*arguments, **keywords)
-    except ValueError as error:
-        raise ScenarioError(f"{key}: {error}" if key else str(error)) from None
 
 
 def _describe(raw: Any) -> str:

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from ..errors import InputError
 from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
-from .description import OBJECT_FIELDS, EdgeGoal, Fault, Scenario, TrackingGoal
+from .scenario import OBJECT_FIELDS, Scenario
+from .task import EdgeGoal, TrackingGoal
+from .truth import Fault
 
 _TAGGED = {
     Box: lambda box: {"box": (box.length, box.width)},
@@ -34,7 +37,9 @@ def dump_scenario(scenario: Scenario) -> str:
     entries = _entries(scenario)
     document: dict[str, Any] = {"model": scenario.model}
     if scenario.object_section:
-        document["object"] = _entries(scenario.slider) | _take(entries, *OBJECT_FIELDS)
+        document["object"] = (
+            _entries(scenario.slider) | {"height": scenario.height} | _take(entries, *OBJECT_FIELDS)
+        )
     if scenario.finger_section:
         document["finger"] = (
             _entries(scenario.finger)
@@ -73,5 +78,5 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(entry) for entry in value]
     if isinstance(value, float | np.floating) and not math.isfinite(value):
-        raise ValueError("a scenario can hold only finite numbers")
+        raise InputError("a scenario can hold only finite numbers")
     return value.item() if isinstance(value, np.generic) else value

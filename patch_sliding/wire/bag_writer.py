@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Final
@@ -22,7 +21,9 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from ..errors import InputError
 from ..scenario import Scenario, dump_scenario, share_path
+from .mcap_storage import McapStorage
 from .topics import LATCHED, SCENARIO, SCENARIO_KEY
 
 METADATA_VERSION: Final = 8  # Humble does not parse version 9
@@ -91,6 +92,7 @@ class BagWriter:
         self._scenario = (
             dump_scenario(scenario.as_told()) if scenario else ""
         )  # until it is written
+        self._writer.STORAGE_PLUGINS = {StoragePlugin.MCAP: McapStorage}
         if self._scenario:
             self._writer.set_custom_data(SCENARIO_KEY, self._scenario)
         self._connections: dict[tuple[str, str], Connection] = {}
@@ -110,15 +112,9 @@ class BagWriter:
             self.write(*SCENARIO, nanoseconds, {"data": text})
 
     def flush(self) -> None:
-        """Put all that was written on the disk, where it outlasts a crash.
-
-        `rosbags` has no call for that, and keeps a megabyte to itself.
-        """
-        storage: Any = self._writer.storage
-        if storage.chunk.bio.tell():
-            storage.close_chunk()
-            storage.bio.flush()
-            os.fsync(storage.bio.fileno())
+        """Put all that was written on the disk, where it outlasts a crash."""
+        assert isinstance(self._writer.storage, McapStorage)
+        self._writer.storage.flush()
 
     def write(
         self, topic: str, type_name: str, nanoseconds: int, message: bytes | Mapping[str, Any]
@@ -135,7 +131,7 @@ class BagWriter:
         key = (topic if topic.startswith("/") else f"/{topic}", type_name)
         if key not in self._connections:
             if type_name not in self._types.types:
-                raise ValueError(
+                raise InputError(
                     f'{topic}: unknown type "{type_name}"; write it as in "geometry_msgs/msg/Twist"'
                 )
             self._connections[key] = self._writer.add_connection(
@@ -163,7 +159,7 @@ class BagWriter:
             elif type_name in _TIMES and not isinstance(value, Mapping):
                 return message_class(*divmod(round(value * 1e9), 10**9))
             elif unknown := value.keys() - fields.keys():
-                raise ValueError(
+                raise InputError(
                     f'{type_name} has no field "{min(unknown)}"; it has {", ".join(fields)}'
                 )
             return message_class(*[field(value.get(name)) for name, field in fields.items()])

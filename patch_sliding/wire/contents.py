@@ -191,5 +191,6 @@ def plan(stamp: float, plan: Plan) -> Content:
         "object_pose": planar_pose(plan.object_pose),
         "legs": [leg(each) for each in plan.legs],
         "margins": asdict(plan.margins),
+        "code": plan.code.value,
         "obstacles": obstacle_contents(plan.obstacles),
     }

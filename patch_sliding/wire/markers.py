@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..mechanics import transform_points
 from ..mechanics.results.cones import Cone
 from ..planning import Leg
-from ..planning.surroundings import plain_outline
+from ..planning.collision.checker import plain_outline
 from ..scenario import Obstacle, Scenario
 from .contents import Content, header, vector
 from .observer import Observation

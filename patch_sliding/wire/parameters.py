@@ -9,13 +9,14 @@ from typing import Any
 
 import yaml
 
+from ..errors import InputError
 from ..hardware import Mounting
 from ..hardware.parameter_file import read_parameters
 
 _WORDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
-class ParameterError(ValueError):
+class ParameterError(InputError):
     """A parameter that cannot be used. The message begins with its name."""
 
     def __init__(self, name: str, cause: str) -> None:
@@ -129,4 +130,4 @@ def read_settings(path: str, node: str, table: Iterable[Parameter]) -> SimpleNam
     try:
         return settings_from(read_parameters(Path(path), node), table)
     except ParameterError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error}") from None

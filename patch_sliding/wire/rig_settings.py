@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from ..control import Limits
+from ..errors import InputError
 from ..hardware import Description, Mounting, SensorMounting
 from ..hardware.arm import iiwa, postures
 from ..hardware.arm.chain import Chain
@@ -182,7 +183,7 @@ def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain = iiwa.CHA
     postures.check_last_joint(chain)
     try:
         return mounting(settings).reach(scenario.height, settings.reach, chain)
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError("table_in_base", str(error)) from None
 
 
@@ -193,7 +194,7 @@ def description_in_file(
         return None
     try:
         return Description.load(path)
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError(parameter, str(error)) from None
 
 
@@ -203,19 +204,19 @@ def mock_description(settings: SimpleNamespace) -> Description | None:
 
 
 def chain(settings: SimpleNamespace, description: Description | None) -> Chain:
-    """The arm in the description, or without one the iiwa7. Raises `ValueError`."""
+    """The arm in the description, or without one the iiwa7. Raises `InputError`."""
     if description is None:
         return iiwa.CHAIN
     try:
         return description.chain(
             settings.base_frame if settings.flange_link else None, settings.flange_link
         )
-    except ValueError as error:
-        raise ValueError(f"{error} (base_frame, flange_link)") from None
+    except InputError as error:
+        raise InputError(f"{error} (base_frame, flange_link)") from None
 
 
 def workcell(settings: SimpleNamespace, description: Description | None) -> Workcell:
-    """The rig of settings that hold all of `CONTROL`. Raises `ValueError`."""
+    """The rig of settings that hold all of `CONTROL`. Raises `InputError`."""
     capsules = np.array(settings.tool_capsules or ())
     if len(capsules) % 3 or (capsules[2::3] <= 0).any():
         raise ParameterError("tool_capsules", "give a start, an end and a radius above 0 for each")
@@ -247,5 +248,5 @@ def command_order(settings: SimpleNamespace, chain: Chain) -> list[int]:
         )
     try:
         return np.argsort(chain.joint_order(names)).tolist()
-    except ValueError as error:
+    except InputError as error:
         raise ParameterError("command_joints", str(error)) from None

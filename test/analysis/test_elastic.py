@@ -7,13 +7,10 @@ import pytest
 
 from patch_sliding.analysis.drags import RecordedDrag, find_drags
 from patch_sliding.analysis.elastic import ElasticModel, follow
-from patch_sliding.analysis.elastic.dips import has_dip
-from patch_sliding.analysis.elastic.returns import spring_returns
-from patch_sliding.analysis.identification.pieces import elastic_pieces
-from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.prediction import predict
 from patch_sliding.control import HandState
-from patch_sliding.mechanics.solving.yielding import Ellipsoid, spring_return
+from patch_sliding.mechanics.compliant.yielding import Ellipsoid, spring_return
+from patch_sliding.mechanics.compliant.yielding_many import spring_returns
 from patch_sliding.mock.world import World
 
 SOFT = {"side_stiffness": 2000, "torsion_stiffness": 0.3}
@@ -65,49 +62,6 @@ def test_a_rubber_finger_drags_as_the_mocks_does(book, force, turn):
         world.step(hand)
     end = predict(ElasticModel(scenario), drag).object_pose[-1]
     assert (np.abs(end - world.object_pose) < [0.001, 0.001, 0.015]).all()
-
-
-def paused(scenario, least, rate=100):
-    """The mock's log of a turn at 14 N with two pauses, in which the force falls to `least`."""
-    truth, time = scenario.truth(), np.arange(0, 8, 1 / rate)
-    share = np.interp(time, [0.2, 2, 3, 5, 6, 8], [0, 0.3, 0.3, 0.7, 0.7, 1])
-    force = np.interp(time, [2.2, 2.5, 2.8, 5.2, 5.5, 5.8], [14, least, 14] * 2)
-    path = np.add([-0.02, 0.03, 0], np.outer(share, [0.15, 0, 0.5]))
-    heights = truth.height - force / truth.stiffness
-    hands = [HandState(x, y, z, angle) for (x, y, angle), z in zip(path, heights, strict=True)]
-    world, rows = World(truth, hands[0]), []
-    for hand in hands:
-        world.step(hand, dt=1 / rate)
-        rows.append([*world.object_pose, *world.wrench[[0, 1, 5]]])
-    force += np.random.default_rng(0).normal(0, 0.1, len(time))
-    body, wrench = np.hsplit(np.array(rows), 2)
-    return Log("mock", time, body, path, force, wrench, np.zeros(len(time), int))
-
-
-@pytest.mark.parametrize(("least", "rate"), [(3.0, 100), (3.5, 30), (3.0, 250)])
-def test_a_wound_up_finger_slips_when_the_force_dips_in_a_pause(book, least, rate):
-    scenario = book(model="distributed", finger=SOFT, mock={"object": {"friction_at_top": True}})
-    (drag,) = find_drags(paused(scenario, least, rate))
-    [(_, coarse)], _ = elastic_pieces([drag])
-    fine, fitted, blind = (
-        abs(predict(ElasticModel(scenario), each).object_pose[-1, 2] - drag.object_pose[-1, 2])
-        for each in (drag, coarse, replace(drag, least_force=None))
-    )
-    assert max(fine, fitted) < min(np.radians(1), blind / 2)
-
-
-def test_noise_is_no_dip(book):
-    (drag,) = find_drags(paused(book(finger=SOFT), 14.0))
-    assert drag.least_force.min() < 14 and not has_dip(drag).any()
-
-
-def test_a_restart_after_a_dip_is_at_its_own_pose(book):
-    drag = straight((0, 0), (0.1, 0, 0), 10.0, steps=10)
-    drag.object_pose[6] = [0.06, 0.01, 0]
-    drag = replace(drag, least_force=np.where(np.isin(range(10), [2, 6]), 8.0, 10.0))
-    [(poses, wrenches)] = follow([book()], [drag], np.zeros((1, 1, 2)), [[6]])
-    assert poses[0, :, 1] == pytest.approx([0] * 7 + [0.01] * 4, abs=5e-4)
-    assert -wrenches[0, 1:, 0] == pytest.approx(0.2 * (0.45 * 9.81 + 10), rel=0.02)
 
 
 def test_a_lane_does_not_depend_on_its_neighbours(book):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import ordinary_scenario
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.identification import identify, springs
@@ -15,7 +16,6 @@ from patch_sliding.analysis.report import write_report
 from patch_sliding.control import Controller
 from patch_sliding.mechanics import Disc
 from patch_sliding.mock import Rehearsal
-from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.mock.recording import RehearsalRecorder
 from patch_sliding.planning import FrictionRange, Reach
 from patch_sliding.scenario import Mock, Obstacle, RubberFinger, dump_scenario, load_scenario

@@ -44,7 +44,7 @@ def observed():
 @pytest.fixture
 def context(book):
     """The book at the origin, with an order to carry it 4 cm."""
-    made = Context(book().as_told(), Reach(), Limits())
-    made.job = Job(Order(1, plan_slide(book(), (0.04, 0, 0)).legs), made.job.around)
+    made = Context(book().setup, Reach(), Limits())
+    made.job = Job(Order(1, plan_slide(book(), (0.04, 0, 0)).legs), made.job.checker)
     made.poses.note(0.0, np.zeros(3))
     return made

@@ -12,7 +12,7 @@ from patch_sliding.control.safety.gap_watch import GapWatch
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import Reach, ReasonCode, plan_slide
-from patch_sliding.planning.surroundings import Surroundings
+from patch_sliding.planning.collision.checker import CollisionChecker
 from patch_sliding.scenario import Mock, Obstacle, Table, load_scenario
 
 PHONE = replace(load_scenario("slot"), table=Table(), start=(-0.15, 0.0, 0.0), mock=Mock())
@@ -93,17 +93,17 @@ def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(flaws):
 def test_the_cameras_end_a_leg_whatever_the_hand_suggests(observed, spin, speed):
     """A corner nears a wall, under a finger that spins on the object."""
     scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.3), (-0.02, 0.0, 0.0), 0.005)])
-    around, leg = Surroundings(scenario), plan_slide(PHONE, NEAR).legs[0]
+    checker, leg = CollisionChecker(scenario), plan_slide(PHONE, NEAR).legs[0]
     start = np.array([-0.125, 0.0, 0.45])
     grip = Grip(observed(hand_pose=start), start, Give())
-    watch = GapWatch(around, leg, grip)
+    watch = GapWatch(checker, leg, grip)
     for step in range(1, 2000):
         pose = start + np.array([0.01 * step * speed, 0, 0])
         hand = pose + np.array([0, 0, 0.01 * step * spin])
         grip.update(observed(object_pose=pose, hand_pose=hand))
         if step % 5 == 0 and watch.is_closing(grip, 0.05):
             break
-    assert 0.005 < around.gap(pose) - speed * grip.delay < 0.008
+    assert 0.005 < checker.gap(pose) - speed * grip.delay < 0.008
 
 
 def test_plans_that_each_lose_a_little_of_the_gap_do_not_go_on_to_a_touch():

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import ordinary_scenario
 
 from patch_sliding.control import Limits, Phase
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.planning import plan_slide
 from patch_sliding.scenario import Fault, Tolerance
 

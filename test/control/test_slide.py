@@ -9,7 +9,7 @@ import pytest
 from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.supervision.slide import Link, Report, Slide
 from patch_sliding.planning import Reach, plan_slide
-from patch_sliding.planning.reasons import CANCELLED
+from patch_sliding.reasons import CANCELLED
 from patch_sliding.scenario import load_scenario
 
 BOOK = load_scenario("book")

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import ordinary_scenario
 
 from patch_sliding.control import HandState
 from patch_sliding.mechanics import Mode, compose, rollout
-from patch_sliding.mechanics.solving.yielding import Ellipsoid, spring_return
+from patch_sliding.mechanics.compliant.yielding import Ellipsoid, spring_return
 from patch_sliding.mock import Rig
-from patch_sliding.mock.cases import ordinary_scenario
 from patch_sliding.mock.world import World
 from patch_sliding.scenario import dump_scenario, load_scenario
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import random_scenario
 
 from patch_sliding.control import Phase
 from patch_sliding.mechanics import transform_points, wrap_angle
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.mock.cases import random_scenario
 from patch_sliding.scenario import load_scenario
 
 L_SHAPE = [

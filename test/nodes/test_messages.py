@@ -18,7 +18,7 @@ from patch_sliding.mechanics import Box, Disc, Mode, Polygon
 from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.goals import with_goal
 from patch_sliding.planning import LegKind, Reach, plan_slide
-from patch_sliding.planning.reasons import Reason, ReasonCode
+from patch_sliding.reasons import Reason, ReasonCode
 from patch_sliding.scenario import EdgeGoal, Obstacle, Table, TrackingGoal, load_scenario
 from patch_sliding.wire import contents
 from patch_sliding.wire.bag_writer import BagWriter

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from cases import cluttered_scenario
 from shapely import geometry
 
 from patch_sliding.mechanics import (
@@ -17,14 +18,13 @@ from patch_sliding.mechanics import (
     rollout,
 )
 from patch_sliding.mechanics import transform_points as placed
-from patch_sliding.mock.cases import cluttered_scenario
 from patch_sliding.planning import LegKind, ReasonCode, plan_slide
-from patch_sliding.planning.clutter import Clutter
+from patch_sliding.planning.collision.checker import CollisionChecker, plain_outline
+from patch_sliding.planning.collision.rough_checker import RoughChecker
 from patch_sliding.planning.friction import FrictionRange
-from patch_sliding.planning.margins import checked_margins
 from patch_sliding.planning.plan import BadLeg
 from patch_sliding.planning.problem import Problem
-from patch_sliding.planning.surroundings import Surroundings, plain_outline
+from patch_sliding.planning.validation.margins import checked_margins
 from patch_sliding.planning.workspace import Reach, Support
 from patch_sliding.scenario import Control, Obstacle, Table, load_scenario
 
@@ -35,16 +35,16 @@ POST = Obstacle(Disc(0.02), (0.0, 0.0, 0.0), 0.05, "post")
 
 def gaps(scenario, plan):
     """The least of the object and of the finger, when the model follows the hand's path alone."""
-    around = geometry.MultiPolygon([geometry.Polygon(each.outline()) for each in plan.obstacles])
+    checker = geometry.MultiPolygon([geometry.Polygon(each.outline()) for each in plan.obstacles])
     model, outline = scenario.contact_model(), scenario.slider.shape.outline()
     poses, fingers = [np.array(scenario.start)], []
     for leg in plan.legs:
-        fingers.append(geometry.LineString(leg.hand_path[:, :2]).distance(around))
+        fingers.append(geometry.LineString(leg.hand_path[:, :2]).distance(checker))
         for (hand, after), force in zip(pairwise(leg.hand_path), leg.force, strict=False):
             twist = log_pose(relative_pose(hand, after))
             poses += list(rollout(model, poses[-1], hand, twist, force, 1.0, step=0.2).object_pose)
     assert math.dist(poses[-1][:2], scenario.goal[:2]) < 0.001
-    least = min(geometry.Polygon(placed(pose, outline)).distance(around) for pose in poses)
+    least = min(geometry.Polygon(placed(pose, outline)).distance(checker) for pose in poses)
     return least, min(fingers) - scenario.finger_radius
 
 
@@ -66,13 +66,13 @@ def test_the_phone_turns_for_the_gap():
 
 def test_a_pivot_keeps_clear_also_if_its_drag_is_longer_or_shorter():
     scenario = replace(GAP, control=Control(turn_hand=False))
-    plan, around = plan_slide(scenario), Surroundings(scenario)
+    plan, checker = plan_slide(scenario), CollisionChecker(scenario)
     pivots = [leg for leg in plan.legs if leg.kind != LegKind.CARRY]
     assert pivots and min(gaps(scenario, plan)) > 0.005
     for leg in pivots:
         drag = (leg.hand_path - leg.hand_path[0]) * [1, 1, 0]
         for share in (-0.15, 0.15):
-            assert min(map(around.gap, leg.object_path + share * drag)) > 0.005
+            assert min(map(checker.gap, leg.object_path + share * drag)) > 0.005
 
 
 def test_the_clearance_is_the_users():
@@ -127,7 +127,7 @@ def test_a_carry_from_beside_an_obstacle_must_keep_clear_though_its_turn_comes_l
     scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.4), (0.0, 0.0, 0.0), 0.005)])
     blind = plan_slide(PHONE, tuple(goal), start=start)
     (leg,) = blind.legs
-    assert Surroundings(scenario).narrowest(leg.object_path)[0] > 0.005
+    assert CollisionChecker(scenario).narrowest(leg.object_path)[0] > 0.005
     with pytest.raises(BadLeg, match="obstacle: the object"):
         checked_margins(
             Problem(scenario, FrictionRange.of(PHONE), Reach(), start, goal), blind.legs
@@ -156,9 +156,9 @@ def test_the_finger_goes_around_a_high_wall_and_says_so_when_it_cannot():
 
 def test_a_thin_blade_between_two_samples_of_a_path_is_found():
     blade = Obstacle(Box(0.0005, 0.01), (0.0123, 0.04, 0.0))
-    around = Surroundings(PHONE.with_obstacles([blade]))
-    assert around.narrowest(np.array([[-0.3, 0, 0], [0.3, 0, 0]]))[0] == 0
-    least, _ = around.narrowest(np.array([[-0.3, -0.003, 0], [0.3, -0.003, 0]]))
+    checker = CollisionChecker(PHONE.with_obstacles([blade]))
+    assert checker.narrowest(np.array([[-0.3, 0, 0], [0.3, 0, 0]]))[0] == 0
+    least, _ = checker.narrowest(np.array([[-0.3, -0.003, 0], [0.3, -0.003, 0]]))
     assert least == pytest.approx(0.0025)
 
 
@@ -168,10 +168,10 @@ def test_the_searchs_gaps_are_the_exact_ones_to_a_millimetre(seed):
     ends = np.array([scenario.start, scenario.goal])
     problem = Problem(scenario, FrictionRange.of(scenario), Reach(), *ends)
     poses = random.uniform(-1, 1, (400, 3)) * [0.35, 0.15, 4]
-    exact = np.array([problem.surroundings.gap(pose) for pose in poses])
+    exact = np.array([problem.checker.gap(pose) for pose in poses])
     near = (exact > 0.003) & (exact < 0.03)
     assert near.sum() > 10
-    assert Clutter(problem).gap(poses[near]) == pytest.approx(exact[near], abs=0.001)
+    assert RoughChecker(problem).gap(poses[near]) == pytest.approx(exact[near], abs=0.001)
 
 
 @pytest.mark.parametrize("seed", range(4))

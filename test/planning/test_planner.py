@@ -3,9 +3,9 @@ import re
 
 import numpy as np
 import pytest
+from cases import random_scenario
 
 from patch_sliding.mechanics import transform_points
-from patch_sliding.mock.cases import random_scenario
 from patch_sliding.planning import FrictionRange, LegKind, Reach, plan_slide
 from patch_sliding.planning.friction import with_friction
 from patch_sliding.scenario import load_scenario

@@ -9,7 +9,7 @@ import pytest
 from patch_sliding.control import Controller
 from patch_sliding.mock import rehearse
 from patch_sliding.planning import Reach, ReasonCode, plan_slide
-from patch_sliding.planning.reasons import Reason
+from patch_sliding.reasons import Reason
 
 
 @pytest.mark.parametrize(

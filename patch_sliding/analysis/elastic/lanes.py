@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...mechanics import compose, log_pose, relative_pose, shift_fraction
+from ...mechanics import compose, log_pose, relative_pose
 from ...mechanics.arrays import Array
+from ...mechanics.compliant.contact import FrictionLaws
 from ...scenario import Scenario
 from ..drags import RecordedDrag
 
@@ -65,18 +66,7 @@ def _velocity(drag: RecordedDrag) -> Array:
 
 
 def _laws(scenario: Scenario, force: Array, period: Array) -> Array:
-    slider, finger, rubber = scenario.slider, scenario.finger, scenario.rubber
-    normal = slider.weight + force
-    return np.stack(
-        [
-            force,
-            finger.friction * rubber.friction_share(force) * force,
-            finger.patch.torsion_radius(force) * rubber.patch_share(force),
-            slider.friction * normal,
-            shift_fraction(force, slider.weight, slider.cop_shift),
-            scenario.tipping_height / normal,
-            rubber.side_creep * period,
-            rubber.torsion_creep * period / rubber.patch_share(force) ** 2,
-        ],
-        axis=-1,
-    )
+    rubber = scenario.rubber
+    laws = FrictionLaws.at(force, scenario.slider, scenario.finger, rubber, scenario.tipping_height)
+    torsion_creep = rubber.torsion_creep / rubber.patch_share(force) ** 2
+    return np.stack([force, rubber.side_creep * period, torsion_creep * period, *laws], axis=-1)

@@ -12,7 +12,6 @@ from ...mechanics.arrays import Array
 from ...scenario import Scenario
 from ..drags import RecordedDrag
 from .contacts import Contacts
-from .dips import with_dips
 from .lanes import Lanes
 
 _MOST_LANE_STEPS = 100_000  # at a time, which bounds the memory
@@ -50,15 +49,16 @@ def follow(
     The arguments and the result are those of `predict_all`. The finger starts slack.
     """
     found: dict[int, tuple[Array, Array]] = {}
-    stepped = [with_dips(each) for each in drags]
-    for group in _groups([len(each.force) for each, _ in stepped], len(scenarios)):
-        chosen, places = zip(*(stepped[index] for index in group), strict=True)
-        again = [at[list(restarts[index])] for index, at in zip(group, places, strict=True)]
+    for group in _groups([len(each.force) for each in drags], len(scenarios)):
+        chosen, again = [drags[i] for i in group], [np.array(restarts[i]) for i in group]
         lanes = Lanes(scenarios, chosen, finger_offsets[:, group], again)
         poses, wrenches = _run(lanes, Contacts(scenarios, len(group)))
-        for column, (index, at) in enumerate(zip(group, places, strict=True)):
+        for column, (index, steps) in enumerate(zip(group, lanes.lengths, strict=True)):
             own = slice(column * len(scenarios), (column + 1) * len(scenarios))
-            found[index] = (poses[at, own].swapaxes(0, 1), wrenches[at[1:] - 1, own].swapaxes(0, 1))
+            found[index] = (
+                poses[: steps + 1, own].swapaxes(0, 1),
+                wrenches[:steps, own].swapaxes(0, 1),
+            )
     return [found[index] for index in range(len(drags))]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
+from ...errors import InputError
 from ...mechanics import CopShift, shift_fraction
 from ...mechanics.arrays import Array
 from ..logs.bag import is_bag
@@ -42,11 +43,11 @@ def fit_cop_shift(load: ArrayLike, shift: ArrayLike) -> tuple[CopShift, Array, f
     """
     loads, shifts = np.maximum(np.asarray(load, dtype=float), 0.0), np.asarray(shift, dtype=float)
     if not np.isfinite([loads, shifts]).all() or len(np.unique(loads[loads > 0])) < 3:
-        raise ValueError(
+        raise InputError(
             "the shift of the centre of pressure needs finite measurements at three or more loads"
         )
     if not -0.1 < np.median(shifts) < 1.1:
-        raise ValueError(
+        raise InputError(
             f"a shift of {np.median(shifts):.3g} is not a fraction between 0 and 1; "
             "is it in per cent?"
         )

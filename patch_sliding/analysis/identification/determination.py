@@ -13,8 +13,8 @@ from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 from .estimate import Estimate
 from .keys import FINGER_FRICTION, MASS, TABLE_FRICTION, FittedKey
-from .misreading import SHARED_GAIN
 from .search import Fit, descend
+from .sensor_errors import SHARED_GAIN
 
 # Constants of nature, which must be sure whatever the others are. A size or a law only serves the
 # model, and may be fitted with another held that it cannot be told from.
@@ -59,10 +59,7 @@ def restricted(whole: Fit, sure: Collection[str]) -> Fit:
     given, space = whole.objective, whole.objective.space
     if len(sure) == len(space.keys):
         return whole
-    # Without the friction, the map would stand in for it.
-    unevenness = given.unevenness if TABLE_FRICTION in sure else None
-    stance = given.stance if given.stance and given.stance.needs in sure else None
-    objective = replace(given, space=space.only(sure), unevenness=unevenness, stance=stance)
+    objective = replace(given, space=space.only(sure))
     if space.is_elastic:
         held = {TABLE_FRICTION, MASS}
     else:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics import CopShift
 from ...mechanics.arrays import Array
 from ...scenario import Drag, Scenario
-from ..doubts import doubts, real_drags
 from ..drags import RecordedDrag, find_drags
 from ..logs.log import Log
+from ..plausibility import doubts, real_drags
 from ..prediction import AnyModel, is_elastic, model_of
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
@@ -28,15 +29,13 @@ from .judging import (
     outliers,
     summed,
 )
-from .keys import FINGER_FRICTION, SUPPORT, TABLE_FRICTION
+from .keys import FINGER_FRICTION, TABLE_FRICTION
 from .landings import without_crosstalk
 from .parameters import GROUPS, Space
 from .pieces import elastic_pieces, rigid_pieces
 from .search import Fit, best_of, covariance
 from .stages import fit_all
 from .truth import keep_truth
-from .undersides import scale_of_feet
-from .weighing import no_surer_than_pulls
 
 # The first predicts held-out measured drags best. A wrench also shows the shift. See
 # bench/identification.py.
@@ -107,7 +106,6 @@ def identify(
     wholes = fit_all(spaces, data, finger_offsets)
     whole = best_of(wholes)
     spread, noise = covariance(whole)
-    spread = no_surer_than_pulls(whole, spread)
     sure = determination.deviations(whole, spread, drags)
     fits = [determination.restricted(each, sure) for each in wholes]
     fit = best_of(fits)
@@ -118,10 +116,7 @@ def identify(
     if ratio and not has_wrench:
         unknown = Estimate(scenario.slider.friction, math.nan, False)
         estimates = {TABLE_FRICTION: unknown} | estimates
-    fitted = _scenario_of(fit)
-    if scale := scale_of_feet(fitted, whole, spread, sure):
-        estimates[SUPPORT] = scale
-        fitted = fitted.with_bodies(replace(fitted.slider, support_scale=scale.value))
+    fitted = fit.objective.scenario(fit.vector)
     is_any_determined = any(each.determined for each in estimates.values())
     fitted = keep_truth(given, fitted) if is_any_determined else given
     offsets, model_after = fit.objective.finger_offsets(fit.vector), model_of(fitted)
@@ -149,13 +144,13 @@ def identify(
 
 def _check_options(groups: Collection[str] | None, finger_offsets: float) -> None:
     if groups is not None and not (groups and set(groups) <= set(GROUPS)):
-        raise ValueError(
+        raise InputError(
             f"cannot fit {', '.join(groups) or 'nothing'}; choose from {', '.join(GROUPS)}"
         )
     if groups and "mass" in groups and "frictions" not in groups:
-        raise ValueError("the mass can only be fitted together with the frictions")
+        raise InputError("the mass can only be fitted together with the frictions")
     if not 0 <= finger_offsets <= 0.05:
-        raise ValueError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
+        raise InputError(f"finger offsets are in metres, from 0 to 0.05, not {finger_offsets:g}")
 
 
 def _with_stiffnesses(
@@ -223,24 +218,10 @@ def _gather(runs: Sequence[Log], scenario: Scenario) -> tuple[list[list[Recorded
         reasons = warnings + [
             each.text for run in runs for each in doubts(run, find_drags(run), model)
         ]
-        raise ValueError(
+        raise InputError(
             f"{', '.join(run.name for run in runs)}: no drag to fit. {' '.join(reasons)}".strip()
         )
     return found, warnings
-
-
-def _scenario_of(fit: Fit) -> Scenario:
-    """To the digits that a fit can know."""
-    scenario = fit.objective.scenario(fit.vector)
-    if fit.objective.stance:
-        scenario = replace(
-            scenario,
-            feet=tuple((round(x, 4), round(y, 4)) for x, y in scenario.feet),
-            bearing=tuple(round(each, 4) for each in scenario.bearing),
-        )
-    if not (fit.objective.unevenness and (found := scenario.table.friction_map)):
-        return scenario
-    return replace(scenario, table=replace(scenario.table, friction_map=found.rounded()))
 
 
 def _friction_ratio(fit: Fit, spread: Array) -> Estimate | None:

@@ -13,18 +13,15 @@ from ...mechanics.arrays import Array
 from ...scenario import Scenario
 from ..drags import RecordedDrag
 from ..prediction import predict_all, rms
-from . import misreading
+from . import sensor_errors
 from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
-from .stance import Underside
-from .unevenness import Unevenness
 
 # of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
 _LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4, 5e-5])
 # likewise, as shares of the pull: what the elastic model leaves on a rig that it describes
 _UNMODELLED = np.array([0.0, 0.005, 0.00015, 0.0])
 _RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y, angle, fx, fy, mz
-PULLS = 1  #: the kind of the errors in force
 _NUDGE = 1e-4  # of a coordinate, for a derivative
 _ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
 _FARTHEST = 4.0  # of a coordinate that is standard normal
@@ -46,38 +43,31 @@ class Objective:
     """The errors in pose, force and torque, as a function of a vector.
 
     The vector holds the space's coordinates, and then some that are standard normal: those of the
-    table's `unevenness`, of the object's `stance`, of the sensor's errors under the elastic model
+    sensor's errors under the elastic model
     and, with an `offset_spread` (m), an x and a y for the finger in each drag. An angle's error
     counts as the distance that it moves the object's farthest corner.
     """
 
     space: Space
     data: Sequence[Piece]
-    unevenness: Unevenness | None = None
     offset_spread: float = 0.0
     trusts_landings: bool = False
-    stance: Underside | None = None
     #: by a drag's number, a factor on each of its rows; see `unbroken`
     credit: Mapping[int, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         space, data = self.space, self.data
         self.offset_drags = sorted({number for number, _ in data}) if self.offset_spread else []
-        sizes = (
-            len(space.parameters),
-            self.unevenness.size if self.unevenness else 0,
-            self.stance.size if self.stance else 0,
-            misreading.SIZE if space.is_elastic else 0,
-        )
-        first, feet, self._sensor, self.shared = np.cumsum(sizes).tolist()  # where each part ends
-        #: of the vector
-        self.map_part, self.stance_part = slice(first, feet), slice(feet, self._sensor)
-        normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * (sum(sizes[1:]) + 2 * len(self.offset_drags))
+        # The vector's parts end at these indices.
+        self._sensor = len(space.parameters)
+        self.shared = self._sensor + (sensor_errors.SIZE if space.is_elastic else 0)
+        count = self.shared - self._sensor + 2 * len(self.offset_drags)
+        normal = [(0.0, 1.0, -_FARTHEST, _FARTHEST)] * count
         known = [(each.usual, each.spread, *each.bounds) for each in space.parameters]
         self.usual, self.spreads, self.low, self.high = np.reshape(known + normal, (-1, 4)).T
         if space.is_elastic and not self.trusts_landings:
             for each in (self.spreads, self.low, self.high):
-                each[self._sensor + misreading.CROSSTALK] *= WIDER
+                each[self._sensor + sensor_errors.CROSSTALK] *= WIDER
         self._restarts = [restarts(drag) if space.is_elastic else [] for _, drag in data]
         self._label_rows()
         pulls = np.concatenate([np.hypot(*drag.wrench[:, :2].T) for _, drag in data])
@@ -98,7 +88,7 @@ class Objective:
             weights.append(np.where(axes > 2, of_wrench, np.where(axes == 2, lever, 1.0)))
             pulls = np.where((axes == 3) | (axes == 4), drag.wrench[at, axes % 3], 0.0)
             levels.append(is_elastic * pulls * weights[-1])
-            added = misreading.misreadings(drag, slider.weight)[at, axes % 3]
+            added = sensor_errors.sensor_effects(drag, slider.weight)[at, axes % 3]
             misread.append(added[:, : self.shared - self._sensor] * (axes > 2)[:, None])
         self._piece, self.drag_numbers, self._axis = np.concatenate(labels, axis=1)
         self.kinds = np.array(_ELASTIC_KINDS if is_elastic else _RIGID_KINDS)[self._axis]
@@ -109,7 +99,7 @@ class Objective:
                 for (n, _), w in zip(self.data, weights, strict=True)
             ]
         )
-        self._levels = misreading.Levels(levels, self._credit if self.is_unbroken else None)
+        self._levels = sensor_errors.Levels(levels, self._credit if self.is_unbroken else None)
 
     def _counted(self, errors: Array) -> Array:
         """Each row as it counts."""
@@ -124,7 +114,7 @@ class Objective:
         if not self.space.is_elastic:
             return None
         space = self.space.doubting(vector)
-        trusts = bool(np.hypot(*vector[self._sensor + misreading.CROSSTALK]) < WRONG)
+        trusts = bool(np.hypot(*vector[self._sensor + sensor_errors.CROSSTALK]) < WRONG)
         if trusts == self.trusts_landings and space.parameters == self.space.parameters:
             return None
         return replace(self, space=space, trusts_landings=trusts)
@@ -151,10 +141,8 @@ class Objective:
         return np.array([values.get(name, 0.0) for name in self._names()])
 
     def _names(self) -> list[Hashable]:
-        parts = [(part, part.size) for part in (self.unevenness, self.stance) if part]
         return [
             *self.space.keys,
-            *((part, index) for part, size in parts for index in range(size)),
             *(("sensor", index) for index in range(self.shared - self._sensor)),
             *((number, axis) for number in self.offset_drags for axis in "xy"),
         ]
@@ -169,10 +157,7 @@ class Objective:
         return bool((self._axis > 2).any())
 
     def scenario(self, vector: Array) -> Scenario:
-        scenario = self.space.scenario(vector)
-        if self.unevenness:
-            scenario = self.unevenness.apply(scenario, vector[self.map_part])
-        return self.stance.apply(scenario, vector[self.stance_part]) if self.stance else scenario
+        return self.space.scenario(vector)
 
     def finger_offsets(self, vector: Array) -> dict[int, Array]:
         """The offset in metres, in the hand's frame, for each drag that has one."""
@@ -182,12 +167,7 @@ class Objective:
     def errors(self, vectors: Array) -> Array:
         """Of a vector, or of each row. The elastic model takes many in the time of a few."""
         rows = np.atleast_2d(vectors)
-        found = self.errors_of([self.scenario(each) for each in rows], rows)
-        return found.reshape(*vectors.shape[:-1], -1)
-
-    def errors_of(self, scenarios: Sequence[Scenario], rows: Array) -> Array:
-        """Of these scenarios, each with the sensor's errors and the offsets of its row."""
-        models = [self.space.model(each) for each in scenarios]
+        models = [self.space.model(self.scenario(each)) for each in rows]
         offsets = [
             [each.get(number, np.zeros(2)) for number, _ in self.data]
             for each in map(self.finger_offsets, rows)
@@ -200,7 +180,7 @@ class Objective:
             found.append((poses - drag.object_pose)[:, drag.measured[1:]].reshape(len(rows), -1))
             found.append((wrenches - drag.wrench)[:, _known(drag)])
         errors = np.hstack(found) + rows[:, self._sensor : self.shared] @ self._misread.T
-        return self._counted(errors)
+        return self._counted(errors).reshape(*vectors.shape[:-1], -1)
 
     def expanded(self, vector: Array) -> Expansion:
         """The `errors` and their derivative.

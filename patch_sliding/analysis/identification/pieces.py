@@ -10,7 +10,6 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ..drags import LEAST_TRAVEL, LONGEST_STEP, RecordedDrag, find_drags, length
-from ..elastic.dips import has_dip
 from ..logs.log import Log
 
 Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of it
@@ -106,13 +105,12 @@ def _joined(drag: RecordedDrag) -> RecordedDrag:
     moves = np.diff(drag.hand_pose, axis=0)
     sizes, travel, is_seen = length(moves), drag.travel, np.isfinite(drag.object_pose[:, 0])
     ways, loads = moves / sizes[:, None], drag.wrench / [1.0, 1.0, _LOAD_RADIUS]
-    knots, dips = [0], has_dip(drag)
+    knots = [0]
     for index in range(1, len(moves)):
         first = knots[-1]
         if (
             travel[index + 1] - travel[first] > _JOINED
             or not is_seen[index + 1]
-            or dips[index]
             or length(ways[index] - ways[first]) > _ALIKE
             or abs(drag.force[index] - drag.force[first]) > _ALIKE * drag.force[first]
             or np.linalg.norm(loads[index] - loads[first]) > _ALIKE * np.linalg.norm(loads[first])
@@ -129,5 +127,4 @@ def _joined(drag: RecordedDrag) -> RecordedDrag:
         object_pose=drag.object_pose[ends],
         force=means[:, 0],
         wrench=means[:, 1:],
-        least_force=None if drag.least_force is None else drag.least_force[knots],
     )

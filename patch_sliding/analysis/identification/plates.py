@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
 from .cop_shift import fit_cop_shift
@@ -35,8 +36,8 @@ def fit_plates(plates: Mapping[Path, Array], scenario: Scenario) -> PlateFit:
         )
     try:
         law, uncertainties, rms = fit_cop_shift(*rows[whole].T)
-    except ValueError as error:
-        raise ValueError(f"{', '.join(map(str, plates))}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{', '.join(map(str, plates))}: {error}") from None
     estimates = {
         f"object.cop_shift.{name}": Estimate(value, uncertainty, uncertainty <= DETERMINED * value)
         for (name, value), uncertainty in zip(

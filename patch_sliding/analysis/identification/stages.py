@@ -6,33 +6,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..progress import progress
-from .keys import TABLE_FRICTION
 from .objective import Objective
 from .parameters import Space
 from .pieces import Piece
 from .search import Fit, best_of, descend, starts
-from .undersides import or_on_feet, or_uneven
-from .unevenness import Unevenness
-from .weighing import weighed
 
 
 def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: float) -> list[Fit]:
     """A fit in each space that is still in the running. Their scores can be compared."""
     fits = [_by_pieces(each, data) for each in spaces]
     if spaces[0].is_elastic:
-        fit = best_of(fits)
-        stages = (_unbroken, _unbroken, weighed, or_on_feet, or_uneven, _unbroken, weighed)
-        for stage in progress(stages, "Refining", len(stages), " stages"):
-            fit = stage(fit)
-        fits = [fit]
+        fits = [_unbroken(_unbroken(best_of(fits)))]
     return [_with_offsets(each, finger_offsets) for each in fits] if finger_offsets else fits
 
 
 def _by_pieces(space: Space, data: Sequence[Piece]) -> Fit:
-    unevenness = None
-    if space.is_elastic and TABLE_FRICTION in space.keys:
-        unevenness = Unevenness([drag for _, drag in data], space.slider.shape.mean_radius)
-    objective = Objective(space, data, unevenness=unevenness)
+    objective = Objective(space, data)
     points = starts(objective)
     fit = best_of(
         [
@@ -40,7 +29,7 @@ def _by_pieces(space: Space, data: Sequence[Piece]) -> Fit:
             for start in progress(points, "Fitting", len(points), " starts")
         ]
     )
-    fit = weighed(descend(objective, fit.vector))
+    fit = descend(objective, fit.vector)
     revised = objective.revised(fit.vector)
     return descend(revised, fit.vector) if revised else fit
 

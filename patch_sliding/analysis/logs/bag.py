@@ -23,6 +23,7 @@ from rosbags.rosbag1 import Reader as Ros1Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 from rosbags.rosbag2.storage_sqlite3 import Sqlite3Reader
 
+from ...errors import InputError
 from ...wire.topics import SCENARIO, SCENARIO_KEY
 from . import salvage
 from .salvage import DamageError, Message, zstd
@@ -65,19 +66,19 @@ class Bag:
         with ExitStack() as self._cleanup:
             paths = _storage_files(self.path) if self.path.is_dir() else [self.path]
             if not paths:
-                raise ValueError(
+                raise InputError(
                     f"{self.path}: no .mcap, .db3 or .bag file in this folder; "
                     "name the bag's own folder"
                 )
             for path in paths:
                 self._open(path)
             if not self._files:
-                raise ValueError(
+                raise InputError(
                     f"{self.path}: not a bag that can be read: {' '.join(self.warnings)}"
                 )
             kinds = {file.magic == salvage.ROS1_MAGIC for file in self._files}
             if len(kinds) > 1:
-                raise ValueError(
+                raise InputError(
                     f"{self.path}: holds both ROS 1 and ROS 2 bags; name the file to read"
                 )
             self.is_ros1 = kinds.pop()

@@ -13,8 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
-from ...scenario.text import FALLBACK_ENCODING, decode_file
+from ...scenario.text import CODE_PAGE, decode_file
 from .log import Notes
 
 MAX_BYTES = 512 * 2**20
@@ -37,7 +38,7 @@ class Sheet:
         self.path = path
         self._text, used = decode_file(path, encoding, MAX_BYTES)
         #: the code page that it was read in for want of a better guess, or nothing
-        self.guessed_encoding = used if used == FALLBACK_ENCODING and not encoding else ""
+        self.guessed_encoding = used if used == CODE_PAGE and not encoding else ""
         self._delimiter = ","
         self._decimal_marks: dict[str, str] = {}
 
@@ -74,7 +75,7 @@ class Sheet:
                 if reader.line_num > after and any(cell.strip() for cell in cells):
                     yield reader.line_num, cells
         except csv.Error as error:
-            raise ValueError(
+            raise InputError(
                 f"{self.path}: line {reader.line_num}: {error}; look for a stray quote"
             ) from None
 
@@ -106,7 +107,7 @@ class Sheet:
         try:
             value = float(text.replace(",", "."))
         except ValueError:
-            raise ValueError(
+            raise InputError(
                 f'{self.path}: {place}: "{text[:40]}" is not a number; '
                 "write plain numbers without thousands"
                 ' separators, and put a unit in the header, as in "x_o (mm)"'
@@ -116,7 +117,7 @@ class Sheet:
                 self._decimal_marks.setdefault(mark, f'"{text}" ({place})')
         if len(self._decimal_marks) > 1:
             point, comma = self._decimal_marks["."], self._decimal_marks[","]
-            raise ValueError(
+            raise InputError(
                 f"{self.path}: has both {point} and {comma}, so the decimal mark is ambiguous;"
                 " use one mark, and no thousands separators"
             )

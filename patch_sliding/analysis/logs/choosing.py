@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...hardware.arm import iiwa
 from ...hardware.arm.chain import Chain
 from .clocks import keep
@@ -39,7 +40,7 @@ def take_streams(
         if stream := usable(take.stream(source.name, options.length_unit, notes), source, notes):
             streams[role] = stream
         elif role == "object":
-            raise ValueError(
+            raise InputError(
                 f'{path}: "{source.name}" was not tracked in any frame; name another with --object'
             )
     return streams
@@ -74,7 +75,7 @@ def choose_all(
         if source := choose(left, role, getattr(options, role), str(path), notes.assumptions):
             chosen[role] = source
         elif role == "object":
-            raise ValueError(
+            raise InputError(
                 f"{path}: no pose of an object was found; name it with --object. {contents()}"
             )
     notes.sources |= {role: chosen[role].name for role in roles if role in chosen}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...errors import InputError
 from ...hardware.arm import iiwa
 from ...hardware.arm.chain import Chain
 from ...wire.topics import TABLE_FRAME
@@ -51,7 +52,7 @@ class Recording:
 
 
 def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
-    """Raises `ValueError` if it has no object."""
+    """Raises `InputError` if it has no object."""
     with Bag(path) as bag:
         notes.warnings, notes.events, notes.scenario = bag.warnings, bag.events, bag.scenario
         notes.slides, streams = read_slides(bag), _from_take(options, notes)
@@ -64,7 +65,7 @@ def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
             chain = chain_of(bag, hand.name, options, notes)
         streams |= _streams(bag, chosen, bodies, tree, chain, notes)
         if "object" not in streams:
-            raise ValueError(
+            raise InputError(
                 f"{path}: {chosen['object'].name} holds no valid pose. {' '.join(notes.warnings)}"
             )
         wrench = chosen.get("wrench")
@@ -87,7 +88,7 @@ def _from_take(options: ReadOptions, notes: Notes) -> dict[str, Stream]:
     if options.motive is None:
         return {}
     if (take := read_take(Sheet(options.motive, options.encoding))) is None:
-        raise ValueError(f"{options.motive}: not a CSV export of Motive's, which --motive needs")
+        raise InputError(f"{options.motive}: not a CSV export of Motive's, which --motive needs")
     in_take = options.hand is not None and named(bodies_of(take), "hand", options.hand)
     return take_streams(take, POSE_ROLES if in_take else ("object",), options, notes)
 

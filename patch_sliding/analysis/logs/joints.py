@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ...errors import InputError
 from ...hardware import Description
 from ...hardware.arm import iiwa
 from ...hardware.arm.chain import Chain
@@ -34,7 +35,7 @@ def chain_of(bag: Bag, joints_topic: str, options: ReadOptions, notes: Notes) ->
         if text := last_text(bag, topic):
             try:
                 return Description(text, topic.name).chain(options.base_frame, options.flange_link)
-            except ValueError as error:
+            except InputError as error:
                 notes.warnings.append(f"{error} (--base-frame, --flange-link).")
     notes.assumptions.append(
         f"{joints_topic} is of an iiwa7; an iiwa14 has the same joint names (--description)."

@@ -18,7 +18,11 @@ from .sources import Source
 # of the fields that the first bags lack, those for which zero or nothing is not right
 _ABSENT = {"patch_sliding/msg/Margins": {"obstacle": math.inf, "finger": math.inf}}
 # For each known layout, newest first: how many of today's fields it lacks at each message's end.
-_LAYOUTS: tuple[dict[str, int], ...] = ({}, {"SlideRecord": 3}, {"Plan": 1, "Leg": 1, "Margins": 2})
+_LAYOUTS: tuple[dict[str, int], ...] = (
+    {},
+    {"SlideRecord": 3, "Plan": 1},
+    {"Plan": 2, "Leg": 1, "Margins": 2},
+)
 _MOCAP = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point "
     "translation",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ...errors import InputError
 from .cells import Sheet, clean
 from .log import Notes, Stream
 
@@ -33,7 +34,7 @@ class Take:
         axes = "xyzw" if "rotation w" in columns else "xyz"
         wanted = [f"position {axis}" for axis in "xyz"] + [f"rotation {axis}" for axis in axes]
         if missing := [name for name in wanted if name not in columns]:
-            raise ValueError(
+            raise InputError(
                 f'{path}: "{body}" has no column for {", ".join(missing)}; export the take again'
             )
         scale = self.scale(length_unit)
@@ -62,12 +63,12 @@ class Take:
         """
         stated = _UNIT_NAMES.get(self.settings.get("length units", ""))
         if given and stated and given != stated:
-            raise ValueError(
+            raise InputError(
                 f"{self.sheet.path}: the export says that it is in {stated}; "
                 "leave out --length-unit"
             )
         if not (unit := stated or given):
-            raise ValueError(
+            raise InputError(
                 f"{self.sheet.path}: this Motive export names no length unit, "
                 "so its positions are ambiguous;"
                 f" give --length-unit with one of {', '.join(LENGTH_UNITS)}"
@@ -99,7 +100,7 @@ def read_take(sheet: Sheet) -> Take | None:
     if first is None and types is None:
         return None
     if types is None or len(rows) - types < 4:
-        raise ValueError(
+        raise InputError(
             f"{sheet.path}: this Motive export has no rigid body; "
             'export it with "Rigid Bodies" turned on'
         )

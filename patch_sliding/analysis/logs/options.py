@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ...errors import InputError
 from ...hardware.parameter_file import read_parameters
 from ...scenario.values import flag, quantity
 from .log import TOUCH_FORCE
@@ -69,11 +70,11 @@ class ReadOptions:
             numbers = value if isinstance(value, list | tuple) else [value]
             finite = all(isinstance(each, int | float) and math.isfinite(each) for each in numbers)
             if value is not None and (len(numbers) != count or not finite):
-                raise ValueError(f"{name}: must be {count} finite number(s), not {value}")
+                raise InputError(f"{name}: must be {count} finite number(s), not {value}")
         if self.force is not None and self.force <= TOUCH_FORCE:
-            raise ValueError(f"force: must be above {TOUCH_FORCE:g} N, not {self.force:g}")
+            raise InputError(f"force: must be above {TOUCH_FORCE:g} N, not {self.force:g}")
         if self.up_axis not in (None, "y", "z"):
-            raise ValueError(f'up_axis: must be "y" or "z", not {self.up_axis!r}')
+            raise InputError(f'up_axis: must be "y" or "z", not {self.up_axis!r}')
 
     def with_config(self, path: Path) -> ReadOptions:
         """These options, with the rig's geometry from its ROS parameter file wherever they leave it
@@ -89,8 +90,8 @@ class ReadOptions:
             if not (self.flange_link or found.get("flange_link")):
                 found.pop("base_frame", None)
             return replace(self, **found)
-        except ValueError as error:
-            raise ValueError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+        except InputError as error:
+            raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
 
 def _parse(name: str, text: Any) -> Any:

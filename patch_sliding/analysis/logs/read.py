@@ -31,7 +31,7 @@ _SAME_PLACE = 0.002  # m within which a hand that is always at the object is the
 def read_log(path: str | Path, options: ReadOptions | None = None) -> Log:
     """The run in a bag, a table or a Motive export.
 
-    Raises `ValueError`, naming the cure, where it cannot tell.
+    Raises `InputError`, naming the cure, where it cannot tell.
     """
     path, options = Path(path), options or ReadOptions()
     if not path.exists():

@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...errors import InputError
+
 PLAIN_POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/TransformStamped")
 POSE_TYPES = (
     *PLAIN_POSE_TYPES,
@@ -150,7 +152,7 @@ def _check_type(sources: Sequence[Source], role: str, given: str, place: str) ->
     usable = [each for each in same if each.type in (*_TYPES[role], *BODIES_TYPES)]
     exact = [each for each in same if each.name == given]
     if same and not (set(exact) & set(usable) if exact else usable):
-        raise ValueError(
+        raise InputError(
             f'{place}: --{role} "{given}" is of the type {(exact or same)[0].type}, '
             "which cannot be "
             f"read as the {role}; those that can: {readable_types(role)}"
@@ -162,7 +164,7 @@ def choose(
 ) -> Source | None:
     """The source for `role`, or None if there is none.
 
-    Raises `ValueError`, with the candidates, when unsure.
+    Raises `InputError`, with the candidates, when unsure.
     """
     if given == NONE and role != "object":
         return None
@@ -170,23 +172,23 @@ def choose(
         _check_type(sources, role, given, place)
         if not (found := named(sources, role, given)):
             fitting = [source for source in sources if source.type in _TYPES[role]]
-            raise ValueError(
+            raise InputError(
                 f'{place}: --{role} "{given}" is not in this log; the candidates: '
                 f"{listing(fitting)}"
             )
         if len({each.name for each in found}) > 1 and all(each.topic for each in found):
-            raise ValueError(
+            raise InputError(
                 f'{place}: "{given}" has several bodies; give --{role} one of {listing(found)}'
             )
         if found[0].count == 0:
-            raise ValueError(f'{place}: --{role} "{given}" has no messages; name another')
+            raise InputError(f'{place}: --{role} "{given}" has no messages; name another')
         return found[0]
     ranks = {source: value for source in sources if (value := rank(source, role)) is not None}
     if not ranks:
         return None
     best = [source for source, value in ranks.items() if value == min(ranks.values())]
     if len(best) > 1:
-        raise ValueError(
+        raise InputError(
             f"{place}: unsure which is the {role}; give --{role} with one of {listing(list(ranks))}"
         )
     if ranks[best[0]] >= BY_NAME and role != "wrench":

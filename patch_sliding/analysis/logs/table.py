@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from ...scenario.values import UNITS
 from .cells import Row, Sheet, clean
@@ -60,7 +61,7 @@ def read_table(sheet: Sheet, force: float | None = None, length_unit: str | None
     )
     above = above or sheet.find_header(_is_header)
     if above is None:
-        raise ValueError(
+        raise InputError(
             f"{path}: not a bag, a Motive export or a table with a header; "
             "a table needs the columns"
             f" {' '.join(REQUIRED)} and may have {' '.join(OPTIONAL)}"
@@ -78,7 +79,7 @@ def read_table(sheet: Sheet, force: float | None = None, length_unit: str | None
             if cells == titles or _is_comment(cells, trial_index == 0, len(titles)):
                 continue
             if any(cell.strip() for cell in cells[len(titles) :]):
-                raise ValueError(
+                raise InputError(
                     f"{path}: line {number}: {len(cells)} cells under {len(titles)} titles;"
                     " with decimal commas, separate the cells by semicolons"
                 )
@@ -148,13 +149,13 @@ def _layout(
             )
             continue
         if name in indices:
-            raise ValueError(f"{place}: there are two columns {name}; remove one")
+            raise InputError(f"{place}: there are two columns {name}; remove one")
         indices[name] = index
         if name != "trial":
             units = _UNITS[name.partition("_")[0]]
             known = {"": 1.0} | {each.lower(): scale for each, scale in units.items()}
             if unit.lower() not in known:
-                raise ValueError(
+                raise InputError(
                     f'{place}: "{unit}" is not a unit of {name}; use one of {", ".join(units)}'
                 )
             scales.append(known[unit.lower()])
@@ -166,7 +167,7 @@ def _layout(
             if missing == ["f_n"]
             else f"a table needs {' '.join(REQUIRED)}"
         )
-        raise ValueError(f"{place}: no column {', '.join(missing)}; {cure}")
+        raise InputError(f"{place}: no column {', '.join(missing)}; {cure}")
     if unused:
         notes.warnings.append(
             f"Columns not used: {', '.join(unused)}. The known ones: "
@@ -180,7 +181,7 @@ def _run(path: Path, columns: dict[str, Array], labels: np.ndarray, notes: Notes
     whole = np.flatnonzero(np.isfinite(needed).all(axis=0))
     if not len(whole):
         empty = [name for name in REQUIRED if not np.isfinite(columns[name]).any()]
-        raise ValueError(
+        raise InputError(
             f"{path}: no row has a number in each of the columns {' '.join(empty or REQUIRED)}"
         )
     whole = _with_rows_between_touches(whole, columns)

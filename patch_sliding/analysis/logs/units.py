@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from .log import TOUCH_FORCE, Notes
@@ -41,10 +42,10 @@ def settle_angles(
 
 
 def check_lengths(path: Path, object_pose: Array, hand_pose: Array, notes: Notes) -> None:
-    """Raises `ValueError` for lengths that are no metres, and warns of angles that are in doubt."""
+    """Raises `InputError` for lengths that are no metres, and warns of angles that are in doubt."""
     apart = np.nanmedian(np.hypot(*(hand_pose - object_pose)[:, :2].T))
     if apart > _FURTHEST_HAND:
-        raise ValueError(
+        raise InputError(
             f"{path}: the hand is {apart:.3g} m from the object; numbers are read as metres unless "
             'the header names a unit, as in "x_o (mm)", or --length-unit does'
         )

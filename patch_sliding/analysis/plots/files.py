@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ...errors import InputError
 from ...hardware import Mounting
 from ...planning import Plan, Reach
 from ...planning.policy import plan_hopefully
@@ -37,7 +38,7 @@ def make_figure(
     if kind == "plan":
         return plans.plan_figure(*_planned(scenario, forces, reach))
     if kind not in KINDS:
-        raise ValueError(f"unknown kind of picture {kind!r}; choose from {', '.join(KINDS)}, plan")
+        raise InputError(f"unknown kind of picture {kind!r}; choose from {', '.join(KINDS)}, plan")
     return KINDS[kind](Subject(scenario, forces))
 
 
@@ -52,7 +53,7 @@ def write_plot(
     path, content = Path(path), io.BytesIO()
     suffix = path.suffix.lower()
     if suffix not in _FORMATS:
-        raise ValueError(f"{path}: unknown format; end the name with one of {', '.join(_FORMATS)}")
+        raise InputError(f"{path}: unknown format; end the name with one of {', '.join(_FORMATS)}")
     if suffix != ".gif":
         make_figure(kind, scenario, forces, reach).savefig(content, format=suffix[1:], dpi=110)
     elif kind == "drag":
@@ -60,7 +61,7 @@ def write_plot(
     elif kind == "plan":
         _write_gif(plans.plan_frames(*_planned(scenario, forces, reach)), content)
     else:
-        raise ValueError(
+        raise InputError(
             f'{path}: only the kinds "drag" and "plan" can be animated; '
             f"write {kind!r} as .png or .svg"
         )
@@ -73,10 +74,14 @@ def _planned(
     scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
 ) -> tuple[Scenario, Plan, Reach]:
     if forces is not None:
-        raise ValueError("forces: a plan chooses its own; set finger.force_range instead")
+        raise InputError("forces: a plan chooses its own; set finger.force_range instead")
     scenario = scenario.require("object", "finger", "goal")
     reach = reach or Mounting().reach(scenario.height)
-    return scenario, plan_hopefully(scenario, reach=reach), reach
+    return (
+        scenario,
+        plan_hopefully(scenario.setup, scenario.task.goal, start=scenario.start, reach=reach),
+        reach,
+    )
 
 
 def _write_gif(images: Iterable[Image.Image], content: io.BytesIO) -> None:

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from PIL import Image
 
+from ...errors import InputError
 from ...mechanics import EllipsoidModel, log_pose, relative_pose, transform_points
 from ...mechanics.arrays import Array
 from ...planning import Leg, Plan, Reach
-from ...planning.moves import TURN_LENGTH
+from ...planning.primitives.moves import TURN_LENGTH
 from ...scenario import Scenario
 from . import style
 from .animation import frames
@@ -51,7 +52,7 @@ def plan_figure(scenario: Scenario, plan: Plan, reach: Reach) -> Figure:
 def plan_frames(scenario: Scenario, plan: Plan, reach: Reach) -> Iterator[Image.Image]:
     """The object along the route, at an even pace."""
     if not plan.legs:
-        raise ValueError(f"there is no motion to animate ({plan.reason}); draw it as .png")
+        raise InputError(f"there is no motion to animate ({plan.reason}); draw it as .png")
     figure, ((axes,),) = style.panels(1, 1, (8.0, 4.6))
     model = _model(scenario)
     _draw_route(axes, scenario, plan, reach)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics import EllipsoidModel, Model, Rollout, relative_pose, rollout, transform_points
 from ...scenario import Scenario, ScenarioError
 
@@ -31,7 +32,7 @@ class Subject:
         if not 1 <= len(self.forces) <= MAX_FORCES or not all(
             0.0 < force < math.inf for force in self.forces
         ):
-            raise ValueError(
+            raise InputError(
                 f"forces: give 1 to {MAX_FORCES} finite forces above zero, not {self.forces}"
             )
         self.model = scenario.contact_model()

@@ -11,7 +11,7 @@ import numpy as np
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
 from ...planning import ReasonCode
-from ...planning.surroundings import plain_outline
+from ...planning.collision.checker import plain_outline
 from ...scenario import Obstacle, Scenario
 from ..comparison import Comparison, DragComparison
 from ..logs.log import TOUCH_FORCE, Log

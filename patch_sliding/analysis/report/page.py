@@ -16,6 +16,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from ...errors import InputError
 from ...mechanics import wrap_angle
 from ...scenario import Scenario, dump_scenario
 from ..comparison import Comparison, compare
@@ -61,7 +62,7 @@ def report_run(bag: Path, scenario: Scenario, folder: Path, verdict: Verdict | N
     scenario = scenario.as_told()
     try:
         comparison = compare(read_log(bag), model_of(scenario))
-    except ValueError as error:
+    except InputError as error:
         body = _verdict(verdict, "") + _section(
             "The bag could not be analysed", _items([str(error)]), "warnings"
         )

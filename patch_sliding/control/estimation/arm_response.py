@@ -12,7 +12,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning.moves import TURN_LENGTH
+from ...planning.primitives.moves import TURN_LENGTH
 from .clamps import ClampFinder
 
 LEAST_GAIN = 0.01  #: an arm that delivers less than this share is taken to ignore its commands

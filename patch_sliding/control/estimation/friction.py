@@ -10,7 +10,7 @@ import numpy as np
 from ...mechanics import log_pose, relative_pose, shift_fraction, twist_transform
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..state import Sliding
 from .grip import Grip
 
@@ -86,10 +86,10 @@ class FrictionEstimator:
     One that holds gives a bound.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        prior = FrictionRange.of(scenario)
+    def __init__(self, setup: Setup) -> None:
+        prior = FrictionRange.of(setup)
         self._table, self._finger = _Coefficient(prior.table), _Coefficient(prior.finger)
-        self._slider, self._patch = scenario.slider, scenario.finger.patch
+        self._slider, self._patch = setup.slider, setup.finger.patch
         self._support_radius, self._patch_radius = _Radius(), _Radius()
         self.restart()
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ...scenario import Scenario
-from ...scenario.flaws import RATED_FORCE
+from ...mechanics.compliant.rubber import RATED_FORCE
+from ...scenario import Setup
 from ..limits import Limits
 from ..state import RigEstimate
 from .arm_response import ArmResponse
@@ -35,10 +35,10 @@ class Knowledge:
     give: Give = Give()
 
     @staticmethod
-    def guess(scenario: Scenario, limits: Limits) -> Knowledge:
+    def guess(setup: Setup, limits: Limits) -> Knowledge:
         """Before the first touch."""
-        give = Give(1 / scenario.rubber.side_stiffness, 1 / scenario.rubber.torsion_stiffness)
-        return Knowledge(Spring.guess(scenario), Surface.guess(scenario, limits), give)
+        give = Give(1 / setup.rubber.side_stiffness, 1 / setup.rubber.torsion_stiffness)
+        return Knowledge(Spring.guess(setup), Surface.guess(setup, limits), give)
 
     @property
     def side_stiffness(self) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenario import Scenario
+from ...scenario import Setup
 
 STIFFNESS_DOUBT = 2.0  #: factor by which the finger may be stiffer or softer than the scenario says
 STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the square of its depth
@@ -33,18 +33,18 @@ class Spring:
     points: tuple[tuple[float, float], ...] = ()  #: (depth, force), each force above the last
 
     @staticmethod
-    def guess(scenario: Scenario) -> Spring:
+    def guess(setup: Setup) -> Spring:
         """What the scenario alone tells."""
-        top = scenario.force_range[1]
-        return Spring(top, top / (STIFFNESS_DOUBT * scenario.stiffness))
+        top = setup.force_range[1]
+        return Spring(top, top / (STIFFNESS_DOUBT * setup.stiffness))
 
-    def rated_for(self, scenario: Scenario) -> Spring:
+    def rated_for(self, setup: Setup) -> Spring:
         """The same finger, for a slide with this scenario's force range."""
-        top = scenario.force_range[1]
+        top = setup.force_range[1]
         if top == self.rated_force:
             return self
         if not self.is_measured:
-            return Spring.guess(scenario)
+            return Spring.guess(setup)
         return replace(self, rated_force=top, rated_depth=self.depth(top))
 
     @property

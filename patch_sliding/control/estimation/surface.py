@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..limits import Limits
 
 _SIGMAS = 2.2  # standard deviations in a doubt
@@ -30,10 +30,10 @@ class Surface:
     is_current: bool = False
 
     @staticmethod
-    def guess(scenario: Scenario, limits: Limits) -> Surface:
+    def guess(setup: Setup, limits: Limits) -> Surface:
         """What the scenario and the limits alone tell."""
-        doubts = np.array([scenario.height_tolerance, limits.table_slope, limits.table_slope])
-        return Surface(np.array([scenario.height, 0.0, 0.0]), np.diag((doubts / _SIGMAS) ** 2))
+        doubts = np.array([setup.height_tolerance, limits.table_slope, limits.table_slope])
+        return Surface(np.array([setup.height, 0.0, 0.0]), np.diag((doubts / _SIGMAS) ** 2))
 
     def height(self, x: float, y: float) -> float:
         """Of the top, under this point of the table's frame."""
@@ -61,7 +61,7 @@ class Surface:
         """The same for a touch elsewhere on the object, whose top is not quite flat."""
         return replace(self, covariance=self.covariance + np.diag([_UNEVENNESS**2, 0.0, 0.0]))
 
-    def widened(self, scenario: Scenario) -> Surface:
+    def widened(self, setup: Setup) -> Surface:
         """The same table under another copy of the object.
 
         Its height is within the scenario's tolerance of the told one or of the last one.
@@ -69,8 +69,8 @@ class Surface:
         if not self.is_measured:
             return self
         mean, covariance = self.mean.copy(), self.covariance.copy()
-        mean[0] = (mean[0] + scenario.height) / 2
-        doubt = scenario.height_tolerance + abs(mean[0] - scenario.height)
+        mean[0] = (mean[0] + setup.height) / 2
+        doubt = setup.height_tolerance + abs(mean[0] - setup.height)
         covariance[0] = covariance[:, 0] = 0.0
         covariance[0, 0] = (doubt / _SIGMAS) ** 2
         return Surface(mean, covariance)

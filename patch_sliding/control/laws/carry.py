@@ -5,8 +5,8 @@ import math
 from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
 from ...mechanics.arrays import Array
 from ...planning import Leg
-from ...planning.moves import TURN_LENGTH
-from ...scenario import Scenario
+from ...planning.primitives.moves import TURN_LENGTH
+from ...scenario import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 from .following import (
@@ -47,9 +47,9 @@ class Carry:
     finger that slips presses harder.
     """
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, underside: Underside) -> None:
+    def __init__(self, leg: Leg, grip: Grip, setup: Setup, underside: Underside) -> None:
         self._start, self._place, self._underside = grip.start_pose, grip.place, underside
-        self._force, self._ceiling = float(leg.force[0]), force_ceiling(scenario, leg)
+        self._force, self._ceiling = float(leg.force[0]), force_ceiling(setup, leg)
         displacement = relative_pose(self._start, leg.object_path[-1])
         displacement[2] = leg.turn + math.remainder(displacement[2] - leg.turn, math.tau)
         self._twist = log_pose(displacement)
@@ -59,7 +59,7 @@ class Carry:
         # the finger's, per unit length
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
-        self._pace, self._twister = Pace(), Twister(scenario, grip.give.torsion)
+        self._pace, self._twister = Pace(), Twister(setup, grip.give.torsion)
         self._table = underside.resistance(self._place, self._heading, self._force)
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...planning.airways import Airways
-from ...planning.reasons import ReasonCode
+from ...planning.collision.transit import TransitPlanner
+from ...reasons import ReasonCode
 from ..observation import Observation
 from ..state import HandState, Velocity
 from ..trips import Trip
@@ -26,25 +26,25 @@ class Flight:
 
     def __init__(
         self,
-        airways: Airways,
+        transit: TransitPlanner,
         start: HandState,
         detour: Sequence[Sequence[float]],
         target: tuple[float, float, float],
         headroom: float,
     ) -> None:
-        self._reach, self._target, self._corners = airways.reach, target, list(detour)
+        self._reach, self._target, self._corners = transit.reach, target, list(detour)
         self.height, self._nearness = -math.inf, _OVER_PLACE
-        around = airways.around
-        if not around.obstacles:
+        checker = transit.checker
+        if not checker.obstacles:
             return
         way = np.array([(start.x, start.y), *detour, target[:2]])
-        if name := airways.blocker(way, _CLEARANCE_SHARE * around.clearance, start.z):
+        if name := transit.blocker(way, _CLEARANCE_SHARE * checker.clearance, start.z):
             raise Trip(
                 ReasonCode.BAD_PLAN,
                 f"the finger's way through the air leads into {name}; do the planner and the "
                 "controller have the same scenario?",
             )
-        self.height = airways.height(way) + max(headroom, around.clearance + _HEIGHT_SLACK)
+        self.height = transit.height(way) + max(headroom, checker.clearance + _HEIGHT_SLACK)
         self._nearness = (_RIGHT_OVER_PLACE, _OVER_PLACE[1])
 
     def step(self, now: Observation) -> Velocity | None:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ...planning import Leg
 from ...planning.problem import FORCE_HEADROOM, useful_force
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 
@@ -51,10 +51,10 @@ class Follower(Protocol):
         """Note that the finger stands still for `dt`."""
 
 
-def force_ceiling(scenario: Scenario, leg: Leg) -> float:
+def force_ceiling(setup: Setup, leg: Leg) -> float:
     """The greatest force that a follower may ask for."""
     return max(
-        min(FORCE_HEADROOM * scenario.force_range[1], useful_force(scenario)),
+        min(FORCE_HEADROOM * setup.force_range[1], useful_force(setup)),
         float(leg.force_upper.max()),
     )
 
@@ -106,10 +106,10 @@ class Twister:
     the hand further by `bandwidth` T times the angle's error cancels that lag.
     """
 
-    def __init__(self, scenario: Scenario, compliance: float) -> None:
+    def __init__(self, setup: Setup, compliance: float) -> None:
         self.wound = 0.0  #: rad by which the hand has been turned for this
         self.is_spent = False  #: the finger would spin before it gave the torque that is wanted
-        self._finger, self._compliance = scenario.finger, compliance
+        self._finger, self._compliance = setup.finger, compliance
 
     def windup_for(self, torque: float) -> float:
         """The wind-up with which the finger gives this torque."""

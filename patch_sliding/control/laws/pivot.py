@@ -7,8 +7,8 @@ import numpy as np
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ...planning import Leg, LegKind
-from ...planning.moves import PIVOT_DOUBT, PIVOT_LAG
-from ...scenario import Scenario
+from ...planning.primitives.moves import PIVOT_DOUBT, PIVOT_LAG
+from ...scenario import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 from .following import (
@@ -43,14 +43,14 @@ class Pivot:
 
     _slips = 2  # of `GREATEST_SLIP`, off the planned way over the object
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario) -> None:
-        self._leg, self._law, self._distances = leg, ForceLaw.of(scenario), leg.distances
+    def __init__(self, leg: Leg, grip: Grip, setup: Setup) -> None:
+        self._leg, self._law, self._distances = leg, ForceLaw.of(setup), leg.distances
         self._length, self._sense = float(self._distances[-1]), math.copysign(1.0, leg.turn)
-        if scenario.control.gain is None:
+        if setup.control.gain is None:
             softening = min(_PROMPT_DELAY / grip.delay, 1.0)
             self._law.gain *= softening
-            self._law.integral_gain *= softening if scenario.control.integral_gain is None else 1.0
-        self._ceiling = force_ceiling(scenario, leg)
+            self._law.integral_gain *= softening if setup.control.integral_gain is None else 1.0
+        self._ceiling = force_ceiling(setup, leg)
         offset = grip.start_pose[2] - leg.object_path[0, 2]
         self._angles = leg.object_path[:, 2] + math.tau * round(offset / math.tau)
         dx, dy, _ = leg.hand_path[1] - leg.hand_path[0]
@@ -131,11 +131,11 @@ class Track(Pivot):
 
     _slips = 4
 
-    def __init__(self, leg: Leg, grip: Grip, scenario: Scenario, underside: Underside) -> None:
-        super().__init__(leg, grip, scenario)
+    def __init__(self, leg: Leg, grip: Grip, setup: Setup, underside: Underside) -> None:
+        super().__init__(leg, grip, setup)
         self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
         self._pace = Pace(_TRACKING_ACCELERATION)
-        self._twister, self._underside = Twister(scenario, grip.give.torsion), underside
+        self._twister, self._underside = Twister(setup, grip.give.torsion), underside
         self._squared_error = self._time = self._trim = 0.0
         self._angle = grip.angle
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning import Reach
-from ...planning.moves import TURN_LENGTH
-from ...planning.reasons import ReasonCode
+from ...planning.primitives.moves import TURN_LENGTH
+from ...reasons import ReasonCode
 from ..estimation.arm_response import ArmResponse
 from ..estimation.clamps import ClampFinder
 from ..inputs import Inputs

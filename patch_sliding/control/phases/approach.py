@@ -16,7 +16,7 @@ import numpy as np
 
 from ...mechanics import transform_points
 from ...planning import FrictionRange, ReasonCode
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..laws.point_to_point import closing_speed, is_near, toward_pose
 from ..observation import Observation
 from ..safety.depth_floor import headroom
@@ -107,7 +107,7 @@ class Seek(Approach):
         self._rest_point = transform_points(context.poses.recent(), landing.place[:2])
         self._shift = np.zeros(2)
         # It sweeps along the line through the object's centre, so as not to turn the object.
-        x, y = (landing.place[:2] - context.scenario.slider.center).tolist()
+        x, y = (landing.place[:2] - context.setup.slider.center).tolist()
         self._bearing = landing.target[2] - float(landing.place[2]) + math.atan2(y, x)
 
     def _approach(self, now: Observation, touches: bool) -> Step:
@@ -177,7 +177,7 @@ class AwaitTouch(Approach):
 
     def __init__(self, context: Context, landing: Landing, bottom: float, now: Observation) -> None:
         super().__init__(context, landing)
-        room = headroom(landing.spring, _force_to_move(context.scenario))
+        room = headroom(landing.spring, _force_to_move(context.setup))
         room -= _SEEING_TIME * landing.speed
         further = clamp(room, 0.0, _FEELING_DEPTH * landing.spring.rated_depth)
         self._bottom, self._time_at_bottom = max(bottom, now.aim.z - further), 0.0
@@ -235,9 +235,9 @@ class Recentre(Approach):
         return Step(velocity, then=Land(self.context, landing, landing.floor.height))
 
 
-def _force_to_move(scenario: Scenario) -> float:
+def _force_to_move(setup: Setup) -> float:
     """The normal force from which the finger surely takes the object along."""
-    friction = FrictionRange.of(scenario)
+    friction = FrictionRange.of(setup)
     spare = friction.finger[0] - friction.table[1]
-    pull = friction.table[1] * _HEAVIER * scenario.slider.weight
+    pull = friction.table[1] * _HEAVIER * setup.slider.weight
     return pull / spare if spare > 0 else math.inf

@@ -72,5 +72,5 @@ class Diagnose(Stopped):
 def latch(context: Context, cause: Trip) -> Latched:
     """The state after a trip. If the top was not where it was thought to be, it is forgotten."""
     if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):
-        context.set_surface(Surface.guess(context.scenario, context.limits))
+        context.set_surface(Surface.guess(context.setup, context.limits))
     return Latched(context, cause.reason)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning.moves import TURN_LENGTH
+from ...planning.primitives.moves import TURN_LENGTH
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
 from ..observation import Observation

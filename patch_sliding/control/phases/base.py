@@ -7,9 +7,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
 from ...planning import Leg, Reach
-from ...planning.airways import Airways
-from ...planning.surroundings import Surroundings
-from ...scenario import Scenario
+from ...planning.collision.checker import CollisionChecker
+from ...planning.collision.transit import TransitPlanner
+from ...scenario import Setup
 from ..estimation.friction import FrictionEstimator
 from ..estimation.knowledge import Knowledge
 from ..estimation.pose_filter import Measurement, PoseFilter
@@ -31,7 +31,7 @@ class Job:
     """An order, and how far it has come."""
 
     order: Order
-    around: Surroundings  #: The scenario's obstacles and the order's.
+    checker: CollisionChecker  #: The scenario's obstacles and the order's.
     leg_index: int = 0
     ending: Ending = Ending.DONE
     measured: Measurement | None = None  #: The object's pose, once the order has ended.
@@ -57,25 +57,25 @@ class Context:
     """The settings, the estimators and the guards that outlast a state."""
 
     def __init__(
-        self, scenario: Scenario, reach: Reach, limits: Limits, prove_sensor: bool = False
+        self, setup: Setup, reach: Reach, limits: Limits, prove_sensor: bool = False
     ) -> None:
-        self.scenario = scenario  #: It has the force limit of the present order.
+        self.setup = setup  #: It has the force limit of the present order.
         self.reach, self.limits, self.prove_sensor = reach, limits, prove_sensor
-        self.job = Job(Order(0), Surroundings(scenario))
-        self.slide = SlideMemory(FrictionEstimator(scenario))
+        self.job = Job(Order(0), CollisionChecker(setup))
+        self.slide = SlideMemory(FrictionEstimator(setup))
         self.inputs = Inputs(limits)
-        self.sensor = WrenchFilter(scenario.force_range, limits.wrench_wander)
+        self.sensor = WrenchFilter(setup.force_range, limits.wrench_wander)
         self.poses = PoseFilter()
         #: What finished touches have shown, after which the sensor went back to zero.
-        self.knowledge = Knowledge.guess(scenario, limits)
-        self.underside = Underside(scenario.slider)
-        self.side_load = SideLoadGuard(SideLimits.of(scenario, limits), scenario.finger.friction)
+        self.knowledge = Knowledge.guess(setup, limits)
+        self.underside = Underside(setup.slider)
+        self.side_load = SideLoadGuard(SideLimits.of(setup, limits), setup.finger.friction)
         self.keep_in = KeepIn(limits.keep_in)
         self.object_still_since = -math.inf  #: From when on the tracker shows the object at rest.
 
     @property
-    def airways(self) -> Airways:
-        return Airways(self.scenario, self.job.around, self.reach)
+    def transit(self) -> TransitPlanner:
+        return TransitPlanner(self.setup, self.job.checker, self.reach)
 
     def set_surface(self, surface: Surface) -> None:
         self.knowledge = replace(self.knowledge, surface=surface)
@@ -83,7 +83,7 @@ class Context:
     def travel_height(self, aim: HandState, knowledge: Knowledge) -> float:
         """The height at which the finger is clear of the object."""
         top = knowledge.surface.height(aim.x, aim.y)
-        return max(self.scenario.height, top) + self.limits.clearance
+        return max(self.setup.height, top) + self.limits.clearance
 
 
 @dataclass(frozen=True)

@@ -26,16 +26,16 @@ class FollowLeg(InContact):
 
     def __init__(self, context: Context, contact: Contact, now: Observation) -> None:
         super().__init__(context, contact)
-        scenario, leg = context.scenario, context.job.leg
+        setup, leg = context.setup, context.job.leg
         self._grip = grip = Grip(now, context.poses.recent(), contact.give)
-        self._workspace = WorkspaceGuard(scenario, context.job.around, context.reach, leg, grip)
+        self._workspace = WorkspaceGuard(setup, context.job.checker, context.reach, leg, grip)
         self._follower: Follower
         if leg.kind == LegKind.CARRY:
-            self._follower = Carry(leg, grip, scenario, context.underside)
+            self._follower = Carry(leg, grip, setup, context.underside)
         elif leg.kind == LegKind.TRACK:
-            self._follower = Track(leg, grip, scenario, context.underside)
+            self._follower = Track(leg, grip, setup, context.underside)
         else:
-            self._follower = Pivot(leg, grip, scenario)
+            self._follower = Pivot(leg, grip, setup)
         planned = max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / now.speeds.turn)
         self.time_allowed += _PATIENCE * planned
 

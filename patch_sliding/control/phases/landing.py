@@ -22,7 +22,7 @@ class Landing:
     """One way down to `place`, which is a pose in the object's frame."""
 
     def __init__(self, context: Context, place: Array, object_pose: Array) -> None:
-        scenario, limits = context.scenario, context.limits
+        setup, limits = context.setup, context.limits
         self.spring, surface = context.knowledge.spring, context.knowledge.surface
         self.place, self._limits = place, limits
         self.aim_at(object_pose)
@@ -35,7 +35,7 @@ class Landing:
             self.hover_height = max(self.hover_height, self.top + limits.approach_gap)
 
         #: The likeliest depth at the top of the force range. The spring's guess is the least.
-        self.likely_depth = scenario.force_range[1] / scenario.stiffness
+        self.likely_depth = setup.force_range[1] / setup.stiffness
         if self.spring.is_measured:
             self.likely_depth = self.spring.rated_depth
         self.speed = self._speed(_SEEK_RATE, _GREATEST_SEEK_SPEED)

@@ -59,7 +59,7 @@ class Lift(State):
                 self._guard.check(now.reading)
             return Step(velocity)
         if self._unproven is not None:
-            tolerance = force_tolerance(context.limits, context.scenario.force_range[1])
+            tolerance = force_tolerance(context.limits, context.setup.force_range[1])
             check_unloaded(now.reading, tolerance)
             context.knowledge, self._unproven = self._unproven, None
         context.side_load.set_zero(now.reading)

@@ -70,7 +70,7 @@ class LookAside(State):
         while self._spots:
             target = with_same_wrist(aim, self._spots.pop(0), context.reach)
             with contextlib.suppress(Trip):  # An obstacle is in the way to this spot.
-                return Flight(context.airways, aim, [], target, context.limits.clearance)
+                return Flight(context.transit, aim, [], target, context.limits.clearance)
         raise Trip(
             ReasonCode.POSE_LOST,
             "the object is not seen, wherever the hand moves aside to; "

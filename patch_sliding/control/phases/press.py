@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...planning import LegKind
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..laws.following import force_ceiling
 from ..observation import Observation
 from ..state import Phase, clamp
@@ -22,12 +22,12 @@ _PROBE_AGAIN = 1.5  # After a probe that showed nothing, another pays at this ma
 
 def begin_pressing(context: Context, contact: Contact) -> State:
     """The first state of the job's leg, with the finger on the object."""
-    scenario, leg = context.scenario, context.job.leg
-    force = float((leg.force if scenario.control.feedforward else leg.force_upper)[0])
+    setup, leg = context.setup, context.job.leg
+    force = float((leg.force if setup.control.feedforward else leg.force_upper)[0])
     if leg.kind == LegKind.TRACK:  # It runs by the clock, and cannot stop to learn the spring.
         reserve = _TRACKING_RESERVE * float(leg.force_upper.max())
-        return Press(context, contact, min(reserve, force_ceiling(scenario, leg)), force)
-    least = _LEARNING_FORCE * scenario.force_range[1]
+        return Press(context, contact, min(reserve, force_ceiling(setup, leg)), force)
+    least = _LEARNING_FORCE * setup.force_range[1]
     if force < least and not contact.press.spring.is_measured:
         return Press(context, contact, least, force)
     return Press(context, contact, force, force)
@@ -63,7 +63,7 @@ class Probe(InContact):
         super().__init__(press.context, press.contact)
         self._press, self._is_twisted = press, False
         force = self.contact.probed_at = self.contact.force_target
-        torque = _probe_torque(self.context.scenario, force, now.reading.friction_noise[2])
+        torque = _probe_torque(self.context.setup, force, now.reading.friction_noise[2])
         self._winding = self.contact.begin_winding(now, torque)
 
     def _act(self, now: Observation) -> Step:
@@ -76,8 +76,8 @@ class Probe(InContact):
         return Step()
 
 
-def _probe_torque(scenario: Scenario, force: float, noise: float) -> float:
-    slider, finger = scenario.slider, scenario.finger
+def _probe_torque(setup: Setup, force: float, noise: float) -> float:
+    slider, finger = setup.slider, setup.finger
     on_finger = finger.friction * force * float(finger.patch.torsion_radius(force))
     on_table = slider.friction * (slider.weight + force) * slider.torsion_radius
     torque = _PROBE_SHARE * min(on_finger, on_table)

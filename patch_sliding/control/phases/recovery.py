@@ -27,7 +27,7 @@ def state_after(trip: Trip, state: State, now: Observation, trail: Trail) -> Sta
     if _may_be_hidden(trip, state, now):
         return _uncover(state)
     if _may_be_another_copy(trip, state, now):
-        context.set_surface(context.knowledge.surface.widened(context.scenario))
+        context.set_surface(context.knowledge.surface.widened(context.setup))
         return Lift(context, runs_on_until=now.time + now.arm_delay + _RUN_ON)
     if isinstance(trip, Collision):
         return _back_off(trip.at(now.hand), state, now, trail)
@@ -66,7 +66,7 @@ def _may_be_another_copy(trip: Trip, state: State, now: Observation) -> bool:
         return False
     if state.phase == Phase.APPROACH:
         return trip.code == ReasonCode.OBJECT_MISSING
-    wide = surface.widened(state.context.scenario)
+    wide = surface.widened(state.context.setup)
     highest = wide.height(hand.x, hand.y) + wide.height_doubt(hand.x, hand.y)
     is_landing = state.phase in (Phase.DESCEND, Phase.TARE)
     return is_landing and trip.code == ReasonCode.COLLISION and hand.z < highest

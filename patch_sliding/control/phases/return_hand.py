@@ -27,11 +27,11 @@ class ReturnHand(State):
         self._target = (first.x, first.y, first.heading)
         self._height = max(first.z, context.travel_height(first, context.knowledge))
         try:
-            detour = context.airways.detour(np.array([aim.x, aim.y]), np.array(self._target[:2]))
+            detour = context.transit.detour(np.array([aim.x, aim.y]), np.array(self._target[:2]))
         except NoPlan as refusal:
             raise Trip(refusal.code, f"on the way back, {refusal.explanation}") from None
         self._flight = Flight(
-            context.airways, aim, detour.tolist(), self._target, context.limits.clearance
+            context.transit, aim, detour.tolist(), self._target, context.limits.clearance
         )
         self._flight.height = max(self._flight.height, self._height)
         self._guard, self._is_over_target = BumpGuard(), False

@@ -43,13 +43,13 @@ class MoveToPlace(State):
                 ReasonCode.POSE_JUMP,
                 "the object's pose jumped away from where the plan starts; was it moved?",
             )
-        context.sensor.set_range(context.scenario.force_range)
-        spring = context.knowledge.spring.rated_for(context.scenario)
+        context.sensor.set_range(context.setup.force_range)
+        spring = context.knowledge.spring.rated_for(context.setup)
         context.knowledge = replace(context.knowledge, spring=spring)
         place = relative_pose(leg.object_path[0], leg.hand_path[0])
         self._landing = Landing(context, place, object_pose)
         self._flight = Flight(
-            context.airways,
+            context.transit,
             now.aim,
             leg.detour.tolist(),
             self._landing.target,
@@ -87,7 +87,7 @@ class Descend(State):
         context, landing, aim = self.context, self._landing, now.aim
         self._guard.check(now.reading, now.dt)
         speed = context.limits.travel_speed
-        is_low = aim.z < context.scenario.height + context.limits.clearance
+        is_low = aim.z < context.setup.height + context.limits.clearance
         if is_low and not context.knowledge.surface.is_current:
             speed = min(speed, _BLIND_DESCENT * landing.speed)
         vx, vy, _, omega = toward_pose(aim, landing.target, context.reach, now.speeds)

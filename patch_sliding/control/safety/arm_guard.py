@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning.reasons import ReasonCode
+from ...reasons import ReasonCode
 from ..estimation.arm_response import LEAST_GAIN, ArmResponse
 from ..state import HandState
 from ..trips import Trip

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning.reasons import ReasonCode
+from ...reasons import ReasonCode
 from ..estimation.spring import Spring
 from ..estimation.wrench_filter import WrenchFilter
 from ..trips import ForceTrip, Trip

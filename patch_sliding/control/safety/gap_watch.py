@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from ...planning import Leg
-from ...planning.surroundings import Surroundings
+from ...planning.collision.checker import CollisionChecker
 from ..estimation.grip import Grip
 
 # A leg ends when the gap to an obstacle is about to fall under the clearance. One that was planned
@@ -25,14 +25,14 @@ class GapWatch:
     trend, and by their last step only if the hand agrees.
     """
 
-    def __init__(self, around: Surroundings, leg: Leg, grip: Grip) -> None:
-        self._around, self._gaps = around, _gaps(around, grip)
-        self._floor = _gap_floor(around, leg, min(self._gaps), grip.noise)
+    def __init__(self, checker: CollisionChecker, leg: Leg, grip: Grip) -> None:
+        self._checker, self._gaps = checker, _gaps(checker, grip)
+        self._floor = _gap_floor(checker, leg, min(self._gaps), grip.noise)
         self._seen = deque([self._gaps.seen] * _TREND, maxlen=_TREND)
 
     def is_closing(self, grip: Grip, period: float) -> bool:
         """Whether the gap is about to fall under its floor. Call it every `period`."""
-        before, now = self._gaps, _gaps(self._around, grip)
+        before, now = self._gaps, _gaps(self._checker, grip)
         steps = grip.delay / period + 1
         finger = _foreseen(before.finger, now.finger, steps)
         by_hand = _foreseen(before.by_hand, now.by_hand, steps)
@@ -49,9 +49,11 @@ class _Gaps(NamedTuple):
     seen: float  #: the object's, by the cameras
 
 
-def _gaps(around: Surroundings, grip: Grip) -> _Gaps:
+def _gaps(checker: CollisionChecker, grip: Grip) -> _Gaps:
     return _Gaps(
-        around.finger_gap(grip.hand_pose), around.gap(grip.object_pose), around.gap(grip.seen_pose)
+        checker.finger_gap(grip.hand_pose),
+        checker.gap(grip.object_pose),
+        checker.gap(grip.seen_pose),
     )
 
 
@@ -60,10 +62,10 @@ def _foreseen(before: float, now: float, times: float) -> float:
     return now - (before - now) * times if now < before else now
 
 
-def _gap_floor(around: Surroundings, leg: Leg, first_gap: float, noise: float) -> float:
-    every, least = len(leg.force) // _PLANNED_POSES + 1, _LEAST_GAP_SHARE * around.clearance
-    planned = min(around.finger_gap(leg.hand_path), *map(around.gap, leg.object_path[::-every]))
-    floor = around.clearance
+def _gap_floor(checker: CollisionChecker, leg: Leg, first_gap: float, noise: float) -> float:
+    every, least = len(leg.force) // _PLANNED_POSES + 1, _LEAST_GAP_SHARE * checker.clearance
+    planned = min(checker.finger_gap(leg.hand_path), *map(checker.gap, leg.object_path[::-every]))
+    floor = checker.clearance
     if planned > least:  # otherwise it was not planned for these obstacles
         floor = min(max(planned - _GAP_SLACK, least), floor)
     return min(

@@ -3,7 +3,7 @@
 import math
 
 from ...planning import Leg
-from ...planning.reasons import ReasonCode
+from ...reasons import ReasonCode
 from ..state import HandState, Velocity
 from ..trips import Trip
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_points, wrap_angle
 from ...mechanics.arrays import Array
 from ...planning import Leg, LegKind, Reach
+from ...planning.collision.checker import CollisionChecker
 from ...planning.plan import GREATEST_SPEED
-from ...planning.reasons import ReasonCode
-from ...planning.surroundings import Surroundings
-from ...scenario import Scenario
+from ...reasons import ReasonCode
+from ...scenario import Setup
 from ..state import Order
 from ..trips import Trip
 
@@ -20,8 +20,8 @@ _REACH_SLACK = 0.001  # m, for rounding on the way from the planner
 
 
 def check_order(
-    order: Order, scenario: Scenario, reach: Reach, pressed_on: Array | None
-) -> Surroundings:
+    order: Order, setup: Setup, reach: Reach, pressed_on: Array | None
+) -> CollisionChecker:
     """The obstacles that hold for the order.
 
     Raises `Trip` unless what the legs will make the arm do is within the limits.
@@ -34,7 +34,7 @@ def check_order(
             "its first leg goes on from a touch, and the finger is not pressing",
         )
     try:
-        around = Surroundings(scenario.with_obstacles(order.obstacles))
+        checker = CollisionChecker(setup.with_obstacles(order.obstacles))
     except ValueError as error:
         raise Trip(ReasonCode.BAD_PLAN, str(error)) from None
     before = pressed_on
@@ -42,28 +42,28 @@ def check_order(
         before = None
     for number, leg in enumerate(order.legs, 1):
         if (
-            flaw := _flaw(leg, scenario, reach)
-            or _flaw_of_paths(leg, scenario, before)
-            or _collision(leg, around)
+            flaw := _flaw(leg, setup, reach)
+            or _flaw_of_paths(leg, setup, before)
+            or _collision(leg, checker)
         ):
             raise Trip(
                 ReasonCode.BAD_PLAN,
                 f"leg {number} {flaw}; do the planner and the controller have the same settings?",
             )
         before = leg.object_path[-1]
-    return around
+    return checker
 
 
-def _collision(leg: Leg, around: Surroundings) -> str:
+def _collision(leg: Leg, checker: CollisionChecker) -> str:
     """Only at the leg's samples, which is quick. `WorkspaceGuard` watches the way between."""
-    if around.finger_gap(leg.hand_path) <= 0:
-        return f"leads the finger into {around.nearest_to_finger(leg.hand_path)}"
+    if checker.finger_gap(leg.hand_path) <= 0:
+        return f"leads the finger into {checker.nearest_to_finger(leg.hand_path)}"
     poses = leg.object_path[:: len(leg.object_path) // _CHECKED_POSES + 1]
-    hit = next((pose for pose in (*poses, leg.object_path[-1]) if around.gap(pose) <= 0), None)
-    return "" if hit is None else f"leads the object into {around.nearest(hit)}"
+    hit = next((pose for pose in (*poses, leg.object_path[-1]) if checker.gap(pose) <= 0), None)
+    return "" if hit is None else f"leads the object into {checker.nearest(hit)}"
 
 
-def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
+def _flaw(leg: Leg, setup: Setup, reach: Reach) -> str:
     count, forces = len(leg.force), (leg.force, leg.force_lower, leg.force_upper)
     paths = (leg.object_path, leg.hand_path)
     if (
@@ -74,7 +74,7 @@ def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
         return "needs two or more samples, and as many in each of its lists"
     if not all(np.isfinite(values).all() for values in (*paths, *forces, leg.detour)):
         return "holds a number that is not finite"
-    if np.min(forces) <= 0 or np.max(forces) > scenario.force_range[1]:
+    if np.min(forces) <= 0 or np.max(forces) > setup.force_range[1]:
         return "asks for a force outside force_range"
     if not 0 < leg.speed <= GREATEST_SPEED:
         return f"asks for a speed that is not above 0 and at most {GREATEST_SPEED} m/s"
@@ -87,7 +87,7 @@ def _flaw(leg: Leg, scenario: Scenario, reach: Reach) -> str:
     return ""
 
 
-def _flaw_of_paths(leg: Leg, scenario: Scenario, before: Array | None) -> str:
+def _flaw_of_paths(leg: Leg, setup: Setup, before: Array | None) -> str:
     """A follower does not trace the hand's path, so that must be the one that it will take."""
     objects, hands = leg.object_path, leg.hand_path[:, :2]
     place = relative_pose(objects[0], leg.hand_path[0])[:2]
@@ -96,7 +96,7 @@ def _flaw_of_paths(leg: Leg, scenario: Scenario, before: Array | None) -> str:
         or abs(wrap_angle(before[2] - objects[0, 2])) > _GAP_ANGLE
     ):
         return "does not start where the object is"
-    if scenario.slider.shape.clearance(place) < 0:
+    if setup.slider.shape.clearance(place) < 0:
         return "does not touch the object"
     if abs(leg.turn) >= math.tau:
         return "turns the object by a whole turn or more"

@@ -2,7 +2,7 @@
 
 import math
 
-from ...planning.reasons import Reason, ReasonCode
+from ...reasons import Reason, ReasonCode
 from ..observation import Observation
 from ..state import HandState
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning.reasons import ReasonCode
+from ...reasons import ReasonCode
 from ..trips import Trip
 
 LIGHTEST_TOOL = 0.08  #: kg; the inertia of a lighter one may be taken for a stuck sensor

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..limits import Limits
 from ..observation import Reading
 from ..trips import Collision
@@ -36,11 +36,11 @@ class SideLimits:
     torque: float  #: N m, about the fingertip
 
     @staticmethod
-    def of(scenario: Scenario, limits: Limits) -> "SideLimits":
+    def of(setup: Setup, limits: Limits) -> "SideLimits":
         """Those that `limits` sets, or else ones that leave room for the scenario's own pull."""
-        top = scenario.force_range[1]
+        top = setup.force_range[1]
         usual = max(_USUAL_LIMIT, _LIMIT_PER_TOP * top)
-        lever = max(_USUAL_LEVER, float(scenario.finger.patch.torsion_radius(top)))
+        lever = max(_USUAL_LEVER, float(setup.finger.patch.torsion_radius(top)))
         return SideLimits(limits.side_force_limit or usual, limits.torque_limit or usual * lever)
 
     def stretch(self, stiffness: float) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...mechanics import relative_pose, transform_points
 from ...mechanics.arrays import Array
-from ...planning.moves import TURN_LENGTH
+from ...planning.primitives.moves import TURN_LENGTH
 from ..observation import Observation
 from ..state import Velocity
 from .side_load import SideLimits

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...planning import FrictionRange, Leg, Reach
-from ...planning.moves import TURN_LENGTH
-from ...planning.places import LEAST_PATCH_MARGIN
+from ...planning.collision.checker import CollisionChecker
+from ...planning.primitives.moves import TURN_LENGTH
+from ...planning.primitives.placements import LEAST_PATCH_MARGIN
 from ...planning.problem import Problem
-from ...planning.surroundings import Surroundings
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..estimation.grip import Grip
 from ..state import Ending
 from .gap_watch import GapWatch
@@ -27,11 +27,11 @@ class WorkspaceGuard:
     """
 
     def __init__(
-        self, scenario: Scenario, around: Surroundings, reach: Reach, leg: Leg, grip: Grip
+        self, setup: Setup, checker: CollisionChecker, reach: Reach, leg: Leg, grip: Grip
     ) -> None:
-        self._gaps = GapWatch(around, leg, grip) if around.obstacles else None
+        self._gaps = GapWatch(checker, leg, grip) if checker.obstacles else None
         self._problem = Problem(
-            scenario, FrictionRange.of(scenario), reach, leg.object_path[0], leg.object_path[-1]
+            setup, FrictionRange.of(setup), reach, leg.object_path[0], leg.object_path[-1]
         )
         self._until_due = 0.0
         self._floors = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...mechanics import DiscPatch
 from ...mechanics.arrays import Number
-from ...scenario import Scenario
+from ...scenario import Setup
 from ..state import RigEstimate, clamp
 
 # by which a measurement may change the scenario's sizes
@@ -24,14 +24,14 @@ class _WeakPatch(DiscPatch):
         return self.share * super().torsion_radius(force)
 
 
-def as_measured(scenario: Scenario, rig: RigEstimate) -> Scenario:
+def as_measured(setup: Setup, rig: RigEstimate) -> Setup:
     """The scenario with the sizes of the support and of the patch that the drags have shown."""
-    slider, finger = scenario.slider, scenario.finger
+    slider, finger = setup.slider, setup.finger
     if math.isfinite(rig.support_radius):
         scale = clamp(rig.support_radius / slider.torsion_radius, *_SUPPORT_SCALES)
         slider = replace(slider, support_scale=scale * slider.support_scale)
     if math.isfinite(rig.patch_radius):
-        top = scenario.force_range[1]
+        top = setup.force_range[1]
         scale = clamp(rig.patch_radius / float(finger.patch.torsion_radius(top)), *_PATCH_SCALES)
         finger = replace(finger, patch=_WeakPatch(float(finger.patch.outer_radius(top)), scale))
-    return scenario.with_bodies(slider, finger)
+    return replace(setup, slider=slider, finger=finger)

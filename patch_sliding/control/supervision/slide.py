@@ -12,7 +12,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Plan, Reach
-from ...planning.reasons import Reason, ReasonCode
+from ...reasons import Reason, ReasonCode
 from ...scenario import Scenario
 from ..state import Order, Phase, Status
 from .supervisor import SlideResult, Supervisor

@@ -10,12 +10,13 @@ import numpy as np
 
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Plan, Reach, plan_slide
+from ...planning import FrictionRange, Plan, Reach
+from ...planning.collision.checker import CollisionChecker
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
+from ...planning.planner import plan_for
 from ...planning.policy import lacks_grip, plan_hopefully
-from ...planning.reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
-from ...planning.surroundings import Surroundings
+from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ...scenario import EdgeGoal, Goal, Obstacle, Scenario, TrackingGoal
 from ..state import Ending, Order, Phase, RigEstimate, Status
 from .measured import as_measured
@@ -85,14 +86,14 @@ class Supervisor:
         self._return_hand = return_hand
         self._verdict: SlideResult | None = None  # It waits here while the hand goes back.
         self._hiding_places: list[Array] = []  # The hand hides the object when it presses there.
-        self._scenario = scenario.as_told().with_obstacles(obstacles)
+        self._setup, self._tolerance = scenario.setup.with_obstacles(obstacles), scenario.tolerance
         self._goal, self._reach = goal, reach
-        self.order = Order(first_order, new_slide=True, obstacles=self._scenario.table.obstacles)
+        self.order = Order(first_order, new_slide=True, obstacles=self._setup.table.obstacles)
         self.plan: Plan | None = None  #: the newest
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
-        self._around, self._least_gap = Surroundings(self._scenario), 0.0
+        self._checker, self._least_gap = CollisionChecker(self._setup), 0.0
 
     def cancel(self, reason: str = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason.
@@ -169,7 +170,7 @@ class Supervisor:
     def _miss(self, status: Status) -> float:
         """How far the object may be from the goal, as a share of the tolerance."""
         assert status.object_pose is not None
-        (distance, angle), tolerance = self.errors(status.object_pose), self._scenario.tolerance
+        (distance, angle), tolerance = self.errors(status.object_pose), self._tolerance
         position_error, angle_error = status.pose_error
         turned = (angle + _SIGMAS * angle_error) / tolerance.angle
         return (
@@ -183,22 +184,22 @@ class Supervisor:
         if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
             self._goal = replace(goal, along=float(start[0 if "y" in goal.side else 1]))
         try:
-            self.goal_pose = goal_pose(self._scenario, self._goal, start)
+            self.goal_pose = goal_pose(self._setup, self._goal, start)
         except NoPlan as refusal:
             self._giving_up = refusal.reason
 
     def _too_near(self, status: Status) -> str:
         """A plan that starts inside the clearance may lose a little more. That must not add up."""
         assert status.object_pose is not None
-        gap = self._around.gap(status.object_pose)
+        gap = self._checker.gap(status.object_pose)
         if not self.attempts:
-            self._least_gap = _LEAST_GAP_SHARE * min(gap, self._around.clearance)
+            self._least_gap = _LEAST_GAP_SHARE * min(gap, self._checker.clearance)
         if status.ending != Ending.OBSTACLE or gap >= self._least_gap:
             return ""
         return Reason(
             ReasonCode.OBSTACLE,
             f"the object has come within {1000 * gap:.1f} mm of "
-            f"{self._around.nearest(status.object_pose)}, since it does not go as planned; "
+            f"{self._checker.nearest(status.object_pose)}, since it does not go as planned; "
             "raise table.clearance",
         )
 
@@ -210,14 +211,14 @@ class Supervisor:
             elif status.ending != Ending.DONE:
                 self._giving_up = Reason(ReasonCode.STOPPED, _ENDINGS[status.ending])
             return False
-        if self._giving_up or self.attempts >= self._scenario.control.attempts:
+        if self._giving_up or self.attempts >= self._setup.control.attempts:
             return False
         if isinstance(self._goal, TrackingGoal):
             return True
         return self._miss(status) > (_LIFT_WITHIN if status.phase == Phase.HOLD else 1)
 
     def _follow(self, plan: Plan, status: Status) -> None:
-        grips_poorly = status.friction.middle[1] < FrictionRange.of(self._scenario).table[1]
+        grips_poorly = status.friction.middle[1] < FrictionRange.of(self._setup).table[1]
         object_is_to_blame = self._times_stuck and lacks_grip(plan) and not grips_poorly
         if object_is_to_blame or self._times_stuck >= _MOST_TIMES_STUCK:
             self._giving_up = _blocked(status).followed_by(
@@ -231,7 +232,7 @@ class Supervisor:
                 self.order.number + 1,
                 plan.legs,
                 obstacles=plan.obstacles,
-                max_force=self._scenario.force_range[1],
+                max_force=self._setup.force_range[1],
             )
 
     def _best_plan(self, status: Status) -> Plan:
@@ -251,16 +252,16 @@ class Supervisor:
             "is_cancelled": lambda: self._cancelled,
         }
         if self._hiding_places:
-            plan = plan_hopefully(self._scenario, avoid=self._hiding_places, **how)
+            plan = plan_hopefully(self._setup, avoid=self._hiding_places, **how)
             if plan.feasible:
                 return plan
         if self.attempts:
-            plan = plan_slide(as_measured(self._scenario, status.rig), brief=True, **how)
+            plan = plan_for(as_measured(self._setup, status.rig), brief=True, **how)
             if plan.feasible:
                 return plan
         # The contacts' sizes are measured only roughly. Hope is in place only while the object has
         # not stuck.
-        return (plan_slide if self._times_stuck else plan_hopefully)(self._scenario, **how)
+        return (plan_for if self._times_stuck else plan_hopefully)(self._setup, **how)
 
     def _true_cause(self, status: Status, failure: str) -> str:
         """A failure that the rig explains is not the friction's fault, nor the object's."""
@@ -277,7 +278,7 @@ class Supervisor:
                 ReasonCode.POSE_LOST,
                 "the hand hides the object wherever it presses; move the camera or the tag",
             )
-        if self._last_ending == Ending.STUCK and status.rig.height < self._scenario.height / 2:
+        if self._last_ending == Ending.STUCK and status.rig.height < self._setup.height / 2:
             return Reason(
                 ReasonCode.OBJECT_MISSING,
                 f"the finger landed {1000 * status.rig.height:.1f} mm over the table and nothing "
@@ -288,16 +289,13 @@ class Supervisor:
 
     def _next(self, return_hand: bool = False) -> None:
         """Order the finger to lift."""
-        obstacles = self._scenario.table.obstacles
+        obstacles = self._setup.table.obstacles
         self.order = Order(self.order.number + 1, obstacles=obstacles, return_hand=return_hand)
 
     def _shortfall(self, status: Status) -> str:
         """What keeps the object's last pose from being a success, or nothing."""
         assert status.object_pose is not None
-        if (
-            isinstance(self._goal, TrackingGoal)
-            and status.tracking_rms > self._scenario.tolerance.angle
-        ):
+        if isinstance(self._goal, TrackingGoal) and status.tracking_rms > self._tolerance.angle:
             return Reason(
                 ReasonCode.TRACKING,
                 "the angle followed the reference within only "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 
 
@@ -67,7 +68,7 @@ class Chain:
                 index for index, name in enumerate(names) if _same_but_for_prefix(name, joint)
             ]
             if len(found) != 1:
-                raise ValueError(
+                raise InputError(
                     f"expected each of the joints {', '.join(self.names)} once, "
                     f"not {', '.join(names) or 'none'}"
                 )

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from transforms3d.euler import euler2mat
 
+from ...errors import InputError, suggest
 from ...mechanics.arrays import Array
 from ...scenario import read_text, share_path
-from ...scenario.errors import suggest
 from .chain import Chain, Joint
 
 _MOST_BYTES = 16 * 2**20
@@ -40,7 +40,7 @@ class LinkShape(NamedTuple):
 
 
 class Description:
-    """A robot's links and joints. `source` names it in errors, which are all `ValueError`."""
+    """A robot's links and joints. `source` names it in errors, which are all `InputError`."""
 
     def __init__(self, text: str, source: str = "robot_description") -> None:
         # It is imported here, so that a rig without a description starts sooner.
@@ -50,10 +50,10 @@ class Description:
         # The text is decoded already, so an encoding that it declares no longer holds.
         start = text.find("<robot")
         if start < 0:
-            raise ValueError(f"{source}: not a URDF, since it has no <robot>")
+            raise InputError(f"{source}: not a URDF, since it has no <robot>")
         # Vendors' expanded files keep xacro's syntax in their comments.
         if re.search(r"\$\{|<xacro:", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)):
-            raise ValueError(
+            raise InputError(
                 f"{source}: this is xacro; run xacro on it, and give the URDF that comes out"
             )
         try:
@@ -61,7 +61,7 @@ class Description:
             with contextlib.redirect_stderr(io.StringIO()):
                 self._robot = URDF.from_xml_string(text[start:])
         except Exception as error:  # Its errors share no narrower class.
-            raise ValueError(
+            raise InputError(
                 f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}"
             ) from None
         self._parents = {joint.child: joint for joint in self._robot.joints}
@@ -75,7 +75,7 @@ class Description:
         try:
             return Description(read_text(path, max_bytes=_MOST_BYTES), str(path))
         except OSError as error:
-            raise ValueError(f"{path}: {error.strerror or error}") from None
+            raise InputError(f"{path}: {error.strerror or error}") from None
 
     def chain(self, base_link: str | None = None, flange_link: str | None = None) -> Chain:
         """The arm between two links. Those of the common vendors' arms need not be named."""
@@ -90,14 +90,14 @@ class Description:
                 joints.append(self._moving(joint, pending))
                 pending = np.eye(4)
         if len(joints) < _LEAST_JOINTS:
-            raise ValueError(
+            raise InputError(
                 f"{self._source}: {len(joints)} joints lie between {base} and {flange}, "
                 f"and it takes {_LEAST_JOINTS}"
             )
         if not all(
             np.isfinite(pose).all() for pose in (pending, *(joint.origin for joint in joints))
         ):
-            raise ValueError(f"{self._source}: an origin between {base} and {flange} is not finite")
+            raise InputError(f"{self._source}: an origin between {base} and {flange} is not finite")
         return Chain(self._robot.name or "arm", joints, pending, base, flange)
 
     def collision_shapes(self, chain: Chain) -> list[LinkShape]:
@@ -129,14 +129,14 @@ class Description:
         """The link of this name, or else the vendor's usual one for this end of the arm."""
         links = list(self._robot.link_map)
         if name and name not in links:
-            raise ValueError(f'{self._source}: it has no link "{name}"; {suggest(name, links)}')
+            raise InputError(f'{self._source}: it has no link "{name}"; {suggest(name, links)}')
         if name:
             return name
         for endings in _VENDORS_LINKS:
             found = [[link for link in links if link.endswith(ending)] for ending in endings]
             if all(len(each) == 1 for each in found):
                 return found[end][0]
-        raise ValueError(
+        raise InputError(
             f"{self._source}: this is not one arm of a known make, "
             f"so name its base link and its flange link; it has {', '.join(links)}"
         )
@@ -146,7 +146,7 @@ class Description:
         joints: list[Any] = []
         while joint := self._parents.get(link):
             if joint in joints:
-                raise ValueError(f"{self._source}: its joints form a loop at {joint.name}")
+                raise InputError(f"{self._source}: its joints form a loop at {joint.name}")
             joints.append(joint)
             link = joint.parent
         return joints
@@ -164,7 +164,7 @@ class Description:
         joints = self._ancestry(tip)
         parents = [joint.parent for joint in joints]
         if root not in parents:
-            raise ValueError(
+            raise InputError(
                 f"{self._source}: no joints lead from {root} to {tip}; are the two links swapped?"
             )
         return joints[parents.index(root) :: -1]
@@ -172,18 +172,18 @@ class Description:
     def _moving(self, joint: Any, origin: Array) -> Joint:
         place, limit = f"{self._source}: joint {joint.name}", joint.limit
         if joint.type not in ("revolute", "continuous", "prismatic") or joint.mimic:
-            raise ValueError(
+            raise InputError(
                 f"{place}: only revolute, "
                 "continuous and prismatic joints that mimic none can be used"
             )
         lower, upper = -math.inf, math.inf
         if joint.type != "continuous":
             if limit is None or not (limit.lower or 0.0) < (limit.upper or 0.0):
-                raise ValueError(f"{place}: it needs a <limit> whose lower is below its upper")
+                raise InputError(f"{place}: it needs a <limit> whose lower is below its upper")
             lower, upper = limit.lower or 0.0, limit.upper or 0.0
         axis = np.array(joint.axis or (1, 0, 0), dtype=float)
         if not 0 < (length := np.linalg.norm(axis)) < math.inf:
-            raise ValueError(f"{place}: its axis has no direction")
+            raise InputError(f"{place}: its axis has no direction")
         speed = limit.velocity if limit and limit.velocity else _USUAL_SPEED
         return Joint(
             joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic"

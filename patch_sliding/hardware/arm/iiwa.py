@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from .chain import Chain, Joint
 
@@ -55,7 +56,7 @@ def flange_down(position: Sequence[float], wrist: float = 0.0) -> Array:
     x, y, z = position
     out, up = math.hypot(x, y), z + _WRIST_TO_FLANGE - _SHOULDER_HEIGHT
     if (span := math.hypot(out, up)) > 2 * _LIMB:
-        raise ValueError(f"the flange cannot reach ({x:.3f}, {y:.3f}, {z:.3f}) m facing down")
+        raise InputError(f"the flange cannot reach ({x:.3f}, {y:.3f}, {z:.3f}) m facing down")
     bend = 2 * math.acos(span / (2 * _LIMB))
     shoulder = math.atan2(out, up) - bend / 2
     return np.array([math.atan2(y, x), shoulder, 0.0, -bend, 0.0, math.pi - shoulder - bend, wrist])
@@ -75,7 +76,7 @@ def reach_ring(height: float, margin: float = math.radians(2)) -> tuple[float, f
 
     radii = [radius for radius in np.arange(0.1, 2 * _LIMB, 0.002).tolist() if reachable(radius)]
     if not radii:
-        raise ValueError(
+        raise InputError(
             f"the flange cannot face down {height:.3f} m above the arm's base; "
             "check the table's height"
         )

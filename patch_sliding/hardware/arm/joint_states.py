@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from .chain import Chain
 
@@ -29,23 +30,23 @@ class JointPicker:
         return self._is_ours[key]
 
     def positions(self, names: Sequence[str], positions: Sequence[float]) -> Array:
-        """The positions in the chain's order. Raises `ValueError` if the message lacks any."""
+        """The positions in the chain's order. Raises `InputError` if the message lacks any."""
         if names != self._message_names:
             order = self._chain.joint_order(names)
             picked = [names[index] for index in order]
             if self._order and picked != self.names and not self._has_exact_names:
-                raise ValueError(
+                raise InputError(
                     f"both {self.names[0]} and {picked[0]} could be {self._chain.names[0]}; "
                     "give the description whose names the arm's driver uses"
                 )
             self._order, self._message_names, self.names = order, names, picked
         if len(positions) != len(names):
-            raise ValueError(
+            raise InputError(
                 f"{len(names)} joints are named, and there are {len(positions)} positions"
             )
         joints = np.array([positions[index] for index in self._order])
         if not np.isfinite(joints).all():
-            raise ValueError("a joint's position is not a finite number")
+            raise InputError("a joint's position is not a finite number")
         return joints
 
     def _classify(self, names: tuple[str, ...]) -> None:

@@ -14,8 +14,8 @@ from ...control.safety.arm_guard import GREATEST_TILT, LEAST_JOINT_MARGIN
 from ...control.trips import Trip
 from ...mechanics.arrays import Array
 from ...planning import Reach, ReasonCode
-from ...planning.moves import TURN_LENGTH
-from ...planning.reasons import Reason
+from ...planning.primitives.moves import TURN_LENGTH
+from ...reasons import Reason
 from ...scenario import Table
 from ..workcell import JOINT_COMMANDS, Workcell
 from .differential_ik import SINGULAR, joints_for, least_singular_value

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from . import iiwa
 from .chain import Chain
@@ -57,9 +58,9 @@ def reach_ring(chain: Chain, height: float) -> tuple[float, float]:
 
 
 def check_last_joint(chain: Chain) -> None:
-    """Raise `ValueError` unless the last joint turns the finger about its own axis."""
+    """Raise `InputError` unless the last joint turns the finger about its own axis."""
     if abs(chain.last_axis[2]) < 0.99 or chain.upper[-1] - chain.lower[-1] <= 2 * _WRIST_MARGIN:
-        raise ValueError(
+        raise InputError(
             f"{chain.name}: {chain.names[-1]} cannot turn {chain.flange_link} about its z axis; "
             "name the link whose z axis points along the finger, such as tool0"
         )
@@ -82,7 +83,7 @@ def _posture_on_ring(chain: Chain, height: float) -> tuple[float, Array]:
             return radius, _elbow_up(chain, (radius, 0.0, height))
         except ValueError:
             continue
-    raise ValueError(
+    raise InputError(
         f"the flange cannot face down {height:.3f} m above the arm's base; check the table's height"
     )
 
@@ -104,7 +105,7 @@ def _elbow_up(chain: Chain, position: tuple[float, ...]) -> Array:
             if _margin(chain, joints) >= _LEAST_MARGIN:
                 solutions.append(joints)
     if not solutions:
-        raise ValueError(
+        raise InputError(
             "the flange cannot reach ({:.3f}, {:.3f}, {:.3f}) m facing down".format(*position)
         )
 

@@ -12,7 +12,7 @@ from shapely import geometry, ops
 
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
-from ...planning.surroundings import plain_outline
+from ...planning.collision.checker import plain_outline
 from ...scenario import Obstacle, Table
 from ..quaternions import matrix_from_rpy
 from .description import LinkShape

@@ -8,6 +8,8 @@ quaternion's vector part then turns like a position.
 
 from collections.abc import Iterable
 
+from ...errors import InputError
+
 UP_AXES = ("y", "z")
 
 
@@ -25,5 +27,5 @@ def from_z_up(values: Iterable[float], up_axis: str) -> tuple[float, ...]:
 
 def _is_y(up_axis: str) -> bool:
     if up_axis not in UP_AXES:
-        raise ValueError(f'up_axis: must be "y" or "z", not {up_axis!r}')
+        raise InputError(f'up_axis: must be "y" or "z", not {up_axis!r}')
     return up_axis == "y"

@@ -7,6 +7,7 @@ import math
 import time
 from dataclasses import dataclass
 
+from ...errors import InputError
 from .descriptions import decode_descriptions
 from .frames import Body, Frame, decode_frame
 from .handshake import ServerInfo, connect_request, decode_server_info
@@ -51,7 +52,7 @@ class Client:
         timeout: float = 1.0,
     ) -> None:
         if body_name is not None and body_id is not None:
-            raise ValueError("body_name and body_id are both set; choose the body by one of them")
+            raise InputError("body_name and body_id are both set; choose the body by one of them")
         self._address, self._port = str(ipaddress.IPv4Address(address)), port
         self._body_name, self._body_id = body_name, body_id
         self._group, self._latency, self._timeout = (multicast_group, data_port), latency, timeout

@@ -10,7 +10,7 @@ _MARKER_SET, _RIGID_BODY, _SKELETON, _FORCE_PLATE, _DEVICE, _CAMERA = range(6)
 def decode_descriptions(packet: bytes, version: Sequence[int]) -> dict[int, str]:
     """Each rigid body's name by its id.
 
-    Bones of skeletons are left out. Raises `ValueError` on a malformed packet.
+    Bones of skeletons are left out. Raises `InputError` on a malformed packet.
     """
     version = supported(version)
     reader = Reader(packet, Message.DESCRIPTIONS)

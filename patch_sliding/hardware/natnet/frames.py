@@ -42,7 +42,7 @@ class Frame:
 def decode_frame(packet: bytes, version: Sequence[int]) -> Frame:
     """One UDP payload, in the NatNet `version` that the server announced, such as (4, 1).
 
-    Raises `ValueError` on a malformed packet, and on a version outside 2.5 to 4.x.
+    Raises `InputError` on a malformed packet, and on a version outside 2.5 to 4.x.
     """
     version = supported(version)
     reader = Reader(packet, Message.FRAME)

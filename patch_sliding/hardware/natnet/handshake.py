@@ -30,7 +30,7 @@ def connect_request() -> bytes:
 
 
 def decode_server_info(packet: bytes) -> ServerInfo:
-    """Raises `ValueError` on a malformed packet."""
+    """Raises `InputError` on a malformed packet."""
     reader = Reader(packet, Message.SERVER_INFO)
     name, *numbers = reader.fields(SENDER)
     # what follows the terminator is leftover memory

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any
 
+from ...errors import InputError
+
 Version = tuple[int, int]
 
 HEADER = struct.Struct("<HH")  # message id, payload length
@@ -26,7 +28,7 @@ def pack(message: Message, payload: bytes = b"") -> bytes:
 
 def message_id(packet: bytes) -> int:
     if len(packet) < HEADER.size:
-        raise ValueError(f"NatNet packet: {len(packet)} bytes are too few for a header")
+        raise InputError(f"NatNet packet: {len(packet)} bytes are too few for a header")
     return int(HEADER.unpack_from(packet)[0])
 
 
@@ -34,14 +36,14 @@ def supported(version: Sequence[int]) -> Version:
     """The major and minor number of a version whose layout is known."""
     major, minor = (*version, 0, 0)[:2]
     if not (2, 5) <= (major, minor) < (5, 0):
-        raise ValueError(f"NatNet {major}.{minor} is not supported; versions 2.5 to 4.x are")
+        raise InputError(f"NatNet {major}.{minor} is not supported; versions 2.5 to 4.x are")
     return major, minor
 
 
 class Reader:
     """Takes little-endian fields from one packet, in order.
 
-    Whatever does not fit is a `ValueError`.
+    Whatever does not fit is an `InputError`.
     """
 
     def __init__(self, packet: bytes, expected: Message) -> None:

@@ -8,6 +8,7 @@ import struct
 import sys
 import time
 
+from ...errors import InputError
 from .packets import MAX_PACKET
 
 _SO_TIMESTAMP = 29  # Linux's number; the socket module has no name for it
@@ -36,7 +37,7 @@ class Sockets:
         if self.group == (group, port):
             return
         if not ipaddress.IPv4Address(group).is_multicast:
-            raise ValueError(f"{group} is not a multicast address")
+            raise InputError(f"{group} is not a multicast address")
         self.leave()
         self._multicast = _listen(group, port)
         membership = socket.inet_aton(group) + socket.inet_aton(self._interface)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...errors import InputError
 from ..arrays import Array, Number, require_positive, single
 from .cells import shape_cells
 from .patches import Patch
@@ -27,7 +28,7 @@ class CopShift:
 
     def __post_init__(self) -> None:
         if not (0.0 <= self.c < math.inf and 0.0 <= self.delta < math.inf):
-            raise ValueError(
+            raise InputError(
                 f"c and delta must be finite and not negative, not {self.c!r} and {self.delta!r}"
             )
 
@@ -61,7 +62,7 @@ class Slider:
             center = single("center_of_mass", self.center_of_mass, 2)
             bearings = np.sort(np.arctan2(*(self.shape.outline() - center).T))
             if np.diff(bearings, append=bearings[0] + math.tau).max() >= math.pi:
-                raise ValueError(
+                raise InputError(
                     f"center_of_mass {center.tolist()} must lie inside the outline's convex hull"
                 )
             object.__setattr__(self, "center_of_mass", tuple(center.tolist()))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from shapely import geometry
 from shapely.validation import explain_validity
 
+from ...errors import InputError
 from ..arrays import Array, Number, finite, require_positive, shaped, split
 
 _DISC_VERTICES = 128
@@ -99,9 +100,9 @@ class Polygon:
         if points.ndim == 2:
             points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
         if points.ndim != 2 or len(points) < 3:
-            raise ValueError("a polygon needs a list of at least 3 different vertices [x, y]")
+            raise InputError("a polygon needs a list of at least 3 different vertices [x, y]")
         if geometry.MultiPoint(points).convex_hull.area <= 1e-9 * np.ptp(points, axis=0).max() ** 2:
-            raise ValueError("the polygon has no area: its vertices lie on one line")
+            raise InputError("the polygon has no area: its vertices lie on one line")
         _refuse_crossings(points)
         object.__setattr__(self, "vertices", tuple((x, y) for x, y in points.tolist()))
 
@@ -203,6 +204,6 @@ def _refuse_crossings(points: Array) -> None:
     if not ring.is_simple:
         place = re.search(r"\[(\S+) (\S+)\]", explain_validity(geometry.Polygon(ring)))
         near = f" near [{float(place[1]):.4g}, {float(place[2]):.4g}]" if place else ""
-        raise ValueError(
+        raise InputError(
             f"the polygon crosses itself{near}; list the vertices in order around the outline"
         )

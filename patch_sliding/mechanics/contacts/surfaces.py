@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, finite, join, single, transpose
 from ..frames import relative_pose, twist_transform
 from ..solving.solver import checked_surface
@@ -41,7 +42,7 @@ def limit_surface(limits: ArrayLike, frame: ArrayLike = (0.0, 0.0, 0.0)) -> Arra
     """
     limits = finite("limits", limits, 3)
     if (limits <= 0.0).any():
-        raise ValueError(f"limits must be above zero, not {limits.min()}")
+        raise InputError(f"limits must be above zero, not {limits.min()}")
     root = (
         twist_transform(relative_pose(finite("frame", frame, 3), np.zeros(3)))
         / limits[..., None, :]
@@ -111,7 +112,7 @@ def surface_from_pressure(
     along, across = loads.sum() * np.linalg.norm(_friction_ellipse(friction, axis), axis=0)
     torque = -friction_wrench(points - center, loads, (0.0, 0.0, 1.0), friction, axis)[2]
     if not np.ptp(points[loads > 0.0], axis=0).any():
-        raise ValueError(
+        raise InputError(
             "the load rests on one point, which bears no torque; spread it over at least two"
         )
     return limit_surface((along, across, torque), (*center, axis))
@@ -137,11 +138,11 @@ def support_loads(
 def _support(points: ArrayLike, loads: ArrayLike) -> tuple[Array, Array]:
     points, loads = finite("points", points, 2), finite("loads", loads)
     if loads.shape != points.shape[:-1]:
-        raise ValueError(
+        raise InputError(
             f"loads must have one number for each point, {points.shape[:-1]}, not {loads.shape}"
         )
     if (loads < 0.0).any() or not loads.any():
-        raise ValueError("loads must not be negative, nor all zero")
+        raise InputError("loads must not be negative, nor all zero")
     return points.reshape(-1, 2), loads.reshape(-1)
 
 
@@ -149,7 +150,7 @@ def _friction_ellipse(friction: ArrayLike, axis: float) -> Array:
     """The matrix that takes the unit disc to the friction forces per unit load."""
     coefficients = finite("friction", friction)
     if coefficients.shape not in ((), (2,)) or (coefficients <= 0.0).any():
-        raise ValueError(
+        raise InputError(
             f"friction must be one or two numbers above zero, not {coefficients.tolist()}"
         )
     return twist_transform((0.0, 0.0, single("axis", axis).item()))[:2, :2].T * coefficients

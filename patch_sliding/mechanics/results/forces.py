@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, Number, batch_shape, finite, require_positive
 from ..frames import compose, exp_twist, log_pose, relative_pose, wrap_angle
 from ..solving.models import Model
@@ -77,7 +78,7 @@ def _segments(name: str, value: ArrayLike) -> tuple[Array, Array]:
     """The middle and the twist of each arc between poses. An arc turns the short way round."""
     poses = finite(name, value, 3)
     if poses.ndim < 2 or poses.shape[-2] < 2:
-        raise ValueError(
+        raise InputError(
             f"{name} must hold at least two poses, with shape (..., n, 3), not {poses.shape}"
         )
     steps = relative_pose(poses[..., :-1, :], poses[..., 1:, :])

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, Number, batch_shape, dot, finite, join
 from ..frames import transform_points
-from ..solving.models import Ellipsoidal, Model
+from ..solving.models import Ellipsoidal, Model, surfaces_of
 from ..solving.motion import Mode
 from .cones import planar_cones
 
@@ -28,7 +28,7 @@ def rotation_from_cone(
     """
     q_rel, twist, force, shape = _cases(places, direction, force)
     motion = model.motion(q_rel, twist, force)
-    cone = planar_cones(*model.surfaces(q_rel, force), q_rel).sticking
+    cone = planar_cones(*surfaces_of(model, q_rel, force), q_rel).sticking
     # As the object turns one way, the drag's direction turns the other way against it, until it
     # meets the cone.
     sense = np.sign(motion.object_twist[:, 2])

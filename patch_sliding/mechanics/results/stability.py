@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, require_positive, single
 from ..frames import twist_transform
-from ..solving.models import Ellipsoidal
+from ..solving.models import Ellipsoidal, surfaces_of
 from .cones import in_hand_frame, planar_cones
 from .margins import sticking_margin
 
@@ -45,7 +46,7 @@ def fixed_points(
     """
     require_positive(speed=speed)
     q_rel = single("q_rel", q_rel, 3)
-    cone = planar_cones(*model.surfaces(q_rel, single("force", force)), q_rel).sticking
+    cone = planar_cones(*surfaces_of(model, q_rel, single("force", force)), q_rel).sticking
     if not 0.0 < cone.half_angle < math.pi / 2:
         return []
     angles = [
@@ -66,10 +67,10 @@ def linearize(
     placement.
     """
     q_rel, twist = single("q_rel", q_rel, 3), single("hand_twist", hand_twist, 3)
-    A, B = model.surfaces(q_rel, single("force", force))
+    A, B = surfaces_of(model, q_rel, single("force", force))
     margin = sticking_margin(A, B, q_rel, twist)
     if abs(margin) > _ON_BOUNDARY:
-        raise ValueError(
+        raise InputError(
             "hand_twist must lie on the sticking cone's boundary, "
             f"but its sticking margin is {margin:.3g}"
         )
@@ -82,7 +83,7 @@ def linearize(
     size = math.hypot(*eigenvector[:2]) / model.slider.shape.mean_radius + abs(eigenvector[2])
     step = _DIFFERENCE_STEP / size
     poses = q_rel + np.outer([step, -step], eigenvector)
-    ahead, behind = sticking_margin(*model.surfaces(poses, force), poses, twist)
+    ahead, behind = sticking_margin(*surfaces_of(model, poses, force), poses, twist)
     g_along = -(wrench @ twist) * (ahead - behind) / step
     g_by_alpha = -2.0 * wrench @ (B - A_hand) @ np.linalg.solve(A_hand, B @ wrench)
     return FixedPoint(twist, float(-g_along / g_by_alpha) if g_by_alpha else 0.0, eigenvector)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, Number, apply, dot, finite, join
 from ..results.cones import in_hand_frame
 from .quartic import TIE
@@ -60,7 +61,7 @@ def solve_iterated_pivot(
     `solve`, but close to slipping it may not be found: check `pivot_error`.
     """
     if iterations < 1:
-        raise ValueError(f"iterations must be at least 1, not {iterations}")
+        raise InputError(f"iterations must be at least 1, not {iterations}")
     A_hand, B, G = in_hand_frame(A, B, q_rel)
     twist, pivot = finite("hand_twist", hand_twist, 3), finite("pivot", pivot, 2)
     inverse = np.linalg.inv(A_hand)
@@ -108,7 +109,7 @@ def solve_fixed_torsion(
     torsion = finite("torsion", torsion)
     pivot = finite("pivot", pivot, 2)
     if (torsion < 0.0).any():
-        raise ValueError(f"torsion is a magnitude, and must not be negative like {torsion.min()}")
+        raise InputError(f"torsion is a magnitude, and must not be negative like {torsion.min()}")
     inverse, n = np.linalg.inv(A_hand), _turn_about(pivot)
     # the square of the torque that turns the object about the pivot
     spin = dot(n, apply(inverse, n))

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, Number, batch_shape, finite, matrix, split
 from ..contacts.bodies import shift_fraction
 from .case_model import LEAST_FORCE, CaseModel
@@ -29,7 +30,7 @@ class EllipsoidModel(CaseModel):
         q_rel, force = finite("q_rel", q_rel, 3), finite("force", force)
         shape = batch_shape(q_rel=q_rel.shape[:-1], force=force.shape)
         if (force <= LEAST_FORCE).any():
-            raise ValueError(
+            raise InputError(
                 "force must be above zero for the finger to have a limit surface, "
                 f"not {force.min()}"
             )

@@ -5,6 +5,7 @@ from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, finite
 from ..contacts.bodies import Finger, Slider
 from .distributed import DistributedModel
@@ -68,4 +69,14 @@ def make_model(name: str, slider: Slider, finger: Finger) -> Model:
         return EllipsoidModel(slider, finger)
     if name == "distributed":
         return DistributedModel(slider, finger)
-    raise ValueError(f'unknown model {name!r}; choose "ellipsoid" or "distributed"')
+    raise InputError(f'unknown model {name!r}; choose "ellipsoid" or "distributed"')
+
+
+def surfaces_of(model: Ellipsoidal, q_rel: ArrayLike, force: ArrayLike) -> tuple[Array, Array]:
+    """The model's A and B. Raises `InputError` for a model that has none."""
+    if not hasattr(model, "surfaces"):
+        raise InputError(
+            f"model: a {type(model).__name__} has no ellipsoids, which this result rests on; "
+            "pass an EllipsoidModel of the same bodies"
+        )
+    return model.surfaces(q_rel, force)

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...errors import InputError
 from ..arrays import Array, single
 from .models import Model
 from .stepper import ModeChange, Sample, Stepper
@@ -65,7 +66,7 @@ def rollout(
             past it.
     """
     if not 0.0 <= duration < math.inf:
-        raise ValueError(f"duration must be finite and not negative, not {duration!r}")
+        raise InputError(f"duration must be finite and not negative, not {duration!r}")
     drag = Stepper(model, twist, force)
     times = np.linspace(0.0, duration, drag.step_count(duration, step) + 1).tolist()
     samples = [drag.start(single("object_pose", object_pose, 3), single("hand_pose", hand_pose, 3))]

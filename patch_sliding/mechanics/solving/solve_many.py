@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from ..arrays import Array, Number
 from .motion import Mode, Motion
 from .quartic import (
@@ -101,7 +102,7 @@ def solve_block(table: Factor, patch: Factor, frame: Frame, twist: Vector) -> Bl
     x_squared = x1 * x1 + x2 * x2 + x3 * x3
     (d_x, d_y, d_omega), wrench = recover(patch, x, np.sqrt(x_squared - sticks * quartic[0]))
     if np.isnan(wrench[2]).any():
-        raise ValueError(
+        raise InputError(
             "the limit surfaces and q_rel span more orders of magnitude than floats hold; "
             "check the units"
         )

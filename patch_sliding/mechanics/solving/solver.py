@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, Number, batch_shape, finite, shaped
 from .motion import Motion
 from .quartic import Factor, factor
@@ -106,12 +107,12 @@ def _checked_factor(name: str, entries: Array) -> Factor:
     definite = (upper[0] > 0.0) & (upper[0] < np.inf)
     if not definite.all():
         culprit = entries.reshape(9, -1)[:, np.argmin(definite)].reshape(3, 3)
-        raise ValueError(
+        raise InputError(
             f"{name} must be positive definite, as a limit surface is, but holds {culprit.tolist()}"
         )
     exactly = (a12 == a21).all() and (a13 == a31).all() and (a23 == a32).all()
     if not (exactly or _symmetric(*entries).all()):
-        raise ValueError(
+        raise InputError(
             f"{name} must be symmetric positive definite, but differs from its transpose"
         )
     return upper

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ..arrays import Array, require_positive, single
 from ..frames import compose, exp_twist, relative_pose
 from .case_model import CaseModel
@@ -81,7 +82,7 @@ class Stepper:
             rate = max(math.hypot(v_x, v_y) / radius + abs(omega) for v_x, v_y, omega in twists)
             steps = max(duration * rate / _STEP_LENGTH, _STEPS_FOR_FUNCTIONS * varies)
         if steps > _MAX_STEPS:
-            raise ValueError(
+            raise InputError(
                 f"the drag needs {steps:.3g} steps, over the limit of {_MAX_STEPS}; shorten it"
             )
         return max(1, math.ceil(steps - 1e-9)) if duration else 0

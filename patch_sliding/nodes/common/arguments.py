@@ -12,6 +12,7 @@ from pathlib import Path
 
 import yaml
 
+from ...errors import InputError
 from ...scenario import read_text
 
 _WHOLE = re.compile(r"[-+]?\d+")
@@ -42,7 +43,7 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
             root = _compose(text, argument)
             arguments.named += _names(root)
             if not any(_names(root)):
-                raise ValueError(
+                raise InputError(
                     f"{argument}: no parameters; "
                     "they go under a node's name and then ros__parameters"
                 )
@@ -63,12 +64,12 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
 def _compose(text: str, place: str) -> yaml.Node | None:
     try:
         if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text, yaml.BaseLoader)):
-            raise ValueError(
+            raise InputError(
                 f"{place}: ROS does not read YAML aliases (*name); write the value out"
             )
         return yaml.compose(text, yaml.BaseLoader)
     except yaml.YAMLError as error:
-        raise ValueError(f"{place}: not valid YAML: {' '.join(str(error).split())}") from None
+        raise InputError(f"{place}: not valid YAML: {' '.join(str(error).split())}") from None
 
 
 def _leaves(

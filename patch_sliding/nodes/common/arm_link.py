@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...control import Controller, HandState
+from ...errors import InputError
 from ...hardware import Description
 from ...hardware.arm.joint_states import JointPicker
 from ...hardware.arm.model import Arm
@@ -20,7 +21,7 @@ from .messages import pose_matrix
 class ArmLink:
     """Turns the arm's messages into the hand's state, and the fingertip's velocity into commands.
 
-    Raises `ValueError` for a description that does not hold the arm.
+    Raises `InputError` for a description that does not hold the arm.
     """
 
     def __init__(
@@ -61,7 +62,7 @@ class ArmLink:
     def read(self, message: Any) -> HandState:
         """The hand's state from a JointState or a PoseStamped.
 
-        Raises `ValueError` if the message holds none.
+        Raises `InputError` if the message holds none.
         """
         if not self._settings.flange_pose_topic:
             return self.arm.read(self.joints.positions(message.name, message.position))
@@ -90,7 +91,7 @@ class ArmLink:
         if frame not in self._frames_in_base:
             pose = self.description.fixed_pose(frame, self.base_frame) if self.description else None
             if pose is None:
-                raise ValueError(
+                raise InputError(
                     f'the pose is in "{frame}" and base_frame is "{self.base_frame}", and no '
                     "description fixes one to the other; correct base_frame, or give a description"
                 )

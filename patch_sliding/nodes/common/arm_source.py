@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from ...hardware import Description
 from ...hardware.workcell import JOINT_COMMANDS
-from ...planning.reasons import Reason, ReasonCode
+from ...reasons import Reason, ReasonCode
 from ...scenario import Scenario
 from ...wire import rig_settings
 from .arm_link import ArmLink
@@ -57,7 +57,7 @@ class ArmSource:
     def adopt(self, use: Callable[[ArmLink], None]) -> None:
         """Offer `use` the arm of a description that has arrived.
 
-        It may refuse with `ValueError`.
+        It may refuse with `InputError`.
         """
         if self._arrived is None:
             return

@@ -13,7 +13,7 @@ from ...hardware.arm import drivers
 from ...hardware.findings import Finding
 from ...hardware.workcell import JOINT_COMMANDS
 from ...planning import ReasonCode
-from ...planning.reasons import Reason
+from ...reasons import Reason
 from ...wire.contents import Content
 from .driver_topics import command_topic
 from .messages import LATCHED, Outlet, message_class, newest, six

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from ...errors import InputError
 from ...scenario import Scenario, parse_scenario
 from ...scenario.likeness import check_same_object
 from ...scenario.reading import parse_text
@@ -16,7 +17,7 @@ def with_goal(scenario: Scenario, request: Any) -> Scenario:
     """The scenario with the request's goal, tolerances, obstacles and limits, which pass the same
     checks as in a file.
 
-    Raises `ValueError` with a reason that begins with "bad_goal".
+    Raises `InputError`.
     """
     table = {
         axis: list(extent)
@@ -28,20 +29,17 @@ def with_goal(scenario: Scenario, request: Any) -> Scenario:
         for key, old in vars(scenario.tolerance).items()
     }
     mapping = {"goal": _goal(request), "tolerance": tolerance} | ({"table": table} if table else {})
-    checked = parse_scenario(mapping, "bad_goal")
+    checked = parse_scenario(mapping, "")
     obstacles = [
         replace(each, name=each.name or f"the goal's obstacles[{index}]")
-        for index, each in enumerate(read_obstacles(request.obstacles, "bad_goal"))
+        for index, each in enumerate(read_obstacles(request.obstacles))
         if each not in scenario.table.obstacles
     ]
-    try:
-        scenario = scenario.with_obstacles(obstacles)
-    except ValueError as error:
-        raise ValueError(f"bad_goal: {error}") from None
+    scenario = scenario.with_obstacles(obstacles)
     if request.object:
-        check_same_object(parse_text(request.object, "bad_goal: object"), scenario, "bad_goal")
-    max_force = quantity("force", 0)(request.max_force, "bad_goal: max_force")
-    max_speed = quantity("speed", 0)(request.max_speed, "bad_goal: max_speed")
+        check_same_object(parse_text(request.object, "object"), scenario)
+    max_force = quantity("force", 0)(request.max_force, "max_force")
+    max_speed = quantity("speed", 0)(request.max_speed, "max_speed")
     scenario = scenario.with_limits(max_force or math.inf, max_speed or math.inf)
     return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
 
@@ -51,7 +49,7 @@ def _goal(request: Any) -> Any:
     # A goal with its key field left out must not pass for the pose (0, 0, 0).
     has_edge, has_track = edge != type(edge)(), track != type(track)()
     if any(pose) + has_edge + has_track > 1:
-        raise ValueError("bad_goal: give only one of pose, edge and track")
+        raise InputError("give only one of pose, edge and track")
     if has_edge:
         along = {"along": edge.along[0]} if edge.along else {}
         return {
@@ -60,9 +58,8 @@ def _goal(request: Any) -> Any:
     if not has_track:
         return list(pose)
     if len(track.times) != len(track.turns):
-        raise ValueError(
-            f"bad_goal: track: {len(track.times)} times and {len(track.turns)} turns; "
-            "give as many of each"
+        raise InputError(
+            f"track: {len(track.times)} times and {len(track.turns)} turns; give as many of each"
         )
     reference = [list(pair) for pair in zip(track.times, track.turns, strict=True)]
     return {

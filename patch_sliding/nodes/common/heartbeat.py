@@ -9,7 +9,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ...planning.reasons import Reason, ReasonCode
+from ...reasons import Reason, ReasonCode
 from .clocks import AwakeClock, steady_timer
 from .messages import Outlet, message_class, newest
 

@@ -11,10 +11,11 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
+from ...errors import InputError
 from ...hardware.quaternions import matrix_from_quaternion, twist_about_z
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
-from ...planning.reasons import Reason, ReasonCode
+from ...reasons import Reason
 from ...wire.obstacles import read_obstacles
 from ...wire.topics import TABLE_FRAME
 
@@ -93,9 +94,9 @@ def object_pose(message: Any) -> tuple[float, float, float, float]:
 
 
 def pose_matrix(point: Any, turn: Any) -> Array:
-    """The 4 x 4 pose of a position and a quaternion. Raises `ValueError` if they are none."""
+    """The 4 x 4 pose of a position and a quaternion. Raises `InputError` if they are none."""
     if not math.isfinite(point.x + point.y + point.z):
-        raise ValueError("the position is not finite")
+        raise InputError("the position is not finite")
     matrix = np.eye(4)
     matrix[:3, :3] = matrix_from_quaternion((turn.x, turn.y, turn.z, turn.w))
     matrix[:3, 3] = point.x, point.y, point.z
@@ -109,13 +110,12 @@ def tilt(message: Any) -> float:
 
 
 def plan(message: Any) -> Plan:
-    """Of a Plan message. That has no field for the code, which the text begins with."""
+    """Of a Plan message."""
     margins = Margins(**{name: getattr(message.margins, name) for name in vars(Margins())})
-    code = ReasonCode.PLANNED.value if message.feasible else message.reason.partition(":")[0]
     pose = np.array(planar_pose(message.object_pose))
     return Plan(
         message.feasible,
-        Reason.of(message.reason, code),
+        Reason.of(message.reason, message.code),
         pose,
         legs(message),
         margins,
@@ -129,7 +129,7 @@ def six(first: Any, second: Any) -> tuple[float, ...]:
 
 
 def legs(message: Any) -> tuple[Leg, ...]:
-    """Of an Order or a Plan. Raises `ValueError` for an unknown kind."""
+    """Of an Order or a Plan. Raises `InputError` for an unknown kind."""
     return tuple(
         Leg(
             kind=LegKind(leg.kind),

@@ -13,12 +13,14 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ...errors import InputError
 from ...wire.parameters import Parameter, ParameterError
 from .arguments import Arguments, read_arguments
 from .diagnostics import ERROR, OK, Diagnostics, Health
@@ -70,8 +72,12 @@ def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) ->
 
     Returns the exit status: 0 after a signal, 1 after an exception, 2 for bad input.
 
-    Bad input is a `ValueError` or an `OSError` while the node is being made.
+    Bad input is an `InputError` or an `OSError` while the node is being made.
     """
+    argv = sys.argv if argv is None else argv
+    if {"-h", "--help"} & set(argv):
+        print(_help(sys.modules[make_node.__module__]))
+        return STOPPED
     received: list[int] = []
     # rclpy's own handlers would close the context before the node could publish. One that nohup
     # ignores stays ignored.
@@ -82,8 +88,8 @@ def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) ->
         signal.signal(number, lambda number, _frame: received.append(number))
     try:
         try:
-            node = _start(make_node, sys.argv if argv is None else argv)
-        except (ValueError, OSError) as error:
+            node = _start(make_node, argv)
+        except (InputError, OSError) as error:
             print(f"{Path(sys.argv[0]).stem}: {error}", file=sys.stderr)
             return BAD_INPUT
         return _serve(node, lambda: bool(received))
@@ -94,13 +100,21 @@ def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) ->
         rclpy.try_shutdown()
 
 
+def _help(module: Any) -> str:
+    lines = [module.__doc__, "", "parameters (--ros-args -p NAME:=VALUE, or --params-file FILE):"]
+    for each in module.PARAMETERS:
+        default = "required" if each.required else "unset" if each.default is None else each.default
+        lines.append(f"  {each.name} ({default})\n      {each.description}")
+    return "\n".join(lines)
+
+
 def _start(make_node: Callable[[], BaseNode], argv: Sequence[str]) -> BaseNode:
     with tempfile.TemporaryDirectory() as scratch:
         arguments = read_arguments(argv, Path(scratch))
         try:
             rclpy.init(args=arguments.for_ros, signal_handler_options=SignalHandlerOptions.NO)
         except RuntimeError as error:
-            raise ValueError(f"ROS refused to start: {error}") from None
+            raise InputError(f"ROS refused to start: {error}") from None
     with fast_dds_profile():
         node = make_node()
     try:

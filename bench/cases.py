@@ -1,0 +1,160 @@
+"""Seeded random slides, on a rig that differs from what the planner is told."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from shapely import geometry
+
+from patch_sliding.mechanics import Box, Disc, Polygon, transform_points
+from patch_sliding.mechanics.compliant.rubber import RATED_FRICTION_FORCE
+from patch_sliding.mechanics.contacts.shapes import Shape
+from patch_sliding.scenario import Obstacle, Scenario, Table, ordinary, parse_scenario
+from patch_sliding.scenario.truth import TableFlaws
+
+
+def random_scenario(seed: int) -> Scenario:
+    """A box, disc or polygon of 0.1 to 1 kg, a goal within 20 by 8 cm at any angle, and frictions
+    up to 30% off.
+    """
+    random = np.random.default_rng([seed, 4])
+    table, finger = random.uniform(0.15, 0.3), random.uniform(0.6, 1.0)
+    return parse_scenario(
+        {
+            "object": {
+                "shape": _shape(seed % 3, random),
+                "mass": random.uniform(0.1, 1.0),
+                "friction": table,
+            },
+            "finger": {
+                "patch": {"disc": random.uniform(0.01, 0.02)},
+                "friction": finger,
+                "force_range": [1, 15],
+            },
+            "goal": _goal(random),
+            "mock": {
+                "object": {"friction": table * random.uniform(0.7, 1.3)},
+                "finger": {"friction": finger * random.uniform(0.7, 1.3)},
+                "arm_gain": random.uniform(0.15, 1.0),
+                "pose_noise": 0.0001,
+                "pose_delay": 0.02,
+                "seed": seed,
+            },
+        },
+        f"case {seed}",
+    )
+
+
+def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
+    """A slide like those of `random_scenario` on an ordinary rig, from what a ruler, a scale and a
+    guess give.
+
+    The truth is drawn first, over its whole ordinary range, and then what the user writes of it.
+    """
+    random = np.random.default_rng([seed, 5])
+    stiffness = ordinary.RATED_FORCE / random.uniform(0.002, 0.008)
+    radius = random.uniform(*ordinary.PATCH_RADIUS)
+    table = random.uniform(*ordinary.TABLE_FRICTION)
+    finger = random.uniform(*ordinary.FINGER_FRICTION)
+    return parse_scenario(
+        {
+            "object": {
+                "shape": _shape(seed % 3, random),
+                "mass": random.uniform(0.1, 1.0),
+                "friction": table * random.uniform(*ordinary.TOLD_FRICTION),
+                "height": random.uniform(0.008, 0.03),
+            },
+            "finger": {
+                "patch": {"disc": radius * random.uniform(0.7, 1.5)},
+                "friction": finger * random.uniform(*ordinary.TOLD_FRICTION),
+                "stiffness": stiffness * 2 ** random.uniform(-1, 1),
+            },
+            "goal": _goal(random),
+            "mock": {
+                "rig": rig,
+                "object": {"friction": table},
+                "finger": {"friction": finger, "stiffness": stiffness, "patch": {"disc": radius}},
+                "seed": seed,
+            },
+        },
+        f"case {seed}",
+    )
+
+
+def cluttered_scenario(seed: int) -> Scenario:
+    """An `ordinary_scenario` across a table of 1 by 0.5 m with three to eight obstacles.
+
+    They keep 12 mm from the start and the goal, and may close every way between.
+    """
+    random, scenario = np.random.default_rng([seed, 6]), ordinary_scenario(seed)
+    side = random.choice([-1, 1])
+    start, goal = (
+        (
+            x * random.uniform(0.2, 0.33),
+            random.uniform(-0.07, 0.05),
+            random.uniform(-math.pi, math.pi),
+        )
+        for x in (side, -side)
+    )
+    outline = scenario.slider.shape.outline()
+    ends = geometry.MultiPolygon(
+        [geometry.Polygon(transform_points(pose, outline)) for pose in (start, goal)]
+    )
+    obstacles: list[Obstacle] = []
+    count = random.integers(3, 9)
+    while len(obstacles) < count:
+        obstacle = _obstacle(random)
+        if geometry.Polygon(obstacle.outline()).distance(ends) > 0.012:
+            obstacles.append(obstacle)
+    table = Table((-0.5, 0.5), (-0.25, 0.25), tuple(obstacles))
+    return replace(scenario, table=table, start=start, goal=goal)
+
+
+def _obstacle(random: np.random.Generator) -> Obstacle:
+    """Of 2 to 10 cm across; one in five is too high for the finger to pass over."""
+    angles = (np.arange(5) + random.uniform(-0.3, 0.3, 5)) * math.tau / 5
+    corners = random.uniform(0.015, 0.05, (5, 1)) * np.column_stack(
+        [np.cos(angles), np.sin(angles)]
+    )
+    shapes: list[Shape] = [
+        Box(*random.uniform(0.02, 0.1, 2)),
+        Disc(random.uniform(0.01, 0.04)),
+        Polygon(corners),
+    ]
+    pose = (random.uniform(-0.35, 0.35), random.uniform(-0.25, 0.25), random.uniform(0, math.pi))
+    height = 0.3 if random.random() < 0.2 else random.uniform(0.01, 0.1)
+    return Obstacle(shapes[random.integers(3)], pose, height)
+
+
+def is_possible(scenario: Scenario) -> bool:
+    """Whether, in truth, the greatest force gives the finger more grip than the table has at its
+    worst.
+    """
+    truth, force = scenario.truth(), scenario.force_range[1]
+    table = TableFlaws(**truth.mock.table)
+    grip = (
+        truth.finger.friction
+        * (force / RATED_FRICTION_FORCE) ** truth.mock.finger_flaws.friction_exponent
+    )
+    roughest = truth.slider.friction * (1 + table.friction_variation) * (1 + table.stiction)
+    return grip * force > roughest * (truth.slider.weight + force)
+
+
+def _goal(random: np.random.Generator) -> list[float]:
+    return [
+        random.uniform(-0.2, 0.2),
+        random.uniform(-0.08, 0.08),
+        random.uniform(-math.pi, math.pi),
+    ]
+
+
+def _shape(kind: int, random: np.random.Generator) -> dict[str, Any]:
+    if kind == 0:
+        return {"box": random.uniform(0.07, 0.25, 2).tolist()}
+    if kind == 1:
+        return {"disc": random.uniform(0.05, 0.12)}
+    corners = int(random.integers(5, 10))
+    angles = (np.arange(corners) + random.uniform(-0.3, 0.3, corners)) * math.tau / corners
+    radii = random.uniform(0.05, 0.14, corners)  # uneven enough that most come out concave
+    return {"polygon": np.column_stack([radii * np.cos(angles), radii * np.sin(angles)]).tolist()}

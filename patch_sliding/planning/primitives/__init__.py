@@ -1,0 +1,1 @@
+"""The motion primitives: where the finger may press, and the carries and pivots from there."""

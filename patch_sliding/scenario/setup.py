@@ -1,0 +1,107 @@
+"""The setup: the object, the finger and the table, as the user describes them.
+
+All numbers are SI, and poses are ``(x, y, theta)`` in the table's frame.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ..mechanics import Finger, Model, Slider, make_model
+from ..mechanics.compliant.rubber import RubberFinger
+from .fit import FrictionMap
+from .obstacles import Obstacle, check_limits
+
+Pair = tuple[float, float]
+
+MODELS = ("ellipsoid", "distributed")
+_BODY_BEYOND_PATCH = 0.003  # m
+
+
+@dataclass(frozen=True)
+class Table:
+    """The table top's extent along each axis of its frame, and what stands on it."""
+
+    x: Pair = (-math.inf, math.inf)
+    y: Pair = (-math.inf, math.inf)
+    obstacles: tuple[Obstacle, ...] = ()
+    clearance: float = 0.005  #: that the object and the finger keep from every obstacle
+    friction_map: FrictionMap | None = None  #: Only the analysis of logs uses this and `slope`.
+    slope: Pair = (0.0, 0.0)  #: The table's rise along x and y, against gravity.
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "obstacles", tuple(self.obstacles))
+        check_limits(self.obstacles)
+
+    @property
+    def has_edges(self) -> bool:
+        """Whether it is bounded on any side."""
+        return any(map(math.isfinite, (*self.x, *self.y)))
+
+    @property
+    def obstacle_names(self) -> list[str]:
+        """What messages call each: its own name, or else its place in the list."""
+        return [each.name or f"obstacles[{index}]" for index, each in enumerate(self.obstacles)]
+
+    def with_obstacles(self, obstacles: Iterable[Obstacle]) -> Table:
+        """A copy that has these too. Raises `InputError` if that makes too many."""
+        more = [each for each in obstacles if each not in self.obstacles]
+        return replace(self, obstacles=(*self.obstacles, *more)) if more else self
+
+
+@dataclass(frozen=True)
+class Control:
+    """How a slide is carried out."""
+
+    speed: float = 0.03  #: of the finger while it drags
+    attempts: int = 12  #: plans tried before giving up
+    turn_hand: bool = True  #: False turns the object by pivoting alone, as the paper does
+    #: the force law's K in N/rad; None spans the force range in one degree
+    gain: float | None = None
+    #: in N/(rad s); None is `gain` per second, and 0 turns it off
+    integral_gain: float | None = None
+    feedforward: bool = True  #: add the force with which the model turns at the reference's rate
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that the planner and the controller are told. The fields are as in `Scenario`."""
+
+    model: str
+    slider: Slider
+    height: float
+    height_tolerance: float
+    finger: Finger
+    stiffness: float
+    force_range: Pair
+    body_radius: float | None
+    rubber: RubberFinger
+    friction_uncertainty: float
+    table: Table
+    control: Control
+
+    @property
+    def finger_radius(self) -> float:
+        """The radius of the finger's body, above its tip."""
+        return self.body_radius or usual_body_radius(self.finger, self.force_range[1])
+
+    def contact_model(self) -> Model:
+        return make_model(self.model, self.slider, self.finger)
+
+    def with_obstacles(self, obstacles: Iterable[Obstacle]) -> Setup:
+        return replace(self, table=self.table.with_obstacles(obstacles))
+
+
+def usual_body_radius(finger: Finger, force: float) -> float:
+    """A little more than the patch's radius at this force."""
+    return float(finger.patch.outer_radius(force)) + _BODY_BEYOND_PATCH
+
+
+def capped(force_range: Pair, max_force: float) -> Pair:
+    """The range, with its top lowered to `max_force` if that is less."""
+    low, top = force_range
+    if max_force >= top:
+        return force_range
+    return low if low < max_force else max_force / 2, max_force

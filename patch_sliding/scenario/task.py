@@ -1,0 +1,62 @@
+"""The task: where the object starts, and what should become of it."""
+
+import math
+from dataclasses import dataclass
+
+from .setup import Pair
+
+Triple = tuple[float, float, float]
+
+SIDES = ("+x", "-x", "+y", "-y")
+
+
+@dataclass(frozen=True)
+class EdgeGoal:
+    """Leave the object at `angle`, with its outermost point `overhang` past one side of
+    the table.
+    """
+
+    side: str
+    overhang: float
+    angle: float
+    #: the object's coordinate along that side; None keeps the one it starts with
+    along: float | None = None
+
+
+@dataclass(frozen=True)
+class TrackingGoal:
+    """Drag in a straight line, and press so that the object's turn follows a reference."""
+
+    place: Pair  #: in the object's frame
+    velocity: Pair  #: in the table's frame
+    reference: tuple[Pair, ...]  #: (time, turn since the start), joined by straight lines
+
+
+Goal = Triple | EdgeGoal | TrackingGoal
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How near the goal the object must be once the finger has lifted."""
+
+    position: float = 0.001
+    angle: float = math.radians(0.5)
+
+
+@dataclass(frozen=True)
+class Drag:
+    """One open-loop drag. `place` is in the object's frame, and `twist` in the hand's."""
+
+    place: Pair
+    twist: Triple
+    force: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Task:
+    """One slide."""
+
+    start: Triple
+    goal: Goal
+    tolerance: Tolerance
