@@ -27,7 +27,7 @@ from ..scenario import Scenario
 from ..scenario.truth import FingerFlaws, ObjectFlaws, TableFlaws, keys_of
 
 _IMMOVABLE = 1e4  # times the table's friction
-_CELLS = 200
+_CELLS = 384
 _WAVELENGTH = 0.5  # m, of the table's friction
 # s at rest to gain the friction of rest, and m of sliding to lose it
 _AGEING_TIME, _BREAKAWAY_SLIP = 0.5, 0.0002

@@ -12,7 +12,7 @@ from rclpy.serialization import deserialize_message
 from ..mechanics import Mode
 from ..planning import Plan
 from ..wire import markers, rig_settings, topics
-from ..wire.observer import Observation, Observer
+from ..wire.observer import ObservedSliding, Observer
 from ..wire.parameters import Parameter
 from ..wire.topics import Topic
 from .common import messages
@@ -64,7 +64,7 @@ class ModelNode(BaseNode):
         super().__init__("model", PARAMETERS)
         self._scenario = rig_settings.told_scenario(self.settings)
         self._observer = Observer(self._scenario)
-        self._seen: Observation | None = None
+        self._seen: ObservedSliding | None = None
         self._missing = topics.HAND_POSE.name
         self._show(Plan(False, "", np.zeros(3)))
 

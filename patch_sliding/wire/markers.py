@@ -12,7 +12,7 @@ from ..planning import Leg
 from ..planning.collision.checker import plain_outline
 from ..scenario import Obstacle, Scenario
 from .contents import Content, header, vector
-from .observer import Observation
+from .observer import ObservedSliding
 
 _LINE_STRIP, _LINE_LIST, _SPHERE_LIST, _TRIANGLE_LIST = 4, 5, 7, 11
 _ADD, _DELETE = 0, 2
@@ -32,7 +32,7 @@ _HIGHEST, _UPRIGHTS = 0.5, 16  # m, and edges of one obstacle at most
 _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25)).view(float).reshape(-1, 2)
 
 
-def contact_markers(scenario: Scenario, seen: Observation) -> list[Content]:
+def contact_markers(scenario: Scenario, seen: ObservedSliding) -> list[Content]:
     """The object and the patch and, while they touch, the cones and the pivot."""
     z, hand = scenario.height, seen.hand_pose
     radius = float(scenario.finger.patch.outer_radius(max(seen.force, scenario.force_range[0])))

@@ -19,7 +19,7 @@ _ZERO = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Observation:
+class ObservedSliding:
     """One moment. `motion` and `cones` are None without contact."""
 
     stamp: float
@@ -65,7 +65,7 @@ class Observer:
 
     def observe(
         self, stamp: float, object_pose: Sequence[float], hand: Sequence[float], force: float
-    ) -> Observation:
+    ) -> ObservedSliding:
         """`hand` is the fingertip's (x, y, z, heading), and `force` the tared normal force.
 
         All must be finite.
@@ -80,8 +80,8 @@ class Observer:
                 cones = planar_cones(
                     *self._ellipsoid.surfaces(hand_in_object, force), hand_in_object
                 )
-                return Observation(stamp, object_pose, hand_pose, twist, force, motion, cones)
-        return Observation(stamp, object_pose, hand_pose, twist, force)
+                return ObservedSliding(stamp, object_pose, hand_pose, twist, force, motion, cones)
+        return ObservedSliding(stamp, object_pose, hand_pose, twist, force)
 
     def _twist(self, stamp: float, pose: Sequence[float]) -> Sequence[float]:
         trail = self._trail

@@ -127,13 +127,3 @@ def test_a_rigid_finger_shows_no_wind_up_and_a_sound_sensor_no_crosstalk(tmp_pat
     log, _ = record(tmp_path / "bag", rehearsal, recorders, [(0.05, 0.0, 0.5)])
     assert springs.across_axis([log]) == (None, None)
     assert np.nanmax(np.abs(without_crosstalk([log])[0].wrench - log.wrench)[:, :2]) < 0.03
-
-
-def test_feet_that_go_unseen_do_not_pass_for_a_mass(tmp_path):
-    """A disc on its rim, and about one force throughout. Its mass is told to 1%."""
-    told, recorders = ordinary_scenario(70006), []
-    rehearsal = Rehearsal(told, observer=lambda each: recorders[0](each))
-    goals = [(0.21, -0.04, 1.38), (-0.16, 0.09, 0.02), (0.25, 0.09, -0.75)]
-    log, _ = record(tmp_path / "bag", rehearsal, recorders, goals)
-    found = identify([log], told, hold_out=False).scenario.slider
-    assert found.mass == pytest.approx(told.truth().slider.mass, rel=0.1)

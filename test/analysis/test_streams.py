@@ -163,11 +163,10 @@ def test_poses_are_followed_through_a_tf_tree(tmp_path, messages, touch, assert_
 
 
 def test_a_trackers_own_topic_is_mapped_as_the_bridge_maps_it(tmp_path, messages, touch):
-    cameras, markers = (0.3, -0.4, 0.05, 0.01, -0.02, 0.8), (0.02, -0.01, 0.015, 0.1, 0.0, -0.5)
+    cameras, markers = (0.3, -0.4, 0.05, 0.01, -0.02, 0.8), (0.02, -0.01, 0.015, 0.01, 0.0, -0.5)
     random = np.random.default_rng(0)
-    streamed = list(
-        zip(random.normal(size=(20, 3)), Rotation.random(20, random_state=0).as_quat(), strict=True)
-    )
+    turns = Rotation.from_rotvec(np.outer(random.uniform(-3, 3, 20), [0, 1, 0]))
+    streamed = list(zip(random.normal(size=(20, 3)), turns.as_quat(), strict=True))
     bag = messages.write(
         tmp_path / "bag",
         messages.poses("/vrpn/book/pose", touch.time[:20], streamed, frame="world"),

@@ -97,7 +97,8 @@ def test_help_has_an_example_for_each_command_and_loads_nothing_heavy():
     ]
 
 
-def test_a_bug_is_not_blamed_on_the_input(capsys, monkeypatch):
-    monkeypatch.setattr("patch_sliding.planning.policy.plan_slide", lambda *_, **__: int("a bug"))
+@pytest.mark.parametrize("bug", [lambda: int("a bug"), lambda: [][0], lambda: 1 / 0])
+def test_a_bug_is_not_blamed_on_the_input(capsys, monkeypatch, bug):
+    monkeypatch.setattr("patch_sliding.planning.policy.plan_for", lambda *_, **__: bug())
     assert main(["plan", "book", "--json"]) == 1
     assert json.loads(capsys.readouterr().out)["reason"].startswith("internal: ")

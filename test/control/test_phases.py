@@ -13,7 +13,6 @@ from patch_sliding.control.observation import PoseNoise
 from patch_sliding.control.phases.approach import Approach, Seek
 from patch_sliding.control.phases.at_rest import Diagnose, Idle, Latched
 from patch_sliding.control.phases.back_off import BackOff, Trail
-from patch_sliding.control.phases.contact import Contact
 from patch_sliding.control.phases.in_contact import AwaitSteadyForce
 from patch_sliding.control.phases.landing import Landing
 from patch_sliding.control.phases.lift import Lift
@@ -22,6 +21,7 @@ from patch_sliding.control.phases.measure import Hold
 from patch_sliding.control.phases.press import Press, Probe
 from patch_sliding.control.phases.recovery import state_after
 from patch_sliding.control.phases.return_hand import ReturnHand
+from patch_sliding.control.phases.touch import Touch
 from patch_sliding.control.phases.transit import Descend, MoveToPlace, Tare
 from patch_sliding.control.phases.unwind import ReturnToSlack, Unwind
 from patch_sliding.control.safety.keep_in import KeepIn
@@ -54,7 +54,7 @@ def landing(context):
 
 @pytest.fixture
 def contact(context, observed):
-    return Contact(context, observed((0, 0, TOP - 0.0002, 0), 0.6), floor_height=TOP - 0.004)
+    return Touch(context, observed((0, 0, TOP - 0.0002, 0), 0.6), floor_height=TOP - 0.004)
 
 
 def test_lift_goes_straight_up_on_the_arm_alone_and_then_flies(context, observed):

@@ -42,13 +42,13 @@ def test_values_are_set_and_nothing_else_is_lost(tmp_path, layout, newline):
     assert text.count("\n") == text.count(newline)
 
 
-def test_a_replaced_value_changes_no_other_spelling_nor_the_encoding(tmp_path):
+def test_a_replaced_value_changes_no_other_spelling_and_saves_as_ros_reads_it(tmp_path):
     path = tmp_path / "rig.yaml"
     text = SHARED + "    a: [1e-3, +.5, True, y, '7', 0.12345678901234567890]\n"
     text += "bridge:\n  ros__parameters:\n    residual: {} # m\n"
     path.write_text(text.format("3.000000"), encoding="utf-8-sig")
     write_parameters(path, "bridge", {"residual": 0.5})
-    assert path.read_bytes() == text.format("0.500000").encode("utf-8-sig")
+    assert path.read_bytes() == text.format("0.500000").encode()
 
 
 def test_a_link_stays_a_link_and_the_file_keeps_its_mode(tmp_path):

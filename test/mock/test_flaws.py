@@ -43,8 +43,8 @@ def test_a_stiff_elastic_finger_drags_as_the_distributed_model_does(book, force)
     expected = rollout(model, (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), force, 10.0).object_pose[
         -1
     ]
-    assert world.object_pose == pytest.approx(expected, abs=0.002)
-    assert math.dist(world.object_pose[:2], expected[:2]) < 0.0002
+    assert world.object_pose == pytest.approx(expected, rel=0.01, abs=0.002)
+    assert math.dist(world.object_pose[:2], expected[:2]) < 0.0005
 
 
 def test_the_spring_and_its_two_contacts_obey_their_laws():

@@ -56,9 +56,9 @@ def test_package_xml_names_every_python_dependency():
     manifest = ROOT / "package.xml"
     keys = {entry.text for entry in ElementTree.parse(manifest).iter("exec_depend")}
     for requirement in setup["options"]["install_requires"].split():
-        name = re.match(r"[\w.]+", requirement)[0].lower()
+        name = re.match(r"[\w.-]+", requirement)[0].lower()
         key = "python3-" + {"pillow": "pil", "pyyaml": "yaml"}.get(name, name)
-        assert keys & {key, f"{key}-pip", f"{name}_py"} or re.search(
+        assert keys & {key, f"{key}-pip", name.replace("-", "_")} or re.search(
             rf"{name}\b.* no rosdep key", manifest.read_text()
         )
 

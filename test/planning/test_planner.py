@@ -7,7 +7,6 @@ from cases import random_scenario
 
 from patch_sliding.mechanics import transform_points
 from patch_sliding.planning import FrictionRange, LegKind, Reach, plan_slide
-from patch_sliding.planning.friction import with_friction
 from patch_sliding.scenario import load_scenario
 
 U_SHAPE = [
@@ -79,9 +78,9 @@ def test_a_margin_of_friction_means_that_the_plan_holds_at_both_extremes(replay,
     plan = plan_slide(scenario)
     assert plan.margins.friction > 0
     for table, finger in ((0.26, 0.56), (0.14, 1.04)):
-        assert replay(with_friction(scenario, table, finger), plan)[0][-1] == pytest.approx(
-            scenario.goal, abs=1e-6
-        )
+        assert replay(book(object={"friction": table}, finger={"friction": finger}), plan)[0][
+            -1
+        ] == pytest.approx(scenario.goal, abs=1e-6)
 
 
 def test_better_known_friction_is_pressed_less(book):
@@ -121,7 +120,7 @@ def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(
 @pytest.mark.parametrize(
     ("sections", "reason"),
     [
-        ({"object": {"mass": 8}}, "force: dragging the object takes"),
+        ({"object": {"mass": 8}}, "force: dragging an object of 8 kg takes"),
         ({"finger": {"friction": 0.15}}, "friction: the finger's"),
         ({"finger": {"patch": {"disc": 0.1}}}, "patch: with a radius of 100.0 mm"),
         ({"goal": [1, 0, 0]}, "reach: at the goal"),

@@ -102,7 +102,7 @@ def attributes():
         controller.inputs,
     ):
         name = type(value).__name__
-        yield from (f"{name}.{member}" for member in vars(value) if member[0] != "_")
+        yield from (f"{name}.{member}" for member in dir(value) if member[0] != "_")
     yield from members("Inputs", type(controller.inputs))
 
 

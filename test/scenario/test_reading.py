@@ -132,7 +132,11 @@ def test_a_file_reads_the_same_however_it_was_saved(load, saved):
         ("450 g", "true", "object.mass: expected a finite number"),
         ("450 g", "1,250", 'object.mass: "1,250" is ambiguous'),
         ("450 g", "1\n  mass: 2", '"mass" stands twice'),
-        ("-60°", "-60", "goal[2]: must be at least -12.5664 rad, not -60; a bare number is in SI"),
+        (
+            "-60°",
+            "-60",
+            "goal[2]: must be at least -12.5664 rad, not -60 rad; a bare number is in SI",
+        ),
         (
             "[0.25, 0.05, -60°]",
             "[0,25, 0,05, 0]",
@@ -191,7 +195,7 @@ def test_damaged_text_gives_a_scenario_or_a_scenario_error(load):
 def test_a_command_asks_only_for_its_own_sections(load):
     scenario = load("finger: {patch: {sphere: {radius: 1 cm, modulus: 0.2 MPa}}, friction: 1}")
     assert scenario.require("finger").finger.patch == SpherePatch(0.01, 2e5)
-    with pytest.raises(ScenarioError, match="drag: this section is needed"):
+    with pytest.raises(ScenarioError, match="drag: this section is missing; add it, as in drag: "):
         scenario.require("finger", "drag")
 
 

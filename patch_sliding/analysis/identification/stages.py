@@ -11,12 +11,16 @@ from .parameters import Space
 from .pieces import Piece
 from .search import Fit, best_of, descend, starts
 
+_REFINEMENTS = 3  # The pieces are weighed anew this often.
+
 
 def fit_all(spaces: Sequence[Space], data: Sequence[Piece], finger_offsets: float) -> list[Fit]:
     """A fit in each space that is still in the running. Their scores can be compared."""
     fits = [_by_pieces(each, data) for each in spaces]
     if spaces[0].is_elastic:
-        fits = [_unbroken(_unbroken(best_of(fits)))]
+        fits = [best_of(fits)]
+        for _ in progress(range(_REFINEMENTS), "Refining", _REFINEMENTS, " rounds"):
+            fits = [_unbroken(fits[0])]
     return [_with_offsets(each, finger_offsets) for each in fits] if finger_offsets else fits
 
 

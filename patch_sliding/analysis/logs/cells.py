@@ -38,7 +38,7 @@ class Sheet:
         self.path = path
         self._text, used = decode_file(path, encoding, MAX_BYTES)
         #: the code page that it was read in for want of a better guess, or nothing
-        self.guessed_encoding = used if used == CODE_PAGE and not encoding else ""
+        self.guessed_encoding = "" if encoding or used.startswith(("utf", "ascii")) else CODE_PAGE
         self._delimiter = ","
         self._decimal_marks: dict[str, str] = {}
 

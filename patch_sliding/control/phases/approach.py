@@ -25,9 +25,9 @@ from ..safety.sensor_proof import SensorProof
 from ..state import Phase, Velocity, clamp
 from ..trips import ForceTrip
 from .base import Context, State, Step
-from .contact import Contact
 from .landing import Landing
 from .press import begin_pressing
+from .touch import Touch
 
 _SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s. It must outdo the finger's wind-up.
 _PROVING_RATE = 12.0  # rad/s. At a given speed, a quicker sweep has more inertia to feel.
@@ -87,7 +87,7 @@ class Land(Approach):
         context, landing = self.context, self.landing
         if touches:
             landing.floor.note_touch(now.reading.height, now.reading.touch_force)
-            contact = Contact(context, now, landing.floor.height)
+            contact = Touch(context, now, landing.floor.height)
             return Step(then=begin_pressing(context, contact))
         if now.aim.z < self._bottom + _AT_BOTTOM:
             self._time_at_bottom += now.dt

@@ -11,9 +11,9 @@ from ..observation import Observation
 from ..safety.workspace_guard import WorkspaceGuard
 from ..state import Ending, Phase, Sliding, Velocity
 from .base import Context, State, Step
-from .contact import Contact
 from .in_contact import InContact, Interruption
 from .measure import CAMERA_LAG, LONGEST_CAMERA_LAG, MeasurePressed
+from .touch import Touch
 from .unwind import begin_unwinding
 
 _PATIENCE = 5.0  # A drag may take this many times its planned duration, besides the usual timeout.
@@ -24,7 +24,7 @@ class FollowLeg(InContact):
 
     phase = Phase.DRAG
 
-    def __init__(self, context: Context, contact: Contact, now: Observation) -> None:
+    def __init__(self, context: Context, contact: Touch, now: Observation) -> None:
         super().__init__(context, contact)
         setup, leg = context.setup, context.job.leg
         self._grip = grip = Grip(now, context.poses.recent(), contact.give)

@@ -18,7 +18,7 @@ from ..observation import Observation
 from ..safety.drift import DriftGuard
 from ..trips import ForceTrip
 from .base import Context, State, Step
-from .contact import Contact
+from .touch import Touch
 
 _SETTLE_TIME = 0.08  # s after the arm's delay, from which the reading should be steady.
 # The finger eases off by this many N or this share of the force, whichever is more.
@@ -33,7 +33,7 @@ _RESPONSE_SHARE, _RESPONSE_TIME = 0.45, 0.3  # The reading must show this share 
 class InContact(State):
     """A state in which the finger presses on the object."""
 
-    def __init__(self, context: Context, contact: Contact) -> None:
+    def __init__(self, context: Context, contact: Touch) -> None:
         super().__init__(context)
         self.contact = contact
 

@@ -12,8 +12,8 @@ from ..state import Ending, Phase
 from ..trips import Trip
 from .at_rest import Idle
 from .base import Context, State, Step
-from .contact import Contact
 from .in_contact import InContact
+from .touch import Touch
 
 CAMERA_LAG = 0.12  #: s after which the tracker shows that the object has come to rest.
 LONGEST_CAMERA_LAG = 1.0  #: s for which an object that seemed not to move is watched.
@@ -38,7 +38,7 @@ class MeasurePressed(InContact):
 
     phase = Phase.MEASURE
 
-    def __init__(self, context: Context, contact: Contact, drag_ended: float) -> None:
+    def __init__(self, context: Context, contact: Touch, drag_ended: float) -> None:
         super().__init__(context, contact)
         self._drag_ended = drag_ended
 
@@ -64,7 +64,7 @@ class Hold(InContact):
     phase = Phase.HOLD
     time_allowed = math.inf
 
-    def __init__(self, context: Context, contact: Contact) -> None:
+    def __init__(self, context: Context, contact: Touch) -> None:
         super().__init__(context, contact)
         self._elapsed = 0.0
 

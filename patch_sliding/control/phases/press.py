@@ -8,9 +8,9 @@ from ..laws.following import force_ceiling
 from ..observation import Observation
 from ..state import Phase, clamp
 from .base import Context, State, Step
-from .contact import Contact
 from .drag import FollowLeg
 from .in_contact import InContact
+from .touch import Touch
 
 _LEARNING_FORCE = 0.14  # It takes this share of the top of the range to measure the spring.
 _TRACKING_RESERVE = 2.0  # A tracking leg first learns the spring up to this many times its force.
@@ -20,7 +20,7 @@ _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
 _PROBE_AGAIN = 1.5  # After a probe that showed nothing, another pays at this many times its force.
 
 
-def begin_pressing(context: Context, contact: Contact) -> State:
+def begin_pressing(context: Context, contact: Touch) -> State:
     """The first state of the job's leg, with the finger on the object."""
     setup, leg = context.setup, context.job.leg
     force = float((leg.force if setup.control.feedforward else leg.force_upper)[0])
@@ -38,7 +38,7 @@ class Press(InContact):
 
     phase = Phase.PRESS
 
-    def __init__(self, context: Context, contact: Contact, first: float, last: float) -> None:
+    def __init__(self, context: Context, contact: Touch, first: float, last: float) -> None:
         super().__init__(context, contact)
         self._force, self._last = first, last
 

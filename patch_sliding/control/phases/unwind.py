@@ -11,14 +11,14 @@ from ..observation import Observation
 from ..state import Phase
 from ..trips import Collision
 from .base import State, Step
-from .contact import Contact
 from .in_contact import InContact
+from .touch import Touch
 
 _LIGHT_TOUCH = 1.0  # N. Under this force, the finger's friction may be lost in the sensor's noise.
 _RETURN_SPEED, _RETURNED = 0.015, 0.0003  # m/s and m
 
 
-def begin_unwinding(contact: Contact, then: State) -> State:
+def begin_unwinding(contact: Touch, then: State) -> State:
     """The first of the states that unwind the finger, and go on with `then`."""
     if contact.stall.has_stalled and contact.force_target < _LIGHT_TOUCH:
         return ReturnToSlack(contact, then)
@@ -28,7 +28,7 @@ def begin_unwinding(contact: Contact, then: State) -> State:
 class _Unwinding(InContact):
     phase = Phase.MEASURE
 
-    def __init__(self, contact: Contact, then: State) -> None:
+    def __init__(self, contact: Touch, then: State) -> None:
         super().__init__(then.context, contact)
         self._then = then
 
@@ -40,7 +40,7 @@ class _Unwinding(InContact):
 class Unwind(_Unwinding):
     """Move until the sensor reads no load. A stall that this does not explain is a snag."""
 
-    def __init__(self, contact: Contact, then: State) -> None:
+    def __init__(self, contact: Touch, then: State) -> None:
         super().__init__(contact, then)
         self._winding: Winding | None = None
 
@@ -63,7 +63,7 @@ class Unwind(_Unwinding):
 class ReturnToSlack(_Unwinding):
     """After a stall with too little load to feel, go back to where the finger was slack."""
 
-    def __init__(self, contact: Contact, then: State) -> None:
+    def __init__(self, contact: Touch, then: State) -> None:
         super().__init__(contact, then)
         # The place is fixed now, or an object that follows the finger would carry it along.
         self._x, self._y, _ = contact.stall.anchor

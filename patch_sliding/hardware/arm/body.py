@@ -19,7 +19,7 @@ _FINGER_REACH = 0.02  # m. A shape this near the fingertip is the finger, which 
 _LONGEST_LEVER = 2.0  # m. No point of an arm moves further than this for each rad of a joint.
 
 
-class Body:
+class ArmBody:
     """The description's collision shapes, and the capsules that the workcell states."""
 
     def __init__(self, cell: Workcell) -> None:

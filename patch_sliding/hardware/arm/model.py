@@ -23,7 +23,7 @@ from .joint_stream import JointStream, JointTarget
 from .postures import flange_down
 
 if TYPE_CHECKING:
-    from .body import Body
+    from .body import ArmBody
 
 _WRIST_SLACK = math.radians(45)  # The last joint may lack this much of the range that plans use.
 _START_HEIGHT = 0.05  # m over the object, at which the advised posture holds the fingertip.
@@ -140,13 +140,13 @@ class Arm(ArmModel):
         return ", ".join(f"{name} {angle}" for name, angle in named) + " (deg)"
 
 
-def _body_of(cell: Workcell) -> Body | None:
+def _body_of(cell: Workcell) -> ArmBody | None:
     shapes = cell.description and cell.description.collision_shapes(cell.chain)
     if not (shapes or cell.link_radius or cell.tool_capsules):
         return None
-    from .body import Body  # The collision library is loaded only where there are shapes.
+    from .body import ArmBody  # The collision library is loaded only where there are shapes.
 
-    return Body(cell)
+    return ArmBody(cell)
 
 
 def _spaced(path: Array) -> list[list[float]]:

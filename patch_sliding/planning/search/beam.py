@@ -17,7 +17,7 @@ from ..primitives.grips import Grips
 from ..primitives.moves import Moves, all_moves, carries
 from ..problem import Problem
 from .effort import Effort
-from .steps import Reached, Step, best, ready_cost, room_cost, trace_back
+from .steps import Reached, RouteStep, best, ready_cost, room_cost, trace_back
 
 # How widely the search looks. More of any finds more routes, and plans more slowly.
 # moves before the last carry; each group is tried if the earlier fail
@@ -66,7 +66,7 @@ class _Arrival(NamedTuple):
 
 def beam_search(
     problem: Problem, grips: Grips, first_cost: Array, effort: Effort, most_legs: int
-) -> Iterator[list[Step]]:
+) -> Iterator[list[RouteStep]]:
     """Routes to the goal, the most promising first."""
     search, states = _Search(problem, grips), _States(problem.start[None], first_cost[None])
     for depths in (each for each in _DEPTHS if each[-1] < most_legs):
@@ -109,7 +109,7 @@ class _Search:
         children = self._advance(states, beam[parents], moves[move_indices])
         return children.only(best(self._outlook(children.pose, children.least_cost), _FINISHERS))
 
-    def route(self, arrival: _Arrival) -> list[Step]:
+    def route(self, arrival: _Arrival) -> list[RouteStep]:
         """The steps, traced back from the goal."""
         _, states, row = arrival
         reached = []

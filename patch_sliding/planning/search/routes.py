@@ -19,7 +19,7 @@ from .beam import beam_search
 from .effort import Effort
 from .heuristic import ANGLE_STEP, GridHeuristic
 from .lattice import Lattice
-from .steps import Step, first_grips
+from .steps import RouteStep, first_grips
 from .weighted_astar import WeightedAStar
 
 
@@ -105,7 +105,7 @@ def _plan_by_astar(
     return None
 
 
-def _checked(problem: Problem, steps: list[Step], effort: Effort) -> Plan:
+def _checked(problem: Problem, steps: list[RouteStep], effort: Effort) -> Plan:
     """Raises `BadLeg`.
 
     The finger drifts over the object in a pivot, which the searches do not see. Where that spoils

@@ -28,7 +28,7 @@ _FORCES = 6  # more finds more routes, and plans more slowly
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class RouteStep:
     """One move of a route."""
 
     kind: LegKind
@@ -77,7 +77,7 @@ def ready_cost(cost: Array) -> Array:
     return np.minimum(cost, cost.min(axis=-1, keepdims=True) + LIFT_COST)
 
 
-def trace_back(problem: Problem, places: Array, states: Sequence[Reached]) -> list[Step]:
+def trace_back(problem: Problem, places: Array, states: Sequence[Reached]) -> list[RouteStep]:
     """The steps through `states`, which run from the goal back to the first after the start."""
     place, steps = int(states[0].cost.argmin()), []
     for (pose, _, move), before in zip(states, [*states[1:], None], strict=True):
@@ -87,7 +87,7 @@ def trace_back(problem: Problem, places: Array, states: Sequence[Reached]) -> li
         elif touch := bool(before.cost[place] >= before.cost.min() + LIFT_COST):
             place = int(before.cost.argmin())
         kind, direction, force = LegKind(int(move.kind)), float(move.direction), float(move.force)
-        steps.append(Step(kind, point, touch, pose, direction, force))
+        steps.append(RouteStep(kind, point, touch, pose, direction, force))
     return steps[::-1]
 
 

@@ -22,7 +22,7 @@ from ..workspace import placed
 from .effort import Effort
 from .heuristic import ANGLE_STEP, ANGLES, GridHeuristic
 from .lattice import Lattice, finer
-from .steps import Reached, Step, best, ready_cost, room_cost, trace_back
+from .steps import Reached, RouteStep, best, ready_cost, room_cost, trace_back
 
 MOST_LEGS = 40  #: of a route
 
@@ -122,7 +122,7 @@ class WeightedAStar:
         self._starts_tight = is_tight(checker, problem.start)
         self._start_gap, self._goal_gap = rough_checker.gap(np.array([problem.start, problem.goal]))
 
-    def next_route(self, effort: Effort) -> list[Step] | None:
+    def next_route(self, effort: Effort) -> list[RouteStep] | None:
         """The next that reaches the goal, or None once the rounds are spent."""
         tree = self._tree
         while self._round < self._rounds and self._checks_left > 0 and tree.is_open.any():

@@ -21,7 +21,7 @@ from ..plan import Leg, LegKind, NoPlan, in_leg
 from ..primitives.grips import Grips
 from ..primitives.pivots import TIGHT_USAGE, holding_forces, pivot_path, turn_rates
 from ..problem import Problem
-from ..search.steps import Step
+from ..search.steps import RouteStep
 
 _SAMPLES, _GREATEST_STEP = 17, np.radians(5)  # along a leg, and rad between those of a pivot
 # that are tried; more gives a finer choice, and plans more slowly
@@ -36,7 +36,7 @@ _COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than 
 _FORCE_PRICE = 0.018
 
 
-def build_legs(problem: Problem, steps: list[Step]) -> tuple[Leg, ...]:
+def build_legs(problem: Problem, steps: list[RouteStep]) -> tuple[Leg, ...]:
     """The route's legs. Raises `BadLeg` if a step does not hold up."""
     model = problem.setup.contact_model()
     pose, place, legs = problem.start, problem.contact, []
@@ -84,7 +84,7 @@ def _with_detours(problem: Problem, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
     return tuple(result)
 
 
-def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
+def _carry(problem: Problem, model: Model, step: RouteStep, pose: Array, place: Array) -> Leg:
     twist = log_pose(relative_pose(pose, step.end))
     grips = Grips(problem, place[None], np.geomspace(*problem.forces, _CARRY_FORCES))
     usage = grips.worst_usage(twist[None])[:, 0, 0]
@@ -114,7 +114,7 @@ def _carry(problem: Problem, model: Model, step: Step, pose: Array, place: Array
     )
 
 
-def _pivot(problem: Problem, model: Model, step: Step, pose: Array, place: Array) -> Leg:
+def _pivot(problem: Problem, model: Model, step: RouteStep, pose: Array, place: Array) -> Leg:
     force, turn = step.force, step.end[2] - pose[2]
     samples = max(_SAMPLES, round(abs(turn) / _GREATEST_STEP) + 1)
     objects, hands, reached = pivot_path(

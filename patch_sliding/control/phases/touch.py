@@ -19,7 +19,7 @@ _PATIENCE = 0.3  # s that the finger waits on the floor before the sensor is che
 _CROSSTALK_TIME = 0.12  # s at the first force, over which the sensor's crosstalk is measured.
 
 
-class Contact:
+class Touch:
     """One touch's estimators and guards, and the only way to change the normal force.
 
     `floor_height` is that of the approach. Call `watch` once a step.
