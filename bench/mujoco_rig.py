@@ -297,12 +297,6 @@ class JointRig(MujocoRig):
         return self.arm.read(self.driver.joints + 3e-7 * self.random.standard_normal(1))
 
 
-def slide_by_joints(scenario, cell):
-    """As `slide`, through the trajectory controller of this workcell's arm."""
-    rig = JointRig(scenario, cell)
-    return slide_on(rig, rig.controller, scenario, reach=rig.reach)
-
-
 def slide(scenario):
     """The verdict, the rig afterwards, the simulated seconds, and whether a guard tripped."""
     return slide_on(

@@ -14,13 +14,13 @@ import numpy as np
 from cases import is_possible, ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
-from patch_sliding.control import Limits, Phase
+from patch_sliding.control import Controller, Limits, Phase
 from patch_sliding.hardware import Description
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
+from patch_sliding.planning import Reach
 from patch_sliding.scenario import Mock, Tolerance, load_scenario
 
-SECOND_SLIDE = 0.003  # m
 ROUGH = Tolerance(0.002, math.radians(1))
 LAWS = {
     "the default law": {},
@@ -42,7 +42,7 @@ class Case:
     attempts: int
     peak_force: float
     speed_up: float = math.nan
-    second: float = math.nan  #: the duration of a second slide; infinite if it failed
+    second: float = math.nan  #: The duration of the slide back, or infinity if that failed.
     #: how wrong the height (mm) and the three stiffnesses (%) came out
     learnt: tuple[float, ...] = ()
 
@@ -67,7 +67,7 @@ def on_the_mock(seed, scenario, second=False, **how):
     )
     if not (second and result.success):
         return case
-    goal = result.object_pose + SECOND_SLIDE * np.array([math.cos(seed), math.sin(seed), 0])
+    goal = scenario.start
     again = rehearsal.slide(tuple(goal))
     arrived = again.result.success and is_within(miss(again.object_pose, goal), scenario.tolerance)
     return replace(
@@ -95,7 +95,7 @@ def learning_errors(truth, rig, hand):
 
 
 def with_motion_capture(seed):
-    return on_the_mock(seed, ordinary_scenario(seed), second=True)
+    return on_the_mock(seed, ordinary_scenario(seed), second=seed % 4 == 0)
 
 
 def with_tags(seed):
@@ -128,16 +128,29 @@ def with_one_tag(seed):
 def by_joints(seed):
     chain = Description.load(("ur5e", "iiwa7", "iiwa14")[seed % 3]).chain()
     cell = Workcell(chain=chain, command_type="joint_trajectory")
-    return in_mujoco(seed, partial(mujoco_rig.slide_by_joints, cell=cell))
+    rig = mujoco_rig.JointRig(ordinary_scenario(seed), cell)
+    return there_and_back(seed, rig, rig.controller, rig.reach)
 
 
-def in_mujoco(seed, slide=mujoco_rig.slide):
+def in_mujoco(seed):
     scenario = ordinary_scenario(seed)
-    result, rig, duration, tripped = slide(scenario)
+    controller = Controller(scenario, Reach(), prove_sensor=True)
+    return there_and_back(seed, mujoco_rig.MujocoRig(scenario, Reach()), controller, Reach())
+
+
+def there_and_back(seed, rig, controller, reach):
+    """Every fourth rig slides back too."""
+    scenario = ordinary_scenario(seed)
+    result, _, duration, tripped = mujoco_rig.slide_on(rig, controller, scenario, reach=reach)
     errors = miss(rig.object_pose(), scenario.goal)
     within = is_within(errors, scenario.tolerance) and not rig.left_object
     facts = result.reason, errors, duration, result.attempts, rig.peak_force
-    return Case(seed, is_possible(scenario), result.success, within, tripped, *facts)
+    case = Case(seed, is_possible(scenario), result.success, within, tripped, *facts)
+    if seed % 4 or not result.success:
+        return case
+    back = replace(scenario, goal=scenario.start)
+    result, _, duration, _ = mujoco_rig.slide_on(rig, controller, back, 100, reach=reach)
+    return replace(case, second=duration if result.success else math.inf)
 
 
 def tracking(settings, seed):
@@ -178,8 +191,9 @@ def report(title, cases):
     print(f"under 14 N in {np.mean([case.peak_force < 14 for case in cases]):.0%}")
     print("  plans:         ", dict(sorted(Counter(case.attempts for case in possible).items())))
     if seconds := [case.second for case in cases if not math.isnan(case.second)]:
-        print("  second slide (s):", spread(np.minimum(seconds, 999)), end="; ")
-        print(f"at most 6 s in {np.mean(np.array(seconds) <= 6):.0%}")
+        print("  the slide back (s):", spread(np.minimum(seconds, 999)), end="; ")
+        print(f"{np.isinf(seconds).sum()} failed")
+    if any(case.learnt for case in cases):
         height, *shares = np.nanmedian([case.learnt for case in cases if case.learnt], axis=0)
         print(f"  median error of what was learnt: top {height:.2f} mm;", end=" ")
         print("stiffness {:.0f}%, sideways {:.0f}%, in torsion {:.0f}%".format(*shares))

@@ -28,7 +28,11 @@
 /**/force_controller:
   ros__parameters:
     travel_speed: 0.06
-    turn_speed: 0.7
+    turn_speed: 1.2
+    acceleration: 1.0
+    drag_acceleration: 0.2
+    jerk: 30.0
+    speed_scale: 1.0
     command_speed: 0.3
     command_turn_speed: 3.0
     clearance: 0.025

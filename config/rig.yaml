@@ -41,5 +41,5 @@
   ros__parameters:
     # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
     # keep_in: [-0.4, 0.4, -0.2, 0.2, -0.01, 0.3]
-    # Half the default speed through the air, for the first slides.
-    travel_speed: 0.03
+    # Everything is slowed for the first slides. Raise this to 1.0 once they go well.
+    speed_scale: 0.4

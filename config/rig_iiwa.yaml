@@ -47,8 +47,8 @@
     tool_capsules: [0.0, 0.03, 0.045]
     # A link whose collision shape is missing or not installed counts as this thick.
     link_radius: 0.07
-    # Half the default speed through the air, for the first slides.
-    travel_speed: 0.03
+    # Everything is slowed for the first slides. Raise this to 1.0 once they go well.
+    speed_scale: 0.4
     # The arm delivers all of a joint command, so the clamps can be low.
     command_speed: 0.1
     command_turn_speed: 1.0

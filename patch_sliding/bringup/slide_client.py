@@ -41,6 +41,7 @@ class SlideClient:
         self._open = contextlib.ExitStack()
         self._state: Any = None
         self._on_feedback: Callable[[Any], None] | None = None
+        self._on_plan: Callable[[Plan], None] | None = None
 
     def __enter__(self) -> "SlideClient":
         with contextlib.ExitStack() as stack:
@@ -55,6 +56,9 @@ class SlideClient:
                 state = topics.CONTROLLER_STATE
                 self._node.create_subscription(
                     messages.message_class(state.type), state.name, self._hear, messages.newest()
+                )
+                self._node.create_subscription(
+                    messages.message_class(topics.PLAN.type), topics.PLAN.name, self._hear_plan, 1
                 )
             self._open = stack.pop_all()
         return self
@@ -86,7 +90,8 @@ class SlideClient:
         self, goal: Goal, obstacles: Iterable[Obstacle] = (), *, scenario: Scenario | None = None
     ) -> Plan:
         """What `slide` would try from where the object is. Nothing moves."""
-        request = messages.fill(PlanSlide.Request(), _request(goal, obstacles, scenario))
+        content = _request(goal, obstacles, scenario, scenario.tolerance if scenario else None)
+        request = messages.fill(PlanSlide.Request(), content)
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 
     @interrupts_held()
@@ -99,25 +104,21 @@ class SlideClient:
         *,
         scenario: Scenario | None = None,
         return_hand: bool = False,
+        on_plan: Callable[[Plan], None] | None = None,
     ) -> SlideResult:
         """Slide to `goal`. `obstacles` add to those of the nodes' scenario, for this slide.
 
         With `scenario`, the slide obeys its force limit and speed where they are stricter than the
         nodes', and is refused if its object is not theirs. With `return_hand`, the hand goes back
-        to where it began.
+        to where it began. `on_plan` is given each plan that the slide follows.
 
         On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on. If
         this process dies, the planner cancels.
         """
-        content = _request(goal, obstacles, scenario)
+        content = _request(goal, obstacles, scenario, tolerance)
         content |= {"client": new_identity(), "return_hand": return_hand}
-        if tolerance is not None:
-            content |= {
-                "position_tolerance": tolerance.position,
-                "angle_tolerance": tolerance.angle,
-            }
         self._until(self._action.server_is_ready, "the planner", self._timeout)
-        self._on_feedback = on_feedback
+        self._on_feedback, self._on_plan = on_feedback, on_plan
         cancel, message = CancelGoal.Request(), messages.fill(Slide.Goal(), content)
         cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
         take_interrupts()  # rather than start what would be cancelled
@@ -127,6 +128,7 @@ class SlideClient:
             with self._pulse.beating(content["client"]):
                 return self._result_or_cancel(sent)
         finally:
+            self._on_plan = None
             if not sent.done():  # DDS may drop its answer to a new client, and the slide then runs
                 with contextlib.suppress(TimeoutError):
                     self._call(CancelGoal, "slide/_action/cancel_goal", cancel, self._timeout)
@@ -195,6 +197,10 @@ class SlideClient:
     def _hear(self, message: Any) -> None:
         self._state = message
 
+    def _hear_plan(self, message: Any) -> None:
+        if self._on_plan is not None:
+            self._on_plan(messages.plan(message))
+
     def _hear_feedback(self, message: Any) -> None:
         self._planner.note_feedback()
         if self._on_feedback is not None:
@@ -212,10 +218,15 @@ class SlideClient:
 
 
 def _request(
-    goal: Goal, obstacles: Iterable[Obstacle], scenario: Scenario | None
+    goal: Goal,
+    obstacles: Iterable[Obstacle],
+    scenario: Scenario | None,
+    tolerance: Tolerance | None,
 ) -> contents.Content:
     """A scenario limits only what it speaks of: one with just a goal has no force range."""
     content = contents.goal(goal) | {"obstacles": obstacle_contents(obstacles)}
+    if tolerance is not None:
+        content |= {"position_tolerance": tolerance.position, "angle_tolerance": tolerance.angle}
     if scenario is None:
         return content
     if scenario.finger_section:

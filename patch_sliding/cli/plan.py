@@ -17,10 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from ..planning.policy import plan_hopefully
+    from ..planning.policy import preview
     from ..scenario import load_scenario
     from .plan_summary import plan_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    task, reach = scenario.task, read_workcell(args).reach(scenario.height)
-    return plan_outcome(plan_hopefully(scenario.setup, task.goal, start=task.start, reach=reach))
+    reach = read_workcell(args).reach(scenario.height)
+    return plan_outcome(preview(scenario, reach=reach))

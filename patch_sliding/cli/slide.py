@@ -64,20 +64,20 @@ def _pose(option: str, text: str) -> Any:
 
 
 def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
+    from ..planning import Plan
     from .plan_summary import plan_outcome
     from .slide_progress import SlideProgress
 
     tolerance, obstacles = (
         (scenario.tolerance, scenario.table.obstacles) if scenario else (None, ())
     )
-    here = client.object_pose()
     if args.by is not None:
-        goal = tuple(start + step for start, step in zip(here, goal, strict=True))
-    preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario))
-    if args.preview or not preview.ok:
+        goal = tuple(start + step for start, step in zip(client.object_pose(), goal, strict=True))
+    if args.preview:
+        client.object_pose()  # This waits until the object has been seen.
+        preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario))
         return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
     with SlideProgress(sys.stderr) as progress:
-        progress.say(preview.summary)
         result = client.slide(
             goal,
             tolerance,
@@ -85,6 +85,7 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
             obstacles,
             scenario=scenario,
             return_hand=args.return_hand,
+            on_plan=lambda plan: progress.say(plan_outcome(plan).summary),
         )
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
     if misses := format_misses(result.position_error, result.angle_error, digits=2):
@@ -100,4 +101,6 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
         "friction": vars(result.friction),
         "rig": vars(result.rig),
     }
+    if not (result.success or result.attempts):  # Programs read a refusal as they read a plan.
+        data = plan_outcome(Plan(False, result.reason, result.object_pose)).data | data
     return Outcome("\n".join(lines), data, result.success)

@@ -25,7 +25,7 @@ class SlideProgress:
             print("\r\033[K", end="", file=self._stream, flush=True)
 
     def say(self, news: str) -> None:
-        print(news, file=self._stream, flush=True)
+        print("\r\033[K" * self._redraws + news, file=self._stream, flush=True)
 
     def show(self, feedback: Any) -> None:
         """Takes the Slide action's feedback."""

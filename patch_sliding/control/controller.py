@@ -7,12 +7,14 @@ import numpy as np
 
 from ..mechanics.arrays import Array
 from ..planning import Reach, ReasonCode
+from ..planning.primitives.moves import TURN_LENGTH
 from ..reasons import Reason
 from ..scenario import Scenario
 from ..scenario.setup import capped
 from .arm_model import ArmModel
 from .estimation.friction import FrictionEstimator
 from .inputs import Needs
+from .laws.ramp import Ramp
 from .laws.servo import Servo
 from .limits import Limits
 from .observation import Observation
@@ -26,7 +28,7 @@ from .phases.recovery import state_after
 from .safety.arm_guard import FROZEN
 from .safety.order_check import check_order
 from .safety.rest_watch import RestWatch
-from .state import HandState, Order, Phase, Speeds, Status, Velocity, clamp
+from .state import HandState, Order, Phase, RigEstimate, Speeds, Status, Velocity, clamp
 from .trips import ForceTrip, Trip
 
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
@@ -40,6 +42,7 @@ _DISTRUSTS_ARM = (
 )
 _SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count.
+_BRAKING_SHARE = 0.3  # A way is planned to brake with this share of the greatest acceleration.
 _UNHEARD_HAND = HandState(math.nan, math.nan, math.nan, math.nan)
 _UNHEARD_POSE = np.full(3, math.nan)
 
@@ -51,7 +54,7 @@ class Controller:
 
     Set `prove_sensor` around a real arm, as the node does. The finger then goes down to an unknown
     top only while the sensor feels its inertia, which a simulator may not have. With an `arm`, the
-    posture and the links are checked too.
+    posture and the links are checked too. `remembered` is what an earlier controller learnt.
     """
 
     def __init__(
@@ -62,9 +65,14 @@ class Controller:
         *,
         prove_sensor: bool = False,
         arm: ArmModel | None = None,
+        remembered: RigEstimate | None = None,
     ) -> None:
         self._told = scenario.setup
-        self._context = context = Context(self._told, reach, limits or Limits(), prove_sensor)
+        limits = (limits or Limits()).slowed()
+        self._context = context = Context(self._told, reach, limits, prove_sensor)
+        if remembered is not None:
+            context.knowledge = context.knowledge.reminded(remembered)
+        self._ramp = Ramp(4, limits.acceleration, limits.jerk)
         self._arm = arm or ArmModel()
         self._servo = Servo(reach, context.limits, learns_gains=not self._arm.follows_exactly)
         self.inputs = context.inputs
@@ -155,6 +163,7 @@ class Controller:
         except Trip as trip:
             self._recover(trip, self._now)
         self._servo.rest(self._now.dt)
+        self._ramp.stop()
         return np.zeros(6)
 
     def status(self) -> Status:
@@ -248,7 +257,12 @@ class Controller:
             object_pose=_UNHEARD_POSE if inputs.object_pose is None else inputs.object_pose,
             pose_noise=context.poses.noise,
             reading=reading,
-            speeds=Speeds(min(servo.travel_speed, level_speed), servo.turn_speed),
+            speeds=Speeds(
+                min(servo.travel_speed, level_speed),
+                servo.turn_speed,
+                _BRAKING_SHARE * context.limits.acceleration,
+                servo.top_speed,
+            ),
             level_speed=level_speed,
             arm_delay=servo.delay,
             sees_object=inputs.sees_object(time),
@@ -290,7 +304,15 @@ class Controller:
             self._begin_leg()
         elif step.then is not None:
             self._enter(step.then)
-        return step.velocity
+        if step.velocity is None or not state.is_airborne:
+            self._ramp.stop()
+            return step.velocity
+        return self._smoothed(step.velocity, now.dt)
+
+    def _smoothed(self, velocity: Velocity, dt: float) -> Velocity:
+        """One ramp serves all states in the air, so that each motion blends into the next."""
+        vx, vy, vz, turn = self._ramp.follow((*velocity[:3], TURN_LENGTH * velocity[3]), dt)
+        return vx, vy, vz, turn / TURN_LENGTH
 
     def _note_progress(self, now: Observation) -> None:
         slide = self._context.slide

@@ -3,7 +3,7 @@
 The node declares each as a parameter, from the same range and description.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ class Limits:
     """Each field's metadata holds its `range` and `description`, and a list's `length`."""
 
     travel_speed: float = _limit(0.06, 0.001, 0.15, "Speed of the fingertip through the air (m/s).")
-    turn_speed: float = _limit(0.7, 0.01, 1.5, "Greatest rate of the hand's turn (rad/s).")
+    turn_speed: float = _limit(1.2, 0.01, 1.5, "Greatest rate of the hand's turn (rad/s).")
     command_speed: float = _limit(
         0.3,
         0.001,
@@ -115,6 +115,25 @@ class Limits:
         "x_min, x_max, y_min, y_max, z_min, z_max (m).",
         length=6,
     )
+    acceleration: float = _limit(1.0, 0.2, 3.0, "Greatest acceleration through the air (m/s²).")
+    drag_acceleration: float = _limit(0.2, 0.01, 0.5, "Greatest acceleration of a drag (m/s²).")
+    jerk: float = _limit(30.0, 5.0, 200.0, "Greatest rate of change of either (m/s³).")
+    speed_scale: float = _limit(
+        1.0,
+        0.2,
+        1.0,
+        "Factor on the speeds of travel, turning, pressing and dragging, for a first trial. "
+        "A tracking goal keeps its own speed.",
+    )
+
+    def slowed(self) -> "Limits":
+        """The limits that `speed_scale` leaves. It is kept, for the legs' own speeds."""
+        names = ("travel_speed", "turn_speed", "press_rate")
+        least = {each.name: each.metadata["range"][0] for each in fields(self)}
+        scaled: dict[str, Any] = {
+            name: max(self.speed_scale * getattr(self, name), least[name]) for name in names
+        }
+        return replace(self, **scaled)
 
     def __post_init__(self) -> None:
         for entry in fields(self):

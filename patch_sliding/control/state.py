@@ -21,6 +21,8 @@ class Speeds(NamedTuple):
 
     travel: float  #: m/s through the air
     turn: float  #: rad/s
+    braking: float = 0.3  #: The m/s² with which a way through the air is planned to end.
+    arm: float = math.inf  #: The m/s that the arm delivers at the clamp on its commands.
 
 
 class Peaks(NamedTuple):

@@ -64,6 +64,8 @@ def batch_shape(**leading: tuple[int, ...]) -> tuple[int, ...]:
 
 def split(name: str, value: ArrayLike, size: int) -> list[Number]:
     """The components along the last axis: floats for one case, arrays for a batch."""
+    if type(value) is np.ndarray and value.shape == (size,) and value.dtype.char == "d":
+        return value.tolist()  # This is most calls in a control step.
     array = shaped(name, value, size)
     return array.tolist() if array.ndim == 1 else [array[..., index] for index in range(size)]
 

@@ -6,12 +6,14 @@ import math
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from std_srvs.srv import Trigger
 
-from ..control import Controller, Phase
+from ..control import Controller, Phase, RigEstimate
+from ..hardware.rig_memory import load_memory, save_memory
 from ..reasons import Reason, ReasonCode
 from ..wire import contents, rig_settings, topics
 from ..wire.parameters import Parameter
@@ -54,6 +56,12 @@ PARAMETERS = (
         True,
         "Tie the table and the hand to the arm on /tf_static, where tf2_msgs is installed.",
     ),
+    Parameter(
+        "rig_memory",
+        str,
+        None,
+        "A file that keeps what the slides have learnt of the rig, from one launch to the next.",
+    ),
 )
 
 
@@ -69,6 +77,8 @@ class ForceController(BaseNode):
         self._descriptions = Outlet(
             self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED
         )
+        self._memory = Path(settings.rig_memory).expanduser() if settings.rig_memory else None
+        self._remembered = load_memory(self._memory) if self._memory else None
         self._use(self._source.arm)
         # The newest message of the arm waits here, with its time of arrival, until a step takes it.
         self._arm_message: tuple[float, Any] | None = None
@@ -105,7 +115,12 @@ class ForceController(BaseNode):
         """Start afresh with this arm."""
         self._arm, cell = arm, arm.cell
         self._controller = Controller(
-            self._scenario, arm.reach, cell.limits, prove_sensor=cell.prove_sensor, arm=arm.arm
+            self._scenario,
+            arm.reach,
+            cell.limits,
+            prove_sensor=cell.prove_sensor,
+            arm=arm.arm,
+            remembered=self._remembered,
         )
         self._session, self._order_number = new_identity(), 0
         transforms = [(arm.base_frame, topics.TABLE_FRAME, cell.mounting.table_pose)]
@@ -278,6 +293,14 @@ class ForceController(BaseNode):
             return f'it is in "{frame}", not in "table"; give it to the bridge as source_topic'
         return ""
 
+    def _remember(self, rig: RigEstimate) -> None:
+        """The arm is at rest now, so the disk may take its time."""
+        if self._memory and math.isfinite(rig.stiffness):
+            try:
+                save_memory(self._memory, rig)
+            except OSError as error:
+                self.get_logger().warning(f"rig_memory cannot be written: {error}")
+
     def _report(self) -> None:
         is_between_slides = self._controller.phase == Phase.IDLE and not self._peers.sliding
         if is_between_slides and self._now() > self._inspected + _INSPECTION_PERIOD:
@@ -286,6 +309,8 @@ class ForceController(BaseNode):
         if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
             self._source.look_for_publishers()
         status = replace(self._controller.status(), reason=self._reason())
+        if status.phase == Phase.IDLE != self._reported_phase:
+            self._remember(status.rig)
         self._reported, self._reported_phase = self._now(), status.phase
         self._state.publish(
             contents.controller_state(ros_time(self), status, self._session, self._arm.reach)

@@ -24,7 +24,7 @@ from ..errors import InputError
 from ..msg import SlideRecord
 from ..planning import Plan, Reach
 from ..planning.plan import NoPlan
-from ..planning.policy import plan_hopefully
+from ..planning.policy import preview
 from ..reasons import CANCELLED, Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
@@ -233,9 +233,8 @@ class Planner(BaseNode):
 
     async def _preview(self, scenario: Scenario, start: Any) -> Plan:
         work = self._workers[1].submit(
-            plan_hopefully,
-            scenario.setup,
-            scenario.task.goal,
+            preview,
+            scenario,
             start=start,
             reach=self._reach(),
             hover=self._hover(),

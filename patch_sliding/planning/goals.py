@@ -1,11 +1,13 @@
 """The pose that a goal stands for."""
 
+import math
+
 import numpy as np
 
-from ..mechanics import transform_points
+from ..mechanics import transform_points, wrap_angle
 from ..mechanics.arrays import Array
 from ..reasons import ReasonCode
-from ..scenario import EdgeGoal, Goal, Setup, TrackingGoal
+from ..scenario import EdgeGoal, Goal, Setup, Tolerance, TrackingGoal
 from ..scenario.task import SIDES
 from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
@@ -13,6 +15,7 @@ from .workspace import side_margins
 
 # Share of the object's length by which its centre of mass may be off, unless the scenario gives it.
 _CENTER_DOUBT = 0.1
+_ANGLE_RESERVE = math.radians(2)  # A plan aims this far inside the tolerance of the angle.
 
 
 def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
@@ -42,6 +45,12 @@ def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
             f"{SIDES[margins.argmin()]} edge; move the goal in, or ask for an edge goal there",
         )
     return pose
+
+
+def least_turned(start: Array, goal: Array, tolerance: Tolerance) -> Array:
+    """The goal, at the angle nearest to the start's that is safely within the tolerance."""
+    spare = math.pi if tolerance.angle >= math.pi else max(tolerance.angle - _ANGLE_RESERVE, 0.0)
+    return goal - [0, 0, np.clip(wrap_angle(goal[2] - start[2]), -spare, spare)]
 
 
 def _edge_pose(setup: Setup, goal: EdgeGoal, start: Array) -> Array:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..mechanics import wrap_angle
 from ..reasons import CANCELLED, PLANNED, Reason, ReasonCode
-from ..scenario import Goal, Obstacle, Scenario, Setup, TrackingGoal
+from ..scenario import EdgeGoal, Goal, Obstacle, Scenario, Setup, Tolerance, TrackingGoal
 from .friction import FrictionRange, with_friction
-from .goals import goal_pose
+from .goals import goal_pose, least_turned
 from .plan import NoPlan, Plan
 from .primitives.tracking import tracking_leg
 from .problem import Problem
@@ -64,6 +64,7 @@ def plan_slide(
         is_cancelled=is_cancelled,
         brief=brief,
         avoid=avoid,
+        tolerance=scenario.tolerance,
     )
 
 
@@ -79,6 +80,7 @@ def plan_for(
     is_cancelled: Callable[[], bool] = lambda: False,
     brief: bool = False,
     avoid: Iterable[ArrayLike] = (),
+    tolerance: Tolerance = Scenario.tolerance,
 ) -> Plan:
     """`plan_slide` for a setup alone."""
     pose = np.array(start, dtype=float)
@@ -98,7 +100,8 @@ def plan_for(
         if isinstance(goal, TrackingGoal):
             plan = _tracking_plan(problem, goal)
         else:
-            plan = _plan_to_pose(problem, Effort(is_cancelled), brief)
+            eased = None if isinstance(goal, EdgeGoal) else _eased(problem, tolerance, is_cancelled)
+            plan = eased or _plan_to_pose(problem, Effort(is_cancelled), brief)
     except NoPlan as refusal:
         plan = Plan(False, refusal.reason, pose)
     except Cancelled:
@@ -111,6 +114,19 @@ def _tracking_plan(problem: Problem, goal: TrackingGoal) -> Plan:
     check_force(problem)
     legs = placed_legs(problem, [tracking_leg(problem, goal)])
     return Plan(True, PLANNED, legs[-1].object_path[-1], legs, checked_margins(problem, legs))
+
+
+def _eased(problem: Problem, tolerance: Tolerance, is_cancelled: Callable[[], bool]) -> Plan | None:
+    """A plan that turns no further than the tolerance demands, if that is less and there is one."""
+    pose = least_turned(problem.start, problem.goal, tolerance)
+    if abs(wrap_angle(pose[2] - problem.goal[2])) < _THERE:
+        return None
+    try:
+        eased = replace(problem, goal=goal_pose(problem.setup, tuple(pose), problem.start))
+        plan = _plan_to_pose(eased, Effort(is_cancelled), brief=True)
+    except NoPlan:
+        return None
+    return plan if plan.feasible else None
 
 
 def _plan_to_pose(problem: Problem, effort: Effort, brief: bool) -> Plan:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..reasons import PLANNED, ReasonCode
-from ..scenario import Goal, Setup
+from ..scenario import Goal, Scenario, Setup
 from .friction import FrictionRange
 from .plan import Plan
 from .planner import plan_for
@@ -13,6 +13,13 @@ from .planner import plan_for
 def lacks_grip(plan: Plan) -> bool:
     """Whether the plan was refused for want of force or friction, or more force would give one."""
     return plan.code in (ReasonCode.FORCE, ReasonCode.FRICTION) or ReasonCode.FORCE in plan.remedies
+
+
+def preview(scenario: Scenario, **how: Any) -> Plan:
+    """The first plan that a slide of the scenario's task would try."""
+    task = scenario.task
+    how.setdefault("start", task.start)
+    return plan_hopefully(scenario.setup, task.goal, tolerance=task.tolerance, **how)
 
 
 def plan_hopefully(

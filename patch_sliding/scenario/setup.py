@@ -55,7 +55,7 @@ class Table:
 class Control:
     """How a slide is carried out."""
 
-    speed: float = 0.03  #: of the finger while it drags
+    speed: float = 0.08  #: The fastest that the finger drags.
     attempts: int = 12  #: plans tried before giving up
     turn_hand: bool = True  #: False turns the object by pivoting alone, as the paper does
     #: the force law's K in N/rad; None spans the force range in one degree

@@ -42,7 +42,9 @@ def weighed(log, book, told):
 @pytest.mark.parametrize(("told", "seed"), [(0.75, 0), (1.25, 2), (2.0, 1)])
 def test_there_and_back_at_two_forces_gives_the_mass(book, told, seed):
     found = weighed(
-        carries(*[(0, 0.3, 3), (0.3, 0, 14)] * 4, seed=seed, uneven=0), book, told * MASS
+        carries((0, 0.3, 3), (0.3, 0, 3), (0, 0.3, 14), (0.3, 0, 14), seed=seed, uneven=0),
+        book,
+        told * MASS,
     )
     assert found.determined and found.value == pytest.approx(MASS, rel=0.08)
     assert abs(found.value - MASS) < 2 * found.uncertainty

@@ -9,7 +9,7 @@ import pytest
 
 from patch_sliding.mechanics import transform_points
 from patch_sliding.planning import LegKind, ReasonCode, plan_slide
-from patch_sliding.planning.policy import plan_hopefully
+from patch_sliding.planning.policy import preview
 from patch_sliding.planning.search import routes
 from patch_sliding.planning.search.weighted_astar import _BATCH
 from patch_sliding.scenario import load_scenario
@@ -94,10 +94,8 @@ def test_a_plan_repeats_exactly():
 @pytest.mark.parametrize("patience", [0, 5, 60, 150])
 def test_planning_ends_at_the_first_question_after_a_cancel(pressed_too_hard, patience):
     asked = []
-    plan = plan_hopefully(
-        pressed_too_hard.setup,
-        pressed_too_hard.goal,
-        start=pressed_too_hard.start,
+    plan = preview(
+        pressed_too_hard,
         is_cancelled=lambda: asked.append(1) or len(asked) > patience,
     )
     assert (plan.code, len(asked)) == (ReasonCode.CANCELLED, patience + 1)

@@ -10,7 +10,7 @@ from PIL import Image
 from ...errors import InputError
 from ...hardware import Mounting
 from ...planning import Plan, Reach
-from ...planning.policy import plan_hopefully
+from ...planning.policy import preview
 from ...scenario import Scenario
 from . import drags, places, plans, velocities
 from .subject import Subject
@@ -79,7 +79,7 @@ def _planned(
     reach = reach or Mounting().reach(scenario.height)
     return (
         scenario,
-        plan_hopefully(scenario.setup, scenario.task.goal, start=scenario.start, reach=reach),
+        preview(scenario, reach=reach),
         reach,
     )
 

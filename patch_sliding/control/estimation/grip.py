@@ -47,6 +47,7 @@ class Grip:
         self.seen_age = self._time + _LONGEST_CAMERA_DELAY  #: s by which it may trail the object.
         self.noise = now.pose_noise.smoothed(self._time, math.hypot(x, y))  #: m, of the place.
         self.turn_speed = now.speeds.turn  #: The fastest that the hand can turn.
+        self.usage = 0.0  #: The share of the finger's grip that the load takes. See `weigh`.
         self._lead, self._velocity = np.zeros((2, 2))
 
     @property
@@ -77,6 +78,11 @@ class Grip:
     def slip(self) -> float:
         """How far the finger has surely slid from its place."""
         return max(math.hypot(*self._lead) - self.slack, 0.0)
+
+    def weigh(self, force: float, friction: float, torsion_radius: float) -> None:
+        """Set `usage`, for a finger of this friction that presses with `force`."""
+        fx, fy, torque = self.friction.tolist()
+        self.usage = math.hypot(fx, fy, torque / torsion_radius) / (friction * force)
 
     def place_for(self, aim: HandState) -> Array:
         """Where the object's point `place` will be on the table, once the hand is at `aim`."""

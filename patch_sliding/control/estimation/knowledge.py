@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...mechanics.compliant.rubber import RATED_FORCE
 from ...scenario import Setup
@@ -39,6 +39,16 @@ class Knowledge:
         """Before the first touch."""
         give = Give(1 / setup.rubber.side_stiffness, 1 / setup.rubber.torsion_stiffness)
         return Knowledge(Spring.guess(setup), Surface.guess(setup, limits), give)
+
+    def reminded(self, earlier: RigEstimate) -> Knowledge:
+        """With those of an earlier controller's findings on which no force bound rests.
+
+        The top, the slope, the spring and the sideways give are measured anew, since the rig may
+        have changed. Only the give in torsion is kept, which saves the probe before a first drag.
+        """
+        if not 0 < earlier.torsion_stiffness < math.inf:
+            return self
+        return replace(self, give=replace(self.give, torsion=1 / earlier.torsion_stiffness))
 
     @property
     def side_stiffness(self) -> float:

@@ -32,6 +32,9 @@ _SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a s
 _SLIP_TO_RAISE, _ERROR_TO_RAISE = 0.0015, math.radians(1.0)
 # factor on the force after a slip, and 1/s of its growth while the finger spins
 _RAISE_STEP, _RAISE_RATE = 1.3, 0.8
+# After these m, the force falls at this rate (1/s) while the load takes under this share of the
+# grip.
+_LOADED_AFTER, _EASE_RATE, _EASY_USAGE = 0.01, 0.5, 0.5
 _LEAST_SPEED = 0.002  # m/s
 _ARRIVED = (0.0001, math.radians(0.1))  # m and rad
 _NEAR = 0.0003  # m; nearer than this, going back would cost more than it gains
@@ -47,9 +50,12 @@ class Carry:
     finger that slips presses harder.
     """
 
-    def __init__(self, leg: Leg, grip: Grip, setup: Setup, underside: Underside) -> None:
+    def __init__(
+        self, leg: Leg, grip: Grip, setup: Setup, underside: Underside, pace: Pace
+    ) -> None:
         self._start, self._place, self._underside = grip.start_pose, grip.place, underside
         self._force, self._ceiling = float(leg.force[0]), force_ceiling(setup, leg)
+        self._least_force = min(max(setup.force_range[0], self._force / 2), self._force)
         displacement = relative_pose(self._start, leg.object_path[-1])
         displacement[2] = leg.turn + math.remainder(displacement[2] - leg.turn, math.tau)
         self._twist = log_pose(displacement)
@@ -59,7 +65,7 @@ class Carry:
         # the finger's, per unit length
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
-        self._pace, self._twister = Pace(), Twister(setup, grip.give.torsion)
+        self._pace, self._twister = pace, Twister(setup, grip.give.torsion)
         self._table = underside.resistance(self._place, self._heading, self._force)
         self._angle_error = self._settling = self._slip_at_raise = 0.0
 
@@ -67,7 +73,7 @@ class Carry:
         """Note that the finger stands still for `dt`."""
         self._pace.stop()
 
-    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+    def step(self, grip: Grip, aim: HandState, speed: float, dt: float) -> Drive | Ending:
         """What to do for the next `dt`."""
         pace, reference = self._pace, self._reference(self._pace.travelled)
         dx, dy = (transform_points(reference, self._place) - grip.place_for(aim)).tolist()
@@ -76,10 +82,14 @@ class Carry:
         if (ending := self._ending(grip, math.hypot(dx, dy), dt)) is not None:
             return ending
         self._press_harder_if_slipping(grip, dt)
+        self._ease_off(grip, dt)
 
         steering = self._steering(grip, pace.speed, dt)
         speed = pace.advance(
-            self._top_speed(grip, steering), self._length - pace.travelled, math.hypot(dx, dy), dt
+            min(speed, self._top_speed(grip, steering)),
+            self._length - pace.travelled,
+            math.hypot(dx, dy),
+            dt,
         )
         omega = speed * self._heading[2] + steering
         return Drive(
@@ -140,6 +150,14 @@ class Carry:
             )
             self._table = self._underside.resistance(self._place, self._heading, self._force)
             self._slip_at_raise = grip.slip if slips else self._slip_at_raise
+            self._least_force = self._force
+
+    def _ease_off(self, grip: Grip, dt: float) -> None:
+        """Press less while the load leaves grip to spare, but never as little as slipped."""
+        is_under_way = self._pace.travelled > _LOADED_AFTER and not self._settling
+        is_easy = grip.usage < _EASY_USAGE and abs(self._angle_error) < _ERROR_TO_RAISE
+        if is_under_way and is_easy:
+            self._force = max(self._force * (1 - _EASE_RATE * dt), self._least_force)
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:
         bandwidth, twister = steering_bandwidth(grip), self._twister

@@ -12,7 +12,7 @@ from ..state import HandState, Velocity
 from ..trips import Trip
 from .point_to_point import closing_speed, is_near, toward_pose, with_same_wrist
 
-_OVER_PLACE = (0.01, 0.2)  # The flight ends within these m and rad of its target.
+_OVER_PLACE = (0.025, 0.5)  # The flight ends within these m and rad of its target.
 _RIGHT_OVER_PLACE = 0.002  # m, which take the place of those if there are obstacles.
 _AT_CORNER, _HEIGHT_SLACK = 0.002, 0.002  # m
 _CLEARANCE_SHARE = 0.5  # The way keeps this share, since it was planned for slightly other ends.

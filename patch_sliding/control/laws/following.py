@@ -10,15 +10,17 @@ from ...planning import Leg
 from ...planning.problem import FORCE_HEADROOM, useful_force
 from ...scenario import Setup
 from ..estimation.grip import Grip
+from ..limits import Limits
 from ..state import Ending, HandState, clamp
+from .ramp import Ramp
 
 #: 1/s; more follows closer, and passes more of the cameras' noise on to the arm
 POSITION_GAIN = 4.0
-ACCELERATION = 0.04  #: m/s² of braking; the finger speeds up twice as fast
 GREATEST_SLIP = 0.005  #: m of the finger over the object, from which a new plan pays
 
 # m/s at the end of a leg, and 1/s at which the speed comes down to that
-_CRAWL, _FINAL_RATE = 0.0015, 3.0
+_CRAWL, _FINAL_RATE = 0.0015, 4.0
+_BRAKING_SHARE = 0.7  # A drag is planned to brake with this share of its greatest acceleration.
 _LEASH = 0.002  # m by which the finger may trail its reference before that stops
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
 # of wind-up for each unit of the angle's error; more is quicker, and noisier
@@ -44,8 +46,8 @@ class Drive:
 class Follower(Protocol):
     """Made when a leg starts, and stepped until it returns an `Ending`."""
 
-    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
-        """What to do for the next `dt`."""
+    def step(self, grip: Grip, aim: HandState, speed: float, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`, at no more than `speed`."""
 
     def wait(self, dt: float) -> None:
         """Note that the finger stands still for `dt`."""
@@ -76,25 +78,24 @@ class Pace:
     trails.
     """
 
-    def __init__(self, acceleration: float = ACCELERATION) -> None:
+    def __init__(self, limits: Limits) -> None:
         self.travelled = self.speed = 0.0
-        self._unhindered, self._acceleration = 0.0, acceleration
+        self._ramp = Ramp(1, limits.drag_acceleration, limits.jerk)
+        self._braking = _BRAKING_SHARE * limits.drag_acceleration
 
     def advance(self, top_speed: float, remaining: float, trailing: float, dt: float) -> float:
         """The speed for the next `dt`."""
-        braking = 0.0
-        if remaining > 0:
-            braking = min(
-                math.sqrt(2 * self._acceleration * remaining), _CRAWL + _FINAL_RATE * remaining
-            )
-        self._unhindered = min(self._unhindered + 2 * self._acceleration * dt, top_speed, braking)
-        self.speed = self._unhindered * clamp(2 - 2 * trailing / _LEASH, 0.0, 1.0)
+        remaining = max(remaining, 0.0)
+        ending = min(math.sqrt(2 * self._braking * remaining), _CRAWL + _FINAL_RATE * remaining)
+        (unhindered,) = self._ramp.follow([min(top_speed, ending)], dt)
+        self.speed = max(unhindered, 0.0) * clamp(2 - 2 * trailing / _LEASH, 0.0, 1.0)
         self.travelled += self.speed * dt
         return self.speed
 
     def stop(self) -> None:
         """Start again from rest."""
-        self.speed = self._unhindered = 0.0
+        self.speed = 0.0
+        self._ramp.stop()
 
 
 class Twister:

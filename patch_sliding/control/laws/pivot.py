@@ -12,7 +12,6 @@ from ...scenario import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 from .following import (
-    ACCELERATION,
     GREATEST_SLIP,
     POSITION_GAIN,
     Drive,
@@ -27,10 +26,11 @@ from .table_resistance import Underside
 _ARRIVED = 0.0002  # m of drag
 # share of the planned length, and m, after which a slow turn is planned anew
 _OVERRUN, _OVERRUN_SLACK = 1 + PIVOT_DOUBT, 0.005
-_TRACKING_ACCELERATION = 0.2  # m/s²
 # extra share of the speed, and 1/s, with which a drag makes up for a wait
 _CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0
 _PROMPT_DELAY = 0.045  # s from a command to its sight; on a slower rig the default gain would ring
+_PIVOT_HEADROOM = 2.5  # A pivot presses with at most this many times its planned force.
+_PIVOT_SPAN = math.radians(3)  # A turn that is this far ahead doubles the force.
 _FIRST_BRAKING = 0.4  # share of the finger's greatest wind-up that the hand starts with
 # s over which a reference that turns less than this is at rest
 _REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)
@@ -43,7 +43,7 @@ class Pivot:
 
     _slips = 2  # of `GREATEST_SLIP`, off the planned way over the object
 
-    def __init__(self, leg: Leg, grip: Grip, setup: Setup) -> None:
+    def __init__(self, leg: Leg, grip: Grip, setup: Setup, pace: Pace) -> None:
         self._leg, self._law, self._distances = leg, ForceLaw.of(setup), leg.distances
         self._length, self._sense = float(self._distances[-1]), math.copysign(1.0, leg.turn)
         if setup.control.gain is None:
@@ -51,6 +51,12 @@ class Pivot:
             self._law.gain *= softening
             self._law.integral_gain *= softening if setup.control.integral_gain is None else 1.0
         self._ceiling = force_ceiling(setup, leg)
+        if leg.kind != LegKind.TRACK:
+            # A turn that runs ahead costs little here, so the force need not swing to stop it.
+            self._ceiling = min(self._ceiling, _PIVOT_HEADROOM * float(leg.force.max()))
+            if setup.control.gain is None:
+                self._law.gain = min(self._law.gain, float(leg.force.max()) / _PIVOT_SPAN)
+                self._law.integral_gain = min(self._law.integral_gain, self._law.gain)
         offset = grip.start_pose[2] - leg.object_path[0, 2]
         self._angles = leg.object_path[:, 2] + math.tau * round(offset / math.tau)
         dx, dy, _ = leg.hand_path[1] - leg.hand_path[0]
@@ -58,13 +64,13 @@ class Pivot:
         self._drift = relative_pose(leg.object_path, leg.hand_path)[:, :2]
         self._drift += grip.hand_in_object[:2] - self._drift[0]
         self._point: Array | None = None
-        self._pace = Pace(ACCELERATION)
+        self._pace = pace
 
     def wait(self, dt: float) -> None:
         """Note that the finger stands still for `dt`."""
         self._pace.stop()
 
-    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
+    def step(self, grip: Grip, aim: HandState, speed: float, dt: float) -> Drive | Ending:
         """What to do for the next `dt`."""
         remaining = (
             self._sense * (self._angles[-1] - grip.angle) * self._length / abs(self._leg.turn)
@@ -81,7 +87,7 @@ class Pivot:
         if self._leg.kind == LegKind.SWING:
             direction += grip.angle - (self._angles[0] + self._angles[1]) / 2
         return Drive(
-            *self._velocity(aim, direction, self._leg.speed, remaining, dt),
+            *self._velocity(aim, direction, speed, remaining, dt),
             0.0,
             self._force(lag, dt),
         )
@@ -131,10 +137,11 @@ class Track(Pivot):
 
     _slips = 4
 
-    def __init__(self, leg: Leg, grip: Grip, setup: Setup, underside: Underside) -> None:
-        super().__init__(leg, grip, setup)
+    def __init__(
+        self, leg: Leg, grip: Grip, setup: Setup, underside: Underside, pace: Pace
+    ) -> None:
+        super().__init__(leg, grip, setup, pace)
         self._angles = leg.object_path[:, 2] + (grip.start_pose[2] - leg.object_path[0, 2])
-        self._pace = Pace(_TRACKING_ACCELERATION)
         self._twister, self._underside = Twister(setup, grip.give.torsion), underside
         self._squared_error = self._time = self._trim = 0.0
         self._angle = grip.angle
@@ -161,8 +168,8 @@ class Track(Pivot):
         super().wait(dt)
         self._keep_time(dt)
 
-    def step(self, grip: Grip, aim: HandState, dt: float) -> Drive | Ending:
-        """What to do for the next `dt`."""
+    def step(self, grip: Grip, aim: HandState, speed: float, dt: float) -> Drive | Ending:
+        """What to do for the next `dt`. The reference sets the speed."""
         leg, pace = self._leg, self._pace
         if self.remaining <= _ARRIVED:
             return Ending.DONE

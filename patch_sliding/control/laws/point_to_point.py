@@ -38,7 +38,7 @@ def toward_pose(
     outward = math.hypot(to_x, to_y) - radius
     around = radius * math.remainder(math.atan2(to_y, to_x) - bearing, math.tau)
     distance = math.hypot(outward, around)
-    rate = closing_speed(distance, speeds.travel) / distance if distance else 0.0
+    rate = closing_speed(distance, speeds.travel, speeds.braking) / distance if distance else 0.0
 
     wrist = reach.wrist_angle(*target) - reach.wrist_angle(hand.x, hand.y, hand.heading)
     omega = closing_speed(wrist + around / max(radius, _LEAST_RADIUS), speeds.turn, _TURN_BRAKING)

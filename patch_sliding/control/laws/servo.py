@@ -63,14 +63,21 @@ class Servo:
         return self.response.delay_steps * self.response.period
 
     @property
+    def top_speed(self) -> float:
+        """The level speed that the arm delivers, within our clamp and its driver's."""
+        gain = float(self.response.gains[1, 1])
+        return _under(self.response.linear, _USABLE * gain * self._limits.command_speed)
+
+    @property
     def travel_speed(self) -> float:
         """The limit's, or what the driver's clamp leaves of that."""
         return _under(self.response.linear, self._limits.travel_speed)
 
     @property
     def turn_speed(self) -> float:
-        """The limit's, or what the driver's clamp leaves of that."""
-        return _under(self.response.angular, self._limits.turn_speed)
+        """The limit's, or what our clamp and the driver's leave of that."""
+        delivered = float(self.response.gains[3, 3]) * self._limits.command_turn_speed
+        return _under(self.response.angular, min(self._limits.turn_speed, delivered))
 
     def observe(self, inputs: Inputs) -> None:
         """Take in the hand's newest state."""

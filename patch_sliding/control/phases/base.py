@@ -100,6 +100,7 @@ class State(ABC):
 
     phase: Phase  #: How the state is reported. Several states may share one phase.
     follows_order = True  #: It is timed and guarded, and the slide pauses for a missing input.
+    is_airborne = False  #: Its motion is ramped, within the limits of acceleration and jerk.
     is_latched = False  #: Orders are ignored until a reset.
     reason = ""  #: Why the controller has stopped.
     time_allowed = PHASE_TIMEOUT

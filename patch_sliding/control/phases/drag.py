@@ -5,7 +5,8 @@ import math
 from ...planning import LegKind
 from ..estimation.grip import Grip
 from ..laws.carry import Carry
-from ..laws.following import Drive, Follower
+from ..laws.drag_speed import drag_speed
+from ..laws.following import Drive, Follower, Pace
 from ..laws.pivot import Pivot, Track
 from ..observation import Observation
 from ..safety.workspace_guard import WorkspaceGuard
@@ -16,6 +17,7 @@ from .measure import CAMERA_LAG, LONGEST_CAMERA_LAG, MeasurePressed
 from .touch import Touch
 from .unwind import begin_unwinding
 
+_SLOW = 0.03  # A drag that is planned to be faster may still be held to these m/s.
 _PATIENCE = 5.0  # A drag may take this many times its planned duration, besides the usual timeout.
 
 
@@ -30,13 +32,16 @@ class FollowLeg(InContact):
         self._grip = grip = Grip(now, context.poses.recent(), contact.give)
         self._workspace = WorkspaceGuard(setup, context.job.checker, context.reach, leg, grip)
         self._follower: Follower
+        pace, self._speed = Pace(context.limits), context.limits.speed_scale * leg.speed
         if leg.kind == LegKind.CARRY:
-            self._follower = Carry(leg, grip, setup, context.underside)
+            self._follower = Carry(leg, grip, setup, context.underside, pace)
         elif leg.kind == LegKind.TRACK:
-            self._follower = Track(leg, grip, setup, context.underside)
+            self._follower = Track(leg, grip, setup, context.underside, pace)
         else:
-            self._follower = Pivot(leg, grip, setup)
-        planned = max(float(leg.distances[-1]) / leg.speed, abs(leg.turn) / now.speeds.turn)
+            self._follower = Pivot(leg, grip, setup, pace)
+        planned = max(
+            float(leg.distances[-1]) / min(self._speed, _SLOW), abs(leg.turn) / now.speeds.turn
+        )
         self.time_allowed += _PATIENCE * planned
 
     def stand_by(self, now: Observation) -> None:
@@ -51,7 +56,9 @@ class FollowLeg(InContact):
         contact, follower, slide = self.contact, self._follower, self.context.slide
         self._grip.update(now)
         slide.friction.update(self._grip, now.reading.force, now.dt)
-        drive = self._limit_met(now.dt) or follower.step(self._grip, now.aim, now.dt)
+        drive = self._limit_met(now.dt) or follower.step(
+            self._grip, now.aim, self._top_speed(now), now.dt
+        )
         if isinstance(follower, Track):
             slide.tracking_rms = follower.rms
             contact.needs_check |= follower.can_wait and self._floor_range(now) < follower.remaining
@@ -59,6 +66,15 @@ class FollowLeg(InContact):
             return Step(then=self._end(drive, now))
         vx, vy, _, omega = self._restrained(drive, now)
         return Step((vx, vy, contact.regulate(drive.force, now, vx, vy), omega))
+
+    def _top_speed(self, now: Observation) -> float:
+        force, patch = (
+            max(now.reading.force, now.reading.touch_force),
+            self.context.setup.finger.patch,
+        )
+        friction = self.context.slide.friction.friction.middle[1]
+        self._grip.weigh(force, friction, float(patch.torsion_radius(force)))
+        return drag_speed(self._speed, now, self._grip, self._workspace.gap)
 
     def _limit_met(self, dt: float) -> Ending | None:
         if self.contact.stall.has_stalled:

@@ -23,7 +23,7 @@ def _rise_to(height: float, now: Observation, speed: float) -> Velocity | None:
     """The hand's velocity, or None once it is up."""
     if now.hand.z >= height - _HEIGHT_SLACK:
         return None
-    return 0.0, 0.0, closing_speed(height - now.aim.z, speed), 0.0
+    return 0.0, 0.0, closing_speed(height - now.aim.z, speed, now.speeds.braking), 0.0
 
 
 class Lift(State):
@@ -32,7 +32,7 @@ class Lift(State):
     Until `runs_on_until`, the force may still grow from an arm that was on its way down.
     """
 
-    phase = Phase.LIFT
+    phase, is_airborne = Phase.LIFT, True
 
     def __init__(
         self, context: Context, unproven: Knowledge | None = None, runs_on_until: float = -math.inf

@@ -33,7 +33,7 @@ def look_distance(limits: Limits, noise: PoseNoise) -> float:
 class LookAside(State):
     """Visit spots around the hand until the object is seen, starting away from the object."""
 
-    phase = Phase.MOVE
+    phase, is_airborne = Phase.MOVE, True
 
     def __init__(self, context: Context, now: Observation) -> None:
         super().__init__(context)

@@ -44,6 +44,10 @@ class Press(InContact):
 
     def _act(self, now: Observation) -> Step:
         contact = self.contact
+        is_carry = self.context.job.leg.kind == LegKind.CARRY
+        if is_carry and contact.give.torsion and contact.is_past(self._last, now):
+            # The finger has grip to spare, so it eases off once it is under way.
+            return Step(then=FollowLeg(self.context, contact, now))
         if velocity := contact.press_to(self._force, now):
             return Step(velocity)
         if not contact.give.torsion and self._force >= _PROBE_AGAIN * contact.probed_at:

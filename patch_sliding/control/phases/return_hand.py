@@ -19,7 +19,7 @@ _ARRIVED = (0.0002, 0.002)  # m and rad
 class ReturnHand(State):
     """Fly back, and end no lower than the travel height, since the object may lie there now."""
 
-    phase = Phase.MOVE
+    phase, is_airborne = Phase.MOVE, True
 
     def __init__(self, context: Context, now: Observation) -> None:
         super().__init__(context)
@@ -47,4 +47,4 @@ class ReturnHand(State):
         if is_near(now.aim, self._target, *_ARRIVED) and abs(gap) < _ARRIVED[0]:
             return Step(None, then=Idle(self.context))
         vx, vy, _, omega = toward_pose(now.aim, self._target, self.context.reach, now.speeds)
-        return Step((vx, vy, closing_speed(gap, now.speeds.travel), omega))
+        return Step((vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega))

@@ -65,6 +65,10 @@ class Touch:
         self.needs_check |= self._is_surprised or self._time_on_floor > _PATIENCE
         return max(wanted, least) + press.surface.rise(vx, vy)
 
+    def is_past(self, force: float, now: Observation) -> bool:
+        """Whether the finger has pressed on this touch before, and harder than `force`."""
+        return self._straight_down is None and now.reading.force > force
+
     def press_to(self, force: float, now: Observation) -> Velocity | None:
         """The velocity straight toward `force`, or None once the finger presses with that."""
         self.force_target = force

@@ -13,7 +13,7 @@ from ..laws.flight import Flight
 from ..laws.point_to_point import closing_speed, is_near, toward_pose
 from ..observation import Observation
 from ..safety.free_finger import BumpGuard
-from ..state import Phase
+from ..state import Phase, Velocity
 from ..trips import Collision, ForceTrip, Trip
 from .approach import begin_approach
 from .base import Context, State, Step
@@ -33,7 +33,7 @@ _LEAST_SAMPLES = 8
 class MoveToPlace(State):
     """Fly to over the place at which the job's leg begins."""
 
-    phase = Phase.MOVE
+    phase, is_airborne = Phase.MOVE, True
 
     def __init__(self, context: Context, now: Observation) -> None:
         super().__init__(context)
@@ -67,16 +67,24 @@ class MoveToPlace(State):
     def step(self, now: Observation) -> Step:
         self._guard.check(now.reading, now.dt)
         if velocity := self._flight.step(now):
-            return Step(velocity)
+            return Step(self._sinking(velocity, now))
         velocity = toward_pose(now.aim, self._landing.target, self.context.reach, now.speeds)
         free_force = float(now.reading.smoothed[2])
         return Step(velocity, then=Descend(self.context, self._landing, free_force))
+
+    def _sinking(self, velocity: Velocity, now: Observation) -> Velocity:
+        """On a clear table, the finger comes down to its travel height on the way."""
+        context, (vx, vy, _, omega) = self.context, velocity
+        if context.job.checker.obstacles:
+            return velocity
+        gap = min(context.travel_height(now.aim, context.knowledge) - now.aim.z, 0.0)
+        return vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega
 
 
 class Descend(State):
     """Come down to the hover height. `free_force` is the untared reading well above the object."""
 
-    phase = Phase.DESCEND
+    phase, is_airborne = Phase.DESCEND, True
 
     def __init__(self, context: Context, landing: Landing, free_force: float) -> None:
         super().__init__(context)
@@ -91,7 +99,12 @@ class Descend(State):
         if is_low and not context.knowledge.surface.is_current:
             speed = min(speed, _BLIND_DESCENT * landing.speed)
         vx, vy, _, omega = toward_pose(aim, landing.target, context.reach, now.speeds)
-        velocity = vx, vy, closing_speed(landing.hover_height - aim.z, speed), omega
+        velocity = (
+            vx,
+            vy,
+            closing_speed(landing.hover_height - aim.z, speed, now.speeds.braking),
+            omega,
+        )
         hovers = (
             is_near(aim, landing.target, *_ON_PLACE)
             and math.hypot(*now.hand.tilt) < _UPRIGHT

@@ -30,6 +30,10 @@ class GapWatch:
         self._floor = _gap_floor(checker, leg, min(self._gaps), grip.noise)
         self._seen = deque([self._gaps.seen] * _TREND, maxlen=_TREND)
 
+    @property
+    def least(self) -> float:
+        return min(self._gaps)
+
     def is_closing(self, grip: Grip, period: float) -> bool:
         """Whether the gap is about to fall under its floor. Call it every `period`."""
         before, now = self._gaps, _gaps(self._checker, grip)

@@ -18,7 +18,8 @@ from ..observation import Observation
 from ..state import Velocity
 from .side_load import SideLimits
 
-_SMOOTHING = 0.05  # s, of the object's pose.
+# The object's pose is smoothed over these s, or over the second if its noise exceeds the next m.
+_SMOOTHINGS, _NOISY = (0.02, 0.05), 0.0004
 # The object has moved once it has come this many m, and this many standard deviations.
 _LEAST_MOVE, _MOVE_NOISES = 0.0003, 5.0
 _ANCHOR_NOISES = 2.5  # This many standard deviations are taken off the allowed stretch.
@@ -26,7 +27,7 @@ _LONGEST_LAG = 0.16  # s by which the smoothed pose trails the object.
 _WINDUP_SHARE = 0.2  # An ordinary pull takes this share of the allowed stretch.
 _SLIP_PER_MOVE = 2.0  # A finger may slide by this many times what the object moves, and no more.
 _STIFFEST_TORSION = 1.0  # N m/rad, of an ordinary finger.
-_CLOSING_RATE = 15.0  # 1/s at which the hand uses up the last of the allowed stretch.
+_CLOSING_RATE = 30.0  # 1/s at which the hand uses up the last of the allowed stretch.
 # The hand has stalled after this many s at this share of the allowed stretch.
 _PATIENCE, _SPENT_SHARE = 0.4, 0.85
 _LOAD_MEMORY = 0.1  # s over which the load at a drag's end is averaged.
@@ -39,7 +40,7 @@ class StallGuard:
     def __init__(self, now: Observation, object_pose: Array, limits: SideLimits) -> None:
         self.held_for = 0.0  #: The seconds for which this guard has all but stopped the hand.
         self._limits, self._pose, self._drag_load = limits, object_pose, 0.0
-        self._time = 0.0
+        self._time, self._smoothing = 0.0, _SMOOTHINGS[now.pose_noise.position > _NOISY]
         self._hands: deque[tuple[float, Array]] = deque([(0.0, now.hand_pose)])
         self.note_slack(now)
 
@@ -60,7 +61,9 @@ class StallGuard:
         self._hands.append((self._time, now.hand_pose))
         while self._hands[0][0] < self._time - _LONGEST_LAG:
             self._hands.popleft()
-        self._pose = self._pose + (now.object_pose - self._pose) * now.dt / (_SMOOTHING + now.dt)
+        self._pose = self._pose + (now.object_pose - self._pose) * now.dt / (
+            self._smoothing + now.dt
+        )
 
     def restrain(self, velocity: Velocity, stiffness: float, now: Observation) -> Velocity:
         """The velocity, slowed as the finger nears its greatest stretch or twist."""
@@ -113,7 +116,7 @@ class StallGuard:
 
     def _noise(self, now: Observation) -> float:
         """The standard deviation of the anchor's position."""
-        return now.pose_noise.smoothed(_SMOOTHING, math.hypot(*self._place, TURN_LENGTH))
+        return now.pose_noise.smoothed(self._smoothing, math.hypot(*self._place, TURN_LENGTH))
 
 
 def _side_load(now: Observation) -> float:

@@ -1,5 +1,7 @@
 """The limits of space, checked on the measured poses while the finger drags."""
 
+import math
+
 import numpy as np
 
 from ...planning import FrictionRange, Leg, Reach
@@ -37,6 +39,11 @@ class WorkspaceGuard:
         self._floors = {
             ending: min(margin - _WORSENING, 0.0) for ending, margin in self._margins(grip).items()
         }
+
+    @property
+    def gap(self) -> float:
+        """The least from the object or the finger to an obstacle, at the last check."""
+        return self._gaps.least if self._gaps else math.inf
 
     def check(self, grip: Grip, dt: float) -> Ending | None:
         """The limit that binds, if one does. Call it once a step."""

@@ -248,6 +248,7 @@ class Supervisor:
             "hand": hand,
             "hover": hover,
             "reach": self._reach,
+            "tolerance": self._tolerance,
             "friction": status.friction,
             "is_cancelled": lambda: self._cancelled,
         }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,10 +121,9 @@ class Chain:
         steps = self._fixed + np.sin(positions) * self._sine + np.cos(positions) * self._cosine
         if self._any_slides:
             steps += positions * self._shift
-        frames = [steps[..., 0, :, :]]
-        for joint in range(1, len(self.names)):
-            frames.append(frames[-1] @ steps[..., joint, :, :])
-        return frames
+        if steps.ndim == 3:  # For one posture, dot takes a third of the time.
+            return list(accumulate(steps, np.dot))
+        return list(accumulate(np.moveaxis(steps, -3, 0), np.matmul))
 
 
 def _same_but_for_prefix(first: str, second: str) -> bool:

@@ -31,9 +31,9 @@ _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
 # is turned to within the second. What is left is for steering; less of it saves turning the hand in
 # the air.
 _KEPT_WRIST, _TURNED_WRIST = 0.85, 0.7
-_COMFORTABLE_USAGE = 0.7  # at the worst friction; no carry presses harder than it must for this
+_COMFORTABLE_USAGE = 0.85  # at the worst friction; no carry presses harder than it must for this
 # usage that one more newton must save; more presses more gently, with less margin
-_FORCE_PRICE = 0.018
+_FORCE_PRICE = 0.05
 
 
 def build_legs(problem: Problem, steps: list[RouteStep]) -> tuple[Leg, ...]:

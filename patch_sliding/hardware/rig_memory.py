@@ -1,0 +1,49 @@
+"""The file in which one launch leaves what it learnt of the rig for the next."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from ..control import RigEstimate
+from ..errors import InputError, located
+from ..scenario import read_text
+from ..scenario.document import parse_document
+from ..scenario.values import quantity, row, section, whole
+
+_VERSION = 1
+_KEYS = {
+    "version": whole(_VERSION, _VERSION),
+    "height": quantity("length"),
+    "slope": row(x=quantity("angle"), y=quantity("angle")),
+    "stiffness": quantity("stiffness", 0, above=True),
+    "exponent": quantity("number"),
+    "side_stiffness": quantity("stiffness", 0, above=True),
+    "torsion_stiffness": quantity("torsion stiffness", 0.01),
+    "arm_delay": quantity("time"),
+}
+
+
+def load_memory(path: Path) -> RigEstimate:
+    """What the file holds. One that does not exist yet holds nothing."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: its folder does not exist")
+    if not path.exists():
+        return RigEstimate()
+    with located(path):
+        values = section(_KEYS, needs=("version",))(parse_document(read_text(path), _KEYS), "")
+    del values["version"]
+    return RigEstimate(**values)
+
+
+def save_memory(path: Path, rig: RigEstimate) -> None:
+    """Replace the file whole, so that a crash leaves the old one or the new one."""
+    known = {
+        key: np.asarray(value).tolist()
+        for key, value in asdict(rig).items()
+        if key in _KEYS and np.isfinite(value).all()
+    }
+    draft = path.with_name(f".{path.name}.new")
+    draft.write_text(yaml.safe_dump({"version": _VERSION, **known}, sort_keys=False), "utf-8")
+    draft.replace(path)
