@@ -26,7 +26,7 @@ PHASES = (
 @pytest.fixture(scope="module")
 def scenario(book):
     """A short slide that presses with nearly the greatest force."""
-    return book(object={"mass": 1.0}, goal=[0.03, 0, 0.08])
+    return book(object={"mass": 1.3}, finger={"force_range": [14, 15]}, goal=[0.03, 0, 0.08])
 
 
 @pytest.fixture(scope="module")

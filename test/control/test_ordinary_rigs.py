@@ -63,7 +63,13 @@ def test_a_camera_and_tags_will_do():
 def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):
     finger = {"stiffness": 3500, "exponent": 1.5, "side_stiffness": 2500, "torsion_stiffness": 0.3}
     mock = {"finger": finger, "object": {"height": 0.0175}, "table": {"slope": ["0.4 deg", 0]}}
-    rehearsal = Rehearsal(book(object={"mass": 1.0}, mock=mock | {"arm": {"dead_time": 0.08}}))
+    rehearsal = Rehearsal(
+        book(
+            object={"mass": 1.0},
+            finger={"force_range": [14, 15]},
+            mock=mock | {"arm": {"dead_time": 0.08}},
+        )
+    )
     assert math.isnan(rehearsal.controller.status().rig.height)
     first = rehearsal.slide((0.2, 0, 0.3))
     assert_arrived(first, (0.2, 0, 0.3))
@@ -131,7 +137,7 @@ def test_a_sheet_is_pressed_gently(book):
         mock={"rig": "ordinary"},
     )
     plan, run = plan_slide(scenario), rehearse(scenario)
-    assert (plan.legs[0].force[0], plan.margins.friction) == pytest.approx((2.0, 0.27), rel=0.1)
+    assert (plan.legs[0].force[0], plan.margins.friction) == pytest.approx((1.0, 0.24), rel=0.1)
     assert_arrived(run, scenario.goal)
     assert run.peak_force < 4
 
@@ -145,7 +151,7 @@ def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
     }
     finger = {"patch": {"disc": 0.01}, "force_range": [0.3, 1], "stiffness": "20 N/mm"}
     scenario = book(object=card, finger=finger, goal=[0.02, 0, 0], mock={})
-    run = Rehearsal(scenario, Limits(clearance=0.005)).slide(scenario.goal)
+    run = Rehearsal(scenario, Limits(clearance=0.005, approach_gap=0.001)).slide(scenario.goal)
     assert_arrived(run, scenario.goal)
     assert run.peak_force < 1.25
 

@@ -30,13 +30,14 @@ def test_a_ramp_keeps_its_limits_whatever_is_wanted_and_arrives(seed):
 
 
 def test_each_reason_slows_a_drag(observed):
-    def speed(gap=math.inf, usage=0.5, **changes):
+    def speed(gap=math.inf, usage=0.5, moved=0.01, **changes):
         now = observed(**{"arm_delay": 0.02, **changes})
         grip = Grip(now, np.zeros(3), Give())
-        grip.usage = usage
-        return drag_speed(0.08, now, grip, gap)
+        grip.usage, grip.seen_pose = usage, np.array([moved, 0, 0])
+        return drag_speed(0.08, now, grip, gap, 0.004)
 
     assert speed() == 0.08
+    assert speed(moved=0.0) < 0.02
     assert speed(level_speed=0.01) == 0.01
     slowed = speed(gap=0.01), speed(usage=1.1), speed(pose_noise=PoseNoise(7e-4, 7e-3, 1 / 15))
     assert min(slowed) > 0.015 and max(slowed) < 0.06
@@ -50,16 +51,16 @@ def test_speed_scale_slows_every_phase(book):
             Limits(speed_scale=scale),
             lambda run: places.append((run.controller.phase, *run.rig.arm.flange[:3, 3])),
         )
-        assert rehearsal.slide((0.08, 0, 0)).result.success
+        assert rehearsal.slide((0.12, 0, 0)).result.success
         phases, speeds = (
             np.array(places)[1:, 0],
             np.linalg.norm(np.diff(places, axis=0)[:, 1:], axis=1),
         )
         return np.array(
-            [speeds[phases == each].max() for each in (Phase.MOVE, Phase.DRAG, Phase.LIFT)]
+            [speeds[phases == each].max() for each in (Phase.APPROACH, Phase.DRAG, Phase.LIFT)]
         )
 
-    assert (top_speeds(0.4) < 0.6 * top_speeds(1.0)).all()
+    assert (top_speeds(0.25) < 0.8 * top_speeds(1.0)).all()
 
 
 def test_a_carry_eases_off_where_the_load_leaves_grip_to_spare(book):

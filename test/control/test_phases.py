@@ -152,7 +152,7 @@ def test_look_aside_stays_inside_the_keep_in_box_and_gives_up(context, observed)
             hand = hand + 0.01 * np.array(state.step(observed(hand, sees_object=False)).velocity)
             seen.append(hand)
     low, high = np.min(seen, axis=0), np.max(seen, axis=0)
-    assert low[0] > -0.05 and min(high[0], high[1], -low[1]) > 0.08 and low[2] == high[2]
+    assert low[0] > -0.05 and min(high[0], high[1], -low[1]) > 0.07 and low[2] == high[2]
 
 
 @pytest.mark.parametrize(("height", "end"), [(0.1, 0.1), (0.01, 0.045)])

@@ -8,7 +8,8 @@ import pytest
 
 from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.supervision.slide import Link, Report, Slide
-from patch_sliding.planning import Reach, plan_slide
+from patch_sliding.planning import Reach
+from patch_sliding.planning.planner import plan_for
 from patch_sliding.reasons import CANCELLED
 from patch_sliding.scenario import load_scenario
 
@@ -104,7 +105,7 @@ def test_a_cancel_from_another_thread_ends_the_search_and_keeps_its_own_order(mo
 
     def cancelled_meanwhile(scenario, **how):
         supervisor.cancel()
-        plans.append(plan_slide(scenario, **how))
+        plans.append(plan_for(scenario, **how))
         return plans[-1]
 
     monkeypatch.setattr(

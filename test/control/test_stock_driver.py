@@ -23,7 +23,7 @@ def test_a_turn_arrives_under_the_stock_clamps_and_the_slide_says_what_slows_it(
     assert (run.result.success, run.result.attempts <= 5) == (True, True)
     assert math.dist(run.object_pose[:2], (0.1, 0.02)) < 0.001
     assert run.result.rig.angular_clamp == clamp
-    assert "lbr_controllers.yaml" in run.result.rig.advice
+    assert "lbr_twist.yaml" in run.result.rig.advice
 
 
 @pytest.mark.parametrize("start", [[0, 0.22, 0], [0, -0.17, 0]], ids=["outer", "inner"])

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...mechanics import compose, relative_pose, transform_points
 from ...mechanics.arrays import Array
+from ...planning.primitives.moves import TURN_LENGTH
 from ..observation import Observation
 from ..state import HandState, clamp
 from .knowledge import Give
@@ -17,7 +18,7 @@ _SMOOTHING_RANGE, _SMOOTHED_NOISE = (0.03, 0.2), math.radians(0.05)
 _CAMERA_DELAY = 0.025  # s, of motion capture.
 _LONGEST_CAMERA_DELAY = 0.11  # s, of a camera and tags.
 _HALF_PERIOD = 0.005  # s. A filter of time constant T leaves this over T of a noise's variance.
-_SLACK_NOISES = 3.0
+_SLACK_NOISES, _LEAST_MOVE = 3.0, 0.0003
 _SOFTEST_SIDEWAYS = 1 / 1800  # m/N, which is assumed until the finger's give has been measured.
 
 
@@ -54,6 +55,12 @@ class Grip:
     def object_pose(self) -> Array:
         """The object's pose now."""
         return compose(self.hand_pose, relative_pose(self.hand_in_object, _ORIGIN))
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether the tracker has seen the object follow the finger on this leg."""
+        x, y, turn = relative_pose(self.start_pose, self.seen_pose).tolist()
+        return math.hypot(x, y, TURN_LENGTH * turn) > _LEAST_MOVE + _SLACK_NOISES * self.noise
 
     @property
     def stretch(self) -> float:

@@ -26,6 +26,10 @@ class Give:
     torsion: float = 0.0  #: rad/(N m)
 
 
+# A finger that gives less moves by less than the arm can resolve, so no figure is reported.
+_LEAST_GIVE = Give(1 / 50_000, 1 / 20)
+
+
 @dataclass(frozen=True, eq=False)
 class Knowledge:
     """The finger along its axis and across it, and the object's top."""
@@ -72,13 +76,15 @@ class Knowledge:
         height, slope_x, slope_y = (
             self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
         )
+        if not self.surface.knows_slope:
+            slope_x = slope_y = math.nan
         return RigEstimate(
             height=height,
             slope=(slope_x, slope_y),
             stiffness=spring.rated_force / spring.rated_depth if spring.is_measured else math.nan,
             exponent=spring.exponent if spring.is_measured else math.nan,
-            side_stiffness=1 / give.sideways if give.sideways else math.nan,
-            torsion_stiffness=1 / give.torsion if give.torsion else math.nan,
+            side_stiffness=1 / give.sideways if give.sideways > _LEAST_GIVE.sideways else math.nan,
+            torsion_stiffness=1 / give.torsion if give.torsion > _LEAST_GIVE.torsion else math.nan,
             arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,
             linear_clamp=arm.linear.clamp if math.isfinite(arm.linear.clamp) else math.nan,
             angular_clamp=arm.angular.clamp if math.isfinite(arm.angular.clamp) else math.nan,

@@ -13,6 +13,7 @@ from ..limits import Limits
 
 _SIGMAS = 2.2  # standard deviations in a doubt
 _UNEVENNESS = 0.00015  # m, standard deviation of the top from one place on the object to another
+_KNOWN_SLOPE = math.radians(0.25)  # A slope that is in more doubt is not reported.
 _WAVINESS = math.radians(0.03)  # doubt of the slope that no measurement removes
 
 
@@ -34,6 +35,11 @@ class Surface:
         """What the scenario and the limits alone tell."""
         doubts = np.array([setup.height_tolerance, limits.table_slope, limits.table_slope])
         return Surface(np.array([setup.height, 0.0, 0.0]), np.diag((doubts / _SIGMAS) ** 2))
+
+    @property
+    def knows_slope(self) -> bool:
+        """Whether the touches have shown the slope, along one direction at least."""
+        return bool(_SIGMAS**2 * np.linalg.eigvalsh(self.covariance[1:, 1:])[0] < _KNOWN_SLOPE**2)
 
     def height(self, x: float, y: float) -> float:
         """Of the top, under this point of the table's frame."""
@@ -73,6 +79,13 @@ class Surface:
         doubt = setup.height_tolerance + abs(mean[0] - setup.height)
         covariance[0] = covariance[:, 0] = 0.0
         covariance[0, 0] = (doubt / _SIGMAS) ** 2
+        return Surface(mean, covariance)
+
+    def under_another(self, setup: Setup) -> Surface:
+        """The same table under another object, of whose top only the setup tells."""
+        mean, covariance = self.mean.copy(), self.covariance.copy()
+        covariance[0] = covariance[:, 0] = 0.0
+        mean[0], covariance[0, 0] = setup.height, (setup.height_tolerance / _SIGMAS) ** 2
         return Surface(mean, covariance)
 
     def measured(self, x: float, y: float, height: float, deviation: float) -> Surface:

@@ -74,7 +74,9 @@ class FollowLeg(InContact):
         )
         friction = self.context.slide.friction.friction.middle[1]
         self._grip.weigh(force, friction, float(patch.torsion_radius(force)))
-        return drag_speed(self._speed, now, self._grip, self._workspace.gap)
+        return drag_speed(
+            self._speed, now, self._grip, self._workspace.gap, self.contact.press.spring.rated_depth
+        )
 
     def _limit_met(self, dt: float) -> Ending | None:
         if self.contact.stall.has_stalled:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...planning import LegKind
 from ...scenario import Setup
 from ..laws.following import force_ceiling
@@ -73,7 +75,11 @@ class Probe(InContact):
     def _act(self, now: Observation) -> Step:
         if velocity := self._winding.step(now):
             return Step(velocity)
+        # The sideways load is too slight here to tell the finger's give from the sensor's
+        # crosstalk.
+        sideways = self.contact.give.sideways
         self.contact.end_winding(self._winding)
+        self.contact.give = replace(self.contact.give, sideways=sideways)
         if self._is_twisted:
             return Step(then=self._press)
         self._winding, self._is_twisted = self.contact.begin_winding(now), True
