@@ -54,3 +54,6 @@ Reach reach             # of the arm that the controller takes it to be
 float64 peak_force       # N, normal
 float64 peak_side_force  # N
 float64 peak_torque      # N m, about the fingertip
+
+string name        # of the object that this report is about, if there are several
+float64 time_left  # s, roughly, until the order's legs end; NaN if it has none left

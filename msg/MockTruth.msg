@@ -11,3 +11,5 @@ string[] touched        # the obstacles that the object or the finger has touche
 float64 least_gap       # m, from either to any obstacle since the rig started
 float64 peak_side_force  # N, since the rig started
 float64 peak_torque      # N m, about the fingertip; likewise
+string[] names            # of the objects, if there are several
+PlanarPose[] object_poses  # theirs, as object_pose is the first one's

@@ -7,3 +7,6 @@ Leg[] legs
 Obstacle[] obstacles  # that the controller keeps clear of, besides its own scenario's
 float64 max_force     # N; it replaces the top of the controller's force_range if it is lower. 0 stands for none.
 bool return_hand      # with no legs, take the hand back to where the slide began, and do not measure
+TableObject object    # with new_slide, the object that the slide is about; an empty description keeps the present one
+bool continues        # with new_slide, take over from the last slide: a pressing finger stays down if that is safe, and return_hand goes to where that slide began
+bool calibrate        # with no legs, make the blind motions of `calibrate rig`

@@ -8,3 +8,4 @@ Leg[] legs
 Margins margins
 Obstacle[] obstacles  # that it was made for
 string code  # of the reason, for programs
+string name  # of the object, if there are several

@@ -22,3 +22,6 @@ float64 tracking_rms
 float64 peak_force
 float64 peak_side_force
 float64 peak_torque
+float64 duration
+PlanarPose start_pose
+string name                 # of the object, if there are several; it counts also before the result

@@ -42,6 +42,8 @@ class ReasonCode(str, Enum):
     TRACKING = "tracking"
     STOPPED = "stopped"
     CANCELLED = "cancelled"
+    OBJECT_MOVED = "object_moved"
+    REPLACED = "replaced"
 
     # The controller's guards.
     WRENCH_SILENT = "wrench_silent"
@@ -165,3 +167,4 @@ class ReasonError(Exception):
 ARRIVED, PLANNED, CANCELLED = map(
     Reason, (ReasonCode.ARRIVED, ReasonCode.PLANNED, ReasonCode.CANCELLED)
 )
+REPLACED = Reason(ReasonCode.REPLACED, "another goal has taken this one's place")

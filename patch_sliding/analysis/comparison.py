@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..mechanics import Mode, log_pose, relative_pose
 from ..mechanics.arrays import Array
+from ..scenario.scenario import Scenario
 from .drags import RecordedDrag, find_drags, length
 from .logs.log import Log, RecordedSlide
 from .logs.spatial import interpolate
-from .plausibility import doubts, real_drags
-from .prediction import AnyModel, Prediction, pose_errors, predict_each, rms
+from .plausibility import Implausibility, doubts, real_drags
+from .prediction import AnyModel, Prediction, model_of, pose_errors, predict_each, rms
 from .progress import progress
+from .trials import Trial
 
 MODE_SPAN = 0.012  # m of the hand's travel over which the mode is judged, against a tracker's noise
 AT_REST = 0.05  # a contact that slides less than this share of the hand's travel counts as at rest
@@ -61,6 +63,8 @@ class Comparison:
     drags: tuple[DragComparison, ...]
     warnings: tuple[str, ...]  #: the log's own, and those of the comparison
     doubts: tuple[str, ...] = ()  #: those of them with which no figure of the model can be believed
+    #: The model of each object, if the run follows several. `model` is then the first one's.
+    models: Mapping[str, AnyModel] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
         """The figures of the whole run and of each drag, in SI.
@@ -76,14 +80,22 @@ class Comparison:
             "peak_force": float(np.nanmax(run.force)) if np.isfinite(run.force).any() else math.nan,
             "object_pose": run.object_pose[-1].tolist(),
             **errors(self.drags),
-            "drags": [_drag_summary(each) for each in self.drags],
+            "drags": [_drag_summary(each, run) for each in self.drags],
             "events": _events(run.notes.events),
             "sources": dict(run.notes.sources),
             "assumptions": list(run.notes.assumptions),
             "warnings": list(self.warnings),
             "doubts": list(self.doubts),
             "slides": [_slide_summary(each) for each in run.notes.slides],
+            "trials": [each.row() for each in self.trials()],
         }
+
+    def trials(self) -> list[Trial]:
+        """A row for each slide, as `trials` writes them."""
+        return [
+            Trial.of_record(number, each, self.run)
+            for number, each in enumerate(self.run.notes.slides, 1)
+        ]
 
     def model_columns(self) -> dict[str, Array]:
         """The drag's number and the model's prediction at each sample of the run, NaN outside the
@@ -102,23 +114,58 @@ class Comparison:
         for number, each in enumerate(self.drags, 1):
             table[0, each.drag.rows] = number
             table[1:, each.drag.rows] = np.hstack(each.model_at(self.run.time[each.drag.rows])).T
-        return dict(zip(names, table, strict=True))
+        return dict(zip(names, table, strict=True)) | _reference_column(self.run)
 
 
-def compare(run: Log, model: AnyModel) -> Comparison:
+def _reference_column(run: Log) -> dict[str, Array]:
+    """The angle that each tracking goal asked for, from the moment at which its drag began."""
+    angles, dragging = np.full(len(run.time), np.nan), np.array(run.notes.dragging)
+    for slide in (each for each in run.notes.slides if each.reference):
+        if len(own := dragging[(slide.start <= dragging) & (dragging <= slide.end)]):
+            rows = np.flatnonzero((own[0] <= run.time) & (run.time <= own[-1]))
+            turns = np.interp(run.time[rows] - own[0], *np.transpose(slide.reference))
+            angles[rows] = run.object_pose[rows[:1], 2] + turns
+    return {"reference_theta_o": angles} if np.isfinite(angles).any() else {}
+
+
+def compare(run: Log, model: AnyModel, models: Mapping[str, AnyModel] | None = None) -> Comparison:
     """Predict each drag of `run` from its first pose, without feedback, and set that beside what
-    was measured.
+    was measured. `models` has each object's, if the run follows several.
     """
-    found = find_drags(run)
-    drags, signs = real_drags(found, model), doubts(run, found, model)
-    predictions = progress(predict_each(model, drags), "Comparing", len(drags), " drags")
-    compared = [
-        DragComparison(drag, each, seen(drag, drag.object_pose), seen(drag, each.object_pose))
-        for drag, each in zip(drags, predictions, strict=True)
-    ]
+    found, models = find_drags(run), models or {}
+    compared: list[DragComparison] = []
+    signs: dict[Implausibility, None] = {}
+    for name in dict.fromkeys(drag.object_name for drag in found) or [""]:
+        own, its_model = (
+            [drag for drag in found if drag.object_name == name],
+            models.get(name, model),
+        )
+        drags = real_drags(own, its_model)
+        signs |= dict.fromkeys(doubts(run, own, its_model))
+        predictions = progress(predict_each(its_model, drags), "Comparing", len(drags), " drags")
+        compared += [
+            DragComparison(drag, each, seen(drag, drag.object_pose), seen(drag, each.object_pose))
+            for drag, each in zip(drags, predictions, strict=True)
+        ]
+    compared.sort(key=lambda each: each.drag.rows.start)
     warnings = (*run.notes.warnings, *(each.text for each in signs))
     grave = (*run.notes.doubts, *(each.text for each in signs if each.is_grave))
-    return Comparison(run, model, tuple(compared), warnings, grave)
+    return Comparison(run, model, tuple(compared), warnings, grave, models)
+
+
+def compare_with(run: Log, scenario: Scenario) -> Comparison:
+    """`compare`, with the scenario's models. An object that it lacks is as the bag describes it."""
+    objects = run.notes.objects | {each.name: each for each in scenario.objects}
+    models = {name: model_of(scenario.with_object(objects[name])) for name in run.trial_objects}
+    return compare(run, model_of(scenario_of(run, scenario)), models)
+
+
+def scenario_of(run: Log, scenario: Scenario) -> Scenario:
+    """The scenario of the run's object: the one that it was read for, or else the first."""
+    name = run.notes.sources.get("object")
+    return next(
+        (scenario.with_object(e) for e in scenario.objects if e.name == name), scenario.first
+    )
 
 
 def seen(drag: RecordedDrag, object_pose: Array) -> Seen:
@@ -186,6 +233,7 @@ def _slide_summary(slide: RecordedSlide) -> dict[str, Any]:
         "peak_side_force",
         "peak_torque",
         "start",
+        "name",
     )
     return {name: getattr(slide, name) for name in names} | {
         "goal_pose": slide.goal_pose.tolist(),
@@ -193,10 +241,11 @@ def _slide_summary(slide: RecordedSlide) -> dict[str, Any]:
     }
 
 
-def _drag_summary(each: DragComparison) -> dict[str, Any]:
+def _drag_summary(each: DragComparison, run: Log) -> dict[str, Any]:
     drag, modes = each.drag, each.measured.mode[1:]
     return {
         "name": drag.name,
+        "slide": int(run.slide_at(drag.time[0])) or None,
         "start": float(drag.time[0]),
         "end": float(drag.time[-1]),
         "travel": float(np.hypot(*np.diff(drag.hand_pose[:, :2], axis=0).T).sum()),

@@ -41,6 +41,7 @@ class RecordedDrag:
     wrench: Array  #: (m, 3) the mean friction wrench on the hand, NaN where it was not measured
     rows: slice  #: its samples in the run
     timed: bool = True  #: otherwise `time` only counts rows
+    object_name: str = ""  #: if the log follows several objects
 
     @property
     def measured(self) -> np.ndarray:
@@ -102,11 +103,22 @@ def _drags(run: Log, step: float, keeps_corners: bool = False) -> list[RecordedD
         rows = slice(first, last + 1)
         if np.ptp(run.hand_pose[rows], axis=0) @ [1, 1, TURN_RADIUS] < LEAST_TRAVEL:
             continue
-        trial_name = run.trial_names[run.trial[first]]
+        if _is_probing(run, run.time[first], run.time[last]):
+            continue
+        trial_name, object_name = run.trial_names[run.trial[first]], ""
         name = f"trial {trial_name}" if trial_name else f"drag {len(drags) + 1}"
+        if run.trial_objects:
+            object_name = run.trial_objects[run.trial[first]]
+            name = f"drag {len(drags) + 1} ({object_name})"
         if drag := _drag(run, rows, step, name, keeps_corners):
-            drags.append(drag)
+            drags.append(replace(drag, object_name=object_name))
     return drags
+
+
+def _is_probing(run: Log, start: float, end: float) -> bool:
+    """Whether our controller made this touch without dragging, as when it sweeps for the top."""
+    first, last = np.searchsorted(run.notes.dragging, [start, end])
+    return bool(run.notes.dragging) and first == last
 
 
 def _ends_jump(run: Log) -> np.ndarray:

@@ -16,6 +16,9 @@ from .prediction import AnyModel
 _STRAY = 0.005
 _OUT_OF_REACH = 0.5  # m off the object, which no wrong shape explains
 _MOST_TURNS = 1.5  # of the object under the hand, in one drag
+# No finger presses with this many N and this many times the object's weight, nor twists with its
+# normal force on a lever of this many times the object's size.
+_ABSURD_FORCE, _ABSURD_WEIGHTS, _ABSURD_LEVER = 200.0, 50.0, 2.0
 
 
 class Implausibility(NamedTuple):
@@ -53,7 +56,7 @@ def doubts(run: Log, drags: Sequence[RecordedDrag], model: AnyModel) -> list[Imp
         *_untouched_motion(run, real),
         *_fingers_off(drags, real, model),
         *_spinning(real),
-        *map(Implausibility, _wrench_doubts(real)),
+        *map(Implausibility, _absurd_loads(real, model) or _wrench_doubts(real)),
     ]
 
 
@@ -111,6 +114,24 @@ def _spinning(drags: Sequence[RecordedDrag]) -> list[Implausibility]:
                 'explain. Check the angles\' unit ("theta_o (deg)"), --up-axis and --object.'
             )
             return [Implausibility(text)]
+    return []
+
+
+def _absurd_loads(drags: Sequence[RecordedDrag], model: AnyModel) -> list[str]:
+    if not drags:
+        return []
+    force, slider = np.concatenate([drag.force for drag in drags]), model.slider
+    if (usual := np.median(force)) > max(_ABSURD_FORCE, _ABSURD_WEIGHTS * slider.weight):
+        return [
+            f"The finger presses with {usual:.3g} N on an object of {slider.weight:.2g} N. Is the "
+            "wrench in counts or mN? Give its unit with --wrench-scale."
+        ]
+    levers = np.abs(np.concatenate([drag.wrench[:, 2] for drag in drags])) / force
+    if np.mean(levers > _ABSURD_LEVER * slider.shape.mean_radius) > 0.5:
+        return [
+            f"The torque is that of a patch {np.nanmedian(levers):.2g} m in radius. Is it in N mm "
+            "or counts? Give its unit with --wrench-scale."
+        ]
     return []
 
 

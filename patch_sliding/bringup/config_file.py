@@ -7,15 +7,19 @@ look at the whole file.
 
 import difflib
 import importlib
+import os
 import tempfile
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 from ..errors import InputError
 from ..nodes.common.arguments import read_arguments
 from ..wire import rig_settings
 from ..wire.parameters import Parameter, read_settings, settings_from
+from .node_set import NodeSpec
 
 NODES = (
     "model",
@@ -78,3 +82,20 @@ def _hint(name: str, choices: Collection[str]) -> str:
         if close
         else f"the known ones are {', '.join(sorted(choices))}"
     )
+
+
+def configured(spec: NodeSpec, config: str | None) -> NodeSpec:
+    """The node with a rig file's parameters. Its own parameters count for more."""
+    if config is None:
+        return spec
+    table = [each for each in parameters_of(spec.name) if each.name not in spec.parameters]
+    given = vars(read_settings(config, spec.name, table))
+    values: dict[str, Any] = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in given.items()
+        if value not in (None, ())
+    }
+    for name in ("robot_description_file", "mock_arm"):  # The nodes run in another folder.
+        if values.get(name) and os.path.exists(values[name]):
+            values[name] = os.path.abspath(values[name])
+    return replace(spec, parameters={**values, **spec.parameters})

@@ -1,9 +1,10 @@
 """One slide on mock hardware, by the five nodes as separate processes."""
 
+import contextlib
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from rclpy.action import ActionClient
 from rclpy.node import Node
 
-from ..action import Slide
+from ..action import Arrange, Slide
 from ..control.supervision.slide import refusal
 from ..errors import InputError
 from ..mock import Run
@@ -21,12 +22,13 @@ from ..nodes.common.runtime import BAD_INPUT
 from ..reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
 from ..wire import contents, topics
-from ..wire.parameters import read_settings
+from ..wire.requests import arrange_request
 from .client import client_node, spin_once
-from .config_file import parameters_of
+from .config_file import configured
 from .interrupts import interrupts_held
-from .node_set import NodeSpec, mock_nodes
+from .node_set import mock_nodes
 from .processes import Processes, private_domain
+from .witness import true_poses
 
 _START_TIMEOUT = 120.0  # s
 _COAST = 0.25  # s after the verdict, so that the truth includes the arm's coming to rest
@@ -36,15 +38,16 @@ class _NodeFailure(ReasonError):
     """A node has ended before its time, or never came up."""
 
 
-def run_demo(
-    scenario: Scenario,
-    record: str,
-    say: Callable[[str], None],
-    show: Callable[[Any], None],
-    config: str | None = None,
-) -> Run:
-    """Slides to the scenario's goal. `say` takes news, and `show` the action's feedback."""
-    nodes = [_configured(spec, config) for spec in mock_nodes(scenario.source, record=record)]
+@contextlib.contextmanager
+def demo_nodes(
+    scenario: Scenario, record: str, say: Callable[[str], None], config: str | None = None
+) -> Iterator["Demo"]:
+    """The nodes run for the length of the block. `say` takes news."""
+    # The bridge hears the mock, so a rig file's tracker and calibration are not for it.
+    nodes = [
+        spec if spec.name == "optitrack_bridge" else configured(spec, config)
+        for spec in mock_nodes(scenario.source, record=record)
+    ]
     # The namespace keeps the run apart even from something that joins the domain later.
     with (
         private_domain() as domain,
@@ -58,68 +61,72 @@ def run_demo(
         for spec in nodes:
             processes.start(spec)
         with client_node("demo", processes.namespace) as node:
-            return _Demo(node, processes).run(scenario, show)
+            yield Demo(node, processes)
 
 
-def _configured(spec: NodeSpec, config: str | None) -> NodeSpec:
-    """The node with a rig file's parameters. The bridge hears the mock, and gets none."""
-    if config is None or spec.name == "optitrack_bridge":
-        return spec
-    table = [each for each in parameters_of(spec.name) if each.name not in spec.parameters]
-    given = vars(read_settings(config, spec.name, table))
-    values: dict[str, Any] = {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in given.items()
-        if value not in (None, ())
-    }
-    for name in ("robot_description_file", "mock_arm"):  # The nodes run in another folder.
-        if values.get(name) and os.path.exists(values[name]):
-            values[name] = os.path.abspath(values[name])
-    return replace(spec, parameters={**values, **spec.parameters})
+class Demo:
+    """The demo's nodes, which are starting or running."""
 
-
-class _Demo:
     def __init__(self, node: Node, processes: Processes) -> None:
+        self.namespace = processes.namespace
         self._node, self._processes = node, processes
-        self._client = ActionClient(node, Slide, "slide")
         self._truth: Any = None
         node.create_subscription(
             message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest()
         )
 
     def run(self, scenario: Scenario, show: Callable[[Any], None]) -> Run:
-        assert scenario.goal is not None
-        started = math.inf
+        """Slide to the scenario's goal or goals. `show` takes the action's feedback."""
+        arrangement, name = None, scenario.first.name
         try:
-            self._until(self._is_up, _START_TIMEOUT)
-            started = time.monotonic()
-            goal = fill(Slide.Goal(), contents.goal(scenario.goal))
-            sent = self._client.send_goal_async(goal, lambda message: show(message.feedback))
-            self._until(sent.done, _START_TIMEOUT)
-            answer = sent.result().get_result_async()
-            self._until(answer.done)
-            result = messages.slide_result(answer.result().result)
-            duration = time.monotonic() - started
+            if scenario.objects:
+                goal = fill(Arrange.Goal(), arrange_request(scenario))
+                arrangement = messages.arrange_result(self._pursue(Arrange, "arrange", goal, show))
+                result, name = arrangement.worst(), arrangement.worst_object.name
+            else:
+                goal = fill(Slide.Goal(), contents.goal(scenario.task.goal))
+                result = messages.slide_result(self._pursue(Slide, "slide", goal, show))
             rested = time.time() + _COAST
             self._until(lambda: messages.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
-            result = refusal(scenario, failure.reason)
-            duration = max(time.monotonic() - started, 0.0)
-        finally:
-            self._client.destroy()
+            result = replace(refusal(scenario, failure.reason), duration=0.0)
         if (truth := self._truth) is None:
-            return Run(result, np.array(scenario.start), 0.0, duration, False)
+            return Run(result, np.array(scenario.first.start), 0.0, result.duration, False)
+        poses = true_poses(truth)
         return Run(
             result,
-            np.array(messages.planar_pose(truth.object_pose)),
+            poses[name],
             truth.peak_force,
-            duration,
+            result.duration,
             truth.toppled,
             tuple(truth.touched),
             truth.least_gap,
             truth.peak_side_force,
             truth.peak_torque,
+            poses if scenario.objects else {},
+            arrangement,
         )
+
+    def keep_running(self) -> str:
+        """Wait for Ctrl-C. If a node ends first, return why."""
+        try:
+            with contextlib.suppress(KeyboardInterrupt):
+                self._until(lambda: False)
+        except _NodeFailure as failure:
+            return failure.reason
+        return ""
+
+    def _pursue(self, kind: Any, name: str, goal: Any, show: Callable[[Any], None]) -> Any:
+        client = ActionClient(self._node, kind, name)
+        try:
+            self._until(lambda: self._is_up() and client.server_is_ready(), _START_TIMEOUT)
+            sent = client.send_goal_async(goal, lambda message: show(message.feedback))
+            self._until(sent.done, _START_TIMEOUT)
+            answer = sent.result().get_result_async()
+            self._until(answer.done)
+            return answer.result().result
+        finally:
+            client.destroy()
 
     def _is_up(self) -> bool:
         """Every node reports, so none is still loading; and the recorder, if there is one, misses
@@ -130,11 +137,7 @@ class _Demo:
             for name, space in self._node.get_node_names_and_namespaces()
             if space == self._processes.namespace
         }
-        if not (
-            names >= self._processes.children.keys()
-            and self._truth
-            and self._client.server_is_ready()
-        ):
+        if not (names >= self._processes.children.keys() and self._truth):
             return False
         return "recorder" not in names or self._node.count_subscribers(topics.TRUTH.name) > 1
 

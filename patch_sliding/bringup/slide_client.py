@@ -5,22 +5,26 @@ import math
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from action_msgs.srv import CancelGoal
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
-from ..action import Slide
+from ..action import Arrange, Slide
 from ..control import Phase, SlideResult, Status
+from ..control.supervision.ledger import ArrangeResult
 from ..nodes.common import messages
 from ..nodes.common.heartbeat import new_identity
+from ..nodes.common.objects import POSES_DEPTH
 from ..planning import Plan, ReasonCode
-from ..scenario import Control, Goal, Obstacle, Scenario, Tolerance, dump_scenario
-from ..srv import PlanSlide
+from ..scenario import Goal, Obstacle, Scenario, Tolerance
+from ..scenario.objects import TableObject
+from ..srv import PlanSlide, SetObject
 from ..wire import contents, topics
-from ..wire.obstacles import obstacle_contents
+from ..wire.requests import arrange_request, slide_request
+from . import graph
 from .client import client_node, spin_once
 from .interrupts import interrupts_held, take_interrupts
 from .liveness import PlannerWatch, Pulse
@@ -49,8 +53,12 @@ class SlideClient:
                 self._node = stack.enter_context(
                     client_node(f"operator_{os.getpid()}", self._namespace)
                 )
-                self._action = ActionClient(self._node, Slide, "slide")
-                stack.callback(self._action.destroy)
+                self._actions = {
+                    name: ActionClient(self._node, kind, name)
+                    for name, kind in (("slide", Slide), ("arrange", Arrange))
+                }
+                for action in self._actions.values():
+                    stack.callback(action.destroy)
                 self._pulse = Pulse(self._node)
                 self._planner = PlannerWatch(self._node, self._timeout)
                 state = topics.CONTROLLER_STATE
@@ -76,8 +84,10 @@ class SlideClient:
         return messages.status(self._state)
 
     @interrupts_held()
-    def object_pose(self) -> tuple[float, float, float]:
-        """Where the object is now."""
+    def object_pose(self, name: str = "") -> tuple[float, float, float]:
+        """Where the object is now. `name` is the object's, if there are several."""
+        if name:
+            return self._pose_of(name)
         deadline = time.monotonic() + self._timeout
         while (status := self.status()).object_pose is None or status.code == ReasonCode.POSE_LOST:
             if time.monotonic() > deadline:
@@ -87,11 +97,16 @@ class SlideClient:
 
     @interrupts_held()
     def preview(
-        self, goal: Goal, obstacles: Iterable[Obstacle] = (), *, scenario: Scenario | None = None
+        self,
+        goal: Goal,
+        obstacles: Iterable[Obstacle] = (),
+        *,
+        scenario: Scenario | None = None,
+        name: str = "",
     ) -> Plan:
         """What `slide` would try from where the object is. Nothing moves."""
-        content = _request(goal, obstacles, scenario, scenario.tolerance if scenario else None)
-        request = messages.fill(PlanSlide.Request(), content)
+        content = slide_request(goal, obstacles, scenario, scenario.tolerance if scenario else None)
+        request = messages.fill(PlanSlide.Request(), content | {"name": name})
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 
     @interrupts_held()
@@ -105,33 +120,56 @@ class SlideClient:
         scenario: Scenario | None = None,
         return_hand: bool = False,
         on_plan: Callable[[Plan], None] | None = None,
+        name: str = "",
+        replace: bool = False,
     ) -> SlideResult:
         """Slide to `goal`. `obstacles` add to those of the nodes' scenario, for this slide.
 
         With `scenario`, the slide obeys its force limit and speed where they are stricter than the
         nodes', and is refused if its object is not theirs. With `return_hand`, the hand goes back
-        to where it began. `on_plan` is given each plan that the slide follows.
+        to where it began. `on_plan` is given each plan that the slide follows. `name` is the
+        object's, if there are several. With `replace`, it takes the place of a slide under way.
 
         On Ctrl-C it cancels, waits for the finger to lift, and then passes the interrupt on. If
         this process dies, the planner cancels.
         """
-        content = _request(goal, obstacles, scenario, tolerance)
-        content |= {"client": new_identity(), "return_hand": return_hand}
-        self._until(self._action.server_is_ready, "the planner", self._timeout)
+        content = slide_request(goal, obstacles, scenario, tolerance)
+        content |= {"return_hand": return_hand, "name": name, "replace": replace}
         self._on_feedback, self._on_plan = on_feedback, on_plan
-        cancel, message = CancelGoal.Request(), messages.fill(Slide.Goal(), content)
-        cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
-        take_interrupts()  # rather than start what would be cancelled
-        sent = self._action.send_goal_async(message, self._hear_feedback, cancel.goal_info.goal_id)
-        self._planner.follow()
-        try:
-            with self._pulse.beating(content["client"]):
-                return self._result_or_cancel(sent)
-        finally:
-            self._on_plan = None
-            if not sent.done():  # DDS may drop its answer to a new client, and the slide then runs
-                with contextlib.suppress(TimeoutError):
-                    self._call(CancelGoal, "slide/_action/cancel_goal", cancel, self._timeout)
+        return messages.slide_result(self._pursue("slide", messages.fill(Slide.Goal(), content)))
+
+    @interrupts_held()
+    def arrange(
+        self,
+        goals: Mapping[str, Goal] | Scenario,
+        tolerance: Tolerance | None = None,
+        on_feedback: Callable[[Any], None] | None = None,
+        obstacles: Iterable[Obstacle] = (),
+        *,
+        return_hand: bool = False,
+        preview: bool = False,
+    ) -> ArrangeResult:
+        """Bring several objects to their goals, which are given by name or as a scenario.
+
+        A scenario also gives the tolerance, the obstacles and the limits, and its objects must be
+        the nodes'. With `preview`, the steps are only planned. The rest is as for `slide`.
+        """
+        content = arrange_request(goals, obstacles, tolerance)
+        content |= {"return_hand": return_hand, "preview": preview}
+        self._on_feedback = on_feedback
+        return messages.arrange_result(
+            self._pursue("arrange", messages.fill(Arrange.Goal(), content))
+        )
+
+    @interrupts_held()
+    def set_object(self, entry: TableObject) -> str:
+        """Add an object, or change the one of that name."""
+        return self._set_object(contents.table_object(entry))
+
+    @interrupts_held()
+    def remove_object(self, name: str) -> str:
+        """Make the nodes forget an object, once it is off the table."""
+        return self._set_object({"name": name})
 
     def stop(self) -> str:
         """Stop the arm where it is, until `reset`."""
@@ -157,7 +195,45 @@ class SlideClient:
             "; reset clears the fault" if status.phase == Phase.FAULT else ""
         )
 
-    def _result_or_cancel(self, sent: Any) -> SlideResult:
+    def _pose_of(self, name: str) -> tuple[float, float, float]:
+        heard: dict[str, Any] = {}
+        topic = topics.OBJECT_POSES
+        subscription = self._node.create_subscription(
+            messages.message_class(topic.type),
+            topic.name,
+            lambda message: heard.update(messages.named_poses(message)),
+            messages.newest(POSES_DEPTH),
+        )
+        graph.spin(self._node, self._timeout, until=lambda: name in heard)
+        self._node.destroy_subscription(subscription)
+        if name not in heard:
+            raise RuntimeError(f'"{name}" is not tracked; the tracked ones are {list(heard)}')
+        x, y, _, angle = messages.object_pose(heard[name])
+        return x, y, angle
+
+    def _set_object(self, content: contents.Content) -> str:
+        request = messages.fill(SetObject.Request(), {"object": content})
+        return _message_of(self._call(SetObject, "set_object", request, self._timeout))
+
+    def _pursue(self, action: str, message: Any) -> Any:
+        """Send a goal, be its living client, and return its result."""
+        client, message.client = self._actions[action], new_identity()
+        self._until(client.server_is_ready, "the planner", self._timeout)
+        cancel = CancelGoal.Request()
+        cancel.goal_info.goal_id.uuid = list(uuid.uuid4().bytes)
+        take_interrupts()  # This is better than to start what would be cancelled.
+        sent = client.send_goal_async(message, self._hear_feedback, cancel.goal_info.goal_id)
+        self._planner.follow()
+        try:
+            with self._pulse.beating(message.client):
+                return self._result_or_cancel(sent)
+        finally:
+            self._on_plan = None
+            if not sent.done():  # DDS may drop its answer to a new client, and the slide then runs.
+                with contextlib.suppress(TimeoutError):
+                    self._call(CancelGoal, f"{action}/_action/cancel_goal", cancel, self._timeout)
+
+    def _result_or_cancel(self, sent: Any) -> Any:
         try:
             return self._result(sent)
         except TimeoutError:
@@ -169,20 +245,18 @@ class SlideClient:
             self._result(sent)
             raise
 
-    def _result(self, sent: Any) -> SlideResult:
+    def _result(self, sent: Any) -> Any:
         self._until(sent.done, "the planner", self._timeout)
         answer = sent.result().get_result_async()
         while not answer.done():
             spin_once(self._node)
             self._planner.check()
-        return messages.slide_result(answer.result().result)
+        return answer.result().result
 
     @interrupts_held()
     def _trigger(self, name: str) -> str:
         answer = self._call(Trigger, f"force_controller/{name}", Trigger.Request(), self._timeout)
-        if not answer.success:
-            raise RuntimeError(answer.message)
-        return str(answer.message)
+        return _message_of(answer)
 
     def _call(self, kind: Any, name: str, request: Any, timeout: float) -> Any:
         client = self._node.create_client(kind, name)
@@ -217,28 +291,7 @@ class SlideClient:
             spin_once(self._node)
 
 
-def _request(
-    goal: Goal,
-    obstacles: Iterable[Obstacle],
-    scenario: Scenario | None,
-    tolerance: Tolerance | None,
-) -> contents.Content:
-    """A scenario limits only what it speaks of: one with just a goal has no force range."""
-    content = contents.goal(goal) | {"obstacles": obstacle_contents(obstacles)}
-    if tolerance is not None:
-        content |= {"position_tolerance": tolerance.position, "angle_tolerance": tolerance.angle}
-    if scenario is None:
-        return content
-    if scenario.finger_section:
-        content["max_force"] = scenario.force_range[1]
-    if scenario.finger_section or scenario.control != Control():
-        content["max_speed"] = scenario.control.speed
-    if scenario.object_section:
-        content["object"] = dump_scenario(
-            Scenario(
-                object_section=scenario.slider,
-                height=scenario.height,
-                height_tolerance=scenario.height_tolerance,
-            )
-        )
-    return content
+def _message_of(answer: Any) -> str:
+    if not answer.success:
+        raise RuntimeError(answer.message)
+    return str(answer.message)

@@ -40,15 +40,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="write the aligned table, with the model's prediction",
     )
+    parser.add_argument(
+        "--trials",
+        metavar="FILE",
+        type=Path,
+        help="write a row for each slide, as the command trials does",
+    )
     add_log_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from ..analysis.comparison import compare
+    from ..analysis.comparison import compare_with
     from ..analysis.logs.read import read_log
     from ..analysis.logs.table_writer import write_table
-    from ..analysis.prediction import model_of
     from ..analysis.report import REPORT_NAME, headline, write_report
+    from ..analysis.trial_table import write_trials
     from ..scenario import load_scenario
     from ..scenario.reading import find_scenario
 
@@ -64,12 +70,15 @@ def run(args: argparse.Namespace) -> Outcome:
         if args.out.exists() and not args.out.is_dir():
             raise InputError(f"--out {args.out}: is a file; name a folder")
         check_output("--out", args.out / REPORT_NAME, inputs)
-    if args.csv:
-        check_output("--csv", args.csv, inputs)
+    for option, path in (("--csv", args.csv), ("--trials", args.trials)):
+        if path:
+            check_output(option, path, inputs)
 
     log = read_log(args.log, options)
     scenario = scenario or _assumed_scenario(log.notes, args.log)
-    comparison = compare(log, model_of(scenario))
+    if args.trials and not log.notes.slides:
+        raise InputError(f"--trials: {args.log} holds no record of a slide")
+    comparison = compare_with(log, scenario)
     data: dict[str, Any] = {**comparison.summary(), "model": scenario.model}
     lines = [
         *map(_slide_line, data["slides"]),
@@ -94,8 +103,12 @@ def run(args: argparse.Namespace) -> Outcome:
         with keeping_old(args.csv, kept):
             write_table(args.csv, log, comparison.model_columns())
         data["csv"] = args.csv
+    if args.trials:
+        with keeping_old(args.trials, kept):
+            write_trials(args.trials, data["trials"])
+        data["trials_csv"] = args.trials
     data["kept"] = list(kept.values())
-    lines += [f"Wrote {data[name]}." for name in ("report", "csv") if name in data]
+    lines += [f"Wrote {data[name]}." for name in ("report", "csv", "trials_csv") if name in data]
     lines += kept_lines(kept)
     return Outcome("\n".join(lines), data)
 
@@ -119,7 +132,7 @@ def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
 
 def _slide_line(slide: dict[str, Any]) -> str:
     figures = [format_misses(slide["position_error"], slide["angle_error"], digits=2)]
-    figures[0] += " from the goal" if figures[0] else ""
+    figures[0] += " from the goal as measured" if figures[0] else ""
     figures += [f"{slide['duration']:.1f} s"] if math.isfinite(slide["duration"]) else []
     for key, words in (
         ("peak_force", "{:.1f} N at most"),
@@ -127,13 +140,15 @@ def _slide_line(slide: dict[str, Any]) -> str:
         ("peak_torque", "{:.2f} N m"),
     ):
         figures += [words.format(slide[key])] if math.isfinite(slide[key]) else []
+    whose = f"of {slide['name']} " if slide["name"] else ""
     details = ", ".join(filter(None, figures))
-    return f"Slide to {slide['goal']}: {slide['reason']}{f' ({details})' if details else ''}"
+    return f"Slide {whose}to {slide['goal']}: {slide['reason']}{f' ({details})' if details else ''}"
 
 
 def _drag_line(drag: dict[str, Any]) -> str:
+    name = f"{drag['name']} of slide {drag['slide']}" if drag["slide"] else drag["name"]
     return (
-        f"  {drag['name']}: {1000 * drag['travel']:.0f} mm at {drag['force']:.1f} N, "
+        f"  {name}: {1000 * drag['travel']:.0f} mm at {drag['force']:.1f} N, "
         "turning the object by"
         f" {math.degrees(drag['turn']):.1f} deg, "
         f"mostly {max(drag['modes'], key=drag['modes'].get)};"

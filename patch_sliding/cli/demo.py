@@ -1,6 +1,7 @@
 """Slide the object on mock hardware, with the five ROS 2 nodes as separate processes."""
 
 import argparse
+import os
 import sys
 
 from .arm_options import add_config_argument, check_names
@@ -18,6 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="book",
         help="a scenario file, or the name of a shipped example (default: book)",
     )
+    parser.add_argument(
+        "--keep", action="store_true", help="leave the nodes running afterwards, until Ctrl-C"
+    )
     add_out_argument(parser)
     add_config_argument(parser)
 
@@ -31,12 +35,25 @@ def run(args: argparse.Namespace) -> Outcome:
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
     require_ros()
-    from ..bringup.demo import run_demo
+    from ..bringup.demo import demo_nodes
 
     if args.config:
         check_names(args.config)
     bag = new_bag_path(args.out) if args.out else None
-    with signals_interrupt(), SlideProgress(sys.stderr) as progress:
-        ran = run_demo(scenario, str(bag or ""), progress.say, progress.show, args.config)
-        outcome = slide_outcome(ran)
+    progress = SlideProgress(sys.stderr)
+    with (
+        signals_interrupt(),
+        demo_nodes(scenario, str(bag or ""), progress.say, args.config) as demo,
+    ):
+        with progress:
+            outcome = slide_outcome(demo.run(scenario, progress.show))
+        if args.keep:
+            progress.say(
+                f"{outcome.summary}\nThe nodes run until Ctrl-C. In another terminal, try:\n"
+                f"  export ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} "
+                "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST\n"
+                f"  patch-sliding slide --by 0.03,0,0 --namespace {demo.namespace}"
+            )
+            if failure := demo.keep_running():
+                progress.say(failure)
     return with_report(outcome, bag, scenario) if bag else outcome

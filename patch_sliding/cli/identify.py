@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import argparse
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from .log_options import add_log_arguments, listed, read_options
 from .outcome import Outcome
 from .outputs import check_output, keeping_old, kept_lines
@@ -69,6 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="skip the error on drags that were not fitted",
     )
+    add(
+        "--despite-doubts",
+        action="store_true",
+        help="write the fit also from a log that analyze doubts",
+    )
     add_log_arguments(parser)
 
 
@@ -90,6 +96,11 @@ def run(args: argparse.Namespace) -> Outcome:
     plates = {path: rows for path in args.logs if (rows := read_shifts(path)) is not None}
     runs = [read_log(path, options) for path in dict.fromkeys(args.logs) if path not in plates]
 
+    if any(each.trial_objects for each in runs) or (scenario.objects and not args.object):
+        raise InputError("there are several objects; name the one to fit with --object")
+    if scenario.objects:
+        scenario = replace(scenario.for_object(args.object), name="")
+
     data: dict[str, Any] = {
         "position_rms": math.nan,
         "angle_rms": math.nan,
@@ -97,7 +108,7 @@ def run(args: argparse.Namespace) -> Outcome:
         "warnings": [],
     }
     lines: list[str] = []
-    groups = args.fit
+    groups, refusal = args.fit, ""
     if plates:
         plate = fit_plates(plates, scenario)
         scenario, data["cop_shift_rms"] = plate.scenario, plate.rms
@@ -119,7 +130,11 @@ def run(args: argparse.Namespace) -> Outcome:
         scenario = result.scenario
         data["parameters"] |= {key: asdict(each) for key, each in result.estimates.items()}
         data["warnings"] += result.warnings
-        data |= fit_data(result)
+        data |= fit_data(result) | {"doubts": result.doubts}
+        if result.doubts and not args.despite_doubts:
+            refusal = "The logs are in doubt (see the warnings, or give --despite-doubts)"
+        elif result.is_worse:
+            refusal = "The fit predicts the drags worse than the given scenario does"
     data["undetermined"] = [
         key for key, each in data["parameters"].items() if not each["determined"]
     ]
@@ -130,7 +145,9 @@ def run(args: argparse.Namespace) -> Outcome:
 
     data |= {"model": scenario.model, "scenario": None, "kept": []}
     if len(data["undetermined"]) == len(data["parameters"]):
-        reason = f"The logs determine nothing, so {args.out} was not written."
+        refusal = "The logs determine nothing"
+    if refusal:
+        reason = f"{refusal}, so {args.out} was not written."
         return Outcome(
             "\n".join([*lines, reason]), data | {"success": False, "reason": reason}, ok=False
         )

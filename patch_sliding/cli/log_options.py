@@ -32,6 +32,13 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
         help="the hand's topic (a pose or joint states), TF frame or rigid body, or none",
     )
     add("--wrench", metavar="TOPIC", help="the force sensor's topic, or none")
+    add(
+        "--wrench-scale",
+        metavar=("FORCE", "TORQUE"),
+        nargs=2,
+        type=float,
+        help="N and N m for each of the log's units, if it is in counts, mN or N mm",
+    )
     add("--force", metavar="N", type=float, help="the normal force, if the log has none")
     add(
         "--motive",

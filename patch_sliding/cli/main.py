@@ -26,6 +26,7 @@ COMMANDS = (
     "check",
     "calibrate",
     "slide",
+    "trials",
     "stop",
     "lift",
     "reset",

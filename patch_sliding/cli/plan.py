@@ -1,4 +1,7 @@
-"""Plan the slide to the scenario's goal, and show its legs and margins."""
+"""Plan the slide to the scenario's goal, and show its legs and margins.
+
+With several objects, it shows the order in which they are slid.
+"""
 
 import argparse
 
@@ -17,10 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    from ..planning.arrangement.sequence import plan_arrangement
     from ..planning.policy import preview
     from ..scenario import load_scenario
-    from .plan_summary import plan_outcome
+    from .plan_summary import plan_outcome, steps_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
-    reach = read_workcell(args).reach(scenario.height)
+    reach = read_workcell(args).reach(scenario.first.height)
+    if scenario.objects:
+        plan = plan_arrangement(scenario, reach=reach)
+        return steps_outcome(plan.feasible, plan.reason, plan.steps)
     return plan_outcome(preview(scenario, reach=reach))

@@ -1,10 +1,13 @@
 """A plan, for people and for ``--json``."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 
 from ..mechanics import relative_pose
 from ..planning import Plan, ReasonCode
+from ..planning.arrangement.sequence import ObjectStep
+from ..reasons import Reason
 from .outcome import Outcome, format_pose
 
 
@@ -63,3 +66,21 @@ def plan_outcome(plan: Plan) -> Outcome:
             "and the slide would need replanning."
         )
     return Outcome("\n".join(lines), data)
+
+
+def steps_outcome(feasible: bool, reason: str, steps: Sequence[ObjectStep]) -> Outcome:
+    """The plan of an arrangement."""
+    data = {
+        "feasible": feasible,
+        "reason": reason,
+        "code": Reason.of(reason).code.value,
+        "steps": [{"object": step.name, "goal": step.pose} for step in steps],
+    }
+    if not feasible:
+        return Outcome(f"No plan. {reason}", data, ok=False)
+    lines = [
+        f"  {'park' if step.is_parking else 'slide'} {step.name} "
+        f"{'at' if step.is_parking else 'to'} {format_pose(step.pose)}"
+        for step in steps
+    ]
+    return Outcome("\n".join([f"Plan of {len(steps)} move(s)", *lines]), data)

@@ -63,6 +63,6 @@ def run(args: argparse.Namespace) -> Outcome:
     check_outside_bags("--out", path)
     scenario, reach = load_scenario(args.scenario), None
     if args.kind == "plan":
-        reach = read_workcell(args).reach(scenario.height)
+        reach = read_workcell(args).reach(scenario.first.height)
     write_plot(args.kind, scenario, path, args.forces, reach)
     return Outcome(f"Wrote {path}", {"kind": args.kind, "path": path})

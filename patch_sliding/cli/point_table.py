@@ -1,7 +1,8 @@
-"""Reads the table of paired points that `calibrate` is given."""
+"""Reads a table of points or poses, such as `calibrate` and `trials` are given."""
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..analysis.logs.cells import Sheet, clean
@@ -16,18 +17,18 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")
 
 
 class PointTable:
-    """A table of paired points, whose columns are found by their titles."""
+    """Its columns are found by their titles. The header is the row that has one of `marks`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(
+        self, path: Path, marks: Sequence[str] = ("y_table", "y_base"), command: str = "calibrate"
+    ) -> None:
+        self._help = f"see patch-sliding {command} --help"
         self._path, self._sheet = path, Sheet(path)
         above = self._sheet.find_header(
-            lambda cells: bool({"y_table", "y_base"} & {_title(each)[0] for each in cells})
+            lambda cells: bool(set(marks) & {_title(each)[0] for each in cells})
         )
         if above is None:
-            raise InputError(
-                f"{path}: no header with x_table y_table z_table; "
-                "see patch-sliding calibrate --help"
-            )
+            raise InputError(f"{path}: no header with the column {marks[0]}; {self._help}")
         line, cells = above[-1]
         cells = cells[1:] if cells[0].strip() == "#" else cells
         self.titles, self._units = zip(*map(_title, cells), strict=True)
@@ -49,11 +50,9 @@ class PointTable:
         scales = []
         for name in names:
             if self.titles.count(name) != 1:
-                raise InputError(
-                    f"{self._path}: needs one column {name}; see patch-sliding calibrate --help"
-                )
+                raise InputError(f"{self._path}: needs one column {name}; {self._help}")
             unit = self._units[self.titles.index(name)]
-            known = {} if name in QUATERNION else UNITS["length"]
+            known = {} if name in QUATERNION else UNITS["angle" if name == "theta" else "length"]
             if unit and unit not in known:
                 raise InputError(
                     f'{self._path}: "{unit}" is not a unit of {name}; '

@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from dataclasses import replace
 
 from .arm_options import add_arm_arguments, add_config_argument, read_workcell
 from .outcome import Outcome
@@ -14,6 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped example"
     )
+    parser.add_argument(
+        "--seed", metavar="N", type=int, help="of the mock rig, in place of mock.seed"
+    )
     add_out_argument(parser)
     add_config_argument(parser)
     add_arm_arguments(parser)
@@ -22,9 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from ..mock import rehearse
     from ..scenario import load_scenario
+    from ..scenario.values import whole
     from .verdict import slide_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
+    if args.seed is not None:
+        scenario = replace(
+            scenario, mock=replace(scenario.mock, seed=whole(0, 2**53)(args.seed, "--seed"))
+        )
     cell = read_workcell(args)
     description = cell.description.text if cell.description else ""
     if not args.out:

@@ -8,7 +8,9 @@ import math
 import sys
 from typing import Any
 
+from ..errors import InputError
 from .outcome import Outcome, format_misses, format_peaks, format_pose
+from .pose_option import read_pose
 from .running_nodes import add_namespace_argument, failure, open_client
 
 EXAMPLE = 'patch-sliding slide --by "3 cm, 0, 10 deg" --preview'
@@ -34,6 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--return-hand", action="store_true", help="take the hand back to where it began"
     )
+    parser.add_argument("--name", default="", help="the object to slide, if the nodes have several")
+    parser.add_argument(
+        "--replace", action="store_true", help="take the place of a slide under way"
+    )
     add_namespace_argument(parser)
 
 
@@ -44,27 +50,23 @@ def run(args: argparse.Namespace) -> Outcome:
     scenario = None
     if args.scenario is not None:
         scenario = load_scenario(args.scenario).require("goal")
+        if scenario.objects and args.name:
+            scenario = scenario.for_object(args.name).require("goal")
         goal = scenario.goal
     elif args.by is not None:
-        goal = _pose("--by", args.by)
+        goal = read_pose("--by", args.by)
     else:
-        goal = _pose("--to", args.to)
+        goal = read_pose("--to", args.to)
     with signals_interrupt(), open_client(args) as client:
         try:
+            if scenario and scenario.objects and not args.name:
+                return _arrange(client, scenario, args)
             return _slide(client, goal, scenario, args)
         except (TimeoutError, RuntimeError) as error:
             return failure(error)
 
 
-def _pose(option: str, text: str) -> Any:
-    from ..scenario.values import quantity, row
-
-    length, angle = quantity("length", -100, 100), quantity("angle", -math.tau, math.tau)
-    return row(x=length, y=length, angle=angle)(text.strip(" []").split(","), option)
-
-
 def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
-    from ..planning import Plan
     from .plan_summary import plan_outcome
     from .slide_progress import SlideProgress
 
@@ -72,10 +74,12 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
         (scenario.tolerance, scenario.table.obstacles) if scenario else (None, ())
     )
     if args.by is not None:
-        goal = tuple(start + step for start, step in zip(client.object_pose(), goal, strict=True))
+        goal = tuple(
+            start + step for start, step in zip(client.object_pose(args.name), goal, strict=True)
+        )
     if args.preview:
-        client.object_pose()  # This waits until the object has been seen.
-        preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario))
+        client.object_pose(args.name)  # This waits until the object has been seen.
+        preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario, name=args.name))
         return Outcome(preview.summary, {**preview.data, "success": preview.ok}, preview.ok)
     with SlideProgress(sys.stderr) as progress:
         result = client.slide(
@@ -85,11 +89,41 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
             obstacles,
             scenario=scenario,
             return_hand=args.return_hand,
+            name=args.name,
+            replace=args.replace,
             on_plan=lambda plan: progress.say(plan_outcome(plan).summary),
         )
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}"]
     if misses := format_misses(result.position_error, result.angle_error, digits=2):
-        lines.append(f"Object: {format_pose(result.object_pose)} ({misses} from the goal)")
+        lines.append(
+            f"Object: {format_pose(result.object_pose)} ({misses} from the goal as measured)"
+        )
+    return _outcome(result, lines)
+
+
+def _arrange(client: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
+    from .plan_summary import steps_outcome
+    from .slide_progress import SlideProgress
+    from .verdict import arrangement_data, object_lines
+
+    if args.replace:
+        raise InputError("--replace: only a single slide can replace another; give --name")
+    with SlideProgress(sys.stderr) as progress:
+        result = client.arrange(
+            scenario, on_feedback=progress.show, return_hand=args.return_hand, preview=args.preview
+        )
+    if args.preview:
+        plan = steps_outcome(result.success, result.reason, result.steps)
+        return Outcome(plan.summary, {**plan.data, "success": plan.ok}, plan.ok)
+    lines = ["Arrived." if result.success else f"Stopped. {result.reason}", *object_lines(result)]
+    outcome = _outcome(result.worst(), lines)
+    return Outcome(outcome.summary, outcome.data | arrangement_data(result), outcome.ok)
+
+
+def _outcome(result: Any, lines: list[str]) -> Outcome:
+    from ..planning import Plan
+    from .plan_summary import plan_outcome
+
     if math.isfinite(result.peak_force):
         peaks = format_peaks(result.peak_force, result.peak_side_force, result.peak_torque)
         lines.append(f"By the sensor, {peaks}.")

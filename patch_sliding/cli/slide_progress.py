@@ -28,10 +28,12 @@ class SlideProgress:
         print("\r\033[K" * self._redraws + news, file=self._stream, flush=True)
 
     def show(self, feedback: Any) -> None:
-        """Takes the Slide action's feedback."""
+        """Takes the feedback of the Slide action or of the Arrange action."""
         now = time.monotonic()
         self._started = min(self._started, now)
         step = f"{feedback.phase:<8}"
+        if getattr(feedback, "name", ""):  # Only an arrangement's feedback has one.
+            step = f"{feedback.name}, move {feedback.step + 1} of {feedback.steps}  {step}"
         if feedback.legs and feedback.phase != "planning":
             step += f"  plan {feedback.attempts}, leg {feedback.leg + 1} of {feedback.legs}"
         parts = [f"{now - self._started:5.1f} s", step]
@@ -39,6 +41,8 @@ class SlideProgress:
             parts.append(f"{misses} to go")
         if feedback.phase == "drag":
             parts.append(f"{feedback.force:.1f} N")
+        if math.isfinite(feedback.time_left):
+            parts.append(f"about {feedback.time_left:.0f} s left")
         parts.append(feedback.reason)
         line = "  ".join(filter(None, parts)).rstrip()
         if self._redraws:

@@ -1,8 +1,10 @@
 """The outcome of a slide on the mock rig, as ``demo`` and ``rehearse`` print it."""
 
 import math
+from typing import Any
 
 from ..control import RigEstimate
+from ..control.supervision.ledger import ArrangeResult
 from ..mock import Run
 from .outcome import Outcome, format_misses, format_peaks, format_pose
 
@@ -13,11 +15,14 @@ def slide_outcome(run: Run) -> Outcome:
     dx, dy, turn = run.object_pose - result.goal_pose
     distance = math.nan if math.isnan(result.position_error) else math.hypot(dx, dy)
     angle = abs(math.remainder(turn, math.tau))
+    measured = format_misses(result.position_error, result.angle_error, digits=2)
     misses = format_misses(distance, angle, digits=2)
+    where = [f"Object: {format_pose(run.object_pose)}"]
+    if misses and measured:
+        where.append(f"From the goal: {measured} as measured, and {misses} in the mock's truth.")
     lines = [
         "Arrived." if result.success else f"Stopped. {result.reason}",
-        f"Object: {format_pose(run.object_pose)}"
-        + (f" ({misses} from the goal)" if misses else ""),
+        *(object_lines(run.arrangement) if run.arrangement else where),
         f"Took {run.duration:.1f} s and {result.attempts} plan(s); "
         f"{format_peaks(run.peak_force, run.peak_side_force, run.peak_torque)}.",
     ]
@@ -55,9 +60,36 @@ def slide_outcome(run: Run) -> Outcome:
             "friction": {"table": result.friction.table, "finger": result.friction.finger},
             "tracking_rms": result.tracking_rms,
             "rig": vars(result.rig),
-        },
+            "measured_pose": result.object_pose,
+        }
+        | (
+            {**arrangement_data(run.arrangement), "object_poses": dict(run.object_poses)}
+            if run.arrangement
+            else {}
+        ),
         result.success,
     )
+
+
+def object_lines(result: ArrangeResult) -> list[str]:
+    """One line for each object, by what the controller and the tracker measured."""
+    lines = []
+    for each in (each for each in result.objects if math.isfinite(each.object_pose[0])):
+        misses = format_misses(each.position_error, each.angle_error, digits=2)
+        detail = f"{misses} from its goal as measured, after {each.moves} move(s)"
+        lines.append(
+            f"{each.name}: {format_pose(each.object_pose)} ({detail if each.moves or not each.success else 'not moved'})"
+        )
+    return lines
+
+
+def arrangement_data(result: ArrangeResult) -> dict[str, Any]:
+    """The JSON keys that only an arrangement has."""
+    return {
+        "objects": {each.name: {**vars(each), "code": each.code.value} for each in result.objects},
+        "object_poses": {each.name: each.object_pose for each in result.objects},
+        "steps": [{"object": step.name, "goal": step.pose} for step in result.steps],
+    }
 
 
 def _learnt(rig: RigEstimate) -> str:

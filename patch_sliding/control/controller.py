@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ..planning import Reach, ReasonCode
 from ..planning.primitives.moves import TURN_LENGTH
 from ..reasons import Reason
 from ..scenario import Scenario
-from ..scenario.setup import capped
+from ..scenario.objects import TableObject
+from ..scenario.setup import Setup, capped
+from ..scenario.truth import keys_of
 from .arm_model import ArmModel
 from .estimation.friction import FrictionEstimator
 from .inputs import Needs
@@ -23,12 +26,15 @@ from .phases.back_off import BackOff, Trail
 from .phases.base import Context, Job, SlideMemory, State
 from .phases.in_contact import InContact
 from .phases.lift import Lift, Rescue
+from .phases.measure import CAMERA_LAG, MeasurePressed
 from .phases.press import begin_pressing
 from .phases.recovery import state_after
+from .phases.unwind import begin_unwinding
 from .safety.arm_guard import FROZEN
 from .safety.order_check import check_order
 from .safety.rest_watch import RestWatch
 from .state import HandState, Order, Phase, RigEstimate, Speeds, Status, Velocity, clamp
+from .time_left import time_left
 from .trips import ForceTrip, Trip
 
 _AT_REST = (Phase.IDLE, Phase.STOPPING, Phase.FAULT)
@@ -67,7 +73,7 @@ class Controller:
         arm: ArmModel | None = None,
         remembered: RigEstimate | None = None,
     ) -> None:
-        self._told = scenario.setup
+        self._told, self._name = scenario.first.setup, scenario.first.name
         limits = (limits or Limits()).slowed()
         self._context = context = Context(self._told, reach, limits, prove_sensor)
         if remembered is not None:
@@ -90,6 +96,11 @@ class Controller:
         return self._state.phase
 
     @property
+    def object_name(self) -> str:
+        """Which of several objects `inputs` must hear of. The first order of a slide changes it."""
+        return self._name
+
+    @property
     def is_latched(self) -> bool:
         """Whether a fault holds, so that orders are ignored until `reset`."""
         return self._state.is_latched
@@ -108,6 +119,8 @@ class Controller:
         """Drop what is under way and carry out `order`, unless a fault is latched."""
         if self.is_latched:
             return
+        pressing = self._context.setup if isinstance(self._state, InContact) else None
+        name = self._name
         try:
             self._accept(order)
         except Trip as trip:
@@ -115,7 +128,11 @@ class Controller:
             return
         if self.phase == Phase.IDLE:
             self._moving_since = None
-        self._begin_leg()
+        is_alike = pressing == self._context.setup and name == self._name
+        if order.new_slide and order.continues and is_alike:
+            self._enter(self._measure_in_contact())
+        else:
+            self._begin_leg()
 
     def stop(self, reason: str) -> None:
         """Stand still until `reset`. The first reason is kept."""
@@ -170,6 +187,7 @@ class Controller:
         """The report for the supervisor, and for whoever watches."""
         state, job, slide = self._state, self._context.job, self._context.slide
         measured, noise = job.measured, self._now.pose_noise
+        findings: dict[str, Any] = slide.findings()
         return Status(
             phase=self.phase,
             order=job.order.number,
@@ -185,13 +203,20 @@ class Controller:
             friction=slide.friction.friction,
             tracking_rms=slide.tracking_rms,
             pose_error=measured.error if measured else (noise.position, noise.angle),
-            rig=state.knowledge.estimate(
-                self._servo.response, slide.friction.radii, slide.camera_lag
-            ),
+            rig=replace(state.knowledge.estimate(self._servo.response), **findings),
             peak_force=slide.peaks.force,
             peak_side_force=slide.peaks.side_force,
             peak_torque=slide.peaks.torque,
+            name=self._name,
+            time_left=self._time_left(),
         )
+
+    def _time_left(self) -> float:
+        job = self._context.job
+        if job.measured or not self._state.follows_order:
+            return math.nan
+        legs = job.order.legs[job.leg_index :]
+        return time_left(legs, self.phase, self._now.hand_pose, self._context.limits)
 
     def _reason(self) -> str:
         if self.phase == Phase.FAULT and self._uncommanded:
@@ -207,6 +232,8 @@ class Controller:
             raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
         if self.phase == Phase.IDLE and order.new_slide and (trouble := self._arm.start_trouble()):
             raise Trip(Reason.of(trouble).code, Reason.of(trouble).explanation)
+        if order.new_slide and order.object is not None:
+            self._choose(order.object)
         setup = replace(self._told, force_range=capped(self._told.force_range, order.max_force))
         pressed_on = self.inputs.object_pose if isinstance(self._state, InContact) else None
         checker = check_order(order, setup, context.reach, pressed_on)
@@ -217,8 +244,25 @@ class Controller:
         self._arm.check_path(np.insert(path, 2, setup.height, axis=1), self._table)
         context.setup, context.job = setup, Job(order, checker)
         if order.new_slide:
-            context.slide = SlideMemory(FrictionEstimator(setup))
+            first_hand = context.slide.first_hand if order.continues else None
+            context.slide = SlideMemory(FrictionEstimator(setup), first_hand=first_hand)
             context.set_surface(replace(context.knowledge.surface, is_current=False))
+
+    def _choose(self, entry: TableObject) -> None:
+        told = replace(self._told, **keys_of(Setup, vars(entry)))
+        if told == self._told and entry.name == self._name:
+            return
+        if self.phase != Phase.IDLE:
+            raise Trip(ReasonCode.BAD_PLAN, "it names another object while a slide is under way")
+        self._told, self._name = told, entry.name
+        self._context.change_object(told)
+
+    def _measure_in_contact(self) -> State:
+        """End the drag under way, and measure the object with the finger still on it."""
+        assert isinstance(self._state, InContact)
+        stops_at, contact = self._now.time + self._now.arm_delay, self._state.contact
+        self._context.object_still_since = stops_at + CAMERA_LAG
+        return begin_unwinding(contact, MeasurePressed(self._context, contact, stops_at))
 
     def _begin_leg(self) -> None:
         state, job = self._state, self._context.job

@@ -145,6 +145,11 @@ class Inputs:
         if self._object.note(now, ReasonCode.POSE_JUMP if self._jumps(now, continued) else None):
             self.object_pose = continued
 
+    def forget_object(self) -> None:
+        """From now on, `hear_object` is given the poses of another object."""
+        self.object_pose, self._last_object = None, ()
+        self._object, self._fall = _Stream(ReasonCode.POSE_LOST), FallGuard()
+
     def advance(self) -> None:
         """Average the wrenches heard since the last call."""
         if self._samples:

@@ -10,6 +10,7 @@ from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
 from ..reasons import HasReason
 from ..scenario import Obstacle
+from ..scenario.objects import TableObject
 
 #: of the fingertip along the table's x, y and z, and its rate of turn
 Velocity = tuple[float, float, float, float]
@@ -64,6 +65,12 @@ class Order:
     obstacles: tuple[Obstacle, ...] = ()  #: to keep clear of, besides the controller's scenario's
     max_force: float = math.inf  #: replaces the top of the controller's force range if it is lower
     return_hand: bool = False  #: With no legs, take the hand back to where the slide began.
+    #: With `new_slide`, the object that the slide is about. None keeps the present one.
+    object: TableObject | None = None
+    #: With `new_slide`, take over from the last slide: a pressing finger stays down if that is safe,
+    #: and `return_hand` goes to where that slide began.
+    continues: bool = False
+    calibrate: bool = False  #: With no legs, make the blind motions of `calibrate rig`.
 
 
 class Phase(IntEnum):
@@ -126,16 +133,44 @@ class RigEstimate:
     angular_clamp: float = math.nan  #: rad/s, likewise
     #: s for which the cameras showed the object moving after a drag of this slide had ended
     camera_lag: float = math.nan
+    arm_gain: float = math.nan  #: the share of a commanded speed that the arm delivers
+    # These four say how far this slide's motion disagrees with the calibration.
+    camera_turn: float = math.nan  #: rad by which the cameras' frame is turned
+    camera_shift: float = math.nan  #: m by which it is shifted, where the object was
+    marker_shift: float = math.nan  #: m by which the object's centre is not where its markers say
+    sensor_turn: float = math.nan  #: rad by which the force sensor is turned about the finger
+
+    @property
+    def miscalibration(self) -> str:
+        """Which part has moved since it was calibrated, and the cure; or nothing."""
+        if math.isfinite(self.camera_turn):
+            return (
+                f"the cameras are off by about {1000 * self.camera_shift:.0f} mm and "
+                f"{abs(math.degrees(self.camera_turn)):.1f} deg, so the object is not where they "
+                "say; run patch-sliding calibrate rig"
+            )
+        if math.isfinite(self.sensor_turn):
+            return (
+                f"the force sensor is turned by about {abs(math.degrees(self.sensor_turn)):.0f} deg "
+                "about the finger; run patch-sliding calibrate rig"
+            )
+        if math.isfinite(self.marker_shift):
+            return (
+                f"the markers put the object's centre about {1000 * self.marker_shift:.0f} mm off; "
+                "run patch-sliding calibrate markers, or correct object.center_of_mass"
+            )
+        return ""
 
     @property
     def advice(self) -> str:
-        """What the user could change to make slides quicker, or nothing."""
+        """What the user could change to make slides truer or quicker, or nothing."""
         clamps = ((self.linear_clamp, "m/s"), (self.angular_clamp, "rad/s"))
         found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
-        return found and (
+        slowness = found and (
             f"the arm's driver clamps its commands to {found}, which slows every slide; "
             "for an iiwa, load config/lbr_twist.yaml, or use command_type joint_trajectory"
         )
+        return ". Also, ".join(filter(None, (self.miscalibration, slowness)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,6 +198,8 @@ class Status(HasReason):
     peak_force: float = math.nan
     peak_side_force: float = math.nan
     peak_torque: float = math.nan
+    name: str = ""  #: of the object that this report is about, if there are several
+    time_left: float = math.nan  #: s, roughly, until the order's legs end
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""

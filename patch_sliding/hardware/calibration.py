@@ -129,17 +129,17 @@ class Calibration:
     @cached_property
     def _table_in_base(self) -> Array:
         *origin, yaw = self.table_in_base
-        return _from_pose([*origin, 0, 0, yaw])
+        return pose_from_rpy([*origin, 0, 0, yaw])
 
     @cached_property
     def _cameras_in_table(self) -> Array:
         if self.cameras_in_base is None:
             return np.eye(4)
-        return np.linalg.inv(self._table_in_base) @ _from_pose(self.cameras_in_base)
+        return np.linalg.inv(self._table_in_base) @ pose_from_rpy(self.cameras_in_base)
 
     @cached_property
     def _object_in_markers(self) -> Array:
-        return np.linalg.inv(_from_pose(self.markers_in_object))
+        return np.linalg.inv(pose_from_rpy(self.markers_in_object))
 
 
 def _is_a_cameras_view(streamed: ArrayLike, in_base: ArrayLike, fit: PoseFit) -> bool:
@@ -201,7 +201,8 @@ def _transform(rotation: Array, origin: Sequence[float]) -> Array:
     return matrix
 
 
-def _from_pose(pose: Sequence[float]) -> Array:
+def pose_from_rpy(pose: Sequence[float]) -> Array:
+    """The 4 x 4 matrix of (x, y, z, roll, pitch, yaw)."""
     return _transform(matrix_from_rpy(*pose[3:]), pose[:3])
 
 

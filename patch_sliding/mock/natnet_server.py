@@ -1,10 +1,11 @@
-"""Stands in for Motive: a NatNet server on loopback that streams one rigid body."""
+"""Stands in for Motive: a NatNet server on loopback that streams rigid bodies."""
 
 import contextlib
 import socket
 import struct
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from ..hardware.natnet.axes import from_z_up
 from ..hardware.natnet.handshake import SENDER
@@ -13,6 +14,15 @@ from ..hardware.natnet.packets import MAX_PACKET, Message, Version, message_id, 
 LOOPBACK = "127.0.0.1"
 _CLOCK_FREQUENCY = 10_000_000  # ticks a second
 _BURST = 64  # requests answered in one poll
+
+
+class StreamedBody(NamedTuple):
+    """One rigid body in a frame. The pose has z up (m; x, y, z, w)."""
+
+    name: str
+    position: Iterable[float]
+    quaternion: Iterable[float]
+    tracked: bool = True
 
 
 class NatNetServer:
@@ -41,8 +51,9 @@ class NatNetServer:
         self._heard_at: dict[tuple[str, int], float] = {}
         self._started = time.monotonic()
         self._number = 0
-        self._announced = (body_name, body_id)
-        self._pose: tuple[float, ...] = (0, 0, 0, 0, 0, 0, 1)
+        self._ids: dict[str, int] = {}  # A body keeps its id when another one goes.
+        self._announced = {body_id: body_name}
+        self._poses: dict[int, tuple[float, ...]] = {}
 
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -87,24 +98,25 @@ class NatNetServer:
         tracked: bool = True,
         age: float = 0,
     ) -> None:
-        """Streams one frame.
+        """Streams one frame, with the one body of `body_name` and `body_id`.
 
         The pose has z up (m; x, y, z, w), and was exposed `age` seconds ago.
         """
-        # 2.5 has no flag, and repeats a lost body's last pose
-        if tracked or self.version >= (2, 6):
-            self._pose = (
-                *from_z_up(position, self._up_axis),
-                *from_z_up(quaternion, self._up_axis),
-            )
-        self._number += 1
-        changed = self._announced != (self.body_name, self.body_id)
-        self._announced = (self.body_name, self.body_id)
-        packet = pack(
-            Message.FRAME,
-            struct.pack("<i", self._number) + self._sections(tracked) + self._tail(age, changed),
+        self._send_frame(
+            {self.body_id: StreamedBody(self.body_name, position, quaternion, tracked)}, age
         )
-        self.send_packet(packet)
+
+    def send_bodies(self, bodies: Iterable[StreamedBody], age: float = 0) -> None:
+        """Streams one frame with several bodies."""
+        ids = self._ids
+        self._send_frame({ids.setdefault(each.name, len(ids) + 1): each for each in bodies}, age)
+
+    def _send_frame(self, bodies: Mapping[int, StreamedBody], age: float) -> None:
+        self._number += 1
+        before, self._announced = self._announced, {key: each.name for key, each in bodies.items()}
+        tail = self._tail(age, models_changed=self._announced != before)
+        number = struct.pack("<i", self._number)
+        self.send_packet(pack(Message.FRAME, number + self._sections(bodies) + tail))
 
     def send_packet(self, packet: bytes) -> None:
         """Streams any bytes, such as a capture or a damaged frame."""
@@ -135,25 +147,32 @@ class NatNetServer:
         return pack(Message.SERVER_INFO, payload)
 
     def _descriptions(self) -> bytes:
-        # no parent, no offset
-        body = self.body_name.encode() + struct.pack("<xii3f", self.body_id, -1, 0, 0, 0)
-        # no turn, no markers
-        body += self._since((4, 2), "4f", 0, 0, 0, 1) + self._since((3, 0), "i", 0)
-        return pack(
-            Message.DESCRIPTIONS,
-            struct.pack("<ii", 1, 1) + self._since((4, 1), "i", len(body)) + body,
-        )
+        payload = struct.pack("<i", len(self._announced))
+        for identifier, name in self._announced.items():
+            # It has no parent, no offset, no turn and no markers.
+            body = name.encode() + struct.pack("<xii3f", identifier, -1, 0, 0, 0)
+            body += self._since((4, 2), "4f", 0, 0, 0, 1) + self._since((3, 0), "i", 0)
+            payload += struct.pack("<i", 1) + self._since((4, 1), "i", len(body)) + body
+        return pack(Message.DESCRIPTIONS, payload)
 
-    def _sections(self, tracked: bool) -> bytes:
+    def _body(self, identifier: int, body: StreamedBody) -> bytes:
+        # Version 2.5 has no flag, and repeats a lost body's last pose.
+        if body.tracked or self.version >= (2, 6):
+            parts = (from_z_up(part, self._up_axis) for part in (body.position, body.quaternion))
+            self._poses[identifier] = tuple(value for part in parts for value in part)
+        pose = self._poses.get(identifier, (0, 0, 0, 0, 0, 0, 1))
         no_markers = bytes(4 if self.version < (3, 0) else 0)
-        body = struct.pack("<i7f", self.body_id, *self._pose) + no_markers + struct.pack("<f", 2e-4)
-        body += self._since((2, 6), "H", bool(tracked))
+        packed = struct.pack("<i7f", identifier, *pose) + no_markers + struct.pack("<f", 2e-4)
+        return packed + self._since((2, 6), "H", bool(body.tracked))
+
+    def _sections(self, bodies: Mapping[int, StreamedBody]) -> bytes:
+        body = b"".join(self._body(identifier, each) for identifier, each in bodies.items())
         empty = bytes(8 if self.version >= (4, 1) else 4)
         # Skeletons and labelled markers; then force plates, devices and assets as each was added.
         later = 2 + sum(self.version >= added for added in ((2, 9), (2, 11), (4, 1)))
         return (
             2 * empty
-            + struct.pack("<i", 1)
+            + struct.pack("<i", len(bodies))
             + self._since((4, 1), "i", len(body))
             + body
             + later * empty

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..control import Order, SlideResult
+from ..control import Order
 from ..planning import Plan
 from ..scenario import Scenario
 from ..wire import contents, topics
@@ -20,14 +20,13 @@ class RehearsalRecorder:
     def __init__(
         self, scenario: Scenario, bag: BagWriter, start: float, description: str = ""
     ) -> None:
-        self._scenario, self._bag, self._start = scenario, bag, start
-        self._observer = Observer(scenario)
+        self._bag, self._start = bag, start
+        self._observer = Observer(scenario.first)
         self._plan: Plan | None = None
         self._order: Order | None = None
-        self._task: Scenario | None = None
-        self._result: SlideResult | None = None
-        self._began = start
+        self._began, self._events = start, 0
         self._steps, self._stamp = 0, start
+        self._write(topics.OBJECTS, contents.table_objects(scenario.table_objects))
         if description:
             self._write(topics.ARM_DESCRIPTION, {"data": description})
 
@@ -41,14 +40,12 @@ class RehearsalRecorder:
 
     def _write_slide(self, rehearsal: Rehearsal) -> None:
         """Its goal, plans, orders and result, each once."""
-        task, result = rehearsal.task, rehearsal.result
-        if task is not self._task:
-            self._began = self._stamp
-        if task is not None and (task is not self._task or result is not self._result):
-            self._task, self._result = task, result
-            self._write(
-                topics.SLIDE_RECORD, contents.slide_record(self._stamp, self._began, task, result)
-            )
+        for task, result in rehearsal.events[self._events :]:
+            if result is None:
+                self._began, self._observer = self._stamp, Observer(task)
+            record = contents.slide_record(self._stamp, self._began, task, result)
+            self._write(topics.SLIDE_RECORD, record)
+        self._events = len(rehearsal.events)
         if rehearsal.supervisor and rehearsal.supervisor.order is not self._order:
             self._order = rehearsal.supervisor.order
             self._write(topics.ORDER, contents.order(1, self._order))
@@ -74,13 +71,20 @@ class RehearsalRecorder:
                 tared := contents.hand_wrench(stamp, rehearsal.controller)
             ):
                 self._write(topics.HAND_WRENCH, tared)
-        if rehearsal.object_pose is not None:
-            x, y, angle = rehearsal.object_pose.tolist()
-            exposed = stamp - rehearsal.rig.mock.pose_delay
-            self._write(
-                topics.OBJECT_POSE, contents.level_pose(exposed, x, y, self._scenario.height, angle)
-            )
+        self._write_poses(rehearsal)
         self._write(topics.COMMAND, contents.twist(rehearsal.twist.tolist()))
+
+    def _write_poses(self, rehearsal: Rehearsal) -> None:
+        exposed, poses = self._stamp - rehearsal.rig.mock.pose_delay, {}
+        objects = rehearsal.scenario.table_objects
+        for each in objects:
+            if (seen := rehearsal.sightings[each.name]).is_new:
+                x, y, angle = seen.pose.tolist()
+                poses[each.name] = contents.level_pose(exposed, x, y, each.height, angle)
+        if objects[0].name in poses:
+            self._write(topics.OBJECT_POSE, poses[objects[0].name])
+        if poses and rehearsal.scenario.objects:
+            self._write(topics.OBJECT_POSES, contents.object_poses(exposed, poses))
 
     def _write_reports(self, rehearsal: Rehearsal) -> None:
         stamp, controller = self._stamp, rehearsal.controller

@@ -3,13 +3,16 @@ rig.
 """
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
+from ..control.supervision.arranger import Arranger
+from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import Link, Report, Slide
+from ..control.supervision.tracked import Neighbours, ObjectTracker
 from ..hardware.arm import iiwa
 from ..hardware.arm.chain import Chain
 from ..hardware.arm.model import Arm
@@ -17,12 +20,16 @@ from ..hardware.workcell import JOINT_COMMANDS, Workcell
 from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
 from ..scenario import Goal, Obstacle, Scenario
+from ..scenario.objects import TableObject
 from ..wire import commands
 from .joint_arm import JointArm, TrajectoryPoint
-from .rig import Rig
+from .rig import MockSighting, Rig
 
 PERIOD = 0.01
+_UNSEEN = MockSighting(np.zeros(3), False, 0.0)
 _AWAITING = (Phase.IDLE, Phase.HOLD, Phase.FAULT)  # the controller has answered its order
+_STEPS_A_TICK = 10  # The slide is advanced after this many periods, as by the planner's timer.
+_FIRST_LOOK_STEPS = 40  # The nodes have watched the objects for a while before a goal comes.
 _COAST_STEPS = 25  # after the verdict, so that the truth includes the arm's coming to rest
 
 
@@ -39,6 +46,10 @@ class Run:
     least_gap: float = math.inf  #: from either to any obstacle
     peak_side_force: float = math.nan
     peak_torque: float = math.nan  #: about the fingertip
+    #: The truth of every object, if they have names. `object_pose` is that of `result`'s object.
+    object_poses: Mapping[str, Array] = field(default_factory=dict)
+    #: After an arrangement, this is the whole verdict, and `result` is that of the worst-off object.
+    arrangement: ArrangeResult | None = None
 
     @property
     def verdict(self) -> SlideResult:
@@ -75,10 +86,11 @@ class Rehearsal:
             chain=chain, limits=limits or Limits(), prove_sensor=prove_sensor
         )
         self.scenario, self.mounting, self.sensor = scenario.as_told(), cell.mounting, cell.sensor
-        self.reach = cell.reach(scenario.height)
+        height = scenario.first.height
+        self.reach = cell.reach(height)
         takes_joints = cell.command_type in JOINT_COMMANDS
         self.rig = Rig(scenario, cell.mounting, cell.sensor, cell.chain, takes_joints=takes_joints)
-        self._arm, self._command_type = Arm(cell, self.reach, scenario.height), cell.command_type
+        self._arm, self._command_type = Arm(cell, self.reach, height), cell.command_type
         self.controller = Controller(
             self.scenario, self.reach, cell.limits, prove_sensor=cell.prove_sensor, arm=self._arm
         )
@@ -90,41 +102,92 @@ class Rehearsal:
         #: None between the cameras' frames, and while it is not tracked
         self.object_pose: Array | None = None
         self.twist: Array = np.zeros(6)  #: the command, in the flange's frame
-        self._observer = observer
+        #: each slide's task when it began, with None, and again with its result
+        self.events: list[tuple[Scenario, SlideResult | None]] = []
+        self.sightings: dict[str, MockSighting] = {}  #: of every object
+        self._observer, self._tracker = observer, ObjectTracker()
+        self._link = Link(send=lambda _session, order: self.controller.execute(order))
         self._joint_order = cell.chain.joint_order(self.rig.encoders.names)
 
     def slide(
-        self, goal: Goal, obstacles: Iterable[Obstacle] = (), *, return_hand: bool = False
+        self,
+        goal: Goal,
+        obstacles: Iterable[Obstacle] = (),
+        *,
+        return_hand: bool = False,
+        name: str = "",
     ) -> Run:
-        """Run one slide to its verdict. `obstacles` stand on the table for this slide only."""
-        rig, controller, started = self.rig, self.controller, self.rig.time
-        self.task, self.result = replace(self.scenario, goal=goal).with_obstacles(obstacles), None
-        rig.world.solids.place(self.task.table.obstacles)
-        link = Link(send=lambda _session, order: controller.execute(order))
-        slide = Slide(self.task, link, started, return_hand)
-        while (
-            result := slide.advance(rig.time, Report(rig.time, 0, controller.status(), self.reach))
-        ) is None:
-            supervisor = self.supervisor = slide.supervisor
+        """Run one slide to its verdict. `obstacles` stand on the table for this slide only.
+
+        `name` is the object's, if there are several.
+        """
+        task = replace(self.scenario.for_object(name), goal=goal).with_obstacles(obstacles)
+        self.rig.objects.place(task.table.obstacles)
+        self._note(task, None)
+        neighbours = Neighbours(self.scenario, task.name, self._tracker)
+        slide = Slide(task, self._link, self.rig.time, return_hand, neighbours)
+        while (result := slide.advance(self.rig.time, self._report())) is None:
+            self._follow(slide)
+        self._note(task, result)
+        return self._finish(result, task.name)
+
+    def arrange(self, goals: Mapping[str, Goal] | None = None, *, return_hand: bool = False) -> Run:
+        """Bring the objects to these goals, by name, or else to the scenario's."""
+        task = self.scenario if goals is None else self.scenario.with_goals(goals)
+        self.rig.objects.place(task.table.obstacles)
+        for _ in range(_FIRST_LOOK_STEPS):
+            self.step()
+        arranger = Arranger(
+            task,
+            self._link,
+            self._tracker,
+            self.rig.time,
+            return_hand=return_hand,
+            on_slide=self._note,
+        )
+        while (result := arranger.advance(self.rig.time, self._report())) is None:
+            self._follow(arranger.slide)
+        return replace(self._finish(result.worst(), result.worst_object.name), arrangement=result)
+
+    def set_objects(self, objects: Iterable[TableObject]) -> None:
+        """Add, change or remove objects between slides, by giving all that there are now."""
+        self.scenario = self.scenario.with_objects(objects)
+        self.rig.objects.set(self.scenario.table_objects)
+
+    def _note(self, task: Scenario, result: SlideResult | None) -> None:
+        self.task, self.result = task, result
+        self.events.append((task, result))
+
+    def _report(self) -> Report:
+        return Report(self.rig.time, 0, self.controller.status(), self.reach)
+
+    def _follow(self, slide: Slide | None) -> None:
+        """Let time pass until there is something to decide, or a tick is over."""
+        if slide is None or slide.supervisor is None:
+            self.step()
+            return
+        self.supervisor = slide.supervisor
+        for _ in range(_STEPS_A_TICK):
             # The observer may cancel, which replaces the supervisor's order.
-            while (
-                supervisor and supervisor.order is slide.order and controller.phase not in _AWAITING
-            ):
-                self.step()
-        duration, self.result = rig.time - started, result
+            if slide.supervisor.order is not slide.order or self.controller.phase in _AWAITING:
+                return
+            self.step()
+
+    def _finish(self, result: SlideResult, name: str) -> Run:
         for _ in range(_COAST_STEPS):
             self.step()
-        x, y, angle = rig.object_pose
+        rig, poses = self.rig, self.rig.objects.poses()
         return Run(
             result,
-            np.array([x, y, math.remainder(angle, math.tau)]),
+            poses[name],
             rig.peak_force,
-            duration,
-            rig.world.toppled,
-            tuple(rig.world.solids.touched),
-            rig.world.solids.least_gap,
+            result.duration,
+            rig.objects.toppled,
+            tuple(rig.objects.touched),
+            rig.objects.least_gap,
             rig.peak_side_force,
             rig.peak_torque,
+            poses if self.scenario.objects else {},
         )
 
     def step(self) -> None:
@@ -132,14 +195,18 @@ class Rehearsal:
         rig, inputs, now = self.rig, self.controller.inputs, self.rig.time
         self.joints = rig.read_joints()
         self.wrench = rig.read_wrench()
-        (pose, tracked) = rig.read_object()
+        self.sightings = rig.read_objects()
+        pose, tracked, tilt = self.sightings.get(self.controller.object_name, _UNSEEN)
         self.object_pose = pose if tracked else None
         if self.joints is not None:
             inputs.hear_hand(now, self._arm.read(self.joints[self._joint_order]))
         if self.wrench is not None:
             inputs.hear_wrench(now, self.sensor.to_hand(self.wrench).tolist())
         if tracked:
-            inputs.hear_object(now, pose.tolist(), tilt=rig.seen_tilt)
+            inputs.hear_object(now, pose.tolist(), tilt=tilt)
+        for name, seen in self.sightings.items():
+            if seen.is_new:
+                self._tracker.hear(now, name, seen.pose.tolist())
         self._command(now, self.controller.step(now))
         if self._observer is not None:
             self._observer(self)
@@ -167,7 +234,7 @@ def rehearse(
     *,
     workcell: Workcell | None = None,
 ) -> Run:
-    """Slide to the scenario's goal on the mock rig, as fast as the machine can."""
-    goal = scenario.require("object", "finger", "goal").goal
-    assert goal is not None
-    return Rehearsal(scenario, observer=observer, chain=chain, workcell=workcell).slide(goal)
+    """Slide to the scenario's goal or goals on the mock rig, as fast as the machine can."""
+    scenario.require("object", "finger", "goal")
+    rehearsal = Rehearsal(scenario, observer=observer, chain=chain, workcell=workcell)
+    return rehearsal.arrange() if scenario.objects else rehearsal.slide(scenario.task.goal)

@@ -1,6 +1,7 @@
 """The whole mock rig."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from ..hardware.arm.postures import flange_down
 from ..hardware.mounting import HAND_AXES_IN_FLANGE
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
-from ..scenario.truth import ArmFlaws, CameraFlaws, SensorFlaws
+from ..scenario.truth import ArmFlaws, SensorFlaws
 from .arm import MockArm, make_arm
 from .joint_arm import JointArm
+from .objects import MockObjects
 from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
 
@@ -26,10 +28,18 @@ _HOVER = 0.05  # m over the object's top, where the finger starts
 _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and between the spots tried
 
 
+class MockSighting(NamedTuple):
+    """One object as the cameras report it."""
+
+    pose: Array
+    is_new: bool
+    tilt: float
+
+
 class Rig:
     """Command `arm`, call `step`, and read the three sensors.
 
-    `world` and the peaks are the truth. An arm that `takes_joints` is a `JointArm`.
+    `objects` and the peaks are the truth. An arm that `takes_joints` is a `JointArm`.
     """
 
     def __init__(
@@ -41,7 +51,7 @@ class Rig:
         *,
         takes_joints: bool = False,
     ) -> None:
-        truth = scenario.truth()
+        truth = scenario.first.truth()
         mock = self.mock = truth.mock  #: with every flaw that was drawn
         self._mounting = mounting or Mounting()
         random = [np.random.default_rng([mock.seed, part]) for part in range(3)]
@@ -52,19 +62,26 @@ class Rig:
             if takes_joints
             else make_arm(joints, flaws, mock.arm_gain, chain)
         )
-        self.world = World(truth, self._mounting.hand_state(self.arm.flange))
+        self.objects = MockObjects(scenario, self._mounting.hand_state(self.arm.flange), random[2])
         self.encoders = Encoders(chain.names, random[0])
         self._force_sensor = ForceSensor(
             sensor or SensorMounting(), SensorFlaws(**mock.sensor), random[1]
-        )
-        self.cameras = Cameras(
-            mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), random[2]
         )
         self.time = self.peak_force = self.peak_side_force = self.peak_torque = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
         self._velocity = np.zeros(3)
         self.step(0.0)
+
+    @property
+    def world(self) -> World:
+        """That of the object which the finger is over, or was last."""
+        return self.objects.active.world
+
+    @property
+    def cameras(self) -> Cameras:
+        """Their view of the same object."""
+        return self.objects.active.cameras
 
     def step(self, dt: float) -> None:
         """Let `dt` pass. Keep it to about 10 ms."""
@@ -84,6 +101,7 @@ class Rig:
         share = _SLOWED if "arm_slowed" in self.faults else 1.0
         self.arm.step(dt, 0.0 if "arm_ignores" in self.faults else share)
         hand = self._mounting.hand_state(self.arm.flange)
+        self.objects.follow(hand)
         self.world.step(
             hand,
             blocked="object_blocked" in self.faults,
@@ -102,7 +120,8 @@ class Rig:
         self._force_sensor.feel(
             self.time, self.world.wrench, moving, self._acceleration(before, dt)
         )
-        self.cameras.watch(self.time, self.world.object_pose, (hand.x, hand.y))
+        for each in self.objects.by_name.values():
+            each.cameras.watch(self.time, each.world.object_pose, (hand.x, hand.y))
 
     def _acceleration(self, flange_before: Array, dt: float) -> Array:
         """The flange's, in the hand's axes. The arm's structure smooths its steps."""
@@ -118,7 +137,7 @@ class Rig:
 
         A goal is given in that frame, so a slide is judged in it.
         """
-        return self.cameras.in_own_frame(self.world.object_pose)
+        return self.objects.active.pose
 
     @property
     def seen_tilt(self) -> float:
@@ -139,12 +158,21 @@ class Rig:
         """
         return self.cameras.read(self.faults)
 
+    def read_objects(self) -> dict[str, MockSighting]:
+        """The same for every object, by its name."""
+        return {
+            name: MockSighting(
+                *each.cameras.read(self.faults), each.world.tilt + each.cameras.false_tilt
+            )
+            for name, each in self.objects.by_name.items()
+        }
+
 
 def _first_tip(scenario: Scenario, truth: Scenario) -> list[float]:
     """Over the table's origin or, if an obstacle stands there, the first free spot from there to
     the object.
     """
-    height = max(truth.height, scenario.height) + _HOVER
+    height = max(truth.height, *(each.height for each in scenario.table_objects)) + _HOVER
     obstacles = (*truth.table.obstacles, *truth.mock.obstacles)
     way = np.array(truth.start[:2])
     spots = np.linspace(0 * way, way, int(np.hypot(*way) / _SEARCH_STEP) + 2)

@@ -79,7 +79,7 @@ class ForceSensor:
         self._offset = random.uniform(-1, 1, 6) * _WRENCH_OFFSET
         self._drift = np.array([0, 0, random.choice([-1.0, 1.0]), 0, 0, 0])
         turn = np.kron(np.eye(2), euler2mat(*flaws.turn).T)
-        self._response = _response(flaws, random) @ turn
+        self._response = (-1 if flaws.inverted else 1) * _response(flaws, random) @ turn
         self._delayed, self._now = _Delay(WRENCH_DELAY), self._offset
         self._noise = flaws.noise * _NOISE_BY_AXIS
         self._last: Array | None = None

@@ -22,6 +22,7 @@ class Solids:
         self._truth, self._finger_radius = truth, truth.finger_radius
         self._outline = truth.slider.shape.outline()
         self._radius = float(np.hypot(*self._outline.T).max())
+        self._neighbours: tuple[Obstacle, ...] = ()
         self.place(())
 
     def place(self, more: tuple[Obstacle, ...]) -> None:
@@ -33,7 +34,14 @@ class Solids:
         self.least_gap = math.inf  #: from the object or the finger
         table, untold = self._truth.with_obstacles(more).table, self._truth.mock.obstacles
         untold_names = [each.name or f"mock.obstacles[{i}]" for i, each in enumerate(untold)]
-        self._names, self._obstacles = table.obstacle_names + untold_names, table.obstacles + untold
+        self._fixed = table.obstacle_names + untold_names, table.obstacles + untold
+        self.surround(self._neighbours)
+
+    def surround(self, neighbours: tuple[Obstacle, ...]) -> None:
+        """Have the other objects lie here. One that is met does not give way."""
+        names, obstacles = self._fixed
+        self._neighbours, self._obstacles = neighbours, obstacles + neighbours
+        self._names = names + [each.name for each in neighbours]
         self._polygons = [geometry.Polygon(each.outline()) for each in self._obstacles]
         # Where each was last measured, and its gap there. Most steps need no new measurement.
         self._object_seen, self._finger_seen = (

@@ -26,6 +26,7 @@ from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.driver_topics import arm_topic, wrench_topic
 from .common.heartbeat import Peers, new_identity
 from .common.messages import LATCHED, Outlet, message_class, newest
+from .common.objects import POSES_DEPTH
 from .common.runtime import BaseNode, run
 from .common.transforms import StaticTransforms
 
@@ -71,7 +72,7 @@ class ForceController(BaseNode):
         settings = self.settings
         self._scenario = rig_settings.told_scenario(settings)
         self._sensor = rig_settings.sensor_mounting(settings)
-        self._source = ArmSource(self, settings, self._scenario.height)
+        self._source = ArmSource(self, settings, self._scenario.first.height)
         limits = self._source.arm.cell.limits
         self._transforms = StaticTransforms(self, settings.publish_tf)
         self._descriptions = Outlet(
@@ -101,7 +102,8 @@ class ForceController(BaseNode):
         for topic, callback, depth in (
             (arm_topic(settings), self._hear_arm, 5),
             (wrench_topic(settings), self._hear_wrench, 5),
-            (topics.OBJECT_POSE, self._hear_object, 1),
+            (topics.OBJECT_POSE, self._hear_only_object, 1),
+            (topics.OBJECT_POSES, self._hear_objects, POSES_DEPTH),
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
         self.create_subscription(message_class("patch_sliding/Order"), "order", self._hear_order, 1)
@@ -214,6 +216,15 @@ class ForceController(BaseNode):
         wrench = self._sensor.to_hand(reading).tolist() if self._wrench_is_new else reading
         self._controller.inputs.hear_wrench(self._now(), wrench)
 
+    def _hear_only_object(self, message: Any) -> None:
+        if not self._controller.object_name:
+            self._hear_object(message)
+
+    def _hear_objects(self, message: Any) -> None:
+        name = self._controller.object_name
+        if name and (pose := messages.named_poses(message).get(name)):
+            self._hear_object(pose)
+
     def _hear_object(self, message: Any) -> None:
         x, y, height, angle = messages.object_pose(message)
         self._object_frame = message.header.frame_id or topics.TABLE_FRAME
@@ -271,6 +282,13 @@ class ForceController(BaseNode):
         is_between_slides = status.phase == Phase.IDLE and not self._peers.sliding
         if is_between_slides and (unknown := self._source.trouble()):
             return unknown
+        # The next slide may be of another object, so a lost one must hide no other trouble.
+        if (
+            is_between_slides
+            and status.code == ReasonCode.POSE_LOST
+            and (trouble := self._peers.trouble() or self._command.trouble())
+        ):
+            return trouble
         if detail := self._detail(status.code):
             return Reason.of(status.reason).followed_by(f" ({detail})")
         reason = status.reason or self._peers.trouble()

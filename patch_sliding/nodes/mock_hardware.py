@@ -8,13 +8,14 @@ from typing import Any
 from rcl_interfaces.msg import ParameterType, ParameterValue
 from rcl_interfaces.srv import GetParameters
 
-from ..hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
+from ..hardware.quaternions import quaternion_from_matrix
 from ..hardware.workcell import JOINT_COMMANDS
 from ..mock import Rig
 from ..mock.joint_arm import JointArm, TrajectoryPoint
-from ..mock.messages import joint_state, truth
+from ..mock.messages import joint_state, streamed_body, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
+from ..scenario.truth import CameraFlaws
 from ..wire import contents, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
@@ -22,6 +23,7 @@ from .common.clocks import ros_time, steady_timer
 from .common.diagnostics import OK, WARN, Health
 from .common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
 from .common.messages import LATCHED, Outlet, message_class
+from .common.objects import follow_objects
 from .common.runtime import BaseNode, run
 
 # A mock that was starved of CPU catches up only so far. It has also not heard the controller pause
@@ -38,6 +40,12 @@ PARAMETERS = (
     Parameter(
         "natnet_port", int, 1510, "The NatNet server's command port, on 127.0.0.1.", (1, 65535)
     ),
+    Parameter(
+        "pose_topic",
+        str,
+        None,
+        "Also publish the tracked body on this PoseStamped topic, with z up. It may hold {name}.",
+    ),
     Parameter("wrench_rate", float, 500.0, "Of the force sensor (Hz).", (50, 1000)),
 )
 
@@ -46,11 +54,11 @@ class MockHardware(BaseNode):
     def __init__(self) -> None:
         super().__init__("mock_hardware", PARAMETERS)
         settings = self.settings
-        self._scenario = rig_settings.whole_scenario(settings)
+        scenario = rig_settings.whole_scenario(settings)
         description = rig_settings.mock_description(settings)
         self._chain = rig_settings.chain(settings, description)
         self._rig = Rig(
-            self._scenario,
+            scenario,
             rig_settings.mounting(settings),
             rig_settings.sensor_mounting(settings),
             self._chain,
@@ -61,6 +69,9 @@ class MockHardware(BaseNode):
             topic = description_topic(settings)
             Outlet(self, topic.type, topic.name, LATCHED).publish({"data": description.text})
         self._motive = NatNetServer(settings.natnet_port)
+        self._mount = CameraFlaws(**self._rig.mock.cameras).mount
+        self._pose_outlets: dict[str, Outlet] = {}
+        follow_objects(self, self._rig.objects.set)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
 
         self._arm_states, self._wrenches, self._truths = (
@@ -136,15 +147,22 @@ class MockHardware(BaseNode):
         )
 
     def _send_frame(self) -> None:
-        pose, tracked = self._rig.read_object()
-        x, y, angle = pose.tolist()
+        rig, delay = self._rig, self._rig.mock.pose_delay
+        bodies = {
+            name: streamed_body(rig.objects.by_name[name].told, seen, self._mount)
+            for name, seen in rig.read_objects().items()
+        }
         self._motive.poll()
-        self._motive.send(
-            (x, y, self._scenario.height),
-            quaternion_from_matrix(matrix_from_rpy(self._rig.seen_tilt, 0.0, angle)[:3, :3]),
-            tracked,
-            self._rig.mock.pose_delay,
-        )
+        self._motive.send_bodies(bodies.values(), delay)
+        for name, body in bodies.items() if self.settings.pose_topic else ():
+            if name not in self._pose_outlets:
+                topic = self.settings.pose_topic.replace("{name}", name)
+                self._pose_outlets[name] = Outlet(self, topics.BODY_POSE.type, topic)
+            if body.tracked:
+                pose = contents.pose_stamped(
+                    self.stamp() - delay, body.position, body.quaternion, "world"
+                )
+                self._pose_outlets[name].publish(pose)
 
     def _send_wrench(self) -> None:
         if (wrench := self._rig.read_wrench()) is not None:

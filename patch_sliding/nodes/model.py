@@ -3,7 +3,8 @@
 import math
 import sys
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from rclpy.serialization import deserialize_message
 
 from ..mechanics import Mode
 from ..planning import Plan
+from ..scenario.objects import TableObject
 from ..wire import markers, rig_settings, topics
 from ..wire.observer import ObservedSliding, Observer
 from ..wire.parameters import Parameter
@@ -20,6 +22,7 @@ from .common.clocks import steady_timer
 from .common.diagnostics import OK, WARN, Health
 from .common.heartbeat import Heart
 from .common.messages import LATCHED, Outlet, message_class, newest
+from .common.objects import POSES_DEPTH, follow_objects
 from .common.runtime import BaseNode, run
 
 _STALE = 0.5  # s since its arrival, after which an input is not used
@@ -38,35 +41,37 @@ PARAMETERS = (
 
 
 class _Input:
-    """The newest message of a topic.
+    """The newest messages of a topic.
 
     Most are never looked at, so each is decoded only on demand.
     """
 
-    def __init__(self, node: BaseNode, topic: Topic) -> None:
+    def __init__(self, node: BaseNode, topic: Topic, depth: int = 1) -> None:
         self.name, self._type = topic.name, message_class(topic.type)
-        self.heard, self._data = -math.inf, b""
-        node.create_subscription(self._type, topic.name, self._hear, newest(), raw=True)
+        self._messages: deque[tuple[float, bytes]] = deque(maxlen=depth)
+        node.create_subscription(self._type, topic.name, self._hear, newest(depth), raw=True)
 
     def read(self, convert: Callable[[Any], tuple[float, ...]]) -> tuple[float, ...] | None:
-        """The numbers that `convert` takes from the message, if it is fresh and they are finite."""
-        if time.monotonic() - self.heard > _STALE:
-            return None
-        values = convert(deserialize_message(self._data, self._type))
-        return values if math.isfinite(sum(values)) else None
+        """The numbers that `convert` takes from the newest fresh message in which they are finite."""
+        for heard, data in reversed(self._messages):
+            if time.monotonic() - heard > _STALE:
+                break
+            if math.isfinite(sum(values := convert(deserialize_message(data, self._type)))):
+                return values
+        return None
 
     def _hear(self, data: bytes) -> None:
-        self.heard, self._data = time.monotonic(), data
+        self._messages.append((time.monotonic(), data))
 
 
 class ModelNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("model", PARAMETERS)
-        self._scenario = rig_settings.told_scenario(self.settings)
-        self._observer = Observer(self._scenario)
+        self._whole = rig_settings.told_scenario(self.settings)
+        self._plan = Plan(False, "", np.zeros(3))
         self._seen: ObservedSliding | None = None
         self._missing = topics.HAND_POSE.name
-        self._show(Plan(False, "", np.zeros(3)))
+        self._show(self._plan)
 
         self._states = Outlet(self, topics.SLIDING_STATE.type, topics.SLIDING_STATE.name)
         self._markers = Outlet(self, "visualization_msgs/MarkerArray", "markers", 1)
@@ -77,6 +82,8 @@ class ModelNode(BaseNode):
         self.create_subscription(
             message_class(topics.PLAN.type), topics.PLAN.name, self._hear_plan, LATCHED
         )
+        self._objects = _Input(self, topics.OBJECT_POSES, POSES_DEPTH)
+        follow_objects(self, self._use)
         self._heart = Heart(self, "model")
         steady_timer(self, 1 / self.settings.rate, self._observe)
         steady_timer(self, 1 / self.settings.marker_rate, self._draw)
@@ -99,7 +106,7 @@ class ModelNode(BaseNode):
         hand = self._hand.read(
             lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message))
         )
-        pose = self._object.read(messages.object_pose)
+        pose = self._object_pose()
         self._missing = (
             self._hand.name if hand is None else self._object.name if pose is None else ""
         )
@@ -110,6 +117,20 @@ class ModelNode(BaseNode):
         self._seen = self._observer.observe(hand[0], (*pose[:2], pose[3]), hand[1:], force)
         self._states.publish(self._seen.content())
 
+    def _object_pose(self) -> tuple[float, ...] | None:
+        if not (name := self._scenario.name):
+            return self._object.read(messages.object_pose)
+
+        def ours(message: Any) -> tuple[float, ...]:
+            pose = messages.named_poses(message).get(name)
+            return messages.object_pose(pose) if pose else (math.nan,)
+
+        return self._objects.read(ours)
+
+    def _use(self, objects: Sequence[TableObject]) -> None:
+        self._whole = self._whole.with_objects(objects)
+        self._show(self._plan)
+
     def _hear_plan(self, message: Any) -> None:
         try:
             self._show(messages.plan(message))
@@ -117,6 +138,10 @@ class ModelNode(BaseNode):
             self.get_logger().warning(f"a plan cannot be drawn: {error}")
 
     def _show(self, plan: Plan) -> None:
+        """The model is of the object that the newest plan is for."""
+        is_known = any(each.name == plan.name for each in self._whole.objects)
+        self._scenario = self._whole.for_object(plan.name) if is_known else self._whole.first
+        self._plan, self._observer = plan, Observer(self._scenario)
         obstacles = plan.obstacles or self._scenario.table.obstacles
         self._plan_markers = markers.plan_markers(
             self._scenario, plan.legs

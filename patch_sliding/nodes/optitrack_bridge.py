@@ -1,38 +1,38 @@
-"""Publishes the object's pose in the table's frame, from Motive, a pose topic or TF."""
+"""Publishes the objects' poses in the table's frame, from Motive, a pose topic or TF."""
 
-import contextlib
-import importlib.util
 import ipaddress
 import math
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rclpy.qos import qos_profile_sensor_data
 
 from ..errors import InputError
 from ..hardware.calibration import Calibration
+from ..hardware.frame_tree import FrameTree
 from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
-from ..hardware.tag_frame import TagFrame
-from ..mechanics.arrays import Array
+from ..hardware.quaternions import Quaternion
+from ..scenario.objects import TableObject
 from ..wire import contents, topics
 from ..wire.parameters import TABLE_IN_BASE, Parameter, ParameterError
 from ..wire.rig_settings import BASE_FRAME
 from .common.clocks import ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
-from .common.messages import Outlet, message_class, newest, pose_matrix, seconds
+from .common.messages import Outlet
+from .common.objects import follow_objects
+from .common.pose_relay import PoseRelay, RelayedPose, source_of
 from .common.runtime import BaseNode, run
-from .common.transforms import StaticTransforms
+from .common.transforms import StaticTransforms, has_tf, listen_to_tf
 
 _PORTS = (1, 65535)
-_STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _POSE = "x, y, z (m), roll, pitch, yaw (rad)"
-_BELIEVABLE_AGE = 1.0  # s; an older or a future stamp on a lab's topic comes from another clock
 
 PARAMETERS = (
     Parameter(
@@ -78,7 +78,8 @@ PARAMETERS = (
         "source_topic",
         str,
         None,
-        "A PoseStamped topic with the body in the cameras' frame, in place of Motive.",
+        "A PoseStamped topic with the body in the cameras' frame, in place of Motive. "
+        "With several objects, {name} stands for each one's name.",
     ),
     Parameter(
         "source_frame",
@@ -91,7 +92,7 @@ PARAMETERS = (
         str,
         None,
         "The tag's frame on /tf, in place of Motive. The camera's pose is taken from the tree, "
-        "unless cameras_in_base is set.",
+        "unless cameras_in_base is set. It may hold {name} too.",
     ),
     BASE_FRAME,
     Parameter(
@@ -135,7 +136,9 @@ PARAMETERS = (
         True,
         "Broadcast the frames of the object and the cameras, where tf2_msgs is installed.",
     ),
-    Parameter("object_frame", str, "object", "The object's frame on /tf."),
+    Parameter(
+        "object_frame", str, "object", "The object's frame on /tf. A named one's is FRAME/NAME."
+    ),
 )
 
 
@@ -156,34 +159,42 @@ class OptitrackBridge(BaseNode):
             settings.markers_in_object,
             settings.up_axis,
         )
-        self._object_poses = Outlet(self, topics.OBJECT_POSE.type, topics.OBJECT_POSE.name)
-        self._body_poses = Outlet(self, "geometry_msgs/PoseStamped", "body_pose")
-        broadcasts = settings.publish_tf and importlib.util.find_spec("tf2_msgs")
-        # A frame has one parent, and the tracker has given this one its own.
-        broadcasts = broadcasts and settings.object_frame != settings.source_tf_frame
+        self._calibrations = {"": self._calibration}  # It has each object's, the first one first.
+        self._first_poses, self._all_poses = (
+            Outlet(self, topic.type, topic.name)
+            for topic in (topics.OBJECT_POSE, topics.OBJECT_POSES)
+        )
+        self._body_poses = Outlet(self, topics.BODY_POSE.type, topics.BODY_POSE.name)
+        # A frame has one parent, and the tracker may have given this one its own.
+        broadcasts = (
+            settings.publish_tf and has_tf() and settings.object_frame != settings.source_tf_frame
+        )
         self._transforms = Outlet(self, "tf2_msgs/TFMessage", "/tf", 100) if broadcasts else None
         streamed = (topics.TABLE_FRAME, topics.CAMERAS_FRAME, self._calibration.stream_in_table())
         StaticTransforms(self, settings.publish_tf).publish([streamed])
         self._published = 0
-        self._reported = (time.monotonic(), 0)  # when, and how many had been published
-        self._stopping = threading.Event()
-        self._thread = ThreadPoolExecutor(1)
+        self._reported = (time.monotonic(), 0)  # This is when, and how many had been published.
+        self._stopping, self._thread = threading.Event(), ThreadPoolExecutor(1)
+        self._relays: dict[str, PoseRelay] = {}
+        self._listening: list[Any] = []
+        self._tree, self._flaw = FrameTree(), ""
 
         self._client = self._make_client() if settings.server_address else None
         if self._client:
             # A thread that sleeps on the sockets publishes sooner, and costs less, than a timer
             # that polls them.
             self._following = self._thread.submit(self._follow, self._client)
+        elif "{name}" in (settings.source_topic or settings.source_tf_frame):
+            self._flaw = "waiting for the planner to name the objects"
         else:
-            self._previous: tuple[float, ...] | None = None
-            self._heard_at, self._source_frame = -math.inf, settings.source_frame
-            self._relay_problem: str | None = None
-            self._source = settings.source_topic or settings.source_tf_frame
-            self._tag = TagFrame(self._source, settings.base_frame)
-            if settings.source_topic:
-                self._subscribe(settings.source_topic)
-            else:
-                self._subscribe_to_tf()
+            self._add_relay("", "")
+        if settings.source_tf_frame:
+            if not has_tf():
+                raise ParameterError(
+                    "source_tf_frame", "it needs tf2_msgs, from a ROS installation"
+                )
+            listen_to_tf(self, self._tree, self._hear_transform)
+        follow_objects(self, self._track)
 
     def status(self) -> Health:
         now, published = time.monotonic(), self._published
@@ -204,12 +215,9 @@ class OptitrackBridge(BaseNode):
                 "{}, NatNet {}.{}".format(server.application, *server.version) if server else "none"
             )
             values.update(frames=self._client.frames, malformed=self._client.malformed)
-        elif now - self._heard_at > self.settings.timeout:
-            problem = f"nothing arrives on {self._source}; is its driver running?"
-            if self.settings.source_tf_frame:
-                problem = self._tag.absence()
         else:
-            problem = self._relay_problem
+            problems = (relay.problem() for relay in self._relays.values())
+            problem = self._flaw or next(filter(None, problems), None)
         if problem:
             return Health(WARN if published > before else ERROR, problem, values)
         return Health(OK, "tracking", values)
@@ -241,103 +249,113 @@ class OptitrackBridge(BaseNode):
             timeout=settings.timeout,
         )
 
+    def _track(self, objects: Sequence[TableObject]) -> None:
+        usual = self._calibration
+        self._calibrations = {
+            each.name: replace(usual, markers_in_object=each.markers or usual.markers_in_object)
+            for each in objects
+        }
+        if self._client:
+            self._client.follow({each.name: each.tracked_as or each.name for each in objects})
+            return
+        if list(self._relays) == [each.name + each.tracked_as for each in objects] == [""]:
+            return
+        while self._listening:
+            self.destroy_subscription(self._listening.pop())
+        self._relays, self._flaw = {}, ""
+        for each in objects:
+            try:
+                self._add_relay(each.name, each.tracked_as)
+            except InputError as error:
+                self._flaw = str(error)
+
     def _follow(self, motive: client.Client) -> None:
         with motive:
             while not self._stopping.is_set():
-                # After a stall only the newest counts: subscribers go by arrival, and would take
+                # After a stall only the newest count: subscribers go by arrival, and would take
                 # the rest as fresh.
-                for sighting in motive.poll(0.02)[-1:]:
-                    self._publish(
-                        sighting.position, sighting.quaternion, time.time() - sighting.exposed_at
-                    )
+                sightings, now = motive.poll(0.02), time.time()
+                self._publish(
+                    {
+                        each.name: RelayedPose(
+                            each.position, each.quaternion, now - each.exposed_at
+                        )
+                        for each in sightings
+                        if each.exposed_at == sightings[-1].exposed_at
+                    }
+                )
 
-    def _subscribe(self, topic: str) -> None:
+    def _add_relay(self, name: str, tracked_as: str) -> None:
+        settings = self.settings
+        source = source_of(settings.source_topic or settings.source_tf_frame, name, tracked_as)
+        if settings.source_topic:
+            self._subscribe(name, source)
+        self._relays[name] = PoseRelay(source, settings, self._tree)
+
+    def _subscribe(self, name: str, topic: str) -> None:
+        def hear(message: PoseStamped) -> None:
+            self._relay(name, message.header, message.pose.position, message.pose.orientation)
+
         try:
-            subscription = self.create_subscription(
-                PoseStamped, topic, self._hear_pose, qos_profile_sensor_data
-            )
-        except Exception as error:  # rclpy's errors for a bad name share no narrower class
-            raise ParameterError("source_topic", str(error).splitlines()[0].rstrip(":")) from None
-        if subscription.topic_name in (
-            outlet.publisher.topic_name for outlet in (self._object_poses, self._body_poses)
+            resolved = self.resolve_topic_name(topic)
+        except Exception as error:  # The errors of rclpy for a bad name share no narrower class.
+            cause = str(error).splitlines()[0].rstrip(":")
+            raise ParameterError("source_topic", f'"{topic}": {cause}') from None
+        if resolved in (
+            each.publisher.topic_name for each in (self._first_poses, self._body_poses)
         ):
             raise ParameterError(
                 "source_topic", f"the bridge itself publishes {topic}; name the driver's topic"
             )
+        subscription = self.create_subscription(PoseStamped, topic, hear, qos_profile_sensor_data)
+        self._listening.append(subscription)
 
-    def _subscribe_to_tf(self) -> None:
-        if not importlib.util.find_spec("tf2_msgs"):
-            raise ParameterError("source_tf_frame", "it needs tf2_msgs, from a ROS installation")
-        kind = message_class("tf2_msgs/TFMessage")
-        self.create_subscription(kind, "/tf", self._hear_transforms, newest(100))
-        self.create_subscription(kind, "/tf_static", self._hear_transforms, _STATIC_TF)
+    def _hear_transform(self, stamped: Any) -> None:
+        for name, relay in self._relays.items():
+            if stamped.child_frame_id.lstrip("/") == relay.tag.frame:
+                transform = stamped.transform
+                self._relay(name, stamped.header, transform.translation, transform.rotation)
 
-    def _hear_transforms(self, message: Any) -> None:
-        for stamped in message.transforms:
-            point, turn = stamped.transform.translation, stamped.transform.rotation
-            with contextlib.suppress(ValueError):  # TF itself ignores a transform that is none.
-                pose = pose_matrix(point, turn)
-                self._tag.hear(stamped.header.frame_id, stamped.child_frame_id, pose)
-            if stamped.child_frame_id.lstrip("/") == self._tag.frame:
-                self._relay(stamped.header, point, turn)
+    def _relay(self, name: str, header: Any, point: Any, turn: Any) -> None:
+        if name in self._relays and (
+            body := self._relays[name].take(ros_time(self), header, point, turn)
+        ):
+            self._publish({name: body})
 
-    def _hear_pose(self, message: PoseStamped) -> None:
-        self._relay(message.header, message.pose.position, message.pose.orientation)
-
-    def _relay(self, header: Any, point: Any, turn: Any) -> None:
-        pose = (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
-        self._heard_at, age = time.monotonic(), ros_time(self) - seconds(header.stamp)
-        try:
-            self._check(header.frame_id, pose)
-            by_tree = self.settings.source_tf_frame and not self.settings.cameras_in_base
-            in_base = self._tag.in_base() if by_tree else None
-        except ValueError as error:
-            self._relay_problem = str(error)
+    def _publish(self, bodies: Mapping[str, RelayedPose]) -> None:
+        """Publish the objects of these bodies, which were all seen at one moment."""
+        calibrations = self._calibrations
+        placed = {
+            name: _place(body, calibrations[name])
+            for name, body in bodies.items()
+            if name in calibrations
+        }
+        if not placed:
             return
-        self._relay_problem = None
-        age = age if 0 <= age <= _BELIEVABLE_AGE else self.settings.latency
-        self._publish(pose[:3], pose[3:], age, in_base)
-
-    def _check(self, frame: str, pose: tuple[float, ...]) -> None:
-        """Raise `InputError` for a pose that is not to be passed on."""
-        previous, self._previous = self._previous, pose
-        self._source_frame = self._source_frame or frame
-        if frame != self._source_frame:
-            raise InputError(
-                f'{self._source} is in "{frame}", and source_frame is "{self._source_frame}"'
-            )
-        if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
-            raise InputError(f"{self._source} carries no valid pose; is the body tracked?")
-        # Some drivers go on publishing a lost body's last pose, so even the first one may be stale.
-        if self.settings.drop_repeats and previous in (None, pose):
-            raise InputError(f"{self._source} repeats one pose; is the body tracked?")
-
-    def _publish(
-        self,
-        position: Sequence[float],
-        quaternion: Sequence[float],
-        age: float,
-        in_base: Array | None = None,
-    ) -> None:
-        """Publish the body as it was streamed, and the object. `in_base` is the body's by TF."""
-        exposed_at = max(ros_time(self) - age, 0.0)
-        if in_base is None:
-            shift, turn = self._calibration.object_in_table(position, quaternion)
-        else:
-            shift, turn = self._calibration.object_from_base(in_base)
-        self._object_poses.publish(
-            contents.pose_stamped(exposed_at, shift, turn, topics.TABLE_FRAME)
+        stamp, frame = (
+            max(ros_time(self) - next(iter(bodies.values())).age, 0.0),
+            topics.TABLE_FRAME,
         )
+        poses = {name: contents.pose_stamped(stamp, *pose, frame) for name, pose in placed.items()}
         self._published += 1
-        if self._body_poses.publisher.get_subscription_count():
-            self._body_poses.publish(
-                contents.pose_stamped(exposed_at, position, quaternion, topics.CAMERAS_FRAME)
-            )
+        if any(calibrations):
+            self._all_poses.publish(contents.object_poses(stamp, poses))
+        if (first := next(iter(calibrations))) in poses:
+            self._first_poses.publish(poses[first])
+            if self._body_poses.publisher.get_subscription_count():
+                position, quaternion, *_ = bodies[first]
+                raw = contents.pose_stamped(stamp, position, quaternion, topics.CAMERAS_FRAME)
+                self._body_poses.publish(raw)
         if self._transforms:
-            stamped = contents.transform(
-                exposed_at, topics.TABLE_FRAME, self.settings.object_frame, shift, turn
-            )
-            self._transforms.publish({"transforms": [stamped]})
+            children = {name: f"{self.settings.object_frame}/{name}".rstrip("/") for name in placed}
+            stamped = [contents.transform(stamp, frame, children[n], *placed[n]) for n in placed]
+            self._transforms.publish({"transforms": stamped})
+
+
+def _place(body: RelayedPose, calibration: Calibration) -> tuple[list[float], Quaternion]:
+    if body.in_base is None:
+        return calibration.object_in_table(body.position, body.quaternion)
+    return calibration.object_from_base(body.in_base)
 
 
 def main() -> int:

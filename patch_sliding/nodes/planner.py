@@ -1,4 +1,4 @@
-"""Serves the Slide action and the planning service.
+"""Serves the Slide and Arrange actions, and previews their plans.
 
 Plans are made on other threads, so the heartbeat goes on.
 """
@@ -6,44 +6,51 @@ Plans are made on other threads, so the heartbeat goes on.
 import math
 import sys
 import time
-import traceback
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from rclpy.action import ActionServer, CancelResponse
+from geometry_msgs.msg import PoseStamped
+from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.task import Future
 
+from ..action import Arrange
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
+from ..control.supervision.arranger import Arranger
+from ..control.supervision.ledger import Ledger
 from ..control.supervision.slide import Link, Report, Slide, refusal
+from ..control.supervision.tracked import Neighbours
 from ..errors import InputError
 from ..msg import SlideRecord
-from ..planning import Plan, Reach
+from ..planning import Plan
 from ..planning.plan import NoPlan
 from ..planning.policy import preview
-from ..reasons import CANCELLED, Reason, ReasonCode
+from ..reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
 from ..wire import contents, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
-from .common.clocks import ros_time, steady_timer
+from .common.clocks import ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
-from .common.goals import with_goal
+from .common.goal_runner import ActiveGoal, GoalRunner
+from .common.goals import with_goal, with_goals
 from .common.heartbeat import ClientWatch, Heart, RecorderWatch
 from .common.messages import LATCHED, Outlet, fill, message_class, newest
+from .common.objects import ObjectList
 from .common.runtime import BaseNode, run
+from .common.target_frames import TargetFrames
 
-_TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
 _KEPT_RECORDS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 PARAMETERS = (
     rig_settings.SCENARIO,
     *rig_settings.GEOMETRY,
+    rig_settings.BASE_FRAME,
     rig_settings.FLANGE_LINK,
     Parameter(
         "ready_timeout",
@@ -72,6 +79,15 @@ PARAMETERS = (
         False,
         "Refuse a goal with no field set, which otherwise slides to the table's origin.",
     ),
+    Parameter(
+        "start_on_goal_pose",
+        bool,
+        False,
+        "A pose on goal_pose starts a slide, and is not only previewed.",
+    ),
+    Parameter(
+        "goal_pose_object", str, None, "The object that goal_pose is for. If unset, the first one."
+    ),
 )
 
 
@@ -80,10 +96,9 @@ class Planner(BaseNode):
 
     def __init__(self) -> None:
         super().__init__("planner", PARAMETERS)
-        settings = self.settings
-        self._scenario = rig_settings.told_scenario(settings)
-        self._assumed_reach = rig_settings.reach(settings, self._scenario)
-        # Each has a thread of its own, so that a slide never queues behind the service.
+        settings, scenario = self.settings, rig_settings.told_scenario(self.settings)
+        self._assumed_reach = rig_settings.reach(settings, scenario)
+        # Each has a thread of its own, so that a slide never queues behind a preview.
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._link = Link(
             self._send,
@@ -92,12 +107,15 @@ class Planner(BaseNode):
             settings.ready_timeout,
             settings.controller_timeout,
         )
-        self._state: tuple[float, Any] | None = None  # with its time of arrival
-        self._prediction: Any = None
-        self._slide: Slide | None = None
-        self._phase, self._last_result, self._leaving = "", "none", False
-        self._told = -math.inf
-        self._sleepers: list[Future] = []
+        self._state: tuple[float, Any] | None = (
+            None  # This is its time of arrival, and the message.
+        )
+        self._mode, self._last_result, self._began = contents.NO_CONTACT, "none", 0.0
+        self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
+        self._clients = ClientWatch(self, settings.client_timeout)
+        self._goals = GoalRunner(self, self._heart, self._report)
+        self._objects = ObjectList(self, scenario, lambda: self._goals.is_busy)
+        self._frames = TargetFrames(self, settings)
 
         self._orders = Outlet(self, topics.ORDER.type, topics.ORDER.name, 1)
         self._records = self.create_publisher(SlideRecord, topics.SLIDE_RECORD.name, _KEPT_RECORDS)
@@ -108,22 +126,31 @@ class Planner(BaseNode):
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest())
         # In the default group, a callback that awaits would hold up the timers.
-        waiting = ReentrantCallbackGroup()
-        self.create_service(PlanSlide, "plan_slide", self._serve_plan, callback_group=waiting)
-        self._server = ActionServer(
-            self,
-            SlideAction,
-            "slide",
-            self._execute,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-            callback_group=waiting,
+        waiting = {"callback_group": ReentrantCallbackGroup()}
+        self.create_service(PlanSlide, "plan_slide", self._serve_plan, **waiting)
+        self.create_subscription(PoseStamped, "goal_pose", self._hear_goal_pose, 1, **waiting)
+        self._servers = [
+            ActionServer(
+                self,
+                kind,
+                name,
+                execute,
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+                **waiting,
+            )
+            for kind, name, execute in (
+                (SlideAction, "slide", self._slide),
+                (Arrange, "arrange", self._arrange),
+            )
+        ]
+        self._own_client = (
+            ActionClient(self, SlideAction, "slide", **waiting)
+            if settings.start_on_goal_pose
+            else None
         )
-        self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
-        self._client = ClientWatch(self, settings.client_timeout)
-        steady_timer(self, _TICK, self._tick)
 
     def status(self) -> Health:
-        values = {"sliding": self._slide is not None, "last_result": self._last_result}
+        values = {"sliding": self._goals.is_busy, "last_result": self._last_result}
         if self._recorder.is_lost:
             return Health(ERROR, RecorderWatch.LOST, values)
         if self._fresh_report() is None:
@@ -131,57 +158,105 @@ class Planner(BaseNode):
         return Health(OK, "running", values)
 
     def wind_down(self) -> bool:
-        self._leaving = True
+        self._goals.is_leaving = True
         self._heart.leave()
-        return self._slide is None
+        return not self._goals.is_busy
 
     def stop(self) -> None:
-        self._leaving = True
-        self._heart.leave()
+        self.wind_down()
         for worker in self._workers:
             worker.shutdown(wait=False, cancel_futures=True)
 
-    async def _execute(self, handle: Any) -> Any:
+    async def _slide(self, handle: Any) -> Any:
         """Every goal is accepted, because a rejection could not carry its reason."""
-        began, task, refused = ros_time(self), replace(self._scenario, goal=None), ""
+        request, began = handle.request, ros_time(self)
         try:
-            self._check_not_empty(handle.request)
-            task = with_goal(self._scenario, handle.request)
-        except ValueError as error:
-            refused = Reason(ReasonCode.BAD_GOAL, str(error))
-        if self._slide is not None:
-            refused = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
-        self._record(began, task, None)
-        result = refusal(self._scenario, refused) if refused else await self._run(handle, task)
+            self._check_not_empty(request)
+            task = self._task(request)
+        except InputError as error:
+            task = replace(self._objects.scenario.first, goal=None)
+            self._record(began, task, None)
+            result = refusal(task, Reason(ReasonCode.BAD_GOAL, str(error)))
+        else:
+            self._record(began, task, None)
+            slide = Slide(
+                task, self._link, time.monotonic(), request.return_hand, self._neighbours(task)
+            )
+            result = await self._run(
+                handle,
+                slide,
+                lambda report: fill(
+                    SlideAction.Feedback(mode=self._mode), contents.progress(slide.progress(report))
+                ),
+                request.replace,
+            )
         self._record(began, task, result)
+        return self._conclude(handle, fill(SlideAction.Result(), contents.slide_result(result)))
+
+    async def _arrange(self, handle: Any) -> Any:
+        request, tracker = handle.request, self._objects.tracker
+        try:
+            task = with_goals(self._objects.scenario, request)
+        except InputError as error:
+            ledger = Ledger(self._objects.scenario.with_goals({}), tracker)
+            result = ledger.result(Reason(ReasonCode.BAD_GOAL, str(error)), 0.0)
+        else:
+            arranger = Arranger(
+                task,
+                self._link,
+                tracker,
+                time.monotonic(),
+                return_hand=request.return_hand,
+                preview=request.preview,
+                on_slide=self._record_step,
+            )
+            result = await self._run(
+                handle,
+                arranger,
+                lambda report: fill(
+                    Arrange.Feedback(mode=self._mode),
+                    contents.arrange_progress(arranger.progress(report)),
+                ),
+            )
+        return self._conclude(handle, fill(Arrange.Result(), contents.arrange_result(result)))
+
+    async def _run(
+        self,
+        handle: Any,
+        job: Slide | Arranger,
+        feedback: Callable[[Any], Any],
+        may_replace: bool = False,
+    ) -> Any:
+        if self._recorder.is_lost:
+            self.get_logger().error(RecorderWatch.LOST)
+        client = self._clients.expect(handle.request.client, self.settings.ready_timeout)
+        return await self._goals.run(ActiveGoal(handle, job, client, feedback, may_replace))
+
+    def _conclude(self, handle: Any, result: Any) -> Any:
         self._last_result = result.reason
         self.get_logger().info(f"slide: {result.reason}")
-        message = fill(SlideAction.Result(), contents.slide_result(result))
         if result.success:
             handle.succeed()
         elif handle.is_cancel_requested:
             handle.canceled()
         else:
             handle.abort()
-        return message
-
-    async def _run(self, handle: Any, task: Scenario) -> SlideResult:
-        if self._recorder.is_lost:
-            self.get_logger().error(RecorderWatch.LOST)
-        self._client.expect(handle.request.client, self.settings.ready_timeout)
-        slide = self._slide = Slide(task, self._link, time.monotonic(), handle.request.return_hand)
-        try:
-            while (result := self._advance(handle, slide)) is None:
-                self._heart.set_sliding(slide.supervisor is not None)
-                await self._next_tick()
-        finally:
-            self._slide = None
-            self._heart.set_sliding(False)
         return result
+
+    def _task(self, request: Any) -> Scenario:
+        """The scenario that a Slide goal or a PlanSlide request asks for. Raises `InputError`."""
+        target = request.target
+        if not target.header.frame_id and target.pose != PoseStamped().pose:
+            raise InputError("target: it names no frame")
+        pose = self._frames.on_table(target) if target.header.frame_id else None
+        return with_goal(self._objects.scenario, request, pose)
+
+    def _neighbours(self, task: Scenario) -> Neighbours:
+        return Neighbours(self._objects.scenario, task.name, self._objects.tracker)
 
     def _check_not_empty(self, request: Any) -> None:
         """A mistyped or forgotten field leaves a goal empty."""
-        if request != SlideAction.Goal():
+        if request != SlideAction.Goal(name=request.name, replace=request.replace):
             return
         if self.settings.refuse_empty_goal:
             raise InputError("the goal is empty; to slide to the origin, give a tolerance too")
@@ -193,100 +268,77 @@ class Planner(BaseNode):
         content = contents.slide_record(ros_time(self), began, task, result)
         self._records.publish(fill(SlideRecord(), content))
 
-    def _advance(self, handle: Any, slide: Slide) -> SlideResult | None:
-        now, report = time.monotonic(), self._report()
-        if self._leaving:
-            return slide.abandon(report, Reason(ReasonCode.SHUTDOWN, "the planner was shut down"))
-        cancel = CANCELLED if handle.is_cancel_requested else ""
-        if self._client.is_lost:
-            cancel = ClientWatch.LOST
-        try:
-            # Nothing moves until the client can be heard.
-            may_go_on = cancel or self._client.is_heard
-            result = slide.advance(now, report, cancel) if may_go_on else None
-        except Exception as error:  # if the node died of it, the goal would never be answered
-            self.get_logger().error(traceback.format_exc())
-            return slide.abandon(
-                report, Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}")
-            )
-        feedback = contents.progress(slide.progress(report))
-        if result is None and (
-            now - self._told > _FEEDBACK_PERIOD - _TICK / 2 or feedback["phase"] != self._phase
-        ):
-            self._told, self._phase = now, feedback["phase"]
-            mode = self._prediction.mode if self._prediction else contents.NO_CONTACT
-            handle.publish_feedback(fill(SlideAction.Feedback(), {**feedback, "mode": mode}))
-        return result
+    def _record_step(self, task: Scenario, result: SlideResult | None) -> None:
+        if result is None:
+            self._began = ros_time(self)
+        self._record(self._began, task, result)
 
     async def _serve_plan(self, request: Any, response: Any) -> Any:
+        return fill(response, {"plan": contents.plan(ros_time(self), await self._preview(request))})
+
+    async def _hear_goal_pose(self, message: PoseStamped) -> None:
+        """RViz's "2D Goal Pose" comes on this topic."""
+        name = self.settings.goal_pose_object or self._objects.scenario.first.name
+        message.header.frame_id = message.header.frame_id or "(none)"
+        plan = await self._preview(PlanSlide.Request(name=name, target=message))
+        if not plan.feasible:
+            self.get_logger().warning(f"goal_pose: {plan.reason}")
+        elif self._own_client:
+            self._own_client.send_goal_async(SlideAction.Goal(name=name, target=message))
+        else:
+            self.get_logger().info("goal_pose: planned; start_on_goal_pose would carry it out")
+
+    async def _preview(self, request: Any) -> Plan:
         try:
-            scenario, start = with_goal(self._scenario, request), self._start(request)
-        except ValueError as error:
+            plan = await self._plan(self._task(request), request)
+        except InputError as error:
             plan = _no_plan(Reason(ReasonCode.BAD_GOAL, str(error)))
         except NoPlan as refused:
             plan = _no_plan(refused.reason)
-        else:
-            plan = await self._preview(scenario, start)
-        if self._slide is None:
+        except Exception as error:  # If the node died of it, so would a slide under way.
+            plan = _no_plan(self._goals.internal(error))
+        if not self._goals.is_busy:
             self._show(plan)
-        return fill(response, {"plan": contents.plan(ros_time(self), plan)})
+        return plan
 
-    async def _preview(self, scenario: Scenario, start: Any) -> Plan:
+    async def _plan(self, task: Scenario, request: Any) -> Plan:
+        """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
+        neighbours, report, fresh = self._neighbours(task), self._report(), self._fresh_report()
+        if absence := Reason.of(neighbours.absence(time.monotonic())):
+            raise NoPlan(absence.code, absence.explanation)
         work = self._workers[1].submit(
             preview,
-            scenario,
-            start=start,
-            reach=self._reach(),
-            hover=self._hover(),
-            is_cancelled=lambda: self._leaving,
+            task.with_obstacles(neighbours.fix()),
+            start=messages.planar_pose(request.start[0]) if request.start else self._where(task),
+            reach=report.reach if report else self._assumed_reach,
+            hover=fresh.status.hand_pose if fresh and not self._goals.is_busy else None,
+            is_cancelled=lambda: self._goals.is_leaving,
         )
         while not work.done():
-            await self._next_tick()
-        try:
-            return work.result()
-        except Exception as error:  # if the node died of it, so would a slide under way
-            self.get_logger().error(traceback.format_exc())
-            return _no_plan(Reason(ReasonCode.INTERNAL, f"the planner failed with {error!r}"))
+            await self._goals.next_tick()
+        return replace(work.result(), name=task.name)
 
-    def _reach(self) -> Reach:
-        """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
-        report = self._report()
-        return report.reach if report else self._assumed_reach
-
-    def _hover(self) -> Any:
-        """Where the finger is, unless a slide will have moved it."""
-        report = self._fresh_report()
-        return report.status.hand_pose if report and self._slide is None else None
-
-    def _start(self, request: Any) -> Any:
-        if request.start:
-            return messages.planar_pose(request.start[0])
-        report = self._fresh_report()
+    def _where(self, task: Scenario) -> Any:
+        if self._objects.scenario.objects:
+            return self._objects.tracker.pose(task.name)
+        status = report.status if (report := self._fresh_report()) else None
         if (
-            report is None
-            or report.status.object_pose is None
-            or report.status.code == ReasonCode.POSE_LOST
+            status is None
+            or status.object_pose is None
+            or status.code == ReasonCode.POSE_LOST
+            or status.name
         ):
             raise NoPlan(
                 ReasonCode.START,
                 "the object's pose is not known; give a start, or check force_controller's inputs",
             )
-        return report.status.object_pose
-
-    def _next_tick(self) -> Future:
-        self._sleepers.append(Future(executor=self.executor))
-        return self._sleepers[-1]
-
-    def _tick(self) -> None:
-        sleepers, self._sleepers = self._sleepers, []
-        for sleeper in sleepers:
-            sleeper.set_result(None)
+        return status.object_pose
 
     def _hear_state(self, message: Any) -> None:
         self._state = time.monotonic(), message
 
     def _hear_model(self, message: Any) -> None:
-        self._prediction = message
+        self._mode = message.mode
 
     def _report(self) -> Report | None:
         if self._state is None:

@@ -47,7 +47,7 @@ class Player(BaseNode):
         }
         self._outlets = {
             source.name: self.create_publisher(
-                message_class(topic.type), topic.name, LATCHED if topic == topics.PLAN else 10
+                message_class(topic.type), topic.name, LATCHED if topic in topics.LATCHED else 10
             )
             for source, topic in self._sources.items()
         }

@@ -88,6 +88,7 @@ class Plan(HasReason):
     #: after `no_route`: why each route that was found did not hold up
     rejections: tuple[str, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()  #: that it was made for
+    name: str = ""  #: of the object, if there are several
 
     @property
     def length(self) -> float:

@@ -24,7 +24,7 @@ from .validation.margins import checked_margins
 from .validation.rollout import placed_legs
 from .workspace import Reach
 
-_MOCK_REACH = Reach(facing=math.pi / 2)
+MOCK_REACH = Reach(facing=math.pi / 2)
 _THERE = 1e-6  # m and rad from the goal
 
 
@@ -81,8 +81,9 @@ def plan_for(
     brief: bool = False,
     avoid: Iterable[ArrayLike] = (),
     tolerance: Tolerance = Scenario.tolerance,
+    advise: bool = True,
 ) -> Plan:
-    """`plan_slide` for a setup alone."""
+    """`plan_slide` for a setup alone. Without `advise`, a refusal looks for no remedies."""
     pose = np.array(start, dtype=float)
     if pose.shape != (3,) or not np.isfinite(pose).all():
         raise InputError(f"start: it must be three finite numbers, not {pose.tolist()}")
@@ -95,13 +96,13 @@ def plan_for(
         )
         avoided = np.array(list(avoid), dtype=float).reshape(-1, 2)
         problem = Problem(
-            setup, friction, reach or _MOCK_REACH, pose, target, pressing, hovering, avoided
+            setup, friction, reach or MOCK_REACH, pose, target, pressing, hovering, avoided
         )
         if isinstance(goal, TrackingGoal):
             plan = _tracking_plan(problem, goal)
         else:
             eased = None if isinstance(goal, EdgeGoal) else _eased(problem, tolerance, is_cancelled)
-            plan = eased or _plan_to_pose(problem, Effort(is_cancelled), brief)
+            plan = eased or _plan_to_pose(problem, Effort(is_cancelled), brief, advise)
     except NoPlan as refusal:
         plan = Plan(False, refusal.reason, pose)
     except Cancelled:
@@ -129,7 +130,7 @@ def _eased(problem: Problem, tolerance: Tolerance, is_cancelled: Callable[[], bo
     return plan if plan.feasible else None
 
 
-def _plan_to_pose(problem: Problem, effort: Effort, brief: bool) -> Plan:
+def _plan_to_pose(problem: Problem, effort: Effort, brief: bool, advise: bool = False) -> Plan:
     dx, dy, turn = problem.goal - problem.start
     if math.hypot(dx, dy) < _THERE and abs(wrap_angle(turn)) < _THERE:
         check_goal(problem)
@@ -137,4 +138,4 @@ def _plan_to_pose(problem: Problem, effort: Effort, brief: bool) -> Plan:
         return Plan(True, there, problem.start)
     check_limits(problem)
     plan = find_plan(problem, effort, BRIEF if brief else THOROUGH)
-    return plan or no_route(problem, effort, advise=not brief)
+    return plan or no_route(problem, effort, advise=advise and not brief)

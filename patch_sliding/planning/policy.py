@@ -35,7 +35,8 @@ def plan_hopefully(
     plan = plan_for(setup, goal, friction=friction, **how)
     if not lacks_grip(plan):
         return plan
-    hopeful = plan_for(setup, goal, friction=friction.kinder_half(), brief=True, **how)
+    how["brief"] = True
+    hopeful = plan_for(setup, goal, friction=friction.kinder_half(), **how)
     if not hopeful.feasible:
         return plan
     doubt = (

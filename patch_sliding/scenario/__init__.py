@@ -2,6 +2,7 @@
 
 from ..errors import ScenarioError
 from ..mechanics.compliant.rubber import RubberFinger
+from .objects import TableObject
 from .obstacles import Obstacle
 from .reading import load_scenario, parse_scenario
 from .scenario import Scenario
@@ -25,6 +26,7 @@ __all__ = [
     "ScenarioError",
     "Setup",
     "Table",
+    "TableObject",
     "Tolerance",
     "TrackingGoal",
     "dump_scenario",

@@ -1,14 +1,14 @@
 """Whether two scenarios describe the same object, as far as a ruler and a scale can tell."""
 
 from ..errors import ScenarioError
-from .scenario import Scenario
+from .objects import TableObject
 
 _OUTLINE_SLACK = 0.002  # m
 _MASS_FACTOR = 4 / 3  # The manual asks for the mass within a quarter.
 
 
-def check_same_object(given: Scenario, known: Scenario) -> None:
-    """Raise `ScenarioError` if `given` has another object than `known`, which the nodes have."""
+def check_same_object(given: TableObject, known: TableObject) -> None:
+    """Raise `ScenarioError` if `given` is another object than `known`, which the nodes have."""
     ours, theirs = known.slider, given.slider
     apart = max(
         float(abs(one.clearance(other.outline())).max())

@@ -34,8 +34,11 @@ TOLD_HEIGHT = 0.003  #: m, either way
 _STREAM = 10  # keeps these draws apart from the sensors' noise, which has the same seed
 
 
-def draw_rig(setup: Setup, named: Mock) -> Mock:
-    """The mock section `named` with every flaw drawn, but for those that it names itself."""
+def draw_rig(setup: Setup, named: Mock, object_name: str = "") -> Mock:
+    """The mock section `named` with every flaw drawn, but for those that it names itself.
+
+    Objects of different names have flaws of their own, on one and the same rig.
+    """
     random = np.random.default_rng([named.seed, _STREAM])
     drawn = {
         "object": _object(setup, random),
@@ -48,6 +51,9 @@ def draw_rig(setup: Setup, named: Mock) -> Mock:
     tracking = {"pose_noise": random.uniform(0.0001, 0.0002)}
     # A new flaw is drawn last, so that a seed keeps its other flaws.
     drawn["sensor"]["tool_mass"] = random.uniform(*TOOL_MASS)
+    if object_name:
+        own = np.random.default_rng([named.seed, _STREAM, *object_name.encode()])
+        drawn["object"] = _object(setup, own)
     if named.rig == "ordinary_tags":
         tracking = {"pose_noise": 0.0007, "pose_delay": 0.08}
         drawn["cameras"] |= {"rate": 30.0, "angle_noise": math.radians(0.4)}

@@ -27,13 +27,14 @@ from ..mechanics.compliant.rubber import RubberFinger
 from ..mechanics.compliant.support import MAX_FEET
 from .document import parse_document
 from .fit import MAX_NODES, FrictionMap
+from .objects import MAX_OBJECTS, TableObject, check_layout
 from .obstacles import MAX_OBSTACLES, Obstacle
 from .scenario import OBJECT_FIELDS, Scenario
 from .setup import MODELS, Control, Pair, Table
 from .share import share_path
-from .task import SIDES, Drag, EdgeGoal, Tolerance, TrackingGoal
+from .task import SIDES, Drag, EdgeGoal, Goal, Tolerance, TrackingGoal
 from .text import read_text
-from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, Fault, Mock
+from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, Fault, Mock, keys_of
 from .values import (
     choice,
     flag,
@@ -61,6 +62,9 @@ _friction = quantity("number", 1e-4, 100)
 _corner_load = quantity("share", 0, 1)
 _point = row(x=_coordinate, y=_coordinate)
 _pose = row(x=_coordinate, y=_coordinate, theta=_angle)
+_spatial_pose = row(
+    x=_coordinate, y=_coordinate, z=_coordinate, roll=_angle, pitch=_angle, yaw=_angle
+)
 
 
 def _box(raw: Any, key: str) -> Box:
@@ -203,6 +207,7 @@ _MOCK = {
             "rate": quantity("frequency", 1, 1000),
             "angle_noise": quantity("angle", 0, 0.1),
             "tag": _point,
+            "mount": _spatial_pose,
             "shadow": quantity("length", 0, 1),
             "tilt_flip": quantity("angle", 0, 0.5),
         }
@@ -217,6 +222,7 @@ _MOCK = {
             "wander": quantity("force", 0, 10),
             "tool_mass": quantity("mass", 0, 10),
             "turn": row(roll=_angle, pitch=_angle, yaw=_angle),
+            "inverted": flag,
         }
     ),
     "arm": section(
@@ -235,18 +241,48 @@ _MOCK = {
     "faults": many(_fault, 0, 100),
     "obstacles": _obstacles,
 }
+_OWN_OBJECT = {
+    **_OBJECT,
+    "height_tolerance": quantity("length", 0, 0.05),
+    "corner_load": _corner_load,
+    "pull_height": quantity("length", 0, 1.1),
+    "feet": many(_point, 3, MAX_FEET),
+    "bearing": many(quantity("number"), 5, 5),
+}
+_NEEDED = ("shape", "mass", "friction")
+
+
+def _goal(raw: Any, key: str) -> Goal:
+    return (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key)
+
+
+def _name(raw: Any, key: str) -> str:
+    if not (name := words(raw, key)):
+        raise ScenarioError(f"{key}: must not be empty")
+    return name
+
+
+def _table_object(name: str = "", **keys: Any) -> TableObject:
+    if isinstance(keys.get("goal"), TrackingGoal):
+        raise InputError("goal: among several objects it is a pose or an edge, and no track")
+    slider = Slider(**keys_of(Slider, keys))
+    return TableObject(name, slider, **keys_of(TableObject, keys))
+
+
+_ENTRY = {
+    **_OWN_OBJECT,
+    "start": _pose,
+    "goal": _goal,
+    "tracked_as": words,
+    "markers": _spatial_pose,
+}
 _SCENARIO = {
     "model": choice(MODELS),
-    "object": section(
-        {
-            **_OBJECT,
-            "height_tolerance": quantity("length", 0, 0.05),
-            "corner_load": _corner_load,
-            "pull_height": quantity("length", 0, 1.1),
-            "feet": many(_point, 3, MAX_FEET),
-            "bearing": many(quantity("number"), 5, 5),
-        },
-        needs=("shape", "mass", "friction"),
+    "object": section(_OWN_OBJECT, needs=_NEEDED),
+    "objects": many(
+        section({"name": _name, **_ENTRY}, _table_object, ("name", *_NEEDED, "start")),
+        1,
+        MAX_OBJECTS,
     ),
     "finger": section(
         {
@@ -263,7 +299,7 @@ _SCENARIO = {
     "camera_offset": _small_pose,
     "camera_delay": quantity("time", -1, 1),
     "start": _pose,
-    "goal": lambda raw, key: (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key),
+    "goal": _goal,
     "tolerance": section(
         {"position": positive("length", 1), "angle": positive("angle", math.pi)}, Tolerance
     ),
@@ -284,6 +320,9 @@ _SCENARIO = {
 
 
 def _scenario(**keys: Any) -> Scenario:
+    objects = keys.pop("objects", ())
+    if objects and (single := [key for key in ("object", "start", "goal") if key in keys]):
+        raise InputError(f"{single[0]}: `objects` takes its place; move it into an entry there")
     for name, field, build, own in (
         ("object", "object_section", Slider, OBJECT_FIELDS),
         ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
@@ -295,6 +334,18 @@ def _scenario(**keys: Any) -> Scenario:
             with located(name):
                 keys[field] = build(**body)
     scenario = Scenario(**keys)
+    if not objects:
+        return _checked(scenario)
+    with located("objects"):
+        scenario = scenario.with_objects(objects)
+        check_layout(objects)
+    for each in objects:
+        with located(each.name):
+            _checked(scenario.with_object(each))
+    return scenario
+
+
+def _checked(scenario: Scenario) -> Scenario:
     if scenario.object_section and scenario.finger_section:
         with located("mock"):
             scenario.truth()
@@ -331,17 +382,26 @@ def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> 
         raise ScenarioError(str(error)) from None
     mapping = _parse_keys(text, str(path))
     scenario = parse_scenario(mapping, str(path))
-    if scenario.object_section and "height" not in mapping["object"]:
-        logging.getLogger("patch_sliding").warning(
-            f"{path}: object.height is not given, so {1000 * scenario.height:g} mm is assumed; "
-            "the finger looks for the object's top there"
-        )
+    entries = {f"objects[{i}]": entry for i, entry in enumerate(mapping.get("objects", ()))}
+    for key, entry in ({"object": mapping["object"]} if "object" in mapping else entries).items():
+        if "height" not in entry:
+            logging.getLogger("patch_sliding").warning(
+                f"{path}: {key}.height is not given, so {1000 * Scenario.height:g} mm is assumed; "
+                "the finger looks for the object's top there"
+            )
     return scenario
 
 
 def parse_text(text: str, source: str) -> Scenario:
     """The scenario in YAML text. `source` names it in errors."""
     return parse_scenario(_parse_keys(text, source), source)
+
+
+def parse_object(name: str, text: str) -> TableObject:
+    """The object of this name, from YAML with the other keys of an entry of `objects`."""
+    with located(words(name, "name") or "object", ScenarioError):
+        entry = section(_ENTRY, _table_object, _NEEDED)(parse_document(text, _ENTRY), "")
+    return replace(entry, name=name)
 
 
 def _parse_keys(text: str, source: str) -> Any:

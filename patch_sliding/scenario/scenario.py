@@ -6,14 +6,15 @@ Pass a function the one that it needs. All numbers are SI.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 
-from ..errors import ScenarioError
+from ..errors import InputError, ScenarioError, suggest
 from ..mechanics import Finger, Model, Slider, make_model
 from ..mechanics.compliant.rubber import RubberFinger
 from .fit import FittedTerms
-from .obstacles import Obstacle
+from .objects import TableObject, check_names
+from .obstacles import MAX_OBSTACLES, Obstacle
 from .ordinary import TOLD_HEIGHT, draw_rig
 from .setup import Control, Pair, Setup, Table, capped, usual_body_radius
 from .task import Drag, Goal, Task, Tolerance, Triple
@@ -63,6 +64,9 @@ class Scenario:
     feet: tuple[Pair, ...] = ()
     #: How unevenly the rest of the underside bears, as factors on x, y, x², xy and y².
     bearing: tuple[float, ...] = ()
+    #: Several objects, in place of `object_section`, `start` and `goal`. See `for_object`.
+    objects: tuple[TableObject, ...] = ()
+    name: str = ""  #: That of the object, in a scenario that `for_object` has made.
 
     @property
     def setup(self) -> Setup:
@@ -108,17 +112,68 @@ class Scenario:
 
     def require(self, *sections: str) -> Scenario:
         """This scenario, after checking that it has each of "object", "finger", "goal" and "drag"
-        that is named.
+        that is named. With `objects`, any object's goal counts.
         """
         present = {
-            "object": self.object_section,
+            "object": self.object_section or self.objects or None,
             "finger": self.finger_section,
-            "goal": self.goal,
+            "goal": self.goal or next((each.goal for each in self.objects if each.goal), None),
             "drag": self.drag,
         }
         if missing := [section for section in sections if present[section] is None]:
             raise self._missing(*missing)
         return self
+
+    @property
+    def table_objects(self) -> tuple[TableObject, ...]:
+        """`objects` or else the one object, which has no name."""
+        if self.objects:
+            return self.objects
+        return (TableObject(slider=self.slider, **keys_of(TableObject, vars(self))),)
+
+    @property
+    def first(self) -> Scenario:
+        """`for_object` for the first object."""
+        return self.with_object(self.objects[0]) if self.objects else self
+
+    def find(self, name: str) -> TableObject:
+        """The object of this name. With only one, the name may be empty."""
+        known = {each.name: each for each in self.table_objects}
+        if name in known or (not name and len(known) == 1):
+            return known.get(name, self.table_objects[0])
+        if not name:
+            raise ScenarioError(f"there are several objects; name one of {', '.join(known)}")
+        named = [each for each in known if each]
+        cure = suggest(name, named) if named else "the only object has no name"
+        raise ScenarioError(f'there is no object "{name}"; {cure}')
+
+    def for_object(self, name: str) -> Scenario:
+        """The scenario of that object alone. Raises `ScenarioError` for an unknown name."""
+        return self.with_object(self.find(name))
+
+    def with_object(self, entry: TableObject) -> Scenario:
+        """A copy that has this object and no other."""
+        own = keys_of(Scenario, vars(entry))
+        return replace(self, object_section=entry.slider, objects=(), **own)
+
+    def with_objects(self, objects: Iterable[TableObject]) -> Scenario:
+        """A copy that has these objects and no other. Raises `InputError`."""
+        objects = tuple(objects)
+        check_names(objects)
+        if len(objects) - 1 + len(self.table.obstacles) > MAX_OBSTACLES:
+            raise InputError(
+                "the obstacles and the other objects are together more than the limit of "
+                f"{MAX_OBSTACLES}; draw one polygon around obstacles that stand close together"
+            )
+        if [each.name for each in objects] == [""]:
+            return self.with_object(objects[0])
+        return replace(self, object_section=None, goal=None, name="", objects=objects)
+
+    def with_goals(self, goals: Mapping[str, Goal]) -> Scenario:
+        """A copy in which these objects have these goals, and the others none."""
+        by_name = {self.find(name).name: goal for name, goal in goals.items()}
+        objects = (replace(each, goal=by_name.get(each.name)) for each in self.table_objects)
+        return self.with_objects(objects)
 
     def contact_model(self) -> Model:
         """The model that the scenario names, for its object and finger."""
@@ -146,7 +201,7 @@ class Scenario:
 
         Its `mock` section names every flaw, also those that were drawn.
         """
-        mock = self.mock if self.mock.rig == "ideal" else draw_rig(self.setup, self.mock)
+        mock = self.mock if self.mock.rig == "ideal" else draw_rig(self.setup, self.mock, self.name)
         if rubber := keys_of(FingerFlaws, changed_keys(self.rubber)):
             mock = replace(mock, finger={**rubber, **mock.finger})
         return replace(
@@ -167,6 +222,10 @@ class Scenario:
         return replace(self, mock=Mock())
 
     def _missing(self, *sections: str) -> ScenarioError:
+        if self.objects and sections == ("object",):
+            return ScenarioError(f"{self.source}: this takes one `object`, and not `objects`")
+        if self.objects and sections == ("goal",):
+            return ScenarioError(f"{self.source}: objects: give at least one of them a goal")
         lines = (
             f"{self.source}: {name}: this section is missing; add it, as in {_NEEDED_KEYS[name]}"
             for name in sections

@@ -75,6 +75,8 @@ class CameraFlaws:
     tag: tuple[float, float] = (0.0, 0.0)  #: where on the object the one tag is
     shadow: float = 0.0  #: m from the tag, within which the fingertip hides it
     tilt_flip: float = 0.0  #: rad by which the tag's tilt flips, about every half second
+    #: Their frame in the table's, as x, y, z, roll, pitch and yaw. Only mock_hardware streams in it.
+    mount: tuple[float, ...] = (0.0,) * 6
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class SensorFlaws:
     wander: float = 0.0  #: N over which the offset wanders with the arm's motion, on each axis
     #: roll, pitch and yaw by which it is mounted off its `sensor_rpy`
     turn: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    inverted: bool = False  #: its sign is the opposite of what `sensor_inverted` says
 
 
 @dataclass(frozen=True)

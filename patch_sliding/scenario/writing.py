@@ -10,6 +10,7 @@ import yaml
 
 from ..errors import InputError
 from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
+from .objects import TableObject
 from .scenario import OBJECT_FIELDS, Scenario
 from .task import EdgeGoal, TrackingGoal
 from .truth import Fault
@@ -23,6 +24,7 @@ _TAGGED = {
     SpherePatch: lambda patch: {"sphere": _entries(patch)},
     EdgeGoal: lambda goal: {"edge": _entries(goal)},
     TrackingGoal: lambda goal: {"track": _entries(goal)},
+    TableObject: lambda entry: {"name": entry.name} | _object_keys(entry),
     Fault: lambda fault: {
         "for" if key == "duration" else key: value for key, value in _entries(fault).items()
     },
@@ -47,8 +49,27 @@ def dump_scenario(scenario: Scenario) -> str:
             | _take(entries, "stiffness", "body_radius")
             | _entries(scenario.rubber)
         )
-    _take(entries, "object_section", "finger_section", "force_range", "source", "rubber")
-    document |= {"start": scenario.start} | entries
+    _take(entries, "object_section", "finger_section", "force_range", "source", "rubber", "name")
+    if scenario.objects:
+        _take(entries, "start", *OBJECT_FIELDS)
+    else:
+        document["start"] = scenario.start
+    document |= entries
+    return _as_yaml(document)
+
+
+def dump_object(entry: TableObject) -> str:
+    """The YAML that `parse_object` reads."""
+    return _as_yaml(_object_keys(entry))
+
+
+def _object_keys(entry: TableObject) -> dict[str, Any]:
+    entries = _entries(entry)
+    _take(entries, "name", "slider")
+    return _entries(entry.slider) | {"height": entry.height, "start": entry.start} | entries
+
+
+def _as_yaml(document: Mapping[str, Any]) -> str:
     plain = {key: value for key, value in _plain(document).items() if value != {}}
     return yaml.safe_dump(
         plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120

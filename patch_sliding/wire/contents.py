@@ -4,15 +4,18 @@ Stamps are in seconds.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from ..control import Controller, HandState, Order, SlideResult, Status
+from ..control.supervision.ledger import ArrangeProgress, ArrangeResult, ObjectResult
 from ..control.supervision.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
 from ..planning import Leg, Plan, Reach
 from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
+from ..scenario.objects import TableObject
+from ..scenario.writing import dump_object
 from .obstacles import obstacle_contents
 from .topics import HAND_FRAME, TABLE_FRAME
 
@@ -54,6 +57,23 @@ def transform(
 
 def level_pose(stamp: float, x: float, y: float, z: float, heading: float) -> Content:
     return pose_stamped(stamp, (x, y, z), quaternion_from_yaw(heading), TABLE_FRAME)
+
+
+def object_poses(stamp: float, poses: Mapping[str, Content]) -> Content:
+    """`poses` has a PoseStamped's content for each name."""
+    return {
+        "header": header(stamp),
+        "names": list(poses),
+        "poses": [each["pose"] for each in poses.values()],
+    }
+
+
+def table_object(entry: TableObject | None) -> Content:
+    return {"name": entry.name if entry else "", "description": dump_object(entry) if entry else ""}
+
+
+def table_objects(objects: Iterable[TableObject]) -> Content:
+    return {"objects": [table_object(each) for each in objects]}
 
 
 def hand_pose(stamp: float, hand: HandState) -> Content:
@@ -100,6 +120,8 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
         "peak_force": status.peak_force,
         "peak_side_force": status.peak_side_force,
         "peak_torque": status.peak_torque,
+        "name": status.name,
+        "time_left": status.time_left,
         "reach": {**vars(reach), "facing": math.nan if reach.facing is None else reach.facing},
     }
 
@@ -126,6 +148,7 @@ def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult
     record = {
         "header": header(stamp),
         "began": began,
+        "name": task.name,
         **(goal(task.goal) if task.goal is not None else {"pose": planar_pose(None)}),
         "position_tolerance": task.tolerance.position,
         "angle_tolerance": task.tolerance.angle,
@@ -150,6 +173,7 @@ def order(session: int, order: Order) -> Content:
         "legs": [leg(each) for each in order.legs],
         "obstacles": obstacle_contents(order.obstacles),
         "max_force": limit(order.max_force),
+        "object": table_object(order.object),
     }
 
 
@@ -164,8 +188,37 @@ def slide_result(result: SlideResult) -> Content:
         "code": result.code.value,
         "object_pose": planar_pose(result.object_pose),
         "goal_pose": planar_pose(result.goal_pose),
+        "start_pose": planar_pose(result.start_pose),
         "friction": vars(result.friction),
         "rig": vars(result.rig),
+    }
+
+
+def arrange_progress(whole: ArrangeProgress) -> Content:
+    """The Arrange action's feedback, but for the model's mode."""
+    return {"name": whole.name, "step": whole.step, "steps": whole.steps, **progress(whole.slide)}
+
+
+def arrange_result(result: ArrangeResult) -> Content:
+    return {
+        **vars(result),
+        "code": result.code.value,
+        "objects": [_object_result(each) for each in result.objects],
+        "steps": [
+            {"name": step.name, "pose": planar_pose(step.pose), **goal(step.goal)}
+            for step in result.steps
+        ],
+        "friction": vars(result.friction),
+        "rig": vars(result.rig),
+    }
+
+
+def _object_result(result: ObjectResult) -> Content:
+    return {
+        **vars(result),
+        "code": result.code.value,
+        "object_pose": planar_pose(result.object_pose),
+        "goal_pose": planar_pose(result.goal_pose),
     }
 
 
@@ -193,4 +246,5 @@ def plan(stamp: float, plan: Plan) -> Content:
         "margins": asdict(plan.margins),
         "code": plan.code.value,
         "obstacles": obstacle_contents(plan.obstacles),
+        "name": plan.name,
     }

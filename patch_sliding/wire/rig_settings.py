@@ -182,7 +182,7 @@ def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain = iiwa.CHA
         return Reach()  # no slide starts before that arm's description has come
     postures.check_last_joint(chain)
     try:
-        return mounting(settings).reach(scenario.height, settings.reach, chain)
+        return mounting(settings).reach(scenario.first.height, settings.reach, chain)
     except InputError as error:
         raise ParameterError("table_in_base", str(error)) from None
 

@@ -16,6 +16,9 @@ WRENCH = Topic("force_torque_sensor_broadcaster/wrench", "geometry_msgs/msg/Wren
 COMMAND = Topic("lbr/command/twist", "geometry_msgs/msg/Twist")
 
 OBJECT_POSE = Topic("object_pose", "geometry_msgs/msg/PoseStamped")
+OBJECTS = Topic("objects", "patch_sliding/msg/TableObjects")
+OBJECT_POSES = Topic("object_poses", "patch_sliding/msg/ObjectPoses")
+BODY_POSE = Topic("body_pose", "geometry_msgs/msg/PoseStamped")
 HAND_POSE = Topic("hand_pose", "geometry_msgs/msg/PoseStamped")
 HAND_WRENCH = Topic("hand_wrench", "geometry_msgs/msg/WrenchStamped")
 SLIDING_STATE = Topic("sliding_state", "patch_sliding/msg/SlidingState")
@@ -30,6 +33,8 @@ TRUTH = Topic("mock/truth", "patch_sliding/msg/MockTruth")
 #: Recorded besides the drivers' three, whose names and types depend on the rig.
 OWN = (
     OBJECT_POSE,
+    OBJECTS,
+    OBJECT_POSES,
     HAND_POSE,
     HAND_WRENCH,
     SLIDING_STATE,
@@ -41,9 +46,9 @@ OWN = (
     TRUTH,
 )
 #: Kept for those who subscribe late.
-LATCHED = (PLAN, ARM_DESCRIPTION, SLIDE_RECORD)
+LATCHED = (PLAN, ARM_DESCRIPTION, SLIDE_RECORD, OBJECTS)
 #: All that a replay publishes: the model's inputs, and nothing that an arm or a controller takes
 #: orders from.
-REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN)
+REPLAYED = (OBJECT_POSE, HAND_POSE, HAND_WRENCH, PLAN, OBJECTS, OBJECT_POSES)
 
 REPORT_PERIOD = 0.05  #: s, of sliding_state, controller_state and mock/truth

@@ -71,8 +71,8 @@ def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):
         )
     )
     assert math.isnan(rehearsal.controller.status().rig.height)
-    first = rehearsal.slide((0.2, 0, 0.3))
-    assert_arrived(first, (0.2, 0, 0.3))
+    first = rehearsal.slide((0.3, 0, 0.3))
+    assert_arrived(first, (0.3, 0, 0.3))
     rig = first.result.rig
     assert (rig.stiffness, rig.exponent) == pytest.approx((3500, 1.5), rel=0.08)
     assert (rig.side_stiffness, rig.torsion_stiffness, rig.arm_delay) == pytest.approx(
@@ -80,8 +80,8 @@ def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):
     )
     assert rig.slope[0] == pytest.approx(math.radians(0.4), rel=0.3)
     assert rig.height == pytest.approx(0.0175, abs=0.0003)
-    second = rehearsal.slide((0.203, 0, 0.3))
-    assert_arrived(second, (0.203, 0, 0.3))
+    second = rehearsal.slide((0.303, 0, 0.3))
+    assert_arrived(second, (0.303, 0, 0.3))
     assert second.duration < 7  # It comes down with care, in case a copy has taken its place.
 
 

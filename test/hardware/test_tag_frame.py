@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.hardware.calibration import Calibration
+from patch_sliding.hardware.frame_tree import FrameTree
 from patch_sliding.hardware.quaternions import matrix_from_rpy, twist_about_z
 from patch_sliding.hardware.tag_frame import TagFrame
 
@@ -19,7 +20,7 @@ def pose(xyz, rpy=(0, 0, 0)):
 @pytest.fixture
 def tree():
     """A camera that looks straight down from 0.7 m over the table's origin."""
-    made = TagFrame("/tag", "base")
+    made = FrameTree()
     made.hear("world", "base", pose((1, 0, 0)))
     made.hear("world", "optical", pose((1.58, 0, 0.7), (math.pi, 0, 0)))
     made.hear("optical", "tag", pose((0.1, 0.05, 0.68), (math.pi, 0, 0.3)))
@@ -27,7 +28,7 @@ def tree():
 
 
 def test_the_tag_is_found_through_a_common_parent(tree):
-    position, turn = Calibration().object_from_base(tree.in_base())
+    position, turn = Calibration().object_from_base(TagFrame("/tag", "base", tree).in_base())
     assert position == pytest.approx([0.05, 0.1, 0.02])
     assert twist_about_z(turn) == pytest.approx(math.pi / 2 - 0.3)
 
@@ -41,16 +42,17 @@ def test_the_tag_is_found_through_a_common_parent(tree):
     ],
 )
 def test_a_tree_that_does_not_place_the_camera_is_named(tree, parent, child, words):
-    tree.in_base()
+    tag = TagFrame("tag", "base", tree)
+    tag.in_base()
     tree.hear(parent, child, pose((0, 0, 1)))
     with pytest.raises(ValueError, match=words):
-        tree.in_base()
+        tag.in_base()
 
 
 def test_a_misspelt_frame_gets_a_suggestion():
-    tree = TagFrame("tag36h11:0", "base")
+    tree = FrameTree()
     tree.hear("optical", "tag36h11:1", np.eye(4))
-    assert 'did you mean "tag36h11:1"' in tree.absence()
+    assert 'did you mean "tag36h11:1"' in TagFrame("tag36h11:0", "base", tree).absence()
 
 
 @pytest.mark.parametrize("axis", np.radians([0, 45, 100]))

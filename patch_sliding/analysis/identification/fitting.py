@@ -12,9 +12,9 @@ from ...errors import InputError
 from ...mechanics import CopShift
 from ...mechanics.arrays import Array
 from ...scenario import Drag, Scenario
-from ..drags import RecordedDrag, find_drags
+from ..drags import TURN_RADIUS, RecordedDrag, find_drags
 from ..logs.log import Log
-from ..plausibility import doubts, real_drags
+from ..plausibility import Implausibility, doubts, real_drags
 from ..prediction import AnyModel, is_elastic, model_of
 from . import determination, springs
 from .estimate import DETERMINED, Estimate
@@ -42,6 +42,8 @@ from .truth import keep_truth
 PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
 WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
 
+_TRACKING_NOISE = 0.0003  # m. Two errors that differ by less are as good as each other.
+
 
 @dataclass(frozen=True)
 class Identification:
@@ -57,6 +59,16 @@ class Identification:
     would_determine: tuple[str, ...]  #: the keys that the suggested drag is expected to settle
     drags: int
     warnings: tuple[str, ...]
+    doubts: tuple[str, ...] = ()  #: those of the warnings with which the fit cannot be believed
+
+    @property
+    def is_worse(self) -> bool:
+        """Whether it predicts the drags clearly worse than the scenario that was given."""
+        after, before = (
+            each.position_rms + TURN_RADIUS * each.angle_rms
+            for each in (self.errors, self.errors_before)
+        )
+        return after > before + _TRACKING_NOISE
 
     @property
     def is_empty(self) -> bool:
@@ -126,6 +138,7 @@ def identify(
     warnings += [*_at_limits(fit), *contradictions(whole, sure, errors, drags)]
     warnings += extrapolation(whole, sure, fitted)
     warnings += outliers(drags, misses) if spaces[0].is_elastic else []
+    signs = _doubts(runs, model_after)
     return Identification(
         scenario=fitted,
         estimates=estimates,
@@ -138,7 +151,11 @@ def identify(
         suggestion=suggestion,
         would_determine=settled,
         drags=len(drags),
-        warnings=(*warnings, *_doubts(runs, model_after)),
+        warnings=(*warnings, *(each.text for each in signs)),
+        doubts=(
+            *(text for run in runs for text in run.notes.doubts),
+            *(each.text for each in signs if each.is_grave),
+        ),
     )
 
 
@@ -199,9 +216,11 @@ def _at_limits(fit: Fit) -> list[str]:
     ]
 
 
-def _doubts(runs: Sequence[Log], model: AnyModel) -> list[str]:
+def _doubts(runs: Sequence[Log], model: AnyModel) -> list[Implausibility]:
     return [
-        _about(run, runs, each.text) for run in runs for each in doubts(run, find_drags(run), model)
+        each._replace(text=_about(run, runs, each.text))
+        for run in runs
+        for each in doubts(run, find_drags(run), model)
     ]
 
 

@@ -45,6 +45,7 @@ def align(
     if heard is not None and heard.received is not None:
         lag = float(np.median(heard.received - heard.time))
         notes.slides = [_on_run_clock(each, lag + start, wrench, start) for each in notes.slides]
+        notes.dragging = [when - lag - start for when in notes.dragging]
         ready = max(stream.time[0] for stream in (body, hand) if stream is not None)
         notes.events = [
             (when - lag - start, text) for when, text in notes.events if when - lag >= ready

@@ -57,6 +57,7 @@ class Bag:
         self.topics: list[Source] = []
         #: filled in by `decode`, as are some of the warnings
         self.events: list[tuple[float, str]] = []
+        self.dragging: list[float] = []
         self.is_ros1 = False
         self.scenario: str | None = None
         self._files: list[_File] = []

@@ -15,7 +15,17 @@ from .joints import flange_stream
 from .log import Notes, Stream
 from .motive import Take
 from .options import ReadOptions
-from .sources import BODY, BY_NAME, JOINTS_TYPE, Source, choose, is_same_body, listing, rank
+from .sources import (
+    BODY,
+    BY_NAME,
+    JOINTS_TYPE,
+    WRENCH_TYPE,
+    Source,
+    choose,
+    is_same_body,
+    listing,
+    rank,
+)
 from .spatial import is_pose
 
 POSE_ROLES = ("object", "hand")
@@ -97,9 +107,12 @@ def usable(
         return None
     is_joints = source.type == JOINTS_TYPE
     has_poses = stream.values.shape[1] == 7 and not is_joints
-    valid = (
-        is_pose(stream.values) if has_poses else np.isfinite(stream.values).all(axis=1)
-    ) & np.isfinite(stream.time)
+    is_finite = np.isfinite(stream.values)
+    if source.type == WRENCH_TYPE and not is_finite[:, 3:].any():
+        notes.assumptions.append(f"{stream.name} has no torques, so it is a three-axis sensor's.")
+        is_finite = is_finite[:, :3]
+    valid = is_pose(stream.values) if has_poses else is_finite.all(axis=1)
+    valid &= np.isfinite(stream.time)
     if not valid.all():
         notes.warnings.append(
             f"{(~valid).sum()} of {len(valid)} samples of {stream.name} are lost or NaN: left out."

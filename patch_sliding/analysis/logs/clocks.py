@@ -66,6 +66,24 @@ def longest_pause(time: Array) -> float:
     return max(MAX_GAP, 5 * float(np.median(np.diff(time)))) if len(time) > 1 else MAX_GAP
 
 
+def without_backlog(stream: Stream, notes: Notes) -> Stream:
+    """Leave out the samples that arrive in a burst after a gap. They are older than their stamps."""
+    steps = np.diff(stream.time)
+    ends = np.flatnonzero(steps > longest_pause(stream.time)) + 1
+    if not len(ends):
+        return stream
+    burst_ends = np.searchsorted(stream.time, stream.time[ends] + np.median(steps) / 2)
+    is_stale = np.zeros(len(stream.time), dtype=bool)
+    for first, end in zip(ends, burst_ends, strict=True):
+        is_stale[first:end] = end - first > 1
+    if is_stale.any():
+        notes.warnings.append(
+            f"{is_stale.sum()} samples of {stream.name} came in bursts after its link had stalled, "
+            "and were left out as stale."
+        )
+    return keep(stream, ~is_stale)
+
+
 def covered(stream: Stream, time: Array) -> NDArray[np.bool_]:
     """Which of `time` lie within the stream's span, and not in one of its gaps."""
     known, slack = stream.time, 1e-6
@@ -95,15 +113,15 @@ def averaged(stream: Stream, time: Array) -> Array:
     return values
 
 
-def speed(stream: Stream, time: Array, span: float = 0.2) -> Array:
+def speed(stream: Stream, time: Array, span: float = 0.2, columns: slice = slice(2)) -> Array:
     """How fast a stream's position moves at `time`, over a `span` of seconds that averages its
     noise away.
     """
     ahead, behind = (
-        interpolate(time + shift, stream.time, stream.values[:, :2])
+        interpolate(time + shift, stream.time, stream.values[:, columns])
         for shift in (span / 2, -span / 2)
     )
-    return np.asarray(np.hypot(*(ahead - behind).T) / span)
+    return np.asarray(np.linalg.norm(ahead - behind, axis=1) / span)
 
 
 def best_delay(first: Array, second: Array, period: float) -> float:

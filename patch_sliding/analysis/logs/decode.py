@@ -8,7 +8,8 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import islice, repeat
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -144,28 +145,34 @@ class _PosesOrWrenches:
 
 
 class _Joints:
-    """The arm's joint angles, from among whatever else is on the topic.
+    """The joint angles of each arm that fits the chain, from among whatever else is on the topic.
 
     Repeated layouts are copied as above.
     """
 
     def __init__(self, source: Source, deserialize: Deserialize, pick: PickJoints) -> None:
-        self.samples: list[_Samples] = []
         self._name, self._deserialize, self._pick = source.name, deserialize, cache(pick)
-        self._layout = _NO_LAYOUT
+        self._arms: dict[str, _Samples] = {}  # They go by the name of their first joint.
+        self._layout, self._last = _NO_LAYOUT, _Samples(source.name, 0)
+
+    @property
+    def samples(self) -> list[_Samples]:
+        for joint, each in self._arms.items() if len(self._arms) > 1 else ():
+            each.name = f"{self._name} ({joint} ...)"
+        return list(self._arms.values())
 
     def add(self, data: bytes, received: int) -> None:
         if self._layout.fits(data):
-            self.samples[0].copy(data, self._layout.numbers(data), received)
+            self._last.copy(data, self._layout.numbers(data), received)
             return
         message = self._deserialize(data)
         order = self._pick(tuple(message.name))
         if order is None:
             return
-        self.samples = self.samples or [_Samples(self._name, len(order))]
-        positions = message.position.tolist()
-        self.samples[0].add(message.header, [positions[index] for index in order], received)
-        if self.samples[0].has_stamp_of(data):
+        arm = self._arms.setdefault(message.name[order[0]], _Samples(self._name, len(order)))
+        self._last, self._layout, positions = arm, _NO_LAYOUT, message.position.tolist()
+        arm.add(message.header, [positions[index] for index in order], received)
+        if arm.has_stamp_of(data):
             self._learn_layout(data, positions, order)
 
     def _learn_layout(self, data: bytes, positions: list[float], order: Sequence[int]) -> None:
@@ -194,6 +201,9 @@ class _Transforms:
         message = self._deserialize(data)
         if hasattr(message, "transforms"):
             parts = [(each.child_frame_id, each.header, each) for each in message.transforms]
+        elif hasattr(message, "names"):
+            poses = (SimpleNamespace(pose=pose) for pose in message.poses)
+            parts = list(zip(message.names, repeat(message.header), poses, strict=False))
         else:
             parts = [(each.rigid_body_name, message.header, each) for each in message.rigidbodies]
         for name, header, part in parts:
@@ -203,18 +213,20 @@ class _Transforms:
 
 
 class _Reasons:
-    """The controller's faults and pauses, each when its code first appears.
+    """The controller's faults and pauses, each when its code first appears, and when it drags.
 
     What it waited for at start-up is none.
     """
 
     samples: tuple[_Samples, ...] = ()
 
-    def __init__(self, events: list[tuple[float, str]]) -> None:
-        self._events, self._code, self._starting = events, "", True
+    def __init__(self, events: list[tuple[float, str]], dragging: list[float]) -> None:
+        self._events, self._dragging, self._code, self._starting = events, dragging, "", True
 
     def add(self, data: bytes, received: int) -> None:
         phase, reason = _phase_and_reason(data)
+        if phase == Phase.DRAG:
+            self._dragging.append(1e-9 * received)
         if self._starting and not reason:
             self._events.clear()
         if not reason or phase != Phase.IDLE:
@@ -298,7 +310,7 @@ def unpacked(data: bytes) -> bytes:
 
 def _decoder(bag: Bag, source: Source, pick_joints: PickJoints) -> _Decoder:
     if source.type == CONTROLLER_TYPE:
-        return _Reasons(bag.events)
+        return _Reasons(bag.events, bag.dragging)
     if source.type in BODIES_TYPES:
         return _Transforms(Layout(bag, source).read)
     deserialize = _deserializer(source.type, bag.is_ros1)

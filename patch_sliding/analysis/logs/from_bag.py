@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from ...errors import InputError
 from ...hardware.arm import iiwa
@@ -13,13 +15,13 @@ from ...wire.topics import TABLE_FRAME
 from .bag import Bag
 from .cells import Sheet
 from .choosing import POSE_ROLES, bodies_of, choose_all, take_streams, usable
-from .clocks import on_one_clock
+from .clocks import on_one_clock, speed
 from .decode import decode, first_messages
 from .joints import chain_of, pick_joints
 from .log import Notes, Stream
 from .motive import LENGTH_UNITS, read_take
 from .options import ReadOptions
-from .slides import read_slides
+from .slides import calibration_doubts, read_objects, read_slides
 from .sources import (
     BODIES_TYPES,
     BODY,
@@ -49,6 +51,8 @@ class Recording:
     tree: Tree
     is_raw: bool = False  #: the wrench is a driver's
     hand_link: str = ""  #: the frame that the hand's poses are of, if it has a name
+    #: The stream of each of several objects, if the log is to follow them in turn.
+    objects: dict[str, Stream] = field(default_factory=dict)
 
 
 def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
@@ -56,6 +60,9 @@ def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
     with Bag(path) as bag:
         notes.warnings, notes.events, notes.scenario = bag.warnings, bag.events, bag.scenario
         notes.slides, streams = read_slides(bag), _from_take(options, notes)
+        notes.dragging, notes.objects = bag.dragging, read_objects(bag)
+        for doubt in calibration_doubts(bag, notes.slides):
+            notes.doubt(doubt)
         bodies = _rigid_bodies(bag)
         sources, tree = _candidates(bag, list(bodies), options)
         roles = [role for role in (*POSE_ROLES, "wrench") if role not in streams]
@@ -75,6 +82,7 @@ def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
             Tree(),
             is_raw=bool(wrench and not wrench.is_ours),
             hand_link=links.get(hand.type, "") if hand else "",
+            objects=_in_turn(bodies, streams["object"], notes) if options.object is None else {},
         )
         recording = replace(recording, tree=tree or _tree_for(bag, recording, options))
     if wrench and is_arm_estimate(wrench):
@@ -82,6 +90,18 @@ def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
             f"{wrench.name} is the arm's own estimate, with a dead band of 2 N, not a sensor's."
         )
     return recording
+
+
+def _in_turn(bodies: dict[Source, Stream], first: Stream, notes: Notes) -> dict[str, Stream]:
+    """The streams of the named objects of a bag of ours, on the same clock as `first`."""
+    streams = {each.name: each for each in bodies.values() if each.name in notes.objects}
+    if not notes.slides or any(each.name not in streams for each in notes.slides if each.attempts):
+        return {}
+    if first.received is not None and (first.time == first.received).all():
+        return {
+            name: replace(each, time=np.asarray(each.received)) for name, each in streams.items()
+        }
+    return streams
 
 
 def _from_take(options: ReadOptions, notes: Notes) -> dict[str, Stream]:
@@ -142,12 +162,34 @@ def _streams(
     ]
     decoded = decode(bag, wanted, partial(pick_joints, chain))
     decoded |= {source: [stream] for source, stream in bodies.items()}
-    streams = {}
-    for role, source in chosen.items():
+    streams: dict[str, Stream] = {}
+    for role, source in sorted(chosen.items(), key=lambda item: item[0] != "object"):
         found = [tree.stream(source.name)] if tree and source.type == FRAME else decoded.pop(source)
+        if len(found) > 1 and "object" in streams:
+            found = [_dragging_arm(found, streams["object"], notes)]
         if stream := usable(found[0] if found else None, source, notes, chain):
             streams[role] = stream
     return on_one_clock(streams, notes) if streams else {}
+
+
+def _dragging_arm(arms: list[Stream], body: Stream, notes: Notes) -> Stream:
+    """Of several arms on one topic, the one whose joints move when the object does."""
+
+    def likeness(arm: Stream) -> float:
+        paces = [
+            speed(arm, body.time, columns=slice(None)),
+            speed(body, body.time, columns=slice(3)),
+        ]
+        joints, moving = (np.nan_to_num(each) - np.nanmean(each) for each in paces)
+        return float(joints @ moving / max(np.linalg.norm(joints), 1e-12))
+
+    chosen = max(arms, key=likeness)
+    notes.assumptions.append(
+        f"Of the arms {listing([each.name for each in arms])}, the hand is on {chosen.name}, which "
+        "moves when the object does. A description with an arm's exact names chooses that one "
+        "(--description)."
+    )
+    return chosen
 
 
 def _in_metres(streams: dict[str, Stream], options: ReadOptions) -> dict[str, Stream]:

@@ -41,7 +41,8 @@ def believed(
 ) -> Mask:
     """Which of a stream's valid poses to keep. `other` is a body that it may be mistaken for.
 
-    A hand `may_hop`: in a sparse log it is up in one sample, and down in the next.
+    A hand `may_hop`: in a sparse log it is up in one sample, and down in the next. An arm
+    also repeats its pose exactly while it rests, however noisy that is in motion.
     """
     causes = np.full(len(stream.time), "", dtype="U7")
     if len(causes) < _LEAST_SAMPLES:
@@ -49,7 +50,7 @@ def believed(
     poses, time = stream.values, stream.time if timed else 0 * stream.time
     poses = _without_hops(poses) if may_hop else poses
     is_noisy = _is_noisy(poses[:, :3])
-    causes[_frozen(poses, time, is_noisy, timed)] = "frozen"
+    causes[_frozen(poses, time, is_noisy and not may_hop, timed)] = "frozen"
     if is_noisy:
         causes[~poses[:, :3].any(axis=1)] = "zeroed"
     rows = np.flatnonzero(causes == "")
@@ -194,7 +195,12 @@ class _Stretches:
         steps = _distance(poses[:-1], poses[1:]) + _LEVER * turns
         if not (steps > _LEAST_JUMP).any():
             return np.zeros(len(steps), dtype=bool)
-        spans = np.maximum(periods, 1e-4) if periods.any() else np.ones(len(steps))
+        # Stamps may come in bunches, so no step counts as shorter than the usual one.
+        spans = (
+            np.maximum(periods, max(np.median(periods), 1e-4))
+            if periods.any()
+            else np.ones(len(steps))
+        )
         pace = percentile_filter(steps / spans, _CALM_PERCENTILE, _WINDOW, mode="mirror")
         # A step that a neighbour carries on is part of a motion.
         around = np.pad(steps / spans, 1, mode="edge")

@@ -5,15 +5,23 @@ they were got.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...mechanics.arrays import Array
+from ...reasons import ReasonCode
 from ...scenario import Obstacle
+from ...scenario.objects import TableObject
 
 TOUCH_FORCE = 0.3  # N; well above an ATI Gamma's noise, and below any force that drags
+NEVER_BEGUN = (ReasonCode.BUSY.value, ReasonCode.BAD_GOAL.value)
+
+
+def _unknown_pose() -> Array:
+    return np.full(3, math.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,11 @@ class RecordedSlide:
     peak_torque: float = math.nan
     obstacles: tuple[Obstacle, ...] = ()
     plans: tuple[tuple[float, Array], ...] = ()  #: when each was made, and the object's path
+    name: str = ""  #: of the object, if there are several
+    start_pose: Array = field(default_factory=_unknown_pose)
+    object_pose: Array = field(default_factory=_unknown_pose)  #: as measured at its end
+    true_pose: Array = field(default_factory=_unknown_pose)  #: the same by the mock's truth
+    reference: tuple[tuple[float, float], ...] = ()  #: of a tracking goal, as (time, turn)
 
 
 @dataclass
@@ -54,6 +67,8 @@ class Notes:
     #: those of the warnings with which no figure of the model can be believed
     doubts: list[str] = field(default_factory=list)
     jumps: list[float] = field(default_factory=list)  #: times at which a pose leaps and stays
+    dragging: list[float] = field(default_factory=list)  #: times at which our controller dragged
+    objects: dict[str, TableObject] = field(default_factory=dict)  #: of a bag with several
 
     def doubt(self, warning: str) -> None:
         """Add a warning that is also a doubt."""
@@ -88,3 +103,17 @@ class Log:
     timed: bool = True
     notes: Notes = field(default_factory=Notes)
     height: Array | None = None  #: (n,) of the fingertip, over some level, where the log has it
+    #: The name of each trial's object, if the log follows several objects in turn.
+    trial_objects: tuple[str, ...] = ()
+
+    def slide_at(self, time: ArrayLike) -> NDArray[np.intp]:
+        """The number of the slide that each time belongs to, from 1. With no slides it is 0."""
+        return slide_numbers(self.notes.slides, time)
+
+
+def slide_numbers(slides: Sequence[RecordedSlide], time: ArrayLike | None) -> NDArray[np.intp]:
+    """A slide lasts until the next begins. A goal that was refused at once has no time of its own."""
+    begun = [(each.start, n) for n, each in enumerate(slides, 1) if each.code not in NEVER_BEGUN]
+    starts, numbers = zip(*begun or [(0.0, 0)], strict=True)
+    index = np.searchsorted(starts, np.asarray(time), side="right") - 1
+    return np.array(numbers)[np.maximum(index, 0)]

@@ -22,6 +22,7 @@ _NUMBERS = {
     "finger_length": 1,
     "patch_offset": 2,
     "sensor_rpy": 3,
+    "wrench_scale": 2,
 }
 _IN_CONFIG = {
     "force_controller": (
@@ -63,6 +64,7 @@ class ReadOptions:
     base_frame: str | None = None
     flange_link: str | None = None
     encoding: str | None = None  #: of a table or an export
+    wrench_scale: Sequence[float] | None = None  #: N and N m for each of the log's units
 
     def __post_init__(self) -> None:
         for name, count in _NUMBERS.items():
@@ -73,6 +75,8 @@ class ReadOptions:
                 raise InputError(f"{name}: must be {count} finite number(s), not {value}")
         if self.force is not None and self.force <= TOUCH_FORCE:
             raise InputError(f"force: must be above {TOUCH_FORCE:g} N, not {self.force:g}")
+        if self.wrench_scale is not None and min(self.wrench_scale) <= 0:
+            raise InputError(f"wrench_scale: both must be above 0, not {self.wrench_scale}")
         if self.up_axis not in (None, "y", "z"):
             raise InputError(f'up_axis: must be "y" or "z", not {self.up_axis!r}')
 

@@ -14,12 +14,14 @@ from .align import align, take_start, zero_each_touch
 from .bag import is_bag
 from .cells import Sheet
 from .choosing import POSE_ROLES, take_streams
-from .clocks import in_order, keep, speed
+from .clocks import in_order, keep, speed, without_backlog
 from .from_bag import Recording, read_bag
 from .glitches import believed
 from .log import TOUCH_FORCE, Log, Notes, Stream
 from .motive import read_take
+from .offsets import without_offset
 from .options import ReadOptions
+from .several import in_turn, trials_of
 from .sources import Source
 from .spatial import Tree, interpolate
 from .table import read_table
@@ -44,6 +46,10 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Log:
         run = _assemble(path, Recording(streams, Tree()), options, notes)
     else:
         run = read_table(sheet, options.force, options.length_unit)
+        newtons, newton_metres = options.wrench_scale or (1.0, 1.0)
+        run = replace(
+            run, force=newtons * run.force, wrench=run.wrench * [newtons, newtons, newton_metres]
+        )
     if options.patch_offset is None:
         return run
     (x, y), wrench = options.patch_offset, run.wrench.copy()
@@ -54,14 +60,20 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Log:
 def _assemble(path: Path, recording: Recording, options: ReadOptions, notes: Notes) -> Log:
     streams, tree = recording.streams, recording.tree
     for role in streams:
-        streams[role] = in_order(streams[role], notes)
+        streams[role] = without_backlog(in_order(streams[role], notes), notes)
     _leave_out_glitches(streams, notes)
+    if recording.objects:
+        streams["object"] = in_turn(recording.objects, notes)
     body, hand, to_flange = to_table.on_table(
         streams["object"], streams.get("hand"), tree, options, notes
     )
-    wrench = streams.pop("wrench", None)
+    if wrench := streams.pop("wrench", None):
+        wrench = _in_newtons(wrench, options)
     if wrench and recording.is_raw:
-        wrench = _on_hand(wrench, body, recording, to_flange, options, notes)
+        has_torques = np.isfinite(wrench.values[:, 3:]).any()
+        wrench = replace(wrench, values=np.nan_to_num(wrench.values))
+        wrench = _on_hand(wrench, body, hand, recording, to_flange, options, notes)
+        wrench.values[:, 3:] *= 1.0 if has_torques else np.nan
     is_named = options.hand is not None or Source(hand.name if hand else "", "").is_ours
     if hand and not is_named and _is_the_object(hand, body):
         notes.warnings.append(f"{hand.name} is the same body as {body.name}, so it is no hand.")
@@ -91,32 +103,48 @@ def _assemble(path: Path, recording: Recording, options: ReadOptions, notes: Not
         notes.warnings.append(
             "The log has no wrench, so no drag can be found; give the normal force with --force."
         )
-    run = align(str(path), body, hand, wrench, options.force, notes)
+    trials = trials_of(body, notes.slides) if recording.objects else {}
+    run = replace(align(str(path), body, hand, wrench, options.force, notes), **trials)
     return zero_each_touch(run) if options.tare else run
+
+
+def _in_newtons(wrench: Stream, options: ReadOptions) -> Stream:
+    if options.wrench_scale is None:
+        return wrench
+    return replace(wrench, values=wrench.values * np.repeat(options.wrench_scale, 3))
 
 
 def _on_hand(
     wrench: Stream,
     body: Stream,
+    fingertip: Stream | None,
     recording: Recording,
     to_flange: Array,
     options: ReadOptions,
     notes: Notes,
 ) -> Stream:
     """By its frame if TF knows that, unless only the flange's axes show the finger pressing."""
+
+    def tared(readings: Stream, notes: Notes, to_flange: Array | None = None) -> Stream:
+        on_hand = to_table.on_hand(readings, options, notes, to_flange)
+        # A take has its own clock, so its poses cannot tell when the finger was free.
+        seen = None if body.received is None else body
+        return without_offset(on_hand, seen, fingertip, notes) if options.tare else on_hand
+
     hand, turned = recording.streams.get("hand"), None
     if hand and options.sensor_rpy is None and wrench.frame != recording.hand_link:
         turned = at_hand(wrench, hand, recording.hand_link, recording.tree)
     if turned is None:
-        return to_table.on_hand(wrench, options, notes)
+        return tared(wrench, notes)
     own = Notes()
-    by_frame = to_table.on_hand(turned, options, own, to_flange)
-    if not _drags(by_frame, body) and _drags(to_table.on_hand(wrench, options, Notes()), body):
+    by_frame = tared(turned, own, to_flange)
+    if not _drags(by_frame, body) and _drags(tared(wrench, Notes()), body):
         notes.warnings.append(
             f'{wrench.name} is stamped "{wrench.frame}", but shows no pressing in that frame.'
         )
-        return to_table.on_hand(wrench, options, notes)
+        return tared(wrench, notes)
     notes.assumptions += own.assumptions
+    notes.warnings += own.warnings
     return by_frame
 
 

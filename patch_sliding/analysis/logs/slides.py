@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ...control.state import RigEstimate
 from ...mechanics.arrays import Array
 from ...scenario import Obstacle
+from ...scenario.objects import TableObject
+from ...scenario.reading import parse_object
+from ...scenario.truth import keys_of
 from ...wire import topics
 from ...wire.obstacles import read_obstacles
 from .bag import Bag
@@ -34,7 +39,47 @@ def read_slides(bag: Bag) -> list[RecordedSlide]:
         records.setdefault(each.message.began, []).append(each)
     plans = _messages(bag, topics.PLAN.type) if records else []
     slides = sorted(map(_slide, records.values()), key=lambda slide: slide.start)
-    return [_with_plans(slide, plans) for slide in slides]
+    return _with_truth(bag, [_with_plans(slide, plans) for slide in slides])
+
+
+def read_objects(bag: Bag) -> dict[str, TableObject]:
+    """Each object as it was last described, if the bag's objects have names."""
+    lists = (each.message.objects for each in _messages(bag, topics.OBJECTS.type))
+    texts = {each.name: each.description for objects in lists for each in objects}
+    return {name: parse_object(name, text) for name, text in texts.items()} if any(texts) else {}
+
+
+def calibration_doubts(bag: Bag, slides: Sequence[RecordedSlide]) -> list[str]:
+    """What the controller found wrong with the calibration, by the end of any slide."""
+    states = _last_before(bag, topics.CONTROLLER_STATE.type, [each.end for each in slides])
+    rigs = (keys_of(RigEstimate, vars(each.rig)) for each in states if hasattr(each, "rig"))
+    findings = (RigEstimate(**rig).miscalibration for rig in rigs)
+    return [f"The slide showed that {each}." for each in findings if each][:1]
+
+
+def _with_truth(bag: Bag, slides: list[RecordedSlide]) -> list[RecordedSlide]:
+    truths = _last_before(bag, topics.TRUTH.type, [each.end for each in slides])
+    for index, (slide, truth) in enumerate(zip(slides, truths, strict=True)):
+        if truth is not None and slide.success is not None:
+            poses = dict(
+                zip(getattr(truth, "names", ()), getattr(truth, "object_poses", ()), strict=True)
+            )
+            slides[index] = replace(
+                slide, true_pose=_pose(poses.get(slide.name, truth.object_pose))
+            )
+    return slides
+
+
+def _last_before(bag: Bag, type_name: str, times: Sequence[float]) -> list[Any]:
+    """For each time, the last message of this type until then, or None. No other is decoded."""
+    found: list[Any] = [None] * len(times)
+    for source in (topic for topic in bag.topics if topic.type == type_name and times):
+        layout, heard = Layout(bag, source), list(bag.messages([source]))
+        ends = np.searchsorted([1e-9 * received for _, _, received, _ in heard], times, "right")
+        for index in np.flatnonzero(ends):
+            with contextlib.suppress(LookupError):
+                found[index] = layout.read(unpacked(heard[ends[index] - 1][3]))
+    return found
 
 
 def _messages(bag: Bag, type_name: str) -> list[_Heard]:
@@ -57,7 +102,10 @@ def _slide(records: Sequence[_Heard]) -> RecordedSlide:
     took = max(stamp.sec + 1e-9 * stamp.nanosec - last.began, 0.0)
     goal, goal_pose = _goal(last)
     slide = RecordedSlide(heard.time - took, math.inf, goal, goal_pose, _UNFINISHED)
-    slide = replace(slide, obstacles=_obstacles(last))
+    reference = tuple(zip(last.track.times.tolist(), last.track.turns.tolist(), strict=False))
+    slide = replace(
+        slide, obstacles=_obstacles(last), name=getattr(last, "name", ""), reference=reference
+    )
     if not last.finished:
         return slide
     aimed_at = _pose(last.goal_pose)
@@ -71,6 +119,8 @@ def _slide(records: Sequence[_Heard]) -> RecordedSlide:
         position_error=last.position_error,
         angle_error=last.angle_error,
         attempts=last.attempts,
+        object_pose=_pose(last.object_pose),
+        start_pose=_pose(last.start_pose) if hasattr(last, "start_pose") else slide.start_pose,
         # Records of the first release have no peaks.
         peak_force=getattr(last, "peak_force", math.nan),
         peak_side_force=getattr(last, "peak_side_force", math.nan),
@@ -112,6 +162,8 @@ def _with_plans(slide: RecordedSlide, plans: Sequence[_Heard]) -> RecordedSlide:
         )
         for each in own
     ]
+    if own and hasattr(own[0].message, "obstacles"):  # A plan also has the other objects.
+        slide = replace(slide, obstacles=_obstacles(own[0].message) or slide.obstacles)
     return replace(slide, plans=tuple((time, np.concatenate(legs)) for time, legs in paths))
 
 

@@ -14,7 +14,11 @@ POSE_TYPES = (
     "geometry_msgs/msg/PoseWithCovarianceStamped",
     "nav_msgs/msg/Odometry",
 )
-BODIES_TYPES = ("mocap4r2_msgs/msg/RigidBodies", "mocap_msgs/msg/RigidBodies")
+BODIES_TYPES = (
+    "mocap4r2_msgs/msg/RigidBodies",
+    "mocap_msgs/msg/RigidBodies",
+    "patch_sliding/msg/ObjectPoses",
+)
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 JOINTS_TYPE = "sensor_msgs/msg/JointState"
 WRENCH_TYPE = "geometry_msgs/msg/WrenchStamped"

@@ -78,10 +78,11 @@ class Tree:
 
     def joins(self, first: str, second: str) -> bool:
         """Whether the two frames have the same root."""
-        roots = [
-            edges[-1].frame if (edges := self._to_root(each)) else each for each in (first, second)
-        ]
-        return roots[0] == roots[1]
+        return self.root(first) == self.root(second)
+
+    def root(self, frame: str) -> str:
+        """The frame's furthest ancestor, which may be the frame itself."""
+        return edges[-1].frame if (edges := self._to_root(frame)) else frame
 
     def moving_frames(self) -> list[str]:
         """The frames that have something moving between them and their root."""

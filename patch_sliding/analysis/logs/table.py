@@ -144,7 +144,8 @@ def _layout(
         if name is None:
             unused += (
                 [clean(title)]
-                if clean(title) and not clean(title).lower().startswith(("model", "drag"))
+                if clean(title)
+                and not clean(title).lower().startswith(("model", "drag", "reference"))
                 else []
             )
             continue

@@ -23,10 +23,15 @@ def write_table(path: Path, run: Log, extra: Mapping[str, Array]) -> None:
     values = np.column_stack(
         [time, run.object_pose, run.hand_pose, run.force, run.wrench, *extra.values()]
     )
-    trials = [_as_cell(name) for name in run.trial_names]
+    trials, indices = [as_cell(name) for name in run.trial_names], run.trial
+    if run.notes.slides and not any(trials):  # Each slide of a bag is a trial.
+        trials, indices = (
+            ["", *map(str, range(1, len(run.notes.slides) + 1))],
+            run.slide_at(run.time),
+        )
     with path.open("w", newline="\r\n", encoding="utf-8") as file:
         print("trial", *_COLUMNS, *extra, sep=",", file=file)
-        for trial, row in zip(run.trial, values, strict=True):
+        for trial, row in zip(indices, values, strict=True):
             stamp, *rest = row.tolist()
             cells = [f"{stamp:.6f}", *(f"{value:.7g}" for value in rest)]
             print(
@@ -42,6 +47,7 @@ def trial_name(cell: str) -> str:
     return _DEFUSED.sub(r"\1", cell)
 
 
-def _as_cell(name: str) -> str:
+def as_cell(name: str) -> str:
+    """Text as a CSV cell, in which no spreadsheet finds a formula."""
     safe = _FORMULA.sub(r"\1'", name)
     return '"{}"'.format(safe.replace('"', '""')) if re.search(r'[,;|"\s]', safe) else safe

@@ -4,30 +4,28 @@ wrench on the hand.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import binary_erosion, minimum_filter1d
 from scipy.spatial.transform import Rotation
 
 from ...hardware import Mounting, SensorMounting
 from ...hardware.mounting import HAND_AXES_IN_FLANGE
 from ...mechanics.arrays import Array
 from ...wire.topics import TABLE_FRAME
-from .log import TOUCH_FORCE, Notes, Stream
-from .masks import true_runs
+from .log import Notes, Stream
 from .motive import MOTIVE_FRAME
 from .options import ReadOptions
-from .spatial import Tree, chain, interpolate, invert, y_up_to_z_up
+from .spatial import IDENTITY, Tree, chain, invert, y_up_to_z_up
 
 _Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 # rad of turn and m of travel that tell the up axis, if they are so many times those of the other
 _TELLING_TURN, _TELLING_TRAVEL, _TELLING_RATIO = 0.05, 0.002, 10.0
 _LEVEL = 0.02  # m and a share of its travel, by which a sliding object's height may change
 _LARGEST_TABLE = 5.0  # m
-_TARE_BLOCK = 0.2  # s over which the wrench is taken as steady
-_LONGEST_TOUCH = 300.0  # s; the sensor's zero is looked for within this much time around each block
+_UPRIGHT = math.cos(math.radians(1))  # An axis with this much along the vertical is up.
 
 
 def on_table(
@@ -40,6 +38,12 @@ def on_table(
         options = replace(options, up_axis="z", cameras_in_base=None, markers_in_object=None)
     elif in_table := tree.express(body, TABLE_FRAME):
         body, options = in_table, replace(options, up_axis="z", cameras_in_base=None)
+    elif options.cameras_in_base is None and (level := _in_level_frame(body, hand, tree, options)):
+        notes.assumptions.append(
+            f'TF gives the pose of "{body.frame}" in "{level.frame}" (--cameras-in-base).'
+        )
+        is_base = hand is not None and hand.frame == level.frame and options.table_in_base
+        body, options = level, replace(options, cameras_in_base=(0.0,) * 6 if is_base else None)
     table = options.table_in_base or Mounting().table_in_base
     base_in_table = invert(_pose([*table[:3], 0.0, 0.0, table[3]]))
     up_axis = options.up_axis or _guess_up_axis(body, notes)
@@ -98,11 +102,25 @@ def on_table(
     )
 
 
+def _in_level_frame(
+    body: Stream, hand: Stream | None, tree: Tree, options: ReadOptions
+) -> Stream | None:
+    """The body in the hand's frame or the tree's root, if its own is that of a tilted camera."""
+    frames = [hand.frame] if hand and hand.frame != body.frame else []
+    for frame in [*frames, tree.root(body.frame)] if options.up_axis is None else ():
+        origin = replace(body, time=body.time[:1], values=IDENTITY[None])
+        if camera := tree.express(origin, frame):
+            _, along_y, along_z = Rotation.from_quat(camera.values[0, 3:]).as_matrix()[2]
+            return tree.express(body, frame) if max(along_y, along_z) < _UPRIGHT else None
+    return None
+
+
 def on_hand(
     readings: Stream, options: ReadOptions, notes: Notes, to_flange: Array | None = None
 ) -> Stream:
-    """A sensor's raw readings as the wrench on the hand, in the hand's axes and without the
-    sensor's offset. `to_flange` is their rotation, if TF has told it.
+    """A sensor's raw readings as the wrench on the hand, in the hand's axes.
+
+    `to_flange` is their rotation, if TF has told it.
     """
     roll, pitch, yaw = options.sensor_rpy or (0.0, 0.0, 0.0)
     values = readings.values
@@ -121,39 +139,7 @@ def on_hand(
             f"{readings.name} has the flange's axes, so pressing lowers Fz (--sensor-rpy, "
             "--sensor-inverted)."
         )
-    if options.tare:
-        times, offsets = _offsets(readings.time, wrench)
-        for column, offset in zip(wrench.T, offsets.T, strict=True):
-            column -= np.interp(readings.time, times, offset)
-        notes.assumptions.append(
-            "The finger touches nothing where the normal force is lowest, "
-            f"so the {np.median(offsets[:, 2]):.2f} N"
-            " read there is the sensor's offset (--no-tare)."
-        )
     return replace(readings, values=wrench)
-
-
-def _offsets(time: Array, wrench: Array) -> tuple[Array, Array]:
-    """Times at which the finger is free, and what the sensor reads then.
-
-    A finger can press but cannot pull.
-    """
-    size = max(1, round(_TARE_BLOCK * len(time) / max(np.ptp(time), _TARE_BLOCK)))
-    count = len(time) // size
-    times = time[: count * size].reshape(count, size).mean(axis=1)
-    blocks = np.column_stack(
-        [np.median(each[: count * size].reshape(count, size), axis=1) for each in wrench.T]
-    )
-    free = (
-        blocks[:, 2]
-        < minimum_filter1d(blocks[:, 2], round(_LONGEST_TOUCH / _TARE_BLOCK)) + TOUCH_FORCE
-    )
-    # the blocks next to a touch may hold its beginning
-    inner = binary_erosion(free, border_value=1)
-    spans = true_runs(inner if inner.any() else free)
-    medians = np.array([np.median(blocks[start:end], axis=0) for start, end in spans])
-    middles = np.array([times[start:end].mean() for start, end in spans])
-    return times, interpolate(times, middles, medians)
 
 
 def _guess_up_axis(body: Stream, notes: Notes) -> str:
@@ -206,8 +192,11 @@ def _object_on_table(body: Stream, poses: Array, notes: Notes) -> Stream:
 def _planar(stream: Stream, poses: Array, notes: Notes) -> Stream:
     along_x, along_y, upright = _axes(poses)
     if (tilt := np.degrees(np.arccos(np.clip(np.median(upright), -1, 1)))) > 15:
+        cure = "see --up-axis and --markers-in-object"
+        if tilt > 165:
+            cure = "if its z axis points into the table, give --markers-in-object 0 0 0 3.1416 0 0"
         notes.doubt(
-            f"{stream.name} is tilted by {tilt:.0f} deg, so its heading is in doubt; see --up-axis."
+            f"{stream.name} is tilted by {tilt:.0f} deg, so its heading is in doubt; {cure}."
         )
     heading = np.unwrap(np.arctan2(along_y, along_x))
     return replace(

@@ -10,9 +10,10 @@ from PIL import Image
 from ...errors import InputError
 from ...hardware import Mounting
 from ...planning import Plan, Reach
+from ...planning.arrangement.sequence import Arrangement, plan_arrangement
 from ...planning.policy import preview
 from ...scenario import Scenario
-from . import drags, places, plans, velocities
+from . import arrangements, drags, places, plans, velocities
 from .subject import Subject
 
 KINDS: dict[str, Callable[[Subject], Figure]] = {
@@ -35,6 +36,8 @@ def make_figure(
 
     The kind "plan" shows the plan to the scenario's goal instead, within `reach` or the mock's.
     """
+    if kind == "plan" and scenario.objects:
+        return arrangements.arrangement_figure(*_arranged(scenario, forces, reach))
     if kind == "plan":
         return plans.plan_figure(*_planned(scenario, forces, reach))
     if kind not in KINDS:
@@ -58,6 +61,8 @@ def write_plot(
         make_figure(kind, scenario, forces, reach).savefig(content, format=suffix[1:], dpi=110)
     elif kind == "drag":
         _write_gif(drags.drag_frames(Subject(scenario, forces)), content)
+    elif kind == "plan" and scenario.objects:
+        _write_gif(arrangements.arrangement_frames(*_arranged(scenario, forces, reach)), content)
     elif kind == "plan":
         _write_gif(plans.plan_frames(*_planned(scenario, forces, reach)), content)
     else:
@@ -73,15 +78,23 @@ def write_plot(
 def _planned(
     scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
 ) -> tuple[Scenario, Plan, Reach]:
+    reach = _reach_for_plan(scenario, forces, reach)
+    return scenario, preview(scenario, reach=reach), reach
+
+
+def _arranged(
+    scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
+) -> tuple[Scenario, Arrangement]:
+    return scenario, plan_arrangement(scenario, reach=_reach_for_plan(scenario, forces, reach))
+
+
+def _reach_for_plan(
+    scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
+) -> Reach:
     if forces is not None:
         raise InputError("forces: a plan chooses its own; set finger.force_range instead")
-    scenario = scenario.require("object", "finger", "goal")
-    reach = reach or Mounting().reach(scenario.height)
-    return (
-        scenario,
-        preview(scenario, reach=reach),
-        reach,
-    )
+    scenario.require("object", "finger", "goal")
+    return reach or Mounting().reach(scenario.first.height)
 
 
 def _write_gif(images: Iterable[Image.Image], content: io.BytesIO) -> None:

@@ -10,15 +10,13 @@ import numpy as np
 
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
-from ...planning import ReasonCode
 from ...planning.collision.checker import plain_outline
 from ...scenario import Obstacle, Scenario
 from ..comparison import Comparison, DragComparison
-from ..logs.log import TOUCH_FORCE, Log
+from ..logs.log import NEVER_BEGUN, TOUCH_FORCE, Log
 
 MAX_FRAMES = 8000  # keeps an hour's report near a megabyte, and quick to draw
 
-_NEVER_BEGUN = (ReasonCode.BUSY.value, ReasonCode.BAD_GOAL.value)
 _DATE = 1e4  # s; a larger first time is a date, too long for an axis
 _WIDTHS = {
     "time": 1,
@@ -78,7 +76,8 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
     steps = np.diff(frames["time"][:, 0], prepend=frames["time"][0, 0])
     new_trial = np.diff(frames["trial"][:, 0], prepend=frames["trial"][0, 0]) != 0
     # trials follow each other on one axis, a little apart
-    steps[new_trial] = 0.02 * steps[~new_trial].sum()
+    if not run.notes.slides:
+        steps[new_trial] = 0.02 * steps[~new_trial].sum()
     origin = run.time[0] if run.timed and abs(run.time[0]) < _DATE else 0.0
     frames["time"] = origin + np.cumsum(steps)[:, None]
     pressing = run.force[run.force > 0]
@@ -90,6 +89,10 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
         "touchForce": TOUCH_FORCE,
         "trialNames": list(run.trial_names),
         "outline": model.slider.shape.outline().round(5).tolist(),
+        "trialOutlines": [
+            plain_outline(comparison.models[name].slider.shape).round(5).tolist()
+            for name in run.trial_objects
+        ],
         "patchRadius": float(
             model.finger.patch.outer_radius(float(pressing.mean()) if len(pressing) else 1.0)
         ),
@@ -98,7 +101,7 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
 
 def table_top(run: Log, scenario: Scenario) -> dict[str, Any]:
     """For JSON: the obstacles, and each slide's own with its goal and its plans."""
-    centre = scenario.slider.center
+    centre = scenario.first.slider.center
     slides = [
         {
             "start": slide.start,
@@ -111,7 +114,7 @@ def table_top(run: Log, scenario: Scenario) -> dict[str, Any]:
             ],
         }
         for slide in run.notes.slides
-        if slide.code not in _NEVER_BEGUN
+        if slide.code not in NEVER_BEGUN
     ]
     return {"obstacles": _outlines(scenario.table.obstacles), "slides": slides}
 

@@ -19,9 +19,8 @@ from typing import Any
 from ...errors import InputError
 from ...mechanics import wrap_angle
 from ...scenario import Scenario, dump_scenario
-from ..comparison import Comparison, compare
+from ..comparison import Comparison, compare_with
 from ..logs.read import read_log
-from ..prediction import model_of
 from .frames import drawing, table_top
 
 REPORT_NAME = "report.html"
@@ -32,7 +31,7 @@ _SLIDE_TITLES = (
     "Slide",
     "Goal",
     "Verdict",
-    "Error",
+    "Measured error",
     "Time",
     "Peak force",
     "Sideways",
@@ -41,7 +40,7 @@ _SLIDE_TITLES = (
 )
 _DRAG_TITLES = (
     *("Drag", "From", "To", "Travel", "Turn", "Normal force", "Mostly"),
-    *("Position error", "Angle error", "Same mode", "Pivot error", "Force error"),
+    *("Model's position error", "Model's angle error", "Same mode", "Pivot error", "Force error"),
 )
 
 
@@ -61,7 +60,7 @@ def report_run(bag: Path, scenario: Scenario, folder: Path, verdict: Verdict | N
     """
     scenario = scenario.as_told()
     try:
-        comparison = compare(read_log(bag), model_of(scenario))
+        comparison = compare_with(read_log(bag), scenario)
     except InputError as error:
         body = _verdict(verdict, "") + _section(
             "The bag could not be analysed", _items([str(error)]), "warnings"
@@ -84,7 +83,9 @@ def write_report(
     rows = [_drag_row(drag, comparison.run.timed) for drag in summary["drags"]]
     sources = [f"The {role}: {name}" for role, name in summary["sources"].items()]
     body = [
-        _verdict(verdict, _miss(summary["object_pose"], goal) if goal else ""),
+        _verdict(
+            verdict, "" if summary["slides"] or not goal else _miss(summary["object_pose"], goal)
+        ),
         _slides(summary["slides"], has_verdict=verdict is not None),
         f'<p class="{"lead" if verdict or summary["slides"] else "verdict"}" '
         f'id="headline">{escape(headline(summary))}</p>',
@@ -153,9 +154,9 @@ def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
     rows = [
         [
             f"{number}, at {max(slide['start'], 0):.1f} s",
-            slide["goal"],
+            f"{slide['name']}: {slide['goal']}" if slide["name"] else slide["goal"],
             slide["reason"],
-            f"{_shown(slide['position_error'], 'mm')}, {_shown(slide['angle_error'], '°')}",
+            f"{_shown(slide['position_error'], 'mm', 2)}, {_shown(slide['angle_error'], '°')}",
             _shown(slide["duration"], "s"),
             _shown(slide["peak_force"], "N"),
             _shown(slide["peak_side_force"], "N"),
@@ -180,8 +181,8 @@ def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
 
 def _figures(summary: dict[str, Any]) -> str:
     figures = (
-        ("position error, RMS", summary["position_rms"], "mm"),
-        ("angle error, RMS", summary["angle_rms"], "°"),
+        ("model's position error, RMS", summary["position_rms"], "mm"),
+        ("model's angle error, RMS", summary["angle_rms"], "°"),
         ("of the way in the same mode", summary["mode_agreement"], "%"),
         ("pivot error, median", summary["pivot_error"], "mm"),
         ("friction force error, RMS", summary["force_rms"], "N"),
@@ -198,7 +199,7 @@ def _figures(summary: dict[str, Any]) -> str:
 
 def _drag_row(drag: dict[str, Any], timed: bool) -> list[str]:
     return [
-        drag["name"],
+        f"{drag['name']} of slide {drag['slide']}" if drag["slide"] else drag["name"],
         *(_shown(drag[end] if timed else math.nan, "s") for end in ("start", "end")),
         _shown(drag["travel"], "mm"),
         _shown(drag["turn"], "°"),
@@ -212,13 +213,13 @@ def _drag_row(drag: dict[str, Any], timed: bool) -> list[str]:
     ]
 
 
-def _shown(value: float, unit: str) -> str:
+def _shown(value: float, unit: str, decimals: int | None = None) -> str:
     """A value in SI, in `unit`."""
     scale, digits = {"mm": (1e3, 1), "°": (180 / math.pi, 2), "%": (100, 0), "mN·m": (1e3, 1)}.get(
         unit, (1, 2)
     )
     return (
-        f"{scale * value:.{digits}f}{'' if unit in '°%' else ' '}{unit}"
+        f"{scale * value:.{decimals or digits}f}{'' if unit in '°%' else ' '}{unit}"
         if math.isfinite(value)
         else "–"
     )

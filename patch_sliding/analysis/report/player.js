@@ -55,14 +55,16 @@ function trace(rows, pointAt) {
 // Returns the function that shows one frame.
 function topView(svg) {
   const [height, left, bottom] = [480, 46, 34];
+  let shape = data.outline;
   const outline = ([x, y, angle]) =>
-    data.outline.map(([u, v]) => [x + u * Math.cos(angle) - v * Math.sin(angle), y + u * Math.sin(angle) + v * Math.cos(angle)]);
+    shape.map(([u, v]) => [x + u * Math.cos(angle) - v * Math.sin(angle), y + u * Math.sin(angle) + v * Math.cos(angle)]);
   const poses = indices.flatMap((i) => [poseAt(frames.object, i), poseAt(frames.modelObject, i)]);
   const goals = [data.goal, ...data.slides.map((slide) => slide.goal)].filter((pose) => pose);
   const thinned = poses.filter((pose) => pose).filter((_, k, all) => k % Math.ceil(all.length / 500) === 0 || k === all.length - 1);
   const planned = data.slides.flatMap((slide) => slide.plans).flatMap((plan) => plan.path);
   const hands = indices.map((i) => poseAt(frames.hand, i)).filter((pose) => pose);
-  const points = thinned.concat(goals).flatMap(outline).concat(planned, hands);
+  const others = data.trialOutlines.length ? data.slides.flatMap((slide) => slide.obstacles).flat() : [];
+  const points = thinned.concat(goals).flatMap(outline).concat(planned, hands, others);
   const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
   const scale = 0.92 * Math.min((WIDTH - left) / (x1 - x0), (height - bottom) / (y1 - y0));
   const [middleX, middleY] = [(WIDTH + left) / 2, (height - bottom) / 2];
@@ -103,6 +105,7 @@ function topView(svg) {
   return (i) => {
     if (trial[i] !== shownTrial) {
       shownTrial = trial[i];
+      shape = data.trialOutlines[shownTrial] ?? data.outline;
       const rows = indices.filter((k) => trial[k] === shownTrial);
       for (const { columns, path } of trails) {
         path.setAttribute("d", trace(rows, (k) => (columns[0][k] === null ? null : pixel(poseAt(columns, k)))).line);

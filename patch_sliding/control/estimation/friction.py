@@ -12,6 +12,7 @@ from ...mechanics.arrays import Array
 from ...planning import FrictionRange
 from ...scenario import Setup
 from ..state import Sliding
+from .alignment import PullAlignment
 from .grip import Grip
 
 _WINDOW = 0.25  # s of drag that make one measurement
@@ -23,6 +24,10 @@ _LEAST_SLIP = 0.0012  # m in a window, from which the finger slides
 _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
 # rad from which a radius counts, and that it is the mean of
 _TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5
+# A support's radius is reported after a turn of this many rad, if its spread is within this share.
+_SURE_TURN, _SURE_SPREAD = 0.2, 0.2
+# It is measured only in turns so tight that the torque outweighs this error in the pull's lever (m).
+_LEVER_DOUBT = 0.005
 _SLIP_NOISES = 4.0  # of the cameras' noise, which are no slip
 _REFUTING_DOUBT = 0.7  # under which a measurement outside the scenario's range replaces that range
 _BOUND_SHARE = 0.9  # of a pull that the finger held, which its friction is surely above
@@ -68,16 +73,22 @@ class _Radius:
     """
 
     def __init__(self) -> None:
-        self._weight = self._mean = 0.0
+        self._weight = self._mean = self._square = 0.0
 
     @property
     def value(self) -> float:
         """Zero until enough has been seen."""
         return self._mean if self._weight > _TURN_EVIDENCE else 0.0
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether it rests on a long turn, over which the measurements agreed."""
+        return self._weight > _SURE_TURN and self._square < (1 + _SURE_SPREAD**2) * self._mean**2
+
     def measure(self, value: float, weight: float) -> None:
         self._weight = min(self._weight, _TURN_MEMORY) + weight
         self._mean += (value - self._mean) * weight / self._weight
+        self._square += (value * value - self._square) * weight / self._weight
 
 
 class FrictionEstimator:
@@ -91,6 +102,7 @@ class FrictionEstimator:
         self._table, self._finger = _Coefficient(prior.table), _Coefficient(prior.finger)
         self._slider, self._patch = setup.slider, setup.finger.patch
         self._support_radius, self._patch_radius = _Radius(), _Radius()
+        self.pulls = PullAlignment(setup.slider.torsion_radius)
         self.restart()
 
     @property
@@ -104,7 +116,11 @@ class FrictionEstimator:
 
         One that has not been measured is NaN.
         """
-        return self._support_radius.value or math.nan, self._patch_radius.value or math.nan
+        support = self._support_radius
+        return (
+            support.value if support.is_steady else math.nan,
+            self._patch_radius.value or math.nan,
+        )
 
     def restart(self) -> None:
         """Note that the finger has stopped dragging."""
@@ -170,10 +186,8 @@ class FrictionEstimator:
         turn / shift.
         """
         slider = self._slider
-        x, y = (
-            slider.center
-            + shift_fraction(force, slider.weight, slider.cop_shift) * (place - slider.center)
-        ).tolist()
+        share = float(shift_fraction(force, slider.weight, slider.cop_shift))
+        x, y = (slider.center + share * (place - slider.center)).tolist()
         (fx, fy, torque), (vx, vy, turn) = wrench.tolist(), shift.tolist()
         vx, vy, torque = vx - turn * y, vy + turn * x, torque - x * fy + y * fx
         radius = self._support_radius.value or slider.torsion_radius
@@ -182,6 +196,13 @@ class FrictionEstimator:
         # The ellipsoid is exact only for a shift without a turn, so such motion counts for more.
         power = fx * vx + fy * vy + torque * turn
         self._table.measure(power / length / (slider.weight + force), carried * shifting**4)
-        if abs(turn) > _LEAST_TURN and torque * turn > 0 and (along := fx * vx + fy * vy) > 0:
+        self.pulls.note((fx, fy, torque), (vx, vy, turn), 1 - share, carried * shifting)
+        is_tight = abs(turn) * slider.torsion_radius**2 > _LEVER_DOUBT * math.hypot(vx, vy)
+        if (
+            is_tight
+            and abs(turn) > _LEAST_TURN
+            and torque * turn > 0
+            and (along := fx * vx + fy * vy) > 0
+        ):
             squared = torque / turn * (vx * vx + vy * vy) / along
             self._support_radius.measure(math.sqrt(squared), abs(turn) * shifting)

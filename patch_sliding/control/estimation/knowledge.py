@@ -66,12 +66,8 @@ class Knowledge:
         measured = _MEASURED_MARGIN / self.give.sideways
         return min(max(measured, _SOFTEST_SHARE * along), _STIFFEST_SIDEWAYS)
 
-    def estimate(
-        self, arm: ArmResponse, radii: tuple[float, float], camera_lag: float
-    ) -> RigEstimate:
-        """The figures for the user and the planner, with the arm's and the torsion radii of both
-        contacts.
-        """
+    def estimate(self, arm: ArmResponse) -> RigEstimate:
+        """The figures for the user and the planner, with the arm's."""
         spring, give = self.spring, self.give
         height, slope_x, slope_y = (
             self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
@@ -88,7 +84,5 @@ class Knowledge:
             arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,
             linear_clamp=arm.linear.clamp if math.isfinite(arm.linear.clamp) else math.nan,
             angular_clamp=arm.angular.clamp if math.isfinite(arm.angular.clamp) else math.nan,
-            camera_lag=camera_lag,
-            support_radius=radii[0],
-            patch_radius=radii[1],
+            arm_gain=float(arm.gains[1, 1]) if arm.knows_delay else math.nan,
         )

@@ -6,10 +6,12 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
+from ...mechanics.arrays import Array
 from ...planning import Leg, Reach
 from ...planning.collision.checker import CollisionChecker
 from ...planning.collision.transit import TransitPlanner
 from ...scenario import Setup
+from ..estimation.alignment import CameraAlignment
 from ..estimation.friction import FrictionEstimator
 from ..estimation.knowledge import Knowledge
 from ..estimation.pose_filter import Measurement, PoseFilter
@@ -36,6 +38,8 @@ class Job:
     ending: Ending = Ending.DONE
     measured: Measurement | None = None  #: The object's pose, once the order has ended.
     looks: int = 0  #: How often the hand has moved aside to uncover the object.
+    #: The hand's and the object's poses when the present drag began.
+    dragged_from: tuple[Array, Array] | None = None
 
     @property
     def leg(self) -> Leg:
@@ -51,6 +55,23 @@ class SlideMemory:
     tracking_rms: float = math.nan
     camera_lag: float = math.nan
     first_hand: HandState | None = None  #: Where the hand was when the slide began.
+    cameras: CameraAlignment = field(default_factory=CameraAlignment)
+
+    def findings(self) -> dict[str, float]:
+        """The fields of a `RigEstimate` that rest on this slide alone."""
+        pulls, (camera_turn, camera_shift) = self.friction.pulls, self.cameras.errors
+        support_radius, patch_radius = self.friction.radii
+        # A fault of the cameras or of the sensor also upsets the torque, by which markers are judged.
+        is_explained = math.isfinite(camera_turn) or math.isfinite(pulls.sensor_turn)
+        return {
+            "support_radius": support_radius,
+            "patch_radius": patch_radius,
+            "camera_lag": self.camera_lag,
+            "camera_turn": camera_turn,
+            "camera_shift": camera_shift,
+            "marker_shift": math.nan if is_explained else pulls.marker_shift,
+            "sensor_turn": pulls.sensor_turn,
+        }
 
 
 class Context:
@@ -72,6 +93,7 @@ class Context:
         self.side_load = SideLoadGuard(SideLimits.of(setup, limits), setup.finger.friction)
         self.keep_in = KeepIn(limits.keep_in)
         self.object_still_since = -math.inf  #: From when on the tracker shows the object at rest.
+        self.last_top = 0.0  #: That of the previous object, while the finger may still be on it.
 
     @property
     def transit(self) -> TransitPlanner:
@@ -80,10 +102,17 @@ class Context:
     def set_surface(self, surface: Surface) -> None:
         self.knowledge = replace(self.knowledge, surface=surface)
 
+    def change_object(self, setup: Setup) -> None:
+        """Forget all that was learnt of the object, and keep what was learnt of the rig."""
+        self.last_top = max(self.last_top, self.setup.height + self.setup.height_tolerance)
+        self.setup, self.poses, self.underside = setup, PoseFilter(), Underside(setup.slider)
+        self.inputs.forget_object()
+        self.set_surface(self.knowledge.surface.under_another(setup))
+
     def travel_height(self, aim: HandState, knowledge: Knowledge) -> float:
         """The height at which the finger is clear of the object."""
         top = knowledge.surface.height(aim.x, aim.y)
-        return max(self.setup.height, top) + self.limits.clearance
+        return max(self.setup.height, top, self.last_top) + self.limits.clearance
 
 
 @dataclass(frozen=True)

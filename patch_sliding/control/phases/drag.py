@@ -30,6 +30,7 @@ class FollowLeg(InContact):
         super().__init__(context, contact)
         setup, leg = context.setup, context.job.leg
         self._grip = grip = Grip(now, context.poses.recent(), contact.give)
+        context.job.dragged_from = now.hand_pose, grip.start_pose
         self._workspace = WorkspaceGuard(setup, context.job.checker, context.reach, leg, grip)
         self._follower: Follower
         pace, self._speed = Pace(context.limits), context.limits.speed_scale * leg.speed

@@ -43,6 +43,7 @@ class MoveToPlace(State):
                 ReasonCode.POSE_JUMP,
                 "the object's pose jumped away from where the plan starts; was it moved?",
             )
+        context.last_top = 0.0
         context.sensor.set_range(context.setup.force_range)
         spring = context.knowledge.spring.rated_for(context.setup)
         context.knowledge = replace(context.knowledge, spring=spring)

@@ -28,6 +28,8 @@ _AT_REST = 0.25  # The finger is at rest within the depth that gives this many N
 _LEAST_MOVE = 4e-5  # m. A late sensor makes the spring look far stiffer than it is.
 _ARM_LAG = 0.08  # s by which the true arm may trail its reported state.
 _LEAST_SAMPLES = 8
+_LAGS = np.arange(0.0, _CAUGHT_UP, 0.05)
+_CLEAR_FIT = 0.25  # A lag stands out if it leaves this share of the misfit without one.
 
 
 def diagnose(
@@ -76,11 +78,13 @@ def diagnose(
     )
     at_rest = max(spring.depth(abs(force) + _AT_REST) - spring.depth(abs(force)), _LEAST_MOVE)
     rested = _last(times, np.abs(heights - heights[-1]) > at_rest)
-    if _ARM_LAG < settled - rested < _CAUGHT_UP:
+    lag = settled - rested
+    if lag <= _ARM_LAG and mismatch:  # The finger may have crept on after the press that showed it.
+        lag = _lag_of_press(times, heights, forces)
+    if _ARM_LAG < lag < _CAUGHT_UP:
         return Trip(
             ReasonCode.WRENCH_DELAYED,
-            f"the wrench lags the arm by about {settled - rested:.1f} s; "
-            "check its driver's queue and load",
+            f"the wrench lags the arm by about {lag:.1f} s; check its driver's queue and load",
         )
     unfelt = spring.force(spring.depth(force) + np.ptp(heights[times >= settled])) - force
     if mismatch and unfelt > _UNFELT_FORCE:
@@ -97,6 +101,18 @@ def drift_trip(rate: float) -> ForceTrip:
         ReasonCode.WRENCH_DRIFT,
         f"the wrench drifts by {rate:+.2f} N/s with the arm still; check the sensor",
     )
+
+
+def _lag_of_press(times: Array, heights: Array, forces: Array) -> float:
+    """The delay at which the force is a function of the height, or 0 if none stands out."""
+    recent = times > -_BEFORE
+    misfits = []
+    for lag in _LAGS:
+        earlier = np.interp(times[recent] - lag, times, heights - heights[-1])
+        powers = np.vander(earlier / max(np.ptp(earlier), _LEAST_MOVE), 4)
+        fitted = powers @ np.linalg.lstsq(powers, forces[recent], rcond=None)[0]
+        misfits.append(np.std(forces[recent] - fitted))
+    return float(_LAGS[np.argmin(misfits)]) if min(misfits) < _CLEAR_FIT * misfits[0] else 0.0
 
 
 def _last(times: Array, happens: np.ndarray) -> float:

@@ -5,27 +5,27 @@ the controller.
 import math
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Plan, Reach
-from ...reasons import Reason, ReasonCode
+from ...reasons import REPLACED, Reason, ReasonCode
 from ...scenario import Scenario
 from ..state import Order, Phase, Status
 from .supervisor import SlideResult, Supervisor
+from .tracked import Neighbours, ObjectTracker
 
 _RESEND = 0.25  # s, until the controller shows that it has the order
+_FIRST_LOOK = 1.0  # s to wait for the objects to be seen, where the link sets no time-out
 _RESET_GRACE = 0.5  # s for the news of a reset to arrive, when a goal follows it at once
-_SILENT = Reason(
+CONTROLLER_SILENT = Reason(
     ReasonCode.CONTROLLER_SILENT, "force_controller does not report; check that it runs"
 )
 _RESTARTED = Reason(ReasonCode.CONTROLLER_RESTARTED, "force_controller was restarted or reset")
 _BUSY = Reason(ReasonCode.BUSY, "force_controller is still carrying out an earlier order")
-
-Decision = Callable[[], SlideResult | None]
 
 
 class Report(NamedTuple):
@@ -37,8 +37,8 @@ class Report(NamedTuple):
     reach: Reach  #: of its arm
 
 
-def _decide_at_once(decision: Decision) -> "Future[SlideResult | None]":
-    done: Future[SlideResult | None] = Future()
+def _decide_at_once(decision: Callable[[], Any]) -> "Future[Any]":
+    done: Future[Any] = Future()
     done.set_result(decision())
     return done
 
@@ -53,7 +53,7 @@ class Link:
     send: Callable[[int, Order], None]  #: to a session of the controller
     show: Callable[[Plan], None] = lambda plan: None
     #: a decision may take a while
-    submit: Callable[[Decision], "Future[SlideResult | None]"] = _decide_at_once
+    submit: Callable[[Callable[[], Any]], "Future[Any]"] = _decide_at_once
     #: s to wait for a controller that is not ready; None leaves that to its guards
     ready_timeout: float | None = None
     controller_timeout: float = math.inf
@@ -72,48 +72,90 @@ class Progress:
     position_error: float = math.nan
     angle_error: float = math.nan
     force: float = 0.0
+    time_left: float = math.nan
 
 
 def refusal(scenario: Scenario, reason: str) -> SlideResult:
     """The result of a slide that never began."""
     unknown = np.full(3, math.nan)
     return SlideResult(
-        False, reason, unknown, unknown, math.nan, math.nan, 0, FrictionRange.of(scenario), math.nan
+        False,
+        reason,
+        unknown,
+        unknown,
+        math.nan,
+        math.nan,
+        0,
+        FrictionRange.of(scenario.first),
+        math.nan,
     )
 
 
 class Slide:
     """Call `advance` a few times a second until it gives the result.
 
-    A cancel does not wait for a decision that is under way.
+    A cancel does not wait for a decision that is under way. With `neighbours`, it waits until those
+    are seen, and gives up if one is moved. `continues` is as in `Order`.
     """
 
     def __init__(
-        self, scenario: Scenario, link: Link, now: float, return_hand: bool = False
+        self,
+        scenario: Scenario,
+        link: Link,
+        now: float,
+        return_hand: bool = False,
+        neighbours: Neighbours | None = None,
+        continues: bool = False,
     ) -> None:
-        self._return_hand = return_hand
+        self._return_hand, self._continues = return_hand, continues
+        self._neighbours = neighbours or Neighbours(scenario, scenario.name, ObjectTracker())
         self.supervisor: Supervisor | None = None  #: once the controller is ready
         self.order = Order(0, new_slide=True)  #: the newest that the controller has been sent
         self._scenario, self._link, self._accepted = scenario, link, now
         self._session, self._sent = 0, -math.inf
         self._deciding: Future[SlideResult | None] | None = None
-        self._cancelled = False
+        self._cancelled, self._waiting_for = False, ""
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the controller may have an order of it."""
+        return self.supervisor is not None
 
     def advance(self, now: float, report: Report | None, cancel: str = "") -> SlideResult | None:
         """Act on the controller's newest report. `cancel` is a reason to lift and give up."""
+        result = self._advance(now, report, cancel)
+        return result and replace(result, duration=now - self._accepted)
+
+    def can_take_over(self, other: "Slide", now: float) -> bool:
+        """Whether this slide may follow on from one that is under way, without a lift between."""
+        if self._scenario.name != other._scenario.name or self._neighbours.absence(now):
+            return False
+        return other.is_under_way and not other._cancelled
+
+    def take_over(self, other: "Slide", report: Report) -> SlideResult:
+        """Begin in the midst of `other`, and return the result with which that ends."""
+        assert other.supervisor is not None
+        other.supervisor.cancel(REPLACED)  # This ends its planning. Its order is never sent.
+        self._continues = True
+        self._supervise(report, other.order.number + 1)
+        self._session = other._session
+        result = other.supervisor.result(report.status, REPLACED)
+        return replace(result, duration=self._accepted - other._accepted)
+
+    def _advance(self, now: float, report: Report | None, cancel: str) -> SlideResult | None:
         silent = report is None or now - report.heard > self._link.controller_timeout
         if self.supervisor is None:
             return self._begin(now, None if silent else report, cancel)
         assert report is not None
         supervisor, status = self.supervisor, report.status
         if silent:
-            return self.abandon(report, _SILENT)
+            return self.abandon(report, CONTROLLER_SILENT)
         if report.session != self._session:
             return supervisor.result(status, _RESTARTED)
         if status.phase == Phase.FAULT:
             return supervisor.result(status, status.reason)
 
-        if cancel and not self._cancelled:
+        if not self._cancelled and (cancel := cancel or self._neighbours.change()):
             self._cancelled, self._deciding = True, None
             supervisor.cancel(cancel)
         if self._deciding is not None:
@@ -136,9 +178,9 @@ class Slide:
     def progress(self, report: Report | None) -> Progress:
         """For whoever watches."""
         if self.supervisor is None or report is None:
-            return Progress("waiting", report.status.reason if report else _SILENT)
+            return Progress("waiting", self._waiting_for)
         status = report.status
-        pose = np.full(3, math.nan) if status.object_pose is None else status.object_pose
+        pose = self.supervisor.pose_in(status)
         phase = "paused" if status.paused else status.phase.name.lower()
         if status.phase in (Phase.IDLE, Phase.HOLD):
             phase = "waiting" if self.order.new_slide and not self._deciding else "planning"
@@ -153,6 +195,7 @@ class Slide:
             pose,
             *errors,
             status.force,
+            status.time_left if status.order == self.order.number else math.nan,
         )
 
     def _pursue_order(self, now: float, supervisor: Supervisor, status: Status) -> None:
@@ -176,25 +219,39 @@ class Slide:
         """
         if cancel:
             return refusal(self._scenario, cancel)
-        reason, patience = _SILENT, self._link.ready_timeout
-        if report is not None:
-            status = report.status
-            is_ready = (
-                status.phase == Phase.IDLE and not status.reason and report.heard > self._accepted
-            )
-            if is_ready or patience is None:
-                assert self._scenario.goal is not None
-                self.supervisor = Supervisor(
-                    self._scenario,
-                    self._scenario.goal,
-                    report.reach,
-                    status.order + 1,
-                    return_hand=self._return_hand,
-                )
-                self._session = report.session
-                return None
-            reason = Reason.of(status.reason) if status.reason else _BUSY
-            if status.phase == Phase.FAULT:
-                reason = reason.followed_by(". This is latched: call force_controller/reset")
-                patience = _RESET_GRACE
-        return refusal(self._scenario, reason) if now - self._accepted > (patience or 0.0) else None
+        patience, unready = self._link.ready_timeout, ""
+        if patience is not None:
+            unready = _unready(report, self._accepted, self._scenario.name)
+        self._waiting_for = unready or self._neighbours.absence(now)
+        if report is not None and not self._waiting_for:
+            self._supervise(report, report.status.order + 1)
+            return None
+        if unready and report is not None and report.status.phase == Phase.FAULT:
+            patience = _RESET_GRACE
+        is_over = now - self._accepted > (patience or _FIRST_LOOK)
+        return refusal(self._scenario, self._waiting_for) if is_over else None
+
+    def _supervise(self, report: Report, first_order: int) -> None:
+        self._session = report.session
+        self.supervisor = Supervisor(
+            self._scenario,
+            self._scenario.task.goal,
+            report.reach,
+            first_order,
+            self._neighbours.fix(),
+            return_hand=self._return_hand,
+            continues=self._continues,
+        )
+
+
+def _unready(report: Report | None, since: float, name: str) -> str:
+    """Why the controller cannot begin a slide of the object `name`, or nothing."""
+    if report is None:
+        return CONTROLLER_SILENT
+    status = report.status
+    reason = Reason.of(status.reason)
+    if status.phase == Phase.FAULT:
+        return reason.followed_by(". This is latched: call force_controller/reset")
+    if reason and not (reason.code == ReasonCode.POSE_LOST and status.name != name):
+        return reason
+    return "" if status.phase == Phase.IDLE and report.heard > since else _BUSY

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,9 @@ class SlideResult(HasReason):
     peak_force: float = math.nan
     peak_side_force: float = math.nan
     peak_torque: float = math.nan
+    duration: float = math.nan  #: s, from the goal to this result
+    #: as measured before the first plan
+    start_pose: Array = field(default_factory=lambda: np.full(3, math.nan))
 
 
 class Supervisor:
@@ -70,7 +73,7 @@ class Supervisor:
 
     Orders are numbered from `first_order` up; keep the numbers of different slides apart.
     `obstacles` add to the table's for this slide. With `return_hand`, the hand goes back to where
-    it began, unless the slide is cancelled or a fault latches.
+    it began, unless the slide is cancelled or a fault latches. `continues` is as in `Order`.
     """
 
     def __init__(
@@ -82,13 +85,22 @@ class Supervisor:
         obstacles: Iterable[Obstacle] = (),
         *,
         return_hand: bool = False,
+        continues: bool = False,
     ) -> None:
         self._return_hand = return_hand
         self._verdict: SlideResult | None = None  # It waits here while the hand goes back.
         self._hiding_places: list[Array] = []  # The hand hides the object when it presses there.
         self._setup, self._tolerance = scenario.setup.with_obstacles(obstacles), scenario.tolerance
         self._goal, self._reach = goal, reach
-        self.order = Order(first_order, new_slide=True, obstacles=self._setup.table.obstacles)
+        self._name, self._start_pose = scenario.name, np.full(3, np.nan)
+        self.order = Order(
+            first_order,
+            new_slide=True,
+            obstacles=self._setup.table.obstacles,
+            max_force=self._setup.force_range[1] if continues else math.inf,
+            object=replace(scenario.table_objects[0], goal=None),
+            continues=continues,
+        )
         self.plan: Plan | None = None  #: the newest
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
@@ -145,7 +157,7 @@ class Supervisor:
 
     def result(self, status: Status, failure: str) -> SlideResult:
         """The verdict as things stand: a success if `failure` is empty."""
-        pose = np.full(3, np.nan) if status.object_pose is None else status.object_pose
+        pose = self.pose_in(status)
         return SlideResult(
             not failure,
             failure or ARRIVED,
@@ -159,7 +171,14 @@ class Supervisor:
             status.peak_force,
             status.peak_side_force,
             status.peak_torque,
+            start_pose=self._start_pose,
         )
+
+    def pose_in(self, status: Status) -> Array:
+        """The object's pose, or NaN if the report has none or is about another object."""
+        if status.object_pose is None or status.name != self._name:
+            return np.full(3, np.nan)
+        return status.object_pose
 
     def errors(self, pose: Array) -> tuple[float, float]:
         """The distance and the angle from `pose` to the goal. A tracking goal has no position."""
@@ -181,6 +200,7 @@ class Supervisor:
 
     def _fix_goal(self, start: Array) -> None:
         """Some goals depend on where the object first lay."""
+        self._start_pose = np.array([*start[:2], math.remainder(start[2], math.tau)])
         if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
             self._goal = replace(goal, along=float(start[0 if "y" in goal.side else 1]))
         try:
@@ -227,7 +247,7 @@ class Supervisor:
         elif not plan.feasible:
             self._giving_up = plan.reason
         else:
-            self.plan, self.attempts = plan, self.attempts + 1
+            self.plan, self.attempts = replace(plan, name=self._name), self.attempts + 1
             self.order = Order(
                 self.order.number + 1,
                 plan.legs,
@@ -274,6 +294,8 @@ class Supervisor:
                 f"the cameras lag by about {status.rig.camera_lag:.1f} s, "
                 "which is too much to steer by; check their driver's queue and load",
             )
+        if finding := status.rig.miscalibration:
+            return Reason.of(failure).followed_by(f". It seems that {finding}")
         if len(self._hiding_places) > self.attempts / 2:
             return Reason(
                 ReasonCode.POSE_LOST,

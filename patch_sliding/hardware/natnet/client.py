@@ -1,10 +1,11 @@
-"""Follows one rigid body on a Motive server, through lost tracking, renumbered bodies and
+"""Follows rigid bodies on a Motive server, through lost tracking, renumbered bodies and
 restarts.
 """
 
 import ipaddress
 import math
 import time
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ...errors import InputError
@@ -27,6 +28,7 @@ class Sighting:
     position: tuple[float, float, float]
     quaternion: tuple[float, float, float, float]
     exposed_at: float  # the middle of the exposure, by this machine's `time.time()`
+    name: str = ""  # of the object, as given to `follow`
 
 
 class Client:
@@ -36,7 +38,7 @@ class Client:
     3.0 the server says whether it uses unicast or multicast, and how old each frame is. An older
     one is listened to both ways, on `multicast_group` and `data_port`, and its frames are taken to
     be `latency` seconds old. After `timeout` seconds without a readable frame the client connects
-    again.
+    again. `follow` names several bodies.
     """
 
     def __init__(
@@ -55,6 +57,7 @@ class Client:
             raise InputError("body_name and body_id are both set; choose the body by one of them")
         self._address, self._port = str(ipaddress.IPv4Address(address)), port
         self._body_name, self._body_id = body_name, body_id
+        self._followed: Mapping[str, str] = {"": ""}
         self._group, self._latency, self._timeout = (multicast_group, data_port), latency, timeout
 
         self.server: ServerInfo | None = None
@@ -69,6 +72,13 @@ class Client:
         self._heard_at = time.monotonic()
         self._next_request = -math.inf
         self._silence = self._no_answer()
+
+    def follow(self, bodies: Mapping[str, str]) -> None:
+        """Follow the body of each of these objects, by name. It may be called from another thread.
+
+        An empty name of a body stands for `body_name` or `body_id`, or else for the only other one.
+        """
+        self._followed = dict(bodies)
 
     def poll(self, timeout: float = 0.0) -> list[Sighting]:
         """Sightings since the last call, oldest first.
@@ -87,7 +97,7 @@ class Client:
             self.problem = f"cannot reach Motive at {self._address}: {error}; check the network"
             time.sleep(timeout)
             return []
-        return [sighting for sighting in sightings if sighting]
+        return [sighting for in_frame in sightings for sighting in in_frame]
 
     def close(self) -> None:
         if self._sockets:
@@ -116,7 +126,7 @@ class Client:
         if self._names_wanted:
             sockets.send(pack(Message.REQUEST_DESCRIPTIONS))
 
-    def _take(self, sockets: Sockets, packet: bytes, arrival: float) -> Sighting | None:
+    def _take(self, sockets: Sockets, packet: bytes, arrival: float) -> list[Sighting]:
         try:
             message = message_id(packet)
             if message == Message.SERVER_INFO and self.server is None:
@@ -129,7 +139,7 @@ class Client:
         except ValueError as error:
             self.malformed += 1
             self._silence = f"Motive at {self._address} sends what cannot be read: {error}"
-        return None
+        return []
 
     def _connect(self, sockets: Sockets, server: ServerInfo) -> None:
         supported(server.version)
@@ -150,58 +160,52 @@ class Client:
     def _forget_names(self) -> None:
         self._names, self._names_wanted, self._next_request = None, True, -math.inf
 
-    def _sight(self, frame: Frame, server: ServerInfo, arrival: float) -> Sighting | None:
+    def _sight(self, frame: Frame, server: ServerInfo, arrival: float) -> list[Sighting]:
         previous = self._last_frame
         if previous and 0 <= previous.number - frame.number < _REORDERED:
-            return None
+            return []
         self.frames += 1
         self._last_frame, self._heard_at = frame, time.monotonic()
         if frame.models_changed and not (previous and previous.models_changed):
             self._forget_names()
 
-        body = self._find(frame)
-        if body is None:
-            self._names_wanted = True
-            return None
-        # NatNet 2.5 cannot flag a lost body, and repeats its last pose. Cameras never see exactly
-        # the same one twice.
-        repeated = server.version < (2, 6) and (previous is None or body in previous.bodies)
-        if not body.tracked or repeated or abs(math.hypot(*body.quaternion) - 1) > 0.01:
-            self.problem = "the body is not tracked; are its markers hidden from the cameras?"
-            return None
-        self.problem = None
-        return Sighting(
-            body.position, body.quaternion, arrival - self._age_when_sent(frame, server)
-        )
+        exposed_at, followed = arrival - self._age_when_sent(frame, server), self._followed
+        sightings, problems = [], []
+        for name, body_name in followed.items():
+            body = self._find(frame, body_name, followed.values())
+            if isinstance(body, str):
+                self._names_wanted = True
+                problems.append(body)
+            elif _is_tracked(body, previous, server):
+                sightings.append(Sighting(body.position, body.quaternion, exposed_at, name))
+            else:
+                which = f'"{body_name}"' if body_name else "the body"
+                problems.append(f"{which} is not tracked; are its markers hidden from the cameras?")
+        self.problem = next(iter(problems), None)
+        return sightings
 
-    def _find(self, frame: Frame) -> Body | None:
-        names = self._names or {}
-        if self._body_id is not None:
+    def _find(self, frame: Frame, body_name: str, claimed: Collection[str]) -> Body | str:
+        """The body, or why it is not there."""
+        names, cure = self._names or {}, "tracked_as" if body_name else "body_name or body_id"
+        if self._body_id is not None and not body_name:
             wanted, ids = f"with id {self._body_id}", [self._body_id]
         elif self._names is None:
-            self.problem = "waiting for Motive to list its rigid bodies; if this lasts, set body_id"
-            return None
+            return "waiting for Motive to list its rigid bodies; if this lasts, set body_id"
+        elif name := body_name or self._body_name:
+            wanted, ids = f'named "{name}"', [key for key in names if names[key] == name]
         else:
-            wanted = f'named "{self._body_name}"' if self._body_name else "at all"
-            ids = [
-                identifier for identifier, name in names.items() if self._body_name in (None, name)
-            ]
+            wanted, ids = (
+                "at all",
+                [key for key in names if not names[key] or names[key] not in claimed],
+            )
         found = [body for body in frame.bodies if body.id in ids]
         if len(ids) == len(found) == 1:
             return found[0]
-        streamed = (
-            ", ".join(f'"{names.get(body.id, "?")}" (id {body.id})' for body in frame.bodies)
-            or "none"
-        )
-        cause = (
-            "several rigid bodies match"
-            if ids[1:] or found
-            else f"no rigid body {wanted} is streamed"
-        )
-        self.problem = (
-            f"{cause}; Motive streams {streamed}; set body_name or body_id to one of them"
-        )
-        return None
+        streamed = ", ".join(f'"{names.get(body.id, "?")}" (id {body.id})' for body in frame.bodies)
+        cause = f"no rigid body {wanted} is streamed"
+        if ids[1:] or found:
+            cause = "several rigid bodies match"
+        return f"{cause}; Motive streams {streamed or 'none'}; set {cure} to one of them"
 
     def _age_when_sent(self, frame: Frame, server: ServerInfo) -> float:
         if frame.exposure_ticks and frame.sent_ticks and server.clock_frequency:
@@ -215,3 +219,10 @@ class Client:
             f"no answer from Motive at {self._address}:{self._port}; "
             "check the address, that streaming is on at that interface, and the firewall"
         )
+
+
+def _is_tracked(body: Body, previous: Frame | None, server: ServerInfo) -> bool:
+    # NatNet 2.5 cannot flag a lost body, and repeats its last pose. Cameras never see exactly the
+    # same one twice.
+    repeated = server.version < (2, 6) and (previous is None or body in previous.bodies)
+    return body.tracked and not repeated and abs(math.hypot(*body.quaternion) - 1) <= 0.01

@@ -1,62 +1,87 @@
-"""Between the goal fields of Slide and PlanSlide, and a scenario's goal."""
+"""From the goal fields of Slide, PlanSlide and Arrange to a scenario."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, located
 from ...scenario import Scenario, parse_scenario
 from ...scenario.likeness import check_same_object
-from ...scenario.reading import parse_text
+from ...scenario.reading import parse_object, parse_text
+from ...scenario.task import Goal, Triple
 from ...scenario.values import quantity
 from ...wire.obstacles import read_obstacles
 from .messages import planar_pose
 
 
-def with_goal(scenario: Scenario, request: Any) -> Scenario:
-    """The scenario with the request's goal, tolerances, obstacles and limits, which pass the same
-    checks as in a file.
+def with_goal(scenario: Scenario, request: Any, target: Triple | None = None) -> Scenario:
+    """The scenario of the request's object, with its goal, tolerances, obstacles and limits.
 
+    They pass the same checks as in a file. `target` is the request's own, in the table's frame.
     Raises `InputError`.
     """
-    table = {
-        axis: list(extent)
-        for axis, extent in (("x", scenario.table.x), ("y", scenario.table.y))
-        if math.isfinite(extent[0])
-    }
+    scenario = _with_limits(scenario, request).for_object(request.name)
+    if request.object:
+        given = parse_text(request.object, "object").require("object")
+        check_same_object(given.table_objects[0], scenario.table_objects[0])
+    return replace(scenario, goal=_checked(_goal(request, target), scenario))
+
+
+def with_goals(scenario: Scenario, request: Any) -> Scenario:
+    """The same for the Arrange action, with every object."""
+    if not scenario.objects:
+        raise InputError("the nodes have one object, without a name; use the Slide action")
+    for each in request.objects:
+        with located(each.name):
+            check_same_object(parse_object(each.name, each.description), scenario.find(each.name))
+    goals: dict[str, Goal] = {}
+    for each in request.goals:
+        if (name := scenario.find(each.name).name) in goals:
+            raise InputError(f"{name} has two goals; keep one")
+        with located(name):
+            goals[name] = _checked(_goal(each), scenario)
+    if not goals:
+        raise InputError("there are no goals")
+    return _with_limits(scenario, request).with_goals(goals)
+
+
+def _with_limits(scenario: Scenario, request: Any) -> Scenario:
     tolerance = {
-        key: getattr(request, f"{key}_tolerance", 0) or old
+        key: getattr(request, f"{key}_tolerance") or old
         for key, old in vars(scenario.tolerance).items()
     }
-    mapping = {"goal": _goal(request), "tolerance": tolerance} | ({"table": table} if table else {})
-    checked = parse_scenario(mapping, "")
     obstacles = [
         replace(each, name=each.name or f"the goal's obstacles[{index}]")
         for index, each in enumerate(read_obstacles(request.obstacles))
         if each not in scenario.table.obstacles
     ]
-    scenario = scenario.with_obstacles(obstacles)
-    if request.object:
-        check_same_object(parse_text(request.object, "object"), scenario)
     max_force = quantity("force", 0)(request.max_force, "max_force")
     max_speed = quantity("speed", 0)(request.max_speed, "max_speed")
+    scenario = scenario.with_obstacles(obstacles).with_objects(scenario.table_objects)
     scenario = scenario.with_limits(max_force or math.inf, max_speed or math.inf)
-    return replace(scenario, goal=checked.goal, tolerance=checked.tolerance)
+    return replace(scenario, tolerance=parse_scenario({"tolerance": tolerance}, "").tolerance)
 
 
-def _goal(request: Any) -> Any:
-    pose, edge, track = planar_pose(request.pose), request.edge, request.track
+def _checked(goal: Any, scenario: Scenario) -> Goal:
+    extents = {"x": scenario.table.x, "y": scenario.table.y}
+    table = {axis: list(extent) for axis, extent in extents.items() if math.isfinite(extent[0])}
+    return parse_scenario({"goal": goal, "table": table}, "").task.goal
+
+
+def _goal(request: Any, target: Triple | None = None) -> Any:
+    pose, edge = planar_pose(request.pose), request.edge
+    track: Any = getattr(request, "track", ())  # An ObjectGoal has none.
     # A goal with its key field left out must not pass for the pose (0, 0, 0).
     has_edge, has_track = edge != type(edge)(), track != type(track)()
-    if any(pose) + has_edge + has_track > 1:
-        raise InputError("give only one of pose, edge and track")
+    if any(pose) + has_edge + has_track + (target is not None) > 1:
+        raise InputError("give only one of pose, edge, track and target")
     if has_edge:
         along = {"along": edge.along[0]} if edge.along else {}
         return {
             "edge": {"side": edge.side, "overhang": edge.overhang, "angle": edge.angle, **along}
         }
     if not has_track:
-        return list(pose)
+        return list(target or pose)
     if len(track.times) != len(track.turns):
         raise InputError(
             f"track: {len(track.times)} times and {len(track.turns)} turns; give as many of each"

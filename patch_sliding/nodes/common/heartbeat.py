@@ -5,7 +5,9 @@ with, and how the planner knows that a recorder and a goal's client still run.
 import math
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from rclpy.node import Node
 
@@ -114,26 +116,37 @@ class RecorderWatch:
             self._node.get_logger().error(self.LOST)
 
 
+@dataclass(eq=False)
+class Lease:
+    """One goal's client. A goal that names none has none to lose."""
+
+    clock: Callable[[], float]
+    deadline: float
+    is_heard: bool  #: It has shown that it can be heard.
+
+    @property
+    def is_lost(self) -> bool:
+        return self.clock() > self.deadline
+
+
 class ClientWatch:
-    """Listens for the client of the newest goal. A goal that names none has none to lose."""
+    """Listens for the clients of the goals under way."""
 
     LOST = Reason(ReasonCode.CLIENT_SILENT, "the program that sent the goal has gone silent")
 
     def __init__(self, node: Node, timeout: float) -> None:
         self._timeout, self._clock = timeout, AwakeClock(_LONGEST_STALL)
-        self.expect(0, patience=0.0)
+        self._leases: WeakKeyDictionary[Lease, int] = WeakKeyDictionary()
         node.create_subscription(message_class(TYPE), CLIENT_TOPIC, self._hear, newest(10))
 
-    def expect(self, client: int, patience: float) -> None:
-        """Watch this client from now on. Discovery may delay its first beat by `patience` s."""
-        self._client = client
-        self.is_heard = not client  #: whether it has shown that it can be heard
-        self._deadline = self._clock() + patience if client else math.inf
-
-    @property
-    def is_lost(self) -> bool:
-        return self._clock() > self._deadline
+    def expect(self, client: int, patience: float) -> Lease:
+        """Watch this client. Discovery may delay its first beat by `patience` s."""
+        lease = Lease(self._clock, self._clock() + patience if client else math.inf, not client)
+        if client:
+            self._leases[lease] = client
+        return lease
 
     def _hear(self, message: Any) -> None:
-        if self._client and message.instance == self._client:
-            self.is_heard, self._deadline = True, self._clock() + self._timeout
+        for lease, client in self._leases.items():
+            if client == message.instance:
+                lease.is_heard, lease.deadline = True, self._clock() + self._timeout

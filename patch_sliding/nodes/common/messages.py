@@ -3,7 +3,8 @@
 import functools
 import importlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,15 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
+from ...control.supervision.ledger import ArrangeResult, ObjectResult
 from ...errors import InputError
 from ...hardware.quaternions import matrix_from_quaternion, twist_about_z
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
+from ...planning.arrangement.sequence import ObjectStep
 from ...reasons import Reason
+from ...scenario.reading import parse_object
+from ...scenario.task import EdgeGoal
 from ...wire.obstacles import read_obstacles
 from ...wire.topics import TABLE_FRAME
 
@@ -93,6 +98,12 @@ def object_pose(message: Any) -> tuple[float, float, float, float]:
     return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
 
 
+def named_poses(message: Any) -> dict[str, Any]:
+    """Each pose of an ObjectPoses, in the shape of a PoseStamped."""
+    pairs = zip(message.names, message.poses, strict=False)
+    return {name: SimpleNamespace(header=message.header, pose=pose) for name, pose in pairs}
+
+
 def pose_matrix(point: Any, turn: Any) -> Array:
     """The 4 x 4 pose of a position and a quaternion. Raises `InputError` if they are none."""
     if not math.isfinite(point.x + point.y + point.z):
@@ -120,6 +131,7 @@ def plan(message: Any) -> Plan:
         legs(message),
         margins,
         obstacles=read_obstacles(message.obstacles),
+        name=message.name,
     )
 
 
@@ -147,6 +159,7 @@ def legs(message: Any) -> tuple[Leg, ...]:
 
 
 def order(message: Any) -> Order:
+    entry = message.object
     return Order(
         message.number,
         legs(message),
@@ -154,6 +167,9 @@ def order(message: Any) -> Order:
         read_obstacles(message.obstacles),
         message.max_force or math.inf,
         message.return_hand,
+        parse_object(entry.name, entry.description) if entry.description else None,
+        message.continues,
+        message.calibrate,
     )
 
 
@@ -175,6 +191,8 @@ def status(message: Any) -> Status:
         sliding=Sliding(message.sliding),
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
+        name=message.name,
+        time_left=message.time_left,
         pose_error=tuple(message.pose_error.tolist()),
         rig=_rig(message.rig),
         **_peaks(message),
@@ -190,11 +208,47 @@ def slide_result(message: Any) -> SlideResult:
         position_error=message.position_error,
         angle_error=message.angle_error,
         attempts=message.attempts,
+        duration=message.duration,
+        start_pose=np.array(planar_pose(message.start_pose)),
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
         rig=_rig(message.rig),
         **_peaks(message),
     )
+
+
+def arrange_result(message: Any) -> ArrangeResult:
+    names = [step.name for step in message.steps]
+    return ArrangeResult(
+        success=message.success,
+        reason=Reason.of(message.reason, message.code),
+        objects=tuple(map(_object_result, message.objects)),
+        steps=tuple(_step(step, names[index + 1 :]) for index, step in enumerate(message.steps)),
+        attempts=message.attempts,
+        duration=message.duration,
+        friction=_friction(message.friction),
+        rig=_rig(message.rig),
+        **_peaks(message),
+    )
+
+
+def _object_result(message: Any) -> ObjectResult:
+    return ObjectResult(
+        message.name,
+        message.success,
+        Reason.of(message.reason, message.code),
+        np.array(planar_pose(message.object_pose)),
+        np.array(planar_pose(message.goal_pose)),
+        message.position_error,
+        message.angle_error,
+        message.moves,
+    )
+
+
+def _step(message: Any, later: Sequence[str]) -> ObjectStep:
+    pose, edge = planar_pose(message.pose), message.edge
+    goal = EdgeGoal(edge.side, edge.overhang, edge.angle, *edge.along) if edge.side else pose
+    return ObjectStep(message.name, goal, np.array(pose), is_parking=message.name in later)
 
 
 def reach(message: Any) -> Reach:
@@ -203,7 +257,7 @@ def reach(message: Any) -> Reach:
     return Reach((x, y), message.inner, message.outer, message.wrist, message.wrist_zero, facing)
 
 
-def _peaks(message: Any) -> dict[str, float]:
+def _peaks(message: Any) -> dict[str, Any]:
     return {
         name: getattr(message, name) for name in ("peak_force", "peak_side_force", "peak_torque")
     }

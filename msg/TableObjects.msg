@@ -1,0 +1,3 @@
+# All the objects that the nodes know of.
+
+TableObject[] objects

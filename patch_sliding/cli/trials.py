@@ -1,0 +1,200 @@
+"""Run an experiment: one slide after another, with a row in a table for each.
+
+The goals are random, or the rows of a table with the columns x, y and theta. Numbers there are in
+metres and radians, unless a title names a unit, as in "x (mm)". On the running nodes each slide
+starts where the last one ended. Each rehearsal starts at the scenario's start, on a rig of its own.
+
+Run the same command again to go on after an interruption, or after a fault has been reset.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import sys
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from .arm_options import add_arm_arguments, add_config_argument, read_workcell
+from .outcome import Outcome, format_misses
+from .outputs import check_output, keeping_old, kept_lines
+from .pose_option import read_pose
+from .running_nodes import add_namespace_argument, read_namespace
+
+if TYPE_CHECKING:
+    from ..analysis.trials import Trial, TrialRow
+    from ..scenario import Scenario
+
+EXAMPLE = "patch-sliding trials book --random 20 --rehearse --out trials.csv"
+
+_SAME_GOAL = 1e-5  # m and rad. A spreadsheet may have rounded the table's numbers.
+_MOST_TRIALS = 10_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="the object, the tolerance and the limits")
+    goals = parser.add_mutually_exclusive_group(required=True).add_argument
+    goals("--goals", metavar="FILE", type=Path, help="a table of goals")
+    goals("--random", metavar="N", type=int, help="this many random goals that can be planned")
+    add(
+        "--seed", metavar="N", type=int, default=0, help="of the random goals and rigs (default: 0)"
+    )
+    add(
+        "--spread",
+        metavar="X,Y,ANGLE",
+        default="10 cm, 5 cm, 90 deg",
+        help="how far a random goal may be from the scenario's start (default: %(default)s)",
+    )
+    add(
+        "--out",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="the CSV table; a PNG goes beside it",
+    )
+    add(
+        "--rehearse",
+        action="store_true",
+        help="use the mock on all cores, and not the running nodes",
+    )
+    add("--name", default="", help="the object to slide, if there are several")
+    add_namespace_argument(parser)
+    add_config_argument(parser)
+    add_arm_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from ..analysis.trial_table import write_trials
+    from ..bringup.interrupts import signals_interrupt
+    from ..scenario import load_scenario
+    from ..scenario.reading import find_scenario
+
+    scenario = load_scenario(args.scenario).require("object", "finger")
+    if args.out.suffix.lower() == ".png":
+        raise InputError(f"--out {args.out}: that is the picture's name; name a .csv file")
+    check_output("--out", args.out, [args.goals, find_scenario(args.scenario)])
+    goals = _goals(scenario, args)
+    rows = _earlier_rows(args.out, goals)
+    to_do = {number: goal for number, goal in enumerate(goals, 1) if number not in rows}
+    if rows:
+        print(f"{args.out} has {len(rows)} of the {len(goals)} trials already.", file=sys.stderr)
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    write_trials(
+        args.out, rows.values()
+    )  # This shows that it can be written, before the arm moves.
+
+    stopped = ""
+    with signals_interrupt(), contextlib.closing(_trials(scenario, to_do, args)) as trials:
+        try:
+            for trial in trials:
+                rows[trial.number] = replace(trial, goal=goals[trial.number - 1]).row()
+                write_trials(args.out, (rows[number] for number in sorted(rows)))
+                print(_progress(rows[trial.number], len(rows), len(goals)), file=sys.stderr)
+        except (TimeoutError, RuntimeError) as error:
+            stopped = str(error)
+    return _outcome([rows[number] for number in sorted(rows)], scenario, args.out, stopped)
+
+
+def _goals(scenario: Scenario, args: argparse.Namespace) -> list[tuple[float, float, float]]:
+    from ..planning.random_goals import random_goals
+    from ..scenario.values import whole
+    from .point_table import PointTable
+
+    seed = whole(0, 2**32)(args.seed, "--seed")
+    if args.goals:
+        table = PointTable(args.goals, ("theta",), "trials").columns("x", "y", "theta")
+        if not len(table):
+            raise InputError(f"{args.goals}: it has no goals")
+        return [(x, y, theta) for x, y, theta in table.tolist()]
+    count = whole(1, _MOST_TRIALS)(args.random, "--random")
+    task = scenario.for_object(args.name)
+    task = task.with_obstacles(
+        e.as_obstacle(e.start) for e in scenario.objects if e.name != task.name
+    )
+    reach = read_workcell(args).reach(task.height)
+    return random_goals(task, count, seed, read_pose("--spread", args.spread), reach)
+
+
+def _earlier_rows(path: Path, goals: Sequence[Sequence[float]]) -> dict[int, TrialRow]:
+    from ..analysis.trial_table import read_trials
+
+    rows: dict[int, TrialRow] = {}
+    for row in read_trials(path) if path.exists() else ():
+        number, goal = row["trial"], (row["goal_x"], row["goal_y"], row["goal_theta"])
+        is_ours = 1 <= number <= len(goals) and number not in rows
+        if not (is_ours and math.dist(goal, goals[number - 1]) < _SAME_GOAL):
+            raise InputError(
+                f"{path}: its trial {number} is not this experiment's, so it is not added to; "
+                "give the same goals and seed as before, or name another file"
+            )
+        rows[number] = row
+    return rows
+
+
+def _trials(
+    scenario: Scenario, goals: dict[int, Any], args: argparse.Namespace
+) -> Generator[Trial, None, None]:
+    """Each trial as it ends. Raises `RuntimeError` or `TimeoutError` if no more can be run."""
+    name = scenario.find(args.name).name
+    if goals and args.rehearse:
+        from ..analysis.rehearsed_trials import rehearsed_trials
+
+        yield from rehearsed_trials(scenario, name, goals, args.seed, read_workcell(args))
+    elif goals:
+        from ..nodes import require_ros
+
+        require_ros()
+        from ..bringup.live_trials import live_trials
+
+        yield from live_trials(scenario.for_object(name), goals, read_namespace(args))
+
+
+def _progress(row: TrialRow, done: int, count: int) -> str:
+    misses = format_misses(math.hypot(row["error_x"], row["error_y"]), abs(row["error_theta"]), 2)
+    verdict = f"arrived within {misses}" if row["success"] else row["reason"]
+    return f"[{done}/{count}] trial {row['trial']}, {row['duration']:.1f} s: {verdict}"
+
+
+def _outcome(rows: list[TrialRow], scenario: Scenario, table: Path, stopped: str) -> Outcome:
+    from ..analysis.plots.trials import trials_figure
+    from ..analysis.trials import summarise
+
+    data, plot = summarise(rows), table.with_suffix(".png")
+    lines = [f"Stopped early: {stopped}"] if stopped else []
+    kept: dict[Path, Path] = {}
+    if rows:
+        lines += _summary(data)
+        with keeping_old(plot, kept):
+            trials_figure(rows, scenario.tolerance).savefig(plot, dpi=110)
+        lines += [f"Wrote {table} and {plot}.", *kept_lines(kept)]
+    data |= {"success": not stopped, "reason": stopped or "all trials were run"}
+    return Outcome(
+        "\n".join(lines), data | {"csv": table, "plot": plot if rows else None}, not stopped
+    )
+
+
+def _summary(data: dict[str, Any]) -> list[str]:
+    low, high = data["success_interval"]
+    lines = [
+        f"{data['arrived']} of {data['trials']} arrived: {data['success_rate']:.0%}, "
+        f"with a 95% interval of {low:.0%} to {high:.0%}."
+    ]
+    lines += [f"  {count} ended with {code}" for code, count in data["failures"].items()]
+    lines.append(f"{'Of those that arrived':<26}{'mean':>9}{'deviation':>11}{'largest':>9}")
+    for column, spread in data["statistics"].items():
+        scale, unit = _unit(column)
+        mean, deviation, largest = (scale * value for value in spread.values())
+        if math.isfinite(mean):
+            lines.append(f"  {f'{column} {unit}':<24}{mean:>9.2f}{deviation:>11.2f}{largest:>9.2f}")
+    return lines
+
+
+def _unit(column: str) -> tuple[float, str]:
+    if "error" in column:
+        return (180 / math.pi, "(deg)") if "theta" in column else (1000.0, "(mm)")
+    return 1.0, {"duration": "(s)", "peak_torque": "(N m)", "plans": ""}.get(column, "(N)")

@@ -1,0 +1,1 @@
+"""The order in which several objects are slid to their goals, and where they wait meanwhile."""

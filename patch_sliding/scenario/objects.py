@@ -1,0 +1,78 @@
+"""The objects of a scenario that has several."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from shapely import geometry
+
+from ..errors import InputError
+from ..mechanics import Slider, transform_points
+from .obstacles import Obstacle
+from .ordinary import TOLD_HEIGHT
+from .setup import Pair
+from .task import Goal, Triple
+
+MAX_OBJECTS = 20
+
+_OVERLAP = 1e-9  # m². Two outlines that share less than this only touch.
+
+
+@dataclass(frozen=True)
+class TableObject:
+    """One entry of `objects`. The fields that `Scenario` also has mean the same."""
+
+    name: str
+    slider: Slider
+    height: float = 0.02
+    height_tolerance: float = TOLD_HEIGHT
+    start: Triple = (0.0, 0.0, 0.0)
+    goal: Goal | None = None
+    tracked_as: str = ""  #: Its rigid body, topic or frame, if that does not follow from its name.
+    #: Its markers' pose on it, in place of the bridge's `markers_in_object`.
+    markers: tuple[float, ...] | None = None
+    corner_load: float = 0.0
+    pull_height: float | None = None
+    feet: tuple[Pair, ...] = ()
+    bearing: tuple[float, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """What messages call it. The one object of a scenario with `object` has no name."""
+        return self.name or "the unnamed object"
+
+    @property
+    def radius(self) -> float:
+        """How far it reaches from its origin."""
+        return float(np.hypot(*self.slider.shape.outline().T).max())
+
+    def footprint(self, pose: ArrayLike) -> geometry.Polygon:
+        """Its outline on the table."""
+        return geometry.Polygon(transform_points(pose, self.slider.shape.outline()))
+
+    def as_obstacle(self, pose: ArrayLike) -> Obstacle:
+        """What it is to another object's slide."""
+        x, y, angle = np.asarray(pose, dtype=float).tolist()
+        top = self.height + self.height_tolerance
+        return Obstacle(self.slider.shape, (x, y, angle), top, self.label)
+
+
+def check_names(objects: Sequence[TableObject]) -> None:
+    """Raise `InputError` for too many objects, or for a name that two of them have."""
+    if len(objects) > MAX_OBJECTS:
+        raise InputError(f"{len(objects)} objects are more than the limit of {MAX_OBJECTS}")
+    for one, other in combinations(objects, 2):
+        if one.name == other.name:
+            raise InputError(f'two objects are named "{one.name}"; give each its own name')
+
+
+def check_layout(objects: Sequence[TableObject]) -> None:
+    """Raise `InputError` if two objects overlap at their starts, or at their goal poses."""
+    for place in ("start", "goal"):
+        poses = [(each, getattr(each, place)) for each in objects]
+        placed = [(each.name, each.footprint(at)) for each, at in poses if isinstance(at, tuple)]
+        for (name, outline), (other_name, other) in combinations(placed, 2):
+            if outline.intersection(other).area > _OVERLAP:
+                raise InputError(f"the {place}s of {name} and {other_name} overlap; move one")

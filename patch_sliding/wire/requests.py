@@ -1,0 +1,62 @@
+"""The contents of the goals that a client sends."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ..errors import InputError
+from ..scenario.obstacles import Obstacle
+from ..scenario.scenario import Scenario
+from ..scenario.setup import Control
+from ..scenario.task import Goal, Tolerance, TrackingGoal
+from ..scenario.writing import dump_scenario
+from . import contents
+from .contents import Content
+from .obstacles import obstacle_contents
+
+
+def slide_request(
+    goal: Goal,
+    obstacles: Iterable[Obstacle] = (),
+    scenario: Scenario | None = None,
+    tolerance: Tolerance | None = None,
+) -> Content:
+    """For the Slide action and for PlanSlide."""
+    content = contents.goal(goal) | _limits(obstacles, scenario, tolerance)
+    if scenario is not None and scenario.object_section:
+        alone = Scenario().with_object(scenario.table_objects[0])
+        content["object"] = dump_scenario(replace(alone, goal=None))
+    return content
+
+
+def arrange_request(
+    goals: Mapping[str, Goal] | Scenario,
+    obstacles: Iterable[Obstacle] = (),
+    tolerance: Tolerance | None = None,
+) -> Content:
+    """For the Arrange action. Raises `InputError` for a tracking goal."""
+    if isinstance(scenario := goals, Scenario):
+        obstacles = (*scenario.table.obstacles, *obstacles)
+        content = _limits(obstacles, scenario, tolerance or scenario.tolerance)
+        content |= contents.table_objects(scenario.objects)
+        by_name = {each.name: each.goal for each in scenario.objects if each.goal}
+    else:
+        content, by_name = _limits(obstacles, None, tolerance), dict(scenario)
+    if any(isinstance(goal, TrackingGoal) for goal in by_name.values()):
+        raise InputError("among several objects a goal is a pose or an edge, and no track")
+    return content | {
+        "goals": [{"name": name, **contents.goal(goal)} for name, goal in by_name.items()]
+    }
+
+
+def _limits(
+    obstacles: Iterable[Obstacle], scenario: Scenario | None, tolerance: Tolerance | None
+) -> Content:
+    """A scenario limits only what it speaks of: one with just a goal has no force range."""
+    content: Content = {"obstacles": obstacle_contents(obstacles)}
+    if tolerance is not None:
+        content |= {"position_tolerance": tolerance.position, "angle_tolerance": tolerance.angle}
+    if scenario is not None and scenario.finger_section:
+        content["max_force"] = scenario.force_range[1]
+    if scenario is not None and (scenario.finger_section or scenario.control != Control()):
+        content["max_speed"] = scenario.control.speed
+    return content
