@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from shapely import geometry
 
-from patch_sliding.mechanics import Box, Disc, Polygon, transform_points
+from patch_sliding.mechanics import Box, Disc, Polygon, Slider, transform_points
 from patch_sliding.mechanics.compliant.rubber import RATED_FRICTION_FORCE
 from patch_sliding.mechanics.contacts.shapes import Shape
+from patch_sliding.planning.workspace import Reach
 from patch_sliding.scenario import Obstacle, Scenario, Table, ordinary, parse_scenario
+from patch_sliding.scenario.objects import TableObject
 from patch_sliding.scenario.truth import TableFlaws
 
 
@@ -158,3 +160,63 @@ def _shape(kind: int, random: np.random.Generator) -> dict[str, Any]:
     angles = (np.arange(corners) + random.uniform(-0.3, 0.3, corners)) * math.tau / corners
     radii = random.uniform(0.05, 0.14, corners)  # uneven enough that most come out concave
     return {"polygon": np.column_stack([radii * np.cos(angles), radii * np.sin(angles)]).tolist()}
+
+
+def random_table(seed: int, count: int = 0) -> Scenario:
+    """Two to five boxes and discs on an ordinary rig, with 2 cm between them at the start and the end.
+
+    On every third table, the first few take each other's places. One object in six has no goal.
+    """
+    random, rig = np.random.default_rng([seed, 7]), ordinary_scenario(seed)
+    count = count or int(random.integers(2, 6))
+    cycle = int(random.integers(2, count + 1)) if seed % 3 == 0 else 0
+    size = 0.14 if count <= 5 else 0.08
+    table = Table((-0.5, 0.5), (-0.25, 0.25))
+    while True:
+        objects = [_small_object(f"object {n + 1}", size, random) for n in range(count)]
+        starts = _spread_out(objects, {}, random)
+        ends = {n: (*starts[(n + 1) % cycle][:2], starts[n][2]) for n in range(cycle) if starts}
+        staying = [n for n in range(max(cycle, 1), count) if random.random() < 1 / 6]
+        if starts and (
+            goals := _spread_out(objects, ends | {n: starts[n] for n in staying}, random)
+        ):
+            break
+    objects = [
+        replace(each, start=starts[n], goal=None if n in staying else goals[n])
+        for n, each in enumerate(objects)
+    ]
+    return replace(rig, table=table, mock=replace(rig.mock, object={})).with_objects(objects)
+
+
+def _small_object(name: str, size: float, random: np.random.Generator) -> TableObject:
+    shape = (
+        Box(*random.uniform(0.06, size, 2))
+        if random.random() < 0.7
+        else Disc(random.uniform(0.06, size) / 2)
+    )
+    slider = Slider(shape, random.uniform(0.1, 0.5), random.uniform(0.15, 0.3))
+    return TableObject(name, slider, random.uniform(0.008, 0.03))
+
+
+def _spread_out(objects, given, random):
+    """A pose within the arm's reach for each object, or nothing if the draws find no room."""
+    poses: dict[int, tuple[float, float, float]] = {}
+    for number in sorted(range(len(objects)), key=lambda n: n not in given):
+        for _ in range(200):
+            pose = given.get(number) or tuple(
+                random.uniform([-0.33, -0.17, -math.pi], [0.33, 0.17, math.pi]).tolist()
+            )
+            outline = objects[number].footprint(pose)
+            is_clear = all(
+                outline.distance(objects[n].footprint(at)) > 0.02 for n, at in poses.items()
+            )
+            if (
+                is_clear
+                and Reach().margin(pose) > 0.03
+                and abs(pose[1]) + objects[number].radius < 0.24
+            ):
+                poses[number] = pose
+                break
+        else:
+            return {}
+    return poses

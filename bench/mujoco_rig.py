@@ -15,7 +15,7 @@ from patch_sliding.control import Controller, HandState, Phase, Supervisor
 from patch_sliding.hardware.arm.differential_ik import joints_for
 from patch_sliding.hardware.arm.model import Arm
 from patch_sliding.hardware.arm.postures import flange_down
-from patch_sliding.mechanics import compose
+from patch_sliding.mechanics import Disc, compose
 from patch_sliding.mock.joint_arm import JointArm, TrajectoryPoint
 from patch_sliding.planning import Reach
 from patch_sliding.wire.commands import trajectory
@@ -43,19 +43,46 @@ def feet_of(truth):
     return np.array([point for point in grid if shape.clearance(point) > 0])
 
 
-def world_xml(truth):
-    height, (slope_x, slope_y) = truth.height, truth.mock.table["slope"]
-    (x, y), mass, radius = truth.slider.center, truth.slider.mass, truth.slider.shape.mean_radius
-    feet = feet_of(truth)
+def object_xml(truth, number, is_alone):
+    """The body and its pairs of contact. Several objects have their true outlines, and collide."""
+    height, (slope_x, slope_y), shape = truth.height, truth.mock.table["slope"], truth.slider.shape
+    (x, y), mass, feet = truth.slider.center, truth.slider.mass, feet_of(truth)
     geoms = "".join(
-        f'<geom name="f{n}" size="{FOOT}" pos="{a} {b} {FOOT}"/>' for n, (a, b) in enumerate(feet)
+        f'<geom name="f{number}_{n}" size="{FOOT}" pos="{a} {b} {FOOT}"/>'
+        for n, (a, b) in enumerate(feet)
     )
     pairs = "".join(
-        f'<pair geom1="table" geom2="f{n}" condim="3" solref="-50000 -50" solimp=".1 .1 .001"/>'
+        f'<pair geom1="table" geom2="f{number}_{n}" condim="3" solref="-50000 -50" solimp=".1 .1 .001"/>'
         for n in range(len(feet))
     )
+    half = 0.49 * height
+    if is_alone:
+        top = f'type="box" size="0.3 0.3 {height / 4}" pos="0 0 {0.75 * height}"'
+    else:
+        size = (
+            f'type="cylinder" size="{shape.radius}'
+            if isinstance(shape, Disc)
+            else f'type="box" size="{shape.length / 2} {shape.width / 2}'
+        )
+        top = f'{size} {half}" pos="0 0 {height - half}" contype="1" conaffinity="1"'
     start_x, start_y, angle = truth.start
-    start_z, inertia = slope_x * start_x + slope_y * start_y + 0.001, mass * radius**2
+    start_z, inertia = slope_x * start_x + slope_y * start_y + 0.001, mass * shape.mean_radius**2
+    body = f"""
+        <body pos="{start_x} {start_y} {start_z}" euler="0 0 {angle}">
+          <freejoint/>
+          <inertial pos="{x} {y} {height / 2}" mass="{mass}"
+            diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
+          <geom name="top{number}" {top}/>
+          {geoms}
+        </body>"""
+    finger = f"""<pair name="finger{number}" geom1="top{number}" geom2="tip" condim="4"
+          solref="-150000 -100" solimp=".8 .8 .001"/>"""
+    return body, finger + pairs
+
+
+def world_xml(truths):
+    slope_x, slope_y = truths[0].mock.table["slope"]
+    parts = [object_xml(truth, number, len(truths) == 1) for number, truth in enumerate(truths)]
     return f"""
     <mujoco>
       <compiler angle="radian"/>
@@ -63,26 +90,16 @@ def world_xml(truth):
       <default><geom contype="0" conaffinity="0"/></default>
       <worldbody>
         <geom name="table" type="plane" size="1 1 0.1" zaxis="{-slope_x} {-slope_y} 1"/>
-        <body
-          pos="{start_x} {start_y} {start_z}" euler="0 0 {angle}">
-          <freejoint/>
-          <inertial pos="{x} {y} {height / 2}" mass="{mass}"
-            diaginertia="{0.6 * inertia} {0.6 * inertia} {inertia}"/>
-          <geom name="top" type="box" size="0.3 0.3 {height / 4}" pos="0 0 {0.75 * height}"/>
-          {geoms}
-        </body>
+        {"".join(body for body, _ in parts)}
         <body gravcomp="1" pos="0 0 {TIP}">
-          <joint type="slide" axis="1 0 0"/><joint type="slide" axis="0 1 0"/><joint
-            type="slide" axis="0 0 1"/>
+          <joint type="slide" axis="1 0 0"/>
+          <joint type="slide" axis="0 1 0"/>
+          <joint type="slide" axis="0 0 1"/>
           <joint type="hinge" axis="0 0 1" armature="{TIP_INERTIA}"/>
           <geom name="tip" size="{TIP}" mass="{TIP_MASS}"/>
         </body>
       </worldbody>
-      <contact>
-        <pair name="finger" geom1="top" geom2="tip" condim="4" solref="-150000 -100"
-          solimp=".8 .8 .001"/>
-        {pairs}
-      </contact>
+      <contact>{"".join(pairs for _, pairs in parts)}</contact>
     </mujoco>"""
 
 
@@ -90,14 +107,23 @@ class MujocoRig:
     """The arm, the world and the sensors. `hand` is the fingertip's unloaded (x, y, z, heading)."""
 
     def __init__(self, scenario, reach):
-        truth = self.truth = scenario.truth()
+        self.truths = [scenario.with_object(each).truth() for each in scenario.table_objects]
+        truth = self.truth = self.truths[0]
+        self.active = 0  # This is the number of the object that the controller hears of.
         self.flaws, self.base = truth.mock, np.array(reach.base)
         self.random = np.random.default_rng([truth.mock.seed, 77])
-        self.model = mujoco.MjModel.from_xml_string(world_xml(truth))
+        self.model = mujoco.MjModel.from_xml_string(world_xml(self.truths))
         self.data = mujoco.MjData(self.model)
-        self.finger_pair = self.model.pair("finger").id
-        self.hand, self.velocity = np.array([0.0, 0.0, truth.height + 0.05, 0.0]), np.zeros(4)
-        self.data.qpos[7:] = self.hand
+        self.finger_pairs = [self.model.pair(f"finger{n}").id for n in range(len(self.truths))]
+        # Each pair is of a foot and the table, or of a top and the fingertip.
+        bodies = self.model.geom_bodyid[[self.model.pair_geom1, self.model.pair_geom2]]
+        self.pair_objects = np.where(bodies.min(axis=0), bodies.min(axis=0), bodies.max(axis=0)) - 1
+        self.frictions = np.array([each.slider.friction for each in self.truths])
+        self.hand, self.velocity = (
+            np.array([0.0, 0.0, max(each.height for each in self.truths) + 0.05, 0.0]),
+            np.zeros(4),
+        )
+        self.data.qpos[-4:] = self.hand
         lbr = self.flaws.arm.get("driver") == "lbr"
         self.commands = deque(
             [np.zeros(4)] * (2 if lbr else round(self.flaws.arm["dead_time"] / PERIOD))
@@ -168,7 +194,7 @@ class MujocoRig:
             self.first_touch = min(self.first_touch, self.steps * PERIOD)
             x, y, angle = self.true_pose()
             place = compose((0, 0, -angle), (self.hand[0] - x, self.hand[1] - y, 0))[:2]
-            self.left_object |= bool(self.truth.slider.shape.clearance(place) < 0)
+            self.left_object |= bool(self.truths[self.active].slider.shape.clearance(place) < 0)
 
     def suffer_mishaps(self):
         """The scenario's faults, of which this rig knows a stuck sensor and the object's."""
@@ -182,7 +208,7 @@ class MujocoRig:
             if kind == "object_nudged":
                 self.data.qpos[0] += self.mishaps[kind].by
             elif kind == "object_swapped":
-                self.model.geom("top").pos[2] += self.mishaps[kind].by
+                self.model.geom("top0").pos[2] += self.mishaps[kind].by
         # What is held fast gets the inertia of a wall, in the plane.
         snagged = "finger_snagged" in self.mishaps and self.load[2] > 0.2
         for axes, is_held, inertia in (
@@ -196,7 +222,7 @@ class MujocoRig:
 
     def hang_finger(self):
         finger, model, data = self.flaws.finger, self.model, self.data
-        stretch, rate = data.qpos[7:] - self.hand, data.qvel[6:] - self.velocity
+        stretch, rate = data.qpos[-4:] - self.hand, data.qvel[-4:] - self.velocity
         rated = 15 / finger["stiffness"]
         secant = finger["stiffness"] * max(stretch[2] / rated, 0.02) ** (finger["exponent"] - 1)
         self.creep += ((stretch[2] > 0.1 * rated) - self.creep) * STEP / 2.5
@@ -210,36 +236,39 @@ class MujocoRig:
             [finger["side_stiffness"], finger["side_stiffness"], axial, finger["torsion_stiffness"]]
         )
         damping = 2 * np.sqrt(stiffness * [TIP_MASS, TIP_MASS, TIP_MASS, TIP_INERTIA])
-        model.jnt_stiffness[1:] = stiffness
-        model.dof_damping[6:] = damping
-        model.qpos_spring[7:] = self.hand
-        data.qfrc_applied[6:] = damping * self.velocity
+        model.jnt_stiffness[-4:] = stiffness
+        model.dof_damping[-4:] = damping
+        model.qpos_spring[-4:] = self.hand
+        data.qfrc_applied[-4:] = damping * self.velocity
         self.load = stiffness * stretch + damping * rate
 
     def set_friction(self):
         finger, table, data = self.flaws.finger, self.flaws.table, self.data
         force = max(self.load[2], 0.5)
-        along = data.qpos[0] * math.cos(self.wave[0]) + data.qpos[1] * math.sin(self.wave[0])
-        speed = math.hypot(data.qvel[0], data.qvel[1], 0.05 * data.qvel[5])
+        (x, y, _), velocity = self.true_pose(), data.qvel[6 * self.active :]
+        along = x * math.cos(self.wave[0]) + y * math.sin(self.wave[0])
+        speed = math.hypot(velocity[0], velocity[1], 0.05 * velocity[5])
         uneven = 1 + table["friction_variation"] * math.sin(math.tau * along / 0.5 + self.wave[1])
         at_rest = 1 + table["stiction"] * math.exp(-speed / 0.001)
-        self.model.pair_friction[:, :2] = self.truth.slider.friction * uneven * at_rest
+        self.model.pair_friction[:, :2] = self.frictions[self.pair_objects, None] * uneven * at_rest
         grip = self.truth.finger.friction * (force / 5) ** finger["friction_exponent"]
         radius = self.truth.finger.patch.radius * (force / 15) ** finger["patch_exponent"]
-        self.model.pair_friction[self.finger_pair, :3] = (
+        self.model.pair_friction[self.finger_pairs, :3] = (
             grip,
             grip,
             grip * 3 * math.pi / 16 * radius,
         )
 
-    def true_pose(self):
-        x, y, _, w, _, _, z = self.data.qpos[:7]
+    def true_pose(self, number=None):
+        first = 7 * (self.active if number is None else number)
+        x, y, _, w, _, _, z = self.data.qpos[first : first + 7]
         return x, y, 2 * math.atan2(z, w)
 
-    def object_pose(self):
+    def object_pose(self, number=None):
         """The truth in the cameras' frame."""
         return compose(
-            compose(self.flaws.cameras["offset"], self.true_pose()), self.flaws.cameras["markers"]
+            compose(self.flaws.cameras["offset"], self.true_pose(number)),
+            self.flaws.cameras["markers"],
         )
 
     def speak(self, inputs):

@@ -67,6 +67,18 @@ def signals_interrupt() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def interrupts_released() -> Iterator[None]:
+    """Within `interrupts_held`, let Ctrl-C act at once for this block, which waits for the user."""
+    with contextlib.ExitStack() as stack:
+        take_interrupts()
+        for number, handler in _handlers().items():
+            if isinstance(handler, _Holder):
+                stack.callback(signal.signal, number, handler)
+                signal.signal(number, handler.handler)
+        yield
+
+
 def take_interrupts() -> None:
     """Runs the handler of any signal that is held. For Ctrl-C, that raises `KeyboardInterrupt`."""
     for number, handler in _handlers().items():

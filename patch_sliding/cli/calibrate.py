@@ -1,12 +1,20 @@
-"""Find the cameras' frame, or the markers' offset on the object, and write it to the rig's config.
+"""Calibrate the rig, and write the result to its config.
 
-POINTS is a table with a header and one row for each point that the fingertip touched. Lengths are
-in metres, unless a title names a unit, as in "x_camera (mm)". Calibrate the cameras first.
+kinds:
+  rig      The robot finds the cameras, the table, the sensor's mounting, the finger's stiffness and
+           the arm's response by itself. Start only the drivers, and jog the finger to face down
+           over the middle of the object, within 6 cm of its top. FILE is the scenario.
+  cameras  Find the cameras' pose from points that you touch with the fingertip.
+  markers  Find the markers' pose on the object in the same way. Calibrate the cameras first.
 
-  both      x_table y_table z_table      the fingertip, as on hand_pose (or x_base y_base z_base, in
-  the arm's frame) cameras   x_camera y_camera z_camera   the same point, as Motive shows it markers
-  x_object y_object z_object   the same point, in the object's frame
-            x_body y_body z_body qx qy qz qw   the object's rigid body meanwhile, as on body_pose
+For the last two you are prompted for each point, unless FILE is a table of them. Its lengths are in
+metres, unless a title names a unit, as in "x_camera (mm)". Its columns:
+
+  both     x_table y_table z_table     the fingertip as on hand_pose; or x_base y_base z_base
+  cameras  x_camera y_camera z_camera  the same point, as the tracker shows it
+  markers  x_object y_object z_object  the same point, in the object's frame
+           x_body y_body z_body        the object's rigid body meanwhile, as on body_pose
+           qx qy qz qw
 """
 
 from __future__ import annotations
@@ -19,19 +27,22 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .outcome import Outcome
+from .running_nodes import add_namespace_argument, failure
 
 if TYPE_CHECKING:
     from ..hardware.calibration import Calibration, PoseFit
 
-EXAMPLE = "patch-sliding calibrate cameras points.csv --config my_rig.yaml"
+EXAMPLE = "patch-sliding calibrate rig book.yaml --config my_rig.yaml"
 
 _NODE = "optitrack_bridge"
 _RESULTS = {"cameras": "cameras_in_base", "markers": "markers_in_object"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("kind", choices=_RESULTS, help="what to calibrate")
-    parser.add_argument("points", metavar="POINTS", type=Path, help="a table of paired points")
+    parser.add_argument("kind", choices=("rig", *_RESULTS), help="what to calibrate")
+    parser.add_argument(
+        "points", metavar="FILE", type=Path, nargs="?", help="the scenario, or a table of points"
+    )
     parser.add_argument(
         "--config", metavar="FILE", type=Path, required=True, help="the rig's ROS parameter file"
     )
@@ -45,11 +56,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run", action="store_true", help="print the result, and write nothing"
     )
+    parser.add_argument("--yes", action="store_true", help="move the arm without asking first")
+    add_namespace_argument(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from ..hardware.parameter_file import format_value, write_parameters
-
     if not 0 < args.max_residual < math.inf:
         raise InputError(
             f"--max-residual: must be a positive number of metres, not {args.max_residual}"
@@ -60,6 +71,31 @@ def run(args: argparse.Namespace) -> Outcome:
             f"{args.config}: cameras_in_base is not set; "
             "run `patch-sliding calibrate cameras` first"
         )
+    if args.kind != "rig" and args.points:
+        return _from_points(args, calibration)
+    if args.kind == "rig" and not args.points:
+        raise InputError("calibrate rig needs the scenario; see patch-sliding calibrate --help")
+    from ..nodes import require_ros
+
+    require_ros()
+    from .calibrate_points import take_points
+    from .calibrate_rig import calibrate_rig
+
+    try:
+        if args.kind == "rig":
+            return calibrate_rig(args, calibration)
+        args.points = take_points(args)
+    except RuntimeError as error:
+        outcome = failure(error)
+        return Outcome(
+            f"{outcome.summary}\nNothing was written.", outcome.data | {"written": False}, False
+        )
+    return _from_points(args, calibration)
+
+
+def _from_points(args: argparse.Namespace, calibration: Calibration) -> Outcome:
+    from ..hardware.parameter_file import format_value, write_parameters
+
     lines, fit = _fit(args.kind, args.points, calibration)
 
     name, worst = _RESULTS[args.kind], max(fit.misses)
@@ -102,7 +138,7 @@ def _read_calibration(path: Path) -> Calibration:
     settings = {"up_axis": given.get("up_axis", Calibration.up_axis)}
     if settings["up_axis"] not in UP_AXES:
         raise InputError(f'{path}: up_axis: must be "y" or "z", not {settings["up_axis"]!r}')
-    for name, length in (("table_in_base", 4), ("cameras_in_base", 6)):
+    for name, length in (("table_in_base", 4), ("cameras_in_base", 6), ("markers_in_object", 6)):
         if name not in given:
             continue
         try:

@@ -23,6 +23,7 @@ COMMANDS = (
     "plot",
     "analyze",
     "identify",
+    "init",
     "check",
     "calibrate",
     "slide",

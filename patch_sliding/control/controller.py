@@ -232,6 +232,8 @@ class Controller:
             raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
         if self.phase == Phase.IDLE and order.new_slide and (trouble := self._arm.start_trouble()):
             raise Trip(Reason.of(trouble).code, Reason.of(trouble).explanation)
+        if order.calibrate and (order.legs or self.phase != Phase.IDLE):
+            raise Trip(ReasonCode.BAD_PLAN, "a calibration has no legs, and begins from rest")
         if order.new_slide and order.object is not None:
             self._choose(order.object)
         setup = replace(self._told, force_range=capped(self._told.force_range, order.max_force))
@@ -340,7 +342,10 @@ class Controller:
         since = (
             math.inf if self.phase in _AT_REST or self._moving_since is None else self._moving_since
         )
-        self._trouble = self.inputs.trouble(now.time, since, state.needs(now))
+        needs = state.needs(now)
+        if needs == Needs.TRACKER and self._context.is_blind:
+            needs = Needs.WRENCH
+        self._trouble = self.inputs.trouble(now.time, since, needs)
         if state.follows_order and not self._trouble:
             self._note_progress(now)
         step = state.wait(now) if self._trouble else state.step(now)

@@ -85,6 +85,7 @@ class Inputs:
         #: the wrench has been seen to change its sign from one sample to the next
         self.flipped = False
         self.reject_jumps = False
+        self.sign = 1.0  #: The factor on every wrench that is heard. See `invert`.
         self._limits = limits
         self._wrench, self._hand, self._object = (
             _Stream(s)
@@ -145,6 +146,10 @@ class Inputs:
         if self._object.note(now, ReasonCode.POSE_JUMP if self._jumps(now, continued) else None):
             self.object_pose = continued
 
+    def invert(self) -> None:
+        """A calibration has found that the sensor reads a press as a pull."""
+        self.sign, self.wrench = -self.sign, -self.wrench
+
     def forget_object(self) -> None:
         """From now on, `hear_object` is given the poses of another object."""
         self.object_pose, self._last_object = None, ()
@@ -153,7 +158,7 @@ class Inputs:
     def advance(self) -> None:
         """Average the wrenches heard since the last call."""
         if self._samples:
-            self.wrench = np.add.reduce(self._samples) / len(self._samples)
+            self.wrench = self.sign * np.add.reduce(self._samples) / len(self._samples)
             self._samples = []
 
     def trouble(self, now: float, since: float = math.inf, needs: Needs = Needs.TRACKER) -> str:

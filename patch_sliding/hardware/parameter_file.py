@@ -3,6 +3,7 @@ comments.
 """
 
 import io
+import json
 import os
 import shutil
 import tempfile
@@ -22,6 +23,7 @@ _PARAMETERS = "ros__parameters"
 _LONGEST_LINE = 4096
 
 Keys = tuple[str, ...]
+Value = bool | str | float | Sequence[float]
 
 
 def read_parameters(path: Path, node: str) -> dict[str, Any]:
@@ -38,14 +40,23 @@ def read_parameters(path: Path, node: str) -> dict[str, Any]:
     }
 
 
-def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequence[float]]) -> None:
-    """Sets numbers in the node's own section, which is added if there is none.
+def write_parameters(path: Path, node: str, values: Mapping[str, Value]) -> None:
+    """Sets values in the node's own section, which is added if there is none."""
+    write_sections(path, {node: values})
 
-    The file changes whole or not at all.
-    """
+
+def write_sections(path: Path, sections: Mapping[str, Mapping[str, Value]]) -> None:
+    """The same for several nodes, of which "**" is all. The file changes whole or not at all."""
     text = read_text(path)
-    expected = _load(text, path)
-    own = [keys for keys, _ in _sections(expected) if _name(keys) == node] or [(f"/**/{node}",)]
+    for node, values in sections.items():
+        text = _with_values(text, path, node, values)
+    newline = "\r\n" if b"\r" in path.read_bytes() else "\n"
+    _replace(path.resolve(), text.replace("\n", newline).encode())
+
+
+def _with_values(text: str, path: Path, node: str, values: Mapping[str, Value]) -> str:
+    expected, usual = _load(text, path), "/**" if node == "**" else f"/**/{node}"
+    own = [keys for keys, _ in _sections(expected) if _name(keys) == node] or [(usual,)]
     if len(own) > 1:
         raise InputError(
             f"{path}: {' and '.join('/'.join(keys) for keys in own)} are both for {node}; keep one"
@@ -63,14 +74,15 @@ def write_parameters(path: Path, node: str, values: Mapping[str, float | Sequenc
         raise InputError(
             f"{path}: its layout cannot be edited safely; use plain `name: value` lines"
         )
-    newline = "\r\n" if b"\r" in path.read_bytes() else "\n"
-    _replace(path.resolve(), edited.replace("\n", newline).encode())
+    return edited
 
 
-def format_value(value: float | Sequence[float]) -> str:
+def format_value(value: Value) -> str:
     """To the micrometre and microradian, and always with a decimal point: ROS refuses a list of
     mixed types.
     """
+    if isinstance(value, bool | str):
+        return json.dumps(value)
     if isinstance(value, Sequence):
         return f"[{', '.join(map(format_value, value))}]"
     return f"{round(value, 6) + 0.0:.6f}"

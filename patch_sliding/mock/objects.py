@@ -112,4 +112,5 @@ class MockObjects:
         cameras = Cameras(
             mock.pose_noise, mock.pose_delay, CameraFlaws(**mock.cameras), self._random
         )
+        cameras.watch(0.0, world.object_pose, (self._hand.x, self._hand.y))
         return MockObject(told, truth, world, cameras)

@@ -13,14 +13,14 @@ import numpy as np
 from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 
-_EVIDENCE = 16.0  # A finding must lower chi-squared by this much.
+_EVIDENCE = 14.0  # A finding must lower chi-squared by this much.
 
 # An ordinary calibration is off by these m and rad, and one that has gone stale by about these.
 _ORDINARY_CAMERAS, _STALE_CAMERAS = (0.0015, 0.0015, 0.004), (0.03, 0.03, 0.1)
-# A finger truly slips across its drag by these m, this share of the drag's length, and these m for
-# each rad that it spins on the object. Along the drag it may slip by any amount.
-_SLIP, _SLIP_SHARE, _SLIP_PER_SPIN = 0.0006, 0.005, 0.01
-_CURVED_SLIP = 0.3  # This share of the slip along a drag may show across it.
+# A finger that sticks still creeps by these m, this share of the drag's length, and these m for each
+# rad that it spins on the object.
+_SLIP, _SLIP_SHARE, _SLIP_PER_SPIN = 0.0007, 0.003, 0.008
+_CURVED_SLIP = 0.3  # This share of a true slip along a drag may show across it.
 
 _ORDINARY_MARKERS, _STALE_MARKERS = 0.004, 0.04  # m
 _LEVER_NOISE, _SUPPORT_DOUBT = 0.003, 1.0  # m; and the share by which the support's r² may be off
@@ -49,7 +49,7 @@ class _Regression:
 
 
 class CameraAlignment:
-    """Cameras that are off see the finger slip across its drag, where it truly sticks.
+    """Cameras that are off see the finger slip, where it truly sticks.
 
     If they add ``d + i phi p`` to a point p, a finger that goes from p0 to p1 and turns the object
     by U seems to slip by ``U (d + i phi p0) - (d + i phi p1)``, in complex numbers.
@@ -67,8 +67,11 @@ class CameraAlignment:
         dx, dy, turn = self._fit.finding.tolist()
         return turn, math.hypot(dx, dy)
 
-    def note(self, before: tuple[Array, Array], after: tuple[Array, Array]) -> None:
-        """Take in the hand's and the object's poses at rest, before and after one drag."""
+    def note(self, before: tuple[Array, Array], after: tuple[Array, Array], may_slip: bool) -> None:
+        """Take in the hand's and the object's poses at rest, before and after one drag.
+
+        If the pull was so strong that the finger `may_slip`, only a slip across the drag counts.
+        """
         (hand, pose), (last_hand, last_pose) = before, after
         if self._origin is None:
             self._origin = complex(*hand[:2])
@@ -79,8 +82,13 @@ class CameraAlignment:
         heading = cmath.rect(1.0, cmath.phase(end - start) + turn / 2)
         slip, rotation = complex(*(last_hand - stuck)[:2]) / heading, cmath.rect(1.0, turn)
         effects = (rotation - 1, 1j * (rotation - 1), 1j * (rotation * start - end))
-        noise = _SLIP + _SLIP_SHARE * abs(end - start) + _CURVED_SLIP * abs(slip.real)
-        noise += _SLIP_PER_SPIN * abs(last_hand[2] - stuck[2])
+        noise = (
+            _SLIP + _SLIP_SHARE * abs(end - start) + _SLIP_PER_SPIN * abs(last_hand[2] - stuck[2])
+        )
+        if may_slip:
+            noise += _CURVED_SLIP * abs(slip.real)
+        else:
+            self._fit.add([(each / heading).real for each in effects], slip.real, noise)
         self._fit.add([(each / heading).imag for each in effects], slip.imag, noise)
 
 

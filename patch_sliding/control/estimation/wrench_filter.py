@@ -71,6 +71,11 @@ class WrenchFilter:
             wander=self._wander,
         )
 
+    def invert(self) -> None:
+        """The wrenches have the opposite sign from now on."""
+        self.bias, self._raw, self._smoothed = -self.bias, -self._raw, -self._smoothed
+        self.history = deque(((t, z, -force) for t, z, force in self.history), self.history.maxlen)
+
     def learn_noise(self, samples: Array) -> None:
         """Take in wrenches (n, 6) of a finger at rest. A touch must stand out from their noise."""
         noise = np.diff(samples, axis=0).std(axis=0) / math.sqrt(2)

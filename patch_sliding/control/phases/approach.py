@@ -25,6 +25,7 @@ from ..safety.sensor_proof import SensorProof
 from ..state import Phase, Velocity, clamp
 from ..trips import ForceTrip
 from .base import Context, State, Step
+from .exercise import Exercise
 from .landing import Landing
 from .press import begin_pressing
 from .touch import Touch
@@ -67,7 +68,16 @@ class Approach(State):
         self.time_allowed += 2 * landing.duration
 
     def step(self, now: Observation) -> Step:
-        self.context.sensor.follow_warming(now.reading.force, now.dt)
+        context = self.context
+        may_be_inverted = context.is_blind and context.inputs.sign > 0
+        if (
+            may_be_inverted
+            and isinstance(self, Seek)
+            and now.reading.force < -now.reading.touch_force
+        ):
+            context.invert_sensor()  # The release then shows whether this was a touch.
+            return Step()
+        context.sensor.follow_warming(now.reading.force, now.dt)
         check_landing(now.reading)
         return self._approach(now, touches=now.reading.force > now.reading.touch_force)
 
@@ -88,7 +98,7 @@ class Land(Approach):
         if touches:
             landing.floor.note_touch(now.reading.height, now.reading.touch_force)
             contact = Touch(context, now, landing.floor.height)
-            return Step(then=begin_pressing(context, contact))
+            return Step(then=(Exercise if context.is_blind else begin_pressing)(context, contact))
         if now.aim.z < self._bottom + _AT_BOTTOM:
             self._time_at_bottom += now.dt
         if self._time_at_bottom > _SEEING_TIME:
@@ -103,8 +113,12 @@ class Seek(Approach):
     def __init__(self, context: Context, landing: Landing, bottom: float) -> None:
         super().__init__(context, landing)
         self._bottom, self._time_at_bottom, self._angle = bottom, 0.0, 0.0
-        self._proof = SensorProof(_PROVING_RATE) if context.prove_sensor else None
-        self._rest_point = transform_points(context.poses.recent(), landing.place[:2])
+        self._proof = (
+            SensorProof(_PROVING_RATE, context.is_blind)
+            if context.prove_sensor or context.is_blind
+            else None
+        )
+        self._rest_point = transform_points(context.resting_pose(), landing.place[:2])
         self._shift = np.zeros(2)
         # It sweeps along the line through the object's centre, so as not to turn the object.
         x, y = (landing.place[:2] - context.setup.slider.center).tolist()
@@ -208,7 +222,7 @@ class Release(Approach):
         if reading.force < _GONE * reading.touch_force:
             released_at = max(reading.height, self._touched_at)
             landing.floor.note_release(self._touched_at, released_at, _GONE * reading.touch_force)
-            landing.aim_at(self.context.poses.recent())
+            landing.aim_at(self.context.resting_pose())
             return Step(then=Recentre(self.context, landing, released_at + _RELEASE_GAP))
         has_risen = now.aim.z - self._began_at > landing.likely_depth
         if has_risen or reading.force > _LATE_FORCE * landing.spring.rated_force:

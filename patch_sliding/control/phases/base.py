@@ -6,6 +6,8 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ...mechanics.arrays import Array
 from ...planning import Leg, Reach
 from ...planning.collision.checker import CollisionChecker
@@ -40,6 +42,7 @@ class Job:
     looks: int = 0  #: How often the hand has moved aside to uncover the object.
     #: The hand's and the object's poses when the present drag began.
     dragged_from: tuple[Array, Array] | None = None
+    may_have_slipped = False  #: That drag has pulled as hard as the finger may be able to hold.
 
     @property
     def leg(self) -> Leg:
@@ -98,6 +101,21 @@ class Context:
     @property
     def transit(self) -> TransitPlanner:
         return TransitPlanner(self.setup, self.job.checker, self.reach)
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether the order is that of a calibration, for which the tracker is of no use yet."""
+        return self.job.order.calibrate
+
+    def resting_pose(self) -> Array:
+        """The object's pose of late. A blind order takes its places from the table's origin."""
+        return np.zeros(3) if self.is_blind else self.poses.recent()
+
+    def invert_sensor(self) -> None:
+        """From now on, take every reading with the opposite sign."""
+        self.inputs.invert()
+        self.sensor.invert()
+        self.side_load.invert()
 
     def set_surface(self, surface: Surface) -> None:
         self.knowledge = replace(self.knowledge, surface=surface)

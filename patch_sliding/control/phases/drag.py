@@ -3,6 +3,7 @@
 import math
 
 from ...planning import LegKind
+from ...planning.friction import FrictionRange
 from ..estimation.grip import Grip
 from ..laws.carry import Carry
 from ..laws.drag_speed import drag_speed
@@ -17,6 +18,7 @@ from .measure import CAMERA_LAG, LONGEST_CAMERA_LAG, MeasurePressed
 from .touch import Touch
 from .unwind import begin_unwinding
 
+_SURE_SHARE = 0.9  # The finger surely holds this share of the least friction that it may have.
 _SLOW = 0.03  # A drag that is planned to be faster may still be held to these m/s.
 _PATIENCE = 5.0  # A drag may take this many times its planned duration, besides the usual timeout.
 
@@ -29,9 +31,12 @@ class FollowLeg(InContact):
     def __init__(self, context: Context, contact: Touch, now: Observation) -> None:
         super().__init__(context, contact)
         setup, leg = context.setup, context.job.leg
+        contact.press.stop_loading()  # Once the finger moves on, a rising force may be a slope.
         self._grip = grip = Grip(now, context.poses.recent(), contact.give)
         context.job.dragged_from = now.hand_pose, grip.start_pose
+        context.job.may_have_slipped = leg.kind != LegKind.CARRY
         self._workspace = WorkspaceGuard(setup, context.job.checker, context.reach, leg, grip)
+        self._sure_grip = _SURE_SHARE * FrictionRange.of(setup).finger[0]
         self._follower: Follower
         pace, self._speed = Pace(context.limits), context.limits.speed_scale * leg.speed
         if leg.kind == LegKind.CARRY:
@@ -74,6 +79,9 @@ class FollowLeg(InContact):
             self.context.setup.finger.patch,
         )
         friction = self.context.slide.friction.friction.middle[1]
+        self.context.job.may_have_slipped |= (
+            math.hypot(*self._grip.friction[:2]) > self._sure_grip * force
+        )
         self._grip.weigh(force, friction, float(patch.torsion_radius(force)))
         return drag_speed(
             self._speed, now, self._grip, self._workspace.gap, self.contact.press.spring.rated_depth

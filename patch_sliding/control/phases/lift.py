@@ -14,7 +14,7 @@ from .base import Context, State, Step
 from .look_aside import LookAside
 from .measure import CAMERA_LAG, MeasureLifted
 from .return_hand import ReturnHand
-from .transit import MoveToPlace
+from .transit import MoveToPlace, descend_blindly
 
 _HEIGHT_SLACK = 0.002  # m under the travel height, from which the finger counts as lifted.
 
@@ -74,6 +74,12 @@ class Lift(State):
 
     def _next(self, now: Observation) -> State:
         order = self.context.job.order
+        if order.calibrate:
+            return (
+                Idle(self.context)
+                if self.context.job.leg_index
+                else descend_blindly(self.context, now)
+            )
         if order.legs:
             return MoveToPlace(self.context, now)
         return ReturnHand(self.context, now) if order.return_hand else MeasureLifted(self.context)

@@ -50,7 +50,9 @@ class MeasurePressed(InContact):
         lag = context.poses.came_to_rest(measured.pose, self._drag_ended) - self._drag_ended
         context.slide.camera_lag = float(np.fmax(context.slide.camera_lag, lag))
         if job.dragged_from is not None and job.ending != Ending.STUCK:
-            context.slide.cameras.note(job.dragged_from, (now.hand_pose, measured.pose))
+            context.slide.cameras.note(
+                job.dragged_from, (now.hand_pose, measured.pose), job.may_have_slipped
+            )
         if job.ending == Ending.DONE and job.leg_index + 1 < len(job.order.legs):
             if _is_at_end(job.leg, measured.pose):
                 job.leg_index += 1

@@ -29,7 +29,7 @@ class Touch:
         known, first = context.knowledge, PressSample.of(now)
         self.press = PressEstimator(known.spring, known.surface, first)
         self.floor = DepthFloor(floor_height, first)
-        self.stall = StallGuard(now, context.poses.recent(), context.side_load.limits)
+        self.stall = StallGuard(now, context.resting_pose(), context.side_load.limits)
         self.give = known.give
         self.force_target = 0.0
         self.probed_at = 0.0  #: The force at which the finger's give was last probed.

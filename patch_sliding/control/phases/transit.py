@@ -9,6 +9,7 @@ from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ...planning import ReasonCode
 from ..inputs import Needs
+from ..laws.exercise import EXERCISE_RADIUS
 from ..laws.flight import Flight
 from ..laws.point_to_point import closing_speed, is_near, toward_pose
 from ..observation import Observation
@@ -30,6 +31,27 @@ _SETTLE_TIME, _TARE_TIME, _TARE_TIMEOUT = 0.03, 0.2, 3.0  # s
 _LEAST_SAMPLES = 8
 
 
+def descend_blindly(context: Context, now: Observation) -> State:
+    """The first state of a calibration, which comes down right where the finger is."""
+    if context.reach.margin((now.aim.x, now.aim.y)) < EXERCISE_RADIUS:
+        raise Trip(
+            ReasonCode.REACH,
+            f"the finger needs {100 * EXERCISE_RADIUS:.0f} cm of the arm's reach on every side; "
+            "move the object toward its middle",
+        )
+    _prepare_to_land(context)
+    place = np.array([now.aim.x, now.aim.y, now.aim.heading])
+    landing = Landing(context, place, context.resting_pose())
+    return Descend(context, landing, float(now.reading.smoothed[2]))
+
+
+def _prepare_to_land(context: Context) -> None:
+    context.last_top = 0.0
+    context.sensor.set_range(context.setup.force_range)
+    spring = context.knowledge.spring.rated_for(context.setup)
+    context.knowledge = replace(context.knowledge, spring=spring)
+
+
 class MoveToPlace(State):
     """Fly to over the place at which the job's leg begins."""
 
@@ -43,10 +65,7 @@ class MoveToPlace(State):
                 ReasonCode.POSE_JUMP,
                 "the object's pose jumped away from where the plan starts; was it moved?",
             )
-        context.last_top = 0.0
-        context.sensor.set_range(context.setup.force_range)
-        spring = context.knowledge.spring.rated_for(context.setup)
-        context.knowledge = replace(context.knowledge, spring=spring)
+        _prepare_to_land(context)
         place = relative_pose(leg.object_path[0], leg.hand_path[0])
         self._landing = Landing(context, place, object_pose)
         self._flight = Flight(

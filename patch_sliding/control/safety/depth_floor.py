@@ -12,8 +12,9 @@ from ..estimation.spring import Spring
 from ..estimation.surface import Surface
 from ..state import HandState
 
+FORCE_BOUND = 1.25  #: The normal force stays under this many times the top of the force range.
 #: The force at the floor, in multiples of the top of the force range. What is left up to the
-#: stated bound of 1.25 is for the finger's hysteresis and the arm's overshoot.
+#: bound is for the finger's hysteresis and the arm's overshoot.
 FLOOR_FORCE = 1.16
 LONGEST_LAG = 0.55  #: s by which the wrench may trail the truth without breaking the bound.
 

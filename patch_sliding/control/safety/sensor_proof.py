@@ -23,11 +23,14 @@ _LEAST_NOISE = 1e-4  # N
 
 
 class SensorProof:
-    """Call `note` at each step of a sweep of `rate` rad/s."""
+    """Call `note` at each step of a sweep of `rate` rad/s.
 
-    def __init__(self, rate: float) -> None:
+    With `any_turn`, the sensor's turn about the finger is not known yet.
+    """
+
+    def __init__(self, rate: float, any_turn: bool = False) -> None:
         self.free_height = math.inf  #: the lowest at which the sensor is known to have worked
-        self._rate = rate
+        self._rate, self._any_turn = rate, any_turn
         # Each row has the sweep's angle, the height, the hand's offset and the three forces.
         self._rows: list[tuple[float, ...]] = []
         self._proven_at = 0.0
@@ -58,6 +61,8 @@ class SensorProof:
                 return
             window = rows[rows[:, 0] >= start]
             amplitudes, errors = _oscillation(window[:, 0], window[:, 2:])
+            if self._any_turn:
+                amplitudes[1:3] = math.hypot(*amplitudes[1:3]), 0.0
             along, across, up = (amplitudes[1:] / errors[1:]) ** 2
             is_off_axis = max(across, up) > _PROOF and max(amplitudes[2:]) > 2 * (
                 amplitudes[1] + errors[1]

@@ -69,6 +69,10 @@ class SideLoadGuard:
         """Take this reading for that of a free finger."""
         self._zero = reading.smoothed
 
+    def invert(self) -> None:
+        """The readings have the opposite sign from now on."""
+        self._zero = -self._zero
+
     def top_speed(self, reading: Reading, stiffness: float, arm_delay: float) -> float:
         """The level speed from which the arm stops in time, if a finger this stiff is caught."""
         room = _PEAK_SHARE * self.limits.force - self._trip_force(reading)

@@ -1,0 +1,162 @@
+"""``calibrate rig``: the robot carries the object about, and finds the rig from how that moves."""
+
+import argparse
+import math
+from typing import Any
+
+from ..bringup.blind_motion import BlindMotion
+from ..bringup.interrupts import signals_interrupt
+from ..bringup.rig_probe import RigProbe, probing
+from ..control.estimation.spring import STIFFNESS_DOUBT
+from ..control.laws.exercise import EXERCISE_RADIUS, exercise_force
+from ..control.limits import Limits
+from ..control.safety.depth_floor import FORCE_BOUND
+from ..control.safety.side_load import SideLimits
+from ..errors import InputError
+from ..hardware.calibration import Calibration
+from ..hardware.parameter_file import format_value, read_parameters, write_sections
+from ..hardware.self_calibration.rig import (
+    SEARCH_DEPTH,
+    RigCalibration,
+    blind_mounting,
+    blind_task,
+    fit_rig,
+)
+from ..hardware.self_calibration.uncertain import Uncertain
+from ..scenario.reading import load_scenario
+from ..scenario.scenario import Scenario
+from ..wire import topics
+from .outcome import Outcome
+from .prompts import ask, say
+from .running_nodes import read_namespace
+
+_SIGMAS = 3.0
+_STEEPEST = 0.05  # rad, the most that the parameter table_slope allows
+
+
+def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
+    scenario, order = blind_task(load_scenario(args.points).require("object", "finger"))
+    config = str(args.config)
+    with signals_interrupt(), probing(config, read_namespace(args)) as probe:
+        _check_rig(probe)
+        hand, _ = probe.fingertip(), probe.body()
+        if trouble := probe.arm.arm.start_trouble():
+            raise RuntimeError(trouble)
+        say(_announcement(scenario, probe))
+        if not args.yes and ask("Go on? [y/N]").lower() not in ("y", "yes"):
+            raise RuntimeError("it was not confirmed")
+        hand = probe.fingertip()  # The arm may have been jogged meanwhile.
+        blind = blind_mounting(probe.arm.cell.mounting, hand, scenario.height)
+        trace = BlindMotion(probe, config, scenario, blind).run(order, say)
+    keeps_table = "table_in_base" in read_parameters(args.config, "force_controller")
+    try:
+        found = fit_rig(trace, scenario, blind, told, probe.arm.cell.sensor, keeps_table)
+    except InputError as error:
+        raise RuntimeError(str(error)) from None
+
+    is_good = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
+    values = _parameters(found, probe.arm.cell.limits)
+    if not is_good:
+        verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm, so the object may have slipped."
+    elif args.dry_run:
+        verdict = "Not written, as this is a dry run."
+    else:
+        write_sections(args.config, values)
+        verdict = f"Written to {args.config}."
+    figures = _figures(found)
+    data = {
+        "success": is_good,
+        "reason": "" if is_good else verdict,
+        "written": is_good and not args.dry_run,
+        "residual": found.cameras.residual,
+        "held_out": found.cameras.held_out,
+        **{name: value for section in values.values() for name, value in section.items()},
+        "found": {name: each._asdict() for name, (each, *_) in figures.items()},
+    }
+    return Outcome("\n".join([*_lines(found, scenario), verdict]), data, is_good)
+
+
+def _check_rig(probe: RigProbe) -> None:
+    if probe.node.count_publishers(topics.CONTROLLER_STATE.name):
+        raise RuntimeError(
+            "force_controller runs already; stop hardware.launch.py, and leave only the drivers"
+        )
+    if not probe.settings.prove_sensor:
+        raise InputError(
+            "prove_sensor is off, so nothing would bound the force on the way down; "
+            "use calibrate cameras instead"
+        )
+
+
+def _announcement(scenario: Scenario, probe: RigProbe) -> str:
+    setup, limits = scenario.setup, probe.arm.cell.limits
+    room = EXERCISE_RADIUS + scenario.table_objects[0].radius
+    return (
+        f"The finger will sway and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. It will then "
+        f"press with {exercise_force(setup):.1f} N, and carry and turn the object along figures of eight.\n"
+        f"The table must be clear for {100 * room:.0f} cm around the finger. It takes about two minutes.\n"
+        f"The force stays under {FORCE_BOUND * setup.force_range[1]:.1f} N down and, by the force sensor alone, under "
+        f"{SideLimits.of(setup, limits).force:.0f} N sideways. Ctrl-C lifts the finger."
+    )
+
+
+def _parameters(found: RigCalibration, limits: Limits) -> dict[str, dict[str, Any]]:
+    calibration = found.calibration
+    values: dict[str, dict[str, Any]] = {
+        "**": {
+            "table_in_base": calibration.table_in_base,
+            "sensor_rpy": found.sensor.rpy,
+            "sensor_inverted": found.sensor.sign < 0,
+        },
+        "optitrack_bridge": {
+            "up_axis": calibration.up_axis,
+            "cameras_in_base": calibration.cameras_in_base,
+            "cameras_residual": found.cameras.held_out,
+            "latency": max(found.cameras.delay.value, 0.0),
+        },
+    }
+    steepest = max(abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope)
+    if steepest > _STEEPEST:
+        raise RuntimeError(
+            f"the table is {math.degrees(steepest):.1f} deg off the arm's level; level it"
+        )
+    if steepest > limits.table_slope:
+        values["force_controller"] = {"table_slope": steepest}
+    return values
+
+
+def _figures(found: RigCalibration) -> dict[str, tuple[Uncertain, float, str]]:
+    """Each value, with the factor to its unit for people, and that unit."""
+    degrees = 180 / math.pi
+    return {
+        "camera_delay": (found.cameras.delay, 1000, "ms"),
+        "table_height": (found.table_height, 1000, "mm"),
+        "slope_x": (found.slope[0], degrees, "deg"),
+        "slope_y": (found.slope[1], degrees, "deg"),
+        "sensor_turn": (found.sensor_turn, degrees, "deg"),
+        "finger_stiffness": (found.stiffness, 0.001, "N/mm"),
+        "arm_delay": (found.arm_delay, 1000, "ms"),
+        "arm_gain": (found.arm_gain, 100, "%"),
+    }
+
+
+def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
+    cameras = found.cameras
+    lines = [
+        f"cameras_in_base: {format_value(found.calibration.cameras_in_base or ())}",
+        f"  +- {1000 * cameras.shift_doubt:.2f} mm at the object, and {math.degrees(cameras.turn_doubt):.2f} deg",
+        *(
+            f"{name.replace('_', ' '):<18}{scale * each.value:9.2f} +- {scale * each.uncertainty:.2f} {unit}"
+            for name, (each, scale, unit) in _figures(found).items()
+        ),
+        f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}. "
+        "The table's height rests on the scenario's object.height.",
+        f"The fit misses its own motion by {1000 * cameras.residual:.2f} mm RMS, and one that it has not seen by "
+        f"{1000 * cameras.held_out:.2f} mm.",
+    ]
+    if found.stiffness.value > STIFFNESS_DOUBT * scenario.stiffness:
+        lines.append(
+            f"The finger is far stiffer than the scenario says, which weakens the force bound; "
+            f"set finger.stiffness to {found.stiffness.value / 1000:.1f} N/mm or more."
+        )
+    return lines

@@ -1,0 +1,1 @@
+"""Calibrating a rig from the blind motions of `calibrate rig`, in which the object sticks."""

@@ -1,0 +1,87 @@
+"""The force sensor's mounting, the finger's stiffness and the table, from pressing and dragging."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import curve_fit
+
+from ...errors import InputError
+from ...mechanics.arrays import Array
+from ..mounting import HAND_AXES_IN_FLANGE
+from ..quaternions import matrix_from_rpy, rpy_from_matrix
+from ..wrench import SensorMounting
+from .trace import Series
+from .uncertain import Uncertain, jackknife
+
+_MOVING = 0.01  # m/s
+_LEAST_AGREEMENT = 0.7  # The pull must be along the motion to this mean cosine.
+_PARTS = 8
+_SMOOTHING = 0.1  # s over which the hand's velocity is taken
+_TOUCHING = 0.3  # N
+
+
+def sensor_correction(hand: Series, force: Series) -> tuple[Array, float]:
+    """The 3 x 3 matrix from the tared forces of a drag to the true ones, and its turn's deviation.
+
+    The finger is pushed up, and pulled against its motion.
+    """
+    heading = hand.at(force.time)[:, 3]
+    ahead, behind = (hand.at(force.time + side * _SMOOTHING / 2) for side in (1, -1))
+    velocity = (ahead - behind)[:, :2] @ [1, 1j] / _SMOOTHING * np.exp(-1j * heading)
+    moving = np.abs(velocity) > _MOVING
+    against, read = -velocity[moving] / np.abs(velocity[moving]), force.values[moving, :2] @ [1, 1j]
+    read = read - read.mean()  # The normal force leaks into the other two.
+    plain, mirrored = against * read.conj(), against * read
+    is_mirrored = abs(mirrored.sum()) > abs(plain.sum())
+    products = mirrored if is_mirrored else plain
+    if not abs(products.sum()) > _LEAST_AGREEMENT * np.abs(products).sum():
+        raise InputError(
+            "the sensor's sideways force does not follow the drag; its z axis must be along the "
+            "finger, or else give sensor_rpy roughly"
+        )
+    turn = float(np.angle(products.sum()))
+    parts = [np.angle(1 - part.sum() / products.sum()) for part in np.array_split(products, _PARTS)]
+    up = math.copysign(1.0, force.values[:, 2].mean())
+    flips = np.diag([1.0, -1.0 if is_mirrored else 1.0, up])
+    return matrix_from_rpy(0.0, 0.0, turn) @ flips, float(jackknife(0.0, parts))
+
+
+def corrected(sensor: SensorMounting, correction: Array) -> SensorMounting:
+    """The mounting with which the sensor reads true. A mirrored one has the opposite sign."""
+    sign = float(np.sign(np.linalg.det(correction)))
+    in_flange = HAND_AXES_IN_FLANGE @ (sign * correction) @ HAND_AXES_IN_FLANGE.T
+    rpy = rpy_from_matrix(in_flange @ matrix_from_rpy(*sensor.rpy))
+    return replace(sensor, rpy=rpy, sign=sign * sensor.sign)
+
+
+def spring(heights: Array, forces: Array) -> tuple[Uncertain, Uncertain]:
+    """The height of the object's top, and the greatest force over its depth, from the press."""
+    touching = forces > _TOUCHING
+    heights, shares = heights[touching], forces[touching] / forces.max()
+
+    def height(share: Array, top: float, depth: float, exponent: float) -> Array:
+        return top - depth * share ** (1 / exponent)
+
+    first = [heights.max(), np.ptp(heights), 1.5]
+    bounds = ([-np.inf, 1e-5, 1.0], [np.inf, 1.0, 3.0])
+    (top, depth, _), covariance = curve_fit(height, shares, heights, first, bounds=bounds)
+    top_doubt, depth_doubt, _ = np.sqrt(covariance.diagonal())
+    stiffness = forces.max() / depth
+    return Uncertain(top, top_doubt), Uncertain(stiffness, stiffness * depth_doubt / depth)
+
+
+def slope(hand: Series, forces: Array) -> tuple[Array, Array]:
+    """The table's rise along x and y, and their deviations, from the height at a given force."""
+    age = hand.time - hand.time[0]
+    # The rubber also relaxes, at first quickly.
+    design = np.column_stack([hand.values[:, :2], np.ones(len(age)), forces, np.log1p(age), age])
+
+    def fit(rows: Array) -> Array:
+        return np.linalg.lstsq(design[rows], hand.values[rows, 2], rcond=None)[0][:2]
+
+    every = np.arange(len(age))
+    whole = fit(every)
+    return whole, jackknife(
+        whole, [fit(np.delete(every, part)) for part in np.array_split(every, _PARTS)]
+    )
