@@ -163,7 +163,7 @@ def _shape(kind: int, random: np.random.Generator) -> dict[str, Any]:
 
 
 def random_table(seed: int, count: int = 0) -> Scenario:
-    """Two to five boxes and discs on an ordinary rig, with 2 cm between them at the start and the end.
+    """Two to five boxes and discs on an ordinary rig, 2 cm apart at the start and at the end.
 
     On every third table, the first few take each other's places. One object in six has no goal.
     """

@@ -52,7 +52,8 @@ def object_xml(truth, number, is_alone):
         for n, (a, b) in enumerate(feet)
     )
     pairs = "".join(
-        f'<pair geom1="table" geom2="f{number}_{n}" condim="3" solref="-50000 -50" solimp=".1 .1 .001"/>'
+        f'<pair geom1="table" geom2="f{number}_{n}" condim="3" '
+        'solref="-50000 -50" solimp=".1 .1 .001"/>'
         for n in range(len(feet))
     )
     half = 0.49 * height

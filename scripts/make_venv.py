@@ -63,7 +63,7 @@ class Environment:
 
     def install_packages(self) -> None:
         say(f"Installing ROS 2 {self.distro.title()} and the Python packages")
-        arguments = ["--editable", ".[test]"]
+        arguments = ["--editable", ".[test,view]"]
         arguments += [f"--requirement=requirements/{name}" for name in ROS_WHEELS[self.distro]]
         if self.distro == "kilted":
             arguments.append("--constraint=requirements/constraints.txt")

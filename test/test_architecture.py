@@ -17,6 +17,7 @@ LAYERS = [
     "wire",
     "mock",
     "analysis",
+    "view",
     "nodes",
     "bringup",
     "cli",

@@ -1,4 +1,4 @@
-"""The CSV file of an experiment's trials. It can be read again, so that the experiment can go on."""
+"""The CSV file of an experiment's trials. It is read again when the experiment goes on."""
 
 import math
 import os

@@ -126,7 +126,8 @@ class BlindMotion:
         answer = self._lift.call_async(Trigger.Request())
         graph.spin(node, _SILENCE, until=answer.done)
         if not (answer.done() and answer.result().success):
-            return f"The finger was not lifted: {answer.result().message if answer.done() else CONTROLLER_SILENT}"
+            why = answer.result().message if answer.done() else CONTROLLER_SILENT
+            return f"The finger was not lifted: {why}"
         graph.spin(node, 4 * topics.REPORT_PERIOD)
         graph.spin(node, _LIFT_TIMEOUT, until=lambda: self.trace.states[-1][1].phase != Phase.LIFT)
         return "The finger has been lifted."

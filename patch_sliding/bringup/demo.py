@@ -3,8 +3,10 @@
 import contextlib
 import math
 import os
+import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -106,6 +108,34 @@ class Demo:
             poses if scenario.objects else {},
             arrangement,
         )
+
+    @contextlib.contextmanager
+    def page(self, port: int, control: bool, announce: Callable[[str], None]) -> Iterator[None]:
+        """Serve the live page for the length of the block."""
+        from .live_view import serve_live  # It needs Viser, which is optional.
+
+        serving, ended = threading.Event(), threading.Event()
+
+        def begin(address: str) -> None:
+            announce(address)
+            serving.set()
+
+        with ThreadPoolExecutor(1) as thread, contextlib.ExitStack() as stack:
+            stack.callback(ended.set)
+            with contextlib.suppress(_NodeFailure):  # `run` reports it.
+                self._until(self._is_up, _START_TIMEOUT)
+                server = thread.submit(
+                    serve_live,
+                    self.namespace,
+                    port,
+                    control=control,
+                    announce=begin,
+                    until=ended.is_set,
+                )
+                self._until(lambda: serving.is_set() or server.done())
+                if server.done():
+                    server.result()
+            yield
 
     def keep_running(self) -> str:
         """Wait for Ctrl-C. If a node ends first, return why."""

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-import os
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
@@ -51,7 +51,7 @@ class SlideClient:
         with contextlib.ExitStack() as stack:
             with interrupts_held():
                 self._node = stack.enter_context(
-                    client_node(f"operator_{os.getpid()}", self._namespace)
+                    client_node(f"operator_{threading.get_native_id()}", self._namespace)
                 )
                 self._actions = {
                     name: ActionClient(self._node, kind, name)

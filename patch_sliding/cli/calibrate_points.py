@@ -1,4 +1,4 @@
-"""Taking the points of ``calibrate cameras`` and ``calibrate markers`` one by one, from the topics."""
+"""Taking the points of ``calibrate cameras`` and ``calibrate markers`` from the topics."""
 
 import argparse
 from collections.abc import Callable, Sequence
@@ -30,7 +30,8 @@ def take_points(args: argparse.Namespace) -> Path:
     take = _camera_point if args.kind == "cameras" else _marker_point
     with signals_interrupt(), probing(str(args.config), read_namespace(args)) as probe:
         say(
-            f"Take {2 * _LEAST_POINTS} points or more, well apart. This moves nothing: you jog the arm."
+            f"Take {2 * _LEAST_POINTS} points or more, well apart. "
+            "This moves nothing: you jog the arm."
         )
         try:
             while (taken := _retried(take, probe, len(rows) + 1)) is not None:
@@ -64,7 +65,8 @@ def _camera_point(probe: RigProbe, number: int) -> Row | None:
         return None
     body = probe.body()
     ask(
-        "Jog the fingertip until it just touches the origin of the tracked body or tag, and press Enter."
+        "Jog the fingertip until it just touches the origin of the tracked body or tag, "
+        "and press Enter."
     )
     return [*_tip_in_base(probe), *body[:3]]
 
@@ -72,7 +74,8 @@ def _camera_point(probe: RigProbe, number: int) -> Row | None:
 def _marker_point(probe: RigProbe, number: int) -> Row | None:
     length = quantity("length", -10, 10)
     point = ask_for(
-        f'Point {number}: type a point in the object\'s frame, such as "7 cm, 11 cm, 0", or "done".',
+        f'Point {number}: type a point in the object\'s frame, such as "7 cm, 11 cm, 0", '
+        'or "done".',
         lambda text: (
             None
             if text.lower() == "done"

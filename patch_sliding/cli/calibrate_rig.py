@@ -57,7 +57,8 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
     is_good = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
     values = _parameters(found, probe.arm.cell.limits)
     if not is_good:
-        verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm, so the object may have slipped."
+        verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm, "
+        verdict += "so the object may have slipped."
     elif args.dry_run:
         verdict = "Not written, as this is a dry run."
     else:
@@ -92,10 +93,14 @@ def _announcement(scenario: Scenario, probe: RigProbe) -> str:
     setup, limits = scenario.setup, probe.arm.cell.limits
     room = EXERCISE_RADIUS + scenario.table_objects[0].radius
     return (
-        f"The finger will sway and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. It will then "
-        f"press with {exercise_force(setup):.1f} N, and carry and turn the object along figures of eight.\n"
-        f"The table must be clear for {100 * room:.0f} cm around the finger. It takes about two minutes.\n"
-        f"The force stays under {FORCE_BOUND * setup.force_range[1]:.1f} N down and, by the force sensor alone, under "
+        f"The finger will sway and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. "
+        "It will then "
+        f"press with {exercise_force(setup):.1f} N, and carry and turn the object "
+        "along figures of eight.\n"
+        f"The table must be clear for {100 * room:.0f} cm around the finger. "
+        "It takes about two minutes.\n"
+        f"The force stays under {FORCE_BOUND * setup.force_range[1]:.1f} N down and, "
+        "by the force sensor alone, under "
         f"{SideLimits.of(setup, limits).force:.0f} N sideways. Ctrl-C lifts the finger."
     )
 
@@ -144,14 +149,17 @@ def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
     cameras = found.cameras
     lines = [
         f"cameras_in_base: {format_value(found.calibration.cameras_in_base or ())}",
-        f"  +- {1000 * cameras.shift_doubt:.2f} mm at the object, and {math.degrees(cameras.turn_doubt):.2f} deg",
+        f"  +- {1000 * cameras.shift_doubt:.2f} mm at the object, "
+        f"and {math.degrees(cameras.turn_doubt):.2f} deg",
         *(
-            f"{name.replace('_', ' '):<18}{scale * each.value:9.2f} +- {scale * each.uncertainty:.2f} {unit}"
+            f"{name.replace('_', ' '):<18}{scale * each.value:9.2f} "
+            f"+- {scale * each.uncertainty:.2f} {unit}"
             for name, (each, scale, unit) in _figures(found).items()
         ),
         f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}. "
         "The table's height rests on the scenario's object.height.",
-        f"The fit misses its own motion by {1000 * cameras.residual:.2f} mm RMS, and one that it has not seen by "
+        f"The fit misses its own motion by {1000 * cameras.residual:.2f} mm RMS, "
+        "and one that it has not seen by "
         f"{1000 * cameras.held_out:.2f} mm.",
     ]
     if found.stiffness.value > STIFFNESS_DOUBT * scenario.stiffness:

@@ -1,7 +1,7 @@
 """Write a first rig file and a short scenario, from what the running drivers show.
 
-Start the drivers of the arm, the force sensor and the tracker first. It asks only for what it cannot
-see, and moves nothing. Lengths may have a unit, as in "15 cm".
+Start the drivers of the arm, the force sensor and the tracker first. It asks only for what it
+cannot see, and moves nothing. Lengths may have a unit, as in "15 cm".
 """
 
 from __future__ import annotations
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 EXAMPLE = "patch-sliding init --config rig.yaml --scenario object.yaml"
 
 _SCENARIO = """\
-# The frictions are guesses, which need only be right within a third. docs/scenarios.md has all keys.
+# The frictions are guesses, which need only be right within a third.
+# docs/scenarios.md has all keys.
 object:
   shape: {{box: [{length:g}, {width:g}]}}
   height: {height:g}
@@ -214,7 +215,8 @@ def _rig_file(shared: dict[str, Any], bridge: dict[str, Any]) -> str:
         return "".join(f"    {name}: {json.dumps(value)}\n" for name, value in values.items())
 
     return f"""\
-# Written by patch-sliding init. calibrate rig adds the rest. docs/nodes.md describes each parameter.
+# Written by patch-sliding init. calibrate rig adds the rest.
+# docs/nodes.md describes each parameter.
 
 /**:
   ros__parameters:

@@ -28,6 +28,7 @@ COMMANDS = (
     "calibrate",
     "slide",
     "trials",
+    "view",
     "stop",
     "lift",
     "reset",

@@ -77,9 +77,9 @@ def object_lines(result: ArrangeResult) -> list[str]:
     for each in (each for each in result.objects if math.isfinite(each.object_pose[0])):
         misses = format_misses(each.position_error, each.angle_error, digits=2)
         detail = f"{misses} from its goal as measured, after {each.moves} move(s)"
-        lines.append(
-            f"{each.name}: {format_pose(each.object_pose)} ({detail if each.moves or not each.success else 'not moved'})"
-        )
+        if each.success and not each.moves:
+            detail = "not moved"
+        lines.append(f"{each.name}: {format_pose(each.object_pose)} ({detail})")
     return lines
 
 

@@ -67,8 +67,8 @@ class Order:
     return_hand: bool = False  #: With no legs, take the hand back to where the slide began.
     #: With `new_slide`, the object that the slide is about. None keeps the present one.
     object: TableObject | None = None
-    #: With `new_slide`, take over from the last slide: a pressing finger stays down if that is safe,
-    #: and `return_hand` goes to where that slide began.
+    #: With `new_slide`, take over from the last slide: a pressing finger stays down if that is
+    #: safe, and `return_hand` goes to where that slide began.
     continues: bool = False
     calibrate: bool = False  #: With no legs, make the blind motions of `calibrate rig`.
 
@@ -151,7 +151,8 @@ class RigEstimate:
             )
         if math.isfinite(self.sensor_turn):
             return (
-                f"the force sensor is turned by about {abs(math.degrees(self.sensor_turn)):.0f} deg "
+                "the force sensor is turned by about "
+                f"{abs(math.degrees(self.sensor_turn)):.0f} deg "
                 "about the finger; run patch-sliding calibrate rig"
             )
         if math.isfinite(self.marker_shift):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..control import Controller, Limits, Phase, SlideResult, Supervisor
+from ..control.state import Order
 from ..control.supervision.arranger import Arranger
 from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import Link, Report, Slide
@@ -48,7 +49,7 @@ class Run:
     peak_torque: float = math.nan  #: about the fingertip
     #: The truth of every object, if they have names. `object_pose` is that of `result`'s object.
     object_poses: Mapping[str, Array] = field(default_factory=dict)
-    #: After an arrangement, this is the whole verdict, and `result` is that of the worst-off object.
+    #: This is an arrangement's whole verdict. `result` is then that of the worst-off object.
     arrangement: ArrangeResult | None = None
 
     @property
@@ -106,7 +107,7 @@ class Rehearsal:
         self.events: list[tuple[Scenario, SlideResult | None]] = []
         self.sightings: dict[str, MockSighting] = {}  #: of every object
         self._observer, self._tracker = observer, ObjectTracker()
-        self._link = Link(send=lambda _session, order: self.controller.execute(order))
+        self._link = Link(self._send)
         self._joint_order = cell.chain.joint_order(self.rig.encoders.names)
 
     def slide(
@@ -153,6 +154,9 @@ class Rehearsal:
         """Add, change or remove objects between slides, by giving all that there are now."""
         self.scenario = self.scenario.with_objects(objects)
         self.rig.objects.set(self.scenario.table_objects)
+
+    def _send(self, _session: int, order: Order) -> None:
+        self.controller.execute(order)
 
     def _note(self, task: Scenario, result: SlideResult | None) -> None:
         self.task, self.result = task, result

@@ -52,7 +52,7 @@ class _Input:
         node.create_subscription(self._type, topic.name, self._hear, newest(depth), raw=True)
 
     def read(self, convert: Callable[[Any], tuple[float, ...]]) -> tuple[float, ...] | None:
-        """The numbers that `convert` takes from the newest fresh message in which they are finite."""
+        """What `convert` takes from the newest fresh message in which all of that is finite."""
         for heard, data in reversed(self._messages):
             if time.monotonic() - heard > _STALE:
                 break

@@ -75,7 +75,7 @@ class CameraFlaws:
     tag: tuple[float, float] = (0.0, 0.0)  #: where on the object the one tag is
     shadow: float = 0.0  #: m from the tag, within which the fingertip hides it
     tilt_flip: float = 0.0  #: rad by which the tag's tilt flips, about every half second
-    #: Their frame in the table's, as x, y, z, roll, pitch and yaw. Only mock_hardware streams in it.
+    #: Their frame in the table's, as x, y, z, roll, pitch and yaw. Only mock_hardware uses it.
     mount: tuple[float, ...] = (0.0,) * 6
 
 

@@ -36,7 +36,7 @@ def contact_markers(scenario: Scenario, seen: ObservedSliding) -> list[Content]:
     """The object and the patch and, while they touch, the cones and the pivot."""
     z, hand = scenario.height, seen.hand_pose
     radius = float(scenario.finger.patch.outer_radius(max(seen.force, scenario.force_range[0])))
-    sticking, slipping = map(_fan, seen.cones or (Cone(0.0, 0.0),) * 2)
+    sticking, slipping = map(cone_triangles, seen.cones or (Cone(0.0, 0.0),) * 2)
     pivots = (
         [seen.motion.pivot]
         if seen.motion and math.hypot(*seen.motion.pivot) < _FURTHEST_PIVOT
@@ -79,7 +79,7 @@ def _outline(scenario: Scenario) -> ArrayLike:
     return np.vstack([outline, outline[:1]])
 
 
-def _fan(cone: Cone) -> ArrayLike:
+def cone_triangles(cone: Cone) -> ArrayLike:
     """Triangles that fill a double cone."""
     if cone.half_angle == 0:
         return []

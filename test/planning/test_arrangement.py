@@ -10,7 +10,7 @@ TABLE = {"x": [-0.45, 0.45], "y": [-0.25, 0.25]}
 
 
 def table(*places, **sections):
-    """Tiles of 8 cm, named a, b, c and so on. Each place is a start and perhaps a goal, as (x, y)."""
+    """Tiles of 8 cm, named a, b, c. Each place is a start and perhaps a goal, as (x, y)."""
     tile = {"shape": {"box": [0.08, 0.08]}, "mass": 0.2, "friction": 0.2, "height": 0.01}
     objects = [
         {

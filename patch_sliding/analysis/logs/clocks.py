@@ -67,7 +67,7 @@ def longest_pause(time: Array) -> float:
 
 
 def without_backlog(stream: Stream, notes: Notes) -> Stream:
-    """Leave out the samples that arrive in a burst after a gap. They are older than their stamps."""
+    """Leave out the burst of samples after a gap. They are older than their stamps say."""
     steps = np.diff(stream.time)
     ends = np.flatnonzero(steps > longest_pause(stream.time)) + 1
     if not len(ends):

@@ -112,7 +112,7 @@ class Log:
 
 
 def slide_numbers(slides: Sequence[RecordedSlide], time: ArrayLike | None) -> NDArray[np.intp]:
-    """A slide lasts until the next begins. A goal that was refused at once has no time of its own."""
+    """A slide lasts until the next begins. A goal that was refused at once takes no time."""
     begun = [(each.start, n) for n, each in enumerate(slides, 1) if each.code not in NEVER_BEGUN]
     starts, numbers = zip(*begun or [(0.0, 0)], strict=True)
     index = np.searchsorted(starts, np.asarray(time), side="right") - 1

@@ -83,7 +83,8 @@ def _warn(
         (is_in_air, "with the finger free, as when a sensor is zeroed. That was followed"),
         (
             ~is_in_air,
-            "across a touch. It was taken to change evenly, so that touch's force is in doubt by half as much",
+            "across a touch. It was taken to change evenly, "
+            "so that touch's force is in doubt by half as much",
         ),
     ):
         if chosen.any():

@@ -1,4 +1,4 @@
-"""The picture of an experiment: where the object was sent, how near it came, and how long that took."""
+"""An experiment's picture: where the object was sent, how near it came, and how long that took."""
 
 import math
 from collections.abc import Sequence

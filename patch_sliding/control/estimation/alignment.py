@@ -17,8 +17,8 @@ _EVIDENCE = 14.0  # A finding must lower chi-squared by this much.
 
 # An ordinary calibration is off by these m and rad, and one that has gone stale by about these.
 _ORDINARY_CAMERAS, _STALE_CAMERAS = (0.0015, 0.0015, 0.004), (0.03, 0.03, 0.1)
-# A finger that sticks still creeps by these m, this share of the drag's length, and these m for each
-# rad that it spins on the object.
+# A finger that sticks still creeps by these m, this share of the drag's length, and these m for
+# each rad that it spins on the object.
 _SLIP, _SLIP_SHARE, _SLIP_PER_SPIN = 0.0007, 0.003, 0.008
 _CURVED_SLIP = 0.3  # This share of a true slip along a drag may show across it.
 

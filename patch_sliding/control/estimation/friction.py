@@ -26,7 +26,7 @@ _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of t
 _TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5
 # A support's radius is reported after a turn of this many rad, if its spread is within this share.
 _SURE_TURN, _SURE_SPREAD = 0.2, 0.2
-# It is measured only in turns so tight that the torque outweighs this error in the pull's lever (m).
+# It is measured only in turns so tight that the torque outweighs this error of the lever (m).
 _LEVER_DOUBT = 0.005
 _SLIP_NOISES = 4.0  # of the cameras' noise, which are no slip
 _REFUTING_DOUBT = 0.7  # under which a measurement outside the scenario's range replaces that range

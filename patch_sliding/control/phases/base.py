@@ -64,7 +64,7 @@ class SlideMemory:
         """The fields of a `RigEstimate` that rest on this slide alone."""
         pulls, (camera_turn, camera_shift) = self.friction.pulls, self.cameras.errors
         support_radius, patch_radius = self.friction.radii
-        # A fault of the cameras or of the sensor also upsets the torque, by which markers are judged.
+        # Moved cameras or a turned sensor also upset the torque, by which markers are judged.
         is_explained = math.isfinite(camera_turn) or math.isfinite(pulls.sensor_turn)
         return {
             "support_radius": support_radius,

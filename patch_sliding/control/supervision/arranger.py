@@ -1,4 +1,4 @@
-"""An arrangement from its goals to its verdict: plan the order, slide each object, and plan again."""
+"""An arrangement from goals to verdict: plan the order, slide each object, and plan again."""
 
 from collections.abc import Callable
 from concurrent.futures import Future

@@ -22,7 +22,7 @@ from .tracked import ObjectTracker
 
 @dataclass(frozen=True, eq=False)
 class ObjectResult(HasReason):
-    """One object's verdict. An object without a goal has for one the pose at which it should stay."""
+    """One object's verdict. Without a goal, it is judged by the pose at which it should stay."""
 
     name: str
     success: bool

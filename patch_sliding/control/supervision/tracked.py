@@ -19,7 +19,7 @@ _MOVED = 0.003  # m. An object has been moved if any point of it has come this f
 
 
 class ObjectTracker:
-    """Give it every tracked pose with `hear`. It keeps the last place of an object that is hidden."""
+    """Give it every tracked pose with `hear`. It keeps the last place of a hidden object."""
 
     def __init__(self) -> None:
         self._poses: dict[str, deque[tuple[float, Sequence[float]]]] = {}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import coal
 import numpy as np
+from numpy.typing import ArrayLike
 from shapely import geometry, ops
 
 from ...mechanics import transform_points
@@ -45,7 +46,7 @@ def link_part(shape: LinkShape) -> Part:
     given = shape.geometry
     if hasattr(given, "filename"):
         scale = np.array(given.scale or (1.0, 1.0, 1.0))
-        mesh = coal.MeshLoader().load(str(_mesh_file(given.filename)), scale)
+        mesh = coal.MeshLoader().load(str(mesh_file(given.filename)), scale)
         mesh.buildConvexHull(False, "Qt")
         solid = mesh.convex.clone()
     elif hasattr(given, "size"):
@@ -92,26 +93,32 @@ def distance_to(part: Part, point: Array) -> float:
     return gap(part, part.pose, Fixture("", pose, coal.Sphere(0.0)))
 
 
-def _prism(obstacle: Obstacle) -> Any:
-    """The walls and the top, as triangles."""
-    outline = transform_points(obstacle.pose, plain_outline(obstacle.shape))
-    height, polygon = min(obstacle.height, _SIDE), geometry.Polygon(outline)
+def prism_triangles(outline: ArrayLike, height: float) -> Array:
+    """The walls and the top of an upright prism, as three corners for each triangle."""
+    ring = np.asarray(outline)
+    polygon = geometry.Polygon(ring)
     triangles: list[list[Sequence[float]]] = [
         [(x, y, height) for x, y in each.exterior.coords[:3]]
         for each in ops.triangulate(polygon)
         if polygon.contains(each.centroid)
     ]
-    for a, b in zip(outline.tolist(), np.roll(outline, -1, axis=0).tolist(), strict=True):
+    for a, b in zip(ring.tolist(), np.roll(ring, -1, axis=0).tolist(), strict=True):
         triangles += [[(*a, 0), (*b, 0), (*b, height)], [(*a, 0), (*b, height), (*a, height)]]
+    return np.array(triangles, dtype=float)
+
+
+def _prism(obstacle: Obstacle) -> Any:
+    outline = transform_points(obstacle.pose, plain_outline(obstacle.shape))
+    triangles = prism_triangles(outline, min(obstacle.height, _SIDE))
     mesh = coal.BVHModelOBBRSS()
     mesh.beginModel(len(triangles), 3 * len(triangles))
-    for corners in np.array(triangles, dtype=float):
+    for corners in triangles:
         mesh.addTriangle(*corners)
     mesh.endModel()
     return mesh
 
 
-def _mesh_file(address: str) -> Path:
+def mesh_file(address: str) -> Path:
     """The file that a URDF names, by its path or as `package://name/path`."""
     candidates = [Path(address.removeprefix("file://"))]
     if address.startswith("package://"):

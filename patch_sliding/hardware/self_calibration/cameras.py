@@ -76,7 +76,7 @@ def fit_cameras(hand: Series, pull: Series, body: Series, check_from: float) -> 
 
 
 class _Model:
-    """Its unknowns are the turn, the shift, the place, the delay, the finger's give and its creep."""
+    """Its unknowns are the turn, shift, place and delay, and the finger's give and creep."""
 
     def __init__(
         self, hand: Series, pull: Series, body: Series, axes: Array, middle: Array

@@ -60,7 +60,7 @@ def blind_task(scenario: Scenario) -> tuple[Scenario, Order]:
 
 
 def blind_mounting(mounting: Mounting, hand: HandState, height: float) -> Mounting:
-    """A table's frame under the fingertip, in which the told top is half of the search below that."""
+    """A table's frame that puts the object's top half the search depth under the fingertip."""
     x, y, z, _ = mounting.table_pose @ [hand.x, hand.y, hand.z - SEARCH_DEPTH / 2 - height, 1.0]
     return replace(
         mounting, table_in_base=(float(x), float(y), float(z), mounting.table_in_base[3])

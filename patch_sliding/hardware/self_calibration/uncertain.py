@@ -16,7 +16,7 @@ class Uncertain(NamedTuple):
 def jackknife(whole: ArrayLike, parts: ArrayLike) -> Array:
     """The standard deviations of `whole`, from the same estimate with each part left out in turn.
 
-    The errors of a rubber finger last for seconds, so the samples' own scatter would promise too much.
+    The errors of a rubber finger last for seconds, so the samples' scatter would promise too much.
     """
     rows = np.asarray(parts) - whole
     return np.sqrt((len(rows) - 1) * np.mean(np.square(rows), axis=0))

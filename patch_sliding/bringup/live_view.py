@@ -1,0 +1,116 @@
+"""The page for running nodes.
+
+It has a process apart from the controller's, and takes the fast topics at best effort with short
+queues. So neither it nor a slow browser can hold a publisher up.
+"""
+
+import contextlib
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from ..errors import InputError
+from ..nodes.common.messages import LATCHED, message_class, newest
+from ..nodes.common.objects import POSES_DEPTH
+from ..scenario import Scenario, load_scenario
+from ..view.board import ARM_PARAMETERS, Board
+from ..view.controls import Operators
+from ..view.page import FRAME_PERIOD, Page
+from ..wire import rig_settings, topics
+from ..wire.parameters import settings_from
+from . import graph
+from .client import client_node
+from .interrupts import interrupts_held, take_interrupts
+from .page_commands import PageCommands
+
+_PATIENCE = 30.0  # s for the nodes to come up.
+_SILENCE = 2.0  # s without a report, after which the page says so.
+_DEPTHS = {
+    topics.OBJECT_POSES.type: POSES_DEPTH,
+    topics.JOINT_STATES.type: 5,
+    topics.SLIDING_STATE.type: 10,
+}
+
+
+def serve_live(
+    namespace: str,
+    port: int,
+    *,
+    control: bool,
+    announce: Callable[[str], None],
+    scenario: Scenario | None = None,
+    until: Callable[[], bool] = lambda: False,
+) -> None:
+    """Serve until Ctrl-C, or until `until` is true. `announce` is given the page's address.
+
+    Raises `TimeoutError` if the nodes do not answer.
+    """
+    with interrupts_held(), contextlib.ExitStack() as stack:
+        node = stack.enter_context(client_node(f"view_{os.getpid()}", namespace))
+        board = _ask_for_board(node, scenario)
+        listener = _Listener(node, board)
+        page = stack.enter_context(Page(board, port))
+        commands = PageCommands(namespace) if control else None
+        if commands:
+            stack.callback(commands.close)
+        operators = Operators(page, commands)
+        announce(page.server.address(with_token=control))
+        while not until():
+            listener.catch_up()
+            page.draw()
+            operators.update()
+            time.sleep(FRAME_PERIOD)
+            take_interrupts()
+
+
+def _ask_for_board(node: Node, scenario: Scenario | None) -> Board:
+    """The controller's parameters name the scenario, and say where the arm stands."""
+    space = node.get_namespace()
+    controller = ("force_controller", space)
+    graph.spin(node, _PATIENCE, until=lambda: controller in node.get_node_names_and_namespaces())
+    names = [each.name for each in (rig_settings.SCENARIO, *ARM_PARAMETERS)]
+    given = graph.ask_parameters(node, f"{space.rstrip('/')}/force_controller", names)
+    if "scenario" not in given:
+        raise TimeoutError(
+            f"force_controller does not answer in the namespace {space}; "
+            "check that the nodes run, and ROS_DOMAIN_ID"
+        )
+    file = given.pop("scenario")
+    try:
+        scenario = scenario or load_scenario(file)
+    except (InputError, OSError) as error:
+        raise InputError(f"{error}; give a copy of the nodes' scenario with --scenario") from None
+    return Board(scenario.require("object", "finger"), settings_from(given, ARM_PARAMETERS))
+
+
+class _Listener:
+    """It takes what waits in the queues once for each picture, and lets the rest go by."""
+
+    def __init__(self, node: Node, board: Board) -> None:
+        self._node, self._board = node, board
+        self._count, self._reported = 0, time.monotonic()
+        for topic in board.readers:
+            qos = LATCHED if topic in topics.LATCHED else newest(_DEPTHS.get(topic.type, 1))
+            node.create_subscription(
+                message_class(topic.type), topic.name, self._reader(topic), qos
+            )
+
+    def catch_up(self) -> None:
+        deadline, before = time.monotonic() + FRAME_PERIOD / 5, -1
+        while self._count != before and time.monotonic() < deadline:
+            before = self._count
+            self._node.executor.spin_once(timeout_sec=0)
+        if time.monotonic() - self._reported > _SILENCE:
+            self._board.phase = None
+
+    def _reader(self, topic: topics.Topic) -> Callable[[Any], None]:
+        def hear(message: Any) -> None:
+            self._count += 1
+            if topic == topics.CONTROLLER_STATE:
+                self._reported = time.monotonic()
+            self._board.readers[topic](message)
+
+        return hear

@@ -1,0 +1,165 @@
+"""The newest of everything that the page shows, gathered from the nodes' messages.
+
+It takes the messages of rclpy and of rosbags alike. A bag of the first release lacks the newer
+fields, so those are read with a default.
+"""
+
+import contextlib
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ..control import Phase
+from ..errors import InputError
+from ..hardware import Description
+from ..hardware.arm.joint_states import JointPicker
+from ..hardware.quaternions import twist_about_z
+from ..mechanics.arrays import Array
+from ..mechanics.results.cones import Cone
+from ..reasons import Reason
+from ..scenario import Obstacle, Scenario
+from ..scenario.reading import parse_object
+from ..wire import rig_settings, topics
+from ..wire.contents import NO_CONTACT
+from ..wire.obstacles import read_obstacles
+
+FORCE_WINDOW = 20.0  #: The seconds of the force that the page plots.
+#: The parameters that say where the arm is, and which topic has its joints.
+ARM_PARAMETERS = (*rig_settings.GEOMETRY, *rig_settings.DRIVERS)
+
+
+class Board:
+    """`settings` has the values of `ARM_PARAMETERS`."""
+
+    def __init__(self, scenario: Scenario, settings: SimpleNamespace) -> None:
+        self.scenario, self.mounting = scenario, rig_settings.mounting(settings)
+        self.description: Description | None = None
+        self._settings = settings
+        self._use_arm()
+        self.clear()
+        #: What takes each topic's messages.
+        self.readers: dict[topics.Topic, Callable[[Any], None]] = {
+            topics.OBJECTS: self._hear_objects,
+            topics.ARM_DESCRIPTION: self._hear_description,
+            topics.JOINT_STATES._replace(name=settings.joint_states_topic): self._hear_joints,
+            topics.OBJECT_POSE: self._hear_only_object,
+            topics.OBJECT_POSES: self._hear_poses,
+            topics.HAND_POSE: self._hear_hand,
+            topics.PLAN: self._hear_plan,
+            topics.ORDER: self._hear_order,
+            topics.CONTROLLER_STATE: self._hear_controller,
+            topics.SLIDING_STATE: self._hear_model,
+        }
+
+    def clear(self) -> None:
+        """Forget all that changes during a run."""
+        self.poses: dict[str, Array] = {}  #: Each object's (x, y, theta), by its name.
+        self.hand: Array | None = None  #: The fingertip's (x, y, z, heading).
+        self.joints: Array | None = None
+        self.phase: Phase | None = None  #: It is None while the controller does not report.
+        self.reason, self.is_paused, self.time_left = Reason.of(""), False, math.nan
+        self.name = ""  #: That of the object which the controller works on.
+        self.cones: tuple[Cone, ...] = ()  #: The sticking cone, and the slipping cone.
+        self.forces: deque[tuple[float, float]] = deque()  #: Each is a stamp and a normal force.
+        self.force_limit = self.scenario.force_range[1]
+        self.paths: tuple[Array, ...] = ()  #: The finger's (x, y) along each leg of the plan.
+        self.plan_end: tuple[str, Array] | None = None  #: The plan's object, and its last pose.
+        self._plan_obstacles: tuple[Obstacle, ...] = ()
+        self._mode = NO_CONTACT
+
+    @property
+    def force(self) -> float:
+        return self.forces[-1][1] if self.forces else 0.0
+
+    @property
+    def is_touching(self) -> bool:
+        """Whether the model finds the finger on the object."""
+        return self._mode != NO_CONTACT
+
+    @property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        """Those of the table and of the goal. A plan also lists the other objects as obstacles."""
+        objects = {each.label for each in self.scenario.objects}
+        own = tuple(each for each in self._plan_obstacles if each.name not in objects)
+        return own or self.scenario.table.obstacles
+
+    def _use_arm(self) -> None:
+        self.chain = rig_settings.chain(self._settings, self.description)
+        self._picker, self.joints = JointPicker(self.chain), None
+
+    def _hear_description(self, message: Any) -> None:
+        if self.description is None or message.data != self.description.text:
+            with contextlib.suppress(InputError):  # The page then says that it draws no arm.
+                self.description = Description(message.data)
+                self._use_arm()
+
+    def _hear_joints(self, message: Any) -> None:
+        if self._picker.is_ours(message.name):
+            with contextlib.suppress(InputError):  # The controller reports a bad message.
+                self.joints = self._picker.positions(message.name, message.position)
+
+    def _hear_objects(self, message: Any) -> None:
+        with contextlib.suppress(InputError):  # The nodes warn of a list that they cannot read.
+            objects = [parse_object(each.name, each.description) for each in message.objects]
+            if objects and tuple(objects) != self.scenario.table_objects:
+                self.scenario = self.scenario.with_objects(objects)
+
+    def _hear_only_object(self, message: Any) -> None:
+        if message.header.frame_id in ("", topics.TABLE_FRAME):
+            self._place("", message.pose)
+
+    def _hear_poses(self, message: Any) -> None:
+        for name, pose in zip(message.names, message.poses, strict=False):
+            self._place(name, pose)
+
+    def _place(self, name: str, message: Any) -> None:
+        if (pose := _level_pose(message)) is not None:
+            self.poses[name] = pose[[0, 1, 3]]
+
+    def _hear_hand(self, message: Any) -> None:
+        self.hand = _level_pose(message.pose)
+
+    def _hear_plan(self, message: Any) -> None:
+        self.paths = tuple(_path(leg.hand_path)[:, :2] for leg in message.legs)
+        end = _path([message.object_pose])[0]
+        self.plan_end = (getattr(message, "name", ""), end) if message.legs else None
+        with contextlib.suppress(InputError):
+            self._plan_obstacles = read_obstacles(getattr(message, "obstacles", ()))
+
+    def _hear_order(self, message: Any) -> None:
+        asked = getattr(message, "max_force", 0.0) or math.inf
+        self.force_limit = min(asked, self.scenario.force_range[1])
+
+    def _hear_controller(self, message: Any) -> None:
+        self.phase, self.is_paused = Phase(message.phase), message.paused
+        self.reason = Reason.of(message.reason, getattr(message, "code", ""))
+        self.time_left = getattr(message, "time_left", math.nan)
+        self.name = getattr(message, "name", "")
+
+    def _hear_model(self, message: Any) -> None:
+        self._mode, cones = message.mode, (message.sticking_cone, message.slipping_cone)
+        self.cones = tuple(Cone(each.axis, each.half_angle) for each in cones)
+        stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+        self.forces.append((stamp, message.force))
+        while not stamp - FORCE_WINDOW <= self.forces[0][0] <= stamp:
+            self.forces.popleft()
+
+
+def _level_pose(message: Any) -> Array | None:
+    """A Pose's (x, y, z, heading), or None if it is not a pose."""
+    point, turn = message.position, message.orientation
+    try:
+        pose = np.array(
+            [point.x, point.y, point.z, twist_about_z((turn.x, turn.y, turn.z, turn.w))]
+        )
+    except ValueError:
+        return None
+    return pose if np.isfinite(pose).all() else None
+
+
+def _path(poses: Iterable[Any]) -> Array:
+    return np.array([(each.x, each.y, each.theta) for each in poses]).reshape(-1, 3)

@@ -1,0 +1,59 @@
+"""The panel's words and its plot of the force."""
+
+import html
+import math
+
+import numpy as np
+import viser
+from viser import uplot
+
+from ..control import Phase
+from .board import FORCE_WINDOW, Board
+from .cures import cure
+
+_ALARM = "background:#fde0d5;color:#7a2200;border-radius:4px;padding:6px"
+
+
+def paragraph(text: str, style: str = "") -> str:
+    """HTML that shows any text as it is."""
+    style = f"margin:4px 12px;font-size:14px;white-space:pre-wrap;overflow-wrap:anywhere;{style}"
+    return f'<p style="{style}">{html.escape(text)}</p>' if text else ""
+
+
+def status_html(board: Board, note: str = "") -> str:
+    """The phase and the time left, or the fault with its cure."""
+    if board.phase is None:
+        return paragraph("The controller does not report.", _ALARM)
+    words = [board.name, "paused" if board.is_paused else board.phase.name.lower()]
+    if math.isfinite(board.time_left):
+        words.append(f"about {board.time_left:.0f} s left")
+    headline = paragraph(" · ".join(filter(None, words)), "font-size:18px;font-weight:600")
+    if board.phase in (Phase.STOPPING, Phase.FAULT):
+        return headline + paragraph(f"{board.reason}\n\n{cure(board.reason.code)}", _ALARM)
+    return headline + paragraph(board.reason) + paragraph(note, "color:#666")
+
+
+class Readout:
+    def __init__(self, gui: viser.GuiApi) -> None:
+        self._status = gui.add_html("", order=0)
+        self._force = gui.add_html("", order=90)
+        self._plot = gui.add_uplot(
+            (np.zeros(1),) * 3,
+            (
+                uplot.Series(label="time (s)"),
+                uplot.Series(label="force (N)", stroke="#0072b2", width=2),
+                uplot.Series(label="limit (N)", stroke="#d55e00", dash=(6, 4)),
+            ),
+            scales={"x": uplot.Scale(time=False, auto=False, range=(-FORCE_WINDOW, 0.0))},
+            legend=uplot.Legend(show=False),
+            height=150,
+            order=91,
+        )
+
+    def draw(self, board: Board, note: str) -> None:
+        self._status.content = status_html(board, note)
+        self._force.content = paragraph(
+            f"Normal force: {max(board.force, 0):.1f} N, of {board.force_limit:g} N at most"
+        )
+        stamps, forces = np.array(board.forces or [(0.0, 0.0)]).T
+        self._plot.data = stamps - stamps[-1], forces, np.full(len(forces), board.force_limit)
