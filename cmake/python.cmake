@@ -8,6 +8,8 @@ foreach(marker IN LISTS subpackages)
   install(DIRECTORY "${folder}" DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
     PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 endforeach()
+file(GLOB modules CONFIGURE_DEPENDS "${PROJECT_NAME}/[a-z]*.py")
+install(FILES ${modules} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 
 function(install_executable name module)
   set(script "${PROJECT_BINARY_DIR}/executables/${name}")
@@ -23,7 +25,7 @@ foreach(node model planner force_controller optitrack_bridge mock_hardware recor
 endforeach()
 install_executable(patch-sliding ${PROJECT_NAME}.cli.main lib/${PROJECT_NAME} bin)
 
-foreach(folder config launch)
+foreach(folder config examples launch)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}")
     install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
   endif()

@@ -1,11 +1,14 @@
 """Fixtures shared by every test."""
 
+import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 import yaml
 
+from patch_sliding.cli.main import main
 from patch_sliding.scenario import parse_scenario, share_path
 
 
@@ -43,3 +46,50 @@ def book():
         return parse_scenario(shipped | sections, "book.yaml")
 
     return make
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs patch-sliding with --json, and returns its exit status and its object."""
+
+    def run(*arguments):
+        status = main([*map(str, arguments), "--json"])
+        return status, json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip(
+        "playwright.sync_api", reason="the browser tests need: pip install playwright"
+    )
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        pytest.skip("the browser tests need chromium on PATH")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens the live page. It must raise no error, and ask no other host for anything."""
+    context, requests, errors = browser.new_context(viewport={"width": 900, "height": 700}), [], []
+    context.set_default_timeout(90_000)
+    context.on("request", lambda request: requests.append(request.url))
+    context.on("weberror", lambda failure: errors.append(failure.error))
+
+    def visit(address):
+        page = context.new_page()
+        # Without a graphics card, a coarse picture leaves the cores to the nodes.
+        page.goto(f"{address}{'&' if '?' in address else '?'}fixedDpr=0.1")
+        return page
+
+    yield visit
+    context.close()
+    local = ("http://127.0.0.1:", "blob:", "data:")
+    assert ([url for url in requests if not url.startswith(local)], errors) == ([], [])

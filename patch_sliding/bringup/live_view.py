@@ -51,7 +51,7 @@ def serve_live(
     with interrupts_held(), contextlib.ExitStack() as stack:
         node = stack.enter_context(client_node(f"view_{os.getpid()}", namespace))
         board = _ask_for_board(node, scenario)
-        listener = _Listener(node, board)
+        sampler = _Sampler(node, board)
         page = stack.enter_context(Page(board, port))
         commands = PageCommands(namespace) if control else None
         if commands:
@@ -59,7 +59,7 @@ def serve_live(
         operators = Operators(page, commands)
         announce(page.server.address(with_token=control))
         while not until():
-            listener.catch_up()
+            sampler.catch_up()
             page.draw()
             operators.update()
             time.sleep(FRAME_PERIOD)
@@ -86,7 +86,7 @@ def _ask_for_board(node: Node, scenario: Scenario | None) -> Board:
     return Board(scenario.require("object", "finger"), settings_from(given, ARM_PARAMETERS))
 
 
-class _Listener:
+class _Sampler:
     """It takes what waits in the queues once for each picture, and lets the rest go by."""
 
     def __init__(self, node: Node, board: Board) -> None:

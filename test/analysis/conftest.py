@@ -1,15 +1,12 @@
 """Runs whose truth is known, made by the mechanics' own rollouts, and ways to save them as logs."""
 
-import json
 import math
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from patch_sliding.analysis.logs.log import Log
-from patch_sliding.cli.main import main
 from patch_sliding.mechanics import rollout, transform_points
 from patch_sliding.wire.bag_writer import BagWriter
 
@@ -180,33 +177,6 @@ def assert_same():
                 )
 
     return check
-
-
-@pytest.fixture
-def command(capsys):
-    """Runs patch-sliding with --json, and returns its exit status and its object."""
-
-    def run(*arguments):
-        status = main([*map(str, arguments), "--json"])
-        return status, json.loads(capsys.readouterr().out)
-
-    return run
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip(
-        "playwright.sync_api", reason="the browser tests need: pip install playwright"
-    )
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        pytest.skip("the browser tests need chromium on PATH")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture

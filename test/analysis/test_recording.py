@@ -43,7 +43,7 @@ def test_the_bag_holds_every_topic_of_a_run(bag):
     assert set(bag) == {
         topic.name
         for topic in (
-            *topics.OWN,
+            *set(topics.OWN) - {topics.OBJECT_POSES},  # That one is for several objects.
             topics.JOINT_STATES,
             topics.WRENCH,
             topics.COMMAND,

@@ -55,7 +55,11 @@ def test_a_snag_is_a_collision_that_says_where_and_leaves_the_finger_free(book, 
     assert math.dist((x, y), (1000 * hand.x, 1000 * hand.y)) < 8
 
 
-@pytest.mark.parametrize("cameras", [{}, TAGS], ids=["motion capture", "tags"])
+@pytest.mark.parametrize(
+    "cameras",
+    [{}, TAGS, TAGS | {"seed": 8}, TAGS | {"seed": 37}],
+    ids=["motion capture", "tags", "a noisy move", "a second drag"],
+)
 @pytest.mark.parametrize("control", [{}, {"turn_hand": False}], ids=["carry", "pivot"])
 def test_a_snag_stays_under_the_limit_when_the_sensor_misses_it(book, control, cameras):
     def feel_only_the_normal_force(rig):

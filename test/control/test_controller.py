@@ -173,8 +173,8 @@ def test_a_finger_that_does_not_face_down_is_not_moved(book):
 
 def test_a_driver_that_repeats_a_lost_bodys_pose_stops_the_slide(book):
     def repeat(run):
-        last = run.rig.read_object()
-        run.rig.read_object = lambda: last
+        last = run.rig.read_objects()
+        run.rig.read_objects = lambda: last
 
     run = Rehearsal(book(), observer=during(Phase.DRAG, repeat)).slide((0.2, 0, 0))
     assert run.result.reason.startswith("pose_lost: ")

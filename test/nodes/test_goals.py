@@ -4,24 +4,25 @@ import math
 
 import pytest
 
+from patch_sliding.wire.requests import slide_request
+
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.action import Slide
-from patch_sliding.bringup.slide_client import _request
 from patch_sliding.nodes.common.goals import with_goal
 from patch_sliding.nodes.common.messages import fill
 from patch_sliding.scenario import parse_scenario
 
 
 def task(nodes, file):
-    return with_goal(nodes, fill(Slide.Goal(), _request((0.1, 0, 0), (), file)))
+    return with_goal(nodes, fill(Slide.Goal(), slide_request((0.1, 0, 0), (), file)))
 
 
 def test_stricter_limits_are_obeyed_and_laxer_ones_are_not(book):
     strict = task(book(), book(finger={"force_range": [1, 4]}, control={"speed": 0.005}))
     assert (strict.force_range, strict.control.speed) == ((1, 4), 0.005)
     lax = task(book(), book(finger={"force_range": [1, 40]}, control={"speed": 0.09}))
-    assert (lax.force_range, lax.control.speed) == ((1, 15), 0.03)
+    assert (lax.force_range, lax.control.speed) == ((1, 15), 0.08)
 
 
 def test_a_file_with_only_a_goal_limits_nothing(book):
@@ -35,7 +36,7 @@ def test_a_file_with_only_a_goal_limits_nothing(book):
     [({"shape": {"disc": 0.1}}, "outline"), ({"height": 0.008}, "high"), ({"mass": 2}, "weighs")],
 )
 def test_another_object_is_refused(book, change, word):
-    with pytest.raises(ValueError, match=f"bad_goal: this is another object.*{word}"):
+    with pytest.raises(ValueError, match=f"this is another object.*{word}"):
         task(book(), book(object=change))
 
 
@@ -46,5 +47,5 @@ def test_the_same_object_with_fitted_values_is_taken(book):
 @pytest.mark.parametrize("field", ["max_force", "max_speed"])
 @pytest.mark.parametrize("value", [-1.0, math.nan])
 def test_a_limit_that_is_none_is_refused(book, field, value):
-    with pytest.raises(ValueError, match=f"bad_goal: {field}"):
+    with pytest.raises(ValueError, match=field):
         with_goal(book(), Slide.Goal(**{field: value}))

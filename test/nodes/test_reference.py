@@ -67,7 +67,7 @@ def interfaces(node):
         for each in node.services
     ]
     found += [
-        ("action", "slide", each.action_type)
+        ("action", each.action_type.__name__.lower(), each.action_type)
         for each in node.waitables
         if isinstance(each, ActionServer)
     ]

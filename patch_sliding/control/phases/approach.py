@@ -76,7 +76,7 @@ class Approach(State):
             and now.reading.force < -now.reading.touch_force
         ):
             context.invert_sensor()  # The release then shows whether this was a touch.
-            return Step()
+            return Step(None)  # This step's reading still has the old sign, and must meet no guard.
         context.sensor.follow_warming(now.reading.force, now.dt)
         check_landing(now.reading)
         return self._approach(now, touches=now.reading.force > now.reading.touch_force)

@@ -46,7 +46,9 @@ class Unwind(_Unwinding):
 
     def _act(self, now: Observation) -> Step:
         contact = self.contact
-        self._winding = self._winding or contact.begin_winding(now)
+        if self._winding is None:
+            self._winding = contact.begin_winding(now)
+            contact.stall.note_unwinding(now)
         if velocity := self._winding.step(now):
             return Step(velocity)
         contact.end_winding(self._winding)

@@ -79,6 +79,8 @@ class StallGuard:
         is_twisted = abs(twist) > self._limits.twist(_STIFFEST_TORSION)
         is_spent = is_twisted or stretch > _SPENT_SHARE * allowed
         self.held_for = self.held_for + now.dt if is_spent else 0.0
+        if self.held_for - now.dt <= _LONGEST_LAG < self.held_for:
+            self._begin_move()  # The cameras have caught up, so the move so far is over.
 
         vx, vy, vz, omega = velocity
         away = (vx * dx + vy * dy) / stretch if stretch else 0.0
@@ -89,6 +91,10 @@ class StallGuard:
     def note_slack(self, now: Observation) -> None:
         """The finger is slack where the hand is now."""
         self._anchor_at(now.hand_pose[:2], now)
+
+    def note_unwinding(self, now: Observation) -> None:
+        """A load that has vanished before the hand backs off was lost by the sensor."""
+        self._drag_load = min(self._drag_load, _side_load(now))
 
     def note_unwound(self, now: Observation) -> None:
         """The finger is slack here, if the sensor showed a load and now shows that it has gone."""
@@ -102,17 +108,24 @@ class StallGuard:
         anchor = transform_points(self._pose, self._place)
         shift = math.dist(anchor, transform_points(self._moved_from, self._place))
         moved = math.hypot(shift, TURN_LENGTH * (self._pose[2] - self._moved_from[2]))
-        if moved < max(_LEAST_MOVE, _MOVE_NOISES * self._noise(now)):
+        least = max(_LEAST_MOVE, _MOVE_NOISES * self._noise(now))
+        # Noise may complete a move long after a snag, so the slip is that in the move's midst.
+        if self._midway_slip is None and moved > least / 2:
+            self._midway_slip = self._hands[0][1][:2] - anchor
+        if (behind := self._midway_slip) is None or moved < least:
             return
-        behind = self._hands[0][1][:2] - anchor
         distance = math.hypot(*behind)
         slip = min(distance - _WINDUP_SHARE * allowed, _SLIP_PER_MOVE * moved)
         self._anchor_at(anchor + behind * slip / distance if slip > 0 else anchor, now)
 
     def _anchor_at(self, point: Array, now: Observation) -> None:
         self._place = relative_pose(self._pose, np.array([*point, 0.0]))[:2]
-        self._heading, self._moved_from = float(now.hand_pose[2]), self._pose
-        self.held_for = 0.0
+        self._heading, self.held_for = float(now.hand_pose[2]), 0.0
+        self._begin_move()
+
+    def _begin_move(self) -> None:
+        self._moved_from = self._pose
+        self._midway_slip: Array | None = None
 
     def _noise(self, now: Observation) -> float:
         """The standard deviation of the anchor's position."""

@@ -34,10 +34,22 @@ class Lab:
 
     Each of `settings` goes to every node that has that parameter.
 
-    Those in `mock` go to mock_hardware alone.
+    Those in `mock` go to mock_hardware alone. `scenario` replaces or removes sections of the usual
+    one, and `only` names the nodes to start.
     """
 
-    def __init__(self, context, folder, faults=(), programs=None, record="", mock=None, **settings):
+    def __init__(
+        self,
+        context,
+        folder,
+        faults=(),
+        programs=None,
+        record="",
+        mock=None,
+        scenario=None,
+        only=None,
+        **settings,
+    ):
         import rclpy.executors
         from rclpy.action import ActionClient
 
@@ -47,7 +59,8 @@ class Lab:
         from patch_sliding.bringup.processes import Processes
         from patch_sliding.nodes.common.driver_topics import command_topic
 
-        scenario = yaml.safe_load((HERE / "short_slide.yaml").read_text())
+        scenario = yaml.safe_load((HERE / "short_slide.yaml").read_text()) | (scenario or {})
+        scenario = {name: section for name, section in scenario.items() if section is not None}
         scenario["mock"]["faults"] = list(faults)
         self.scenario = folder / "scenario.yaml"
         self.scenario.write_text(yaml.safe_dump(scenario))
@@ -68,7 +81,7 @@ class Lab:
         self.twists = self.listen(command.type, command.name)
         self.streams = "joint" not in (COMMAND | settings)["command_type"]
         self.feedback = []
-        for name in self.specs:
+        for name in only or self.specs:
             self.start(name, *(programs or {}).get(name, ()))
 
     def start(self, name, script=None, *arguments):
@@ -178,19 +191,23 @@ class Lab:
             truth.theta - pose["theta"]
         )
 
-    def command(self, *words):
+    def command(self, *words, **streams):
         """Starts one of the operator's commands."""
         options = ["--json", "--namespace", self.processes.namespace]
         return subprocess.Popen(
-            [sys.executable, "-m", "patch_sliding.cli", *words, *options],
+            [sys.executable, "-m", "patch_sliding.cli", *map(str, words), *options],
             cwd="/",
             stdout=subprocess.PIPE,
+            **streams,
         )
 
-    def finish(self, process):
+    def finish(self, process, timeout=90):
         """A command's exit status and its answer."""
         with process:
-            self.until(lambda: process.poll() is not None)
+            try:
+                self.until(lambda: process.poll() is not None, timeout)
+            finally:
+                process.kill()
             return process.returncode, json.loads(process.stdout.read())
 
     def exit_code(self, name):

@@ -1,0 +1,112 @@
+"""The live page in a real browser, against running nodes."""
+
+import contextlib
+import re
+import signal
+import subprocess
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS: run make setup")
+pytest.importorskip("viser", reason="the page needs the view extra")
+
+from patch_sliding.msg import ControllerState
+
+pytestmark = pytest.mark.slow
+# A browser that draws in software takes a good part of two cores.
+PATIENT = {"pose_timeout": 20.0, "stall_timeout": 10.0, "input_timeout": 5.0, "peer_timeout": 5.0}
+
+
+@pytest.fixture(scope="module")
+def lab(open_lab):
+    with open_lab(client_timeout=5.0, **PATIENT) as made:
+        yield made.ready()
+
+
+@contextlib.contextmanager
+def served(lab, *options):
+    process = lab.command("view", *options, stderr=subprocess.PIPE)
+    try:
+        yield next(
+            found[0] for line in process.stderr if (found := re.search(r"http\S+", line.decode()))
+        )
+    finally:
+        process.send_signal(signal.SIGINT)
+        assert lab.finish(process)[0] == 0
+
+
+@pytest.fixture(scope="module")
+def address(lab):
+    with served(lab, "--control") as printed:
+        yield printed
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def type_goal(page, x):
+    page.get_by_label("x (mm)").fill(str(x))
+
+
+def slide_far(lab, page):
+    type_goal(page, 150 if lab.more(lab.truths)[-1].object_pose.x < 0 else -150)
+    page.get_by_text("Planned:").wait_for()
+    button(page, "Slide").click()
+    lab.until(lambda: lab.states[-1].phase == ControllerState.DRAG)
+
+
+@pytest.mark.parametrize("token", ["", "?websocket=ws://{place}/wrong"])
+def test_a_page_without_the_token_only_watches(visit, address, token):
+    place = address.split("/")[2]
+    page = visit(f"http://{place}/{token.format(place=place)}")
+    page.get_by_text("This page only watches").wait_for()
+    assert place.startswith("127.0.0.1:") and page.get_by_text("idle").count() == 1
+    assert button(page, "Slide").count() == button(page, "Stop").count() == 0
+
+
+def test_without_control_no_token_is_printed(lab, visit):
+    with served(lab) as printed:
+        assert "?" not in printed
+        visit(printed).get_by_text("start it with --control").wait_for()
+
+
+def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address):
+    page = visit(address)
+    page.get_by_text("Drag or turn").wait_for()
+    type_goal(page, 2000)
+    page.get_by_text("No plan.").wait_for()
+    assert button(page, "Slide").is_disabled() and lab.stays_still()
+    type_goal(page, 20)
+    page.get_by_text("Planned:").wait_for()
+    button(page, "Slide").click()
+    page.get_by_text("s left").wait_for()
+    page.get_by_text("Arrived.").wait_for()
+    assert lab.more(lab.truths, 5)[-1].object_pose.x == pytest.approx(0.02, abs=0.001)
+
+
+def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address):
+    page = visit(address)
+    slide_far(lab.ready(), page)
+    assert 0 < button(page, "Stop").bounding_box()["y"] < 100
+    button(page, "Stop").click()
+    page.get_by_text("Then Lift, if the finger is down").wait_for()
+    page.get_by_text("Stopped:").or_(page.get_by_text("stands still")).wait_for()
+    assert lab.stays_still() and lab.truths[-1].force > 0.5
+    button(page, "Lift").click()
+    page.get_by_text("The finger is up").wait_for()
+    button(page, "Reset").click()
+    assert lab.ready().truths[-1].force == 0
+
+
+@pytest.mark.parametrize(
+    "leave",
+    [lambda page: button(page, "Cancel").click(), lambda page: page.close()],
+    ids=["Cancel", "closing"],
+)
+def test_the_slide_is_cancelled_with_a_lift(lab, visit, address, leave):
+    records = lab.ready().listen("patch_sliding/SlideRecord", "slide_record", 10)
+    slide_far(lab, page := visit(address))
+    leave(page)
+    lab.until(lambda: records and records[-1].finished)
+    assert (records[-1].code, lab.more(lab.truths)[-1].force) == ("cancelled", 0)
