@@ -156,7 +156,7 @@ def _drag(
     if np.ptp(object_pose[:waiting, :2], axis=0).max() < LEAST_TRAVEL:
         object_pose[0] = object_pose[:waiting].mean(axis=0)
 
-    places, means = [0.0], []  # a place is a sample's index, or a fraction between two
+    places, means = [0.0], []  # A place is a sample's index, or a fraction between two.
     for start, end in pairwise(knots):
         chord = points[end] - points[start]
         # A load counts by how far the hand advanced under it, and so not at all while the hand
@@ -179,7 +179,7 @@ def _drag(
             between = np.interp(np.arange(1, 2 * parts) / (2 * parts), advance, indices)
             places += between[1::2].tolist()
             step_loads = interpolate(between[::2], indices.astype(float), loads[start : end + 1])
-            # a wrench is known where it was sampled: nearly at the last step's end
+            # A wrench is known only where it was sampled, which is nearly at the last step's end.
             step_loads[:, 1:] = np.nan
             step_loads[-1, 1:] = loads[end, 1:]
             means.append(step_loads)

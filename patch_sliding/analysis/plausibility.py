@@ -12,7 +12,8 @@ from .logs.log import TOUCH_FORCE, Log
 from .logs.masks import true_runs
 from .prediction import AnyModel
 
-# m; the object moving untouched, or the finger being off it, by more than this is reported
+# An untouched object that moves by more than these m is reported, and so is a finger that far off
+# it.
 _STRAY = 0.005
 _OUT_OF_REACH = 0.5  # m off the object, which no wrong shape explains
 _MOST_TURNS = 1.5  # of the object under the hand, in one drag

@@ -19,7 +19,7 @@ from ..scenario.fit import FittedTerms
 from .drags import RecordedDrag, length
 from .elastic import ElasticModel, follow
 
-# a step whose twist and force differ from the last one's by less than this share continues it
+# A step continues the last one if its twist and force differ by less than this share.
 _ALIKE = 0.2
 
 

@@ -139,7 +139,7 @@ class _Listener:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
 
     def listen(self, duration: float) -> None:
-        graph.await_discovery(self._node)  # the queues empty meanwhile, and the bridge reports
+        graph.await_discovery(self._node)  # The queues empty meanwhile, and the bridge reports.
         started = time.monotonic()
         for heard, messages in zip(self.heard, self.messages, strict=True):
             heard.times = [started]

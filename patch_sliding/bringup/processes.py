@@ -91,7 +91,7 @@ class Processes:
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            cwd=os.sep,  # the checkout would hide the generated messages
+            cwd=os.sep,  # The checkout would hide the generated messages.
             env={**os.environ, **ENVIRONMENT},
             # Ctrl-C goes to the parent alone, which knows the order to stop in
             start_new_session=True,

@@ -78,7 +78,7 @@ class SlideClient:
     @interrupts_held()
     def status(self) -> Status:
         """The controller's next report."""
-        spin_once(self._node)  # one that waited in the queue may be old
+        spin_once(self._node)  # One that waited in the queue may be old.
         self._state = None
         self._until(lambda: self._state, "force_controller", self._timeout)
         return messages.status(self._state)

@@ -12,7 +12,7 @@ from ..scenario.values import UNITS
 
 QUATERNION = ("qx", "qy", "qz", "qw")
 
-# a spreadsheet's #REF! is a bad cell, not a comment
+# A spreadsheet's #REF! is a bad cell, and not a comment.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")
 
 

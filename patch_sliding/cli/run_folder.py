@@ -47,7 +47,7 @@ def with_report(outcome: Outcome, bag: Path, scenario: Scenario) -> Outcome:
     """Writes the report beside the bag, and adds both to the outcome."""
     from ..analysis.report import Verdict, report_run
 
-    if not bag.exists():  # the recorder never started
+    if not bag.exists():  # The recorder never started.
         return outcome
     verdict = Verdict(outcome.ok, outcome.data["reason"], outcome.data["goal_pose"])
     report = report_run(bag, scenario, bag.parent, verdict)

@@ -25,7 +25,8 @@ from .quaternions import (
     twist_about_z,
 )
 
-# m RMS, off the line through the points; at this, a millimetre of error is degrees of turn
+# The points must lie these m RMS off their line. Even then, a millimetre of error is degrees of
+# turn.
 MIN_SPREAD = 0.01
 MAX_SCALE_ERROR = 0.2
 MAX_TILT = math.radians(15)
@@ -52,7 +53,7 @@ class Calibration:
     """The chain table <- arm's base <- cameras <- rigid body <- object."""
 
     table_in_base: Sequence[float] = Mounting.table_in_base  # x, y, z, yaw
-    # of the cameras' frame once z is up; None: it is the table's
+    # This is the pose of the cameras' frame once its z is up. None stands for the table's frame.
     cameras_in_base: Sequence[float] | None = None
     markers_in_object: Sequence[float] = (0.0,) * 6
     up_axis: str = "y"  # of what the cameras stream

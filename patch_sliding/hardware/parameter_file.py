@@ -130,7 +130,7 @@ def _edited(text: str, keys: Keys, values: Mapping[str, str]) -> str:
     section = _section(document, keys)
     for position, (name, value) in enumerate(values.items()):
         new, old = editor.load(value), section.get(name)
-        if isinstance(old, list) and isinstance(new, list):  # the comments among its items stay
+        if isinstance(old, list) and isinstance(new, list):  # The comments among its items stay.
             while len(old) > len(new):
                 old.pop(0)
             for index, item in enumerate(new[: len(old)]):

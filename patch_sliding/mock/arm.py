@@ -131,7 +131,7 @@ class LbrArm(TwistArm):
     def _cycle(self, twist: Array, in_flange: bool) -> None:
         state = self.reported_joints = self._command
         step = _FILTER_SHARE * (self._target - state)
-        if step @ step > 1e-24:  # rounding ends the filter's approach
+        if step @ step > 1e-24:  # Rounding ends the filter's approach.
             self._command = moved_within_limits(self.chain, state, step, _CYCLE)
         self._target = state
         if twist.any():

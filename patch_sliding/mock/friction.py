@@ -29,7 +29,7 @@ from ..scenario.truth import FingerFlaws, ObjectFlaws, TableFlaws, keys_of
 _IMMOVABLE = 1e4  # times the table's friction
 _CELLS = 384
 _WAVELENGTH = 0.5  # m, of the table's friction
-# s at rest to gain the friction of rest, and m of sliding to lose it
+# The friction of rest takes these s at rest to build up, and these m of sliding to be lost.
 _AGEING_TIME, _BREAKAWAY_SLIP = 0.5, 0.0002
 _STREAM = 11  # keeps these draws apart from others of the same seed
 

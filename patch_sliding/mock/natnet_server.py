@@ -133,7 +133,7 @@ class NatNetServer:
 
     def _send(self, packet: bytes, clients: Iterable[tuple[str, int]]) -> None:
         for client in clients:
-            # a full buffer drops the packet, as a network would
+            # A full buffer drops the packet, as a network would.
             with contextlib.suppress(BlockingIOError):
                 self._socket.sendto(packet, client)
 

@@ -6,7 +6,7 @@ from ..mechanics.compliant.rubber import RATED_FORCE
 from ..scenario.truth import FingerFlaws
 
 _RELAXATION_TIME = 1.5  # s
-# share of the rated depth over which the force goes from one branch of its loop to the other
+# The force goes from one branch of its loop to the other over this share of the rated depth.
 _REVERSAL = 0.1
 
 

@@ -77,7 +77,7 @@ class Solids:
         self._finger_seen = tip, self._note(gaps.tolist())
         if gaps[index := int(gaps.argmin())] > 0:
             return 0.0, 0.0, 0.0
-        if above[index] > beside[index]:  # the shorter way out is up
+        if above[index] > beside[index]:  # The shorter way out is up.
             return 0.0, 0.0, -_BODY_STIFFNESS * above[index]
         edge = nearest_points(self._polygons[index].exterior, axis)[0]
         away = math.atan2(hand.y - edge.y, hand.x - edge.x)

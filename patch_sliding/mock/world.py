@@ -97,7 +97,8 @@ class World:
 
     def _is_over_object(self, hand_pose: Array) -> bool:
         place = relative_pose(self.object_pose, hand_pose)[:2]
-        # a polygon's edges are slow to search
+        # A polygon's edges are slow to search, so that waits until the finger could have reached
+        # one.
         if math.dist(place, self._checked_place) >= abs(self._clearance):
             self._checked_place, self._clearance = (
                 place,

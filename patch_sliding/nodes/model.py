@@ -112,7 +112,7 @@ class ModelNode(BaseNode):
         )
         if hand is None or pose is None or (self._seen and self._seen.stamp == hand[0]):
             return
-        # none before the first tare
+        # No wrench is published before the first tare.
         (force,) = self._wrench.read(lambda message: (message.wrench.force.z,)) or (0.0,)
         self._seen = self._observer.observe(hand[0], (*pose[:2], pose[3]), hand[1:], force)
         self._states.publish(self._seen.content())

@@ -112,7 +112,7 @@ class Planner(BaseNode):
         )
         self._mode, self._last_result, self._began = contents.NO_CONTACT, "none", 0.0
         self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
-        self._clients = ClientWatch(self, settings.client_timeout)
+        self._client_watch = ClientWatch(self, settings.client_timeout)
         self._goals = GoalRunner(self, self._heart, self._report)
         self._objects = ObjectList(self, scenario, lambda: self._goals.is_busy)
         self._frames = TargetFrames(self, settings)
@@ -229,7 +229,7 @@ class Planner(BaseNode):
     ) -> Any:
         if self._recorder.is_lost:
             self.get_logger().error(RecorderWatch.LOST)
-        client = self._clients.expect(handle.request.client, self.settings.ready_timeout)
+        client = self._client_watch.expect(handle.request.client, self.settings.ready_timeout)
         return await self._goals.run(ActiveGoal(handle, job, client, feedback, may_replace))
 
     def _conclude(self, handle: Any, result: Any) -> Any:

@@ -18,7 +18,7 @@ from .workspace import SIDE_ANGLES, Reach, Support, placed, side_margins
 #: plans stay under this share of the greatest force, which leaves the force loop room to settle
 FORCE_HEADROOM = 0.96
 TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
-# m by which a route may overhang more than its ends do; more finds more routes along an edge
+# A route may overhang by these m more than its ends do. More finds more routes along an edge.
 _OVERHANG_SLACK = 0.003
 _USEFUL_WEIGHTS, _LEAST_USEFUL_FORCE = 25.0, 3.5  # the object's weights, and N
 

@@ -15,7 +15,7 @@ from .problem import Problem
 from .search.effort import Effort
 from .search.routes import TRIAL, find_plan
 
-# factors on the ends of force_range, and on the patch's radius, that are tried
+# These factors are tried on the top and the bottom of force_range, and on the patch's radius.
 _MORE_FORCE, _LESS_FORCE, _LARGER_PATCH = (1.5, 3.0), 0.3, 1.5
 _LEAST_CLEARANCE = 0.002  # m that is tried
 _NAMED = 3  # obstacles in one sentence

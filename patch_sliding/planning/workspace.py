@@ -73,7 +73,7 @@ class Support:
             order = np.argsort(points[:, np.ptp(points, axis=0).argmax()])
             self._points = points[order[[0, -1]]]
         dx, dy = (np.roll(self._points, -1, axis=0) - self._points).T
-        normals = np.arctan2(-dx, dy)  # each vertex is the furthest up to its edge's normal
+        normals = np.arctan2(-dx, dy)  # Each vertex is the furthest up to its edge's normal.
         order = np.argsort(normals)
         self._points, self._normals = self._points[order], normals[order]
 

@@ -31,7 +31,7 @@ _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
 _LATCHED_NAMES = {topic.name for topic in (*LATCHED, SCENARIO)} | {"tf_static", "robot_description"}
 _DTYPES = {"byte": "uint8", "char": "uint8"}
 
-# from a plain value, or None for the default, to what rosbags serialises
+# It turns a plain value, or None for the default, into what rosbags serialises.
 _Builder = Callable[[Any], Any]
 
 

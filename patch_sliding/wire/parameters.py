@@ -34,7 +34,7 @@ class Parameter:
     type: type  # bool, int, float or str; of each entry if it is an array
     default: Any
     description: str
-    range: tuple[float, float] = (-math.inf, math.inf)  # both ends are allowed
+    range: tuple[float, float] = (-math.inf, math.inf)  # Both ends are allowed.
     choices: tuple[str, ...] = ()
     length: int | None = None  # makes it an array of that many entries; 0 allows any number
     required: bool = False

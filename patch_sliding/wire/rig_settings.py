@@ -179,7 +179,7 @@ def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain = iiwa.CHA
             "reach", f"the least radius must come first, not {list(settings.reach)}"
         )
     if settings.flange_link and chain is iiwa.CHAIN and not settings.reach:
-        return Reach()  # no slide starts before that arm's description has come
+        return Reach()  # No slide starts before that arm's description has come.
     postures.check_last_joint(chain)
     try:
         return mounting(settings).reach(scenario.first.height, settings.reach, chain)

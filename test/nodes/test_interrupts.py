@@ -90,8 +90,10 @@ def test_no_goal_is_sent_after_ctrl_c(probe, monkeypatch):
         return True
 
     with SlideClient(probe.namespace) as client, pytest.raises(KeyboardInterrupt):
-        monkeypatch.setattr(client._action, "server_is_ready", is_ready)
-        monkeypatch.setattr(client._action, "send_goal_async", lambda *_: pytest.fail("sent"))
+        monkeypatch.setattr(client._actions["slide"], "server_is_ready", is_ready)
+        monkeypatch.setattr(
+            client._actions["slide"], "send_goal_async", lambda *_: pytest.fail("sent")
+        )
         client.slide((0.1, 0.0, 0.0))
 
 

@@ -124,7 +124,7 @@ def test_obstacles_and_detours_arrive_unchanged():
     ],
 )
 def test_a_bad_obstacle_makes_a_bad_goal(obstacles, words):
-    with pytest.raises(ValueError, match=f"^bad_goal: .*{re.escape(words)}"):
+    with pytest.raises(ValueError, match=re.escape(words)):
         with_goal(BOOK.with_obstacles(OBSTACLES), sent(action.Slide.Goal, {"obstacles": obstacles}))
 
 

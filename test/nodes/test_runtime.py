@@ -1,3 +1,5 @@
+import ast
+import importlib
 import itertools
 import runpy
 import signal
@@ -100,3 +102,17 @@ def test_bad_input_is_refused_by_name_with_status_2(refusal, arguments, words):
     message = refusal(runpy.run_path(str(NODE))["CountingNode"], *arguments)
     assert words in message
     assert "Traceback" not in message
+
+
+def test_no_node_takes_a_name_that_rclpy_uses(probe):
+    """A planner that set `_clients` replaced the node's own list of service clients."""
+    folder = Path(importlib.import_module("patch_sliding.nodes").__file__).parent
+    trees = [ast.parse(path.read_text()) for path in folder.glob("*.py")]
+    ours = {
+        each.name if isinstance(each, ast.FunctionDef) else each.attr
+        for tree in trees
+        for each in ast.walk(tree)
+        if isinstance(each, ast.FunctionDef)
+        or (isinstance(each, ast.Attribute) and isinstance(each.ctx, ast.Store))
+    }
+    assert ours & set(dir(probe.node)) == {"__init__"}

@@ -16,7 +16,8 @@ from ..logs.cells import Sheet, clean
 
 COLUMNS = ("fn_over_mg", "s")
 
-# c and delta stay within this factor of 1; along c * delta = constant the law hardly changes
+# Both c and delta stay within this factor of 1, since the law hardly changes while their product is
+# constant.
 _RANGE = np.log(1000.0)
 
 

@@ -56,7 +56,7 @@ def _slope(force: Array, wrench: Array, hand: Array) -> tuple[Array, Array] | No
     noise = np.std(wrench - np.outer(rise, slope), axis=0)
     if noise[:2].max() > _GREATEST_NOISE:
         return None
-    drift[:2] = np.hypot(*drift[:2])  # the hand's axes are not the table's
+    drift[:2] = np.hypot(*drift[:2])  # The hand's axes are not the table's.
     deviation = np.hypot(noise / np.linalg.norm(rise), _STIFFEST * drift)
     # A light object that rocks under the finger can give 15%. Only many landings make that likely.
     doubt = np.maximum(np.abs(slope) - _LIKELY * _USUAL, 0.0)

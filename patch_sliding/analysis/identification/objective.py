@@ -17,9 +17,10 @@ from . import sensor_errors
 from .parameters import WIDER, WRONG, Space
 from .pieces import Piece, restarts, steadiness
 
-# of a pose (m), a force (N), a torque (N m) and an angle (m); no rig is better
+# No rig has less noise than this in a position (m), a force (N), a torque (N m) and an angle (m).
 _LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4, 5e-5])
-# likewise, as shares of the pull: what the elastic model leaves on a rig that it describes
+# The elastic model misses the same four by these shares of the pull, even on a rig that it
+# describes.
 _UNMODELLED = np.array([0.0, 0.005, 0.00015, 0.0])
 _RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y, angle, fx, fy, mz
 _NUDGE = 1e-4  # of a coordinate, for a derivative
@@ -197,7 +198,7 @@ class Objective:
             sizes * (place >= 0) * (place % 2 == axis) for axis in (0, 1) if self.offset_drags
         ]
         rows = vector + np.reshape(nudges, (len(nudges), len(vector)))
-        if self.space.is_elastic:  # one more pass would cost more than the nudges do
+        if self.space.is_elastic:  # One more pass would cost more than the nudges do.
             found = self.errors(np.vstack([vector, rows]))
             return Expansion(found[0], cache(lambda: self._jacobian(found[1:] - found[0], sizes)))
         errors = self.errors(vector)

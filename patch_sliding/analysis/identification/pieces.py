@@ -15,7 +15,7 @@ from ..logs.log import Log
 Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of it
 
 _PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
-# in all drags together: each evaluation of a rigid model costs this many solutions
+# The drags together have about this many steps. A rigid model is solved once for each.
 _USUAL_STEPS, _MOST_STEPS = 150, 400
 _MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 4000, 400
 _JOINED = 0.009  # m, of the longest step that is made of several

@@ -44,7 +44,7 @@ def fit_plates(plates: Mapping[Path, Array], scenario: Scenario) -> PlateFit:
             asdict(law).items(), uncertainties.tolist(), strict=True
         )
     }
-    if not all(each.determined for each in estimates.values()):  # each is wrong without the other
+    if not all(each.determined for each in estimates.values()):  # Each is wrong without the other.
         law = scenario.slider.cop_shift
         held = zip(estimates.items(), (law.c, law.delta), strict=True)
         estimates = {key: Estimate(value, each.uncertainty, False) for (key, each), value in held}

@@ -149,7 +149,7 @@ def _widths(fit: Fit, covariance: Array, noise: Array) -> Array:
     parameters = objective.space.parameters
     unsure = np.flatnonzero([not each.is_whole_range for each in parameters])
     while len(unsure := unsure[widths[unsure] < widest[unsure]]):
-        # with the others making up for it as best they can
+        # Each unsure value is moved with the others making up for it as best they can.
         together = (covariance * (widths / deviations)[:, None])[unsure]
         alone = together * np.eye(len(widths))[unsure]
         steps = np.array([alone] * 2 + [together] * 4) * _PROBES[:, None, None]

@@ -15,7 +15,7 @@ from .log import TOUCH_FORCE, Log, Notes, RecordedSlide, Stream
 from .masks import true_runs
 from .spatial import interpolate
 
-# m; without a force sensor, a finger this near its lowest is taken to touch
+# Without a force sensor, a finger within these m of its lowest is taken to touch.
 _PRESSING_DEPTH = 0.005
 _ZEROING, _ZEROING_SAMPLES = 1.0, 30  # s on each side of a touch, and the samples that it must hold
 _EARLY_END = 1.0  # s; a recorder stops its topics within this of each other

@@ -206,7 +206,7 @@ class _File:
             self._reader.open()
         except PermissionError:
             raise
-        except Exception:  # damage surfaces as almost any kind of error
+        except Exception:  # Damage surfaces as almost any kind of error.
             self._reader = None
             self.counts.update(message[:2] for message in self._scan())
         else:

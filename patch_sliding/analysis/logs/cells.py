@@ -89,7 +89,7 @@ class Sheet:
         for line, cells in rows:
             try:
                 values = [float(cells[index]) for index in indices]
-                # until the first point is seen, which may clash with a comma
+                # Only the first decimal point matters, since it may clash with a decimal comma.
                 if "." not in self._decimal_marks:
                     raise ValueError
             except (ValueError, IndexError):

@@ -42,7 +42,7 @@ def take_streams(
     """Those of the `roles` that the take has."""
     path, streams = take.sheet.path, {}
     take.sheet.note_encoding(take.bodies, notes)
-    # a missing unit is the first thing to hear of, since no other choice settles it
+    # A missing unit is reported first, since no other choice can settle it.
     take.scale(options.length_unit)
     for role, source in choose_all(
         bodies_of(take), roles, options, notes, path, lambda: listing(bodies_of(take))
@@ -71,7 +71,7 @@ def choose_all(
         return -1 if getattr(options, role) is not None else min(ranks, default=BY_NAME)
 
     chosen: dict[str, Source] = {}
-    # the surest first, so that the others cannot take its source
+    # The surest role chooses first, so that the others cannot take its source.
     for role in sorted(roles, key=certainty):
         left = [source for source in sources if source not in chosen.values()]
         if getattr(options, role) is None and role in POSE_ROLES:

@@ -12,9 +12,9 @@ from ...mechanics.arrays import Array
 from .log import Notes, Stream
 from .spatial import interpolate
 
-# s; stamps that lag their reception by amounts further apart than this are from different clocks
+# Two topics have different clocks if their stamps lag their reception by amounts this many s apart.
 MAX_SKEW = 0.25
-# s; nothing is interpolated across a longer silence, unless that is the stream's usual pace
+# Nothing is interpolated across a silence of over these s, unless that is the stream's usual pace.
 MAX_GAP = 0.25
 _GREATEST_LEAP = 10.0  # s by which a stamp may advance more than the recorder's clock did
 
@@ -129,7 +129,7 @@ def best_delay(first: Array, second: Array, period: float) -> float:
 
     Both are sampled each `period`.
     """
-    # here, since it takes longer to import than a log to read
+    # This is imported here, because that takes longer than reading a log.
     from scipy.signal import correlate, correlation_lags
 
     likeness = correlate(first, second, method="fft")

@@ -35,7 +35,7 @@ from .sources import (
 )
 
 Deserialize = Callable[[bytes], Any]
-# where the arm's joints are among these, if they are
+# It gives the places of the arm's joints among a message's names, or None if they are not there.
 PickJoints = Callable[[Sequence[str]], Sequence[int] | None]
 
 _STAMP = slice(4, 12)  # the bytes of a header's stamp, in both ROS 1 and CDR
@@ -178,7 +178,7 @@ class _Joints:
     def _learn_layout(self, data: bytes, positions: list[float], order: Sequence[int]) -> None:
         packed = struct.pack(f"<{len(positions)}d", *positions)
         start = data.find(packed)
-        # zeros, for one, may also stand among the velocities
+        # The bytes must occur only once. Zeros, for one, may also stand among the velocities.
         if start > 0 and start == data.rfind(packed):
             places = [
                 slice(start + _DOUBLE * index, start + _DOUBLE * (index + 1)) for index in order
@@ -231,7 +231,7 @@ class _Reasons:
             self._events.clear()
         if not reason or phase != Phase.IDLE:
             self._starting = False
-        code = reason.partition(":")[0]  # the first bags have no field for it
+        code = reason.partition(":")[0]  # The first bags have no field for it.
         if reason and code != self._code:
             self._events.append((1e-9 * received, reason))
         self._code = code
@@ -245,7 +245,7 @@ def _phase_and_reason(data: bytes) -> tuple[int, str]:
     order, body = "<" if data[1] else ">", data[4:]
     (frame_length,) = struct.unpack_from(f"{order}I", body, 8)
     session_at = -(-(12 + frame_length) // 8) * 8  # CDR aligns it to its own size
-    # session, phase, order, leg, ending, and the reason's length
+    # These are the session, the phase, the order, the leg, the ending and the reason's length.
     head = struct.Struct(f"{order}Q B3x I I B3x I")
     _, phase, _, _, _, length = head.unpack_from(body, session_at)
     (reason,) = struct.unpack_from(f"{length}s", body, session_at + head.size)

@@ -30,9 +30,10 @@ _BRIEF_SHARE, _BRIEF_TIME = 0.1, 2.0  # of the samples, and s; less is not belie
 _LEAST_KEPT = 0.25  # share of the samples, with which the stream's first pose is believed
 _HIGHEST_HOP, _UPRIGHT = 0.1, 0.95  # m, and the share of a step that is along one axis
 _LOOK_AHEAD = 50  # stretches in which a return is looked for
-# m of noise, and times the numbers' resolution, from which an exact repeat is no chance
+# An exact repeat is no chance if the noise is over these m, and this many times the numbers'
+# resolution.
 _LEAST_NOISE, _RESOLUTIONS = 2e-6, 3.0
-# m, m/s and times the next steps, after a freeze
+# A freeze ends with a leap of over these m and m/s, which is this many times the steps after it.
 _THAW, _THAW_SPEED, _THAW_FACTOR = 0.003, 0.15, 5.0
 
 

@@ -15,7 +15,7 @@ from ...scenario import share_path
 from .bag import Bag
 from .sources import Source
 
-# of the fields that the first bags lack, those for which zero or nothing is not right
+# The first bags lack these fields, and zero would be the wrong value for them.
 _ABSENT = {"patch_sliding/msg/Margins": {"obstacle": math.inf, "finger": math.inf}}
 # For each known layout, newest first: how many of today's fields it lacks at each message's end.
 _LAYOUTS: tuple[dict[str, int], ...] = (
@@ -48,7 +48,7 @@ class Layout:
             try:
                 read = store.deserialize_ros1 if self._is_ros1 else store.deserialize_cdr
                 return read(data, self._type)
-            except Exception:  # damage surfaces as almost any kind of error
+            except Exception:  # Damage surfaces as almost any kind of error.
                 continue
         raise LookupError(f"not a valid {self._type}")
 

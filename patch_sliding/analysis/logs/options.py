@@ -90,7 +90,7 @@ class ReadOptions:
                 for name, text in read_parameters(path, node).items():
                     if name in names and getattr(self, name) == getattr(ReadOptions, name):
                         found[name] = _parse(name, text)
-            # then it only names the frame of Servo's commands
+            # Without a flange link, the base frame only names the frame of Servo's commands.
             if not (self.flange_link or found.get("flange_link")):
                 found.pop("base_frame", None)
             return replace(self, **found)

@@ -93,7 +93,7 @@ def scan_mcap(path: Path) -> Iterator[Message]:
     def record(opcode: int, content: bytes) -> Iterator[Message]:
         if opcode == _MCAP_MESSAGE:
             channel, _, received = struct.unpack_from("<HIQ", content)
-            # otherwise it was declared in a chunk that has been counted as lost
+            # An unknown channel was declared in a chunk that has already been counted as lost.
             if channel in channels:
                 yield (*channels[channel], received, content[22:])
         elif opcode == _MCAP_SCHEMA:
@@ -185,7 +185,7 @@ def scan_sqlite(path: Path) -> Iterator[Message]:
         with closing(
             sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
         ) as database:
-            # accept a file that is shorter than its header says
+            # This makes SQLite accept a file that is shorter than its header says.
             database.execute("PRAGMA writable_schema = ON")
             topics = {
                 row[0]: row[1:] for row in database.execute("SELECT id, name, type FROM topics")

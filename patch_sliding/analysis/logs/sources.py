@@ -61,7 +61,7 @@ _NOT_MEASURED = {
     "truth",
     "table",
 }
-# ranks below this rest on the name or the type; from here on, only on there being nothing else
+# A rank below this rests on the name or the type. Any other rests only on there being nothing else.
 BY_NAME = 4
 
 

@@ -118,7 +118,7 @@ class Tree:
 
     def _to_root(self, frame: str) -> list[Stream]:
         edges: dict[str, Stream] = {}
-        # the second test ends a loop in a broken tree
+        # The second test ends a loop in a broken tree.
         while frame in self._edges and frame not in edges:
             edges[frame] = self._edges[frame]
             frame = edges[frame].frame

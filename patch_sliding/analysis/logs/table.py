@@ -67,7 +67,7 @@ def read_table(sheet: Sheet, force: float | None = None, length_unit: str | None
             f" {' '.join(REQUIRED)} and may have {' '.join(OPTIONAL)}"
         )
     line, titles = above[-1]
-    # the comment mark of numpy.savetxt
+    # A header that numpy.savetxt wrote begins with a comment mark.
     titles = titles[1:] if titles[0].strip() in ("#", "%") else titles
     indices, scales = _layout(titles, f"{path}: line {line}", force is not None, notes)
     trial_index = indices.pop("trial", None)

@@ -21,7 +21,8 @@ from .options import ReadOptions
 from .spatial import IDENTITY, Tree, chain, invert, y_up_to_z_up
 
 _Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
-# rad of turn and m of travel that tell the up axis, if they are so many times those of the other
+# A turn of these rad or a travel of these m tells the up axis, if it is this many times that of the
+# other axis.
 _TELLING_TURN, _TELLING_TRAVEL, _TELLING_RATIO = 0.05, 0.002, 10.0
 _LEVEL = 0.02  # m and a share of its travel, by which a sliding object's height may change
 _LARGEST_TABLE = 5.0  # m

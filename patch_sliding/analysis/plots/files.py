@@ -71,7 +71,7 @@ def write_plot(
             f"write {kind!r} as .png or .svg"
         )
     path.parent.mkdir(parents=True, exist_ok=True)
-    # only now, so that a failure leaves an older picture whole
+    # The file is written only now, so that a failure leaves an older picture whole.
     path.write_bytes(content.getvalue())
 
 

@@ -22,7 +22,7 @@ from . import style
 from .style import MM, draw_line
 from .subject import Subject
 
-# along each side; the distributed model solves one placement at a time
+# A map has this many cells along each side. The distributed model is slower, and gets fewer.
 _MAP_CELLS, _SLOW_MAP_CELLS = 50, 20
 _NO_ANSWER = "#BBBBBB"
 

@@ -70,7 +70,7 @@ def add_legend(figure: Figure, columns: int = 6) -> Figure:
     }
     columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))
     strip = (0.15 + 0.25 * math.ceil(len(entries) / columns)) / figure.get_figheight()
-    # keeps the layout clear of the legend
+    # A blank label keeps the layout clear of the legend.
     figure.supxlabel(" ", fontsize=60 * strip * figure.get_figheight())
     figure.legend(entries.values(), entries.keys(), loc="lower center", ncol=columns, frameon=False)
     return figure

@@ -75,7 +75,7 @@ def drawing(comparison: Comparison) -> dict[str, Any]:
 
     steps = np.diff(frames["time"][:, 0], prepend=frames["time"][0, 0])
     new_trial = np.diff(frames["trial"][:, 0], prepend=frames["trial"][0, 0]) != 0
-    # trials follow each other on one axis, a little apart
+    # Trials follow each other on one axis, a little apart.
     if not run.notes.slides:
         steps[new_trial] = 0.02 * steps[~new_trial].sum()
     origin = run.time[0] if run.timed and abs(run.time[0]) < _DATE else 0.0

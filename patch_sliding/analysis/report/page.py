@@ -25,7 +25,7 @@ from .frames import drawing, table_top
 
 REPORT_NAME = "report.html"
 
-# the RMS errors of a model that explains a run
+# A model explains a run if its RMS errors are within these m and rad.
 _CLOSE_POSITION, _CLOSE_ANGLE = 0.005, math.radians(3)
 _SLIDE_TITLES = (
     "Slide",

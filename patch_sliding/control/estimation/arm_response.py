@@ -56,7 +56,7 @@ class ArmResponse:
         self.delay_steps, self.knows_delay = _FIRST_DELAY, False
         self._base, self._axes, self._inverse = base, np.eye(4), np.eye(4)
         self._doubt = _FIRST_DOUBT[:, None] ** 2 * np.eye(4)  # a covariance for each row
-        # the commands' integral, newest first
+        # This holds the integral of the commands, newest first.
         self._sent = np.zeros((_LONGEST_DELAY + _LONGEST_RECKONING + 1, 4))
         self._trail: list[Array] = []
         self._correlations, self._energies = np.zeros((2, _LONGEST_DELAY + 1, 4))

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 
-# m/s or rad/s
+# These clamps are tried, in m/s or rad/s.
 _LADDER = np.array([math.inf, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0])
-# ratio of the misfits with and without a clamp; more finds one sooner, and may find a false one
+# A clamp must cut the misfit to this share. A greater one finds a clamp sooner, and may find a
+# false one.
 _CLEARLY_BETTER = 0.35
-# samples at the clamp's speed that the difference between those misfits must be worth
+# The difference between those misfits must be worth this many samples at the clamp's speed.
 _EVIDENCE = 3.0
 
 

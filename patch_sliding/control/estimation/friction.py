@@ -22,7 +22,7 @@ _MEMORY = 0.1  # m of sliding that a measured friction is the mean of
 _LEAST_MOVE = 0.001  # m in a window, of the object or of the finger on it
 _LEAST_SLIP = 0.0012  # m in a window, from which the finger slides
 _LEAST_TURN, _LEAST_SPIN = 0.01, 0.04  # rad in a window, of the object and of the finger on it
-# rad from which a radius counts, and that it is the mean of
+# A radius counts after a turn of these rad, and is the mean over the second figure.
 _TURN_EVIDENCE, _TURN_MEMORY = 0.06, 0.5
 # A support's radius is reported after a turn of this many rad, if its spread is within this share.
 _SURE_TURN, _SURE_SPREAD = 0.2, 0.2
@@ -57,7 +57,7 @@ class _Coefficient:
     def range(self) -> tuple[float, float]:
         doubt = 0.5 ** (self._weight / _EVIDENCE)
         low, high = self._prior
-        # the scenario is refuted, and only its width is kept
+        # The measurement refutes the scenario, so only the width of its range is kept.
         if doubt < _REFUTING_DOUBT and not low <= self._mean <= high:
             low, high = (end * 2 * self._mean / sum(self._prior) for end in self._prior)
         low = doubt * low + (1 - doubt) * self._mean * (1 - _SURE)
@@ -168,7 +168,7 @@ class FrictionEstimator:
         from the torque.
         """
         pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
-        # wind-up is no slip
+        # The finger's wind-up is no slip.
         turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])
         spun = abs(turned) * float(self._patch.torsion_radius(force))
         if slipped > max(_LEAST_SLIP, carried, 2 * spun):

@@ -52,8 +52,8 @@ class PoseFilter:
         if len(poses) >= 2:
             self._count += 1
             share = 1 / min(self._count, _NOISE_SAMPLES)
-            squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # a steady motion cancels
-            if self._count > _FIRST_SAMPLES:  # a jump is no noise
+            squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # A steady motion cancels.
+            if self._count > _FIRST_SAMPLES:  # A jump is no noise.
                 squared = np.minimum(squared, _OUTLIER**2 * self._variance + 1e-12)
             self._variance += share * (squared - self._variance)
             self._period += share * (min(now - poses[-1][0], _LONGEST_PERIOD) - self._period)

@@ -13,7 +13,8 @@ STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the s
 
 _EXPONENTS = np.linspace(1.0, STEEPEST_EXPONENT, 11)
 _USUAL_EXPONENT = 1.5  # Hertz's
-# share of the depths' span that one unit away from it counts as; it decides when data do not
+# An exponent that is off by one costs this share of the depths' span, which decides when the data
+# do not.
 _EXPONENT_PRIOR = 0.002
 _LEAST_POINTS = 4
 _EXPONENT_DOUBT = 0.25  # of a fit that spans the whole range of force

@@ -47,7 +47,7 @@ class Surface:
 
     def height_doubt(self, x: float, y: float) -> float:
         """By how much `height` may be wrong."""
-        # the user's error and the slope are bounds, and may both be at their worst
+        # The user's error and the slope are bounds, and may both be at their worst.
         if not self.is_measured:
             return _SIGMAS * math.sqrt(self.covariance[0, 0]) + self.rise_doubt(x, y)
         point = np.array([1.0, x, y])
@@ -92,7 +92,7 @@ class Surface:
         """The plane after one measurement of the top, with its standard deviation."""
         point = np.array([1.0, x, y])
         covariance = self.covariance
-        if not self.is_current:  # a wrong guess of the height says nothing about the slope
+        if not self.is_current:  # A wrong guess of the height says nothing about the slope.
             covariance = covariance + np.diag([1.0, 0.0, 0.0])
         spread = covariance @ point
         weights = spread / (spread @ point + deviation**2)

@@ -28,9 +28,10 @@ _TURN_SHARE = 0.8  # of the hand's turn speed that the path may take; the rest s
 _LEAST_SHARE = 0.2  # of that, which the path keeps however hard the hand steers
 _STEERING_CURVATURE = 1.0  # rad/m that even a straight path leaves the hand time for
 _SHORTEST_TIME = 0.5  # s at full speed, so that feedback has time to act on a short leg
-# m and rad from which the finger presses harder
+# The finger presses harder once it has slipped by these m, or the angle is off by these rad.
 _SLIP_TO_RAISE, _ERROR_TO_RAISE = 0.0015, math.radians(1.0)
-# factor on the force after a slip, and 1/s of its growth while the finger spins
+# A slip raises the force by this factor. While the finger spins, the force grows at this rate
+# (1/s).
 _RAISE_STEP, _RAISE_RATE = 1.3, 0.8
 # After these m, the force falls at this rate (1/s) while the load takes under this share of the
 # grip.
@@ -62,7 +63,7 @@ class Carry:
         (x, y), (vx, vy, omega) = self._place, self._twist.tolist()
         vx, vy = vx - omega * y, vy + omega * x
         self._length = max(math.hypot(vx, vy, TURN_LENGTH * omega), 1e-6)
-        # the finger's, per unit length
+        # This is the finger's twist for each metre of the leg.
         self._heading = (vx / self._length, vy / self._length, omega / self._length)
         self._speed = min(leg.speed, self._length / _SHORTEST_TIME + _LEAST_SPEED)
         self._pace, self._twister = pace, Twister(setup, grip.give.torsion)

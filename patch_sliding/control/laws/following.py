@@ -18,16 +18,16 @@ from .ramp import Ramp
 POSITION_GAIN = 4.0
 GREATEST_SLIP = 0.005  #: m of the finger over the object, from which a new plan pays
 
-# m/s at the end of a leg, and 1/s at which the speed comes down to that
+# A leg ends at these m/s, and the speed comes down to that at this rate (1/s).
 _CRAWL, _FINAL_RATE = 0.0015, 4.0
 _BRAKING_SHARE = 0.7  # A drag is planned to brake with this share of its greatest acceleration.
 _LEASH = 0.002  # m by which the finger may trail its reference before that stops
 _TWIST_RATE = 10.0  # 1/s at which the hand takes up a new wind-up
-# of wind-up for each unit of the angle's error; more is quicker, and noisier
+# The finger winds up by at most this many times the angle's error. More is quicker, and noisier.
 _GREATEST_LEVERAGE = 8.0
 _LEAD = 1.6  # of the lag that is cancelled; 1 strays more near the finger's limit, and 6 rings
 _OVERWINDING = 1.2  # of the wind-up at which the scenario's finger spins; its patch may be larger
-# the angle's gain times its whole delay, and the s that the hand adds to that
+# The angle's gain is the first figure over its whole delay, to which the hand adds these s.
 _BANDWIDTH, _STEERING_LAG = 0.45, 0.08
 _AGILE_TURN = 0.3  # rad/s
 _SLOWEST = 0.008  # m/s that the leverage is reckoned for

@@ -24,15 +24,15 @@ from .force_law import ForceLaw
 from .table_resistance import Underside
 
 _ARRIVED = 0.0002  # m of drag
-# share of the planned length, and m, after which a slow turn is planned anew
+# A slow turn is planned anew after this many times its planned length, and these m more.
 _OVERRUN, _OVERRUN_SLACK = 1 + PIVOT_DOUBT, 0.005
-# extra share of the speed, and 1/s, with which a drag makes up for a wait
+# A drag makes up for a wait with at most this extra share of its speed, at this rate (1/s).
 _CATCH_UP, _CATCH_UP_RATE = 0.7, 3.0
 _PROMPT_DELAY = 0.045  # s from a command to its sight; on a slower rig the default gain would ring
 _PIVOT_HEADROOM = 2.5  # A pivot presses with at most this many times its planned force.
 _PIVOT_SPAN = math.radians(3)  # A turn that is this far ahead doubles the force.
 _FIRST_BRAKING = 0.4  # share of the finger's greatest wind-up that the hand starts with
-# s over which a reference that turns less than this is at rest
+# A reference is at rest if, within these s, it turns by less than these rad.
 _REST_TIME, _RESTING_TURN = 1.5, math.radians(0.1)
 
 

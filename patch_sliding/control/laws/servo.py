@@ -134,7 +134,7 @@ class Servo:
 
         Staying under the driver's clamp keeps its direction.
         """
-        # that a component can be, however the flange is turned
+        # No component can be larger than this, however the flange is turned.
         largest = max(math.hypot(x, y), abs(z))
         return max(
             1.0,

@@ -21,7 +21,7 @@ _JOINT_CLOSING = 0.002  # rad by which a joint near its limit may come nearer
 _RUNAWAY_SPEED, _SPEED_SMOOTHING = 0.25, 0.1  # m/s, over this many s
 _NOTICEABLE_TRAVEL = 2e-5  # m of expected motion from which a state that repeats is suspect
 _FROZEN_TIME, _FROZEN_TRAVEL = 0.2, 0.0002  # s and m without a change, after the arm's delay
-# s and m of expected motion, over which the motion is judged
+# The arm's motion is judged over at least these s, and these m of expected travel.
 _WINDOW_TIME, _WINDOW_TRAVEL = 0.3, 0.0007
 _LEAST_AGREEMENT = 0.3  # cosine of the angle between the command and the motion
 _ASTRAY_WINDOWS, _IGNORED_WINDOWS = 2, 3  # in a row

@@ -38,7 +38,7 @@ def check_order(
     except ValueError as error:
         raise Trip(ReasonCode.BAD_PLAN, str(error)) from None
     before = pressed_on
-    if order.legs and order.legs[0].touch:  # a landing checks its own start
+    if order.legs and order.legs[0].touch:  # A landing checks its own start.
         before = None
     for number, leg in enumerate(order.legs, 1):
         if (

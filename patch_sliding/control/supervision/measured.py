@@ -10,7 +10,7 @@ from ...mechanics.arrays import Number
 from ...scenario import Setup
 from ..state import RigEstimate, clamp
 
-# by which a measurement may change the scenario's sizes
+# A measurement may change the scenario's sizes by factors within these ranges.
 _SUPPORT_SCALES, _PATCH_SCALES = (0.5, 2.0), (0.4, 1.0)
 
 

@@ -135,7 +135,7 @@ def _solve(
         if np.abs(error).max() < _CONVERGED and not centres:
             return joints
         pull = centring * (chain.middle - joints) if centres else np.zeros(len(joints))
-        # the last joint gives the heading, which must not bend the arm out of its plane
+        # The last joint gives the heading, which must not bend the arm out of its plane.
         pull[-1] = 0.0
         step = (
             pull

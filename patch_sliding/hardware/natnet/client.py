@@ -61,7 +61,7 @@ class Client:
         self._group, self._latency, self._timeout = (multicast_group, data_port), latency, timeout
 
         self.server: ServerInfo | None = None
-        # why nothing is sighted, and the cure
+        # It says why nothing is sighted, and the cure.
         self.problem: str | None = f"waiting for Motive at {address}:{port}"
         self.frames = self.malformed = 0
 

@@ -46,7 +46,7 @@ def _skip_rest(reader: Reader, kind: int, version: Version) -> None:
     elif kind == _FORCE_PLATE:
         reader.skip(4)  # id
         reader.text()  # serial number
-        # size, origin, calibration matrix, corners, two types
+        # This skips the size, the origin, the calibration matrix, the corners and two types.
         reader.skip(4 * (2 + 3 + 12 * 12 + 4 * 3 + 2))
         _skip_names(reader, reader.count())
     elif kind == _DEVICE:

@@ -36,7 +36,7 @@ class Frame:
     bodies: tuple[Body, ...]
     exposure_ticks: int | None  # at the middle of the exposure
     sent_ticks: int | None
-    models_changed: bool  # the bodies' names or ids may no longer be what they were
+    models_changed: bool  # The bodies' names or ids may no longer be what they were.
 
 
 def decode_frame(packet: bytes, version: Sequence[int]) -> Frame:

@@ -33,7 +33,7 @@ def decode_server_info(packet: bytes) -> ServerInfo:
     """Raises `InputError` on a malformed packet."""
     reader = Reader(packet, Message.SERVER_INFO)
     name, *numbers = reader.fields(SENDER)
-    # what follows the terminator is leftover memory
+    # What follows the terminator is leftover memory.
     name = name.partition(b"\0")[0].decode(errors="replace")
     application, version = f"{name} {numbers[0]}.{numbers[1]}", (numbers[4], numbers[5])
     if version < (3, 0):

@@ -63,7 +63,7 @@ class Sockets:
             with contextlib.suppress(BlockingIOError):
                 for _ in range(_BURST):
                     packet, stamps, _flags, (sender, _port) = ready.recvmsg(MAX_PACKET, 64)
-                    if sender == self._server[0]:  # another Motive may stream to the same group
+                    if sender == self._server[0]:  # Another Motive may stream to the same group.
                         packets.append((packet, _arrival(stamps)))
         return packets
 
@@ -77,7 +77,7 @@ def _listen(address: str, port: int) -> socket.socket:
     try:
         listener.setblocking(False)
         if port:
-            # other clients may want the group too
+            # Other clients may want the group too.
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         if sys.platform == "linux":
             listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)

@@ -85,7 +85,7 @@ def spring_return(
         way = second.normal(wrench)
         give = system.solve(way)
         fall = _dot(way, give)
-        if first_slip:  # the first contact gives way less as the second gives way more
+        if first_slip:  # The first contact gives way less as the second gives way more.
             other = first.normal(wrench)
             fall -= _dot(other, give) ** 2 / _dot(other, system.solve(other))
         return _dot(way, wrench), fall
@@ -101,7 +101,7 @@ def _least_slip(load_at: Callable[[float], tuple[float, float]], slip: float) ->
     `load_at` gives the squared load, and half the rate at which that falls. Its last call is for
     the slip returned.
     """
-    low, high = -1.0, math.inf  # a negative end has not been tried
+    low, high = -1.0, math.inf  # A negative end has not been tried.
     for _ in range(_MAX_STEPS):
         squared, fall = load_at(slip)
         load = math.sqrt(squared)

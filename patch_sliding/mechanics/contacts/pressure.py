@@ -66,6 +66,6 @@ class LinearPressure:
                     break
                 proposal = 0.5 * (plane + proposal)
             else:
-                break  # a cell lies on the line of zero pressure, to within rounding
+                break  # A cell lies on the line of zero pressure, to within rounding.
             plane = proposal
         return plane

@@ -67,7 +67,7 @@ def twist_cones(A: ArrayLike, B: ArrayLike, q_rel: ArrayLike) -> TwistCones:
     """
     A_hand, B, _ = in_hand_frame(A, B, q_rel)
     A_inverse, B_inverse = np.linalg.inv(A_hand), np.linalg.inv(B)
-    excess = (1.0 + TIE) * A_hand - B  # a tie sticks, as in `solve`
+    excess = (1.0 + TIE) * A_hand - B  # A tie sticks, as in `solve`.
     sticking, slipping = A_inverse @ excess @ A_inverse, -B_inverse @ excess @ B_inverse
     return TwistCones(
         0.5 * (sticking + transpose(sticking)), 0.5 * (slipping + transpose(slipping))

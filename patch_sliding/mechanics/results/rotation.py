@@ -81,7 +81,7 @@ def rotation_by_simulation(
         alignment = np.min(
             [dot(first * metric, other * metric) for other in (second, third, fourth, last)], axis=0
         )
-        # not where the path ends, doubles back or bends sharply
+        # The difference is not taken where the path ends, doubles back or bends sharply.
         taken = (alignment > 0.98)[:, None]
         poses, first = np.where(taken, ends, poses), np.where(taken, last, first)
         step = np.where(taken, np.minimum(1.25 * step, _FIRST_STEP), 0.4 * step)

@@ -111,7 +111,7 @@ def solve_fixed_torsion(
     if (torsion < 0.0).any():
         raise InputError(f"torsion is a magnitude, and must not be negative like {torsion.min()}")
     inverse, n = np.linalg.inv(A_hand), _turn_about(pivot)
-    # the square of the torque that turns the object about the pivot
+    # This is the square of the torque that turns the object about the pivot.
     spin = dot(n, apply(inverse, n))
     free_rate = dot(n, apply(inverse, twist)) / spin
     pulled = twist - free_rate[..., None] * n

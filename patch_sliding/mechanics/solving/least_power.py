@@ -13,9 +13,10 @@ from .motion import Mode
 from .quartic import Factor, Frame, Vector, along, to_object
 from .solve_one import solve_one
 
-# the square of the last step's relative size; the error left after that step is of this order
+# The iteration ends once a step's squared relative size is this small. The error left is of the
+# same order.
 _CONVERGED = 1e-12
-# a load so far above the limit that leaving the corner lowers the power measurably
+# At this many times the limit, leaving the corner lowers the power measurably.
 _CLEARLY_OVER = 1.0 + 1e-6
 _ROUNDING = 1e-13
 _MAX_STEPS = 60

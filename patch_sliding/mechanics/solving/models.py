@@ -55,7 +55,7 @@ class SurfaceModel:
 
     def motion(self, q_rel: ArrayLike, hand_twist: ArrayLike, force: ArrayLike) -> Motion:
         """`solve` with those surfaces."""
-        # a batch of forces stays a batch
+        # A batch of forces must give a batch of results.
         q_rel = finite("q_rel", q_rel, 3) + 0.0 * finite("force", force)[..., None]
         return solve(*self.surfaces(q_rel, force), q_rel, hand_twist)
 

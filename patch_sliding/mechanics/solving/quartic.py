@@ -199,5 +199,5 @@ def rest_modes(m: Entries, trace: Number) -> tuple[Number, Number]:
             (sign * c11 > 0.0) & (minor > 0.0) & (minor * (c11 * c33 - m13 * m13) > mixed * mixed)
         )
 
-    # the minors overflow for a vanishing trace
+    # The minors overflow for a vanishing trace.
     return definite(1.0), definite(-1.0) | (trace < 0.5)

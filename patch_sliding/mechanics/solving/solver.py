@@ -12,7 +12,7 @@ from .quartic import Factor, factor
 from .solve_many import Block, solve_block, solve_in_blocks
 from .solve_one import as_motion, solve_one
 
-# allowed between mirrored entries, over the geometric mean of their diagonal entries
+# Mirrored entries may differ by this share of the geometric mean of their diagonal entries.
 _ASYMMETRY = 1e-6
 
 
@@ -70,7 +70,7 @@ def _solve_sound_case(A: list, B: list, q_rel: list, twist: list) -> Motion | No
     v_x, v_y, omega = twist
     try:
         table, patch = factor(a11, a12, a13, a22, a23, a33), factor(b11, b12, b13, b22, b23, b33)
-        if not (  # an indefinite matrix has a complex factor, and comparing that is a TypeError
+        if not (  # An indefinite matrix has a complex factor, and comparing that is a TypeError.
             table[0] > 0.0
             and patch[0] > 0.0
             and math.isfinite(a11 + a22 + a33 + b11 + b22 + b33 + x + y + theta + v_x + v_y + omega)
@@ -103,7 +103,7 @@ def _checked_factor(name: str, entries: Array) -> Factor:
     """The factor of matrices whose nine entries lie along the first axis."""
     a11, a12, a13, a21, a22, a23, a31, a32, a33 = finite(name, entries)
     upper = factor(a11, a12, a13, a22, a23, a33)
-    # an earlier pivot of zero or less spoils this last one
+    # An earlier pivot of zero or less spoils this last one.
     definite = (upper[0] > 0.0) & (upper[0] < np.inf)
     if not definite.all():
         culprit = entries.reshape(9, -1)[:, np.argmin(definite)].reshape(3, 3)

@@ -24,7 +24,7 @@ class Arguments:
     """The command line for `rclpy.init`, and the parameters that it addresses to a node by name."""
 
     for_ros: list[str] = field(default_factory=list)
-    # node, parameter; the node is "" for a bare -p
+    # Each entry is a node and a parameter. The node is "" for a bare -p.
     named: list[tuple[str, str]] = field(default_factory=list)
 
     def meant_for(self, node_name: str) -> list[str]:

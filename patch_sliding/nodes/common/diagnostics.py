@@ -26,7 +26,7 @@ class Diagnostics:
         self._node, self._status = node, status
         self._logged: tuple[bytes, str] | None = None
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        # rclpy would fill an optional argument with a TimerInfo
+        # Without the lambda, rclpy would fill the optional argument with a TimerInfo.
         node.create_timer(PERIOD, lambda: self.report())
 
     def report(self, status: Health | None = None) -> None:

@@ -95,7 +95,7 @@ def run(make_node: Callable[[], BaseNode], argv: Sequence[str] | None = None) ->
         return _serve(node, lambda: bool(received))
     finally:
         for number in signals:
-            # as Python exits, it would put a handler back to the fatal default
+            # As Python exits, it would put a handler back to the fatal default.
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
 
@@ -145,13 +145,14 @@ def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
     try:
         executor.add_node(node)
         gc.collect()
-        # or each full collection would walk all that was imported, for several control periods
+        # Otherwise each full collection would walk all that was imported, for several control
+        # periods.
         gc.freeze()
         while not signalled():
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
         if not node.wind_down():
             _spin(executor, _WIND_DOWN, until=node.wind_down)
-            # an action's result is sent by a callback of its own, after the action ends
+            # An action's result is sent by a callback of its own, after the action ends.
             _spin(executor, _DELIVERY)
     except Exception as error:
         failure = error

@@ -20,7 +20,7 @@ class DistanceField:
     def __init__(
         self, outlines: Sequence[Array], low: Array, high: Array, anchor: Array, far: float
     ) -> None:
-        low, high = low - far, high + far  # what lies just outside counts too
+        low, high = low - far, high + far  # What lies just outside counts too.
         self.pitch = max(_PITCH, float(np.sqrt(np.prod(high - low) / _MOST_PIXELS)))
         self._far = far
         self.origin = anchor - self.pitch * np.ceil((anchor - low) / self.pitch)

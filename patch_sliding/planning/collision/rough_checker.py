@@ -11,7 +11,7 @@ from .distance_field import DistanceField
 
 FAR = 0.06  #: m; greater gaps read as this
 
-# m between the points that stand for the object's outline, unless that would take more than so many
+# Points these m apart stand for the object's outline, unless that would take more than this many.
 _SPACING, _MOST_POINTS = 0.004, 400
 _TURNING_ROOM = 0.25  # m that a search may go beyond the start, the goal and the obstacles
 _RIM = 0.06  # m of field around that, for the border of a heuristic's grid
@@ -91,7 +91,7 @@ def _region(problem: Problem, radius: float) -> tuple[Array, Array]:
     ends = placed([problem.start, problem.goal], problem.setup.slider.center[None])[:, 0]
     things = np.concatenate([ends, *problem.checker.outlines])
     low, high = things.min(axis=0), things.max(axis=0)
-    if ((low - reach.inner < base) & (base < high + reach.inner)).all():  # it may be in the way
+    if ((low - reach.inner < base) & (base < high + reach.inner)).all():  # It may be in the way.
         low, high = np.minimum(low, base - reach.inner), np.maximum(high, base + reach.inner)
     room, outer = radius + _TURNING_ROOM, radius + reach.outer
     low = np.max([low - room, base - outer, [table.x[0], table.y[0]]], axis=0)

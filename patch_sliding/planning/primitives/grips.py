@@ -10,7 +10,7 @@ from ..problem import Problem
 
 GREATEST_USAGE = 0.98  #: at the best guess of friction, up to which a carry counts as sticking
 
-# of the support's size; pressing gathers the table's pressure under the finger
+# Pressing gathers the table's pressure under the finger, which narrows the support to this share.
 _NARROW_SUPPORT = 0.65
 _ROWS, _COLUMNS = np.triu_indices(3)  # the six distinct entries of a symmetric matrix
 
@@ -75,4 +75,4 @@ def _coefficients(forms: Array) -> Array:
 
 
 def _squared_usage(monomials: Array, demand: Array, resistance: Array) -> Array:
-    return np.abs(monomials @ demand) / (monomials @ resistance + 1e-300)  # no motion uses nothing
+    return np.abs(monomials @ demand) / (monomials @ resistance + 1e-300)  # No motion uses nothing.

@@ -31,7 +31,7 @@ PIVOT_LAG = np.radians(15)  #: of its turn behind the plan, from which it is end
 _LEG_COST = 0.03  # m; more prefers one long leg to two short ones
 _USAGE_COST = 0.03  # m; among safe moves, it prefers the one deeper in its cone
 _SAFE_USAGE = 0.8  # less takes longer ways to stay clear of slipping
-# m for a new plan after a slip, and how that grows with the move's length
+# A slip costs a new plan, which counts as these m, and this many more for each metre of the move.
 _DANGER_COST, _DANGER_PER_METRE = 0.15, 1.5
 _PUSH_DANGER = 1.5
 
@@ -42,7 +42,7 @@ _DIRECTIONS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _TURN_SHARES = (1 / 4, 1 / 2, 3 / 4, 1)  # of the turn that is needed, in one carry
 _EITHER_WAY = np.radians(150)  # a turn of more than this is also tried the long way round
 _PIVOT_STOPS = (4, 6, 8, 12)  # twelfths of the turn that is needed, after which a pivot may end
-# share of the cheapest move's cost per radian that a turn is hoped to take
+# A turn is hoped to cost this share of what the cheapest move costs for each radian.
 _TURN_OPTIMISM = 0.8
 _SHORT_OF_FORCE = 1.2  # times the greatest force; up to this, a pivot's way hardly changes
 _STRAIGHT_PULLS, _CURVED_PULLS = (60, 90, 120, 145), (35, 60, 90, 120)  # deg from the lever arm

@@ -39,7 +39,7 @@ def pivot_paths(
     for each sample whether the turn got that far.
     """
     zero = np.zeros(len(places))
-    # the object's, and the hand's
+    # The first row has the object's poses, and the second the hand's.
     poses = np.stack([np.zeros((len(places), 3)), np.column_stack([places, zero])])
     turning = np.ones(len(places), dtype=bool)
 

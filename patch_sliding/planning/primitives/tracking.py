@@ -11,7 +11,8 @@ from ..plan import GREATEST_SPEED, Leg, LegKind, NoPlan
 from ..problem import Problem
 from .pivots import TIGHT_USAGE, holding_forces, turn_rates
 
-# along the leg, and forces tried at each; more is slower
+# A leg has between these numbers of samples, and this many forces are tried at each. More is
+# slower.
 _LEAST_SAMPLES, _MOST_SAMPLES, _FORCES = 41, 200, 14
 _LEAST_SPEED = 0.001  # m/s
 _RATE_SLACK = 0.001  # rad/s by which the greatest force may fail to slow the turn

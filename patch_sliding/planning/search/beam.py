@@ -24,7 +24,7 @@ from .steps import Reached, RouteStep, best, ready_cost, room_cost, trace_back
 _DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))
 _BEAM = 10  # states that are expanded at each depth
 _BEAM_CELL = (0.06, 0.06, 0.3)  # m, m and rad; no two of those lie in one cell
-# that are checked against the limits, and that then try a last carry
+# This many children are checked against the limits, and this many of those then try a last carry.
 _CHILDREN, _FINISHERS = 3600, 1200
 _ROUTES = 8  # offered from each depth
 _GREATEST_TURN_COST = 0.5  # m per rad

@@ -21,11 +21,13 @@ ANGLE_STEP = math.tau / ANGLES
 
 _DIRECTIONS = ANGLE_STEP * np.arange(ANGLES)
 _BORDER = 2  # cells around the region, of which the outer is blocked
-# m beyond the clearance from which a way costs more, and how many times more at the clearance
+# A way costs more within these m of the clearance, and this many times more at the clearance
+# itself.
 _COMFORT, _CRAMPED = 0.025, 8.0
 # The same for a turn, which takes a run-up. More goes further out of its way to turn in the open.
 _TURNING_COMFORT, _CRAMPED_TURN = 0.05, 12.0
-# m of the centre of mass inside the arm's reach from which a way costs more, and m for each time
+# A way costs more within these m of the end of the arm's reach, and as much again for each such
+# distance as the second.
 _REACH_COMFORT, _REACH_SCALE = 0.03, 0.04
 _CROWDED_FINGER = 20.0  # times more where a finger at the centre would not keep clear
 _BEHIND = math.radians(10)  # either side of the arm's back, which its first joint does not reach

@@ -46,7 +46,8 @@ TRIAL = Budget(3, (Level(100_000, 0.002, 6),), 20)  #: of what would help
 _LONG_ROUTES = 8  # that are checked, from one A* search
 # Among obstacles only so many routes of the beam search are tried, of at most so many legs.
 _BLIND_ROUTES, _BLIND_LEGS = 2, 3
-# m beyond the clearance. A route of the beam search with less is kept only if no other is found.
+# A route of the beam search that is within these m of the clearance is kept only if no other is
+# found.
 _AMPLE = 0.015
 _ROUNDING = 0.001  # m
 

@@ -21,7 +21,7 @@ from ..problem import TOPPLE_MARGIN, Problem
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
 
 _AIR_COST = 0.3  # m of drag that one metre through the air to the first placement is worth
-# m inside the arm's reach from which a move costs more, and m for each metre
+# A move costs more within these m of the end of the arm's reach: this many m for each metre.
 _COMFORT, _DISCOMFORT_COST = 0.025, 4.0
 _NUDGE = 0.006  # m by which a first approach may shift a light object
 _FORCES = 6  # more finds more routes, and plans more slowly
@@ -103,7 +103,7 @@ def room_cost(problem: Problem, places: Array, paths: Array) -> Array:
     """What each path (m, samples, 3) costs at each place for nearing the arm's limits, or passing
     those or the table's.
     """
-    poses = paths.swapaxes(0, 1)  # reducing over the first axis is quickest
+    poses = paths.swapaxes(0, 1)  # Reducing over the first axis is quickest.
     room = _reach_margin(problem, places, poses)
     cost = np.where(room < 0, np.inf, _DISCOMFORT_COST * np.maximum(_COMFORT - room, 0))
     if problem.table_has_edges:

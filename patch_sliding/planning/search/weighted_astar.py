@@ -44,7 +44,8 @@ _AHEAD = (
 # The heuristic's cost counts so many times, and so much more with each round: a search that is
 # stuck cares ever less for a cheap route.
 _GREED, _GROWING_GREED = 1.5, 0.08
-# m and rad of a neighbourhood, and m that each visit to it adds, which drives a search out of it
+# Each visit to a neighbourhood of these m and rad adds these m to its cost, which drives a search
+# out of it.
 _NEIGHBOURHOOD, _VISIT_COST = np.array([0.04, 0.04, 0.26]), 0.02
 _PINCH_LENGTH = 0.03  # m that a move's narrowest point counts for; more keeps further from corners
 _OFF_ANGLE_COST = 0.03  # m, for the leg that it may take to get onto the heuristic's angles

@@ -180,7 +180,7 @@ def _at_corners(problem: Problem, leg: Leg, place: Array) -> list[Course]:
     start = relative_pose(leg.object_path[0], leg.hand_path[:2])
     dx, dy, _ = start[1] - start[0]
     direction = float(np.arctan2(dy, dx))
-    if leg.kind == LegKind.SWING:  # the first chord is turned by half of the first step
+    if leg.kind == LegKind.SWING:  # The first chord is turned by half of the first step.
         direction -= leg.turn / (len(leg.force) - 1) / 2
     courses = []
     for table, finger in zip(problem.friction.table, problem.friction.finger[::-1], strict=True):

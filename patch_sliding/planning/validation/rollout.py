@@ -24,7 +24,7 @@ from ..problem import Problem
 from ..search.steps import RouteStep
 
 _SAMPLES, _GREATEST_STEP = 17, np.radians(5)  # along a leg, and rad between those of a pivot
-# that are tried; more gives a finer choice, and plans more slowly
+# This many forces are tried. More gives a finer choice, and plans more slowly.
 _CARRY_FORCES, _PIVOT_FORCES = 16, 12
 _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
 # Shares of the last joint's range: a stroke within the first keeps the hand's heading, and another
@@ -32,7 +32,8 @@ _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
 # the air.
 _KEPT_WRIST, _TURNED_WRIST = 0.85, 0.7
 _COMFORTABLE_USAGE = 0.85  # at the worst friction; no carry presses harder than it must for this
-# usage that one more newton must save; more presses more gently, with less margin
+# One more newton must save this share of the finger's grip. More presses more gently, with less
+# margin.
 _FORCE_PRICE = 0.05
 
 

@@ -81,6 +81,7 @@ class Lab:
         self.twists = self.listen(command.type, command.name)
         self.streams = "joint" not in (COMMAND | settings)["command_type"]
         self.feedback = []
+        self.may_crash = "force_controller" in (programs or {})
         for name in only or self.specs:
             self.start(name, *(programs or {}).get(name, ()))
 
@@ -104,6 +105,7 @@ class Lab:
                 f"timed out in {self.states[-1] if self.states else None}\n{self.logs}"
             )
             self.executor.spin_once(timeout_sec=0.02)
+            assert self.may_crash or 1 not in self.processes.exit_codes().values(), self.logs
         return result
 
     def more(self, messages, count=1):

@@ -138,6 +138,7 @@ def test_the_player_does_not_run_beside_a_controller(demo, probe):
         ("model", 9, 1),
     ],
 )
+@pytest.mark.slow
 def test_no_process_is_left_however_the_demo_ends(victim, number, status):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(DEMO, text=True, cwd="/", **pipes) as demo:

@@ -60,6 +60,7 @@ def test_the_nodes_arrive_with_the_arm_that_its_driver_describes(open_lab, tmp_p
     assert not any("iiwa7" in text for text in data["assumptions"])
 
 
+@pytest.mark.slow
 def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_next_from_starting(
     open_lab,
 ):
@@ -79,6 +80,7 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
         assert lab.states[-1].code == "arm_unknown"
 
 
+@pytest.mark.slow
 def test_check_says_what_it_assumes_and_reads_the_drivers_settings(open_lab):
     with open_lab(programs={"mock_hardware": ["lbr_hardware.py"]}) as lab:
         inputs = lab.ready().finish(lab.command("check", "--duration", "0.5"))[1]["inputs"]

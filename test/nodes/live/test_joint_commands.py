@@ -93,6 +93,7 @@ def test_the_arm_stops_by_itself_when_the_controller_is_killed(lab):
         pytest.param({"command_topic": "other/commands"}, "other/commands", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_order_or_topic_is_named_before_anything_moves(open_lab, mock, words):
     ours = {"command_type": "joint_positions", "command_topic": "arm/commands"}
     with open_lab(

@@ -105,6 +105,7 @@ def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
         assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
+@pytest.mark.slow
 def test_a_killed_planner_stops_the_arm(open_lab):
     with open_lab(**SLOW) as lab:
         lab.ready().under_way()
@@ -139,6 +140,7 @@ def test_a_restarted_controller_gets_no_old_order(open_lab):
         assert lab.ready().stays_still() and lab.states[-1].order == 0
 
 
+@pytest.mark.slow
 def test_a_killed_recorder_loses_under_a_second_and_the_operator_hears(open_lab, tmp_path):
     from patch_sliding.analysis.logs.bag import Bag
 

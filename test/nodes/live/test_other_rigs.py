@@ -29,6 +29,7 @@ def has_useless_stamps(lab, type_name, topic):
     return all(abs(seconds(message.header.stamp) - time.time()) > 1000 for message in heard)
 
 
+@pytest.mark.slow
 def test_a_servo_arm_and_a_labs_own_poses_arrive_on_best_effort_topics_with_useless_stamps(
     open_lab,
 ):

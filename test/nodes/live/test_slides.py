@@ -155,6 +155,7 @@ def test_a_preview_may_add_an_obstacle(lab):
     assert plan.reason.startswith("obstacle: at the goal the object overlaps post")
 
 
+@pytest.mark.slow
 def test_check_finds_a_healthy_rig_healthy(lab):
     inputs = lab.finish(lab.command("check", "--duration", "1"))[1]["inputs"]
     late = ("it stalled", "it is too slow")  # true findings on a machine that is overloaded
@@ -181,14 +182,14 @@ def test_a_cancel_lifts_the_finger_and_ends_with_a_zero_twist(lab):
 def test_a_slide_whose_acceptance_is_lost_does_not_outlive_its_client(lab, monkeypatch):
     records = lab.listen("patch_sliding/SlideRecord", "slide_record", 10)
     with SlideClient(lab.processes.namespace, timeout=30) as client:
-        send = client._action.send_goal_async
+        send = client._actions["slide"].send_goal_async
 
         def unanswered(*arguments):
             client._until(send(*arguments).done, "the planner", 30)
             client._timeout = 2.0
             return Future()
 
-        monkeypatch.setattr(client._action, "send_goal_async", unanswered)
+        monkeypatch.setattr(client._actions["slide"], "send_goal_async", unanswered)
         with pytest.raises(TimeoutError, match="the planner"):
             client.slide((-0.15, 0.0, -0.8))
         lab.until(lambda: records and records[-1].finished)

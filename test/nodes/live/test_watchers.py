@@ -48,6 +48,7 @@ def test_an_error_in_the_feedback_callback_cancels(lab):
         assert client.status().phase == ControllerState.IDLE
 
 
+@pytest.mark.slow
 def test_a_restarted_planner_fails_the_command(lab):
     process = dragging(lab)
     lab.processes.children["planner"].kill()
