@@ -68,7 +68,7 @@ class Controls:
         self._add_stop(gui)
         self._ghost = Ghost(client, board, self._preview)
         self._planned: GhostGoal | None = None  # The goal whose plan the operator has been shown.
-        self._verdict = gui.add_html(paragraph("Drag or turn the ghost to try a goal."), order=20)
+        self._verdict = gui.add_html(paragraph("Drag or turn the ghost to try a goal."), order=24)
         self._slide_button = gui.add_button("Slide", color="green", disabled=True, order=21)
         self._slide_button.on_click(lambda _: self._slide())
         actions = {"Cancel": commands.cancel, "Lift": commands.lift, "Reset": commands.reset}
@@ -84,7 +84,7 @@ class Controls:
         panel = gui.add_panel()
         with panel.add_tab("Arm"):
             button = gui.add_button("Stop", color="red", icon=viser.Icon.HAND_STOP)
-        panel.float(x=12, y=12, width=180)
+        panel.float(x=12, y=-12, width=240)  # Viser's notices would cover it at the top.
         button.on_click(lambda _: self._commands.stop(self._say))
         key = gui.add_command("Stop the arm", hotkey="escape")
         key.on_trigger(lambda _: self._commands.stop(self._say))

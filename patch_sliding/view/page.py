@@ -22,8 +22,8 @@ class Page:
         gui.main_panel.dock_right()
         gui.main_panel.set_width(340)
         scene.configure_default_lights(cast_shadow=False)
-        self.server.initial_camera.position = (0.55, -0.75, 0.7)
-        self.server.initial_camera.look_at = (-0.1, 0.0, 0.15)
+        self.server.initial_camera.position = (0.35, 0.6, 0.42)
+        self.server.initial_camera.look_at = (0.0, -0.1, 0.12)
         self._table, self._arm = TablePicture(scene, board), ArmPicture(scene)
         self._readout = Readout(gui)
 

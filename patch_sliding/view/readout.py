@@ -11,6 +11,7 @@ from ..control import Phase
 from .board import FORCE_WINDOW, Board
 from .cures import cure
 
+_HEADLINE = "font-size:18px;font-weight:600;white-space:nowrap;overflow:hidden"
 _ALARM = "background:#fde0d5;color:#7a2200;border-radius:4px;padding:6px"
 
 
@@ -20,22 +21,29 @@ def paragraph(text: str, style: str = "") -> str:
     return f'<p style="{style}">{html.escape(text)}</p>' if text else ""
 
 
-def status_html(board: Board, note: str = "") -> str:
-    """The phase and the time left, or the fault with its cure."""
-    if board.phase is None:
-        return paragraph("The controller does not report.", _ALARM)
-    words = [board.name, "paused" if board.is_paused else board.phase.name.lower()]
+def headline_html(board: Board) -> str:
+    """The object, the phase and the time left, on one line."""
+    phase = "no report" if board.phase is None else board.phase.name.lower()
+    words = [board.name, "paused" if board.is_paused else phase]
     if math.isfinite(board.time_left):
         words.append(f"about {board.time_left:.0f} s left")
-    headline = paragraph(" · ".join(filter(None, words)), "font-size:18px;font-weight:600")
+    return paragraph(" · ".join(filter(None, words)), _HEADLINE)
+
+
+def trouble_html(board: Board, note: str = "") -> str:
+    """A fault with its cure, or else what keeps a slide from going on."""
+    if board.phase is None:
+        return paragraph("The controller does not report; check that the nodes run.", _ALARM)
     if board.phase in (Phase.STOPPING, Phase.FAULT):
-        return headline + paragraph(f"{board.reason}\n\n{cure(board.reason.code)}", _ALARM)
-    return headline + paragraph(board.reason) + paragraph(note, "color:#666")
+        return paragraph(f"{board.reason}\n\n{cure(board.reason.code)}", _ALARM)
+    return paragraph(board.reason) + paragraph(note, "color:#666")
 
 
 class Readout:
+    """All that changes its height lies below the buttons, so that none moves under the pointer."""
+
     def __init__(self, gui: viser.GuiApi) -> None:
-        self._status = gui.add_html("", order=0)
+        self._headline, self._trouble = gui.add_html("", order=0), gui.add_html("", order=30)
         self._force = gui.add_html("", order=90)
         self._plot = gui.add_uplot(
             (np.zeros(1),) * 3,
@@ -51,7 +59,8 @@ class Readout:
         )
 
     def draw(self, board: Board, note: str) -> None:
-        self._status.content = status_html(board, note)
+        self._headline.content = headline_html(board)
+        self._trouble.content = trouble_html(board, note)
         self._force.content = paragraph(
             f"Normal force: {max(board.force, 0):.1f} N, of {board.force_limit:g} N at most"
         )

@@ -106,7 +106,8 @@ class TablePicture:
             path, mesh = f"/objects/{index}", prism(entry.slider.shape.outline(), entry.height)
             self._objects.append(self._scene.add_mesh_simple(path, **mesh, color=ORANGE))
             if entry.name:
-                self._scene.add_label(f"{path}/name", entry.name, position=(0, 0, entry.height))
+                x, y = entry.slider.shape.outline()[0]
+                self._scene.add_label(f"{path}/name", entry.name, position=(x, y, 0))
 
     def _add_obstacles(self, obstacles: tuple[Obstacle, ...]) -> None:
         self._renew("/obstacles")

@@ -57,7 +57,7 @@ def test_a_snag_is_a_collision_that_says_where_and_leaves_the_finger_free(book, 
 
 @pytest.mark.parametrize(
     "cameras",
-    [{}, TAGS, TAGS | {"seed": 8}, TAGS | {"seed": 37}],
+    [{}, TAGS, *(TAGS | {"seed": seed} for seed in (8, 37))],
     ids=["motion capture", "tags", "a noisy move", "a second drag"],
 )
 @pytest.mark.parametrize("control", [{}, {"turn_hand": False}], ids=["carry", "pivot"])

@@ -2,12 +2,14 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from patch_sliding.control import Limits
 from patch_sliding.control.estimation.arm_response import ArmResponse
+from patch_sliding.control.estimation.knowledge import Give, Knowledge
 from patch_sliding.control.estimation.pose_filter import PoseFilter
 from patch_sliding.control.estimation.spring import Spring
 from patch_sliding.control.estimation.surface import Surface
@@ -73,3 +75,15 @@ def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(n
             measured = sightings.measure(now, since=3.0)
         scores.append(measured.pose[0] / measured.error[0])
     assert 0.6 < math.sqrt(np.mean(np.square(scores))) < 1.7
+
+
+@pytest.mark.parametrize(
+    ("measured", "taken"), [(3000, 4400), (4000, 5000), (1000, 3000), (100, 1467)]
+)
+def test_a_measurement_relaxes_the_sideways_bound_only_for_a_clearly_softer_finger(
+    book, measured, taken
+):
+    spring = Spring(15.0, 15 / 4000)
+    along = Knowledge(spring, Surface.guess(book().setup, Limits()))
+    assert along.side_stiffness == pytest.approx(4400, rel=0.01)
+    assert replace(along, give=Give(1 / measured)).side_stiffness == pytest.approx(taken, rel=0.01)

@@ -16,7 +16,7 @@ from patch_sliding.control import Phase
 from patch_sliding.reasons import Reason, ReasonCode
 from patch_sliding.view.board import ARM_PARAMETERS, Board
 from patch_sliding.view.page import Page
-from patch_sliding.view.readout import status_html
+from patch_sliding.view.readout import headline_html, trouble_html
 from patch_sliding.view.replay import Replay
 from patch_sliding.wire.parameters import settings_from
 
@@ -79,10 +79,10 @@ def test_a_bag_of_the_first_release_opens(reference_data):
 
 def test_a_fault_shows_its_reason_as_text_and_its_cure(book):
     board = Board(book(), DEFAULTS)
-    assert "does not report" in status_html(board)
+    assert "does not report" in trouble_html(board)
     board.phase, board.name = Phase.FAULT, MARKUP
     board.reason = Reason(ReasonCode.COLLISION, f"the finger met {MARKUP}")
-    shown = status_html(board)
+    shown = headline_html(board) + trouble_html(board)
     assert "<img" not in shown and shown.count("&lt;img") == 2 and "Clear away" in shown
 
 

@@ -15,6 +15,8 @@ from .surface import Surface
 
 _STIFFEST_SIDEWAYS = 8250.0  # N/m, of an ordinary finger
 _AXIAL_MARGIN, _MEASURED_MARGIN = 1.1, 1.25  # factors by which the finger may be stiffer sideways
+# A finger that slides as it unwinds seems softer than it is, by up to this factor.
+_SOFTER_DOUBT = 3.0
 _SOFTEST_SHARE = 1 / 3  # of its axial stiffness, under which a measurement is not believed
 
 
@@ -63,8 +65,9 @@ class Knowledge:
         along = _AXIAL_MARGIN * RATED_FORCE / self.spring.headroom(0.0, RATED_FORCE)
         if not self.give.sideways:
             return min(along, _STIFFEST_SIDEWAYS)
-        measured = _MEASURED_MARGIN / self.give.sideways
-        return min(max(measured, _SOFTEST_SHARE * along), _STIFFEST_SIDEWAYS)
+        measured = 1 / self.give.sideways
+        relaxed = min(max(_SOFTER_DOUBT * measured, _SOFTEST_SHARE * along), along)
+        return min(max(_MEASURED_MARGIN * measured, relaxed), _STIFFEST_SIDEWAYS)
 
     def estimate(self, arm: ArmResponse) -> RigEstimate:
         """The figures for the user and the planner, with the arm's."""

@@ -22,6 +22,7 @@ from .side_load import SideLimits
 _SMOOTHINGS, _NOISY = (0.02, 0.05), 0.0004
 # The object has moved once it has come this many m, and this many standard deviations.
 _LEAST_MOVE, _MOVE_NOISES = 0.0003, 5.0
+_HELD_DOUBT = 2.0  # Once the hand has been held, a move must be this many times as long.
 _ANCHOR_NOISES = 2.5  # This many standard deviations are taken off the allowed stretch.
 _LONGEST_LAG = 0.16  # s by which the smoothed pose trails the object.
 _WINDUP_SHARE = 0.2  # An ordinary pull takes this share of the allowed stretch.
@@ -42,6 +43,9 @@ class StallGuard:
         self._limits, self._pose, self._drag_load = limits, object_pose, 0.0
         self._time, self._smoothing = 0.0, _SMOOTHINGS[now.pose_noise.position > _NOISY]
         self._hands: deque[tuple[float, Array]] = deque([(0.0, now.hand_pose)])
+        self._place, self._heading = np.zeros(2), 0.0  # The anchor, in the object's frame.
+        self._moved_from, self._was_held = object_pose, False
+        self._midway_slip: Array | None = None
         self.note_slack(now)
 
     @property
@@ -79,8 +83,7 @@ class StallGuard:
         is_twisted = abs(twist) > self._limits.twist(_STIFFEST_TORSION)
         is_spent = is_twisted or stretch > _SPENT_SHARE * allowed
         self.held_for = self.held_for + now.dt if is_spent else 0.0
-        if self.held_for - now.dt <= _LONGEST_LAG < self.held_for:
-            self._begin_move()  # The cameras have caught up, so the move so far is over.
+        self._was_held |= self.held_for > _LONGEST_LAG
 
         vx, vy, vz, omega = velocity
         away = (vx * dx + vy * dy) / stretch if stretch else 0.0
@@ -109,6 +112,8 @@ class StallGuard:
         shift = math.dist(anchor, transform_points(self._moved_from, self._place))
         moved = math.hypot(shift, TURN_LENGTH * (self._pose[2] - self._moved_from[2]))
         least = max(_LEAST_MOVE, _MOVE_NOISES * self._noise(now))
+        if self._was_held:  # The object has not come although the cameras had time to show it.
+            least *= _HELD_DOUBT
         # Noise may complete a move long after a snag, so the slip is that in the move's midst.
         if self._midway_slip is None and moved > least / 2:
             self._midway_slip = self._hands[0][1][:2] - anchor
@@ -120,12 +125,9 @@ class StallGuard:
 
     def _anchor_at(self, point: Array, now: Observation) -> None:
         self._place = relative_pose(self._pose, np.array([*point, 0.0]))[:2]
-        self._heading, self.held_for = float(now.hand_pose[2]), 0.0
-        self._begin_move()
-
-    def _begin_move(self) -> None:
-        self._moved_from = self._pose
-        self._midway_slip: Array | None = None
+        self._heading, self._moved_from = float(now.hand_pose[2]), self._pose
+        self.held_for, self._was_held = 0.0, False
+        self._midway_slip = None
 
     def _noise(self, now: Observation) -> float:
         """The standard deviation of the anchor's position."""

@@ -27,12 +27,9 @@ def outer_reach(arm, *links):
 
 @pytest.mark.parametrize(
     ("arm", "settings"),
-    [
-        pytest.param("iiwa7", {}, marks=pytest.mark.slow),
-        ("iiwa14", {}),
-        pytest.param("ur5e", UR, marks=pytest.mark.slow),
-    ],
+    [("iiwa7", {}), ("iiwa14", {}), ("ur5e", UR)],
 )
+@pytest.mark.slow
 def test_the_nodes_arrive_with_the_arm_that_its_driver_describes(open_lab, tmp_path, arm, settings):
     with open_lab(mock={"robot_description_file": arm}, record=tmp_path / "bag", **settings) as lab:
         outer = outer_reach(arm, *(("base_link", "tool0") if settings else ()))

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from std_srvs.srv import Trigger
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
@@ -96,11 +97,11 @@ def test_a_goal_replaces_the_running_one_without_a_lift(lab):
 
 @pytest.mark.slow
 def test_trials_stop_at_a_latched_fault_and_go_on_after_a_reset(lab, tmp_path):
-    (tmp_path / "goals.csv").write_text("x,y,theta\n0.01,0,0.1\n0.06,0,0.1\n")
+    (tmp_path / "goals.csv").write_text("x,y,theta\n0.15,0,0.1\n0.06,0,0.1\n")
     words = "trials", lab.scenario, "--goals", tmp_path / "goals.csv", "--out", tmp_path / "out.csv"
     process = lab.ready().command(*words)
     lab.until(lambda: lab.states[-1].phase == lab.states[-1].DRAG)
-    assert lab.finish(lab.command("stop"))[0] == 0
+    lab.call(Trigger, "force_controller/stop")
     status, stopped = lab.finish(process)
     assert (status, stopped["failures"]) == (1, {"stop_requested": 1})
     lab.finish(lab.command("reset"))

@@ -9,6 +9,9 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 pytest.importorskip("viser", reason="the page needs the view extra")
+pytest.importorskip("playwright", reason="the browser tests need: pip install playwright")
+
+from playwright.sync_api import expect
 
 from patch_sliding.msg import ControllerState
 
@@ -71,6 +74,29 @@ def test_without_control_no_token_is_printed(lab, visit):
         visit(printed).get_by_text("start it with --control").wait_for()
 
 
+def test_dragging_the_ghost_plans_to_where_it_is_left(lab, visit, address):
+    plans, at = lab.listen("patch_sliding/Plan", "plan"), lab.more(lab.truths)[-1].object_pose
+    x, y = at.x + 0.035, at.y + 0.035  # The camera looks down on the ghost's square handle.
+    page = visit(f"{address}&initialCameraPosition={x},{y - 0.01},1&initialCameraLookAt={x},{y},0")
+    page.get_by_text("Drag or turn").wait_for()
+    area = page.locator("canvas").first.bounding_box()
+    middle = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
+
+    def drag():
+        page.mouse.move(*middle)
+        page.mouse.down()
+        page.mouse.move(middle[0] + 30, middle[1], steps=3)
+        page.mouse.up()
+        return page.get_by_text("Drag or turn").count() == 0
+
+    page.get_by_text("idle").wait_for()
+    lab.until(drag)
+    page.get_by_text("Planned:").wait_for()
+    shown = float(page.get_by_label("x (mm)").input_value()) / 1000
+    lab.until(lambda: plans and abs(plans[-1].object_pose.x - shown) < 0.002)
+    assert shown > at.x + 0.02 and lab.stays_still()
+
+
 def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address):
     page = visit(address)
     page.get_by_text("Drag or turn").wait_for()
@@ -88,7 +114,8 @@ def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address
 def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address):
     page = visit(address)
     slide_far(lab.ready(), page)
-    assert 0 < button(page, "Stop").bounding_box()["y"] < 100
+    page.set_viewport_size({"width": 800, "height": 400})
+    expect(button(page, "Stop")).to_be_in_viewport(ratio=1, timeout=60_000)
     button(page, "Stop").click()
     page.get_by_text("Then Lift, if the finger is down").wait_for()
     page.get_by_text("Stopped:").or_(page.get_by_text("stands still")).wait_for()

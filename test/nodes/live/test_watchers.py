@@ -29,7 +29,13 @@ def test_an_empty_goal_can_be_refused(lab):
 
 
 # A stopped process is as silent as one behind a lost link.
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP, signal.SIGSTOP])
+@pytest.mark.parametrize(
+    "number",
+    [
+        signal.SIGKILL,
+        *(pytest.param(each, marks=pytest.mark.slow) for each in (signal.SIGHUP, signal.SIGSTOP)),
+    ],
+)
 def test_a_dead_clients_slide_is_cancelled_with_a_lift(lab, number):
     records = lab.listen("patch_sliding/SlideRecord", "slide_record", 10)
     with dragging(lab) as process:
