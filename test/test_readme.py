@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from patch_sliding.cli.main import main
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,6 +34,17 @@ def test_the_commands_run_in_order_from_another_folder(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
     assert all((tmp_path / name).stat().st_size > 1000 for name in ("run/report.html", "gap.png"))
+
+
+def test_the_tutorials_commands_run_on_its_scenario(tmp_path, monkeypatch):
+    """test/nodes/live runs the demo and its page."""
+    page = ROOT / "docs" / "tutorial.md"
+    (scenario,) = blocks(page, "yaml")
+    monkeypatch.chdir(tmp_path)
+    Path("phone.yaml").write_text(scenario)
+    lines = [shlex.split(line)[1:] for block in blocks(page, "sh") for line in block.splitlines()]
+    assert [main(words) for words in lines if words[0] != "demo"] == [0] * 4
+    assert len(scenario.splitlines()) == 10
 
 
 def test_the_make_targets_exist():

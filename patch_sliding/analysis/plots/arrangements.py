@@ -31,7 +31,7 @@ def arrangement_figure(scenario: Scenario, plan: Arrangement) -> Figure:
     layouts = _layouts(scenario, plan)
     columns = min(len(layouts), _COLUMNS)
     rows = math.ceil(len(layouts) / columns)
-    figure, panels = style.panels(rows, columns, (4.2 * columns, 3.4 * rows))
+    figure, panels = style.panels(rows, columns, (4.2 * columns, 3.4))
     for number, axes in enumerate(np.ravel(panels)):
         if number >= len(layouts):
             axes.remove()

@@ -14,7 +14,7 @@ from .style import BLUE, GREY, MM, VERMILION
 
 
 def trials_figure(rows: Sequence[TrialRow], tolerance: Tolerance) -> Figure:
-    figure, ((goals, misses), (angles, times)) = style.panels(2, 2, (9.0, 7.5))
+    figure, ((goals, misses), (angles, times)) = style.panels(2, 2, (9.0, 3.7))
     for success, look in (
         (True, {"color": BLUE, "marker": "o", "label": "arrived"}),
         (False, {"color": VERMILION, "marker": "x", "label": "did not arrive"}),
@@ -33,6 +33,7 @@ def trials_figure(rows: Sequence[TrialRow], tolerance: Tolerance) -> Figure:
     for side in (-1, 1):
         angles.axhline(side * math.degrees(tolerance.angle), **limit)
     style.plane(goals, "Goals")
+    goals.set_adjustable("datalim")
     style.plane(misses, "Measured error of position")
     angles.set(title="Measured error of angle", xlabel="trial", ylabel="deg")
     times.set(title="Duration", xlabel="trial", ylabel="s", ylim=(0, None))

@@ -123,7 +123,7 @@ def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address):
     button(page, "Lift").click()
     page.get_by_text("The finger is up").wait_for()
     button(page, "Reset").click()
-    assert lab.ready().truths[-1].force == 0
+    assert lab.ready().more(lab.truths, 3)[-1].force == 0
 
 
 @pytest.mark.parametrize(
