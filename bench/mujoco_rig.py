@@ -20,7 +20,8 @@ from patch_sliding.mock.joint_arm import JointArm, TrajectoryPoint
 from patch_sliding.planning import Reach
 from patch_sliding.wire.commands import trajectory
 
-STEP, PERIOD = 0.002, 0.01
+# At a step of 2 ms some objects chatter, and walk out from under a still finger.
+STEP, PERIOD = 0.001, 0.01
 WALL = 1e6  # kg
 FOOT, TIP, TIP_MASS, TIP_INERTIA = 0.001, 0.01, 0.1, 1e-4
 # The lbr driver's share along the radius and its leak into z, by radius, with a damping of 0.2.

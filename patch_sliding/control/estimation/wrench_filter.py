@@ -13,6 +13,7 @@ _SMOOTHING = 0.04  # s. More is quieter, and delays the force loop.
 _SMOOTHED_NOISE = 0.5  # Smoothing leaves this share of the noise at rest, while the arm moves.
 # A touch is this share of the least force, held within these N, and this many times the noise.
 _TOUCH_SHARE, _TOUCH_FORCES, _TOUCH_NOISES = 0.4, (0.2, 0.5), 3.0
+_TOUCH_WANDER = 0.5  # A touch must also exceed this share of the offset's wander.
 # A collision is this share of the greatest force, held within these N.
 _BUMP_SHARE, _BUMP_FORCES = 0.15, (0.8, 3.0)
 # It must also exceed this many usual steps of the reading, averaged over this many samples.
@@ -80,7 +81,9 @@ class WrenchFilter:
         """Take in wrenches (n, 6) of a finger at rest. A touch must stand out from their noise."""
         noise = np.diff(samples, axis=0).std(axis=0) / math.sqrt(2)
         self._noise = _SMOOTHED_NOISE * noise
-        self.touch_force = max(self._least_touch, _TOUCH_NOISES * float(noise[2]))
+        self.touch_force = max(
+            self._least_touch, _TOUCH_NOISES * float(noise[2]), _TOUCH_WANDER * self._wander
+        )
 
     def follow_warming(self, force: float, dt: float) -> None:
         """Let the bias follow a slow drift, which a long way down would take for a touch."""

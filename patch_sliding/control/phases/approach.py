@@ -45,6 +45,7 @@ _PROVEN_WITHIN = 0.0005  # m. The height wavers by less during a sweep.
 _RELEASE_FACTOR, _RELEASE_SPEED = 3.0, 0.006
 _RELEASE_GAP = 0.0002  # m that it rises beyond the height at which the force has gone.
 _GONE = 0.3  # Under this share of the touch force, the force has gone.
+_GONE_WANDER = 0.2  # This share of the offset's wander may be left over besides.
 _LATE_FORCE = 0.5  # A touch that reads over this share of the top of the range was felt too late.
 _CENTRED = (0.0002, 0.01)  # m and rad
 
@@ -219,9 +220,10 @@ class Release(Approach):
 
     def _approach(self, now: Observation, touches: bool) -> Step:
         landing, reading = self.landing, now.reading
-        if reading.force < _GONE * reading.touch_force:
+        gone = _GONE * reading.touch_force + _GONE_WANDER * reading.wander
+        if reading.force < gone:
             released_at = max(reading.height, self._touched_at)
-            landing.floor.note_release(self._touched_at, released_at, _GONE * reading.touch_force)
+            landing.floor.note_release(self._touched_at, released_at, gone)
             landing.aim_at(self.context.resting_pose())
             return Step(then=Recentre(self.context, landing, released_at + _RELEASE_GAP))
         has_risen = now.aim.z - self._began_at > landing.likely_depth

@@ -109,7 +109,9 @@ class EaseOff(Interruption):
     def __init__(self, interrupted: InContact, steady: PressSample) -> None:
         super().__init__(interrupted)
         self._steady, self._elapsed = steady, 0.0
-        self._nudge = min(max(_NUDGE, _NUDGE_SHARE * steady.force), _GREATEST_NUDGE * steady.force)
+        # An offset that wanders may hide a part of the nudge.
+        nudge = max(_NUDGE, _NUDGE_SHARE * steady.force, self.context.limits.wrench_wander)
+        self._nudge = min(nudge, _GREATEST_NUDGE * steady.force)
         spring = self.contact.press.spring
         self._rise = spring.depth(steady.force) - spring.depth(steady.force - self._nudge)
         self._rise *= _MEASURED_RESERVE if spring.is_measured else _GUESSED_RESERVE

@@ -62,7 +62,7 @@ def check_landing(reading: Reading) -> None:
             f"the landing finger reads {side_force:.1f} N sideways and little along its axis",
             "clear its way, or correct sensor_rpy",
         )
-    if reading.force < -reading.touch_force:
+    if reading.force < -reading.touch_force - reading.wander:
         raise ForceTrip(
             ReasonCode.WRENCH_INVERTED,
             "pressing reads as a pull; check the sensor's mounting and sign",
