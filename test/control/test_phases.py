@@ -13,6 +13,7 @@ from patch_sliding.control.observation import PoseNoise
 from patch_sliding.control.phases.approach import Approach, Seek
 from patch_sliding.control.phases.at_rest import Diagnose, Idle, Latched
 from patch_sliding.control.phases.back_off import BackOff, Trail
+from patch_sliding.control.phases.drag import FollowLeg
 from patch_sliding.control.phases.in_contact import AwaitSteadyForce
 from patch_sliding.control.phases.landing import Landing
 from patch_sliding.control.phases.lift import Lift
@@ -24,6 +25,7 @@ from patch_sliding.control.phases.return_hand import ReturnHand
 from patch_sliding.control.phases.touch import Touch
 from patch_sliding.control.phases.transit import Descend, MoveToPlace, Tare
 from patch_sliding.control.phases.unwind import ReturnToSlack, Unwind
+from patch_sliding.control.safety.free_finger import check_landing
 from patch_sliding.control.safety.keep_in import KeepIn
 from patch_sliding.control.state import STILL
 from patch_sliding.control.trips import Collision, ForceTrip, Trip
@@ -176,3 +178,23 @@ def test_the_hand_returns_no_lower_than_it_travels(context, observed, height, en
 def test_each_trip_has_its_answer(context, contact, observed, trip, period, kind):
     now = observed(pose_noise=PoseNoise(period=period))
     assert type(state_after(trip, Press(context, contact, 5, 5), now, Trail())) is kind
+
+
+def test_a_force_that_rises_once_the_drag_has_begun_is_not_learnt_as_the_spring(context, observed):
+    """On a rising table it would make the finger seem far stiffer than it is."""
+    landed = observed((0.0, 0.0, TOP, 0.0), force=0.5)
+    touch = Touch(context, landed, TOP - 0.005)
+    assert touch.press.learn(observed((0.0, 0.0, TOP - 0.001, 0.0), force=3.0).reading)
+    FollowLeg(context, touch, landed)
+    assert not touch.press.learn(observed((0.0, 0.0, TOP - 0.001, 0.0), force=6.0).reading)
+
+
+@pytest.mark.parametrize(("wander", "trips"), [(0.0, True), (3.0, False)])
+def test_a_slight_pull_on_the_way_down_is_let_through_if_the_offset_wanders(
+    observed, wander, trips
+):
+    reading = replace(observed(force=-1.0).reading, wander=wander)
+    with pytest.raises(ForceTrip, match="pull") if trips else contextlib.nullcontext():
+        check_landing(reading)
+    with pytest.raises(ForceTrip, match="pull"):
+        check_landing(replace(reading, force=-4.0))
