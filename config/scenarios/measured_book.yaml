@@ -1,4 +1,4 @@
-# The paper's real book and finger, as `identify` fits them to the seven measured drags of its Fig. 12 (see docs/logs.md).
+# The paper's real book and finger, as `identify` fits them to the seven measured drags of its Fig. 12 (see docs/benchmarks.md).
 # Those give only the ratio of the frictions, so the table's is the paper's simulation value.
 model: ellipsoid
 object:

@@ -299,7 +299,7 @@ class OptitrackBridge(BaseNode):
         try:
             resolved = self.resolve_topic_name(topic)
         except Exception as error:  # The errors of rclpy for a bad name share no narrower class.
-            cause = str(error).splitlines()[0].rstrip(":")
+            cause = str(error).splitlines()[0].partition(", at ")[0].rstrip(":")
             raise ParameterError("source_topic", f'"{topic}": {cause}') from None
         if resolved in (
             each.publisher.topic_name for each in (self._first_poses, self._body_poses)
