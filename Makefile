@@ -1,7 +1,7 @@
 # make setup   a virtual environment with ROS 2 from wheels; PYTHON=, VENV= and DISTRO=jazzy choose others
 # make demo    slide the book on mock hardware
 # make test    ruff, mypy and pytest
-# make slow    the long tests of live nodes, which make test leaves out
+# make slow    the long tests, mostly of live nodes, which make test leaves out
 # make bench   every benchmark, or some: BENCHMARKS="mechanics slides"
 
 PYTHON = python3
@@ -35,11 +35,11 @@ test: setup
 	"$(VENV)/bin/ruff" check .
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
-	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes
+	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes -m "not slow"
 	"$(VENV)/bin/pytest" test/nodes -m "not slow"
 
 slow: setup
-	"$(VENV)/bin/pytest" test/nodes -m slow
+	"$(VENV)/bin/pytest" -m slow
 
 bench: setup
 	@$(MAKE_VENV) --bench

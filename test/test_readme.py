@@ -36,6 +36,7 @@ def test_the_commands_run_in_order_from_another_folder(tmp_path):
     assert all((tmp_path / name).stat().st_size > 1000 for name in ("run/report.html", "gap.png"))
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_run_on_its_scenario(tmp_path, monkeypatch):
     """test/nodes/live runs the demo and its page."""
     page = ROOT / "docs" / "tutorial.md"

@@ -91,6 +91,7 @@ def test_a_bad_parameter_is_refused_by_name(probe, node, parameters, words):
     assert words in probe.output(process) and "Traceback" not in probe.output(process)
 
 
+@pytest.mark.slow
 def test_check_says_what_to_start_when_nothing_runs(probe):
     command = [sys.executable, "-m", "patch_sliding.cli", "check", "--json", "--duration", "0.5"]
     run = subprocess.run([*command, "--namespace", probe.namespace], capture_output=True, cwd="/")

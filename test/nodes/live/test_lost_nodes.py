@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 from patch_sliding.msg import ControllerState
 
 # so that the arm is always on its way
+pytestmark = pytest.mark.slow
 SLOW = {"travel_speed": 0.004, "turn_speed": 0.05, "pose_timeout": 1.5}
 
 
@@ -79,7 +80,6 @@ def test_a_controller_that_was_starved_stops_and_blames_no_input(lab):
     assert fault(lab).startswith("controller_late") and lab.stays_still()
 
 
-@pytest.mark.slow
 def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
     with open_lab(**SLOW, input_timeout=0.8, stall_timeout=10, controller_timeout=10) as lab:
         handle, controller = lab.ready().under_way(), lab.processes.children["force_controller"]
@@ -96,7 +96,6 @@ def test_a_short_stall_of_the_controller_does_not_end_the_slide(open_lab):
 # their rig.
 
 
-@pytest.mark.slow
 def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
     with open_lab(**SLOW) as lab:
         handle = lab.ready().under_way()
@@ -105,7 +104,6 @@ def test_a_planner_that_is_shut_down_ends_its_goal_and_stops_the_arm(open_lab):
         assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
-@pytest.mark.slow
 def test_a_killed_planner_stops_the_arm(open_lab):
     with open_lab(**SLOW) as lab:
         lab.ready().under_way()
@@ -113,7 +111,6 @@ def test_a_killed_planner_stops_the_arm(open_lab):
         assert fault(lab).startswith("planner_silent") and lab.stays_still()
 
 
-@pytest.mark.slow
 def test_a_planner_that_is_back_before_the_time_out_stops_the_arm_too(open_lab):
     with open_lab(**SLOW, peer_timeout=10) as lab:
         lab.ready().under_way()
@@ -126,7 +123,6 @@ def test_a_planner_that_is_back_before_the_time_out_stops_the_arm_too(open_lab):
             first.wait()
 
 
-@pytest.mark.slow
 def test_a_restarted_controller_gets_no_old_order(open_lab):
     with open_lab(**SLOW, controller_timeout=10) as lab:
         handle = lab.ready().under_way()
@@ -140,7 +136,6 @@ def test_a_restarted_controller_gets_no_old_order(open_lab):
         assert lab.ready().stays_still() and lab.states[-1].order == 0
 
 
-@pytest.mark.slow
 def test_a_killed_recorder_loses_under_a_second_and_the_operator_hears(open_lab, tmp_path):
     from patch_sliding.analysis.logs.bag import Bag
 

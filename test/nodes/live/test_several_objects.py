@@ -44,7 +44,8 @@ def test_a_file_of_objects_is_arranged_and_recorded(open_lab, tmp_path, command)
     assert sorted(each["name"] for each in slides) == ["high", "low"]
 
 
-@pytest.mark.parametrize("tracker", ["Motive", pytest.param("topics", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("tracker", TRACKERS)
 def test_objects_are_named_added_and_removed_while_the_nodes_run(open_lab, tracker):
     with open_lab(**told(tracker)) as lab, SlideClient(lab.processes.namespace, 60) as client:
         lab.ready()
