@@ -1,10 +1,14 @@
 """analyze and identify, as a user runs them."""
 
+import csv
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.cli.main import main
 from patch_sliding.scenario import dump_scenario, load_scenario
@@ -137,3 +141,26 @@ def test_importing_the_package_loads_neither_rosbags_nor_matplotlib():
         subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout
         == "[]\n"
     )
+
+
+def test_identify_writes_no_fit_that_predicts_worse(tmp_path, table, command, monkeypatch):
+    def spoilt(*arguments, **options):
+        result = identify(*arguments, **options)
+        return replace(result, errors=replace(result.errors_before, position_rms=1.0))
+
+    monkeypatch.setattr("patch_sliding.analysis.identification.identify", spoilt)
+    out = tmp_path / "fitted.yaml"
+    status, result = command("identify", table, "--scenario", "book", "--out", out, *QUICK)
+    assert (status, out.exists()) == (1, False) and "worse" in result["reason"]
+
+
+def test_a_tracking_goals_reference_is_exported_beside_the_angle(tmp_path, book, command):
+    track = {"place": [0, -0.07], "velocity": [0.01, 0], "reference": [[0, 0], [4, "6 deg"]]}
+    (tmp_path / "told.yaml").write_text(dump_scenario(book(goal={"track": track})))
+    command("rehearse", tmp_path / "told.yaml", "--out", tmp_path / "run")
+    command("analyze", tmp_path / "run", "--csv", tmp_path / "run.csv")
+    with (tmp_path / "run.csv").open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["reference_theta_o"]]
+    wanted, seen = np.array([(row["reference_theta_o"], row["theta_o"]) for row in rows], float).T
+    assert np.ptp(wanted) == pytest.approx(np.radians(6), abs=0.005)
+    assert np.abs(seen - wanted).max() < np.radians(1.5) and {row["trial"] for row in rows} == {"1"}

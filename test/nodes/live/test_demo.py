@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -154,3 +155,23 @@ def test_no_process_is_left_however_the_demo_ends(victim, number, status):
     wait_for(lambda: not nodes_of(demo))
     if victim != "demo":
         assert victim in json.loads(output)["reason"]
+
+
+@pytest.mark.slow
+def test_the_demo_serves_a_page_and_leaves_its_nodes_for_a_client(ros_context, short_slide, visit):
+    pytest.importorskip("viser", reason="the page needs the view extra")
+    program = [sys.executable, "-m", "patch_sliding.cli"]
+    no_screen = os.environ | {"DISPLAY": "", "WAYLAND_DISPLAY": ""}
+    words = [*program, "demo", short_slide, "--view"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, cwd="/", env=no_screen) as demo:
+        try:
+            said = "".join(
+                itertools.takewhile(lambda line: "patch-sliding slide" not in line, demo.stderr)
+            )
+            domain, namespace = re.search(r"ROS_DOMAIN_ID=(\d+), in (\S+)\)", said).groups()
+            preview = [*program, "slide", "--by", "0.03,0,0", "--preview", "--namespace", namespace]
+            subprocess.run(preview, env=os.environ | {"ROS_DOMAIN_ID": domain}, cwd="/", check=True)
+            visit(re.search(r"http\S+", said)[0]).get_by_text("only watches").wait_for()
+        finally:
+            demo.send_signal(signal.SIGINT)
+        assert demo.wait(60) == 0
