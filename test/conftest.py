@@ -1,8 +1,10 @@
 """Fixtures shared by every test."""
 
+import contextlib
 import json
 import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -93,3 +95,20 @@ def visit(browser):
     context.close()
     local = ("http://127.0.0.1:", "blob:", "data:")
     assert ([url for url in requests if not url.startswith(local)], errors) == ([], [])
+
+
+@pytest.fixture(scope="session")
+def type_until():
+    """Types into a field until something shows. A page that is still loading drops its input."""
+
+    def type_until(field, value, shown):
+        deadline = time.monotonic() + 90
+        while True:
+            field.fill("")
+            field.fill(str(value))
+            with contextlib.suppress(AssertionError):
+                return expect(shown).to_be_visible(timeout=10_000)
+            assert time.monotonic() < deadline, field.page.inner_text("body")
+
+    expect = pytest.importorskip("playwright.sync_api").expect
+    return type_until

@@ -70,7 +70,11 @@ class TablePicture:
         self._patch = scene.add_cylinder("/contact/patch", height=_ABOVE, color=YELLOW)
         self._cones = [
             scene.add_mesh_simple(
-                f"/contact/{name}", **triangles(np.zeros(9)), color=color, side="double"
+                f"/contact/{name}",
+                **triangles(np.zeros(9)),
+                color=color,
+                side="double",
+                opacity=0.7,
             )
             for name, color in (("sticking_cone", GREEN), ("slipping_cone", RED))
         ]

@@ -94,15 +94,15 @@ def test_bad_input_is_refused(command, words):
     assert command("view", *words)[0] == 2
 
 
-def test_the_slider_shows_a_moment_of_the_bag(bag, visit):
+def test_the_slider_shows_a_moment_of_the_bag(bag, visit, type_until):
     replay = Replay(bag, None, DEFAULTS)
     dragging = [time for time, board in moments(replay) if board.phase == Phase.DRAG]
     words = [sys.executable, "-m", "patch_sliding.cli", "view", bag]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, cwd="/") as server:
         try:
             page = visit(re.search(r"http\S+", server.stderr.readline())[0])
-            page.get_by_role("textbox").first.fill(str(dragging[len(dragging) // 2]))
-            page.get_by_text(re.compile(r"tile · drag · about \d+ s left")).wait_for()
+            headline = page.get_by_text(re.compile(r"tile · drag · about \d+ s left"))
+            type_until(page.get_by_role("textbox").first, dragging[len(dragging) // 2], headline)
             assert page.get_by_text("of 15 N at most").count() == 1
         finally:
             server.send_signal(signal.SIGINT)

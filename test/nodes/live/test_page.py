@@ -48,15 +48,22 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
-def type_goal(page, x):
-    page.get_by_label("x (mm)").fill(str(x))
+@pytest.fixture
+def type_goal(type_until):
+    def type_goal(page, x, answer="Planned:"):
+        type_until(page.get_by_label("x (mm)"), x, page.get_by_text(answer))
+
+    return type_goal
 
 
-def slide_far(lab, page):
-    type_goal(page, 150 if lab.more(lab.truths)[-1].object_pose.x < 0 else -150)
-    page.get_by_text("Planned:").wait_for()
-    button(page, "Slide").click()
-    lab.until(lambda: lab.states[-1].phase == ControllerState.DRAG)
+@pytest.fixture
+def slide_far(lab, type_goal):
+    def slide_far(page):
+        type_goal(page, 150 if lab.ready().more(lab.truths, 3)[-1].object_pose.x < 0 else -150)
+        button(page, "Slide").click()
+        lab.until(lambda: lab.states[-1].phase == ControllerState.DRAG)
+
+    return slide_far
 
 
 @pytest.mark.parametrize("token", ["", "?websocket=ws://{place}/wrong"])
@@ -97,23 +104,20 @@ def test_dragging_the_ghost_plans_to_where_it_is_left(lab, visit, address):
     assert shown > at.x + 0.02 and lab.stays_still()
 
 
-def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address):
+def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address, type_goal):
     page = visit(address)
-    page.get_by_text("Drag or turn").wait_for()
-    type_goal(page, 2000)
-    page.get_by_text("No plan.").wait_for()
+    type_goal(page, 2000, "No plan.")
     assert button(page, "Slide").is_disabled() and lab.stays_still()
     type_goal(page, 20)
-    page.get_by_text("Planned:").wait_for()
     button(page, "Slide").click()
     page.get_by_text("s left").wait_for()
     page.get_by_text("Arrived.").wait_for()
     assert lab.more(lab.truths, 5)[-1].object_pose.x == pytest.approx(0.02, abs=0.001)
 
 
-def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address):
+def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address, slide_far):
     page = visit(address)
-    slide_far(lab.ready(), page)
+    slide_far(page)
     page.set_viewport_size({"width": 800, "height": 400})
     expect(button(page, "Stop")).to_be_in_viewport(ratio=1, timeout=60_000)
     button(page, "Stop").click()
@@ -131,9 +135,9 @@ def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address):
     [lambda page: button(page, "Cancel").click(), lambda page: page.close()],
     ids=["Cancel", "closing"],
 )
-def test_the_slide_is_cancelled_with_a_lift(lab, visit, address, leave):
+def test_the_slide_is_cancelled_with_a_lift(lab, visit, address, slide_far, leave):
     records = lab.ready().listen("patch_sliding/SlideRecord", "slide_record", 10)
-    slide_far(lab, page := visit(address))
+    slide_far(page := visit(address))
     leave(page)
     lab.until(lambda: records and records[-1].finished)
     assert (records[-1].code, lab.more(lab.truths)[-1].force) == ("cancelled", 0)
