@@ -16,6 +16,7 @@ from patch_sliding.analysis.trial_table import read_trials
 from patch_sliding.nodes.common.messages import LATCHED, fill
 from patch_sliding.srv import PlanSlide
 
+pytestmark = pytest.mark.slow
 EXAMPLE = Path(__file__).parents[3] / "examples" / "edge_handover.py"
 
 
@@ -74,7 +75,6 @@ def test_a_goal_pose_is_only_previewed(lab):
     assert lab.stays_still()
 
 
-@pytest.mark.slow
 def test_a_goal_pose_starts_a_slide_where_that_is_allowed(open_lab):
     with open_lab(start_on_goal_pose=True) as own:
         records = own.ready().listen("patch_sliding/SlideRecord", "slide_record", 10)
@@ -83,7 +83,6 @@ def test_a_goal_pose_starts_a_slide_where_that_is_allowed(open_lab):
         assert own.miss({"x": 0.02, "y": 0.0, "theta": 0.0})[0] < 0.001
 
 
-@pytest.mark.slow
 def test_a_goal_replaces_the_running_one_without_a_lift(lab):
     first = lab.ready().under_way("drag")
     assert 0 < first.feedback[-1].time_left < 60
@@ -95,7 +94,6 @@ def test_a_goal_replaces_the_running_one_without_a_lift(lab):
     assert "lift" not in phases[: phases.index("drag")] and lab.miss(goal)[0] < 0.001
 
 
-@pytest.mark.slow
 def test_trials_stop_at_a_latched_fault_and_go_on_after_a_reset(lab, tmp_path):
     (tmp_path / "goals.csv").write_text("x,y,theta\n0.15,0,0.1\n0.06,0,0.1\n")
     words = "trials", lab.scenario, "--goals", tmp_path / "goals.csv", "--out", tmp_path / "out.csv"
@@ -110,7 +108,6 @@ def test_trials_stop_at_a_latched_fault_and_go_on_after_a_reset(lab, tmp_path):
     assert not first["success"] and second["true_x"] == pytest.approx(0.06, abs=0.001)
 
 
-@pytest.mark.slow
 def test_the_example_leaves_the_pose_at_which_to_grasp(open_lab):
     edge = {
         "table": {"x": [-0.4, 0.09]},

@@ -9,6 +9,8 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from patch_sliding.bringup.slide_client import SlideClient
 from patch_sliding.msg import ControllerState
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def lab(open_lab):
@@ -29,13 +31,7 @@ def test_an_empty_goal_can_be_refused(lab):
 
 
 # A stopped process is as silent as one behind a lost link.
-@pytest.mark.parametrize(
-    "number",
-    [
-        signal.SIGKILL,
-        *(pytest.param(each, marks=pytest.mark.slow) for each in (signal.SIGHUP, signal.SIGSTOP)),
-    ],
-)
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP, signal.SIGSTOP])
 def test_a_dead_clients_slide_is_cancelled_with_a_lift(lab, number):
     records = lab.listen("patch_sliding/SlideRecord", "slide_record", 10)
     with dragging(lab) as process:
@@ -54,7 +50,6 @@ def test_an_error_in_the_feedback_callback_cancels(lab):
         assert client.status().phase == ControllerState.IDLE
 
 
-@pytest.mark.slow
 def test_a_restarted_planner_fails_the_command(lab):
     process = dragging(lab)
     lab.processes.children["planner"].kill()
