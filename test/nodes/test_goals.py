@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from patch_sliding.errors import InputError
 from patch_sliding.wire.requests import slide_request
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
@@ -36,7 +37,7 @@ def test_a_file_with_only_a_goal_limits_nothing(book):
     [({"shape": {"disc": 0.1}}, "outline"), ({"height": 0.008}, "high"), ({"mass": 2}, "weighs")],
 )
 def test_another_object_is_refused(book, change, word):
-    with pytest.raises(ValueError, match=f"this is another object.*{word}"):
+    with pytest.raises(InputError, match=f"this is another object.*{word}"):
         task(book(), book(object=change))
 
 
@@ -47,5 +48,5 @@ def test_the_same_object_with_fitted_values_is_taken(book):
 @pytest.mark.parametrize("field", ["max_force", "max_speed"])
 @pytest.mark.parametrize("value", [-1.0, math.nan])
 def test_a_limit_that_is_none_is_refused(book, field, value):
-    with pytest.raises(ValueError, match=field):
+    with pytest.raises(InputError, match=field):
         with_goal(book(), Slide.Goal(**{field: value}))

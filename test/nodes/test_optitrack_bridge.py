@@ -142,7 +142,10 @@ def test_a_labs_topic_is_relayed_without_its_repeats_its_nans_or_its_clock(probe
             "body_name and body_id are both set",
         ),
         (["source_topic:=object_pose"], "parameter source_topic: the bridge itself publishes"),
-        (["source_topic:=two words"], 'parameter source_topic: "two words"'),
+        (
+            ["source_topic:=two words"],
+            'parameter source_topic: "two words": failed to resolve name',
+        ),
     ],
 )
 def test_a_source_that_cannot_work_is_refused_by_name(refusal, rules, words):

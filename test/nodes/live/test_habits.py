@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from std_srvs.srv import Trigger
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from geometry_msgs.msg import PoseStamped
+from std_srvs.srv import Trigger
 
 from patch_sliding.analysis.trial_table import read_trials
 from patch_sliding.nodes.common.messages import LATCHED, fill

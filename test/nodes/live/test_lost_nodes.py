@@ -12,8 +12,8 @@ from std_srvs.srv import Trigger
 
 from patch_sliding.msg import ControllerState
 
-# so that the arm is always on its way
 pytestmark = pytest.mark.slow
+# With these, the arm is always on its way.
 SLOW = {"travel_speed": 0.004, "turn_speed": 0.05, "pose_timeout": 1.5}
 
 
