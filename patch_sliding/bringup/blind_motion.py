@@ -26,7 +26,7 @@ from ..nodes.common.messages import Outlet, message_class, newest, six
 from ..reasons import ReasonCode
 from ..scenario.scenario import Scenario
 from ..scenario.writing import dump_scenario
-from ..wire import contents, rig_settings, topics
+from ..wire import contents, readings, rig_settings, topics
 from . import graph
 from .client import spin_once
 from .config_file import configured
@@ -133,7 +133,7 @@ class BlindMotion:
         return "The finger has been lifted."
 
     def _hear_hand(self, message: Any) -> None:
-        self.trace.hands.append((time.monotonic(), *messages.level_pose(message)))
+        self.trace.hands.append((time.monotonic(), *readings.level_pose(message)))
 
     def _hear_wrench(self, message: Any) -> None:
         reading = self._sensor.to_hand(six(message.wrench.force, message.wrench.torque))

@@ -23,7 +23,7 @@ from ..nodes.common.messages import fill, message_class, newest
 from ..nodes.common.runtime import BAD_INPUT
 from ..reasons import ReasonCode, ReasonError
 from ..scenario import Scenario
-from ..wire import contents, topics
+from ..wire import contents, readings, topics
 from ..wire.requests import arrange_request
 from .client import client_node, spin_once
 from .config_file import configured
@@ -89,7 +89,7 @@ class Demo:
                 goal = fill(Slide.Goal(), contents.goal(scenario.task.goal))
                 result = messages.slide_result(self._pursue(Slide, "slide", goal, show))
             rested = time.time() + _COAST
-            self._until(lambda: messages.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
+            self._until(lambda: readings.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
             result = replace(refusal(scenario, failure.reason), duration=0.0)
         if (truth := self._truth) is None:

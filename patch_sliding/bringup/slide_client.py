@@ -22,7 +22,7 @@ from ..planning import Plan, ReasonCode
 from ..scenario import Goal, Obstacle, Scenario, Tolerance
 from ..scenario.objects import TableObject
 from ..srv import PlanSlide, SetObject
-from ..wire import contents, topics
+from ..wire import contents, readings, topics
 from ..wire.requests import arrange_request, slide_request
 from . import graph
 from .client import client_node, spin_once
@@ -201,14 +201,14 @@ class SlideClient:
         subscription = self._node.create_subscription(
             messages.message_class(topic.type),
             topic.name,
-            lambda message: heard.update(messages.named_poses(message)),
+            lambda message: heard.update(readings.named_poses(message)),
             messages.newest(POSES_DEPTH),
         )
         graph.spin(self._node, self._timeout, until=lambda: name in heard)
         self._node.destroy_subscription(subscription)
         if name not in heard:
             raise RuntimeError(f'"{name}" is not tracked; the tracked ones are {list(heard)}')
-        x, y, _, angle = messages.object_pose(heard[name])
+        x, y, _, angle = readings.object_pose(heard[name])
         return x, y, angle
 
     def _set_object(self, content: contents.Content) -> str:

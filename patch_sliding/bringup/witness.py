@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..nodes.common.messages import message_class, newest, planar_pose
+from ..nodes.common.messages import message_class, newest
 from ..wire import topics
+from ..wire.readings import planar_pose
 from .slide_client import SlideClient
 
 

@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 from ..control import Controller, Phase, RigEstimate
 from ..hardware.rig_memory import load_memory, save_memory
 from ..reasons import Reason, ReasonCode
-from ..wire import contents, rig_settings, topics
+from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
 from .common.arm_link import ArmLink
@@ -222,11 +222,11 @@ class ForceController(BaseNode):
 
     def _hear_objects(self, message: Any) -> None:
         name = self._controller.object_name
-        if name and (pose := messages.named_poses(message).get(name)):
+        if name and (pose := readings.named_poses(message).get(name)):
             self._hear_object(pose)
 
     def _hear_object(self, message: Any) -> None:
-        x, y, height, angle = messages.object_pose(message)
+        x, y, height, angle = readings.object_pose(message)
         self._object_frame = message.header.frame_id or topics.TABLE_FRAME
         self._controller.inputs.hear_object(
             self._now(), (x, y, angle), height, messages.tilt(message)

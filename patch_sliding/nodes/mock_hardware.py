@@ -16,7 +16,7 @@ from ..mock.messages import joint_state, streamed_body, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
 from ..scenario.truth import CameraFlaws
-from ..wire import contents, rig_settings, topics
+from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
 from .common.clocks import ros_time, steady_timer
@@ -176,7 +176,7 @@ class MockHardware(BaseNode):
             self._command_joints(self._rig.arm, message)
             return
         if kind == "servo":
-            if ros_time(self) - messages.seconds(message.header.stamp) > _SERVO_TIMEOUT:
+            if ros_time(self) - readings.seconds(message.header.stamp) > _SERVO_TIMEOUT:
                 return
             message = message.twist
         self._rig.arm.command(
@@ -192,11 +192,11 @@ class MockHardware(BaseNode):
         else:
             points = [
                 TrajectoryPoint(
-                    messages.seconds(each.time_from_start), each.positions, each.velocities
+                    readings.seconds(each.time_from_start), each.positions, each.velocities
                 )
                 for each in message.points
             ]
-            stamp = messages.seconds(message.header.stamp)
+            stamp = readings.seconds(message.header.stamp)
             arm.follow(message.joint_names, points, stamp and ros_time(self) - stamp)
         if arm.refusal:
             self.get_logger().error(arm.refusal)

@@ -13,7 +13,7 @@ from rclpy.serialization import deserialize_message
 from ..mechanics import Mode
 from ..planning import Plan
 from ..scenario.objects import TableObject
-from ..wire import markers, rig_settings, topics
+from ..wire import markers, readings, rig_settings, topics
 from ..wire.observer import ObservedSliding, Observer
 from ..wire.parameters import Parameter
 from ..wire.topics import Topic
@@ -104,7 +104,7 @@ class ModelNode(BaseNode):
         start again.
         """
         hand = self._hand.read(
-            lambda message: (messages.seconds(message.header.stamp), *messages.level_pose(message))
+            lambda message: (readings.seconds(message.header.stamp), *readings.level_pose(message))
         )
         pose = self._object_pose()
         self._missing = (
@@ -119,11 +119,11 @@ class ModelNode(BaseNode):
 
     def _object_pose(self) -> tuple[float, ...] | None:
         if not (name := self._scenario.name):
-            return self._object.read(messages.object_pose)
+            return self._object.read(readings.object_pose)
 
         def ours(message: Any) -> tuple[float, ...]:
-            pose = messages.named_poses(message).get(name)
-            return messages.object_pose(pose) if pose else (math.nan,)
+            pose = readings.named_poses(message).get(name)
+            return readings.object_pose(pose) if pose else (math.nan,)
 
         return self._objects.read(ours)
 

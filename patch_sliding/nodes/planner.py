@@ -32,7 +32,7 @@ from ..planning.policy import preview
 from ..reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
-from ..wire import contents, rig_settings, topics
+from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
 from .common.clocks import ros_time
@@ -309,7 +309,7 @@ class Planner(BaseNode):
         work = self._workers[1].submit(
             preview,
             task.with_obstacles(neighbours.fix()),
-            start=messages.planar_pose(request.start[0]) if request.start else self._where(task),
+            start=readings.planar_pose(request.start[0]) if request.start else self._where(task),
             reach=report.reach if report else self._assumed_reach,
             hover=fresh.status.hand_pose if fresh and not self._goals.is_busy else None,
             is_cancelled=lambda: self._goals.is_leaving,

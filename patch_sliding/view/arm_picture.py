@@ -52,10 +52,8 @@ class ArmPicture:
         for handle in self._frames:
             handle.remove()
         self._frames = []
-        poses = [*chain.joint_frames(chain.middle), chain.flange_pose(chain.middle)]
-        for joint in range(len(chain.names)):
+        for joint, end in enumerate(chain.link_ends()):
             parts = [mesh for each in shapes if each.joint == joint for mesh in _meshes(each)]
-            end = np.linalg.solve(poses[joint], poses[joint + 1])[:3, 3]
             mesh: Any = trimesh.util.concatenate(parts or _rod(end))
             self._frames.append(
                 self._scene.add_mesh_simple(

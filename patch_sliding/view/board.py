@@ -7,7 +7,7 @@ fields, so those are read with a default.
 import contextlib
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -17,13 +17,12 @@ from ..control import Phase
 from ..errors import InputError
 from ..hardware import Description
 from ..hardware.arm.joint_states import JointPicker
-from ..hardware.quaternions import twist_about_z
 from ..mechanics.arrays import Array
 from ..mechanics.results.cones import Cone
 from ..reasons import Reason
 from ..scenario import Obstacle, Scenario
 from ..scenario.reading import parse_object
-from ..wire import rig_settings, topics
+from ..wire import readings, rig_settings, topics
 from ..wire.contents import NO_CONTACT
 from ..wire.obstacles import read_obstacles
 
@@ -109,23 +108,24 @@ class Board:
                 self.scenario = self.scenario.with_objects(objects)
 
     def _hear_only_object(self, message: Any) -> None:
-        if message.header.frame_id in ("", topics.TABLE_FRAME):
-            self._place("", message.pose)
+        self._place("", readings.object_pose(message))
 
     def _hear_poses(self, message: Any) -> None:
-        for name, pose in zip(message.names, message.poses, strict=False):
-            self._place(name, pose)
+        for name, pose in readings.named_poses(message).items():
+            self._place(name, readings.level_pose(pose))
 
-    def _place(self, name: str, message: Any) -> None:
-        if (pose := _level_pose(message)) is not None:
-            self.poses[name] = pose[[0, 1, 3]]
+    def _place(self, name: str, pose: tuple[float, float, float, float]) -> None:
+        if np.isfinite(pose).all():
+            x, y, _, heading = pose
+            self.poses[name] = np.array([x, y, heading])
 
     def _hear_hand(self, message: Any) -> None:
-        self.hand = _level_pose(message.pose)
+        pose = np.array(readings.level_pose(message))
+        self.hand = pose if np.isfinite(pose).all() else None
 
     def _hear_plan(self, message: Any) -> None:
-        self.paths = tuple(_path(leg.hand_path)[:, :2] for leg in message.legs)
-        end = _path([message.object_pose])[0]
+        self.paths = tuple(readings.planar_path(leg.hand_path)[:, :2] for leg in message.legs)
+        end = np.array(readings.planar_pose(message.object_pose))
         self.plan_end = (getattr(message, "name", ""), end) if message.legs else None
         with contextlib.suppress(InputError):
             self._plan_obstacles = read_obstacles(getattr(message, "obstacles", ()))
@@ -143,23 +143,7 @@ class Board:
     def _hear_model(self, message: Any) -> None:
         self._mode, cones = message.mode, (message.sticking_cone, message.slipping_cone)
         self.cones = tuple(Cone(each.axis, each.half_angle) for each in cones)
-        stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+        stamp = readings.seconds(message.header.stamp)
         self.forces.append((stamp, message.force))
         while not stamp - FORCE_WINDOW <= self.forces[0][0] <= stamp:
             self.forces.popleft()
-
-
-def _level_pose(message: Any) -> Array | None:
-    """A Pose's (x, y, z, heading), or None if it is not a pose."""
-    point, turn = message.position, message.orientation
-    try:
-        pose = np.array(
-            [point.x, point.y, point.z, twist_about_z((turn.x, turn.y, turn.z, turn.w))]
-        )
-    except ValueError:
-        return None
-    return pose if np.isfinite(pose).all() else None
-
-
-def _path(poses: Iterable[Any]) -> Array:
-    return np.array([(each.x, each.y, each.theta) for each in poses]).reshape(-1, 3)

@@ -13,7 +13,7 @@ from patch_sliding.hardware import Description
 from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.arm_link import ArmLink
 from patch_sliding.scenario import share_path
-from patch_sliding.wire import contents, rig_settings
+from patch_sliding.wire import contents, readings, rig_settings
 
 
 def pose(frame, x, quaternion=(0, 1, 0, 0)):
@@ -44,5 +44,5 @@ def test_a_flange_pose_that_cannot_be_transformed_is_refused(description, frame)
 
 
 def test_an_objects_pose_counts_only_in_the_tables_frame():
-    assert messages.object_pose(pose("table", 0.1))[0] == 0.1
-    assert all(map(math.isnan, messages.object_pose(pose("world", 0.1))))
+    assert readings.object_pose(pose("table", 0.1))[0] == 0.1
+    assert all(map(math.isnan, readings.object_pose(pose("world", 0.1))))

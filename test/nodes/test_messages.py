@@ -7,6 +7,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from patch_sliding.errors import InputError
+
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from rclpy.serialization import deserialize_message, serialize_message
@@ -20,7 +22,7 @@ from patch_sliding.nodes.common.goals import with_goal
 from patch_sliding.planning import LegKind, Reach, plan_slide
 from patch_sliding.reasons import Reason, ReasonCode
 from patch_sliding.scenario import EdgeGoal, Obstacle, Table, TrackingGoal, load_scenario
-from patch_sliding.wire import contents
+from patch_sliding.wire import contents, readings
 from patch_sliding.wire.bag_writer import BagWriter
 from patch_sliding.wire.obstacles import obstacle_contents
 
@@ -124,7 +126,7 @@ def test_obstacles_and_detours_arrive_unchanged():
     ],
 )
 def test_a_bad_obstacle_makes_a_bad_goal(obstacles, words):
-    with pytest.raises(ValueError, match=re.escape(words)):
+    with pytest.raises(InputError, match=re.escape(words)):
         with_goal(BOOK.with_obstacles(OBSTACLES), sent(action.Slide.Goal, {"obstacles": obstacles}))
 
 
@@ -138,4 +140,4 @@ def test_an_empty_quaternion_is_no_heading():
         messages.message_class("geometry_msgs/PoseStamped"),
         contents.pose_stamped(0, (1, 2, 3), [0] * 4, ""),
     )
-    assert math.isnan(messages.level_pose(pose)[3])
+    assert math.isnan(readings.level_pose(pose)[3])

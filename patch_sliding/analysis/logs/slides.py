@@ -16,7 +16,7 @@ from ...scenario import Obstacle
 from ...scenario.objects import TableObject
 from ...scenario.reading import parse_object
 from ...scenario.truth import keys_of
-from ...wire import topics
+from ...wire import readings, topics
 from ...wire.obstacles import read_obstacles
 from .bag import Bag
 from .decode import unpacked
@@ -99,7 +99,7 @@ def _messages(bag: Bag, type_name: str) -> list[_Heard]:
 def _slide(records: Sequence[_Heard]) -> RecordedSlide:
     heard = max(records, key=lambda each: each.message.finished)
     last, stamp = heard.message, heard.message.header.stamp
-    took = max(stamp.sec + 1e-9 * stamp.nanosec - last.began, 0.0)
+    took = max(readings.seconds(stamp) - last.began, 0.0)
     goal, goal_pose = _goal(last)
     slide = RecordedSlide(heard.time - took, math.inf, goal, goal_pose, _UNFINISHED)
     reference = tuple(zip(last.track.times.tolist(), last.track.turns.tolist(), strict=False))
@@ -168,4 +168,4 @@ def _with_plans(slide: RecordedSlide, plans: Sequence[_Heard]) -> RecordedSlide:
 
 
 def _pose(message: Any) -> Array:
-    return np.array([message.x, message.y, message.theta])
+    return np.array(readings.planar_pose(message))

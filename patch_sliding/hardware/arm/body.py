@@ -89,11 +89,12 @@ class ArmBody:
             )._replace(is_tool=True)
             for start, end, radius in cell.tool_capsules
         ]
-        frames = [*chain.joint_frames(chain.middle), chain.flange_pose(chain.middle)]
+        ends = chain.link_ends()
         for joint in sorted(set(range(1, last + 1)) - covered) if cell.link_radius else ():
-            end = np.linalg.solve(frames[joint], frames[joint + 1])[:3, 3]
             name = f"the link after {chain.names[joint]}"
-            parts.append(solids.capsule_part(name, joint, np.zeros(3), end, cell.link_radius))
+            parts.append(
+                solids.capsule_part(name, joint, np.zeros(3), ends[joint], cell.link_radius)
+            )
         return parts
 
 

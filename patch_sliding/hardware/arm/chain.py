@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -93,6 +93,11 @@ class Chain:
     def last_axis(self) -> Array:
         """The last joint's axis in the flange's frame."""
         return self._axes[-1] @ self.flange[:3, :3]
+
+    def link_ends(self) -> list[Array]:
+        """Where each link ends, in its joint's frame: at the next joint, or at the flange."""
+        frames = [*self.joint_frames(self.middle), self.flange_pose(self.middle)]
+        return [np.linalg.solve(frame, after)[:3, 3] for frame, after in pairwise(frames)]
 
     def joint_margin(self, joints: ArrayLike) -> float:
         """The least by which a joint is inside its range."""

@@ -11,7 +11,7 @@ from ...scenario.reading import parse_object, parse_text
 from ...scenario.task import Goal, Triple
 from ...scenario.values import quantity
 from ...wire.obstacles import read_obstacles
-from .messages import planar_pose
+from ...wire.readings import planar_pose
 
 
 def with_goal(scenario: Scenario, request: Any, target: Triple | None = None) -> Scenario:

@@ -4,7 +4,6 @@ import functools
 import importlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
 from ...control.supervision.ledger import ArrangeResult, ObjectResult
 from ...errors import InputError
-from ...hardware.quaternions import matrix_from_quaternion, twist_about_z
+from ...hardware.quaternions import matrix_from_quaternion
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
 from ...planning.arrangement.sequence import ObjectStep
@@ -22,7 +21,7 @@ from ...reasons import Reason
 from ...scenario.reading import parse_object
 from ...scenario.task import EdgeGoal
 from ...wire.obstacles import read_obstacles
-from ...wire.topics import TABLE_FRAME
+from ...wire.readings import planar_path, planar_pose
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -73,37 +72,6 @@ class Outlet:
         return self._message
 
 
-def seconds(stamp: Any) -> float:
-    return stamp.sec + 1e-9 * stamp.nanosec
-
-
-def planar_pose(message: Any) -> tuple[float, float, float]:
-    return message.x, message.y, message.theta
-
-
-def level_pose(message: Any) -> tuple[float, float, float, float]:
-    """A PoseStamped's x, y, z and heading. The heading is NaN if the quaternion is not one."""
-    point, turn = message.pose.position, message.pose.orientation
-    try:
-        return point.x, point.y, point.z, twist_about_z((turn.x, turn.y, turn.z, turn.w))
-    except ValueError:
-        return point.x, point.y, point.z, math.nan
-
-
-def object_pose(message: Any) -> tuple[float, float, float, float]:
-    """`level_pose` of a pose in the table's frame, or in none.
-
-    One in another frame is all NaN: it is never used.
-    """
-    return level_pose(message) if message.header.frame_id in ("", TABLE_FRAME) else (math.nan,) * 4
-
-
-def named_poses(message: Any) -> dict[str, Any]:
-    """Each pose of an ObjectPoses, in the shape of a PoseStamped."""
-    pairs = zip(message.names, message.poses, strict=False)
-    return {name: SimpleNamespace(header=message.header, pose=pose) for name, pose in pairs}
-
-
 def pose_matrix(point: Any, turn: Any) -> Array:
     """The 4 x 4 pose of a position and a quaternion. Raises `InputError` if they are none."""
     if not math.isfinite(point.x + point.y + point.z):
@@ -146,8 +114,8 @@ def legs(message: Any) -> tuple[Leg, ...]:
         Leg(
             kind=LegKind(leg.kind),
             touch=leg.touch,
-            object_path=_path(leg.object_path),
-            hand_path=_path(leg.hand_path),
+            object_path=planar_path(leg.object_path),
+            hand_path=planar_path(leg.hand_path),
             force=np.array(leg.force),
             force_lower=np.array(leg.force_lower),
             force_upper=np.array(leg.force_upper),
@@ -266,10 +234,6 @@ def _peaks(message: Any) -> dict[str, Any]:
 def _rig(message: Any) -> RigEstimate:
     values = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
     return RigEstimate(**{**values, "slope": tuple(message.slope.tolist())})
-
-
-def _path(poses: Any) -> Array:
-    return np.array([planar_pose(pose) for pose in poses]).reshape(-1, 3)
 
 
 def _friction(message: Any) -> FrictionRange:

@@ -12,8 +12,7 @@ from ...scenario.objects import MAX_OBJECTS, TableObject
 from ...scenario.reading import parse_object
 from ...scenario.scenario import Scenario
 from ...srv import SetObject
-from ...wire import contents, topics
-from . import messages
+from ...wire import contents, readings, topics
 from .messages import LATCHED, Outlet, message_class, newest
 
 #: The depth of a subscription to `object_poses`, on which each object may have its own messages.
@@ -48,8 +47,8 @@ class ObjectList:
         node.create_service(SetObject, "set_object", self._serve)
 
     def _hear(self, message: Any) -> None:
-        for name, pose in messages.named_poses(message).items():
-            x, y, _, angle = messages.object_pose(pose)
+        for name, pose in readings.named_poses(message).items():
+            x, y, _, angle = readings.object_pose(pose)
             self.tracker.hear(time.monotonic(), name, (x, y, angle))
 
     def _serve(self, request: Any, response: Any) -> Any:

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...hardware.frame_tree import FrameTree
 from ...hardware.tag_frame import TagFrame
 from ...mechanics.arrays import Array
-from .messages import seconds
+from ...wire.readings import seconds
 
 _BELIEVABLE_AGE = 1.0  # s. An older or a future stamp on a lab's topic comes from another clock.
 

@@ -23,7 +23,7 @@ from patch_sliding.bringup.node_set import replay_nodes
 from patch_sliding.bringup.processes import Processes
 from patch_sliding.cli.main import main
 from patch_sliding.msg import ControllerState, SlidingState
-from patch_sliding.nodes.common.messages import seconds
+from patch_sliding.wire.readings import seconds
 
 DEMO = [sys.executable, "-m", "patch_sliding.cli", "demo", "--json"]
 

@@ -11,7 +11,8 @@ from sensor_msgs.msg import JointState
 
 from patch_sliding.bringup.node_set import mock_nodes
 from patch_sliding.msg import ControllerState
-from patch_sliding.nodes.common.messages import newest, seconds
+from patch_sliding.nodes.common.messages import newest
+from patch_sliding.wire.readings import seconds
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
 ODD = {"mock_hardware": ["odd_hardware.py"]}
