@@ -76,6 +76,17 @@ def test_a_snag_stays_under_the_limit_when_the_sensor_misses_it(book, control, c
     assert 25 < run.peak_side_force < 50
 
 
+def test_the_same_rig_with_tags_arrives_by_pivoting_when_nothing_snags(book):
+    scenario = book(
+        finger={"stiffness": 4000},
+        mock=WORST | TAGS | {"seed": 1},
+        control={"turn_hand": False},
+        tolerance={"position": "2 mm", "angle": "1 deg"},
+    )
+    result = Rehearsal(scenario).slide(scenario.goal).result
+    assert result.success, result.reason
+
+
 def test_a_lower_limit_is_kept_too(book):
     rehearsal, run = snag_in_the_drag(book, limits=Limits(side_force_limit=25))
     assert_free_and_latched(rehearsal, run)

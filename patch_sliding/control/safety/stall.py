@@ -22,8 +22,8 @@ from .side_load import SideLimits
 _SMOOTHINGS, _NOISY = (0.02, 0.05), 0.0004
 # The object has moved once it has come this many m, and this many standard deviations.
 _LEAST_MOVE, _MOVE_NOISES = 0.0003, 5.0
-_HELD_DOUBT = 2.0  # Once the hand has been held, a move must be this many times as long.
-_ANCHOR_NOISES = 2.5  # This many standard deviations are taken off the allowed stretch.
+_ANCHOR_NOISES = 3.0  # This many standard deviations are taken off the allowed stretch.
+_HELD_DOUBT = 2.0  # Once the hand has been held, both of those are this many times as large.
 _LONGEST_LAG = 0.16  # s by which the smoothed pose trails the object.
 _WINDUP_SHARE = 0.2  # An ordinary pull takes this share of the allowed stretch.
 _SLIP_PER_MOVE = 2.0  # A finger may slide by this many times what the object moves, and no more.
@@ -40,7 +40,8 @@ class StallGuard:
 
     def __init__(self, now: Observation, object_pose: Array, limits: SideLimits) -> None:
         self.held_for = 0.0  #: The seconds for which this guard has all but stopped the hand.
-        self._limits, self._pose, self._drag_load = limits, object_pose, 0.0
+        self._limits, self._pose = limits, object_pose
+        self._drag_load: Array = np.zeros(2)
         self._time, self._smoothing = 0.0, _SMOOTHINGS[now.pose_noise.position > _NOISY]
         self._hands: deque[tuple[float, Array]] = deque([(0.0, now.hand_pose)])
         self._place, self._heading = np.zeros(2), 0.0  # The anchor, in the object's frame.
@@ -72,7 +73,7 @@ class StallGuard:
     def restrain(self, velocity: Velocity, stiffness: float, now: Observation) -> Velocity:
         """The velocity, slowed as the finger nears its greatest stretch or twist."""
         # Without this margin, the hand would follow the anchor's noise to its furthest point.
-        margin = _ANCHOR_NOISES * self._noise(now)
+        margin = _ANCHOR_NOISES * self._noise(now) * (_HELD_DOUBT if self._was_held else 1.0)
         allowed = max(self._limits.stretch(stiffness) - margin, _LEAST_MOVE)
         self._forgive_slip(allowed, now)
         self._drag_load += (_side_load(now) - self._drag_load) * now.dt / (_LOAD_MEMORY + now.dt)
@@ -97,13 +98,16 @@ class StallGuard:
 
     def note_unwinding(self, now: Observation) -> None:
         """A load that has vanished before the hand backs off was lost by the sensor."""
-        self._drag_load = min(self._drag_load, _side_load(now))
+        self._drag_load = min(self._drag_load, _side_load(now), key=lambda load: load @ load)
 
     def note_unwound(self, now: Observation) -> None:
-        """The finger is slack here, if the sensor showed a load and now shows that it has gone."""
-        noise = math.hypot(*now.reading.friction_noise[:2])
-        gone = min(_GONE_SHARE * self._drag_load, self._drag_load - _LOAD_NOISES * noise)
-        if _side_load(now) < gone:
+        """The finger is slack here, if the sensor showed a load and now shows that it has gone.
+
+        A stiff finger on a slow arm overshoots, so a load that has turned round has gone too.
+        """
+        noise, size = math.hypot(*now.reading.friction_noise[:2]), math.hypot(*self._drag_load)
+        gone = min(_GONE_SHARE * size, size - _LOAD_NOISES * noise)
+        if gone > 0 and _side_load(now) @ self._drag_load / size < gone:
             self.note_slack(now)
 
     def _forgive_slip(self, allowed: float, now: Observation) -> None:
@@ -134,5 +138,5 @@ class StallGuard:
         return now.pose_noise.smoothed(self._smoothing, math.hypot(*self._place, TURN_LENGTH))
 
 
-def _side_load(now: Observation) -> float:
-    return math.hypot(*now.reading.friction[:2])
+def _side_load(now: Observation) -> Array:
+    return now.reading.friction[:2]
