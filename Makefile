@@ -1,7 +1,7 @@
 # make setup   a virtual environment with ROS 2 from wheels; PYTHON=, VENV= and DISTRO=jazzy choose others
 # make demo    slide the book on mock hardware
 # make test    ruff, mypy and pytest
-# make slow    the long tests, mostly of live nodes, which make test leaves out
+# make slow    the long tests, of whole slides and live nodes, which make test leaves out
 # make bench   every benchmark, or some: BENCHMARKS="mechanics slides"
 
 PYTHON = python3
@@ -17,6 +17,8 @@ endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
 # The matrices are small, and idle threads spin on the core that another process needs.
 export OPENBLAS_NUM_THREADS = 1
+# Many container images set this, and every node that a test starts would then compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 MAKE_VENV = "$(PYTHON)" scripts/make_venv.py "$(VENV)" --distro "$(DISTRO)"
 
@@ -30,16 +32,17 @@ setup:
 demo: setup
 	@"$(VENV)/bin/patch-sliding" demo
 
-# The nodes run in real time, so their tests get the machine to themselves.
+# The live nodes slide in real time, so their tests get the machine to themselves.
 test: setup
 	"$(VENV)/bin/ruff" check .
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
-	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes -m "not slow"
-	"$(VENV)/bin/pytest" test/nodes -m "not slow"
+	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes/live -m "not slow"
+	"$(VENV)/bin/pytest" test/nodes/live -m "not slow"
 
 slow: setup
-	"$(VENV)/bin/pytest" -m slow
+	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes/live -m slow
+	"$(VENV)/bin/pytest" test/nodes/live -m slow
 
 bench: setup
 	@$(MAKE_VENV) --bench

@@ -22,6 +22,7 @@ def table(tmp_path, touch):
     return tmp_path / "log.csv"
 
 
+@pytest.mark.slow
 def test_a_noisy_mock_slide_that_pivots_gives_both_frictions_within_5_percent(
     tmp_path, book, command
 ):

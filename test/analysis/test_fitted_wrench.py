@@ -39,6 +39,7 @@ def weighed(log, book, told):
     return identify([log], scenario, groups=["frictions", "mass"]).estimates["object.mass"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("told", "seed"), [(0.75, 0), (1.25, 2), (2.0, 1)])
 def test_there_and_back_at_two_forces_gives_the_mass(book, told, seed):
     found = weighed(

@@ -32,6 +32,7 @@ def carry_out(rehearsal, order):
     return rehearsal.controller.status()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gap", "slot"])
 def test_the_examples_arrive_on_an_ordinary_rig_and_touch_nothing(name):
     scenario = load_scenario(name)

@@ -28,6 +28,7 @@ def assert_arrived(run, goal, tolerance=Tolerance()):  # noqa: B008
     assert abs(math.remainder(run.object_pose[2] - goal[2], math.tau)) < tolerance.angle
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 16, 18, 320])
 def test_a_random_object_arrives_with_nothing_measured(seed):
     scenario = ordinary_scenario(seed)
@@ -142,6 +143,7 @@ def test_a_sheet_is_pressed_gently(book):
     assert run.peak_force < 4
 
 
+@pytest.mark.slow
 def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
     card = {
         "shape": {"box": [0.0856, 0.054]},

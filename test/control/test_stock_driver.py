@@ -11,6 +11,7 @@ def lbr(**settings):
     return {"arm": {"driver": "lbr", **settings}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("clamp", "damping"), [(0.1, 0.02), (0.2, 0.2)])
 def test_a_turn_arrives_under_the_stock_clamps_and_the_slide_says_what_slows_it(
     book, clamp, damping

@@ -27,12 +27,14 @@ def assert_arrived(run, goal, top=15):
     assert run.peak_force <= top
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2, 12, 81, 166])
 def test_a_random_object_arrives_although_the_frictions_are_wrong(seed):
     scenario = random_scenario(seed)
     assert_arrived(rehearse(scenario), scenario.goal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sections",
     [
