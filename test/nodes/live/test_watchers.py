@@ -18,6 +18,14 @@ def lab(open_lab):
         yield lab
 
 
+@pytest.fixture
+def fatal_hangup():
+    """Under nohup, a command would inherit an ignored SIGHUP, and live on."""
+    previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, previous)
+
+
 def dragging(lab):
     x = -0.2 if lab.ready().truths[-1].object_pose.x > 0 else 0.2
     process = lab.command("slide", f"--to={x},0,0")
@@ -32,7 +40,7 @@ def test_an_empty_goal_can_be_refused(lab):
 
 # A stopped process is as silent as one behind a lost link.
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP, signal.SIGSTOP])
-def test_a_dead_clients_slide_is_cancelled_with_a_lift(lab, number):
+def test_a_dead_clients_slide_is_cancelled_with_a_lift(lab, fatal_hangup, number):
     records = lab.listen("patch_sliding/SlideRecord", "slide_record", 10)
     with dragging(lab) as process:
         records.clear()
