@@ -73,7 +73,7 @@ class StallGuard:
     def restrain(self, velocity: Velocity, stiffness: float, now: Observation) -> Velocity:
         """The velocity, slowed as the finger nears its greatest stretch or twist."""
         # Without this margin, the hand would follow the anchor's noise to its furthest point.
-        margin = _ANCHOR_NOISES * self._noise(now) * (_HELD_DOUBT if self._was_held else 1.0)
+        margin = _ANCHOR_NOISES * self._noise(now) * self._doubt
         allowed = max(self._limits.stretch(stiffness) - margin, _LEAST_MOVE)
         self._forgive_slip(allowed, now)
         self._drag_load += (_side_load(now) - self._drag_load) * now.dt / (_LOAD_MEMORY + now.dt)
@@ -115,9 +115,7 @@ class StallGuard:
         anchor = transform_points(self._pose, self._place)
         shift = math.dist(anchor, transform_points(self._moved_from, self._place))
         moved = math.hypot(shift, TURN_LENGTH * (self._pose[2] - self._moved_from[2]))
-        least = max(_LEAST_MOVE, _MOVE_NOISES * self._noise(now))
-        if self._was_held:  # The object has not come although the cameras had time to show it.
-            least *= _HELD_DOUBT
+        least = max(_LEAST_MOVE, _MOVE_NOISES * self._noise(now)) * self._doubt
         # Noise may complete a move long after a snag, so the slip is that in the move's midst.
         if self._midway_slip is None and moved > least / 2:
             self._midway_slip = self._hands[0][1][:2] - anchor
@@ -132,6 +130,11 @@ class StallGuard:
         self._heading, self._moved_from = float(now.hand_pose[2]), self._pose
         self.held_for, self._was_held = 0.0, False
         self._midway_slip = None
+
+    @property
+    def _doubt(self) -> float:
+        """Greater once the object has not come, although the cameras had time to show it."""
+        return _HELD_DOUBT if self._was_held else 1.0
 
     def _noise(self, now: Observation) -> float:
         """The standard deviation of the anchor's position."""
