@@ -21,6 +21,9 @@ export OPENBLAS_NUM_THREADS = 1
 unexport PYTHONDONTWRITEBYTECODE
 
 MAKE_VENV = "$(PYTHON)" scripts/make_venv.py "$(VENV)" --distro "$(DISTRO)"
+# The live nodes slide in real time, so their tests get the machine to themselves.
+PARALLEL_TESTS = "$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes/live
+LIVE_TESTS = "$(VENV)/bin/pytest" test/nodes/live
 
 .PHONY: setup demo test slow bench
 
@@ -32,17 +35,16 @@ setup:
 demo: setup
 	@"$(VENV)/bin/patch-sliding" demo
 
-# The live nodes slide in real time, so their tests get the machine to themselves.
 test: setup
 	"$(VENV)/bin/ruff" check .
 	"$(VENV)/bin/ruff" format --check .
 	"$(VENV)/bin/mypy"
-	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes/live -m "not slow"
-	"$(VENV)/bin/pytest" test/nodes/live -m "not slow"
+	$(PARALLEL_TESTS) -m "not slow"
+	$(LIVE_TESTS) -m "not slow"
 
 slow: setup
-	"$(VENV)/bin/pytest" --numprocesses 2 --dist loadgroup --ignore test/nodes/live -m slow
-	"$(VENV)/bin/pytest" test/nodes/live -m slow
+	$(PARALLEL_TESTS) -m slow
+	$(LIVE_TESTS) -m slow
 
 bench: setup
 	@$(MAKE_VENV) --bench
