@@ -5,7 +5,9 @@ A reason has a code that programs test, and a text for people.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 
 class ReasonCode(str, Enum):
@@ -17,7 +19,7 @@ class ReasonCode(str, Enum):
     NONE = ""
     ARRIVED = "arrived"
     PLANNED = "planned"
-    #: a reason of the caller's own, given to `Controller.stop` or `Supervisor.cancel`
+    #: A reason of the caller's own, or one from a later release.
     OTHER = "other"
 
     # The planner's limits.
@@ -101,58 +103,51 @@ class ReasonCode(str, Enum):
         return str(self.value)
 
 
-class Reason(str):
-    """A reason's text, which also carries its `code`.
-
-    It is a string, so it goes wherever the plain text does.
-    """
+@dataclass(frozen=True)
+class Reason:
+    """A code for programs, and an explanation for people. Where there is no reason, use None."""
 
     code: ReasonCode
+    explanation: str = ""
 
-    def __new__(cls, code: ReasonCode, explanation: str = "", text: str | None = None) -> Reason:
-        """The text is ``code: explanation``, unless it is given whole."""
-        if text is None:
-            text = f"{code.value}: {explanation}" if explanation else code.value
-        reason = super().__new__(cls, text)
-        reason.code = code
-        return reason
-
-    def __getnewargs__(self) -> tuple[ReasonCode, str, str]:  # type: ignore[override]
-        return self.code, "", str(self)
+    def __str__(self) -> str:
+        return f"{self.code}: {self.explanation}" if self.explanation else str(self.code)
 
     @staticmethod
-    def of(text: str, code: str = "") -> Reason:
-        """`text` itself if it is a reason.
-
-        Otherwise one with the code of this value, or `OTHER` if there is none.
-        """
-        if isinstance(text, Reason):
-            return text
-        known = next(
-            (each for each in ReasonCode if each.value == code and (code or not text)),
-            ReasonCode.OTHER,
-        )
-        return Reason(known, text=text)
-
-    @property
-    def explanation(self) -> str:
-        """The text without its code."""
-        return self.removeprefix(f"{self.code.value}: ")
+    def parse(text: str) -> Reason | None:
+        """The reason whose text a message holds. A code that this release lacks becomes `OTHER`."""
+        if not text:
+            return None
+        code, _, explanation = text.partition(": ")
+        try:
+            return Reason(ReasonCode(code), explanation)
+        except ValueError:
+            return Reason(ReasonCode.OTHER, text)
 
     def followed_by(self, more: str) -> Reason:
-        """The same reason with a longer text."""
-        return Reason(self.code, text=self + more)
+        """The same reason with a longer explanation. `more` begins with its own punctuation."""
+        return Reason(self.code, (self.explanation + more).lstrip(" .,"))
 
 
 class HasReason:
-    """Gives a value with a `reason` its `code`."""
+    """Shows a value's `why` as the text and the code that messages, JSON and scripts get."""
 
-    reason: str
+    why: Reason | None
+
+    @property
+    def reason(self) -> str:
+        """For people. It is empty if there is no reason."""
+        return str(self.why or "")
 
     @property
     def code(self) -> ReasonCode:
-        """For programs; `reason` is for people."""
-        return Reason.of(self.reason).code
+        """For programs."""
+        return self.why.code if self.why else ReasonCode.NONE
+
+    def as_fields(self) -> dict[str, Any]:
+        """Its fields for a message or for JSON, with `reason` and `code` in place of `why`."""
+        others = {name: value for name, value in vars(self).items() if name != "why"}
+        return others | {"reason": self.reason, "code": self.code.value}
 
 
 class ReasonError(Exception):
@@ -161,7 +156,7 @@ class ReasonError(Exception):
     def __init__(self, code: ReasonCode, explanation: str) -> None:
         self.code, self.reason = code, Reason(code, explanation)
         self.explanation = explanation
-        super().__init__(self.reason)
+        super().__init__(str(self.reason))
 
 
 ARRIVED, PLANNED, CANCELLED = map(

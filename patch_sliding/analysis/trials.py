@@ -60,7 +60,7 @@ class Trial:
         true = np.full(3, math.nan) if truth is None else np.asarray(truth, dtype=float)
         poses = result.start_pose, result.goal_pose, result.object_pose, true
         peaks = result.peak_force, result.peak_side_force, result.peak_torque
-        verdict = result.success, result.code.value, str(result.reason)
+        verdict = result.success, result.code.value, result.reason
         return Trial(number, name, *verdict, *poses, result.duration, *peaks, result.attempts)
 
     @staticmethod

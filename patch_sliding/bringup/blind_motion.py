@@ -108,11 +108,11 @@ class BlindMotion:
             if status.phase == Phase.FAULT:
                 raise RuntimeError(status.reason)
             if now - heard > _SILENCE:
-                raise RuntimeError(CONTROLLER_SILENT)
+                raise RuntimeError(str(CONTROLLER_SILENT))
             if status.answers(order):
                 return
             if len(self.trace.states) > watched and (trouble := self.trace.trouble(now)):
-                raise RuntimeError(trouble)
+                raise RuntimeError(str(trouble))
             watched = len(self.trace.states)
             if status.order != order.number and now - sent > _RESEND:
                 sent = now

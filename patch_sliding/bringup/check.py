@@ -63,7 +63,11 @@ def check_rig(config: str | None, namespace: str, duration: float) -> list[Findi
 
 
 def arm_finding(
-    heard: Heard, received: list[Any], arm: ArmLink, settings: SimpleNamespace, trouble: str = ""
+    heard: Heard,
+    received: list[Any],
+    arm: ArmLink,
+    settings: SimpleNamespace,
+    trouble: Reason | None = None,
 ) -> Finding:
     hand: HandState | str | None = None
     for message in received:  # A message with the exact names decides which others are ours.
@@ -81,9 +85,9 @@ def arm_finding(
     parameter = "flange_pose_topic" if settings.flange_pose_topic else "joint_states_topic"
     finding = findings.of_arm(heard, hand, settings.input_pause, parameter)
     if not finding.problems and (posture := arm.arm.start_trouble()):
-        finding.problems.append(Reason.of(posture).explanation)
+        finding.problems.append(posture.explanation)
     if trouble:
-        finding.problems.insert(0, trouble)
+        finding.problems.insert(0, str(trouble))
     elif arm.is_assumed:
         finding.notes.append(
             "no description was found, so an iiwa7 is assumed; an iiwa14 would be 3 cm off"

@@ -143,7 +143,7 @@ class Demo:
             with contextlib.suppress(KeyboardInterrupt):
                 self._until(lambda: False)
         except _NodeFailure as failure:
-            return failure.reason
+            return str(failure.reason)
         return ""
 
     def _pursue(self, kind: Any, name: str, goal: Any, show: Callable[[Any], None]) -> Any:

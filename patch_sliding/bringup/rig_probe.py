@@ -97,7 +97,7 @@ class RigProbe:
         self.node.destroy_subscription(self._arm_subscription)
 
     def wait_until(
-        self, condition: Callable[[], Any], why_not: Callable[[], str], timeout: float = _WAIT
+        self, condition: Callable[[], Any], why_not: Callable[[], object], timeout: float = _WAIT
     ) -> None:
         deadline = time.monotonic() + timeout
         while not condition():

@@ -41,7 +41,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
         _check_rig(probe)
         hand, _ = probe.fingertip(), probe.body()
         if trouble := probe.arm.arm.start_trouble():
-            raise RuntimeError(trouble)
+            raise RuntimeError(str(trouble))
         say(_announcement(scenario, probe))
         if not args.yes and ask("Go on? [y/N]").lower() not in ("y", "yes"):
             raise RuntimeError("it was not confirmed")

@@ -29,5 +29,5 @@ def run(args: argparse.Namespace) -> Outcome:
     reach = read_workcell(args).reach(scenario.first.height)
     if scenario.objects:
         plan = plan_arrangement(scenario, reach=reach)
-        return steps_outcome(plan.feasible, plan.reason, plan.steps)
+        return steps_outcome(plan.feasible, plan.why, plan.steps)
     return plan_outcome(preview(scenario, reach=reach))

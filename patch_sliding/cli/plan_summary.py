@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from ..mechanics import relative_pose
-from ..planning import Plan, ReasonCode
+from ..planning import Plan
 from ..planning.arrangement.sequence import ObjectStep
 from ..reasons import Reason
 from .outcome import Outcome, format_pose
@@ -39,7 +39,10 @@ def plan_outcome(plan: Plan) -> Outcome:
         "object_pose": plan.object_pose,
     }
     data |= {"length": plan.length, "touches": plan.touches, "legs": legs, "margins": margins}
-    data |= {"remedies": [each.value for each in plan.remedies], "rejections": plan.rejections}
+    data |= {
+        "remedies": [each.value for each in plan.remedies],
+        "rejections": [str(each) for each in plan.rejections],
+    }
     if not plan.feasible:
         return Outcome(f"No plan. {plan.reason}", data, ok=False)
     units = {
@@ -58,8 +61,8 @@ def plan_outcome(plan: Plan) -> Outcome:
         *lines,
         f"Margins: {', '.join(room)}" if room else plan.reason,
     ]
-    if plan.legs and plan.reason != ReasonCode.PLANNED.value:
-        lines.append(f"It is {plan.reason}.")
+    if plan.legs and plan.why.explanation:
+        lines.append(f"It is planned, {plan.why.explanation}.")
     elif plan.margins.friction < 0:
         lines.append(
             "At the worst friction in the range the finger would slide, "
@@ -68,12 +71,12 @@ def plan_outcome(plan: Plan) -> Outcome:
     return Outcome("\n".join(lines), data)
 
 
-def steps_outcome(feasible: bool, reason: str, steps: Sequence[ObjectStep]) -> Outcome:
+def steps_outcome(feasible: bool, reason: Reason, steps: Sequence[ObjectStep]) -> Outcome:
     """The plan of an arrangement."""
     data = {
         "feasible": feasible,
-        "reason": reason,
-        "code": Reason.of(reason).code.value,
+        "reason": str(reason),
+        "code": reason.code.value,
         "steps": [{"object": step.name, "goal": step.pose} for step in steps],
     }
     if not feasible:

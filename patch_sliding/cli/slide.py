@@ -113,7 +113,7 @@ def _arrange(client: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
             scenario, on_feedback=progress.show, return_hand=args.return_hand, preview=args.preview
         )
     if args.preview:
-        plan = steps_outcome(result.success, result.reason, result.steps)
+        plan = steps_outcome(result.success, result.why, result.steps)
         return Outcome(plan.summary, {**plan.data, "success": plan.ok}, plan.ok)
     lines = ["Arrived." if result.success else f"Stopped. {result.reason}", *object_lines(result)]
     outcome = _outcome(result.worst(), lines)
@@ -130,11 +130,10 @@ def _outcome(result: Any, lines: list[str]) -> Outcome:
     if result.rig.advice:
         lines.append(f"Note: {result.rig.advice}.")
     data = {
-        **vars(result),
-        "code": result.code.value,
+        **result.as_fields(),
         "friction": vars(result.friction),
         "rig": vars(result.rig),
     }
     if not (result.success or result.attempts):  # Programs read a refusal as they read a plan.
-        data = plan_outcome(Plan(False, result.reason, result.object_pose)).data | data
+        data = plan_outcome(Plan(False, result.why, result.object_pose)).data | data
     return Outcome("\n".join(lines), data, result.success)

@@ -86,7 +86,7 @@ def object_lines(result: ArrangeResult) -> list[str]:
 def arrangement_data(result: ArrangeResult) -> dict[str, Any]:
     """The JSON keys that only an arrangement has."""
     return {
-        "objects": {each.name: {**vars(each), "code": each.code.value} for each in result.objects},
+        "objects": {each.name: each.as_fields() for each in result.objects},
         "object_poses": {each.name: each.object_pose for each in result.objects},
         "steps": [{"object": step.name, "goal": step.pose} for step in result.steps],
     }

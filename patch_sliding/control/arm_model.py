@@ -1,6 +1,7 @@
 """What the controller may ask of an arm whose joints and links are known."""
 
 from ..mechanics.arrays import Array
+from ..reasons import Reason
 from ..scenario import Table
 
 
@@ -10,9 +11,9 @@ class ArmModel:
     #: It delivers all of a command unless it is held back, so there is no gain to learn.
     follows_exactly = False
 
-    def start_trouble(self) -> str:
+    def start_trouble(self) -> Reason | None:
         """Why no slide can start from the present posture, or nothing."""
-        return ""
+        return None
 
     def check_path(self, path: Array, table: Table) -> None:
         """Raise `Trip` if a link would hit something while the hand passes (x, y, z, heading).

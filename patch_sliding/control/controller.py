@@ -89,7 +89,8 @@ class Controller:
         self._now = self._observe(-math.inf, _SHORTEST_STEP)
         self._moving_since: float | None = None  # Inputs time out from then on.
         self._time_in_phase = 0.0
-        self._trouble = self._uncommanded = ""
+        self._trouble: Reason | None = None
+        self._uncommanded: Reason | None = None
 
     @property
     def phase(self) -> Phase:
@@ -134,7 +135,7 @@ class Controller:
         else:
             self._begin_leg()
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Reason) -> None:
         """Stand still until `reset`. The first reason is kept."""
         if self.phase != Phase.FAULT:
             self._enter(Latched(self._context, self._state.reason or reason))
@@ -146,14 +147,14 @@ class Controller:
         idle controller is idle again afterwards.
         """
         context, now, reason = self._context, self._now, self._state.reason
-        if Reason.of(reason).code in _DISTRUSTS_ARM:
+        if reason and reason.code in _DISTRUSTS_ARM:
             return f"the arm cannot be trusted ({reason}); jog it off by its own pendant"
         if trouble := self.inputs.trouble(now.time, needs=Needs.ARM):
             return f"the arm's position is not known ({trouble})"
         if self._state.follows_order:
             reason = Reason(ReasonCode.STOP_REQUESTED, "the finger was told to lift")
         height = context.travel_height(now.aim, self._state.knowledge)
-        if Reason.of(reason).code == ReasonCode.COLLISION:
+        if reason and reason.code == ReasonCode.COLLISION:
             # What the finger met may be higher than it travels.
             height = max(height, now.hand.z + context.limits.clearance)
         self._enter(Rescue(context, reason, height))
@@ -193,7 +194,7 @@ class Controller:
             order=job.order.number,
             leg=job.leg_index,
             ending=job.ending,
-            reason=self._reason(),
+            why=self._reason(),
             paused=state.follows_order and bool(self._trouble),
             object_pose=measured.pose if measured else self.inputs.object_pose,
             hand_pose=self.inputs.hand_pose,
@@ -218,9 +219,9 @@ class Controller:
         legs = job.order.legs[job.leg_index :]
         return time_left(legs, self.phase, self._now.hand_pose, self._context.limits)
 
-    def _reason(self) -> str:
-        if self.phase == Phase.FAULT and self._uncommanded:
-            return Reason.of(self._state.reason).followed_by(f". Since then, {self._uncommanded}")
+    def _reason(self) -> Reason | None:
+        if self.phase == Phase.FAULT and self._state.reason and self._uncommanded:
+            return self._state.reason.followed_by(f". Since then, {self._uncommanded}")
         if self.phase == Phase.IDLE:
             return self._uncommanded or self._trouble or self._arm.start_trouble()
         return self._state.reason if self.is_latched else self._trouble
@@ -231,7 +232,7 @@ class Controller:
         if not order.max_force > 0:
             raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
         if self.phase == Phase.IDLE and order.new_slide and (trouble := self._arm.start_trouble()):
-            raise Trip(Reason.of(trouble).code, Reason.of(trouble).explanation)
+            raise Trip(trouble.code, trouble.explanation)
         if order.calibrate and (order.legs or self.phase != Phase.IDLE):
             raise Trip(ReasonCode.BAD_PLAN, "a calibration has no legs, and begins from rest")
         if order.new_slide and order.object is not None:
@@ -277,7 +278,7 @@ class Controller:
     def _enter(self, state: State) -> None:
         before, self._state = self._state, state
         if state.phase != before.phase:
-            self._time_in_phase, self._trouble, self._uncommanded = 0.0, "", ""
+            self._time_in_phase, self._trouble, self._uncommanded = 0.0, None, None
             self._context.slide.friction.restart()
         if state.phase in _AT_REST:
             self.inputs.reject_jumps = False

@@ -161,12 +161,14 @@ class Inputs:
             self.wrench = self.sign * np.add.reduce(self._samples) / len(self._samples)
             self._samples = []
 
-    def trouble(self, now: float, since: float = math.inf, needs: Needs = Needs.TRACKER) -> str:
+    def trouble(
+        self, now: float, since: float = math.inf, needs: Needs = Needs.TRACKER
+    ) -> Reason | None:
         """Why the arm must not move now, or nothing.
 
         Raises `Trip` once that has lasted too long after `since`.
         """
-        limits, first = self._limits, ""
+        limits, first = self._limits, None
         for need, stream, pause, timeout in (
             (Needs.WRENCH, self._wrench, limits.input_pause, limits.input_timeout),
             (Needs.ARM, self._hand, limits.input_pause, limits.input_timeout),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..mechanics.arrays import Array
 from ..planning import FrictionRange, Leg
-from ..reasons import HasReason
+from ..reasons import HasReason, Reason
 from ..scenario import Obstacle
 from ..scenario.objects import TableObject
 
@@ -182,8 +182,8 @@ class Status(HasReason):
     order: int  #: the number of the last order taken
     leg: int
     ending: Ending
-    #: of a fault or a pause, or what is wrong with the inputs while idle; otherwise empty
-    reason: str
+    #: of a fault or a pause, or what is wrong with the inputs while idle; otherwise None
+    why: Reason | None
     paused: bool
     object_pose: Array | None  #: once an order has ended, the mean of many samples
     hand_pose: Array | None

@@ -62,7 +62,7 @@ class Run:
             reason = Reason(
                 ReasonCode.OBJECT_FELL, "the object fell off the table, unseen by the cameras"
             )
-        return replace(self.result, success=False, reason=reason)
+        return replace(self.result, success=False, why=reason)
 
 
 class Rehearsal:

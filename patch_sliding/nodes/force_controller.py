@@ -150,7 +150,7 @@ class ForceController(BaseNode):
             self.get_logger().warning(note)
         self._longest_gap = 0.0
         is_error = status.phase in _STOPPED or status.code == ReasonCode.UNCOMMANDED
-        return Health(ERROR if is_error else WARN if reason else OK, reason or "ready", values)
+        return Health(ERROR if is_error else WARN if reason else OK, str(reason or "ready"), values)
 
     def stop(self) -> None:
         self._halt(Reason(ReasonCode.SHUTDOWN, "force_controller was shut down"))
@@ -262,22 +262,22 @@ class ForceController(BaseNode):
             self._report()
         return response
 
-    def _stop_a_slide(self, reason: str) -> None:
+    def _stop_a_slide(self, reason: Reason) -> None:
         if self._controller.phase != Phase.IDLE and not self._controller.is_latched:
             self._controller.stop(reason)
 
-    def _give_way(self, reason: str) -> None:
+    def _give_way(self, reason: Reason) -> None:
         """Stop all motion of ours, also that of a lift from a fault."""
         if self._controller.is_driving:
             self._controller.stop(reason)
 
-    def _halt(self, reason: str) -> None:
+    def _halt(self, reason: Reason) -> None:
         self._controller.stop(reason)
         still = self._arm.command(self._now(), ros_time(self), np.zeros(6), self._controller)
         self._command.publish(still)
         self._report()
 
-    def _reason(self) -> str:
+    def _reason(self) -> Reason | None:
         status = self._controller.status()
         is_between_slides = status.phase == Phase.IDLE and not self._peers.sliding
         if is_between_slides and (unknown := self._source.trouble()):
@@ -289,10 +289,10 @@ class ForceController(BaseNode):
             and (trouble := self._peers.trouble() or self._command.trouble())
         ):
             return trouble
-        if detail := self._detail(status.code):
-            return Reason.of(status.reason).followed_by(f" ({detail})")
-        reason = status.reason or self._peers.trouble()
-        return reason or (self._command.trouble() if is_between_slides else "")
+        if status.why and (detail := self._detail(status.code)):
+            return status.why.followed_by(f" ({detail})")
+        reason = status.why or self._peers.trouble()
+        return reason or (self._command.trouble() if is_between_slides else None)
 
     def _detail(self, code: ReasonCode) -> str:
         """What only this node knows of a reason: the topics, and what came on them."""
@@ -326,7 +326,7 @@ class ForceController(BaseNode):
             self._command.inspect(self._arm.command_joints)
         if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
             self._source.look_for_publishers()
-        status = replace(self._controller.status(), reason=self._reason())
+        status = replace(self._controller.status(), why=self._reason())
         if status.phase == Phase.IDLE != self._reported_phase:
             self._remember(status.rig)
         self._reported, self._reported_phase = self._now(), status.phase

@@ -12,6 +12,7 @@ from rclpy.serialization import deserialize_message
 
 from ..mechanics import Mode
 from ..planning import Plan
+from ..reasons import Reason, ReasonCode
 from ..scenario.objects import TableObject
 from ..wire import markers, readings, rig_settings, topics
 from ..wire.observer import ObservedSliding, Observer
@@ -68,7 +69,7 @@ class ModelNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("model", PARAMETERS)
         self._whole = rig_settings.told_scenario(self.settings)
-        self._plan = Plan(False, "", np.zeros(3))
+        self._plan = Plan(False, Reason(ReasonCode.NONE), np.zeros(3))
         self._seen: ObservedSliding | None = None
         self._missing = topics.HAND_POSE.name
         self._show(self._plan)

@@ -304,7 +304,7 @@ class Planner(BaseNode):
     async def _plan(self, task: Scenario, request: Any) -> Plan:
         """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
         neighbours, report, fresh = self._neighbours(task), self._report(), self._fresh_report()
-        if absence := Reason.of(neighbours.absence(time.monotonic())):
+        if absence := neighbours.absence(time.monotonic()):
             raise NoPlan(absence.code, absence.explanation)
         work = self._workers[1].submit(
             preview,

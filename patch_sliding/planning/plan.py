@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..reasons import HasReason, ReasonCode, ReasonError
+from ..reasons import HasReason, Reason, ReasonCode, ReasonError
 from ..scenario import Obstacle
 
 GREATEST_SPEED = 0.1  #: m/s of a drag; beyond it the motion is no longer quasi-static
@@ -79,14 +79,14 @@ class Plan(HasReason):
     """The legs that take the object to its goal or, if there are none, the reason."""
 
     feasible: bool
-    reason: str
+    why: Reason
     object_pose: Array  #: predicted
     legs: tuple[Leg, ...] = ()
     margins: Margins = Margins()
     #: after `no_route`: the limits that were tried looser, and gave a route that way
     remedies: tuple[ReasonCode, ...] = ()
     #: after `no_route`: why each route that was found did not hold up
-    rejections: tuple[str, ...] = ()
+    rejections: tuple[Reason, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()  #: that it was made for
     name: str = ""  #: of the object, if there are several
 

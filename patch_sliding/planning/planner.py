@@ -134,7 +134,7 @@ def _plan_to_pose(problem: Problem, effort: Effort, brief: bool, advise: bool = 
     dx, dy, turn = problem.goal - problem.start
     if math.hypot(dx, dy) < _THERE and abs(wrap_angle(turn)) < _THERE:
         check_goal(problem)
-        there = Reason(ReasonCode.PLANNED, text="the object is at the goal already")
+        there = Reason(ReasonCode.PLANNED, "the object is at the goal already")
         return Plan(True, there, problem.start)
     check_limits(problem)
     plan = find_plan(problem, effort, BRIEF if brief else THOROUGH)

@@ -42,4 +42,4 @@ def plan_hopefully(
     doubt = (
         f", counting on kinder friction than the best guess; at that guess it fails ({plan.reason})"
     )
-    return replace(hopeful, reason=PLANNED.followed_by(doubt))
+    return replace(hopeful, why=PLANNED.followed_by(doubt))

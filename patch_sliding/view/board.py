@@ -60,7 +60,8 @@ class Board:
         self.hand: Array | None = None  #: The fingertip's (x, y, z, heading).
         self.joints: Array | None = None
         self.phase: Phase | None = None  #: It is None while the controller does not report.
-        self.reason, self.is_paused, self.time_left = Reason.of(""), False, math.nan
+        self.reason: Reason | None = None
+        self.is_paused, self.time_left = False, math.nan
         self.name = ""  #: That of the object which the controller works on.
         self.cones: tuple[Cone, ...] = ()  #: The sticking cone, and the slipping cone.
         self.forces: deque[tuple[float, float]] = deque()  #: Each is a stamp and a normal force.
@@ -136,7 +137,7 @@ class Board:
 
     def _hear_controller(self, message: Any) -> None:
         self.phase, self.is_paused = Phase(message.phase), message.paused
-        self.reason = Reason.of(message.reason, getattr(message, "code", ""))
+        self.reason = Reason.parse(message.reason)
         self.time_left = getattr(message, "time_left", math.nan)
         self.name = getattr(message, "name", "")
 

@@ -34,9 +34,9 @@ def trouble_html(board: Board, note: str = "") -> str:
     """A fault with its cure, or else what keeps a slide from going on."""
     if board.phase is None:
         return paragraph("The controller does not report; check that the nodes run.", _ALARM)
-    if board.phase in (Phase.STOPPING, Phase.FAULT):
+    if board.reason and board.phase in (Phase.STOPPING, Phase.FAULT):
         return paragraph(f"{board.reason}\n\n{cure(board.reason.code)}", _ALARM)
-    return paragraph(board.reason) + paragraph(note, "color:#666")
+    return paragraph(str(board.reason or "")) + paragraph(note, "color:#666")
 
 
 class Readout:

@@ -179,13 +179,14 @@ def order(session: int, order: Order) -> Content:
 
 def progress(progress: Progress) -> Content:
     """The Slide action's feedback, but for the model's mode."""
-    return {**vars(progress), "object_pose": planar_pose(progress.object_pose)}
+    content = progress.as_fields() | {"object_pose": planar_pose(progress.object_pose)}
+    del content["code"]  # Feedback has no field for it.
+    return content
 
 
 def slide_result(result: SlideResult) -> Content:
     return {
-        **vars(result),
-        "code": result.code.value,
+        **result.as_fields(),
         "object_pose": planar_pose(result.object_pose),
         "goal_pose": planar_pose(result.goal_pose),
         "start_pose": planar_pose(result.start_pose),
@@ -201,8 +202,7 @@ def arrange_progress(whole: ArrangeProgress) -> Content:
 
 def arrange_result(result: ArrangeResult) -> Content:
     return {
-        **vars(result),
-        "code": result.code.value,
+        **result.as_fields(),
         "objects": [_object_result(each) for each in result.objects],
         "steps": [
             {"name": step.name, "pose": planar_pose(step.pose), **goal(step.goal)}
@@ -215,8 +215,7 @@ def arrange_result(result: ArrangeResult) -> Content:
 
 def _object_result(result: ObjectResult) -> Content:
     return {
-        **vars(result),
-        "code": result.code.value,
+        **result.as_fields(),
         "object_pose": planar_pose(result.object_pose),
         "goal_pose": planar_pose(result.goal_pose),
     }

@@ -9,6 +9,7 @@ from patch_sliding.hardware.arm import iiwa
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.arm import ServoArm
 from patch_sliding.planning import plan_slide
+from patch_sliding.reasons import Reason, ReasonCode
 
 GOAL = (0.04, 0.0, 0.1)
 
@@ -39,7 +40,10 @@ def test_commands_are_clamped(book):
 
 def test_a_stop_latches_until_the_reset_and_the_next_slide_lifts_first(book):
     rehearsal = Rehearsal(
-        book(), observer=during(Phase.DRAG, lambda run: run.controller.stop("stopped: by hand"))
+        book(),
+        observer=during(
+            Phase.DRAG, lambda run: run.controller.stop(Reason(ReasonCode.STOPPED, "by hand"))
+        ),
     )
     stopped = rehearsal.slide(GOAL)
     assert (stopped.result.reason, rehearsal.twist.any()) == ("stopped: by hand", False)

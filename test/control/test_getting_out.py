@@ -10,6 +10,7 @@ from patch_sliding.control import Order, Phase
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import ReasonCode, plan_slide
 from patch_sliding.planning.policy import preview
+from patch_sliding.reasons import Reason
 
 GOAL = (0.1, 0.0, 0.0)
 EDGE = {
@@ -60,7 +61,7 @@ def test_an_arm_that_cannot_be_trusted_is_not_moved_and_the_refusal_says_why(boo
 def test_the_finger_lifts_off_something_that_is_higher_than_it_travels(book):
     def stop_the_back_off(run):
         if run.controller.phase == Phase.STOPPING:
-            run.controller.stop("stopped: by hand")
+            run.controller.stop(Reason(ReasonCode.STOPPED, "by hand"))
 
     rehearsal = Rehearsal(book(mock={"object": {"height": "52 mm"}}), observer=stop_the_back_off)
     assert rehearsal.slide(GOAL).result.code == ReasonCode.COLLISION

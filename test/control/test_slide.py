@@ -10,7 +10,7 @@ from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.supervision.slide import Link, Report, Slide
 from patch_sliding.planning import Reach
 from patch_sliding.planning.planner import plan_for
-from patch_sliding.reasons import CANCELLED
+from patch_sliding.reasons import CANCELLED, Reason, ReasonCode
 from patch_sliding.scenario import load_scenario
 
 BOOK = load_scenario("book")
@@ -42,7 +42,7 @@ class Bench:
             report = Report(
                 heard if silent else self.now, session, replace(IDLE, **status), Reach()
             )
-            if result := self.slide.advance(self.now, report, CANCELLED if cancel else ""):
+            if result := self.slide.advance(self.now, report, CANCELLED if cancel else None):
                 break
         return result
 
@@ -69,12 +69,14 @@ def test_an_order_is_sent_again_until_the_controller_has_it(bench):
 
 
 def test_nothing_is_ordered_of_a_controller_that_lacks_an_input(bench):
-    assert bench.run(11, reason="wrench_silent: none").reason == "wrench_silent: none"
+    assert (
+        bench.run(11, why=Reason(ReasonCode.WRENCH_SILENT, "none")).reason == "wrench_silent: none"
+    )
     assert not bench.orders
 
 
 def test_a_goal_that_overtakes_the_news_of_a_reset_goes_ahead(bench):
-    assert bench.run(0.2, phase=Phase.FAULT, reason="stopped") is None
+    assert bench.run(0.2, phase=Phase.FAULT, why=Reason(ReasonCode.STOPPED)) is None
     assert bench.run(0.2, session=2) is None and bench.orders
 
 

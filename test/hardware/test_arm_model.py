@@ -53,10 +53,10 @@ def with_shape(geometry, link="tool0", origin="0 0 0"):
     ],
 )
 def test_a_bad_posture_is_refused_with_angles_that_will_do(change, words):
-    trouble = arm_of(CELL, DOWN + change).start_trouble()
+    trouble = str(arm_of(CELL, DOWN + change).start_trouble())
     assert trouble.startswith(words)
     advised = np.radians([int(angle) for angle in re.findall(r"_joint (-?\d+)", trouble)])
-    assert arm_of(CELL, advised).start_trouble() == ""
+    assert arm_of(CELL, advised).start_trouble() is None
 
 
 @pytest.mark.parametrize("name", ["ur5e", "fr3", "iiwa7", "iiwa14"])
@@ -65,7 +65,7 @@ def test_an_ordinary_posture_is_not_refused(name, turn):
     cell = Workcell(chain=Description.load(name).chain())
     joints = flange_down(cell.chain, (0.45, 0.2, 0.22))
     joints[-1] += turn
-    assert arm_of(cell, joints).start_trouble() == ""
+    assert arm_of(cell, joints).start_trouble() is None
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def blind_motions(scenario):
         if (step := step + 1) % 5 == 0:
             trace.states.append((now, controller.status()))
             reason = trace.trouble(now)
-    return rig, trace, cell.mounting, reason or controller.status().reason
+    return rig, trace, cell.mounting, str(reason or controller.status().reason)
 
 
 @pytest.fixture(scope="module")

@@ -67,7 +67,7 @@ def test_a_status_arrives_unchanged(pose):
         object_pose=pose,
         phase=Phase.HOLD,
         order=3,
-        reason=Reason(ReasonCode.BUSY, "why"),
+        why=Reason(ReasonCode.BUSY, "why"),
     )
     np.testing.assert_equal(
         asdict(

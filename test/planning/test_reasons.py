@@ -1,9 +1,5 @@
 """A reason's code and its text stay together."""
 
-import copy
-import json
-import pickle
-
 import pytest
 
 from patch_sliding.control import Controller
@@ -27,21 +23,21 @@ def test_a_result_has_the_code_that_its_text_begins_with(book, sections, code):
     assert (result.code, result.reason.partition(":")[0]) == (code, code.value)
 
 
-def test_a_text_alone_decides_nothing(book):
+def test_a_status_without_a_reason_has_no_text_and_no_code(book):
     controller = Controller(book(), Reach())
-    assert controller.status().code == ReasonCode.NONE
-    controller.stop("pose_lost: says the caller")
+    status = controller.status()
+    assert (status.why, status.reason, status.code) == (None, "", ReasonCode.NONE)
+    controller.stop(Reason(ReasonCode.OTHER, "pose_lost: says the caller"))
     assert controller.status().code == ReasonCode.OTHER
     assert plan_slide(book(), (0, 0, 0)).code == ReasonCode.PLANNED
 
 
-def test_a_reason_goes_wherever_its_text_does():
-    reason = Reason(ReasonCode.FORCE, "too little").followed_by("!")
-    assert json.dumps(reason) == '"force: too little!"'
-    for again in (
-        pickle.loads(pickle.dumps(reason)),
-        copy.deepcopy(reason),
-        Reason.of(str(reason), "force"),
-    ):
-        assert (again, again.code) == (reason, ReasonCode.FORCE)
-    assert Reason.of("of a later release", "unheard_of").code == ReasonCode.OTHER
+@pytest.mark.parametrize("code", list(ReasonCode)[1:])
+def test_a_reason_comes_back_from_its_text(code):
+    for reason in (Reason(code), Reason(code, "a: b"), Reason(code).followed_by(" (more)")):
+        assert Reason.parse(str(reason)) == reason
+
+
+def test_a_text_without_a_known_code_is_kept_whole():
+    assert Reason.parse("") is None
+    assert Reason.parse("unheard_of: why") == Reason(ReasonCode.OTHER, "unheard_of: why")

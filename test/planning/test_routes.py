@@ -81,8 +81,8 @@ def test_the_reasons_of_rejected_routes_are_kept():
     gap = load_scenario("gap")
     closed = replace(gap, table=replace(gap.table, clearance=0.03))
     plan = plan_slide(closed, brief=True)
-    assert plan.rejections and all("wall" in each for each in plan.rejections)
-    assert plan.rejections[0] in plan.reason and "its outline has no way" in plan.reason
+    assert plan.rejections and all("wall" in str(each) for each in plan.rejections)
+    assert str(plan.rejections[0]) in plan.reason and "its outline has no way" in plan.reason
 
 
 def test_a_plan_repeats_exactly():

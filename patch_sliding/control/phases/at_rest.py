@@ -1,6 +1,7 @@
 """The states in which the arm is told to stand still."""
 
 from ...planning import ReasonCode
+from ...reasons import Reason
 from ..estimation.spring import Spring
 from ..estimation.surface import Surface
 from ..inputs import Needs
@@ -26,7 +27,7 @@ class Stopped(State):
 
     follows_order, is_latched = False, True
 
-    def __init__(self, context: Context, reason: str) -> None:
+    def __init__(self, context: Context, reason: Reason | None) -> None:
         super().__init__(context)
         self.reason = reason
 

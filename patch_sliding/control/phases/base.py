@@ -12,6 +12,7 @@ from ...mechanics.arrays import Array
 from ...planning import Leg, Reach
 from ...planning.collision.checker import CollisionChecker
 from ...planning.collision.transit import TransitPlanner
+from ...reasons import Reason
 from ...scenario import Setup
 from ..estimation.alignment import CameraAlignment
 from ..estimation.friction import FrictionEstimator
@@ -149,7 +150,7 @@ class State(ABC):
     follows_order = True  #: It is timed and guarded, and the slide pauses for a missing input.
     is_airborne = False  #: Its motion is ramped, within the limits of acceleration and jerk.
     is_latched = False  #: Orders are ignored until a reset.
-    reason = ""  #: Why the controller has stopped.
+    reason: Reason | None = None  #: Why the controller has stopped.
     time_allowed = PHASE_TIMEOUT
 
     def __init__(self, context: Context) -> None:

@@ -2,6 +2,7 @@
 
 import math
 
+from ...reasons import Reason
 from ..estimation.knowledge import Knowledge
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
@@ -103,7 +104,7 @@ class Rescue(Stopped):
 
     phase = Phase.LIFT
 
-    def __init__(self, context: Context, reason: str, height: float) -> None:
+    def __init__(self, context: Context, reason: Reason | None, height: float) -> None:
         super().__init__(context, reason)
         self._height = height
 

@@ -19,14 +19,14 @@ class RestWatch:
         self._least_force = math.inf
         self._hand: HandState | None = None
 
-    def check(self, now: Observation, is_low: bool) -> str:
+    def check(self, now: Observation, is_low: bool) -> Reason | None:
         """What is wrong, or nothing. `is_low` if the finger could be touching the object."""
         hand, force = now.hand, float(now.reading.smoothed[2])
         self._time += now.dt
         if self._time < _SETTLE_TIME or self._hand is None or not is_low:
             self._least_force, self._hand = force, hand
             self._was_pressing &= is_low
-            return ""
+            return None
         self._least_force = min(self._least_force + _WANDER * now.dt, force)
         cure = "; stop whatever else moves the arm, or press the emergency stop"
         if force - self._least_force > now.reading.bump_force + now.reading.wander:
@@ -36,4 +36,4 @@ class RestWatch:
         self._was_pressing &= sunk > -_SHIFT  # Otherwise it is being jogged off.
         if self._was_pressing and (sunk > _SINK or shifted > _SHIFT):
             return Reason(ReasonCode.UNCOMMANDED, f"the pressing finger moves unasked{cure}")
-        return ""
+        return None

@@ -54,14 +54,17 @@ class Arranger:
         self._task = scenario.first
         self._planning: Future[Arrangement] | None = None
         self._rounds = self._failures = 0
-        self._has_ended, self._waiting_for = False, ""
+        self._has_ended = False
+        self._waiting_for: Reason | None = None
 
     @property
     def is_under_way(self) -> bool:
         """Whether the controller has had an order of it, or is about to."""
         return self._rounds > 0 and not self._preview
 
-    def advance(self, now: float, report: Report | None, cancel: str = "") -> ArrangeResult | None:
+    def advance(
+        self, now: float, report: Report | None, cancel: Reason | None = None
+    ) -> ArrangeResult | None:
         """Act on the controller's newest report. `cancel` is a reason to lift and give up."""
         self._now = now
         if self.slide is not None:
@@ -76,7 +79,7 @@ class Arranger:
             return None
         return self._plan(report)
 
-    def abandon(self, report: Report | None, reason: str) -> ArrangeResult:
+    def abandon(self, report: Report | None, reason: Reason) -> ArrangeResult:
         """End at once. If the controller can still hear, it lifts the finger."""
         if self.slide is not None:
             self._note(self.slide.abandon(report, reason))
@@ -118,10 +121,10 @@ class Arranger:
     def _adopt(self, plan: Arrangement) -> ArrangeResult | None:
         self._planning, self._steps = None, list(plan.steps)
         if not plan.feasible:
-            return self._end(plan.reason)
+            return self._end(plan.why)
         if self._preview:
-            return replace(self._end(""), reason=PLANNED, steps=plan.steps)
-        return None if plan.steps else self._end("")
+            return replace(self._end(None), why=PLANNED, steps=plan.steps)
+        return None if plan.steps else self._end(None)
 
     def _begin_slide(self, step: ObjectStep) -> None:
         tolerance = PARKING_TOLERANCE if step.is_parking else self._scenario.tolerance
@@ -145,13 +148,13 @@ class Arranger:
         if result.code in _WORTH_REPLANNING and self._failures < _MOST_FAILURES:
             return None
         label = self._scenario.find(self._task.name).label
-        return self._end(Reason.of(result.reason).followed_by(f" (while sliding {label})"))
+        return self._end(result.why.followed_by(f" (while sliding {label})"))
 
     def _note(self, result: SlideResult) -> None:
         self.slide = None
         self._ledger.note(self._steps.pop(0), result)
         self._on_slide(self._task, result)
 
-    def _end(self, failure: str) -> ArrangeResult:
+    def _end(self, failure: Reason | None) -> ArrangeResult:
         self._has_ended = True
         return self._ledger.result(failure, self._now - self._began)

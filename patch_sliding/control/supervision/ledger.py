@@ -11,7 +11,7 @@ from ...planning.arrangement.sequence import ObjectStep
 from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
-from ...reasons import ARRIVED, PLANNED, HasReason
+from ...reasons import ARRIVED, PLANNED, HasReason, Reason
 from ...scenario.scenario import Scenario
 from ...scenario.truth import keys_of
 from ..state import RigEstimate
@@ -26,7 +26,7 @@ class ObjectResult(HasReason):
 
     name: str
     success: bool
-    reason: str
+    why: Reason
     object_pose: Array
     goal_pose: Array
     position_error: float
@@ -39,7 +39,7 @@ class ArrangeResult(HasReason):
     """The verdict on all the objects. The last five fields are as in `SlideResult`."""
 
     success: bool
-    reason: str
+    why: Reason
     objects: tuple[ObjectResult, ...]
     steps: tuple[ObjectStep, ...]  #: The slides that were made or, after a preview, would be.
     attempts: int  #: The plans that were tried, in all slides together.
@@ -108,10 +108,10 @@ class Ledger:
         objects = (replace(each, goal=self._goals[name]) for name, each in self._objects.items())
         return self._scenario.with_objects(objects), dict(self._poses), set(self._arrived)
 
-    def result(self, failure: str, duration: float) -> ArrangeResult:
-        """The verdict as things stand: a success if `failure` is empty."""
+    def result(self, failure: Reason | None, duration: float) -> ArrangeResult:
+        """The verdict as things stand: a success if there is no `failure`."""
         self.survey()
-        slides = self._results or [refusal(self._scenario, failure)]
+        slides = self._results or [refusal(self._scenario, failure or ARRIVED)]
         peaks = [(each.peak_force, each.peak_side_force, each.peak_torque) for each in slides]
         return ArrangeResult(
             not failure,
@@ -131,7 +131,7 @@ class Ledger:
             return True
         return self._tracker.has_moved(self._objects[name], pose)
 
-    def _result_of(self, name: str, failure: str) -> ObjectResult:
+    def _result_of(self, name: str, failure: Reason | None) -> ObjectResult:
         pose, goal, tolerance = self._poses[name], self._goals[name], self._scenario.tolerance
         try:
             setup = self._scenario.for_object(name).setup

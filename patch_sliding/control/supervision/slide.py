@@ -12,7 +12,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Plan, Reach
-from ...reasons import REPLACED, Reason, ReasonCode
+from ...reasons import REPLACED, HasReason, Reason, ReasonCode
 from ...scenario import Scenario
 from ..state import Order, Phase, Status
 from .supervisor import SlideResult, Supervisor
@@ -60,11 +60,11 @@ class Link:
 
 
 @dataclass(frozen=True, eq=False)
-class Progress:
+class Progress(HasReason):
     """How far a slide has come."""
 
     phase: str  #: "waiting", "planning", "paused", or a `Phase` in lower case
-    reason: str
+    why: Reason | None
     attempts: int = 0
     leg: int = 0
     legs: int = 0
@@ -75,7 +75,7 @@ class Progress:
     time_left: float = math.nan
 
 
-def refusal(scenario: Scenario, reason: str) -> SlideResult:
+def refusal(scenario: Scenario, reason: Reason) -> SlideResult:
     """The result of a slide that never began."""
     unknown = np.full(3, math.nan)
     return SlideResult(
@@ -114,14 +114,17 @@ class Slide:
         self._scenario, self._link, self._accepted = scenario, link, now
         self._session, self._sent = 0, -math.inf
         self._deciding: Future[SlideResult | None] | None = None
-        self._cancelled, self._waiting_for = False, ""
+        self._cancelled = False
+        self._waiting_for: Reason | None = None
 
     @property
     def is_under_way(self) -> bool:
         """Whether the controller may have an order of it."""
         return self.supervisor is not None
 
-    def advance(self, now: float, report: Report | None, cancel: str = "") -> SlideResult | None:
+    def advance(
+        self, now: float, report: Report | None, cancel: Reason | None = None
+    ) -> SlideResult | None:
         """Act on the controller's newest report. `cancel` is a reason to lift and give up."""
         result = self._advance(now, report, cancel)
         return result and replace(result, duration=now - self._accepted)
@@ -142,7 +145,9 @@ class Slide:
         result = other.supervisor.result(report.status, REPLACED)
         return replace(result, duration=self._accepted - other._accepted)
 
-    def _advance(self, now: float, report: Report | None, cancel: str) -> SlideResult | None:
+    def _advance(
+        self, now: float, report: Report | None, cancel: Reason | None
+    ) -> SlideResult | None:
         silent = report is None or now - report.heard > self._link.controller_timeout
         if self.supervisor is None:
             return self._begin(now, None if silent else report, cancel)
@@ -153,7 +158,7 @@ class Slide:
         if report.session != self._session:
             return supervisor.result(status, _RESTARTED)
         if status.phase == Phase.FAULT:
-            return supervisor.result(status, status.reason)
+            return supervisor.result(status, status.why)
 
         if not self._cancelled and (cancel := cancel or self._neighbours.change()):
             self._cancelled, self._deciding = True, None
@@ -167,7 +172,7 @@ class Slide:
         self._pursue_order(now, supervisor, status)
         return None
 
-    def abandon(self, report: Report | None, reason: str) -> SlideResult:
+    def abandon(self, report: Report | None, reason: Reason) -> SlideResult:
         """End at once. If the controller can still hear, it drops its plan and lifts the finger."""
         if self.supervisor is None or report is None:
             return refusal(self._scenario, reason)
@@ -188,7 +193,7 @@ class Slide:
         errors = self.supervisor.errors(pose)
         return Progress(
             phase,
-            status.reason,
+            status.why,
             self.supervisor.attempts,
             leg,
             len(self.order.legs),
@@ -212,14 +217,16 @@ class Slide:
             self._sent = now
             self._link.send(self._session, self.order)
 
-    def _begin(self, now: float, report: Report | None, cancel: str) -> SlideResult | None:
+    def _begin(
+        self, now: float, report: Report | None, cancel: Reason | None
+    ) -> SlideResult | None:
         """Waits until the controller is idle and hears all that it needs.
 
         Giving up here latches nothing.
         """
         if cancel:
             return refusal(self._scenario, cancel)
-        patience, unready = self._link.ready_timeout, ""
+        patience, unready = self._link.ready_timeout, None
         if patience is not None:
             unready = _unready(report, self._accepted, self._scenario.name)
         self._waiting_for = unready or self._neighbours.absence(now)
@@ -229,7 +236,7 @@ class Slide:
         if unready and report is not None and report.status.phase == Phase.FAULT:
             patience = _RESET_GRACE
         is_over = now - self._accepted > (patience or _FIRST_LOOK)
-        return refusal(self._scenario, self._waiting_for) if is_over else None
+        return refusal(self._scenario, self._waiting_for or CONTROLLER_SILENT) if is_over else None
 
     def _supervise(self, report: Report, first_order: int) -> None:
         self._session = report.session
@@ -244,14 +251,14 @@ class Slide:
         )
 
 
-def _unready(report: Report | None, since: float, name: str) -> str:
+def _unready(report: Report | None, since: float, name: str) -> Reason | None:
     """Why the controller cannot begin a slide of the object `name`, or nothing."""
     if report is None:
         return CONTROLLER_SILENT
     status = report.status
-    reason = Reason.of(status.reason)
-    if status.phase == Phase.FAULT:
+    reason = status.why
+    if reason and status.phase == Phase.FAULT:
         return reason.followed_by(". This is latched: call force_controller/reset")
     if reason and not (reason.code == ReasonCode.POSE_LOST and status.name != name):
         return reason
-    return "" if status.phase == Phase.IDLE and report.heard > since else _BUSY
+    return None if status.phase == Phase.IDLE and report.heard > since else _BUSY

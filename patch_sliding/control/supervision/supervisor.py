@@ -48,7 +48,7 @@ class SlideResult(HasReason):
     """The verdict, by the measured pose. Values that were never measured are NaN."""
 
     success: bool
-    reason: str
+    why: Reason
     object_pose: Array
     goal_pose: Array
     position_error: float
@@ -104,10 +104,11 @@ class Supervisor:
         self.plan: Plan | None = None  #: the newest
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
-        self._giving_up, self._times_stuck, self._last_ending = "", 0, Ending.DONE
+        self._giving_up: Reason | None = None
+        self._times_stuck, self._last_ending = 0, Ending.DONE
         self._checker, self._least_gap = CollisionChecker(self._setup), 0.0
 
-    def cancel(self, reason: str = CANCELLED) -> None:
+    def cancel(self, reason: Reason = CANCELLED) -> None:
         """Replace `order` by one that lifts the finger. The slide then ends with this reason.
 
         It may be called while another thread is in `decide`, and does not wait for its plan.
@@ -122,7 +123,7 @@ class Supervisor:
         This plans, so it can take some seconds.
         """
         if status.phase == Phase.FAULT or status.object_pose is None:
-            return self.result(status, status.reason)
+            return self.result(status, status.why)
         if self._verdict is not None and not self._cancelled:
             return self._verdict
         if status.ending == Ending.HIDDEN and self.order.legs:
@@ -155,8 +156,8 @@ class Supervisor:
         self._next(return_hand=True)
         return None
 
-    def result(self, status: Status, failure: str) -> SlideResult:
-        """The verdict as things stand: a success if `failure` is empty."""
+    def result(self, status: Status, failure: Reason | None) -> SlideResult:
+        """The verdict as things stand: a success if there is no `failure`."""
         pose = self.pose_in(status)
         return SlideResult(
             not failure,
@@ -208,14 +209,14 @@ class Supervisor:
         except NoPlan as refusal:
             self._giving_up = refusal.reason
 
-    def _too_near(self, status: Status) -> str:
+    def _too_near(self, status: Status) -> Reason | None:
         """A plan that starts inside the clearance may lose a little more. That must not add up."""
         assert status.object_pose is not None
         gap = self._checker.gap(status.object_pose)
         if not self.attempts:
             self._least_gap = _LEAST_GAP_SHARE * min(gap, self._checker.clearance)
         if status.ending != Ending.OBSTACLE or gap >= self._least_gap:
-            return ""
+            return None
         return Reason(
             ReasonCode.OBSTACLE,
             f"the object has come within {1000 * gap:.1f} mm of "
@@ -245,7 +246,7 @@ class Supervisor:
                 "" if plan.feasible else f" ({plan.reason})"
             )
         elif not plan.feasible:
-            self._giving_up = plan.reason
+            self._giving_up = plan.why
         else:
             self.plan, self.attempts = replace(plan, name=self._name), self.attempts + 1
             self.order = Order(
@@ -284,7 +285,7 @@ class Supervisor:
         # not stuck.
         return (plan_for if self._times_stuck else plan_hopefully)(self._setup, **how)
 
-    def _true_cause(self, status: Status, failure: str) -> str:
+    def _true_cause(self, status: Status, failure: Reason) -> Reason:
         """A failure that the rig explains is not the friction's fault, nor the object's."""
         if not self.attempts or self._cancelled:
             return failure
@@ -295,7 +296,7 @@ class Supervisor:
                 "which is too much to steer by; check their driver's queue and load",
             )
         if finding := status.rig.miscalibration:
-            return Reason.of(failure).followed_by(f". It seems that {finding}")
+            return failure.followed_by(f". It seems that {finding}")
         if len(self._hiding_places) > self.attempts / 2:
             return Reason(
                 ReasonCode.POSE_LOST,
@@ -315,7 +316,7 @@ class Supervisor:
         obstacles = self._setup.table.obstacles
         self.order = Order(self.order.number + 1, obstacles=obstacles, return_hand=return_hand)
 
-    def _shortfall(self, status: Status) -> str:
+    def _shortfall(self, status: Status) -> Reason | None:
         """What keeps the object's last pose from being a success, or nothing."""
         assert status.object_pose is not None
         if isinstance(self._goal, TrackingGoal) and status.tracking_rms > self._tolerance.angle:
@@ -325,7 +326,7 @@ class Supervisor:
                 f"{math.degrees(status.tracking_rms):.2f} deg RMS, which is over tolerance.angle",
             )
         if self._miss(status) <= 1:
-            return ""
+            return None
         distance, angle = self.errors(status.object_pose)
         if isinstance(self._goal, TrackingGoal):
             return Reason(

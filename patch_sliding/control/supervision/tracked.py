@@ -42,7 +42,7 @@ class ObjectTracker:
         x, y, angle = np.median(poses, axis=0).tolist()
         return np.array([x, y, math.remainder(angle, math.tau)])
 
-    def absence(self, now: float, objects: Iterable[TableObject]) -> str:
+    def absence(self, now: float, objects: Iterable[TableObject]) -> Reason | None:
         """The reason not to begin if any of these is not being seen, or nothing."""
         unseen = [
             each.label
@@ -54,7 +54,7 @@ class ObjectTracker:
         return (
             Reason(ReasonCode.POSE_LOST, f"{' and '.join(unseen)}: not tracked; {cure}")
             if unseen
-            else ""
+            else None
         )
 
     def has_moved(self, entry: TableObject, since: Array) -> bool:
@@ -71,7 +71,7 @@ class Neighbours:
         self._others = [each for each in scenario.objects if each.name != name]
         self._poses: dict[str, Array] = {}
 
-    def absence(self, now: float) -> str:
+    def absence(self, now: float) -> Reason | None:
         """Why the slide cannot begin, or nothing."""
         return self._tracker.absence(now, self._all)
 
@@ -80,9 +80,9 @@ class Neighbours:
         self._poses = {each.name: self._tracker.pose(each.name) for each in self._others}
         return [each.as_obstacle(self._poses[each.name]) for each in self._others]
 
-    def change(self) -> str:
+    def change(self) -> Reason | None:
         """The reason to give up if one of them has been moved since `fix`, or nothing."""
         for each in self._others:
             if self._tracker.has_moved(each, self._poses[each.name]):
                 return Reason(ReasonCode.OBJECT_MOVED, f"{each.label} was moved during the slide")
-        return ""
+        return None

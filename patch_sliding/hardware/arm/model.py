@@ -77,9 +77,9 @@ class Arm(ArmModel):
         self._stream = stream if is_driving else None
         return stream.step(time, self._joints, self.twist(velocity), delay)
 
-    def start_trouble(self) -> str:
+    def start_trouble(self) -> Reason | None:
         if self._joints is None or (flaw := self._flaw_of_posture(self._joints)) is None:
-            return ""
+            return None
         code, cause = flaw
         return Reason(code, f"{cause}; move the arm to {self._good_posture}")
 

@@ -62,10 +62,10 @@ class Trace:
             raise InputError(f"the controller was never heard in its {phase.name.lower()} phase")
         return times[0], times[-1]
 
-    def trouble(self, now: float) -> str:
+    def trouble(self, now: float) -> Reason | None:
         """Why the motion must end at once, or nothing. Distances are the same in any frame."""
         if not self.states or self.states[-1][1].phase not in (Phase.PRESS, Phase.DRAG):
-            return ""
+            return None
         if not self.bodies or now - self.bodies[-1][0] > _LONGEST_LOSS:
             return Reason(
                 ReasonCode.POSE_LOST,
@@ -79,7 +79,7 @@ class Trace:
                 "the tracked object does not follow the finger; check that the finger is on it, "
                 "that nothing holds it, and its mass and friction in the scenario",
             )
-        return ""
+        return None
 
 
 def _span(rows: Sequence[Sequence[float]], start: float, end: float) -> float:

@@ -41,7 +41,7 @@ class ArmSource:
         """
         self._is_offered = bool(self._topic) and self._node.count_publishers(self._topic) > 0
 
-    def trouble(self) -> str:
+    def trouble(self) -> Reason | None:
         """Why no slide should start, or nothing."""
         if self._flaw:
             return Reason(ReasonCode.ARM_UNKNOWN, self._flaw)
@@ -52,7 +52,7 @@ class ArmSource:
             return Reason(
                 ReasonCode.ARM_UNKNOWN, f"waiting for the arm's description on {self._topic}"
             )
-        return ""
+        return None
 
     def adopt(self, use: Callable[[ArmLink], None]) -> None:
         """Offer `use` the arm of a description that has arrived.

@@ -27,7 +27,9 @@ _BUSY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
 class CommandLink:
     """`stop` is called with a reason when the arm is no longer ours to command."""
 
-    def __init__(self, node: Node, settings: SimpleNamespace, stop: Callable[[str], None]) -> None:
+    def __init__(
+        self, node: Node, settings: SimpleNamespace, stop: Callable[[Reason], None]
+    ) -> None:
         self.notes: list[str] = []  #: What slows the arm, by its controller's settings.
         self.servo_status = ""  #: Why MoveIt Servo slows or halts the arm.
         self._node, self._stop, self._kind = node, stop, settings.command_type
@@ -52,11 +54,13 @@ class CommandLink:
         if content is not None:
             self._sent.appendleft(self._numbers(self._outlet.publish(content)))
 
-    def trouble(self) -> str:
+    def trouble(self) -> Reason | None:
         """Why no slide should start, or nothing."""
         if self._has_goal:
             return self._rival("carries out another program's trajectory")
-        return self._problem and Reason(ReasonCode.BAD_COMMAND, f"{self.topic}: {self._problem}")
+        if self._problem:
+            return Reason(ReasonCode.BAD_COMMAND, f"{self.topic}: {self._problem}")
+        return None
 
     def inspect(self, joints: Sequence[str]) -> None:
         """Look at the arm's controller. Call it a few times a second between slides."""
@@ -80,8 +84,8 @@ class CommandLink:
 
     def _hear_goals(self, message: Any) -> None:
         self._has_goal = any(goal.status in _BUSY for goal in message.status_list)
-        if self._has_goal:
-            self._stop(self.trouble())
+        if self._has_goal and (trouble := self.trouble()):
+            self._stop(trouble)
 
     def _rival(self, what: str) -> Reason:
         return Reason(ReasonCode.OTHER_COMMANDER, f"{self._controller} {what}; stop that first")

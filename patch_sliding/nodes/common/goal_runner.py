@@ -30,12 +30,13 @@ class ActiveGoal:
     client: Lease
     feedback: Callable[[Report | None], Any]
     may_replace: bool = False
-    cancel: str = ""  #: A reason to lift and give up, besides those that its client gives.
+    #: A reason to lift and give up, besides those that its client gives.
+    cancel: Reason | None = None
     result: Any = None  #: Set once another goal has taken over in mid-slide.
     phase: str = ""
     told: float = -math.inf
 
-    def cancellation(self) -> str:
+    def cancellation(self) -> Reason | None:
         """Why it should lift and give up, or nothing."""
         if self.client.is_lost:
             return ClientWatch.LOST
@@ -81,11 +82,11 @@ class GoalRunner:
         self._sleepers.append(Future(executor=self._node.executor))
         return self._sleepers[-1]
 
-    async def _wait_for_turn(self, goal: ActiveGoal) -> str:
+    async def _wait_for_turn(self, goal: ActiveGoal) -> Reason | None:
         """The reason to give up, or nothing. Nothing changes until the goal's client is heard."""
         self._next = goal
         try:
-            while not (refused := goal.cancellation() or (_SHUTDOWN if self.is_leaving else "")):
+            while not (refused := goal.cancellation() or (_SHUTDOWN if self.is_leaving else None)):
                 if goal.client.is_heard and self._make_way(goal):
                     break
                 self._tell(goal, None)

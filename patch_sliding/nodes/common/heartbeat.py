@@ -64,7 +64,7 @@ class Peers:
         node: Node,
         clock: Callable[[], float],
         timeout: float,
-        on_restart: Callable[[str], None],
+        on_restart: Callable[[Reason], None],
     ) -> None:
         self._clock, self._timeout, self._on_restart = clock, timeout, on_restart
         self._heard = dict.fromkeys(PEERS, -math.inf)
@@ -72,7 +72,7 @@ class Peers:
         self._instances: dict[str, int] = {}
         node.create_subscription(message_class(TYPE), TOPIC, self._hear, 10)
 
-    def trouble(self) -> str:
+    def trouble(self) -> Reason | None:
         """Which peer is missing, or nothing."""
         for name, heard in self._heard.items():
             if self._clock() - heard > self._timeout:
@@ -80,7 +80,7 @@ class Peers:
                     ReasonCode(f"{name}_silent"),
                     f"the {name} node sends no heartbeat; check that it runs",
                 )
-        return ""
+        return None
 
     def _hear(self, message: Any) -> None:
         name = message.node

@@ -17,7 +17,7 @@ from ...hardware.quaternions import matrix_from_quaternion
 from ...mechanics.arrays import Array
 from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
 from ...planning.arrangement.sequence import ObjectStep
-from ...reasons import Reason
+from ...reasons import Reason, ReasonCode
 from ...scenario.reading import parse_object
 from ...scenario.task import EdgeGoal
 from ...wire.obstacles import read_obstacles
@@ -94,13 +94,18 @@ def plan(message: Any) -> Plan:
     pose = np.array(planar_pose(message.object_pose))
     return Plan(
         message.feasible,
-        Reason.of(message.reason, message.code),
+        _verdict(message),
         pose,
         legs(message),
         margins,
         obstacles=read_obstacles(message.obstacles),
         name=message.name,
     )
+
+
+def _verdict(message: Any) -> Reason:
+    """Of a plan or a result, which always has a reason."""
+    return Reason.parse(message.reason) or Reason(ReasonCode.OTHER)
 
 
 def six(first: Any, second: Any) -> tuple[float, ...]:
@@ -150,7 +155,7 @@ def status(message: Any) -> Status:
         order=message.order,
         leg=message.leg,
         ending=Ending(message.ending),
-        reason=Reason.of(message.reason, message.code),
+        why=Reason.parse(message.reason),
         paused=message.paused,
         object_pose=None if math.isnan(object_pose[0]) else object_pose,
         hand_pose=None if math.isnan(hand_pose[0]) else hand_pose,
@@ -170,7 +175,7 @@ def status(message: Any) -> Status:
 def slide_result(message: Any) -> SlideResult:
     return SlideResult(
         success=message.success,
-        reason=Reason.of(message.reason, message.code),
+        why=_verdict(message),
         object_pose=np.array(planar_pose(message.object_pose)),
         goal_pose=np.array(planar_pose(message.goal_pose)),
         position_error=message.position_error,
@@ -189,7 +194,7 @@ def arrange_result(message: Any) -> ArrangeResult:
     names = [step.name for step in message.steps]
     return ArrangeResult(
         success=message.success,
-        reason=Reason.of(message.reason, message.code),
+        why=_verdict(message),
         objects=tuple(map(_object_result, message.objects)),
         steps=tuple(_step(step, names[index + 1 :]) for index, step in enumerate(message.steps)),
         attempts=message.attempts,
@@ -204,7 +209,7 @@ def _object_result(message: Any) -> ObjectResult:
     return ObjectResult(
         message.name,
         message.success,
-        Reason.of(message.reason, message.code),
+        _verdict(message),
         np.array(planar_pose(message.object_pose)),
         np.array(planar_pose(message.goal_pose)),
         message.position_error,

@@ -46,7 +46,7 @@ class Arrangement(HasReason):
     """The slides that bring every object to its goal or, if there are none, the reason."""
 
     feasible: bool
-    reason: str
+    why: Reason
     steps: tuple[ObjectStep, ...] = ()
 
 
@@ -205,7 +205,7 @@ class _OrderSearch:
             label = layout.objects[name].label
             alone = self._plan(layout.setups[name], name, self._goal(name), brief=False)
             if not alone.feasible:
-                return NoPlan(alone.code, f"{label}: {Reason.of(alone.reason).explanation}")
+                return NoPlan(alone.code, f"{label}: {alone.why.explanation}")
             blockers = layout.on_goal_of(name) or layout.within(layout.swept(name, alone), name)
             names = " and ".join(layout.objects[other].label for other in blockers)
             causes.append(f"{label} is blocked by {names or 'its neighbours'}")
