@@ -3,10 +3,13 @@
 #
 #   ros2 launch lbr_bringup hardware.launch.py model:=iiwa7 ctrl:=joint_trajectory_controller
 #   ros2 control switch_controllers -c /lbr/controller_manager --deactivate joint_trajectory_controller
-#   ros2 run controller_manager spawner twist_controller -c /lbr/controller_manager --param-file lbr_twist.yaml
+#   ros2 run controller_manager spawner twist_controller -c /lbr/controller_manager \
+#     --param-file "$(ros2 pkg prefix --share patch_sliding)/config/lbr_twist.yaml"
 
 /**/twist_controller:
   ros__parameters:
+    # Newer releases leave the type to the spawner's file, and no longer tell it to the controller manager.
+    type: lbr_ros2_control/TwistController
     robot_name: lbr
     timeout: 0.2
     inv_jac_ctrl:

@@ -15,11 +15,13 @@
     sensor_rpy: [0.0, 0.0, 0.0]
     sensor_inverted: false
 
-    # lbr_fri_ros2_stack's twist controller, and ros2_net_ft_driver.
+    # lbr_fri_ros2_stack's twist controller. The arm is read from the description that is latched beside the joint states.
     joint_states_topic: /lbr/joint_states
+    base_frame: lbr_link_0
     command_topic: /lbr/command/twist
     command_type: flange_twist
-    wrench_topic: /force_torque_sensor_broadcaster/wrench
+    # The sensor of force_sensor.launch.py.
+    wrench_topic: /ft/force_torque_sensor_broadcaster/wrench
 
 /**/optitrack_bridge:
   ros__parameters:
@@ -41,5 +43,9 @@
   ros__parameters:
     # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
     # keep_in: [-0.4, 0.4, -0.2, 0.2, -0.01, 0.3]
+    # MEASURE: a capsule around the sensor, as its start and end along the finger from the flange, and its radius.
+    tool_capsules: [0.0, 0.03, 0.045]
+    # A link whose collision shape is missing or not installed counts as this thick.
+    link_radius: 0.07
     # Everything is slowed for the first slides. Raise this to 1.0 once they go well.
     speed_scale: 0.4

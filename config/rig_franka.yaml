@@ -14,12 +14,13 @@
     sensor_rpy: [0.0, 0.0, 0.0]
     sensor_inverted: false
 
-    # The arm is read from the description that is latched beside the joint states.
-    joint_states_topic: /joint_states
+    # These come at 1 kHz. /joint_states is a copy at 30 Hz, which is too slow.
+    joint_states_topic: /franka/joint_states
+    robot_description_topic: /robot_description
     base_frame: fr3_link0
     command_type: joint_trajectory
     command_topic: /fr3_arm_controller/joint_trajectory
-    # SET: the sensor's topic. Its driver needs a namespace, such as /ft, beside the arm's.
+    # The sensor of force_sensor.launch.py.
     wrench_topic: /ft/force_torque_sensor_broadcaster/wrench
 
 /**/optitrack_bridge:

@@ -19,8 +19,8 @@
     base_frame: lbr_link_0
     command_type: joint_trajectory
     command_topic: /lbr/joint_trajectory_controller/joint_trajectory
-    # SET: the sensor's topic.
-    wrench_topic: /force_torque_sensor_broadcaster/wrench
+    # The sensor of force_sensor.launch.py.
+    wrench_topic: /ft/force_torque_sensor_broadcaster/wrench
 
 /**/optitrack_bridge:
   ros__parameters:

@@ -19,9 +19,9 @@
     base_frame: base_link
     flange_link: tool0
     command_type: joint_trajectory
-    # SET: the active one in `ros2 control list_controllers`. New drivers drop the word scaled.
+    # This is the active controller on Humble, Jazzy and Kilted. From the driver's version 6.0 on, leave out "scaled_".
     command_topic: /scaled_joint_trajectory_controller/joint_trajectory
-    # SET: the sensor's topic. Its driver needs a namespace, such as /ft, beside the arm's.
+    # The sensor of force_sensor.launch.py.
     wrench_topic: /ft/force_torque_sensor_broadcaster/wrench
 
 /**/optitrack_bridge:
