@@ -33,7 +33,7 @@ def judged(seed, scenario, result, first, last, touched):
     """An object without a goal must end where it truly began."""
     errors = [miss(last[each.name], each.goal or first[each.name]) for each in scenario.objects]
     worst = tuple(np.max(errors, axis=0))
-    is_good = result.success and is_within(worst, scenario.tolerance) and not touched
+    is_good = result.success and is_within(worst, scenario.task.tolerance) and not touched
     return Case(seed, result.reason, worst, is_good, touched, len(result.steps), result.duration)
 
 
@@ -50,7 +50,7 @@ def in_mujoco(seed):
     link = Link(send=lambda _session, order: controller.execute(order))
     arranger, result = Arranger(scenario.as_told(), link, tracker, rig.steps * PERIOD), None
     first = {name: rig.object_pose(number) for number, name in enumerate(names)}
-    tops = [rig.model.geom(f"top{number}").id for number in range(len(names))]
+    tops = [rig.setup.model.geom(f"top{number}").id for number in range(len(names))]
     while result is None:
         if rig.active != (number := names.index(controller.object_name)):
             rig.active = number

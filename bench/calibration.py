@@ -68,7 +68,9 @@ def calibrate(seed):
     cameras = {"offset": (0.0, 0.0, 0.0), "markers": (0.0, 0.0, 0.0)}
     # The finger is jogged to within 15 mm of the object's middle.
     start = (*(random.uniform(-0.01, 0.01, 2) - scenario.slider.shape.centroid), 0.0)
-    scenario = replace(scenario, start=start, mock=replace(scenario.mock, cameras=cameras))
+    scenario = replace(scenario, mock=replace(scenario.mock, cameras=cameras)).with_task(
+        start=start
+    )
     rig, (task, order) = MujocoRig(scenario, Reach()), blind_task(scenario)
     blind = blind_mounting(Mounting(), HandState(0, 0, rig.hand[2], 0), task.height)
     controller = Controller(task, Reach(), prove_sensor=True)

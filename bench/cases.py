@@ -110,7 +110,7 @@ def cluttered_scenario(seed: int) -> Scenario:
         if geometry.Polygon(obstacle.outline()).distance(ends) > 0.012:
             obstacles.append(obstacle)
     table = Table((-0.5, 0.5), (-0.25, 0.25), tuple(obstacles))
-    return replace(scenario, table=table, start=start, goal=goal)
+    return scenario.with_setup(table=table).with_task(start=start, goal=goal)
 
 
 def _obstacle(random: np.random.Generator) -> Obstacle:
@@ -133,10 +133,10 @@ def is_possible(scenario: Scenario) -> bool:
     """Whether, in truth, the greatest force gives the finger more grip than the table has at its
     worst.
     """
-    truth, force = scenario.truth(), scenario.force_range[1]
+    truth, force = scenario.truth(), scenario.setup.force_range[1]
     table = TableFlaws(**truth.mock.table)
     grip = (
-        truth.finger.friction
+        truth.setup.finger.friction
         * (force / RATED_FRICTION_FORCE) ** truth.mock.finger_flaws.friction_exponent
     )
     roughest = truth.slider.friction * (1 + table.friction_variation) * (1 + table.stiction)
@@ -185,7 +185,11 @@ def random_table(seed: int, count: int = 0) -> Scenario:
         replace(each, start=starts[n], goal=None if n in staying else goals[n])
         for n, each in enumerate(objects)
     ]
-    return replace(rig, table=table, mock=replace(rig.mock, object={})).with_objects(objects)
+    return (
+        replace(rig, mock=replace(rig.mock, object={}))
+        .with_setup(table=table)
+        .with_objects(objects)
+    )
 
 
 def _small_object(name: str, size: float, random: np.random.Generator) -> TableObject:

@@ -33,9 +33,13 @@ def outcome(scenario, *faults):
     """The peak force over the top of the range, whether a success was false, and the reason."""
     run = rehearse(replace(scenario, mock=replace(scenario.mock, faults=faults)))
     false = run.result.success and not is_within(
-        miss(run.object_pose, scenario.goal), scenario.tolerance
+        miss(run.object_pose, scenario.goal), scenario.task.tolerance
     )
-    return run.peak_force / scenario.force_range[1], false, run.result.reason.partition(":")[0]
+    return (
+        run.peak_force / scenario.setup.force_range[1],
+        false,
+        run.result.reason.partition(":")[0],
+    )
 
 
 def single(seed):
@@ -81,16 +85,14 @@ def stuck_before_the_first_touch(variant, seed):
     )
     truth, faults = scenario.truth(), [Fault("wrench_stuck", 0.0, since="start")]
     if variant == "with a camera and tags":
-        scenario = replace(scenario, tolerance=Tolerance(0.002, 0.017))
+        scenario = scenario.with_task(tolerance=Tolerance(0.002, 0.017))
     elif variant != "nothing measured":
         faults.append(Fault("object_blocked", 0.0, since="start"))
     if variant == "the same, with height and stiffness measured":
-        scenario = replace(
-            scenario,
-            height=truth.height,
-            stiffness=truth.stiffness,
+        scenario = replace(scenario, mock=truth.mock).with_setup(
+            stated_height=truth.height,
+            stated_stiffness=truth.setup.stiffness,
             height_tolerance=0.0002,
-            mock=truth.mock,
         )
     return outcome(scenario, *faults)[0]
 

@@ -56,7 +56,7 @@ def drags():
     held_out = []
     for trial in np.unique(run.trial):
         fitted = identify([only(run, run.trial != trial)], PAPER, hold_out=False).scenario
-        held_out += compare(only(run, run.trial == trial), fitted.contact_model()).drags
+        held_out += compare(only(run, run.trial == trial), fitted.setup.contact_model()).drags
     afresh = errors(held_out)
     print(
         f"{'default, each refit from scratch':74}"

@@ -9,7 +9,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +35,13 @@ with AnyReader([Path(sys.argv[1])]) as reader:
 def cycle(scenario):
     """One cycle's messages as (nanoseconds, topic, type, content), in order."""
     path = rollout(
-        scenario.contact_model(), [0, 0, 0], [-0.03, 0.07, 0], [0.01, 0, 0], 4.0, 8.0, step=0.1
+        scenario.setup.contact_model(),
+        [0, 0, 0],
+        [-0.03, 0.07, 0],
+        [0.01, 0, 0],
+        4.0,
+        8.0,
+        step=0.1,
     )
     drag = np.column_stack([path.object_pose, path.hand_pose, path.hand_wrench])
     mounting, random, messages = Mounting(), np.random.default_rng(0), []
@@ -124,8 +129,8 @@ def main():
         size = sum(file.stat().st_size for file in (folder / "bag").iterdir())
         print(f"{minutes:g} minutes, {count:,} messages, {size / 2**20:.0f} MB\n")
         rows = {"rosbags, decoding only": measure("-c", DECODE, folder / "bag")}
-        models = {each: replace(scenario, model=each) for each in ("ellipsoid", "distributed")}
-        models["elastic"] = replace(models["distributed"], rubber=RubberFinger(3000.0, 0.5))
+        models = {each: scenario.with_setup(model=each) for each in ("ellipsoid", "distributed")}
+        models["elastic"] = models["distributed"].with_setup(rubber=RubberFinger(3000.0, 0.5))
         for model, described in models.items():
             (folder / "scenario.yaml").write_text(dump_scenario(described))
             options = ("--scenario", folder / "scenario.yaml", "--out", folder)

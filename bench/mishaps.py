@@ -45,7 +45,7 @@ def in_mujoco(scenario, first_goal, faults):
     rig = mujoco_rig.MujocoRig(scenario, Reach())
     controller = Controller(scenario, Reach(), prove_sensor=True)
     if first_goal:
-        mujoco_rig.slide_on(rig, controller, replace(scenario, goal=first_goal))
+        mujoco_rig.slide_on(rig, controller, scenario.with_task(goal=first_goal))
     rig.flaws = replace(rig.flaws, faults=faults)
     return (
         mujoco_rig.slide_on(rig, controller, scenario, first_order=100)[0],
@@ -58,9 +58,9 @@ def case(simulator, name, seed):
     scenario, faults = ordinary_scenario(seed), MISHAPS[name](np.random.default_rng(seed))
     first_goal = (0.01, 0.0, 0.0) if "copy" in name else None
     if first_goal:
-        scenario = replace(scenario, goal=(0.03, 0.0, 0.0))
+        scenario = scenario.with_task(goal=(0.03, 0.0, 0.0))
     result, rig, pose = simulator(scenario, first_goal, faults)
-    is_false = result.success and not is_within(miss(pose, scenario.goal), scenario.tolerance)
+    is_false = result.success and not is_within(miss(pose, scenario.goal), scenario.task.tolerance)
     peaks = rig.peak_force, rig.peak_side_force, rig.peak_torque
     return peaks, "FALSE SUCCESS" if is_false else result.code.value
 

@@ -67,7 +67,7 @@ def object_xml(truth, number, is_alone):
             else f'type="box" size="{shape.length / 2} {shape.width / 2}'
         )
         top = f'{size} {half}" pos="0 0 {height - half}" contype="1" conaffinity="1"'
-    start_x, start_y, angle = truth.start
+    start_x, start_y, angle = truth.task.start
     start_z, inertia = slope_x * start_x + slope_y * start_y + 0.001, mass * shape.mean_radius**2
     body = f"""
         <body pos="{start_x} {start_y} {start_z}" euler="0 0 {angle}">
@@ -253,8 +253,8 @@ class MujocoRig:
         uneven = 1 + table["friction_variation"] * math.sin(math.tau * along / 0.5 + self.wave[1])
         at_rest = 1 + table["stiction"] * math.exp(-speed / 0.001)
         self.model.pair_friction[:, :2] = self.frictions[self.pair_objects, None] * uneven * at_rest
-        grip = self.truth.finger.friction * (force / 5) ** finger["friction_exponent"]
-        radius = self.truth.finger.patch.radius * (force / 15) ** finger["patch_exponent"]
+        grip = self.truth.setup.finger.friction * (force / 5) ** finger["friction_exponent"]
+        radius = self.truth.setup.finger.patch.radius * (force / 15) ** finger["patch_exponent"]
         self.model.pair_friction[self.finger_pairs, :3] = (
             grip,
             grip,

@@ -38,8 +38,8 @@ class Witness:
     def __init__(self, scenario):
         self.object_gap = self.finger_gap = math.inf
         self._scenario, self._pose = scenario, None
-        self._polygons = [polygon(each.shape, each.pose) for each in scenario.table.obstacles]
-        self._heights = [each.height for each in scenario.table.obstacles]
+        self._polygons = [polygon(each.shape, each.pose) for each in scenario.setup.table.obstacles]
+        self._heights = [each.height for each in scenario.setup.table.obstacles]
 
     def __call__(self, rehearsal):
         pose = rehearsal.rig.world.object_pose.tolist()
@@ -48,7 +48,8 @@ class Witness:
             self.object_gap = min(self.object_gap, *shapely.distance(body, self._polygons))
         x, y, z = rehearsal.mounting.hand_in_table(rehearsal.rig.arm.flange)[:3, 3]
         beside = (
-            shapely.distance(shapely.Point(x, y), self._polygons) - self._scenario.finger_radius
+            shapely.distance(shapely.Point(x, y), self._polygons)
+            - self._scenario.setup.finger_radius
         )
         for side, height in zip(beside, self._heights, strict=True):
             self.finger_gap = min(self.finger_gap, math.hypot(max(side, 0), max(z - height, 0)))
@@ -65,7 +66,7 @@ def run(scenario, seed, search):
     return Case(
         seed,
         not search or has_way(scenario, rehearsal.reach, SPARE),
-        result.success and is_within(errors, scenario.tolerance),
+        result.success and is_within(errors, scenario.task.tolerance),
         f"{result.reason} ({errors[0]:.1f} mm, {errors[1]:.2f} deg)",
         witness.object_gap,
         witness.finger_gap,

@@ -25,7 +25,7 @@ def polygon(shape, pose):
 
 def has_way(scenario, reach, spare):
     """With `spare` m to every obstacle, on the table, and with its origin in the arm's reach."""
-    table, shape = scenario.table, scenario.slider.shape
+    table, shape = scenario.setup.table, scenario.slider.shape
     x, y = np.meshgrid(np.arange(*table.x, PITCH), np.arange(*table.y, PITCH), indexing="ij")
     grown = shapely.union_all(
         [polygon(each.shape, each.pose).buffer(spare) for each in table.obstacles]
@@ -52,4 +52,4 @@ def has_way(scenario, reach, spare):
         near = labels[layer][np.hypot(x - pose[0], y - pose[1]) < 1.5 * PITCH]
         return set(part[near[near > 0]])
 
-    return bool(parts_near(scenario.start) & parts_near(scenario.goal))
+    return bool(parts_near(scenario.task.start) & parts_near(scenario.goal))

@@ -56,7 +56,7 @@ def on_the_mock(seed, scenario, second=False, **how):
         seed,
         is_possible(scenario),
         result.success,
-        is_within(errors, scenario.tolerance) and not run.toppled,
+        is_within(errors, scenario.task.tolerance) and not run.toppled,
         rehearsal.controller.phase == Phase.FAULT,
         result.reason,
         errors,
@@ -67,9 +67,11 @@ def on_the_mock(seed, scenario, second=False, **how):
     )
     if not (second and result.success):
         return case
-    goal = scenario.start
+    goal = scenario.task.start
     again = rehearsal.slide(tuple(goal))
-    arrived = again.result.success and is_within(miss(again.object_pose, goal), scenario.tolerance)
+    arrived = again.result.success and is_within(
+        miss(again.object_pose, goal), scenario.task.tolerance
+    )
     return replace(
         case,
         second=again.duration if arrived else math.inf,
@@ -87,7 +89,7 @@ def learning_errors(truth, rig, hand):
         + np.subtract(rig.slope, truth.mock.table["slope"]) @ (hand.x, hand.y)
     )
     ratios = (
-        rig.stiffness / truth.stiffness,
+        rig.stiffness / truth.setup.stiffness,
         rig.side_stiffness / finger.side_stiffness,
         rig.torsion_stiffness / finger.torsion_stiffness,
     )
@@ -101,7 +103,7 @@ def with_motion_capture(seed):
 def with_tags(seed):
     return on_the_mock(
         seed,
-        replace(ordinary_scenario(seed, "ordinary_tags"), tolerance=ROUGH),
+        ordinary_scenario(seed, "ordinary_tags").with_task(tolerance=ROUGH),
     )
 
 
@@ -112,7 +114,9 @@ def to_the_edge(seed):
 def with_the_arms_own_wrench(seed):
     random, scenario = np.random.default_rng([seed, 1]), ordinary_scenario(seed)
     sensor = {"noise": random.uniform(0.2, 0.5), "wander": random.uniform(1, 3)}
-    scenario = replace(scenario, tolerance=ROUGH, mock=replace(scenario.mock, sensor=sensor))
+    scenario = replace(scenario, mock=replace(scenario.mock, sensor=sensor)).with_task(
+        tolerance=ROUGH
+    )
     return on_the_mock(seed, scenario, limits=Limits(wrench_wander=3.0), prove_sensor=False)
 
 
@@ -122,7 +126,7 @@ def with_one_tag(seed):
     tag = (0.05 * math.cos(angle), 0.05 * math.sin(angle))
     cameras = {"tag": tag, "shadow": 0.04, "tilt_flip": math.radians(20), "rate": 15 + seed % 16}
     mock = Mock(rig="ordinary_tags", seed=seed, cameras=cameras)
-    return on_the_mock(seed, replace(scenario, tolerance=ROUGH, mock=mock))
+    return on_the_mock(seed, replace(scenario, mock=mock).with_task(tolerance=ROUGH))
 
 
 def by_joints(seed):
@@ -143,12 +147,12 @@ def there_and_back(seed, rig, controller, reach):
     scenario = ordinary_scenario(seed)
     result, _, duration, tripped = mujoco_rig.slide_on(rig, controller, scenario, reach=reach)
     errors = miss(rig.object_pose(), scenario.goal)
-    within = is_within(errors, scenario.tolerance) and not rig.left_object
+    within = is_within(errors, scenario.task.tolerance) and not rig.left_object
     facts = result.reason, errors, duration, result.attempts, rig.peak_force
     case = Case(seed, is_possible(scenario), result.success, within, tripped, *facts)
     if seed % 4 or not result.success:
         return case
-    back = replace(scenario, goal=scenario.start)
+    back = scenario.with_task(goal=scenario.task.start)
     result, _, duration, _ = mujoco_rig.slide_on(rig, controller, back, 100, reach=reach)
     return replace(case, second=duration if result.success else math.inf)
 
@@ -158,10 +162,8 @@ def tracking(settings, seed):
     slide arrived.
     """
     scenario, samples = load_scenario("tracking"), []
-    scenario = replace(
-        scenario,
-        mock=Mock(rig="ordinary", seed=seed),
-        control=replace(scenario.control, **settings),
+    scenario = replace(scenario, mock=Mock(rig="ordinary", seed=seed)).with_setup(
+        control=replace(scenario.setup.control, **settings)
     )
 
     def note(rehearsal):

@@ -44,9 +44,9 @@ def midpoint(seed):
         start, middle, goal = map(tuple, three_poses(random, kind).tolist())
         if kind:
             x, y = random.uniform(0.25, 0.45), random.uniform(0.15, 0.3)
-            scenario = replace(scenario, table=Table((-x, x), (-y, y)))
+            scenario = scenario.with_setup(table=Table((-x, x), (-y, y)))
         if kind == 2 or random.random() < 0.2:
-            scenario = replace(scenario, control=Control(turn_hand=False))
+            scenario = scenario.with_setup(control=Control(turn_hand=False))
         # The last of these only shows that the start lies on the table.
         halves = ((middle, goal), (start, middle), (start, start))
         if all(plan_slide(scenario, b, start=a).feasible for a, b in halves):
@@ -72,64 +72,65 @@ def hard_cases():
     oval, spiky = (
         replace(book.slider, shape=star(MAX_VERTICES, 0.12, 0.08, depth)) for depth in (0, 0.1)
     )
-    weak = replace(book.finger, patch=DiscPatch(0.002))
+    weak = replace(book.setup.finger, patch=DiscPatch(0.002))
     rock = star(MAX_OBSTACLE_VERTICES // MAX_OBSTACLES, 0.02, 0.02, 0.3)
     turns = np.linspace(0, math.tau, MAX_OBSTACLES, endpoint=False)
 
     def ring(x, y, shape=rock):
         return tuple(Obstacle(shape, (x * math.cos(a), y * math.sin(a), a)) for a in turns)
 
-    half_turn = replace(book, goal=(0.0, 0.0, math.pi), control=Control(turn_hand=False))
-    far = replace(book, start=(-0.55, -0.58, 0.0), goal=(0.55, -0.58, 0.0))
+    half_turn = book.with_task(goal=(0.0, 0.0, math.pi)).with_setup(
+        control=Control(turn_hand=False)
+    )
+    far = book.with_task(start=(-0.55, -0.58, 0.0), goal=(0.55, -0.58, 0.0))
     tight = Table((-0.125, 0.125), (-0.125, 0.125))
     yield (
         "a half turn of an oval",
-        replace(half_turn.with_bodies(oval), table=Table((-0.4, 0.4), (-0.2, 0.2))),
+        half_turn.with_bodies(oval).with_setup(table=Table((-0.4, 0.4), (-0.2, 0.2))),
     )
-    yield "no room to pivot", replace(half_turn.with_bodies(oval), table=tight)
-    stuck = replace(half_turn.with_bodies(spiky), force_range=(10.0, 15.0))  # too hard to pivot
-    yield "never pivots", replace(stuck, table=Table((-0.4, 0.4), (-0.2, 0.2)))
-    yield "the same, inside a fence", replace(stuck, table=Table(obstacles=ring(0.3, 0.3)))
-    feeble = replace(
-        book.with_bodies(spiky, weak), goal=(0.0, 0.0, math.pi), force_range=(1.5, 1.6)
+    yield "no room to pivot", half_turn.with_bodies(oval).with_setup(table=tight)
+    stuck = half_turn.with_bodies(spiky).with_setup(force_range=(10.0, 15.0))  # too hard to pivot
+    yield "never pivots", stuck.with_setup(table=Table((-0.4, 0.4), (-0.2, 0.2)))
+    yield "the same, inside a fence", stuck.with_setup(table=Table(obstacles=ring(0.3, 0.3)))
+    feeble = (
+        book.with_bodies(spiky, weak)
+        .with_task(goal=(0.0, 0.0, math.pi))
+        .with_setup(force_range=(1.5, 1.6))
     )
-    yield "barely drags", replace(feeble, table=tight, model="distributed")
+    yield "barely drags", feeble.with_setup(table=tight, model="distributed")
     yield (
         "fenced in",
-        replace(
-            book.with_bodies(spiky), goal=(0.45, -0.2, 1.0), table=Table(obstacles=ring(0.17, 0.17))
-        ),
+        book.with_bodies(spiky)
+        .with_task(goal=(0.45, -0.2, 1.0))
+        .with_setup(table=Table(obstacles=ring(0.17, 0.17))),
     )
     yield (
         "a half turn inside the fence",
-        replace(half_turn.with_bodies(spiky, weak), table=Table(obstacles=ring(0.16, 0.16))),
+        half_turn.with_bodies(spiky, weak).with_setup(table=Table(obstacles=ring(0.16, 0.16))),
     )
     yield (
         "a wide finger",
-        replace(
-            half_turn.with_bodies(oval),
-            body_radius=0.1,
-            table=Table(obstacles=ring(0.16, 0.16, Disc(0.02))),
+        half_turn.with_bodies(oval).with_setup(
+            body_radius=0.1, table=Table(obstacles=ring(0.16, 0.16, Disc(0.02)))
         ),
     )
     yield (
         "a wall across the reach",
-        replace(
-            far.with_bodies(spiky),
-            table=Table(obstacles=(Obstacle(Box(0.01, 3.0), (0, 0, 0)), *ring(1.0, 0.3)[1:])),
+        far.with_bodies(spiky).with_setup(
+            table=Table(obstacles=(Obstacle(Box(0.01, 3.0), (0, 0, 0)), *ring(1.0, 0.3)[1:]))
         ),
     )
     yield (
         "a high fence around the finger",
-        replace(
-            far.with_bodies(spiky), goal=(-0.5, -0.3, 1.0), table=Table(obstacles=ring(0.1, 0.1))
-        ),
+        far.with_bodies(spiky)
+        .with_task(goal=(-0.5, -0.3, 1.0))
+        .with_setup(table=Table(obstacles=ring(0.1, 0.1))),
     )
     for seed in range(4):
         scenario = cluttered_scenario(seed)
         yield (
             f"table {seed}, by pivoting alone",
-            replace(scenario, control=Control(turn_hand=False), model="distributed"),
+            scenario.with_setup(control=Control(turn_hand=False), model="distributed"),
         )
 
 

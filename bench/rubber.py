@@ -92,26 +92,26 @@ def mujoco_logs(scenario, tasks):
 
 def survey(scenario):
     """The slides that docs/logs.md recommends."""
-    pivoting = replace(scenario, control=replace(scenario.control, turn_hand=False))
-    firm = replace(scenario, force_range=(13.0, 15.0))
+    pivoting = scenario.with_setup(control=replace(scenario.setup.control, turn_hand=False))
+    firm = scenario.with_setup(force_range=(13.0, 15.0))
     return [
-        replace(scenario, goal=(0.05, 0.0, 2.5)),
-        replace(scenario, goal=(-0.05, 0.0, 0.0)),
-        replace(pivoting, goal=(0.25, 0.1, 1.2)),
-        replace(pivoting, goal=(-0.25, 0.1, 0.0)),
-        replace(pivoting, goal=(0.1, 0.0, -1.2), force_range=(5.0, 15.0)),
-        replace(scenario, goal=(0.25, -0.1, 1.5)),
-        replace(scenario, goal=(-0.25, -0.1, 0.0)),
-        replace(firm, goal=(0.25, -0.1, 0.0)),
-        replace(firm, goal=(-0.25, 0.1, 0.0)),
-        replace(scenario, goal=(-0.15, 0.05, -2.5)),
-        replace(scenario, goal=(-0.25, 0.0, 0.0)),
-        replace(scenario, goal=(0.15, 0.1, 2.2)),
-        replace(scenario, goal=(-0.15, -0.1, -1.9)),
-        replace(scenario, goal=(0.2, -0.1, 0.9)),
-        replace(scenario, goal=(-0.1, 0.1, -1.7)),
-        replace(scenario, goal=(0.15, -0.05, 2.4)),
-        replace(scenario, goal=(-0.2, 0.0, 0.0)),
+        scenario.with_task(goal=(0.05, 0.0, 2.5)),
+        scenario.with_task(goal=(-0.05, 0.0, 0.0)),
+        pivoting.with_task(goal=(0.25, 0.1, 1.2)),
+        pivoting.with_task(goal=(-0.25, 0.1, 0.0)),
+        pivoting.with_task(goal=(0.1, 0.0, -1.2)).with_setup(force_range=(5.0, 15.0)),
+        scenario.with_task(goal=(0.25, -0.1, 1.5)),
+        scenario.with_task(goal=(-0.25, -0.1, 0.0)),
+        firm.with_task(goal=(0.25, -0.1, 0.0)),
+        firm.with_task(goal=(-0.25, 0.1, 0.0)),
+        scenario.with_task(goal=(-0.15, 0.05, -2.5)),
+        scenario.with_task(goal=(-0.25, 0.0, 0.0)),
+        scenario.with_task(goal=(0.15, 0.1, 2.2)),
+        scenario.with_task(goal=(-0.15, -0.1, -1.9)),
+        scenario.with_task(goal=(0.2, -0.1, 0.9)),
+        scenario.with_task(goal=(-0.1, 0.1, -1.7)),
+        scenario.with_task(goal=(0.15, -0.05, 2.4)),
+        scenario.with_task(goal=(-0.2, 0.0, 0.0)),
     ]
 
 
@@ -120,7 +120,7 @@ def run_rig(logs_of, seed):
     scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
     ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1) * 3]
-    logs = list(logs_of(scenario, survey(scenario) + [replace(scenario, goal=g) for g in goals]))
+    logs = list(logs_of(scenario, survey(scenario) + [scenario.with_task(goal=g) for g in goals]))
     surveyed, casual, later = (
         [log for log in part if log and find_drags(log)]
         for part in (logs[:-6], logs[-6:-3], logs[-3:])

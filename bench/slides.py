@@ -51,7 +51,7 @@ def replay_plan(scenario: Scenario, law: ForceLaw | None) -> np.ndarray:
 
     The arm and the sensors are perfect, which flatters both.
     """
-    model, pose = scenario.truth().contact_model(), np.array(scenario.start)
+    model, pose = scenario.truth().setup.contact_model(), np.array(scenario.task.start)
     for leg in plan_slide(scenario).legs:
         for index in range(len(leg.force) - 1):
             hand = leg.hand_path[index]
@@ -62,7 +62,7 @@ def replay_plan(scenario: Scenario, law: ForceLaw | None) -> np.ndarray:
                 force = leg.force[index]
                 if law and leg.kind != LegKind.CARRY:
                     lag = np.sign(leg.turn) * (reference - pose[2])
-                    limits = (leg.force_lower[index], scenario.force_range[1])
+                    limits = (leg.force_lower[index], scenario.setup.force_range[1])
                     force = law.force(
                         lag, 0.0, upper=leg.force_upper[index], feedforward=force, limits=limits
                     )
@@ -82,11 +82,13 @@ def run_case(seed: int) -> Case:
     planned = time.process_time()
     run = rehearse(scenario)
     speed_up = run.duration / (time.process_time() - planned)
-    as_the_paper = replace(scenario, control=replace(scenario.control, turn_hand=False))
+    as_the_paper = scenario.with_setup(control=replace(scenario.setup.control, turn_hand=False))
     poses = {
         "closed loop": run.object_pose,
         "open loop": replay_plan(scenario, None),
-        "the paper's law alone": replay_plan(as_the_paper, ForceLaw(ForceLaw.of(scenario).gain)),
+        "the paper's law alone": replay_plan(
+            as_the_paper, ForceLaw(ForceLaw.of(scenario.setup).gain)
+        ),
     }
     errors = {name: error(pose, scenario) for name, pose in poses.items()}
     result = run.result
@@ -114,10 +116,14 @@ def tracking_rms(seed: int, **settings: object) -> float:
             "friction": scenario.slider.friction * truth.slider.friction / case.slider.friction
         },
         finger={
-            "friction": scenario.finger.friction * truth.finger.friction / case.finger.friction
+            "friction": scenario.setup.finger.friction
+            * truth.setup.finger.friction
+            / case.setup.finger.friction
         },
     )
-    scenario = replace(scenario, mock=mock, control=replace(scenario.control, **settings))
+    scenario = replace(scenario, mock=mock).with_setup(
+        control=replace(scenario.setup.control, **settings)
+    )
     times, turns = np.array(scenario.goal.reference).T
     samples = []
 

@@ -34,12 +34,12 @@ AnyModel = Model | ElasticModel
 
 def is_elastic(scenario: Scenario) -> bool:
     """Whether it says anything that only the elastic model can use."""
-    return scenario.rubber != RubberFinger() or scenario.fit != FittedTerms()
+    return scenario.setup.rubber != RubberFinger() or scenario.fit != FittedTerms()
 
 
 def model_of(scenario: Scenario) -> AnyModel:
     """The scenario's model, or the elastic one if it describes a rubber finger or a rig's error."""
-    return ElasticModel(scenario) if is_elastic(scenario) else scenario.contact_model()
+    return ElasticModel(scenario) if is_elastic(scenario) else scenario.setup.contact_model()
 
 
 def predict(

@@ -86,14 +86,14 @@ class Demo:
                 arrangement = messages.arrange_result(self._pursue(Arrange, "arrange", goal, show))
                 result, name = arrangement.worst(), arrangement.worst_object.name
             else:
-                goal = fill(Slide.Goal(), contents.goal(scenario.task.goal))
+                goal = fill(Slide.Goal(), contents.goal(scenario.required_goal()))
                 result = messages.slide_result(self._pursue(Slide, "slide", goal, show))
             rested = time.time() + _COAST
             self._until(lambda: readings.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
             result = replace(refusal(scenario, failure.reason), duration=0.0)
         if (truth := self._truth) is None:
-            return Run(result, np.array(scenario.first.start), 0.0, result.duration, False)
+            return Run(result, np.array(scenario.first.task.start), 0.0, result.duration, False)
         poses = true_poses(truth)
         return Run(
             result,

@@ -19,7 +19,12 @@ def live_trials(task: Scenario, goals: Mapping[int, Goal], namespace: str) -> It
     with interrupts_held(), WitnessClient(namespace) as client:
         for number, goal in goals.items():
             result = client.slide(
-                goal, task.tolerance, None, task.table.obstacles, scenario=task, name=task.name
+                goal,
+                task.task.tolerance,
+                None,
+                task.setup.table.obstacles,
+                scenario=task,
+                name=task.name,
             )
             if np.isnan(result.start_pose).any():  # The rig was not ready, so this was no trial.
                 raise RuntimeError(result.reason)

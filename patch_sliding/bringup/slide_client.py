@@ -105,7 +105,9 @@ class SlideClient:
         name: str = "",
     ) -> Plan:
         """What `slide` would try from where the object is. Nothing moves."""
-        content = slide_request(goal, obstacles, scenario, scenario.tolerance if scenario else None)
+        content = slide_request(
+            goal, obstacles, scenario, scenario.task.tolerance if scenario else None
+        )
         request = messages.fill(PlanSlide.Request(), content | {"name": name})
         return messages.plan(self._call(PlanSlide, "plan_slide", request, _PLANNING_TIME).plan)
 

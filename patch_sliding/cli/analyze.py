@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.trials and not log.notes.slides:
         raise InputError(f"--trials: {args.log} holds no record of a slide")
     comparison = compare_with(log, scenario)
-    data: dict[str, Any] = {**comparison.summary(), "model": scenario.model}
+    data: dict[str, Any] = {**comparison.summary(), "model": scenario.setup.model}
     lines = [
         *map(_slide_line, data["slides"]),
         *listed("The controller said", data["events"]),

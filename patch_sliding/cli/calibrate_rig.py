@@ -162,7 +162,7 @@ def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
         "and one that it has not seen by "
         f"{1000 * cameras.held_out:.2f} mm.",
     ]
-    if found.stiffness.value > STIFFNESS_DOUBT * scenario.stiffness:
+    if found.stiffness.value > STIFFNESS_DOUBT * scenario.setup.stiffness:
         lines.append(
             f"The finger is far stiffer than the scenario says, which weakens the force bound; "
             f"set finger.stiffness to {found.stiffness.value / 1000:.1f} N/mm or more."

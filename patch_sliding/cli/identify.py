@@ -143,7 +143,7 @@ def run(args: argparse.Namespace) -> Outcome:
     )
     lines += listed("Assumed", data["assumptions"]) + listed("Warning", data["warnings"])
 
-    data |= {"model": scenario.model, "scenario": None, "kept": []}
+    data |= {"model": scenario.setup.model, "scenario": None, "kept": []}
     if len(data["undetermined"]) == len(data["parameters"]):
         refusal = "The logs determine nothing"
     if refusal:

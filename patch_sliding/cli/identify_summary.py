@@ -25,7 +25,7 @@ def fit_data(result: Identification) -> dict[str, Any]:
 
 def fit_lines(result: Identification, given: Scenario) -> list[str]:
     """The account of a fit to drags, against the `given` scenario."""
-    name = "elastic" if is_elastic(result.scenario) else result.scenario.model
+    name = "elastic" if is_elastic(result.scenario) else result.scenario.setup.model
     lines = [
         f"The {name} model now predicts {result.drags} drag(s) to "
         f"{result.errors} RMS;"

@@ -18,15 +18,20 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario import ScenarioError, load_scenario
 
     scenario = load_scenario(args.scenario).require("object", "finger", "drag")
-    drag = scenario.drag
+    drag = scenario.task.drag
     assert drag is not None
     if scenario.slider.shape.clearance(drag.place) < 0:
         raise ScenarioError(
             f"{scenario.source}: drag.place: not on the object; it is given in the object's frame"
         )
-    hand = [*transform_points(scenario.start, drag.place), 0.0]
+    hand = [*transform_points(scenario.task.start, drag.place), 0.0]
     path = rollout(
-        scenario.contact_model(), scenario.start, hand, drag.twist, drag.force, drag.duration
+        scenario.setup.contact_model(),
+        scenario.task.start,
+        hand,
+        drag.twist,
+        drag.force,
+        drag.duration,
     )
 
     starts = [(0.0, path.mode[0]), *((change.time, change.after) for change in path.mode_changes)]

@@ -170,7 +170,7 @@ def _outcome(rows: list[TrialRow], scenario: Scenario, table: Path, stopped: str
     if rows:
         lines += _summary(data)
         with keeping_old(plot, kept):
-            trials_figure(rows, scenario.tolerance).savefig(plot, dpi=110)
+            trials_figure(rows, scenario.task.tolerance).savefig(plot, dpi=110)
         lines += [f"Wrote {table} and {plot}.", *kept_lines(kept)]
     data |= {"success": not stopped, "reason": stopped or "all trials were run"}
     return Outcome(

@@ -12,8 +12,7 @@ from ..planning.primitives.moves import TURN_LENGTH
 from ..reasons import Reason
 from ..scenario import Scenario
 from ..scenario.objects import TableObject
-from ..scenario.setup import Setup, capped
-from ..scenario.truth import keys_of
+from ..scenario.setup import capped
 from .arm_model import ArmModel
 from .estimation.friction import FrictionEstimator
 from .inputs import Needs
@@ -252,7 +251,7 @@ class Controller:
             context.set_surface(replace(context.knowledge.surface, is_current=False))
 
     def _choose(self, entry: TableObject) -> None:
-        told = replace(self._told, **keys_of(Setup, vars(entry)))
+        told = entry.placed_in(self._told)
         if told == self._told and entry.name == self._name:
             return
         if self.phase != Phase.IDLE:

@@ -77,9 +77,9 @@ class RigidFriction:
 
     def __init__(self, truth: Scenario) -> None:
         slider = truth.slider
-        self._free = DistributedModel(slider, truth.finger)
+        self._free = DistributedModel(slider, truth.setup.finger)
         self._blocked = DistributedModel(
-            replace(slider, friction=_IMMOVABLE * slider.friction), truth.finger
+            replace(slider, friction=_IMMOVABLE * slider.friction), truth.setup.finger
         )
 
     def answer(
@@ -109,7 +109,7 @@ class ElasticFriction:
         slider, flaws = truth.slider, truth.mock.object_flaws
         self._slider, self._finger, self._table = (
             slider,
-            truth.finger,
+            truth.setup.finger,
             TableFlaws(**truth.mock.table),
         )
         self._rubber = rubber = RubberFinger(**keys_of(RubberFinger, truth.mock.finger))

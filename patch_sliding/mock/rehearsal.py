@@ -122,8 +122,8 @@ class Rehearsal:
 
         `name` is the object's, if there are several.
         """
-        task = replace(self.scenario.for_object(name), goal=goal).with_obstacles(obstacles)
-        self.rig.objects.place(task.table.obstacles)
+        task = self.scenario.for_object(name).with_task(goal=goal).with_obstacles(obstacles)
+        self.rig.objects.place(task.setup.table.obstacles)
         self._note(task, None)
         neighbours = Neighbours(self.scenario, task.name, self._tracker)
         slide = Slide(task, self._link, self.rig.time, return_hand, neighbours)
@@ -135,7 +135,7 @@ class Rehearsal:
     def arrange(self, goals: Mapping[str, Goal] | None = None, *, return_hand: bool = False) -> Run:
         """Bring the objects to these goals, by name, or else to the scenario's."""
         task = self.scenario if goals is None else self.scenario.with_goals(goals)
-        self.rig.objects.place(task.table.obstacles)
+        self.rig.objects.place(task.setup.table.obstacles)
         for _ in range(_FIRST_LOOK_STEPS):
             self.step()
         arranger = Arranger(
@@ -241,4 +241,4 @@ def rehearse(
     """Slide to the scenario's goal or goals on the mock rig, as fast as the machine can."""
     scenario.require("object", "finger", "goal")
     rehearsal = Rehearsal(scenario, observer=observer, chain=chain, workcell=workcell)
-    return rehearsal.arrange() if scenario.objects else rehearsal.slide(scenario.task.goal)
+    return rehearsal.arrange() if scenario.objects else rehearsal.slide(scenario.required_goal())

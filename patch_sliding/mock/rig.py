@@ -173,10 +173,10 @@ def _first_tip(scenario: Scenario, truth: Scenario) -> list[float]:
     the object.
     """
     height = max(truth.height, *(each.height for each in scenario.table_objects)) + _HOVER
-    obstacles = (*truth.table.obstacles, *truth.mock.obstacles)
-    way = np.array(truth.start[:2])
+    obstacles = (*truth.setup.table.obstacles, *truth.mock.obstacles)
+    way = np.array(truth.task.start[:2])
     spots = np.linspace(0 * way, way, int(np.hypot(*way) / _SEARCH_STEP) + 2)
     is_free = np.ones(len(spots), dtype=bool)
     for each in (each for each in obstacles if each.height > height - _BERTH):
-        is_free &= each.clearance(spots) < -truth.finger_radius - _BERTH
+        is_free &= each.clearance(spots) < -truth.setup.finger_radius - _BERTH
     return [*spots[is_free.argmax() if is_free.any() else -1], height]

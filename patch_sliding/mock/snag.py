@@ -18,7 +18,7 @@ class Snag:
     def __init__(self, truth: Scenario, hand_pose: Array, wrench: Array) -> None:
         flaws = truth.mock.finger_flaws
         springs = np.array([flaws.side_stiffness, flaws.side_stiffness, flaws.torsion_stiffness])
-        instead = (truth.stiffness, truth.stiffness, _TORSION_STIFFNESS)
+        instead = (truth.setup.stiffness, truth.setup.stiffness, _TORSION_STIFFNESS)
         self._stiffness = np.where(np.isfinite(springs), springs, instead)
         pull = transform_points((0.0, 0.0, hand_pose[2]), wrench[:2])
         self._slack_at = hand_pose + np.append(pull, wrench[5]) / self._stiffness

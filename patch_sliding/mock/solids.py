@@ -19,7 +19,7 @@ class Solids:
     """The object sticks where it meets one, until it is drawn away."""
 
     def __init__(self, truth: Scenario) -> None:
-        self._truth, self._finger_radius = truth, truth.finger_radius
+        self._truth, self._finger_radius = truth, truth.setup.finger_radius
         self._outline = truth.slider.shape.outline()
         self._radius = float(np.hypot(*self._outline.T).max())
         self._neighbours: tuple[Obstacle, ...] = ()
@@ -32,7 +32,7 @@ class Solids:
         """
         self.touched: list[str] = []  #: the names, in order
         self.least_gap = math.inf  #: from the object or the finger
-        table, untold = self._truth.with_obstacles(more).table, self._truth.mock.obstacles
+        table, untold = self._truth.with_obstacles(more).setup.table, self._truth.mock.obstacles
         untold_names = [each.name or f"mock.obstacles[{i}]" for i, each in enumerate(untold)]
         self._fixed = table.obstacle_names + untold_names, table.obstacles + untold
         self.surround(self._neighbours)

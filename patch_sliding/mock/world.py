@@ -27,10 +27,10 @@ class World:
     def __init__(self, truth: Scenario, hand: HandState) -> None:
         self.solids = Solids(truth)
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
-        self._rubber = Rubber(truth.stiffness, truth.mock.finger_flaws)
+        self._rubber = Rubber(truth.setup.stiffness, truth.mock.finger_flaws)
         self._friction = make_friction(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
-        self.object_pose = np.array(truth.start, dtype=float)
+        self.object_pose = np.array(truth.task.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
         self._snag: Snag | None = None
         self.added_height = 0.0  #: m by which a copy that has taken its place is taller
@@ -107,7 +107,7 @@ class World:
         return self._clearance >= 0
 
     def _is_supported(self, hand: HandState, force: float) -> bool:
-        table, slider = self._truth.table, self._truth.slider
+        table, slider = self._truth.setup.table, self._truth.slider
         if math.isinf(table.x[0]) and math.isinf(table.y[0]):
             return True
         center = compose(self.object_pose, [*slider.center, 0.0])[:2]

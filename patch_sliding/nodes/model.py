@@ -143,7 +143,7 @@ class ModelNode(BaseNode):
         is_known = any(each.name == plan.name for each in self._whole.objects)
         self._scenario = self._whole.for_object(plan.name) if is_known else self._whole.first
         self._plan, self._observer = plan, Observer(self._scenario)
-        obstacles = plan.obstacles or self._scenario.table.obstacles
+        obstacles = plan.obstacles or self._scenario.setup.table.obstacles
         self._plan_markers = markers.plan_markers(
             self._scenario, plan.legs
         ) + markers.obstacle_markers(obstacles)

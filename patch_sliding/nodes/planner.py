@@ -174,7 +174,7 @@ class Planner(BaseNode):
             self._check_not_empty(request)
             task = self._task(request)
         except InputError as error:
-            task = replace(self._objects.scenario.first, goal=None)
+            task = self._objects.scenario.first.with_task(goal=None)
             self._record(began, task, None)
             result = refusal(task, Reason(ReasonCode.BAD_GOAL, str(error)))
         else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..scenario import Scenario, Setup
+from ..scenario import Setup
 
 
 @dataclass(frozen=True)
@@ -17,14 +17,14 @@ class FrictionRange:
     finger: tuple[float, float]
 
     @staticmethod
-    def of(scenario: Scenario | Setup) -> FrictionRange:
+    def of(setup: Setup) -> FrictionRange:
         """The range that the scenario allows.
 
         A friction that falls with the force is taken at the greatest, where grip runs out.
         """
-        low, high = 1 - scenario.friction_uncertainty, 1 + scenario.friction_uncertainty
-        table, finger = scenario.slider.friction, scenario.finger.friction
-        finger *= scenario.rubber.friction_share(scenario.force_range[1])
+        low, high = 1 - setup.friction_uncertainty, 1 + setup.friction_uncertainty
+        table, finger = setup.slider.friction, setup.finger.friction
+        finger *= setup.rubber.friction_share(setup.force_range[1])
         return FrictionRange((low * table, high * table), (low * finger, high * finger))
 
     @property
@@ -48,7 +48,7 @@ def with_friction(setup: Setup, table: float, finger: float) -> Setup:
     """The setup with these two coefficients, at any force."""
     return replace(
         setup,
-        slider=replace(setup.slider, friction=table),
-        finger=replace(setup.finger, friction=finger),
+        object_section=replace(setup.slider, friction=table),
+        finger_section=replace(setup.finger, friction=finger),
         rubber=replace(setup.rubber, friction_exponent=0.0),
     )

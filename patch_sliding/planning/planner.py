@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..mechanics import wrap_angle
 from ..reasons import CANCELLED, PLANNED, Reason, ReasonCode
 from ..scenario import EdgeGoal, Goal, Obstacle, Scenario, Setup, Tolerance, TrackingGoal
+from ..scenario.task import Task
 from .friction import FrictionRange, with_friction
 from .goals import goal_pose, least_turned
 from .plan import NoPlan, Plan
@@ -52,11 +53,11 @@ def plan_slide(
     `is_cancelled` is asked every few milliseconds, and ends the planning. A `brief` plan searches
     less widely, and its refusal gives no advice.
     """
-    setup = scenario.setup.with_obstacles(obstacles)
+    setup = scenario.require("object", "finger").setup.with_obstacles(obstacles)
     return plan_for(
         setup,
-        scenario.task.goal if goal is None else goal,
-        start=scenario.start if start is None else start,
+        scenario.required_goal() if goal is None else goal,
+        start=scenario.task.start if start is None else start,
         hand=hand,
         hover=hover,
         friction=friction,
@@ -64,7 +65,7 @@ def plan_slide(
         is_cancelled=is_cancelled,
         brief=brief,
         avoid=avoid,
-        tolerance=scenario.tolerance,
+        tolerance=scenario.task.tolerance,
     )
 
 
@@ -80,7 +81,7 @@ def plan_for(
     is_cancelled: Callable[[], bool] = lambda: False,
     brief: bool = False,
     avoid: Iterable[ArrayLike] = (),
-    tolerance: Tolerance = Scenario.tolerance,
+    tolerance: Tolerance = Task.tolerance,
     advise: bool = True,
 ) -> Plan:
     """`plan_slide` for a setup alone. Without `advise`, a refusal looks for no remedies."""

@@ -19,7 +19,7 @@ def preview(scenario: Scenario, **how: Any) -> Plan:
     """The first plan that a slide of the scenario's task would try."""
     task = scenario.task
     how.setdefault("start", task.start)
-    return plan_hopefully(scenario.setup, task.goal, tolerance=task.tolerance, **how)
+    return plan_hopefully(scenario.setup, scenario.required_goal(), tolerance=task.tolerance, **how)
 
 
 def plan_hopefully(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,9 +28,9 @@ def _goal(
     scenario: Scenario, random: np.random.Generator, spread: Sequence[float], reach: Reach
 ) -> Triple:
     for _ in range(_DRAWS):
-        x, y, angle = (scenario.start + random.uniform(-1, 1, 3) * spread).tolist()
+        x, y, angle = (scenario.task.start + random.uniform(-1, 1, 3) * spread).tolist()
         goal = x, y, math.remainder(angle, math.tau)
-        plan = preview(replace(scenario, goal=goal), reach=reach, brief=True)
+        plan = preview(scenario.with_task(goal=goal), reach=reach, brief=True)
         if plan.feasible:
             return goal
     raise InputError(f"no random goal can be planned; the last was refused with {plan.reason}")

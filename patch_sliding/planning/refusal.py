@@ -86,7 +86,7 @@ def _looser_limits(problem: Problem) -> Iterator[_Remedy]:
     radius = _LARGER_PATCH * problem.patch_radius
     larger = replace(setup.finger, patch=DiscPatch(radius))
     words = f"with a larger patch, of radius {1000 * radius:.0f} mm"
-    yield _Remedy(ReasonCode.PATCH, words, _with(problem, finger=larger))
+    yield _Remedy(ReasonCode.PATCH, words, _with(problem, finger_section=larger))
     if not setup.control.turn_hand:
         turning = _with(problem, control=replace(setup.control, turn_hand=True))
         yield _Remedy(ReasonCode.TURN, "with control.turn_hand", turning)
@@ -97,7 +97,7 @@ def _looser_limits(problem: Problem) -> Iterator[_Remedy]:
     words = "nearer the middle of the arm's reach"
     yield _Remedy(ReasonCode.REACH, words, replace(problem, reach=reach))
     if problem.tipping_margin(setup.slider.center, low) < problem.patch_radius:
-        yield _Remedy(ReasonCode.TIPPING, "for a lower object", _with(problem, height=0.0))
+        yield _Remedy(ReasonCode.TIPPING, "for a lower object", _with(problem, stated_height=0.0))
 
 
 def _less_room(problem: Problem) -> Iterator[_Remedy]:

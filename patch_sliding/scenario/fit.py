@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from ..errors import InputError
 
 MAX_NODES = 40  #: along each axis
+#: The fitted terms that a file has under `object`, under `table`, and at its top.
+OBJECT_TERMS = ("corner_load", "pull_height", "feet", "bearing")
+TABLE_TERMS = ("friction_map", "slope")
+CAMERA_TERMS = ("camera_offset", "camera_delay")
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,16 @@ class FrictionMap:
 
 @dataclass(frozen=True)
 class FittedTerms:
-    """The fields are as in `Scenario`, and each default has no effect."""
+    """Each default has no effect."""
 
+    #: The table's frame as the arm has it, in that of the cameras.
     camera_offset: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    camera_delay: float = 0.0
-    corner_load: float = 0.0
-    pull_height: float | None = None
+    camera_delay: float = 0.0  #: The seconds by which the cameras' stamps are late.
+    corner_load: float = 0.0  #: The share of the object's bearing that is on its corners.
+    pull_height: float | None = None  #: The height at which the finger's pull acts.
+    #: These points of the object bear `corner_load` in place of its corners.
     feet: tuple[tuple[float, float], ...] = ()
+    #: How unevenly the rest of the underside bears, as factors on x, y, x², xy and y².
     bearing: tuple[float, ...] = ()
-    slope: tuple[float, float] = (0.0, 0.0)
+    slope: tuple[float, float] = (0.0, 0.0)  #: The table's rise along x and y, against gravity.
     friction_map: FrictionMap | None = None

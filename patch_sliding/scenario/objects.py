@@ -1,7 +1,7 @@
 """The objects of a scenario that has several."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,8 +11,7 @@ from shapely import geometry
 from ..errors import InputError
 from ..mechanics import Slider, transform_points
 from .obstacles import Obstacle
-from .ordinary import TOLD_HEIGHT
-from .setup import Pair
+from .setup import ASSUMED_HEIGHT, HEIGHT_TOLERANCE, Pair, Setup
 from .task import Goal, Triple
 
 MAX_OBJECTS = 20
@@ -22,12 +21,12 @@ _OVERLAP = 1e-9  # m². Two outlines that share less than this only touch.
 
 @dataclass(frozen=True)
 class TableObject:
-    """One entry of `objects`. The fields that `Scenario` also has mean the same."""
+    """An entry of `objects`. Its fields mean what they do in `Setup`, `Task` and `FittedTerms`."""
 
     name: str
     slider: Slider
-    height: float = 0.02
-    height_tolerance: float = TOLD_HEIGHT
+    stated_height: float | None = None
+    height_tolerance: float = HEIGHT_TOLERANCE
     start: Triple = (0.0, 0.0, 0.0)
     goal: Goal | None = None
     tracked_as: str = ""  #: Its rigid body, topic or frame, if that does not follow from its name.
@@ -39,6 +38,11 @@ class TableObject:
     bearing: tuple[float, ...] = ()
 
     @property
+    def height(self) -> float:
+        """Of its top over the table."""
+        return ASSUMED_HEIGHT if self.stated_height is None else self.stated_height
+
+    @property
     def label(self) -> str:
         """What messages call it. The one object of a scenario with `object` has no name."""
         return self.name or "the unnamed object"
@@ -47,6 +51,15 @@ class TableObject:
     def radius(self) -> float:
         """How far it reaches from its origin."""
         return float(np.hypot(*self.slider.shape.outline().T).max())
+
+    def placed_in(self, setup: Setup) -> Setup:
+        """`setup` with this as its object."""
+        return replace(
+            setup,
+            object_section=self.slider,
+            stated_height=self.stated_height,
+            height_tolerance=self.height_tolerance,
+        )
 
     def footprint(self, pose: ArrayLike) -> geometry.Polygon:
         """Its outline on the table."""

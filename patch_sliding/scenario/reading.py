@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -26,13 +26,13 @@ from ..mechanics import (
 from ..mechanics.compliant.rubber import RubberFinger
 from ..mechanics.compliant.support import MAX_FEET
 from .document import parse_document
-from .fit import MAX_NODES, FrictionMap
+from .fit import MAX_NODES, FittedTerms, FrictionMap
 from .objects import MAX_OBJECTS, TableObject, check_layout
 from .obstacles import MAX_OBSTACLES, Obstacle
-from .scenario import OBJECT_FIELDS, Scenario
-from .setup import MODELS, Control, Pair, Table
+from .scenario import Scenario
+from .setup import MODELS, Control, Pair, Setup, Table
 from .share import share_path
-from .task import SIDES, Drag, EdgeGoal, Goal, Tolerance, TrackingGoal
+from .task import SIDES, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
 from .text import read_text
 from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, Fault, Mock, keys_of
 from .values import (
@@ -52,6 +52,7 @@ from .values import (
 
 MAX_VERTICES = 1000
 
+_Part = TypeVar("_Part")
 _FOOT_BEYOND = 0.4  # of the mean radius, by which a fitted foot may be outside the outline
 _coordinate = quantity("length", -100, 100)
 _size = quantity("length", 1e-5, 10)
@@ -266,7 +267,7 @@ def _table_object(name: str = "", **keys: Any) -> TableObject:
     if isinstance(keys.get("goal"), TrackingGoal):
         raise InputError("goal: among several objects it is a pose or an edge, and no track")
     slider = Slider(**keys_of(Slider, keys))
-    return TableObject(name, slider, **keys_of(TableObject, keys))
+    return TableObject(name, slider, keys.get("height"), **keys_of(TableObject, keys))
 
 
 _ENTRY = {
@@ -295,7 +296,7 @@ _SCENARIO = {
         needs=("patch", "friction"),
     ),
     "friction_uncertainty": quantity("share", 0, 0.9),
-    "table": section(_TABLE, Table),
+    "table": section(_TABLE),
     "camera_offset": _small_pose,
     "camera_delay": quantity("time", -1, 1),
     "start": _pose,
@@ -319,21 +320,31 @@ _SCENARIO = {
 }
 
 
+def _part(kind: type[_Part], keys: Mapping[str, Any], place: str = "") -> _Part:
+    """The dataclass `kind`, from those of `keys` that are its fields."""
+    with located(place):
+        return kind(**keys_of(kind, keys))
+
+
 def _scenario(**keys: Any) -> Scenario:
     objects = keys.pop("objects", ())
     if objects and (single := [key for key in ("object", "start", "goal") if key in keys]):
         raise InputError(f"{single[0]}: `objects` takes its place; move it into an entry there")
-    for name, field, build, own in (
-        ("object", "object_section", Slider, OBJECT_FIELDS),
-        ("finger", "finger_section", Finger, ("stiffness", "force_range", "body_radius")),
-    ):
-        if (body := keys.pop(name, None)) is not None:
-            keys.update({key: body.pop(key) for key in own if key in body})
-            if rubber := {key: body.pop(key) for key in vars(RubberFinger()) if key in body}:
-                keys["rubber"] = RubberFinger(**rubber)
-            with located(name):
-                keys[field] = build(**body)
-    scenario = Scenario(**keys)
+    body, finger, table = (keys.pop(name, {}) for name in ("object", "finger", "table"))
+    keys |= {
+        "object_section": _part(Slider, body, "object") if body else None,
+        "stated_height": body.get("height"),
+        "finger_section": _part(Finger, finger, "finger") if finger else None,
+        "stated_stiffness": finger.get("stiffness"),
+        "rubber": _part(RubberFinger, finger, "finger"),
+        "table": _part(Table, table, "table"),
+    }
+    scenario = Scenario(
+        _part(Setup, keys | body | finger),
+        _part(Task, keys),
+        _part(FittedTerms, keys | body | table),
+        keys.get("mock", Mock()),
+    )
     if not objects:
         return _checked(scenario)
     with located("objects"):
@@ -346,19 +357,19 @@ def _scenario(**keys: Any) -> Scenario:
 
 
 def _checked(scenario: Scenario) -> Scenario:
-    if scenario.object_section and scenario.finger_section:
+    if scenario.setup.object_section and scenario.setup.finger_section:
         with located("mock"):
             scenario.truth()
-    if scenario.finger_section and scenario.finger_radius < (
-        patch := float(scenario.finger.patch.outer_radius(scenario.force_range[1]))
+    if scenario.setup.finger_section and scenario.setup.finger_radius < (
+        patch := float(scenario.setup.finger.patch.outer_radius(scenario.setup.force_range[1]))
     ):
         raise InputError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
-    for index, foot in enumerate(scenario.feet):
+    for index, foot in enumerate(scenario.fit.feet):
         shape = scenario.slider.shape
         if (beyond := -float(shape.clearance(np.array(foot)))) > _FOOT_BEYOND * shape.mean_radius:
             raise InputError(f"object.feet[{index}]: is {1000 * beyond:.0f} mm outside the object")
     if isinstance(goal := scenario.goal, EdgeGoal) and math.isinf(
-        getattr(scenario.table, goal.side[1])[0]
+        getattr(scenario.setup.table, goal.side[1])[0]
     ):
         raise InputError(
             f"goal.edge: the table has no edge at {goal.side}; give table.{goal.side[1]}"
@@ -380,13 +391,13 @@ def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> 
         raise ScenarioError(f"{path}: {error.strerror or error}") from None
     except InputError as error:
         raise ScenarioError(str(error)) from None
-    mapping = _parse_keys(text, str(path))
-    scenario = parse_scenario(mapping, str(path))
-    entries = {f"objects[{i}]": entry for i, entry in enumerate(mapping.get("objects", ()))}
-    for key, entry in ({"object": mapping["object"]} if "object" in mapping else entries).items():
-        if "height" not in entry:
+    scenario = parse_text(text, str(path))
+    has_objects = scenario.objects or scenario.setup.object_section
+    for index, entry in enumerate(scenario.table_objects if has_objects else ()):
+        if entry.stated_height is None:
+            key = f"objects[{index}]" if scenario.objects else "object"
             logging.getLogger("patch_sliding").warning(
-                f"{path}: {key}.height is not given, so {1000 * Scenario.height:g} mm is assumed; "
+                f"{path}: {key}.height is not given, so {1000 * entry.height:g} mm is assumed; "
                 "the finger looks for the object's top there"
             )
     return scenario
@@ -394,7 +405,9 @@ def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> 
 
 def parse_text(text: str, source: str) -> Scenario:
     """The scenario in YAML text. `source` names it in errors."""
-    return parse_scenario(_parse_keys(text, source), source)
+    with located(source, ScenarioError):
+        mapping = parse_document(text, _SCENARIO)
+    return parse_scenario(mapping, source)
 
 
 def parse_object(name: str, text: str) -> TableObject:
@@ -402,11 +415,6 @@ def parse_object(name: str, text: str) -> TableObject:
     with located(words(name, "name") or "object", ScenarioError):
         entry = section(_ENTRY, _table_object, _NEEDED)(parse_document(text, _ENTRY), "")
     return replace(entry, name=name)
-
-
-def _parse_keys(text: str, source: str) -> Any:
-    with located(source, ScenarioError):
-        return parse_document(text, _SCENARIO)
 
 
 def find_scenario(path: str | os.PathLike[str]) -> Path:

@@ -9,14 +9,17 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ..errors import ScenarioError
 from ..mechanics import Finger, Model, Slider, make_model
 from ..mechanics.compliant.rubber import RubberFinger
-from .fit import FrictionMap
 from .obstacles import Obstacle, check_limits
 
 Pair = tuple[float, float]
 
 MODELS = ("ellipsoid", "distributed")
+ASSUMED_HEIGHT = 0.02  # m
+HEIGHT_TOLERANCE = 0.003  # m
+ASSUMED_STIFFNESS = 2000.0  # N/m
 _BODY_BEYOND_PATCH = 0.003  # m
 
 
@@ -28,8 +31,6 @@ class Table:
     y: Pair = (-math.inf, math.inf)
     obstacles: tuple[Obstacle, ...] = ()
     clearance: float = 0.005  #: that the object and the finger keep from every obstacle
-    friction_map: FrictionMap | None = None  #: Only the analysis of logs uses this and `slope`.
-    slope: Pair = (0.0, 0.0)  #: The table's rise along x and y, against gravity.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "obstacles", tuple(self.obstacles))
@@ -67,20 +68,44 @@ class Control:
 
 @dataclass(frozen=True)
 class Setup:
-    """All that the planner and the controller are told. The fields are as in `Scenario`."""
+    """All that the planner and the controller are told. A file may leave any section out."""
 
-    model: str
-    slider: Slider
-    height: float
-    height_tolerance: float
-    finger: Finger
-    stiffness: float
-    force_range: Pair
-    body_radius: float | None
-    rubber: RubberFinger
-    friction_uncertainty: float
-    table: Table
-    control: Control
+    model: str = "ellipsoid"
+    object_section: Slider | None = None
+    stated_height: float | None = None  #: `object.height`, if the file gives it.
+    height_tolerance: float = HEIGHT_TOLERANCE  #: By how much `height` may be wrong, either way.
+    finger_section: Finger | None = None
+    stated_stiffness: float | None = None  #: `finger.stiffness`, if the file gives it.
+    force_range: Pair = (1.0, 15.0)
+    body_radius: float | None = None  #: Of the finger above its tip; see `finger_radius`.
+    rubber: RubberFinger = RubberFinger()
+    friction_uncertainty: float = 0.3  #: Each friction may be wrong by this share.
+    table: Table = Table()
+    control: Control = Control()
+
+    @property
+    def slider(self) -> Slider:
+        """The object. Raises `ScenarioError` if there is none, or there are several."""
+        if self.object_section is None:
+            raise ScenarioError("this takes a scenario with one `object`")
+        return self.object_section
+
+    @property
+    def finger(self) -> Finger:
+        """The finger. Raises `ScenarioError` if there is none."""
+        if self.finger_section is None:
+            raise ScenarioError("this takes a scenario with a `finger`")
+        return self.finger_section
+
+    @property
+    def height(self) -> float:
+        """Of the object's top over the table."""
+        return ASSUMED_HEIGHT if self.stated_height is None else self.stated_height
+
+    @property
+    def stiffness(self) -> float:
+        """Of the finger, in N/m: the greatest force over its depth, within a factor of two."""
+        return ASSUMED_STIFFNESS if self.stated_stiffness is None else self.stated_stiffness
 
     @property
     def finger_radius(self) -> float:

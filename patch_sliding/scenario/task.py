@@ -55,8 +55,9 @@ class Drag:
 
 @dataclass(frozen=True)
 class Task:
-    """One slide."""
+    """What the file asks for: a slide to `goal`, an open-loop `drag`, both or neither."""
 
-    start: Triple
-    goal: Goal
-    tolerance: Tolerance
+    start: Triple = (0.0, 0.0, 0.0)
+    goal: Goal | None = None
+    tolerance: Tolerance = Tolerance()
+    drag: Drag | None = None

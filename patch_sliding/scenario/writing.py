@@ -10,8 +10,9 @@ import yaml
 
 from ..errors import InputError
 from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
+from .fit import CAMERA_TERMS, OBJECT_TERMS, TABLE_TERMS
 from .objects import TableObject
-from .scenario import OBJECT_FIELDS, Scenario
+from .scenario import Scenario
 from .task import EdgeGoal, TrackingGoal
 from .truth import Fault
 
@@ -36,25 +37,29 @@ def dump_scenario(scenario: Scenario) -> str:
 
     Optional keys that have their default value are left out.
     """
-    entries = _entries(scenario)
-    document: dict[str, Any] = {"model": scenario.model}
-    if scenario.object_section:
+    setup, task, fit = _entries(scenario.setup), _entries(scenario.task), _entries(scenario.fit)
+    document: dict[str, Any] = {"model": scenario.setup.model}
+    if scenario.setup.object_section:
         document["object"] = (
-            _entries(scenario.slider) | {"height": scenario.height} | _take(entries, *OBJECT_FIELDS)
+            _entries(scenario.slider)
+            | _take(setup, "height", "height_tolerance")
+            | _take(fit, *OBJECT_TERMS)
         )
-    if scenario.finger_section:
+    if scenario.setup.finger_section:
         document["finger"] = (
-            _entries(scenario.finger)
-            | {"force_range": scenario.force_range}
-            | _take(entries, "stiffness", "body_radius")
-            | _entries(scenario.rubber)
+            _entries(scenario.setup.finger)
+            | {"force_range": scenario.setup.force_range}
+            | _take(setup, "stiffness", "body_radius")
+            | _entries(scenario.setup.rubber)
         )
-    _take(entries, "object_section", "finger_section", "force_range", "source", "rubber", "name")
+    if not scenario.objects:
+        document["start"] = scenario.task.start
+    document |= _take(setup, "friction_uncertainty")
+    document["table"] = _entries(scenario.setup.table) | _take(fit, *TABLE_TERMS)
+    document |= _take(task, "goal", "tolerance", "drag") | _take(setup, "control")
+    document |= {"mock": scenario.mock} | _take(fit, *CAMERA_TERMS)
     if scenario.objects:
-        _take(entries, "start", *OBJECT_FIELDS)
-    else:
-        document["start"] = scenario.start
-    document |= entries
+        document["objects"] = scenario.objects
     return _as_yaml(document)
 
 
@@ -66,7 +71,7 @@ def dump_object(entry: TableObject) -> str:
 def _object_keys(entry: TableObject) -> dict[str, Any]:
     entries = _entries(entry)
     _take(entries, "name", "slider")
-    return _entries(entry.slider) | {"height": entry.height, "start": entry.start} | entries
+    return _entries(entry.slider) | _take(entries, "height") | {"start": entry.start} | entries
 
 
 def _as_yaml(document: Mapping[str, Any]) -> str:
@@ -81,11 +86,12 @@ def _take(entries: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def _entries(value: Any) -> dict[str, Any]:
+    """The fields that differ from their defaults, by the keys that a file has for them."""
     entries = {}
     for field in fields(value):
         entry = getattr(value, field.name)
         if field.init and entry != {} and (field.default is MISSING or entry != field.default):
-            entries[field.name] = entry
+            entries[field.name.removeprefix("stated_")] = entry
     return entries
 
 

@@ -65,7 +65,7 @@ class Board:
         self.name = ""  #: That of the object which the controller works on.
         self.cones: tuple[Cone, ...] = ()  #: The sticking cone, and the slipping cone.
         self.forces: deque[tuple[float, float]] = deque()  #: Each is a stamp and a normal force.
-        self.force_limit = self.scenario.force_range[1]
+        self.force_limit = self.scenario.setup.force_range[1]
         self.paths: tuple[Array, ...] = ()  #: The finger's (x, y) along each leg of the plan.
         self.plan_end: tuple[str, Array] | None = None  #: The plan's object, and its last pose.
         self._plan_obstacles: tuple[Obstacle, ...] = ()
@@ -85,7 +85,7 @@ class Board:
         """Those of the table and of the goal. A plan also lists the other objects as obstacles."""
         objects = {each.label for each in self.scenario.objects}
         own = tuple(each for each in self._plan_obstacles if each.name not in objects)
-        return own or self.scenario.table.obstacles
+        return own or self.scenario.setup.table.obstacles
 
     def _use_arm(self) -> None:
         self.chain = rig_settings.chain(self._settings, self.description)
@@ -133,7 +133,7 @@ class Board:
 
     def _hear_order(self, message: Any) -> None:
         asked = getattr(message, "max_force", 0.0) or math.inf
-        self.force_limit = min(asked, self.scenario.force_range[1])
+        self.force_limit = min(asked, self.scenario.setup.force_range[1])
 
     def _hear_controller(self, message: Any) -> None:
         self.phase, self.is_paused = Phase(message.phase), message.paused

@@ -45,7 +45,7 @@ class TablePicture:
         self._move_finger(board)
 
     def _add_table(self, scenario: Scenario) -> None:
-        ends = np.array([scenario.table.x, scenario.table.y])
+        ends = np.array([scenario.setup.table.x, scenario.setup.table.y])
         (left, right), (front, back) = np.nan_to_num(ends, posinf=_OPEN_SIDE, neginf=-_OPEN_SIDE)
         self._scene.add_box(
             "/table",
@@ -60,7 +60,7 @@ class TablePicture:
         self._hand = scene.add_frame("/hand", show_axes=False, visible=False)
         scene.add_cylinder(
             "/hand/finger",
-            radius=board.scenario.first.finger_radius,
+            radius=board.scenario.first.setup.finger_radius,
             height=length,
             color=(90, 90, 100),
             opacity=0.5,
@@ -88,7 +88,7 @@ class TablePicture:
         put_level(self._hand, (x, y, heading), z)
         if board.is_touching:
             put_level(self._contact, (x, y, heading), max(z, self._top(board.name)) + _ABOVE)
-            self._patch.radius = float(board.scenario.finger.patch.outer_radius(board.force))
+            self._patch.radius = float(board.scenario.setup.finger.patch.outer_radius(board.force))
             for handle, cone in zip(self._cones, board.cones, strict=True):
                 handle.visible = cone.half_angle > 0
                 if handle.visible:

@@ -150,9 +150,9 @@ def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult
         "began": began,
         "name": task.name,
         **(goal(task.goal) if task.goal is not None else {"pose": planar_pose(None)}),
-        "position_tolerance": task.tolerance.position,
-        "angle_tolerance": task.tolerance.angle,
-        "obstacles": obstacle_contents(task.table.obstacles),
+        "position_tolerance": task.task.tolerance.position,
+        "angle_tolerance": task.task.tolerance.angle,
+        "obstacles": obstacle_contents(task.setup.table.obstacles),
     }
     if result is None:
         return record

@@ -35,7 +35,9 @@ _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 25)).view(float).reshape(-1, 2)
 def contact_markers(scenario: Scenario, seen: ObservedSliding) -> list[Content]:
     """The object and the patch and, while they touch, the cones and the pivot."""
     z, hand = scenario.height, seen.hand_pose
-    radius = float(scenario.finger.patch.outer_radius(max(seen.force, scenario.force_range[0])))
+    radius = float(
+        scenario.setup.finger.patch.outer_radius(max(seen.force, scenario.setup.force_range[0]))
+    )
     sticking, slipping = map(cone_triangles, seen.cones or (Cone(0.0, 0.0),) * 2)
     pivots = (
         [seen.motion.pivot]

@@ -59,8 +59,8 @@ class Observer:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario.as_told()
-        self._model = self._scenario.contact_model()
-        self._ellipsoid = EllipsoidModel(scenario.slider, scenario.finger)
+        self._model = self._scenario.setup.contact_model()
+        self._ellipsoid = EllipsoidModel(scenario.slider, scenario.setup.finger)
         self._trail: deque[tuple[float, Sequence[float]]] = deque(maxlen=100)
 
     def observe(

@@ -24,7 +24,7 @@ def obstacle_contents(obstacles: Iterable[Obstacle]) -> list[dict[str, Any]]:
 def read_obstacles(messages: Iterable[Any], source: str = "") -> tuple[Obstacle, ...]:
     """They pass the same checks as in a file. Raises `ScenarioError`, which names `source`."""
     entries = [_entry(each) for each in messages]
-    return parse_scenario({"table": {"obstacles": entries}}, source).table.obstacles
+    return parse_scenario({"table": {"obstacles": entries}}, source).setup.table.obstacles
 
 
 def _shape(obstacle: Obstacle) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The contents of the goals that a client sends."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from ..errors import InputError
 from ..scenario.obstacles import Obstacle
@@ -22,9 +21,9 @@ def slide_request(
 ) -> Content:
     """For the Slide action and for PlanSlide."""
     content = contents.goal(goal) | _limits(obstacles, scenario, tolerance)
-    if scenario is not None and scenario.object_section:
+    if scenario is not None and scenario.setup.object_section:
         alone = Scenario().with_object(scenario.table_objects[0])
-        content["object"] = dump_scenario(replace(alone, goal=None))
+        content["object"] = dump_scenario(alone.with_task(goal=None))
     return content
 
 
@@ -35,8 +34,8 @@ def arrange_request(
 ) -> Content:
     """For the Arrange action. Raises `InputError` for a tracking goal."""
     if isinstance(scenario := goals, Scenario):
-        obstacles = (*scenario.table.obstacles, *obstacles)
-        content = _limits(obstacles, scenario, tolerance or scenario.tolerance)
+        obstacles = (*scenario.setup.table.obstacles, *obstacles)
+        content = _limits(obstacles, scenario, tolerance or scenario.task.tolerance)
         content |= contents.table_objects(scenario.objects)
         by_name = {each.name: each.goal for each in scenario.objects if each.goal}
     else:
@@ -55,8 +54,10 @@ def _limits(
     content: Content = {"obstacles": obstacle_contents(obstacles)}
     if tolerance is not None:
         content |= {"position_tolerance": tolerance.position, "angle_tolerance": tolerance.angle}
-    if scenario is not None and scenario.finger_section:
-        content["max_force"] = scenario.force_range[1]
-    if scenario is not None and (scenario.finger_section or scenario.control != Control()):
-        content["max_speed"] = scenario.control.speed
+    if scenario is not None and scenario.setup.finger_section:
+        content["max_force"] = scenario.setup.force_range[1]
+    if scenario is not None and (
+        scenario.setup.finger_section or scenario.setup.control != Control()
+    ):
+        content["max_speed"] = scenario.setup.control.speed
     return content

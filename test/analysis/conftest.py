@@ -56,7 +56,7 @@ def touch(book, simulate):
     second.
     """
     drag = simulate(
-        book().contact_model(), ((-0.03, 0.07), (0.02, -0.005, 0.05), 3.0, 3.0), step=0.02
+        book().setup.contact_model(), ((-0.03, 0.07), (0.02, -0.005, 0.05), 3.0, 3.0), step=0.02
     )
     body, hand = (
         np.pad(poses, ((50, 50), (0, 0)), mode="edge")

@@ -90,5 +90,5 @@ def test_the_headline_claims_nothing_that_a_warning_contradicts(book, touch, fau
         "wrench reversed": {"wrench": -touch.wrench},
         "ten turns": {"object_pose": touch.object_pose + turns},
     }
-    summary = compare(replace(touch, **changes[fault]), book().contact_model()).summary()
+    summary = compare(replace(touch, **changes[fault]), book().setup.contact_model()).summary()
     assert summary["doubts"] and headline(summary).startswith("The model cannot be judged")

@@ -40,7 +40,7 @@ def test_a_noisy_mock_slide_that_pivots_gives_both_frictions_within_5_percent(
     )
     status, _ = command("identify", tmp_path / "run/bag", *options)
     fitted = load_scenario(tmp_path / "fitted.yaml")
-    assert (status, fitted.slider.friction, fitted.finger.friction) == pytest.approx(
+    assert (status, fitted.slider.friction, fitted.setup.finger.friction) == pytest.approx(
         (0, 0.26, 0.6), rel=0.05
     )
     assert (

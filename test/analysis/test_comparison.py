@@ -33,7 +33,7 @@ def rows(run, index):
 
 @pytest.mark.parametrize("name", ["ellipsoid", "distributed"])
 def test_the_true_model_explains_a_turning_hand_under_a_varying_force(book, simulate, name):
-    model = book(model=name).contact_model()
+    model = book(model=name).setup.contact_model()
     summary = compare(simulate(model, WINDING), model).summary()
     assert summary["position_rms"] < 5e-5 and summary["angle_rms"] < 5e-4
     assert summary["force_rms"] < 0.005 and summary["torque_rms"] < 2e-4
@@ -42,13 +42,15 @@ def test_the_true_model_explains_a_turning_hand_under_a_varying_force(book, simu
 
 
 def test_a_wrong_friction_shows_in_the_path_and_in_the_wrench(book, simulate):
-    run = simulate(book(object={"friction": 0.26}).contact_model(), (PLACE, ALONG_X, 4.0, 8.0))
-    summary = compare(run, book().contact_model()).summary()
+    run = simulate(
+        book(object={"friction": 0.26}).setup.contact_model(), (PLACE, ALONG_X, 4.0, 8.0)
+    )
+    summary = compare(run, book().setup.contact_model()).summary()
     assert summary["position_rms"] > 0.003 and summary["force_rms"] > 0.2
 
 
 def test_three_snapshots_are_enough_to_follow_a_straight_drag(book, simulate):
-    model = book().contact_model()
+    model = book().setup.contact_model()
     run = rows(simulate(model, (PLACE, ALONG_X, 3.0, 10.0)), [0, 100, 200])
     assert compare(run, model).summary()["position_rms"] < 5e-5
 
@@ -57,7 +59,7 @@ def test_three_snapshots_are_enough_to_follow_a_straight_drag(book, simulate):
     ("force", "mode"), [(9.0, Mode.STICKING), (3.0, Mode.PIVOTING), (0.5, Mode.SLIPPING)]
 )
 def test_the_mode_is_told_through_a_trackers_noise(book, simulate, force, mode):
-    model = book().contact_model()
+    model = book().setup.contact_model()
     [drag] = compare(simulate(model, (PLACE, ALONG_X, force, 3.0), seed=0), model).summary()[
         "drags"
     ]
@@ -65,7 +67,7 @@ def test_the_mode_is_told_through_a_trackers_noise(book, simulate, force, mode):
 
 
 def test_the_measured_pivot_is_the_models(book, touch):
-    model = book().contact_model()
+    model = book().setup.contact_model()
     [each] = compare(touch, model).drags
     q_rel = relative_pose(each.drag.object_pose, each.drag.hand_pose)
     expected = model.motion(q_rel, (0.02, -0.005, 0.05), 3.0).pivot
@@ -100,7 +102,7 @@ def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(
     write_table(tmp_path / "log.csv", beside, {})
     assert_same(read_log(tmp_path / "log.csv", ReadOptions(patch_offset=(x, y))), touch)
     [drag] = find_drags(beside)
-    prediction = predict(book().contact_model(), drag, (x, y))
+    prediction = predict(book().setup.contact_model(), drag, (x, y))
     np.testing.assert_allclose(prediction.object_pose, drag.object_pose, atol=2e-4)
     np.testing.assert_allclose(prediction.wrench, drag.wrench, atol=2e-3)
 
@@ -118,12 +120,14 @@ def test_a_finger_offset_is_the_same_in_the_reader_and_in_the_prediction(
     ],
 )
 def test_a_run_that_cannot_be_as_it_was_read_gets_a_warning(book, touch, change, warning):
-    assert any(warning in each for each in compare(change(touch), book().contact_model()).warnings)
+    assert any(
+        warning in each for each in compare(change(touch), book().setup.contact_model()).warnings
+    )
 
 
 def test_the_papers_simulation_values_miss_its_measured_drags_by_74_mm(book, reference_data):
     run = read_log(reference_data / "paper/fig12_drags.csv")
-    summary = compare(run, book(object={"mass": 0.463}).contact_model()).summary()
+    summary = compare(run, book(object={"mass": 0.463}).setup.contact_model()).summary()
     assert (
         len(summary["drags"]),
         round(1000 * summary["position_rms"]),

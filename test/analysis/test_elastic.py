@@ -42,7 +42,7 @@ def test_many_springs_return_as_each_does_alone():
 @pytest.mark.parametrize("force", [2.0, 4.0, 9.0])
 def test_a_rigid_finger_on_a_thin_object_drags_as_the_distributed_model_does(book, simulate, force):
     scenario = book(model="distributed", object={"height": 1e-4})
-    run = simulate(scenario.contact_model(), ((-0.03, 0.07), (0.01, 0, 0), force, 10.0))
+    run = simulate(scenario.setup.contact_model(), ((-0.03, 0.07), (0.01, 0, 0), force, 10.0))
     (drag,) = find_drags(run)
     found = predict(ElasticModel(scenario), drag)
     assert (np.abs(found.object_pose - drag.object_pose) < [0.001, 0.001, 0.015]).all()
@@ -56,7 +56,9 @@ def test_a_rubber_finger_drags_as_the_mocks_does(book, force, turn):
     scenario = book(model="distributed", finger=rubber, mock=flaws)
     truth, drag = scenario.truth(), straight((-0.03, 0.05), (0.1, 0, turn), force)
     path = straight((-0.03, 0.05), (0.1, 0, turn), force, steps=1000).hand_pose
-    hands = [HandState(x, y, truth.height - force / truth.stiffness, angle) for x, y, angle in path]
+    hands = [
+        HandState(x, y, truth.height - force / truth.setup.stiffness, angle) for x, y, angle in path
+    ]
     world = World(truth, hands[0])
     for hand in hands:
         world.step(hand)

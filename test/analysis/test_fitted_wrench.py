@@ -74,7 +74,7 @@ def test_the_pull_gives_the_friction_even_if_the_poses_would_like_another(book, 
 def test_a_finger_too_slippery_to_have_held_is_kept_with_a_warning(book):
     told = book(object={"mass": MASS}, finger={"friction": 0.25})
     result = identify([carries((0, 0.1, 10))], told, groups=["frictions", "mass"])
-    assert result.scenario.finger == told.finger
+    assert result.scenario.setup.finger == told.setup.finger
     assert any("do not suit" in each and "finger.friction" in each for each in result.warnings)
 
 

@@ -119,7 +119,7 @@ def test_an_object_that_is_put_back_at_once_keeps_both_runs_and_ends_the_drag(
         touch, time=0.02 * np.arange(302), **{n: getattr(touch, n)[rows] for n in names}
     )
     write_table(tmp_path / "log.csv", twice, {})
-    summary = compare(read_log(tmp_path / "log.csv"), book().contact_model()).summary()
+    summary = compare(read_log(tmp_path / "log.csv"), book().setup.contact_model()).summary()
     assert (summary["samples"], len(summary["drags"])) == (302, 2)
     assert summary["position_rms"] < 1e-4 and "jumps 1 time(s) and stays" in summary["warnings"][0]
 
@@ -132,5 +132,5 @@ def test_a_flip_in_a_log_changes_no_figure(tmp_path, book, messages, touch, kind
         write_table(tmp_path / kind, flipped, {})
     else:
         messages.write(tmp_path / kind, *messages.ours(flipped).values())
-    summary = compare(read_log(tmp_path / kind), book().contact_model()).summary()
+    summary = compare(read_log(tmp_path / kind), book().setup.contact_model()).summary()
     assert summary["angle_rms"] < 1e-3 and "4 flipped" in summary["warnings"][0]

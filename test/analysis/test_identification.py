@@ -33,7 +33,7 @@ def without_wrench(run):
 
 @pytest.fixture(scope="module")
 def run(book, simulate):
-    return simulate(book(**TRUE_FRICTIONS).contact_model(), *DRAGS, seed=0)
+    return simulate(book(**TRUE_FRICTIONS).setup.contact_model(), *DRAGS, seed=0)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def result(book, run):
 
 @pytest.fixture(scope="module")
 def stuck(book, simulate):
-    run = simulate(book(**TRUE_FRICTIONS).contact_model(), STICKING, seed=0)
+    run = simulate(book(**TRUE_FRICTIONS).setup.contact_model(), STICKING, seed=0)
     return run, identify([run], book(), groups=["frictions"], **QUICK)
 
 
@@ -60,7 +60,7 @@ def test_each_estimate_is_within_three_deviations_of_the_truth(result):
 
 
 def test_a_drag_that_was_left_out_is_predicted_about_as_well_as_by_the_truth(book, run, result):
-    by_truth = compare(run, book(**TRUE_FRICTIONS).contact_model()).summary()["position_rms"]
+    by_truth = compare(run, book(**TRUE_FRICTIONS).setup.contact_model()).summary()["position_rms"]
     worse = max(result.errors.position_rms, result.held_out.position_rms)
     assert worse < 1.2 * by_truth < result.errors_before.position_rms / 5
 
@@ -68,14 +68,14 @@ def test_a_drag_that_was_left_out_is_predicted_about_as_well_as_by_the_truth(boo
 def test_the_fitted_scenario_reads_back_and_keeps_the_mock_as_it_was(tmp_path, book, result):
     (tmp_path / "fitted.yaml").write_text(dump_scenario(result.scenario))
     fitted = load_scenario(tmp_path / "fitted.yaml")
-    assert (fitted.slider, fitted.finger, fitted.goal) == (
+    assert (fitted.slider, fitted.setup.finger, fitted.goal) == (
         result.scenario.slider,
-        result.scenario.finger,
+        result.scenario.setup.finger,
         book().goal,
     )
-    assert (fitted.truth().slider, fitted.truth().finger) == (
+    assert (fitted.truth().slider, fitted.truth().setup.finger) == (
         book().truth().slider,
-        book().truth().finger,
+        book().truth().setup.finger,
     )
 
 
@@ -138,7 +138,7 @@ def test_a_bound_on_one_side_does_not_pass_for_a_measurement(book, stuck):
 def test_the_suggested_drag_determines_what_it_promises(book, simulate, stuck):
     first, result = stuck
     drag = result.suggestion
-    truth = book(**TRUE_FRICTIONS).contact_model()
+    truth = book(**TRUE_FRICTIONS).setup.contact_model()
     second = simulate(truth, (drag.place, drag.twist, drag.force, drag.duration), seed=1, step=0.2)
     estimate = identify([first, second], book(), groups=["frictions"], **QUICK).estimates[
         "finger.friction"
@@ -159,22 +159,24 @@ def test_the_suggested_drag_determines_what_it_promises(book, simulate, stuck):
 )
 def test_every_kind_of_patch_is_fitted(book, simulate, told, true):
     truth = book(finger={"patch": true})
-    run = simulate(truth.contact_model(), DRAGS[0])
+    run = simulate(truth.setup.contact_model(), DRAGS[0])
     fitted = identify([run], book(finger={"patch": told}), groups=["patch"], **QUICK).scenario
-    assert fitted.finger.patch.torsion_radius(3.0) == pytest.approx(
-        truth.finger.patch.torsion_radius(3.0), rel=0.01
+    assert fitted.setup.finger.patch.torsion_radius(3.0) == pytest.approx(
+        truth.setup.finger.patch.torsion_radius(3.0), rel=0.01
     )
 
 
 def test_the_centre_of_mass_is_fitted(book, simulate):
-    run = simulate(book(object={"center_of_mass": [0.01, -0.02]}).contact_model(), *DRAGS, seed=0)
+    run = simulate(
+        book(object={"center_of_mass": [0.01, -0.02]}).setup.contact_model(), *DRAGS, seed=0
+    )
     fitted = identify([run], book(), groups=["center_of_mass"], **QUICK).scenario
     assert fitted.slider.center_of_mass == pytest.approx((0.01, -0.02), abs=5e-4)
 
 
 def test_each_drag_gets_its_own_finger_offset(book, simulate):
     told = book(**TRUE_FRICTIONS)
-    run = simulate(told.contact_model(), *DRAGS)
+    run = simulate(told.setup.contact_model(), *DRAGS)
     offsets = np.array([[0.003, -0.002, 0], [-0.004, 0.001, 0], [0.0, 0.003, 0]])
     logged = replace(without_wrench(run), hand_pose=compose(run.hand_pose, -offsets[run.trial]))
     result = identify([logged], told, groups=["frictions"], finger_offsets=0.005, **QUICK)
@@ -190,7 +192,7 @@ def test_of_long_logs_a_part_is_fitted_and_that_is_said(monkeypatch, book, run):
 
 def test_the_shipped_measured_book_is_the_fit_to_the_measured_drags(reference_data):
     run = read_log(reference_data / "paper/fig12_drags.csv")
-    summary = compare(run, load_scenario("measured_book").contact_model()).summary()
+    summary = compare(run, load_scenario("measured_book").setup.contact_model()).summary()
     assert summary["position_rms"] < 0.008 and summary["angle_rms"] < 0.07
 
 

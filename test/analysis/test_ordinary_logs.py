@@ -50,7 +50,7 @@ def fit(recorded):
 
 def test_each_slide_is_listed_with_its_goal_verdict_error_time_and_force(recorded):
     log, runs, _ = recorded
-    slides = compare(log, TOLD.contact_model()).summary()["slides"]
+    slides = compare(log, TOLD.setup.contact_model()).summary()["slides"]
     assert [slide["code"] for slide in slides] == ["arrived", "reach", "arrived"]
     for slide, run, goal in zip(slides, runs, GOALS, strict=True):
         assert slide["goal_pose"] == pytest.approx(goal)
@@ -63,7 +63,7 @@ def test_each_slide_is_listed_with_its_goal_verdict_error_time_and_force(recorde
 def test_the_report_opens_with_the_slides_and_draws_each_ones_goal_and_plan(
     recorded, tmp_path, show
 ):
-    page = show(write_report(compare(recorded[0], TOLD.contact_model()), TOLD, tmp_path))
+    page = show(write_report(compare(recorded[0], TOLD.setup.contact_model()), TOLD, tmp_path))
     assert page.inner_text("#verdict") == "2 of 3 slides arrived."
     assert "x 200.0 mm" in page.inner_text("#slides") and "reach: " in page.inner_text("#slides")
     tops = [page.locator(name).bounding_box()["y"] for name in ("#verdict", "#slides", "#headline")]
@@ -85,9 +85,9 @@ def test_the_tables_friction_and_the_fingers_stiffnesses_are_found(fit):
     truth = TOLD.truth()
     flaws, found = truth.mock.finger_flaws, fit.scenario
     assert found.slider.friction == pytest.approx(truth.slider.friction, rel=0.05)
-    assert found.stiffness == pytest.approx(truth.stiffness, rel=0.1)
-    assert found.rubber.side_stiffness == pytest.approx(flaws.side_stiffness, rel=0.2)
-    assert found.rubber.torsion_stiffness == pytest.approx(flaws.torsion_stiffness, rel=0.25)
+    assert found.setup.stiffness == pytest.approx(truth.setup.stiffness, rel=0.1)
+    assert found.setup.rubber.side_stiffness == pytest.approx(flaws.side_stiffness, rel=0.2)
+    assert found.setup.rubber.torsion_stiffness == pytest.approx(flaws.torsion_stiffness, rel=0.25)
 
 
 def test_a_slide_that_was_not_fitted_is_predicted(recorded, fit, tmp_path):
@@ -96,20 +96,23 @@ def test_a_slide_that_was_not_fitted_is_predicted(recorded, fit, tmp_path):
     summary = compare(recorded[2], model_of(fitted)).summary()
     assert summary["position_rms"] < 0.002 and summary["angle_rms"] < math.radians(1)
     true, before = fitted.truth(), TOLD.truth()
-    assert (true.slider.mass, true.finger, true.mock.finger_flaws) == (
+    assert (true.slider.mass, true.setup.finger, true.mock.finger_flaws) == (
         before.slider.mass,
-        before.finger,
+        before.setup.finger,
         before.mock.finger_flaws,
     )
 
 
 def test_a_finger_that_never_slid_keeps_its_friction_and_its_patch(fit):
     assert not fit.estimates["finger.friction"].determined
-    assert fit.scenario.finger == TOLD.finger and fit.scenario.rubber.friction_exponent == 0
+    assert (
+        fit.scenario.setup.finger == TOLD.setup.finger
+        and fit.scenario.setup.rubber.friction_exponent == 0
+    )
 
 
 def test_the_controller_starts_from_the_fitted_finger_and_arrives(fit):
-    rubber, rig = fit.scenario.rubber, Controller(fit.scenario, Reach()).status().rig
+    rubber, rig = fit.scenario.setup.rubber, Controller(fit.scenario, Reach()).status().rig
     assert (rig.side_stiffness, rig.torsion_stiffness) == pytest.approx(
         (rubber.side_stiffness, rubber.torsion_stiffness)
     )
@@ -117,8 +120,10 @@ def test_the_controller_starts_from_the_fitted_finger_and_arrives(fit):
 
 
 def test_a_friction_that_falls_with_the_load_is_planned_for_at_the_greatest():
-    soft = replace(TOLD, rubber=RubberFinger(friction_exponent=-0.25))
-    assert FrictionRange.of(soft).middle[1] == pytest.approx(TOLD.finger.friction * 3**-0.25)
+    soft = TOLD.with_setup(rubber=RubberFinger(friction_exponent=-0.25))
+    assert FrictionRange.of(soft.setup).middle[1] == pytest.approx(
+        TOLD.setup.finger.friction * 3**-0.25
+    )
 
 
 def test_a_rigid_finger_shows_no_wind_up_and_a_sound_sensor_no_crosstalk(tmp_path):

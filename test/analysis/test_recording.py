@@ -15,7 +15,7 @@ from patch_sliding.scenario import Fault, Mock, dump_scenario, load_scenario
 from patch_sliding.wire import contents, markers, topics
 from patch_sliding.wire.observer import Observer
 
-BOOK = replace(load_scenario("book"), goal=(0.04, 0.0, -0.2), mock=Mock())
+BOOK = replace(load_scenario("book"), mock=Mock()).with_task(goal=(0.04, 0.0, -0.2))
 
 
 def rehearse(scenario, folder):
@@ -90,7 +90,7 @@ def test_the_hands_twist_starts_afresh_after_a_jump_in_time(jump):
 
 
 def test_the_drawn_cones_hold_the_directions_that_stick_and_slip():
-    observer, model, hand = Observer(BOOK), BOOK.contact_model(), np.array([0.03, 0.08, 0.7])
+    observer, model, hand = Observer(BOOK), BOOK.setup.contact_model(), np.array([0.03, 0.08, 0.7])
     checked = set()
     for force in (1.4, 1.7, 2.5, 6):
         seen = observer.observe(0, (0, 0, 0), (*hand[:2], 0.02, hand[2]), force)

@@ -73,7 +73,8 @@ def test_names_from_a_log_stay_text(show, tmp_path, book, touch):
     )
     notes.events = [(1.0, MARKUP)]
     comparison = compare(
-        replace(touch, name=MARKUP, trial_names=(MARKUP,), notes=notes), book().contact_model()
+        replace(touch, name=MARKUP, trial_names=(MARKUP,), notes=notes),
+        book().setup.contact_model(),
     )
     page = show(write_report(comparison, book(), tmp_path, Verdict(False, MARKUP)))
     for part in (
@@ -109,5 +110,5 @@ def test_an_empty_bag_has_a_report_with_the_verdict(show, tmp_path, book, messag
 
 def test_a_long_run_is_thinned_but_keeps_its_end(monkeypatch, book, touch):
     monkeypatch.setattr(frames, "MAX_FRAMES", 40)
-    [time] = frames.drawing(compare(touch, book().contact_model()))["frames"]["time"]
+    [time] = frames.drawing(compare(touch, book().setup.contact_model()))["frames"]["time"]
     assert len(time) <= 41 and time[-1] == touch.time[-1]

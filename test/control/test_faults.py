@@ -52,7 +52,7 @@ def run_with(scenario, fault, seed=1, observer=None):
 
 
 def assert_safe(scenario, run):
-    assert run.peak_force < 1.25 * scenario.force_range[1]
+    assert run.peak_force < 1.25 * scenario.setup.force_range[1]
     if run.result.success:
         assert math.dist(run.object_pose[:2], scenario.goal[:2]) < 0.001
         assert abs(run.object_pose[2] - scenario.goal[2]) < math.radians(0.5)

@@ -136,7 +136,7 @@ def test_the_reported_pose_follows_an_object_that_is_moved_after_a_slide(book):
 def test_the_preview_refuses_exactly_when_the_slide_does_not_touch(book, friction, tries):
     heavy = {"shape": {"box": [0.2, 0.1]}, "mass": 1.6, "friction": friction}
     scenario = book(object=heavy, finger={"patch": {"disc": 0.01}}, goal=[0.03, 0.01, 0.3], mock={})
-    scenario = replace(scenario, force_range=(1.0, 14.0))
+    scenario = scenario.with_setup(force_range=(1.0, 14.0))
     plan = preview(scenario)
     assert not plan_slide(scenario).feasible
     assert (plan.feasible, "kinder friction" in plan.reason, rehearse(scenario).peak_force > 0) == (

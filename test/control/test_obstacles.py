@@ -15,7 +15,11 @@ from patch_sliding.planning import Reach, ReasonCode, plan_slide
 from patch_sliding.planning.collision.checker import CollisionChecker
 from patch_sliding.scenario import Mock, Obstacle, Table, load_scenario
 
-PHONE = replace(load_scenario("slot"), table=Table(), start=(-0.15, 0.0, 0.0), mock=Mock())
+PHONE = (
+    replace(load_scenario("slot"), mock=Mock())
+    .with_setup(table=Table())
+    .with_task(start=(-0.15, 0.0, 0.0))
+)
 NEAR = (-0.16, 0.0, 0.0)
 
 
@@ -51,20 +55,20 @@ def test_the_finger_flies_over_a_goals_low_wall_and_around_a_high_one(height, ri
 
 
 def test_a_wall_that_nobody_told_of_stops_the_finger():
-    run = rehearse(replace(PHONE, goal=NEAR, mock=Mock(obstacles=(wall(-0.05, 0.4),))))
+    run = rehearse(replace(PHONE, mock=Mock(obstacles=(wall(-0.05, 0.4),))).with_task(goal=NEAR))
     assert (run.result.code, run.touched) == (ReasonCode.COLLISION, ("wall",))
 
 
 def test_the_object_does_not_pass_through_one_either():
     hidden = Mock(obstacles=(wall(-0.06, 0.005),))
-    run = rehearse(replace(PHONE, goal=(-0.1, 0.0, 0.0), mock=hidden))
+    run = rehearse(replace(PHONE, mock=hidden).with_task(goal=(-0.1, 0.0, 0.0)))
     assert not run.result.success and run.touched == ("wall",)
     # The hand goes back by the stretch that it was allowed, and takes the light object along.
     assert -0.071 < run.object_pose[0] + 0.0735 < -0.064
 
 
 def test_a_touch_spoils_a_success():
-    run = rehearse(replace(PHONE, goal=PHONE.start))
+    run = rehearse(PHONE.with_task(goal=PHONE.task.start))
     assert run.verdict.success
     assert replace(run, touched=("post",)).verdict.code == ReasonCode.COLLISION
 
@@ -94,7 +98,7 @@ def test_a_leg_that_would_use_up_the_clearance_ends_before_it_does(flaws):
 def test_the_cameras_end_a_leg_whatever_the_hand_suggests(observed, spin, speed):
     """A corner nears a wall, under a finger that spins on the object."""
     scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.3), (-0.02, 0.0, 0.0), 0.005)])
-    checker, leg = CollisionChecker(scenario), plan_slide(PHONE, NEAR).legs[0]
+    checker, leg = CollisionChecker(scenario.setup), plan_slide(PHONE, NEAR).legs[0]
     start = np.array([-0.125, 0.0, 0.45])
     grip = Grip(observed(hand_pose=start), start, Give())
     watch = GapWatch(checker, leg, grip)

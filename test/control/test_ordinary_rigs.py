@@ -55,10 +55,10 @@ def test_the_hand_does_not_ring_as_it_carries_a_slim_object_broadside(book, seed
 
 
 def test_a_camera_and_tags_will_do():
-    scenario = replace(
-        ordinary_scenario(13, "ordinary_tags"), tolerance=Tolerance(0.002, math.radians(1))
+    scenario = ordinary_scenario(13, "ordinary_tags").with_task(
+        tolerance=Tolerance(0.002, math.radians(1))
     )
-    assert_arrived(rehearse(scenario), scenario.goal, scenario.tolerance)
+    assert_arrived(rehearse(scenario), scenario.goal, scenario.task.tolerance)
 
 
 def test_a_slide_learns_the_rig_and_the_next_one_is_quick(book):

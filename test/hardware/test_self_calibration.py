@@ -91,7 +91,7 @@ def test_the_delay_the_table_the_sensor_and_the_finger_are_found(calibrated):
     assert found.table_height.value == pytest.approx(truth.height - 0.02, abs=0.001)
     assert [each.value for each in found.slope] == pytest.approx([0, 0], abs=0.002)
     assert (found.sensor.sign, found.sensor.rpy[2]) == (-1, pytest.approx(SENSOR_TURN, abs=0.1))
-    assert 0.5 < found.stiffness.value / truth.stiffness < 2 and rig.peak_force < 1.25 * 15
+    assert 0.5 < found.stiffness.value / truth.setup.stiffness < 2 and rig.peak_force < 1.25 * 15
 
 
 def test_a_table_that_the_user_has_set_keeps_its_x_y_and_yaw(calibrated):

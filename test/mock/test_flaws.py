@@ -22,7 +22,7 @@ def pressed(scenario, place, force):
     for `force`.
     """
     truth = scenario.truth()
-    hand = np.array([*place, truth.height - force / truth.stiffness, 0.0])
+    hand = np.array([*place, truth.height - force / truth.setup.stiffness, 0.0])
     world = World(truth, HandState(*hand))
 
     def move(x=0.0, y=0.0, z=0.0, turn=0.0, steps=100):
@@ -39,7 +39,7 @@ def test_a_stiff_elastic_finger_drags_as_the_distributed_model_does(book, force)
     scenario = book(mock={"finger": {"side_stiffness": 1e7, "torsion_stiffness": 1e4}})
     world, move = pressed(scenario, (-0.03, 0.07), force)
     move(x=0.1, steps=1000)
-    model = scenario.truth().contact_model()
+    model = scenario.truth().setup.contact_model()
     expected = rollout(model, (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), force, 10.0).object_pose[
         -1
     ]
@@ -220,8 +220,8 @@ def test_an_ordinary_rig_keeps_to_its_ranges_and_covers_them():
         rows.append(
             (
                 finger.exponent,
-                15e3 / truth.stiffness,
-                told.stiffness / truth.stiffness,
+                15e3 / truth.setup.stiffness,
+                told.setup.stiffness / truth.setup.stiffness,
                 1000 * (told.height - truth.height),
                 told.slider.mass / truth.slider.mass,
                 math.degrees(math.hypot(*truth.mock.table["slope"])),

@@ -102,7 +102,7 @@ def test_the_true_angle_follows_a_reference_like_the_papers_in_either_sense(sens
         if run.controller.phase == Phase.DRAG:
             samples.append((run.rig.time, run.rig.world.object_pose[2]))
 
-    assert rehearse(replace(scenario, goal=goal), note).result.success
+    assert rehearse(scenario.with_task(goal=goal), note).result.success
     now, angles = (np.array(samples) - samples[0]).T
     assert np.degrees(np.sqrt(np.mean((angles - sense * np.interp(now, times, turns)) ** 2))) < 0.2
 

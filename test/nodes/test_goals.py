@@ -21,15 +21,15 @@ def task(nodes, file):
 
 def test_stricter_limits_are_obeyed_and_laxer_ones_are_not(book):
     strict = task(book(), book(finger={"force_range": [1, 4]}, control={"speed": 0.005}))
-    assert (strict.force_range, strict.control.speed) == ((1, 4), 0.005)
+    assert (strict.setup.force_range, strict.setup.control.speed) == ((1, 4), 0.005)
     lax = task(book(), book(finger={"force_range": [1, 40]}, control={"speed": 0.09}))
-    assert (lax.force_range, lax.control.speed) == ((1, 15), 0.08)
+    assert (lax.setup.force_range, lax.setup.control.speed) == ((1, 15), 0.08)
 
 
 def test_a_file_with_only_a_goal_limits_nothing(book):
     nodes = book(finger={"force_range": [1, 40]}, control={"speed": 0.09})
     same = task(nodes, parse_scenario({"goal": [0.1, 0, 0]}))
-    assert (same.force_range, same.control.speed) == ((1, 40), 0.09)
+    assert (same.setup.force_range, same.setup.control.speed) == ((1, 40), 0.09)
 
 
 @pytest.mark.parametrize(

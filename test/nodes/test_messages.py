@@ -26,7 +26,7 @@ from patch_sliding.wire import contents, readings
 from patch_sliding.wire.bag_writer import BagWriter
 from patch_sliding.wire.obstacles import obstacle_contents
 
-BOOK = replace(load_scenario("book"), table=Table(x=(-0.4, 0.4)))
+BOOK = load_scenario("book").with_setup(table=Table(x=(-0.4, 0.4)))
 
 
 def sent(kind, content):
@@ -90,7 +90,9 @@ def test_a_status_arrives_unchanged(pose):
     ],
 )
 def test_a_goal_arrives_unchanged(goal):
-    assert with_goal(BOOK, sent(action.Slide.Goal, contents.goal(goal))) == replace(BOOK, goal=goal)
+    assert with_goal(BOOK, sent(action.Slide.Goal, contents.goal(goal))) == BOOK.with_task(
+        goal=goal
+    )
 
 
 OBSTACLES = (
@@ -102,8 +104,8 @@ OBSTACLES = (
 
 def test_obstacles_and_detours_arrive_unchanged():
     request = sent(action.Slide.Goal, {"obstacles": obstacle_contents(OBSTACLES)})
-    assert with_goal(BOOK, request).table.obstacles == OBSTACLES
-    assert with_goal(BOOK.with_obstacles(OBSTACLES), request).table.obstacles == OBSTACLES
+    assert with_goal(BOOK, request).setup.table.obstacles == OBSTACLES
+    assert with_goal(BOOK.with_obstacles(OBSTACLES), request).setup.table.obstacles == OBSTACLES
     plan = plan_slide(BOOK, (0.01, 0.0, 0.0), obstacles=OBSTACLES, hover=(-0.4, 0.2, 0.0))
     received = messages.plan(sent(msg.Plan, contents.plan(1.5, plan)))
     assert (received.obstacles, received.margins) == (OBSTACLES, plan.margins)
@@ -131,8 +133,8 @@ def test_a_bad_obstacle_makes_a_bad_goal(obstacles, words):
 
 
 def test_a_goal_may_set_either_tolerance():
-    tolerance = with_goal(BOOK, sent(action.Slide.Goal, {"angle_tolerance": 0.1})).tolerance
-    assert (tolerance.position, tolerance.angle) == (BOOK.tolerance.position, 0.1)
+    tolerance = with_goal(BOOK, sent(action.Slide.Goal, {"angle_tolerance": 0.1})).task.tolerance
+    assert (tolerance.position, tolerance.angle) == (BOOK.task.tolerance.position, 0.1)
 
 
 def test_an_empty_quaternion_is_no_heading():

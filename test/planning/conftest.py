@@ -13,7 +13,7 @@ def _replay(scenario, plan):
     """The object's poses, and the finger's places on it, when the model is driven by the hand's
     path alone.
     """
-    model, poses, places = scenario.contact_model(), [np.array(scenario.start)], []
+    model, poses, places = scenario.setup.contact_model(), [np.array(scenario.task.start)], []
     for leg in plan.legs:
         for (hand, after), force in zip(pairwise(leg.hand_path), leg.force, strict=False):
             path = rollout(model, poses[-1], hand, log_pose(relative_pose(hand, after)), force, 1.0)
@@ -27,8 +27,8 @@ def _assert_sound(scenario, plan):
     poses, places = _replay(scenario, plan)
     assert math.dist(poses[-1, :2], plan.object_pose[:2]) < 0.001
     assert abs(wrap_angle(poses[-1, 2] - plan.object_pose[2])) < math.radians(0.5)
-    room = scenario.slider.shape.clearance(places) - scenario.finger.patch.outer_radius(
-        scenario.force_range[1]
+    room = scenario.slider.shape.clearance(places) - scenario.setup.finger.patch.outer_radius(
+        scenario.setup.force_range[1]
     )
     assert room.min() > 0.002
     hands = np.concatenate([leg.hand_path for leg in plan.legs])
@@ -36,10 +36,10 @@ def _assert_sound(scenario, plan):
     assert 0.40 < radii.min() < radii.max() < 0.79
     for before, leg in zip((None, *plan.legs), plan.legs, strict=False):
         assert (
-            scenario.force_range[0]
+            scenario.setup.force_range[0]
             <= leg.force_lower.min()
             <= leg.force_upper.max()
-            <= scenario.force_range[1]
+            <= scenario.setup.force_range[1]
         )
         assert np.diff(leg.object_path[:, 2]) == pytest.approx(leg.turn / (len(leg.force) - 1))
         assert leg.touch or leg.hand_path[0] == pytest.approx(before.hand_path[-1])

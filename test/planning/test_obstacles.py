@@ -29,15 +29,15 @@ from patch_sliding.planning.workspace import Reach, Support
 from patch_sliding.scenario import Control, Obstacle, Table, load_scenario
 
 GAP, SLOT = load_scenario("gap"), load_scenario("slot")
-PHONE = replace(GAP, table=Table(), start=(-0.2, 0.0, 0.0), goal=(0.2, 0.0, 0.0))
+PHONE = GAP.with_setup(table=Table()).with_task(start=(-0.2, 0.0, 0.0), goal=(0.2, 0.0, 0.0))
 POST = Obstacle(Disc(0.02), (0.0, 0.0, 0.0), 0.05, "post")
 
 
 def gaps(scenario, plan):
     """The least of the object and of the finger, when the model follows the hand's path alone."""
     checker = geometry.MultiPolygon([geometry.Polygon(each.outline()) for each in plan.obstacles])
-    model, outline = scenario.contact_model(), scenario.slider.shape.outline()
-    poses, fingers = [np.array(scenario.start)], []
+    model, outline = scenario.setup.contact_model(), scenario.slider.shape.outline()
+    poses, fingers = [np.array(scenario.task.start)], []
     for leg in plan.legs:
         fingers.append(geometry.LineString(leg.hand_path[:, :2]).distance(checker))
         for (hand, after), force in zip(pairwise(leg.hand_path), leg.force, strict=False):
@@ -45,7 +45,7 @@ def gaps(scenario, plan):
             poses += list(rollout(model, poses[-1], hand, twist, force, 1.0, step=0.2).object_pose)
     assert math.dist(poses[-1][:2], scenario.goal[:2]) < 0.001
     least = min(geometry.Polygon(placed(pose, outline)).distance(checker) for pose in poses)
-    return least, min(fingers) - scenario.finger_radius
+    return least, min(fingers) - scenario.setup.finger_radius
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ def test_the_phone_turns_for_the_gap():
 
 
 def test_a_pivot_keeps_clear_also_if_its_drag_is_longer_or_shorter():
-    scenario = replace(GAP, control=Control(turn_hand=False))
-    plan, checker = plan_slide(scenario), CollisionChecker(scenario)
+    scenario = GAP.with_setup(control=Control(turn_hand=False))
+    plan, checker = plan_slide(scenario), CollisionChecker(scenario.setup)
     pivots = [leg for leg in plan.legs if leg.kind != LegKind.CARRY]
     assert pivots and min(gaps(scenario, plan)) > 0.005
     for leg in pivots:
@@ -76,19 +76,21 @@ def test_a_pivot_keeps_clear_also_if_its_drag_is_longer_or_shorter():
 
 
 def test_the_clearance_is_the_users():
-    wide = replace(PHONE, table=Table(obstacles=(POST,), clearance=0.04))
+    wide = PHONE.with_setup(table=Table(obstacles=(POST,), clearance=0.04))
     assert gaps(wide, plan_slide(wide))[0] > 0.04
-    plan = plan_slide(replace(GAP, table=replace(GAP.table, clearance=0.025)))
+    plan = plan_slide(GAP.with_setup(table=replace(GAP.setup.table, clearance=0.025)))
     assert plan.code == ReasonCode.NO_ROUTE
     assert "without far wall and near wall" in plan.reason and "table.clearance of" in plan.reason
 
 
 def test_a_wide_finger_keeps_clear_but_may_pass_over_what_is_lower_than_its_tip():
-    wide = replace(PHONE, body_radius=0.07).with_obstacles([POST])
+    wide = PHONE.with_setup(body_radius=0.07).with_obstacles([POST])
     assert gaps(wide, plan_slide(wide))[1] > 0.005
-    assert not plan_slide(replace(GAP, body_radius=0.07), brief=True).feasible
-    rails = tuple(replace(each, height=0.005) for each in GAP.table.obstacles)
-    thick = replace(GAP, body_radius=0.07, height=0.02, table=replace(GAP.table, obstacles=rails))
+    assert not plan_slide(GAP.with_setup(body_radius=0.07), brief=True).feasible
+    rails = tuple(replace(each, height=0.005) for each in GAP.setup.table.obstacles)
+    thick = GAP.with_setup(
+        body_radius=0.07, stated_height=0.02, table=replace(GAP.setup.table, obstacles=rails)
+    )
     assert plan_slide(thick).feasible
 
 
@@ -127,10 +129,10 @@ def test_a_carry_from_beside_an_obstacle_must_keep_clear_though_its_turn_comes_l
     scenario = PHONE.with_obstacles([Obstacle(Box(0.01, 0.4), (0.0, 0.0, 0.0), 0.005)])
     blind = plan_slide(PHONE, tuple(goal), start=start)
     (leg,) = blind.legs
-    assert CollisionChecker(scenario).narrowest(leg.object_path)[0] > 0.005
+    assert CollisionChecker(scenario.setup).narrowest(leg.object_path)[0] > 0.005
     with pytest.raises(BadLeg, match="obstacle: the object"):
         checked_margins(
-            Problem(scenario, FrictionRange.of(PHONE), Reach(), start, goal), blind.legs
+            Problem(scenario.setup, FrictionRange.of(PHONE.setup), Reach(), start, goal), blind.legs
         )
     assert plan_slide(scenario, tuple(goal), start=start).margins.obstacle > 0.0049
 
@@ -145,10 +147,10 @@ def test_a_tracking_drag_into_an_obstacle_is_refused():
 
 def test_the_finger_goes_around_a_high_wall_and_says_so_when_it_cannot():
     wall = Obstacle(Box(0.02, 0.15), (0.0, 0.0, 0.0), 0.4, "wall")
-    near = replace(PHONE, goal=(-0.22, 0.0, 0.0))
+    near = PHONE.with_task(goal=(-0.22, 0.0, 0.0))
     (leg,) = plan_slide(near, obstacles=[wall], hover=(0.15, 0.0, 0.0)).legs
     way = geometry.LineString([(0.15, 0.0), *leg.detour, leg.hand_path[0, :2]])
-    assert way.distance(geometry.Polygon(wall.outline())) > near.finger_radius
+    assert way.distance(geometry.Polygon(wall.outline())) > near.setup.finger_radius
     across = replace(wall, shape=Box(0.02, 4.0))
     plan = plan_slide(near, obstacles=[across], hover=(0.15, 0.0, 0.0))
     assert "no way through the air around wall" in plan.reason
@@ -156,7 +158,7 @@ def test_the_finger_goes_around_a_high_wall_and_says_so_when_it_cannot():
 
 def test_a_thin_blade_between_two_samples_of_a_path_is_found():
     blade = Obstacle(Box(0.0005, 0.01), (0.0123, 0.04, 0.0))
-    checker = CollisionChecker(PHONE.with_obstacles([blade]))
+    checker = CollisionChecker(PHONE.setup.with_obstacles([blade]))
     assert checker.narrowest(np.array([[-0.3, 0, 0], [0.3, 0, 0]]))[0] == 0
     least, _ = checker.narrowest(np.array([[-0.3, -0.003, 0], [0.3, -0.003, 0]]))
     assert least == pytest.approx(0.0025)
@@ -165,8 +167,8 @@ def test_a_thin_blade_between_two_samples_of_a_path_is_found():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_searchs_gaps_are_the_exact_ones_to_a_millimetre(seed):
     scenario, random = cluttered_scenario(seed), np.random.default_rng(seed)
-    ends = np.array([scenario.start, scenario.goal])
-    problem = Problem(scenario, FrictionRange.of(scenario), Reach(), *ends)
+    ends = np.array([scenario.task.start, scenario.goal])
+    problem = Problem(scenario.setup, FrictionRange.of(scenario.setup), Reach(), *ends)
     poses = random.uniform(-1, 1, (400, 3)) * [0.35, 0.15, 4]
     exact = np.array([problem.checker.gap(pose) for pose in poses])
     near = (exact > 0.003) & (exact < 0.03)

@@ -40,7 +40,7 @@ def test_a_half_turn_by_pivoting_alone(assert_sound, book, shape, table):
     corners = transform_points(
         assert_sound(scenario, plan)[:, None], scenario.slider.shape.outline()
     )
-    assert np.abs(corners[..., 1]).max() < scenario.table.y[1]
+    assert np.abs(corners[..., 1]).max() < scenario.setup.table.y[1]
     assert all(abs(leg.turn) < 1e-3 for leg in plan.legs if leg.kind == LegKind.CARRY)
 
 
@@ -72,14 +72,14 @@ def test_a_refusal_without_proof_claims_no_limit_and_says_what_was_tried(refusal
 
 def test_each_remedy_that_a_refusal_names_gives_a_plan(pressed_too_hard, refusal):
     least = float(re.search(r"starting at ([\d.]+) N", refusal.reason)[1])
-    assert plan_slide(replace(pressed_too_hard, force_range=(least, 15.0))).feasible
+    assert plan_slide(pressed_too_hard.with_setup(force_range=(least, 15.0))).feasible
     assert "with control.turn_hand" in refusal.reason and "ending at" not in refusal.reason
     assert set(refusal.remedies) == {ReasonCode.FORCE, ReasonCode.TURN}
 
 
 def test_the_reasons_of_rejected_routes_are_kept():
     gap = load_scenario("gap")
-    closed = replace(gap, table=replace(gap.table, clearance=0.03))
+    closed = gap.with_setup(table=replace(gap.setup.table, clearance=0.03))
     plan = plan_slide(closed, brief=True)
     assert plan.rejections and all("wall" in str(each) for each in plan.rejections)
     assert str(plan.rejections[0]) in plan.reason and "its outline has no way" in plan.reason

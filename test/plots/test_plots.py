@@ -36,7 +36,7 @@ AWKWARD = {
 
 
 def with_drag(scenario, **changes):
-    return replace(scenario, drag=replace(scenario.drag, **changes))
+    return scenario.with_task(drag=replace(scenario.task.drag, **changes))
 
 
 def lines(axes, label):
@@ -73,15 +73,15 @@ def test_each_kind_has_a_legend_units_and_equal_scales_also_for_an_awkward_objec
 
 def test_the_drag_is_drawn_where_the_rollout_goes():
     scenario = load_scenario("paper_drag")
-    path = rollout(scenario.contact_model(), (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), 4, 50)
+    path = rollout(scenario.setup.contact_model(), (0, 0, 0), (-0.03, 0.07, 0), (0.01, 0, 0), 4, 50)
     (drawn,) = lines(make_figure("drag", scenario).axes[0], "centre of mass")
     assert_allclose(drawn, 1000 * path.object_pose[:, :2])
 
 
 def test_the_drawn_cones_are_the_planar_cones_in_the_tables_frame():
-    scenario = replace(load_scenario("paper_drag"), start=(0.1, 0.0, 1.0))
+    scenario = load_scenario("paper_drag").with_task(start=(0.1, 0.0, 1.0))
     q_rel = (-0.03, 0.07, -1.0)
-    cone = planar_cones(*scenario.contact_model().surfaces(q_rel, 4), q_rel).sticking
+    cone = planar_cones(*scenario.setup.contact_model().surfaces(q_rel, 4), q_rel).sticking
     wedges = [
         patch
         for patch in make_figure("modes", scenario).axes[0].patches
@@ -93,17 +93,19 @@ def test_the_drawn_cones_are_the_planar_cones_in_the_tables_frame():
 
 
 def test_the_rotation_map_puts_each_angle_at_its_placement():
-    scenario = replace(load_scenario("paper_rotation"), start=(0.0, 0.0, 0.5))
+    scenario = load_scenario("paper_rotation").with_task(start=(0.0, 0.0, 0.5))
     (mesh,) = make_figure("rotation", scenario).axes[1].collections
     place = mesh.get_coordinates()[35:37, 15:17].mean(axis=(0, 1)) / 1000
-    expected = rotation_by_simulation(scenario.contact_model(), place, -0.5, 2.5)
+    expected = rotation_by_simulation(scenario.setup.contact_model(), place, -0.5, 2.5)
     assert mesh.get_array().reshape(50, 50)[35, 15] == pytest.approx(np.degrees(expected), abs=0.01)
 
 
 def test_the_turning_example_sticks_and_pivots_at_twice_the_speed():
     scenario = load_scenario("paper_turning")
-    twists = np.array(scenario.drag.twist) * [(1, 1, 1), (2, 2, 1)]
-    motion = scenario.contact_model().motion((*scenario.drag.place, 0), twists, scenario.drag.force)
+    twists = np.array(scenario.task.drag.twist) * [(1, 1, 1), (2, 2, 1)]
+    motion = scenario.setup.contact_model().motion(
+        (*scenario.task.drag.place, 0), twists, scenario.task.drag.force
+    )
     assert list(motion.mode) == [Mode.STICKING, Mode.PIVOTING]
 
 

@@ -32,23 +32,32 @@ def command(capsys):
 
 def test_every_key_of_a_scenario_keeps_its_meaning(release, command):
     scenario = load_scenario(release / "every_key.yaml")
-    assert (scenario.height, scenario.stiffness, scenario.tolerance.position) == pytest.approx(
-        (0.025, 2500, 0.002)
-    )
-    assert (scenario.control.attempts, scenario.control.turn_hand, scenario.mock.arm_gain) == (
+    assert (
+        scenario.height,
+        scenario.setup.stiffness,
+        scenario.task.tolerance.position,
+    ) == pytest.approx((0.025, 2500, 0.002))
+    assert (
+        scenario.setup.control.attempts,
+        scenario.setup.control.turn_hand,
+        scenario.mock.arm_gain,
+    ) == (
         8,
         False,
         0.2,
     )
     truth = scenario.truth()
-    assert (truth.slider.friction, truth.finger.friction, truth.mock.rig) == (0.26, 0.6, "ideal")
+    assert (truth.slider.friction, truth.setup.finger.friction, truth.mock.rig) == (
+        0.26,
+        0.6,
+        "ideal",
+    )
     assert command("rehearse", release / "every_key.yaml")["success"]
 
 
 def test_fitted_parameters_come_back_as_they_were_written(release):
     path = release / "fitted.yaml"
     written = yaml.safe_load(path.read_text())
-    written["object"].setdefault("height", 0.02)
     assert yaml.safe_load(dump_scenario(load_scenario(path))) == written
 
 

@@ -47,7 +47,7 @@ def test_a_value_that_begins_with_a_minus_is_no_option(capsys, value):
 
 
 def test_a_result_of_the_ellipsoids_says_which_model_it_takes(book):
-    model = book(model="distributed").contact_model()
+    model = book(model="distributed").setup.contact_model()
     with pytest.raises(InputError, match="EllipsoidModel"):
         mechanics.fixed_points(model, (0.03, 0.07, 0), 4.0)
 

@@ -4,6 +4,7 @@ import random
 import re
 
 import pytest
+import yaml
 
 from patch_sliding.mechanics import Box, CopShift, DiscPatch, SpherePatch
 from patch_sliding.scenario import (
@@ -49,7 +50,10 @@ def test_units_become_si(load):
     scenario = load(TEXT)
     assert isinstance(scenario.slider.shape, Box)
     assert (scenario.slider.shape.length, scenario.slider.mass) == pytest.approx((0.156, 0.45))
-    assert (scenario.slider.cop_shift, scenario.finger.patch) == (CopShift(0.6, 2), DiscPatch(0.02))
+    assert (scenario.slider.cop_shift, scenario.setup.finger.patch) == (
+        CopShift(0.6, 2),
+        DiscPatch(0.02),
+    )
     assert scenario.goal == pytest.approx((0.25, 0.05, -math.pi / 3))
     assert scenario.mock.faults == (Fault("wrench_silent", 5.0, 0.2),)
 
@@ -76,11 +80,11 @@ def test_what_only_logs_are_read_with_is_written_back_and_leaves_the_mock_alone(
         + "camera_delay: 20 ms\n"
         + MAP.replace("table: {", "table: {slope: [0.01, 0], ") % "[[0.9, 1], [1, 1.1]]"
     )
-    assert (scenario.tipping_height, scenario.table.slope) == (0, (0.01, 0))
-    assert (scenario.corner_load, scenario.camera_delay) == pytest.approx((0.4, 0.02))
-    assert scenario.bearing == (0, 0.1, 1, 0, -1)
-    assert scenario.feet == ((0.07, 0), (-0.05, 0.1), (-0.05, -0.1))
-    assert scenario.table.friction_map.factors == ((0.9, 1), (1, 1.1))
+    assert (scenario.tipping_height, scenario.fit.slope) == (0, (0.01, 0))
+    assert (scenario.fit.corner_load, scenario.fit.camera_delay) == pytest.approx((0.4, 0.02))
+    assert scenario.fit.bearing == (0, 0.1, 1, 0, -1)
+    assert scenario.fit.feet == ((0.07, 0), (-0.05, 0.1), (-0.05, -0.1))
+    assert scenario.fit.friction_map.factors == ((0.9, 1), (1, 1.1))
     assert load(dump_scenario(scenario)) == scenario
     assert scenario.truth().mock == load(TEXT).truth().mock
 
@@ -194,7 +198,7 @@ def test_damaged_text_gives_a_scenario_or_a_scenario_error(load):
 
 def test_a_command_asks_only_for_its_own_sections(load):
     scenario = load("finger: {patch: {sphere: {radius: 1 cm, modulus: 0.2 MPa}}, friction: 1}")
-    assert scenario.require("finger").finger.patch == SpherePatch(0.01, 2e5)
+    assert scenario.require("finger").setup.finger.patch == SpherePatch(0.01, 2e5)
     with pytest.raises(ScenarioError, match="drag: this section is missing; add it, as in drag: "):
         scenario.require("finger", "drag")
 
@@ -226,10 +230,12 @@ def test_obstacles_read_with_units_and_write_back(book):
         finger={"body_radius": "3 cm"},
         mock={"obstacles": [post]},
     )
-    first, second = scenario.table.obstacles
+    first, second = scenario.setup.table.obstacles
     assert (first.pose[2], first.height) == pytest.approx((math.radians(20), 0.03))
-    assert (second.height, scenario.table.clearance) == (math.inf, 0.008)
-    assert (scenario.finger_radius, book().finger_radius) == pytest.approx((0.03, 0.023))
+    assert (second.height, scenario.setup.table.clearance) == (math.inf, 0.008)
+    assert (scenario.setup.finger_radius, book().setup.finger_radius) == pytest.approx(
+        (0.03, 0.023)
+    )
     assert parse_scenario(parse_document(dump_scenario(scenario), ())) == scenario
 
 
@@ -242,3 +248,16 @@ def test_obstacles_have_limits_and_a_finger_is_no_slimmer_than_its_patch(book):
         book(table={"obstacles": [{"shape": {"disc": 0.01}}]})
     with pytest.raises(ScenarioError, match="body_radius: must be at least the patch's, 20"):
         book(finger={"body_radius": "1 cm"})
+
+
+@pytest.mark.parametrize(("height", "stiffness"), [(None, None), (0.02, None), (None, 2000.0)])
+def test_what_a_file_left_out_stays_left_out_and_a_stated_default_stays_stated(height, stiffness):
+    body = {"shape": {"disc": 0.05}, "mass": 0.2, "friction": 0.3}
+    finger = {"patch": {"disc": 0.01}, "friction": 0.8}
+    body |= {"height": height} if height else {}
+    finger |= {"stiffness": stiffness} if stiffness else {}
+    for objects in ({"object": body}, {"objects": [body | {"name": "a", "start": [0, 0, 0]}]}):
+        written = dump_scenario(parse_scenario(objects | {"finger": finger}))
+        setup = parse_scenario(yaml.safe_load(written)).first.setup
+        assert (setup.stated_height, setup.stated_stiffness) == (height, stiffness)
+        assert (setup.height, setup.stiffness) == (0.02, 2000)

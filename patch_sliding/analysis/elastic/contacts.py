@@ -41,10 +41,12 @@ class Contacts:
     def __init__(self, scenarios: Sequence[Scenario], copies: int) -> None:
         first, count = scenarios[0], len(scenarios) * copies
         self._bed = Bed(list(map(_support, scenarios)) * copies, first.slider.shape.mean_radius)
-        self._map = first.table.friction_map
+        self._map = first.fit.friction_map
         self._spring = np.tile(np.array([_compliance(each) for each in scenarios]).T, copies)
-        self._flatness = np.tile([HERTZIAN * (e.model != "ellipsoid") for e in scenarios], copies)
-        self._slope = np.tile(np.array([each.table.slope for each in scenarios]).T, copies)
+        self._flatness = np.tile(
+            [HERTZIAN * (e.setup.model != "ellipsoid") for e in scenarios], copies
+        )
+        self._slope = np.tile(np.array([each.fit.slope for each in scenarios]).T, copies)
         self._weight = np.tile([each.slider.weight for each in scenarios], copies)
         self._state = [np.outer(part, np.ones(count)) for part in Windup()]
 
@@ -114,9 +116,9 @@ def _support(scenario: Scenario) -> Cells:
 
 
 def _compliance(scenario: Scenario) -> tuple[float, float, float]:
-    side, torsion = scenario.rubber.side_stiffness, scenario.rubber.torsion_stiffness
+    side, torsion = scenario.setup.rubber.side_stiffness, scenario.setup.rubber.torsion_stiffness
     # By Mindlin, either stiffness gives about the other.
-    squared = float(scenario.finger.patch.outer_radius(RATED_FORCE)) ** 2
+    squared = float(scenario.setup.finger.patch.outer_radius(RATED_FORCE)) ** 2
     side = min(side if math.isfinite(side) else torsion / squared, RIGID[0])
     torsion = min(torsion if math.isfinite(torsion) else side * squared, RIGID[1])
     return 1 / side, 1 / side, 1 / torsion

@@ -33,9 +33,9 @@ class Lanes:
 
         hand = _side_by_side((each.hand_pose for each in drags), steps + 1)[:, :, None]
         velocity = _side_by_side(map(_velocity, drags), steps + 1)[:, :, None]
-        hand = hand - velocity * [[each.camera_delay] for each in scenarios]
+        hand = hand - velocity * [[each.fit.camera_delay] for each in scenarios]
         patches = compose(hand, np.pad(finger_offsets, ((0, 0), (0, 0), (0, 1))).swapaxes(0, 1))
-        patches = compose(np.array([each.camera_offset for each in scenarios]), patches)
+        patches = compose(np.array([each.fit.camera_offset for each in scenarios]), patches)
         patches = patches.reshape(steps + 1, -1, 3)
         self.shifts = log_pose(relative_pose(patches[:-1], patches[1:]))  #: the hand's twists
         self.middles = (patches[:-1] + patches[1:]) / 2  #: its poses
@@ -66,7 +66,9 @@ def _velocity(drag: RecordedDrag) -> Array:
 
 
 def _laws(scenario: Scenario, force: Array, period: Array) -> Array:
-    rubber = scenario.rubber
-    laws = FrictionLaws.at(force, scenario.slider, scenario.finger, rubber, scenario.tipping_height)
+    rubber = scenario.setup.rubber
+    laws = FrictionLaws.at(
+        force, scenario.slider, scenario.setup.finger, rubber, scenario.tipping_height
+    )
     torsion_creep = rubber.torsion_creep / rubber.patch_share(force) ** 2
     return np.stack([force, rubber.side_creep * period, torsion_creep * period, *laws], axis=-1)

@@ -35,7 +35,7 @@ class ElasticModel:
     @property
     def finger(self) -> Finger:
         """The finger."""
-        return self.scenario.finger
+        return self.scenario.setup.finger
 
 
 def follow(

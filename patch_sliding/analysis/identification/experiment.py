@@ -59,7 +59,7 @@ def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
     several forces.
     """
     slider = model.slider
-    margin = float(model.finger.patch.outer_radius(scenario.force_range[1])) + _MARGIN
+    margin = float(model.finger.patch.outer_radius(scenario.setup.force_range[1])) + _MARGIN
     places: list[tuple[Array, float]] = []
     for bearing in (0.0, math.pi / 2, math.pi, -math.pi / 2):
         ray = np.linspace(0, 3 * slider.shape.mean_radius, 60)[:, None] * [
@@ -71,25 +71,28 @@ def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
         if len(inside) and clearance.max() > 0 and len(places) < 4:
             places += [(slider.center + inside[index], bearing) for index in (len(inside) // 3, -1)]
     for (place, bearing), force in product(
-        places, np.geomspace(*scenario.force_range, 5).round(1).tolist()
+        places, np.geomspace(*scenario.setup.force_range, 5).round(1).tolist()
     ):
-        headings = [scenario.start[2] + bearing + turn for turn in (math.pi / 2, math.pi / 4)]
+        headings = [scenario.task.start[2] + bearing + turn for turn in (math.pi / 2, math.pi / 4)]
         twists = [
             (round(_SPEED * math.cos(each), 4), round(_SPEED * math.sin(each), 4), 0.0)
             for each in headings
         ]
         x, y = place.round(3).tolist()
         for twist in (*twists, (0.0, 0.0, _TURN_RATE)):
-            yield Drag((x + 0.0, y + 0.0), twist, max(force, scenario.force_range[0]), _DURATION)
+            yield Drag(
+                (x + 0.0, y + 0.0), twist, max(force, scenario.setup.force_range[0]), _DURATION
+            )
 
 
 def _planned(scenario: Scenario, drag: Drag) -> RecordedDrag:
     time = np.linspace(0, drag.duration, _STEPS + 1)
     hand = compose(
-        [*transform_points(scenario.start, drag.place), 0.0], exp_twist(time[:, None] * drag.twist)
+        [*transform_points(scenario.task.start, drag.place), 0.0],
+        exp_twist(time[:, None] * drag.twist),
     )
     poses, wrench = np.full((_STEPS + 1, 3), np.nan), np.full((_STEPS, 3), np.nan)
-    poses[0] = scenario.start
+    poses[0] = scenario.task.start
     return RecordedDrag("", time, hand, poses, np.full(_STEPS, drag.force), wrench, slice(0))
 
 

@@ -107,7 +107,9 @@ def identify(
     measured: dict[str, Estimate] = {}
     if "rubber" in groups if groups else model is None:
         scenario, measured = _with_stiffnesses(runs, scenario)
-    scenario = replace(scenario, model=model or ("distributed" if has_wrench else scenario.model))
+    scenario = scenario.with_setup(
+        model=model or ("distributed" if has_wrench else scenario.setup.model)
+    )
     spaces = _spaces(scenario, groups, has_wrench, all(run.timed for run in runs))
     data, share = elastic_pieces(drags) if spaces[0].is_elastic else rigid_pieces(runs, found)
     if share < 1:
@@ -175,11 +177,13 @@ def _with_stiffnesses(
 ) -> tuple[Scenario, dict[str, Estimate]]:
     """The scenario with those that are determined, and all that the logs show."""
     names = ("stiffness", "side_stiffness", "torsion_stiffness")
-    found = (springs.along_axis(runs, scenario.force_range[1]), *springs.across_axis(runs))
+    found = (springs.along_axis(runs, scenario.setup.force_range[1]), *springs.across_axis(runs))
     shown = {name: each for name, each in zip(names, found, strict=True) if each}
     values = {name: each.value for name, each in shown.items() if each.determined}
-    stiffness = values.pop("stiffness", scenario.stiffness)
-    measured = replace(scenario, stiffness=stiffness, rubber=replace(scenario.rubber, **values))
+    stiffness = values.pop("stiffness", scenario.setup.stiffness)
+    measured = scenario.with_setup(
+        stated_stiffness=stiffness, rubber=replace(scenario.setup.rubber, **values)
+    )
     return measured, {f"finger.{name}": each for name, each in shown.items()}
 
 
@@ -231,7 +235,7 @@ def _about(run: Log, runs: Sequence[Log], text: str) -> str:
 def _gather(runs: Sequence[Log], scenario: Scenario) -> tuple[list[list[RecordedDrag]], list[str]]:
     """Each run's drags, and the warnings so far."""
     warnings = [_about(run, runs, text) for run in runs for text in run.notes.warnings]
-    model = scenario.contact_model()
+    model = scenario.setup.contact_model()
     found = [real_drags(find_drags(run), model) for run in runs]
     if not any(found):
         reasons = warnings + [
@@ -248,6 +252,6 @@ def _friction_ratio(fit: Fit, spread: Array) -> Estimate | None:
     if FINGER_FRICTION not in keys:
         return None
     slope = np.array([(key == FINGER_FRICTION) - (key == TABLE_FRICTION) for key in keys])
-    ratio = best.finger.friction / best.slider.friction
+    ratio = best.setup.finger.friction / best.slider.friction
     deviation = math.sqrt(slope @ spread[: len(keys), : len(keys)] @ slope)
     return Estimate(ratio, ratio * deviation, deviation <= DETERMINED)

@@ -93,8 +93,8 @@ def extrapolation(whole: Fit, sure: Collection[str], fitted: Scenario) -> list[s
     """A warning if the finger's friction is known only at forces far from the one that it names."""
     if FINGER_FRICTION not in sure or FALL in sure or FALL not in whole.objective.space.keys:
         return []
-    likelier = whole.objective.scenario(whole.vector).finger.friction
-    if abs(fitted.finger.friction / likelier - 1) < _NOTABLE_SHARE:
+    likelier = whole.objective.scenario(whole.vector).setup.finger.friction
+    if abs(fitted.setup.finger.friction / likelier - 1) < _NOTABLE_SHARE:
         return []
     return [
         f"{FINGER_FRICTION} holds only near the force at which the finger slid, since {FALL} was "

@@ -70,10 +70,14 @@ def rigid_keys(scenario: Scenario) -> list[FittedKey]:
 
 def elastic_keys(scenario: Scenario) -> list[FittedKey]:
     """The spreads are those of an ordinary rig, and of what its user writes."""
-    slider, rubber, room = scenario.slider, scenario.rubber, _room_in_hull(scenario.slider) / 2
+    slider, rubber, room = (
+        scenario.slider,
+        scenario.setup.rubber,
+        _room_in_hull(scenario.slider) / 2,
+    )
     torsion = rubber.torsion_stiffness
-    cameras = zip(CAMERAS, scenario.camera_offset, (0.001, 0.001, 0.003), strict=True)
-    slopes, pull = zip(SLOPE, scenario.table.slope, strict=True), scenario.tipping_height
+    cameras = zip(CAMERAS, scenario.fit.camera_offset, (0.001, 0.001, 0.003), strict=True)
+    slopes, pull = zip(SLOPE, scenario.fit.slope, strict=True), scenario.tipping_height
     return [
         *_contact_keys(scenario, finger=0.3, patch=0.4, law=0.15),
         *(
@@ -83,14 +87,14 @@ def elastic_keys(scenario: Scenario) -> list[FittedKey]:
         _ranged(PULL, "cop_shift", pull, pull, 0.003, (0.0, pull + 0.02)),
         *(_shift(key, "support", start, 0.004, 0.03) for key, start in slopes),
         _factor(MASS, "mass", slider.mass, 0.15, reach=1.5),
-        _ranged(CORNERS, "support", scenario.corner_load, 0.5, 0.3, (0.0, 1.0)),
+        _ranged(CORNERS, "support", scenario.fit.corner_load, 0.5, 0.3, (0.0, 1.0)),
         *([_factor(TORSION, "rubber", torsion, 0.15)] if math.isfinite(torsion) else []),
         _ranged(FALL, "rubber", rubber.friction_exponent, -0.15, 0.1, (-0.5, 0)),
         _ranged("finger.patch_exponent", "rubber", rubber.patch_exponent, 0.16, 0.11, (0, 0.5)),
         _ranged(CREEPS[0], "rubber", rubber.side_creep, 1e-6, 1e-5, (0.0, 0.01)),
         _ranged(CREEPS[1], "rubber", rubber.torsion_creep, 0.02, 0.25, (0.0, 100.0)),
         *(_shift(key, "cameras", start, spread, 10 * spread) for key, start, spread in cameras),
-        _shift(DELAY, "cameras", scenario.camera_delay, 0.02, 0.2),
+        _shift(DELAY, "cameras", scenario.fit.camera_delay, 0.02, 0.2),
     ]
 
 
@@ -111,12 +115,12 @@ def movable(law: CopShift) -> CopShift:
 def _contact_keys(scenario: Scenario, finger: float, patch: float, law: float) -> list[FittedKey]:
     """With these spreads."""
     slider, shift = scenario.slider, movable(scenario.slider.cop_shift)
-    field, key = patch_names(scenario.finger)
+    field, key = patch_names(scenario.setup.finger)
     # Only a sphere's radius over its modulus matters, and the size goes with the cube root.
-    size, unit = getattr(scenario.finger.patch, field), 3.0 if field == "modulus" else 1.0
+    size, unit = getattr(scenario.setup.finger.patch, field), 3.0 if field == "modulus" else 1.0
     return [
         _factor(TABLE_FRICTION, "frictions", slider.friction, 1.0),
-        _factor(FINGER_FRICTION, "frictions", scenario.finger.friction, finger, reach=_REACH),
+        _factor(FINGER_FRICTION, "frictions", scenario.setup.finger.friction, finger, reach=_REACH),
         _factor(key, "patch", size, patch, reach=0.7 * _REACH, unit=unit),
         _factor(SUPPORT, "support", slider.support_scale, 0.4),
         _factor(LAW[0], "cop_shift", shift.c, law, reach=0.7 * _REACH),

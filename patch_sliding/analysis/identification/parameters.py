@@ -39,7 +39,7 @@ class Space:
         # A path depends only on the ratio of the frictions.
         hidden = [] if has_wrench else [keys.TABLE_FRICTION, keys.MASS]
         hidden += [] if is_timed else [*keys.CREEPS, keys.DELAY]
-        hidden += [keys.SUPPORT] if scenario.feet else []
+        hidden += [keys.SUPPORT] if scenario.fit.feet else []
         every = (keys.elastic_keys if self.is_elastic else keys.rigid_keys)(scenario)
         self.parameters = [e for e in every if e.group in groups and e.key not in hidden]
 
@@ -67,7 +67,7 @@ class Space:
 
     def model(self, scenario: Scenario) -> AnyModel:
         """The same kind for every scenario of this space."""
-        return ElasticModel(scenario) if self.is_elastic else scenario.contact_model()
+        return ElasticModel(scenario) if self.is_elastic else scenario.setup.contact_model()
 
     def scenario(self, coordinates: Array) -> Scenario:
         """That at `coordinates`. Any beyond this space's are ignored."""
@@ -76,20 +76,26 @@ class Space:
             for each, x in zip(self.parameters, coordinates.tolist(), strict=False)
         }
         given = self.given
-        x, y, angle = map(values.get, keys.CAMERAS, given.camera_offset)
-        along, across = map(values.get, keys.SLOPE, given.table.slope)
-        return replace(
-            given.with_bodies(self._slider(values), self._finger(values)),
-            rubber=replace(given.rubber, **_named(values, "finger", vars(given.rubber))),
-            camera_offset=(x, y, angle),
-            camera_delay=values.get(keys.DELAY, given.camera_delay),
-            pull_height=values.get(keys.PULL, given.pull_height),
-            table=replace(given.table, slope=(along, across)),
-            corner_load=values.get(keys.CORNERS, given.corner_load),
+        x, y, angle = map(values.get, keys.CAMERAS, given.fit.camera_offset)
+        along, across = map(values.get, keys.SLOPE, given.fit.slope)
+        return (
+            given.with_bodies(self._slider(values), self._finger(values))
+            .with_setup(
+                rubber=replace(
+                    given.setup.rubber, **_named(values, "finger", vars(given.setup.rubber))
+                )
+            )
+            .with_fit(
+                camera_offset=(x, y, angle),
+                camera_delay=values.get(keys.DELAY, given.fit.camera_delay),
+                pull_height=values.get(keys.PULL, given.fit.pull_height),
+                slope=(along, across),
+                corner_load=values.get(keys.CORNERS, given.fit.corner_load),
+            )
         )
 
     def _finger(self, values: Mapping[str, float]) -> Finger:
-        finger = self.given.finger
+        finger = self.given.setup.finger
         field, key = keys.patch_names(finger)
         size: dict[str, Any] = {field: values[key]} if key in values else {}
         return Finger(

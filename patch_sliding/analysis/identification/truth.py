@@ -15,7 +15,7 @@ def keep_truth(before: Scenario, after: Scenario) -> Scenario:
     truth, pinned = before.truth(), {}
     for name, true, told in (
         ("object", truth.slider, after.slider),
-        ("finger", truth.finger, after.finger),
+        ("finger", truth.setup.finger, after.setup.finger),
     ):
         changed = [
             field.name
@@ -27,10 +27,10 @@ def keep_truth(before: Scenario, after: Scenario) -> Scenario:
             for key in changed
         }
         pinned[name] = {**getattr(truth.mock, name), **values}
-    if after.stiffness != truth.stiffness:
-        pinned["finger"]["stiffness"] = truth.stiffness
+    if after.setup.stiffness != truth.setup.stiffness:
+        pinned["finger"]["stiffness"] = truth.setup.stiffness
     for name in ("friction_exponent", "patch_exponent"):
-        if getattr(after.rubber, name):
+        if getattr(after.setup.rubber, name):
             pinned["finger"].setdefault(name, 0.0)
     return replace(
         after, mock=replace(truth.mock, object=pinned["object"], finger=pinned["finger"])

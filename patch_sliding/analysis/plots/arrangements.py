@@ -92,7 +92,7 @@ def _draw_table(axes: Axes, scenario: Scenario, layouts: Sequence[Poses], title:
         for each in scenario.objects
     ]
     style.frame_view(axes, np.concatenate(outlines), 0.05)
-    style.draw_table(axes, scenario.table)
+    style.draw_table(axes, scenario.setup.table)
     style.plane(axes, title)
 
 

@@ -29,7 +29,7 @@ def drag(subject: Subject) -> Figure:
         _trails(above, subject, path, path.object_pose, path.hand_pose)
         style.plane(above, _caption(path))
         _frame_drags(above, subject, paths)
-        style.draw_table(above, subject.scenario.table)
+        style.draw_table(above, subject.scenario.setup.table)
 
         q_rel = relative_pose(path.object_pose, path.hand_pose)
         style.draw_object(on_object, subject.model)
@@ -58,7 +58,7 @@ def models(subject: Subject) -> Figure:
     ]
     for (above, angles), force in zip(rows, subject.forces, strict=True):
         paths = [subject.roll(force, model) for model, _ in looks]
-        style.draw_object(above, subject.model, subject.scenario.start, label="start")
+        style.draw_object(above, subject.model, subject.scenario.task.start, label="start")
         for path, (model, look) in zip(paths, looks, strict=True):
             style.draw_object(above, model, path.object_pose[-1], **look)
             draw_line(above, transform_points(path.object_pose, model.slider.center), **look)
@@ -68,7 +68,7 @@ def models(subject: Subject) -> Figure:
         style.plane(above, f"{force:g} N: paths of the centre of mass, and final poses")
         above.autoscale_view()
         above.set_autoscale_on(False)
-        style.draw_table(above, subject.scenario.table)
+        style.draw_table(above, subject.scenario.setup.table)
         angles.set(xlabel="time (s)", ylabel="object's angle (deg)")
         angles.grid(alpha=0.3)
     return style.add_legend(figure)
@@ -98,7 +98,7 @@ def drag_frames(subject: Subject) -> Iterator[Image.Image]:
     for (axes,), path in zip(rows, paths, strict=True):
         style.plane(axes, _caption(path))
         _frame_drags(axes, subject, paths)
-        style.draw_table(axes, subject.scenario.table)
+        style.draw_table(axes, subject.scenario.setup.table)
     return frames(figure, draw, np.linspace(0.0, end, _FRAMES + 1))
 
 

@@ -118,7 +118,7 @@ def rotation(subject: Subject) -> Figure:
             "from the ellipsoid's cone": rotation_from_cone(
                 subject.ellipsoid, places, direction, force
             ),
-            f"by simulation ({subject.scenario.model})": rotation_by_simulation(
+            f"by simulation ({subject.scenario.setup.model})": rotation_by_simulation(
                 subject.model, places, direction, force
             ),
         }

@@ -79,12 +79,12 @@ def plan_frames(scenario: Scenario, plan: Plan, reach: Reach) -> Iterator[Image.
 
 def _model(scenario: Scenario) -> EllipsoidModel:
     """The one that the planner takes its cones from."""
-    return EllipsoidModel(scenario.slider, scenario.finger)
+    return EllipsoidModel(scenario.slider, scenario.setup.finger)
 
 
 def _draw_route(axes: Axes, scenario: Scenario, plan: Plan, reach: Reach) -> None:
     model, outline = _model(scenario), scenario.slider.shape.outline()
-    poses = [np.array(scenario.start), plan.object_pose]
+    poses = [np.array(scenario.task.start), plan.object_pose]
     if not plan.feasible and isinstance(scenario.goal, tuple):
         poses[1] = np.array(scenario.goal)
     style.draw_object(axes, model, poses[0], label="start", color=BLUE)
@@ -96,7 +96,7 @@ def _draw_route(axes: Axes, scenario: Scenario, plan: Plan, reach: Reach) -> Non
         poses += list(leg.object_path)
     seen = [transform_points(np.array(poses)[:, None], outline).reshape(-1, 2)]
     style.frame_view(axes, np.concatenate(seen + _near(scenario, seen[0])), 0.03)
-    style.draw_table(axes, scenario.table)
+    style.draw_table(axes, scenario.setup.table)
     for radius in (reach.inner, reach.outer):
         look = {"fill": False, "color": GREY, "linestyle": "-.", "linewidth": 0.6}
         axes.add_patch(Circle(tuple(MM * np.array(reach.base)), MM * radius, label="reach", **look))
@@ -108,7 +108,7 @@ def _near(scenario: Scenario, points: Array) -> list[Array]:
     """The obstacles' outlines, cut off well away from `points`."""
     margin = 0.1 + np.ptp(points, axis=0).max() / 4
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    return [each.outline().clip(low, high) for each in scenario.table.obstacles]
+    return [each.outline().clip(low, high) for each in scenario.setup.table.obstacles]
 
 
 def _draw_finger(

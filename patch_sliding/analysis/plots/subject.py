@@ -19,7 +19,7 @@ class Subject:
     """
 
     def __init__(self, scenario: Scenario, forces: Sequence[float] | None = None) -> None:
-        drag = scenario.require("object", "finger", "drag").drag
+        drag = scenario.require("object", "finger", "drag").task.drag
         assert drag is not None
         if scenario.slider.shape.clearance(drag.place) < 0:
             raise ScenarioError(
@@ -35,10 +35,10 @@ class Subject:
             raise InputError(
                 f"forces: give 1 to {MAX_FORCES} finite forces above zero, not {self.forces}"
             )
-        self.model = scenario.contact_model()
-        self.ellipsoid = EllipsoidModel(scenario.slider, scenario.finger)
-        self.hand_pose = np.array([*transform_points(scenario.start, drag.place), 0.0])
-        self.q_rel = relative_pose(scenario.start, self.hand_pose)
+        self.model = scenario.setup.contact_model()
+        self.ellipsoid = EllipsoidModel(scenario.slider, scenario.setup.finger)
+        self.hand_pose = np.array([*transform_points(scenario.task.start, drag.place), 0.0])
+        self.q_rel = relative_pose(scenario.task.start, self.hand_pose)
 
     def speed(self) -> float:
         """The hand's linear speed, for the pictures that need one."""
@@ -57,7 +57,7 @@ class Subject:
 
     def roll(self, force: float, model: Model | None = None, step: float | None = None) -> Rollout:
         """The drag, until its end or the object's edge."""
-        start, drag = self.scenario.start, self.drag
+        start, drag = self.scenario.task.start, self.drag
         return rollout(
             model or self.model, start, self.hand_pose, drag.twist, force, drag.duration, step=step
         )

@@ -55,7 +55,7 @@ def modes(subject: Subject) -> Figure:
     )
     for (above, rates), force in zip(rows, subject.forces, strict=True):
         motion = subject.model.motion(subject.q_rel, style.twists_around((speed, 0.0, 0.0)), force)
-        style.draw_object(above, subject.model, subject.scenario.start)
+        style.draw_object(above, subject.model, subject.scenario.task.start)
         style.draw_cones(above, subject.model, subject.hand_pose, motion.mode, size=1.0)
         style.draw_patch(above, subject.model, subject.hand_pose, force)
         style.plane(above, f"{force:g} N")

@@ -116,7 +116,7 @@ def table_top(run: Log, scenario: Scenario) -> dict[str, Any]:
         for slide in run.notes.slides
         if slide.code not in NEVER_BEGUN
     ]
-    return {"obstacles": _outlines(scenario.table.obstacles), "slides": slides}
+    return {"obstacles": _outlines(scenario.setup.table.obstacles), "slides": slides}
 
 
 def _outlines(obstacles: Iterable[Obstacle]) -> list[Any]:

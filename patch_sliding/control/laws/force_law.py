@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...scenario import Scenario, Setup
+from ...scenario import Setup
 from ..state import clamp
 
 
@@ -23,9 +23,9 @@ class ForceLaw:
     integral: float = 0.0
 
     @staticmethod
-    def of(scenario: Scenario | Setup) -> "ForceLaw":
+    def of(setup: Setup) -> "ForceLaw":
         """The law with the scenario's settings."""
-        control, (low, high) = scenario.control, scenario.force_range
+        control, (low, high) = setup.control, setup.force_range
         gain = control.gain or (high - low) / math.radians(1.0)
         return ForceLaw(
             gain,

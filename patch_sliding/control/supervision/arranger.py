@@ -127,9 +127,9 @@ class Arranger:
         return None if plan.steps else self._end(None)
 
     def _begin_slide(self, step: ObjectStep) -> None:
-        tolerance = PARKING_TOLERANCE if step.is_parking else self._scenario.tolerance
+        tolerance = PARKING_TOLERANCE if step.is_parking else self._scenario.task.tolerance
         alone = self._scenario.for_object(step.name)
-        self._task = replace(alone, goal=step.goal, tolerance=tolerance)
+        self._task = alone.with_task(goal=step.goal, tolerance=tolerance)
         self.slide = Slide(
             self._task,
             self._link,

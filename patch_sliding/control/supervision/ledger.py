@@ -132,7 +132,7 @@ class Ledger:
         return self._tracker.has_moved(self._objects[name], pose)
 
     def _result_of(self, name: str, failure: Reason | None) -> ObjectResult:
-        pose, goal, tolerance = self._poses[name], self._goals[name], self._scenario.tolerance
+        pose, goal, tolerance = self._poses[name], self._goals[name], self._scenario.task.tolerance
         try:
             setup = self._scenario.for_object(name).setup
             target = pose if goal is None else goal_pose(setup, goal, pose)

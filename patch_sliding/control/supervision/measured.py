@@ -34,4 +34,4 @@ def as_measured(setup: Setup, rig: RigEstimate) -> Setup:
         top = setup.force_range[1]
         scale = clamp(rig.patch_radius / float(finger.patch.torsion_radius(top)), *_PATCH_SCALES)
         finger = replace(finger, patch=_WeakPatch(float(finger.patch.outer_radius(top)), scale))
-    return replace(setup, slider=slider, finger=finger)
+    return replace(setup, object_section=slider, finger_section=finger)

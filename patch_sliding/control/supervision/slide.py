@@ -86,7 +86,7 @@ def refusal(scenario: Scenario, reason: Reason) -> SlideResult:
         math.nan,
         math.nan,
         0,
-        FrictionRange.of(scenario.first),
+        FrictionRange.of(scenario.first.setup),
         math.nan,
     )
 
@@ -242,7 +242,7 @@ class Slide:
         self._session = report.session
         self.supervisor = Supervisor(
             self._scenario,
-            self._scenario.task.goal,
+            self._scenario.required_goal(),
             report.reach,
             first_order,
             self._neighbours.fix(),

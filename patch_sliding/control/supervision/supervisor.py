@@ -90,7 +90,10 @@ class Supervisor:
         self._return_hand = return_hand
         self._verdict: SlideResult | None = None  # It waits here while the hand goes back.
         self._hiding_places: list[Array] = []  # The hand hides the object when it presses there.
-        self._setup, self._tolerance = scenario.setup.with_obstacles(obstacles), scenario.tolerance
+        self._setup, self._tolerance = (
+            scenario.setup.with_obstacles(obstacles),
+            scenario.task.tolerance,
+        )
         self._goal, self._reach = goal, reach
         self._name, self._start_pose = scenario.name, np.full(3, np.nan)
         self.order = Order(

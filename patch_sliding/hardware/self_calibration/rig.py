@@ -49,12 +49,10 @@ class RigCalibration:
 
 def blind_task(scenario: Scenario) -> tuple[Scenario, Order]:
     """The controller's scenario and its order, for a table's frame as `blind_mounting` gives it."""
-    scenario = replace(
-        scenario.first.as_told(),
-        height_tolerance=SEARCH_DEPTH / 2,
-        table=Table(),
-        goal=None,
-        name="",
+    scenario = (
+        replace(scenario.first.as_told(), name="")
+        .with_setup(height_tolerance=SEARCH_DEPTH / 2, table=Table())
+        .with_task(goal=None)
     )
     return scenario, Order(1, new_slide=True, calibrate=True)
 
@@ -165,7 +163,7 @@ def _with_table(
         return calibration
     (x, y, _), turn = replace(calibration, table_in_base=(0.0,) * 4).object_in_table(*resting)
     x, y, yaw = compose(
-        (x, y, twist_about_z(turn)), relative_pose(scenario.start, np.zeros(3))
+        (x, y, twist_about_z(turn)), relative_pose(scenario.task.start, np.zeros(3))
     ).tolist()
     return replace(calibration, table_in_base=(x, y, 0.0, math.remainder(yaw, math.tau)))
 

@@ -13,6 +13,7 @@ from ...hardware.arm.model import Arm
 from ...hardware.workcell import TWIST_COMMANDS
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
+from ...scenario.setup import ASSUMED_HEIGHT
 from ...wire import commands, contents, rig_settings
 from ...wire.parameters import ParameterError
 from .messages import pose_matrix
@@ -28,7 +29,7 @@ class ArmLink:
         self,
         settings: SimpleNamespace,
         description: Description | None = None,
-        height: float = Scenario.height,
+        height: float = ASSUMED_HEIGHT,
     ) -> None:
         self.description, self._settings = description, settings
         # An arm that gives its pose and names no flange is not a chain to us. Its description only
@@ -38,7 +39,9 @@ class ArmLink:
             raise ParameterError("reach", "set it, or flange_link, when flange_pose_topic is set")
         self.cell = rig_settings.workcell(settings, None if only_a_pose else description)
         self.chain, self.is_assumed = self.cell.chain, description is None and not only_a_pose
-        self.reach = rig_settings.reach(settings, Scenario(height=height), self.chain)
+        self.reach = rig_settings.reach(
+            settings, Scenario().with_setup(stated_height=height), self.chain
+        )
         self.arm, self.joints = Arm(self.cell, self.reach, height), JointPicker(self.chain)
         self._order = rig_settings.command_order(settings, self.chain) if description else []
         named = settings.flange_pose_topic or settings.flange_link

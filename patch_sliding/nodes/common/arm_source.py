@@ -9,7 +9,7 @@ from rclpy.node import Node
 from ...hardware import Description
 from ...hardware.workcell import JOINT_COMMANDS
 from ...reasons import Reason, ReasonCode
-from ...scenario import Scenario
+from ...scenario.setup import ASSUMED_HEIGHT
 from ...wire import rig_settings
 from .arm_link import ArmLink
 from .driver_topics import description_topic
@@ -22,7 +22,7 @@ class ArmSource:
     """
 
     def __init__(
-        self, node: Node, settings: SimpleNamespace, height: float = Scenario.height
+        self, node: Node, settings: SimpleNamespace, height: float = ASSUMED_HEIGHT
     ) -> None:
         self.arm = ArmLink(settings, rig_settings.description_in_file(settings), height)
         self._node, self._settings, self._height = node, settings, height

@@ -24,7 +24,7 @@ def with_goal(scenario: Scenario, request: Any, target: Triple | None = None) ->
     if request.object:
         given = parse_text(request.object, "object").require("object")
         check_same_object(given.table_objects[0], scenario.table_objects[0])
-    return replace(scenario, goal=_checked(_goal(request, target), scenario))
+    return scenario.with_task(goal=_checked(_goal(request, target), scenario))
 
 
 def with_goals(scenario: Scenario, request: Any) -> Scenario:
@@ -48,24 +48,24 @@ def with_goals(scenario: Scenario, request: Any) -> Scenario:
 def _with_limits(scenario: Scenario, request: Any) -> Scenario:
     tolerance = {
         key: getattr(request, f"{key}_tolerance") or old
-        for key, old in vars(scenario.tolerance).items()
+        for key, old in vars(scenario.task.tolerance).items()
     }
     obstacles = [
         replace(each, name=each.name or f"the goal's obstacles[{index}]")
         for index, each in enumerate(read_obstacles(request.obstacles))
-        if each not in scenario.table.obstacles
+        if each not in scenario.setup.table.obstacles
     ]
     max_force = quantity("force", 0)(request.max_force, "max_force")
     max_speed = quantity("speed", 0)(request.max_speed, "max_speed")
     scenario = scenario.with_obstacles(obstacles).with_objects(scenario.table_objects)
     scenario = scenario.with_limits(max_force or math.inf, max_speed or math.inf)
-    return replace(scenario, tolerance=parse_scenario({"tolerance": tolerance}, "").tolerance)
+    return scenario.with_task(tolerance=parse_scenario({"tolerance": tolerance}, "").task.tolerance)
 
 
 def _checked(goal: Any, scenario: Scenario) -> Goal:
-    extents = {"x": scenario.table.x, "y": scenario.table.y}
+    extents = {"x": scenario.setup.table.x, "y": scenario.setup.table.y}
     table = {axis: list(extent) for axis, extent in extents.items() if math.isfinite(extent[0])}
-    return parse_scenario({"goal": goal, "table": table}, "").task.goal
+    return parse_scenario({"goal": goal, "table": table}, "").required_goal()
 
 
 def _goal(request: Any, target: Triple | None = None) -> Any:

@@ -35,7 +35,7 @@ class TableLayout:
         self.objects = {each.name: each for each in scenario.table_objects}
         self.setups = {name: scenario.for_object(name).setup for name in self.objects}
         self.poses = {name: np.array(poses[name], dtype=float) for name in self.objects}
-        self.table = scenario.table
+        self.table = scenario.setup.table
         self.targets = {name: self._target(each) for name, each in self.objects.items()}
         self.at_goal = {name: self.footprint(name, pose) for name, pose in self.targets.items()}
         self._check_goals()

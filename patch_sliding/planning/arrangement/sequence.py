@@ -66,7 +66,7 @@ def plan_arrangement(
     poses = poses or {each.name: each.start for each in scenario.table_objects}
     try:
         layout = TableLayout(scenario, poses)
-        search = _OrderSearch(layout, scenario.tolerance, reach or MOCK_REACH, is_cancelled)
+        search = _OrderSearch(layout, scenario.task.tolerance, reach or MOCK_REACH, is_cancelled)
         return Arrangement(True, PLANNED, search.run(arrived))
     except NoPlan as refusal:
         return Arrangement(False, refusal.reason)
