@@ -11,8 +11,10 @@ from patch_sliding.mechanics import Box, Disc, Polygon, Slider, transform_points
 from patch_sliding.mechanics.compliant.rubber import RATED_FRICTION_FORCE
 from patch_sliding.mechanics.contacts.shapes import Shape
 from patch_sliding.planning.workspace import Reach
-from patch_sliding.scenario import Obstacle, Scenario, Table, ordinary, parse_scenario
+from patch_sliding.scenario import Obstacle, Scenario, ordinary
 from patch_sliding.scenario.objects import TableObject
+from patch_sliding.scenario.reading import parse_scenario
+from patch_sliding.scenario.setup import Table
 from patch_sliding.scenario.truth import TableFlaws
 
 

@@ -10,8 +10,8 @@ from cases import ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
 from patch_sliding.mock import rehearse
-from patch_sliding.scenario import Fault, Tolerance
-from patch_sliding.scenario.truth import FAULT_KINDS
+from patch_sliding.scenario import Tolerance
+from patch_sliding.scenario.truth import FAULT_KINDS, Fault
 
 PAIRS = list(combinations(FAULT_KINDS, 2))
 BOUND = 1.25  # of the top of the range

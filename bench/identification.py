@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from patch_sliding.analysis.comparison import compare, errors
-from patch_sliding.analysis.identification import fit_cop_shift, identify
-from patch_sliding.analysis.identification.cop_shift import read_shifts
+from patch_sliding.analysis.identification.cop_shift import fit_cop_shift, read_shifts
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.mechanics import CopShift, shift_fraction
 from patch_sliding.mock import rehearse
 from patch_sliding.mock.recording import RehearsalRecorder
-from patch_sliding.scenario import parse_scenario
+from patch_sliding.scenario.reading import parse_scenario
 from patch_sliding.wire.bag_writer import BagWriter
 
 DATA = Path(

@@ -14,10 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from patch_sliding.analysis.logs.spatial import interpolate
-from patch_sliding.hardware import Mounting, SensorMounting
 from patch_sliding.hardware.arm import iiwa
+from patch_sliding.hardware.mounting import Mounting
+from patch_sliding.hardware.wrench import SensorMounting
 from patch_sliding.mechanics import rollout
-from patch_sliding.scenario import RubberFinger, dump_scenario, load_scenario
+from patch_sliding.mechanics.compliant.rubber import RubberFinger
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.writing import dump_scenario
 from patch_sliding.wire.bag_writer import BagWriter
 
 CYCLE = 20  # s: press, drag 8 cm, lift, press, drag back, lift

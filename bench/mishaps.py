@@ -12,7 +12,7 @@ from sweeps import arguments, is_within, miss, sweep
 from patch_sliding.control import Controller
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import Reach
-from patch_sliding.scenario import Fault
+from patch_sliding.scenario.truth import Fault
 
 FROM_THE_START = {"at": 0.0, "since": "start"}
 #: Each gives the faults from a random generator. Those of a copy come after a first slide.

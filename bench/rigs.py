@@ -15,11 +15,12 @@ from cases import is_possible, ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
 from patch_sliding.control import Controller, Limits, Phase
-from patch_sliding.hardware import Description
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import Reach
-from patch_sliding.scenario import Mock, Tolerance, load_scenario
+from patch_sliding.scenario import Tolerance, load_scenario
+from patch_sliding.scenario.truth import Mock
 
 ROUGH = Tolerance(0.002, math.radians(1))
 LAWS = {

@@ -15,9 +15,10 @@ from sweeps import arguments, spread, sweep
 from patch_sliding.mechanics import Box, Disc, DiscPatch, Polygon
 from patch_sliding.planning import Reach, plan_slide
 from patch_sliding.planning.policy import preview
-from patch_sliding.scenario import Control, Obstacle, Table, load_scenario
+from patch_sliding.scenario import Obstacle, load_scenario
 from patch_sliding.scenario.obstacles import MAX_OBSTACLE_VERTICES, MAX_OBSTACLES
 from patch_sliding.scenario.reading import MAX_VERTICES
+from patch_sliding.scenario.setup import Control, Table
 
 
 def three_poses(random, kind):

@@ -14,7 +14,7 @@ from sweeps import arguments, sweep
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.drags import find_drags
-from patch_sliding.analysis.identification import identify
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.identification.parameters import GROUPS
 from patch_sliding.analysis.logs.align import zero_each_touch
 from patch_sliding.analysis.logs.log import Log

@@ -14,10 +14,11 @@ import mujoco_drag
 import numpy as np
 from cases import is_possible, random_scenario
 
-from patch_sliding.control import ForceLaw
+from patch_sliding.control.laws.force_law import ForceLaw
 from patch_sliding.mechanics import compose, exp_twist, log_pose, relative_pose
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.planning import LegKind, plan_slide
+from patch_sliding.planning import plan_slide
+from patch_sliding.planning.plan import LegKind
 from patch_sliding.scenario import Scenario, load_scenario
 
 SUBSTEPS = 25  # for each sample of a leg, in the two baselines

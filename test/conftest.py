@@ -11,7 +11,8 @@ import pytest
 import yaml
 
 from patch_sliding.cli.main import main
-from patch_sliding.scenario import parse_scenario, share_path
+from patch_sliding.scenario.reading import parse_scenario
+from patch_sliding.scenario.share import share_path
 
 
 @pytest.fixture(scope="session")

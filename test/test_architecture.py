@@ -78,9 +78,7 @@ def test_the_core_does_no_io_and_reads_no_clock(layer):
     assert [found for found in imports(layer) if found[1].split(".")[0] in IO_AND_CLOCKS] == []
 
 
-@pytest.mark.parametrize(
-    "layer", ["mechanics", "scenario", "planning", "control", "hardware", "mock"]
-)
+@pytest.mark.parametrize("layer", ["mechanics", "scenario", "planning", "control", "mock"])
 def test_every_exported_name_exists(layer):
     module = importlib.import_module(f"patch_sliding.{layer}")
     assert [name for name in module.__all__ if not hasattr(module, name)] == []

@@ -14,10 +14,11 @@ import numpy as np
 
 from ..mechanics import Model, compose, log_pose, relative_pose
 from ..mechanics.arrays import Array
-from ..scenario import RubberFinger, Scenario
+from ..mechanics.compliant.rubber import RubberFinger
+from ..scenario import Scenario
 from ..scenario.fit import FittedTerms
 from .drags import RecordedDrag, length
-from .elastic import ElasticModel, follow
+from .elastic.model import ElasticModel, follow
 
 # A step continues the last one if its twist and force differ by less than this share.
 _ALIKE = 0.2

@@ -17,7 +17,7 @@ from rclpy.node import Node
 from ..action import Arrange, Slide
 from ..control.supervision.slide import refusal
 from ..errors import InputError
-from ..mock import Run
+from ..mock.rehearsal import Run
 from ..nodes.common import messages
 from ..nodes.common.messages import fill, message_class, newest
 from ..nodes.common.runtime import BAD_INPUT

@@ -12,7 +12,7 @@ from launch_ros.actions import Node
 
 from ..errors import InputError
 from ..nodes.common.runtime import BAD_INPUT
-from ..scenario import share_path
+from ..scenario.share import share_path
 from .config_file import check_config
 from .launch_arguments import Argument
 from .node_set import ENVIRONMENT, LOCAL_ONLY, REPLAY_CLOCK, NodeSpec

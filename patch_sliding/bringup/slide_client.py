@@ -19,8 +19,9 @@ from ..nodes.common import messages
 from ..nodes.common.heartbeat import new_identity
 from ..nodes.common.objects import POSES_DEPTH
 from ..planning import Plan, ReasonCode
-from ..scenario import Goal, Obstacle, Scenario, Tolerance
+from ..scenario import Obstacle, Scenario, Tolerance
 from ..scenario.objects import TableObject
+from ..scenario.task import Goal
 from ..srv import PlanSlide, SetObject
 from ..wire import contents, readings, topics
 from ..wire.requests import arrange_request, slide_request

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..analysis.comparison import compare_with
     from ..analysis.logs.read import read_log
     from ..analysis.logs.table_writer import write_table
-    from ..analysis.report import REPORT_NAME, headline, write_report
+    from ..analysis.report.page import REPORT_NAME, headline, write_report
     from ..analysis.trial_table import write_trials
     from ..scenario import load_scenario
     from ..scenario.reading import find_scenario
@@ -114,8 +114,9 @@ def run(args: argparse.Namespace) -> Outcome:
 
 
 def _assumed_scenario(notes: Notes, log: Path) -> Scenario:
-    from ..scenario import load_scenario, parse_scenario
+    from ..scenario import load_scenario
     from ..scenario.document import parse_document
+    from ..scenario.reading import parse_scenario
 
     if notes.scenario is not None:
         notes.assumptions.append(

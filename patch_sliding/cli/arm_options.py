@@ -34,7 +34,7 @@ def read_workcell(args: argparse.Namespace) -> Workcell:
     """The rig of `--config`, with the arm of the other options where they are given."""
     from dataclasses import replace
 
-    from ..hardware import Description
+    from ..hardware.arm.description import Description
     from ..wire import rig_settings
     from ..wire.parameters import read_settings, settings_from
 

@@ -79,13 +79,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from ..analysis.identification import identify
     from ..analysis.identification.cop_shift import read_shifts
-    from ..analysis.identification.fitting import PATH_GROUPS
+    from ..analysis.identification.fitting import PATH_GROUPS, identify
     from ..analysis.identification.plates import fit_plates
     from ..analysis.logs.read import read_log
-    from ..scenario import dump_scenario, load_scenario
+    from ..scenario import load_scenario
     from ..scenario.reading import find_scenario
+    from ..scenario.writing import dump_scenario
     from .identify_summary import estimate_line, fit_data, fit_lines
 
     options = read_options(args)

@@ -4,7 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ..analysis.identification import Estimate, Identification
+from ..analysis.identification.estimate import Estimate
+from ..analysis.identification.fitting import Identification
 from ..analysis.prediction import is_elastic
 from ..scenario import Scenario
 

@@ -173,7 +173,7 @@ def _nearest(descriptions: Iterable[str], joints_topic: str) -> list[str]:
 
 def _links(urdf: str | None, topic: str, interview: Interview) -> dict[str, str]:
     """The base and the flange are asked for only if the arm is of no known make."""
-    from ..hardware import Description
+    from ..hardware.arm.description import Description
     from ..scenario.values import words
 
     if urdf is None:

@@ -45,7 +45,7 @@ def new_bag_path(folder: Path) -> Path:
 
 def with_report(outcome: Outcome, bag: Path, scenario: Scenario) -> Outcome:
     """Writes the report beside the bag, and adds both to the outcome."""
-    from ..analysis.report import Verdict, report_run
+    from ..analysis.report.page import Verdict, report_run
 
     if not bag.exists():  # The recorder never started.
         return outcome

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ..control import RigEstimate
+from ..control.state import RigEstimate
 from ..control.supervision.ledger import ArrangeResult
-from ..mock import Run
+from ..mock.rehearsal import Run
 from .outcome import Outcome, format_misses, format_peaks, format_pose
 
 

@@ -2,7 +2,7 @@
 
 from ..mechanics.arrays import Array
 from ..reasons import Reason
-from ..scenario import Table
+from ..scenario.setup import Table
 
 
 class ArmModel:

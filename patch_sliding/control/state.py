@@ -7,7 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..mechanics.arrays import Array
-from ..planning import FrictionRange, Leg
+from ..planning.friction import FrictionRange
+from ..planning.plan import Leg
 from ..reasons import HasReason, Reason
 from ..scenario import Obstacle
 from ..scenario.objects import TableObject

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from ..control import RigEstimate
+from ..control.state import RigEstimate
 from ..errors import InputError, located
-from ..scenario import read_text
 from ..scenario.document import parse_document
+from ..scenario.text import read_text
 from ..scenario.values import quantity, row, section, whole
 
 _VERSION = 1

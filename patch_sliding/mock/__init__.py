@@ -1,6 +1,5 @@
 """The simulated rig, its faults, and a whole slide on it in one process."""
 
-from .rehearsal import Rehearsal, Run, rehearse
-from .rig import Rig
+from .rehearsal import Rehearsal, rehearse
 
-__all__ = ["Rehearsal", "Rig", "Run", "rehearse"]
+__all__ = ["Rehearsal", "rehearse"]

@@ -20,8 +20,9 @@ from ..hardware.arm.model import Arm
 from ..hardware.workcell import JOINT_COMMANDS, Workcell
 from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
-from ..scenario import Goal, Obstacle, Scenario
+from ..scenario import Obstacle, Scenario
 from ..scenario.objects import TableObject
+from ..scenario.task import Goal
 from ..wire import commands
 from .joint_arm import JointArm, TrajectoryPoint
 from .rig import MockSighting, Rig

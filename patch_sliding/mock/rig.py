@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..control.state import Peaks
-from ..hardware import Mounting, SensorMounting
 from ..hardware.arm import iiwa
 from ..hardware.arm.chain import Chain
 from ..hardware.arm.postures import flange_down
-from ..hardware.mounting import HAND_AXES_IN_FLANGE
+from ..hardware.mounting import HAND_AXES_IN_FLANGE, Mounting
+from ..hardware.wrench import SensorMounting
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.truth import ArmFlaws, SensorFlaws

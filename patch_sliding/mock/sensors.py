@@ -11,7 +11,7 @@ import numpy as np
 from transforms3d.axangles import axangle2mat
 from transforms3d.euler import euler2mat
 
-from ..hardware import SensorMounting
+from ..hardware.wrench import SensorMounting
 from ..mechanics import compose, transform_points
 from ..mechanics.arrays import Array
 from ..scenario.truth import CameraFlaws, SensorFlaws

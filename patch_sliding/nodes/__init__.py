@@ -5,8 +5,6 @@ They are only wiring. This module itself does not import ROS.
 
 import importlib.util
 
-__all__ = ["require_ros"]
-
 
 def require_ros() -> None:
     """Raises `OSError`, saying what to install, where the nodes cannot run."""

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from std_srvs.srv import Trigger
 
-from ..control import Controller, Phase, RigEstimate
+from ..control import Controller, Phase
+from ..control.state import RigEstimate
 from ..hardware.rig_memory import load_memory, save_memory
 from ..reasons import Reason, ReasonCode
 from ..wire import contents, readings, rig_settings, topics

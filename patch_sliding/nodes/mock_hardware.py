@@ -10,11 +10,11 @@ from rcl_interfaces.srv import GetParameters
 
 from ..hardware.quaternions import quaternion_from_matrix
 from ..hardware.workcell import JOINT_COMMANDS
-from ..mock import Rig
 from ..mock.joint_arm import JointArm, TrajectoryPoint
 from ..mock.messages import joint_state, streamed_body, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
+from ..mock.rig import Rig
 from ..scenario.truth import CameraFlaws
 from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter

@@ -1,18 +1,8 @@
 """Where to press, how hard and which way to move."""
 
 from ..reasons import ReasonCode
-from .friction import FrictionRange
-from .plan import Leg, LegKind, Margins, Plan
+from .plan import Plan
 from .planner import plan_slide
 from .workspace import Reach
 
-__all__ = [
-    "FrictionRange",
-    "Leg",
-    "LegKind",
-    "Margins",
-    "Plan",
-    "Reach",
-    "ReasonCode",
-    "plan_slide",
-]
+__all__ = ["Plan", "Reach", "ReasonCode", "plan_slide"]

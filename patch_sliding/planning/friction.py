@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..scenario import Setup
+from ..scenario.setup import Setup
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ import numpy as np
 from ..mechanics import transform_points, wrap_angle
 from ..mechanics.arrays import Array
 from ..reasons import ReasonCode
-from ..scenario import EdgeGoal, Goal, Setup, Tolerance, TrackingGoal
-from ..scenario.task import SIDES
+from ..scenario import EdgeGoal, Tolerance, TrackingGoal
+from ..scenario.setup import Setup
+from ..scenario.task import SIDES, Goal
 from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
 from .workspace import side_margins

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..mechanics import wrap_angle
 from ..reasons import CANCELLED, PLANNED, Reason, ReasonCode
-from ..scenario import EdgeGoal, Goal, Obstacle, Scenario, Setup, Tolerance, TrackingGoal
-from ..scenario.task import Task
+from ..scenario import EdgeGoal, Obstacle, Scenario, Tolerance, TrackingGoal
+from ..scenario.setup import Setup
+from ..scenario.task import Goal, Task
 from .friction import FrictionRange, with_friction
 from .goals import goal_pose, least_turned
 from .plan import NoPlan, Plan

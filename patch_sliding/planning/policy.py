@@ -4,7 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..reasons import PLANNED, ReasonCode
-from ..scenario import Goal, Scenario, Setup
+from ..scenario import Scenario
+from ..scenario.setup import Setup
+from ..scenario.task import Goal
 from .friction import FrictionRange
 from .plan import Plan
 from .planner import plan_for

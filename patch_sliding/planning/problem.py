@@ -10,7 +10,7 @@ import numpy as np
 from ..mechanics import EllipsoidModel, relative_pose
 from ..mechanics.arrays import Array, Number
 from ..mechanics.contacts.shapes import Shape, convex_hull
-from ..scenario import Setup
+from ..scenario.setup import Setup
 from .collision.checker import CollisionChecker
 from .friction import FrictionRange, with_friction
 from .workspace import SIDE_ANGLES, Reach, Support, placed, side_margins

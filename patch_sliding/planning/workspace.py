@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..mechanics import wrap_angle
 from ..mechanics.arrays import Array
 from ..mechanics.contacts.shapes import convex_hull
-from ..scenario import Table
+from ..scenario.setup import Table
 
 SIDE_ANGLES = np.radians([0, 180, 90, -90])  #: outward, in the order of `side_margins`
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..control import Phase
 from ..errors import InputError
-from ..hardware import Description
+from ..hardware.arm.description import Description
 from ..hardware.arm.joint_states import JointPicker
 from ..mechanics.arrays import Array
 from ..mechanics.results.cones import Cone

@@ -22,7 +22,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from ..errors import InputError
-from ..scenario import Scenario, dump_scenario, share_path
+from ..scenario import Scenario
+from ..scenario.share import share_path
+from ..scenario.writing import dump_scenario
 from .mcap_storage import McapStorage
 from .topics import LATCHED, SCENARIO, SCENARIO_KEY
 

@@ -12,9 +12,11 @@ from ..control import Controller, HandState, Order, SlideResult, Status
 from ..control.supervision.ledger import ArrangeProgress, ArrangeResult, ObjectResult
 from ..control.supervision.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
-from ..planning import Leg, Plan, Reach
-from ..scenario import EdgeGoal, Goal, Scenario, TrackingGoal
+from ..planning import Plan, Reach
+from ..planning.plan import Leg
+from ..scenario import EdgeGoal, Scenario, TrackingGoal
 from ..scenario.objects import TableObject
+from ..scenario.task import Goal
 from ..scenario.writing import dump_object
 from .obstacles import obstacle_contents
 from .topics import HAND_FRAME, TABLE_FRAME

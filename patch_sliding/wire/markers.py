@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..mechanics import transform_points
 from ..mechanics.results.cones import Cone
-from ..planning import Leg
 from ..planning.collision.checker import plain_outline
+from ..planning.plan import Leg
 from ..scenario import Obstacle, Scenario
 from .contents import Content, header, vector
 from .observer import ObservedSliding

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..mechanics import Box, Disc
-from ..scenario import Obstacle, parse_scenario
+from ..scenario import Obstacle
+from ..scenario.reading import parse_scenario
 
 
 def obstacle_contents(obstacles: Iterable[Obstacle]) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from ..errors import InputError
-from ..hardware import Mounting
+from ..hardware.mounting import Mounting
 from ..hardware.parameter_file import read_parameters
 
 _WORDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..control import Limits
 from ..errors import InputError
-from ..hardware import Description, Mounting, SensorMounting
 from ..hardware.arm import iiwa, postures
 from ..hardware.arm.chain import Chain
+from ..hardware.arm.description import Description
+from ..hardware.mounting import Mounting
 from ..hardware.workcell import JOINT_COMMANDS, TWIST_COMMANDS, Workcell
+from ..hardware.wrench import SensorMounting
 from ..planning import Reach
 from ..scenario import Scenario, load_scenario
 from . import topics

@@ -10,7 +10,7 @@ from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.logs.table_writer import write_table
-from patch_sliding.analysis.report import headline
+from patch_sliding.analysis.report.page import headline
 
 
 @pytest.fixture

@@ -11,7 +11,8 @@ import pytest
 from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.cli.main import main
-from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.writing import dump_scenario
 
 QUICK = ("--model", "ellipsoid", "--fit", "frictions")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.analysis.drags import RecordedDrag, find_drags
-from patch_sliding.analysis.elastic import ElasticModel, follow
+from patch_sliding.analysis.elastic.model import ElasticModel, follow
 from patch_sliding.analysis.prediction import predict
 from patch_sliding.control import HandState
 from patch_sliding.mechanics.compliant.yielding import Ellipsoid, spring_return

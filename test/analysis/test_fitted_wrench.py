@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.analysis.drags import RecordedDrag, find_drags
-from patch_sliding.analysis.identification import identify
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.identification.landings import without_crosstalk
 from patch_sliding.analysis.identification.pieces import elastic_pieces, steadiness
 from patch_sliding.analysis.logs.log import Log

@@ -10,12 +10,14 @@ import pytest
 import yaml
 
 from patch_sliding.analysis.comparison import compare
-from patch_sliding.analysis.identification import fit_cop_shift, identify, pieces
-from patch_sliding.analysis.identification.cop_shift import read_shifts
+from patch_sliding.analysis.identification import pieces
+from patch_sliding.analysis.identification.cop_shift import fit_cop_shift, read_shifts
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.logs.table_writer import write_table
 from patch_sliding.mechanics import CopShift, compose, shift_fraction
-from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.writing import dump_scenario
 
 DRAGS = (
     ((-0.03, 0.07), (0.02, 0.0, 0.0), 3.0, 3.0),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.analysis.drags import find_drags
-from patch_sliding.analysis.elastic import ElasticModel
+from patch_sliding.analysis.elastic.model import ElasticModel
 from patch_sliding.analysis.knots import spaced, with_corners
 from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.prediction import predict

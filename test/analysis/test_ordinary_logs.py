@@ -8,17 +8,22 @@ import pytest
 from cases import ordinary_scenario
 
 from patch_sliding.analysis.comparison import compare
-from patch_sliding.analysis.identification import identify, springs
+from patch_sliding.analysis.identification import springs
+from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.identification.landings import without_crosstalk
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.prediction import model_of
-from patch_sliding.analysis.report import write_report
+from patch_sliding.analysis.report.page import write_report
 from patch_sliding.control import Controller
 from patch_sliding.mechanics import Disc
+from patch_sliding.mechanics.compliant.rubber import RubberFinger
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.recording import RehearsalRecorder
-from patch_sliding.planning import FrictionRange, Reach
-from patch_sliding.scenario import Mock, Obstacle, RubberFinger, dump_scenario, load_scenario
+from patch_sliding.planning import Reach
+from patch_sliding.planning.friction import FrictionRange
+from patch_sliding.scenario import Obstacle, load_scenario
+from patch_sliding.scenario.truth import Mock
+from patch_sliding.scenario.writing import dump_scenario
 from patch_sliding.wire.bag_writer import BagWriter
 
 pytestmark = pytest.mark.xdist_group("ordinary logs")

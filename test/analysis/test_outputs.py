@@ -7,7 +7,7 @@ import yaml
 
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.cli.outputs import keeping_old
-from patch_sliding.scenario import dump_scenario
+from patch_sliding.scenario.writing import dump_scenario
 from patch_sliding.wire.bag_writer import BagWriter
 
 FIT = ("--scenario", "book", "--model", "ellipsoid", "--fit", "frictions", "--no-hold-out")

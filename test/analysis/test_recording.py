@@ -11,7 +11,9 @@ from rosbags.highlevel import AnyReader
 
 from patch_sliding.cli.main import main
 from patch_sliding.mechanics import Mode
-from patch_sliding.scenario import Fault, Mock, dump_scenario, load_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.truth import Fault, Mock
+from patch_sliding.scenario.writing import dump_scenario
 from patch_sliding.wire import contents, markers, topics
 from patch_sliding.wire.observer import Observer
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from patch_sliding.analysis.comparison import compare
-from patch_sliding.analysis.report import Verdict, frames, report_run, write_report
+from patch_sliding.analysis.report import frames
+from patch_sliding.analysis.report.page import Verdict, report_run, write_report
 
 MARKUP = "</script><img src=x onerror=\"document.title='ran'\"><!--<script>$body"
 

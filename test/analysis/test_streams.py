@@ -13,9 +13,10 @@ from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.logs.options import ReadOptions
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.control import Phase
-from patch_sliding.hardware import Mounting, SensorMounting
 from patch_sliding.hardware.arm import iiwa
 from patch_sliding.hardware.calibration import Calibration
+from patch_sliding.hardware.mounting import Mounting
+from patch_sliding.hardware.wrench import SensorMounting
 from patch_sliding.mechanics import compose, relative_pose
 
 TF, JOINTS = "tf2_msgs/msg/TFMessage", "sensor_msgs/msg/JointState"

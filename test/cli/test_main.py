@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from patch_sliding.cli.main import COMMANDS, main
-from patch_sliding.scenario import dump_scenario
+from patch_sliding.scenario.writing import dump_scenario
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from patch_sliding.control import RigEstimate
 from patch_sliding.control.estimation.alignment import CameraAlignment, PullAlignment
+from patch_sliding.control.state import RigEstimate
 from patch_sliding.mechanics import compose
 from patch_sliding.mock import rehearse
 

@@ -8,7 +8,8 @@ import pytest
 
 from patch_sliding.control import Phase
 from patch_sliding.mock import Rehearsal
-from patch_sliding.scenario import Fault, parse_scenario
+from patch_sliding.scenario.reading import parse_scenario
+from patch_sliding.scenario.truth import Fault
 
 GOALS = {"low": (-0.04, 0.02, 0.0), "tall": (0.1, 0.02, 0.0)}
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control import Limits, Order, Phase, Sliding
+from patch_sliding.control import Limits, Order, Phase
+from patch_sliding.control.state import Sliding
 from patch_sliding.hardware.arm import iiwa
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.arm import ServoArm

@@ -8,8 +8,7 @@ import pytest
 
 from patch_sliding.control import Phase
 from patch_sliding.mock import rehearse
-from patch_sliding.scenario import Fault
-from patch_sliding.scenario.truth import FAULT_KINDS
+from patch_sliding.scenario.truth import FAULT_KINDS, Fault
 
 PHASES = (
     Phase.MOVE,

@@ -1,6 +1,6 @@
 import pytest
 
-from patch_sliding.control import ForceLaw
+from patch_sliding.control.laws.force_law import ForceLaw
 
 SETTING = {"upper": 9.0, "feedforward": 5.0, "limits": (2.0, 12.0)}
 

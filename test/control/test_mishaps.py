@@ -13,7 +13,7 @@ from patch_sliding.control.state import HandState
 from patch_sliding.control.trips import Trip
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import ReasonCode
-from patch_sliding.scenario import Fault
+from patch_sliding.scenario.truth import Fault
 
 
 def befall(rehearsal, kind, by):

@@ -5,15 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control import Ending, Order, Phase, Supervisor
+from patch_sliding.control import Order, Phase, Supervisor
 from patch_sliding.control.estimation.grip import Grip
 from patch_sliding.control.estimation.knowledge import Give
 from patch_sliding.control.safety.gap_watch import GapWatch
+from patch_sliding.control.state import Ending
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import Reach, ReasonCode, plan_slide
 from patch_sliding.planning.collision.checker import CollisionChecker
-from patch_sliding.scenario import Mock, Obstacle, Table, load_scenario
+from patch_sliding.scenario import Obstacle, load_scenario
+from patch_sliding.scenario.setup import Table
+from patch_sliding.scenario.truth import Mock
 
 PHONE = (
     replace(load_scenario("slot"), mock=Mock())

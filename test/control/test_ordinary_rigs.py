@@ -10,7 +10,8 @@ from cases import ordinary_scenario
 from patch_sliding.control import Limits, Phase
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import plan_slide
-from patch_sliding.scenario import Fault, Tolerance
+from patch_sliding.scenario import Tolerance
+from patch_sliding.scenario.truth import Fault
 
 BOUND = 1.25 * 15
 #: The ends of the ranges at which a millimetre costs most.

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control import Ending, Limits
-from patch_sliding.hardware import Description
+from patch_sliding.control import Limits
+from patch_sliding.control.state import Ending
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mechanics import Box, relative_pose
 from patch_sliding.mock import Rehearsal

@@ -5,17 +5,18 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.control import Limits, Phase, RigEstimate
+from patch_sliding.control import Limits, Phase
 from patch_sliding.control.estimation.grip import Grip
 from patch_sliding.control.estimation.knowledge import Give, Knowledge
 from patch_sliding.control.laws.drag_speed import drag_speed
 from patch_sliding.control.laws.ramp import Ramp
 from patch_sliding.control.observation import PoseNoise
+from patch_sliding.control.state import RigEstimate
 from patch_sliding.errors import InputError
 from patch_sliding.hardware.rig_memory import load_memory, save_memory
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import plan_slide
-from patch_sliding.scenario import parse_scenario
+from patch_sliding.scenario.reading import parse_scenario
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from patch_sliding.hardware import Mounting, SensorMounting
 from patch_sliding.hardware.arm import iiwa
+from patch_sliding.hardware.mounting import Mounting
+from patch_sliding.hardware.wrench import SensorMounting
 
 REFERENCE = np.radians([0, 30, 0, -90, 0, 60, 0])
 

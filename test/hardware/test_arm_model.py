@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 from patch_sliding.control.trips import Trip
-from patch_sliding.hardware import Description
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.arm.model import Arm
 from patch_sliding.hardware.arm.postures import flange_down
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mechanics import Box
-from patch_sliding.scenario import Obstacle, Table
+from patch_sliding.scenario import Obstacle
+from patch_sliding.scenario.setup import Table
 
 UR = Description.load("ur5e")
 CELL = Workcell(chain=UR.chain(), description=UR, command_type="joint_trajectory")

@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.hardware import Description, Mounting
 from patch_sliding.hardware.arm import iiwa, postures
+from patch_sliding.hardware.arm.description import Description
+from patch_sliding.hardware.mounting import Mounting
 
 SHIPPED = {"iiwa7": (), "iiwa14": (), "ur5e": ("base_link", "tool0")}
 

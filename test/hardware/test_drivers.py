@@ -3,7 +3,7 @@ import yaml
 
 from patch_sliding.hardware.arm import drivers
 from patch_sliding.hardware.findings import Finding
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 
 FILE = yaml.safe_load(share_path("config", "lbr_twist.yaml").read_text())
 OURS = FILE["/**/twist_controller"]["ros__parameters"]["inv_jac_ctrl"]

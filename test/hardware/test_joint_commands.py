@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from patch_sliding.hardware import Description
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.arm.differential_ik import (
     SINGULAR,
     joint_velocity,

@@ -10,8 +10,9 @@ import time
 import pytest
 from scipy.spatial.transform import Rotation
 
-from patch_sliding.hardware.natnet import Client, sockets
+from patch_sliding.hardware.natnet import sockets
 from patch_sliding.hardware.natnet.axes import from_z_up, to_z_up
+from patch_sliding.hardware.natnet.client import Client
 from patch_sliding.mock.natnet_server import LOOPBACK, NatNetServer
 
 GROUP = "239.255.42.98"

@@ -3,7 +3,9 @@ import struct
 
 import pytest
 
-from patch_sliding.hardware.natnet import decode_descriptions, decode_frame, decode_server_info
+from patch_sliding.hardware.natnet.descriptions import decode_descriptions
+from patch_sliding.hardware.natnet.frames import decode_frame
+from patch_sliding.hardware.natnet.handshake import decode_server_info
 
 VERSIONS = [
     (2, 5),

@@ -13,8 +13,8 @@ from patch_sliding.hardware.calibration import Calibration
 from patch_sliding.hardware.self_calibration.rig import blind_mounting, blind_task, fit_rig
 from patch_sliding.hardware.self_calibration.trace import Trace
 from patch_sliding.hardware.workcell import Workcell
-from patch_sliding.mock import Rig
-from patch_sliding.scenario import Fault
+from patch_sliding.mock.rig import Rig
+from patch_sliding.scenario.truth import Fault
 
 pytestmark = pytest.mark.xdist_group("self_calibration")
 MOUNT, ORIGIN, SENSOR_TURN = Rotation.random(random_state=5), np.array([0.7, -0.4, 1.1]), 2.2

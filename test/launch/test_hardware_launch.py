@@ -22,7 +22,7 @@ from patch_sliding.bringup.client import client_node
 from patch_sliding.bringup.node_set import mock_nodes
 from patch_sliding.bringup.processes import private_domain
 from patch_sliding.msg import ControllerState
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 
 
 @pytest.mark.launch_test

@@ -28,7 +28,7 @@ from patch_sliding.action import Slide
 from patch_sliding.bringup.client import client_node
 from patch_sliding.bringup.processes import private_domain
 from patch_sliding.msg import MockTruth, PlanarPose
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 
 NAMESPACE = f"/launch_{os.getpid()}"
 GOAL = PlanarPose(x=0.05, y=0.01, theta=math.radians(-20))

@@ -18,7 +18,7 @@ from patch_sliding.bringup.client import client_node
 from patch_sliding.bringup.processes import private_domain
 from patch_sliding.cli.main import main
 from patch_sliding.msg import SlidingState
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 
 
 @pytest.mark.launch_test

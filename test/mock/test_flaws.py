@@ -10,9 +10,10 @@ from cases import ordinary_scenario
 from patch_sliding.control import HandState
 from patch_sliding.mechanics import Mode, compose, rollout
 from patch_sliding.mechanics.compliant.yielding import Ellipsoid, spring_return
-from patch_sliding.mock import Rig
+from patch_sliding.mock.rig import Rig
 from patch_sliding.mock.world import World
-from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.writing import dump_scenario
 
 SOFT = {"side_stiffness": "2 N/mm", "torsion_stiffness": "0.3 N m/rad"}
 

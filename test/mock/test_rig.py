@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from patch_sliding.hardware.arm import iiwa
-from patch_sliding.mock import Rig
+from patch_sliding.mock.rig import Rig
 
 
 def drive(rig, twist, steps, repeat=True):

@@ -8,7 +8,7 @@ import yaml
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.bringup.config_file import NODES, check_config, parameters_of, settings_in
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 from patch_sliding.wire import rig_settings
 
 

@@ -9,10 +9,10 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from geometry_msgs.msg import PoseStamped
 
 from patch_sliding.bringup.config_file import settings_in
-from patch_sliding.hardware import Description
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.arm_link import ArmLink
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 from patch_sliding.wire import contents, readings, rig_settings
 
 

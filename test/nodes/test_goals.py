@@ -12,7 +12,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from patch_sliding.action import Slide
 from patch_sliding.nodes.common.goals import with_goal
 from patch_sliding.nodes.common.messages import fill
-from patch_sliding.scenario import parse_scenario
+from patch_sliding.scenario.reading import parse_scenario
 
 
 def task(nodes, file):

@@ -15,13 +15,16 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.highlevel import AnyReader
 
 from patch_sliding import action, msg
-from patch_sliding.control import Controller, Ending, Order, Phase, Sliding
+from patch_sliding.control import Controller, Order, Phase
+from patch_sliding.control.state import Ending, Sliding
 from patch_sliding.mechanics import Box, Disc, Mode, Polygon
 from patch_sliding.nodes.common import messages
 from patch_sliding.nodes.common.goals import with_goal
-from patch_sliding.planning import LegKind, Reach, plan_slide
+from patch_sliding.planning import Reach, plan_slide
+from patch_sliding.planning.plan import LegKind
 from patch_sliding.reasons import Reason, ReasonCode
-from patch_sliding.scenario import EdgeGoal, Obstacle, Table, TrackingGoal, load_scenario
+from patch_sliding.scenario import EdgeGoal, Obstacle, TrackingGoal, load_scenario
+from patch_sliding.scenario.setup import Table
 from patch_sliding.wire import contents, readings
 from patch_sliding.wire.bag_writer import BagWriter
 from patch_sliding.wire.obstacles import obstacle_contents

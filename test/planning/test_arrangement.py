@@ -4,7 +4,7 @@ import pytest
 from cases import random_table
 
 from patch_sliding.planning.arrangement.sequence import plan_arrangement
-from patch_sliding.scenario import parse_scenario
+from patch_sliding.scenario.reading import parse_scenario
 
 TABLE = {"x": [-0.45, 0.45], "y": [-0.25, 0.25]}
 

@@ -18,15 +18,16 @@ from patch_sliding.mechanics import (
     rollout,
 )
 from patch_sliding.mechanics import transform_points as placed
-from patch_sliding.planning import LegKind, ReasonCode, plan_slide
+from patch_sliding.planning import ReasonCode, plan_slide
 from patch_sliding.planning.collision.checker import CollisionChecker, plain_outline
 from patch_sliding.planning.collision.rough_checker import RoughChecker
 from patch_sliding.planning.friction import FrictionRange
-from patch_sliding.planning.plan import BadLeg
+from patch_sliding.planning.plan import BadLeg, LegKind
 from patch_sliding.planning.problem import Problem
 from patch_sliding.planning.validation.margins import checked_margins
 from patch_sliding.planning.workspace import Reach, Support
-from patch_sliding.scenario import Control, Obstacle, Table, load_scenario
+from patch_sliding.scenario import Obstacle, load_scenario
+from patch_sliding.scenario.setup import Control, Table
 
 GAP, SLOT = load_scenario("gap"), load_scenario("slot")
 PHONE = GAP.with_setup(table=Table()).with_task(start=(-0.2, 0.0, 0.0), goal=(0.2, 0.0, 0.0))

@@ -6,7 +6,9 @@ import pytest
 from cases import random_scenario
 
 from patch_sliding.mechanics import transform_points
-from patch_sliding.planning import FrictionRange, LegKind, Reach, plan_slide
+from patch_sliding.planning import Reach, plan_slide
+from patch_sliding.planning.friction import FrictionRange
+from patch_sliding.planning.plan import LegKind
 from patch_sliding.scenario import load_scenario
 
 U_SHAPE = [

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from patch_sliding.mechanics import transform_points
-from patch_sliding.planning import LegKind, ReasonCode, plan_slide
+from patch_sliding.planning import ReasonCode, plan_slide
+from patch_sliding.planning.plan import LegKind
 from patch_sliding.planning.policy import preview
 from patch_sliding.planning.search import routes
 from patch_sliding.planning.search.weighted_astar import _BATCH

@@ -12,7 +12,8 @@ from patch_sliding.analysis.plots import files, make_figure, write_plot
 from patch_sliding.cli import plot
 from patch_sliding.cli.main import main
 from patch_sliding.mechanics import Mode, planar_cones, rollout, rotation_by_simulation
-from patch_sliding.scenario import ScenarioError, load_scenario, parse_scenario
+from patch_sliding.scenario import ScenarioError, load_scenario
+from patch_sliding.scenario.reading import parse_scenario
 
 EXAMPLES = {
     "drag": "paper_drag",

@@ -10,7 +10,8 @@ import pytest
 import yaml
 
 from patch_sliding.cli.main import main
-from patch_sliding.scenario import dump_scenario, load_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.writing import dump_scenario
 
 
 @pytest.fixture(scope="module", params=["a0fd8db"])

@@ -5,7 +5,8 @@ import pytest
 from patch_sliding import mechanics
 from patch_sliding.cli.main import main
 from patch_sliding.errors import InputError
-from patch_sliding.scenario import load_scenario, parse_scenario
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.reading import parse_scenario
 
 
 def complaint(mapping, *sections):

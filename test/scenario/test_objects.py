@@ -3,9 +3,9 @@
 import pytest
 import yaml
 
-from patch_sliding.scenario import ScenarioError, dump_scenario, load_scenario, parse_scenario
-from patch_sliding.scenario.reading import parse_object
-from patch_sliding.scenario.writing import dump_object
+from patch_sliding.scenario import ScenarioError, load_scenario
+from patch_sliding.scenario.reading import parse_object, parse_scenario
+from patch_sliding.scenario.writing import dump_object, dump_scenario
 
 
 def tile(name, x, **more):

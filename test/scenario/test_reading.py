@@ -7,15 +7,12 @@ import pytest
 import yaml
 
 from patch_sliding.mechanics import Box, CopShift, DiscPatch, SpherePatch
-from patch_sliding.scenario import (
-    Fault,
-    ScenarioError,
-    dump_scenario,
-    load_scenario,
-    parse_scenario,
-    share_path,
-)
+from patch_sliding.scenario import ScenarioError, load_scenario
 from patch_sliding.scenario.document import parse_document
+from patch_sliding.scenario.reading import parse_scenario
+from patch_sliding.scenario.share import share_path
+from patch_sliding.scenario.truth import Fault
+from patch_sliding.scenario.writing import dump_scenario
 
 TEXT = """\
 object:

@@ -3,7 +3,3 @@
 A fit asks for some fifty models on every drag. Each such pair is a *lane*, the last axis of an
 array, and all lanes take their steps together.
 """
-
-from .model import ElasticModel, follow
-
-__all__ = ["ElasticModel", "follow"]

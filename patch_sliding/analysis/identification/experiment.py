@@ -11,7 +11,8 @@ import numpy as np
 
 from ...mechanics import compose, exp_twist, relative_pose, transform_points
 from ...mechanics.arrays import Array
-from ...scenario import Drag, Scenario
+from ...scenario import Scenario
+from ...scenario.task import Drag
 from ..drags import RecordedDrag
 from ..prediction import AnyModel, Prediction, predict_each
 from .search import Fit

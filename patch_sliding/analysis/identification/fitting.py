@@ -11,7 +11,8 @@ import numpy as np
 from ...errors import InputError
 from ...mechanics import CopShift
 from ...mechanics.arrays import Array
-from ...scenario import Drag, Scenario
+from ...scenario import Scenario
+from ...scenario.task import Drag
 from ..drags import TURN_RADIUS, RecordedDrag, find_drags
 from ..logs.log import Log
 from ..plausibility import Implausibility, doubts, real_drags

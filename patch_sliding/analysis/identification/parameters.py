@@ -10,7 +10,7 @@ from typing import Any
 from ...mechanics import CopShift, Finger, Slider
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
-from ..elastic import ElasticModel
+from ..elastic.model import ElasticModel
 from ..prediction import AnyModel, is_elastic
 from . import keys
 

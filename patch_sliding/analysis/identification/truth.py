@@ -2,7 +2,8 @@
 
 from dataclasses import fields, replace
 
-from ...scenario import Mock, Scenario
+from ...scenario import Scenario
+from ...scenario.truth import Mock
 
 
 def keep_truth(before: Scenario, after: Scenario) -> Scenario:

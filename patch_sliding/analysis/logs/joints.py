@@ -9,9 +9,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ...errors import InputError
-from ...hardware import Description
 from ...hardware.arm import iiwa
 from ...hardware.arm.chain import Chain
+from ...hardware.arm.description import Description
 from .bag import Bag
 from .decode import last_text
 from .log import Notes, Stream

@@ -11,7 +11,7 @@ from typing import Any
 
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 
-from ...scenario import share_path
+from ...scenario.share import share_path
 from .bag import Bag
 from .sources import Source
 

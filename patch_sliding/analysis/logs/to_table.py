@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...hardware import Mounting, SensorMounting
-from ...hardware.mounting import HAND_AXES_IN_FLANGE
+from ...hardware.mounting import HAND_AXES_IN_FLANGE, Mounting
+from ...hardware.wrench import SensorMounting
 from ...mechanics.arrays import Array
 from ...wire.topics import TABLE_FRAME
 from .log import Notes, Stream

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ...errors import InputError
-from ...hardware import Mounting
+from ...hardware.mounting import Mounting
 from ...planning import Plan, Reach
 from ...planning.arrangement.sequence import Arrangement, plan_arrangement
 from ...planning.policy import preview

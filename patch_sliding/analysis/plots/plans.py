@@ -13,7 +13,8 @@ from PIL import Image
 from ...errors import InputError
 from ...mechanics import EllipsoidModel, log_pose, relative_pose, transform_points
 from ...mechanics.arrays import Array
-from ...planning import Leg, Plan, Reach
+from ...planning import Plan, Reach
+from ...planning.plan import Leg
 from ...planning.primitives.moves import TURN_LENGTH
 from ...scenario import Scenario
 from . import style

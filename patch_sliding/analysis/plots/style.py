@@ -15,7 +15,7 @@ from matplotlib.patches import Polygon, Wedge
 from numpy.typing import ArrayLike
 
 from ...mechanics import Box, Disc, Mode, Model, SquarePatch, transform_points
-from ...scenario import Table
+from ...scenario.setup import Table
 
 MM = 1000.0
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Dashes and hatching say the

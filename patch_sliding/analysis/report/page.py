@@ -18,7 +18,8 @@ from typing import Any
 
 from ...errors import InputError
 from ...mechanics import wrap_angle
-from ...scenario import Scenario, dump_scenario
+from ...scenario import Scenario
+from ...scenario.writing import dump_scenario
 from ..comparison import Comparison, compare_with
 from ..logs.read import read_log
 from .frames import drawing, table_top

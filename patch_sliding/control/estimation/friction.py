@@ -9,8 +9,8 @@ import numpy as np
 
 from ...mechanics import log_pose, relative_pose, shift_fraction, twist_transform
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange
-from ...scenario import Setup
+from ...planning.friction import FrictionRange
+from ...scenario.setup import Setup
 from ..state import Sliding
 from .alignment import PullAlignment
 from .grip import Grip

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ...mechanics.compliant.rubber import RATED_FORCE
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..limits import Limits
 from ..state import RigEstimate
 from .arm_response import ArmResponse

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenario import Setup
+from ...scenario.setup import Setup
 
 STIFFNESS_DOUBT = 2.0  #: factor by which the finger may be stiffer or softer than the scenario says
 STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the square of its depth

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..limits import Limits
 
 _SIGMAS = 2.2  # standard deviations in a doubt

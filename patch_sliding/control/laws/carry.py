@@ -4,9 +4,9 @@ import math
 
 from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
 from ...mechanics.arrays import Array
-from ...planning import Leg
+from ...planning.plan import Leg
 from ...planning.primitives.moves import TURN_LENGTH
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 from .following import (

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from ...planning import Leg
+from ...planning.plan import Leg
 from ...planning.problem import FORCE_HEADROOM, useful_force
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..estimation.grip import Grip
 from ..limits import Limits
 from ..state import Ending, HandState, clamp

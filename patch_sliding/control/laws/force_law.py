@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..state import clamp
 
 

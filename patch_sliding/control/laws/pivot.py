@@ -6,9 +6,9 @@ import numpy as np
 
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
-from ...planning import Leg, LegKind
+from ...planning.plan import Leg, LegKind
 from ...planning.primitives.moves import PIVOT_DOUBT, PIVOT_LAG
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..estimation.grip import Grip
 from ..state import Ending, HandState, clamp
 from .following import (

@@ -15,8 +15,9 @@ from abc import abstractmethod
 import numpy as np
 
 from ...mechanics import transform_points
-from ...planning import FrictionRange, ReasonCode
-from ...scenario import Setup
+from ...planning import ReasonCode
+from ...planning.friction import FrictionRange
+from ...scenario.setup import Setup
 from ..laws.point_to_point import closing_speed, is_near, toward_pose
 from ..observation import Observation
 from ..safety.depth_floor import headroom

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning import Leg, Reach
+from ...planning import Reach
 from ...planning.collision.checker import CollisionChecker
 from ...planning.collision.transit import TransitPlanner
+from ...planning.plan import Leg
 from ...reasons import Reason
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..estimation.alignment import CameraAlignment
 from ..estimation.friction import FrictionEstimator
 from ..estimation.knowledge import Knowledge

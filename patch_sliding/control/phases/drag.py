@@ -2,8 +2,8 @@
 
 import math
 
-from ...planning import LegKind
 from ...planning.friction import FrictionRange
+from ...planning.plan import LegKind
 from ..estimation.grip import Grip
 from ..laws.carry import Carry
 from ..laws.drag_speed import drag_speed

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning import Leg, ReasonCode
+from ...planning import ReasonCode
+from ...planning.plan import Leg
 from ..inputs import Needs
 from ..observation import Observation
 from ..state import Ending, Phase

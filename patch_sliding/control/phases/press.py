@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...planning import LegKind
-from ...scenario import Setup
+from ...planning.plan import LegKind
+from ...scenario.setup import Setup
 from ..laws.following import force_ceiling
 from ..observation import Observation
 from ..state import Phase, clamp

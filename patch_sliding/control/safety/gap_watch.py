@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from ...planning import Leg
 from ...planning.collision.checker import CollisionChecker
+from ...planning.plan import Leg
 from ..estimation.grip import Grip
 
 # A leg ends when the gap to an obstacle is about to fall under the clearance. One that was planned

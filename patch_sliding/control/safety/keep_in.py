@@ -2,7 +2,7 @@
 
 import math
 
-from ...planning import Leg
+from ...planning.plan import Leg
 from ...reasons import ReasonCode
 from ..state import HandState, Velocity
 from ..trips import Trip

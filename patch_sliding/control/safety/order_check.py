@@ -6,11 +6,11 @@ import numpy as np
 
 from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_points, wrap_angle
 from ...mechanics.arrays import Array
-from ...planning import Leg, LegKind, Reach
+from ...planning import Reach
 from ...planning.collision.checker import CollisionChecker
-from ...planning.plan import GREATEST_SPEED
+from ...planning.plan import GREATEST_SPEED, Leg, LegKind
 from ...reasons import ReasonCode
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..state import Order
 from ..trips import Trip
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..limits import Limits
 from ..observation import Reading
 from ..trips import Collision

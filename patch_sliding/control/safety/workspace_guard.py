@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from ...planning import FrictionRange, Leg, Reach
+from ...planning import Reach
 from ...planning.collision.checker import CollisionChecker
+from ...planning.friction import FrictionRange
+from ...planning.plan import Leg
 from ...planning.primitives.moves import TURN_LENGTH
 from ...planning.primitives.placements import LEAST_PATCH_MARGIN
 from ...planning.problem import Problem
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..estimation.grip import Grip
 from ..state import Ending
 from .gap_watch import GapWatch

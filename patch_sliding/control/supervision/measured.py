@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...mechanics import DiscPatch
 from ...mechanics.arrays import Number
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..state import RigEstimate, clamp
 
 # A measurement may change the scenario's sizes by factors within these ranges.

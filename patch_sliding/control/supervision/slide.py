@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Plan, Reach
+from ...planning import Plan, Reach
+from ...planning.friction import FrictionRange
 from ...reasons import REPLACED, HasReason, Reason, ReasonCode
 from ...scenario import Scenario
 from ..state import Order, Phase, Status

@@ -10,14 +10,16 @@ import numpy as np
 
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Plan, Reach
+from ...planning import Plan, Reach
 from ...planning.collision.checker import CollisionChecker
+from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
 from ...planning.planner import plan_for
 from ...planning.policy import lacks_grip, plan_hopefully
 from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
-from ...scenario import EdgeGoal, Goal, Obstacle, Scenario, TrackingGoal
+from ...scenario import EdgeGoal, Obstacle, Scenario, TrackingGoal
+from ...scenario.task import Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
 from .measured import as_measured
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ...scenario import Table
+from ...scenario.setup import Table
 from ..workcell import Workcell
 from . import solids
 from .chain import Chain

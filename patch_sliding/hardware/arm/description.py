@@ -14,7 +14,8 @@ from transforms3d.euler import euler2mat
 
 from ...errors import InputError, suggest
 from ...mechanics.arrays import Array
-from ...scenario import read_text, share_path
+from ...scenario.share import share_path
+from ...scenario.text import read_text
 from .chain import Chain, Joint
 
 _MOST_BYTES = 16 * 2**20

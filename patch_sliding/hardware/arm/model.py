@@ -16,7 +16,7 @@ from ...mechanics.arrays import Array
 from ...planning import Reach, ReasonCode
 from ...planning.primitives.moves import TURN_LENGTH
 from ...reasons import Reason
-from ...scenario import Table
+from ...scenario.setup import Table
 from ..workcell import JOINT_COMMANDS, Workcell
 from .differential_ik import SINGULAR, joints_for, least_singular_value
 from .joint_stream import JointStream, JointTarget

@@ -14,7 +14,8 @@ from shapely import geometry, ops
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
 from ...planning.collision.checker import plain_outline
-from ...scenario import Obstacle, Table
+from ...scenario import Obstacle
+from ...scenario.setup import Table
 from ..quaternions import matrix_from_rpy
 from .description import LinkShape
 

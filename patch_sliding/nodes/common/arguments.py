@@ -13,7 +13,7 @@ from pathlib import Path
 import yaml
 
 from ...errors import InputError
-from ...scenario import read_text
+from ...scenario.text import read_text
 
 _WHOLE = re.compile(r"[-+]?\d+")
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf|\.?nan)", re.IGNORECASE)

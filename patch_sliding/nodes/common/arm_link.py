@@ -7,7 +7,7 @@ import numpy as np
 
 from ...control import Controller, HandState
 from ...errors import InputError
-from ...hardware import Description
+from ...hardware.arm.description import Description
 from ...hardware.arm.joint_states import JointPicker
 from ...hardware.arm.model import Arm
 from ...hardware.workcell import TWIST_COMMANDS

@@ -6,7 +6,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ...hardware import Description
+from ...hardware.arm.description import Description
 from ...hardware.workcell import JOINT_COMMANDS
 from ...reasons import Reason, ReasonCode
 from ...scenario.setup import ASSUMED_HEIGHT

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, located
-from ...scenario import Scenario, parse_scenario
+from ...scenario import Scenario
 from ...scenario.likeness import check_same_object
-from ...scenario.reading import parse_object, parse_text
+from ...scenario.reading import parse_object, parse_scenario, parse_text
 from ...scenario.task import Goal, Triple
 from ...scenario.values import quantity
 from ...wire.obstacles import read_obstacles

@@ -10,13 +10,16 @@ import numpy as np
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ...control import Ending, Order, Phase, RigEstimate, SlideResult, Sliding, Status
+from ...control import Order, Phase, SlideResult, Status
+from ...control.state import Ending, RigEstimate, Sliding
 from ...control.supervision.ledger import ArrangeResult, ObjectResult
 from ...errors import InputError
 from ...hardware.quaternions import matrix_from_quaternion
 from ...mechanics.arrays import Array
-from ...planning import FrictionRange, Leg, LegKind, Margins, Plan, Reach
+from ...planning import Plan, Reach
 from ...planning.arrangement.sequence import ObjectStep
+from ...planning.friction import FrictionRange
+from ...planning.plan import Leg, LegKind, Margins
 from ...reasons import Reason, ReasonCode
 from ...scenario.reading import parse_object
 from ...scenario.task import EdgeGoal

@@ -11,7 +11,7 @@ from shapely import geometry
 from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_points
 from ...mechanics.arrays import Array
 from ...mechanics.contacts.shapes import Shape
-from ...scenario import Setup
+from ...scenario.setup import Setup
 
 #: m by which a pressing finger may be off its place: its first approach sweeps, and it winds up
 FINGER_PLAY = 0.004

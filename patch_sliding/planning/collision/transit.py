@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...mechanics.arrays import Array
 from ...reasons import ReasonCode
-from ...scenario import Setup
+from ...scenario.setup import Setup
 from ..plan import NoPlan
 from ..search.wavefront import cheapest_ways, planar_neighbours
 from ..workspace import Reach

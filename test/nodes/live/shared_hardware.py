@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from patch_sliding.hardware import Mounting
+from patch_sliding.hardware.mounting import Mounting
 from patch_sliding.hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
 from patch_sliding.nodes.common.messages import Outlet
 from patch_sliding.nodes.common.runtime import run

@@ -13,7 +13,8 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from patch_sliding.hardware import Description, Mounting
+from patch_sliding.hardware.arm.description import Description
+from patch_sliding.hardware.mounting import Mounting
 from patch_sliding.msg import ControllerState
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}

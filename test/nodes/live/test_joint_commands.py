@@ -15,9 +15,9 @@ from std_msgs.msg import Int8
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
-from patch_sliding.hardware import Description
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.nodes.common.messages import LATCHED
-from patch_sliding.scenario import share_path
+from patch_sliding.scenario.share import share_path
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
 JTC = {"command_type": "joint_trajectory", "command_topic": "arm/joint_trajectory"}
