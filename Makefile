@@ -47,5 +47,4 @@ slow: setup
 	$(LIVE_TESTS) -m slow
 
 bench: setup
-	@$(MAKE_VENV) --bench
 	@for name in $(BENCHMARKS); do echo "== $$name"; "$(VENV)/bin/python" "bench/$$name.py" || exit; done

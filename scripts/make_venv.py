@@ -69,10 +69,6 @@ class Environment:
             arguments.append("--constraint=requirements/constraints.txt")
         self.pip(*arguments)
 
-    def install_benchmark_packages(self) -> None:
-        say("Installing what the benchmarks compare with")
-        self.pip("--requirement=requirements/bench.txt")
-
     def build_interfaces(self) -> None:
         check_machine(self.folder)
         say("Building the ROS interfaces")
@@ -117,9 +113,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--distro", choices=ROS_WHEELS, default="kilted")
-    parser.add_argument(
-        "--bench", action="store_true", help="also install what the benchmarks need"
-    )
     args = parser.parse_args()
 
     environment = Environment(args.folder.absolute(), args.distro)
@@ -134,10 +127,6 @@ def main() -> None:
             [*wheels, REQUIREMENTS / "test.txt", ROOT / "setup.cfg"],
         )
         environment.step("interfaces", environment.build_interfaces, [*wheels, *recipe])
-        if args.bench:
-            environment.step(
-                "bench", environment.install_benchmark_packages, [REQUIREMENTS / "bench.txt"]
-            )
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 from .arm_options import add_arm_arguments, add_config_argument, read_workcell
+from .mock_options import add_mujoco_argument, in_mujoco
 from .outcome import Outcome
 from .run_folder import add_out_argument, new_bag_path, with_report
 
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", metavar="N", type=int, help="of the mock rig, in place of mock.seed"
     )
+    add_mujoco_argument(parser)
     add_out_argument(parser)
     add_config_argument(parser)
     add_arm_arguments(parser)
@@ -34,6 +36,7 @@ def run(args: argparse.Namespace) -> Outcome:
         scenario = replace(
             scenario, mock=replace(scenario.mock, seed=whole(0, 2**53)(args.seed, "--seed"))
         )
+    scenario = in_mujoco(scenario) if args.mujoco else scenario
     cell = read_workcell(args)
     description = cell.description.text if cell.description else ""
     if not args.out:

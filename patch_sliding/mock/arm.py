@@ -24,7 +24,11 @@ _JOINT_LAG = 0.02  # s by which the joints follow the driver's command; assumed
 
 
 class MockArm(ABC):
-    """`joints` and `flange` are the truth. `reported_joints` are what the driver publishes."""
+    """A driver, and joints that follow it.
+
+    `joints` and `flange` are the truth. `reported_joints` are what the driver publishes. A rig that
+    has joints of its own calls `setpoint` and `measure` in place of `step`.
+    """
 
     reports_commands = False  #: its joint states are computed, not measured, so they have no noise
 
@@ -37,6 +41,16 @@ class MockArm(ABC):
     def command(self, twist: ArrayLike, in_flange: bool = True) -> None:
         """Take a twist about the flange's origin, in its own axes or the base's."""
         raise TypeError(f"a {type(self).__name__} takes no twists")
+
+    @abstractmethod
+    def setpoint(self, dt: float, share: float = 1.0) -> tuple[Array, Array]:
+        """Run the driver alone for `dt`, and give the positions and velocities that it commands."""
+
+    def measure(self, joints: Array) -> None:
+        """Take in where the joints are."""
+        self.joints, self.flange = joints, self.chain.flange_pose(joints)
+        if not self.reports_commands:
+            self.reported_joints = joints
 
     @abstractmethod
     def step(self, dt: float, share: float = 1.0) -> None:
@@ -62,16 +76,16 @@ class TwistArm(MockArm):
             )
         self._commands.append((self._time + self._dead_time, twist, in_flange))
 
-    def step(self, dt: float, share: float = 1.0) -> None:
+    def setpoint(self, dt: float, share: float = 1.0) -> tuple[Array, Array]:
         commands, now = self._commands, self._time + 1e-9
         while len(commands) > 1 and commands[1][0] <= now:
             commands.popleft()
         due, twist, in_flange = commands[0]
         self._time += dt
-        self._move(share * twist if now - due < HOLD_TIME else np.zeros(6), in_flange, dt)
+        return self._follow(share * twist if now - due < HOLD_TIME else np.zeros(6), in_flange, dt)
 
     @abstractmethod
-    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
+    def _follow(self, twist: Array, in_flange: bool, dt: float) -> tuple[Array, Array]:
         """Follow the twist for `dt`."""
 
 
@@ -82,22 +96,26 @@ class ServoArm(TwistArm):
         self, joints: ArrayLike, gain: float, dead_time: float = 0.0, chain: Chain = iiwa.CHAIN
     ) -> None:
         super().__init__(joints, dead_time, chain)
-        self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)[1]
+        self._command = self.joints
+        self._flange, self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)
         self._delivery = np.diag(gain * (1 - _LOSS_BY_AXIS * (1 - gain)))
         self._delivery[2, 0] = _LEAK * gain
         self._velocity = np.zeros(6)
         self._damping = 1e-6 * np.eye(6)
 
-    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
-        wanted = _in_base(twist, self.flange) if in_flange else twist
+    def step(self, dt: float, share: float = 1.0) -> None:
+        self.joints = self.reported_joints = self.setpoint(dt, share)[0]
+        self.flange = self._flange
+
+    def _follow(self, twist: Array, in_flange: bool, dt: float) -> tuple[Array, Array]:
+        wanted = _in_base(twist, self._flange) if in_flange else twist
         self._velocity += (self._delivery @ wanted - self._velocity) * (dt / (SERVO_LAG + dt))
         if self._velocity @ self._velocity < 1e-16:
-            return
+            return self._command, np.zeros_like(self._command)
         speeds = _joint_speeds(self._jacobian, self._velocity, self._damping)
-        self.joints = self.reported_joints = moved_within_limits(
-            self.chain, self.joints, speeds * dt, dt
-        )
-        self.flange, self._jacobian = self.chain.flange_pose_and_jacobian(self.joints)
+        self._command = moved_within_limits(self.chain, self._command, speeds * dt, dt)
+        self._flange, self._jacobian = self.chain.flange_pose_and_jacobian(self._command)
+        return self._command, speeds
 
 
 class LbrArm(TwistArm):
@@ -118,15 +136,17 @@ class LbrArm(TwistArm):
         self._target = self._command = self.joints
         self._until_cycle = _CYCLE / 2
 
-    def _move(self, twist: Array, in_flange: bool, dt: float) -> None:
+    def step(self, dt: float, share: float = 1.0) -> None:
+        behind = self.setpoint(dt, share)[0] - self.joints
+        if behind @ behind > 1e-22:
+            self.measure(self.joints + behind * (dt / (_JOINT_LAG + dt)))
+
+    def _follow(self, twist: Array, in_flange: bool, dt: float) -> tuple[Array, Array]:
         self._until_cycle -= dt
         while self._until_cycle < 0:
             self._until_cycle += _CYCLE
             self._cycle(np.minimum(np.maximum(twist, -self._clamps), self._clamps), in_flange)
-        behind = self.reported_joints - self.joints
-        if behind @ behind > 1e-22:
-            self.joints = self.joints + behind * (dt / (_JOINT_LAG + dt))
-            self.flange = self.chain.flange_pose(self.joints)
+        return self.reported_joints, (self._command - self.reported_joints) / _CYCLE
 
     def _cycle(self, twist: Array, in_flange: bool) -> None:
         state = self.reported_joints = self._command

@@ -15,6 +15,8 @@ from ..hardware.arm.chain import Chain
 from ..mechanics.arrays import Array
 from .arm import SERVO_LAG, MockArm, moved_within_limits
 
+_INSTANT = 1e-6  # s, over which the commanded velocity is taken
+
 
 class TrajectoryPoint(NamedTuple):
     time_from_start: float
@@ -53,16 +55,19 @@ class JointArm(MockArm):
         else:
             self._send(np.zeros(1), np.array([positions]))
 
-    def step(self, dt: float, share: float = 1.0) -> None:
+    def setpoint(self, dt: float, share: float = 1.0) -> tuple[Array, Array]:
         while self._on_the_way and self._on_the_way[0][0] <= self._time + 1e-9:
             self._begin(*self._on_the_way.popleft()[1:])
         self._time += dt
         self._progress += share * dt
-        command = [np.interp(self._progress, self._times, joint) for joint in self._points.T]
-        change = (command - self.joints) * (share * dt / (SERVO_LAG + dt))
+        times = (self._progress - _INSTANT, self._progress)
+        before, now = np.array([np.interp(times, self._times, each) for each in self._points.T]).T
+        return now, share * (now - before) / _INSTANT
+
+    def step(self, dt: float, share: float = 1.0) -> None:
+        change = (self.setpoint(dt, share)[0] - self.joints) * (share * dt / (SERVO_LAG + dt))
         if change @ change > 1e-24:
-            self.joints = moved_within_limits(self.chain, self.joints, change, dt)
-            self.reported_joints, self.flange = self.joints, self.chain.flange_pose(self.joints)
+            self.measure(moved_within_limits(self.chain, self.joints, change, dt))
 
     def _send(self, times: Array, points: Array) -> None:
         if not np.isfinite(points).all():

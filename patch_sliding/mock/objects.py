@@ -61,6 +61,11 @@ class MockObjects:
     def toppled(self) -> bool:
         return any(each.world.toppled for each in self.by_name.values())
 
+    @property
+    def contents(self) -> tuple[object, ...]:
+        """A value that changes when an object or an obstacle comes, goes or is changed."""
+        return *(each.world for each in self.by_name.values()), self.active.world.solids.fixed
+
     def poses(self) -> dict[str, Array]:
         """The truth in the cameras' frame, with each angle within half a turn."""
         poses = {name: each.pose for name, each in self.by_name.items()}

@@ -25,7 +25,7 @@ from ..scenario.objects import TableObject
 from ..scenario.task import Goal
 from ..wire import commands
 from .joint_arm import JointArm, TrajectoryPoint
-from .rig import MockSighting, Rig
+from .rig import MockSighting, rig_class
 
 PERIOD = 0.01
 _UNSEEN = MockSighting(np.zeros(3), False, 0.0)
@@ -91,7 +91,9 @@ class Rehearsal:
         height = scenario.first.height
         self.reach = cell.reach(height)
         takes_joints = cell.command_type in JOINT_COMMANDS
-        self.rig = Rig(scenario, cell.mounting, cell.sensor, cell.chain, takes_joints=takes_joints)
+        self.rig = rig_class(scenario.mock)(
+            scenario, cell.mounting, cell.sensor, cell.chain, takes_joints=takes_joints
+        )
         self._arm, self._command_type = Arm(cell, self.reach, height), cell.command_type
         self.controller = Controller(
             self.scenario, self.reach, cell.limits, prove_sensor=cell.prove_sensor, arm=self._arm

@@ -1,11 +1,13 @@
 """The whole mock rig."""
 
+import importlib.util
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..control.state import Peaks
+from ..control.state import HandState, Peaks
+from ..errors import InputError
 from ..hardware.arm import iiwa
 from ..hardware.arm.chain import Chain
 from ..hardware.arm.postures import flange_down
@@ -13,7 +15,7 @@ from ..hardware.mounting import HAND_AXES_IN_FLANGE, Mounting
 from ..hardware.wrench import SensorMounting
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
-from ..scenario.truth import ArmFlaws, SensorFlaws
+from ..scenario.truth import ArmFlaws, Mock, SensorFlaws
 from .arm import MockArm, make_arm
 from .joint_arm import JointArm
 from .objects import MockObjects
@@ -21,7 +23,6 @@ from .sensors import Cameras, Encoders, ForceSensor
 from .world import World
 
 _MOVING = 0.001  # m/s from which the arm shakes the sensor
-_STRUCTURE_LAG = 0.02  # s
 _SWAP, _NUDGE = 0.008, 0.006  # m, where those mishaps do not say
 _SLOWED = 0.1  # A pendant slows the arm to this share of its speed.
 _HOVER = 0.05  # m over the object's top, where the finger starts
@@ -41,6 +42,8 @@ class Rig:
 
     `objects` and the peaks are the truth. An arm that `takes_joints` is a `JointArm`.
     """
+
+    _structure_lag = 0.02  # s
 
     def __init__(
         self,
@@ -70,8 +73,12 @@ class Rig:
         self.time = self.peak_force = self.peak_side_force = self.peak_torque = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
-        self._velocity = np.zeros(3)
+        self._velocity, self._speed_slider = np.zeros(3), flaws.speed_slider
+        self._start()
         self.step(0.0)
+
+    def _start(self) -> None:
+        """Get ready for the first step."""
 
     @property
     def world(self) -> World:
@@ -98,17 +105,8 @@ class Rig:
                     nudge = _NUDGE if fault.by is None else fault.by
         if nudge:
             self.world.object_pose = self.world.object_pose + np.array([nudge, 0.0, 0.0])
-        share = _SLOWED if "arm_slowed" in self.faults else 1.0
-        self.arm.step(dt, 0.0 if "arm_ignores" in self.faults else share)
-        hand = self._mounting.hand_state(self.arm.flange)
-        self.objects.follow(hand)
-        self.world.step(
-            hand,
-            blocked="object_blocked" in self.faults,
-            missing="object_missing" in self.faults,
-            dt=dt,
-            snagged="finger_snagged" in self.faults,
-        )
+        share = _SLOWED if "arm_slowed" in self.faults else self._speed_slider
+        hand = self._move(dt, 0.0 if "arm_ignores" in self.faults else share)
         if self.first_touch is None and self.world.force > 0:
             self.first_touch = self.time
         peaks = Peaks(self.peak_force, self.peak_side_force, self.peak_torque)
@@ -123,13 +121,29 @@ class Rig:
         for each in self.objects.by_name.values():
             each.cameras.watch(self.time, each.world.object_pose, (hand.x, hand.y))
 
+    def _move(self, dt: float, share: float) -> HandState:
+        """Move the arm at this share of its speed, let the objects answer, and give the hand."""
+        self.arm.step(dt, share)
+        hand = self._mounting.hand_state(self.arm.flange)
+        self.objects.follow(hand)
+        self.world.step(
+            hand,
+            blocked="object_blocked" in self.faults,
+            missing="object_missing" in self.faults,
+            dt=dt,
+            snagged="finger_snagged" in self.faults,
+        )
+        return hand
+
     def _acceleration(self, flange_before: Array, dt: float) -> Array:
         """The flange's, in the hand's axes. The arm's structure smooths its steps."""
+        if not dt:
+            return np.zeros(3)
         flange = self.arm.flange
         moved = flange[:3, 3] - flange_before[:3, 3]
-        change = (moved - self._velocity * dt) / (_STRUCTURE_LAG + dt)
+        change = (moved - self._velocity * dt) / (self._structure_lag + dt)
         self._velocity = self._velocity + change
-        return change / dt @ flange[:3, :3] @ HAND_AXES_IN_FLANGE if dt else np.zeros(3)
+        return change / dt @ flange[:3, :3] @ HAND_AXES_IN_FLANGE
 
     @property
     def object_pose(self) -> Array:
@@ -166,6 +180,17 @@ class Rig:
             )
             for name, each in self.objects.by_name.items()
         }
+
+
+def rig_class(mock: Mock) -> type[Rig]:
+    """That of `mock.simulator`. Raises `InputError` if it is not installed."""
+    if mock.simulator != "mujoco":
+        return Rig
+    if importlib.util.find_spec("mujoco") is None:
+        raise InputError("this rig needs MuJoCo; install it with: pip install mujoco")
+    from .dynamics.rig import MujocoRig
+
+    return MujocoRig
 
 
 def _first_tip(scenario: Scenario, truth: Scenario) -> list[float]:

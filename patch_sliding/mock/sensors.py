@@ -144,6 +144,7 @@ class Encoders:
         self._random, self._order = random, random.permutation(len(names))
         self.names = [names[index] for index in self._order]
         self.velocities = [math.nan] * len(names)
+        self.noise = _ENCODER_NOISE  #: rad
         self._last: Array | None = None
 
     def read(self, arm: MockArm, faults: Faults) -> Array | None:
@@ -151,7 +152,7 @@ class Encoders:
         if self._last is None or "joints_frozen" not in faults:
             self._last = arm.reported_joints[self._order]
             if not arm.reports_commands:
-                self._last += _ENCODER_NOISE * self._random.standard_normal(len(self.names))
+                self._last += self.noise * self._random.standard_normal(len(self.names))
         return None if "joints_silent" in faults else self._last
 
 

@@ -34,14 +34,14 @@ class Solids:
         self.least_gap = math.inf  #: from the object or the finger
         table, untold = self._truth.with_obstacles(more).setup.table, self._truth.mock.obstacles
         untold_names = [each.name or f"mock.obstacles[{i}]" for i, each in enumerate(untold)]
-        self._fixed = table.obstacle_names + untold_names, table.obstacles + untold
+        self.fixed = table.obstacles + untold  #: all but the other objects
+        self._fixed_names = table.obstacle_names + untold_names
         self.surround(self._neighbours)
 
     def surround(self, neighbours: tuple[Obstacle, ...]) -> None:
         """Have the other objects lie here. One that is met does not give way."""
-        names, obstacles = self._fixed
-        self._neighbours, self._obstacles = neighbours, obstacles + neighbours
-        self._names = names + [each.name for each in neighbours]
+        self._neighbours, self._obstacles = neighbours, self.fixed + neighbours
+        self._names = self._fixed_names + [each.name for each in neighbours]
         self._polygons = [geometry.Polygon(each.outline()) for each in self._obstacles]
         # Where each was last measured, and its gap there. Most steps need no new measurement.
         self._object_seen, self._finger_seen = (

@@ -14,7 +14,7 @@ from ..mock.joint_arm import JointArm, TrajectoryPoint
 from ..mock.messages import joint_state, streamed_body, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
-from ..mock.rig import Rig
+from ..mock.rig import rig_class
 from ..scenario.truth import CameraFlaws
 from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
@@ -57,7 +57,7 @@ class MockHardware(BaseNode):
         scenario = rig_settings.whole_scenario(settings)
         description = rig_settings.mock_description(settings)
         self._chain = rig_settings.chain(settings, description)
-        self._rig = Rig(
+        self._rig = rig_class(scenario.mock)(
             scenario,
             rig_settings.mounting(settings),
             rig_settings.sensor_mounting(settings),

@@ -24,6 +24,7 @@ PATCH_RADIUS = (0.008, 0.016)  #: m
 FINGER_FRICTION = (0.8, 1.3)
 TABLE_FRICTION = (0.1, 0.3)
 TOOL_MASS = (0.1, 0.3)  #: kg
+PAYLOAD = (0.0, 0.3)  #: kg that the robot was not told of
 
 # What the user writes, over the truth.
 TOLD_STIFFNESS = TOLD_PATCH = (0.5, 2.0)
@@ -60,6 +61,8 @@ def draw_rig(setup: Setup, named: Mock, object_name: str = "") -> Mock:
     default = Mock()
     if named.arm_gain != default.arm_gain:
         drawn["arm"] = {}
+    if named.simulator == "mujoco":
+        drawn["arm"] |= {"joint_friction": random.random(), "payload": random.uniform(*PAYLOAD)}
     changes: Keys = {
         key: value
         for key, value in tracking.items()

@@ -34,7 +34,7 @@ from .setup import MODELS, Control, Pair, Setup, Table
 from .share import share_path
 from .task import SIDES, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
 from .text import read_text
-from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, Fault, Mock, keys_of
+from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, SIMULATORS, Fault, Mock, keys_of
 from .values import (
     choice,
     flag,
@@ -185,6 +185,7 @@ _small_pose = row(
 )
 _MOCK = {
     "rig": choice(RIGS),
+    "simulator": choice(SIMULATORS),
     "object": section({**_OBJECT, "corner_load": _corner_load, "friction_at_top": flag}),
     "finger": section(
         {
@@ -233,6 +234,9 @@ _MOCK = {
             "damping": quantity("number", 0.001, 1),
             "max_linear_velocity": positive("speed"),
             "max_angular_velocity": positive("turn rate"),
+            "speed_slider": positive("share", 1),
+            "joint_friction": quantity("share", 0, 1),
+            "payload": quantity("mass", 0, 3),
         }
     ),
     "arm_gain": positive("share", 1),

@@ -11,6 +11,7 @@ from typing import Any
 from .obstacles import Obstacle
 
 RIGS = ("ideal", "ordinary", "ordinary_tags")
+SIMULATORS = ("plain", "mujoco")
 FAULT_KINDS = (
     "wrench_silent",
     "wrench_frozen",
@@ -108,6 +109,10 @@ class ArmFlaws:
     #: m/s; the `lbr` driver clamps each component of the twist
     max_linear_velocity: float = math.inf
     max_angular_velocity: float = math.inf  #: rad/s
+    speed_slider: float = 1.0  #: share of its speed that the pendant allows
+    #: where the joints' dry friction lies in their make's range, from 0 to 1; only in MuJoCo
+    joint_friction: float = 0.0
+    payload: float = 0.0  #: kg at the flange that the robot was not told of; only in MuJoCo
 
 
 @dataclass(frozen=True)
@@ -145,6 +150,7 @@ class Mock:
     sensor: Mapping[str, Any] = field(default_factory=dict)
     arm: Mapping[str, Any] = field(default_factory=dict)
     obstacles: tuple[Obstacle, ...] = ()  #: that the scenario does not tell of
+    simulator: str = "plain"  #: `mujoco` has rigid bodies and the whole arm
 
     @property
     def object_flaws(self) -> ObjectFlaws:
