@@ -14,7 +14,6 @@ from sweeps import arguments, spread, sweep
 
 from patch_sliding.mechanics import Box, Disc, DiscPatch, Polygon
 from patch_sliding.planning import Reach, plan_slide
-from patch_sliding.planning.policy import preview
 from patch_sliding.scenario import Obstacle, load_scenario
 from patch_sliding.scenario.obstacles import MAX_OBSTACLE_VERTICES, MAX_OBSTACLES
 from patch_sliding.scenario.reading import MAX_VERTICES
@@ -137,7 +136,7 @@ def hard_cases():
 
 def answer(scenario):
     started = time.process_time()
-    plan = preview(scenario, hover=(0.0, 0.0, 0.0))
+    plan = plan_slide(scenario, hover=(0.0, 0.0, 0.0))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return plan.code.value, time.process_time() - started, megabytes
 

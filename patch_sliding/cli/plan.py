@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..planning.arrangement.sequence import plan_arrangement
-    from ..planning.policy import preview
+    from ..planning.planner import plan_slide
     from ..scenario import load_scenario
     from .plan_summary import plan_outcome, steps_outcome
 
@@ -30,4 +30,4 @@ def run(args: argparse.Namespace) -> Outcome:
     if scenario.objects:
         plan = plan_arrangement(scenario, reach=reach)
         return steps_outcome(plan.feasible, plan.why, plan.steps)
-    return plan_outcome(preview(scenario, reach=reach))
+    return plan_outcome(plan_slide(scenario, reach=reach))

@@ -28,7 +28,7 @@ from ..errors import InputError
 from ..msg import SlideRecord
 from ..planning import Plan
 from ..planning.plan import NoPlan
-from ..planning.policy import preview
+from ..planning.planner import plan_slide
 from ..reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from ..srv import PlanSlide
@@ -307,7 +307,7 @@ class Planner(BaseNode):
         if absence := neighbours.absence(time.monotonic()):
             raise NoPlan(absence.code, absence.explanation)
         work = self._workers[1].submit(
-            preview,
+            plan_slide,
             task.with_obstacles(neighbours.fix()),
             start=readings.planar_pose(request.start[0]) if request.start else self._where(task),
             reach=report.reach if report else self._assumed_reach,

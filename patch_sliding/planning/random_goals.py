@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..scenario.scenario import Scenario
 from ..scenario.task import Triple
-from .policy import preview
+from .planner import plan_slide
 from .workspace import Reach
 
 _DRAWS = 50  # This many poses are tried for one goal.
@@ -30,7 +30,7 @@ def _goal(
     for _ in range(_DRAWS):
         x, y, angle = (scenario.task.start + random.uniform(-1, 1, 3) * spread).tolist()
         goal = x, y, math.remainder(angle, math.tau)
-        plan = preview(scenario.with_task(goal=goal), reach=reach, brief=True)
+        plan = plan_slide(scenario.with_task(goal=goal), reach=reach, brief=True)
         if plan.feasible:
             return goal
     raise InputError(f"no random goal can be planned; the last was refused with {plan.reason}")

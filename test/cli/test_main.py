@@ -99,6 +99,6 @@ def test_help_has_an_example_for_each_command_and_loads_nothing_heavy():
 
 @pytest.mark.parametrize("bug", [lambda: int("a bug"), lambda: [][0], lambda: 1 / 0])
 def test_a_bug_is_not_blamed_on_the_input(capsys, monkeypatch, bug):
-    monkeypatch.setattr("patch_sliding.planning.policy.plan_for", lambda *_, **__: bug())
+    monkeypatch.setattr("patch_sliding.planning.planner.first_plan", lambda *_, **__: bug())
     assert main(["plan", "book", "--json"]) == 1
     assert json.loads(capsys.readouterr().out)["reason"].startswith("internal: ")

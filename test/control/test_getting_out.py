@@ -9,7 +9,6 @@ import pytest
 from patch_sliding.control import Order, Phase
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import ReasonCode, plan_slide
-from patch_sliding.planning.policy import preview
 from patch_sliding.reasons import Reason
 
 GOAL = (0.1, 0.0, 0.0)
@@ -137,7 +136,7 @@ def test_the_preview_refuses_exactly_when_the_slide_does_not_touch(book, frictio
     heavy = {"shape": {"box": [0.2, 0.1]}, "mass": 1.6, "friction": friction}
     scenario = book(object=heavy, finger={"patch": {"disc": 0.01}}, goal=[0.03, 0.01, 0.3], mock={})
     scenario = scenario.with_setup(force_range=(1.0, 14.0))
-    plan = preview(scenario)
+    plan = plan_slide(scenario)
     assert not plan_slide(scenario).feasible
     assert (plan.feasible, "kinder friction" in plan.reason, rehearse(scenario).peak_force > 0) == (
         tries,

@@ -9,7 +9,7 @@ import pytest
 from patch_sliding.control import Controller, Phase, Supervisor
 from patch_sliding.control.supervision.slide import Link, Report, Slide
 from patch_sliding.planning import Reach
-from patch_sliding.planning.planner import plan_for
+from patch_sliding.planning.planner import first_plan
 from patch_sliding.reasons import CANCELLED, Reason, ReasonCode
 from patch_sliding.scenario import load_scenario
 
@@ -105,13 +105,13 @@ def test_a_cancel_lifts_and_ends_without_the_plan_that_is_under_way(planning):
 def test_a_cancel_from_another_thread_ends_the_search_and_keeps_its_own_order(monkeypatch):
     supervisor, plans = Supervisor(BOOK, BOOK.goal, Reach()), []
 
-    def cancelled_meanwhile(scenario, **how):
+    def cancelled_meanwhile(request, attempts):
         supervisor.cancel()
-        plans.append(plan_for(scenario, **how))
+        plans.append(first_plan(request, attempts))
         return plans[-1]
 
     monkeypatch.setattr(
-        "patch_sliding.control.supervision.supervisor.plan_hopefully", cancelled_meanwhile
+        "patch_sliding.control.supervision.supervisor.first_plan", cancelled_meanwhile
     )
     assert supervisor.decide(replace(IDLE, order=1)) is None
     assert (plans[0].reason, supervisor.order.number, supervisor.order.legs) == ("cancelled", 2, ())

@@ -184,3 +184,11 @@ def test_the_feedforward_force_alone_makes_the_model_follow_a_reference(replay):
     plan = plan_slide(scenario)
     angles = replay(scenario, plan)[0][:, 2]
     assert np.degrees(np.abs(angles - plan.legs[0].object_path[:, 2]).max()) < 1.0
+
+
+def test_the_planner_hopes_for_kinder_friction_only_for_want_of_grip(book):
+    weak = book().with_limits(max_force=1.5)
+    plan = plan_slide(weak, (0.05, 0, 0))
+    assert plan.feasible and "kinder friction" in plan.reason and "force: " in plan.reason
+    assert plan_slide(weak.with_limits(max_force=0.3), (0.05, 0, 0)).reason.startswith("force: ")
+    assert plan_slide(book(), (2, 0, 0)).reason.startswith("reach: ")

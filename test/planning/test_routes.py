@@ -10,7 +10,6 @@ import pytest
 from patch_sliding.mechanics import transform_points
 from patch_sliding.planning import ReasonCode, plan_slide
 from patch_sliding.planning.plan import LegKind
-from patch_sliding.planning.policy import preview
 from patch_sliding.planning.search import routes
 from patch_sliding.planning.search.weighted_astar import _BATCH
 from patch_sliding.scenario import load_scenario
@@ -95,7 +94,7 @@ def test_a_plan_repeats_exactly():
 @pytest.mark.parametrize("patience", [0, 5, 60, 150])
 def test_planning_ends_at_the_first_question_after_a_cancel(pressed_too_hard, patience):
     asked = []
-    plan = preview(
+    plan = plan_slide(
         pressed_too_hard,
         is_cancelled=lambda: asked.append(1) or len(asked) > patience,
     )

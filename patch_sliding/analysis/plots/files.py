@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...hardware.mounting import Mounting
 from ...planning import Plan, Reach
 from ...planning.arrangement.sequence import Arrangement, plan_arrangement
-from ...planning.policy import preview
+from ...planning.planner import plan_slide
 from ...scenario import Scenario
 from . import arrangements, drags, places, plans, velocities
 from .subject import Subject
@@ -79,7 +79,7 @@ def _planned(
     scenario: Scenario, forces: Sequence[float] | None, reach: Reach | None
 ) -> tuple[Scenario, Plan, Reach]:
     reach = _reach_for_plan(scenario, forces, reach)
-    return scenario, preview(scenario, reach=reach), reach
+    return scenario, plan_slide(scenario, reach=reach), reach
 
 
 def _arranged(

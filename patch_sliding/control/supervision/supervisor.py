@@ -4,19 +4,18 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ...planning import Plan, Reach
+from ...planning.attempt import PlanRequest
 from ...planning.collision.checker import CollisionChecker
 from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
-from ...planning.planner import plan_for
-from ...planning.policy import lacks_grip, plan_hopefully
+from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ...scenario import EdgeGoal, Obstacle, Scenario, TrackingGoal
 from ...scenario.task import Goal
@@ -262,33 +261,26 @@ class Supervisor:
             )
 
     def _best_plan(self, status: Status) -> Plan:
-        """The plan for all that has been measured or, if there is none, for more hopeful
-        guesses.
-        """
-        hand, hover = (
-            (status.hand_pose, None) if status.phase == Phase.HOLD else (None, status.hand_pose)
+        """The plan for all that has been measured or, if there is none, for other guesses."""
+        assert status.object_pose is not None
+        is_pressing = status.phase == Phase.HOLD
+        request = PlanRequest(
+            status.object_pose,
+            self._goal,
+            self._tolerance,
+            self._reach,
+            hand=status.hand_pose if is_pressing else None,
+            hover=None if is_pressing else status.hand_pose,
+            is_cancelled=lambda: self._cancelled,
         )
-        how: dict[str, Any] = {
-            "goal": self._goal,
-            "start": status.object_pose,
-            "hand": hand,
-            "hover": hover,
-            "reach": self._reach,
-            "tolerance": self._tolerance,
-            "friction": status.friction,
-            "is_cancelled": lambda: self._cancelled,
-        }
-        if self._hiding_places:
-            plan = plan_hopefully(self._setup, avoid=self._hiding_places, **how)
-            if plan.feasible:
-                return plan
-        if self.attempts:
-            plan = plan_for(as_measured(self._setup, status.rig), brief=True, **how)
-            if plan.feasible:
-                return plan
-        # The contacts' sizes are measured only roughly. Hope is in place only while the object has
-        # not stuck.
-        return (plan_for if self._times_stuck else plan_hopefully)(self._setup, **how)
+        attempts = things_to_try(
+            self._setup,
+            status.friction,
+            avoid=self._hiding_places,
+            measured=as_measured(self._setup, status.rig) if self.attempts else None,
+            may_hope=not self._times_stuck,
+        )
+        return first_plan(request, attempts)
 
     def _true_cause(self, status: Status, failure: Reason) -> Reason:
         """A failure that the rig explains is not the friction's fault, nor the object's."""

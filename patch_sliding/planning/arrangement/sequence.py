@@ -17,9 +17,9 @@ from ...reasons import CANCELLED, PLANNED, HasReason, Reason, ReasonCode
 from ...scenario.scenario import Scenario
 from ...scenario.setup import Setup
 from ...scenario.task import EdgeGoal, Goal, Tolerance
+from ..attempt import PlanRequest
 from ..plan import NoPlan, Plan
-from ..planner import MOCK_REACH
-from ..policy import plan_hopefully
+from ..planner import MOCK_REACH, first_plan, things_to_try
 from ..search.effort import Cancelled
 from ..workspace import Reach
 from .layout import Area, TableLayout
@@ -172,16 +172,11 @@ class _OrderSearch:
             self._pending.append(step.name)
 
     def _plan(self, setup: Setup, name: str, goal: Goal, brief: bool) -> Plan:
-        plan = plan_hopefully(
-            setup,
-            goal,
-            start=self._layout.poses[name],
-            reach=self._reach,
-            tolerance=self._tolerance,
-            is_cancelled=self._is_cancelled,
-            brief=brief,
-            advise=False,
+        start = self._layout.poses[name]
+        request = PlanRequest(
+            start, goal, self._tolerance, self._reach, None, None, self._is_cancelled
         )
+        plan = first_plan(request, things_to_try(setup, brief=brief, advise=False))
         if plan.code == ReasonCode.CANCELLED:
             raise Cancelled
         return plan
