@@ -23,7 +23,6 @@
     ready_timeout: 10.0
     controller_timeout: 2.0
     client_timeout: 1.0
-    refuse_empty_goal: false
     start_on_goal_pose: false
 
 /**/force_controller:

@@ -35,11 +35,6 @@
     up_axis: "y"
     # patch-sliding calibrate adds cameras_in_base and markers_in_object here.
 
-/**/planner:
-  ros__parameters:
-    # A mistyped goal is empty, and would slide the object to the table's origin.
-    refuse_empty_goal: true
-
 /**/force_controller:
   ros__parameters:
     # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.

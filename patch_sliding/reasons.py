@@ -45,6 +45,7 @@ class ReasonCode(str, Enum):
     STOPPED = "stopped"
     CANCELLED = "cancelled"
     OBJECT_MOVED = "object_moved"
+    NAMES_SWAPPED = "names_swapped"
     REPLACED = "replaced"
 
     # The controller's guards.

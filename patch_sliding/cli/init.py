@@ -224,11 +224,6 @@ def _rig_file(shared: dict[str, Any], bridge: dict[str, Any]) -> str:
 /**/optitrack_bridge:
   ros__parameters:
 {lines(bridge)}
-/**/planner:
-  ros__parameters:
-    # A mistyped goal is empty, and would slide the object to the table's origin.
-    refuse_empty_goal: true
-
 /**/force_controller:
   ros__parameters:
     # A link whose collision shape is missing or not installed counts as this thick.

@@ -74,12 +74,6 @@ PARAMETERS = (
         (0.3, 60),
     ),
     Parameter(
-        "refuse_empty_goal",
-        bool,
-        False,
-        "Refuse a goal with no field set, which otherwise slides to the table's origin.",
-    ),
-    Parameter(
         "start_on_goal_pose",
         bool,
         False,
@@ -171,7 +165,6 @@ class Planner(BaseNode):
         """Every goal is accepted, because a rejection could not carry its reason."""
         request, began = handle.request, ros_time(self)
         try:
-            self._check_not_empty(request)
             task = self._task(request)
         except InputError as error:
             task = self._objects.scenario.first.with_task(goal=None)
@@ -253,16 +246,6 @@ class Planner(BaseNode):
 
     def _neighbours(self, task: Scenario) -> Neighbours:
         return Neighbours(self._objects.scenario, task.name, self._objects.tracker)
-
-    def _check_not_empty(self, request: Any) -> None:
-        """A mistyped or forgotten field leaves a goal empty."""
-        if request != SlideAction.Goal(name=request.name, replace=request.replace):
-            return
-        if self.settings.refuse_empty_goal:
-            raise InputError("the goal is empty; to slide to the origin, give a tolerance too")
-        self.get_logger().warning(
-            "the goal is empty, which means the table's origin; refuse_empty_goal would refuse it"
-        )
 
     def _record(self, began: float, task: Scenario, result: SlideResult | None) -> None:
         content = contents.slide_record(ros_time(self), began, task, result)

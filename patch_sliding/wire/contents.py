@@ -129,7 +129,12 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
 
 
 def goal(goal: Goal) -> Content:
-    """The goal's field in the Slide action and in PlanSlide."""
+    """The goal's fields in the Slide action, in PlanSlide and in an ObjectGoal."""
+    place = _place(goal)
+    return place | {"to_origin": "pose" in place and not any(place["pose"].values())}
+
+
+def _place(goal: Goal) -> Content:
     if isinstance(goal, EdgeGoal):
         return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
     if isinstance(goal, TrackingGoal):
@@ -151,7 +156,7 @@ def slide_record(stamp: float, began: float, task: Scenario, result: SlideResult
         "header": header(stamp),
         "began": began,
         "name": task.name,
-        **(goal(task.goal) if task.goal is not None else {"pose": planar_pose(None)}),
+        **(_place(task.goal) if task.goal is not None else {"pose": planar_pose(None)}),
         "position_tolerance": task.task.tolerance.position,
         "angle_tolerance": task.task.tolerance.angle,
         "obstacles": obstacle_contents(task.setup.table.obstacles),

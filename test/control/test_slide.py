@@ -125,3 +125,9 @@ def test_a_controller_that_falls_silent_is_told_to_lift(planning):
         "controller_silent"
     )
     assert (planning.orders[-1].number, planning.orders[-1].legs) == (7, ())
+
+
+def test_a_report_from_before_the_goal_is_waited_out_and_not_called_busy(bench):
+    old = Report(-0.01, 1, IDLE, Reach())
+    assert bench.slide.advance(0.0, old) is None and not bench.slide.is_under_way
+    assert bench.slide.progress(old).reason == ""

@@ -8,6 +8,7 @@ import yaml
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from patch_sliding.bringup.config_file import NODES, check_config, parameters_of, settings_in
+from patch_sliding.nodes.common.arguments import read_arguments
 from patch_sliding.scenario.share import share_path
 from patch_sliding.wire import rig_settings
 
@@ -98,3 +99,8 @@ def test_check_says_what_to_start_when_nothing_runs(probe):
     cures = {name: found["problems"][0] for name, found in json.loads(run.stdout)["inputs"].items()}
     assert run.returncode == 1 and list(cures) == ["arm", "wrench", "object", "command"]
     assert "wrench_topic" in cures["wrench"] and "command_topic" in cures["command"]
+
+
+def test_a_rig_file_with_a_retired_parameter_still_loads(tmp_path):
+    check_config(file := write(tmp_path, "/**/planner", refuse_empty_goal=True))
+    assert read_arguments(["--params-file", file], tmp_path).meant_for("planner") == []

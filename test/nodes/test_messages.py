@@ -106,7 +106,9 @@ OBSTACLES = (
 
 
 def test_obstacles_and_detours_arrive_unchanged():
-    request = sent(action.Slide.Goal, {"obstacles": obstacle_contents(OBSTACLES)})
+    request = sent(
+        action.Slide.Goal, {"to_origin": True, "obstacles": obstacle_contents(OBSTACLES)}
+    )
     assert with_goal(BOOK, request).setup.table.obstacles == OBSTACLES
     assert with_goal(BOOK.with_obstacles(OBSTACLES), request).setup.table.obstacles == OBSTACLES
     plan = plan_slide(BOOK, (0.01, 0.0, 0.0), obstacles=OBSTACLES, hover=(-0.4, 0.2, 0.0))
@@ -132,11 +134,16 @@ def test_obstacles_and_detours_arrive_unchanged():
 )
 def test_a_bad_obstacle_makes_a_bad_goal(obstacles, words):
     with pytest.raises(InputError, match=re.escape(words)):
-        with_goal(BOOK.with_obstacles(OBSTACLES), sent(action.Slide.Goal, {"obstacles": obstacles}))
+        with_goal(
+            BOOK.with_obstacles(OBSTACLES),
+            sent(action.Slide.Goal, {"to_origin": True, "obstacles": obstacles}),
+        )
 
 
 def test_a_goal_may_set_either_tolerance():
-    tolerance = with_goal(BOOK, sent(action.Slide.Goal, {"angle_tolerance": 0.1})).task.tolerance
+    tolerance = with_goal(
+        BOOK, sent(action.Slide.Goal, {"to_origin": True, "angle_tolerance": 0.1})
+    ).task.tolerance
     assert (tolerance.position, tolerance.angle) == (BOOK.task.tolerance.position, 0.1)
 
 

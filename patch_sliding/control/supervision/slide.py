@@ -108,7 +108,8 @@ class Slide:
         neighbours: Neighbours | None = None,
         continues: bool = False,
     ) -> None:
-        self._return_hand, self._continues = return_hand, continues
+        self.return_hand = return_hand  #: It may be changed until the verdict.
+        self._continues = continues
         self._neighbours = neighbours or Neighbours(scenario, scenario.name, ObjectTracker())
         self.supervisor: Supervisor | None = None  #: once the controller is ready
         self.order = Order(0, new_slide=True)  #: the newest that the controller has been sent
@@ -213,6 +214,7 @@ class Slide:
             if self.order.legs and supervisor.plan is not None:
                 self._link.show(supervisor.plan)
         if status.answers(self.order):
+            supervisor.return_hand = self.return_hand
             self._deciding = self._link.submit(lambda: supervisor.decide(status))
         elif status.order != self.order.number and now - self._sent > _RESEND:
             self._sent = now
@@ -229,9 +231,11 @@ class Slide:
             return refusal(self._scenario, cancel)
         patience, unready = self._link.ready_timeout, None
         if patience is not None:
-            unready = _unready(report, self._accepted, self._scenario.name)
+            unready = _unready(report, self._scenario.name)
         self._waiting_for = unready or self._neighbours.absence(now)
-        if report is not None and not self._waiting_for:
+        # A report from before the goal may not show the end of the last slide yet.
+        is_current = report is not None and (patience is None or report.heard > self._accepted)
+        if report is not None and is_current and not self._waiting_for:
             self._supervise(report, report.status.order + 1)
             return None
         if unready and report is not None and report.status.phase == Phase.FAULT:
@@ -247,12 +251,11 @@ class Slide:
             report.reach,
             first_order,
             self._neighbours.fix(),
-            return_hand=self._return_hand,
             continues=self._continues,
         )
 
 
-def _unready(report: Report | None, since: float, name: str) -> Reason | None:
+def _unready(report: Report | None, name: str) -> Reason | None:
     """Why the controller cannot begin a slide of the object `name`, or nothing."""
     if report is None:
         return CONTROLLER_SILENT
@@ -262,4 +265,4 @@ def _unready(report: Report | None, since: float, name: str) -> Reason | None:
         return reason.followed_by(". This is latched: call force_controller/reset")
     if reason and not (reason.code == ReasonCode.POSE_LOST and status.name != name):
         return reason
-    return None if status.phase == Phase.IDLE and report.heard > since else _BUSY
+    return None if status.phase == Phase.IDLE else _BUSY

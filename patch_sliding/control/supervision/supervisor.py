@@ -88,7 +88,7 @@ class Supervisor:
         return_hand: bool = False,
         continues: bool = False,
     ) -> None:
-        self._return_hand = return_hand
+        self.return_hand = return_hand  #: It may be changed until the verdict.
         self._verdict: SlideResult | None = None  # It waits here while the hand goes back.
         self._hiding_places: list[Array] = []  # The hand hides the object when it presses there.
         self._setup, self._tolerance = (
@@ -154,7 +154,7 @@ class Supervisor:
             return None
         failure = self._giving_up or self._shortfall(status)
         verdict = self.result(status, failure and self._true_cause(status, failure))
-        if self._cancelled or not (self._return_hand and self.attempts):
+        if self._cancelled or not (self.return_hand and self.attempts):
             return verdict
         self._verdict = verdict
         self._next(return_hand=True)

@@ -17,6 +17,8 @@ from ...scenario.text import read_text
 
 _WHOLE = re.compile(r"[-+]?\d+")
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.?inf|\.?nan)", re.IGNORECASE)
+# Stored rig files may have these parameters, which no node takes any more.
+_RETIRED = ("refuse_empty_goal",)
 
 
 @dataclass
@@ -41,7 +43,7 @@ def read_arguments(argv: Sequence[str], scratch: Path) -> Arguments:
         if flag == "--params-file":
             text = read_text(argument)
             root = _compose(text, argument)
-            arguments.named += _names(root)
+            arguments.named += (each for each in _names(root) if each[1] not in _RETIRED)
             if not any(_names(root)):
                 raise InputError(
                     f"{argument}: no parameters; "

@@ -71,10 +71,14 @@ def _checked(goal: Any, scenario: Scenario) -> Goal:
 def _goal(request: Any, target: Triple | None = None) -> Any:
     pose, edge = planar_pose(request.pose), request.edge
     track: Any = getattr(request, "track", ())  # An ObjectGoal has none.
-    # A goal with its key field left out must not pass for the pose (0, 0, 0).
     has_edge, has_track = edge != type(edge)(), track != type(track)()
-    if any(pose) + has_edge + has_track + (target is not None) > 1:
-        raise InputError("give only one of pose, edge, track and target")
+    places = any(pose) + request.to_origin + has_edge + has_track + (target is not None)
+    if not places:  # A field that was mistyped or forgotten is all zeros.
+        raise InputError(
+            "the goal names no place; for the pose (0, 0, 0), set to_origin: true in place of pose"
+        )
+    if places > 1:
+        raise InputError("give only one of pose, to_origin, edge, track and target")
     if has_edge:
         along = {"along": edge.along[0]} if edge.along else {}
         return {

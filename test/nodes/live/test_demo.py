@@ -81,7 +81,7 @@ def test_the_demo_arrives_and_prints_one_object_with_its_progress_apart(demo):
     assert outcome["success"] and 1 < outcome["peak_force"] < 15
     assert math.dist(outcome["object_pose"][:2], (0.02, 0.005)) < 0.001
     assert abs(outcome["object_pose"][2] - math.radians(5)) < math.radians(0.5)
-    assert "drag" in demo.stderr
+    assert "drag" in demo.stderr and "busy" not in demo.stderr
 
 
 def test_demo_and_rehearse_write_the_same_topics_and_a_report(demo, short_slide, tmp_path):

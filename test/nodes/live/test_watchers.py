@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def lab(open_lab):
-    with open_lab(refuse_empty_goal=True) as lab:
+    with open_lab() as lab:
         yield lab
 
 
@@ -33,9 +33,9 @@ def dragging(lab):
     return process
 
 
-def test_an_empty_goal_can_be_refused(lab):
-    result = lab.outcome(lab.ready().send())[1]
-    assert result.code == "bad_goal" and "empty" in result.reason
+def test_a_goal_with_no_place_is_refused(lab):
+    result = lab.outcome(lab.ready().send(max_force=5.0))[1]
+    assert result.code == "bad_goal" and "to_origin" in result.reason
 
 
 # A stopped process is as silent as one behind a lost link.
