@@ -74,11 +74,14 @@ def slide_outcome(run: Run) -> Outcome:
 def object_lines(result: ArrangeResult) -> list[str]:
     """One line for each object, by what the controller and the tracker measured."""
     lines = []
-    for each in (each for each in result.objects if math.isfinite(each.object_pose[0])):
+    for each in result.objects:
+        if math.isnan(each.object_pose[0]):
+            lines.append(f"{each.name}: not seen")
+            continue
         misses = format_misses(each.position_error, each.angle_error, digits=2)
         detail = f"{misses} from its goal as measured, after {each.moves} move(s)"
         if each.success and not each.moves:
-            detail = "not moved"
+            detail = "in place, and not slid"
         lines.append(f"{each.name}: {format_pose(each.object_pose)} ({detail})")
     return lines
 

@@ -21,7 +21,6 @@ from ..action import Arrange
 from ..action import Slide as SlideAction
 from ..control import Order, SlideResult
 from ..control.supervision.arranger import Arranger
-from ..control.supervision.ledger import Ledger
 from ..control.supervision.slide import Link, Report, Slide, refusal
 from ..control.supervision.tracked import Neighbours
 from ..errors import InputError
@@ -104,7 +103,7 @@ class Planner(BaseNode):
         self._state: tuple[float, Any] | None = (
             None  # This is its time of arrival, and the message.
         )
-        self._mode, self._last_result, self._began = contents.NO_CONTACT, "none", 0.0
+        self._mode, self._last_result = contents.NO_CONTACT, "none"
         self._heart, self._recorder = Heart(self, "planner"), RecorderWatch(self)
         self._client_watch = ClientWatch(self, settings.client_timeout)
         self._goals = GoalRunner(self, self._heart, self._report)
@@ -187,22 +186,30 @@ class Planner(BaseNode):
         return self._conclude(handle, fill(SlideAction.Result(), contents.slide_result(result)))
 
     async def _arrange(self, handle: Any) -> Any:
-        request, tracker = handle.request, self._objects.tracker
-        try:
-            task = with_goals(self._objects.scenario, request)
-        except InputError as error:
-            ledger = Ledger(self._objects.scenario.with_goals({}), tracker)
-            result = ledger.result(Reason(ReasonCode.BAD_GOAL, str(error)), 0.0)
-        else:
-            arranger = Arranger(
+        request, tracker, began = handle.request, self._objects.tracker, 0.0
+
+        def record(task: Scenario, result: SlideResult | None) -> None:
+            nonlocal began
+            began = ros_time(self) if result is None else began
+            self._record(began, task, result)
+
+        def arranger_of(task: Scenario) -> Arranger:
+            return Arranger(
                 task,
                 self._link,
                 tracker,
                 time.monotonic(),
                 return_hand=request.return_hand,
                 preview=request.preview,
-                on_slide=self._record_step,
+                on_slide=record,
             )
+
+        try:
+            arranger = arranger_of(with_goals(self._objects.scenario, request))
+        except InputError as error:
+            refused = arranger_of(self._objects.scenario.with_goals({}))
+            result = refused.abandon(None, Reason(ReasonCode.BAD_GOAL, str(error)))
+        else:
             result = await self._run(
                 handle,
                 arranger,
@@ -250,11 +257,6 @@ class Planner(BaseNode):
     def _record(self, began: float, task: Scenario, result: SlideResult | None) -> None:
         content = contents.slide_record(ros_time(self), began, task, result)
         self._records.publish(fill(SlideRecord(), content))
-
-    def _record_step(self, task: Scenario, result: SlideResult | None) -> None:
-        if result is None:
-            self._began = ros_time(self)
-        self._record(self._began, task, result)
 
     async def _serve_plan(self, request: Any, response: Any) -> Any:
         return fill(response, {"plan": contents.plan(ros_time(self), await self._preview(request))})

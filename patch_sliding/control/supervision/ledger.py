@@ -12,12 +12,16 @@ from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
 from ...reasons import ARRIVED, PLANNED, HasReason, Reason
+from ...scenario.objects import TableObject
 from ...scenario.scenario import Scenario
+from ...scenario.task import Triple
 from ...scenario.truth import keys_of
 from ..state import RigEstimate
 from .slide import Progress, refusal
 from .supervisor import SlideResult
 from .tracked import ObjectTracker
+
+_UNKNOWN = np.full(3, math.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,10 @@ class ArrangeResult(HasReason):
     @property
     def worst_object(self) -> ObjectResult:
         """The one that is furthest from its goal."""
-        return max(self.objects, key=lambda each: (not each.success, each.position_error))
+        return max(
+            self.objects,
+            key=lambda each: (not each.success, np.nan_to_num(each.position_error, nan=math.inf)),
+        )
 
     def worst(self) -> SlideResult:
         """The same as one slide's result, with the poses of `worst_object`."""
@@ -72,7 +79,7 @@ class ArrangeProgress:
 
 
 class Ledger:
-    """A slide's own measurement of its object counts until the tracker shows that moved."""
+    """Where each object should end, and where it was when it was last surveyed or slid."""
 
     def __init__(self, scenario: Scenario, tracker: ObjectTracker) -> None:
         self.steps: list[ObjectStep] = []
@@ -81,42 +88,64 @@ class Ledger:
         self._results: list[SlideResult] = []
         self._poses: dict[str, Array] = {}
         self._goals = {name: each.goal for name, each in self._objects.items()}
+        self._homes: dict[str, Triple] = {}  # Those without a goal of their own belong here.
         self._arrived: set[str] = set()
 
     def note(self, step: ObjectStep, result: SlideResult) -> None:
         """Take in a slide that has ended."""
+        name, pose = step.name, result.object_pose
         self.steps.append(step)
         self._results.append(result)
-        if self._goals[step.name] is None:  # It has made way, and must go back.
-            x, y, angle = self._poses[step.name].tolist()
-            self._goals[step.name] = x, y, angle
-        self._poses[step.name] = result.object_pose
-        self._arrived.discard(step.name)
+        self._poses[name] = self._tracker.pose(name) if np.isnan(pose).any() else pose
+        self._arrived.discard(name)
+        self._tracker.parked.pop(name, None)
         if result.success and not step.is_parking:
-            self._goals[step.name] = step.goal
-            self._arrived.add(step.name)
+            self._goals[name] = step.goal
+            self._arrived.add(name)
+        elif name in self._homes:  # It must go back, if need be in a later arrangement.
+            self._goals[name] = self._homes[name]
+            self._tracker.parked[name] = self._homes[name], self._poses[name]
 
     def is_outdated(self) -> bool:
         """Whether any object has been moved since it was last surveyed or slid."""
-        return any(map(self._is_unknown, self._objects))
+        moved = (self._tracker.has_moved(self._objects[n], at) for n, at in self._poses.items())
+        return any(moved)
 
-    def survey(self) -> tuple[Scenario, dict[str, Array], set[str]]:
-        """The objects with the goals that remain, their poses, and which have arrived."""
-        for name in filter(self._is_unknown, self._objects):
-            self._poses[name] = self._tracker.pose(name)
-            self._arrived.discard(name)
+    def swap(self) -> Reason | None:
+        """The reason to stop if two objects seem to have changed names since then."""
+        return self._tracker.swap(self._scenario.table_objects, self._poses)
+
+    def survey(self, since: float) -> tuple[Scenario, dict[str, Array], set[str]]:
+        """The objects with the goals that remain, their poses, and which have arrived.
+
+        Each must have been seen from the time `since` on, and only that sight counts.
+        """
+        for name, entry in self._objects.items():
+            self._poses[name] = self._tracker.sight(name, since)
+            if entry.goal is None and name not in self._homes:
+                self._homes[name] = self._home_of(entry)
+            if not self._result_of(name, self._poses[name], None).success:
+                self._arrived.discard(name)
+                self._goals[name] = self._goals[name] or self._homes[name]
         objects = (replace(each, goal=self._goals[name]) for name, each in self._objects.items())
         return self._scenario.with_objects(objects), dict(self._poses), set(self._arrived)
 
-    def result(self, failure: Reason | None, duration: float) -> ArrangeResult:
-        """The verdict as things stand: a success if there is no `failure`."""
-        self.survey()
+    def result(self, failure: Reason | None, duration: float, since: float) -> ArrangeResult:
+        """A success by the last survey or, with a `failure`, the verdict as things stand.
+
+        An object that has not been seen from the time `since` on is said to be unseen.
+        """
+        objects = []
+        for name, entry in self._objects.items():
+            pose = self._tracker.pose(name) if failure else self._poses[name]
+            unseen = self._tracker.unseen([entry], since)
+            objects.append(self._result_of(name, _UNKNOWN if unseen else pose, unseen or failure))
         slides = self._results or [refusal(self._scenario, failure or ARRIVED)]
         peaks = [(each.peak_force, each.peak_side_force, each.peak_torque) for each in slides]
         return ArrangeResult(
             not failure,
             failure or ARRIVED,
-            tuple(self._result_of(name, failure) for name in self._objects),
+            tuple(objects),
             tuple(self.steps),
             sum(each.attempts for each in slides),
             duration,
@@ -125,19 +154,19 @@ class Ledger:
             *np.fmax.reduce(peaks).tolist(),
         )
 
-    def _is_unknown(self, name: str) -> bool:
-        pose = self._poses.get(name)
-        if pose is None or np.isnan(pose).any():
-            return True
-        return self._tracker.has_moved(self._objects[name], pose)
+    def _home_of(self, entry: TableObject) -> Triple:
+        """Where it lies, unless an earlier arrangement has left it parked there."""
+        home, left_at = self._tracker.parked.get(entry.name, (None, _UNKNOWN))
+        x, y, angle = self._poses[entry.name].tolist()
+        return home if home and self._tracker.is_near(entry, left_at) else (x, y, angle)
 
-    def _result_of(self, name: str, failure: Reason | None) -> ObjectResult:
-        pose, goal, tolerance = self._poses[name], self._goals[name], self._scenario.task.tolerance
+    def _result_of(self, name: str, pose: Array, failure: Reason | None) -> ObjectResult:
+        goal, tolerance = self._goals[name] or self._homes.get(name), self._scenario.task.tolerance
         try:
             setup = self._scenario.for_object(name).setup
             target = pose if goal is None else goal_pose(setup, goal, pose)
         except NoPlan:
-            target = np.full(3, math.nan)
+            target = _UNKNOWN
         distance, angle = math.dist(pose[:2], target[:2]), abs(wrap_angle(pose[2] - target[2]))
         is_there = bool(distance <= tolerance.position and angle <= tolerance.angle)
         reason = ARRIVED if is_there else failure or PLANNED
