@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import lzma
 import os
 import shutil
 import time
@@ -24,6 +25,17 @@ def reference_data():
     folder = Path(os.environ.get("PATCH_SLIDING_REFERENCE_DATA", default))
     if not folder.is_dir():
         pytest.skip(f"no reference data in {folder}; set PATCH_SLIDING_REFERENCE_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """The files that each release wrote, unpacked, in a folder that is named after its commit."""
+    folder = tmp_path_factory.mktemp("released")
+    shutil.copytree(Path(__file__).parent / "released" / "files", folder, dirs_exist_ok=True)
+    for packed in list(folder.rglob("*.xz")):
+        packed.with_suffix("").write_bytes(lzma.decompress(packed.read_bytes()))
+        packed.unlink()
     return folder
 
 

@@ -1,10 +1,10 @@
 import doctest
+import importlib
 import re
 from pathlib import Path
 
 import numpy as np
-
-from patch_sliding import mechanics
+import pytest
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
@@ -21,6 +21,10 @@ def test_the_library_pages_examples_print_what_it_shows(tmp_path, monkeypatch):
     assert not results.failed
 
 
-def test_every_public_name_is_in_the_docs():
+@pytest.mark.parametrize(
+    "package", ["mechanics", "scenario", "planning", "control", "mock", "bringup", "analysis.plots"]
+)
+def test_every_exported_name_is_in_the_docs(package):
+    names = importlib.import_module(f"patch_sliding.{package}").__all__
     text = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("model.md", "library.md"))
-    assert [name for name in mechanics.__all__ if not re.search(rf"`{name}\b", text)] == []
+    assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
