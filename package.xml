@@ -37,9 +37,7 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
-  <!-- This brings charset-normalizer, which has no rosdep key. -->
-  <!-- mcap has no rosdep key either; docs/install.md installs it with pip. -->
-  <exec_depend>python3-requests</exec_depend>
+  <!-- mcap has no rosdep key; docs/install.md installs it with pip. -->
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-ruamel.yaml</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -55,7 +55,7 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--encoding",
         metavar="NAME",
-        help="of a table or an export that is not Unicode, such as cp1251",
+        help="of a table or an export that is not UTF-8, such as cp1252 or utf-16",
     )
 
     add = parser.add_argument_group(

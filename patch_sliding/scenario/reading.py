@@ -387,10 +387,10 @@ def parse_scenario(mapping: Any, source: str = "scenario") -> Scenario:
         return replace(section(_SCENARIO, _scenario)(mapping, ""), source=source)
 
 
-def load_scenario(path: str | os.PathLike[str], encoding: str | None = None) -> Scenario:
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """The scenario in a YAML file, or the shipped example of that name. Raises `ScenarioError`."""
     try:
-        text = read_text(find_scenario(path), encoding)
+        text = read_text(find_scenario(path))
     except OSError as error:
         raise ScenarioError(f"{path}: {error.strerror or error}") from None
     except InputError as error:

@@ -1,46 +1,39 @@
-"""Reading text as people save it."""
+"""Reading a user's text file."""
 
-import math
 import os
-import re
 from pathlib import Path
-
-from charset_normalizer import from_bytes
 
 from ..errors import InputError
 
-#: Text that is not Unicode is read as this. The common code pages spell numbers and keys alike.
-CODE_PAGE = "cp1252"
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", CODE_PAGE, "latin_1"]
+class EncodingError(InputError):
+    """A file's bytes are not text in the encoding that it is read in."""
 
 
 def read_text(
     path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = 2**20
 ) -> str:
-    """A file's text with ``\\n`` line ends.
+    """A file's text with ``\\n`` line ends. Without an `encoding` it must be UTF-8.
 
-    Raises `InputError` for one that is too large or is not text.
+    Raises `InputError` for a file that is too large or is not such text.
     """
-    return decode_file(path, encoding, max_bytes)[0]
-
-
-def decode_file(
-    path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = 2**20
-) -> tuple[str, str]:
-    """`read_text`, and the encoding that it used."""
     with Path(path).open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(
             f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB; is it the right file?"
         )
-    match = from_bytes(
-        data, cp_isolation=[encoding] if encoding else _ENCODINGS, threshold=math.inf
-    ).best()
-    if match is None or "\0" in (text := str(match)):
-        raise InputError(
-            f"{path}: not a text file, or not in {encoding or 'a known encoding'}; save it as UTF-8"
-        )
-    text = re.sub("[\x80-\x9f]", "\ufffd", text)  # YAML refuses these, even in a comment.
-    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), match.encoding
+    encoding = encoding or "UTF-8"
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f'"{encoding}" is not an encoding; name one such as cp1252') from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise EncodingError(
+            f"{path}: line {line}: not {encoding} text (byte 0x{data[error.start]:02x}); "
+            "save it as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise EncodingError(f"{path}: not {encoding} text (it has zero bytes); save it as UTF-8")
+    return text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

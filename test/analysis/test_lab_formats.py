@@ -171,9 +171,12 @@ def test_a_comment_is_still_one(tmp_path):
     assert read_log(tmp_path / "log.csv").trial_names == ("#1",)
 
 
-def test_a_guessed_encoding_is_stated_and_can_be_set(tmp_path):
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_table_that_is_not_utf_8_needs_its_encoding_named(tmp_path, encoding):
     rows = "trial,x_o,y_o,theta_o,x_h,y_h,f_n\nопыт,0,0,0,0,0,4\n"
-    (tmp_path / "log.csv").write_bytes(rows.encode("cp1251"))
-    assert "Windows-1252" in read_log(tmp_path / "log.csv").notes.assumptions[0]
-    run = read_log(tmp_path / "log.csv", ReadOptions(encoding="cp1251"))
-    assert (run.trial_names, run.notes.assumptions) == (("опыт",), [])
+    (path := tmp_path / "log.csv").write_bytes(rows.encode(encoding))
+    with pytest.raises(ValueError, match=r"not UTF-8 text.*--encoding"):
+        read_log(path)
+    with pytest.raises(ValueError, match='"klingon" is not an encoding'):
+        read_log(path, ReadOptions(encoding="klingon"))
+    assert read_log(path, ReadOptions(encoding=encoding)).trial_names == ("опыт",)

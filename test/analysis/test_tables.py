@@ -20,9 +20,7 @@ b,0,0.2,0,0.5,0.21,0.05,6
 """
 SAVED = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-le"),
-    "code page and a title": lambda text: f"Größe, Maße; à 20°\n\n{text}".encode("cp1252"),
+    "a title": lambda text: f"Größe, Maße; à 20°\n\n{text}".encode(),
     "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
     "quoted decimal commas": lambda text: re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', text).encode(),
     "tabs": lambda text: text.replace(",", "\t").encode(),
@@ -158,7 +156,12 @@ def test_a_motive_export_gives_both_poses(read, touch, assert_same, rotation):
 
 @pytest.mark.parametrize(
     "way",
-    ["utf-16", "semicolons and decimal commas", "crlf and empty rows", "upper case and padding"],
+    [
+        "byte-order mark",
+        "semicolons and decimal commas",
+        "crlf and empty rows",
+        "upper case and padding",
+    ],
 )
 def test_the_way_an_export_is_saved_changes_nothing(read, touch, assert_same, way):
     assert_same(read(SAVED[way](export(touch))), touch, load=None)

@@ -97,11 +97,6 @@ def test_only_the_truth_has_the_mocks_values(load):
     "saved",
     [
         codecs.BOM_UTF8 + TEXT.encode(),
-        TEXT.encode("utf-16"),
-        TEXT.encode("utf-16-le"),
-        TEXT.encode("utf-16-be"),
-        ("# \u201cthe book\u201d \u2013 hard\n" + TEXT).encode("cp1252"),
-        ("# 本を滑らせる、\n" + TEXT).replace("µ", "").replace("°", " deg").encode("cp932"),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r"),
         TEXT.replace("\n", "\n\n"),
@@ -111,10 +106,19 @@ def test_only_the_truth_has_the_mocks_values(load):
             "n: 0.2\n", "n: 0,2\n"
         ),
     ],
-    ids=range(12),
+    ids=range(7),
 )
 def test_a_file_reads_the_same_however_it_was_saved(load, saved):
     assert load(saved) == load(TEXT)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "message"),
+    [("cp1252", "line 2: "), ("utf-16", "line 1: "), ("utf-16-le", ""), ("utf-32", "")],
+)
+def test_a_file_that_is_not_utf_8_is_refused_for_that(load, encoding, message):
+    with pytest.raises(ScenarioError, match=f"{message}not UTF-8 text.*save it as UTF-8"):
+        load(TEXT.encode(encoding))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -15,8 +15,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...mechanics.arrays import Array
-from ...scenario.text import CODE_PAGE, decode_file
-from .log import Notes
+from ...scenario.text import read_text
 
 MAX_BYTES = 512 * 2**20
 HEADER_LINES = 100  # how far down the header may be
@@ -36,20 +35,9 @@ class Sheet:
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
-        self._text, used = decode_file(path, encoding, MAX_BYTES)
-        #: the code page that it was read in for want of a better guess, or nothing
-        self.guessed_encoding = "" if encoding or used.startswith(("utf", "ascii")) else CODE_PAGE
+        self._text = read_text(path, encoding, MAX_BYTES)
         self._delimiter = ","
         self._decimal_marks: dict[str, str] = {}
-
-    def note_encoding(self, names: Iterable[str], notes: Notes) -> None:
-        """Say what was guessed, if any of these names from the file depends on it."""
-        if self.guessed_encoding and (odd := [name for name in names if not name.isascii()]):
-            notes.assumptions.append(
-                f"{self.path.name} is not Unicode, so its encoding was taken to be Windows-1252 "
-                f'({self.guessed_encoding}); if the name "{odd[0]}" looks wrong, give another '
-                "(--encoding cp1251, for one)."
-            )
 
     def find_header(self, is_header: Callable[[list[str]], bool]) -> list[Row] | None:
         """The rows that are not empty, down to and with the header; None if there is no header."""

@@ -41,7 +41,6 @@ def take_streams(
 ) -> dict[str, Stream]:
     """Those of the `roles` that the take has."""
     path, streams = take.sheet.path, {}
-    take.sheet.note_encoding(take.bodies, notes)
     # A missing unit is reported first, since no other choice can settle it.
     take.scale(options.length_unit)
     for role, source in choose_all(

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics import compose
 from ...mechanics.arrays import Array
+from ...scenario.text import EncodingError
 from . import to_table
 from .align import align, take_start, zero_each_touch
 from .bag import is_bag
@@ -38,6 +40,13 @@ def read_log(path: str | Path, options: ReadOptions | None = None) -> Log:
     path, options = Path(path), options or ReadOptions()
     if not path.exists():
         raise FileNotFoundError(f"{path}: no such file or folder")
+    try:
+        return _read(path, options)
+    except EncodingError as error:
+        raise InputError(f"{error}, or name its encoding, as in --encoding cp1252") from None
+
+
+def _read(path: Path, options: ReadOptions) -> Log:
     notes = Notes()
     if is_bag(path):
         run = _assemble(path, read_bag(path, options, notes), options, notes)

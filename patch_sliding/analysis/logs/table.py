@@ -102,7 +102,6 @@ def read_table(sheet: Sheet, force: float | None = None, length_unit: str | None
         notes.assumptions.append(f"The finger presses with {force:g} N throughout (--force).")
     for name in (name for name in bare if name[0] in "xy"):
         columns[name] *= LENGTH_UNITS[length_unit or "m"]
-    sheet.note_encoding(dict.fromkeys(labels), notes)
     return _run(path, *_settled(columns, bare, np.array(labels), notes), notes)
 
 
