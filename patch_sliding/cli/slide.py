@@ -71,7 +71,7 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
     from .slide_progress import SlideProgress
 
     tolerance, obstacles = (
-        (scenario.tolerance, scenario.table.obstacles) if scenario else (None, ())
+        (scenario.task.tolerance, scenario.setup.table.obstacles) if scenario else (None, ())
     )
     if args.by is not None:
         goal = tuple(
