@@ -2,21 +2,16 @@
 
 import statistics
 import time
+from functools import partial
 from typing import NamedTuple
 
 import mujoco_drag
 import numpy as np
-from cases import random_table
-from mujoco_rig import PERIOD, MujocoRig
+from cases import on_simulator, random_table
 from sweeps import arguments, is_within, miss, spread, sweep
 
-from patch_sliding.control import Controller
-from patch_sliding.control.supervision.arranger import Arranger
-from patch_sliding.control.supervision.slide import Link, Report
-from patch_sliding.control.supervision.tracked import ObjectTracker
 from patch_sliding.mock.rehearsal import Rehearsal
 from patch_sliding.planning.arrangement.sequence import plan_arrangement
-from patch_sliding.planning.workspace import Reach
 
 
 class Case(NamedTuple):
@@ -37,33 +32,10 @@ def judged(seed, scenario, result, first, last, touched):
     return Case(seed, result.reason, worst, is_good, touched, len(result.steps), result.duration)
 
 
-def on_the_mock(seed):
-    rehearsal = Rehearsal(scenario := random_table(seed))
+def arrange(simulator, seed):
+    rehearsal = Rehearsal(scenario := on_simulator(random_table(seed), simulator))
     first, run = rehearsal.rig.objects.poses(), rehearsal.arrange()
     return judged(seed, scenario, run.arrangement, first, run.object_poses, bool(run.touched))
-
-
-def in_mujoco(seed):
-    scenario, tracker, touched = random_table(seed), ObjectTracker(), False
-    rig, names = MujocoRig(scenario, Reach()), [each.name for each in scenario.objects]
-    controller = Controller(scenario.as_told(), Reach(), prove_sensor=True)
-    link = Link(send=lambda _session, order: controller.execute(order))
-    arranger, result = Arranger(scenario.as_told(), link, tracker, rig.steps * PERIOD), None
-    first = {name: rig.object_pose(number) for number, name in enumerate(names)}
-    tops = [rig.setup.model.geom(f"top{number}").id for number in range(len(names))]
-    while result is None:
-        if rig.active != (number := names.index(controller.object_name)):
-            rig.active = number
-            rig.poses.extend([rig.object_pose()] * rig.poses.maxlen)
-        for _ in range(5):
-            rig.step(controller.step(now := rig.speak(controller.inputs)))
-            for number, name in enumerate(names):
-                noise = rig.flaws.pose_noise * rig.random.standard_normal(3) * [1, 1, 10]
-                tracker.hear(now, name, (rig.object_pose(number) + noise).tolist())
-        touched |= bool(np.isin(rig.data.contact.geom, tops).all(axis=1).any())
-        result = arranger.advance(now, Report(now, 0, controller.status(), Reach()))
-    last = {name: rig.object_pose(number) for number, name in enumerate(names)}
-    return judged(seed, scenario, result, first, last, touched)
 
 
 def plan_ten(seed):
@@ -86,8 +58,8 @@ def report(title, cases):
 
 def main():
     args = arguments(__doc__, first_seed=40_000, mock=50, mujoco=10, plans=10)
-    report("On the mock", sweep(on_the_mock, args.mock, args))
-    report("In MuJoCo", sweep(in_mujoco, args.mujoco, args))
+    report("On the mock", sweep(partial(arrange, "plain"), args.mock, args))
+    report("In MuJoCo", sweep(partial(arrange, "mujoco"), args.mujoco, args))
     if plans := sweep(plan_ten, args.plans, args):
         drag = statistics.median(mujoco_drag.time_drag() for _ in range(3))
         print(f"Ten objects: {sum(feasible for feasible, _ in plans)} of {len(plans)} planned")

@@ -131,6 +131,10 @@ def _obstacle(random: np.random.Generator) -> Obstacle:
     return Obstacle(shapes[random.integers(3)], pose, height)
 
 
+def on_simulator(scenario: Scenario, simulator: str) -> Scenario:
+    return replace(scenario, mock=replace(scenario.mock, simulator=simulator))
+
+
 def is_possible(scenario: Scenario) -> bool:
     """Whether, in truth, the greatest force gives the finger more grip than the table has at its
     worst.

@@ -4,14 +4,11 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
-import mujoco_rig
 import numpy as np
-from cases import ordinary_scenario
+from cases import on_simulator, ordinary_scenario
 from sweeps import arguments, is_within, miss, sweep
 
-from patch_sliding.control import Controller
 from patch_sliding.mock import Rehearsal
-from patch_sliding.planning import Reach
 from patch_sliding.scenario.truth import Fault
 
 FROM_THE_START = {"at": 0.0, "since": "start"}
@@ -32,43 +29,26 @@ MISHAPS = {
 }
 
 
-def on_the_mock(scenario, first_goal, faults):
-    rehearsal = Rehearsal(scenario)
-    if first_goal:
-        rehearsal.slide(first_goal)
-    rig = rehearsal.rig
-    rig.mock = replace(rig.mock, faults=faults)
-    return rehearsal.slide(scenario.goal).result, rig, rig.object_pose
-
-
-def in_mujoco(scenario, first_goal, faults):
-    rig = mujoco_rig.MujocoRig(scenario, Reach())
-    controller = Controller(scenario, Reach(), prove_sensor=True)
-    if first_goal:
-        mujoco_rig.slide_on(rig, controller, scenario.with_task(goal=first_goal))
-    rig.flaws = replace(rig.flaws, faults=faults)
-    return (
-        mujoco_rig.slide_on(rig, controller, scenario, first_order=100)[0],
-        rig,
-        rig.object_pose(),
-    )
-
-
 def case(simulator, name, seed):
-    scenario, faults = ordinary_scenario(seed), MISHAPS[name](np.random.default_rng(seed))
-    first_goal = (0.01, 0.0, 0.0) if "copy" in name else None
-    if first_goal:
-        scenario = scenario.with_task(goal=(0.03, 0.0, 0.0))
-    result, rig, pose = simulator(scenario, first_goal, faults)
-    is_false = result.success and not is_within(miss(pose, scenario.goal), scenario.task.tolerance)
-    peaks = rig.peak_force, rig.peak_side_force, rig.peak_torque
-    return peaks, "FALSE SUCCESS" if is_false else result.code.value
+    scenario = on_simulator(ordinary_scenario(seed), simulator)
+    rehearsal, goal = Rehearsal(scenario), scenario.goal
+    if "copy" in name:
+        rehearsal.slide((0.01, 0.0, 0.0))
+        goal = (0.03, 0.0, 0.0)
+    rig = rehearsal.rig
+    rig.mock = replace(rig.mock, faults=MISHAPS[name](np.random.default_rng(seed)))
+    run = rehearsal.slide(goal)
+    is_false = run.result.success and not is_within(
+        miss(run.object_pose, goal), scenario.task.tolerance
+    )
+    peaks = run.peak_force, run.peak_side_force, run.peak_torque
+    return peaks, "FALSE SUCCESS" if is_false else run.result.code.value
 
 
 def main():
     args = arguments(__doc__, mock=20, mujoco=20)
-    for simulator, count in ((on_the_mock, args.mock), (in_mujoco, args.mujoco)):
-        print(f"\n{simulator.__name__:36}down (N)  sideways (N)  torque (N m)  reasons")
+    for simulator, count in (("plain", args.mock), ("mujoco", args.mujoco)):
+        print(f"\n{simulator:36}down (N)  sideways (N)  torque (N m)  reasons")
         for name in MISHAPS if count else ():
             peaks, codes = zip(*sweep(partial(case, simulator, name), count, args), strict=True)
             down, sideways, torque = np.max(peaks, axis=0)

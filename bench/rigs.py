@@ -1,28 +1,31 @@
 """Seeded slides on ordinary rigs, of which nothing has been measured.
 
-Each is judged by the truth in the cameras' frame.
+Each is judged by the truth in the cameras' frame, within 1 mm and 0.5 deg unless its row says
+otherwise. Every rig is healthy, so each stop by a guard and each piece of advice is a false one.
 """
 
+import argparse
 import math
+import sys
 import time
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
-import mujoco_rig
 import numpy as np
-from cases import is_possible, ordinary_scenario
+from cases import is_possible, on_simulator, ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
-from patch_sliding.control import Controller, Limits, Phase
-from patch_sliding.hardware.arm.description import Description
+from patch_sliding.cli.arm_options import add_arm_arguments, add_config_argument, read_workcell
+from patch_sliding.control import Limits, Phase
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
-from patch_sliding.planning import Reach
 from patch_sliding.scenario import Tolerance, load_scenario
+from patch_sliding.scenario.share import share_path
 from patch_sliding.scenario.truth import Mock
 
 ROUGH = Tolerance(0.002, math.radians(1))
+ARMS = {"ur5e": "rig_ur.yaml", "fr3": "rig_franka.yaml", "iiwa": "rig_iiwa.yaml"}
 LAWS = {
     "the default law": {},
     "without feedforward": {"feedforward": False},
@@ -41,15 +44,16 @@ class Case:
     errors: tuple[float, float]
     duration: float
     attempts: int
-    peak_force: float
-    speed_up: float = math.nan
+    peaks: tuple[float, float, float]  #: down and sideways in N, and the torque in N m
+    advice: str
+    speed_up: float
     second: float = math.nan  #: The duration of the slide back, or infinity if that failed.
     #: how wrong the height (mm) and the three stiffnesses (%) came out
     learnt: tuple[float, ...] = ()
 
 
-def on_the_mock(seed, scenario, second=False, **how):
-    rehearsal, started = Rehearsal(scenario, **how), time.process_time()
+def slide(seed, scenario, second=False, cell=None):
+    rehearsal, started = Rehearsal(scenario, workcell=cell), time.process_time()
     run = rehearsal.slide(scenario.goal)
     speed_up, result = run.duration / (time.process_time() - started), run.result
     errors = miss(run.object_pose, result.goal_pose)
@@ -63,7 +67,8 @@ def on_the_mock(seed, scenario, second=False, **how):
         errors,
         run.duration,
         result.attempts,
-        run.peak_force,
+        (run.peak_force, run.peak_side_force, run.peak_torque),
+        result.rig.advice,
         speed_up,
     )
     if not (second and result.success):
@@ -78,6 +83,8 @@ def on_the_mock(seed, scenario, second=False, **how):
         second=again.duration if arrived else math.inf,
         tripped=rehearsal.controller.phase == Phase.FAULT,
         reason=case.reason if arrived else f"then {again.result.reason}",
+        peaks=(again.peak_force, again.peak_side_force, again.peak_torque),
+        advice=case.advice or again.result.rig.advice,
         learnt=learning_errors(scenario.truth(), result.rig, rehearsal.controller.inputs.hand),
     )
 
@@ -98,18 +105,18 @@ def learning_errors(truth, rig, hand):
 
 
 def with_motion_capture(seed):
-    return on_the_mock(seed, ordinary_scenario(seed), second=seed % 4 == 0)
+    return slide(seed, ordinary_scenario(seed), second=seed % 4 == 0)
 
 
 def with_tags(seed):
-    return on_the_mock(
+    return slide(
         seed,
         ordinary_scenario(seed, "ordinary_tags").with_task(tolerance=ROUGH),
     )
 
 
 def to_the_edge(seed):
-    return on_the_mock(seed, replace(load_scenario("edge"), mock=Mock(rig="ordinary", seed=seed)))
+    return slide(seed, replace(load_scenario("edge"), mock=Mock(rig="ordinary", seed=seed)))
 
 
 def with_the_arms_own_wrench(seed):
@@ -118,7 +125,8 @@ def with_the_arms_own_wrench(seed):
     scenario = replace(scenario, mock=replace(scenario.mock, sensor=sensor)).with_task(
         tolerance=ROUGH
     )
-    return on_the_mock(seed, scenario, limits=Limits(wrench_wander=3.0), prove_sensor=False)
+    cell = Workcell(limits=Limits(wrench_wander=3.0), prove_sensor=False)
+    return slide(seed, scenario, cell=cell)
 
 
 def with_one_tag(seed):
@@ -127,35 +135,27 @@ def with_one_tag(seed):
     tag = (0.05 * math.cos(angle), 0.05 * math.sin(angle))
     cameras = {"tag": tag, "shadow": 0.04, "tilt_flip": math.radians(20), "rate": 15 + seed % 16}
     mock = Mock(rig="ordinary_tags", seed=seed, cameras=cameras)
-    return on_the_mock(seed, replace(scenario, mock=mock).with_task(tolerance=ROUGH))
+    return slide(seed, replace(scenario, mock=mock).with_task(tolerance=ROUGH))
 
 
-def by_joints(seed):
-    chain = Description.load(("ur5e", "iiwa7", "iiwa14")[seed % 3]).chain()
-    cell = Workcell(chain=chain, command_type="joint_trajectory")
-    rig = mujoco_rig.JointRig(ordinary_scenario(seed), cell)
-    return there_and_back(seed, rig, rig.controller, rig.reach)
+def on_an_arm(rig_file, speed_scale, seed):
+    """The whole arm in MuJoCo, by its shipped rig file."""
+    scenario = on_simulator(ordinary_scenario(seed), "mujoco")
+    cell = shipped_workcell(rig_file, speed_scale)
+    return slide(seed, scenario, second=seed % 4 == 0, cell=cell)
 
 
-def in_mujoco(seed):
-    scenario = ordinary_scenario(seed)
-    controller = Controller(scenario, Reach(), prove_sensor=True)
-    return there_and_back(seed, mujoco_rig.MujocoRig(scenario, Reach()), controller, Reach())
+@cache
+def shipped_workcell(rig_file, speed_scale):
+    parser = argparse.ArgumentParser()
+    add_config_argument(parser)
+    add_arm_arguments(parser)
+    cell = read_workcell(parser.parse_args(["--config", str(share_path("config", rig_file))]))
+    return replace(cell, limits=replace(cell.limits, speed_scale=speed_scale))
 
 
-def there_and_back(seed, rig, controller, reach):
-    """Every fourth rig slides back too."""
-    scenario = ordinary_scenario(seed)
-    result, _, duration, tripped = mujoco_rig.slide_on(rig, controller, scenario, reach=reach)
-    errors = miss(rig.object_pose(), scenario.goal)
-    within = is_within(errors, scenario.task.tolerance) and not rig.left_object
-    facts = result.reason, errors, duration, result.attempts, rig.peak_force
-    case = Case(seed, is_possible(scenario), result.success, within, tripped, *facts)
-    if seed % 4 or not result.success:
-        return case
-    back = scenario.with_task(goal=scenario.task.start)
-    result, _, duration, _ = mujoco_rig.slide_on(rig, controller, back, 100, reach=reach)
-    return replace(case, second=duration if result.success else math.inf)
+def by_twists(seed):
+    return slide(seed, on_simulator(ordinary_scenario(seed), "mujoco"), second=seed % 4 == 0)
 
 
 def tracking(settings, seed):
@@ -178,8 +178,6 @@ def tracking(settings, seed):
 
 
 def report(title, cases):
-    if not cases:
-        return
     possible = [case for case in cases if case.possible]
     arrived = [case for case in possible if case.success and case.within]
     print(
@@ -190,8 +188,8 @@ def report(title, cases):
     print("  error (mm):    ", spread([case.errors[0] for case in arrived], 2))
     print("  error (deg):   ", spread([case.errors[1] for case in arrived], 2))
     print("  duration (s):  ", spread([case.duration for case in possible]))
-    print("  peak force (N):", spread([case.peak_force for case in cases]), end="; ")
-    print(f"under 14 N in {np.mean([case.peak_force < 14 for case in cases]):.0%}")
+    print("  peak force (N):", spread([case.peaks[0] for case in cases]), end="; ")
+    print(f"under 14 N in {np.mean([case.peaks[0] < 14 for case in cases]):.0%}")
     print("  plans:         ", dict(sorted(Counter(case.attempts for case in possible).items())))
     if seconds := [case.second for case in cases if not math.isnan(case.second)]:
         print("  the slide back (s):", spread(np.minimum(seconds, 999)), end="; ")
@@ -212,19 +210,52 @@ def report(title, cases):
                 f"  seed {case.seed} ({kind}), {case.errors[0]:.1f} mm, {case.errors[1]:.1f} deg: "
                 f"{case.reason}"
             )
+        if case.advice:
+            print(f"  seed {case.seed} was advised: {case.advice}")
+    sys.stdout.flush()
+
+
+def print_table(results):
+    """A line for each row. The time is that of the arrivals, and the loads are the greatest."""
+    print("\n| Row | Arrived | False successes | Stopped by a guard | Advised", end=" ")
+    print("| Median time | Down | Sideways | Torque |\n" + "|---" * 9 + "|")
+    for name, cases in results.items():
+        possible = [case for case in cases if case.possible]
+        times = [case.duration for case in possible if case.success and case.within]
+        down, sideways, torque = np.max([case.peaks for case in cases], axis=0)
+        print(
+            f"| {name} | {len(times)} of {len(possible)} "
+            f"| {sum(case.success and not case.within for case in cases)} "
+            f"| {sum(case.tripped for case in cases)} | {sum(bool(c.advice) for c in cases)} "
+            f"| {np.median(times or [math.nan]):.0f} s "
+            f"| {down:.1f} N | {sideways:.1f} N | {torque:.2f} N m |"
+        )
 
 
 def main():
-    args = arguments(
-        __doc__, mock=200, mujoco=50, joints=50, tags=100, tag=30, own=50, edge=20, tracking=20
+    own = argparse.ArgumentParser(add_help=False)
+    own.add_argument(
+        "--speed-scale", type=float, default=1.0, help="of the three arms; their files have 0.4"
     )
-    report("On the mock, within 1 mm and 0.5 deg", sweep(with_motion_capture, args.mock, args))
-    report("In MuJoCo, within 1 mm and 0.5 deg", sweep(in_mujoco, args.mujoco, args))
-    report("In MuJoCo, through joint_trajectory", sweep(by_joints, args.joints, args))
-    report("With one tag that flips and is hidden", sweep(with_one_tag, args.tag, args))
-    report("With the arm's own wrench", sweep(with_the_arms_own_wrench, args.own, args))
-    report("With a camera and tags, within 2 mm and 1 deg", sweep(with_tags, args.tags, args))
-    report("The example edge", sweep(to_the_edge, args.edge, args))
+    counts = {"twists": 50, "mock": 200, "tags": 100, "tag": 30, "own": 50, "edge": 20}
+    args = arguments(__doc__, parents=[own], **dict.fromkeys(ARMS, 50), **counts, tracking=20)
+    rows = {
+        name: (f"In MuJoCo, by config/{file}", partial(on_an_arm, file, args.speed_scale))
+        for name, file in ARMS.items()
+    } | {
+        "twists": ("In MuJoCo, an iiwa7 by twists", by_twists),
+        "mock": ("On the mock", with_motion_capture),
+        "tags": ("With a camera and tags, within 2 mm and 1 deg", with_tags),
+        "tag": ("With one tag that flips and is hidden, within 2 mm and 1 deg", with_one_tag),
+        "own": ("With the arm's own wrench, within 2 mm and 1 deg", with_the_arms_own_wrench),
+        "edge": ("The example edge", to_the_edge),
+    }
+    results = {}
+    for name, (title, work) in rows.items():
+        if cases := sweep(work, getattr(args, name), args):
+            report(title, cases)
+            results[name] = cases
+    print_table(results)
     if args.tracking:
         print(f"\nThe example tracking on {args.tracking} rigs, true RMS error (deg):")
         for name, settings in LAWS.items():

@@ -7,23 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import mujoco_rig
 import numpy as np
-from cases import ordinary_scenario
+from cases import on_simulator, ordinary_scenario
 from sweeps import arguments, sweep
 
 from patch_sliding.analysis.comparison import compare
 from patch_sliding.analysis.drags import find_drags
 from patch_sliding.analysis.identification.fitting import identify
 from patch_sliding.analysis.identification.parameters import GROUPS
-from patch_sliding.analysis.logs.align import zero_each_touch
-from patch_sliding.analysis.logs.log import Log
 from patch_sliding.analysis.logs.read import read_log
 from patch_sliding.analysis.prediction import model_of
 from patch_sliding.control import Controller
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.recording import RehearsalRecorder
-from patch_sliding.planning import Reach
 from patch_sliding.wire.bag_writer import BagWriter
 
 STIFFNESSES = ("stiffness", "side_stiffness", "torsion_stiffness")
@@ -45,7 +41,7 @@ class Case(NamedTuple):
     errors_before: list
 
 
-def mock_logs(scenario, tasks):
+def logs_of(scenario, tasks):
     recorders = []
     rehearsal = Rehearsal(scenario, observer=lambda each: recorders[0](each))
     for task in tasks:
@@ -56,38 +52,6 @@ def mock_logs(scenario, tasks):
                 recorders[:] = [RehearsalRecorder(task, bag, start=1000.0)]
                 rehearsal.slide(task.goal)
             yield read_log(bag.path)
-
-
-def mujoco_logs(scenario, tasks):
-    """What the controller hears, with the cameras' delay taken out as their stamps would.
-
-    None for a slide that was refused.
-    """
-    rig = mujoco_rig.MujocoRig(scenario, Reach())
-    rows, late = [], round(rig.flaws.pose_delay / mujoco_rig.PERIOD)
-
-    def note(controller, now):
-        inputs = controller.inputs
-        if controller.press.bias.any():
-            fx, fy, fz, _, _, torque = inputs.wrench - controller.press.bias
-            rows.append(
-                [now, *inputs.object_pose, *inputs.hand_pose, fz, fx, fy, torque, inputs.hand.z]
-            )
-
-    for task in tasks:
-        rows.clear()
-        controller = Controller(task, Reach())
-        mujoco_rig.slide_on(rig, controller, task, observer=partial(note, controller))
-        if len(rows) <= late:
-            yield None
-            continue
-        table = np.array(rows)
-        seen, table = table[late:, 1:4], table[:-late]
-        time, hand, force, wrench = table[:, 0], table[:, 4:7], table[:, 7], table[:, 8:11]
-        trial = np.zeros(len(time), dtype=int)
-        yield zero_each_touch(
-            Log("MuJoCo", time, seen, hand, force, wrench, trial, height=table[:, 11])
-        )
 
 
 def survey(scenario):
@@ -115,15 +79,14 @@ def survey(scenario):
     ]
 
 
-def run_rig(logs_of, seed):
+def run_rig(simulator, seed):
     """A case for each of `FITS`."""
-    scenario, random = ordinary_scenario(seed), np.random.default_rng(seed)
+    scenario, random = on_simulator(ordinary_scenario(seed), simulator), np.random.default_rng(seed)
     ranges = np.array([[0.1, -0.1, -math.pi], [0.25, 0.1, math.pi]])
     goals = [tuple(random.uniform(*ranges) * [side, 1, 1]) for side in (1, -1) * 3]
     logs = list(logs_of(scenario, survey(scenario) + [scenario.with_task(goal=g) for g in goals]))
     surveyed, casual, later = (
-        [log for log in part if log and find_drags(log)]
-        for part in (logs[:-6], logs[-6:-3], logs[-3:])
+        [log for log in part if find_drags(log)] for part in (logs[:-6], logs[-6:-3], logs[-3:])
     )
     told, truth = scenario.as_told(), scenario.truth()
     weighed = told.with_bodies(replace(told.slider, mass=truth.slider.mass))
@@ -199,11 +162,11 @@ def report(title, cases):
 
 def main():
     args = arguments(__doc__, first_seed=100_000, mock=16, mujoco=16)
-    for rig, logs_of, count in (
-        ("The mock", mock_logs, args.mock),
-        ("MuJoCo", mujoco_logs, args.mujoco),
+    for rig, simulator, count in (
+        ("The mock", "plain", args.mock),
+        ("MuJoCo", "mujoco", args.mujoco),
     ):
-        found = sweep(partial(run_rig, logs_of), count, args)
+        found = sweep(partial(run_rig, simulator), count, args)
         for fit, cases in zip(FITS, zip(*found, strict=True), strict=False):
             report(f"{rig}, {fit}", cases)
 
