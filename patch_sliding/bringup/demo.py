@@ -28,7 +28,7 @@ from ..wire.requests import arrange_request
 from .client import client_node, spin_once
 from .config_file import configured
 from .interrupts import interrupts_held
-from .node_set import mock_nodes
+from .node_set import mock_nodes, simulating
 from .processes import Processes, private_domain
 from .witness import true_poses
 
@@ -46,16 +46,20 @@ def demo_nodes(
 ) -> Iterator["Demo"]:
     """The nodes run for the length of the block. `say` takes news."""
     # The bridge hears the mock, so a rig file's tracker and calibration are not for it.
-    nodes = [
+    mock, *others = [
         spec if spec.name == "optitrack_bridge" else configured(spec, config)
         for spec in mock_nodes(scenario.source, record=record)
     ]
+    if users := os.environ.get("ROS_DOMAIN_ID"):
+        say(f"Your domain, {users}, is not used: a real arm there could hear the demo's commands.")
     # The namespace keeps the run apart even from something that joins the domain later.
     with (
+        simulating(mock, scenario) as mock,
         private_domain() as domain,
         Processes(f"/demo_{os.getpid()}") as processes,
         interrupts_held(),
     ):
+        nodes = [mock, *others]
         say(
             f"Starting {', '.join(node.name for node in nodes)} (ROS_DOMAIN_ID={domain}, "
             f"in {processes.namespace})"
@@ -178,7 +182,7 @@ class Demo:
         deadline = time.monotonic() + timeout
         while not condition():
             for name, code in self._processes.exit_codes().items():
-                last_words = self._processes.output(name).strip().rpartition("\n")[2]
+                last_words = self._processes.last_words(name)
                 if code == BAD_INPUT:
                     raise InputError(last_words)
                 how = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"

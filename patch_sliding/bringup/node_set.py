@@ -3,18 +3,21 @@
 This module needs no ROS.
 """
 
+import contextlib
 import errno
 import random
 import socket
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..mock.natnet_server import LOOPBACK
-from ..scenario import load_scenario
+from ..scenario import Scenario, load_scenario
 from ..scenario.reading import find_scenario
+from ..scenario.writing import dump_scenario
 
 #: The matrices are small, and more threads only add jitter.
 ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
@@ -52,6 +55,15 @@ def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[No
     port = natnet_port or _free_port()
     mock = NodeSpec("mock_hardware", {"scenario": _checked(scenario), "natnet_port": port})
     return [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
+
+
+@contextlib.contextmanager
+def simulating(mock: NodeSpec, truth: Scenario) -> Iterator[NodeSpec]:
+    """mock_hardware with `truth` in place of its scenario, from a file that lasts for the block."""
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".yaml") as file:
+        file.write(dump_scenario(truth))
+        file.flush()
+        yield replace(mock, parameters={**mock.parameters, "scenario": file.name})
 
 
 def replay_nodes(scenario: str, bag: str, rate: float = 1.0, loop: bool = False) -> list[NodeSpec]:

@@ -23,6 +23,38 @@ from .node_set import ENVIRONMENT, LOCAL_ONLY, NodeSpec
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0  # s from SIGTERM to SIGKILL
 _DOMAINS = range(1, 101)  # above these, DDS's ports run into those that Linux hands out
+_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
+
+
+def is_on_loopback() -> bool:
+    """Whether the environment keeps ROS's discovery on this machine already."""
+    return _local_only().items() <= os.environ.items() and not any(map(os.environ.get, _WAYS_OUT))
+
+
+def export_line() -> str:
+    """What another shell runs to join this process's domain, on this machine alone."""
+    values = {"ROS_DOMAIN_ID": os.environ.get("ROS_DOMAIN_ID", "0"), **_local_only()}
+    pairs = " ".join(f"{name}={value}" for name, value in values.items())
+    return f"export {pairs}; unset {' '.join(_WAYS_OUT)}"
+
+
+@contextlib.contextmanager
+def loopback_only() -> Iterator[None]:
+    """Keeps this process and its children on this machine, and then restores the environment."""
+    before = dict(os.environ)
+    os.environ.update(_local_only())
+    for name in _WAYS_OUT:
+        os.environ.pop(name, None)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def _local_only() -> dict[str, str]:
+    is_humble = os.environ.get("ROS_DISTRO") == "humble"
+    return LOCAL_ONLY | ({"ROS_LOCALHOST_ONLY": "1"} if is_humble else {})
 
 
 @contextlib.contextmanager
@@ -32,7 +64,6 @@ def private_domain() -> Iterator[int]:
 
     The claim is a socket on the domain's last port, so it ends with the process however that ends.
     """
-    before = dict(os.environ)
     for domain in random.sample(_DOMAINS, len(_DOMAINS)):
         first_port = 7400 + 250 * domain
         with _udp() as claim:
@@ -42,18 +73,11 @@ def private_domain() -> Iterator[int]:
                     first_participant.bind((LOOPBACK, first_port + 10))
             except OSError:
                 continue
-            if str(domain) == before.get("ROS_DOMAIN_ID"):
+            if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
                 continue
-            os.environ.update(LOCAL_ONLY, ROS_DOMAIN_ID=str(domain))
-            if before.get("ROS_DISTRO") == "humble":
-                os.environ["ROS_LOCALHOST_ONLY"] = "1"
-            for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-                os.environ.pop(name, None)
-            try:
+            with loopback_only():
+                os.environ["ROS_DOMAIN_ID"] = str(domain)
                 yield domain
-            finally:
-                os.environ.clear()
-                os.environ.update(before)
             return
     raise OSError("every ROS domain from 1 to 100 is in use on this machine; stop some nodes")
 
@@ -101,6 +125,9 @@ class Processes:
     def output(self, name: str) -> str:
         self._logs[name].seek(0)
         return self._logs[name].read().decode(errors="replace")
+
+    def last_words(self, name: str) -> str:
+        return self.output(name).strip().rpartition("\n")[2]
 
     def exit_codes(self) -> Mapping[str, int]:
         """Of those that have ended."""

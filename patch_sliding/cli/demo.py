@@ -7,6 +7,7 @@ import sys
 
 from ..errors import InputError
 from .arm_options import add_config_argument, check_names
+from .mock_options import add_mujoco_argument, in_mujoco
 from .outcome import Outcome
 from .run_folder import add_out_argument, new_bag_path, with_report
 from .view import add_page_arguments, announce, check_page_arguments
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--view", action="store_true", help="show it on a live 3D page, which implies --keep"
     )
+    add_mujoco_argument(parser)
     add_page_arguments(parser)
     add_out_argument(parser)
     add_config_argument(parser)
@@ -41,8 +43,10 @@ def run(args: argparse.Namespace) -> Outcome:
     from .verdict import slide_outcome
 
     scenario = load_scenario(args.scenario).require("object", "finger", "goal")
+    scenario = in_mujoco(scenario) if args.mujoco else scenario
     require_ros()
     from ..bringup.demo import demo_nodes
+    from ..bringup.processes import export_line
 
     if args.control and not args.view:
         raise InputError("--control: it is for the page; give --view too")
@@ -62,8 +66,7 @@ def run(args: argparse.Namespace) -> Outcome:
         if args.keep or args.view:
             progress.say(
                 f"{outcome.summary}\nThe nodes run until Ctrl-C. In another terminal, try:\n"
-                f"  export ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} "
-                "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST\n"
+                f"  {export_line()}\n"
                 f"  patch-sliding slide --by 0.03,0,0 --namespace {demo.namespace}"
             )
             if failure := demo.keep_running():

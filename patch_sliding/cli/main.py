@@ -23,6 +23,7 @@ COMMANDS = (
     "plot",
     "analyze",
     "identify",
+    "sim",
     "init",
     "check",
     "calibrate",

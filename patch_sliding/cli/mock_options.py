@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from ..scenario import Scenario
 
 
-def add_mujoco_argument(parser: argparse.ArgumentParser) -> None:
+def add_mujoco_argument(parser: argparse.ArgumentParser, remark: str = "") -> None:
     parser.add_argument(
         "--mujoco",
         action="store_true",
-        help="simulate the whole arm in MuJoCo, as mock.simulator: mujoco does",
+        help=f"simulate the whole arm in MuJoCo{remark}",
     )
 
 

@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .arm_options import add_arm_arguments, add_config_argument, read_workcell
+from .mock_options import add_mujoco_argument, in_mujoco
 from .outcome import Outcome, format_misses
 from .outputs import check_output, keeping_old, kept_lines
 from .pose_option import read_pose
@@ -62,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="use the mock on all cores, and not the running nodes",
     )
+    add_mujoco_argument(parser, ", which implies --rehearse")
     add("--name", default="", help="the object to slide, if there are several")
     add_namespace_argument(parser)
     add_config_argument(parser)
@@ -75,6 +77,8 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario.reading import find_scenario
 
     scenario = load_scenario(args.scenario).require("object", "finger")
+    if args.mujoco:
+        scenario, args.rehearse = in_mujoco(scenario), True
     if args.out.suffix.lower() == ".png":
         raise InputError(f"--out {args.out}: that is the picture's name; name a .csv file")
     check_output("--out", args.out, [args.goals, find_scenario(args.scenario)])

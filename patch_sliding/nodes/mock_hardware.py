@@ -156,7 +156,7 @@ class MockHardware(BaseNode):
         self._motive.send_bodies(bodies.values(), delay)
         for name, body in bodies.items() if self.settings.pose_topic else ():
             if name not in self._pose_outlets:
-                topic = self.settings.pose_topic.replace("{name}", name)
+                topic = self.settings.pose_topic.replace("{name}", name or "object")
                 self._pose_outlets[name] = Outlet(self, topics.BODY_POSE.type, topic)
             if body.tracked:
                 pose = contents.pose_stamped(

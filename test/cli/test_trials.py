@@ -102,3 +102,16 @@ def test_the_summary_has_wilsons_interval_and_the_sample_deviation():
     assert summary["statistics"]["error_x"] == pytest.approx(
         {"mean": 1.0, "deviation": math.sqrt(26 / 3), "largest": 4.0}
     )
+
+
+def test_mujoco_means_a_rehearsal_and_never_the_running_nodes(folder, tmp_path, monkeypatch):
+    simulators = []
+
+    def rehearsed(scenario, *_, **__):
+        simulators.append(scenario.mock.simulator)
+        return iter(())
+
+    monkeypatch.setattr("patch_sliding.analysis.rehearsed_trials.rehearsed_trials", rehearsed)
+    goals, out = str(folder / "goals.csv"), str(tmp_path / "out.csv")
+    main(["trials", "book", "--goals", goals, "--mujoco", "--out", out])
+    assert simulators == ["mujoco"]

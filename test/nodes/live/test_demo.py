@@ -39,6 +39,14 @@ def demo(short_slide, tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
+def test_the_demo_runs_in_mujoco_and_says_why_it_leaves_the_users_domain(short_slide):
+    words, users = [*DEMO, short_slide, "--mujoco"], os.environ | {"ROS_DOMAIN_ID": "17"}
+    run = subprocess.run(words, capture_output=True, text=True, cwd="/", env=users, timeout=300)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert "Your domain, 17, is not used" in run.stderr and "ROS_DOMAIN_ID=17," not in run.stderr
+
+
 def topics_in(bag):
     with AnyReader([bag]) as reader:  # with no type store, so the definitions must be in the bag
         for connection, _, data in reader.messages():

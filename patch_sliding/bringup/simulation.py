@@ -1,0 +1,94 @@
+"""The drivers of a simulated rig alone, on the topics of a real one."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+
+from rclpy.node import Node
+
+from ..nodes.common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
+from ..scenario import Scenario
+from ..wire import rig_settings, topics
+from . import graph
+from .client import client_node
+from .config_file import configured, settings_in
+from .interrupts import interrupts_held
+from .node_set import NodeSpec, mock_nodes, simulating
+from .processes import Processes, export_line, is_on_loopback, loopback_only, private_domain
+
+_POSE_TOPIC = "/vrpn_mocap/{name}/pose"
+_START_TIMEOUT = 120.0  # s
+
+
+@contextlib.contextmanager
+def simulated_drivers(scenario: Scenario, config: str) -> Iterator["SimulatedDrivers"]:
+    """They run for the length of the block, as the rig file `config` has them.
+
+    The user's own domain is kept only if that is confined to this machine. Otherwise a command
+    that was meant for them could reach a real arm on the network, which they cannot see.
+    """
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(interrupts_held())
+        keeps_domain, name = is_on_loopback(), f"sim_{os.getpid()}"
+        stack.enter_context(loopback_only())
+        with client_node(name, "/") as node:
+            _refuse_company(node)
+        if not keeps_domain:
+            stack.enter_context(private_domain())
+        mock = stack.enter_context(simulating(mock_nodes(scenario.source)[0], scenario))
+        mock = NodeSpec(mock.name, {**mock.parameters, "pose_topic": _POSE_TOPIC})
+        processes = stack.enter_context(Processes("/"))
+        processes.start(configured(mock, config))
+        node = stack.enter_context(client_node(name, "/"))
+        yield SimulatedDrivers(node, processes, scenario, config)
+
+
+class SimulatedDrivers:
+    """Making one waits until they publish. It raises `RuntimeError` if they end by themselves."""
+
+    def __init__(self, node: Node, processes: Processes, scenario: Scenario, config: str) -> None:
+        self._node, self._processes = node, processes
+        self.settings = settings = settings_in(config, "mock_hardware", rig_settings.CONTROL)
+        self.export_line = export_line()
+        self.topics = [
+            *(each(settings).name for each in (arm_topic, description_topic, command_topic)),
+            wrench_topic(settings).name,
+            *(_POSE_TOPIC.format(name=each.name or "object") for each in scenario.table_objects),
+        ]
+        graph.spin(node, _START_TIMEOUT, until=self._is_up)
+        if not self._is_up():
+            raise RuntimeError("the drivers are not heard; check that loopback UDP is allowed")
+
+    def keep_running(self) -> None:
+        """Wait for Ctrl-C."""
+        with contextlib.suppress(KeyboardInterrupt):
+            while True:
+                self._check()
+                graph.spin(self._node, 0.2)
+
+    def _is_up(self) -> bool:
+        self._check()
+        return self._node.count_publishers(self.topics[0]) > 0
+
+    def _check(self) -> None:
+        for name in self._processes.exit_codes():
+            raise RuntimeError(f"the drivers have ended: {self._processes.last_words(name)}")
+
+
+def _refuse_company(node: Node) -> None:
+    graph.await_discovery(node)
+    signs = [
+        f"{name} is published"
+        for name, types in graph.published(node).items()
+        if topics.JOINT_STATES.type in types
+    ]
+    signs += [
+        f"{space.rstrip('/')}/{name} runs"
+        for name, space in node.get_node_names_and_namespaces()
+        if name == "controller_manager"
+    ]
+    if signs:
+        raise RuntimeError(
+            f"{signs[0]} already, perhaps for a real arm, which the practice could then move; "
+            "stop that driver first"
+        )

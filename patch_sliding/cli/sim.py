@@ -1,0 +1,78 @@
+"""Run only the drivers of a simulated rig, to practise init, calibrate rig and check on.
+
+The whole arm is simulated in MuJoCo, on its maker's usual topics, with a force sensor and a
+tracker. It stays on this machine, and does not start beside a real driver. Ctrl-C ends it.
+"""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from .mock_options import in_mujoco
+from .outcome import Outcome
+from .prompts import say
+from .running_nodes import failure
+
+if TYPE_CHECKING:
+    from types import SimpleNamespace
+
+    from ..scenario import Scenario
+
+EXAMPLE = "patch-sliding sim ur5e"
+
+_RIG_FILES = {"ur5e": "rig_ur.yaml", "fr3": "rig_franka.yaml", "iiwa7": "rig_iiwa.yaml"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("arm", metavar="ARM", choices=_RIG_FILES, help=", ".join(_RIG_FILES))
+    parser.add_argument(
+        "--scenario",
+        metavar="SCENARIO",
+        default="book",
+        help="the objects, the finger and the rig's flaws (default: %(default)s)",
+    )
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    from ..bringup.interrupts import signals_interrupt
+    from ..nodes import require_ros
+    from ..scenario import load_scenario
+    from ..scenario.share import share_path
+
+    scenario = in_mujoco(load_scenario(args.scenario).require("object", "finger"))
+    require_ros()
+    from ..bringup.simulation import simulated_drivers
+
+    config = str(share_path("config", _RIG_FILES[args.arm]))
+    say("Looking for real drivers on this machine ...")
+    try:
+        with signals_interrupt(), simulated_drivers(scenario, config) as drivers:
+            say(f"A simulated {args.arm} runs until Ctrl-C, on")
+            say("\n".join(f"  {name}" for name in drivers.topics))
+            say("So that no real arm can hear you, run this in each other terminal:")
+            say(f"  {drivers.export_line}")
+            say(f"Then begin with:\n  {_init_line(scenario.first, drivers.settings)}")
+            drivers.keep_running()
+    except RuntimeError as error:
+        return failure(error)
+    return Outcome("The simulated drivers have ended.", {"success": True, "reason": ""})
+
+
+def _init_line(scenario: Scenario, rig: SimpleNamespace) -> str:
+    """`init`, with what a ruler and a scale would give on this rig."""
+    from ..mechanics.compliant.rubber import RATED_FORCE
+
+    outline = scenario.slider.shape.outline()
+    length, width = outline.max(axis=0) - outline.min(axis=0)
+    answers = {
+        "finger_length": rig.finger_length,
+        "sensor_distance": rig.sensor_distance,
+        "patch_radius": scenario.setup.finger.patch.outer_radius(RATED_FORCE),
+        "finger_give": RATED_FORCE / scenario.setup.stiffness,
+        "length": length,
+        "width": width,
+        "height": scenario.height,
+        "mass": scenario.slider.mass,
+    }
+    return "patch-sliding init " + " ".join(f"--answer {k}={v:.4g}" for k, v in answers.items())
