@@ -15,12 +15,15 @@ from .collision.checker import CollisionChecker
 from .friction import FrictionRange, with_friction
 from .workspace import SIDE_ANGLES, Reach, Support, placed, side_margins
 
-#: plans stay under this share of the greatest force, which leaves the force loop room to settle
+#: Plans stay under this share of the greatest force, which leaves the force loop room to settle.
 FORCE_HEADROOM = 0.96
 TOPPLE_MARGIN = 0.005  #: m that the centre of mass and the finger stay inside the table's edge
-# A route may overhang by these m more than its ends do. More finds more routes along an edge.
+# How much more a route may overhang than its ends do, in m. More finds more routes along an edge.
 _OVERHANG_SLACK = 0.003
-_USEFUL_WEIGHTS, _LEAST_USEFUL_FORCE = 25.0, 3.5  # the object's weights, and N
+# The useful force, in multiples of the object's weight.
+_USEFUL_WEIGHTS = 25.0
+# Its least value, in N.
+_LEAST_USEFUL_FORCE = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,7 @@ class Problem:
 
     def overhang_margin(self, poses: Array) -> Array:
         """The room left before the object sticks out further than it may, at each pose."""
-        if not self.table_has_edges:
+        if not self.setup.table.has_edges:
             return np.full(poses.shape[:-1], np.inf)
         margins = side_margins(self.setup.table, poses) - self.extent(SIDE_ANGLES - poses[..., 2:])
         return (margins + self.allowed_overhang).min(axis=-1)

@@ -15,10 +15,16 @@ from .problem import Problem
 from .search.effort import Effort
 from .search.routes import TRIAL, find_plan
 
-# These factors are tried on the top and the bottom of force_range, and on the patch's radius.
-_MORE_FORCE, _LESS_FORCE, _LARGER_PATCH = (1.5, 3.0), 0.3, 1.5
-_LEAST_CLEARANCE = 0.002  # m that is tried
-_NAMED = 3  # obstacles in one sentence
+# The factors that are tried on the top of force_range.
+_MORE_FORCE = (1.5, 3.0)
+# The factor that is tried on its bottom.
+_LESS_FORCE = 0.3
+# The factor that is tried on the patch's radius.
+_LARGER_PATCH = 1.5
+# The clearance that is tried, in m.
+_LEAST_CLEARANCE = 0.002
+# The most obstacles that a message names.
+_NAMED = 3
 
 
 class _Remedy(NamedTuple):
@@ -90,7 +96,7 @@ def _looser_limits(problem: Problem) -> Iterator[_Remedy]:
     if not setup.control.turn_hand:
         turning = _with(problem, control=replace(setup.control, turn_hand=True))
         yield _Remedy(ReasonCode.TURN, "with control.turn_hand", turning)
-    if problem.table_has_edges:
+    if problem.setup.table.has_edges:
         endless = _with_table(problem, x=(-math.inf, math.inf), y=(-math.inf, math.inf))
         yield _Remedy(ReasonCode.TABLE, "on a larger table", endless)
     reach = replace(problem.reach, inner=0.0, outer=2 * problem.reach.outer)

@@ -98,7 +98,8 @@ def test_a_fingers_friction_that_holds_at_one_far_force_alone_says_so(book, forc
 def test_a_rubber_finger_that_determines_nothing_leaves_the_scenario(book, groups):
     told = book(object={"mass": 50}, finger={"friction": 1.1, "side_stiffness": 1e6})
     result = identify([rubbed(1.5)], told, groups=groups)
-    assert result.is_empty and result.scenario == told
+    assert not any(each.determined for each in result.estimates.values())
+    assert result.scenario == told
 
 
 def test_a_brush_is_fitted_only_if_there_is_nothing_else():

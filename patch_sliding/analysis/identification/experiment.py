@@ -17,7 +17,10 @@ from ..drags import RecordedDrag
 from ..prediction import AnyModel, Prediction, predict_each
 from .search import Fit
 
-_SPEED, _DURATION, _STEPS = 0.01, 10.0, 10  # m/s and s, of a suggested drag
+# A suggested drag has this speed (m/s) and duration (s), and is predicted in this many steps.
+_SPEED = 0.01
+_DURATION = 10.0
+_STEPS = 10
 _TURN_RATE = 0.1  # rad/s
 _MARGIN = 0.005  # m, between the patch and the object's edge
 

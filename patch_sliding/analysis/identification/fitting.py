@@ -38,8 +38,8 @@ from .search import Fit, best_of, covariance
 from .stages import fit_all
 from .truth import keep_truth
 
-# The first predicts held-out measured drags best. A wrench also shows the shift. See
-# bench/identification.py.
+#: The groups that are fitted by default. For logs without a wrench, these predict held-out measured
+#: drags best (bench/identification.py). A wrench also shows the shift of the centre of pressure.
 PATH_GROUPS = ("frictions", "patch", "support", "center_of_mass")
 WRENCH_GROUPS = ("frictions", "patch", "support", "cop_shift")
 
@@ -70,11 +70,6 @@ class Identification:
             for each in (self.errors, self.errors_before)
         )
         return after > before + _TRACKING_NOISE
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether nothing was determined, so that `scenario` is the one that was given."""
-        return not any(each.determined for each in self.estimates.values())
 
 
 def identify(

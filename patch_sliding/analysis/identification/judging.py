@@ -19,7 +19,10 @@ from .search import Fit, best_of, descend
 _MOST_FOLDS = 8
 _NOTABLE = (0.002, math.radians(1))  # the least errors that are worth a warning
 _NOTABLE_SHARE = 0.1  # likewise, of a friction
-_ODD, _LEAST_ODD = 10.0, 3.0  # times the median drag's error, and times the notable one
+# A drag is odd if its error is over _ODD times the median drag's, and _LEAST_ODD times the notable
+# one.
+_ODD = 10.0
+_LEAST_ODD = 3.0
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,14 @@ from ..logs.log import TOUCH_FORCE, Log
 from ..logs.masks import true_runs
 
 _STRAIGHT_DOWN = (0.0002, 0.0002, 0.002)  # m, m and rad that the hand stays within while it lands
-_LEAST_RISE, LEAST_SAMPLES = 1.5, 12  # N and samples, of a landing that shows anything
+# A landing is used only if its force rises by this much, in N.
+_LEAST_RISE = 1.5
+#: It must also have this many samples.
+LEAST_SAMPLES = 12
 _SETTLED = 0.3  # of a landing's force, below which the finger may still be creeping
 _USUAL = np.array([0.03, 0.03, 0.001])  # crosstalk from the normal force: N/N, N/N and N m/N
-_LIKELY = 2.5  # times that, at most
+# A crosstalk of up to this many times the usual one is believed.
+_LIKELY = 2.5
 _STIFFEST = np.array([7000.0, 7000.0, 1.0])  # N/m, N/m and N m/rad, of a rubber finger
 _GREATEST_NOISE = 0.25  # N; more is the friction of a rigid finger, which any tremor sets off
 

@@ -22,11 +22,17 @@ _LEAST_NOISE = np.array([5e-5, 5e-3, 1e-4, 5e-5])
 # The elastic model misses the same four by these shares of the pull, even on a rig that it
 # describes.
 _UNMODELLED = np.array([0.0, 0.005, 0.00015, 0.0])
-_RIGID_KINDS, _ELASTIC_KINDS = (0, 0, 0, 1, 1, 2), (0, 0, 3, 1, 1, 2)  # of x, y, angle, fx, fy, mz
-_NUDGE = 1e-4  # of a coordinate, for a derivative
-_ELASTIC_NUDGE = 0.01  # of its spread; less would show each step's switch from grip to slip
+# Which of those four kinds of noise each of x, y, angle, fx, fy and mz has.
+_RIGID_KINDS = (0, 0, 0, 1, 1, 2)
+_ELASTIC_KINDS = (0, 0, 3, 1, 1, 2)
+# The step in a coordinate for a finite difference.
+_NUDGE = 1e-4
+# The same for the elastic model, as a share of the coordinate's spread. A smaller step would pick
+# up each switch from grip to slip.
+_ELASTIC_NUDGE = 0.01
 _FARTHEST = 4.0  # of a coordinate that is standard normal
-_FREEDOM = 3.0  # degrees, of the errors of a piece
+# The degrees of freedom of a piece's errors.
+_FREEDOM = 3.0
 # Factors on each kind's noise without restarts, where an error outlasts its piece.
 # Tuned on bench/rubber.py.
 _LINGERING = np.array([2.0, 1.0, 1.5, 1.0])

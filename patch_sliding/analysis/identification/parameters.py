@@ -25,7 +25,10 @@ GROUPS = (
     "cameras",
 )
 _ELASTIC_GROUPS = {"mass", "rubber", "cameras"}
-WRONG, WIDER = 2.5, 4.0  #: spreads at which a guess is doubted, and the factor that it then gets
+#: A guess is doubted once the data put it this many spreads off.
+WRONG = 2.5
+#: Its spread then grows by this factor.
+WIDER = 4.0
 
 
 class Space:

@@ -14,13 +14,19 @@ from ..logs.log import Log
 
 Piece = tuple[int, RecordedDrag]  # a drag's number, and the whole or a part of it
 
-_PIECE_TRAVEL, _PIECE_POSES = 0.05, 5
-# The drags together have about this many steps. A rigid model is solved once for each.
-_USUAL_STEPS, _MOST_STEPS = 150, 400
-_MOST_ELASTIC_STEPS, _MOST_IN_A_ROW = 4000, 400
+# A piece has at least this much travel (m), and this many measured poses.
+_PIECE_TRAVEL = 0.05
+_PIECE_POSES = 5
+# The steps of all drags together, usually and at most. A rigid model is solved once for each.
+_USUAL_STEPS = 150
+_MOST_STEPS = 400
+# The most steps for the elastic model, in all drags together and in one run without a restart.
+_MOST_ELASTIC_STEPS = 4000
+_MOST_IN_A_ROW = 400
 _JOINED = 0.009  # m, of the longest step that is made of several
 _ALIKE = 0.07  # share by which their twists and their loads may differ from the first one's
-_BRUSH = (0.02, 1.0)  # m and N
+# A touch with less travel (m) and less force (N) than this is only a brush.
+_BRUSH = (0.02, 1.0)
 _LOAD_RADIUS = 0.02  # m; a torque counts as a force at this lever
 _SHORT = 0.0015  # m
 _STEADY = 0.1  # share by which the wrench changes over a step that counts half

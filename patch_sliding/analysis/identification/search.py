@@ -15,7 +15,8 @@ from .objective import Expansion, Objective
 
 STARTS = 3
 
-_SCREENED = 32  # points of which the starts are the best
+# This many points are tried, and the descents start from the best of them.
+_SCREENED = 32
 _SCREENED_GROUPS = ("frictions", "patch", "support")
 _OUTLIER = 3.0  # noise levels beyond which an error counts in proportion rather than by its square
 _ROUNDS, _STEPS = 5, 12

@@ -9,13 +9,17 @@ from ...mechanics.arrays import Array
 from ..drags import RecordedDrag
 
 SIZE = 10
-#: Of the pull that grows with the force. The landings mostly give it well, but an object that rocks
-#: as it is pressed bends the finger, and they take that for crosstalk.
+#: The indices of the errors by which the normal force reads as a pull. The landings mostly give
+#: those well, but they mistake an object that rocks under the finger for crosstalk.
 CROSSTALK = np.array([3, 4])
-#: Of both sideways axes over the normal one, which no log can tell from friction.
+#: The error in the gain of both sideways axes against the normal one. No log can tell it from
+#: friction.
 SHARED_GAIN = 0.01
 
-_TURN, _SKEW, _GAIN = 0.02, 0.008, 0.009  # of the sensor's sideways axes
+# The usual errors of the sensor's sideways axes: their turn, their skew, and their unequal gain.
+_TURN = 0.02
+_SKEW = 0.008
+_GAIN = 0.009
 _FROM_NORMAL = (0.005, 0.0002)  # N/N and N m/N that the landings leave
 _LEVER = 0.003  # m, by which a pull reads as a torque
 _SLOPE = 0.001  # rad, by which the arm is out of plumb

@@ -23,8 +23,14 @@ _LEAST_WINDUP = (0.00015, math.radians(0.4))  # m sideways and rad about the axi
 _LEAST_LOAD = (0.3, 0.003)  # N and N m that such a wind-up must change
 _CROSSTALK = 0.01  # m; a change of torque under this times that of the force may be the sensor's
 _STILL_SHARE = 0.25  # of the hand's motion, that the object may make
-_LEAST_PAIRS, _PAIRS_PER_MOMENT = 10, 25  # those of one wind-up share their errors
-_SYSTEMATIC, _BIAS = 0.03, 0.08  # shares that no number of samples removes: along, and across
+# The fewest pairs of samples that give a stiffness.
+_LEAST_PAIRS = 10
+# The pairs of one wind-up share their errors, so this many count as one measurement.
+_PAIRS_PER_MOMENT = 25
+# The relative error that no number of samples removes from the normal stiffness.
+_SYSTEMATIC = 0.03
+# The same for the sideways and torsional stiffness.
+_BIAS = 0.08
 
 
 def along_axis(runs: Sequence[Log], top: float) -> Estimate | None:

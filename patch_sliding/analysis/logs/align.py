@@ -17,7 +17,10 @@ from .spatial import interpolate
 
 # Without a force sensor, a finger within these m of its lowest is taken to touch.
 _PRESSING_DEPTH = 0.005
-_ZEROING, _ZEROING_SAMPLES = 1.0, 30  # s on each side of a touch, and the samples that it must hold
+# The wrench is zeroed by its mean over this time before and after a touch, in s.
+_ZEROING = 1.0
+# That takes at least this many samples with the finger free.
+_ZEROING_SAMPLES = 30
 _EARLY_END = 1.0  # s; a recorder stops its topics within this of each other
 
 

@@ -20,21 +20,38 @@ Mask = NDArray[np.bool_]
 
 _LEVER = 0.05  # m; a turn counts as much as the travel of a point this far from its centre
 _LEAST_SAMPLES = 8  # of a stream in which a step can stand out
-# A jump is longer than so many m, and than what so many times the speed around it would cover, with
-# a slow drag's m/s besides.
-_LEAST_JUMP, _PACE_FACTOR, _SLOW_SPEED = 0.01, 4.0, 0.05
-_WINDOW, _CALM_PERCENTILE = 11, 30  # steps around one, and which of their speeds stands for them
-_FLIP, _FLIP_TIME = 1.0, 0.3  # rad within s that are a jump, however fast the steps around it
+# A step is a jump if it is longer than _LEAST_JUMP (m), plus what _PACE_FACTOR times the speed
+# around it would cover, plus what _SLOW_SPEED (m/s) would.
+_LEAST_JUMP = 0.01
+_PACE_FACTOR = 4.0
+_SLOW_SPEED = 0.05
+# The speed around a step is this percentile of the speeds in a window of so many steps.
+_WINDOW = 11
+_CALM_PERCENTILE = 30
+# A turn of over _FLIP (rad) within _FLIP_TIME (s) is a jump, however fast the steps around it are.
+_FLIP = 1.0
+_FLIP_TIME = 0.3
 _LEAST_FLIP = 0.5  # rad, of a jump that stays and is still no real motion
-_BRIEF_SHARE, _BRIEF_TIME = 0.1, 2.0  # of the samples, and s; less is not believed against the rest
+# A stretch is too brief to be believed against the rest if it has less than this share of the
+# samples.
+_BRIEF_SHARE = 0.1
+# It must also last less than this, in s.
+_BRIEF_TIME = 2.0
 _LEAST_KEPT = 0.25  # share of the samples, with which the stream's first pose is believed
-_HIGHEST_HOP, _UPRIGHT = 0.1, 0.95  # m, and the share of a step that is along one axis
+# The greatest height of a hop, in m.
+_HIGHEST_HOP = 0.1
+# A step is a hop only if this share of its length lies along one axis.
+_UPRIGHT = 0.95
 _LOOK_AHEAD = 50  # stretches in which a return is looked for
-# An exact repeat is no chance if the noise is over these m, and this many times the numbers'
-# resolution.
-_LEAST_NOISE, _RESOLUTIONS = 2e-6, 3.0
-# A freeze ends with a leap of over these m and m/s, which is this many times the steps after it.
-_THAW, _THAW_SPEED, _THAW_FACTOR = 0.003, 0.15, 5.0
+# A pose that repeats exactly is frozen if the stream's noise is over _LEAST_NOISE (m), and over
+# _RESOLUTIONS times the resolution of its numbers.
+_LEAST_NOISE = 2e-6
+_RESOLUTIONS = 3.0
+# A freeze ends with a leap that is longer than _THAW (m), faster than _THAW_SPEED (m/s), and
+# _THAW_FACTOR times as long as the steps after it.
+_THAW = 0.003
+_THAW_SPEED = 0.15
+_THAW_FACTOR = 5.0
 
 
 def believed(

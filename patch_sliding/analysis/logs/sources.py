@@ -23,6 +23,7 @@ TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 JOINTS_TYPE = "sensor_msgs/msg/JointState"
 WRENCH_TYPE = "geometry_msgs/msg/WrenchStamped"
 CONTROLLER_TYPE = "patch_sliding/msg/ControllerState"
+_MOST_LISTED = 40  # A message names at most this many sources.
 FRAME, BODY = "TF frame", "rigid body"
 NONE = "none"
 
@@ -208,7 +209,7 @@ def is_same_body(first: Source, second: Source) -> bool:
     )
 
 
-def listing(sources: Sequence[object], most: int = 40) -> str:
+def listing(sources: Sequence[object]) -> str:
     """Sources as text, for a message."""
-    more = [f"and {len(sources) - most} more"] if len(sources) > most else []
-    return ", ".join([*map(str, sources[:most]), *more]) or "none"
+    more = [f"and {len(sources) - _MOST_LISTED} more"] if len(sources) > _MOST_LISTED else []
+    return ", ".join([*map(str, sources[:_MOST_LISTED]), *more]) or "none"

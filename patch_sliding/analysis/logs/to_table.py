@@ -21,9 +21,11 @@ from .options import ReadOptions
 from .spatial import IDENTITY, Tree, chain, invert, y_up_to_z_up
 
 _Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
-# A turn of these rad or a travel of these m tells the up axis, if it is this many times that of the
-# other axis.
-_TELLING_TURN, _TELLING_TRAVEL, _TELLING_RATIO = 0.05, 0.002, 10.0
+# A turn (rad) or a travel (m) shows which axis is up if it is at least this large, and
+# _TELLING_RATIO times that of the other axis.
+_TELLING_TURN = 0.05
+_TELLING_TRAVEL = 0.002
+_TELLING_RATIO = 10.0
 _LEVEL = 0.02  # m and a share of its travel, by which a sliding object's height may change
 _LARGEST_TABLE = 5.0  # m
 _UPRIGHT = math.cos(math.radians(1))  # An axis with this much along the vertical is up.

@@ -17,13 +17,21 @@ from .masks import true_runs
 # A time since 1970 is about 2e9 s, which tells its unit.
 _EPOCH_UNITS = ((1e17, "ns", 1e-9), (1e14, "us", 1e-6), (1e11, "ms", 1e-3))
 _NANOSECOND_STEP = 1e6  # between rows; as microseconds this would be a second or more
-_SLOW_STEP, _MANY_ROWS, _WEEK = 4.0, 50, 7 * 86400.0  # s between so many rows, and s in all
+# Times are doubted as seconds if _MANY_ROWS rows lie _SLOW_STEP apart, or if they span a week.
+_SLOW_STEP = 4.0
+_MANY_ROWS = 50
+_WEEK = 7 * 86400.0
 _FURTHEST_HAND = 2.0  # m from the object
-# m that the finger would wander over the object if the angles were radians, and how many times less
-# as degrees, which settles it
-_WANDERING, _SETTLED = 0.02, 4.0
-_LEAP, _LEAST_LEAP = 10.0, np.array([0.01, 0.01, 0.5])  # times the usual step, and more
-_TIGHT_TURN = 12.0  # rad per m of the hand's way, which no object larger than a coin does
+# Angles look like degrees if, read as radians, the finger would wander this far over the object, in
+# m.
+_WANDERING = 0.02
+# It must also wander this many times less if they are read as degrees.
+_SETTLED = 4.0
+# A step is a leap, and no motion, if it is over _LEAP times the usual step plus _LEAST_LEAP.
+_LEAP = 10.0
+_LEAST_LEAP = np.array([0.01, 0.01, 0.5])
+# No object larger than a coin turns faster than this, in rad for each metre that the hand moves.
+_TIGHT_TURN = 12.0
 
 
 def settle_angles(

@@ -13,14 +13,18 @@ from ...mechanics.arrays import Array
 from ...mechanics.contacts.shapes import Shape
 from ...scenario.setup import Setup
 
-#: m by which a pressing finger may be off its place: its first approach sweeps, and it winds up
+#: How far a pressing finger may be off its place, in m. It sways as it lands, and it bends under a
+#: pull.
 FINGER_PLAY = 0.004
 
-_MOST_VERTICES = 100  # of an outline; more follows a fine shape closer, and checks more slowly
+# An outline with more vertices is replaced by a plainer one, which is quicker to check.
+_MOST_VERTICES = 100
 _FIRST_TOLERANCE = 0.0001  # m
-# Between two poses that are checked, no point moves further than this share of the gap, or these m.
-# A corner that passes in between is then nearer by 2% of the gap at most.
-_STRIDE, _LEAST_STRIDE = 0.4, 0.0002
+# Between two checked poses, no point moves further than this share of the gap. A corner that passes
+# in between is then at most 2% nearer than they show.
+_STRIDE = 0.4
+# The shortest distance between two checked poses, in m.
+_LEAST_STRIDE = 0.0002
 _MITRE = 2  # shapely's join style
 
 

@@ -7,8 +7,12 @@ from scipy import ndimage
 
 from ...mechanics.arrays import Array
 
-_PITCH, _MOST_PIXELS = 0.002, 700_000  # m, which grows until the raster has no more pixels
-_MOST_MARKS = 20_000  # along one edge
+# The size of a pixel, in m.
+_PITCH = 0.002
+# Pixels are made larger until there are no more than this.
+_MOST_PIXELS = 700_000
+# The most points that are drawn along one edge.
+_MOST_MARKS = 20_000
 
 
 class DistanceField:

@@ -9,13 +9,18 @@ from ..workspace import placed
 from .checker import FINGER_PLAY
 from .distance_field import DistanceField
 
-FAR = 0.06  #: m; greater gaps read as this
+#: Any greater gap reads as this, in m.
+FAR = 0.06
 
-# Points these m apart stand for the object's outline, unless that would take more than this many.
-_SPACING, _MOST_POINTS = 0.004, 400
+# The distance between the points that stand for the object's outline, in m.
+_SPACING = 0.004
+# The spacing grows until an outline has no more points than this.
+_MOST_POINTS = 400
 _TURNING_ROOM = 0.25  # m that a search may go beyond the start, the goal and the obstacles
-_RIM = 0.06  # m of field around that, for the border of a heuristic's grid
-_UNIT = FAR / 255  # m; in bytes, the least of many is quickest to find
+# How far the distance field reaches beyond that, in m, to cover the border of a heuristic's grid.
+_RIM = 0.06
+# Gaps are stored as bytes in this unit, in m, because NumPy compares bytes fastest.
+_UNIT = FAR / 255
 
 
 class RoughChecker:

@@ -8,8 +8,11 @@ from ...mechanics import transform_points
 from ...mechanics.arrays import Array
 from .checker import CollisionChecker
 
-_TIGHT = 0.003  # m beyond the clearance; a leg that the controller ended lies nearer than that
-_LAG = math.radians(3)  # by which a turn may trail, while the finger winds up or spins
+# A start is tight within this distance beyond the clearance, in m. That covers every pose at which
+# the controller ends a leg for an obstacle.
+_TIGHT = 0.003
+# How far the object's turn may trail the hand's, while the finger twists or spins.
+_LAG = math.radians(3)
 
 
 def is_tight(checker: CollisionChecker, pose: Array) -> bool:

@@ -18,16 +18,19 @@ from ..search.wavefront import cheapest_ways, planar_neighbours
 from ..workspace import Reach
 from .checker import FINGER_PLAY, CollisionChecker, line_through
 
-#: m over the object's top. The finger rises over an obstacle up to this high; the arm's reach is
-#: not known for more.
+#: The finger passes over obstacles up to this far above the object's top, in m. The arm's reach is
+#: not known any higher.
 GREATEST_RISE = 0.1
 
 _SAMPLING = 0.02  # rad of bearing between the points of a way
 _CELL = 0.01  # m, of the grid on which a way around is sought
-_WORSENING = 0.001  # m by which a way from or to a tight place may come nearer than that is
+# A way that starts or ends in a tight place may come this much nearer still, in m.
+_WORSENING = 0.001
 _BERTH = 0.01  # m beyond the clearance, which a way keeps where it can
-_ENTRIES = 12  # cells around each end of the way, that are tried
-_TIGHT = 10.0  # times more that it costs to do without
+# How many cells around each end of the way are tried as its entry to the grid.
+_ENTRIES = 12
+# The factor on the cost of a cell that lacks the berth.
+_TIGHT = 10.0
 
 
 class TransitPlanner:

@@ -24,15 +24,22 @@ from .placements import LEAST_PATCH_MARGIN, rough_patch_margin
 
 TURN_LENGTH = 0.05  #: m of drag that take as long as one radian of the hand's turn
 NO_TURN = 1e-3  #: rad
-#: share by which a pivot's drag may be longer or shorter than planned; a longer one is ended
+#: The share by which a pivot's drag may be longer or shorter than planned. The controller ends a
+#: longer one.
 PIVOT_DOUBT = 0.15
-PIVOT_LAG = np.radians(15)  #: of its turn behind the plan, from which it is ended too
+#: The controller also ends a pivot whose turn is this far behind the plan.
+PIVOT_LAG = np.radians(15)
 
-_LEG_COST = 0.03  # m; more prefers one long leg to two short ones
-_USAGE_COST = 0.03  # m; among safe moves, it prefers the one deeper in its cone
-_SAFE_USAGE = 0.8  # less takes longer ways to stay clear of slipping
-# A slip costs a new plan, which counts as these m, and this many more for each metre of the move.
-_DANGER_COST, _DANGER_PER_METRE = 0.15, 1.5
+# The cost of one more leg, in m. Higher values prefer one long leg to two short ones.
+_LEG_COST = 0.03
+# The cost of using all the grip, in m. It prefers the move that lies deeper in its cone.
+_USAGE_COST = 0.03
+# Above this share of the grip, a move risks a slip. Lower values take longer ways to avoid that.
+_SAFE_USAGE = 0.8
+# The cost of the new plan that a slip would need, in m.
+_DANGER_COST = 0.15
+# The further cost of a slip, for each metre of the move.
+_DANGER_PER_METRE = 1.5
 _PUSH_DANGER = 1.5
 
 # The moves that are tried. More of any finds better routes, and plans more slowly.
@@ -44,8 +51,12 @@ _EITHER_WAY = np.radians(150)  # a turn of more than this is also tried the long
 _PIVOT_STOPS = (4, 6, 8, 12)  # twelfths of the turn that is needed, after which a pivot may end
 # A turn is hoped to cost this share of what the cheapest move costs for each radian.
 _TURN_OPTIMISM = 0.8
-_SHORT_OF_FORCE = 1.2  # times the greatest force; up to this, a pivot's way hardly changes
-_STRAIGHT_PULLS, _CURVED_PULLS = (60, 90, 120, 145), (35, 60, 90, 120)  # deg from the lever arm
+# A pivot's path hardly changes until it needs this many times the greatest force.
+_SHORT_OF_FORCE = 1.2
+# The directions in which a pivot is pulled, in degrees from the lever arm.
+_STRAIGHT_PULLS = (60, 90, 120, 145)
+# The same for a swing.
+_CURVED_PULLS = (35, 60, 90, 120)
 
 
 @dataclass(frozen=True, eq=False)

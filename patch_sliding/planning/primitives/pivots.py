@@ -7,11 +7,14 @@ from ...mechanics.arrays import Array
 from ..plan import LegKind
 from ..problem import Problem
 
-#: of the finger's grip, by the pull alone; with more, the finger slides far as it pivots
+#: The greatest share of the finger's grip that a pivot's pull may take. With more, the finger
+#: slides far as the object turns.
 TIGHT_USAGE = 0.7
-#: rad per metre of drag; a slower turn is too near the sticking cone to rely on
+#: The slowest turn that is planned, in rad per metre of drag. A slower one is too near the sticking
+#: cone to rely on.
 LEAST_CURVATURE = 1.0
-_SURE_USAGE = 0.95  # at the worst friction, for the force with which the finger cannot slip
+# A force is sure not to slip if the pull takes only this share of the grip at the worst friction.
+_SURE_USAGE = 0.95
 _HELD = 1e-6  # share of the fastest turn under which the object does not turn
 
 

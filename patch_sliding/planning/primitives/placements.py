@@ -13,18 +13,22 @@ from ...reasons import ReasonCode
 from ..plan import NoPlan
 from ..problem import Problem
 
-#: m between the patch's rim and the object's edge; more survives more slip, with less leverage
+#: The room between the patch's rim and the object's edge, in m. More room survives more slip, but
+#: gives less leverage.
 PATCH_MARGIN = 0.010
-LEAST_PATCH_MARGIN = 0.002  #: m, the same on an object too narrow for that
+#: The same on an object that is too narrow for that.
+LEAST_PATCH_MARGIN = 0.002
 
-_PLACES = 40  # more finds better routes, and plans more slowly
+# How many placements are tried. More find better routes, but planning takes longer.
+_PLACES = 40
 _GRID = 61  # points along each side of the object, which the places are picked from
 _LEAST_SPACING = 0.002  # m between two places
-_NARROW_SHARE = 0.7  # of the widest margin that a narrow object has, which each place keeps
-_AVOIDED_RADIUS = (
-    0.05  # m around a place that is to be avoided, which is about the width of a wrist
-)
-_MANY_VERTICES = 40  # from which the grid is quicker to ask than the polygon
+# On a narrow object, each place keeps this share of the widest margin that there is.
+_NARROW_SHARE = 0.7
+# The finger keeps this far from a place to avoid, in m. It is about the width of a wrist.
+_AVOIDED_RADIUS = 0.05
+# From this many vertices on, looking a distance up in the grid is quicker than computing it.
+_MANY_VERTICES = 40
 
 
 class _Face(NamedTuple):

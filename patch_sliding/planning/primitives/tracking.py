@@ -11,9 +11,11 @@ from ..plan import GREATEST_SPEED, Leg, LegKind, NoPlan
 from ..problem import Problem
 from .pivots import TIGHT_USAGE, holding_forces, turn_rates
 
-# A leg has between these numbers of samples, and this many forces are tried at each. More is
-# slower.
-_LEAST_SAMPLES, _MOST_SAMPLES, _FORCES = 41, 200, 14
+# The fewest samples along a leg.
+_LEAST_SAMPLES = 41
+_MOST_SAMPLES = 200
+# How many forces are tried at each sample.
+_FORCES = 14
 _LEAST_SPEED = 0.001  # m/s
 _RATE_SLACK = 0.001  # rad/s by which the greatest force may fail to slow the turn
 

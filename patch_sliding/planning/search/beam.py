@@ -19,13 +19,15 @@ from ..problem import Problem
 from .effort import Effort
 from .steps import Reached, RouteStep, best, ready_cost, room_cost, trace_back
 
-# How widely the search looks. More of any finds more routes, and plans more slowly.
-# moves before the last carry; each group is tried if the earlier fail
+# How many moves come before the last carry. Each group is tried only if the earlier ones fail. Here
+# and below, higher numbers find more routes, but planning takes longer.
 _DEPTHS = ((0, 1, 2), (3,), (4,), (5,), (6,))
 _BEAM = 10  # states that are expanded at each depth
 _BEAM_CELL = (0.06, 0.06, 0.3)  # m, m and rad; no two of those lie in one cell
-# This many children are checked against the limits, and this many of those then try a last carry.
-_CHILDREN, _FINISHERS = 3600, 1200
+# How many children are checked against the limits at each depth.
+_CHILDREN = 3600
+# How many of those try a last carry to the goal.
+_FINISHERS = 1200
 _ROUTES = 8  # offered from each depth
 _GREATEST_TURN_COST = 0.5  # m per rad
 

@@ -21,17 +21,23 @@ ANGLE_STEP = math.tau / ANGLES
 
 _DIRECTIONS = ANGLE_STEP * np.arange(ANGLES)
 _BORDER = 2  # cells around the region, of which the outer is blocked
-# A way costs more within these m of the clearance, and this many times more at the clearance
-# itself.
-_COMFORT, _CRAMPED = 0.025, 8.0
-# The same for a turn, which takes a run-up. More goes further out of its way to turn in the open.
-_TURNING_COMFORT, _CRAMPED_TURN = 0.05, 12.0
-# A way costs more within these m of the end of the arm's reach, and as much again for each such
-# distance as the second.
-_REACH_COMFORT, _REACH_SCALE = 0.03, 0.04
-_CROWDED_FINGER = 20.0  # times more where a finger at the centre would not keep clear
-_BEHIND = math.radians(10)  # either side of the arm's back, which its first joint does not reach
-_LEAST_GAP = 0.0015  # m; with less, the grid would pass through thin things
+# Travel costs more within this distance of the clearance, in m.
+_COMFORT = 0.025
+# How many times more it costs at the clearance itself.
+_CRAMPED = 8.0
+# The same two for a turn, which needs more room. Higher values go further to turn in the open.
+_TURNING_COMFORT = 0.05
+_CRAMPED_TURN = 12.0
+# Travel costs more within this distance of the end of the arm's reach, in m.
+_REACH_COMFORT = 0.03
+# It costs as much again for each such distance further out, in m.
+_REACH_SCALE = 0.04
+# How many times more it costs where a finger at the object's centre would not keep clear.
+_CROWDED_FINGER = 20.0
+# The arm's first joint does not reach this angle on either side of its back.
+_BEHIND = math.radians(10)
+# The least gap of a free cell, in m. With less, a way could pass through a thin obstacle.
+_LEAST_GAP = 0.0015
 
 
 class GridHeuristic:

@@ -16,9 +16,11 @@ from .heuristic import ANGLE_STEP
 
 _CARRY_TURNS = (1, 2, 3, 5, 8, 12, 18)  # in steps of the heuristic's angle, either way
 _PIVOT_STOPS = (1, 2, 4, 6, 9, 12, 18)
-_PIVOT_PLACES = 20  # more finds better routes, and plans more slowly
+# How many placements a pivot is tried at. More find better routes, but planning takes longer.
+_PIVOT_PLACES = 20
 _GREATEST_TURN_COST = 2.0  # m per rad
-_ENTRY_STEPS = 2  # of a pivot's rollout onto the heuristic's angles
+# The steps in the rollout of a pivot that leads onto the heuristic's angles.
+_ENTRY_STEPS = 2
 _ON_ANGLE = NO_TURN / 2  # rad
 
 

@@ -43,11 +43,14 @@ THOROUGH = Budget(7, (Level(250_000, -0.002, 30), Level(2_000_000, 0.002, 60)), 
 BRIEF = Budget(7, (Level(250_000, 0.002, 20),), 50)
 TRIAL = Budget(3, (Level(100_000, 0.002, 6),), 20)  #: of what would help
 
-_LONG_ROUTES = 8  # that are checked, from one A* search
-# Among obstacles only so many routes of the beam search are tried, of at most so many legs.
-_BLIND_ROUTES, _BLIND_LEGS = 2, 3
-# A route of the beam search that is within these m of the clearance is kept only if no other is
-# found.
+# How many routes of one A* search are checked.
+_LONG_ROUTES = 8
+# The beam search does not see obstacles, so among them only this many of its routes are tried.
+_BLIND_ROUTES = 2
+# The most legs of such a route.
+_BLIND_LEGS = 3
+# A route of the beam search that comes within this distance of the clearance, in m, is kept only if
+# A* finds none.
 _AMPLE = 0.015
 _ROUNDING = 0.001  # m
 

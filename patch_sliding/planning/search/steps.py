@@ -21,10 +21,13 @@ from ..problem import TOPPLE_MARGIN, Problem
 LIFT_COST = 0.2  #: m of drag that one more touch is worth
 
 _AIR_COST = 0.3  # m of drag that one metre through the air to the first placement is worth
-# A move costs more within these m of the end of the arm's reach: this many m for each metre.
-_COMFORT, _DISCOMFORT_COST = 0.025, 4.0
+# A move costs more within this distance of the end of the arm's reach, in m.
+_COMFORT = 0.025
+# That cost, in metres of drag for each metre nearer.
+_DISCOMFORT_COST = 4.0
 _NUDGE = 0.006  # m by which a first approach may shift a light object
-_FORCES = 6  # more finds more routes, and plans more slowly
+# How many forces are tried. More find more routes, but planning takes longer.
+_FORCES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +109,9 @@ def room_cost(problem: Problem, places: Array, paths: Array) -> Array:
     poses = paths.swapaxes(0, 1)  # Reducing over the first axis is quickest.
     room = _reach_margin(problem, places, poses)
     cost = np.where(room < 0, np.inf, _DISCOMFORT_COST * np.maximum(_COMFORT - room, 0))
-    if problem.table_has_edges:
+    if problem.setup.table.has_edges:
         cost[problem.overhang_margin(poses).min(axis=0) < 0] = np.inf
-    if problem.table_has_edges and problem.allowed_overhang.any():
+    if problem.setup.table.has_edges and problem.allowed_overhang.any():
         cost[problem.topple_margin(poses, places).min(axis=0) < TOPPLE_MARGIN] = np.inf
     return cost
 

@@ -11,11 +11,14 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 
-_BAND = 3.0  # shortest steps; cells this near the cheapest open one are relaxed together
-_LEAST_BAND = 0.01  # the same, as a share of that cell's cost
-# The wave goes on past the start, to this many times its cost and this much more, so that a
-# search which strays still has a slope to follow.
-_BEYOND, _FURTHER = 1.3, 0.3
+# Cells within this many shortest steps of the cheapest open one are relaxed together.
+_BAND = 3.0
+# The band is at least this share of that cell's cost.
+_LEAST_BAND = 0.01
+# The wave goes on to _BEYOND times the start's cost plus _FURTHER, so that a search which strays
+# still has a slope to follow.
+_BEYOND = 1.3
+_FURTHER = 0.3
 
 
 class Neighbour(NamedTuple):

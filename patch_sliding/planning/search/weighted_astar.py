@@ -26,33 +26,37 @@ from .steps import Reached, RouteStep, best, ready_cost, room_cost, trace_back
 
 MOST_LEGS = 40  #: of a route
 
-# How widely a round looks. More of any finds more routes, and plans more slowly.
-_BATCH, _TRIED, _KEPT = 12, 200, 30  # states; and for each, moves that are checked and are kept
-_CHECKS = 15  # close ones in a round, on average; a search where most fail ends sooner
-_AHEAD = (
-    2,
-    4,
-    7,
-    11,
-    16,
-    23,
-    32,
-    44,
-    60,
-    80,
-)  # cells along the heuristic, that a carry may aim for
-# The heuristic's cost counts so many times, and so much more with each round: a search that is
-# stuck cares ever less for a cheap route.
-_GREED, _GROWING_GREED = 1.5, 0.08
-# Each visit to a neighbourhood of these m and rad adds these m to its cost, which drives a search
-# out of it.
-_NEIGHBOURHOOD, _VISIT_COST = np.array([0.04, 0.04, 0.26]), 0.02
-_PINCH_LENGTH = 0.03  # m that a move's narrowest point counts for; more keeps further from corners
+# How many states a round goes on from. Here and below, higher numbers find more routes, but
+# planning takes longer.
+_BATCH = 12
+# How many moves are checked for each of those states.
+_TRIED = 200
+# How many of those moves are kept.
+_KEPT = 30
+# The close checks that a round may make on average. A search in which most fail ends sooner.
+_CHECKS = 15
+# A carry may aim this many cells ahead along the heuristic's way.
+_AHEAD = (2, 4, 7, 11, 16, 23, 32, 44, 60, 80)
+# The weight of the heuristic's cost.
+_GREED = 1.5
+# The weight grows by this in each round, so a search that is stuck cares ever less for a cheap
+# route.
+_GROWING_GREED = 0.08
+# The size of a neighbourhood, in m, m and rad.
+_NEIGHBOURHOOD = np.array([0.04, 0.04, 0.26])
+# Each visit adds this to a neighbourhood's cost, in m, which drives the search out of it.
+_VISIT_COST = 0.02
+# A move's narrowest point counts as this length, in m. Higher values keep further from corners.
+_PINCH_LENGTH = 0.03
 _OFF_ANGLE_COST = 0.03  # m, for the leg that it may take to get onto the heuristic's angles
-_FINEST_CELL, _COARSEST_LEVEL = 0.003, 3  # m, doubling so often as the room around a state grows
+# States within one cell count as the same. This is its size where there is no room, in m.
+_FINEST_CELL = 0.003
+# As the room grows, the cell doubles up to this many times.
+_COARSEST_LEVEL = 3
 
 _RESERVE = 0.001  # m beyond the clearance, for the errors of `RoughChecker`
-_WORSENING = 0.0002  # m by which a move from or to a tight place may come nearer than that is
+# A move that starts or ends in a tight place may come this much nearer still, in m.
+_WORSENING = 0.0002
 _STRIDE = 0.004  # m that a point of the object moves between the poses of a close check
 _OPEN_STRIDE = 0.015  # the same where only the table's edges and the reach are near
 

@@ -164,7 +164,7 @@ def _until_ended(leg: Leg, course: Course) -> Course:
 
 
 def _table_margin(problem: Problem, leg: Leg, places: Array) -> float:
-    if not problem.table_has_edges:
+    if not problem.setup.table.has_edges:
         return np.inf
     outline = float(problem.overhang_margin(leg.object_path).min())
     balance = float(problem.topple_margin(leg.object_path, places).diagonal().min()) - TOPPLE_MARGIN

@@ -23,16 +23,22 @@ from ..primitives.pivots import TIGHT_USAGE, holding_forces, pivot_path, turn_ra
 from ..problem import Problem
 from ..search.steps import RouteStep
 
-_SAMPLES, _GREATEST_STEP = 17, np.radians(5)  # along a leg, and rad between those of a pivot
-# This many forces are tried. More gives a finer choice, and plans more slowly.
-_CARRY_FORCES, _PIVOT_FORCES = 16, 12
+# The samples along a leg.
+_SAMPLES = 17
+# A pivot has more samples if it would turn by more than this between two.
+_GREATEST_STEP = np.radians(5)
+# How many forces are tried for a leg. More give a finer choice, but planning takes longer.
+_CARRY_FORCES = 16
+_PIVOT_FORCES = 12
 _STICKS_WITHIN = 1e-5  # m or rad of slip, in the rollout of a carry
-# Shares of the last joint's range: a stroke within the first keeps the hand's heading, and another
-# is turned to within the second. What is left is for steering; less of it saves turning the hand in
-# the air.
-_KEPT_WRIST, _TURNED_WRIST = 0.85, 0.7
-_COMFORTABLE_USAGE = 0.85  # at the worst friction; no carry presses harder than it must for this
-# One more newton must save this share of the finger's grip. More presses more gently, with less
+# A stroke that needs at most this share of the last joint's range keeps the hand's heading.
+_KEPT_WRIST = 0.85
+# For any other stroke, the hand turns in the air until it needs only this share. The rest is for
+# steering.
+_TURNED_WRIST = 0.7
+# A carry presses no harder once it takes only this share of the grip at the worst friction.
+_COMFORTABLE_USAGE = 0.85
+# One more newton must save this share of the grip. Higher values press more gently, with less
 # margin.
 _FORCE_PRICE = 0.05
 
