@@ -104,7 +104,7 @@ def _from_points(args: argparse.Namespace, calibration: Calibration) -> Outcome:
     if not good:
         verdict = (
             f"Not written: the residual is over {1000 * args.max_residual:g} mm. "
-            f"Check line {worst_line} of {args.points}, or raise --max-residual."
+            f"Check line {worst_line} of {args.points}, which it misses most."
         )
     elif args.dry_run:
         verdict = "Not written, as this is a dry run."

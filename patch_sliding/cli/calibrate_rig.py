@@ -54,21 +54,27 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
     except InputError as error:
         raise RuntimeError(str(error)) from None
 
-    is_good = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
+    fits = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
     values = _parameters(found, probe.arm.cell.limits)
-    if not is_good:
-        verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm, "
-        verdict += "so the object may have slipped."
+    if not fits:
+        verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm. "
+        verdict += "Check the finger's grip and the tracker's noise."
     elif args.dry_run:
         verdict = "Not written, as this is a dry run."
     else:
         write_sections(args.config, values)
         verdict = f"Written to {args.config}."
+    if found.sensor is None:
+        verdict += (
+            " The sensor's mounting is left as it was, since no turn about the finger explains "
+            "the readings; measure sensor_rpy and sensor_inverted by hand."
+        )
+    is_good = fits and found.sensor is not None
     figures = _figures(found)
     data = {
         "success": is_good,
         "reason": "" if is_good else verdict,
-        "written": is_good and not args.dry_run,
+        "written": fits and not args.dry_run,
         "residual": found.cameras.residual,
         "held_out": found.cameras.held_out,
         **{name: value for section in values.values() for name, value in section.items()},
@@ -108,11 +114,7 @@ def _announcement(scenario: Scenario, probe: RigProbe) -> str:
 def _parameters(found: RigCalibration, limits: Limits) -> dict[str, dict[str, Any]]:
     calibration = found.calibration
     values: dict[str, dict[str, Any]] = {
-        "**": {
-            "table_in_base": calibration.table_in_base,
-            "sensor_rpy": found.sensor.rpy,
-            "sensor_inverted": found.sensor.sign < 0,
-        },
+        "**": {"table_in_base": calibration.table_in_base},
         "optitrack_bridge": {
             "up_axis": calibration.up_axis,
             "cameras_in_base": calibration.cameras_in_base,
@@ -120,6 +122,8 @@ def _parameters(found: RigCalibration, limits: Limits) -> dict[str, dict[str, An
             "latency": max(found.cameras.delay.value, 0.0),
         },
     }
+    if found.sensor:
+        values["**"] |= {"sensor_rpy": found.sensor.rpy, "sensor_inverted": found.sensor.sign < 0}
     steepest = max(abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope)
     if steepest > _STEEPEST:
         raise RuntimeError(
@@ -135,6 +139,7 @@ def _figures(found: RigCalibration) -> dict[str, tuple[Uncertain, float, str]]:
     degrees = 180 / math.pi
     return {
         "camera_delay": (found.cameras.delay, 1000, "ms"),
+        "camera_scale": (found.cameras.scale, 100, "%"),
         "table_height": (found.table_height, 1000, "mm"),
         "slope_x": (found.slope[0], degrees, "deg"),
         "slope_y": (found.slope[1], degrees, "deg"),
@@ -156,12 +161,15 @@ def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
             f"+- {scale * each.uncertainty:.2f} {unit}"
             for name, (each, scale, unit) in _figures(found).items()
         ),
-        f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}. "
         "The table's height rests on the scenario's object.height.",
         f"The fit misses its own motion by {1000 * cameras.residual:.2f} mm RMS, "
         "and one that it has not seen by "
         f"{1000 * cameras.held_out:.2f} mm.",
     ]
+    if found.sensor:
+        lines.append(
+            f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}."
+        )
     if found.stiffness.value > STIFFNESS_DOUBT * scenario.setup.stiffness:
         lines.append(
             f"The finger is far stiffer than the scenario says, which weakens the force bound; "

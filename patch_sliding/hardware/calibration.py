@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..mechanics.arrays import Array
+from ..scenario.task import Tolerance
 from .mounting import Mounting
 from .natnet.axes import to_z_up
 from .quaternions import (
@@ -29,7 +30,9 @@ from .quaternions import (
 # turn.
 MIN_SPREAD = 0.01
 MAX_SCALE_ERROR = 0.2
+WORKING_RADIUS = 0.2  #: m from where it was made, within which a calibration must hold.
 MAX_TILT = math.radians(15)
+_SIGMAS = 3.0
 _FLAT = math.radians(2)  # An object on a table that we can use is tilted by less.
 # A camera is this many m over the points or more, and sees them within this angle of its z axis.
 _LEAST_CAMERA_HEIGHT, _WIDEST_VIEW = 0.1, math.radians(70)
@@ -41,6 +44,8 @@ class PoseFit:
 
     pose: tuple[float, ...]
     misses: tuple[float, ...]
+    scale: float  #: A length in the child's frame, over the same in the parent's.
+    scale_doubt: float  #: Its standard deviation.
 
     @property
     def residual(self) -> float:
@@ -103,6 +108,7 @@ class Calibration:
                 "check up_axis, the order and signs of the columns, and Motive's ground plane. "
                 "A camera's optical frame has z forward and y down"
             )
+        check_scale(fit.scale, _SIGMAS * fit.scale_doubt, Tolerance().position, "a mistyped point")
         return fit
 
     def fit_markers(self, bodies: ArrayLike, in_base: ArrayLike, in_object: ArrayLike) -> PoseFit:
@@ -193,7 +199,28 @@ def fit_pose(in_child: ArrayLike, in_parent: ArrayLike) -> PoseFit:
     rotation = Rotation.align_vectors(centred[1], centred[0])[0].as_matrix()
     origin = parent.mean(axis=0) - rotation @ child.mean(axis=0)
     misses = np.linalg.norm(child @ rotation.T + origin - parent, axis=1)
-    return PoseFit((*origin.tolist(), *rpy_from_matrix(rotation)), tuple(misses.tolist()))
+    turned, size = centred[0] @ rotation.T, float(np.linalg.norm(centred[1]))
+    scale = float(np.vdot(turned, centred[1])) / size**2
+    scatter = float(np.linalg.norm(turned - scale * centred[1])) / math.sqrt(turned.size - 7)
+    pose = (*origin.tolist(), *rpy_from_matrix(rotation))
+    return PoseFit(pose, tuple(misses.tolist()), scale, scatter / size)
+
+
+def check_scale(scale: float, doubt: float, tolerance: float, or_else: str) -> None:
+    """Raise `InputError` if the tracker's lengths are so far off that `tolerance` would be missed.
+
+    A slide cannot notice that, since the same tracker judges it. An error within `doubt` is not
+    proven. `or_else` is another possible cause.
+    """
+    error = abs(scale - 1)
+    if error * WORKING_RADIUS > tolerance and error > doubt:
+        raise InputError(
+            f"the tracker's lengths are {100 * error:.1f}% {'longer' if scale > 1 else 'shorter'} "
+            f"than the arm's, so a slide of {100 * WORKING_RADIUS:.0f} cm would end "
+            f"{1000 * error / scale * WORKING_RADIUS:.1f} mm off. The likely cause is the "
+            "tag's size: measure the printed tag, and give the tracker that size. Otherwise look "
+            f"for a wrong calibration of the cameras themselves, or {or_else}"
+        )
 
 
 def _transform(rotation: Array, origin: Sequence[float]) -> Array:

@@ -140,6 +140,8 @@ def test_a_mistyped_point_is_named_and_nothing_is_written(calibrate, config):
         (camera_rows()[::2], "of one line"),
         (camera_rows()[[0, 0, 0, 0]], "of one line"),
         (camera_rows() * [1000, 1000, 1000, 1, 1, 1], "give both in metres"),
+        (camera_rows() * [1.01, 1.01, 1.01, 1, 1, 1], "tag's size"),
+        (camera_rows() * [0.94, 0.94, 0.94, 1, 1, 1], "6.0% shorter"),
         (camera_rows() * [-1, 1, 1, 1, 1, 1], "deg from vertical"),
         (camera_rows() * [1, np.nan, 1, 1, 1, 1], "line 2, y_camera"),
         (camera_rows()[:, [0, 1, 2, 3, 4, 5, 5]], "more cells than titles"),

@@ -1,5 +1,6 @@
 """The blind motions on the mock, and the fit, with the cameras and the sensor mounted at random."""
 
+import copy
 import math
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from patch_sliding.control import Controller, Phase
+from patch_sliding.errors import InputError
 from patch_sliding.hardware.arm.model import Arm
 from patch_sliding.hardware.calibration import Calibration
 from patch_sliding.hardware.self_calibration.rig import blind_mounting, blind_task, fit_rig
@@ -67,8 +69,12 @@ def calibrated(book):
     rig, trace, blind, _ = blind_motions(scenario)
     told = Calibration()
 
-    def fit(keeps_table):
-        return fit_rig(trace, blind_task(scenario)[0], blind, told, Workcell().sensor, keeps_table)
+    def fit(keeps_table=True, change=lambda trace: None):
+        changed = copy.copy(trace)
+        changed.wrenches, changed.bodies = np.array(trace.wrenches), np.array(trace.bodies)
+        change(changed)
+        task = blind_task(scenario)[0]
+        return fit_rig(changed, task, blind, told, Workcell().sensor, keeps_table)
 
     return scenario.truth(), rig, fit
 
@@ -99,6 +105,33 @@ def test_a_table_that_the_user_has_set_keeps_its_x_y_and_yaw(calibrated):
     x, y, _, yaw = Calibration().table_in_base
     kept, placed = (np.delete(fit(each).calibration.table_in_base, 2) for each in (True, False))
     assert kept.tolist() == [x, y, yaw] and placed == pytest.approx(kept, abs=0.01)
+
+
+@pytest.mark.parametrize("scale", [0.94, 0.99, 1.01, 1.06])
+def test_a_tracker_of_the_wrong_scale_is_refused_and_the_tag_named(calibrated, scale):
+    *_, fit = calibrated
+    assert fit().cameras.scale.value == pytest.approx(1, abs=0.002)
+
+    def misprint(trace):
+        trace.bodies[:, 1:4] *= scale
+
+    words = "longer" if scale > 1 else "shorter"
+    with pytest.raises(InputError, match=f"{words} than the arm's.*tag's size"):
+        fit(change=misprint)
+
+
+def tilt(trace):
+    trace.wrenches[:, 1:4] = Rotation.from_rotvec([0.3, 0, 0]).apply(trace.wrenches[:, 1:4])
+
+
+def wander(trace):
+    trace.wrenches[:, 1] += np.sin(math.tau / 0.4 * np.array(trace.hands)[:, 2])
+
+
+@pytest.mark.parametrize("flaw", [tilt, wander])
+def test_a_sensor_that_no_turn_explains_is_not_given_one(calibrated, flaw):
+    *_, fit = calibrated
+    assert fit(change=flaw).sensor is None
 
 
 @pytest.mark.parametrize(

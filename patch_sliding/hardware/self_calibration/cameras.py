@@ -5,7 +5,8 @@ numbers, the fingertip h and the body's position c and heading u obey
 
     h(t - delay) = exp(i turn) (c + place u) + shift + the finger's wind-up and creep.
 
-Only the body's turning tells `place`, the finger's point on it, from `shift`.
+Only the body's turning tells `place`, the finger's point on it, from `shift`. Likewise it
+alone tells the finger's creep from a wrong scale of the tracker, and only if the poses are precise.
 """
 
 import math
@@ -23,6 +24,7 @@ from .uncertain import Uncertain, jackknife
 
 _LEAST_TURN = math.radians(8)
 _SCALE_ERROR = 0.2  # The body may go this share less or further than the hand.
+_MOST_CREEP = 0.003  # A finger that grips is taken to creep by at most this share of its way.
 _PARTS = 8
 _MOST_SAMPLES = 2000
 
@@ -33,6 +35,7 @@ class CameraFit:
 
     pose: Array  #: 4 x 4, of the frame that the bodies are given in
     delay: Uncertain
+    scale: Uncertain  #: A length as the tracker gives it, over the true one.
     shift_doubt: float  #: The standard deviation of a position on the table (m).
     turn_doubt: float  #: The same for the cameras' turn (rad).
     residual: float  #: The RMS miss on the motion that was fitted (m).
@@ -56,9 +59,8 @@ def fit_cameras(hand: Series, pull: Series, body: Series, check_from: float) -> 
     model.check(rows)
 
     whole = model.fit(rows, model.first_guess(rows)[0])
-    parts = np.array(
-        [model.fit(np.setdiff1d(rows, part), whole) for part in np.array_split(rows, _PARTS)]
-    )
+    subsets = [np.setdiff1d(rows, part) for part in np.array_split(rows, _PARTS)]
+    parts = np.array([model.fit(each, whole) for each in subsets])
     turn, shift_x, shift_y, _, _, delay = whole[:6].tolist()
     doubts = jackknife(whole, parts)
     pose = np.eye(4)
@@ -67,12 +69,23 @@ def fit_cameras(hand: Series, pull: Series, body: Series, check_from: float) -> 
     return CameraFit(
         pose,
         Uncertain(delay, float(doubts[5])),
+        _fit_scale(model, rows, subsets, whole),
         math.hypot(*doubts[1:3]),
         float(doubts[0]),
         model.miss(whole, rows),
         model.miss(whole, np.flatnonzero(~is_fitted)),
         float(np.ptp(model.angle)),
     )
+
+
+def _fit_scale(model: "_Model", rows: Array, subsets: list[Array], first: Array) -> Uncertain:
+    """The creep is left free if the poses tell it from the scale, and is otherwise bounded."""
+    for most_creep in (math.inf, _MOST_CREEP):
+        whole, *parts = (model.fit_scale(each, first, most_creep) for each in (rows, *subsets))
+        scale = Uncertain(whole, float(jackknife(whole, parts)))
+        if scale.uncertainty < _MOST_CREEP / 2:
+            break
+    return scale
 
 
 class _Model:
@@ -111,8 +124,8 @@ class _Model:
         """Raise `InputError` if this motion cannot place the cameras."""
         if abs((scale := abs(self._linear_fit(rows)[0][0])) - 1) > _SCALE_ERROR:
             raise InputError(
-                f"the object went {1 / scale:.3g} times as far as the finger; it has slipped, or "
-                "the tracker's poses are not in metres"
+                f"the object was seen to go {1 / scale:.3g} times as far as the finger; check the "
+                "tag's size, that the tracker's poses are in metres, and that the finger grips"
             )
         if np.ptp(self.angle) < _LEAST_TURN:
             raise InputError(
@@ -126,14 +139,25 @@ class _Model:
 
         return least_squares(residuals, first, x_scale="jac").x
 
+    def fit_scale(self, rows: Array, first: Array, most_creep: float) -> float:
+        def residuals(unknowns: Array) -> Array:
+            return self._errors(unknowns[:-1], rows, scale=unknowns[-1]).view(float)
+
+        high = np.array([*[math.inf] * 7, most_creep, math.inf])
+        low = np.array([*[-math.inf] * 7, -math.inf if most_creep == math.inf else 0.0, 0.0])
+        start = [*first[:7], _MOST_CREEP / 2, 1.0]
+        return float(least_squares(residuals, start, bounds=(low, high), x_scale="jac").x[-1])
+
     def miss(self, unknowns: Array, rows: Array) -> float:
         return float(np.sqrt(np.mean(np.abs(self._errors(unknowns, rows)) ** 2)))
 
     def _tips(self, rows: Array, delay: float) -> Array:
         return self._hand.at(self._time[rows] - delay)[:, :2] @ [1, 1j]
 
-    def _errors(self, unknowns: Array, rows: Array) -> Array:
+    def _errors(self, unknowns: Array, rows: Array, scale: float = 1.0) -> Array:
         turn, shift_x, shift_y, place_x, place_y, delay, give, creep = unknowns
         on_body = self._position[rows] + complex(place_x, place_y) * self._heading[rows]
         seen = np.exp(1j * turn) * on_body + complex(shift_x, shift_y)
-        return seen + creep * self._creep[rows] - give * self._pull[rows] - self._tips(rows, delay)
+        # The scale goes with the arm's positions, since the tracker's noise would bias it.
+        held = self._tips(rows, delay) - creep * self._creep[rows] + give * self._pull[rows]
+        return seen - scale * held

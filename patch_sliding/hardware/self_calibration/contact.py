@@ -24,27 +24,36 @@ _TOUCHING = 0.3  # N
 def sensor_correction(hand: Series, force: Series) -> tuple[Array, float]:
     """The 3 x 3 matrix from the tared forces of a drag to the true ones, and its turn's deviation.
 
-    The finger is pushed up, and pulled against its motion.
+    The finger is pushed up, and pulled against its motion. What no turn about the finger explains
+    counts toward the deviation: a pull that is skewed or changes with the place, and a push that
+    leans.
     """
     heading = hand.at(force.time)[:, 3]
     ahead, behind = (hand.at(force.time + side * _SMOOTHING / 2) for side in (1, -1))
     velocity = (ahead - behind)[:, :2] @ [1, 1j] / _SMOOTHING * np.exp(-1j * heading)
     moving = np.abs(velocity) > _MOVING
     against, read = -velocity[moving] / np.abs(velocity[moving]), force.values[moving, :2] @ [1, 1j]
+    push = force.values[moving, 2].mean()
+    lean = math.atan2(abs(read.mean()), abs(push))
     read = read - read.mean()  # The normal force leaks into the other two.
     plain, mirrored = against * read.conj(), against * read
     is_mirrored = abs(mirrored.sum()) > abs(plain.sum())
-    products = mirrored if is_mirrored else plain
+    products, skewed = (mirrored, plain) if is_mirrored else (plain, mirrored)
     if not abs(products.sum()) > _LEAST_AGREEMENT * np.abs(products).sum():
         raise InputError(
-            "the sensor's sideways force does not follow the drag; its z axis must be along the "
-            "finger, or else give sensor_rpy roughly"
+            "the sensor's sideways force does not follow the drag; check that its z axis is along "
+            "the finger or that sensor_rpy is roughly right, and that the pull is above its noise"
         )
     turn = float(np.angle(products.sum()))
     parts = [np.angle(1 - part.sum() / products.sum()) for part in np.array_split(products, _PARTS)]
-    up = math.copysign(1.0, force.values[:, 2].mean())
-    flips = np.diag([1.0, -1.0 if is_mirrored else 1.0, up])
-    return matrix_from_rpy(0.0, 0.0, turn) @ flips, float(jackknife(0.0, parts))
+    flips = np.diag([1.0, -1.0 if is_mirrored else 1.0, math.copysign(1.0, push)])
+    skew = abs(skewed.sum() / products.sum())
+    places = hand.at(force.time)[moving, :2]
+    places = places - places.mean(axis=0)
+    design = np.column_stack([against, against.conj(), places])
+    wander = np.std(places @ np.linalg.lstsq(design, read, rcond=None)[0][2:]) / abs(read).mean()
+    doubt = math.hypot(float(jackknife(0.0, parts)), skew, lean, wander)
+    return matrix_from_rpy(0.0, 0.0, turn) @ flips, doubt
 
 
 def corrected(sensor: SensorMounting, correction: Array) -> SensorMounting:

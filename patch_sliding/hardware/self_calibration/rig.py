@@ -13,7 +13,7 @@ from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 from ...scenario.scenario import Scenario
 from ...scenario.setup import Table
-from ..calibration import Calibration
+from ..calibration import Calibration, check_scale
 from ..mounting import Mounting
 from ..natnet.axes import UP_AXES
 from ..quaternions import matrix_from_quaternion, matrix_from_rpy, rpy_from_matrix, twist_about_z
@@ -26,6 +26,8 @@ from .uncertain import Uncertain
 SEARCH_DEPTH = 0.06  #: The object's top is at most these m under the fingertip.
 
 _LYING_FLAT = math.radians(15)
+_MOST_TURN_DOUBT = math.radians(7)  # A sound sensor's turn comes out to within 5 deg.
+_LEAST_SCALE_DOUBT = 0.004  # A smaller error of scale is not told from the finger's creep.
 _HALF_A_STEP = 0.005  # s. The controller learns a delay in whole steps.
 
 Resting = tuple[list[float], list[float]]  # The body's position and quaternion, as streamed.
@@ -36,7 +38,7 @@ class RigCalibration:
     """All that `calibrate rig` finds."""
 
     calibration: Calibration  #: It has the table's frame, the cameras' pose and their up axis.
-    sensor: SensorMounting
+    sensor: SensorMounting | None  #: It is None if the run has not determined it.
     cameras: CameraFit
     sensor_turn: Uncertain  #: rad about the finger, from the mounting that was configured
     table_height: Uncertain  #: m in the arm's base frame. It rests on the scenario's height.
@@ -96,6 +98,8 @@ def fit_rig(
         hand, pull, body.between(*dragging), trace.spell(Phase.DRAG, len(FIGURES) - 1)[0]
     )
 
+    _check_cameras(cameras, scenario.task.tolerance.position)
+
     # The body's plane is parallel to the table, and passes the top where the finger first pressed.
     plane = np.eye(4)
     plane[:3, :3] = Rotation.from_rotvec([rises[1], -rises[0], 0.0]).as_matrix()
@@ -117,7 +121,7 @@ def fit_rig(
     delays, gains = np.transpose([(each.arm_delay, each.arm_gain) for each in states])
     return RigCalibration(
         replace(calibration, table_in_base=(x, y, float(height), yaw)),
-        contact.corrected(sensor, correction),
+        contact.corrected(sensor, correction) if turn_doubt < _MOST_TURN_DOUBT else None,
         cameras,
         Uncertain(math.atan2(correction[1, 0], correction[0, 0]), turn_doubt),
         Uncertain(height, math.hypot(top.uncertainty, *(rise_doubts * origin[:2]))),
@@ -127,6 +131,19 @@ def fit_rig(
         Uncertain(float(np.nanmedian(delays)), math.hypot(np.nanstd(delays), _HALF_A_STEP)),
         Uncertain(float(np.nanmedian(gains)), float(np.nanstd(gains))),
     )
+
+
+def _check_cameras(cameras: CameraFit, tolerance: float) -> None:
+    """Raise `InputError` unless slides that these cameras judge would be within `tolerance`."""
+    scale, doubt = cameras.scale
+    check_scale(
+        scale, max(doubt, _LEAST_SCALE_DOUBT), tolerance, "a finger that slides over the object"
+    )
+    if cameras.shift_doubt > tolerance:
+        raise InputError(
+            f"the run places the cameras only to within {1000 * cameras.shift_doubt:.1f} mm, which "
+            "is more than the tolerance; try an object that is lighter or better tracked"
+        )
 
 
 def mean_pose(bodies: Array) -> Resting:
