@@ -3,15 +3,17 @@
 import math
 import os
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from .logs.cells import Sheet, clean
 from .logs.table_writer import as_cell, trial_name
-from .trials import COLUMNS, TEXT_COLUMNS, TrialRow
+from .trials import COLUMNS, MOCK, ORIGIN_COLUMNS, REHEARSAL, ROBOT, TEXT_COLUMNS, TrialRow
 
 _HEADER = ",".join(COLUMNS)
+_FIRST_COLUMNS = COLUMNS[: -len(ORIGIN_COLUMNS)]
 
 
 def write_trials(path: Path, rows: Iterable[TrialRow]) -> None:
@@ -27,13 +29,15 @@ def write_trials(path: Path, rows: Iterable[TrialRow]) -> None:
 def read_trials(path: Path) -> list[TrialRow]:
     """The rows of such a file, also after a spreadsheet has saved it. Raises `InputError`."""
     sheet = Sheet(path)
-    above = sheet.find_header(lambda cells: [clean(cell) for cell in cells] == list(COLUMNS))
+    above = sheet.find_header(lambda cells: tuple(map(clean, cells)) in (COLUMNS, _FIRST_COLUMNS))
     if above is None or len(above) > 1:
         raise InputError(
             f"{path}: this is not a table of trials, or its columns have been changed, so it is "
             "not added to; name another file"
         )
-    lines = list(sheet.rows(after=above[0][0]))
+    header_line, titles = above[0]
+    lacking = [""] * (len(COLUMNS) - len(titles))
+    lines = [(line, cells + lacking) for line, cells in sheet.rows(after=header_line)]
     numeric = {name: index for index, name in enumerate(COLUMNS) if name not in TEXT_COLUMNS}
     rows = []
     for (line, cells), numbers in zip(lines, sheet.numbers(iter(lines), numeric), strict=True):
@@ -48,11 +52,26 @@ def read_trials(path: Path) -> list[TrialRow]:
             "plans": int(row["plans"]),
             "success": bool(row["success"]),
         }
+        row["seed"] = int(row["seed"]) if math.isfinite(row["seed"]) else math.nan
         rows.append(row)
-    return rows
+    return [row | {"rig": _rig_of(rows)} for row in rows] if lacking else rows
+
+
+def _rig_of(rows: list[TrialRow]) -> str:
+    """For the first version. Rehearsals all start alike, and other slides where the last ended."""
+    if all(math.isnan(row["true_x"]) for row in rows):
+        return ROBOT
+
+    def gap(row: TrialRow, other: TrialRow, pose: str) -> float:
+        return math.hypot(*(row[f"start_{axis}"] - other[f"{pose}_{axis}"] for axis in "xy"))
+
+    leads = (gap(row, rows[0], "start") - gap(row, last, "final") for last, row in pairwise(rows))
+    return MOCK if sum(leads) > 0 else REHEARSAL
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return as_cell(value)
+    if isinstance(value, int):
+        return f"{value:d}"
     return f"{value:.7g}" if math.isfinite(value) else ""

@@ -19,7 +19,10 @@ from .logs.log import Log, RecordedSlide
 _AXES = ("x", "y", "theta")
 _POSES = ("start", "goal", "final", "error", "true", "true_error")
 _FIGURES = ("duration", "peak_force", "peak_side_force", "peak_torque", "plans")
-TEXT_COLUMNS = ("object", "code", "reason")
+TEXT_COLUMNS = ("object", "code", "reason", "rig", "scenario")
+#: What a trial ran on. The first version of the table lacks these columns.
+ORIGIN_COLUMNS = ("rig", "scenario", "seed")
+REHEARSAL, MOCK, ROBOT = "rehearsal", "mock", "robot"  #: The values of the column `rig`.
 COLUMNS = (
     "trial",
     "object",
@@ -29,6 +32,7 @@ COLUMNS = (
     "code",
     "reason",
     *(f"{pose}_{axis}" for pose in _POSES[4:] for axis in _AXES),
+    *ORIGIN_COLUMNS,
 )
 _CONFIDENCE = 0.95
 
@@ -54,6 +58,15 @@ class Trial:
     peak_side_force: float
     peak_torque: float
     plans: int
+    scenario: str = ""  #: A digest that tells one scenario from another.
+    seed: float = math.nan  #: That of the mock's rig. Only a rehearsal has one.
+
+    @property
+    def rig(self) -> str:
+        """Only the mock has a truth."""
+        if math.isfinite(self.seed):
+            return REHEARSAL
+        return ROBOT if np.isnan(self.true).all() else MOCK
 
     @staticmethod
     def of_result(number: int, name: str, result: SlideResult, truth: ArrayLike | None) -> "Trial":
@@ -88,7 +101,7 @@ class Trial:
             self.true,
             self._error(self.true),
         )
-        values = vars(self) | {"trial": self.number, "object": self.name}
+        values = vars(self) | {"trial": self.number, "object": self.name, "rig": self.rig}
         for name, pose in zip(_POSES, poses, strict=True):
             values |= {
                 f"{name}_{axis}": float(each) for axis, each in zip(_AXES, pose, strict=True)

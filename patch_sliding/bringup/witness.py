@@ -8,7 +8,10 @@ from ..mechanics.arrays import Array
 from ..nodes.common.messages import message_class, newest
 from ..wire import topics
 from ..wire.readings import planar_pose
+from . import graph
 from .slide_client import SlideClient
+
+_DISCOVERY_TIME = 4.0  # s. Fast DDS repeats an announcement after 3 s.
 
 
 class WitnessClient(SlideClient):
@@ -19,6 +22,12 @@ class WitnessClient(SlideClient):
         kind = message_class(topics.TRUTH.type)
         self._node.create_subscription(kind, topics.TRUTH.name, self._hear_truth, newest())
         return self
+
+    def is_on_mock(self) -> bool:
+        """Whether the mock's truth comes. On a real rig it takes some seconds to say no."""
+        self.status()
+        graph.spin(self._node, _DISCOVERY_TIME, until=lambda: self.truth is not None)
+        return self.truth is not None
 
     def true_pose(self, name: str) -> Array | None:
         """Where the object truly is, or None on a real rig."""

@@ -45,13 +45,17 @@ class PointTable:
                     "use semicolons"
                 )
 
+    def unit(self, name: str) -> str:
+        """The one that this column's title names, or nothing."""
+        return self._units[self.titles.index(name)]
+
     def columns(self, *names: str) -> Array:
         """One row for each point, in SI."""
         scales = []
         for name in names:
             if self.titles.count(name) != 1:
                 raise InputError(f"{self._path}: needs one column {name}; {self._help}")
-            unit = self._units[self.titles.index(name)]
+            unit = self.unit(name)
             known = {} if name in QUATERNION else UNITS["angle" if name == "theta" else "length"]
             if unit and unit not in known:
                 raise InputError(

@@ -12,9 +12,11 @@ from __future__ import annotations
 import argparse
 import contextlib
 import math
+import os
 import sys
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,8 +34,9 @@ if TYPE_CHECKING:
 
 EXAMPLE = "patch-sliding trials book --random 20 --rehearse --out trials.csv"
 
-_SAME_GOAL = 1e-5  # m and rad. A spreadsheet may have rounded the table's numbers.
-_MOST_TRIALS = 10_000
+_MOST_TRIALS, _MOST_WORKERS = 10_000, 256
+# A larger number in a column without a unit is not in m or rad.
+_LARGEST_BARE = {"x": (5.0, "mm"), "y": (5.0, "mm"), "theta": (math.tau + 0.01, "deg")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,9 +64,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rehearse",
         action="store_true",
-        help="use the mock on all cores, and not the running nodes",
+        help="use the mock, and not the running nodes",
     )
     add_mujoco_argument(parser, ", which implies --rehearse")
+    add("--workers", metavar="N", type=int, help="rehearsals at a time (default: one a core)")
     add("--name", default="", help="the object to slide, if there are several")
     add_namespace_argument(parser)
     add_config_argument(parser)
@@ -75,6 +79,8 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.interrupts import signals_interrupt
     from ..scenario import load_scenario
     from ..scenario.reading import find_scenario
+    from ..scenario.values import whole
+    from .trials_resume import check_rig, digest_of, earlier_rows
 
     scenario = load_scenario(args.scenario).require("object", "finger")
     if args.mujoco:
@@ -82,21 +88,27 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.out.suffix.lower() == ".png":
         raise InputError(f"--out {args.out}: that is the picture's name; name a .csv file")
     check_output("--out", args.out, [args.goals, find_scenario(args.scenario)])
-    goals = _goals(scenario, args)
-    rows = _earlier_rows(args.out, goals)
+    whole(0, 2**32)(args.seed, "--seed")
+    if args.workers is not None:
+        whole(1, _MOST_WORKERS)(args.workers, "--workers")
+        if not args.rehearse:
+            raise InputError("--workers: one arm makes one slide at a time; give --rehearse too")
+    goals, digest = _goals(scenario, args), digest_of(args)
+    rows = earlier_rows(args, goals, scenario.find(args.name).name, scenario.mock.seed + args.seed)
     to_do = {number: goal for number, goal in enumerate(goals, 1) if number not in rows}
     if rows:
         print(f"{args.out} has {len(rows)} of the {len(goals)} trials already.", file=sys.stderr)
-    args.out.parent.mkdir(parents=True, exist_ok=True)
-    write_trials(
-        args.out, rows.values()
-    )  # This shows that it can be written, before the arm moves.
+    if to_do:  # This shows that the table can be written, before the arm moves.
+        args.out.parent.mkdir(parents=True, exist_ok=True)
+        write_trials(args.out, rows.values())
 
     stopped = ""
-    with signals_interrupt(), contextlib.closing(_trials(scenario, to_do, args)) as trials:
+    trials = _trials(scenario, to_do, args, partial(check_rig, args.out, rows.values()))
+    with signals_interrupt(), contextlib.closing(trials):
         try:
             for trial in trials:
-                rows[trial.number] = replace(trial, goal=goals[trial.number - 1]).row()
+                goal = goals[trial.number - 1]
+                rows[trial.number] = replace(trial, goal=goal, scenario=digest).row()
                 write_trials(args.out, (rows[number] for number in sorted(rows)))
                 print(_progress(rows[trial.number], len(rows), len(goals)), file=sys.stderr)
         except (TimeoutError, RuntimeError) as error:
@@ -107,55 +119,57 @@ def run(args: argparse.Namespace) -> Outcome:
 def _goals(scenario: Scenario, args: argparse.Namespace) -> list[tuple[float, float, float]]:
     from ..planning.random_goals import random_goals
     from ..scenario.values import whole
-    from .point_table import PointTable
 
-    seed = whole(0, 2**32)(args.seed, "--seed")
     if args.goals:
-        table = PointTable(args.goals, ("theta",), "trials").columns("x", "y", "theta")
-        if not len(table):
-            raise InputError(f"{args.goals}: it has no goals")
-        return [(x, y, theta) for x, y, theta in table.tolist()]
+        return _read_goals(args.goals)
     count = whole(1, _MOST_TRIALS)(args.random, "--random")
     task = scenario.for_object(args.name)
     task = task.with_obstacles(
         e.as_obstacle(e.start) for e in scenario.objects if e.name != task.name
     )
     reach = read_workcell(args).reach(task.height)
-    return random_goals(task, count, seed, read_pose("--spread", args.spread), reach)
+    return random_goals(task, count, args.seed, read_pose("--spread", args.spread), reach)
 
 
-def _earlier_rows(path: Path, goals: Sequence[Sequence[float]]) -> dict[int, TrialRow]:
-    from ..analysis.trial_table import read_trials
+def _read_goals(path: Path) -> list[tuple[float, float, float]]:
+    from .point_table import PointTable
 
-    rows: dict[int, TrialRow] = {}
-    for row in read_trials(path) if path.exists() else ():
-        number, goal = row["trial"], (row["goal_x"], row["goal_y"], row["goal_theta"])
-        is_ours = 1 <= number <= len(goals) and number not in rows
-        if not (is_ours and math.dist(goal, goals[number - 1]) < _SAME_GOAL):
-            raise InputError(
-                f"{path}: its trial {number} is not this experiment's, so it is not added to; "
-                "give the same goals and seed as before, or name another file"
-            )
-        rows[number] = row
-    return rows
+    table = PointTable(path, ("theta",), "trials")
+    goals = table.columns(*_LARGEST_BARE).tolist()
+    if not goals:
+        raise InputError(f"{path}: it has no goals")
+    for line, goal in zip(table.lines, goals, strict=True):
+        for (name, (largest, unit)), value in zip(_LARGEST_BARE.items(), goal, strict=True):
+            if abs(value) > largest and not table.unit(name):
+                raise InputError(
+                    f"{path}: line {line}: {name} is {value:g}, but a column without a unit is in "
+                    f'metres or radians; name the unit in its title, as in "{name} ({unit})"'
+                )
+        if abs(goal[2]) > 2 * math.tau:
+            raise InputError(f"{path}: line {line}: theta is over two turns; check its unit")
+    return [(x, y, theta) for x, y, theta in goals]
 
 
 def _trials(
-    scenario: Scenario, goals: dict[int, Any], args: argparse.Namespace
+    scenario: Scenario,
+    goals: dict[int, Any],
+    args: argparse.Namespace,
+    check_rig: Callable[[str], None],
 ) -> Generator[Trial, None, None]:
     """Each trial as it ends. Raises `RuntimeError` or `TimeoutError` if no more can be run."""
     name = scenario.find(args.name).name
     if goals and args.rehearse:
         from ..analysis.rehearsed_trials import rehearsed_trials
 
-        yield from rehearsed_trials(scenario, name, goals, args.seed, read_workcell(args))
+        seed, workers = scenario.mock.seed + args.seed, args.workers or os.cpu_count() or 1
+        yield from rehearsed_trials(scenario, name, goals, seed, read_workcell(args), workers)
     elif goals:
         from ..nodes import require_ros
 
         require_ros()
         from ..bringup.live_trials import live_trials
 
-        yield from live_trials(scenario.for_object(name), goals, read_namespace(args))
+        yield from live_trials(scenario.for_object(name), goals, read_namespace(args), check_rig)
 
 
 def _progress(row: TrialRow, done: int, count: int) -> str:

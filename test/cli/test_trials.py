@@ -2,14 +2,17 @@
 
 import csv
 import math
+from dataclasses import replace
 
 import pytest
 
 from patch_sliding.analysis.trial_table import read_trials, write_trials
 from patch_sliding.analysis.trials import COLUMNS, summarise
 from patch_sliding.cli.main import main
+from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import Reach, plan_slide
 from patch_sliding.planning.random_goals import random_goals
+from patch_sliding.scenario import load_scenario
 
 pytestmark = pytest.mark.xdist_group("trials")
 GOALS = "x (mm),y (mm),theta (deg)\n10,0,0\n2000,0,0\n"
@@ -59,6 +62,65 @@ def test_another_table_is_left_as_it_is(folder, tmp_path, command, change):
         text := (folder / "out.csv").read_text().replace(*change)
     )
     assert command(*arguments(folder, out))[0] == 2 and out.read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda words: [each for each in words if each != "--rehearse"], "ran in a rehearsal"),
+        (lambda words: [words[0], "measured_book", *words[2:]], "another scenario"),
+        (lambda words: [*words, "--description", "fr3"], "another scenario"),
+        (lambda words: [*words, "--seed", 7], "another seed"),
+        (lambda words: [*words, "--workers", 0], "--workers"),
+    ],
+)
+def test_another_experiment_is_refused_with_the_cause(folder, command, change, words):
+    before = (out := folder / "out.csv").read_bytes()
+    status, result = command(*change(arguments(folder, out)))
+    assert (status, out.read_bytes()) == (2, before) and words in result["reason"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x,y,theta\n0.02,0,45", '"theta (deg)"'),
+        ("x,y,theta\n20,0,0", '"x (mm)"'),
+        ("x,y,theta (rad)\n0.02,0,45", "check its unit"),
+    ],
+)
+def test_goals_in_another_unit_are_refused(tmp_path, command, text, words):
+    (tmp_path / "goals.csv").write_text(text)
+    status, result = command(*arguments(tmp_path, tmp_path / "out.csv"))
+    assert status == 2 and words in result["reason"]
+
+
+def test_a_rows_seed_repeats_its_trial(folder):
+    row, _ = read_trials(folder / "out.csv")
+    book = load_scenario("book")
+    run = Rehearsal(replace(book, mock=replace(book.mock, seed=row["seed"]))).slide((0.01, 0, 0))
+    assert run.object_pose[0] == pytest.approx(row["true_x"], rel=1e-6)
+
+
+def test_a_table_of_the_first_version_goes_on_but_only_as_what_it_was(released, tmp_path, command):
+    old, out = released / "e71490c", tmp_path / "out.csv"
+    out.write_text("\n".join((old / "trials.csv").read_text().splitlines()[:2]))
+    words = "trials", old / "trials_scenario.yaml", "--goals", old / "goals.csv", "--out", out
+    assert "ran in a rehearsal" in command(*words)[1]["reason"]
+    assert command(*words, "--rehearse", "--workers", 1)[0] == 0
+    assert [(row["rig"], row["seed"]) for row in rows_of(out)] == [
+        ("rehearsal", ""),
+        ("rehearsal", "2"),
+    ]
+
+
+@pytest.mark.parametrize("rig", ["mock", "robot"])
+def test_a_first_version_table_from_the_nodes_is_known_as_that(released, tmp_path, rig):
+    first, second = rows_of(released / "e71490c" / "trials.csv")
+    second |= {"start_x": first["final_x"], "start_y": first["final_y"]}
+    blank = {name: "" for name in first if rig == "robot" and name.startswith("true")}
+    lines = (first, (first | blank).values(), (second | blank).values())
+    (tmp_path / "out.csv").write_text("\n".join(map(",".join, lines)))
+    assert {row["rig"] for row in read_trials(tmp_path / "out.csv")} == {rig}
 
 
 def test_a_table_that_a_german_spreadsheet_has_saved_reads_the_same(folder, tmp_path):

@@ -108,6 +108,9 @@ def test_trials_stop_at_a_latched_fault_and_go_on_after_a_reset(lab, tmp_path):
     assert lab.finish(lab.command(*words))[0] == 0
     first, second = read_trials(tmp_path / "out.csv")
     assert not first["success"] and second["true_x"] == pytest.approx(0.06, abs=0.001)
+    header, row, _ = (tmp_path / "out.csv").read_text().splitlines()
+    (tmp_path / "out.csv").write_text(f"{header}\n{row.replace(',mock,', ',robot,')}")
+    assert "ran on the robot" in lab.finish(lab.command(*words))[1]["reason"]
 
 
 def test_the_example_leaves_the_pose_at_which_to_grasp(open_lab):
