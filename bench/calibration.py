@@ -59,16 +59,9 @@ def calibrate(seed):
         found = fit_rig(trace, task, cell.mounting, Calibration(), cell.sensor, keeps_table=True)
     except ValueError as error:
         return f"seed {seed}: {error}"
-<<<<<<< ours
-    return errors(found, cameras, rig) | {"seconds": rig.time, "peak force (N)": rig.peak_force}
-=======
     if found.sensor is None:
         return f"seed {seed}: the sensor's mounting was not determined"
-    return errors(found, wiring, rig) | {
-        "seconds": (rig.steps - started) * PERIOD,
-        "peak force (N)": rig.peak_force,
-    }
->>>>>>> theirs
+    return errors(found, cameras, rig) | {"seconds": rig.time, "peak force (N)": rig.peak_force}
 
 
 def blind_motions(rig, cameras, cell, task, order):
@@ -114,16 +107,10 @@ def errors(found, cameras, rig):
         "cameras, turn (deg)": math.degrees(max(tilts)),
         "cameras, stated doubt (mm)": 1000 * found.cameras.shift_doubt,
         "miss on the unseen motion (mm)": 1000 * found.cameras.held_out,
-<<<<<<< ours
+        "scale (%)": 100 * abs(found.cameras.scale.value - 1),
         "delay (ms)": 1000 * abs(found.cameras.delay.value - rig.mock.pose_delay),
         "object's top (mm)": 1000 * abs(top - rig.objects.active.truth.height),
         "slope (deg)": math.degrees(math.dist(slope, rig.mock.table["slope"])),
-=======
-        "scale (%)": 100 * abs(found.cameras.scale.value - 1),
-        "delay (ms)": 1000 * abs(found.cameras.delay.value - rig.flaws.pose_delay),
-        "object's top (mm)": 1000 * abs(top - rig.truth.height),
-        "slope (deg)": math.degrees(math.dist(slope, rig.flaws.table["slope"])),
->>>>>>> theirs
         "sensor's turn (deg)": abs(math.degrees(sensor_turn)),
         "sensor's sign is wrong": float((found.sensor.sign < 0) != rig.mock.sensor["inverted"]),
         "object's turn (deg)": math.degrees(found.cameras.body_turn),
