@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from patch_sliding.control.trips import Trip
+from patch_sliding.hardware.arm import solids
 from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.arm.model import Arm
 from patch_sliding.hardware.arm.postures import flange_down
@@ -97,6 +99,56 @@ def test_a_mesh_is_found_in_its_package_or_reported(tmp_path, monkeypatch):
     assert not arm_of(cell).unchecked_links
     with pytest.raises(Trip, match="tool0 comes within"):
         arm_of(cell).check_path(along_x(0.2), post(0.18, x=0.2))
+
+
+def stl(*triangles):
+    loops = ("".join(f"vertex {x} {y} {z}\n" for x, y, z in each) for each in triangles)
+    facets = "".join(f"facet normal 0 0 1\nouter loop\n{each}endloop\nendfacet\n" for each in loops)
+    return f"solid part\n{facets}endsolid part\n"
+
+
+CORNERS = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
+UNUSABLE = {
+    "flat": stl(CORNERS[:3], [*CORNERS[1:3], (1, 1, 0)], [*CORNERS[:2], (1, -1, 0)]),
+    "one triangle": stl(CORNERS[:3]),
+    "a point": stl([CORNERS[0]] * 3),
+    "not finite": stl(CORNERS[:3], [*CORNERS[:2], (0, 0, "nan")]),
+    "no triangle": stl(),
+    "empty": "",
+    "a pointer to a large file": "version 1\noid sha256:0\nsize 1\n",
+    "absent": None,
+}
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [*UNUSABLE, '<sphere radius="-1"/>', '<box size="1 nan 1"/>', '<sphere radius="${radius}"/>'],
+)
+def test_a_shape_that_cannot_be_used_is_reported_and_a_capsule_stands_in(tmp_path, shape):
+    if shape in UNUSABLE:
+        if UNUSABLE[shape] is not None:
+            (tmp_path / "part.stl").write_text(UNUSABLE[shape])
+        shape = f'<mesh filename="{tmp_path}/part.stl"/>'
+    # The link's other shape is sound, and must not be taken to cover it.
+    both = f'{shape}</geometry></collision><collision><geometry><sphere radius="0.001"/>'
+    arm = arm_of(replace(with_shape(both), link_radius=0.045))
+    assert "the shapes of tool0 cannot be used" in arm.unchecked_links[0]
+    with pytest.raises(Trip, match="of post"):
+        arm.check_path(along_x(0.06), post(0.18))
+
+
+def test_a_meshs_hull_is_as_far_from_a_plane_as_its_nearest_corner(tmp_path):
+    random = np.random.default_rng(0)
+    corners = random.standard_normal((300, 3))
+    corners *= [0.1, 0.05, 0.03] / np.linalg.norm(corners, axis=1, keepdims=True)
+    (tmp_path / "part.stl").write_text(stl(*corners.reshape(-1, 3, 3)))
+    cell = with_shape(f'<mesh filename="{tmp_path}/part.stl"/>')
+    part = solids.link_part(cell.description.collision_shapes(cell.chain)[-1])
+    for turn in Rotation.random(20, random_state=0).as_matrix():
+        pose = np.eye(4)
+        pose[:3, :3], pose[2, 3] = turn, 0.2
+        gap = solids.gap(part, pose, solids.fixtures(Table(x=(-1, 1), y=(-1, 1)))[0])
+        assert gap == pytest.approx(0.2 + (corners @ turn[2]).min(), abs=1e-5)
 
 
 def test_a_camera_on_the_wrist_is_kept_off_the_table_and_the_finger_is_not():

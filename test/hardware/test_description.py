@@ -127,12 +127,51 @@ def test_a_description_that_cannot_be_used_says_why(change, links, words):
         Description(Description.load("ur5e").text.replace(*change)).chain(*links)
 
 
-@pytest.mark.parametrize("comment", ["${prefix}base", "\n<xacro:include filename='a'/>\n"])
-def test_xacro_counts_only_outside_comments(comment):
-    text = Description.load("ur5e").text
-    assert Description(text.replace("</robot>", f"<!-- {comment} --></robot>")).chain().names
+def with_part(part):
+    namespace = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro"'
+    text = Description.load("ur5e").text.replace("<robot", namespace)
+    return Description(text.replace("</robot>", f"{part}</robot>"))
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "<!-- ${prefix}base <xacro:include filename='a'/> -->",
+        '<ros2_control><joint name="b"><param name="max">${2*pi}</param></joint></ros2_control>',
+        '<gazebo reference="${prefix}"><xacro:if value="1"/></gazebo>',
+        "<transmission><mechanicalReduction>${n}</mechanicalReduction></transmission>",
+        '<material name="a"><color rgba="${255/255} 0 0 1"/></material>',
+        '<link name="a"><inertial><mass value="${m}"/></inertial></link>',
+        '<link name="a"><visual><geometry><mesh scale="${s}"/></geometry></visual></link>',
+        '<link name="a"><collision><geometry><sphere radius="${r}"/></geometry></collision></link>',
+        '<joint name="a" type="revolute"><parent link="base"/><child link="b"/>'
+        '<dynamics damping="${d}"/><limit effort="${e}" velocity="1"/></joint>',
+    ],
+)
+def test_xacros_syntax_outside_the_kinematics_changes_nothing(part):
+    joints = np.arange(6.0)
+    plain = Description.load("ur5e").chain().flange_pose(joints)
+    assert with_part(part).chain().flange_pose(joints) == pytest.approx(plain)
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "<xacro:include filename='a'/>",
+        '<link name="${prefix}a"/>',
+        '<link name="$(arg name)"/>',
+        '<joint name="a" type="fixed"><xacro:insert_block name="origin"/></joint>',
+        '<joint name="a" type="revolute"><limit upper="${pi}"/></joint>',
+    ],
+)
+def test_xacro_in_the_kinematics_is_refused(part):
     with pytest.raises(ValueError, match="this is xacro"):
-        Description(text.replace("</robot>", f"<!-- a -->{comment}<!-- b --></robot>"))
+        with_part(part)
+
+
+def test_xacro_whose_namespace_is_not_declared_is_named_too():
+    with pytest.raises(ValueError, match="this is xacro"):
+        Description("<robot><xacro:arm/></robot>")
 
 
 def test_a_flange_whose_z_is_not_the_last_axis_is_named():

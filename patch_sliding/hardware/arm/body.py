@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from ...errors import InputError
 from ...mechanics.arrays import Array
 from ...scenario.setup import Table
 from ..workcell import Workcell
@@ -24,9 +25,12 @@ class ArmBody:
 
     def __init__(self, cell: Workcell) -> None:
         self._chain, self._base_pose = cell.chain, np.linalg.inv(cell.mounting.table_pose)
-        self.missing: list[str] = []  #: The links whose meshes were not found.
+        self.missing: dict[str, str] = {}  #: The links with a shape that cannot be used, and why.
+        self._bare: set[int] = set()  # The joints that move those links.
         self.parts = self._described_parts(cell)
-        self.parts += self._stated_parts(cell, covered={part.joint for part in self.parts})
+        self.parts += self._stated_parts(
+            cell, covered={part.joint for part in self.parts} - self._bare
+        )
         self._table: Table | None = None
 
     def watch(self, table: Table, joints: Array) -> None:
@@ -70,8 +74,9 @@ class ArmBody:
         for shape in cell.description.collision_shapes(chain) if cell.description else ():
             try:
                 parts.append(solids.link_part(shape))
-            except FileNotFoundError:
-                self.missing.append(shape.link)
+            except InputError as error:
+                self.missing[shape.link] = str(error)
+                self._bare.add(shape.joint)
         tip, last = _along_finger(chain, cell.mounting.finger_length), len(chain.names) - 1
         # The first link only turns on the base, and stands on the table by design.
         return [

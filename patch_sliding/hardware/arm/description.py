@@ -8,6 +8,7 @@ import math
 import os
 import re
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 from transforms3d.euler import euler2mat
@@ -29,6 +30,9 @@ _VENDORS_LINKS = (
     ("link_base", "link_eef"),
     ("base_link", "tool0"),
 )
+_READ_TAGS = ("collision", "parent", "child", "origin", "axis", "limit", "mimic")
+_UNEXPANDED = re.compile(r"\$[{(]|xacro\}")  # A substitution, or a tag of xacro's namespace.
+_XACRO = "this is xacro; run xacro on it, and give the URDF that comes out"
 
 
 class LinkShape(NamedTuple):
@@ -52,15 +56,12 @@ class Description:
         start = text.find("<robot")
         if start < 0:
             raise InputError(f"{source}: not a URDF, since it has no <robot>")
-        # Vendors' expanded files keep xacro's syntax in their comments.
-        if re.search(r"\$\{|<xacro:", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)):
-            raise InputError(
-                f"{source}: this is xacro; run xacro on it, and give the URDF that comes out"
-            )
         try:
-            # The parser remarks on every tag that it does not know.
+            # The parser remarks on every attribute that it does not know.
             with contextlib.redirect_stderr(io.StringIO()):
-                self._robot = URDF.from_xml_string(text[start:])
+                self._robot = URDF.from_xml_string(_kinematics(text[start:]))
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
         except Exception as error:  # Its errors share no narrower class.
             raise InputError(
                 f"{source}: not a valid URDF: {' '.join(str(error).split())[:200]}"
@@ -189,6 +190,38 @@ class Description:
         return Joint(
             joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic"
         )
+
+
+def _kinematics(text: str) -> bytes:
+    """The URDF with only its links, joints and collision shapes. Raises `InputError` for xacro.
+
+    Vendors' expanded files keep some of xacro's syntax elsewhere, as in <ros2_control>.
+    """
+    try:
+        robot = ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        if "unbound prefix" in str(error) and "<xacro:" in text:
+            raise InputError(_XACRO) from None
+        raise
+    robot.attrib = {"name": robot.get("name", "")}
+    robot[:] = [each for each in robot if each.tag in ("link", "joint") or "xacro}" in each.tag]
+    for part in robot:
+        part[:] = [each for each in part if each.tag in _READ_TAGS or "xacro}" in each.tag]
+        for limit in part.findall("limit"):
+            limit.set("effort", "0")  # The parser wants it, and we do not.
+        for shape in filter(_is_unexpanded, part.findall("collision")):
+            shape[:] = [
+                ElementTree.XML('<geometry><mesh filename="an unexpanded shape"/></geometry>')
+            ]
+            shape.attrib.clear()
+        if _is_unexpanded(part):
+            raise InputError(_XACRO)
+    return ElementTree.tostring(robot)
+
+
+def _is_unexpanded(element: ElementTree.Element) -> bool:
+    words = (word for each in element.iter() for word in (each.tag, *each.attrib.values()))
+    return any(map(_UNEXPANDED.search, words))
 
 
 def _origin(joint: Any) -> Array:

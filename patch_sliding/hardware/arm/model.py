@@ -47,9 +47,10 @@ class Arm(ArmModel):
         """Notes on what is not kept clear of the obstacles."""
         if self.body is None:
             return ["only the finger is kept clear of obstacles; set link_radius and tool_capsules"]
-        if self.body.missing and not self._cell.link_radius:
-            names = ", ".join(self.body.missing)
-            return [f"the meshes of {names} are not installed here; set link_radius in their place"]
+        if missing := self.body.missing:
+            cure = "link_radius stands in" if self._cell.link_radius else "set link_radius"
+            first = next(iter(missing.values()))
+            return [f"the shapes of {', '.join(missing)} cannot be used ({first}); {cure} for them"]
         return []
 
     def read(self, joints: Array) -> HandState:

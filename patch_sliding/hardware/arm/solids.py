@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import coal
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull, QhullError
 from shapely import geometry, ops
 
+from ...errors import InputError
 from ...mechanics import transform_points
 from ...mechanics.arrays import Array
 from ...planning.collision.checker import plain_outline
@@ -43,20 +45,38 @@ class Fixture(NamedTuple):
 
 
 def link_part(shape: LinkShape) -> Part:
-    """Raises `FileNotFoundError` for a mesh that is not installed."""
+    """Raises `InputError` for a shape that cannot be used."""
     given = shape.geometry
     if hasattr(given, "filename"):
-        scale = np.array(given.scale or (1.0, 1.0, 1.0))
-        mesh = coal.MeshLoader().load(str(mesh_file(given.filename)), scale)
-        mesh.buildConvexHull(False, "Qt")
-        solid = mesh.convex.clone()
+        kind, sizes = None, np.abs(given.scale or (1.0, 1.0, 1.0))
     elif hasattr(given, "size"):
-        solid = coal.Box(*given.size)
+        kind, sizes = coal.Box, given.size
     elif hasattr(given, "length"):
-        solid = coal.Cylinder(given.radius, given.length)
+        kind, sizes = coal.Cylinder, (given.radius, given.length)
     else:
-        solid = coal.Sphere(given.radius)
+        kind, sizes = coal.Sphere, (given.radius,)
+    if not (np.isfinite(shape.pose).all() and all(0 < size < math.inf for size in sizes)):
+        raise InputError("a size is not above 0, or a number is not finite")
+    solid = kind(*sizes) if kind else _hull(given.filename, given.scale or (1.0, 1.0, 1.0))
     return Part(shape.link, shape.joint, shape.pose, solid)
+
+
+def _hull(address: str, scale: Sequence[float]) -> Any:
+    """A mesh's convex hull. It is SciPy's, since ROS's builds of coal cannot make one."""
+    try:
+        mesh = coal.MeshLoader().load(str(mesh_file(address)), np.array(scale, dtype=float))
+        hull = ConvexHull(mesh.vertices())
+    except FileNotFoundError:
+        raise InputError(f"{address} was not found here") from None
+    except QhullError:
+        raise InputError(f"{address} encloses no volume") from None
+    except (ValueError, RuntimeError):
+        raise InputError(f"{address} cannot be read as a mesh") from None
+    points, triangles = coal.StdVec_Vec3s(), coal.StdVec_Triangle()
+    corners, faces = np.unique(hull.simplices, return_inverse=True)
+    points.extend(hull.points[corners])
+    triangles.extend(coal.Triangle(*face) for face in faces.reshape(-1, 3).tolist())
+    return coal.Convex(points, triangles)
 
 
 def capsule_part(name: str, joint: int, start: Array, end: Array, radius: float) -> Part:
