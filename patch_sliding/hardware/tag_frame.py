@@ -1,21 +1,18 @@
 """Following one frame of a TF tree, such as a tag that a camera sees."""
 
-import numpy as np
-
 from ..errors import InputError, suggest
 from ..mechanics.arrays import Array
 from .frame_tree import FrameTree
 
-_CAMERA_SHIFT = 0.002  # A camera's pose may change by this many m or rad, and still count as fixed.
+_CARRYING_JOINTS = 3  # A camera is on the arm if this many transforms between the two move.
 
 
 class TagFrame:
-    """Give `tree` every transform, and call `in_base` when the tag's own has come."""
+    """Give `tree` every transform."""
 
     def __init__(self, frame: str, base_frame: str, tree: FrameTree) -> None:
         self.frame, self._base_frame = frame.lstrip("/"), base_frame.lstrip("/")
         self._tree, self._parents = tree, tree.parents
-        self._camera: Array | None = None
 
     def absence(self) -> str:
         """Why nothing has been heard of the tag lately."""
@@ -24,15 +21,19 @@ class TagFrame:
         known = suggest(self.frame, self._parents) if self._parents else "is its detector running?"
         return f'source_tf_frame "{self.frame}" is not on /tf; {known}'
 
-    def in_base(self) -> Array:
-        """The tag's newest pose in the arm's base frame. Raises `InputError`."""
-        name, tag = self._parents[self.frame]
-        if (camera := self._tree.pose(name, self._base_frame)) is None:
+    def camera_in_base(self, camera: str, stamp: float) -> Array:
+        """Where the camera was in the arm's base frame at that time. Raises `InputError`."""
+        if (pose := self._tree.pose(camera, self._base_frame, stamp)) is None:
             raise InputError(
-                f'TF does not join "{name}" to base_frame "{self._base_frame}"; correct that, '
+                f'TF does not join "{camera}" to base_frame "{self._base_frame}"; correct that, '
                 "publish the camera's pose, or run patch-sliding calibrate cameras"
             )
-        before, self._camera = self._camera, camera
-        if before is not None and np.abs(camera - before).max() > _CAMERA_SHIFT:
-            raise InputError(f'"{name}" moves against the arm\'s base; the camera must be fixed')
-        return camera @ tag
+        return pose
+
+    def check_fixed(self, camera: str) -> None:
+        """Raise `InputError` for a camera that no calibration can place, as the arm carries it."""
+        if self._tree.joints_between(camera, self._base_frame) >= _CARRYING_JOINTS:
+            raise InputError(
+                f'"{camera}" moves with the arm, so only TF can place it; '
+                "leave cameras_in_base unset, and do not calibrate it here"
+            )

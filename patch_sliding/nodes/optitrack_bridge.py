@@ -23,7 +23,7 @@ from ..scenario.objects import TableObject
 from ..wire import contents, topics
 from ..wire.parameters import TABLE_IN_BASE, Parameter, ParameterError
 from ..wire.rig_settings import BASE_FRAME
-from .common.clocks import ros_time
+from .common.clocks import is_simulated, ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.messages import Outlet
 from .common.objects import follow_objects
@@ -290,11 +290,14 @@ class OptitrackBridge(BaseNode):
         source = source_of(settings.source_topic or settings.source_tf_frame, name, tracked_as)
         if settings.source_topic:
             self._subscribe(name, source)
-        self._relays[name] = PoseRelay(source, settings, self._tree)
+        self._relays[name] = PoseRelay(source, settings, self._tree, is_simulated(self))
 
     def _subscribe(self, name: str, topic: str) -> None:
         def hear(message: PoseStamped) -> None:
-            self._relay(name, message.header, message.pose.position, message.pose.orientation)
+            if relay := self._relays.get(name):
+                pose = message.pose
+                relay.take(ros_time(self), message.header, pose.position, pose.orientation)
+                self._pass_on()
 
         try:
             resolved = self.resolve_topic_name(topic)
@@ -311,16 +314,16 @@ class OptitrackBridge(BaseNode):
         self._listening.append(subscription)
 
     def _hear_transform(self, stamped: Any) -> None:
-        for name, relay in self._relays.items():
+        for relay in self._relays.values():
             if stamped.child_frame_id.lstrip("/") == relay.tag.frame:
-                transform = stamped.transform
-                self._relay(name, stamped.header, transform.translation, transform.rotation)
+                pose = stamped.transform
+                relay.take(ros_time(self), stamped.header, pose.translation, pose.rotation)
+        self._pass_on()
 
-    def _relay(self, name: str, header: Any, point: Any, turn: Any) -> None:
-        if name in self._relays and (
-            body := self._relays[name].take(ros_time(self), header, point, turn)
-        ):
-            self._publish({name: body})
+    def _pass_on(self) -> None:
+        for name, relay in self._relays.items():
+            while body := relay.release(ros_time(self)):
+                self._publish({name: body})
 
     def _publish(self, bodies: Mapping[str, RelayedPose]) -> None:
         """Publish the objects of these bodies, which were all seen at one moment."""

@@ -28,7 +28,7 @@ def tree():
 
 
 def test_the_tag_is_found_through_a_common_parent(tree):
-    position, turn = Calibration().object_from_base(TagFrame("/tag", "base", tree).in_base())
+    position, turn = Calibration().object_from_base(tree.pose("/tag", "base"))
     assert position == pytest.approx([0.05, 0.1, 0.02])
     assert twist_about_z(turn) == pytest.approx(math.pi / 2 - 0.3)
 
@@ -38,15 +38,13 @@ def test_the_tag_is_found_through_a_common_parent(tree):
     [
         ("elsewhere", "optical", 'not join "optical" to base_frame "base"'),
         ("optical", "world", "loop"),
-        ("world", "optical", "must be fixed"),
     ],
 )
 def test_a_tree_that_does_not_place_the_camera_is_named(tree, parent, child, words):
     tag = TagFrame("tag", "base", tree)
-    tag.in_base()
     tree.hear(parent, child, pose((0, 0, 1)))
     with pytest.raises(ValueError, match=words):
-        tag.in_base()
+        tag.camera_in_base("optical", 0.0)
 
 
 def test_a_misspelt_frame_gets_a_suggestion():

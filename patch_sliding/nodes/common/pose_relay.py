@@ -11,8 +11,10 @@ from ...hardware.frame_tree import FrameTree
 from ...hardware.tag_frame import TagFrame
 from ...mechanics.arrays import Array
 from ...wire.readings import seconds
+from .messages import pose_matrix, six
 
 _BELIEVABLE_AGE = 1.0  # s. An older or a future stamp on a lab's topic comes from another clock.
+_LONGEST_WAIT = 0.25  # s for which a pose waits until TF can place its camera
 
 
 class RelayedPose(NamedTuple):
@@ -25,11 +27,18 @@ class RelayedPose(NamedTuple):
 
 
 class PoseRelay:
-    """`source` is the topic or the frame, and `settings` are the bridge's."""
+    """`source` is the topic or the frame, and `settings` are the bridge's.
 
-    def __init__(self, source: str, settings: SimpleNamespace, tree: FrameTree) -> None:
+    A simulator's pose has no noise, so with `is_simulated` one that repeats is not taken for lost.
+    """
+
+    def __init__(
+        self, source: str, settings: SimpleNamespace, tree: FrameTree, is_simulated: bool = False
+    ) -> None:
         self.source, self.tag = source, TagFrame(source, settings.base_frame, tree)
         self._settings, self._frame = settings, settings.source_frame
+        self._drops_repeats = settings.drop_repeats and not is_simulated
+        self._waiting: list[tuple[float, Any, Any, Any]] = []  # Each has the arguments of `take`.
         self._previous: tuple[float, ...] | None = None
         self._heard_at, self._flaw = -math.inf, ""
 
@@ -41,19 +50,44 @@ class PoseRelay:
             return self.tag.absence()
         return f"nothing arrives on {self.source}; is its driver running?"
 
-    def take(self, now: float, header: Any, point: Any, turn: Any) -> RelayedPose | None:
-        """The pose of one message, unless it is unfit. `now` is by ROS's clock."""
-        settings, pose = self._settings, (point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w)
-        self._heard_at, age = time.monotonic(), now - seconds(header.stamp)
+    def take(self, now: float, header: Any, point: Any, turn: Any) -> None:
+        """Keep the pose of one message for `release`, unless it is unfit. `now` is ROS's time."""
+        self._heard_at = time.monotonic()
         try:
-            self._check(header.frame_id, pose)
-            by_tree = settings.source_tf_frame and not settings.cameras_in_base
-            in_base, self._flaw = self.tag.in_base() if by_tree else None, ""
+            self._check(header.frame_id, (*six(point, turn), turn.w))
         except InputError as error:
             self._flaw = str(error)
-            return None
-        age = age if 0 <= age <= _BELIEVABLE_AGE else settings.latency
-        return RelayedPose(pose[:3], pose[3:], age, in_base)
+        else:
+            self._waiting.append((now, header, point, turn))
+
+    def release(self, now: float) -> RelayedPose | None:
+        """The oldest pose that was kept, once it can be placed.
+
+        That of a camera on the arm waits until TF has the arm's state after its stamp.
+        """
+        while self._waiting:
+            heard, header, point, turn = self._waiting[0]
+            try:
+                in_base = self._in_base(header, point, turn)
+            except InputError as error:
+                if 0 <= now - heard < _LONGEST_WAIT:
+                    return None
+                self._flaw = str(error)
+                del self._waiting[0]
+                continue
+            del self._waiting[0]
+            self._flaw, age = "", now - seconds(header.stamp)
+            age = age if 0 <= age <= _BELIEVABLE_AGE else self._settings.latency
+            pose = (*six(point, turn), turn.w)
+            return RelayedPose(pose[:3], pose[3:], age, in_base)
+        return None
+
+    def _in_base(self, header: Any, point: Any, turn: Any) -> Array | None:
+        if self._settings.source_tf_frame and not self._settings.cameras_in_base:
+            camera = self.tag.camera_in_base(header.frame_id, seconds(header.stamp))
+            return camera @ pose_matrix(point, turn)
+        self.tag.check_fixed(header.frame_id)
+        return None
 
     def _check(self, frame: str, pose: tuple[float, ...]) -> None:
         previous, self._previous = self._previous, pose
@@ -63,7 +97,7 @@ class PoseRelay:
         if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
             raise InputError(f"{self.source} carries no valid pose; is the body tracked?")
         # Some drivers go on publishing a lost body's last pose, so even the first one may be stale.
-        if self._settings.drop_repeats and previous in (None, pose):
+        if self._drops_repeats and previous in (None, pose):
             raise InputError(f"{self.source} repeats one pose; is the body tracked?")
 
 

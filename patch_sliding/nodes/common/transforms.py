@@ -1,6 +1,7 @@
 """Publishing our fixed transforms, and listening to the whole TF tree."""
 
 import contextlib
+import functools
 import importlib.util
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -11,7 +12,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from ...hardware.frame_tree import FrameTree
 from ...hardware.quaternions import quaternion_from_matrix
 from ...mechanics.arrays import Array
-from ...wire import contents
+from ...wire import contents, readings
 from .clocks import ros_time
 from .messages import LATCHED, Outlet, message_class, newest, pose_matrix
 
@@ -28,16 +29,17 @@ def listen_to_tf(
 ) -> None:
     """Keep `tree` up to date, and pass each TransformStamped on. It needs `has_tf`."""
 
-    def hear(message: Any) -> None:
+    def hear(is_static: bool, message: Any) -> None:
         for stamped in message.transforms:
             with contextlib.suppress(ValueError):  # TF itself ignores a transform that is none.
                 pose = pose_matrix(stamped.transform.translation, stamped.transform.rotation)
-                tree.hear(stamped.header.frame_id, stamped.child_frame_id, pose)
+                stamp = None if is_static else readings.seconds(stamped.header.stamp)
+                tree.hear(stamped.header.frame_id, stamped.child_frame_id, pose, stamp)
             on_transform(stamped)
 
     kind = message_class("tf2_msgs/TFMessage")
-    node.create_subscription(kind, "/tf", hear, newest(100))
-    node.create_subscription(kind, "/tf_static", hear, _STATIC_TF)
+    node.create_subscription(kind, "/tf", functools.partial(hear, False), newest(100))
+    node.create_subscription(kind, "/tf_static", functools.partial(hear, True), _STATIC_TF)
 
 
 class StaticTransforms:
