@@ -1,11 +1,13 @@
 """What `init` can see of a lab's rig on the ROS graph. It only listens."""
 
 import os
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from rclpy.node import Node
 
 from ..hardware.workcell import JOINT_COMMANDS
@@ -13,12 +15,17 @@ from ..nodes.common.command_link import listeners_finding
 from ..nodes.common.messages import LATCHED, message_class, newest
 from ..nodes.common.transforms import has_tf
 from ..wire import topics
+from ..wire.readings import seconds
 from ..wire.topics import Topic
 from . import graph
 from .client import client_node
 from .interrupts import interrupts_held
 
-_LISTEN = 2.0  # s
+_LISTEN, _QUEUE = 2.0, 1000  # s, and messages
+_CLOCK = "rosgraph_msgs/msg/Clock"
+_SAME_TIME = 10.0  # s within which two stamps are of one clock, however long they were queued
+# The arms' drivers publish these too. None is an object's pose, or a wrench in the finger's axes.
+_ARMS_OWN = ("_broadcaster/pose", "current_pose", "desired_pose", "_controller", "_in_base_frame")
 _COMMANDS = {
     "trajectory_msgs/msg/JointTrajectory": "joint_trajectory",
     "geometry_msgs/msg/Twist": "flange_twist",
@@ -33,6 +40,8 @@ class Discovery:
     """Each list has the candidates for one parameter."""
 
     joints: dict[str, list[str]]  #: The names of the joints on each topic.
+    rates: dict[str, float]  #: The rate of each of those topics, in Hz.
+    simulated: list[str]  #: Those of them that are stamped by /clock, and not by the wall's time.
     descriptions: dict[str, str]  #: The URDF on each topic.
     commands: dict[str, str]  #: The command_type of each topic that a controller listens on.
     command_joints: dict[str, list[str]]  #: The joints of those controllers that name them.
@@ -65,12 +74,17 @@ def discover(namespace: str) -> Discovery:
 
     def of_type(topic: Topic) -> dict[str, Any]:
         return {
-            name: message for name, message in sorted(heard.items()) if kinds[name] == topic.type
+            name: messages
+            for name, messages in sorted(heard.items())
+            if kinds.get(name) == topic.type and not name.endswith(_ARMS_OWN)
         }
 
-    descriptions = {name: each.data for name, each in of_type(topics.ARM_DESCRIPTION).items()}
+    descriptions = {name: each[-1].data for name, each in of_type(topics.ARM_DESCRIPTION).items()}
+    states = {name: _fullest(each) for name, each in of_type(topics.JOINT_STATES).items()}
     return Discovery(
-        {name: list(each.name) for name, each in of_type(topics.JOINT_STATES).items()},
+        {name: list(each[-1].name) for name, each in states.items()},
+        {name: _rate(each) for name, each in states.items()},
+        [name for name, each in states.items() if _is_on(heard.get("/clock"), each[-1])],
         descriptions,
         commands,
         joints,
@@ -79,27 +93,43 @@ def discover(namespace: str) -> Discovery:
         sorted(
             frame
             for frame in moving
-            if not any(f'"{frame}"' in text for text in descriptions.values())
+            if not frame.endswith(_ARMS_OWN)
+            and not any(f'"{frame}"' in text for text in descriptions.values())
         ),
     )
 
 
-def _listen(node: Node, kinds: Mapping[str, str]) -> tuple[dict[str, Any], set[str]]:
-    """Each topic's fullest message, and the frames on /tf. A silent topic is of no use."""
-    heard: dict[str, Any] = {}
+def _fullest(states: list[Any]) -> list[Any]:
+    """A gripper may share the joints' topic, and has fewer of them."""
+    most = max(len(each.name) for each in states)
+    return [each for each in states if len(each.name) == most]
+
+
+def _rate(messages: list[Any]) -> float:
+    """By their stamps where those tell, since this process may not keep up with all the topics."""
+    steps = np.diff([seconds(each.header.stamp) for each in messages])
+    return 1 / np.median(steps) if len(steps) and steps.min() > 0 else len(messages) / _LISTEN
+
+
+def _is_on(ticks: list[Any] | None, message: Any) -> bool:
+    stamp = seconds(message.header.stamp)
+    is_near = ticks and abs(stamp - seconds(ticks[-1].clock)) < _SAME_TIME
+    return bool(is_near) and abs(stamp - time.time()) > _SAME_TIME
+
+
+def _listen(node: Node, kinds: Mapping[str, str]) -> tuple[dict[str, list[Any]], set[str]]:
+    """The messages of each topic, and the frames on /tf. A silent topic is of no use."""
+    heard: dict[str, list[Any]] = {}
     frames: set[str] = set()
 
     def keep(name: str, message: Any) -> None:
-        # A gripper may share the joints' topic, and has fewer of them.
-        heard[name] = max(
-            heard.get(name, message), message, key=lambda each: len(getattr(each, "name", ()))
-        )
+        heard.setdefault(name, []).append(message)
 
-    streams = (topics.JOINT_STATES.type, topics.WRENCH.type, topics.BODY_POSE.type)
-    for name, kind in kinds.items():
+    streams = (topics.JOINT_STATES.type, topics.WRENCH.type, topics.BODY_POSE.type, _CLOCK)
+    for name, kind in {**kinds, "/clock": _CLOCK}.items():
         is_description = kind == topics.ARM_DESCRIPTION.type and name.endswith("robot_description")
         if is_description or kind in streams:
-            quality = LATCHED if is_description else newest()
+            quality = LATCHED if is_description else newest(_QUEUE)
             node.create_subscription(message_class(kind), name, partial(keep, name), quality)
     if has_tf():
         node.create_subscription(

@@ -12,16 +12,18 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .outcome import Outcome
+from .prompts import say
 from .running_nodes import add_namespace_argument, failure, read_namespace
 
 if TYPE_CHECKING:
     from ..bringup.discovery import Discovery
+    from ..hardware.arm.chain import Chain
+    from ..hardware.arm.description import Description
     from .interview import Interview
 
 EXAMPLE = "patch-sliding init --config rig.yaml --scenario object.yaml"
@@ -62,13 +64,17 @@ _MEASURES = {
 _CHOICES = (
     "joint_states_topic",
     "robot_description_topic",
+    "robot_description_file",
     "base_frame",
     "flange_link",
     "command_topic",
     "wrench_topic",
+    "wrench_from",
     "tracker",
     "body_name",
 )
+_OWN_WRENCH_WANDER = 3.0  # N, by which the offset of an arm's own wrench wanders as it moves
+_SENSOR_RADIUS = 0.045  # m, which takes in an ATI Gamma
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -98,8 +104,9 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario.values import quantity
     from .interview import Interview
 
-    for path in (args.config, args.scenario):
-        if os.path.lexists(path) or args.config.resolve() == args.scenario.resolve():
+    files = (args.config, args.scenario, urdf := args.config.absolute().with_suffix(".urdf"))
+    for path in files:
+        if os.path.lexists(path) or len({each.resolve() for each in files}) < len(files):
             raise FileExistsError(
                 f"{path}: exists already and is not overwritten; name another file"
             )
@@ -112,20 +119,33 @@ def run(args: argparse.Namespace) -> Outcome:
     print("Looking at the ROS graph ...", file=sys.stderr, flush=True)
     seen = discover(read_namespace(args))
     try:
-        shared, bridge = _arm(seen, interview), _tracker(seen, interview)
+        description, shared = _arm(seen, interview)
+        shared |= _command(seen, interview)
+        wrench, is_own = _wrench(seen, interview)
+        bridge = _tracker(seen, interview)
     except RuntimeError as error:
         return failure(error)
     sizes = {
         key: interview.ask(key, question, quantity(kind, low, high))
         for key, (question, kind, low, high) in _MEASURES.items()
+        if not (is_own and key == "sensor_distance")
     }
-    shared |= {key: sizes[key] for key in ("finger_length", "sensor_distance")}
-    args.config.write_text(_rig_file(shared, bridge), encoding="utf-8")
+    length = sizes["finger_length"]
+    distance = sizes.get("sensor_distance", length)  # An arm's own wrench is about its flange.
+    shared |= wrench | {"finger_length": length, "sensor_distance": distance}
+    controller: dict[str, Any] = {
+        "tool_capsules": [0.0, round(max(length - distance, 0.0), 6), _SENSOR_RADIUS]
+    }
+    if is_own:
+        controller = {"wrench_wander": _OWN_WRENCH_WANDER}
+    urdf.write_text(description.text, encoding="utf-8")
+    args.config.write_text(_rig_file(shared, bridge, controller, urdf), encoding="utf-8")
     args.scenario.write_text(
         _SCENARIO.format(stiffness=round(15 / sizes["finger_give"]), **sizes), encoding="utf-8"
     )
     summary = (
-        f"Wrote {args.config} and {args.scenario}. Jog the finger over the object, and then run:\n"
+        f"Wrote {args.config}, {urdf.name} and {args.scenario}. "
+        "Jog the finger over the object, and then run:\n"
         f"  patch-sliding calibrate rig {args.scenario} --config {args.config}"
     )
     return Outcome(
@@ -134,63 +154,93 @@ def run(args: argparse.Namespace) -> Outcome:
     )
 
 
-def _arm(seen: Discovery, interview: Interview) -> dict[str, Any]:
-    joints = interview.choose("joint_states_topic", "the arm's joint states", list(seen.joints))
+def _arm(seen: Discovery, interview: Interview) -> tuple[Description, dict[str, Any]]:
+    """The arm's description, and the parameters that say which arm it is."""
+    from ..hardware.arm.description import Description
+    from ..scenario.values import words
+
+    rates = seen.rates
+    joints = interview.choose(
+        "joint_states_topic",
+        "the arm's joint states",
+        sorted(rates, key=lambda topic: (-len(seen.joints[topic]), -rates[topic])),
+        notes={name: f" ({len(seen.joints[name])} joints, {rates[name]:.0f} Hz)" for name in rates},
+    )
     shared: dict[str, Any] = {"joint_states_topic": joints}
-    if seen.descriptions:
-        topic = interview.choose(
-            "robot_description_topic", "the arm's description", _nearest(seen.descriptions, joints)
-        )
-        shared |= {
-            "robot_description_topic": topic,
-            **_links(seen.descriptions.get(topic), topic, interview),
-        }
-    # A controller of the gripper has fewer joints, and a joint command needs the description.
+    if joints in seen.simulated:
+        say("They are stamped by /clock, so the nodes will follow that.")
+        shared["use_sim_time"] = True
+    found = _descriptions(seen, joints)
+    if interview.knows("robot_description_file") or not found:
+        question = "No driver describes this arm. Which file has its URDF?"
+        file = interview.ask("robot_description_file", question, words)
+        description = Description.load(file := os.path.expanduser(file))
+        shared["robot_description_file"] = os.path.abspath(file) if os.path.exists(file) else file
+    else:
+        topic = interview.choose("robot_description_topic", "the arm's description", found)
+        if topic not in seen.descriptions:
+            raise RuntimeError(f"no description is latched on {topic}")
+        description = Description(seen.descriptions[topic], topic)
+        shared["robot_description_topic"] = topic
+    chain = _chain(description, interview)
+    say(f"The arm is {chain.name}, from {chain.base_link} to {chain.flange_link}.")
+    return description, shared | {"base_frame": chain.base_link, "flange_link": chain.flange_link}
+
+
+def _command(seen: Discovery, interview: Interview) -> dict[str, Any]:
+    # A controller of the gripper has fewer joints.
     usable = {
         topic: kind
         for topic, kind in seen.commands.items()
-        if topic not in seen.command_joints
-        or (seen.descriptions and len(seen.command_joints[topic]) > 5)
+        if topic not in seen.command_joints or len(seen.command_joints[topic]) > 5
     }
     best = [topic for topic, kind in usable.items() if kind == "joint_trajectory"] or list(usable)
     command = interview.choose("command_topic", "the arm's controller", best)
-    shared |= {
+    shared: dict[str, Any] = {
         "command_topic": command,
         "command_type": seen.commands.get(command, "joint_trajectory"),
     }
     if shared["command_type"] == "joint_positions":
         shared["command_joints"] = seen.command_joints[command]
-    return shared | {
-        "wrench_topic": interview.choose("wrench_topic", "the force sensor", seen.wrenches)
-    }
+    return shared
 
 
-def _nearest(descriptions: Iterable[str], joints_topic: str) -> list[str]:
-    """A force sensor's driver has a description too. The arm's is the one beside its joints."""
+def _wrench(seen: Discovery, interview: Interview) -> tuple[dict[str, Any], bool]:
+    """Its parameters, and whether it is the arm's own. At rest the two kinds can look alike."""
+    from ..scenario.values import choice
+
+    topic = interview.choose("wrench_topic", "the wrench", seen.wrenches)
+    question = "Is that wrench a force sensor's, or the arm's own? Type sensor or arm:"
+    is_own = interview.ask("wrench_from", question, choice(("sensor", "arm"))) == "arm"
+    if is_own and topic.endswith("/force_torque_broadcaster/wrench"):
+        raise RuntimeError("an iiwa's own wrench has a dead band of 2 N; start a sensor's driver")
+    is_inverted = topic.endswith("external_wrench_in_stiffness_frame")  # As libfranka defines it.
+    return {"wrench_topic": topic, **({"sensor_inverted": True} if is_inverted else {})}, is_own
+
+
+def _descriptions(seen: Discovery, joints_topic: str) -> list[str]:
+    """The topics of those that have these joints. A force sensor's driver has a description too."""
+    names = seen.joints.get(joints_topic, [""])
+    found = [
+        topic
+        for topic, urdf in seen.descriptions.items()
+        if any(f'{name}"' in urdf for name in names)
+    ]
     beside = f"{joints_topic.rpartition('/')[0]}/robot_description"
-    return [beside] if beside in descriptions else list(descriptions)
+    return [beside] if beside in found else found
 
 
-def _links(urdf: str | None, topic: str, interview: Interview) -> dict[str, str]:
+def _chain(description: Description, interview: Interview) -> Chain:
     """The base and the flange are asked for only if the arm is of no known make."""
-    from ..hardware.arm.description import Description
     from ..scenario.values import words
 
-    if urdf is None:
-        return {}
-    description = Description(urdf, topic)
     if not interview.knows("flange_link"):
         with contextlib.suppress(InputError):
-            description.chain()
-            return {}
-    links = {
-        "base_frame": interview.ask("base_frame", "Which link is the arm's base?", words),
-        "flange_link": interview.ask(
-            "flange_link", "Which link's z axis points along the finger?", words
-        ),
-    }
-    description.chain(*links.values())
-    return links
+            return description.chain()
+    return description.chain(
+        interview.ask("base_frame", "Which link is the arm's base?", words),
+        interview.ask("flange_link", "Which link's z axis points along the finger?", words),
+    )
 
 
 def _tracker(seen: Discovery, interview: Interview) -> dict[str, Any]:
@@ -210,9 +260,14 @@ def _tracker(seen: Discovery, interview: Interview) -> dict[str, Any]:
     return {"source_topic" if source.startswith("/") else "source_tf_frame": source, "up_axis": "z"}
 
 
-def _rig_file(shared: dict[str, Any], bridge: dict[str, Any]) -> str:
+def _rig_file(
+    shared: dict[str, Any], bridge: dict[str, Any], controller: dict[str, Any], urdf: Path
+) -> str:
     def lines(values: dict[str, Any]) -> str:
-        return "".join(f"    {name}: {json.dumps(value)}\n" for name, value in values.items())
+        return "".join(
+            f"    {name}: {json.dumps(value, ensure_ascii=False)}\n"
+            for name, value in values.items()
+        )
 
     return f"""\
 # Written by patch-sliding init. calibrate rig adds the rest.
@@ -226,8 +281,14 @@ def _rig_file(shared: dict[str, Any], bridge: dict[str, Any]) -> str:
 {lines(bridge)}
 /**/force_controller:
   ros__parameters:
+{lines(controller)}\
     # A link whose collision shape is missing or not installed counts as this thick.
     link_radius: 0.07
     # Everything is slowed for the first slides. Raise this to 1.0 once they go well.
     speed_scale: 0.4
+
+/**/mock_hardware:
+  ros__parameters:
+    # The arm that was found, for plan, rehearse and demo.
+{lines({"mock_arm": str(urdf)})}\
 """

@@ -1,6 +1,6 @@
 """The questions of ``init``. None is asked if its answer was given beforehand, or can be seen."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError, suggest
@@ -26,18 +26,26 @@ class Interview:
             return parse(self._answers[key], f"--answer {key}")
         return ask_for(question, lambda text: parse(text, key))
 
-    def choose(self, key: str, what: str, seen: Sequence[str], otherwise: str = "") -> str:
+    def choose(
+        self,
+        key: str,
+        what: str,
+        seen: Sequence[str],
+        otherwise: str = "",
+        notes: Mapping[str, str] | None = None,
+    ) -> str:
         """One of the candidates that were `seen` or, where that is allowed, something else.
 
-        Raises `RuntimeError` if there is nothing to choose from.
+        Each is shown with its note. Raises `RuntimeError` if there is nothing to choose from.
         """
         if key in self._answers:
             return self._answers[key]
+        shown = [name + (notes or {}).get(name, "") for name in seen]
         if len(seen) == 1:
-            say(f"Found {what} on {seen[0]}.")
+            say(f"Found {what} on {shown[0]}.")
             return seen[0]
         if not (seen or otherwise):
-            raise RuntimeError(f"{what} was not found; start its driver, and check ROS_DOMAIN_ID")
+            raise RuntimeError(f"nothing gives {what}; start its driver, and check ROS_DOMAIN_ID")
 
         def parse(text: str) -> str:
             if text.isdecimal() and 1 <= int(text) <= len(seen):
@@ -46,6 +54,6 @@ class Interview:
                 return text
             raise InputError("that is none of them")
 
-        listed = "".join(f"\n  {number}  {name}" for number, name in enumerate(seen, 1))
+        listed = "".join(f"\n  {number}  {name}" for number, name in enumerate(shown, 1))
         ways = " or ".join(filter(None, ["a number" if seen else "", otherwise]))
         return ask_for(f"Which gives {what}?{listed}\nType {ways}:", parse)

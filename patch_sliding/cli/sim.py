@@ -75,4 +75,5 @@ def _init_line(scenario: Scenario, rig: SimpleNamespace) -> str:
         "height": scenario.height,
         "mass": scenario.slider.mass,
     }
-    return "patch-sliding init " + " ".join(f"--answer {k}={v:.4g}" for k, v in answers.items())
+    given = ["wrench_from=sensor", *(f"{key}={value:.4g}" for key, value in answers.items())]
+    return "patch-sliding init " + " ".join(f"--answer {each}" for each in given)

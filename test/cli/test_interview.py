@@ -33,7 +33,7 @@ def test_a_wrong_answer_is_explained_and_asked_for_again(typing, capsys):
 
 def test_a_missing_driver_an_unknown_key_and_a_closed_input_are_named(typing):
     typing()
-    with pytest.raises(RuntimeError, match="the sensor was not found"):
+    with pytest.raises(RuntimeError, match="nothing gives the sensor"):
         Interview([], []).choose("topic", "the sensor", [])
     with pytest.raises(InputError, match='did you mean "mass"'):
         Interview(["mas=1"], ["mass"])

@@ -25,8 +25,8 @@ MOCK = {
     "sensor": {"turn": [0, 0, RANDOM.uniform(-math.pi, math.pi)], "inverted": True},
 }
 ANSWERS = (
-    "finger_length=15 cm,sensor_distance=12 cm,patch_radius=2 cm,finger_give=12 mm,"
-    "length=156 mm,width=236 mm,height=2 cm,mass=450 g"
+    "wrench_from=sensor,finger_length=15 cm,sensor_distance=12 cm,patch_radius=2 cm,"
+    "finger_give=12 mm,length=156 mm,width=236 mm,height=2 cm,mass=450 g"
 )
 DRIVERS = {
     "mock_arm": "ur5e",
