@@ -3,12 +3,14 @@
 Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent.
 """
 
+from patch_sliding.bringup.config_file import require_table
 from patch_sliding.bringup.launch_arguments import HARDWARE
 from patch_sliding.bringup.launching import describe
 from patch_sliding.bringup.node_set import hardware_nodes
 
 
 def nodes(values):
+    require_table(values["config"])
     return hardware_nodes(values["scenario"], values["record"])
 
 

@@ -6,7 +6,6 @@ heartbeats. If it dies, the controller stops.
 
 import math
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,6 +24,7 @@ from ..nodes.common.heartbeat import PEERS, Heart
 from ..nodes.common.messages import Outlet, message_class, newest, six
 from ..reasons import ReasonCode
 from ..scenario.scenario import Scenario
+from ..scenario.stated import require_stated
 from ..scenario.writing import dump_scenario
 from ..wire import contents, readings, rig_settings, topics
 from . import graph
@@ -41,6 +41,7 @@ class BlindMotion:
     """`probe` must have heard the arm and the object. `blind` is from `blind_mounting`."""
 
     def __init__(self, probe: RigProbe, config: str, scenario: Scenario, blind: Mounting) -> None:
+        require_stated(scenario)
         self.trace = Trace()
         self.trace.bodies = probe.bodies
         self._probe, self._config, self._scenario, self._blind = probe, config, scenario, blind
@@ -104,7 +105,7 @@ class BlindMotion:
         sent, told, watched = -math.inf, "", 0
         while True:
             spin_once(self._probe.node)
-            now, (heard, status) = time.monotonic(), self.trace.states[-1]
+            now, (heard, status) = self._probe.now(), self.trace.states[-1]
             if status.phase == Phase.FAULT:
                 raise RuntimeError(status.reason)
             if now - heard > _SILENCE:
@@ -133,16 +134,16 @@ class BlindMotion:
         return "The finger has been lifted."
 
     def _hear_hand(self, message: Any) -> None:
-        self.trace.hands.append((time.monotonic(), *readings.level_pose(message)))
+        self.trace.hands.append((self._probe.now(), *readings.level_pose(message)))
 
     def _hear_wrench(self, message: Any) -> None:
         reading = self._sensor.to_hand(six(message.wrench.force, message.wrench.torque))
         if np.isfinite(reading).all():
-            self.trace.wrenches.append((time.monotonic(), *reading.tolist()))
+            self.trace.wrenches.append((self._probe.now(), *reading.tolist()))
 
     def _hear_state(self, message: Any) -> None:
         self._session = message.session
-        self.trace.states.append((time.monotonic(), messages.status(message)))
+        self.trace.states.append((self._probe.now(), messages.status(message)))
 
 
 def _news(status: Status) -> str:

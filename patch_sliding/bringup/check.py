@@ -5,8 +5,7 @@ It has no publisher on any of the rig's topics, so it moves nothing.
 
 import functools
 import os
-import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
@@ -16,6 +15,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from ..control import HandState
+from ..errors import InputError
 from ..hardware import findings
 from ..hardware.arm import drivers, iiwa
 from ..hardware.arm.chain import Chain
@@ -23,33 +23,45 @@ from ..hardware.findings import Finding, Heard
 from ..hardware.workcell import JOINT_COMMANDS
 from ..nodes.common.arm_link import ArmLink
 from ..nodes.common.arm_source import ArmSource
+from ..nodes.common.clocks import is_simulated
 from ..nodes.common.command_link import OUR_NODES, listeners_finding
 from ..nodes.common.driver_topics import arm_topic, command_topic, wrench_topic
 from ..nodes.common.messages import message_class, newest, six
 from ..reasons import Reason
-from ..scenario import Scenario
+from ..scenario import Scenario, load_scenario
+from ..scenario.stated import require_stated
 from ..wire import rig_settings, topics
+from ..wire.parameters import USE_SIM_TIME
 from ..wire.topics import Topic
 from . import graph
 from .client import client_node
 from .config_file import settings_in
 from .interrupts import interrupts_held
 
+_SLOWEST_PACE = 0.1  # A simulator that is slower than this is heard for less of its own time.
 
-def check_rig(config: str | None, namespace: str, duration: float) -> list[Finding]:
-    """A finding for the arm, the wrench, the object's pose and the command topic."""
+
+def check_rig(
+    config: str | None, namespace: str, duration: float, scenario: str | None = None
+) -> list[Finding]:
+    """A finding for the arm, the wrench, the object's pose and the command topic.
+
+    There is one for the scenario too, if that is given here or in the rig file.
+    """
     settings = settings_in(
         config,
         "force_controller",
-        rig_settings.CONTROL,
+        [*rig_settings.CONTROL, USE_SIM_TIME, replace(rig_settings.SCENARIO, required=False)],
     )
+    told = [_of_scenario(path) for path in [scenario or settings.scenario] if path]
     inputs = (
         arm_topic(settings),
         wrench_topic(settings),
         topics.OBJECT_POSE,
     )
     with interrupts_held(), client_node(f"check_{os.getpid()}", namespace) as node:
-        listener, source = _Listener(node, inputs), ArmSource(node, settings)
+        now = graph.follow_rig_time(node, settings.use_sim_time)
+        listener, source = _Listener(node, inputs, now), ArmSource(node, settings)
         listener.listen(duration)
         source.look_for_publishers()
         source.adopt(lambda arm: None)
@@ -59,6 +71,7 @@ def check_rig(config: str | None, namespace: str, duration: float) -> list[Findi
             wrench_finding(*wrenches, settings),
             object_finding(*poses, settings, listener.bridge, source.arm.chain),
             _of_command(node, settings, source.arm),
+            *told,
         ]
 
 
@@ -128,29 +141,34 @@ def object_finding(
 
 
 class _Listener:
-    def __init__(self, node: Node, inputs: Sequence[Topic]) -> None:
-        self._node = node
-        self.heard = [Heard(node.resolve_topic_name(topic.name), topic.type) for topic in inputs]
+    def __init__(self, node: Node, inputs: Sequence[Topic], now: Callable[[], float]) -> None:
+        self._node, self._now = node, now
+        self.heard = [
+            Heard(node.resolve_topic_name(topic.name), topic.type, is_simulated=is_simulated(node))
+            for topic in inputs
+        ]
         self.bridge = ""  #: what optitrack_bridge last reported
         self.messages: list[list[Any]] = [[] for _ in inputs]
         for heard, messages in zip(self.heard, self.messages, strict=True):
             node.create_subscription(
                 message_class(heard.type),
                 heard.topic,
-                functools.partial(_keep, heard, messages),
+                functools.partial(self._keep, heard, messages),
                 newest(50),
             )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
 
     def listen(self, duration: float) -> None:
         graph.await_discovery(self._node)  # The queues empty meanwhile, and the bridge reports.
-        started = time.monotonic()
+        started = self._now()
         for heard, messages in zip(self.heard, self.messages, strict=True):
             heard.times = [started]
             messages.clear()
-        graph.spin(self._node, duration)
+        graph.spin(self._node, duration / _SLOWEST_PACE, lambda: self._now() > started + duration)
+        if self._now() == started:
+            raise InputError("use_sim_time is set, but /clock stands still; let the simulator run")
         for heard in self.heard:
-            heard.times.append(time.monotonic())
+            heard.times.append(self._now())
             heard.graph = graph.published(self._node)
 
     def _hear_diagnostics(self, array: Any) -> None:
@@ -158,10 +176,18 @@ class _Listener:
             if status.name == f"{self._node.get_namespace().rstrip('/')}/optitrack_bridge":
                 self.bridge = status.message
 
+    def _keep(self, heard: Heard, messages: list[Any], message: Any) -> None:
+        messages.append(message)
+        heard.times.append(self._now())
 
-def _keep(heard: Heard, messages: list[Any], message: Any) -> None:
-    messages.append(message)
-    heard.times.append(time.monotonic())
+
+def _of_scenario(path: str) -> Finding:
+    scenario, finding = load_scenario(path).require("object", "finger"), Finding("scenario", path)
+    try:
+        require_stated(scenario)
+    except InputError as error:
+        finding.problems.append(str(error))
+    return finding
 
 
 def _of_command(node: Node, settings: SimpleNamespace, arm: ArmLink) -> Finding:

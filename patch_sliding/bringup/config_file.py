@@ -16,9 +16,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..errors import InputError
+from ..hardware.parameter_file import read_parameters
 from ..nodes.common.arguments import read_arguments
 from ..wire import rig_settings
-from ..wire.parameters import Parameter, read_settings, settings_from
+from ..wire.parameters import USE_SIM_TIME, Parameter, read_settings, settings_from
 from .node_set import NodeSpec
 
 NODES = (
@@ -67,6 +68,15 @@ def check_config(path: str) -> None:
             )
 
 
+def require_table(path: str) -> None:
+    """Raises `InputError` unless the file says where the table is. The default is the mock's."""
+    if "table_in_base" not in read_parameters(Path(path).expanduser(), "force_controller"):
+        raise InputError(
+            f"{path}: table_in_base is not set, so the table's height is not known; "
+            "run patch-sliding calibrate rig, or measure it"
+        )
+
+
 def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> SimpleNamespace:
     """The values that the file gives a node, over the table's defaults."""
     if not path:
@@ -88,7 +98,8 @@ def configured(spec: NodeSpec, config: str | None) -> NodeSpec:
     """The node with a rig file's parameters. Its own parameters count for more."""
     if config is None:
         return spec
-    table = [each for each in parameters_of(spec.name) if each.name not in spec.parameters]
+    known = (*parameters_of(spec.name), USE_SIM_TIME)
+    table = [each for each in known if each.name not in spec.parameters]
     given = vars(read_settings(config, spec.name, table))
     values: dict[str, Any] = {
         name: list(value) if isinstance(value, tuple) else value

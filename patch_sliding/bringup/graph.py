@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
+from ..nodes.common.clocks import AwakeClock, rig_clock
 from ..nodes.common.parameter_query import ParameterQuery
 from .client import spin_once
 
@@ -21,6 +23,12 @@ def await_discovery(node: Node) -> None:
         if news := _members(node) - known:
             changed, known = now, known | news
         spin(node, 0.1)
+
+
+def follow_rig_time(node: Node, use_sim_time: bool) -> AwakeClock:
+    """Put a command's own node on the time that the rig's nodes keep."""
+    node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
+    return rig_clock(node)
 
 
 def spin(node: Node, duration: float, until: Callable[[], bool] = lambda: False) -> None:

@@ -35,6 +35,7 @@ HARDWARE = (
     _RECORD,
     _NAMESPACE,
     _RVIZ,
+    Argument("use_sim_time", "false", "Follow a simulator's /clock. The file may set it too."),
 )
 REPLAY = (
     Argument("bag", None, "A rosbag2 of a run, or the folder that --out wrote."),

@@ -53,7 +53,8 @@ def describe(
             "additional_env": environment,
             "output": "screen",
         }
-        started = [_node(spec, files, common) for spec in specs]
+        clock = [{"use_sim_time": True}] if values.get("use_sim_time") == "true" else []
+        started = [_node(spec, [*files, *clock], common) for spec in specs]
         return [*started, _rviz(specs, common)] if values["rviz"] == "true" else started
 
     return LaunchDescription([*map(_declare, arguments), OpaqueFunction(function=actions)])
@@ -68,7 +69,7 @@ def _declare(argument: Argument) -> DeclareLaunchArgument:
     )
 
 
-def _node(spec: NodeSpec, files: Sequence[str], common: Mapping[str, Any]) -> Node:
+def _node(spec: NodeSpec, given: Sequence[Any], common: Mapping[str, Any]) -> Node:
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
         if spec.name == "recorder" and not context.is_shutdown:
             get_logger("patch_sliding").error("The recorder has ended: nothing more is recorded.")
@@ -83,7 +84,7 @@ def _node(spec: NodeSpec, files: Sequence[str], common: Mapping[str, Any]) -> No
         package="patch_sliding",
         executable=spec.name,
         name=spec.name,
-        parameters=[*files, *([dict(spec.parameters)] if spec.parameters else [])],
+        parameters=[*given, *([dict(spec.parameters)] if spec.parameters else [])],
         remappings=list(spec.remappings.items()),
         on_exit=on_exit,
         **common,

@@ -3,6 +3,7 @@
 This module needs no ROS.
 """
 
+import atexit
 import contextlib
 import errno
 import random
@@ -17,6 +18,7 @@ from ..errors import InputError
 from ..mock.natnet_server import LOOPBACK
 from ..scenario import Scenario, load_scenario
 from ..scenario.reading import find_scenario
+from ..scenario.stated import require_stated, unstated, with_assumed_stated
 from ..scenario.writing import dump_scenario
 
 #: The matrices are small, and more threads only add jitter.
@@ -44,6 +46,7 @@ class NodeSpec:
 
 def hardware_nodes(scenario: str, record: str = "") -> list[NodeSpec]:
     """The four nodes beside a lab's drivers and, if `record` names a new bag, the recorder."""
+    require_stated(load_scenario(scenario).require("object", "finger"))
     return _nodes(scenario, {}, record)
 
 
@@ -52,9 +55,11 @@ def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[No
 
     Port 0 picks a free one.
     """
-    port = natnet_port or _free_port()
+    port, scenario = natnet_port or _free_port(), _stating_all(scenario)
     mock = NodeSpec("mock_hardware", {"scenario": _checked(scenario), "natnet_port": port})
-    return [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
+    nodes = [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
+    # The mock publishes no /clock.
+    return [replace(each, parameters={**each.parameters, "use_sim_time": False}) for each in nodes]
 
 
 @contextlib.contextmanager
@@ -104,6 +109,17 @@ def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSp
             f"{bag}: exists already and is not overwritten; move it or name another folder"
         )
     return [NodeSpec("recorder", {**told, "bag": str(bag)}), *nodes]
+
+
+def _stating_all(path: str) -> str:
+    """The file or, if it leaves out what the nodes require, a copy for as long as this process."""
+    scenario = load_scenario(path).require("object", "finger")
+    if not unstated(scenario):
+        return path
+    atexit.register((folder := tempfile.TemporaryDirectory()).cleanup)
+    copy = Path(folder.name, find_scenario(path).name)
+    copy.write_text(dump_scenario(with_assumed_stated(scenario)), encoding="utf-8")
+    return str(copy)
 
 
 def _checked(scenario: str) -> str:

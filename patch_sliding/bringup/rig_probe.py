@@ -22,6 +22,7 @@ from ..nodes.common.driver_topics import arm_topic
 from ..nodes.common.messages import message_class, newest, six
 from ..nodes.common.runtime import BAD_INPUT
 from ..wire import rig_settings, topics
+from ..wire.parameters import USE_SIM_TIME
 from . import graph
 from .client import client_node, spin_once
 from .config_file import configured, settings_in
@@ -43,7 +44,10 @@ class RigProbe:
 
     def __init__(self, node: Node, processes: Processes, config: str) -> None:
         self.node, self.processes = node, processes
-        self.settings = settings_in(config, "force_controller", rig_settings.CONTROL)
+        self.settings = settings_in(
+            config, "force_controller", [*rig_settings.CONTROL, USE_SIM_TIME]
+        )
+        self.now = graph.follow_rig_time(node, self.settings.use_sim_time)  #: The rig's time.
         self.bodies: list[Sequence[float]] = []  #: Each one's time, position and quaternion.
         self._source, self._hands = ArmSource(node, self.settings), deque[Any](maxlen=200)
         self._bridge_says = "optitrack_bridge does not report"
@@ -116,7 +120,7 @@ class RigProbe:
 
     def _hear_body(self, message: Any) -> None:
         point, turn = message.pose.position, message.pose.orientation
-        self.bodies.append((time.monotonic(), *six(point, turn), turn.w))
+        self.bodies.append((self.now(), *six(point, turn), turn.w))
 
     def _hear_diagnostics(self, array: Any) -> None:
         for status in array.status:

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config", metavar="FILE", help="the nodes' parameter file (default: their defaults)"
     )
+    parser.add_argument("--scenario", metavar="FILE", help="also check that this may move an arm")
     add_namespace_argument(parser)
     parser.add_argument(
         "--duration",
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.check import check_rig
 
     print(f"Listening for {args.duration:g} s ...", file=sys.stderr, flush=True)
-    findings = check_rig(args.config, namespace, args.duration)
+    findings = check_rig(args.config, namespace, args.duration, args.scenario)
     lines = []
     for finding in findings:
         rate = f"{finding.rate:.0f} Hz" if math.isfinite(finding.rate) else ""

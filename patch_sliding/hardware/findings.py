@@ -35,6 +35,7 @@ class Heard:
     #: the type of each publisher of each topic
     graph: dict[str, list[str]] = field(default_factory=dict)
     is_shared: bool = False  #: Messages about other things come on it too, and are not counted.
+    is_simulated: bool = False  #: Its source may have no noise.
 
     @property
     def count(self) -> int:
@@ -44,7 +45,7 @@ class Heard:
 
 @dataclass
 class Finding:
-    """Each problem gives its cause and then its cure."""
+    """Each problem says what was seen, and then what to do."""
 
     name: str
     topic: str
@@ -72,10 +73,13 @@ def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: 
         f"{math.degrees(tilt):.1f} deg from upright"
     )
     if tilt > _GREATEST_TILT:
-        finding.problems.append("the finger does not face down; jog the arm until it does")
+        finding.problems.append(
+            "the finger does not face down; jog the arm until it does, or check flange_link"
+        )
     if hand.z < -0.005:
         finding.problems.append(
-            "the fingertip comes out below the table; correct table_in_base or finger_length"
+            "the fingertip comes out below the table; "
+            "check table_in_base, finger_length and the arm's description"
         )
     if hand.joint_margin < _LEAST_JOINT_MARGIN:
         finding.problems.append("a joint is at its limit; jog the arm to a posture with more room")
@@ -99,13 +103,14 @@ def of_wrench(
     noise = float(np.std(force - np.polyval(line, times)))
     finding.values = {"force": float(force.mean()), "noise": noise, "drift": float(line[0])}
     finding.summary = f"normal force {force.mean():.2f} N before taring, noise {noise:.3f} N"
-    if (readings == readings[0]).all():
+    if (readings == readings[0]).all() and not heard.is_simulated:
         finding.problems.append(
-            "it repeats one value; restart the driver, and use the sensor, not the arm's estimate"
+            "it repeats one value, where a live sensor has noise; check wrench_topic and the driver"
         )
     elif np.abs(readings[:, :3]).max() > _GREATEST_OFFSET:
         finding.problems.append(
-            "it is far too large for a finger at rest; set the driver to newtons, not counts"
+            f"it reads {np.abs(readings[:, :3]).max():.0f} N at rest; "
+            "check that the driver gives newtons, not counts, and that the sensor is not loaded"
         )
     elif noise > _GREATEST_NOISE:
         finding.problems.append(
@@ -113,16 +118,16 @@ def of_wrench(
         )
     elif abs(line[0]) > _GREATEST_DRIFT + 3 * noise / math.sqrt(len(times)) / times.std():
         finding.problems.append(
-            f"it drifts by {line[0]:+.2f} N/s; let the sensor warm up, and free its cable"
+            f"it drifts by {line[0]:+.2f} N/s; check that the sensor is warm, and its cable free"
         )
     elif noise > _SENSOR_NOISE and not wander:
         finding.problems.append(
-            "it is as noisy as an arm's own estimate; if it is one, set wrench_wander, "
+            f"its noise is over {_SENSOR_NOISE:g} N; if it is the arm's own, set wrench_wander, "
             "and otherwise hold the arm still or turn the sensor's filter on"
         )
     elif wander:
         finding.notes.append(
-            f"it will do for a tolerance of 2 mm and 1 deg, and may add {wander:g} N to the force"
+            f"with a wander of {wander:g} N it will do for a tolerance of 2 mm and 1 deg"
         )
     return finding
 
@@ -156,8 +161,8 @@ def of_object(
     for wrong, problem in (
         (not on_table, "it is not in the table's frame; give it to the bridge as source_topic"),
         (
-            (poses == poses[0]).all(),
-            "it repeats one pose, as a driver does for a lost body; check the markers",
+            (poses == poses[0]).all() and not heard.is_simulated,
+            "it repeats one pose, where a live tracker has noise; check that the body is tracked",
         ),
         (
             jitter > _GREATEST_JITTER,
@@ -165,15 +170,16 @@ def of_object(
         ),
         (
             tilt > _GREATEST_TILT,
-            "the object does not lie flat; correct up_axis, or run patch-sliding calibrate",
+            f"it is tilted by {math.degrees(tilt):.0f} deg; "
+            "if the object lies flat, correct up_axis or run patch-sliding calibrate",
         ),
         (
             not -0.02 < z < _OBJECT_SIZE,
-            "the object is not on the table; correct up_axis, or calibrate",
+            "that is not on the table; if the object is, correct up_axis or calibrate",
         ),
         (
             reach.margin((x, y)) < -_OBJECT_SIZE,
-            "the object is out of the arm's reach; move it, or calibrate",
+            "that is out of the arm's reach; move the object or, if it is within reach, calibrate",
         ),
     ):
         if wrong:
@@ -209,7 +215,9 @@ def _arrival(
                 f"{'its publisher is silent' if types else 'nothing publishes it'}{hint}; {cure}"
             )
     elif finding.rate < least_rate:
-        finding.problems.append(f"it is too slow; raise its source's rate to {2 * least_rate:g} Hz")
+        finding.problems.append(
+            f"it is too slow as it arrives here; it should come at {2 * least_rate:g} Hz or more"
+        )
     elif gap > 2 * pause:
         finding.problems.append(
             f"it stalled for {gap:.2f} s, which pauses a slide; check the network and the load"

@@ -16,6 +16,7 @@ from ..control import Controller, Phase
 from ..control.state import RigEstimate
 from ..hardware.rig_memory import load_memory, save_memory
 from ..reasons import Reason, ReasonCode
+from ..scenario.stated import require_stated
 from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
@@ -71,7 +72,7 @@ class ForceController(BaseNode):
     def __init__(self) -> None:
         super().__init__("force_controller", PARAMETERS)
         settings = self.settings
-        self._scenario = rig_settings.told_scenario(settings)
+        self._scenario = require_stated(rig_settings.told_scenario(settings))
         self._sensor = rig_settings.sensor_mounting(settings)
         self._source = ArmSource(self, settings, self._scenario.first.height)
         limits = self._source.arm.cell.limits

@@ -5,7 +5,6 @@ Plans are made on other threads, so the heartbeat goes on.
 
 import math
 import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -90,7 +89,6 @@ class Planner(BaseNode):
     def __init__(self) -> None:
         super().__init__("planner", PARAMETERS)
         settings, scenario = self.settings, rig_settings.told_scenario(self.settings)
-        self._assumed_reach = rig_settings.reach(settings, scenario)
         # Each has a thread of its own, so that a slide never queues behind a preview.
         self._workers = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._link = Link(
@@ -172,7 +170,7 @@ class Planner(BaseNode):
         else:
             self._record(began, task, None)
             slide = Slide(
-                task, self._link, time.monotonic(), request.return_hand, self._neighbours(task)
+                task, self._link, self.rig_time(), request.return_hand, self._neighbours(task)
             )
             result = await self._run(
                 handle,
@@ -198,7 +196,7 @@ class Planner(BaseNode):
                 task,
                 self._link,
                 tracker,
-                time.monotonic(),
+                self.rig_time(),
                 return_hand=request.return_hand,
                 preview=request.preview,
                 on_slide=record,
@@ -287,15 +285,17 @@ class Planner(BaseNode):
         return plan
 
     async def _plan(self, task: Scenario, request: Any) -> Plan:
-        """The controller knows which arm it is. Without one, a preview takes it for an iiwa7."""
+        """Only the controller knows which arm it is."""
         neighbours, report, fresh = self._neighbours(task), self._report(), self._fresh_report()
-        if absence := neighbours.absence(time.monotonic()):
+        if report is None or report.status.code == ReasonCode.ARM_UNKNOWN:
+            raise NoPlan(ReasonCode.ARM_UNKNOWN, "force_controller has not said which arm it is")
+        if absence := neighbours.absence(self.rig_time()):
             raise NoPlan(absence.code, absence.explanation)
         work = self._workers[1].submit(
             plan_slide,
             task.with_obstacles(neighbours.fix()),
             start=readings.planar_pose(request.start[0]) if request.start else self._where(task),
-            reach=report.reach if report else self._assumed_reach,
+            reach=report.reach,
             hover=fresh.status.hand_pose if fresh and not self._goals.is_busy else None,
             is_cancelled=lambda: self._goals.is_leaving,
         )
@@ -320,7 +320,7 @@ class Planner(BaseNode):
         return status.object_pose
 
     def _hear_state(self, message: Any) -> None:
-        self._state = time.monotonic(), message
+        self._state = self.rig_time(), message
 
     def _hear_model(self, message: Any) -> None:
         self._mode = message.mode
@@ -335,7 +335,7 @@ class Planner(BaseNode):
         report = self._report()
         return (
             report
-            if report and time.monotonic() - report.heard < self.settings.controller_timeout
+            if report and self.rig_time() - report.heard < self.settings.controller_timeout
             else None
         )
 

@@ -5,7 +5,6 @@ installed.
 import contextlib
 import functools
 import sys
-import time
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -42,7 +41,7 @@ class Recorder(BaseNode):
         scenario = rig_settings.told_scenario(settings)
         self._open = contextlib.ExitStack()
         self._bag, self._count = self._open.enter_context(BagWriter(settings.bag, scenario)), 0
-        self._bag.begin(time.time_ns())
+        self._bag.begin(self.get_clock().now().nanoseconds)
         self._bag.flush()
         qualities = dict.fromkeys(drivers, newest(_QUEUE)) | dict.fromkeys(
             topics.OWN, QoSProfile(depth=_QUEUE)
@@ -63,7 +62,7 @@ class Recorder(BaseNode):
         self._open.close()
 
     def _write(self, topic: Topic, data: bytes) -> None:
-        self._bag.write(topic.name, topic.type, time.time_ns(), data)
+        self._bag.write(topic.name, topic.type, self.get_clock().now().nanoseconds, data)
         self._count += 1
 
 

@@ -104,6 +104,8 @@ TABLE_IN_BASE = Parameter(
     range=(-10, 10),
     length=4,
 )
+#: ROS declares this for every node, so it is in no node's table.
+USE_SIM_TIME = Parameter("use_sim_time", bool, False, "Follow /clock, as a simulator gives it.")
 
 
 def settings_from(given: Mapping[str, Any], table: Iterable[Parameter]) -> SimpleNamespace:

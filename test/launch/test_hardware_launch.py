@@ -34,10 +34,14 @@ def generate_test_description():
     config.write_text(
         share_path("config", "rig.yaml").read_text().replace('server_address: ""', address)
     )
-    arguments = {"namespace": "lab", "scenario": "book", "config": str(config)}
+    arguments = {"namespace": "lab", "scenario": mock.parameters["scenario"], "config": str(config)}
     source = PythonLaunchDescriptionSource(str(share_path("launch", "hardware.launch.py")))
     actions = [
-        Node(package="patch_sliding", executable=mock.name, parameters=[dict(mock.parameters)]),
+        Node(
+            package="patch_sliding",
+            executable=mock.name,
+            parameters=[str(config), dict(mock.parameters)],
+        ),
         IncludeLaunchDescription(source, launch_arguments=arguments.items()),
         ReadyToTest(),
     ]

@@ -1,16 +1,25 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
-from patch_sliding.bringup.config_file import NODES, check_config, parameters_of, settings_in
+from patch_sliding.bringup.config_file import (
+    NODES,
+    check_config,
+    parameters_of,
+    require_table,
+    settings_in,
+)
 from patch_sliding.nodes.common.arguments import read_arguments
 from patch_sliding.scenario.share import share_path
 from patch_sliding.wire import rig_settings
+
+STATED = str(Path(__file__).parent / "live" / "short_slide.yaml")
 
 
 def write(folder, section, **parameters):
@@ -59,6 +68,12 @@ def test_a_setting_that_would_quietly_not_count_is_refused(tmp_path, section, na
         check_config(write(tmp_path, section, **{name: 0.1}))
 
 
+def test_a_real_arm_is_not_launched_over_the_mocks_table(tmp_path):
+    with pytest.raises(ValueError, match="table_in_base is not set"):
+        require_table(write(tmp_path, "/**", finger_length=0.1))
+    require_table(write(tmp_path, "/**", table_in_base=[0.5, 0.0, 0.1, 0.0]))
+
+
 def test_numbers_are_read_as_ros_reads_them(tmp_path):
     (file := tmp_path / "rig.yaml").write_text(
         "/**:\n  ros__parameters: {finger_length: 2e-1, reach: [0, 1]}"
@@ -71,18 +86,24 @@ def test_numbers_are_read_as_ros_reads_them(tmp_path):
     ("node", "parameters", "words"),
     [
         ("force_controller", {}, "parameter scenario"),
-        ("force_controller", {"scenario": "book", "travel_speed": 5}, "parameter travel_speed"),
+        ("force_controller", {"scenario": STATED, "travel_speed": 5}, "parameter travel_speed"),
         (
             "force_controller",
-            {"scenario": "book", "wrench_topic": "two words"},
+            {"scenario": STATED, "wrench_topic": "two words"},
             "parameter wrench_topic",
         ),
         (
             "force_controller",
-            {"scenario": "book", "flange_pose_topic": "flange"},
+            {"scenario": STATED, "flange_pose_topic": "flange"},
             "parameter reach",
         ),
-        ("planner", {"scenario": "book", "table_in_base": [0, 0, 3, 0]}, "parameter table_in_base"),
+        (
+            "force_controller",
+            {"scenario": STATED, "robot_description_file": "ur5e", "table_in_base": [0, 0, 3, 0]},
+            "parameter table_in_base",
+        ),
+        ("force_controller", {"scenario": "book"}, "finger.stiffness must be given"),
+        ("planner", {"scenario": "book"}, "finger.stiffness must be given"),
         ("player", {"bag": "absent"}, "parameter bag"),
     ],
 )

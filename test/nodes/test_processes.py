@@ -1,6 +1,7 @@
 import importlib.util
 import os
 import random
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,11 @@ from patch_sliding.bringup.node_set import hardware_nodes, mock_nodes, replay_no
 from patch_sliding.bringup.processes import private_domain
 from patch_sliding.cli.main import main
 from patch_sliding.mock.natnet_server import NatNetServer
+from patch_sliding.scenario import load_scenario
+from patch_sliding.scenario.share import share_path
+from patch_sliding.scenario.stated import require_stated
+
+STATED = str(Path(__file__).parent / "live" / "short_slide.yaml")
 
 
 def mock_port():
@@ -62,16 +68,16 @@ def test_a_port_in_use_is_passed_over(monkeypatch):
 
 
 def test_only_the_mock_set_has_an_address_and_a_replay_has_no_controller():
-    assert not any("server_address" in node.parameters for node in hardware_nodes("book"))
+    assert not any("server_address" in node.parameters for node in hardware_nodes(STATED))
     assert {node.name for node in mock_nodes("book")} - {
-        node.name for node in hardware_nodes("book")
+        node.name for node in hardware_nodes(STATED)
     } == {"mock_hardware"}
     assert [node.name for node in replay_nodes("book", "bag")] == ["model", "player"]
 
 
 def test_a_launch_never_records_over_a_bag(tmp_path):
     with pytest.raises(FileExistsError, match="not overwritten"):
-        hardware_nodes("book", record=str(tmp_path))
+        hardware_nodes(STATED, record=str(tmp_path))
 
 
 @pytest.mark.parametrize("command", ["demo", "check"])
@@ -82,3 +88,23 @@ def test_without_ros_a_command_says_what_to_install(command, monkeypatch, capsys
     )
     assert main([command]) == 2
     assert "[ros]" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "left_out", "words"),
+    [
+        ("book", "  height: 20 mm\n", "object.height and finger.stiffness"),
+        ("book", "", "book.yaml: finger.stiffness must"),
+        ("swap", " height: 15 mm,", "the height of wallet and"),
+    ],
+)
+def test_only_the_mock_runs_on_an_assumed_height_or_stiffness(tmp_path, name, left_out, words):
+    text = share_path("config", "scenarios", f"{name}.yaml").read_text()
+    (file := tmp_path / f"{name}.yaml").write_text(text.replace(left_out, ""))
+    with pytest.raises(ValueError, match=words):
+        hardware_nodes(str(file))
+    given = load_scenario(file)
+    used = require_stated(load_scenario(mock_nodes(str(file))[-1].parameters["scenario"]))
+    assert (used.setup.stiffness, used.mock) == (given.setup.stiffness, given.mock)
+    for ours, theirs in zip(used.table_objects, given.table_objects, strict=True):
+        assert (ours.height, ours.start, ours.goal) == (theirs.height, theirs.start, theirs.goal)

@@ -84,7 +84,7 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
         for topic in topics.REPLAYED:
             bag.write(*topic, 1, {})
     given = {
-        "scenario": "book",
+        "scenario": Path(__file__).parent / "live" / "short_slide.yaml",
         "source_topic": "source_topic",
         "bag": tmp_path / ("old" if name == "player" else "new"),
     }

@@ -48,7 +48,7 @@ def link_part(shape: LinkShape) -> Part:
     """Raises `InputError` for a shape that cannot be used."""
     given = shape.geometry
     if hasattr(given, "filename"):
-        kind, sizes = None, np.abs(given.scale or (1.0, 1.0, 1.0))
+        kind, sizes = None, np.abs(given.scale or 1.0).ravel().tolist()
     elif hasattr(given, "size"):
         kind, sizes = coal.Box, given.size
     elif hasattr(given, "length"):

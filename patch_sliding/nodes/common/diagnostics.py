@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from .clocks import steady_timer
+
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 PERIOD = 1.0  # s
 
@@ -27,7 +29,7 @@ class Diagnostics:
         self._logged: tuple[bytes, str] | None = None
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # Without the lambda, rclpy would fill the optional argument with a TimerInfo.
-        node.create_timer(PERIOD, lambda: self.report())
+        steady_timer(node, PERIOD, lambda: self.report())
 
     def report(self, status: Health | None = None) -> None:
         """Publishes now, for a change that should not wait."""

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rclpy.node import Node
 from rclpy.task import Future
 
 from ...control.supervision.arranger import Arranger
@@ -15,6 +14,7 @@ from ...control.supervision.slide import Report, Slide
 from ...reasons import CANCELLED, REPLACED, Reason, ReasonCode
 from .clocks import steady_timer
 from .heartbeat import ClientWatch, Heart, Lease
+from .runtime import BaseNode
 
 _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
 _BUSY = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")
@@ -46,7 +46,7 @@ class ActiveGoal:
 class GoalRunner:
     """`report` gives the controller's newest."""
 
-    def __init__(self, node: Node, heart: Heart, report: Callable[[], Report | None]) -> None:
+    def __init__(self, node: BaseNode, heart: Heart, report: Callable[[], Report | None]) -> None:
         self.is_leaving = False  #: Set it to end every goal at once.
         self._node, self._heart, self._report = node, heart, report
         self._running: ActiveGoal | None = None
@@ -104,7 +104,7 @@ class GoalRunner:
         if (
             report
             and not running.cancellation()
-            and goal.job.can_take_over(running.job, time.monotonic())
+            and goal.job.can_take_over(running.job, self._node.rig_time())
         ):
             running.result = goal.job.take_over(running.job, report)
             return True
@@ -116,7 +116,7 @@ class GoalRunner:
         if self.is_leaving:
             return goal.job.abandon(report, _SHUTDOWN)
         try:
-            result = goal.job.advance(time.monotonic(), report, goal.cancellation())
+            result = goal.job.advance(self._node.rig_time(), report, goal.cancellation())
         except Exception as error:  # If the node died of it, the goal would never be answered.
             return goal.job.abandon(report, self.internal(error))
         if result is None:

@@ -98,7 +98,7 @@ class Peers:
 class RecorderWatch:
     """Tells the operator when a recorder that was running is gone. That stops no slide."""
 
-    LOST = "the recorder has stopped, so this run is no longer being recorded; see its log"
+    LOST = "the recorder has gone silent, so this run may no longer be recorded; see its log"
 
     def __init__(self, node: Node) -> None:
         self._node, self._clock = node, AwakeClock(_LONGEST_STALL)

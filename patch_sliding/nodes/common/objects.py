@@ -1,6 +1,5 @@
 """The list of objects. The planner keeps it, and the other nodes follow it on a latched topic."""
 
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,9 +10,11 @@ from ...errors import InputError
 from ...scenario.objects import MAX_OBJECTS, TableObject
 from ...scenario.reading import parse_object
 from ...scenario.scenario import Scenario
+from ...scenario.stated import require_stated
 from ...srv import SetObject
 from ...wire import contents, readings, topics
 from .messages import LATCHED, Outlet, message_class, newest
+from .runtime import BaseNode
 
 #: The depth of a subscription to `object_poses`, on which each object may have its own messages.
 POSES_DEPTH = MAX_OBJECTS
@@ -36,8 +37,13 @@ def follow_objects(node: Node, use: Callable[[Sequence[TableObject]], None]) -> 
 class ObjectList:
     """`scenario` has the present objects, and `tracker` their poses."""
 
-    def __init__(self, node: Node, scenario: Scenario, is_busy: Callable[[], bool]) -> None:
-        self.scenario, self.tracker, self._is_busy = scenario, ObjectTracker(), is_busy
+    def __init__(self, node: BaseNode, scenario: Scenario, is_busy: Callable[[], bool]) -> None:
+        self.scenario, self.tracker, self._is_busy = (
+            require_stated(scenario),
+            ObjectTracker(),
+            is_busy,
+        )
+        self._now = node.rig_time
         self._outlet = Outlet(node, topics.OBJECTS.type, topics.OBJECTS.name, LATCHED)
         self._outlet.publish(contents.table_objects(scenario.table_objects))
         poses = topics.OBJECT_POSES
@@ -49,7 +55,7 @@ class ObjectList:
     def _hear(self, message: Any) -> None:
         for name, pose in readings.named_poses(message).items():
             x, y, _, angle = readings.object_pose(pose)
-            self.tracker.hear(time.monotonic(), name, (x, y, angle))
+            self.tracker.hear(self._now(), name, (x, y, angle))
 
     def _serve(self, request: Any, response: Any) -> Any:
         try:
@@ -64,6 +70,8 @@ class ObjectList:
         objects = {each.name: each for each in self.scenario.table_objects}
         if given.description:
             entry = parse_object(given.name, given.description)
+            if entry.stated_height is None:
+                raise InputError(f"{entry.label} needs a height, on which the force bound rests")
             news = "changed" if entry.name in objects else "added"
             if not entry.name and "" not in objects:
                 raise InputError("a new object needs a name")

@@ -23,6 +23,7 @@ from rclpy.signals import SignalHandlerOptions
 from ...errors import InputError
 from ...wire.parameters import Parameter, ParameterError
 from .arguments import Arguments, read_arguments
+from .clocks import rig_clock
 from .diagnostics import ERROR, OK, Diagnostics, Health
 from .middleware import fast_dds_profile
 from .parameters import declare
@@ -45,6 +46,7 @@ class BaseNode(Node):
     def __init__(self, name: str, table: Iterable[Parameter]) -> None:
         super().__init__(name)
         self.settings = declare(self, table)
+        self.rig_time = rig_clock(self)  #: Call it for the seconds by which inputs age.
         self.diagnostics = Diagnostics(self, self.status)
 
     def status(self) -> Health:

@@ -150,7 +150,7 @@ def test_a_killed_recorder_loses_under_a_second_and_the_operator_hears(open_lab,
         lab.processes.children["recorder"].kill()
         killed = time.time()
         lab.until(lambda: any(each.level == each.ERROR for each in said("planner")))
-        assert "no longer being recorded" in lab.processes.output("planner")
+        assert "may no longer be recorded" in lab.processes.output("planner")
     with Bag(tmp_path / "bag") as bag:
         assert "shape" in bag.scenario
         assert killed - 1e-9 * max(message[2] for message in bag.messages(bag.topics)) < 1.0

@@ -56,6 +56,8 @@ def test_objects_are_named_added_and_removed_while_the_nodes_run(open_lab, track
         assert [step.is_parking for step in swap.steps] == [True, False, False]
 
         third = replace(load_scenario(lab.scenario).objects[0], name="third", start=(0.25, 0, 0))
+        with pytest.raises(RuntimeError, match="third needs a height"):
+            client.set_object(replace(third, stated_height=None))
         assert client.set_object(third) == "third was added"
         assert client.object_pose("third")[0] == pytest.approx(0.25, abs=0.002)
         assert "third" in client.preview((0.25, 0.0, 0.0), name="high").reason
