@@ -94,7 +94,7 @@ def learning_errors(truth, rig, hand):
     height = (
         rig.height
         - truth.height
-        + np.subtract(rig.slope, truth.mock.table["slope"]) @ (hand.x, hand.y)
+        + np.subtract(np.nan_to_num(rig.slope), truth.mock.table["slope"]) @ (hand.x, hand.y)
     )
     ratios = (
         rig.stiffness / truth.setup.stiffness,
