@@ -46,7 +46,8 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <!-- lz4 and backports.zstd have no rosdep key, and need none: pip installs them with rosbags. -->
-  <!-- rviz2 is needed only for rviz:=true, and is left to you. -->
+  <!-- rviz2 is needed only for rviz:=true, and net_ft_driver only for force_sensor.launch.py. They are left to you. -->
+  <!-- So are viser and trimesh, for the live page, and mujoco, for the whole simulated arm. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>

@@ -2,6 +2,7 @@
 agree.
 """
 
+import ast
 import configparser
 import importlib
 import os
@@ -61,6 +62,23 @@ def test_package_xml_names_every_python_dependency():
         assert keys & {key, f"{key}-pip", name.replace("-", "_")} or re.search(
             rf"{name}\b.* no rosdep key", manifest.read_text()
         )
+
+
+def test_package_xml_accounts_for_every_import():
+    """ROS's Debian packages bring only what is named, where pip brings much else by the way."""
+    imported = set()
+    for path in [*ROOT.glob("patch_sliding/**/*.py"), *ROOT.glob("launch/*.py")]:
+        for node in ast.walk(ast.parse(text := path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {each.name for each in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module)
+        imported |= set(re.findall(r'message_class\("(\w+)/', text))
+    known = {*sys.stdlib_module_names, "compression", "patch_sliding"}
+    keys = {"PIL": "pil", "urdf_parser_py": "urdfdom_py"}
+    words = set(re.findall(r"\w+", (ROOT / "package.xml").read_text()))
+    outside = {name.partition(".")[0] for name in imported} - known
+    assert {keys.get(name, name) for name in outside} - words == set()
 
 
 @pytest.mark.parametrize("kind", ["msg", "srv", "action"])
