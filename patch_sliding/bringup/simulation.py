@@ -2,8 +2,10 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from ..nodes.common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
@@ -18,6 +20,7 @@ from .processes import Processes, export_line, is_on_loopback, loopback_only, pr
 
 _POSE_TOPIC = "/vrpn_mocap/{name}/pose"
 _START_TIMEOUT = 120.0  # s
+_NOTABLE_LOSS = 2.0  # s
 
 
 @contextlib.contextmanager
@@ -59,8 +62,18 @@ class SimulatedDrivers:
         if not self._is_up():
             raise RuntimeError("the drivers are not heard; check that loopback UDP is allowed")
 
-    def keep_running(self) -> None:
-        """Wait for Ctrl-C."""
+    def keep_running(self, say: Callable[[str], None]) -> None:
+        """Wait for Ctrl-C. `say` is told when they cannot keep up with the clock."""
+        told = 0.0
+
+        def hear(array: Any) -> None:
+            nonlocal told
+            values = {each.key: each.value for status in array.status for each in status.values}
+            if (lost := float(values.get("time_dropped", 0))) > 2 * told + _NOTABLE_LOSS:
+                told = lost
+                say(f"The simulation has lost {lost:.0f} s for lack of CPU; its inputs are slow.")
+
+        self._node.create_subscription(DiagnosticArray, "/diagnostics", hear, 10)
         with contextlib.suppress(KeyboardInterrupt):
             while True:
                 self._check()

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> Outcome:
             say("So that no real arm can hear you, run this in each other terminal:")
             say(f"  {drivers.export_line}")
             say(f"Then begin with:\n  {_init_line(scenario.first, drivers.settings)}")
-            drivers.keep_running()
+            drivers.keep_running(say)
     except RuntimeError as error:
         return failure(error)
     return Outcome("The simulated drivers have ended.", {"success": True, "reason": ""})
