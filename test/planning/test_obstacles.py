@@ -13,6 +13,7 @@ from patch_sliding.mechanics import (
     Box,
     Disc,
     Polygon,
+    compose,
     log_pose,
     relative_pose,
     rollout,
@@ -190,3 +191,26 @@ def test_a_plain_outline_encloses_a_fine_one_and_support_is_exact(seed):
     for points in (shape.outline(), shape.outline()[:1], np.outer([1, 2, -1], [0.3, 0.1])):
         furthest = (points @ [np.cos(directions), np.sin(directions)]).max(axis=0)
         assert Support(points)(directions) == pytest.approx(furthest)
+
+
+def card_and_slot(angle):
+    """A bank card, and a slot at this angle that leaves it 2 mm on each side."""
+    mouth = (0.15, 0.0, angle)
+    walls = [Obstacle(Box(0.06, 0.02), compose(mouth, (0, y, 0)), 0.005) for y in (0.039, -0.039)]
+    card = replace(PHONE.slider, shape=Box(0.0856, 0.054), mass=0.005)
+    table = Table(obstacles=walls, clearance=0.001)
+    return PHONE.with_setup(object_section=card, stated_height=0.001, table=table), mouth
+
+
+@pytest.mark.parametrize("angle", [0.0, 0.7])
+@pytest.mark.parametrize("way", ["in", "out", "out and in again"])
+def test_a_card_turns_in_the_open_and_goes_straight_through_a_slot(angle, way):
+    scenario, inside = card_and_slot(angle)
+    outside, reversed_inside = (0.0, 0.05, 0.4 + angle), (*inside[:2], angle - 3.14)
+    start = outside if way == "in" else inside
+    goal = {"in": inside, "out": outside}.get(way, reversed_inside)
+    scenario = scenario.with_task(start=start, goal=goal)
+    plan = plan_slide(scenario, brief=True)
+    assert plan.feasible, plan.reason
+    assert min(gaps(scenario, plan)) > 0.0015
+    assert plan.legs[-1 if way == "in" else 0].turn == pytest.approx(0, abs=1e-6)

@@ -1,16 +1,18 @@
 """The searches in turn, until one of their routes holds up. The counts here are the budget."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ...mechanics import wrap_angle
+from ...mechanics import relative_pose, wrap_angle
 from ...mechanics.arrays import Array
 from ...reasons import PLANNED
 from ..collision.rough_checker import RoughChecker
-from ..plan import BadLeg, LegKind, Plan
+from ..plan import BadLeg, Leg, LegKind, Plan
 from ..primitives.grips import Grips
 from ..problem import Problem
 from ..validation.margins import checked_margins
@@ -20,6 +22,7 @@ from .effort import Effort
 from .heuristic import ANGLE_STEP, GridHeuristic
 from .lattice import Lattice
 from .steps import RouteStep, first_grips
+from .straight import nearest_open_pose, one_carry
 from .weighted_astar import WeightedAStar
 
 
@@ -57,6 +60,54 @@ _ROUNDING = 0.001  # m
 
 def find_plan(problem: Problem, effort: Effort, budget: Budget) -> Plan | None:
     """The first route that holds up, or None."""
+    return _plan_by_search(problem, effort, budget) or _plan_by_the_open(problem, effort, budget)
+
+
+def _plan_by_the_open(problem: Problem, effort: Effort, budget: Budget) -> Plan | None:
+    """Straight out of a tight start, by any route through the open, and straight into a tight goal.
+
+    So the object does all its turning where there is room.
+    """
+    out = nearest_open_pose(problem.checker, problem.start, toward=problem.goal)
+    before = nearest_open_pose(problem.checker, problem.goal, toward=problem.start)
+    if out is None and before is None:
+        return None
+    search = partial(_plan_by_search, budget=budget)
+    stages: list[tuple[Array, Callable[[Problem, Effort], Plan | None]]] = []
+    if out is not None:
+        stages.append((out, _plan_straight))
+    if before is None:
+        stages.append((problem.goal, search))
+    else:
+        stages += [(before, search), (problem.goal, _plan_straight)]
+    legs: tuple[Leg, ...] = ()
+    for end, plan_stage in stages:
+        stage = replace(problem, goal=end)
+        if legs:
+            stage = replace(stage, start=legs[-1].object_path[-1], hand=legs[-1].hand_path[-1])
+        if np.allclose(relative_pose(stage.start, end), 0.0):
+            continue
+        if (plan := plan_stage(stage, effort)) is None:
+            return None
+        legs += plan.legs
+    try:
+        return _plan_of(problem, legs)
+    except BadLeg as fault:
+        effort.rejections.append(fault.reason)
+        return None
+
+
+def _plan_straight(problem: Problem, effort: Effort) -> Plan | None:
+    turn = wrap_angle(problem.goal[2] - problem.start[2])
+    problem = replace(problem, goal=np.array([*problem.goal[:2], problem.start[2] + turn]))
+    try:
+        return _checked(problem, steps, effort) if (steps := one_carry(problem)) else None
+    except BadLeg as fault:
+        effort.rejections.append(fault.reason)
+        return None
+
+
+def _plan_by_search(problem: Problem, effort: Effort, budget: Budget) -> Plan | None:
     grips, first_cost = first_grips(problem)
     plan = _plan_by_beam(problem, grips, first_cost, effort, budget)
     if plan and _has_ample_room(problem, plan):
@@ -118,17 +169,20 @@ def _checked(problem: Problem, steps: list[RouteStep], effort: Effort) -> Plan:
     effort.tick()
     effort.legs += len(steps)
     try:
-        legs = build_legs(problem, steps)
-        margins = checked_margins(problem, legs)
+        return _plan_of(problem, build_legs(problem, steps))
     except BadLeg as fault:
         drifted = [False, *(before.kind != LegKind.CARRY for before in steps[:-1])]
         if not any(drifted[i] and not steps[i].touch for i in range(fault.index + 1)):
             raise
         anew = [replace(step, touch=step.touch or drifted[i]) for i, step in enumerate(steps)]
         return _checked(problem, anew, effort)
+
+
+def _plan_of(problem: Problem, legs: tuple[Leg, ...]) -> Plan:
+    """Raises `BadLeg`."""
     x, y, angle = legs[-1].object_path[-1]
     end = np.array([x, y, problem.goal[2] + wrap_angle(angle - problem.goal[2])])
-    return Plan(True, PLANNED, end, legs, margins)
+    return Plan(True, PLANNED, end, legs, checked_margins(problem, legs))
 
 
 def _has_ample_room(problem: Problem, plan: Plan) -> bool:
