@@ -11,6 +11,7 @@ from shapely.prepared import prep
 from ..control.state import HandState
 from ..mechanics import wrap_angle
 from ..mechanics.arrays import Array
+from ..mechanics.contacts.shapes import solid_of
 from ..scenario.objects import TableObject
 from ..scenario.obstacles import Obstacle
 from ..scenario.scenario import Scenario
@@ -35,7 +36,8 @@ class MockObject:
 
     def as_obstacle(self) -> Obstacle:
         x, y, angle = self.world.object_pose.tolist()
-        return Obstacle(self.truth.slider.shape, (x, y, angle), self.truth.height, self.told.label)
+        shape = solid_of(self.truth.slider.shape)
+        return Obstacle(shape, (x, y, angle), self.truth.height, self.told.label)
 
 
 class MockObjects:

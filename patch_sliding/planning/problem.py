@@ -99,8 +99,8 @@ class Problem:
         return replace(self, setup=with_friction(self.setup, table, finger))
 
     def patch_margin(self, places: Array) -> Array:
-        """The room between the patch's rim and the object's edge."""
-        return self.setup.slider.shape.clearance(places) - self.patch_radius
+        """The room between the patch's rim and the nearest edge of the object's `face`."""
+        return self.setup.slider.face.clearance(places) - self.patch_radius
 
     def overhang_margin(self, poses: Array) -> Array:
         """The room left before the object sticks out further than it may, at each pose."""

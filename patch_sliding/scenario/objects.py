@@ -10,6 +10,7 @@ from shapely import geometry
 
 from ..errors import InputError
 from ..mechanics import Slider, transform_points
+from ..mechanics.contacts.shapes import solid_of
 from .obstacles import Obstacle
 from .setup import ASSUMED_HEIGHT, HEIGHT_TOLERANCE, Pair, Setup
 from .task import Goal, Triple
@@ -69,7 +70,7 @@ class TableObject:
         """What it is to another object's slide."""
         x, y, angle = np.asarray(pose, dtype=float).tolist()
         top = self.height + self.height_tolerance
-        return Obstacle(self.slider.shape, (x, y, angle), top, self.label)
+        return Obstacle(solid_of(self.slider.shape), (x, y, angle), top, self.label)
 
 
 def check_names(objects: Sequence[TableObject]) -> None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..mechanics import Polygon, relative_pose, transform_points
-from ..mechanics.arrays import Array, Number, join, split
-from ..mechanics.contacts.shapes import Shape
+from ..mechanics import Polygon, transform_points
+from ..mechanics.arrays import Array, Number
+from ..mechanics.contacts.shapes import Area, Solid
 
 MAX_OBSTACLES = 32
 MAX_OBSTACLE_VERTICES = 2000  #: of all their polygons together
@@ -19,7 +19,7 @@ MAX_OBSTACLE_VERTICES = 2000  #: of all their polygons together
 class Obstacle:
     """An upright prism. `pose` is in the table's frame."""
 
-    shape: Shape
+    shape: Solid
     pose: tuple[float, float, float]
     height: float = math.inf  #: of its top over the table; the finger goes around an unknown one
     name: str = ""  #: for messages
@@ -38,8 +38,7 @@ class Obstacle:
 
     def clearance(self, points: ArrayLike) -> Number:
         """The signed distance from `points` (..., 2) of the table to its edge, positive inside."""
-        x, y = split("points", points, 2)
-        return self.shape.clearance(relative_pose(self.pose, join(x, y, 0.0 * x))[..., :2])
+        return Area(self.shape, self.pose).clearance(points)
 
 
 def check_limits(obstacles: Sequence[Obstacle]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from shapely import geometry
 
 from ..errors import InputError, ScenarioError, located
 from ..mechanics import (
@@ -25,12 +26,14 @@ from ..mechanics import (
 )
 from ..mechanics.compliant.rubber import RubberFinger
 from ..mechanics.compliant.support import MAX_FEET
+from ..mechanics.contacts.shapes import Area, Holed, solid_of
 from .document import parse_document
 from .fit import MAX_NODES, FittedTerms, FrictionMap
 from .objects import MAX_OBJECTS, TableObject, check_layout
 from .obstacles import MAX_OBSTACLES, Obstacle
 from .scenario import Scenario
 from .setup import MODELS, Control, Pair, Setup, Table
+from .shape_files import read_shape_files
 from .share import share_path
 from .task import SIDES, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
 from .text import read_text
@@ -51,6 +54,7 @@ from .values import (
 )
 
 MAX_VERTICES = 1000
+MAX_AREAS = 100  #: of an object's holes, and of its areas to keep off
 
 _Part = TypeVar("_Part")
 _FOOT_BEYOND = 0.4  # of the mean radius, by which a fitted foot may be outside the outline
@@ -246,8 +250,11 @@ _MOCK = {
     "faults": many(_fault, 0, 100),
     "obstacles": _obstacles,
 }
+_areas = many(section({"shape": _OBJECT["shape"], "pose": _pose}, Area, ("shape",)), 0, MAX_AREAS)
 _OWN_OBJECT = {
     **_OBJECT,
+    "holes": _areas,
+    "keep_off": _areas,
     "height_tolerance": quantity("length", 0, 0.05),
     "corner_load": _corner_load,
     "pull_height": quantity("length", 0, 1.1),
@@ -267,11 +274,26 @@ def _name(raw: Any, key: str) -> str:
     return name
 
 
+def _slider(keys: Mapping[str, Any]) -> Slider:
+    shape, holes = keys["shape"], keys.get("holes", ())
+    whole = geometry.Polygon(shape.outline())
+    for index, hole in enumerate(holes):
+        if not whole.contains(geometry.Polygon(hole.outline())):
+            raise InputError(f"holes[{index}]: reaches past the outline; draw a notch in the shape")
+    for index, area in enumerate(keys.get("keep_off", ())):
+        if not whole.intersects(geometry.Polygon(area.outline())):
+            raise InputError(
+                f"keep_off[{index}]: is not on the object; its pose is in the object's frame"
+            )
+    if holes and (shape := Holed(shape, holes)).region.geom_type != "Polygon":
+        raise InputError("holes: they cut the object apart")
+    return _part(Slider, {**keys, "shape": shape})
+
+
 def _table_object(name: str = "", **keys: Any) -> TableObject:
     if isinstance(keys.get("goal"), TrackingGoal):
         raise InputError("goal: among several objects it is a pose or an edge, and no track")
-    slider = Slider(**keys_of(Slider, keys))
-    return TableObject(name, slider, keys.get("height"), **keys_of(TableObject, keys))
+    return TableObject(name, _slider(keys), keys.get("height"), **keys_of(TableObject, keys))
 
 
 _ENTRY = {
@@ -335,8 +357,10 @@ def _scenario(**keys: Any) -> Scenario:
     if objects and (single := [key for key in ("object", "start", "goal") if key in keys]):
         raise InputError(f"{single[0]}: `objects` takes its place; move it into an entry there")
     body, finger, table = (keys.pop(name, {}) for name in ("object", "finger", "table"))
+    with located("object"):
+        slider = _slider(body) if body else None
     keys |= {
-        "object_section": _part(Slider, body, "object") if body else None,
+        "object_section": slider,
         "stated_height": body.get("height"),
         "finger_section": _part(Finger, finger, "finger") if finger else None,
         "stated_stiffness": finger.get("stiffness"),
@@ -369,7 +393,7 @@ def _checked(scenario: Scenario) -> Scenario:
     ):
         raise InputError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
     for index, foot in enumerate(scenario.fit.feet):
-        shape = scenario.slider.shape
+        shape = solid_of(scenario.slider.shape)
         if (beyond := -float(shape.clearance(np.array(foot)))) > _FOOT_BEYOND * shape.mean_radius:
             raise InputError(f"object.feet[{index}]: is {1000 * beyond:.0f} mm outside the object")
     if isinstance(goal := scenario.goal, EdgeGoal) and math.isinf(
@@ -390,12 +414,15 @@ def parse_scenario(mapping: Any, source: str = "scenario") -> Scenario:
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """The scenario in a YAML file, or the shipped example of that name. Raises `ScenarioError`."""
     try:
-        text = read_text(find_scenario(path))
+        text = read_text(file := find_scenario(path))
     except OSError as error:
         raise ScenarioError(f"{path}: {error.strerror or error}") from None
     except InputError as error:
         raise ScenarioError(str(error)) from None
-    scenario = parse_text(text, str(path))
+    with located(path, ScenarioError):
+        document = parse_document(text, _SCENARIO)
+        read_shape_files(document, file.parent)
+    scenario = parse_scenario(document, str(path))
     has_objects = scenario.objects or scenario.setup.object_section
     for index, entry in enumerate(scenario.table_objects if has_objects else ()):
         if entry.stated_height is None:

@@ -9,7 +9,8 @@ import numpy as np
 import yaml
 
 from ..errors import InputError
-from ..mechanics import Box, Disc, DiscPatch, Polygon, SpherePatch, SquarePatch
+from ..mechanics import Box, Disc, DiscPatch, Polygon, Slider, SpherePatch, SquarePatch
+from ..mechanics.contacts.shapes import Holed, solid_of
 from .fit import CAMERA_TERMS, OBJECT_TERMS, TABLE_TERMS
 from .objects import TableObject
 from .scenario import Scenario
@@ -41,7 +42,7 @@ def dump_scenario(scenario: Scenario) -> str:
     document: dict[str, Any] = {"model": scenario.setup.model}
     if scenario.setup.object_section:
         document["object"] = (
-            _entries(scenario.slider)
+            _slider_keys(scenario.slider)
             | _take(setup, "height", "height_tolerance")
             | _take(fit, *OBJECT_TERMS)
         )
@@ -71,7 +72,12 @@ def dump_object(entry: TableObject) -> str:
 def _object_keys(entry: TableObject) -> dict[str, Any]:
     entries = _entries(entry)
     _take(entries, "name", "slider")
-    return _entries(entry.slider) | _take(entries, "height") | {"start": entry.start} | entries
+    return _slider_keys(entry.slider) | _take(entries, "height") | {"start": entry.start} | entries
+
+
+def _slider_keys(slider: Slider) -> dict[str, Any]:
+    holes = {"holes": slider.shape.holes} if isinstance(slider.shape, Holed) else {}
+    return _entries(slider) | {"shape": solid_of(slider.shape)} | holes
 
 
 def _as_yaml(document: Mapping[str, Any]) -> str:

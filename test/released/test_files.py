@@ -131,4 +131,5 @@ def test_the_nodes_accept_a_rig_file(release):
         table = [each for each in parameters_of(node) if each.name != "scenario"]
         settings = settings_in(str(path), node, table)
         for key, value in sections.get(f"/**/{node}", {}).get("ros__parameters", {}).items():
-            assert getattr(settings, key) == pytest.approx(value)
+            if key != "refuse_empty_goal":  # An empty goal is now always refused.
+                assert getattr(settings, key) == pytest.approx(value)

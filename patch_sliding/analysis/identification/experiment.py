@@ -70,7 +70,7 @@ def _candidates(scenario: Scenario, model: AnyModel) -> Iterator[Drag]:
             math.cos(bearing),
             math.sin(bearing),
         ]
-        clearance = slider.shape.clearance(slider.center + ray)
+        clearance = slider.face.clearance(slider.center + ray)
         inside = ray[clearance >= min(margin, 0.6 * clearance.max())]
         if len(inside) and clearance.max() > 0 and len(places) < 4:
             places += [(slider.center + inside[index], bearing) for index in (len(inside) // 3, -1)]
@@ -104,7 +104,7 @@ def _as_recorded(
     model: AnyModel, planned: RecordedDrag, prediction: Prediction, every: int, has_wrench: bool
 ) -> RecordedDrag | None:
     places = relative_pose(prediction.object_pose, planned.hand_pose)[:, :2]
-    clearance, poses = model.slider.shape.clearance(places), planned.object_pose.copy()
+    clearance, poses = model.slider.face.clearance(places), planned.object_pose.copy()
     if clearance.min() < clearance[0] / 2:
         return None
     poses[:0:-every] = prediction.object_pose[:0:-every]

@@ -15,6 +15,7 @@ from matplotlib.patches import Polygon, Wedge
 from numpy.typing import ArrayLike
 
 from ...mechanics import Box, Disc, Mode, Model, SquarePatch, transform_points
+from ...mechanics.contacts.shapes import holes_of
 from ...scenario.setup import Table
 
 MM = 1000.0
@@ -89,10 +90,12 @@ def draw_line(axes: Axes, points: ArrayLike, **style: Any) -> Artist:
 def draw_object(
     axes: Axes, model: Model, pose: ArrayLike = (0.0, 0.0, 0.0), **style: Any
 ) -> Artist:
-    """The object's outline. A disc gets a spoke, to show its angle."""
+    """The object's outline, holes and areas to keep off. A disc gets a spoke, to show its angle."""
     shape = model.slider.shape
     outline = shape.outline()
     points = np.vstack([outline, outline[:1], *([np.zeros(2)] if isinstance(shape, Disc) else [])])
+    for rim in (area.outline() for area in holes_of(model.slider.face)):
+        points = np.vstack([points, [np.nan, np.nan], rim, rim[:1]])  # NaN breaks the line.
     style = {"color": GREY, "linewidth": 1.0, "label": "object", **style}
     return draw_line(axes, transform_points(pose, points), **style)
 

@@ -11,7 +11,7 @@ from ..arrays import Array, Number, require_positive, single
 from .cells import shape_cells
 from .patches import Patch
 from .pressure import LinearPressure
-from .shapes import Shape
+from .shapes import Area, Holed, Shape, holes_of, solid_of
 
 GRAVITY = 9.81
 
@@ -46,7 +46,8 @@ class Slider:
 
     `friction` is against the table. `center_of_mass` is in the object's frame, and None means the
     centroid. `support_scale` scales the area that bears on the table about that centre: below 1 for
-    a bulging underside, above 1 for an object that stands on its rim.
+    a bulging underside, above 1 for an object that stands on its rim. The finger must not
+    touch the areas in `keep_off`.
     """
 
     shape: Shape
@@ -55,6 +56,7 @@ class Slider:
     cop_shift: CopShift = CopShift()
     center_of_mass: tuple[float, float] | None = None
     support_scale: float = 1.0
+    keep_off: tuple[Area, ...] = ()
 
     def __post_init__(self) -> None:
         require_positive(mass=self.mass, friction=self.friction, support_scale=self.support_scale)
@@ -76,6 +78,12 @@ class Slider:
     def center(self) -> Array:
         """The centre of mass in the object's frame."""
         return self.shape.centroid if self.center_of_mass is None else np.array(self.center_of_mass)
+
+    @cached_property
+    def face(self) -> Shape:
+        """The part of its top that the finger may touch."""
+        areas = (*holes_of(self.shape), *self.keep_off)
+        return Holed(solid_of(self.shape), areas) if areas else self.shape
 
     @cached_property
     def torsion_radius(self) -> float:

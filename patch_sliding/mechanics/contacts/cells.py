@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
-from shapely import geometry
+from shapely import affinity, geometry
 
 from ..arrays import Array
 from .patches import Patch, SquarePatch
-from .shapes import Box, Shape
+from .shapes import Box, Holed, Shape
 
 _SUPPORT_CELLS = 384  # 16 by 24 under the paper's book
 _PATCH_RINGS = 6
@@ -45,6 +45,8 @@ def shape_cells(shape: Shape, count: int = _SUPPORT_CELLS) -> Cells:
     corners = shape.outline() - shape.centroid
     low, high = corners.min(axis=0), corners.max(axis=0)
     outline = geometry.Polygon(corners)
+    if isinstance(shape, Holed):
+        outline = affinity.translate(shape.region, *-shape.centroid)
     pitch = math.sqrt(outline.area / count)
     columns, rows = np.clip(np.round((high - low) / pitch), 4, 4 * math.isqrt(count)).astype(int)
     pieces = [
@@ -101,8 +103,10 @@ def _moments(piece: Any) -> tuple[float, float, float, float]:
     for part in getattr(piece, "geoms", [piece]):
         if not part.area:
             continue
-        ring = list(part.exterior.coords)
-        for (x0, y0), (x1, y1) in pairwise(ring if part.exterior.is_ccw else ring[::-1]):
+        # The rings around holes run clockwise, and so count negative.
+        part = geometry.polygon.orient(part)
+        rings = (part.exterior, *part.interiors)
+        for (x0, y0), (x1, y1) in chain.from_iterable(pairwise(ring.coords) for ring in rings):
             cross = x0 * y1 - x1 * y0
             area += cross
             first_x += cross * (x0 + x1)

@@ -8,11 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from shapely import geometry
+from shapely import geometry, ops
 from shapely.validation import explain_validity
 
 from ...errors import InputError
-from ..arrays import Array, Number, finite, require_positive, shaped, split
+from ..arrays import Array, Number, finite, join, require_positive, shaped, split
+from ..frames import relative_pose, transform_points
 
 _DISC_VERTICES = 128
 _PAIRS_PER_BLOCK = 16384  # of points and edges, to bound the memory of `Polygon.clearance`
@@ -161,7 +162,91 @@ class Polygon:
         return np.where(np.logical_xor.reduce(crossings, axis=0), distance, -distance)
 
 
-Shape: TypeAlias = Box | Disc | Polygon
+Solid: TypeAlias = Box | Disc | Polygon
+
+
+@dataclass(frozen=True)
+class Area:
+    """A shape at a pose in the object's frame, such as a hole."""
+
+    shape: Solid
+    pose: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    def outline(self) -> Array:
+        """Its vertices (n, 2) in the object's frame."""
+        return transform_points(self.pose, self.shape.outline())
+
+    def clearance(self, points: ArrayLike) -> Number:
+        """The signed distance from `points` (..., 2) to its edge, positive inside."""
+        x, y = split("points", points, 2)
+        return self.shape.clearance(relative_pose(self.pose, join(x, y, 0.0 * x))[..., :2])
+
+
+@dataclass(frozen=True)
+class Holed:
+    """A shape less some areas."""
+
+    solid: Solid
+    holes: tuple[Area, ...]
+
+    @cached_property
+    def region(self) -> geometry.Polygon:
+        """What is left of it."""
+        holes = ops.unary_union([geometry.Polygon(each.outline()) for each in self.holes])
+        return geometry.Polygon(self.outline()).difference(holes)
+
+    @cached_property
+    def _centroid(self) -> Array:
+        return np.array(self.region.centroid.coords[0])
+
+    @property
+    def centroid(self) -> Array:
+        """The centre of the area."""
+        return self._centroid.copy()
+
+    @cached_property
+    def mean_radius(self) -> float:
+        """The mean distance from the centroid."""
+        outer, *inner = (
+            geometry.Polygon(ring).area * _mean_distance(ring.coords[:-1] - self._centroid)
+            for ring in (self.region.exterior, *self.region.interiors)
+        )
+        return float((outer - sum(inner)) / self.region.area)
+
+    def outline(self) -> Array:
+        """That of the solid."""
+        return self.solid.outline()
+
+    def clearance(self, points: ArrayLike) -> Number:
+        """The signed distance from `points` (..., 2) to the nearest edge, negative in a hole."""
+        least, (centers, radii) = self.solid.clearance(points), self._circles
+        # A hole cannot be the nearest edge unless the circle around it is nearer.
+        beyond = (
+            np.linalg.norm(shaped("points", points, 2)[..., None, :] - centers, axis=-1) - radii
+        )
+        for index in np.argsort(beyond.reshape(-1, len(radii)).min(axis=0, initial=np.inf)):
+            if (beyond[..., index] < least).any():
+                least = np.minimum(least, -self.holes[index].clearance(points))
+        return least
+
+    @cached_property
+    def _circles(self) -> tuple[Array, Array]:
+        outlines = [each.outline() for each in self.holes]
+        centers = np.array([each.mean(axis=0) for each in outlines])
+        radii = [np.hypot(*(each - at).T).max() for each, at in zip(outlines, centers, strict=True)]
+        return centers, np.array(radii)
+
+
+Shape: TypeAlias = Solid | Holed
+
+
+def solid_of(shape: Shape) -> Solid:
+    """The shape with its holes filled."""
+    return shape.solid if isinstance(shape, Holed) else shape
+
+
+def holes_of(shape: Shape) -> tuple[Area, ...]:
+    return shape.holes if isinstance(shape, Holed) else ()
 
 
 def convex_hull(points: Array) -> Array:

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ...mechanics import Polygon, transform_points
 from ...mechanics.arrays import Array
-from ...mechanics.contacts.shapes import Shape
+from ...mechanics.contacts.shapes import Holed, Shape
 from ...reasons import ReasonCode
 from ..plan import NoPlan
 from ..problem import Problem
@@ -48,8 +48,9 @@ def _face(shape: Shape) -> _Face:
 
 def rough_patch_margin(problem: Problem, places: Array) -> Array:
     """`Problem.patch_margin` for a search, which asks at thousands of places."""
-    shape = problem.setup.slider.shape
-    if not isinstance(shape, Polygon) or len(shape.vertices) < _MANY_VERTICES:
+    shape = problem.setup.slider.face
+    is_detailed = isinstance(shape, Polygon) and len(shape.vertices) >= _MANY_VERTICES
+    if not (is_detailed or isinstance(shape, Holed)):
         return problem.patch_margin(places)
     points, depth = _face(shape)
     cells = (places - points[0, 0]) / (points[1, 1] - points[0, 0])
@@ -85,9 +86,9 @@ def possible_placements(problem: Problem) -> tuple[Array, Array]:
     Raises `NoPlan` if it fits nowhere.
     """
     slider = problem.setup.slider
-    grid, depth = _face(slider.shape)
+    grid, depth = _face(slider.face)
     points = np.vstack([slider.center, grid.reshape(-1, 2)])
-    margins = np.append(slider.shape.clearance(slider.center), depth) - problem.patch_radius
+    margins = np.append(slider.face.clearance(slider.center), depth) - problem.patch_radius
     if (widest := float(margins.max())) < LEAST_PATCH_MARGIN:
         fits = max(problem.patch_radius + widest - LEAST_PATCH_MARGIN, 0.0)
         raise NoPlan(
