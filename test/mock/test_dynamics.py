@@ -129,6 +129,16 @@ def test_the_sensor_feels_the_tools_inertia(rig_of):
     assert np.subtract(forces[2:], forces[-1]) == pytest.approx(expected, abs=0.05)
 
 
+def test_uneven_steps_as_under_a_timer_put_no_false_load_on_the_sensor(rig_of):
+    rig, wrenches = rig_of("ur5e", {"sensor": {"noise": 0.001}}), []
+    send(rig, rig.arm.joints + 0.2 * np.eye(6)[0], 4)
+    wait(rig, 1.5)
+    for dt in [0.0186, 0.0002, 0.0014, 0.0097] * 10:
+        rig.step(dt)
+        wrenches.append(rig.read_wrench())
+    assert np.ptp(wrenches, axis=0).max() < 0.05
+
+
 @pytest.mark.parametrize("mass", [0.45, 0.005])
 def test_a_drag_takes_coulombs_force(rig_of, mass):
     rig = rig_of("ur5e", object={"mass": mass})
@@ -160,6 +170,14 @@ def test_the_finger_goes_down_beside_the_outline_and_pushes_the_object(rig_of):
     go(rig, 0.04, 0, TOP / 2, 2)
     radius = rig.objects.active.truth.setup.finger_radius
     assert rig.object_pose[0] == pytest.approx(0.04 + radius + 0.078, abs=0.002)
+
+
+def test_the_finger_goes_down_through_a_hole(rig_of):
+    rig = rig_of("ur5e", object={"holes": [{"shape": {"disc": 0.035}}]})
+    go(rig, 0, 0, TOP / 2)
+    assert rig.peak_force == 0
+    go(rig, 0.02, 0, TOP / 2)
+    assert rig.object_pose[0] == pytest.approx(0.008, abs=0.002)  # Its body's radius is 23 mm.
 
 
 @pytest.mark.parametrize(("edge", "falls"), [(0.01, False), (-0.01, True)])

@@ -79,8 +79,9 @@ class MujocoRig(Rig):
         if self.objects.contents != self._contents:
             self._rebuild()
         self._owed += dt
-        if steps := round(self._owed / STEP):
-            span = steps * STEP
+        steps = round(self._owed / STEP)
+        self._span = span = steps * STEP
+        if steps:
             self._owed -= span
             self._drive(span, share)
             self._prepare(span)
@@ -90,6 +91,10 @@ class MujocoRig(Rig):
                 raise RuntimeError(f"the simulation became unstable after {self.time:.2f} s")
             self._read(span)
         return self._mounting.hand_state(self.arm.flange)
+
+    def _acceleration(self, flange_before: Array, dt: float) -> Array:
+        """The flange has moved for whole steps of MuJoCo, and not for `dt`."""
+        return super()._acceleration(flange_before, self._span)
 
     def _drive(self, dt: float, share: float) -> None:
         """Ramp each actuator's target, which it integrates, to where the driver wants it next."""

@@ -16,6 +16,7 @@ from shapely import geometry
 from ...hardware.arm.chain import Chain
 from ...hardware.mounting import Mounting
 from ...mechanics.arrays import Array
+from ...mechanics.contacts.shapes import Holed
 from ...scenario import Obstacle, Scenario
 from ...scenario.truth import ArmFlaws, TableFlaws
 from .makes import LEAST_FRICTION, VISCOUS_FRICTION, Make
@@ -31,6 +32,7 @@ _UNDERSIDE = 0.0005  # m over the table. An object that is tipped comes down on 
 _SHAFT_START = 0.001  # m over the fingertip
 _FAR = 2.0  # m, in place of an infinite table or obstacle
 _LEAST_FEET = 12
+_DETAIL = 0.0002  # m, within which a hollow outline is followed
 # A contact's stiffness goes with the body's mass, so a lighter object is given this inertia, and
 # keeps its own weight.
 _LEAST_MASS = 0.2
@@ -50,24 +52,26 @@ def scene_xml(
     """`truths` has the scenario of each object, which all share one table and one finger."""
     meshes: list[str] = []
 
-    def prisms(outline: Array, bottom: float, top: float, attributes: str) -> str:
+    def prisms(region: geometry.Polygon, bottom: float, top: float, attributes: str) -> str:
         first = len(meshes)
         meshes.extend(
             _numbers([(x, y, z) for x, y in piece for z in (bottom, top)])
-            for piece in _convex_pieces(outline)
+            for piece in _convex_pieces(region)
         )
         numbers = range(first, len(meshes))
         return "".join(f'<geom type="mesh" mesh="m{n}" {attributes}/>' for n in numbers)
 
+    solid = f'conaffinity="{SHAFT | SIDE}"'
     fixed = [
-        prisms(each.outline(), -0.05, min(each.height, _FAR), f'conaffinity="{SHAFT | SIDE}"')
+        prisms(geometry.Polygon(each.outline()), -0.05, min(each.height, _FAR), solid)
         for each in obstacles
     ]
-    side = f'contype="{SIDE}" conaffinity="{SHAFT | SIDE}" priority="1" {_HARD_CONTACT}'
+    side = f'contype="{SIDE}" {solid} priority="1" {_HARD_CONTACT}'
     objects = []
     for number, truth in enumerate(truths):
-        bottom = min(_UNDERSIDE, truth.height / 2)
-        sides = prisms(truth.slider.shape.outline(), bottom, truth.height, side)
+        shape = truth.slider.shape
+        region = shape.region if isinstance(shape, Holed) else geometry.Polygon(shape.outline())
+        sides = prisms(region, min(_UNDERSIDE, truth.height / 2), truth.height, side)
         objects.append(_object(truth, number, sides))
     actuators = (
         f'<general joint="arm{n}" dyntype="integrator" biastype="affine" gainprm="{drive.p}" '
@@ -173,14 +177,15 @@ def _feet(truth: Scenario) -> Array:
     return next(feet for feet in inside if len(feet) >= _LEAST_FEET)
 
 
-def _convex_pieces(outline: Array) -> Iterator[Array]:
+def _convex_pieces(whole: geometry.Polygon) -> Iterator[Array]:
     """MuJoCo collides with a mesh's hull, so a hollow outline is cut into strips at its corners."""
-    whole = geometry.Polygon(outline)
     if math.isclose(whole.area, whole.convex_hull.area):
-        yield outline
+        yield np.array(whole.exterior.coords[:-1])
         return
+    whole = whole.simplify(_DETAIL)
+    corners = [x for ring in (whole.exterior, *whole.interiors) for x, _ in ring.coords]
     _, bottom, _, top = whole.bounds
-    for left, right in pairwise(np.unique(outline[:, 0].round(4))):
+    for left, right in pairwise(np.unique(np.round(corners, 4))):
         strip = whole.intersection(geometry.box(left, bottom, right, top))
         for piece in getattr(strip, "geoms", [strip]):
             if piece.area > 1e-8:
