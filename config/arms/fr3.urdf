@@ -1,14 +1,57 @@
 <?xml version="1.0"?>
 <!-- Seven axes of a Franka FR3's nominal dimensions, for the mock and for rehearsals. On a rig, use the driver's description. -->
+<!-- The masses are MuJoCo Menagerie's, without the products of inertia. -->
 <robot name="fr3">
   <link name="fr3_link0"/>
-  <link name="fr3_link1"/>
-  <link name="fr3_link2"/>
-  <link name="fr3_link3"/>
-  <link name="fr3_link4"/>
-  <link name="fr3_link5"/>
-  <link name="fr3_link6"/>
-  <link name="fr3_link7"/>
+  <link name="fr3_link1">
+    <inertial>
+      <origin xyz="0 -0.0181 -0.0386"/>
+      <mass value="2.927"/>
+      <inertia ixx="0.0239" iyy="0.0225" izz="0.0064" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link2">
+    <inertial>
+      <origin xyz="0.0032 -0.0743 0.0088"/>
+      <mass value="2.936"/>
+      <inertia ixx="0.0419" iyy="0.0251" izz="0.0617" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link3">
+    <inertial>
+      <origin xyz="0.0407 -0.0048 -0.029"/>
+      <mass value="2.245"/>
+      <inertia ixx="0.0241" iyy="0.0197" izz="0.019" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link4">
+    <inertial>
+      <origin xyz="-0.0459 0.063 -0.0085"/>
+      <mass value="2.616"/>
+      <inertia ixx="0.0345" iyy="0.0289" izz="0.0413" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link5">
+    <inertial>
+      <origin xyz="-0.0016 0.0293 -0.0973"/>
+      <mass value="2.327"/>
+      <inertia ixx="0.0516" iyy="0.0479" izz="0.0164" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link6">
+    <inertial>
+      <origin xyz="0.0597 -0.041 -0.0102"/>
+      <mass value="1.817"/>
+      <inertia ixx="0.0054" iyy="0.0141" izz="0.0161" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
+  <link name="fr3_link7">
+    <inertial>
+      <origin xyz="0.0045 0.0086 -0.0162"/>
+      <mass value="0.627"/>
+      <inertia ixx="0.0002" iyy="0.0002" izz="0.0001" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </link>
   <link name="fr3_link8"/>
   <joint name="fr3_joint1" type="revolute">
     <parent link="fr3_link0"/>

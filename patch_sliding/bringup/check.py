@@ -5,7 +5,7 @@ It has no publisher on any of the rig's topics, so it moves nothing.
 
 import functools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
@@ -24,7 +24,7 @@ from ..hardware.workcell import JOINT_COMMANDS
 from ..nodes.common.arm_link import ArmLink
 from ..nodes.common.arm_source import ArmSource
 from ..nodes.common.clocks import is_simulated
-from ..nodes.common.command_link import OUR_NODES, listeners_finding
+from ..nodes.common.command_link import controllers_on, listeners_finding, other_nodes
 from ..nodes.common.driver_topics import arm_topic, command_topic, wrench_topic
 from ..nodes.common.messages import message_class, newest, six
 from ..reasons import Reason
@@ -194,28 +194,19 @@ def _of_command(node: Node, settings: SimpleNamespace, arm: ArmLink) -> Finding:
     command, kind = command_topic(settings), settings.command_type
     name = node.resolve_topic_name(command.name)
     finding = listeners_finding(node, name, command.type)
-    owners = [name.rpartition("/")[0]]
-    if kind in ("flange_twist", "base_twist"):  # The iiwa's topic is not under its node's name.
-        owners = _others(node.get_subscriptions_info_by_topic(name))
-    for owner in () if finding.problems else owners:
+    if kind in JOINT_COMMANDS and not finding.problems:
+        finding.problems += graph.activity(node, [name])[name].problems
+    names = drivers.parameter_names(kind, arm.command_joints)
+    for owner in () if finding.problems else controllers_on(node, name, kind):
         try:
-            values = graph.ask_parameters(node, owner, drivers.PARAMETERS[kind])
+            values = graph.ask_parameters(node, owner, names)
         except TimeoutError as error:
             finding.notes.append(f"{error}; if it is the driver, its settings are unchecked")
         else:
-            drivers.judge(values, kind, arm.command_joints, finding)
-    if rivals := ", ".join(_others(node.get_publishers_info_by_topic(name))):
+            drivers.judge(values, kind, arm.command_joints, arm.chain, finding)
+    if rivals := ", ".join(other_nodes(node.get_publishers_info_by_topic(name))):
         if kind in JOINT_COMMANDS:
             finding.notes.append(f"{rivals} can command the arm too, which would stop a slide")
         else:
             finding.problems.append(f"{rivals} also commands the arm; stop it")
     return finding
-
-
-def _others(endpoints: Iterable[Any]) -> list[str]:
-    """The full names of the endpoints' nodes, but for our own."""
-    return [
-        f"{each.node_namespace.rstrip('/')}/{each.node_name}"
-        for each in endpoints
-        if each.node_name not in OUR_NODES
-    ]

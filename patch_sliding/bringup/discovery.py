@@ -45,6 +45,7 @@ class Discovery:
     descriptions: dict[str, str]  #: The URDF on each topic.
     commands: dict[str, str]  #: The command_type of each topic that a controller listens on.
     command_joints: dict[str, list[str]]  #: The joints of those controllers that name them.
+    inactive: dict[str, str]  #: What is wrong with those that would ignore a command.
     wrenches: list[str]
     poses: list[str]
     frames: list[str]  #: TF frames that move, and are no link of an arm.
@@ -71,6 +72,7 @@ def discover(namespace: str) -> Discovery:
             for name, kind in commands.items()
             if kind in JOINT_COMMANDS
         }
+        activity = graph.activity(node, joints)
 
     def of_type(topic: Topic) -> dict[str, Any]:
         return {
@@ -88,6 +90,7 @@ def discover(namespace: str) -> Discovery:
         descriptions,
         commands,
         joints,
+        {name: each.problems[0] for name, each in activity.items() if each.problems},
         list(of_type(topics.WRENCH)),
         list(of_type(topics.BODY_POSE)),
         sorted(

@@ -7,7 +7,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from ..hardware.findings import Finding
 from ..nodes.common.clocks import AwakeClock, rig_clock
+from ..nodes.common.controller_watch import ControllerWatch
 from ..nodes.common.parameter_query import ParameterQuery
 from .client import spin_once
 
@@ -60,6 +62,18 @@ def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, An
     if query.is_unanswered:
         raise TimeoutError(f"{owner} does not give its parameters")
     return parameters
+
+
+def activity(node: Node, command_topics: Iterable[str]) -> dict[str, Finding]:
+    """For each topic of a ros2_control controller, a problem if that is loaded but not active."""
+    watches = {name: ControllerWatch(node, name.rpartition("/")[0]) for name in command_topics}
+    while True:
+        spin(node, 0.1)
+        found = {name: Finding("command", name) for name in watches}
+        for watch in watches.values():
+            watch.poll()
+        if sum(watch.judge(found[name]) for name, watch in watches.items()) == len(watches):
+            return found
 
 
 def _members(node: Node) -> set[Any]:

@@ -194,8 +194,13 @@ def _command(seen: Discovery, interview: Interview) -> dict[str, Any]:
         for topic, kind in seen.commands.items()
         if topic not in seen.command_joints or len(seen.command_joints[topic]) > 5
     }
-    best = [topic for topic, kind in usable.items() if kind == "joint_trajectory"] or list(usable)
+    active = [topic for topic in usable if topic not in seen.inactive]
+    best = [topic for topic in active if usable[topic] == "joint_trajectory"] or active
+    if usable and not (best or interview.knows("command_topic")):
+        raise RuntimeError(". ".join(seen.inactive[topic] for topic in usable))
     command = interview.choose("command_topic", "the arm's controller", best)
+    if command in seen.inactive:
+        raise RuntimeError(seen.inactive[command])
     shared: dict[str, Any] = {
         "command_topic": command,
         "command_type": seen.commands.get(command, "joint_trajectory"),

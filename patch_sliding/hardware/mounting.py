@@ -58,6 +58,13 @@ class Mounting:
         twist[0, 1] += twist[1, 0] * self.finger_length
         return (twist if in_flange else twist @ flange_axes.T).ravel()
 
+    def flange_wrench(self, flange_in_base: Array, hand_wrench: Array) -> Array:
+        """A wrench in the hand's frame, about the flange's origin and in the base's axes."""
+        wrench = hand_wrench.reshape(2, 3) @ HAND_AXES_IN_FLANGE.T
+        wrench[1, 0] -= wrench[0, 1] * self.finger_length
+        wrench[1, 1] += wrench[0, 0] * self.finger_length
+        return (wrench @ flange_in_base[:3, :3].T).ravel()
+
     def flange_position(self, fingertip_in_table: ArrayLike) -> Array:
         """Where the flange is in the base frame when it faces down over a point of the table's
         frame.

@@ -14,7 +14,7 @@ from ..control.supervision.arranger import Arranger
 from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import Link, Report, Slide
 from ..control.supervision.tracked import Neighbours, ObjectTracker
-from ..hardware.arm import iiwa
+from ..hardware.arm import drivers, iiwa
 from ..hardware.arm.chain import Chain
 from ..hardware.arm.model import Arm
 from ..hardware.workcell import JOINT_COMMANDS, Workcell
@@ -225,13 +225,15 @@ class Rehearsal:
         if not isinstance(arm, JointArm):
             arm.command(self.twist)
             return
-        target = self._arm.joint_target(now, velocity, controller.is_driving, controller.arm_delay)
-        if target and self._command_type == "joint_positions":
-            arm.jump_to(commands.positions(range(len(arm.joints)), target)["data"])
-        elif target:
-            content = commands.trajectory(arm.chain.names, target)
+        gains = drivers.gains(arm.parameters, arm.chain.names)
+        driver = drivers.DriverState(gains, arm.reference, arm.speed_scaling)
+        path = self._arm.joint_path(now, velocity, controller, driver)
+        if path and self._command_type == "joint_positions":
+            arm.jump_to(commands.positions(range(len(arm.joints)), path)["data"])
+        elif path:
+            content = commands.trajectory(arm.chain.names, path)
             points = [TrajectoryPoint(**point) for point in content["points"]]
-            arm.follow(content["joint_names"], points)
+            arm.follow(content["joint_names"], points, now - content["header"]["stamp"])
 
 
 def rehearse(

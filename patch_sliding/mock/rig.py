@@ -61,7 +61,7 @@ class Rig:
         flange = self._mounting.flange_position(_first_tip(scenario, truth))
         joints, flaws = flange_down(chain, flange.tolist()), ArmFlaws(**mock.arm)
         self.arm: MockArm = (
-            JointArm(joints, flaws.dead_time, chain)
+            JointArm(joints, flaws.dead_time, chain, flaws.speed_slider)
             if takes_joints
             else make_arm(joints, flaws, mock.arm_gain, chain)
         )
@@ -73,7 +73,10 @@ class Rig:
         self.time = self.peak_force = self.peak_side_force = self.peak_torque = 0.0
         self.first_touch: float | None = None
         self.faults: dict[str, float] = {}  #: the kinds that are active, each with its age
-        self._velocity, self._speed_slider = np.zeros(3), flaws.speed_slider
+        self._velocity, self._speed_slider = (
+            np.zeros(3),
+            1.0 if takes_joints else flaws.speed_slider,
+        )
         self._start()
         self.step(0.0)
 

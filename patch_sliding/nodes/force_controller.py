@@ -15,6 +15,7 @@ from std_srvs.srv import Trigger
 from ..control import Controller, Phase
 from ..control.state import RigEstimate
 from ..hardware.rig_memory import load_memory, save_memory
+from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
 from ..scenario.stated import require_stated
 from ..wire import contents, readings, rig_settings, topics
@@ -193,8 +194,12 @@ class ForceController(BaseNode):
             self._stop_a_slide(trouble)
         hand_is_new = self._read_arm()
         velocity = self._controller.step(now)
-        self._command.publish(self._arm.command(now, stamp, velocity, self._controller))
+        self._send(stamp, velocity)
         return hand_is_new
+
+    def _send(self, stamp: float, velocity: Array) -> None:
+        driver = self._command.driver_state(self._arm.joints.names)
+        self._command.publish(self._arm.command(stamp, velocity, self._controller, driver))
 
     def _hear_arm(self, message: Any) -> None:
         if self._arm.is_ours(message):
@@ -250,7 +255,7 @@ class ForceController(BaseNode):
         return response
 
     def _serve_lift(self, _request: Any, response: Any) -> Any:
-        refusal = self._controller.lift()
+        refusal = str(self._command.running_goal() or self._controller.lift())
         response.success, response.message = not refusal, refusal or "the finger is lifting"
         self._report()
         return response
@@ -275,8 +280,7 @@ class ForceController(BaseNode):
 
     def _halt(self, reason: Reason) -> None:
         self._controller.stop(reason)
-        still = self._arm.command(self._now(), ros_time(self), np.zeros(6), self._controller)
-        self._command.publish(still)
+        self._send(ros_time(self), np.zeros(6))
         self._report()
 
     def _reason(self) -> Reason | None:
@@ -325,7 +329,7 @@ class ForceController(BaseNode):
         is_between_slides = self._controller.phase == Phase.IDLE and not self._peers.sliding
         if is_between_slides and self._now() > self._inspected + _INSPECTION_PERIOD:
             self._inspected = self._now()
-            self._command.inspect(self._arm.command_joints)
+            self._command.inspect(self._arm.command_joints, self._arm.chain)
         if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
             self._source.look_for_publishers()
         status = replace(self._controller.status(), why=self._reason())

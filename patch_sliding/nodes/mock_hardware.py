@@ -1,12 +1,13 @@
 """Stands in for the arm, the force sensor and Motive, on their own topics and protocol."""
 
+import functools
 import math
 import sys
 import time
 from typing import Any
 
-from rcl_interfaces.msg import ParameterType, ParameterValue
 from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import Parameter as RosParameter
 
 from ..hardware.quaternions import quaternion_from_matrix
 from ..hardware.workcell import JOINT_COMMANDS
@@ -20,6 +21,7 @@ from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
 from .common import messages
 from .common.clocks import ros_time, steady_timer
+from .common.controller_watch import SLIDER_TOPIC
 from .common.diagnostics import OK, WARN, Health
 from .common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
 from .common.messages import LATCHED, Outlet, message_class
@@ -73,6 +75,7 @@ class MockHardware(BaseNode):
         self._pose_outlets: dict[str, Outlet] = {}
         follow_objects(self, self._rig.objects.set)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
+        self._stamp = 0.0  # That of the last step, at which the rig stands.
 
         self._arm_states, self._wrenches, self._truths = (
             Outlet(self, topic.type, topic.name)
@@ -84,9 +87,15 @@ class MockHardware(BaseNode):
         )
         command = command_topic(settings)
         self.create_subscription(message_class(command.type), command.name, self._hear_command, 1)
-        if settings.command_type in JOINT_COMMANDS:
-            service = f"{self.resolve_topic_name(command.name).rpartition('/')[0]}/get_parameters"
-            self.create_service(GetParameters, service, self._serve_joints)
+        if isinstance(arm := self._rig.arm, JointArm):
+            controller = self.resolve_topic_name(command.name).rpartition("/")[0]
+            arm.parameters["joints"] = [self._chain.names[index] for index in self._order]
+            serve = functools.partial(_serve_parameters, arm)
+            self.create_service(GetParameters, f"{controller}/get_parameters", serve)
+            topic_name = f"{controller.rpartition('/')[0]}/{SLIDER_TOPIC}"
+            slider = Outlet(self, "std_msgs/Float64", topic_name)
+            percent = {"data": 100 * arm.speed_scaling}
+            steady_timer(self, topics.REPORT_PERIOD, lambda: slider.publish(percent))
         steady_timer(self, PERIOD, self._step)
         steady_timer(self, 1 / settings.wrench_rate, self._send_wrench)
 
@@ -129,6 +138,7 @@ class MockHardware(BaseNode):
             self._rig.step(span / steps)
             if self._rig.cameras.has_frame:
                 self._send_frame()
+        self._stamp = stamp
         self._send_arm_state(stamp)
         if now - self._told > topics.REPORT_PERIOD - PERIOD / 2:
             self._told = now
@@ -197,17 +207,17 @@ class MockHardware(BaseNode):
                 for each in message.points
             ]
             stamp = readings.seconds(message.header.stamp)
-            arm.follow(message.joint_names, points, stamp and ros_time(self) - stamp)
+            arm.follow(message.joint_names, points, stamp and self._stamp - stamp)
         if arm.refusal:
             self.get_logger().error(arm.refusal)
 
-    def _serve_joints(self, request: Any, response: Any) -> Any:
-        """A ros2_control controller has its joints as a parameter."""
-        if list(request.names) == ["joints"]:
-            names = [self._chain.names[index] for index in self._order]
-            kind = ParameterType.PARAMETER_STRING_ARRAY
-            response.values = [ParameterValue(type=kind, string_array_value=names)]
-        return response
+
+def _serve_parameters(arm: JointArm, request: Any, response: Any) -> Any:
+    """As a ros2_control controller does, to which one unknown name voids a request."""
+    if set(request.names) <= arm.parameters.keys():
+        known = (RosParameter(name, value=arm.parameters[name]) for name in request.names)
+        response.values = [each.get_parameter_value() for each in known]
+    return response
 
 
 def main() -> int:

@@ -2,9 +2,11 @@ import pytest
 import yaml
 
 from patch_sliding.hardware.arm import drivers
+from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.findings import Finding
 from patch_sliding.scenario.share import share_path
 
+FR3 = Description.load("fr3").chain()
 FILE = yaml.safe_load(share_path("config", "lbr_twist.yaml").read_text())
 OURS = FILE["/**/twist_controller"]["ros__parameters"]["inv_jac_ctrl"]
 
@@ -12,8 +14,8 @@ OURS = FILE["/**/twist_controller"]["ros__parameters"]["inv_jac_ctrl"]
 def judged(**changes):
     finding = Finding("command", "/twist")
     values = {f"inv_jac_ctrl.{k}": v for k, v in (OURS | changes).items()}
-    asked = {name: values[name] for name in drivers.PARAMETERS["flange_twist"]}
-    drivers.judge(asked, "flange_twist", (), finding)
+    asked = {name: values[name] for name in drivers.parameter_names("flange_twist", ())}
+    drivers.judge(asked, "flange_twist", (), FR3, finding)
     return finding
 
 
@@ -53,13 +55,35 @@ def test_our_file_for_the_iiwa_names_no_controller_but_the_one_that_it_tunes():
 )
 def test_the_controllers_joints_must_be_the_arms(theirs, command_type, words):
     finding = Finding("command", "/arm")
-    drivers.judge({"joints": theirs}, command_type, ["a", "b"], finding)
+    drivers.judge({"joints": theirs}, command_type, ["a", "b"], FR3, finding)
     assert words in "".join(finding.problems) and bool(words) == bool(finding.problems)
+
+
+@pytest.mark.parametrize(
+    ("interfaces", "damping", "arm", "words"),
+    [
+        (["position"], 0.0, "ur5e", ""),
+        (["position", "effort"], 0.0, "ur5e", ""),
+        (["effort"], 30.0, "fr3", ""),
+        (["effort"], 0.0, "fr3", "set its gains"),
+        (["effort"], 30.0, "ur5e", "<inertial>"),
+    ],
+)
+def test_a_controller_of_torques_needs_gains_and_masses(interfaces, damping, arm, words):
+    chain, finding = Description.load(arm).chain(), Finding("command", "/arm")
+    values = {"command_interfaces": interfaces}
+    for name in chain.names:
+        values |= {f"gains.{name}.p": 600.0, f"gains.{name}.d": damping}
+    assert values.keys() <= set(drivers.parameter_names("joint_trajectory", chain.names))
+    drivers.judge(values, "joint_trajectory", chain.names, chain, finding)
+    assert words in "".join(finding.problems) and bool(words) == bool(finding.problems)
+    assert (drivers.gains(values, chain.names) is None) == ("position" in interfaces)
 
 
 def test_servos_stock_scales_are_noted():
     finding, stock = Finding("command", "/servo"), ("unitless", 0.6, 0.3)
-    drivers.judge(dict(zip(drivers.PARAMETERS["servo"], stock, strict=True)), "servo", (), finding)
+    values = dict(zip(drivers.parameter_names("servo", ()), stock, strict=True))
+    drivers.judge(values, "servo", (), FR3, finding)
     assert "turns by 0.3" in finding.notes[0] and "speed_units" in finding.notes[0]
 
 

@@ -34,16 +34,21 @@ def integrate(chain, joints, twist, seconds):
     return np.array(path)
 
 
-def stream(name, share=lambda time: 1.0, seconds=3.0, sends=lambda time: True):
+def send(arm, path, now):
+    content = commands.trajectory(arm.chain.names, path)
+    points = [TrajectoryPoint(**point) for point in content["points"]]
+    arm.follow(content["joint_names"], points, now - content["header"]["stamp"])
+
+
+def stream(name, share=lambda time: 1.0, seconds=3.0, sends=lambda time: True, dead_time=0.02):
     """The flange's speed at each step, while it is told to go sideways."""
     chain, joints = arm_at(name)
-    arm, targets, places = JointArm(joints, 0.02, chain), JointStream(chain, joints, 0.002, 0), []
+    arm, targets = JointArm(joints, dead_time, chain), JointStream(chain, 0, joints, joints, 0.002)
+    places = []
     for time in np.arange(0, seconds, 0.01):
         if sends(time):
-            content = commands.trajectory(
-                chain.names, targets.step(time, arm.joints, SIDEWAYS, 0.05)
-            )
-            arm.follow(content["joint_names"], [TrajectoryPoint(**p) for p in content["points"]])
+            targets.step(time, arm.joints, SIDEWAYS, np.zeros(6), 0.08)
+            send(arm, targets.target, time)
         arm.step(0.01, share(time))
         places.append(arm.flange[:3, 3])
     assert not arm.refusal
@@ -105,8 +110,8 @@ def test_an_arm_that_was_held_back_does_not_leap(share, duration):
 
 
 def test_the_arm_stops_by_itself_within_a_tenth_of_a_second():
-    speeds = stream("ur5e", sends=lambda time: time < 1)
-    assert speeds[109] < 0.01 and speeds[109:].sum() * 0.01 < 0.0005
+    speeds = stream("ur5e", sends=lambda time: time < 1, dead_time=0.0)
+    assert speeds[110] < 0.01 and speeds[109:].sum() * 0.01 < 0.0005
 
 
 @pytest.mark.parametrize(

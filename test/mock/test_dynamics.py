@@ -105,7 +105,8 @@ def test_the_speed_slider_slows_a_ur(rig_of):
     before = rig.arm.joints
     send(rig, before + 0.1, 1.0)
     wait(rig, 1)
-    assert rig.arm.joints - before == pytest.approx(np.full(6, 0.03), abs=0.009)
+    # The spline from rest to rest has come 3 s² - 2 s³ of its way at s = 0.3.
+    assert rig.arm.joints - before == pytest.approx(np.full(6, 0.0216), abs=0.002)
 
 
 def test_a_ur_has_noisy_encoders_and_an_iiwa_reports_its_commands(rig_of):

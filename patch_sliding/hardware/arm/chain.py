@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -26,6 +26,8 @@ class Joint:
     upper: float
     speed: float
     slides: bool = False
+    #: the integral of (x, y, z, 1)(x, y, z, 1)ᵀ over the mass that it moves, up to the next joint
+    pseudo_inertia: Array = field(default_factory=lambda: np.zeros((4, 4)))
 
 
 class Chain:
@@ -56,6 +58,9 @@ class Chain:
             shift,
         ]
         self._any_slides = bool(self._slides.any())
+        self._generators = sine + shift
+        self._pseudo_inertias = np.array([joint.pseudo_inertia for joint in joints])
+        self.mass = float(self._pseudo_inertias[:, 3, 3].sum())  #: of its moving links, if known
 
     def joint_order(self, names: Sequence[str]) -> list[int]:
         """Where the chain's joints stand among a joint state's `names`.
@@ -102,6 +107,19 @@ class Chain:
     def joint_margin(self, joints: ArrayLike) -> float:
         """The least by which a joint is inside its range."""
         return float(np.minimum(self.upper - joints, joints - self.lower).min())
+
+    def unwrapped(self, joints: Array, near: Array) -> Array:
+        """The same posture, with each joint that has no stops in the turn nearest to `near`."""
+        turns = np.round((near - joints) / math.tau) * np.isinf(self.upper)
+        return joints + math.tau * turns
+
+    def inertia(self, frames: Array) -> Array:
+        """The mass matrix at these `joint_frames`, by the composite rigid body method."""
+        twists = frames @ self._generators @ np.linalg.inv(frames)
+        links = frames @ self._pseudo_inertias @ frames.transpose(0, 2, 1)
+        beyond = np.cumsum(links[::-1], axis=0)[::-1]
+        upper = np.triu(np.einsum("iab,jab->ij", twists, twists @ beyond))
+        return upper + np.triu(upper, 1).T
 
     def flange_pose(self, joints: ArrayLike) -> Array:
         """The flange's pose for joint positions of shape (..., joints)."""

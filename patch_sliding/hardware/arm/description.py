@@ -30,7 +30,8 @@ _VENDORS_LINKS = (
     ("link_base", "link_eef"),
     ("base_link", "tool0"),
 )
-_READ_TAGS = ("collision", "parent", "child", "origin", "axis", "limit", "mimic")
+_READ_TAGS = ("collision", "inertial", "parent", "child", "origin", "axis", "limit", "mimic")
+_INERTIA_AXES = ("xx", "xy", "xz", "yy", "yz", "zz")
 _UNEXPANDED = re.compile(r"\$[{(]|xacro\}")  # A substitution, or a tag of xacro's namespace.
 _XACRO = "this is xacro; run xacro on it, and give the URDF that comes out"
 
@@ -188,12 +189,31 @@ class Description:
             raise InputError(f"{place}: its axis has no direction")
         speed = limit.velocity if limit and limit.velocity else _USUAL_SPEED
         return Joint(
-            joint.name, origin, axis / length, lower, upper, speed, joint.type == "prismatic"
+            joint.name,
+            origin,
+            axis / length,
+            lower,
+            upper,
+            speed,
+            joint.type == "prismatic",
+            self._pseudo_inertia(joint.child),
         )
+
+    def _pseudo_inertia(self, link: str) -> Array:
+        """Of a link and all that is fixed to it, in its frame."""
+        total = np.zeros((4, 4))
+        for each in self._robot.links:
+            root, pose = self._fixed_root(each.name)
+            if root == link and (body := each.inertial):
+                tensor, own = np.array(body.inertia.to_matrix()), np.diag([0, 0, 0, body.mass])
+                own[:3, :3] = np.trace(tensor) / 2 * np.eye(3) - tensor
+                pose = pose @ _origin(body)
+                total += pose @ own @ pose.T
+        return total
 
 
 def _kinematics(text: str) -> bytes:
-    """The URDF with only its links, joints and collision shapes. Raises `InputError` for xacro.
+    """The URDF with only its joints, and its links' shapes and masses. Raises `InputError`.
 
     Vendors' expanded files keep some of xacro's syntax elsewhere, as in <ros2_control>.
     """
@@ -209,6 +229,12 @@ def _kinematics(text: str) -> bytes:
         part[:] = [each for each in part if each.tag in _READ_TAGS or "xacro}" in each.tag]
         for limit in part.findall("limit"):
             limit.set("effort", "0")  # The parser wants it, and we do not.
+        for body in part.findall("inertial"):  # Only a soft arm needs these, and it says so.
+            is_whole = body.find("mass[@value]") is not None and all(
+                body.find(f"inertia[@i{axes}]") is not None for axes in _INERTIA_AXES
+            )
+            if _is_unexpanded(body) or not is_whole:
+                part.remove(body)
         for shape in filter(_is_unexpanded, part.findall("collision")):
             shape[:] = [
                 ElementTree.XML('<geometry><mesh filename="an unexpanded shape"/></geometry>')

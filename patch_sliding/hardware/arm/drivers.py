@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...control import Limits
+from ...mechanics.arrays import Array
 from ..findings import Finding
 from ..workcell import JOINT_COMMANDS
+from .chain import Chain
+from .soft_arm import Gains
 
 _GROUP = "inv_jac_ctrl."
 _NAMES = (
@@ -20,10 +25,13 @@ _NAMES = (
 _SERVO_GROUP = "moveit_servo."
 _SERVO_NAMES = ("command_in_type", "scale.linear", "scale.rotational")
 
-#: For each type of command, the controller's parameters that `judge` reads.
-PARAMETERS = {
+#: A trajectory controller that has this parameter gives its speed scaling in its state.
+SCALING = "speed_scaling.initial_scaling_factor"
+
+_PARAMETERS = {
     **dict.fromkeys(("flange_twist", "base_twist"), tuple(_GROUP + name for name in _NAMES)),
-    **dict.fromkeys(JOINT_COMMANDS, ("joints",)),
+    "joint_trajectory": ("joints", "command_interfaces", SCALING),
+    "joint_positions": ("joints",),
     "servo": tuple(_SERVO_GROUP + name for name in _SERVO_NAMES),
 }
 
@@ -55,6 +63,27 @@ _GREATEST_DAMPING = 0.05
 _CURE = "load config/lbr_twist.yaml, or use command_type joint_trajectory"
 
 
+class DriverState(NamedTuple):
+    """What a controller of joints says of itself. Joints are in the chain's order."""
+
+    gains: Gains | None = None  #: Those of one that commands torques, whose arm is soft.
+    held: Array | None = None  #: The target that it holds, if it says.
+    speed_scaling: float = 1.0  #: The share of our speed that its speed slider allows.
+
+
+def parameter_names(command_type: str, joints: Sequence[str]) -> list[str]:
+    """The controller's parameters that `judge` and `gains` read."""
+    has_gains = joints if command_type == "joint_trajectory" else ()
+    return [*_PARAMETERS[command_type], *(f"gains.{j}.{k}" for j in has_gains for k in "pd")]
+
+
+def gains(parameters: Mapping[str, Any], joints: Sequence[str]) -> Gains | None:
+    """Those of a trajectory controller that turns the error into a torque, and otherwise None."""
+    if list(parameters.get("command_interfaces", ())) != ["effort"]:
+        return None
+    return Gains(*np.array([[parameters.get(f"gains.{j}.{k}", 0.0) for j in joints] for k in "pd"]))
+
+
 def servo_status(message_type: str, code: int) -> tuple[str, bool]:
     """What Servo's status says, if anything, and whether it has halted the arm."""
     text = _SERVO_CODES[message_type].get(code, "")
@@ -62,14 +91,20 @@ def servo_status(message_type: str, code: int) -> tuple[str, bool]:
 
 
 def judge(
-    parameters: Mapping[str, Any], command_type: str, joints: Sequence[str], finding: Finding
+    parameters: Mapping[str, Any],
+    command_type: str,
+    joints: Sequence[str],
+    chain: Chain,
+    finding: Finding,
 ) -> None:
-    """Add to `finding` what follows from those of `PARAMETERS` that the controller has.
+    """Add to `finding` what follows from those of `parameter_names` that the controller has.
 
     `joints` are those that we command, in the order of a command. Slowness is only noted.
     """
     if command_type in JOINT_COMMANDS:
         _judge_joints(list(parameters.get("joints", joints)), command_type, list(joints), finding)
+        if not finding.problems and (soft := gains(parameters, joints)):
+            _judge_gains(soft, chain, finding)
     elif command_type == "servo":
         _judge_servo(parameters, finding)
     else:
@@ -86,6 +121,19 @@ def _judge_joints(theirs: list[str], command_type: str, ours: list[str], finding
         finding.problems.append(
             f"the controller takes its joints in another order; "
             f"set command_joints to [{', '.join(theirs)}]"
+        )
+
+
+def _judge_gains(soft: Gains, chain: Chain, finding: Finding) -> None:
+    if not np.min(soft) > 0:
+        finding.problems.append(
+            "the controller commands torques, and does not give a p and a d above 0 for each "
+            "joint; set its gains"
+        )
+    elif not chain.mass > 0:
+        finding.problems.append(
+            "the controller commands torques, and the description gives the links no mass; "
+            "use one that has each link's <inertial>"
         )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...control import HandState
+from ...control import Controller, HandState
 from ...control.arm_model import ArmModel
 from ...control.safety.arm_guard import GREATEST_TILT, LEAST_JOINT_MARGIN
 from ...control.trips import Trip
@@ -19,8 +19,11 @@ from ...reasons import Reason
 from ...scenario.setup import Table
 from ..workcell import JOINT_COMMANDS, Workcell
 from .differential_ik import SINGULAR, joints_for, least_singular_value
-from .joint_stream import JointStream, JointTarget
+from .drivers import DriverState
+from .joint_path import JointPath
+from .joint_stream import JointStream
 from .postures import flange_down
+from .soft_arm import Lead
 
 if TYPE_CHECKING:
     from .body import ArmBody
@@ -40,6 +43,7 @@ class Arm(ArmModel):
         self._cell, self._reach, self._height = cell, reach, height
         self._joints: Array | None = None
         self._stream: JointStream | None = None
+        self._is_streaming = False
         self._watched: Table | None = None
 
     @property
@@ -56,6 +60,8 @@ class Arm(ArmModel):
     def read(self, joints: Array) -> HandState:
         """Take in finite joint positions, in the chain's order."""
         chain = self._cell.chain
+        if self._joints is not None:
+            joints = chain.unwrapped(joints, self._joints)
         self._joints, self.flange = joints, chain.flange_pose(joints)
         return self._cell.mounting.hand_state(self.flange, chain.joint_margin(joints))
 
@@ -64,19 +70,34 @@ class Arm(ArmModel):
         in_flange = self._cell.command_type == "flange_twist"
         return self._cell.mounting.flange_twist(self.flange, velocity, in_flange)
 
-    def joint_target(
-        self, time: float, velocity: Array, is_driving: bool, delay: float
-    ) -> JointTarget | None:
-        """The target for this step, or None while the arm is left to other programs.
+    def joint_path(
+        self, time: float, velocity: Array, controller: Controller, driver: DriverState
+    ) -> JointPath | None:
+        """The path for this step, or None while the arm is left to other programs.
 
-        One last target stops the arm when the controller ceases to drive it.
+        One last path stops the arm when the controller ceases to drive it. `time` is the driver's.
         """
-        if self._joints is None or not (is_driving or self._stream):
+        was_streaming, self._is_streaming = self._is_streaming, controller.is_driving
+        if self._joints is None or not (was_streaming or self._is_streaming):
             return None
-        cell = self._cell
-        stream = self._stream or JointStream(cell.chain, self._joints, cell.joint_lead, time)
-        self._stream = stream if is_driving else None
-        return stream.step(time, self._joints, self.twist(velocity), delay)
+        if self._stream is None or not (was_streaming or self._stream.is_moving(time)):
+            self._stream = self._new_stream(time, self._joints, driver)
+        # A controller restarts its scaled clock with each command, so it cannot slow a stream.
+        twist = self.twist(driver.speed_scaling * velocity)
+        wrench = self._cell.mounting.flange_wrench(self.flange, controller.press.wrench)
+        self._stream.step(time, self._joints, twist, wrench, controller.arm_delay)
+        return self._stream.target
+
+    def _new_stream(self, time: float, joints: Array, driver: DriverState) -> JointStream:
+        """A soft arm hangs from the target that is held, and would drop if that were let go."""
+        cell, held, last, lead = self._cell, driver.held, self._stream, None
+        if held is None:
+            held = last.target.end if driver.gains and last and last.holds(joints) else joints
+        self._joints = joints = cell.chain.unwrapped(joints, held)
+        if driver.gains:
+            tool = cell.mounting.finger_length
+            lead = Lead(cell.chain, driver.gains, held - joints, cell.joint_lead, tool)
+        return JointStream(cell.chain, time, joints, held, cell.joint_lead, lead)
 
     def start_trouble(self) -> Reason | None:
         if self._joints is None or (flaw := self._flaw_of_posture(self._joints)) is None:

@@ -10,6 +10,7 @@ from ...control import HandState
 from ...mechanics import Mode
 from ...mechanics.arrays import Array
 from ..arm import TwistArm, moved_within_limits
+from ..joint_arm import JointArm
 from ..rig import Rig
 from .bodies import Fingertip, Slab
 from .makes import make_of
@@ -42,6 +43,11 @@ class MujocoRig(Rig):
         self._make = make = make_of(self.arm.chain)
         self.encoders.noise = make.encoder_noise
         self._lead = np.array([each.d / each.p for each in make.drives]) * make.takes_velocity
+        if make.takes_velocity and isinstance(self.arm, JointArm):
+            self.arm.parameters["command_interfaces"] = ["effort"]
+            for name, drive in zip(self.arm.chain.names, make.drives, strict=True):
+                self.arm.parameters[f"gains.{name}.p"] = float(drive.p)
+                self.arm.parameters[f"gains.{name}.d"] = float(drive.d)
         # The lbr driver's twists have been through its filter already.
         self._filter = 0.0 if isinstance(self.arm, TwistArm) else make.open_loop_filter
         self.arm.reports_commands |= self._filter > 0

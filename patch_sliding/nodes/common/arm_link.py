@@ -1,5 +1,6 @@
 """The arm as ROS shows it: its state as joints or as a pose, and each type of command."""
 
+from collections import deque
 from types import SimpleNamespace
 from typing import Any
 
@@ -8,15 +9,19 @@ import numpy as np
 from ...control import Controller, HandState
 from ...errors import InputError
 from ...hardware.arm.description import Description
+from ...hardware.arm.drivers import DriverState
 from ...hardware.arm.joint_states import JointPicker
 from ...hardware.arm.model import Arm
 from ...hardware.workcell import TWIST_COMMANDS
 from ...mechanics.arrays import Array
 from ...scenario import Scenario
 from ...scenario.setup import ASSUMED_HEIGHT
-from ...wire import commands, contents, rig_settings
+from ...wire import commands, contents, readings, rig_settings
 from ...wire.parameters import ParameterError
 from .messages import pose_matrix
+
+_CLOCK_SAMPLES = 20  # The driver's clock is judged by the youngest state of this many steps.
+_STATE_AGE = 0.015  # s. If that state looks no older, and not from the future, the clocks agree.
 
 
 class ArmLink:
@@ -51,6 +56,7 @@ class ArmLink:
         )
         # Without a description, an iiwa's commands keep the frame that the user named for them.
         self._command_frame = self.base_frame if description else settings.base_frame
+        self._state_stamp, self._ages = 0.0, deque[float](maxlen=_CLOCK_SAMPLES)
         self._frames_in_base: dict[str, Array] = {"": np.eye(4), self.base_frame: np.eye(4)}
 
     @property
@@ -68,13 +74,14 @@ class ArmLink:
         Raises `InputError` if the message holds none.
         """
         if not self._settings.flange_pose_topic:
+            self._state_stamp = readings.seconds(message.header.stamp)
             return self.arm.read(self.joints.positions(message.name, message.position))
         frame = self._in_base(message.header.frame_id.lstrip("/"))
         self.arm.flange = frame @ pose_matrix(message.pose.position, message.pose.orientation)
         return self.cell.mounting.hand_state(self.arm.flange)
 
     def command(
-        self, time: float, stamp: float, velocity: Array, controller: Controller
+        self, stamp: float, velocity: Array, controller: Controller, driver: DriverState
     ) -> contents.Content | None:
         """The command for the fingertip's velocity, or None if nothing is to be published."""
         kind = self._settings.command_type
@@ -83,12 +90,18 @@ class ArmLink:
             if kind == "servo":
                 return {"header": contents.header(stamp, self._command_frame), "twist": twist}
             return twist
-        target = self.arm.joint_target(time, velocity, controller.is_driving, controller.arm_delay)
-        if target is None or self.is_assumed:
+        path = self.arm.joint_path(self._drivers_time(stamp), velocity, controller, driver)
+        if path is None or self.is_assumed:
             return None
         if kind == "joint_trajectory":
-            return commands.trajectory(self.joints.names, target)
-        return commands.positions(self._order, target)
+            return commands.trajectory(self.joints.names, path)
+        return commands.positions(self._order, path)
+
+    def _drivers_time(self, stamp: float) -> float:
+        """A trajectory goes by the controller's clock, which also stamps the joint states."""
+        self._ages.append(stamp - self._state_stamp if self._state_stamp else 0.0)
+        age = min(self._ages)
+        return stamp - age + min(max(age, 0.0), _STATE_AGE)
 
     def _in_base(self, frame: str) -> Array:
         if frame not in self._frames_in_base:

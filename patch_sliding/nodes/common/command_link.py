@@ -1,27 +1,34 @@
 """The topic on which the arm is commanded: who listens there, and who else commands the arm."""
 
 import functools
+import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
 from rclpy.node import Node
 
 from ...hardware.arm import drivers
+from ...hardware.arm.chain import Chain
+from ...hardware.arm.joint_path import LATENCY
 from ...hardware.findings import Finding
 from ...hardware.workcell import JOINT_COMMANDS
 from ...planning import ReasonCode
 from ...reasons import Reason
 from ...wire.contents import Content
+from ...wire.readings import seconds
+from .controller_watch import ControllerWatch
 from .driver_topics import command_topic
 from .messages import LATCHED, Outlet, message_class, newest, six
 from .parameter_query import ParameterQuery
 
 OUR_NODES = ("force_controller", "recorder")
 _REMEMBERED = 500  # This many of our own commands are known again when they come back.
-_BUSY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
+_BUSY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
+_TRANSIT = 0.003  # s that a command may have been on its way when a goal was accepted
 
 
 class CommandLink:
@@ -38,54 +45,98 @@ class CommandLink:
         self.topic = self._outlet.publisher.topic_name
         # A controller's topics lie under its node's name.
         self._controller = self.topic.rpartition("/")[0]
-        self._query = ParameterQuery(node, self._controller, drivers.PARAMETERS[self._kind])
+        self._query: ParameterQuery | None = None
+        self._parameters: dict[str, Any] = {}
+        self._watch = ControllerWatch(node, self._controller)
         self._sent: deque[tuple[float, ...]] = deque(maxlen=_REMEMBERED)
-        self._problem, self._has_goal, self._hears_servo = (
-            "it has not been looked at yet",
-            False,
-            False,
-        )
+        self._sent_at = -math.inf  # by the controller's clock
+        self._problem = "it has not been looked at yet"
+        self._has_goal = self._has_given_way = self._hears_servo = False
         node.create_subscription(message_class(topic.type), topic.name, self._hear, newest(10))
         if self._kind == "joint_trajectory":
-            status = f"{self._controller}/follow_joint_trajectory/_action/status"
-            node.create_subscription(GoalStatusArray, status, self._hear_goals, LATCHED)
+            action = f"{self._controller}/follow_joint_trajectory/_action"
+            node.create_subscription(GoalStatusArray, f"{action}/status", self._hear_goals, LATCHED)
+            self._canceller = node.create_client(CancelGoal, f"{action}/cancel_goal")
+
+    def driver_state(self, joints: Sequence[str]) -> drivers.DriverState:
+        """Call it once a step, with the driver's names of the chain's joints."""
+        watch = self._watch
+        watch.poll()
+        share = watch.slider
+        if watch.state is not None and drivers.SCALING in self._parameters:
+            share = min(share, watch.state.speed_scaling_factor)
+        share = min(share, 1.0) if share > 0 else 0.0
+        return drivers.DriverState(
+            drivers.gains(self._parameters, joints), watch.held(joints), share
+        )
 
     def publish(self, content: Content | None) -> None:
-        if content is not None:
+        """Nothing goes over another program's command, not even the one that stops our motion."""
+        if content is None:
+            self._has_given_way = False
+        elif rival := self.running_goal():
+            self._stop(rival)
+        elif not self._has_given_way:
             self._sent.appendleft(self._numbers(self._outlet.publish(content)))
+            if self._kind == "joint_trajectory":
+                self._sent_at = content["header"]["stamp"] + LATENCY
+
+    def running_goal(self) -> Reason | None:
+        """Why the arm is not ours to move at all, or nothing."""
+        return self._rival("carries out another program's trajectory") if self._has_goal else None
 
     def trouble(self) -> Reason | None:
         """Why no slide should start, or nothing."""
         if self._has_goal:
-            return self._rival("carries out another program's trajectory")
+            return self.running_goal()
         if self._problem:
             return Reason(ReasonCode.BAD_COMMAND, f"{self.topic}: {self._problem}")
         return None
 
-    def inspect(self, joints: Sequence[str]) -> None:
+    def inspect(self, joints: Sequence[str], chain: Chain) -> None:
         """Look at the arm's controller. Call it a few times a second between slides."""
         finding = listeners_finding(self._node, self.topic, self._type)
-        if finding.problems:
-            self._query.forget()
-        elif self._kind in (*JOINT_COMMANDS, "servo"):
-            if (parameters := self._query.poll()) is not None:
-                drivers.judge(parameters, self._kind, joints, finding)
+        is_known = self._kind not in JOINT_COMMANDS or self._watch.judge(finding)
+        if not finding.problems:
+            parameters = self._ask(joints)
+            if parameters is not None and is_known:
+                self._parameters = parameters
+                drivers.judge(parameters, self._kind, joints, chain, finding)
             elif self._kind in JOINT_COMMANDS:
-                finding.problems.append(f"waiting for {self._controller} to name its joints")
+                finding.problems.append(f"waiting for {self._controller} to answer")
+        elif self._query:
+            self._query.forget()
         self._problem, self.notes = next(iter(finding.problems), ""), finding.notes
         if self._kind == "servo" and not self._hears_servo:
             self._listen_to_servo()
+
+    def _ask(self, joints: Sequence[str]) -> dict[str, Any] | None:
+        """The controller's parameters, or None while more may come."""
+        owner = next(iter(controllers_on(self._node, self.topic, self._kind)), self._controller)
+        question = owner, tuple(drivers.parameter_names(self._kind, joints))
+        if self._query is None or self._query.question != question:
+            if self._query:
+                self._node.destroy_client(self._query.client)
+            self._query = ParameterQuery(self._node, *question)
+        return self._query.poll()
 
     def _hear(self, message: Any) -> None:
         numbers = self._numbers(message)
         # An idle joystick's zero twists command nothing, while an empty trajectory stops ours.
         if (self._kind in JOINT_COMMANDS or any(numbers)) and numbers not in self._sent:
+            self._has_given_way = self._kind in JOINT_COMMANDS
             self._stop(self._rival("is commanded by another program too"))
 
     def _hear_goals(self, message: Any) -> None:
-        self._has_goal = any(goal.status in _BUSY for goal in message.status_list)
-        if self._has_goal and (trouble := self.trouble()):
-            self._stop(trouble)
+        goals = [goal.goal_info for goal in message.status_list if goal.status in _BUSY]
+        self._has_goal = bool(goals)
+        if rival := self.running_goal():
+            self._has_given_way = True
+            self._stop(rival)
+        for goal in goals:
+            # A command that crossed this news has taken the goal's place. Its owner must be told.
+            if self._sent_at > seconds(goal.stamp) - _TRANSIT:
+                self._canceller.call_async(CancelGoal.Request(goal_info=goal))
 
     def _rival(self, what: str) -> Reason:
         return Reason(ReasonCode.OTHER_COMMANDER, f"{self._controller} {what}; stop that first")
@@ -118,6 +169,22 @@ class CommandLink:
             return tuple(message.data)
         twist = getattr(message, "twist", message)
         return six(twist.linear, twist.angular)
+
+
+def other_nodes(endpoints: Iterable[Any]) -> list[str]:
+    """The full names of the endpoints' nodes, but for our own."""
+    return [
+        f"{each.node_namespace.rstrip('/')}/{each.node_name}"
+        for each in endpoints
+        if each.node_name not in OUR_NODES
+    ]
+
+
+def controllers_on(node: Node, topic: str, command_type: str) -> list[str]:
+    """The nodes that may have the parameters of the controller on the command's topic."""
+    if command_type in ("flange_twist", "base_twist"):  # The iiwa's is not under its node's name.
+        return other_nodes(node.get_subscriptions_info_by_topic(topic))
+    return [topic.rpartition("/")[0]]
 
 
 def listeners_finding(node: Node, topic: str, message_type: str) -> Finding:

@@ -29,6 +29,7 @@ class ParameterQuery:
     def __init__(self, node: Node, owner: str, names: Iterable[str]) -> None:
         self.client = node.create_client(GetParameters, f"{owner}/get_parameters")
         self._names = tuple(names)
+        self.question = owner, self._names
         self.forget()
 
     @property
