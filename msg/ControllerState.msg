@@ -11,7 +11,7 @@ uint8 PRESS = 6
 uint8 DRAG = 7
 uint8 MEASURE = 8    # unwinding the finger if it presses, and averaging the object's pose
 uint8 HOLD = 9       # pressing, and waiting for the next order
-uint8 STOPPING = 10  # a guard has tripped; the finger backs off, or the sensor is watched to find the cause
+uint8 STOPPING = 10  # a monitor has tripped; the finger backs off, or the sensor is watched
 uint8 FAULT = 11     # stopped until it is reset
 
 # ending
@@ -57,3 +57,9 @@ float64 peak_torque      # N m, about the fingertip
 
 string name        # of the object that this report is about, if there are several
 float64 time_left  # s, roughly, until the order's legs end; NaN if it has none left
+
+# After a fault on a force reading: the normal force around the stop. Otherwise these are empty.
+float32[] record_times    # s from the stop
+float32[] record_heights  # m, of the fingertip
+float32[] record_forces   # N
+float64 record_stiffness  # N/m, the finger's at the stop as far as it was known; 0 if it was free

@@ -11,11 +11,4 @@ float64 support_radius     # m: torque over force at the table's limit, on this 
 float64 patch_radius       # m: the same for the finger, if it has spun on this slide
 float64 linear_clamp       # m/s, to which the arm's driver was found to clamp each component of a command
 float64 angular_clamp      # rad/s, likewise
-float64 camera_lag         # s for which the cameras showed the object moving after a drag of this slide had ended
 float64 arm_gain           # the share of a commanded speed that the arm delivers
-
-# How far this slide's motion disagrees with the calibration.
-float64 camera_turn   # rad by which the cameras' frame is turned
-float64 camera_shift  # m by which it is shifted, where the object was
-float64 marker_shift  # m by which the object's centre is not where its markers say
-float64 sensor_turn   # rad by which the force sensor is turned about the finger

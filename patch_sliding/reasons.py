@@ -39,7 +39,6 @@ class ReasonCode(str, Enum):
 
     # A slide that lifted the finger and gave up.
     OBJECT_BLOCKED = "object_blocked"
-    POSE_DELAYED = "pose_delayed"
     ATTEMPTS = "attempts"
     TRACKING = "tracking"
     STOPPED = "stopped"
@@ -48,7 +47,7 @@ class ReasonCode(str, Enum):
     NAMES_SWAPPED = "names_swapped"
     REPLACED = "replaced"
 
-    # The controller's guards.
+    # The controller's monitors.
     WRENCH_SILENT = "wrench_silent"
     WRENCH_FROZEN = "wrench_frozen"
     WRENCH_NAN = "wrench_nan"
@@ -57,8 +56,9 @@ class ReasonCode(str, Enum):
     WRENCH_DRIFT = "wrench_drift"
     WRENCH_STUCK = "wrench_stuck"
     WRENCH_MISMATCH = "wrench_mismatch"
-    WRENCH_MISALIGNED = "wrench_misaligned"
     OVERLOAD = "overload"
+    FINGER_STIFF = "finger_stiff"
+    FORCE_BOUND = "force_bound"
     COLLISION = "collision"
     KEEP_IN = "keep_in"
     OBJECT_MISSING = "object_missing"

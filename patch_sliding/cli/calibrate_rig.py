@@ -7,11 +7,10 @@ from typing import Any
 from ..bringup.blind_motion import BlindMotion
 from ..bringup.interrupts import signals_interrupt
 from ..bringup.rig_probe import RigProbe, probing
-from ..control.estimation.spring import STIFFNESS_DOUBT
+from ..control.envelope.depth import FORCE_BOUND, STIFFNESS_DOUBT
+from ..control.envelope.side_load import SideLimits
 from ..control.laws.exercise import EXERCISE_RADIUS, exercise_force
 from ..control.limits import Limits
-from ..control.safety.depth_floor import FORCE_BOUND
-from ..control.safety.side_load import SideLimits
 from ..errors import InputError
 from ..hardware.calibration import Calibration
 from ..hardware.parameter_file import format_value, read_parameters, write_sections

@@ -1,38 +1,42 @@
-"""The controller: it observes, lets the present state answer, guards that answer, and commands."""
+"""The controller: it observes, lets a state wish, and commands what the envelope allows."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..mechanics.arrays import Array
-from ..planning import Reach, ReasonCode
+from ..planning import Reach
+from ..planning.collision.checker import CollisionChecker
 from ..planning.primitives.moves import TURN_LENGTH
-from ..reasons import Reason
+from ..reasons import Reason, ReasonCode
 from ..scenario import Scenario
-from ..scenario.objects import TableObject
 from ..scenario.setup import capped
+from . import events
 from .arm_model import ArmModel
-from .estimation.friction import FrictionEstimator
-from .inputs import Needs
+from .envelope.arm import FROZEN
+from .envelope.gate import Envelope
+from .envelope.keep_in import KeepIn
+from .estimation.estimators import Estimators
+from .findings import Findings
+from .inputs import Inputs, Needs
 from .laws.ramp import Ramp
 from .laws.servo import Servo
+from .laws.table_resistance import Underside
 from .limits import Limits
+from .monitors.order_check import check_order
+from .monitors.rest_watch import RestWatch
+from .monitors.under_way import UnderWay
 from .observation import Observation
 from .phases.at_rest import Idle, Latched
 from .phases.back_off import BackOff, Trail
-from .phases.base import Context, Job, SlideMemory, State
-from .phases.in_contact import InContact
+from .phases.base import InContact, Job, State, Wish
 from .phases.lift import Lift, Rescue
 from .phases.measure import CAMERA_LAG, MeasurePressed
 from .phases.press import begin_pressing
-from .phases.recovery import state_after
+from .phases.recovery import recover
 from .phases.unwind import begin_unwinding
-from .safety.arm_guard import FROZEN
-from .safety.order_check import check_order
-from .safety.rest_watch import RestWatch
-from .state import HandState, Order, Phase, RigEstimate, Speeds, Status, Velocity, clamp
+from .state import Ending, Order, Phase, RigEstimate, Status, Velocity, clamp
 from .time_left import time_left
 from .trips import ForceTrip, Trip
 
@@ -46,10 +50,6 @@ _DISTRUSTS_ARM = (
     ReasonCode.ARM_TILTED,
 )
 _SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
-_LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count.
-_BRAKING_SHARE = 0.3  # A way is planned to brake with this share of the greatest acceleration.
-_UNHEARD_HAND = HandState(math.nan, math.nan, math.nan, math.nan)
-_UNHEARD_POSE = np.full(3, math.nan)
 
 
 class Controller:
@@ -57,9 +57,9 @@ class Controller:
 
     It learns the rig as it goes, and keeps that from one slide to the next.
 
-    Set `prove_sensor` around a real arm, as the node does. The finger then goes down to an unknown
-    top only while the sensor feels its inertia, which a simulator may not have. With an `arm`, the
-    posture and the links are checked too. `remembered` is what an earlier controller learnt.
+    Without `prove_sensor` the finger never bobs, and a slide that would need that is refused. With
+    an `arm`, the posture and the links are checked too. `remembered` is what an earlier controller
+    learnt.
     """
 
     def __init__(
@@ -68,26 +68,27 @@ class Controller:
         reach: Reach,
         limits: Limits | None = None,
         *,
-        prove_sensor: bool = False,
+        prove_sensor: bool = True,
         arm: ArmModel | None = None,
         remembered: RigEstimate | None = None,
     ) -> None:
-        self._told, self._name = scenario.first.setup, scenario.first.name
-        limits = (limits or Limits()).slowed()
-        self._context = context = Context(self._told, reach, limits, prove_sensor)
-        if remembered is not None:
-            context.knowledge = context.knowledge.reminded(remembered)
+        self._told = setup = scenario.first.setup
+        self._name, self._arm = scenario.first.name, arm or ArmModel()
+        self._limits = limits = (limits or Limits()).slowed()
+        self.inputs = Inputs(limits)
+        self._estimators = Estimators(setup, limits, remembered)
+        self._envelope = Envelope(setup, limits)
+        self._servo = Servo(reach, limits, learns_gains=not self._arm.follows_exactly)
         self._ramp = Ramp(4, limits.acceleration, limits.jerk)
-        self._arm = arm or ArmModel()
-        self._servo = Servo(reach, context.limits, learns_gains=not self._arm.follows_exactly)
-        self.inputs = context.inputs
-        self.press = context.sensor  #: The force sensor's `bias` and tared `wrench`.
-        self._state: State = Idle(context)
-        self._table = self._told.table  # It has the present order's obstacles.
-        self._trail, self._rest_watch = Trail(), RestWatch(was_pressing=False)
+        checker, underside = CollisionChecker(setup), Underside(setup.slider)
+        self._state: State = Idle(
+            Job(Order(0), setup, reach, limits, checker, underside, prove_sensor)
+        )
+        self._table = setup.table  # It has the present order's obstacles.
+        self._findings, self._trail = Findings(), Trail()
+        self._under_way, self._rest_watch = UnderWay(limits), RestWatch(was_pressing=False)
         self._now = self._observe(-math.inf, _SHORTEST_STEP)
         self._moving_since: float | None = None  # Inputs time out from then on.
-        self._time_in_phase = 0.0
         self._trouble: Reason | None = None
         self._uncommanded: Reason | None = None
 
@@ -115,29 +116,48 @@ class Controller:
         """The seconds from a command until the arm's state shows it, as far as that is known."""
         return self._servo.delay
 
+    @property
+    def tare(self) -> Array:
+        """The force sensor's offset at the last tare. It is zero before the first."""
+        return self._estimators.sensor.bias
+
+    def step(self, time: float) -> Array:
+        """The command for the fingertip, linear then angular in the table's axes.
+
+        `time` is from the inputs' clock.
+        """
+        dt = clamp(time - self._now.time, _SHORTEST_STEP, _LONGEST_STEP)
+        self._now = now = self._observe(time, dt)
+        self._keep_watch(now)
+        wish = self._wish(now)
+        velocity = self._envelope.limit(self._smoothed(wish.velocity, dt), now)
+        self._follow(wish, now)
+        return self._command(velocity, now)
+
     def execute(self, order: Order) -> None:
         """Drop what is under way and carry out `order`, unless a fault is latched."""
         if self.is_latched:
             return
-        pressing = self._context.setup if isinstance(self._state, InContact) else None
-        name = self._name
+        state, name, now = self._state, self._name, self._now
         try:
-            self._accept(order)
+            job = self._accept(order)
         except Trip as trip:
             self.stop(trip.reason)
             return
         if self.phase == Phase.IDLE:
             self._moving_since = None
-        is_alike = pressing == self._context.setup and name == self._name
-        if order.new_slide and order.continues and is_alike:
-            self._enter(self._measure_in_contact())
+        goes_on = order.new_slide and order.continues and name == self._name
+        if goes_on and isinstance(state, InContact) and state.job.setup == job.setup:
+            still_since = now.time + now.arm_delay + CAMERA_LAG
+            measure = MeasurePressed(job, state.force, still_since, Ending.DONE)
+            self._enter(begin_unwinding(state, measure, now))
         else:
-            self._begin_leg()
+            self._begin_leg(job)
 
     def stop(self, reason: Reason) -> None:
         """Stand still until `reset`. The first reason is kept."""
         if self.phase != Phase.FAULT:
-            self._enter(Latched(self._context, self._state.reason or reason))
+            self._enter(Latched(self._state.job, self._state.reason or reason))
 
     def lift(self) -> str:
         """Take the finger straight up, whatever the cameras and the force sensor do.
@@ -145,78 +165,59 @@ class Controller:
         Returns why not, or nothing. A slide under way is stopped. A fault stays latched, and an
         idle controller is idle again afterwards.
         """
-        context, now, reason = self._context, self._now, self._state.reason
+        job, now, reason = self._state.job, self._now, self._state.reason
         if reason and reason.code in _DISTRUSTS_ARM:
             return f"the arm cannot be trusted ({reason}); jog it off by its own pendant"
         if trouble := self.inputs.trouble(now.time, needs=Needs.ARM):
             return f"the arm's position is not known ({trouble})"
         if self._state.follows_order:
             reason = Reason(ReasonCode.STOP_REQUESTED, "the finger was told to lift")
-        height = context.travel_height(now.aim, self._state.knowledge)
+        height = job.travel_height(now)
         if reason and reason.code == ReasonCode.COLLISION:
             # What the finger met may be higher than it travels.
-            height = max(height, now.hand.z + context.limits.clearance)
-        self._enter(Rescue(context, reason, height))
+            height = max(height, now.hand.z + self._limits.clearance)
+        self._enter(Rescue(job, reason, height))
         self._moving_since = None
         return ""
 
     def reset(self) -> None:
         """Clear a fault. The arm stays still, and the next order begins by lifting the finger."""
         if self.is_latched:
-            self._context.job.measured = None
+            self._findings = replace(self._findings, measured=None, record=None)
             self._servo.forget()
-            self._enter(Idle(self._context))
-
-    def step(self, now: float) -> Array:
-        """The command for the fingertip, linear then angular in the table's axes.
-
-        `now` is from the inputs' clock.
-        """
-        self._now = self._observe(now, clamp(now - self._now.time, _SHORTEST_STEP, _LONGEST_STEP))
-        self._keep_watch(self._now)
-        try:
-            if velocity := self._advance(self._now):
-                return self._command(velocity, self._now)
-        except Trip as trip:
-            self._recover(trip, self._now)
-        self._servo.rest(self._now.dt)
-        self._ramp.stop()
-        return np.zeros(6)
+            self._envelope.forget()
+            self._estimators.forget_top()
+            self._enter(Idle(self._state.job))
 
     def status(self) -> Status:
         """The report for the supervisor, and for whoever watches."""
-        state, job, slide = self._state, self._context.job, self._context.slide
-        measured, noise = job.measured, self._now.pose_noise
-        findings: dict[str, Any] = slide.findings()
+        state, found, now = self._state, self._findings, self._now
+        measured, noise = found.measured, now.pose_noise
+        legs = state.job.order.legs[state.job.leg_index :]
+        is_done = measured or not state.follows_order
         return Status(
             phase=self.phase,
-            order=job.order.number,
-            leg=job.leg_index,
-            ending=job.ending,
+            order=state.job.order.number,
+            leg=state.job.leg_index,
+            ending=found.ending,
             why=self._reason(),
             paused=state.follows_order and bool(self._trouble),
             object_pose=measured.pose if measured else self.inputs.object_pose,
             hand_pose=self.inputs.hand_pose,
-            force=float(self.press.wrench[2]),
-            force_target=state.contact.force_target if isinstance(state, InContact) else 0.0,
-            sliding=slide.friction.sliding,
-            friction=slide.friction.friction,
-            tracking_rms=slide.tracking_rms,
+            force=float(now.reading.wrench[2]),
+            force_target=state.force,
+            sliding=self._estimators.friction.sliding,
+            friction=self._estimators.friction.friction,
+            tracking_rms=found.tracking_rms,
             pose_error=measured.error if measured else (noise.position, noise.angle),
-            rig=replace(state.knowledge.estimate(self._servo.response), **findings),
-            peak_force=slide.peaks.force,
-            peak_side_force=slide.peaks.side_force,
-            peak_torque=slide.peaks.torque,
+            rig=self._estimators.estimate(self._servo),
+            peak_force=found.peaks.force,
+            peak_side_force=found.peaks.side_force,
+            peak_torque=found.peaks.torque,
             name=self._name,
-            time_left=self._time_left(),
+            time_left=time_left(() if is_done else legs, self.phase, now.hand_pose, self._limits),
+            record=found.record,
         )
-
-    def _time_left(self) -> float:
-        job = self._context.job
-        if job.measured or not self._state.follows_order:
-            return math.nan
-        legs = job.order.legs[job.leg_index :]
-        return time_left(legs, self.phase, self._now.hand_pose, self._context.limits)
 
     def _reason(self) -> Reason | None:
         if self.phase == Phase.FAULT and self._state.reason and self._uncommanded:
@@ -225,170 +226,142 @@ class Controller:
             return self._uncommanded or self._trouble or self._arm.start_trouble()
         return self._state.reason if self.is_latched else self._trouble
 
-    def _accept(self, order: Order) -> None:
-        """Make `order` the job. Raises `Trip` if it is not safe."""
-        context = self._context
+    def _accept(self, order: Order) -> Job:
+        """Take on `order`. Raises `Trip`, with nothing changed, if it cannot be carried out."""
+        last, is_idle = self._state.job, self.phase == Phase.IDLE
+        if is_idle and order.new_slide and (trouble := self._arm.start_trouble()):
+            raise Trip(trouble.code, trouble.explanation)
+        if order.calibrate and (order.legs or not is_idle):
+            raise Trip(ReasonCode.BAD_PLAN, "a calibration has no legs, and begins from rest")
+        told, name = self._told, self._name
+        if order.new_slide and order.object is not None:
+            told, name = order.object.placed_in(told), order.object.name
+        is_new_object = (told, name) != (self._told, self._name)
+        if is_new_object and not is_idle:
+            raise Trip(ReasonCode.BAD_PLAN, "it names another object while a slide is under way")
         if not order.max_force > 0:
             raise Trip(ReasonCode.BAD_PLAN, "its max_force is not above 0")
-        if self.phase == Phase.IDLE and order.new_slide and (trouble := self._arm.start_trouble()):
-            raise Trip(trouble.code, trouble.explanation)
-        if order.calibrate and (order.legs or self.phase != Phase.IDLE):
-            raise Trip(ReasonCode.BAD_PLAN, "a calibration has no legs, and begins from rest")
-        if order.new_slide and order.object is not None:
-            self._choose(order.object)
-        setup = replace(self._told, force_range=capped(self._told.force_range, order.max_force))
+        setup = replace(told, force_range=capped(told.force_range, order.max_force))
         pressed_on = self.inputs.object_pose if isinstance(self._state, InContact) else None
-        checker = check_order(order, setup, context.reach, pressed_on)
-        self._table = setup.table.with_obstacles(order.obstacles)
-        for leg in order.legs:
-            context.keep_in.check_leg(leg)
+        checker = check_order(order, setup, last.reach, KeepIn(self._limits), pressed_on)
+        table = setup.table.with_obstacles(order.obstacles)
         path = np.vstack([np.zeros((0, 3)), *(leg.hand_path for leg in order.legs)])
-        self._arm.check_path(np.insert(path, 2, setup.height, axis=1), self._table)
-        context.setup, context.job = setup, Job(order, checker)
-        if order.new_slide:
-            first_hand = context.slide.first_hand if order.continues else None
-            context.slide = SlideMemory(FrictionEstimator(setup), first_hand=first_hand)
-            context.set_surface(replace(context.knowledge.surface, is_current=False))
+        self._arm.check_path(np.insert(path, 2, setup.height, axis=1), table)
 
-    def _choose(self, entry: TableObject) -> None:
-        told = entry.placed_in(self._told)
-        if told == self._told and entry.name == self._name:
-            return
-        if self.phase != Phase.IDLE:
-            raise Trip(ReasonCode.BAD_PLAN, "it names another object while a slide is under way")
-        self._told, self._name = told, entry.name
-        self._context.change_object(told)
+        self._told, self._name, self._table = told, name, table
+        self._findings = self._findings.for_order(order)
+        self._estimators.begin(setup, order.new_slide, is_new_object)
+        self._envelope.begin(setup, order.calibrate)
+        if is_new_object:
+            self.inputs.forget_object()
+            self._envelope.forget_top()
+        underside = Underside(setup.slider) if is_new_object else last.underside
+        is_first = order.new_slide and not order.continues
+        first_hand = last.first_hand or (self._now.aim if order.legs else None)
+        return replace(
+            last,
+            order=order,
+            setup=setup,
+            checker=checker,
+            underside=underside,
+            first_hand=self.inputs.hand if is_first else first_hand,
+            leg_index=0,
+            looks=0,
+        )
 
-    def _measure_in_contact(self) -> State:
-        """End the drag under way, and measure the object with the finger still on it."""
-        assert isinstance(self._state, InContact)
-        stops_at, contact = self._now.time + self._now.arm_delay, self._state.contact
-        self._context.object_still_since = stops_at + CAMERA_LAG
-        return begin_unwinding(contact, MeasurePressed(self._context, contact, stops_at))
-
-    def _begin_leg(self) -> None:
-        state, job = self._state, self._context.job
-        if isinstance(state, InContact) and job.order.legs and not job.leg.touch:
-            self._enter(begin_pressing(self._context, state.contact))
+    def _begin_leg(self, job: Job) -> None:
+        if isinstance(self._state, InContact) and job.order.legs and not job.leg.touch:
+            self._enter(begin_pressing(job, self._now))
         else:
-            self._enter(Lift(self._context, state.unproven))
-        self._time_in_phase = 0.0
+            self._enter(Lift(job, self._now))
+        self._under_way.restart()
 
     def _enter(self, state: State) -> None:
         before, self._state = self._state, state
         if state.phase != before.phase:
-            self._time_in_phase, self._trouble, self._uncommanded = 0.0, None, None
-            self._context.slide.friction.restart()
+            self._trouble = self._uncommanded = None
+            self._under_way.restart()
+        if state.is_latched:
+            self._estimators.drop_touch()
         if state.phase in _AT_REST:
-            self.inputs.reject_jumps = False
+            self.inputs.is_watching = False
             if before.phase not in _AT_REST:
                 self._rest_watch = RestWatch(was_pressing=isinstance(before, InContact))
 
     def _observe(self, time: float, dt: float) -> Observation:
-        """Let the estimators take in what has been heard since the last step."""
-        context, inputs, servo = self._context, self.inputs, self._servo
-        inputs.advance()
-        servo.observe(inputs)
-        context.poses.note(time, inputs.object_pose)
-        hand = inputs.hand or _UNHEARD_HAND
-        reading = context.sensor.observe(time, hand.z, inputs.wrench, dt)
-        stiffness = self._state.knowledge.side_stiffness
-        level_speed = context.side_load.top_speed(reading, stiffness, servo.delay)
-        return Observation(
-            time=time,
-            dt=dt,
-            hand=hand,
-            hand_pose=_UNHEARD_POSE if inputs.hand_pose is None else inputs.hand_pose,
-            aim=servo.aim,
-            object_pose=_UNHEARD_POSE if inputs.object_pose is None else inputs.object_pose,
-            pose_noise=context.poses.noise,
-            reading=reading,
-            speeds=Speeds(
-                min(servo.travel_speed, level_speed),
-                servo.turn_speed,
-                _BRAKING_SHARE * context.limits.acceleration,
-                servo.top_speed,
-            ),
-            level_speed=level_speed,
-            arm_delay=servo.delay,
-            sees_object=inputs.sees_object(time),
-        )
+        self.inputs.advance()
+        self._servo.observe(self.inputs)
+        return self._estimators.observe(time, dt, self.inputs, self._servo, self._envelope.room)
 
     def _keep_watch(self, now: Observation) -> None:
         """Note the peaks, and what happens to the arm and the object while the arm rests."""
-        context = self._context
         if self._moving_since is None:
             self._moving_since, self._trail = now.time, Trail()
-            context.object_still_since = now.time - _LOOK_BACK
-        # The sensor's zero is known from the end of a lift on.
+        found = self._findings
         if self.phase not in (Phase.IDLE, Phase.LIFT, Phase.FAULT):
-            load = context.side_load.load(now.reading)
-            context.slide.peaks = context.slide.peaks.including(load.tolist())
+            self._findings = replace(found, peaks=found.peaks.including(now.room.load))
         if self.is_driving:
             return
-        low = context.travel_height(now.aim, context.knowledge) - context.limits.clearance / 2
+        low = self._state.job.travel_height(now) - self._limits.clearance / 2
         self._uncommanded = self._rest_watch.check(now, is_low=now.hand.z < low)
-        measured = context.job.measured
-        has_left = measured is not None and context.poses.has_left(measured.pose)
+        has_left = found.measured is not None and now.sightings.has_left(found.measured.pose)
         if has_left:
-            context.job.measured = None
+            self._findings = replace(found, measured=None)
         if has_left or self.inputs.is_object_unseen(now.time):
             # A copy of another height may have taken the object's place.
-            context.set_surface(context.knowledge.surface.widened(context.setup))
+            self._estimators.doubt_top()
+            self._envelope.forget_top()
 
-    def _advance(self, now: Observation) -> Velocity | None:
-        """Step the present state, and enter the next. None lets the arm rest."""
-        state = self._state
-        since = (
-            math.inf if self.phase in _AT_REST or self._moving_since is None else self._moving_since
-        )
-        needs = state.needs(now)
-        if needs == Needs.TRACKER and self._context.is_blind:
+    def _wish(self, now: Observation) -> Wish:
+        """The present state's wish or, if that or a monitor trips, what takes its place."""
+        state, needs = self._state, self._state.needs(now)
+        if needs == Needs.TRACKER and state.job.order.calibrate:
             needs = Needs.WRENCH
-        self._trouble = self.inputs.trouble(now.time, since, needs)
-        if state.follows_order and not self._trouble:
-            self._note_progress(now)
-        step = state.wait(now) if self._trouble else state.step(now)
-        if step.begins_leg:
-            self._begin_leg()
-        elif step.then is not None:
-            self._enter(step.then)
-        if step.velocity is None or not state.is_airborne:
-            self._ramp.stop()
-            return step.velocity
-        return self._smoothed(step.velocity, now.dt)
+        since = math.inf if self.phase in _AT_REST else self._moving_since or 0.0
+        try:
+            self._trouble = self.inputs.trouble(now.time, since, needs)
+            if self._trouble:
+                return state.wait(now)
+            if state.follows_order:
+                self.inputs.is_watching = True
+                self._under_way.check(now, state.phase, state.force, state.time_allowed, since)
+                self._arm.check_clearance(self._table)
+                self._trail.note(now.aim)
+            return state.step(now)
+        except Trip as trip:
+            return self._recover(trip, now)
 
-    def _smoothed(self, velocity: Velocity, dt: float) -> Velocity:
+    def _recover(self, trip: Trip, now: Observation) -> Wish:
+        if isinstance(trip, ForceTrip) and self._servo.guard.blind_time > self._limits.input_pause:
+            trip = Trip(*FROZEN)  # The arm's state was wrong, and not the force.
+        return recover(trip, self._state, now, self._trail)
+
+    def _smoothed(self, velocity: Velocity | None, dt: float) -> Velocity | None:
         """One ramp serves all states in the air, so that each motion blends into the next."""
+        if velocity is None or not self._state.is_airborne:
+            self._ramp.stop()
+            return velocity
         vx, vy, vz, turn = self._ramp.follow((*velocity[:3], TURN_LENGTH * velocity[3]), dt)
         return vx, vy, vz, turn / TURN_LENGTH
 
-    def _note_progress(self, now: Observation) -> None:
-        slide = self._context.slide
-        slide.first_hand = slide.first_hand or now.aim
-        self.inputs.reject_jumps = True
-        self._time_in_phase += now.dt
-        if self._time_in_phase > self._state.time_allowed + math.tau / now.speeds.turn:
-            raise Trip(
-                ReasonCode.TIMEOUT,
-                f"the {self.phase.name.lower()} phase does not end; check the arm's speed settings",
-            )
+    def _follow(self, wish: Wish, now: Observation) -> None:
+        """Hand each event to the owners of what it may change, and enter the next state."""
+        for event in wish.events:
+            self._estimators.remember(event, now)
+            self._findings = self._findings.after(event, self._estimators.sensor)
+            if isinstance(event, events.FoundInverted):
+                self.inputs.invert()
+            elif isinstance(event, events.LegDone):
+                self._begin_leg(replace(self._state.job, leg_index=self._state.job.leg_index + 1))
+        if wish.then is not None:
+            self._enter(wish.then)
 
-    def _command(self, velocity: Velocity, now: Observation) -> Array:
-        """Every command but a standstill passes these guards. Raises `Trip`."""
-        context = self._context
-        if self._state.follows_order:
-            context.side_load.check(now.reading, is_lifting=self.phase == Phase.LIFT)
-            context.keep_in.check_hand(now.hand)
-            self._arm.check_clearance(self._table)
-            self._trail.note(now.aim)
-        context.keep_in.check_motion(now.aim, velocity)
-        return self._servo.command(velocity, now.dt)
-
-    def _recover(self, trip: Trip, now: Observation) -> None:
-        if (
-            isinstance(trip, ForceTrip)
-            and self._servo.guard.blind_time > self._context.limits.input_pause
-        ):
-            trip = ForceTrip(*FROZEN)  # The arm's state was wrong, and not the force.
-        self._enter(state_after(trip, self._state, now, self._trail))
+    def _command(self, velocity: Velocity | None, now: Observation) -> Array:
+        """The only way to the arm. It is given only what the envelope has allowed."""
+        if velocity is not None:
+            try:
+                return self._servo.command(velocity, now.dt)
+            except Trip as trip:
+                self._follow(self._recover(trip, now), now)
+        self._servo.rest(now.dt)
+        return np.zeros(6)

@@ -14,7 +14,7 @@ import numpy as np
 from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
 from .limits import Limits
-from .safety.fall import FallGuard
+from .monitors.fall import FallMonitor
 from .state import HandState
 from .trips import Trip
 
@@ -29,8 +29,8 @@ _EXPLANATIONS = {
     "check the arm's driver",
     ReasonCode.POSE_LOST: "tracking of the object is lost; "
     "check that the cameras see its markers and that the bridge runs",
-    ReasonCode.POSE_JUMP: "the object's pose jumped further than it can have moved; "
-    "check for swapped or reflected markers",
+    ReasonCode.POSE_JUMP: "the object's pose jumped further than the finger can have moved it; "
+    "if nothing else moved it, check the tracker",
 }
 _FASTEST_OBJECT = 0.1  # m/s. A pose that moves faster has jumped.
 _ANGLE_PER_METRE = 12.0  # A jump by this many rad counts as much as a jump by one metre.
@@ -39,6 +39,7 @@ _STOPPING_TIME = 0.1  # s from a pause until the arm stands still.
 _FLIP_STEP, _FLIP_LIKENESS = 1.0, 0.15
 _FLIP_NOISES, _STEP_SMOOTHING = 5.0, 0.05  # The step must also be this many times the usual one.
 _EXCHANGE_TIME = 0.5  # s out of sight, in which an object may have been exchanged.
+_FIRST_SAMPLES, _NOISY_REVERSALS = 100, 12  # A stream's first samples show whether it has noise.
 _MOST_SAMPLES = 10  # At most this many wrenches are averaged in one step.
 
 
@@ -57,6 +58,18 @@ class _Stream:
     heard: float = -math.inf
     good: float = -math.inf
     flaw: ReasonCode | None = None  # What is wrong with the newest message.
+    is_noisy: bool = False  # Its values have jittered, so one that repeats is stale.
+    count: int = 0
+    _step: float = 0.0
+    _reversals: int = 0
+
+    def note_step(self, step: float, is_at_rest: bool) -> None:
+        """Take in a change of one value. Noise turns back all the time, and motion does not."""
+        self.count += 1
+        if is_at_rest or self.count < _FIRST_SAMPLES:
+            self._reversals = max(self._reversals + (2 if step * self._step < 0 else -1), 0)
+            self.is_noisy |= self._reversals >= _NOISY_REVERSALS
+        self._step = step
 
     def note(self, now: float, flaw: ReasonCode | None = None) -> bool:
         self.heard, self.flaw = now, flaw
@@ -82,9 +95,9 @@ class Inputs:
         self.object_pose: Array | None = None
         #: untared, in the hand's frame: the mean of the samples before the last `advance`
         self.wrench = np.zeros(6)
-        #: the wrench has been seen to change its sign from one sample to the next
-        self.flipped = False
-        self.reject_jumps = False
+        #: when the wrench last changed its sign from one sample to the next
+        self.flipped_at = -math.inf
+        self.is_watching = False  #: a slide is under way, so the object must not jump or fall
         self.sign = 1.0  #: The factor on every wrench that is heard. See `invert`.
         self._limits = limits
         self._wrench, self._hand, self._object = (
@@ -95,20 +108,24 @@ class Inputs:
         self._last_wrench: Sequence[float] = (0.0,) * 6
         self._usual_step = 0.0
         self._last_object: Sequence[float] = ()
-        self._fall = FallGuard()
+        self._fall = FallMonitor()
 
     def hear_wrench(self, now: float, wrench: Sequence[float]) -> None:
-        """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame."""
+        """An untared wrench on the finger, (fx, fy, fz, mx, my, mz) in the hand's frame.
+
+        One that has never had noise is a simulator's, and may repeat itself.
+        """
         wrench, last = tuple(wrench), self._last_wrench
-        flaw = ReasonCode.WRENCH_FROZEN if wrench == last else None
+        flaw = ReasonCode.WRENCH_FROZEN if wrench == last and self._wrench.is_noisy else None
         if not math.isfinite(sum(wrench)):
             flaw = ReasonCode.WRENCH_NAN
         if self._wrench.note(now, flaw):
             step = math.dist(wrench, last)
-            self.flipped |= (
-                step > max(_FLIP_STEP, _FLIP_NOISES * self._usual_step)
-                and math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
-            )
+            is_mirrored = math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
+            if is_mirrored and step > max(_FLIP_STEP, _FLIP_NOISES * self._usual_step):
+                self.flipped_at = now
+            if step:
+                self._wrench.note_step(wrench[0] - last[0], not self.is_watching)
             self._usual_step += _STEP_SMOOTHING * (min(step, _FLIP_STEP) - self._usual_step)
             self._last_wrench = wrench
             self._samples = [*self._samples, wrench][-_MOST_SAMPLES:]
@@ -131,14 +148,18 @@ class Inputs:
     ) -> None:
         """The object's (x, y, theta) and, to notice a fall, its height and its tilt from upright.
 
-        A pose repeated to the last bit is a driver's memory of a lost body.
+        A pose repeated to the last bit is a driver's memory of a lost body, unless neither it nor
+        the wrench has ever had noise.
         """
         pose, last = tuple(pose), self._last_object
         self._last_object = pose
-        if not math.isfinite(sum(pose)) or pose == last:
+        is_stale = pose == last and (self._object.is_noisy or self._wrench.is_noisy)
+        if is_stale or not math.isfinite(sum(pose)):
             self._object.note(now, ReasonCode.POSE_LOST)
             return
-        is_watched = self.reject_jumps and self.object_pose is not None
+        if last and pose != last:
+            self._object.note_step(pose[0] - last[0], not self.is_watching)
+        is_watched = self.is_watching and self.object_pose is not None
         if self._fall.has_fallen(height, tilt, is_watched):
             self._object.note(now, ReasonCode.OBJECT_FELL)
             return
@@ -153,7 +174,7 @@ class Inputs:
     def forget_object(self) -> None:
         """From now on, `hear_object` is given the poses of another object."""
         self.object_pose, self._last_object = None, ()
-        self._object, self._fall = _Stream(ReasonCode.POSE_LOST), FallGuard()
+        self._object, self._fall = _Stream(ReasonCode.POSE_LOST), FallMonitor()
 
     def advance(self) -> None:
         """Average the wrenches heard since the last call."""
@@ -180,6 +201,14 @@ class Inputs:
                 first = first or Reason(code, _EXPLANATIONS[code])
         return first
 
+    def hears_arm(self, now: float) -> bool:
+        """Whether the arm's newest message is fresh and sound."""
+        return self._hand.trouble(now, self._limits.input_pause) is None
+
+    def hears_wrench(self, now: float) -> bool:
+        """Whether the force sensor's newest message is fresh and sound."""
+        return self._wrench.trouble(now, self._limits.input_pause) is None
+
     def sees_object(self, now: float) -> bool:
         """Whether the tracker's newest message is fresh and sound."""
         return self._object.trouble(now, self._limits.pose_pause) is None
@@ -188,23 +217,20 @@ class Inputs:
         """Whether it has been out of sight for long enough to be exchanged."""
         return now - self._object.good > _EXCHANGE_TIME
 
-    def is_jump(self, a: Array, b: Array, allowance: float = 0.0) -> bool:
-        """Whether two poses of the object are further apart than noise and `allowance` explain."""
-        limit = self._limits.pose_jump + allowance
-        dx, dy, turn = (a - b).tolist()
-        return (
-            math.hypot(dx, dy) > limit
-            or abs(math.remainder(turn, math.tau)) > _ANGLE_PER_METRE * limit
-        )
-
     def _jumps(self, now: float, pose: Array) -> bool:
-        if not self.reject_jumps or self.object_pose is None:
+        if not self.is_watching or self.object_pose is None:
             return False
         last_look = (
             self._object.heard if self._object.flaw == ReasonCode.POSE_JUMP else self._object.good
         )
         unseen = min(now - last_look, self._limits.pose_pause + _STOPPING_TIME)
-        return self.is_jump(pose, self.object_pose, _FASTEST_OBJECT * unseen)
+        return is_jump(pose, self.object_pose, self._limits.pose_jump + _FASTEST_OBJECT * unseen)
+
+
+def is_jump(a: Array, b: Array, limit: float) -> bool:
+    """Whether two poses of the object are over `limit` apart, or turned by as much."""
+    dx, dy, turn = (a - b).tolist()
+    return max(math.hypot(dx, dy), abs(math.remainder(turn, math.tau)) / _ANGLE_PER_METRE) > limit
 
 
 def _continued(last: Array | None, x: float, y: float, angle: float) -> Array:

@@ -83,7 +83,7 @@ class Limits:
         None,
         10.0,
         5000.0,
-        "Sideways force that a snag must stay under; the guard trips at 45% of it (N). "
+        "Sideways force that a snag must stay under; the hand is held at 45% of it (N). "
         "If unset, 50 N or 3.3 times the top of force_range, whichever is more.",
     )
     torque_limit: float | None = _limit(
@@ -98,7 +98,7 @@ class Limits:
         0.0,
         10.0,
         "How far the wrench's offset may wander as the arm moves, as an arm's own estimate does. "
-        "It adds to the force bound (N).",
+        "A finger that needs the sensor's proof presses that much less (N).",
     )
     look_aside: float | None = _limit(
         None,
@@ -114,6 +114,9 @@ class Limits:
         "A box in the table's frame that the fingertip never leaves: "
         "x_min, x_max, y_min, y_max, z_min, z_max (m).",
         length=6,
+    )
+    keep_in_frame: tuple[float, ...] | None = _limit(
+        None, -100.0, 100.0, "The pose of that box's frame in the table's: x, y, z, yaw.", length=4
     )
     acceleration: float = _limit(1.0, 0.2, 3.0, "Greatest acceleration through the air (m/s²).")
     drag_acceleration: float = _limit(0.2, 0.01, 0.5, "Greatest acceleration of a drag (m/s²).")

@@ -1,10 +1,13 @@
-"""What the controller knows of one moment. Each value is frozen."""
+"""What a state is told of one moment. Each value is frozen."""
 
-import math
 from dataclasses import dataclass
 
 from ..mechanics.arrays import Array
-from .state import HandState, Speeds
+from ..planning.friction import FrictionRange
+from .envelope.values import Room, Sensed
+from .estimation.knowledge import Knowledge
+from .estimation.sightings import Sightings
+from .state import Sliding, Speeds
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,6 @@ class Reading:
     noise: Array  #: The standard deviations of `smoothed`, known from the first tare on.
     touch_force: float  #: The normal force from which the finger counts as touching (N).
     bump_force: float  #: The change of force that counts as meeting something (N).
-    wander: float = 0.0  #: How far the offset may have moved since the tare (N).
 
     @property
     def wrench(self) -> Array:
@@ -37,35 +39,30 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class PoseNoise:
-    """The standard deviations of one tracked pose, and the seconds between two poses."""
+class PressSample:
+    """A normal force, and where the fingertip was when it was read."""
 
-    position: float = 0.0
-    angle: float = 0.0
-    period: float = 0.01
-
-    def smoothed(self, time_constant: float, lever: float = 0.0) -> float:
-        """The noise of a point at `lever` from the object's origin, after a first-order filter."""
-        share = math.sqrt(self.period / (2 * time_constant + self.period))
-        return share * math.hypot(self.position, lever * self.angle)
+    x: float
+    y: float
+    height: float
+    force: float
 
 
 @dataclass(frozen=True, eq=False)
-class Observation:
-    """All inputs of one control step. A pose that has never been heard is NaN.
+class Observation(Sensed):
+    """The inputs of one control step, and what the estimators and the envelope make of them."""
 
-    Planar poses are (x, y, angle) in the table's frame, and their angles do not wrap.
-    """
-
-    time: float
-    dt: float
-    hand: HandState  #: The fingertip as the arm reports it.
-    hand_pose: Array  #: The same as a planar pose.
-    aim: HandState  #: Where the commands so far will take it. Steer by this, since it has no lag.
-    object_pose: Array  #: The tracker's newest pose.
-    pose_noise: PoseNoise
     reading: Reading
+    sightings: Sightings
+    sees_object: bool
     speeds: Speeds  #: The fastest that the hand may travel and turn.
-    level_speed: float  #: The fastest level motion at which a snag stays within its limit.
-    arm_delay: float  #: The seconds from a command until the arm's state shows it.
-    sees_object: bool = True
+    room: Room
+    known: Knowledge  #: The best that is known of the rig.
+    #: The last sample from which the spring or the top was learnt, while the finger presses.
+    trusted: PressSample | None
+    friction: FrictionRange
+    sliding: Sliding
+
+    @property
+    def press(self) -> PressSample:
+        return PressSample(self.aim.x, self.aim.y, self.reading.height, self.reading.force)

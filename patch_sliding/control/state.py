@@ -52,6 +52,20 @@ class HandState:
     joint_margin: float = math.inf  #: least angle to a joint limit, where it is known
 
 
+@dataclass(frozen=True)
+class PoseNoise:
+    """The standard deviations of one tracked pose, and the seconds between two poses."""
+
+    position: float = 0.0
+    angle: float = 0.0
+    period: float = 0.01
+
+    def smoothed(self, time_constant: float, lever: float = 0.0) -> float:
+        """The noise of a point at `lever` from the object's origin, after a first-order filter."""
+        share = math.sqrt(self.period / (2 * time_constant + self.period))
+        return share * math.hypot(self.position, lever * self.angle)
+
+
 @dataclass(frozen=True, eq=False)
 class Order:
     """Legs to carry out, after which the controller measures the object.
@@ -87,7 +101,7 @@ class Phase(IntEnum):
     DRAG = 7
     MEASURE = 8  #: unwinding the finger if it presses, and averaging the object's pose
     HOLD = 9  #: pressing, and waiting for the next order
-    STOPPING = 10  #: a guard has tripped; the finger backs off, or the sensor is watched
+    STOPPING = 10  #: a monitor has tripped; the finger backs off, or the sensor is watched
     FAULT = 11  #: stopped until it is reset
 
 
@@ -132,47 +146,27 @@ class RigEstimate:
     #: m/s, to which the arm's driver was found to clamp each component of a command
     linear_clamp: float = math.nan
     angular_clamp: float = math.nan  #: rad/s, likewise
-    #: s for which the cameras showed the object moving after a drag of this slide had ended
-    camera_lag: float = math.nan
     arm_gain: float = math.nan  #: the share of a commanded speed that the arm delivers
-    # These four say how far this slide's motion disagrees with the calibration.
-    camera_turn: float = math.nan  #: rad by which the cameras' frame is turned
-    camera_shift: float = math.nan  #: m by which it is shifted, where the object was
-    marker_shift: float = math.nan  #: m by which the object's centre is not where its markers say
-    sensor_turn: float = math.nan  #: rad by which the force sensor is turned about the finger
-
-    @property
-    def miscalibration(self) -> str:
-        """Which part has moved since it was calibrated, and the cure; or nothing."""
-        if math.isfinite(self.camera_turn):
-            return (
-                f"the cameras are off by about {1000 * self.camera_shift:.0f} mm and "
-                f"{abs(math.degrees(self.camera_turn)):.1f} deg, so the object is not where they "
-                "say; run patch-sliding calibrate rig"
-            )
-        if math.isfinite(self.sensor_turn):
-            return (
-                "the force sensor is turned by about "
-                f"{abs(math.degrees(self.sensor_turn)):.0f} deg "
-                "about the finger; run patch-sliding calibrate rig"
-            )
-        if math.isfinite(self.marker_shift):
-            return (
-                f"the markers put the object's centre about {1000 * self.marker_shift:.0f} mm off; "
-                "run patch-sliding calibrate markers, or correct object.center_of_mass"
-            )
-        return ""
 
     @property
     def advice(self) -> str:
-        """What the user could change to make slides truer or quicker, or nothing."""
+        """What the user could change to make slides quicker, or nothing."""
         clamps = ((self.linear_clamp, "m/s"), (self.angular_clamp, "rad/s"))
         found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
-        slowness = found and (
-            f"the arm's driver clamps its commands to {found}, which slows every slide; "
+        return found and (
+            f"the arm's speed stops growing at commands of {found}, which slows every slide; "
             "for an iiwa, load config/lbr_twist.yaml, or use command_type joint_trajectory"
         )
-        return ". Also, ".join(filter(None, (self.miscalibration, slowness)))
+
+
+@dataclass(frozen=True, eq=False)
+class ForceRecord:
+    """The normal force before a stop for which it gave cause, and after it with the arm still."""
+
+    times: Array  #: s from the stop
+    heights: Array  #: m, of the fingertip
+    forces: Array  #: N, tared and not smoothed
+    stiffness: float  #: N/m, the finger's at the stop as far as it was known; 0 if it was free
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,6 +196,7 @@ class Status(HasReason):
     peak_torque: float = math.nan
     name: str = ""  #: of the object that this report is about, if there are several
     time_left: float = math.nan  #: s, roughly, until the order's legs end
+    record: ForceRecord | None = None  #: of a fault, if the force may show its cause
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""

@@ -1,12 +1,11 @@
-"""The exceptions with which a guard stops the arm."""
+"""The exceptions with which a monitor or a state ends a slide. Each says what was seen."""
 
-from ..planning import ReasonCode
-from ..reasons import ReasonError
+from ..reasons import ReasonCode, ReasonError
 from .state import HandState
 
 
 class Trip(ReasonError):
-    """A guard stops the arm."""
+    """Going on is pointless or unwise, so the arm stops."""
 
 
 class ForceTrip(Trip):
@@ -14,18 +13,18 @@ class ForceTrip(Trip):
 
 
 class Collision(ForceTrip):
-    """The finger has met something. The controller backs off, and adds where that was.
+    """The finger has met something, and must back off.
 
     `slack_at` is the hand's planar pose to go back to, if the sensor shows no load to go by.
     """
 
     def __init__(
-        self, cause: str, cure: str, slack_at: tuple[float, float, float] | None = None
+        self,
+        seen: str,
+        hand: HandState,
+        slack_at: tuple[float, float, float] | None = None,
+        code: ReasonCode = ReasonCode.COLLISION,
     ) -> None:
-        super().__init__(ReasonCode.COLLISION, f"{cause}; {cure}")
-        self.cause, self.cure, self.slack_at = cause, cure, slack_at
-
-    def at(self, hand: HandState) -> "Collision":
-        """The same, with the fingertip's place in its text."""
         where = f"x {1000 * hand.x:.0f} mm, y {1000 * hand.y:.0f} mm, z {1000 * hand.z:.0f} mm"
-        return Collision(f"at {where} {self.cause}", self.cure, self.slack_at)
+        super().__init__(code, f"at {where} {seen}")
+        self.slack_at = slack_at

@@ -14,7 +14,6 @@ _CURES = {
     ),
     "Run `patch-sliding calibrate rig`, which finds the sensor's axes and sign.": (
         ReasonCode.WRENCH_INVERTED,
-        ReasonCode.WRENCH_MISALIGNED,
     ),
     "Clear away what is in the way, or list it among the obstacles.": (
         ReasonCode.COLLISION,

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..control import Controller, HandState, Order, SlideResult, Status
+from ..control.state import ForceRecord
 from ..control.supervision.ledger import ArrangeProgress, ArrangeResult, ObjectResult
 from ..control.supervision.slide import Progress
 from ..hardware.quaternions import quaternion_from_yaw
@@ -91,7 +92,7 @@ def wrench(stamp: float, values: Sequence[float], frame: str = HAND_FRAME) -> Co
 
 def hand_wrench(stamp: float, controller: Controller) -> Content | None:
     """None until the first tare, before which the sensor's offset would pass for a force."""
-    bias = controller.press.bias
+    bias = controller.tare
     return wrench(stamp, (controller.inputs.wrench - bias).tolist()) if bias.any() else None
 
 
@@ -124,7 +125,19 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
         "peak_torque": status.peak_torque,
         "name": status.name,
         "time_left": status.time_left,
+        **_force_record(status.record),
         "reach": {**vars(reach), "facing": math.nan if reach.facing is None else reach.facing},
+    }
+
+
+def _force_record(record: ForceRecord | None) -> Content:
+    if record is None:
+        return {}
+    return {
+        "record_times": record.times.tolist(),
+        "record_heights": record.heights.tolist(),
+        "record_forces": record.forces.tolist(),
+        "record_stiffness": record.stiffness,
     }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..control.state import ForceRecord
 from ..hardware.quaternions import twist_about_z
 from ..mechanics.arrays import Array
 from .topics import TABLE_FRAME
@@ -44,3 +45,12 @@ def named_poses(message: Any) -> dict[str, Any]:
 
 def planar_path(poses: Any) -> Array:
     return np.array([planar_pose(pose) for pose in poses]).reshape(-1, 3)
+
+
+def force_record(state: Any) -> ForceRecord | None:
+    """That of a ControllerState, if it has one."""
+    if not len(getattr(state, "record_times", ())):
+        return None
+    rows = (state.record_times, state.record_heights, state.record_forces)
+    times, heights, forces = (np.array(each, dtype=float) for each in rows)
+    return ForceRecord(times, heights, forces, state.record_stiffness)

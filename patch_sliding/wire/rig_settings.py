@@ -112,14 +112,16 @@ DRIVERS = (
     ),
 )
 LIMITS = tuple(
-    Parameter(limit.name, float, limit.default, **limit.metadata) for limit in fields(Limits)
+    Parameter(limit.name, float, limit.default, **limit.metadata)
+    for limit in fields(Limits)
+    if limit.name != "keep_in_frame"
 )
 ARM_SAFETY = (
     Parameter(
         "prove_sensor",
         bool,
         Workcell.prove_sensor,
-        "Go down to an unknown top only while the sensor feels the finger's inertia.",
+        "Let the finger bob to prove the sensor. If not, a slide that needs that is refused.",
     ),
     Parameter(
         "joint_lead",

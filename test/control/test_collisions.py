@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Phase
-from patch_sliding.control.estimation.wrench_filter import WrenchFilter
-from patch_sliding.control.safety.side_load import SideLimits, SideLoadGuard
-from patch_sliding.control.trips import Collision
+from patch_sliding.control.envelope.side_load import SideLimits, SideLoad
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import ReasonCode
 
@@ -33,7 +32,7 @@ def snag_in_the_drag(book, mock=None, limits=None, spoil=lambda rig: None, **sec
             run.rig.mock = replace(run.rig.mock, faults=snagged)
             spoil(run.rig)
 
-    rehearsal = Rehearsal(scenario, limits, snag)
+    rehearsal = Rehearsal(scenario, observer=snag, workcell=Workcell(limits=limits))
     return rehearsal, rehearsal.slide(scenario.goal)
 
 
@@ -73,7 +72,7 @@ def test_a_snag_stays_under_the_limit_when_the_sensor_misses_it(book, control, c
     )
     assert_free_and_latched(rehearsal, run)
     assert "the object did not follow" in run.result.reason
-    assert 25 < run.peak_side_force < 50
+    assert 10 < run.peak_side_force < 50
 
 
 def test_the_same_rig_with_tags_arrives_by_pivoting_when_nothing_snags(book):
@@ -130,28 +129,24 @@ def test_a_sensor_that_fails_as_the_finger_backs_off_ends_that(book):
 
 
 @pytest.mark.parametrize(
-    ("load", "is_lifting", "trips"),
+    ("load", "is_held"),
     [
-        ([19, 0, 15, 0, 0, 0.3], False, False),
-        ([17, 17, 15, 0, 0, 0], False, True),
-        ([0, 8, 1, 0, 0, 0], False, True),
-        ([0, 0, 15, 0, 0, 1.0], False, True),
-        ([0, 0, 0, 0.7, 0.7, 0], False, True),
-        ([40, 0, 15, 0, 0, 1.5], True, False),
+        ([19, 0, 15, 0, 0, 0.3], False),
+        ([17, 17, 15, 0, 0, 0], True),
+        ([0, 8, 1, 0, 0, 0], True),
+        ([0, 0, 15, 0, 0, 1.0], True),
+        ([0, 0, 0, 0.7, 0.7, 0], True),
     ],
 )
-def test_the_guard_lets_friction_through_and_nothing_more(book, load, is_lifting, trips):
-    sensor, offset = WrenchFilter((1, 15)), np.array([30.0, -20, 9, 1, 2, 3])
-    guard = SideLoadGuard(SideLimits.of(book(), Limits()), 0.8)
-    guard.set_zero(sensor.observe(0.0, 0.0, offset, 0.01))
-    reading = sensor.observe(0.01, 0.0, offset + load, 0.01)
-    if not trips:
-        guard.check(reading, is_lifting)
-        reading = sensor.observe(0.02, 0.0, offset + load + [30, 0, 0, 0, 0, 0], 0.01)
-    with pytest.raises(Collision):
-        guard.check(reading, is_lifting)
+def test_more_than_friction_holds_the_hand_but_lets_it_go_back(observed, load, is_held):
+    bound, offset = SideLoad(), np.array([30.0, -20, 9, 1, 2, 3])
+    for x, wrench in ((0.0, offset), (0.002, offset + load)):
+        now = observed((x, 0, 0.02, 0), wrench=wrench)
+        bound.observe(now, True, SideLimits(50.0, 2.0), 8250.0, 0.8)
+    assert bound.allows((0.01, 0, 0, 0), now) == bound.allows((0, 0.01, 0, 0), now) != is_held
+    assert bound.allows((-0.01, 0, 0, 0), now)
 
 
 def test_the_default_limits_leave_room_for_a_heavy_objects_pull(book):
-    assert SideLimits.of(book(), Limits()) == SideLimits(50.0, 2.0)
-    assert SideLimits.of(book(finger={"force_range": [1, 90]}), Limits()).force == 300
+    assert SideLimits.of(book().setup, Limits()) == SideLimits(50.0, 2.0)
+    assert SideLimits.of(book(finger={"force_range": [1, 90]}).setup, Limits()).force == 300

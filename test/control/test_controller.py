@@ -7,6 +7,7 @@ import pytest
 from patch_sliding.control import Limits, Order, Phase
 from patch_sliding.control.state import Sliding
 from patch_sliding.hardware.arm import iiwa
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.arm import ServoArm
 from patch_sliding.planning import plan_slide
@@ -32,7 +33,9 @@ def test_it_starts_idle_and_sends_zeros(book):
 def test_commands_are_clamped(book):
     commands = []
     limits = Limits(command_speed=0.08, command_turn_speed=0.3)
-    run = Rehearsal(book(), limits, lambda run: commands.append(run.twist)).slide(GOAL)
+    run = Rehearsal(
+        book(), observer=lambda run: commands.append(run.twist), workcell=Workcell(limits=limits)
+    ).slide(GOAL)
     speeds = np.linalg.norm(np.reshape(commands, (-1, 2, 3)), axis=-1).max(axis=0)
     assert run.result.success
     assert speeds[0] == pytest.approx(0.08, rel=0.05)

@@ -2,15 +2,13 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from patch_sliding.control import Limits
 from patch_sliding.control.estimation.arm_response import ArmResponse
-from patch_sliding.control.estimation.knowledge import Give, Knowledge
-from patch_sliding.control.estimation.pose_filter import PoseFilter
+from patch_sliding.control.estimation.sightings import Sightings
 from patch_sliding.control.estimation.spring import Spring
 from patch_sliding.control.estimation.surface import Surface
 
@@ -33,7 +31,7 @@ def test_the_arms_gains_leak_and_delay_are_learnt(delay):
 
 
 @pytest.mark.parametrize("exponent", [1.0, 1.5, 2.0])
-def test_a_spring_is_fitted_from_any_origin_and_its_headroom_never_passes_the_limit(exponent):
+def test_a_spring_is_fitted_from_any_origin(exponent):
     random = np.random.default_rng(0)
     for _ in range(20):
         rated, shift = random.uniform(0.002, 0.008), random.uniform(-0.001, 0.001)
@@ -42,13 +40,12 @@ def test_a_spring_is_fitted_from_any_origin_and_its_headroom_never_passes_the_li
             depth = rated * (force / 15) ** (1 / exponent)
             spring, origin = spring.extended(depth + shift, force + random.normal(0, 0.02))
             shift -= origin
-            assert 15 * ((depth + spring.headroom(force, 17.4)) / rated) ** exponent < 18.75
         assert spring.rated_depth == pytest.approx(rated, rel=0.03)
         assert abs(spring.exponent - exponent) < 0.11  # one step of the fit's grid
 
 
 def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):
-    surface = Surface.guess(book(), Limits())
+    surface = Surface.guess(book().setup, Limits())
     assert surface.height_doubt(0.2, 0) == pytest.approx(0.003 + 0.2 * 0.009, rel=0.01)
     for x in (0.1, 0.2, 0.3):
         surface = surface.measured(x, 0.0, 0.0225 + 0.005 * x, 2e-5)
@@ -64,10 +61,10 @@ def test_the_surface_learns_the_slope_only_along_the_way_that_was_gone(book):
 def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(noise, period):
     random, scores = np.random.default_rng(0), []
     for _ in range(30):
-        sightings, now, measured = PoseFilter(), 0.0, None
+        sightings, now, measured = Sightings(), 0.0, None
         while measured is None:
             now += period
-            sightings.note(
+            sightings = sightings.including(
                 now,
                 np.array([0.03 * max(3.1 - now, 0), 0, 0])
                 + random.normal(0, noise, 3) * [1, 1, 10],
@@ -75,15 +72,3 @@ def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(n
             measured = sightings.measure(now, since=3.0)
         scores.append(measured.pose[0] / measured.error[0])
     assert 0.6 < math.sqrt(np.mean(np.square(scores))) < 1.7
-
-
-@pytest.mark.parametrize(
-    ("measured", "taken"), [(3000, 4400), (4000, 5000), (1000, 3000), (100, 1467)]
-)
-def test_a_measurement_relaxes_the_sideways_bound_only_for_a_clearly_softer_finger(
-    book, measured, taken
-):
-    spring = Spring(15.0, 15 / 4000)
-    along = Knowledge(spring, Surface.guess(book().setup, Limits()))
-    assert along.side_stiffness == pytest.approx(4400, rel=0.01)
-    assert replace(along, give=Give(1 / measured)).side_stiffness == pytest.approx(taken, rel=0.01)

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Phase
-from patch_sliding.control.safety.keep_in import KeepIn
-from patch_sliding.control.state import HandState
-from patch_sliding.control.trips import Trip
+from patch_sliding.control.envelope.keep_in import KeepIn
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal
 from patch_sliding.planning import ReasonCode
 from patch_sliding.scenario.truth import Fault
@@ -77,7 +76,7 @@ def test_the_fingertip_never_leaves_the_keep_in_box(book, box):
         hand = run.controller.inputs.hand
         places.append((hand.x, hand.y, hand.z))
 
-    rehearsal = Rehearsal(book(), Limits(keep_in=box), note)
+    rehearsal = Rehearsal(book(), observer=note, workcell=Workcell(limits=Limits(keep_in=box)))
     assert rehearsal.slide((0.25, 0, 0)).result.code == ReasonCode.KEEP_IN
     assert rehearsal.controller.phase == Phase.FAULT
     outside = np.maximum(np.subtract(box[::2], places), np.subtract(places, box[1::2])).max(axis=1)
@@ -85,7 +84,6 @@ def test_the_fingertip_never_leaves_the_keep_in_box(book, box):
 
 
 def test_the_keep_in_box_lets_the_finger_move_along_a_wall_and_away_from_it():
-    box, hand = KeepIn((0, 0.1, 0, 0.1, 0, 0.1)), HandState(0.0995, 0.05, 0.05, 0.0)
-    box.check_motion(hand, (-0.05, 0.05, 0, 0))
-    with pytest.raises(Trip, match="x = 100 mm"):
-        box.check_motion(hand, (0.001, 0, 0, 0))
+    box, place = KeepIn(Limits(keep_in=(0, 0.1, 0, 0.1, 0, 0.1))), (0.0995, 0.05, 0.05)
+    assert box.share(place, (-0.05, 0.05, 0, 0)) == (1.0, "")
+    assert box.share(place, (0.001, 0, 0, 0)) == (0.0, "x = 100 mm")

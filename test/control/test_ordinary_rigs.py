@@ -8,6 +8,7 @@ import pytest
 from cases import ordinary_scenario
 
 from patch_sliding.control import Limits, Phase
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import plan_slide
 from patch_sliding.scenario import Tolerance
@@ -154,7 +155,9 @@ def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
     }
     finger = {"patch": {"disc": 0.01}, "force_range": [0.3, 1], "stiffness": "20 N/mm"}
     scenario = book(object=card, finger=finger, goal=[0.02, 0, 0], mock={})
-    run = Rehearsal(scenario, Limits(clearance=0.005, approach_gap=0.001)).slide(scenario.goal)
+    run = Rehearsal(
+        scenario, workcell=Workcell(limits=Limits(clearance=0.005, approach_gap=0.001))
+    ).slide(scenario.goal)
     assert_arrived(run, scenario.goal)
     assert run.peak_force < 1.25
 

@@ -69,7 +69,7 @@ def test_a_hand_that_hides_the_tag_moves_aside_and_presses_elsewhere(book):
 
 def test_a_tracker_that_has_died_in_a_drag_leaves_the_finger_lifted_and_is_named(book):
     mock = {"rig": "ordinary_tags", "faults": [{"kind": "pose_lost", "at": 4}]}
-    rehearsal = Rehearsal(book(mock=mock), Limits(look_aside=0.03))
+    rehearsal = Rehearsal(book(mock=mock), workcell=Workcell(limits=Limits(look_aside=0.03)))
     assert rehearsal.slide((0.2, 0, 0)).result.code == ReasonCode.POSE_LOST
     assert rehearsal.controller.is_latched and rehearsal.rig.world.force == 0
 
@@ -80,7 +80,9 @@ def test_a_tracker_that_has_died_in_a_drag_leaves_the_finger_lifted_and_is_named
 def test_an_arms_own_wrench_keeps_its_wider_bound(book, faults):
     mock = {"rig": "ordinary", "sensor": {"noise": 0.3, "wander": 3}, "faults": faults}
     scenario = book(tolerance=ROUGH, object={"mass": 1.0}, mock=mock)
-    run = Rehearsal(scenario, Limits(wrench_wander=3), prove_sensor=False).slide(GOAL)
+    run = Rehearsal(
+        scenario, workcell=Workcell(limits=Limits(wrench_wander=3), prove_sensor=False)
+    ).slide(GOAL)
     assert run.peak_force < 1.25 * 15 + 3
     assert faults or (run.result.success and miss(run) < 0.002)
 

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from patch_sliding.control import Limits, Phase
+from patch_sliding.control.envelope.values import Room
 from patch_sliding.control.estimation.grip import Grip
 from patch_sliding.control.estimation.knowledge import Give, Knowledge
 from patch_sliding.control.laws.drag_speed import drag_speed
 from patch_sliding.control.laws.ramp import Ramp
-from patch_sliding.control.observation import PoseNoise
-from patch_sliding.control.state import RigEstimate
+from patch_sliding.control.state import PoseNoise, RigEstimate
 from patch_sliding.errors import InputError
 from patch_sliding.hardware.rig_memory import load_memory, save_memory
+from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import plan_slide
 from patch_sliding.scenario.reading import parse_scenario
@@ -39,7 +40,7 @@ def test_each_reason_slows_a_drag(observed):
 
     assert speed() == 0.08
     assert speed(moved=0.0) < 0.02
-    assert speed(level_speed=0.01) == 0.01
+    assert speed(room=Room(level_speed=0.01)) == 0.01
     slowed = speed(gap=0.01), speed(usage=1.1), speed(pose_noise=PoseNoise(7e-4, 7e-3, 1 / 15))
     assert min(slowed) > 0.015 and max(slowed) < 0.06
 
@@ -49,8 +50,8 @@ def test_speed_scale_slows_every_phase(book):
         places = []
         rehearsal = Rehearsal(
             book(),
-            Limits(speed_scale=scale),
-            lambda run: places.append((run.controller.phase, *run.rig.arm.flange[:3, 3])),
+            observer=lambda run: places.append((run.controller.phase, *run.rig.arm.flange[:3, 3])),
+            workcell=Workcell(limits=Limits(speed_scale=scale)),
         )
         assert rehearsal.slide((0.12, 0, 0)).result.success
         phases, speeds = (
@@ -107,4 +108,4 @@ def test_a_memory_changes_nothing_that_a_force_bound_rests_on(book):
     stale = RigEstimate(0.001, (0.02, 0.02), 10.0, 1.0, 10.0, 0.4, 0.0)
     reminded = guess.reminded(stale)
     assert (reminded.spring, reminded.surface) == (guess.spring, guess.surface)
-    assert reminded.side_stiffness == guess.side_stiffness and reminded.give.torsion == 2.5
+    assert reminded.give.sideways == guess.give.sideways and reminded.give.torsion == 2.5

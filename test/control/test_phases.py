@@ -6,43 +6,40 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from patch_sliding.control import HandState, Limits, Phase
-from patch_sliding.control.estimation.knowledge import Give
+from patch_sliding.control import HandState, Limits, Phase, events
+from patch_sliding.control.envelope.values import Room
 from patch_sliding.control.inputs import Needs
-from patch_sliding.control.observation import PoseNoise
-from patch_sliding.control.phases.approach import Approach, Seek
-from patch_sliding.control.phases.at_rest import Diagnose, Idle, Latched
+from patch_sliding.control.monitors.free_finger import check_landing
+from patch_sliding.control.observation import PressSample
+from patch_sliding.control.phases.approach import Bob, Land, Landing
+from patch_sliding.control.phases.at_rest import Idle, Latched, Watch
 from patch_sliding.control.phases.back_off import BackOff, Trail
-from patch_sliding.control.phases.drag import FollowLeg
-from patch_sliding.control.phases.in_contact import AwaitSteadyForce
-from patch_sliding.control.phases.landing import Landing
+from patch_sliding.control.phases.check import Check, EaseOff, Regain
 from patch_sliding.control.phases.lift import Lift
 from patch_sliding.control.phases.look_aside import LookAside
 from patch_sliding.control.phases.measure import Hold
 from patch_sliding.control.phases.press import Press, Probe
-from patch_sliding.control.phases.recovery import state_after
+from patch_sliding.control.phases.recovery import recover
 from patch_sliding.control.phases.return_hand import ReturnHand
-from patch_sliding.control.phases.touch import Touch
 from patch_sliding.control.phases.transit import Descend, MoveToPlace, Tare
 from patch_sliding.control.phases.unwind import ReturnToSlack, Unwind
-from patch_sliding.control.safety.free_finger import check_landing
-from patch_sliding.control.safety.keep_in import KeepIn
-from patch_sliding.control.state import STILL
+from patch_sliding.control.state import STILL, PoseNoise
 from patch_sliding.control.trips import Collision, ForceTrip, Trip
 from patch_sliding.planning import ReasonCode
 
-TOP = 0.02
+TOP, PRESSING = 0.02, (0, 0, 0.019, 0)
+ROOM = Room(floor=0.0, highest_top=0.023, greatest_force=16.7, drift=0.0)
 
 
 def run(state, observed, hand=(0.0, 0.0, 0.05, 0.0), feel=lambda z: 0.0, steps=3000, **changes):
-    """Move an ideal hand until the state ends. Returns the last step and the hand's path."""
+    """Move an ideal hand until the state ends or reports. Returns its last wish, and the path."""
     path = [np.array(hand)]
     for count in range(steps):
-        step = state.step(observed(path[-1], feel(path[-1][2]), time=0.01 * count, **changes))
-        path.append(path[-1] + 0.01 * np.array(step.velocity or STILL))
-        if step.then or step.begins_leg:
+        wish = state.step(observed(path[-1], feel(path[-1][2]), time=0.01 * count, **changes))
+        path.append(path[-1] + 0.01 * np.array(wish.velocity or STILL))
+        if wish.then or wish.events:
             break
-    return step, np.array(path)
+    return wish, np.array(path)
 
 
 def spring(height):
@@ -50,118 +47,114 @@ def spring(height):
 
 
 @pytest.fixture
-def landing(context):
-    return Landing(context, np.zeros(3), np.zeros(3))
+def landing(job, observed):
+    return Landing.at((0.0, 0.0, 0.0), job, observed())
 
 
-@pytest.fixture
-def contact(context, observed):
-    return Touch(context, observed((0, 0, TOP - 0.0002, 0), 0.6), floor_height=TOP - 0.004)
-
-
-def test_lift_goes_straight_up_on_the_arm_alone_and_then_flies(context, observed):
-    lift = Lift(context)
+def test_lift_goes_straight_up_on_the_arm_alone_and_then_flies(job, observed):
+    lift = Lift(job, observed())
     assert lift.needs(observed((0, 0, TOP, 0))) == Needs.ARM
-    step, path = run(lift, observed, (0, 0, TOP, 0))
-    assert isinstance(step.then, MoveToPlace)
+    wish, path = run(lift, observed, (0, 0, TOP, 0))
+    assert isinstance(wish.then, MoveToPlace)
     assert not path[:, :2].any() and path[-1, 2] == pytest.approx(0.045, abs=0.002)
 
 
-@pytest.mark.parametrize("force", [0.0, 3.0])
-def test_lift_keeps_what_a_touch_showed_only_if_the_sensor_reads_zero(context, observed, force):
-    learnt = replace(context.knowledge, give=Give(1e-4, 2.0))
-    with contextlib.suppress(ForceTrip):
-        run(Lift(context, learnt), observed, feel=lambda z: force)
-    assert (context.knowledge.give == learnt.give) == (force == 0)
+def test_lift_reports_a_touch_as_ended_only_if_the_sensor_reads_zero(job, observed):
+    touch = {"trusted": PressSample(0, 0, TOP, 5.0)}
+    assert isinstance(run(Lift(job, observed()), observed, **touch)[0].events[0], events.Lifted)
+    with pytest.raises(ForceTrip, match="with the finger lifted"):
+        run(Lift(job, observed()), observed, feel=lambda z: 3.0, **touch)
 
 
-def test_descend_ends_above_the_highest_top(context, landing, observed):
-    step, path = run(Descend(context, landing, 0.0), observed)
-    assert isinstance(step.then, Tare) and path[:, 2].min() > TOP + 0.003
+def test_descend_ends_above_the_highest_top(job, landing, observed):
+    wish, path = run(Descend(job, landing, observed()), observed)
+    assert isinstance(wish.then, Tare) and path[:, 2].min() > TOP + 0.003
 
 
-def test_tare_takes_the_offset_and_refuses_one_that_is_a_touch(context, landing, observed):
-    step, _ = run(Tare(context, landing, free_force=2.0), observed, feel=lambda z: 2.1)
-    assert isinstance(step.then, Seek) and context.sensor.bias[2] == pytest.approx(2.1)
-    with pytest.raises(Collision, match="touches already"):
-        run(Tare(context, landing, free_force=2.0), observed, feel=lambda z: 3.0)
+def test_tare_reports_the_offset_and_refuses_one_that_is_a_touch(job, landing, observed):
+    wish, _ = run(Tare(job, landing, free_force=2.0), observed, feel=lambda z: 2.1)
+    assert isinstance(wish.then, Land) and wish.events[0].samples[:, 2] == pytest.approx(2.1)
+    with pytest.raises(Collision, match="where it should hover"):
+        run(Tare(job, landing, free_force=2.0), observed, feel=lambda z: 3.0)
 
 
-def test_seek_releases_recentres_and_lands_on_the_place(context, landing, observed):
-    state, hand, names = Seek(context, landing, 0.012), (0, 0, 0.024, 0), []
-    while isinstance(state, Approach):
-        step, path = run(state, observed, hand, spring)
-        state, hand = step.then, path[-1]
-        names.append(type(state).__name__)
-    assert names == ["Release", "Recentre", "Land", "Press"]
-    assert np.hypot(*hand[:2]) < 0.0002 and spring(hand[2]) < 1
+def test_land_creeps_straight_down_to_a_light_touch(job, landing, observed):
+    hand = (0, 0, 0.024, 0)
+    wish, path = run(Land(job, landing, observed(hand)), observed, hand, spring)
+    assert isinstance(wish.then, Press) and isinstance(wish.events[0], events.Landed)
+    assert not path[:, :2].any() and 0.4 < spring(path[-1, 2]) < 1
 
 
-def test_seek_gives_up_at_its_bottom(context, landing, observed):
-    with pytest.raises(ForceTrip, match="object_missing: no contact 8 mm below"):
-        run(Seek(context, landing, 0.012), observed, (0, 0, 0.024, 0))
-
-
-def test_an_object_that_moves_unfelt_shows_a_stuck_sensor(context, landing, observed):
-    moved = {"hand": (0, 0, TOP, 0), "object_pose": np.array([0.002, 0, 0])}
-    step, _ = run(Seek(context, landing, 0.012), observed, **moved)
+def test_land_bobs_above_the_floor_until_the_sensor_is_proven(job, landing, observed):
+    hand, room = (0, 0, 0.024, 0), replace(ROOM, floor=0.021)
+    wish, path = run(Land(job, landing, observed(hand)), observed, hand, room=room)
+    assert isinstance(wish.then, Bob) and path[-1, 2] == pytest.approx(0.021, abs=2e-5)
+    bob = Bob(job, landing, observed(path[-1]))
+    wish, way = run(bob, observed, path[-1], room=replace(room, alive_at=0.0))
+    assert isinstance(wish.then, Land) and 0.0209 < way[:, 2].min() < way[:, 2].max() - 0.004
     with pytest.raises(ForceTrip, match="wrench_stuck"):
-        run(step.then, observed, **moved)
+        run(bob, observed, path[-1], room=room)
 
 
-def test_press_comes_to_its_force_and_then_probes(context, contact, observed):
-    step, path = run(Press(context, contact, 5.0, 5.0), observed, (0, 0, 0.0198, 0), spring)
-    assert isinstance(step.then, Probe) and spring(path[-1, 2]) == pytest.approx(5, abs=0.3)
+def test_land_gives_up_at_its_bottom_once_the_sensor_is_proven_there(job, landing, observed):
+    hand = (0, 0, landing.bottom, 0)
+    assert isinstance(run(Land(job, landing, observed(hand)), observed, hand)[0].then, Bob)
+    with pytest.raises(ForceTrip, match="object_missing: no contact 7 mm below"):
+        run(Land(job, landing, observed(hand), landing.bottom), observed, hand)
 
 
-def test_press_on_a_dead_reading_stays_above_the_floor_and_has_it_checked(
-    context, contact, observed
-):
-    state, hand = Press(context, contact, 14.0, 14.0), (0, 0, 0.0198, 0)
-    with pytest.raises(ForceTrip, match="wrench_stuck"):
-        for _ in range(3):
-            step, path = run(state, observed, hand, lambda z: 0.6)
-            state, hand = step.then, path[-1]
-            assert path[:, 2].min() > TOP - 0.0041
+def test_press_comes_to_its_force_and_then_probes(job, observed):
+    wish, path = run(Press(job, 5.0), observed, PRESSING, spring)
+    assert isinstance(wish.then, Probe) and spring(path[-1, 2]) == pytest.approx(5, abs=0.3)
 
 
-def test_a_check_resumes_the_state_that_it_interrupted(context, contact, observed):
-    hold, hand = Hold(context, contact), (0, 0, 0.0198, 0)
-    step, _ = run(AwaitSteadyForce(hold), observed, hand, spring)
-    assert step.then.phase == Phase.HOLD
-    assert run(step.then, observed, hand, spring)[0].then is hold
+def test_a_check_resumes_the_state_that_the_floor_has_held(job, observed):
+    press, held = Press(job, 5.0), replace(ROOM, on_floor_for=1.0)
+    state, hand = run(press, observed, PRESSING, spring, room=held)[0].then, PRESSING
+    for kind in (Check, EaseOff, Regain):
+        assert type(state) is kind and state.phase == Phase.PRESS
+        wish, path = run(state, observed, hand, spring, room=replace(ROOM, alive_at=9.0))
+        state, hand = wish.then, path[-1]
+    assert state is press
 
 
-def test_the_way_back_from_a_stall_ends_although_the_object_follows(context, contact, observed):
-    state, hand = ReturnToSlack(contact, Idle(context)), np.array([0.005, 0, 0.0198, 0])
+@pytest.mark.parametrize(("drift", "words"), [(0.0, "stays at 3.0 N"), (15.0, "does not settle")])
+def test_a_check_ends_the_slide_if_the_sensor_is_dead_or_restless(job, observed, drift, words):
+    state, room = Check(Press(job, 5.0), observed()), replace(ROOM, drift=drift)
+    with pytest.raises(ForceTrip, match=words):
+        for _ in range(2):
+            state = run(state, observed, PRESSING, lambda z: 3.0, room=room)[0].then
+
+
+def test_the_way_back_from_a_stall_ends_although_the_object_follows(job, observed):
+    state, hand = ReturnToSlack(0.6, Idle(job), observed()), np.array([0.005, 0, 0.0198, 0])
     for _ in range(200):
-        step = state.step(observed(hand, 0.6, object_pose=np.array([hand[0] - 0.005, 0, 0])))
-        hand = hand + 0.01 * np.array(step.velocity)
-    assert isinstance(step.then, Unwind) and abs(hand[0]) < 0.0004
+        wish = state.step(observed(hand, room=replace(ROOM, slack_at=(hand[0] - 0.005, 0, 0))))
+        hand = hand + 0.01 * np.array(wish.velocity)
+    assert isinstance(wish.then, Unwind) and abs(hand[0]) < 0.0004
 
 
-def test_hold_ends_if_no_plan_comes(context, contact, observed):
+def test_hold_ends_if_no_plan_comes(job, observed):
     with pytest.raises(Trip, match="planner_silent"):
-        run(Hold(context, contact), observed, (0, 0, 0.0198, 0), spring, steps=3100)
+        run(Hold(job, 3.0), observed, PRESSING, spring, steps=3100)
 
 
-def test_look_aside_stays_inside_the_keep_in_box_and_gives_up(context, observed):
-    context.limits, seen = Limits(look_aside=0.1), []
-    context.keep_in = KeepIn((-0.05, 0.2, -0.2, 0.2, 0, 0.3))
-    state, hand = LookAside(context, observed((0.01, 0, 0.05, 0))), np.array([0.01, 0, 0.05, 0])
+def test_look_aside_stays_inside_the_keep_in_box_and_gives_up(job, observed):
+    job = replace(job, limits=Limits(look_aside=0.1, keep_in=(-0.05, 0.2, -0.2, 0.2, 0, 0.3)))
+    state, seen = LookAside(job, observed((0.01, 0, 0.05, 0))), [np.array([0.01, 0, 0.05, 0])]
     with pytest.raises(Trip, match="pose_lost"):
         for _ in range(3000):
-            hand = hand + 0.01 * np.array(state.step(observed(hand, sees_object=False)).velocity)
-            seen.append(hand)
+            wish = state.step(observed(seen[-1], sees_object=False))
+            seen.append(seen[-1] + 0.01 * np.array(wish.velocity))
     low, high = np.min(seen, axis=0), np.max(seen, axis=0)
     assert low[0] > -0.05 and min(high[0], high[1], -low[1]) > 0.07 and low[2] == high[2]
 
 
 @pytest.mark.parametrize(("height", "end"), [(0.1, 0.1), (0.01, 0.045)])
-def test_the_hand_returns_no_lower_than_it_travels(context, observed, height, end):
-    context.slide.first_hand = HandState(-0.05, 0.02, height, 0.3)
-    step, path = run(ReturnHand(context, observed()), observed)
-    assert isinstance(step.then, Idle) and path[:, 2].min() > 0.0447
+def test_the_hand_returns_no_lower_than_it_travels(job, observed, height, end):
+    job = replace(job, first_hand=HandState(-0.05, 0.02, height, 0.3))
+    wish, path = run(ReturnHand(job, observed()), observed)
+    assert isinstance(wish.then, Idle) and path[:, 2].min() > 0.0447
     assert path[-1] == pytest.approx([-0.05, 0.02, end, 0.3], abs=0.002)
 
 
@@ -171,30 +164,20 @@ def test_the_hand_returns_no_lower_than_it_travels(context, observed, height, en
         (Trip(ReasonCode.POSE_LOST, "lost"), 0.01, Latched),
         (Trip(ReasonCode.POSE_LOST, "lost"), 1 / 30, Unwind),
         (Trip(ReasonCode.POSE_JUMP, "jumped"), 1 / 30, Latched),
-        (ForceTrip(ReasonCode.OVERLOAD, "too much"), 0.01, Diagnose),
-        (Collision("it snagged", "free it"), 0.01, BackOff),
+        (ForceTrip(ReasonCode.OVERLOAD, "too much"), 0.01, Watch),
+        (Collision("it snagged", HandState(0, 0, 0, 0)), 0.01, BackOff),
     ],
 )
-def test_each_trip_has_its_answer(context, contact, observed, trip, period, kind):
+def test_each_trip_has_its_answer(job, observed, trip, period, kind):
     now = observed(pose_noise=PoseNoise(period=period))
-    assert type(state_after(trip, Press(context, contact, 5, 5), now, Trail())) is kind
-
-
-def test_a_force_that_rises_once_the_drag_has_begun_is_not_learnt_as_the_spring(context, observed):
-    """On a rising table it would make the finger seem far stiffer than it is."""
-    landed = observed((0.0, 0.0, TOP, 0.0), force=0.5)
-    touch = Touch(context, landed, TOP - 0.005)
-    assert touch.press.learn(observed((0.0, 0.0, TOP - 0.001, 0.0), force=3.0).reading)
-    FollowLeg(context, touch, landed)
-    assert not touch.press.learn(observed((0.0, 0.0, TOP - 0.001, 0.0), force=6.0).reading)
+    assert type(recover(trip, Press(job, 5.0), now, Trail()).then) is kind
 
 
 @pytest.mark.parametrize(("wander", "trips"), [(0.0, True), (3.0, False)])
 def test_a_slight_pull_on_the_way_down_is_let_through_if_the_offset_wanders(
     observed, wander, trips
 ):
-    reading = replace(observed(force=-1.0).reading, wander=wander)
     with pytest.raises(ForceTrip, match="pull") if trips else contextlib.nullcontext():
-        check_landing(reading)
+        check_landing(observed(force=-3.0, wander=wander))
     with pytest.raises(ForceTrip, match="pull"):
-        check_landing(replace(reading, force=-4.0))
+        check_landing(observed(force=-6.0, wander=wander))

@@ -21,7 +21,7 @@ from .joints import chain_of, pick_joints
 from .log import Notes, Stream
 from .motive import LENGTH_UNITS, read_take
 from .options import ReadOptions
-from .slides import calibration_doubts, read_objects, read_slides
+from .slides import diagnoses, read_objects, read_slides
 from .sources import (
     BODIES_TYPES,
     BODY,
@@ -58,11 +58,9 @@ class Recording:
 def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
     """Raises `InputError` if it has no object."""
     with Bag(path) as bag:
-        notes.warnings, notes.events, notes.scenario = bag.warnings, bag.events, bag.scenario
+        notes.warnings, notes.scenario = bag.warnings, bag.scenario
         notes.slides, streams = read_slides(bag), _from_take(options, notes)
         notes.dragging, notes.objects = bag.dragging, read_objects(bag)
-        for doubt in calibration_doubts(bag, notes.slides):
-            notes.doubt(doubt)
         bodies = _rigid_bodies(bag)
         sources, tree = _candidates(bag, list(bodies), options)
         roles = [role for role in (*POSE_ROLES, "wrench") if role not in streams]
@@ -85,6 +83,7 @@ def read_bag(path: Path, options: ReadOptions, notes: Notes) -> Recording:
             objects=_in_turn(bodies, streams["object"], notes) if options.object is None else {},
         )
         recording = replace(recording, tree=tree or _tree_for(bag, recording, options))
+        notes.events = sorted(bag.events + diagnoses(bag, notes.slides))
     if wrench and is_arm_estimate(wrench):
         notes.warnings.append(
             f"{wrench.name} is the arm's own estimate, with a dead band of 2 N, not a sensor's."

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ...control.state import RigEstimate
+from ...control.supervision.diagnosis import diagnose
 from ...mechanics.arrays import Array
+from ...reasons import Reason
 from ...scenario import Obstacle
 from ...scenario.objects import TableObject
 from ...scenario.reading import parse_object
-from ...scenario.truth import keys_of
 from ...wire import readings, topics
 from ...wire.obstacles import read_obstacles
 from .bag import Bag
@@ -49,12 +49,14 @@ def read_objects(bag: Bag) -> dict[str, TableObject]:
     return {name: parse_object(name, text) for name, text in texts.items()} if any(texts) else {}
 
 
-def calibration_doubts(bag: Bag, slides: Sequence[RecordedSlide]) -> list[str]:
-    """What the controller found wrong with the calibration, by the end of any slide."""
-    states = _last_before(bag, topics.CONTROLLER_STATE.type, [each.end for each in slides])
-    rigs = (keys_of(RigEstimate, vars(each.rig)) for each in states if hasattr(each, "rig"))
-    findings = (RigEstimate(**rig).miscalibration for rig in rigs)
-    return [f"The slide showed that {each}." for each in findings if each][:1]
+def diagnoses(bag: Bag, slides: Sequence[RecordedSlide]) -> list[tuple[float, str]]:
+    """When a slide ended on a force that was wrong, and the cause that the record of it shows."""
+    ends, found = [each.end for each in slides if math.isfinite(each.end)], []
+    for end, state in zip(ends, _last_before(bag, topics.CONTROLLER_STATE.type, ends), strict=True):
+        seen = state and Reason.parse(state.reason)
+        if seen and (cause := diagnose(seen, readings.force_record(state))) != seen:
+            found.append((end, str(cause)))
+    return found
 
 
 def _with_truth(bag: Bag, slides: list[RecordedSlide]) -> list[RecordedSlide]:

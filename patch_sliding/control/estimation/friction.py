@@ -12,7 +12,6 @@ from ...mechanics.arrays import Array
 from ...planning.friction import FrictionRange
 from ...scenario.setup import Setup
 from ..state import Sliding
-from .alignment import PullAlignment
 from .grip import Grip
 
 _WINDOW = 0.25  # s of drag that make one measurement
@@ -102,7 +101,6 @@ class FrictionEstimator:
         self._table, self._finger = _Coefficient(prior.table), _Coefficient(prior.finger)
         self._slider, self._patch = setup.slider, setup.finger.patch
         self._support_radius, self._patch_radius = _Radius(), _Radius()
-        self.pulls = PullAlignment(setup.slider.torsion_radius)
         self.restart()
 
     @property
@@ -196,7 +194,6 @@ class FrictionEstimator:
         # The ellipsoid is exact only for a shift without a turn, so such motion counts for more.
         power = fx * vx + fy * vy + torque * turn
         self._table.measure(power / length / (slider.weight + force), carried * shifting**4)
-        self.pulls.note((fx, fy, torque), (vx, vy, turn), 1 - share, carried * shifting)
         is_tight = abs(turn) * slider.torsion_radius**2 > _LEVER_DOUBT * math.hypot(vx, vy)
         if (
             is_tight

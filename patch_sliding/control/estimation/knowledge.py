@@ -5,19 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ...mechanics.compliant.rubber import RATED_FORCE
 from ...scenario.setup import Setup
 from ..limits import Limits
 from ..state import RigEstimate
 from .arm_response import ArmResponse
 from .spring import Spring
 from .surface import Surface
-
-_STIFFEST_SIDEWAYS = 8250.0  # N/m, of an ordinary finger
-_AXIAL_MARGIN, _MEASURED_MARGIN = 1.1, 1.25  # factors by which the finger may be stiffer sideways
-# A finger that slides as it unwinds seems softer than it is, by up to this factor.
-_SOFTER_DOUBT = 3.0
-_SOFTEST_SHARE = 1 / 3  # of its axial stiffness, under which a measurement is not believed
 
 
 @dataclass(frozen=True)
@@ -39,6 +32,8 @@ class Knowledge:
     spring: Spring
     surface: Surface
     give: Give = Give()
+    probed_at: float = 0.0  #: The greatest force at which the finger's give has been probed.
+    last_top: float = 0.0  #: That of the previous object, while the finger may still be over it.
 
     @staticmethod
     def guess(setup: Setup, limits: Limits) -> Knowledge:
@@ -46,28 +41,15 @@ class Knowledge:
         give = Give(1 / setup.rubber.side_stiffness, 1 / setup.rubber.torsion_stiffness)
         return Knowledge(Spring.guess(setup), Surface.guess(setup, limits), give)
 
-    def reminded(self, earlier: RigEstimate) -> Knowledge:
+    def reminded(self, earlier: RigEstimate | None) -> Knowledge:
         """With those of an earlier controller's findings on which no force bound rests.
 
         The top, the slope, the spring and the sideways give are measured anew, since the rig may
         have changed. Only the give in torsion is kept, which saves the probe before a first drag.
         """
-        if not 0 < earlier.torsion_stiffness < math.inf:
+        if earlier is None or not 0 < earlier.torsion_stiffness < math.inf:
             return self
         return replace(self, give=replace(self.give, torsion=1 / earlier.torsion_stiffness))
-
-    @property
-    def side_stiffness(self) -> float:
-        """The stiffest that the finger is taken to be sideways (N/m).
-
-        Until that has been measured, a soft fingertip is about as stiff as along its axis.
-        """
-        along = _AXIAL_MARGIN * RATED_FORCE / self.spring.headroom(0.0, RATED_FORCE)
-        if not self.give.sideways:
-            return min(along, _STIFFEST_SIDEWAYS)
-        measured = 1 / self.give.sideways
-        relaxed = min(max(_SOFTER_DOUBT * measured, _SOFTEST_SHARE * along), along)
-        return min(max(_MEASURED_MARGIN * measured, relaxed), _STIFFEST_SIDEWAYS)
 
     def estimate(self, arm: ArmResponse) -> RigEstimate:
         """The figures for the user and the planner, with the arm's."""
@@ -80,7 +62,7 @@ class Knowledge:
         return RigEstimate(
             height=height,
             slope=(slope_x, slope_y),
-            stiffness=spring.rated_force / spring.rated_depth if spring.is_measured else math.nan,
+            stiffness=spring.secant if spring.is_measured else math.nan,
             exponent=spring.exponent if spring.is_measured else math.nan,
             side_stiffness=1 / give.sideways if give.sideways > _LEAST_GIVE.sideways else math.nan,
             torsion_stiffness=1 / give.torsion if give.torsion > _LEAST_GIVE.torsion else math.nan,

@@ -1,8 +1,8 @@
 """Learning the finger's spring and the height of the object's top from the normal force."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ..observation import Observation, Reading
+from ..observation import PressSample, Reading
 from .spring import Spring
 from .surface import Surface
 
@@ -10,20 +10,6 @@ from .surface import Surface
 _POINT_SPACING, _POINT_NOISES = 0.02, 6.0
 # A rubber finger's depth for one force varies by this share, and by at least this many m.
 _DEPTH_ERROR, _LEAST_DEPTH_ERROR = 0.04, 2e-5
-
-
-@dataclass(frozen=True)
-class PressSample:
-    """A normal force, and where the fingertip was when it was read."""
-
-    x: float
-    y: float
-    height: float
-    force: float
-
-    @staticmethod
-    def of(now: Observation) -> "PressSample":
-        return PressSample(now.aim.x, now.aim.y, now.reading.height, now.reading.force)
 
 
 class PressEstimator:
@@ -38,11 +24,11 @@ class PressEstimator:
         self.trusted, self._is_loading, self._has_measured_top = first, True, False
         self._unloaded_height = first.height + spring.depth(first.force)
 
-    def learn(self, reading: Reading) -> bool:
-        """Take in a reading. True if it has clearly risen, which shows that the sensor is alive."""
+    def learn(self, reading: Reading) -> None:
+        """Take in a reading, if it has clearly risen."""
         spacing = max(_POINT_SPACING * self.spring.rated_force, _POINT_NOISES * reading.noise[2])
         if not self._is_loading or reading.force < self.trusted.force + spacing:
-            return False
+            return
         self.trusted = replace(self.trusted, height=reading.height, force=reading.force)
         if reading.force > self.spring.greatest_force:
             depth = self._unloaded_height - reading.height
@@ -50,7 +36,6 @@ class PressEstimator:
             self._unloaded_height -= origin
         else:
             self._unloaded_height = reading.height + self.spring.depth(reading.force)
-        return True
 
     def stop_loading(self) -> None:
         """Note that the force has reached its target."""
@@ -65,15 +50,6 @@ class PressEstimator:
         self._measure_top(checked)
         self.trusted, self._is_loading = checked, True
         self._unloaded_height = checked.height + self.spring.depth(checked.force)
-
-    def offset(self, sample: PressSample) -> tuple[float, float]:
-        """How far along the table's x and y a sample is from the trusted one."""
-        return sample.x - self.trusted.x, sample.y - self.trusted.y
-
-    def expected_depth(self, sample: PressSample) -> float:
-        """The finger's depth at a sample's place, judged without its force."""
-        sunk = self.trusted.height - sample.height + self.surface.rise(*self.offset(sample))
-        return self.spring.depth(self.trusted.force) + sunk
 
     def _measure_top(self, sample: PressSample) -> None:
         depth = self.spring.depth(sample.force)

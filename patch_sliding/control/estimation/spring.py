@@ -7,18 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...scenario.setup import Setup
+from ..envelope.depth import STIFFNESS_DOUBT
 
-STIFFNESS_DOUBT = 2.0  #: factor by which the finger may be stiffer or softer than the scenario says
-STEEPEST_EXPONENT = 2.0  #: no finger is taken to stiffen faster than with the square of its depth
-
-_EXPONENTS = np.linspace(1.0, STEEPEST_EXPONENT, 11)
+_STEEPEST_EXPONENT = 2.0  # No finger stiffens faster than with the square of its depth.
+_EXPONENTS = np.linspace(1.0, _STEEPEST_EXPONENT, 11)
 _USUAL_EXPONENT = 1.5  # Hertz's
 # An exponent that is off by one costs this share of the depths' span, which decides when the data
 # do not.
 _EXPONENT_PRIOR = 0.002
 _LEAST_POINTS = 4
-_EXPONENT_DOUBT = 0.25  # of a fit that spans the whole range of force
-_EXTRAPOLATION = 0.85  # share of the depth beyond the measured range that is trusted
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Spring:
 
     rated_force: float  #: the top of the force range
     rated_depth: float
-    exponent: float = STEEPEST_EXPONENT
+    exponent: float = _STEEPEST_EXPONENT
     points: tuple[tuple[float, float], ...] = ()  #: (depth, force), each force above the last
 
     @staticmethod
@@ -54,6 +51,11 @@ class Spring:
         return len(self.points) >= _LEAST_POINTS
 
     @property
+    def secant(self) -> float:
+        """The stiffness as a scenario states it (N/m)."""
+        return self.rated_force / self.rated_depth
+
+    @property
     def greatest_force(self) -> float:
         """The greatest that has been measured."""
         return self.points[-1][1] if self.points else 0.0
@@ -65,22 +67,6 @@ class Spring:
     def force(self, depth: float) -> float:
         """The inverse of `depth`."""
         return self.rated_force * (max(depth, 0.0) / self.rated_depth) ** self.exponent
-
-    def headroom(self, force: float, limit: float) -> float:
-        """How much deeper than at `force` the finger can go and surely stay under `limit`.
-
-        Beyond the measured range the curve is taken to be steeper than its fit, the more so the
-        shorter that range is.
-        """
-        known = max(self.greatest_force, force)
-        if not self.is_measured or known >= limit:
-            return self.depth(limit) - self.depth(force)
-        steeper = min(
-            self.exponent + _EXPONENT_DOUBT + max(1 - known / self.rated_force, 0.0),
-            STEEPEST_EXPONENT,
-        )
-        beyond = _EXTRAPOLATION * ((limit / known) ** (1 / steeper) - 1)
-        return self.depth(known) * (1 + beyond) - self.depth(force)
 
     def extended(self, depth: float, force: float) -> tuple[Spring, float]:
         """The fit with one more point, and the depth at which that fit begins: its own depths count

@@ -69,7 +69,6 @@ class WrenchFilter:
             noise=self._noise,
             touch_force=self.touch_force,
             bump_force=max(self._least_bump, _BUMP_JITTERS * self._jitter),
-            wander=self._wander,
         )
 
     def invert(self) -> None:
@@ -77,8 +76,9 @@ class WrenchFilter:
         self.bias, self._raw, self._smoothed = -self.bias, -self._raw, -self._smoothed
         self.history = deque(((t, z, -force) for t, z, force in self.history), self.history.maxlen)
 
-    def learn_noise(self, samples: Array) -> None:
-        """Take in wrenches (n, 6) of a finger at rest. A touch must stand out from their noise."""
+    def tare(self, samples: Array) -> None:
+        """Take in wrenches (n, 6) of a free finger. A touch must stand out from their noise."""
+        self.bias = samples.mean(axis=0)
         noise = np.diff(samples, axis=0).std(axis=0) / math.sqrt(2)
         self._noise = _SMOOTHED_NOISE * noise
         self.touch_force = max(

@@ -18,4 +18,5 @@ def drag_speed(asked: float, now: Observation, grip: Grip, gap: float, depth: fl
     by_tracker = _BLIND_WAY / (grip.delay + now.pose_noise.period + grip.smoothing / 2)
     by_sight = max(min(by_tracker, gap / _STOPPING_TIME), _CAREFUL_SPEED)
     by_friction = asked * max(min(_TIGHT_USAGE / max(grip.usage, 1e-9), 1.0) ** 2, 0.5)
-    return min(by_friction, by_sight, now.level_speed, now.speeds.arm, _SPEED_PER_DEPTH * depth)
+    by_arm = min(now.room.level_speed, now.speeds.arm, _SPEED_PER_DEPTH * depth)
+    return min(by_friction, by_sight, by_arm)

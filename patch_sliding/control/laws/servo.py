@@ -10,11 +10,11 @@ from ...mechanics.arrays import Array
 from ...planning import Reach
 from ...planning.primitives.moves import TURN_LENGTH
 from ...reasons import ReasonCode
+from ..envelope.arm import ArmGuard
 from ..estimation.arm_response import ArmResponse
 from ..estimation.clamps import ClampFinder
 from ..inputs import Inputs
 from ..limits import Limits
-from ..safety.arm_guard import ArmGuard
 from ..state import HandState, Velocity, clamp
 from ..trips import Trip
 

@@ -31,6 +31,7 @@ _LOAD_NOISES = 3.0  # Under this many standard deviations, there is no load to t
 _CLEAR_NOISES, _CLEAR_SHARE = 6.0, 0.3
 # A hand that sinks slows down, and then waits, at these shares of the room below it.
 _SLOWS, _WAITS = 0.2, 0.5
+_LEAST_ROOM = 5e-5  # m
 _RISE = 0.005  # m/s
 
 
@@ -57,13 +58,6 @@ class _AxisWinding:
         self._size = math.hypot(*self._first)
         self._moved = self._change = 0.0
         self.done = self._size < _LOAD_NOISES * noise
-
-    @property
-    def responded(self) -> bool:
-        """Whether the load changed as the hand moved, or there was none to speak of."""
-        return (
-            self._size < 2 * _CLEAR_NOISES * self._noise or self._change > _CLEAR_SHARE * self._size
-        )
 
     @property
     def compliance(self) -> float:
@@ -98,12 +92,14 @@ class _AxisWinding:
 class Winding:
     """Takes the sideways load off the finger and brings its torque to `torque`.
 
-    The object stays where it is. The finger may sink by `room` meanwhile, since the hand goes in a
-    new direction, whose leak into the height the servo has not learnt.
+    The object stays where it is. The finger may sink meanwhile, since the hand goes in a new
+    direction, whose leak into the height the servo has not learnt.
     """
 
-    def __init__(self, give: Give, now: Observation, room: float, torque: float = 0.0) -> None:
-        self._height, self._room, self._time = now.aim.z, max(room, 1e-6), 0.0
+    def __init__(self, now: Observation, torque: float = 0.0) -> None:
+        spring, give = now.known.spring, now.known.give
+        room = spring.depth(now.room.greatest_force) - spring.depth(now.reading.force)
+        self._height, self._room, self._time = now.aim.z, max(room, _LEAST_ROOM), 0.0
         force, twist = _loads(now)
         noise = now.reading.friction_noise
         self._sideways = _AxisWinding(
@@ -117,11 +113,6 @@ class Winding:
     def give(self) -> Give:
         """The finger's compliances, with what this move has shown."""
         return Give(self._sideways.compliance, self._torsion.compliance)
-
-    @property
-    def responded(self) -> bool:
-        """False if the sensor did not show the move."""
-        return self._sideways.responded
 
     def step(self, now: Observation) -> Velocity | None:
         """The hand's velocity, or None when it is done."""

@@ -1,62 +1,70 @@
 """Coming down on the object, whose top may be known to a tenth of a millimetre or only to a few.
 
-A sensor that is stuck reads no touch, so the way down needs another bound. Where the top is well
-known, the finger lands straight, and the floor is that bound. Otherwise it seeks: it sweeps from
-side to side as it sinks. The sensor must then feel the finger's own inertia, and the tracker sees
-the object move if the sensor misses it all the same. The finger then releases the object, and
-lands where it was meant to.
+The finger creeps straight down. If it meets the envelope's floor before the object, it bobs: a
+sensor that feels the tool's inertia then is alive, which lowers the floor for another creep.
 """
 
 from __future__ import annotations
 
 import math
-from abc import abstractmethod
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ...mechanics import transform_points
-from ...planning import ReasonCode
-from ...planning.friction import FrictionRange
-from ...scenario.setup import Setup
-from ..laws.point_to_point import closing_speed, is_near, toward_pose
+from ...reasons import ReasonCode
+from ..envelope.depth import STIFFNESS_DOUBT
+from ..envelope.gate import FLOOR_GAIN, OVERSHOOT
+from ..envelope.witness import BOB_PROOF, BOB_RATE
+from ..events import FoundInverted, Landed
+from ..laws.point_to_point import closing_speed
+from ..monitors.contact import check_stiffness
+from ..monitors.free_finger import check_landing
+from ..monitors.patience import Patience
 from ..observation import Observation
-from ..safety.depth_floor import headroom
-from ..safety.free_finger import check_landing
-from ..safety.sensor_proof import SensorProof
-from ..state import Phase, Velocity, clamp
+from ..state import Phase, clamp
 from ..trips import ForceTrip
-from .base import Context, State, Step
+from .base import Job, State, Wish
 from .exercise import Exercise
-from .landing import Landing
 from .press import begin_pressing
-from .touch import Touch
 
-_SWEEP, _SWEEP_RATE = 0.004, 8.0  # m either way, and rad/s. It must outdo the finger's wind-up.
-_PROVING_RATE = 12.0  # rad/s. At a given speed, a quicker sweep has more inertia to feel.
-_SWEEP_GAIN = 10.0  # 1/s
-# The object has moved once it has come this many m and standard deviations, smoothed over these s.
-_SEEN_SHIFT, _SEEN_NOISES, _SEEN_SMOOTHING = 0.0003, 7.5, 0.06
-_SEEING_TIME = 0.4  # s from the finger's grip on the object until the tracker shows it.
-_FEELING_DEPTH = 0.7  # By this share of the stiffest finger's rated depth, the softest one reads.
-_LAST_LOOK = 1.0  # s of sweeping at the bottom, before the object counts as missing.
-_HEAVIER = 1.35  # The object may weigh this many times what the scenario says.
-_AT_BOTTOM = 2e-5  # m
-_PROVEN_WITHIN = 0.0005  # m. The height wavers by less during a sweep.
-# The release rises at this many times the speed of the search, and at this many m/s at most.
-_RELEASE_FACTOR, _RELEASE_SPEED = 3.0, 0.006
-_RELEASE_GAP = 0.0002  # m that it rises beyond the height at which the force has gone.
-_GONE = 0.3  # Under this share of the touch force, the force has gone.
-_GONE_WANDER = 0.2  # This share of the offset's wander may be left over besides.
-_LATE_FORCE = 0.5  # A touch that reads over this share of the top of the range was felt too late.
-_CENTRED = (0.0002, 0.01)  # m and rad
+# The finger sinks by these shares of its rated depth each second, on an unknown and on a known
+# spring, and at these m/s at most.
+_SINK_RATES, _SINK_SPEEDS = (0.4, 0.7), (0.005, 0.008)
+_SEARCH_RESERVE = 1.5  # The search goes this many times as deep as the softest finger needs.
+_KNOWN_GAP = 1 / 3  # This share of the approach gap is kept above the highest that the top can be.
+_AT_BOTTOM = 5e-5  # m
+_FEELING_TIME = 0.1  # s after the arm's delay, by when a touch at the bottom has been read.
+# The bob lasts for as long as a tool of these kg needs, if the arm gives half of its acceleration.
+_LIGHTEST_TOOL, _BOB_TIMES = 0.08, (3.0, 30.0)
 
 
-def begin_approach(context: Context, landing: Landing) -> State:
-    """The first state after the tare."""
-    bottom = landing.bottom(context.sensor.touch_force)
-    if landing.is_covered(context.sensor.touch_force):
-        return Land(context, landing, max(bottom, landing.floor.height))
-    return Seek(context, landing, bottom)
+@dataclass(frozen=True)
+class Landing:
+    """One way down, to the hand's planar pose `target`."""
+
+    target: tuple[float, float, float]
+    top: float  #: The likeliest height of the object's top there.
+    hover_height: float
+    lowest_touch: float  #: Even on the lowest top, the finger should feel a touch by this height.
+    bottom: float  #: The search ends here.
+    speed: float
+
+    @staticmethod
+    def at(target: tuple[float, float, float], job: Job, now: Observation) -> Landing:
+        setup, limits, spring, surface = job.setup, job.limits, now.known.spring, now.known.surface
+        top, doubt = surface.height(*target[:2]), surface.height_doubt(*target[:2])
+        hover = top + doubt + limits.approach_gap * _KNOWN_GAP
+        if not surface.is_measured:
+            hover = max(hover, top + limits.approach_gap)
+        depth = spring.rated_depth if spring.is_measured else spring.rated_force / setup.stiffness
+        touch = depth * math.sqrt(now.reading.touch_force / spring.rated_force)
+        search = min(limits.search_depth, _SEARCH_RESERVE * STIFFNESS_DOUBT * touch)
+        rate = min(limits.press_rate, _SINK_RATES[spring.is_measured])
+        speed = min(rate * depth, _SINK_SPEEDS[spring.is_measured])
+        return Landing(target, top, hover, top - doubt - touch, top - doubt - search, speed)
+
+    @property
+    def duration(self) -> float:
+        """The seconds that the way down may take."""
+        return (self.hover_height - self.bottom) / self.speed
 
 
 class Approach(State):
@@ -64,197 +72,79 @@ class Approach(State):
 
     phase = Phase.APPROACH
 
-    def __init__(self, context: Context, landing: Landing) -> None:
-        super().__init__(context)
+    def __init__(self, job: Job, landing: Landing) -> None:
+        super().__init__(job)
         self.landing = landing
-        self.time_allowed += 2 * landing.duration
-
-    def step(self, now: Observation) -> Step:
-        context = self.context
-        may_be_inverted = context.is_blind and context.inputs.sign > 0
-        if (
-            may_be_inverted
-            and isinstance(self, Seek)
-            and now.reading.force < -now.reading.touch_force
-        ):
-            context.invert_sensor()  # The release then shows whether this was a touch.
-            return Step(None)  # This step's reading still has the old sign, and must meet no guard.
-        context.sensor.follow_warming(now.reading.force, now.dt)
-        check_landing(now.reading)
-        return self._approach(now, touches=now.reading.force > now.reading.touch_force)
-
-    @abstractmethod
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        """The state's own part of `step`."""
+        self.time_allowed += 10 * landing.duration
 
 
 class Land(Approach):
-    """Creep straight down until the finger touches, and no lower than `bottom`."""
+    """Creep down until the finger touches. A sensor that worked has felt nothing at `free_to`."""
 
-    def __init__(self, context: Context, landing: Landing, bottom: float) -> None:
-        super().__init__(context, landing)
-        self._bottom, self._time_at_bottom = bottom, 0.0
+    def __init__(
+        self, job: Job, landing: Landing, now: Observation, free_to: float = math.inf
+    ) -> None:
+        super().__init__(job, landing)
+        self._free_to, self._last_free = free_to, replace(now.press, height=now.hand.z)
+        self._may_invert = job.order.calibrate
+        self._patience = Patience(now.arm_delay + _FEELING_TIME)
 
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        context, landing = self.context, self.landing
-        if touches:
-            landing.floor.note_touch(now.reading.height, now.reading.touch_force)
-            contact = Touch(context, now, landing.floor.height)
-            return Step(then=(Exercise if context.is_blind else begin_pressing)(context, contact))
-        if now.aim.z < self._bottom + _AT_BOTTOM:
-            self._time_at_bottom += now.dt
-        if self._time_at_bottom > _SEEING_TIME:
-            # A sweep tells whether the sensor or the object is at fault.
-            return Step(then=Seek(context, landing, self._bottom))
-        return Step((0.0, 0.0, closing_speed(self._bottom - now.aim.z, landing.landing_speed), 0.0))
+    def step(self, now: Observation) -> Wish:
+        job, reading = self.job, now.reading
+        if self._may_invert and reading.force < -2 * reading.touch_force - now.wander:
+            self._may_invert = False
+            return Wish(events=(FoundInverted(),))
+        check_landing(now)
+        if reading.wrench[2] < reading.touch_force:
+            self._last_free = replace(now.press, height=now.hand.z)
+        check_stiffness(now, job.setup, self._last_free)
+        if reading.force > reading.touch_force:
+            begin = Exercise if job.order.calibrate else begin_pressing
+            return Wish(then=begin(job, now, self._last_free), events=(Landed(),))
+        gap = max(self.landing.bottom, now.room.floor) - now.aim.z
+        if self._patience.is_spent(gap > -_AT_BOTTOM, now.dt):
+            return Wish(then=self._deeper(now))
+        speed = max(self.landing.speed, FLOOR_GAIN * (now.aim.z - self._free_to))
+        return Wish((0.0, 0.0, closing_speed(gap, speed), 0.0))
 
-
-class Seek(Approach):
-    """Sweep and sink until the finger touches, and no lower than `bottom`."""
-
-    def __init__(self, context: Context, landing: Landing, bottom: float) -> None:
-        super().__init__(context, landing)
-        self._bottom, self._time_at_bottom, self._angle = bottom, 0.0, 0.0
-        self._proof = (
-            SensorProof(_PROVING_RATE, context.is_blind)
-            if context.prove_sensor or context.is_blind
-            else None
-        )
-        self._rest_point = transform_points(context.resting_pose(), landing.place[:2])
-        self._shift = np.zeros(2)
-        # It sweeps along the line through the object's centre, so as not to turn the object.
-        x, y = (landing.place[:2] - context.setup.slider.center).tolist()
-        self._bearing = landing.target[2] - float(landing.place[2]) + math.atan2(y, x)
-
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        if touches:
-            return Step(then=Release(self.context, self.landing, now))
-        if self._object_moves(now):
-            return Step(then=AwaitTouch(self.context, self.landing, self._bottom, now))
-        is_at_bottom = now.aim.z < self._bottom + _AT_BOTTOM
-        self._time_at_bottom = self._time_at_bottom + now.dt if is_at_bottom else 0.0
-        if self._time_at_bottom > _LAST_LOOK:
-            self._give_up(now.aim.z)
-        if self._proof is not None:
-            return Step(self._sink_with_proof(self._proof, now))
-        rate = min(_SWEEP_RATE, now.speeds.travel / _SWEEP)
-        # A slower sweep shows a touch later, so the finger sinks more slowly too.
-        sink = closing_speed(self._bottom - now.aim.z, self.landing.speed * rate / _SWEEP_RATE)
-        return Step((*self._sweep(now, _SWEEP, rate), sink, 0.0))
-
-    def _give_up(self, height: float) -> None:
-        """Only a sensor that works can show that the object is missing, so a proof is awaited."""
-        if self._proof is not None and self._proof.free_height >= height + _PROVEN_WITHIN:
-            self._proof.require()
-            return
+    def _deeper(self, now: Observation) -> State:
+        """Only a sensor that works can show that the object is missing."""
+        if self.job.may_bob and self._free_to > self.landing.bottom + 2 * _AT_BOTTOM:
+            return Bob(self.job, self.landing, now)
         raise ForceTrip(
             ReasonCode.OBJECT_MISSING,
-            f"no contact {1000 * (self.landing.top - height):.0f} mm below the object's top; check "
-            "that it is there, object.height, the calibration, and that the force sensor responds",
+            f"no contact {1000 * (self.landing.top - now.aim.z):.0f} mm below the object's top; "
+            "check that it is there, object.height, the calibration, and the force sensor",
         )
 
-    def _sink_with_proof(self, proof: SensorProof, now: Observation) -> Velocity:
-        """Sink only so far below the last proof that the force stays within its bound."""
-        hand, wrench, (x, y, _) = now.hand, now.reading.wrench, self.landing.target
-        offset = (hand.x - x) * math.cos(self._bearing) + (hand.y - y) * math.sin(self._bearing)
-        along, across = transform_points((0, 0, hand.heading - self._bearing), wrench[:2])
-        proof.note(self._angle, hand.z, offset, (along, across, wrench[2]))
-        floor = self.landing.floor.given_proof(proof.free_height, now.reading.touch_force)
-        if now.aim.z < floor + _AT_BOTTOM:
-            proof.require()
-        sink = closing_speed(max(self._bottom, floor) - now.aim.z, self.landing.speed)
-        amplitude = min(_SWEEP, now.speeds.travel / _PROVING_RATE)
-        return *self._sweep(now, amplitude, _PROVING_RATE), sink, 0.0
 
-    def _sweep(self, now: Observation, amplitude: float, rate: float) -> tuple[float, float]:
-        x, y, _ = self.landing.target
-        along_x, along_y = math.cos(self._bearing), math.sin(self._bearing)
-        self._angle += rate * now.dt
-        offset = amplitude * math.sin(self._angle)
-        speed = amplitude * rate * math.cos(self._angle)
-        return (
-            along_x * speed + _SWEEP_GAIN * (x + along_x * offset - now.aim.x),
-            along_y * speed + _SWEEP_GAIN * (y + along_y * offset - now.aim.y),
-        )
+class Bob(Approach):
+    """Go up and down above the end of a creep, until the sensor has felt the tool's inertia."""
 
-    def _object_moves(self, now: Observation) -> bool:
-        place = self.landing.place[:2]
-        shift = transform_points(now.object_pose, place) - self._rest_point
-        self._shift += (shift - self._shift) * now.dt / (_SEEN_SMOOTHING + now.dt)
-        noise = now.pose_noise.smoothed(_SEEN_SMOOTHING, math.hypot(*place))
-        return math.hypot(*self._shift) > max(_SEEN_SHIFT, _SEEN_NOISES * noise)
+    def __init__(self, job: Job, landing: Landing, now: Observation) -> None:
+        super().__init__(job, landing)
+        self._began, self._lowest, self._angle = now.time, now.aim.z, 0.0
+        speed = min(job.limits.travel_speed, now.speeds.arm, job.limits.acceleration / BOB_RATE)
+        self._amplitude = speed / BOB_RATE
+        # The envelope would cut off a bob that came down to the floor at speed.
+        in_flight = 1 - math.cos(min(BOB_RATE * now.arm_delay, math.pi))
+        berth = math.hypot(1.0, BOB_RATE / FLOOR_GAIN) + OVERSHOOT * in_flight
+        self._middle = now.aim.z + berth * self._amplitude
+        inertia = _LIGHTEST_TOOL * speed * BOB_RATE / 2
+        samples = 2 * BOB_PROOF * (2 * float(now.reading.noise[2]) / inertia) ** 2
+        self._longest = clamp(2 * samples * now.dt, *_BOB_TIMES)
 
-
-class AwaitTouch(Approach):
-    """The tracker sees the object move, and the sensor feels nothing yet.
-
-    A light object does move first, so the finger goes on for as far as that is safe.
-    """
-
-    def __init__(self, context: Context, landing: Landing, bottom: float, now: Observation) -> None:
-        super().__init__(context, landing)
-        room = headroom(landing.spring, _force_to_move(context.setup))
-        room -= _SEEING_TIME * landing.speed
-        further = clamp(room, 0.0, _FEELING_DEPTH * landing.spring.rated_depth)
-        self._bottom, self._time_at_bottom = max(bottom, now.aim.z - further), 0.0
-
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        if touches:
-            return Step(then=Release(self.context, self.landing, now))
-        if now.aim.z < self._bottom + _AT_BOTTOM:
-            self._time_at_bottom += now.dt
-        if self._time_at_bottom > _LAST_LOOK:
+    def step(self, now: Observation) -> Wish:
+        angle, self._angle = self._angle, (self._angle + BOB_RATE * now.dt) % math.tau
+        if self._angle < angle and now.room.alive_at >= self._began - _FEELING_TIME:
+            return Wish(then=Land(self.job, self.landing, now, self._lowest))
+        if self._angle < angle and now.time - self._began > self._longest:
             raise ForceTrip(
                 ReasonCode.WRENCH_STUCK,
-                "the cameras see the finger move the object, and the wrench shows no contact; "
-                "restart the sensor",
+                "the wrench shows neither a touch nor the tool's inertia as the finger bobs, so "
+                "the finger may go no lower; check the sensor and sensor_rpy. If they are sound, "
+                "measure object.height and finger.stiffness, and state their tolerances",
             )
-        return Step((0.0, 0.0, closing_speed(self._bottom - now.aim.z, self.landing.speed), 0.0))
-
-
-class Release(Approach):
-    """Rise from the first touch until the force has gone, which proves the sensor's reading."""
-
-    def __init__(self, context: Context, landing: Landing, now: Observation) -> None:
-        super().__init__(context, landing)
-        self._began_at, self._touched_at = now.aim.z, now.reading.height
-
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        landing, reading = self.landing, now.reading
-        gone = _GONE * reading.touch_force + _GONE_WANDER * reading.wander
-        if reading.force < gone:
-            released_at = max(reading.height, self._touched_at)
-            landing.floor.note_release(self._touched_at, released_at, gone)
-            landing.aim_at(self.context.resting_pose())
-            return Step(then=Recentre(self.context, landing, released_at + _RELEASE_GAP))
-        has_risen = now.aim.z - self._began_at > landing.likely_depth
-        if has_risen or reading.force > _LATE_FORCE * landing.spring.rated_force:
-            raise ForceTrip(
-                ReasonCode.WRENCH_STUCK,
-                "the force does not go as the finger backs off; restart the sensor",
-            )
-        return Step((0.0, 0.0, min(_RELEASE_SPEED, _RELEASE_FACTOR * landing.speed), 0.0))
-
-
-class Recentre(Approach):
-    """Go back over the place, at `height`, from wherever the sweep was when the finger touched."""
-
-    def __init__(self, context: Context, landing: Landing, height: float) -> None:
-        super().__init__(context, landing)
-        self._height = height
-
-    def _approach(self, now: Observation, touches: bool) -> Step:
-        landing = self.landing
-        vx, vy, _, omega = toward_pose(now.aim, landing.target, self.context.reach, now.speeds)
-        velocity = vx, vy, closing_speed(self._height - now.aim.z, _RELEASE_SPEED), omega
-        if not is_near(now.aim, landing.target, *_CENTRED):
-            return Step(velocity)
-        return Step(velocity, then=Land(self.context, landing, landing.floor.height))
-
-
-def _force_to_move(setup: Setup) -> float:
-    """The normal force from which the finger surely takes the object along."""
-    friction = FrictionRange.of(setup)
-    spare = friction.finger[0] - friction.table[1]
-    pull = friction.table[1] * _HEAVIER * setup.slider.weight
-    return pull / spare if spare > 0 else math.inf
+        height = self._middle - self._amplitude * math.cos(angle)
+        rise = self._amplitude * BOB_RATE * math.sin(angle) + FLOOR_GAIN * (height - now.aim.z)
+        return Wish((0.0, 0.0, rise, 0.0))

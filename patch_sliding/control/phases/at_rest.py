@@ -1,15 +1,13 @@
 """The states in which the arm is told to stand still."""
 
-from ...planning import ReasonCode
 from ...reasons import Reason
-from ..estimation.spring import Spring
-from ..estimation.surface import Surface
+from ..events import Watched
 from ..inputs import Needs
 from ..observation import Observation
-from ..safety.diagnosis import WATCH_TIME, diagnose
 from ..state import Phase
-from ..trips import ForceTrip, Trip
-from .base import Context, State, Step
+from .base import Job, State, Wish
+
+_WATCH_TIME = 1.6  # s
 
 
 class Idle(State):
@@ -18,17 +16,17 @@ class Idle(State):
     phase = Phase.IDLE
     follows_order = False
 
-    def step(self, now: Observation) -> Step:
-        return Step(None)
+    def step(self, now: Observation) -> Wish:
+        return Wish(None)
 
 
 class Stopped(State):
-    """A guard or the user has stopped the arm, for `reason`."""
+    """A monitor or the user has stopped the arm, for `reason`."""
 
     follows_order, is_latched = False, True
 
-    def __init__(self, context: Context, reason: Reason | None) -> None:
-        super().__init__(context)
+    def __init__(self, job: Job, reason: Reason | None) -> None:
+        super().__init__(job)
         self.reason = reason
 
     def needs(self, now: Observation) -> Needs:
@@ -40,38 +38,22 @@ class Latched(Stopped):
 
     phase = Phase.FAULT
 
-    def step(self, now: Observation) -> Step:
-        return Step(None)
+    def step(self, now: Observation) -> Wish:
+        return Wish(None)
 
 
-class Diagnose(Stopped):
-    """Watch the force sensor with the arm still, to name the cause of a force that was wrong."""
+class Watch(Stopped):
+    """Stand still for a moment before latching, so that the record shows the sensor at rest."""
 
     phase = Phase.STOPPING
 
-    def __init__(
-        self, context: Context, trip: ForceTrip, spring: Spring, was_pressing: bool, time: float
-    ) -> None:
-        super().__init__(context, trip.reason)
-        self._trip, self._spring, self._was_pressing = trip, spring, was_pressing
-        self._stopped_at = time
+    def __init__(self, job: Job, reason: Reason | None, now: Observation) -> None:
+        super().__init__(job, reason)
+        spring, force = now.known.spring, max(abs(now.reading.force), now.reading.touch_force)
+        stiffness = spring.exponent * force / spring.depth(force) if now.trusted else 0.0
+        self._watched = Watched(now.time, stiffness)
 
-    def step(self, now: Observation) -> Step:
-        if now.time - self._stopped_at <= WATCH_TIME:
-            return Step(None)
-        cause = diagnose(
-            self._trip,
-            self.context.sensor,
-            self._spring,
-            self._stopped_at,
-            flipped=self.context.inputs.flipped,
-            pressing=self._was_pressing,
-        )
-        return Step(None, then=latch(self.context, cause))
-
-
-def latch(context: Context, cause: Trip) -> Latched:
-    """The state after a trip. If the top was not where it was thought to be, it is forgotten."""
-    if cause.code in (ReasonCode.COLLISION, ReasonCode.OBJECT_MISSING):
-        context.set_surface(Surface.guess(context.setup, context.limits))
-    return Latched(context, cause.reason)
+    def step(self, now: Observation) -> Wish:
+        if now.time - self._watched.stopped_at <= _WATCH_TIME:
+            return Wish(None)
+        return Wish(None, Latched(self.job, self.reason), (self._watched,))

@@ -11,14 +11,14 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning.primitives.moves import TURN_LENGTH
+from ..envelope.side_load import SideLimits
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
 from ..observation import Observation
 from ..state import STILL, HandState, Phase, Velocity, clamp
 from ..trips import Collision
-from .at_rest import Diagnose, Stopped, latch
-from .base import State, Step
-from .in_contact import InContact
+from .at_rest import Latched, Stopped, Watch
+from .base import Job, Wish
 
 _SPACING, _POINTS = 0.0003, 100  # m between the points of a trail, and how many it keeps
 _SPEEDS = (0.002, 0.015)  # m/s, the least and the greatest
@@ -57,42 +57,35 @@ class BackOff(Stopped):
 
     def __init__(
         self,
-        interrupted: State,
+        job: Job,
         collision: Collision,
         way: Iterable[HandState],
         free_height: float | None,
         now: Observation,
     ) -> None:
-        super().__init__(interrupted.context, collision.reason)
-        self._collision, self._is_felt = collision, collision.slack_at is None
-        self._known, self._was_pressing = interrupted.knowledge, isinstance(interrupted, InContact)
+        super().__init__(job, collision.reason)
+        self._is_felt, self._began = collision.slack_at is None, now.time
         self._way, self._free_height = deque(map(_point, way)), free_height
-        guard = self.context.side_load
-        lever = guard.limits.torque / guard.limits.force
+        limits = SideLimits.of(job.setup, job.limits)
         # Each part of the wrench counts as a force. Pressing is no collision.
-        self._weights = np.array([1, 1, free_height is None, *[1 / lever] * 3])
-        first = self._weights * guard.load(now.reading)
+        self._weights = np.array([1, 1, free_height is None, *[limits.force / limits.torque] * 3])
+        first = self._weights * now.room.load
         self._direction = first / max(math.hypot(*first), 1e-9)
+        self._stiffness = SideLimits.stiffness(now.known.spring.secant, now.side_stiffness)
         self._elapsed, self._least_load, self._berth = 0.0, math.inf, _BERTH
         self._has_unloaded = False  # The sensor has shown the load going as the hand went back.
 
     def needs(self, now: Observation) -> Needs:
         return Needs.WRENCH
 
-    def step(self, now: Observation) -> Step:
-        if self.context.inputs.flipped:
-            return self.wait(now)
-        if velocity := self._velocity(now):
-            return Step(velocity)
-        if self._has_unloaded:
-            return Step(None, then=latch(self.context, self._collision))
-        return self.wait(now)
+    def step(self, now: Observation) -> Wish:
+        if now.flipped_at < self._began and (velocity := self._velocity(now)):
+            return Wish(velocity)
+        return Wish(None, Latched(self.job, self.reason)) if self._has_unloaded else self.wait(now)
 
-    def wait(self, now: Observation) -> Step:
-        """Give up, and find out whether the sensor is at fault."""
-        spring = self._known.spring
-        then = Diagnose(self.context, self._collision, spring, self._was_pressing, now.time)
-        return Step(None, then)
+    def wait(self, now: Observation) -> Wish:
+        """Give up, and let the record show whether the sensor is at fault."""
+        return Wish(None, Watch(self.job, self.reason, now))
 
     def _velocity(self, now: Observation) -> Velocity | None:
         """The hand's velocity, or None once it is free or can do no more."""
@@ -111,7 +104,7 @@ class BackOff(Stopped):
 
     def _load(self, now: Observation) -> float:
         """What is left of the collision's load."""
-        return float(self._direction @ (self._weights * self.context.side_load.load(now.reading)))
+        return float(self._direction @ (self._weights * now.room.load))
 
     def _grows(self, now: Observation) -> bool:
         """The arm first runs on for a moment. After that, a load that grows ends the attempt."""
@@ -125,9 +118,9 @@ class BackOff(Stopped):
         speed = _SPEEDS[1]
         if self._is_felt:
             load = self._load(now)
-            self._has_unloaded |= load < now.reading.touch_force + now.reading.wander
+            self._has_unloaded |= load < now.reading.touch_force + now.wander
             time_constant = _DELAYS_TO_UNLOAD * (now.arm_delay + _SENSING_TIME)
-            speed = clamp(load / self._known.side_stiffness / time_constant, *_SPEEDS)
+            speed = clamp(load / self._stiffness / time_constant, *_SPEEDS)
         if self._has_unloaded and self._free_height is None:
             self._berth -= speed * now.dt
             if self._berth < 0:

@@ -1,23 +1,26 @@
 """Taking the finger straight up, to the height at which it travels."""
 
-import math
-
-from ...reasons import Reason
-from ..estimation.knowledge import Knowledge
+from ...reasons import Reason, ReasonCode
+from ..events import Lifted
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
+from ..monitors.contact import force_tolerance
+from ..monitors.free_finger import LiftMonitor
+from ..monitors.patience import Patience
 from ..observation import Observation
-from ..safety.free_finger import LiftGuard, check_unloaded
-from ..safety.normal_force import force_tolerance
 from ..state import Phase, Velocity
+from ..trips import ForceTrip
 from .at_rest import Idle, Latched, Stopped
-from .base import Context, State, Step
+from .base import Job, State, Wish
 from .look_aside import LookAside
 from .measure import CAMERA_LAG, MeasureLifted
 from .return_hand import ReturnHand
 from .transit import MoveToPlace, descend_blindly
 
 _HEIGHT_SLACK = 0.002  # m under the travel height, from which the finger counts as lifted.
+_LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count.
+_RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the finger has turned back.
+_UNLOADING_TIME = 0.2  # s that a lifted finger's reading may take to come back to its tare.
 
 
 def _rise_to(height: float, now: Observation, speed: float) -> Velocity | None:
@@ -28,62 +31,58 @@ def _rise_to(height: float, now: Observation, speed: float) -> Velocity | None:
 
 
 class Lift(State):
-    """Rise, and keep what the last touch showed if the sensor then reads zero again.
+    """Rise, and see that the sensor then reads zero again.
 
-    Until `runs_on_until`, the force may still grow from an arm that was on its way down.
+    If the arm `runs_on`, it was on its way down, and the force may still grow for a moment.
     """
 
     phase, is_airborne = Phase.LIFT, True
 
-    def __init__(
-        self, context: Context, unproven: Knowledge | None = None, runs_on_until: float = -math.inf
-    ) -> None:
-        super().__init__(context)
-        self._unproven, self._runs_on_until = unproven, runs_on_until
-        self._guard = LiftGuard()
-
-    @property
-    def unproven(self) -> Knowledge | None:
-        return self._unproven
+    def __init__(self, job: Job, now: Observation, runs_on: bool = False) -> None:
+        super().__init__(job)
+        self._still_since = now.time - _LOOK_BACK
+        self._rises_from = now.time + runs_on * (now.arm_delay + _RUN_ON)
+        self._monitor, self._patience = LiftMonitor(), Patience(_UNLOADING_TIME)
 
     def needs(self, now: Observation) -> Needs:
         """Rising takes only the arm. The hand itself may be what hides the markers."""
         return Needs.ARM if self._rise(now) else self._needs_when_up()
 
-    def step(self, now: Observation) -> Step:
-        context = self.context
-        top = self.knowledge.surface.height(now.aim.x, now.aim.y)
-        if now.hand.z < top + context.limits.approach_gap:
-            context.object_still_since = now.time + CAMERA_LAG
+    def step(self, now: Observation) -> Wish:
+        job, force = self.job, now.reading.force
+        if now.hand.z < now.known.surface.height(now.aim.x, now.aim.y) + job.limits.approach_gap:
+            self._still_since = now.time + CAMERA_LAG
         if velocity := self._rise(now):
-            if now.time > self._runs_on_until:
-                self._guard.check(now.reading)
-            return Step(velocity)
-        if self._unproven is not None:
-            tolerance = force_tolerance(context.limits, context.setup.force_range[1])
-            check_unloaded(now.reading, tolerance)
-            context.knowledge, self._unproven = self._unproven, None
-        context.side_load.set_zero(now.reading)
-        return Step(then=self._next(now))
+            if now.time > self._rises_from:
+                self._monitor.check(now)
+            return Wish(velocity)
+        if now.trusted is None:
+            return Wish(then=self._next(now), events=(Lifted(),))
+        if abs(force) < force_tolerance(job.limits, now, job.setup.force_range[1]):
+            return Wish(events=(Lifted(),))
+        if self._patience.is_spent(True, now.dt):
+            raise ForceTrip(
+                ReasonCode.WRENCH_MISMATCH,
+                f"the wrench reads {force:.1f} N with the finger lifted; "
+                "check the sensor and its cable",
+            )
+        return Wish()
 
     def _rise(self, now: Observation) -> Velocity | None:
-        height = self.context.travel_height(now.aim, self.knowledge)
-        return _rise_to(height, now, self.context.limits.travel_speed)
+        return _rise_to(self.job.travel_height(now), now, self.job.limits.travel_speed)
 
     def _needs_when_up(self) -> Needs:
-        return Needs.WRENCH if self.context.job.order.return_hand else Needs.TRACKER
+        return Needs.WRENCH if self.job.order.return_hand else Needs.TRACKER
 
     def _next(self, now: Observation) -> State:
-        order = self.context.job.order
-        if order.calibrate:
-            return (
-                Idle(self.context)
-                if self.context.job.leg_index
-                else descend_blindly(self.context, now)
-            )
-        if order.legs:
-            return MoveToPlace(self.context, now)
-        return ReturnHand(self.context, now) if order.return_hand else MeasureLifted(self.context)
+        job = self.job
+        if job.order.calibrate:
+            return Idle(job) if job.leg_index else descend_blindly(job, now)
+        if job.order.legs:
+            return MoveToPlace(job, now)
+        if job.order.return_hand:
+            return ReturnHand(job, now)
+        return MeasureLifted(job, self._still_since)
 
 
 class LiftUnseen(Lift):
@@ -93,7 +92,7 @@ class LiftUnseen(Lift):
         return Needs.WRENCH
 
     def _next(self, now: Observation) -> State:
-        return LookAside(self.context, now)
+        return LookAside(self.job, now)
 
 
 class Rescue(Stopped):
@@ -104,15 +103,14 @@ class Rescue(Stopped):
 
     phase = Phase.LIFT
 
-    def __init__(self, context: Context, reason: Reason | None, height: float) -> None:
-        super().__init__(context, reason)
+    def __init__(self, job: Job, reason: Reason | None, height: float) -> None:
+        super().__init__(job, reason)
         self._height = height
 
     def needs(self, now: Observation) -> Needs:
         return Needs.ARM
 
-    def step(self, now: Observation) -> Step:
-        if velocity := _rise_to(self._height, now, self.context.limits.travel_speed):
-            return Step(velocity)
-        then = Latched(self.context, self.reason) if self.reason else Idle(self.context)
-        return Step(None, then)
+    def step(self, now: Observation) -> Wish:
+        if velocity := _rise_to(self._height, now, self.job.limits.travel_speed):
+            return Wish(velocity)
+        return Wish(None, Latched(self.job, self.reason) if self.reason else Idle(self.job))

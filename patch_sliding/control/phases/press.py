@@ -4,86 +4,98 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
+from ...mechanics.arrays import Array
 from ...planning.plan import LegKind
 from ...scenario.setup import Setup
+from ..events import Pressed, Wound
 from ..laws.following import force_ceiling
-from ..observation import Observation
+from ..laws.normal_force import is_at_force, is_starved, rise_for_force
+from ..laws.windup import Winding
+from ..monitors.contact import check_stiffness
+from ..observation import Observation, PressSample
 from ..state import Phase, clamp
-from .base import Context, State, Step
+from .base import InContact, Job, State, Wish
+from .check import Check
 from .drag import FollowLeg
-from .in_contact import InContact
-from .touch import Touch
 
 _LEARNING_FORCE = 0.14  # It takes this share of the top of the range to measure the spring.
 _TRACKING_RESERVE = 2.0  # A tracking leg first learns the spring up to this many times its force.
+_CROSSTALK_TIME = 0.12  # s at the first force, over which the sensor's crosstalk is measured.
 # The probe twists with this share of the torque that either contact bears. It takes up to twice
 # that, to stand out from the sensor's noise by this many standard deviations.
 _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
 _PROBE_AGAIN = 1.5  # After a probe that showed nothing, another pays at this many times its force.
 
 
-def begin_pressing(context: Context, contact: Touch) -> State:
-    """The first state of the job's leg, with the finger on the object."""
-    setup, leg = context.setup, context.job.leg
-    force = float((leg.force if setup.control.feedforward else leg.force_upper)[0])
-    if leg.kind == LegKind.TRACK:  # It runs by the clock, and cannot stop to learn the spring.
-        reserve = _TRACKING_RESERVE * float(leg.force_upper.max())
-        return Press(context, contact, min(reserve, force_ceiling(setup, leg)), force)
-    least = _LEARNING_FORCE * setup.force_range[1]
-    if force < least and not contact.press.spring.is_measured:
-        return Press(context, contact, least, force)
-    return Press(context, contact, force, force)
-
-
 class Press(InContact):
-    """Press with `first`, probe the finger's give if that is unknown, and press with `last`."""
+    """Come to `force`. A finger that has just landed gives the sample where it was `last_free`."""
 
     phase = Phase.PRESS
 
-    def __init__(self, context: Context, contact: Touch, first: float, last: float) -> None:
-        super().__init__(context, contact)
-        self._force, self._last = first, last
+    def __init__(self, job: Job, force: float, last_free: PressSample | None = None) -> None:
+        super().__init__(job, force)
+        self._last_free = last_free
+        self._straight_down: list[Array] = []
 
-    def _act(self, now: Observation) -> Step:
-        contact = self.contact
-        is_carry = self.context.job.leg.kind == LegKind.CARRY
-        if is_carry and contact.give.torsion and contact.is_past(self._last, now):
-            # The finger has grip to spare, so it eases off once it is under way.
-            return Step(then=FollowLeg(self.context, contact, now))
-        if velocity := contact.press_to(self._force, now):
-            return Step(velocity)
-        if not contact.give.torsion and self._force >= _PROBE_AGAIN * contact.probed_at:
-            return Step(then=Probe(self, now))
-        if self._force != self._last:
-            self._force = self._last
-            return Step()
-        return Step(then=FollowLeg(self.context, contact, now))
+    def step(self, now: Observation) -> Wish:
+        if self._last_free is not None:
+            check_stiffness(now, self.job.setup, self._last_free)
+        if is_starved(self.force, now):
+            return Wish(then=Check(self, now))
+        if is_at_force(self.force, now):
+            if self._last_free is None:
+                return Wish(then=self._next(now), events=(Pressed(),))
+            self._straight_down.append(now.reading.wrench)
+            if len(self._straight_down) * now.dt >= _CROSSTALK_TIME:
+                return Wish(then=self._next(now), events=(Pressed(np.array(self._straight_down)),))
+        return Wish((0.0, 0.0, rise_for_force(self.force, now, self.job.limits.press_rate), 0.0))
+
+    def _next(self, now: Observation) -> State:
+        known, last = now.known, _leg_force(self.job)
+        if not known.give.torsion and self.force >= _PROBE_AGAIN * known.probed_at:
+            return Probe(self.job, self.force, now)
+        return FollowLeg(self.job, last, now) if self.force == last else Press(self.job, last)
+
+
+def begin_pressing(job: Job, now: Observation, last_free: PressSample | None = None) -> State:
+    """The first state of the job's leg, with the finger on the object."""
+    setup, leg, force = job.setup, job.leg, _leg_force(job)
+    has_grip = leg.kind == LegKind.CARRY and now.known.give.torsion and now.reading.force > force
+    if has_grip and last_free is None:  # The finger eases off once it is under way.
+        return FollowLeg(job, force, now)
+    if leg.kind == LegKind.TRACK:  # It runs by the clock, and cannot stop to learn the spring.
+        force = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(setup, leg))
+    elif not now.known.spring.is_measured:
+        force = max(force, _LEARNING_FORCE * setup.force_range[1])
+    return Press(job, force, last_free)
 
 
 class Probe(InContact):
-    """Twist the finger a little and back, which shows its give, and then go on with `press`."""
+    """Twist the finger a little and back, which shows its give, and then press on."""
 
     phase = Phase.PRESS
 
-    def __init__(self, press: Press, now: Observation) -> None:
-        super().__init__(press.context, press.contact)
-        self._press, self._is_twisted = press, False
-        force = self.contact.probed_at = self.contact.force_target
-        torque = _probe_torque(self.context.setup, force, now.reading.friction_noise[2])
-        self._winding = self.contact.begin_winding(now, torque)
+    def __init__(self, job: Job, force: float, now: Observation) -> None:
+        super().__init__(job, force)
+        torque = _probe_torque(job.setup, force, now.reading.friction_noise[2])
+        self._winding: Winding | None = Winding(now, torque)
+        self._is_twisted = False
 
-    def _act(self, now: Observation) -> Step:
+    def step(self, now: Observation) -> Wish:
+        self._winding = self._winding or Winding(now)
         if velocity := self._winding.step(now):
-            return Step(velocity)
-        # The sideways load is too slight here to tell the finger's give from the sensor's
-        # crosstalk.
-        sideways = self.contact.give.sideways
-        self.contact.end_winding(self._winding)
-        self.contact.give = replace(self.contact.give, sideways=sideways)
-        if self._is_twisted:
-            return Step(then=self._press)
-        self._winding, self._is_twisted = self.contact.begin_winding(now), True
-        return Step()
+            return Wish(velocity)
+        # The sideways load is too slight here to tell the finger's give from crosstalk.
+        give = replace(self._winding.give, sideways=now.known.give.sideways)
+        then = Press(self.job, _leg_force(self.job)) if self._is_twisted else None
+        self._winding, self._is_twisted = None, True
+        return Wish(then=then, events=(Wound(give, self.force),))
+
+
+def _leg_force(job: Job) -> float:
+    return float((job.leg.force if job.setup.control.feedforward else job.leg.force_upper)[0])
 
 
 def _probe_torque(setup: Setup, force: float, noise: float) -> float:

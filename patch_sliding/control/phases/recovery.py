@@ -1,40 +1,39 @@
-"""What the controller does after a guard has tripped."""
+"""What the controller does after a trip."""
+
+from dataclasses import replace
 
 from ...planning import ReasonCode
+from ..events import LegEnded, MissedTop
 from ..inputs import Needs
 from ..observation import Observation
 from ..state import Ending, HandState, Phase
 from ..trips import Collision, ForceTrip, Trip
 from .approach import Approach
-from .at_rest import Diagnose, Latched, latch
+from .at_rest import Latched, Watch
 from .back_off import BackOff, Trail
-from .base import State
-from .in_contact import InContact
+from .base import InContact, State, Wish
 from .lift import Lift, LiftUnseen
 from .look_aside import look_distance
 from .transit import MoveToPlace
 from .unwind import begin_unwinding
 
-_RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the finger has turned back.
 _MOST_LOOKS = 2  # The hand moves aside this often for one order.
 
 
-def state_after(trip: Trip, state: State, now: Observation, trail: Trail) -> State:
-    """The state that follows `state`, in which `trip` was raised."""
-    context = state.context
+def recover(trip: Trip, state: State, now: Observation, trail: Trail) -> Wish:
+    """What takes the place of the wish of `state`, in which `trip` was raised."""
+    job = state.job
     if state.is_latched:
-        return latch(context, trip)
+        return Wish(None, Latched(job, trip.reason))
     if _may_be_hidden(trip, state, now):
-        return _uncover(state)
+        return _uncover(state, now)
     if _may_be_another_copy(trip, state, now):
-        context.set_surface(context.knowledge.surface.widened(context.setup))
-        return Lift(context, runs_on_until=now.time + now.arm_delay + _RUN_ON)
+        return Wish(None, Lift(job, now, runs_on=True), (MissedTop(),))
     if isinstance(trip, Collision):
-        return _back_off(trip.at(now.hand), state, now, trail)
+        return Wish(None, _back_off(trip, state, now, trail))
     if isinstance(trip, ForceTrip):
-        was_pressing = isinstance(state, InContact)
-        return Diagnose(context, trip, state.knowledge.spring, was_pressing, now.time)
-    return Latched(context, trip.reason)
+        return Wish(None, Watch(job, trip.reason, now))
+    return Wish(None, Latched(job, trip.reason))
 
 
 def _may_be_hidden(trip: Trip, state: State, now: Observation) -> bool:
@@ -42,31 +41,28 @@ def _may_be_hidden(trip: Trip, state: State, now: Observation) -> bool:
     return (
         trip.code == ReasonCode.POSE_LOST
         and state.needs(now) == Needs.TRACKER
-        and state.context.job.looks < _MOST_LOOKS
-        and look_distance(state.context.limits, now.pose_noise) > 0
+        and state.job.looks < _MOST_LOOKS
+        and look_distance(state.job.limits, now.pose_noise) > 0
     )
 
 
-def _uncover(state: State) -> State:
+def _uncover(state: State, now: Observation) -> Wish:
     if isinstance(state, MoveToPlace):
         state.go_on_unseen()
-        return state
-    job = state.context.job
-    job.looks += 1
-    if job.order.legs:
-        job.ending = Ending.HIDDEN
-    lift = LiftUnseen(state.context, state.unproven)
-    return begin_unwinding(state.contact, lift) if isinstance(state, InContact) else lift
+        return Wish(None)
+    lift = LiftUnseen(replace(state.job, looks=state.job.looks + 1), now)
+    then = begin_unwinding(state, lift, now) if isinstance(state, InContact) else lift
+    return Wish(None, then, (LegEnded(Ending.HIDDEN),) if state.job.order.legs else ())
 
 
 def _may_be_another_copy(trip: Trip, state: State, now: Observation) -> bool:
     """Whether the top is not where an earlier slide found it, but where a copy's could be."""
-    surface, hand = state.context.knowledge.surface, now.hand
+    surface, hand = now.known.surface, now.hand
     if not surface.is_measured or surface.is_current:
         return False
     if state.phase == Phase.APPROACH:
         return trip.code == ReasonCode.OBJECT_MISSING
-    wide = surface.widened(state.context.setup)
+    wide = surface.widened(state.job.setup)
     highest = wide.height(hand.x, hand.y) + wide.height_doubt(hand.x, hand.y)
     is_landing = state.phase in (Phase.DESCEND, Phase.TARE)
     return is_landing and trip.code == ReasonCode.COLLISION and hand.z < highest
@@ -77,9 +73,7 @@ def _back_off(collision: Collision, state: State, now: Observation, trail: Trail
     if collision.slack_at is not None:
         x, y, heading = collision.slack_at
         way = [HandState(x, y, now.aim.z, heading)]
-    if isinstance(state, Approach):
-        free_height = state.landing.hover_height
-    elif isinstance(state, InContact):
-        top = state.knowledge.surface.height(now.aim.x, now.aim.y)
-        free_height = top + state.context.limits.approach_gap
-    return BackOff(state, collision, way, free_height, now)
+    if isinstance(state, Approach | InContact):
+        free_height = now.known.surface.height(now.aim.x, now.aim.y) + state.job.limits.approach_gap
+        free_height = max(free_height, now.room.highest_top)
+    return BackOff(state.job, collision, way, free_height, now)

@@ -6,12 +6,12 @@ from ...planning.plan import NoPlan
 from ..inputs import Needs
 from ..laws.flight import Flight
 from ..laws.point_to_point import closing_speed, is_near, toward_pose
+from ..monitors.free_finger import BumpMonitor
 from ..observation import Observation
-from ..safety.free_finger import BumpGuard
 from ..state import Phase
 from ..trips import Trip
 from .at_rest import Idle
-from .base import Context, State, Step
+from .base import Job, State, Wish
 
 _ARRIVED = (0.0002, 0.002)  # m and rad
 
@@ -21,30 +21,28 @@ class ReturnHand(State):
 
     phase, is_airborne = Phase.MOVE, True
 
-    def __init__(self, context: Context, now: Observation) -> None:
-        super().__init__(context)
-        first, aim = context.slide.first_hand or now.aim, now.aim
+    def __init__(self, job: Job, now: Observation) -> None:
+        super().__init__(job)
+        first, aim = job.first_hand or now.aim, now.aim
         self._target = (first.x, first.y, first.heading)
-        self._height = max(first.z, context.travel_height(first, context.knowledge))
+        self._height = max(first.z, job.travel_height(now))
         try:
-            detour = context.transit.detour(np.array([aim.x, aim.y]), np.array(self._target[:2]))
+            detour = job.transit.detour(np.array([aim.x, aim.y]), np.array(self._target[:2]))
         except NoPlan as refusal:
             raise Trip(refusal.code, f"on the way back, {refusal.explanation}") from None
-        self._flight = Flight(
-            context.transit, aim, detour.tolist(), self._target, context.limits.clearance
-        )
+        self._flight = Flight(job.transit, aim, detour.tolist(), self._target, job.limits.clearance)
         self._flight.height = max(self._flight.height, self._height)
-        self._guard, self._is_over_target = BumpGuard(), False
+        self._monitor, self._is_over_target = BumpMonitor(), False
 
     def needs(self, now: Observation) -> Needs:
         return Needs.WRENCH
 
-    def step(self, now: Observation) -> Step:
-        self._guard.check(now.reading, now.dt)
+    def step(self, now: Observation) -> Wish:
+        self._monitor.check(now)
         if not self._is_over_target and (velocity := self._flight.step(now)):
-            return Step(velocity)
+            return Wish(velocity)
         self._is_over_target, gap = True, self._height - now.aim.z
         if is_near(now.aim, self._target, *_ARRIVED) and abs(gap) < _ARRIVED[0]:
-            return Step(None, then=Idle(self.context))
-        vx, vy, _, omega = toward_pose(now.aim, self._target, self.context.reach, now.speeds)
-        return Step((vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega))
+            return Wish(None, then=Idle(self.job))
+        vx, vy, _, omega = toward_pose(now.aim, self._target, self.job.reach, now.speeds)
+        return Wish((vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega))

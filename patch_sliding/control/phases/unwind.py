@@ -4,32 +4,32 @@ from __future__ import annotations
 
 import math
 
+from ..events import Wound
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
 from ..laws.windup import Winding
+from ..monitors.under_way import STALL_TIME
 from ..observation import Observation
 from ..state import Phase
 from ..trips import Collision
-from .base import State, Step
-from .in_contact import InContact
-from .touch import Touch
+from .base import InContact, State, Wish
 
 _LIGHT_TOUCH = 1.0  # N. Under this force, the finger's friction may be lost in the sensor's noise.
 _RETURN_SPEED, _RETURNED = 0.015, 0.0003  # m/s and m
 
 
-def begin_unwinding(contact: Touch, then: State) -> State:
+def begin_unwinding(pressing: InContact, then: State, now: Observation) -> State:
     """The first of the states that unwind the finger, and go on with `then`."""
-    if contact.stall.has_stalled and contact.force_target < _LIGHT_TOUCH:
-        return ReturnToSlack(contact, then)
-    return Unwind(contact, then)
+    is_too_light = pressing.force < _LIGHT_TOUCH + now.wander
+    kind = ReturnToSlack if is_too_light and now.room.stretched_for > STALL_TIME else Unwind
+    return kind(pressing.force, then, now)
 
 
 class _Unwinding(InContact):
     phase = Phase.MEASURE
 
-    def __init__(self, contact: Touch, then: State) -> None:
-        super().__init__(then.context, contact)
+    def __init__(self, force: float, then: State) -> None:
+        super().__init__(then.job, force)
         self._then = then
 
     def needs(self, now: Observation) -> Needs:
@@ -38,42 +38,36 @@ class _Unwinding(InContact):
 
 
 class Unwind(_Unwinding):
-    """Move until the sensor reads no load. A stall that this does not explain is a snag."""
+    """Move until the sensor reads no load. A stall that this does not undo is a snag."""
 
-    def __init__(self, contact: Touch, then: State) -> None:
-        super().__init__(contact, then)
-        self._winding: Winding | None = None
+    def __init__(self, force: float, then: State, now: Observation) -> None:
+        super().__init__(force, then)
+        self._winding, self._has_stalled = Winding(now), now.room.stretched_for > STALL_TIME
 
-    def _act(self, now: Observation) -> Step:
-        contact = self.contact
-        if self._winding is None:
-            self._winding = contact.begin_winding(now)
-            contact.stall.note_unwinding(now)
+    def step(self, now: Observation) -> Wish:
         if velocity := self._winding.step(now):
-            return Step(velocity)
-        contact.end_winding(self._winding)
-        contact.stall.note_unwound(now)
-        if contact.stall.has_stalled:
+            return Wish(velocity)
+        if self._has_stalled and now.room.stretched_for > STALL_TIME:
             raise Collision(
-                "the hand went on while the object did not follow, and the wrench does not show it",
-                "free the fingertip, and check the force sensor",
-                slack_at=contact.stall.anchor,
+                "the hand went on while the object did not follow, and the wrench does not show "
+                "it; free the fingertip, and check the force sensor",
+                now.hand,
+                slack_at=now.room.slack_at,
             )
-        return Step(then=self._then)
+        return Wish(then=self._then, events=(Wound(self._winding.give),))
 
 
 class ReturnToSlack(_Unwinding):
     """After a stall with too little load to feel, go back to where the finger was slack."""
 
-    def __init__(self, contact: Touch, then: State) -> None:
-        super().__init__(contact, then)
+    def __init__(self, force: float, then: State, now: Observation) -> None:
+        super().__init__(force, then)
         # The place is fixed now, or an object that follows the finger would carry it along.
-        self._x, self._y, _ = contact.stall.anchor
+        self._x, self._y, _ = now.room.slack_at
 
-    def _act(self, now: Observation) -> Step:
+    def step(self, now: Observation) -> Wish:
         dx, dy = self._x - now.aim.x, self._y - now.aim.y
         if (distance := math.hypot(dx, dy)) < _RETURNED:
-            self.contact.stall.note_slack(now)
-            return Step(then=Unwind(self.contact, self._then))
+            return Wish(then=Unwind(self.force, self._then, now))
         rate = closing_speed(distance, _RETURN_SPEED) / distance
-        return Step((rate * dx, rate * dy, 0.0, 0.0))
+        return Wish((rate * dx, rate * dy, 0.0, 0.0))

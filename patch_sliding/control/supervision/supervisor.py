@@ -20,6 +20,7 @@ from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ...scenario import EdgeGoal, Obstacle, Scenario, TrackingGoal
 from ...scenario.task import Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
+from .diagnosis import diagnose
 from .measured import as_measured
 
 # The finger lifts within this share of the tolerance. The rest is for the object's last shift.
@@ -27,7 +28,6 @@ _LIFT_WITHIN = 0.85
 _SIGMAS = 3.5  # The measured pose must be inside the tolerance by this many standard errors.
 _MOST_TIMES_STUCK = 4  # An object that stays put on this many plans in a row counts as blocked.
 _LEAST_GAP_SHARE = 0.4  # A slide gives up at this share of the clearance, or of its first gap.
-_GREATEST_CAMERA_LAG = 0.25  # s. A camera and tags take 0.1.
 # Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
 # copied.
 _LOCK = threading.Lock()
@@ -35,7 +35,7 @@ _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
     Ending.SLIPPED: "the finger slid over the object",
-    Ending.STUCK: "the finger slid and the object stayed",
+    Ending.STUCK: "the finger went on and the object was not seen to follow",
     Ending.EDGE: "the finger neared the object's edge",
     Ending.REACH: "the arm neared the end of its reach",
     Ending.TABLE: "the object neared the table's edge",
@@ -153,7 +153,7 @@ class Supervisor:
             self._next()
             return None
         failure = self._giving_up or self._shortfall(status)
-        verdict = self.result(status, failure and self._true_cause(status, failure))
+        verdict = self.result(status, failure and self._as_seen(failure))
         if self._cancelled or not (self.return_hand and self.attempts):
             return verdict
         self._verdict = verdict
@@ -163,6 +163,8 @@ class Supervisor:
     def result(self, status: Status, failure: Reason | None) -> SlideResult:
         """The verdict as things stand: a success if there is no `failure`."""
         pose = self.pose_in(status)
+        if failure and failure == status.why:
+            failure = diagnose(failure, status.record)
         return SlideResult(
             not failure,
             failure or ARRIVED,
@@ -282,31 +284,14 @@ class Supervisor:
         )
         return first_plan(request, attempts)
 
-    def _true_cause(self, status: Status, failure: Reason) -> Reason:
-        """A failure that the rig explains is not the friction's fault, nor the object's."""
-        if not self.attempts or self._cancelled:
+    def _as_seen(self, failure: Reason) -> Reason:
+        """A slide that mostly ended with the object hidden has failed for that."""
+        if self._cancelled or len(self._hiding_places) <= self.attempts / 2:
             return failure
-        if status.rig.camera_lag > _GREATEST_CAMERA_LAG:
-            return Reason(
-                ReasonCode.POSE_DELAYED,
-                f"the cameras lag by about {status.rig.camera_lag:.1f} s, "
-                "which is too much to steer by; check their driver's queue and load",
-            )
-        if finding := status.rig.miscalibration:
-            return failure.followed_by(f". It seems that {finding}")
-        if len(self._hiding_places) > self.attempts / 2:
-            return Reason(
-                ReasonCode.POSE_LOST,
-                "the hand hides the object wherever it presses; move the camera or the tag",
-            )
-        if self._last_ending == Ending.STUCK and status.rig.height < self._setup.height / 2:
-            return Reason(
-                ReasonCode.OBJECT_MISSING,
-                f"the finger landed {1000 * status.rig.height:.1f} mm over the table and nothing "
-                "moved with it, so it seems to be on the bare table; "
-                "check that the object is where the cameras say",
-            )
-        return failure
+        return Reason(
+            ReasonCode.POSE_LOST,
+            "the cameras lost the object under the hand on most plans; move the camera or the tag",
+        )
 
     def _next(self, return_hand: bool = False) -> None:
         """Order the finger to lift."""
@@ -340,9 +325,10 @@ class Supervisor:
 
 
 def _blocked(status: Status) -> Reason:
+    height = status.rig.height
+    landed = f", {1000 * height:.1f} mm over the table," if math.isfinite(height) else ""
     return Reason(
         ReasonCode.OBJECT_BLOCKED,
-        f"the finger slides over the object at {status.force_target:.1f} N and does not move it; "
-        "something blocks it, "
-        "or it takes more force",
+        f"the finger dragged with {status.force_target:.1f} N{landed} and the cameras did not show "
+        "the object following; check that it is under the finger and free to move, and their delay",
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...control import Controller, HandState
 from ...control.arm_model import ArmModel
-from ...control.safety.arm_guard import GREATEST_TILT, LEAST_JOINT_MARGIN
+from ...control.envelope.arm import GREATEST_TILT, LEAST_JOINT_MARGIN
 from ...control.trips import Trip
 from ...mechanics.arrays import Array
 from ...planning import Reach, ReasonCode

@@ -24,7 +24,7 @@ from ...reasons import Reason, ReasonCode
 from ...scenario.reading import parse_object
 from ...scenario.task import EdgeGoal
 from ...wire.obstacles import read_obstacles
-from ...wire.readings import planar_path, planar_pose
+from ...wire.readings import force_record, planar_path, planar_pose
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -169,6 +169,7 @@ def status(message: Any) -> Status:
         tracking_rms=message.tracking_rms,
         name=message.name,
         time_left=message.time_left,
+        record=force_record(message),
         pose_error=tuple(message.pose_error.tolist()),
         rig=_rig(message.rig),
         **_peaks(message),

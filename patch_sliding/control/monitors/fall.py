@@ -11,7 +11,7 @@ _TIPPED, _TIPPED_IF_FLIPPING = math.radians(10), math.radians(30)
 _FLIP = math.radians(3)  # A tracker whose tilt has once stepped by this much is one that flips.
 
 
-class FallGuard:
+class FallMonitor:
     """It judges against how the object lay between slides, so that no calibration counts."""
 
     def __init__(self) -> None:

@@ -11,6 +11,7 @@ from ...planning.collision.checker import CollisionChecker
 from ...planning.plan import GREATEST_SPEED, Leg, LegKind
 from ...reasons import ReasonCode
 from ...scenario.setup import Setup
+from ..envelope.keep_in import KeepIn
 from ..state import Order
 from ..trips import Trip
 
@@ -20,7 +21,7 @@ _REACH_SLACK = 0.001  # m, for rounding on the way from the planner
 
 
 def check_order(
-    order: Order, setup: Setup, reach: Reach, pressed_on: Array | None
+    order: Order, setup: Setup, reach: Reach, keep_in: KeepIn, pressed_on: Array | None
 ) -> CollisionChecker:
     """The obstacles that hold for the order.
 
@@ -50,12 +51,19 @@ def check_order(
                 ReasonCode.BAD_PLAN,
                 f"leg {number} {flaw}; do the planner and the controller have the same settings?",
             )
+        for point in (*leg.hand_path[:, :2].tolist(), *leg.detour.tolist()):
+            if where := keep_in.outside(point):
+                raise Trip(
+                    ReasonCode.KEEP_IN,
+                    f"the plan leads the fingertip to {where}; "
+                    "choose another goal, or widen keep_in",
+                )
         before = leg.object_path[-1]
     return checker
 
 
 def _collision(leg: Leg, checker: CollisionChecker) -> str:
-    """Only at the leg's samples, which is quick. `WorkspaceGuard` watches the way between."""
+    """Only at the leg's samples, which is quick. `WorkspaceMonitor` watches the way between."""
     if checker.finger_gap(leg.hand_path) <= 0:
         return f"leads the finger into {checker.nearest_to_finger(leg.hand_path)}"
     poses = leg.object_path[:: len(leg.object_path) // _CHECKED_POSES + 1]

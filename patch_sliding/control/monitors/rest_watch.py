@@ -29,7 +29,7 @@ class RestWatch:
             return None
         self._least_force = min(self._least_force + _WANDER * now.dt, force)
         cure = "; stop whatever else moves the arm, or press the emergency stop"
-        if force - self._least_force > now.reading.bump_force + now.reading.wander:
+        if force - self._least_force > now.reading.bump_force + now.wander:
             return Reason(ReasonCode.UNCOMMANDED, f"the finger presses harder unasked{cure}")
         sunk = self._hand.z - hand.z
         shifted = math.hypot(hand.x - self._hand.x, hand.y - self._hand.y)

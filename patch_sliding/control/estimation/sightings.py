@@ -1,14 +1,15 @@
 """The cameras' last poses of the object: how noisy they are, and where an object at rest is."""
 
+from __future__ import annotations
+
 import itertools
 import math
-from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...mechanics.arrays import Array
-from ..observation import PoseNoise
+from ..state import PoseNoise
 
 _MEMORY = 300  # poses
 _NOISE_SAMPLES = 100  # The estimate of the noise is a mean over this many poses.
@@ -31,37 +32,40 @@ class Measurement:
     error: tuple[float, float]  #: standard errors of each coordinate and of the angle
 
 
-class PoseFilter:
-    """Call `note` once a step."""
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    """The last few seconds of poses, each with its time."""
 
-    def __init__(self) -> None:
-        self._poses: deque[tuple[float, Array]] = deque(maxlen=_MEMORY)
-        self._variance, self._period, self._count = np.zeros(3), 0.01, 0
+    poses: tuple[tuple[float, Array], ...] = ()
+    variance: Array = field(default_factory=lambda: np.zeros(3))
+    period: float = 0.01
+    count: int = 0  #: So many poses have gone into the variance.
 
     @property
     def noise(self) -> PoseNoise:
         """The noise and the rate of the poses so far."""
-        x, y, angle = self._variance.tolist()
-        return PoseNoise(math.sqrt((x + y) / 2), math.sqrt(angle), self._period)
+        x, y, angle = self.variance.tolist()
+        return PoseNoise(math.sqrt((x + y) / 2), math.sqrt(angle), self.period)
 
-    def note(self, now: float, pose: Array | None) -> None:
-        """Take in the newest pose, which may be the same as at the last step."""
-        poses = self._poses
+    def including(self, now: float, pose: Array | None) -> Sightings:
+        """The same with the newest pose, which may be that of the last step."""
+        poses = self.poses
         if pose is None or (poses and poses[-1][1] is pose):
-            return
-        if len(poses) >= 2:
-            self._count += 1
-            share = 1 / min(self._count, _NOISE_SAMPLES)
-            squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # A steady motion cancels.
-            if self._count > _FIRST_SAMPLES:  # A jump is no noise.
-                squared = np.minimum(squared, _OUTLIER**2 * self._variance + 1e-12)
-            self._variance += share * (squared - self._variance)
-            self._period += share * (min(now - poses[-1][0], _LONGEST_PERIOD) - self._period)
-        poses.append((now, pose))
+            return self
+        longer = (*poses[-_MEMORY:], (now, pose))
+        if len(poses) < 2:
+            return Sightings(longer)
+        share = 1 / min(self.count + 1, _NOISE_SAMPLES)
+        squared = (pose - 2 * poses[-1][1] + poses[-2][1]) ** 2 / 6  # A steady motion cancels.
+        if self.count >= _FIRST_SAMPLES:  # A jump is no noise.
+            squared = np.minimum(squared, _OUTLIER**2 * self.variance + 1e-12)
+        variance = self.variance + share * (squared - self.variance)
+        period = self.period + share * (min(now - poses[-1][0], _LONGEST_PERIOD) - self.period)
+        return Sightings(longer, variance, period, self.count + 1)
 
     def recent(self) -> Array:
         """The mean of the last few poses."""
-        return np.mean(self._since(self._poses[-1][0] - _RECENT), axis=0)
+        return np.mean(self._since(self.poses[-1][0] - _RECENT), axis=0)
 
     def measure(self, now: float, since: float) -> Measurement | None:
         """Where the object has lain from `since` on, or None while that takes more poses."""
@@ -78,28 +82,18 @@ class PoseFilter:
         precise = (
             position < _PRECISION[0]
             and angle < _PRECISION[1]
-            and len(poses) * self._period > 0.7 * _SHORTEST_LOOK
+            and len(poses) * self.period > 0.7 * _SHORTEST_LOOK
         )
-        patient = len(poses) * self._period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
+        patient = len(poses) * self.period > 0.9 * _LONGEST_LOOK or looked > 2 * _LONGEST_LOOK
         return Measurement(poses.mean(axis=0), (position, angle)) if precise or patient else None
 
     def has_left(self, pose: Array) -> bool:
         """Whether the object clearly no longer lies at `pose`."""
-        return self._is_off(self.recent(), pose)
-
-    def came_to_rest(self, pose: Array, since: float) -> float:
-        """The last time, from `since` on, at which the object was seen clearly off `pose`."""
-        return max(
-            (heard for heard, seen in self._poses if heard > since and self._is_off(seen, pose)),
-            default=since,
-        )
-
-    def _is_off(self, seen: Array, pose: Array) -> bool:
-        allowed = _MOTION_SIGMAS * np.sqrt(self._variance) + _LEAST_MOTION
-        return bool((np.abs(seen - pose) > allowed).any())
+        allowed = _MOTION_SIGMAS * np.sqrt(self.variance) + _LEAST_MOTION
+        return bool((np.abs(self.recent() - pose) > allowed).any())
 
     def _since(self, time: float) -> Array:
-        newest_first = itertools.takewhile(lambda entry: entry[0] >= time, reversed(self._poses))
+        newest_first = itertools.takewhile(lambda entry: entry[0] >= time, reversed(self.poses))
         return np.array([pose for _, pose in newest_first]).reshape(-1, 3)[::-1]
 
     def _find_step(self, poses: Array) -> int:
@@ -108,6 +102,6 @@ class PoseFilter:
         after = len(poses) - before
         sums = np.cumsum(poses - poses.mean(axis=0), axis=0)[:-1]
         weights = 1 / before + 1 / after
-        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(self._variance * weights), _LEAST_MOTION)
+        allowed = np.maximum(_MOTION_SIGMAS * np.sqrt(self.variance * weights), _LEAST_MOTION)
         excess = (np.abs(sums) * weights / allowed).max(axis=1)
         return int(excess.argmax()) + 1 if excess.max() > 1 else 0

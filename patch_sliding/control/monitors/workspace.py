@@ -25,7 +25,7 @@ _WORSENING = 0.0005  # m by which a leg that starts past a limit may get further
 _PERIOD = 0.05  # s between two checks
 
 
-class WorkspaceGuard:
+class WorkspaceMonitor:
     """Ends a leg that is past a limit and getting worse, so that the next plan can still lead away
     from it.
     """

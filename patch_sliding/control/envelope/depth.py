@@ -1,0 +1,97 @@
+"""The bound on the normal force: a floor, under which the fingertip is never aimed.
+
+The finger's force grows no faster than the square of its depth. So if it reaches the force F at a
+depth of no less than D, and pressed with at most f at the height z, it stays under F down to
+
+    floor = z - D (1 - sqrt(f / F)) + slope * (the distance from there).
+
+The floor is the lowest of those that are known. One needs no sensor: f = 0 at the highest top that
+the scenario allows, over the table's origin. Each `Proof` gives another. D is first that of the
+stiffest finger that the scenario allows, and a proof at the depth d raises it to d sqrt(F / f).
+
+F is `FORCE_BOUND` times the top of the force range, less the share by which a rubber finger can
+press less than it did, or will again, at the same depth.
+
+It assumes that the object's height and the finger's stiffness are within their tolerances, that
+the top is a plane no steeper than `table_slope`, and that the object is not exchanged unseen.
+"""
+
+import math
+from collections import deque
+
+from ...scenario.setup import Setup
+from ..limits import Limits
+from .values import Sensed
+from .witness import LONGEST_LAG, Proof, Witness
+
+FORCE_BOUND = 1.25  #: The normal force stays under this many times the top of the force range.
+STIFFNESS_DOUBT = 2.0  #: The finger may be this many times stiffer or softer than stated.
+
+_RUBBER_LOSS = 0.1  # Hysteresis takes up to this share of the force, and so does relaxation.
+_MOST_UNPROVEN = 400
+
+
+class Floor:
+    """Call `observe` once a step."""
+
+    def __init__(self, setup: Setup, limits: Limits) -> None:
+        top = setup.force_range[1]
+        self.force = FORCE_BOUND * (1 - _RUBBER_LOSS) * top  #: F
+        #: D
+        self.depth = top / (STIFFNESS_DOUBT * setup.stiffness) * math.sqrt(self.force / top)
+        self.witness = Witness(limits.table_slope)
+        self.slope = limits.table_slope
+        self._geometry = Proof(0.0, 0.0, 0.0, setup.height + setup.height_tolerance, 0.0, 0.0)
+        self._proofs: list[Proof] = []
+        self._unproven: deque[Proof] = deque(maxlen=_MOST_UNPROVEN)
+        self._was_free = True
+
+    def highest_top(self, x: float, y: float) -> float:
+        """Above this height, the finger is surely free."""
+        return self._geometry.z + self.slope * math.hypot(x, y)
+
+    def height(self, x: float, y: float) -> float:
+        """The floor over this point of the table."""
+        return min(self._floor(each, x, y) for each in (self._geometry, *self._proofs))
+
+    def awaits_proof(self, time: float) -> bool:
+        """Whether the sensor has just worked, so that the floor may be about to go down."""
+        return time - self.witness.alive_at < LONGEST_LAG
+
+    def forget_top(self) -> None:
+        """Another copy may have taken the object's place."""
+        self._proofs.clear()
+        self._unproven.clear()
+
+    def observe(self, now: Sensed, rested: float) -> bool:
+        """Take in one step. Returns whether the finger is surely free."""
+        is_free = now.hand.z > self.highest_top(now.hand.x, now.hand.y)
+        if is_free and not self._was_free:  # What had relaxed comes back for the next touch.
+            self._proofs = list(map(_recovered, self._proofs))
+            self._unproven = deque(map(_recovered, self._unproven), _MOST_UNPROVEN)
+        self._was_free, unproven = is_free, self._unproven
+        newest = self.witness.observe(now, is_free, rested)
+        if newest and not (unproven and self._covers(unproven[-1], newest)):
+            unproven.append(newest)
+        proven = None
+        while unproven and unproven[0].time <= self.witness.alive_at:
+            proven = unproven.popleft()
+        if proven and proven.force < self.force:
+            self.depth = max(self.depth, proven.depth * math.sqrt(self.force / proven.force))
+            if not any(self._covers(each, proven) for each in self._proofs):
+                self._proofs = [p for p in self._proofs if not self._covers(proven, p)] + [proven]
+        return is_free
+
+    def _floor(self, proof: Proof, x: float, y: float) -> float:
+        if proof.force >= self.force:
+            return math.inf
+        room = self.depth * (1 - math.sqrt(proof.force / self.force))
+        return proof.z - room + self.slope * math.hypot(x - proof.x, y - proof.y)
+
+    def _covers(self, proof: Proof, other: Proof) -> bool:
+        """Whether the floor of `other` is nowhere lower than that of `proof`."""
+        return self._floor(proof, other.x, other.y) <= self._floor(other, other.x, other.y)
+
+
+def _recovered(proof: Proof) -> Proof:
+    return proof._replace(force=proof.force / (1 - _RUBBER_LOSS))

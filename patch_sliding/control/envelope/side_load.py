@@ -1,0 +1,106 @@
+"""The bound on the sideways force and the torque, by the force sensor.
+
+The hand is held once the load passes a threshold T. The arm goes on for its delay t, and a caught
+finger of stiffness k then adds k v t. So the level speed keeps to
+
+    v <= (PEAK_SHARE limit - T) / (k t).
+
+T is half of that peak, or less if friction cannot give so much. A hand that is held may still go
+straight up, or back toward where the load was slight.
+
+It assumes that the sensor is prompt, and that k is no more than `SideLimits.stiffness`.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...planning.primitives.moves import TURN_LENGTH
+from ...scenario.setup import Setup
+from ..limits import Limits
+from ..state import Velocity
+from .values import Sensed
+
+PEAK_SHARE = 0.9  #: A load may reach this share of its limit. The rest is for what is left over.
+
+# The default limit is this many N, or this many times the top of the force range if that is more.
+_USUAL_LIMIT, _LIMIT_PER_TOP = 50.0, 10 / 3
+_USUAL_LEVER = 0.04  # m, the default limit on the torque over that on the force
+_STIFFEST = 8250.0  # N/m. No rubber fingertip is stiffer sideways.
+_ACROSS_OVER_ALONG = 1.1  # Nor is it more than this many times as stiff as along its axis.
+_REACTION_TIME = 0.03  # s from a load to the command that holds the arm
+_FRICTIONLESS_FORCE = 5.0  # N that cables and inertia may put on a finger which does not press
+_GREATEST_FRICTION = 2.0  # A finger grips with this coefficient, or this many times the stated one.
+
+
+@dataclass(frozen=True)
+class SideLimits:
+    """The loads that even a snag must stay under."""
+
+    force: float  #: N, across the finger
+    torque: float  #: N m, about the fingertip
+
+    @staticmethod
+    def of(setup: Setup, limits: Limits) -> "SideLimits":
+        """Those that `limits` sets, or else ones that leave room for the scenario's own pull."""
+        top = setup.force_range[1]
+        usual = max(_USUAL_LIMIT, _LIMIT_PER_TOP * top)
+        lever = max(_USUAL_LEVER, float(setup.finger.patch.torsion_radius(top)))
+        return SideLimits(limits.side_force_limit or usual, limits.torque_limit or usual * lever)
+
+    @staticmethod
+    def stiffness(along_axis: float, measured: float) -> float:
+        """The stiffest that the finger is taken to be sideways (N/m)."""
+        return min(max(_ACROSS_OVER_ALONG * along_axis, measured), _STIFFEST)
+
+
+class SideLoad:
+    """Call `observe` once a step, and then `allows`."""
+
+    def __init__(self) -> None:
+        self.load: Array = np.zeros(6)  #: The wrench, less that of the free finger.
+        self.pushed_for = 0.0  #: The seconds for which the load has been over its threshold.
+        self.top_speed = 0.0
+        self._zero: Array | None = None
+        self._wants_zero, self._calm_at = True, np.zeros(4)
+
+    def take_zero(self) -> None:
+        """Take a new zero, as soon as the finger is free."""
+        self._wants_zero = True
+
+    def observe(
+        self, now: Sensed, is_free: bool, limits: SideLimits, stiffness: float, friction: float
+    ) -> None:
+        """`friction` is the finger's, as stated."""
+        if self._wants_zero and is_free and now.hears_wrench:
+            self._zero, self._wants_zero = now.wrench, False
+        if self._zero is None:
+            return
+        self.load = now.wrench - self._zero
+        fx, fy, fz, *torques = self.load.tolist()
+        by_friction = _GREATEST_FRICTION * max(friction, 1.0) * abs(fz)
+        peak = PEAK_SHARE * limits.force
+        threshold = min(peak / 2, _FRICTIONLESS_FORCE + now.wander + by_friction)
+        self.top_speed = (peak - threshold) / stiffness / (now.arm_delay + _REACTION_TIME)
+        share = max(
+            math.hypot(fx, fy) / threshold, math.hypot(*torques) / (PEAK_SHARE * limits.torque / 2)
+        )
+        self.pushed_for = self.pushed_for + now.dt if share > 1 else 0.0
+        if share < 1 / 2:
+            self._calm_at = _point(now.hand_pose, now.hand.z)
+
+    def allows(self, velocity: Velocity, now: Sensed) -> bool:
+        """Whether the hand may do anything but go straight up."""
+        if self._zero is None or not now.hears_wrench:
+            return False
+        aim = now.aim
+        back = self._calm_at - _point((aim.x, aim.y, aim.heading), aim.z)
+        motion = np.array([*velocity[:3], TURN_LENGTH * velocity[3]])
+        is_going_back = back @ motion > math.hypot(*back) * math.hypot(*motion) / 2
+        return bool(not self.pushed_for or is_going_back)
+
+
+def _point(pose: Array | tuple[float, float, float], height: float) -> Array:
+    return np.array([pose[0], pose[1], height, TURN_LENGTH * pose[2]])

@@ -1,0 +1,71 @@
+"""Judging the wrench of a finger that lifts, flies or lands. Each check raises `ForceTrip`."""
+
+import math
+
+from ...mechanics.arrays import Array
+from ...reasons import ReasonCode
+from ..observation import Observation
+from ..trips import Collision, ForceTrip
+from .patience import Patience
+
+_DRIFT_RATE = 1.0  # 1/s at which a slow change of the reading is let through in the air.
+_BLOW_TIME = 0.015  # s. A shorter change of the force is the arm's own shaking.
+_GREATEST_GRIP = 3.0  # No friction coefficient is higher.
+
+
+class BumpMonitor:
+    """Call `check` once a step while the finger moves through the air."""
+
+    def __init__(self) -> None:
+        self._free_force: Array | None = None
+        self._patience = Patience(_BLOW_TIME)
+
+    def check(self, now: Observation) -> None:
+        """Trip if the force changes faster than a sensor drifts."""
+        reading = now.reading
+        free = reading.smoothed[:3] if self._free_force is None else self._free_force
+        change = reading.raw[:3] - free
+        self._free_force, size = free + _DRIFT_RATE * now.dt * change, math.hypot(*change.tolist())
+        if self._patience.is_spent(size > reading.bump_force + now.wander, now.dt):
+            raise Collision(
+                f"the force on the free finger changed by {size:.1f} N; "
+                "clear its way, and check object.height",
+                now.hand,
+            )
+
+
+class LiftMonitor:
+    """Call `check` once a step while the finger is told to rise."""
+
+    def __init__(self) -> None:
+        self._least_force = self._least_side = math.inf
+
+    def check(self, now: Observation) -> None:
+        """Trip if the force grows, along the finger or across it."""
+        reading, side = now.reading, math.hypot(*now.room.load[:2])
+        self._least_force = min(self._least_force, reading.force)
+        self._least_side = min(self._least_side, side)
+        if reading.force > self._least_force + reading.bump_force + now.wander:
+            raise ForceTrip(
+                ReasonCode.ARM_ASTRAY,
+                "the force grows as the finger is told to lift; check the command's frame",
+            )
+        if now.room.pushed_for and side > self._least_side + 2 * reading.bump_force + now.wander:
+            raise Collision("the sideways force grows as the finger lifts; free it", now.hand)
+
+
+def check_landing(now: Observation) -> None:
+    """Trip if a landing finger reads a pull, or more sideways than friction can give."""
+    reading, allowed = now.reading, now.reading.bump_force + now.wander
+    side_force = math.hypot(*(reading.smoothed - reading.bias)[:2].tolist())
+    if side_force > allowed + _GREATEST_GRIP * abs(reading.force):
+        raise Collision(
+            f"the landing finger reads {side_force:.1f} N sideways and little along its axis; "
+            "clear its way, or correct sensor_rpy",
+            now.hand,
+        )
+    if reading.force < -allowed:
+        raise ForceTrip(
+            ReasonCode.WRENCH_INVERTED,
+            "the landing finger reads a pull; check the sensor's mounting and sign",
+        )

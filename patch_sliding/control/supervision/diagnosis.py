@@ -1,0 +1,78 @@
+"""Working out why a force was wrong, from the record of it, for a slide's result and `analyze`.
+
+Each finding is something that the record shows with the arm still. If none stands out, the reason
+stays what the controller saw.
+"""
+
+import math
+
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...reasons import Reason, ReasonCode
+from ..state import ForceRecord
+
+_CAUGHT_UP = 0.8  # s after the stop, by when even a late sensor shows the arm at rest.
+_LEAST_SAMPLES = 8
+_LEAST_DRIFT = 0.35  # N/s. A rubber finger relaxes by less.
+_NOISES = 5.0  # Two readings differ if they are this many standard deviations apart.
+_UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck.
+_ARM_LAG = 0.15  # s by which a sound sensor may trail the arm's reported state.
+_LAGS = np.arange(0.0, _CAUGHT_UP, 0.05)
+_CLEAR_FIT = 0.3  # A lag stands out if it leaves this share of the misfit without one.
+_LEAST_MOVE = 4e-5  # m
+
+
+def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
+    """The cause of what the controller has `seen`, or that itself."""
+    if record is None or (late := record.times >= _CAUGHT_UP).sum() < _LEAST_SAMPLES:
+        return seen
+    times, heights, forces = record.times, record.heights, record.forces
+    line = np.polyfit(times[late], forces[late], 1)
+    rate, force = float(line[0]), float(forces[late].mean())
+    noise = float(np.std(forces[late] - np.polyval(line, times[late])))
+    rate_error = noise / math.sqrt(late.sum()) / float(np.std(times[late]))
+    crept = record.stiffness * float(np.ptp(heights[late])) / float(np.ptp(times[late]))
+
+    if abs(rate) > max(_LEAST_DRIFT, _NOISES * rate_error, 2 * crept):
+        return Reason(
+            ReasonCode.WRENCH_DRIFT,
+            f"the wrench changes by {rate:+.2f} N/s with the arm still; check the sensor",
+        )
+    if (lag := _lag(times, heights, forces, noise)) > _ARM_LAG:
+        return Reason(
+            ReasonCode.WRENCH_DELAYED,
+            f"the wrench lags the arm by about {lag:.1f} s; check its driver's queue and load",
+        )
+    differs = np.abs(forces - force) > _NOISES * noise + 1e-9
+    flat = times > times[differs].max(initial=-math.inf)
+    if not record.stiffness or seen.code != ReasonCode.WRENCH_MISMATCH:
+        return seen
+    if abs(force) < _NOISES * noise / math.sqrt(_LEAST_SAMPLES) + _UNFELT_FORCE / 4:
+        return Reason(
+            ReasonCode.OBJECT_MISSING,
+            "the force under the pressing finger has gone; check that the object is still there",
+        )
+    if record.stiffness * np.ptp(heights[flat]) > _UNFELT_FORCE + _NOISES * noise:
+        return Reason(
+            ReasonCode.WRENCH_STUCK,
+            f"the wrench stays at {force:.1f} N while the finger's depth changes; check the sensor",
+        )
+    return seen
+
+
+def _lag(times: Array, heights: Array, forces: Array, noise: float) -> float:
+    """The delay at which the force is a function of the height, or 0 if none stands out.
+
+    The force must grow as the finger sinks, and the fit must leave little but the noise.
+    """
+    known, misfits = times > times[0] + _LAGS[-1], []
+    for lag in _LAGS:
+        earlier = np.interp(times[known] - lag, times, heights - heights[-1])
+        powers = np.vander(earlier / max(np.ptp(earlier), _LEAST_MOVE), 4)
+        fitted = powers @ np.linalg.lstsq(powers, forces[known], rcond=None)[0]
+        is_spring = (fitted - fitted.mean()) @ earlier < 0
+        misfits.append(np.std(forces[known] - fitted) if is_spring else np.std(forces[known]))
+    best = int(np.argmin(misfits))
+    is_clear = misfits[best] < _CLEAR_FIT * misfits[0] and misfits[0] > 2 * noise
+    return float(_LAGS[best]) if is_clear and best < len(_LAGS) - 1 else 0.0
