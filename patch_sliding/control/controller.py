@@ -121,6 +121,11 @@ class Controller:
         """The force sensor's offset at the last tare. It is zero before the first."""
         return self._estimators.sensor.bias
 
+    @property
+    def wrench(self) -> Array:
+        """The last step's wrench on the finger, less the tare."""
+        return self._now.reading.wrench
+
     def step(self, time: float) -> Array:
         """The command for the fingertip, linear then angular in the table's axes.
 

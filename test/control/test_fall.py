@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from patch_sliding.control.safety.fall import FallGuard
+from patch_sliding.control.monitors.fall import FallMonitor
 
 
 def first_fall(tilts, heights=None):
-    guard = FallGuard()
+    guard = FallMonitor()
     guard.has_fallen(0.02, 0.0, is_watched=False)
     poses = zip(heights or [0.02] * len(tilts), tilts, strict=True)
     return next((tilt for z, tilt in poses if guard.has_fallen(z, np.radians(tilt), True)), None)

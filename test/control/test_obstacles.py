@@ -8,7 +8,7 @@ import pytest
 from patch_sliding.control import Order, Phase, Supervisor
 from patch_sliding.control.estimation.grip import Grip
 from patch_sliding.control.estimation.knowledge import Give
-from patch_sliding.control.safety.gap_watch import GapWatch
+from patch_sliding.control.monitors.gap_watch import GapWatch
 from patch_sliding.control.state import Ending
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.mock import Rehearsal, rehearse

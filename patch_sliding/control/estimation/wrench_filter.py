@@ -31,7 +31,6 @@ class WrenchFilter:
     def __init__(self, force_range: tuple[float, float], wander: float = 0.0) -> None:
         self.set_range(force_range)
         self.bias: Array = np.zeros(6)
-        self.wrench: Array = np.zeros(6)  #: The newest wrench, tared and not smoothed.
         #: The time, the height and the untared normal force of the last few seconds.
         self.history: deque[tuple[float, float, float]] = deque(maxlen=600)
         self._wander = wander
@@ -57,7 +56,7 @@ class WrenchFilter:
             self._note_jitter(math.dist(wrench[:3], self._raw[:3]))
         if not math.isnan(height):
             self.history.append((time, height, float(wrench[2])))
-        self._raw, self.wrench = wrench, wrench - self.bias
+        self._raw = wrench
         tared = self._smoothed - self.bias
         return Reading(
             force=float(tared[2]),

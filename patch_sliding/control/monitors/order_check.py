@@ -104,7 +104,7 @@ def _flaw_of_paths(leg: Leg, setup: Setup, before: Array | None) -> str:
         or abs(wrap_angle(before[2] - objects[0, 2])) > _GAP_ANGLE
     ):
         return "does not start where the object is"
-    if setup.slider.shape.clearance(place) < 0:
+    if setup.slider.face.clearance(place) < 0:
         return "does not touch the object"
     if abs(leg.turn) >= math.tau:
         return "turns the object by a whole turn or more"

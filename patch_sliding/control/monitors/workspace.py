@@ -73,7 +73,7 @@ class WorkspaceMonitor:
                 float(problem.reach.margin(grip.hand_pose)) + _REACH_SLACK, TURN_LENGTH * wrist
             ),
         }
-        if problem.table_has_edges:
+        if problem.setup.table.has_edges:
             overhang = float(problem.overhang_margin(grip.object_pose)) + _OVERHANG_SLACK
             margins[Ending.TABLE] = min(
                 overhang,

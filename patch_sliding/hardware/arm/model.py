@@ -84,7 +84,7 @@ class Arm(ArmModel):
             self._stream = self._new_stream(time, self._joints, driver)
         # A controller restarts its scaled clock with each command, so it cannot slow a stream.
         twist = self.twist(driver.speed_scaling * velocity)
-        wrench = self._cell.mounting.flange_wrench(self.flange, controller.press.wrench)
+        wrench = self._cell.mounting.flange_wrench(self.flange, controller.wrench)
         self._stream.step(time, self._joints, twist, wrench, controller.arm_delay)
         return self._stream.target
 
