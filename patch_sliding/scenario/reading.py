@@ -161,7 +161,7 @@ _TRACK = {
 }
 _special_goal = one_of(
     {
-        "edge": section(_EDGE, EdgeGoal, ("side", "overhang", "angle")),
+        "edge": section(_EDGE, EdgeGoal, ("side", "overhang")),
         "track": section(_TRACK, TrackingGoal, _TRACK),
     }
 )

@@ -18,8 +18,9 @@ class EdgeGoal:
 
     side: str
     overhang: float
-    angle: float
-    #: the object's coordinate along that side; None keeps the one it starts with
+    #: None takes the least turn after which the object can be grasped.
+    angle: float | None = None
+    #: The object's coordinate along that side. None keeps the one that it starts with.
     along: float | None = None
 
 

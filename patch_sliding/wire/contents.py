@@ -149,7 +149,9 @@ def goal(goal: Goal) -> Content:
 
 def _place(goal: Goal) -> Content:
     if isinstance(goal, EdgeGoal):
-        return {"edge": {**vars(goal), "along": [] if goal.along is None else [goal.along]}}
+        angle = math.nan if goal.angle is None else goal.angle
+        along = [] if goal.along is None else [goal.along]
+        return {"edge": {**vars(goal), "angle": angle, "along": along}}
     if isinstance(goal, TrackingGoal):
         times, turns = zip(*goal.reference, strict=True)
         return {

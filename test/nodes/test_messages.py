@@ -88,6 +88,7 @@ def test_a_status_arrives_unchanged(pose):
         (0, 0, 0),
         (0.1, -0.2, 3.0),
         EdgeGoal("+x", 0.03, 0.5),
+        EdgeGoal("+x", 0.03),
         EdgeGoal("-x", 0.0, 0.0, along=0.0),
         TrackingGoal((0.01, 0.05), (0.01, 0.0), ((0.0, 0.0), (5.0, -0.2))),
     ],

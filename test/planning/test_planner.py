@@ -138,7 +138,7 @@ def test_an_edge_goal_leaves_the_overhang_and_the_finger_over_the_table(
                 "table": {"x": [-1, 0.3]},
                 "goal": {"edge": {"side": "+x", "overhang": 0.09, "angle": 0}},
             },
-            "57 mm is the most",  # half of 156 mm, less a tenth of it and 5 mm
+            "57.4 mm is the most",  # half of 156 mm, less a tenth of it and 5 mm
         ),
         ({"goal": {"track": TRACK | {"reference": [[0, 0], [2, "40 deg"]]}}}, "turn: at 0.0 s"),
         ({"goal": {"track": TRACK | {"place": [0, 0.07]}}}, "turn: at 0.0 s"),

@@ -134,11 +134,8 @@ def _goal(record: Any) -> tuple[str, Array]:
     """In words, and as a pose where it is one."""
     edge, track, unknown = record.edge, record.track, np.full(3, np.nan)
     if edge.side:
-        angle = math.degrees(edge.angle)
-        return (
-            f"{1000 * edge.overhang:.0f} mm over the {edge.side} edge at {angle:.1f} deg",
-            unknown,
-        )
+        angle = "" if math.isnan(edge.angle) else f" at {math.degrees(edge.angle):.1f} deg"
+        return f"{1000 * edge.overhang:.0f} mm over the {edge.side} edge{angle}", unknown
     if len(track.times) and len(track.turns):
         turn = math.degrees(track.turns[-1])
         return f"follow a turn of {turn:.1f} deg over {track.times[-1]:g} s", unknown

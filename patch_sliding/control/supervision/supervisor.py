@@ -13,11 +13,11 @@ from ...planning import Plan, Reach
 from ...planning.attempt import PlanRequest
 from ...planning.collision.checker import CollisionChecker
 from ...planning.friction import FrictionRange
-from ...planning.goals import goal_pose
+from ...planning.goals import goal_pose, settled
 from ...planning.plan import NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
-from ...scenario import EdgeGoal, Obstacle, Scenario, TrackingGoal
+from ...scenario import Obstacle, Scenario, TrackingGoal
 from ...scenario.task import Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
 from .diagnosis import diagnose
@@ -208,10 +208,9 @@ class Supervisor:
     def _fix_goal(self, start: Array) -> None:
         """Some goals depend on where the object first lay."""
         self._start_pose = np.array([*start[:2], math.remainder(start[2], math.tau)])
-        if isinstance(goal := self._goal, EdgeGoal) and goal.along is None:
-            self._goal = replace(goal, along=float(start[0 if "y" in goal.side else 1]))
         try:
             self.goal_pose = goal_pose(self._setup, self._goal, start)
+            self._goal = settled(self._goal, self.goal_pose)
         except NoPlan as refusal:
             self._giving_up = refusal.reason
 

@@ -81,9 +81,8 @@ def _goal(request: Any, target: Triple | None = None) -> Any:
         raise InputError("give only one of pose, to_origin, edge, track and target")
     if has_edge:
         along = {"along": edge.along[0]} if edge.along else {}
-        return {
-            "edge": {"side": edge.side, "overhang": edge.overhang, "angle": edge.angle, **along}
-        }
+        angle = {} if math.isnan(edge.angle) else {"angle": edge.angle}
+        return {"edge": {"side": edge.side, "overhang": edge.overhang, **angle, **along}}
     if not has_track:
         return list(target or pose)
     if len(track.times) != len(track.turns):

@@ -6,7 +6,7 @@ on another's goal, as in a swap or a cycle, or those that bar another's way.
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from ...scenario.scenario import Scenario
 from ...scenario.setup import Setup
 from ...scenario.task import EdgeGoal, Goal, Tolerance
 from ..attempt import PlanRequest
+from ..goals import settled
 from ..plan import NoPlan, Plan
 from ..planner import MOCK_REACH, first_plan, things_to_try
 from ..search.effort import Cancelled
@@ -182,10 +183,10 @@ class _OrderSearch:
         return plan
 
     def _goal(self, name: str) -> Goal:
-        """An edge goal keeps its place along the edge, wherever the object is parked meanwhile."""
+        """An edge goal keeps its pose, wherever the object is parked meanwhile."""
         goal, (x, y, angle) = self._layout.objects[name].goal, self._layout.targets[name].tolist()
         if isinstance(goal, EdgeGoal):
-            return replace(goal, along=x if "y" in goal.side else y)
+            return settled(goal, self._layout.targets[name])
         return x, y, angle
 
     def _is_there(self, name: str) -> bool:
