@@ -94,6 +94,7 @@ class ReasonCode(str, Enum):
     MODEL_SILENT = "model_silent"
     MODEL_RESTARTED = "model_restarted"
     CONTROLLER_LATE = "controller_late"
+    WRONG_CLOCK = "wrong_clock"
     CONTROLLER_SILENT = "controller_silent"
     CONTROLLER_RESTARTED = "controller_restarted"
     CLIENT_SILENT = "client_silent"

@@ -4,7 +4,6 @@ doubtful.
 
 import math
 import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from std_srvs.srv import Trigger
 from ..control import Controller, Phase
 from ..control.state import RigEstimate
 from ..hardware.rig_memory import load_memory, save_memory
+from ..hardware.workcell import TWIST_COMMANDS
 from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
 from ..scenario.stated import require_stated
@@ -23,7 +23,8 @@ from ..wire.parameters import Parameter
 from .common import messages
 from .common.arm_link import ArmLink
 from .common.arm_source import ArmSource
-from .common.clocks import AwakeClock, ros_time, steady_timer
+from .common.clock_watch import ClockWatch
+from .common.clocks import AwakeClock, rig_clock, rig_timer, ros_time
 from .common.command_link import CommandLink
 from .common.diagnostics import ERROR, OK, WARN, Health
 from .common.driver_topics import arm_topic, wrench_topic
@@ -92,8 +93,10 @@ class ForceController(BaseNode):
         self._wrench_is_new = False
         # A stall must still count for long enough to pause the slide until fresh inputs have
         # arrived.
-        self._now = AwakeClock(2 * max(limits.input_pause, limits.pose_pause))
-        self._stepped, self._reported = time.monotonic(), self._now()
+        longest_gap = 2 * max(limits.input_pause, limits.pose_pause)
+        self._now = rig_clock(self, longest_gap)
+        self._clock_watch = ClockWatch(self, self._hold, self._give_way)
+        self._stepped, self._reported = self.rig_time(), self._now()
         self._reported_phase, self._longest_gap = Phase.IDLE, 0.0
 
         self._command = CommandLink(self, settings, self._give_way)
@@ -110,11 +113,13 @@ class ForceController(BaseNode):
         ):
             self.create_subscription(message_class(topic.type), topic.name, callback, newest(depth))
         self.create_subscription(message_class("patch_sliding/Order"), "order", self._hear_order, 1)
-        self._peers = Peers(self, self._now, settings.peer_timeout, self._stop_a_slide)
+        self._peers = Peers(
+            self, AwakeClock(longest_gap), settings.peer_timeout, self._stop_a_slide
+        )
         self.create_service(Trigger, "~/stop", self._serve_stop)
         self.create_service(Trigger, "~/lift", self._serve_lift)
         self.create_service(Trigger, "~/reset", self._serve_reset)
-        steady_timer(self, PERIOD, self._step)
+        rig_timer(self, PERIOD, self._step)
 
     def _use(self, arm: ArmLink) -> None:
         """Start afresh with this arm."""
@@ -180,9 +185,10 @@ class ForceController(BaseNode):
 
         True if the arm has sent a good state since the last step.
         """
-        before, self._stepped = self._stepped, time.monotonic()
+        before, self._stepped = self._stepped, self.rig_time()
         gap = self._stepped - before
         self._longest_gap = max(self._longest_gap, gap)
+        self._clock_watch.note_step(gap)
         if gap > self.settings.stall_timeout:
             self._stop_a_slide(
                 Reason(
@@ -204,6 +210,7 @@ class ForceController(BaseNode):
     def _hear_arm(self, message: Any) -> None:
         if self._arm.is_ours(message):
             self._arm_message = self._now(), message
+            self._clock_watch.hear_arm(readings.seconds(message.header.stamp))
 
     def _read_arm(self) -> bool:
         """Once a step, however fast the driver publishes. True if there was a good message."""
@@ -283,10 +290,16 @@ class ForceController(BaseNode):
         self._send(ros_time(self), np.zeros(6))
         self._report()
 
+    def _hold(self) -> None:
+        """No steps come. A joint command ends by itself, while a twist may be kept up for ever."""
+        if self.settings.command_type in TWIST_COMMANDS:
+            self._send(ros_time(self), np.zeros(6))
+        self._report()
+
     def _reason(self) -> Reason | None:
         status = self._controller.status()
         is_between_slides = status.phase == Phase.IDLE and not self._peers.sliding
-        if is_between_slides and (unknown := self._source.trouble()):
+        if is_between_slides and (unknown := self._clock_watch.trouble() or self._source.trouble()):
             return unknown
         # The next slide may be of another object, so a lost one must hide no other trouble.
         if (
