@@ -50,6 +50,7 @@
     wrench_wander: 0.0
     prove_sensor: true
     joint_lead: 0.002
+    link_radius: 0.07
     peer_timeout: 1.0
     stall_timeout: 1.5
     publish_tf: true
@@ -69,6 +70,7 @@
 
 /**/mock_hardware:
   ros__parameters:
+    mock_arm: "iiwa7"
     natnet_port: 1510
     wrench_rate: 500.0
 

@@ -38,6 +38,7 @@
 /**/force_controller:
   ros__parameters:
     # SET: a box in the table's frame that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
+    # If calibrate rig then moves that frame, it adds keep_in_frame, so that the box stays where it is.
     # keep_in: [-0.4, 0.4, -0.2, 0.2, -0.01, 0.3]
     # MEASURE: a capsule around the sensor, as its start and end along the finger from the flange, and its radius.
     tool_capsules: [0.0, 0.03, 0.045]

@@ -24,7 +24,6 @@ from ..nodes.common.heartbeat import PEERS, Heart
 from ..nodes.common.messages import Outlet, message_class, newest, six
 from ..reasons import ReasonCode
 from ..scenario.scenario import Scenario
-from ..scenario.stated import require_stated
 from ..scenario.writing import dump_scenario
 from ..wire import contents, readings, rig_settings, topics
 from . import graph
@@ -41,7 +40,6 @@ class BlindMotion:
     """`probe` must have heard the arm and the object. `blind` is from `blind_mounting`."""
 
     def __init__(self, probe: RigProbe, config: str, scenario: Scenario, blind: Mounting) -> None:
-        require_stated(scenario)
         self.trace = Trace()
         self.trace.bodies = probe.bodies
         self._probe, self._config, self._scenario, self._blind = probe, config, scenario, blind
@@ -75,19 +73,13 @@ class BlindMotion:
         return self.trace
 
     def _controller(self, scenario: str) -> NodeSpec:
-        """The config's keep-in box is in its table's frame, which is not the one used here."""
-        settings = self._probe.settings
         own: dict[str, Any] = {
             "scenario": scenario,
             "table_in_base": list(self._blind.table_in_base),
             "publish_tf": False,
             "rig_memory": "",
+            **rig_settings.pinned_keep_in(self._probe.settings),
         }
-        if settings.keep_in:
-            origin = np.linalg.solve(
-                rig_settings.mounting(settings).table_pose, self._blind.table_pose
-            )[:3, 3]
-            own["keep_in"] = (settings.keep_in - np.repeat(origin, 2)).tolist()
         return configured(NodeSpec("force_controller", own), self._config)
 
     @property

@@ -17,8 +17,7 @@ from rclpy.node import Node
 from ..control import HandState
 from ..errors import InputError
 from ..hardware import findings
-from ..hardware.arm import drivers, iiwa
-from ..hardware.arm.chain import Chain
+from ..hardware.arm import drivers
 from ..hardware.findings import Finding, Heard
 from ..hardware.workcell import JOINT_COMMANDS
 from ..nodes.common.arm_link import ArmLink
@@ -27,8 +26,9 @@ from ..nodes.common.clocks import is_simulated
 from ..nodes.common.command_link import controllers_on, listeners_finding, other_nodes
 from ..nodes.common.driver_topics import arm_topic, command_topic, wrench_topic
 from ..nodes.common.messages import message_class, newest, six
+from ..planning import Reach
 from ..reasons import Reason
-from ..scenario import Scenario, load_scenario
+from ..scenario import load_scenario
 from ..scenario.stated import require_stated
 from ..wire import rig_settings, topics
 from ..wire.parameters import USE_SIM_TIME
@@ -63,13 +63,14 @@ def check_rig(
         now = graph.follow_rig_time(node, settings.use_sim_time)
         listener, source = _Listener(node, inputs, now), ArmSource(node, settings)
         listener.listen(duration)
-        source.look_for_publishers()
         source.adopt(lambda arm: None)
         joints, wrenches, poses = zip(listener.heard, listener.messages, strict=True)
         return [
             arm_finding(*joints, source.arm, settings, source.trouble()),
             wrench_finding(*wrenches, settings),
-            object_finding(*poses, settings, listener.bridge, source.arm.chain),
+            object_finding(
+                *poses, settings, listener.bridge, source.arm.reach if source.arm.is_known else None
+            ),
             _of_command(node, settings, source.arm),
             *told,
         ]
@@ -91,7 +92,7 @@ def arm_finding(
         times = [heard.times[0], *(arrival for arrival, _ in ours), heard.times[-1]]
         heard = replace(heard, times=times, is_shared=True)
     try:
-        for message in [message for _, message in ours] or received:
+        for message in ([message for _, message in ours] or received) if arm.is_known else ():
             hand = arm.read(message)
     except ValueError as error:
         hand = str(error)
@@ -101,10 +102,6 @@ def arm_finding(
         finding.problems.append(posture.explanation)
     if trouble:
         finding.problems.insert(0, str(trouble))
-    elif arm.is_assumed:
-        finding.notes.append(
-            "no description was found, so an iiwa7 is assumed; an iiwa14 would be 3 cm off"
-        )
     elif arm.flange_frame:
         finding.notes.append(f"{arm.chain.name}, from {arm.base_frame} to {arm.flange_frame}")
     finding.notes += arm.arm.unchecked_links
@@ -127,7 +124,7 @@ def object_finding(
     received: list[Any],
     settings: SimpleNamespace,
     bridge: str,
-    chain: Chain = iiwa.CHAIN,
+    reach: Reach | None,
 ) -> Finding:
     poses = np.array(
         [
@@ -136,7 +133,6 @@ def object_finding(
         ]
     )
     on_table = all(message.header.frame_id == topics.TABLE_FRAME for message in received)
-    reach = rig_settings.reach(settings, Scenario(), chain)
     return findings.of_object(heard, poses, on_table, settings.pose_pause, reach, bridge)
 
 

@@ -73,7 +73,6 @@ class RigProbe:
 
     def fingertip(self) -> HandState:
         """Where the resting finger is, in the configured table's frame."""
-        self._source.look_for_publishers()
         self.wait_until(self._knows_arm, self._source.trouble)
         self._hands.clear()
         topic = arm_topic(self.settings).name

@@ -42,10 +42,10 @@ def read_workcell(args: argparse.Namespace) -> Workcell:
     if args.config:
         check_names(args.config)
         settings = read_settings(args.config, "force_controller", rig_settings.CONTROL)
-        mock = read_settings(
-            args.config, "mock_hardware", [*rig_settings.DRIVERS, rig_settings.MOCK_ARM]
+        table = [*rig_settings.DRIVERS, replace(rig_settings.MOCK_ARM, default=None)]
+        description = rig_settings.mock_description(
+            read_settings(args.config, "mock_hardware", table)
         )
-        description = rig_settings.mock_description(mock)
     if args.description:
         description = Description.load(args.description)
     settings.flange_pose_topic = None  # A rehearsal always has the joints.

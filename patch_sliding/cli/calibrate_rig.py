@@ -24,7 +24,8 @@ from ..hardware.self_calibration.rig import (
 from ..hardware.self_calibration.uncertain import Uncertain
 from ..scenario.reading import load_scenario
 from ..scenario.scenario import Scenario
-from ..wire import topics
+from ..scenario.stated import require_stated
+from ..wire import rig_settings, topics
 from .outcome import Outcome
 from .prompts import ask, say
 from .running_nodes import read_namespace
@@ -34,7 +35,9 @@ _STEEPEST = 0.05  # rad, the most that the parameter table_slope allows
 
 
 def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
-    scenario, order = blind_task(load_scenario(args.points).require("object", "finger"))
+    scenario, order = blind_task(
+        require_stated(load_scenario(args.points).require("object", "finger"))
+    )
     config = str(args.config)
     with signals_interrupt(), probing(config, read_namespace(args)) as probe:
         _check_rig(probe)
@@ -55,6 +58,8 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
 
     fits = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
     values = _parameters(found, probe.arm.cell.limits)
+    if pinned := rig_settings.pinned_keep_in(probe.settings):
+        values.setdefault("force_controller", {}).update(pinned)
     if not fits:
         verdict = f"Not written: the miss is over {1000 * args.max_residual:g} mm. "
         verdict += "Check the finger's grip and the tracker's noise."

@@ -287,8 +287,10 @@ def _rig_file(
 /**/force_controller:
   ros__parameters:
 {lines(controller)}\
-    # A link whose collision shape is missing or not installed counts as this thick.
-    link_radius: 0.07
+    # A box that the fingertip never leaves, as x_min, x_max, y_min, y_max, z_min, z_max.
+    # This frame is the arm's base frame.
+    keep_in_frame: [0.0, 0.0, 0.0, 0.0]
+    # keep_in: [0.3, 0.8, -0.4, 0.4, -0.01, 0.3]
     # Everything is slowed for the first slides. Raise this to 1.0 once they go well.
     speed_scale: 0.4
 

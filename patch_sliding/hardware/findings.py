@@ -133,7 +133,7 @@ def of_wrench(
 
 
 def of_object(
-    heard: Heard, poses: Array, on_table: bool, pause: float, reach: Reach, bridge: str
+    heard: Heard, poses: Array, on_table: bool, pause: float, reach: Reach | None, bridge: str
 ) -> Finding:
     """`poses` (n, 7) are positions and quaternions, `on_table` if in its frame.
 
@@ -178,7 +178,7 @@ def of_object(
             "that is not on the table; if the object is, correct up_axis or calibrate",
         ),
         (
-            reach.margin((x, y)) < -_OBJECT_SIZE,
+            reach and reach.margin((x, y)) < -_OBJECT_SIZE,
             "that is out of the arm's reach; move the object or, if it is within reach, calibrate",
         ),
     ):

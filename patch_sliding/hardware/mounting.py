@@ -5,6 +5,7 @@ down.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,6 +74,11 @@ class Mounting:
         return np.linalg.solve(self._base_in_table, [x, y, z + self.finger_length, 1.0])[:3].astype(
             float
         )
+
+    def frame_in_table(self, in_base: Sequence[float]) -> tuple[float, float, float, float]:
+        """A level frame's (x, y, z, yaw) in the table's frame, from those in the base frame."""
+        x, y, z, _ = (self._base_in_table @ [*in_base[:3], 1.0]).tolist()
+        return x, y, z, math.remainder(in_base[3] - self.table_in_base[3], math.tau)
 
     def flange_pose(self, x: float, y: float, z: float, heading: float) -> Array:
         """The flange's 4 x 4 pose in the base frame, for an upright hand in the table's frame."""

@@ -136,7 +136,8 @@ class ForceController(BaseNode):
         transforms = [(arm.base_frame, topics.TABLE_FRAME, cell.mounting.table_pose)]
         if arm.flange_frame:
             transforms.append((arm.flange_frame, topics.HAND_FRAME, cell.mounting.hand_in_flange))
-        self._transforms.publish(transforms)
+        if arm.is_known:
+            self._transforms.publish(transforms)
         if arm.description:
             self._descriptions.publish({"data": arm.description.text})
 
@@ -147,7 +148,7 @@ class ForceController(BaseNode):
             "force": status.force,
             "longest_period": self._longest_gap,
         }
-        values["arm"] = "iiwa7, assumed" if self._arm.is_assumed else self._arm.chain.name
+        values["arm"] = self._arm.chain.name if self._arm.description else "not described"
         notes = [status.rig.advice, self._command.servo_status, *self._command.notes]
         if self._arm.arm.body is not None:
             notes += self._arm.arm.unchecked_links
@@ -262,7 +263,8 @@ class ForceController(BaseNode):
         return response
 
     def _serve_lift(self, _request: Any, response: Any) -> Any:
-        refusal = str(self._command.running_goal() or self._controller.lift())
+        unknown = None if self._arm.is_known else self._source.trouble()
+        refusal = str(unknown or self._command.running_goal() or self._controller.lift())
         response.success, response.message = not refusal, refusal or "the finger is lifting"
         self._report()
         return response
@@ -343,8 +345,6 @@ class ForceController(BaseNode):
         if is_between_slides and self._now() > self._inspected + _INSPECTION_PERIOD:
             self._inspected = self._now()
             self._command.inspect(self._arm.command_joints, self._arm.chain)
-        if self._source.arm.description is None and self._controller.phase == Phase.IDLE:
-            self._source.look_for_publishers()
         status = replace(self._controller.status(), why=self._reason())
         if status.phase == Phase.IDLE != self._reported_phase:
             self._remember(status.rig)

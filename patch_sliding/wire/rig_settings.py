@@ -3,6 +3,7 @@
 import math
 from dataclasses import fields
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -114,9 +115,18 @@ DRIVERS = (
 LIMITS = tuple(
     Parameter(limit.name, float, limit.default, **limit.metadata)
     for limit in fields(Limits)
-    if limit.name != "keep_in_frame"
+    if limit.name != "keep_in_frame"  # That parameter is in another frame than the field.
 )
 ARM_SAFETY = (
+    Parameter(
+        "keep_in_frame",
+        float,
+        None,
+        "The frame of keep_in, in the arm's base frame: x, y, z (m) and yaw (rad). If unset, it is "
+        "the table's, and calibrate rig sets it before it moves that.",
+        (-10, 10),
+        length=4,
+    ),
     Parameter(
         "prove_sensor",
         bool,
@@ -133,7 +143,7 @@ ARM_SAFETY = (
     Parameter(
         "link_radius",
         float,
-        None,
+        0.07,
         "Radius of a capsule around each link that the description gives no collision shape (m).",
         (0, 0.3),
     ),
@@ -152,7 +162,7 @@ CONTROL = (*GEOMETRY, *SENSOR, *DRIVERS, *LIMITS, *ARM_SAFETY)
 MOCK_ARM = Parameter(
     "mock_arm",
     str,
-    None,
+    "iiwa7",
     "The URDF that stands in for the driver's, if robot_description_file is unset; "
     "or a shipped one's name.",
 )
@@ -177,13 +187,13 @@ def sensor_mounting(settings: SimpleNamespace) -> SensorMounting:
     )
 
 
-def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain = iiwa.CHAIN) -> Reach:
+def reach(settings: SimpleNamespace, scenario: Scenario, chain: Chain | None) -> Reach:
     if settings.reach and settings.reach[0] >= settings.reach[1]:
         raise ParameterError(
             "reach", f"the least radius must come first, not {list(settings.reach)}"
         )
-    if settings.flange_link and chain is iiwa.CHAIN and not settings.reach:
-        return Reach()  # No slide starts before that arm's description has come.
+    if chain is None:
+        return Reach()  # No slide starts before the arm's description has come.
     postures.check_last_joint(chain)
     try:
         return mounting(settings).reach(scenario.first.height, settings.reach, chain)
@@ -226,6 +236,7 @@ def workcell(settings: SimpleNamespace, description: Description | None) -> Work
         raise ParameterError("tool_capsules", "give a start, an end and a radius above 0 for each")
     if settings.command_type in JOINT_COMMANDS and settings.flange_pose_topic:
         raise ParameterError("command_type", "joint commands need joints; unset flange_pose_topic")
+    frame = settings.keep_in_frame
     return Workcell(
         mounting=mounting(settings),
         sensor=sensor_mounting(settings),
@@ -234,11 +245,20 @@ def workcell(settings: SimpleNamespace, description: Description | None) -> Work
         ring=settings.reach,
         command_type=settings.command_type,
         joint_lead=settings.joint_lead,
-        link_radius=settings.link_radius or 0.0,
+        link_radius=0.0 if settings.flange_pose_topic else settings.link_radius,
         tool_capsules=tuple(map(tuple, capsules.reshape(-1, 3).tolist())),
-        limits=Limits(**{each.name: getattr(settings, each.name) for each in LIMITS}),
+        limits=Limits(
+            **{each.name: getattr(settings, each.name) for each in LIMITS},
+            keep_in_frame=frame and mounting(settings).frame_in_table(frame),
+        ),
         prove_sensor=settings.prove_sensor,
     )
+
+
+def pinned_keep_in(settings: SimpleNamespace) -> dict[str, Any]:
+    """The parameters that hold `keep_in` where it is, when `table_in_base` changes."""
+    frame = settings.keep_in_frame or settings.table_in_base
+    return {"keep_in_frame": list(frame)} if settings.keep_in else {}
 
 
 def command_order(settings: SimpleNamespace, chain: Chain) -> list[int]:

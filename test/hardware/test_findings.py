@@ -11,6 +11,8 @@ from patch_sliding.bringup import check
 from patch_sliding.bringup.config_file import settings_in
 from patch_sliding.hardware import findings
 from patch_sliding.hardware.arm import iiwa
+from patch_sliding.hardware.arm.description import Description
+from patch_sliding.hardware.mounting import Mounting
 from patch_sliding.hardware.quaternions import matrix_from_rpy, quaternion_from_matrix
 from patch_sliding.nodes.common.arm_link import ArmLink
 from patch_sliding.nodes.common.messages import fill, message_class
@@ -35,7 +37,7 @@ def heard(topic, all_contents, seconds=1.0, publishers=1):
 def of_arm(joints=DOWN, names=iiwa.JOINT_NAMES):
     return check.arm_finding(
         *heard(topics.JOINT_STATES, [{"name": names, "position": joints}] * 100),
-        ArmLink(SETTINGS),
+        ArmLink(SETTINGS, Description.load("iiwa7")),
         SETTINGS,
     )
 
@@ -52,7 +54,10 @@ def of_object(position=(0, 0, 0.02), noise=1e-4, roll=0.0, frame="table", count=
         contents.pose_stamped(0, position + noise * each[:3], turn, frame) for each in NOISE[:count]
     ]
     return check.object_finding(
-        *heard(topics.OBJECT_POSE, poses), SETTINGS, "the body is not tracked"
+        *heard(topics.OBJECT_POSE, poses),
+        SETTINGS,
+        "the body is not tracked",
+        Mounting().reach(0.02),
     )
 
 
@@ -97,3 +102,9 @@ def test_healthy_inputs_have_no_problem_and_show_what_a_lab_measures_with():
 def test_a_wrong_input_has_one_problem_that_names_it(find, words):
     (problem,) = find().problems
     assert words in problem
+
+
+def test_a_simulators_wrench_may_repeat():
+    what, messages = heard(topics.WRENCH, [contents.wrench(0, [0.0] * 6)] * 100)
+    what.is_simulated = True
+    assert check.wrench_finding(what, messages, SETTINGS).problems == []

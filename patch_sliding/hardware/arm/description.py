@@ -73,7 +73,7 @@ class Description:
     def load(path: str | os.PathLike[str]) -> Description:
         """The one in a file, or the shipped one of that name."""
         shipped = share_path("config", "arms", f"{os.path.basename(path)}.urdf")
-        if not os.path.exists(path) and os.fspath(path) == shipped.stem and shipped.is_file():
+        if not os.path.isfile(path) and os.fspath(path) == shipped.stem and shipped.is_file():
             path = shipped
         try:
             return Description(read_text(path, max_bytes=_MOST_BYTES), str(path))

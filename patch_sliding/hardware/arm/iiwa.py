@@ -1,6 +1,4 @@
-"""The KUKA LBR iiwa7 as lbr_fri_ros2_stack describes it: the arm that is assumed where no
-description is given.
-"""
+"""The KUKA LBR iiwa7 as lbr_fri_ros2_stack describes it: a rehearsal's usual arm."""
 
 import math
 from collections.abc import Sequence

@@ -43,9 +43,13 @@ class ArmLink:
         if only_a_pose and not settings.reach:
             raise ParameterError("reach", "set it, or flange_link, when flange_pose_topic is set")
         self.cell = rig_settings.workcell(settings, None if only_a_pose else description)
-        self.chain, self.is_assumed = self.cell.chain, description is None and not only_a_pose
+        self.chain = self.cell.chain
+        #: Until it is, `chain` is a placeholder, by which nothing is read or moved.
+        self.is_known = bool(description or only_a_pose)
         self.reach = rig_settings.reach(
-            settings, Scenario().with_setup(stated_height=height), self.chain
+            settings,
+            Scenario().with_setup(stated_height=height),
+            self.chain if self.is_known else None,
         )
         self.arm, self.joints = Arm(self.cell, self.reach, height), JointPicker(self.chain)
         self._order = rig_settings.command_order(settings, self.chain) if description else []
@@ -65,7 +69,9 @@ class ArmLink:
         return [self.joints.names[index] for index in self._order]
 
     def is_ours(self, message: Any) -> bool:
-        """False for the joint states of a gripper or of another arm."""
+        """False for the joint states of a gripper, of another arm, or of an unknown one."""
+        if not self.is_known:
+            return False
         return bool(self._settings.flange_pose_topic) or self.joints.is_ours(message.name)
 
     def read(self, message: Any) -> HandState:
@@ -91,7 +97,7 @@ class ArmLink:
                 return {"header": contents.header(stamp, self._command_frame), "twist": twist}
             return twist
         path = self.arm.joint_path(self._drivers_time(stamp), velocity, controller, driver)
-        if path is None or self.is_assumed:
+        if path is None:
             return None
         if kind == "joint_trajectory":
             return commands.trajectory(self.joints.names, path)

@@ -1,4 +1,4 @@
-"""Which arm it is: the one in a file, on a latched topic, or else an iiwa7."""
+"""Which arm it is: the one in a file, or on a latched topic. It is never guessed."""
 
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -7,7 +7,6 @@ from typing import Any
 from rclpy.node import Node
 
 from ...hardware.arm.description import Description
-from ...hardware.workcell import JOINT_COMMANDS
 from ...reasons import Reason, ReasonCode
 from ...scenario.setup import ASSUMED_HEIGHT
 from ...wire import rig_settings
@@ -25,32 +24,25 @@ class ArmSource:
         self, node: Node, settings: SimpleNamespace, height: float = ASSUMED_HEIGHT
     ) -> None:
         self.arm = ArmLink(settings, rig_settings.description_in_file(settings), height)
-        self._node, self._settings, self._height = node, settings, height
+        self._settings, self._height = settings, height
         self._arrived: str | None = None
-        self._flaw, self._topic, self._is_offered = "", "", False
+        self._flaw = self._topic = ""
         if self.arm.description is None:
             topic = description_topic(settings)
             self._topic = node.create_subscription(
                 message_class(topic.type), topic.name, self._hear, LATCHED
             ).topic_name
 
-    def look_for_publishers(self) -> None:
-        """Call now and then.
-
-        A description that is on offer is waited for, since the iiwa7 may be the wrong guess.
-        """
-        self._is_offered = bool(self._topic) and self._node.count_publishers(self._topic) > 0
-
     def trouble(self) -> Reason | None:
         """Why no slide should start, or nothing."""
         if self._flaw:
             return Reason(ReasonCode.ARM_UNKNOWN, self._flaw)
-        settings = self._settings
-        is_named = settings.flange_link or settings.robot_description_topic
-        expected = self._is_offered or is_named or settings.command_type in JOINT_COMMANDS
-        if self._arrived is not None or (expected and self.arm.description is None):
+        is_awaited = self._settings.robot_description_topic and self.arm.description is None
+        if self._arrived is not None or is_awaited or not self.arm.is_known:
             return Reason(
-                ReasonCode.ARM_UNKNOWN, f"waiting for the arm's description on {self._topic}"
+                ReasonCode.ARM_UNKNOWN,
+                f"waiting for the arm's description on {self._topic}; start its driver, "
+                "or set robot_description_topic or robot_description_file",
             )
         return None
 

@@ -60,7 +60,6 @@ class Simulator(Node):
         self.joints.publish({"header": contents.header(rig.time, ""), **joints})
         wrench = SensorMounting().to_sensor(rig.world.wrench)
         x, y, angle = rig.world.object_pose
-        wrench, (x, y, angle) = rig.read_wrench(), rig.read_object()[0]  # NOISY
         self.wrenches.publish(contents.wrench(rig.time, wrench.tolist(), "sensor"))
         self.poses.publish(contents.level_pose(rig.time, x, y, 0.02, angle))
         self.truths.publish(truth(rig.time, rig))

@@ -28,6 +28,7 @@ ANSWERS = (
     "wrench_from=sensor,finger_length=15 cm,sensor_distance=12 cm,patch_radius=2 cm,"
     "finger_give=12 mm,length=156 mm,width=236 mm,height=2 cm,mass=450 g"
 )
+BOX = "keep_in: [-0.2, 0.2, -0.2, 0.2, -0.01, 0.3]"
 DRIVERS = {
     "mock_arm": "ur5e",
     "command_type": "joint_trajectory",
@@ -49,6 +50,7 @@ def lab(open_lab, tmp_path):
             made.command("init", *files, *answers, stdin=subprocess.DEVNULL)
         )
         assert (status, found["command_type"]) == (0, "joint_trajectory"), found
+        assert (found["base_frame"], found["flange_link"]) == ("base_link", "tool0")
         yield made
 
 
@@ -57,7 +59,11 @@ def calibrate(lab, *options, **streams):
 
 
 def test_init_calibrate_check_and_slide_bring_the_object_to_its_goal(lab):
+    # As in a file that is older than keep_in_frame, the box is in the table's frame.
+    text = lab.config.read_text().replace("keep_in_frame: [0.0, 0.0, 0.0, 0.0]", BOX)
+    lab.config.write_text(text)
     status, found = lab.finish(calibrate(lab, "--yes"), timeout=400)
+    assert found.get("keep_in_frame") == pytest.approx([0.58, 0, 0, -math.pi / 2]), found
     assert (status, found.get("sensor_inverted")) == (0, True), found
     for spec in hardware_nodes(str(lab.told)):
         lab.processes.start(configured(spec, str(lab.config)))

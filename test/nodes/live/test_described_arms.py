@@ -12,10 +12,13 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
+from std_srvs.srv import Trigger
 
 from patch_sliding.hardware.arm.description import Description
 from patch_sliding.hardware.mounting import Mounting
 from patch_sliding.msg import ControllerState
+from patch_sliding.nodes.common.messages import fill
+from patch_sliding.srv import PlanSlide
 
 GOAL = {"x": 0.02, "y": 0.005, "theta": math.radians(5)}
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -63,12 +66,13 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
     open_lab,
 ):
     with open_lab() as lab:
-        assumed = lab.ready().states[-1].reach.outer
+        first = lab.ready().states[-1].reach.outer
+        lab.states.clear()
         handle = lab.under_way()
         descriptions = lab.node.create_publisher(String, "lbr/robot_description", LATCHED)
         descriptions.publish(String(data=Description.load("iiwa14").text))
         lab.until(lambda: lab.states[-1].phase == ControllerState.APPROACH)
-        assert {state.reach.outer for state in lab.states} == {assumed}
+        assert {state.reach.outer for state in lab.states} == {first}
         handle.cancel_goal_async()
         assert lab.outcome(handle)[1].code == "cancelled"
         lab.until(lambda: lab.states[-1].reach.outer == pytest.approx(outer_reach("iiwa14")))
@@ -79,12 +83,30 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
 
 
 @pytest.mark.slow
-def test_check_says_what_it_assumes_and_reads_the_drivers_settings(open_lab):
+def test_check_names_the_arm_and_reads_the_drivers_settings(open_lab):
     with open_lab(programs={"mock_hardware": ["lbr_hardware.py"]}) as lab:
         inputs = lab.ready().finish(lab.command("check", "--duration", "0.5"))[1]["inputs"]
-    assert "an iiwa7 is assumed" in inputs["arm"]["notes"][0]
+    assert "iiwa7, from lbr_link_0" in inputs["arm"]["notes"][0]
     assert "1.0 deg/s" in inputs["command"]["notes"][0]
     assert "base_twist" in inputs["command"]["problems"][0]
+
+
+@pytest.mark.slow
+def test_with_no_description_nothing_moves_and_each_way_in_says_why(open_lab):
+    with open_lab(mock={"robot_description_topic": "elsewhere"}, ready_timeout=3) as lab:
+        lab.until(lambda: lab.states and lab.truths and lab.client.server_is_ready())
+        hands = lab.listen("geometry_msgs/PoseStamped", "hand_pose")
+        result = lab.outcome(lab.send(pose=GOAL))[1]
+        assert result.code == "arm_unknown" and "lbr/robot_description" in result.reason
+        plan = lab.call(PlanSlide, "plan_slide", fill(PlanSlide.Request(), {"pose": GOAL})).plan
+        lift = lab.call(Trigger, "force_controller/lift")
+        assert (plan.feasible, lift.success) == (False, False)
+        assert "arm_unknown" in plan.reason and "arm_unknown" in lift.message
+        assert lab.stays_still() and not hands
+        options = ["--duration", "0.5", "--scenario", "book"]
+        inputs = lab.finish(lab.command("check", *options))[1]["inputs"]
+    assert "arm_unknown" in inputs["arm"]["problems"][0]
+    assert "finger.stiffness must be given" in inputs["scenario"]["problems"][0]
 
 
 def test_our_frames_hang_from_the_arms_tree(open_lab):
