@@ -8,14 +8,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..control import Controller, Limits, Phase, SlideResult, Supervisor
+from ..control import Controller, Phase, SlideResult, Supervisor
 from ..control.state import Order
 from ..control.supervision.arranger import Arranger
 from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import Link, Report, Slide
 from ..control.supervision.tracked import Neighbours, ObjectTracker
-from ..hardware.arm import drivers, iiwa
-from ..hardware.arm.chain import Chain
+from ..hardware.arm import drivers
 from ..hardware.arm.model import Arm
 from ..hardware.workcell import JOINT_COMMANDS, Workcell
 from ..mechanics.arrays import Array
@@ -70,23 +69,17 @@ class Rehearsal:
     """A rig and a controller, on which slides run one after another.
 
     `observer` is called after every period, and may read the attributes, which hold that period's
-    messages. `chain` is another arm's, from `Description.chain`. A `workcell` is a whole rig
-    file's, and takes the place of `limits`, `chain` and `prove_sensor`.
+    messages. `workcell` has the arm, its mounting and the controller's limits.
     """
 
     def __init__(
         self,
         scenario: Scenario,
-        limits: Limits | None = None,
-        observer: Callable[["Rehearsal"], None] | None = None,
-        chain: Chain = iiwa.CHAIN,
         *,
-        prove_sensor: bool = True,
+        observer: Callable[["Rehearsal"], None] | None = None,
         workcell: Workcell | None = None,
     ) -> None:
-        cell = workcell or Workcell(
-            chain=chain, limits=limits or Limits(), prove_sensor=prove_sensor
-        )
+        cell = workcell or Workcell()
         self.scenario, self.mounting, self.sensor = scenario.as_told(), cell.mounting, cell.sensor
         height = scenario.first.height
         self.reach = cell.reach(height)
@@ -239,11 +232,10 @@ class Rehearsal:
 def rehearse(
     scenario: Scenario,
     observer: Callable[[Rehearsal], None] | None = None,
-    chain: Chain = iiwa.CHAIN,
     *,
     workcell: Workcell | None = None,
 ) -> Run:
     """Slide to the scenario's goal or goals on the mock rig, as fast as the machine can."""
     scenario.require("object", "finger", "goal")
-    rehearsal = Rehearsal(scenario, observer=observer, chain=chain, workcell=workcell)
+    rehearsal = Rehearsal(scenario, observer=observer, workcell=workcell)
     return rehearsal.arrange() if scenario.objects else rehearsal.slide(scenario.required_goal())

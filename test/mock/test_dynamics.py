@@ -37,7 +37,7 @@ def wait(rig, seconds):
 
 
 def send(rig, joints, seconds):
-    point = TrajectoryPoint(seconds, joints.tolist(), [0.0] * len(joints))
+    point = TrajectoryPoint(seconds, joints.tolist())
     rig.arm.follow(rig.arm.chain.names, [point])
 
 
