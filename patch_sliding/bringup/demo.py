@@ -5,6 +5,7 @@ import math
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,13 +16,17 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from ..action import Arrange, Slide
+from ..control import SlideResult
+from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import refusal
 from ..errors import InputError
 from ..mock.rehearsal import Run
+from ..msg import SlideRecord
 from ..nodes.common import messages
+from ..nodes.common.goal_runner import KEPT_RECORDS
 from ..nodes.common.messages import fill, message_class, newest
 from ..nodes.common.runtime import BAD_INPUT
-from ..reasons import ReasonCode, ReasonError
+from ..reasons import ARRIVED, ReasonCode, ReasonError
 from ..scenario import Scenario
 from ..wire import contents, readings, topics
 from ..wire.requests import arrange_request
@@ -77,6 +82,14 @@ class Demo:
         self.namespace = processes.namespace
         self._node, self._processes = node, processes
         self._truth: Any = None
+        self._records: deque[Any] = deque()
+        self._ended = math.inf  # When its own slide did.
+        node.create_subscription(
+            SlideRecord,
+            topics.SLIDE_RECORD.name,
+            lambda each: self._records.append(each),
+            KEPT_RECORDS,
+        )
         node.create_subscription(
             message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest()
         )
@@ -92,16 +105,22 @@ class Demo:
             else:
                 goal = fill(Slide.Goal(), contents.goal(scenario.required_goal()))
                 result = messages.slide_result(self._pursue(Slide, "slide", goal, show))
-            rested = time.time() + _COAST
+            self._ended = time.time()
+            rested = self._ended + _COAST
             self._until(lambda: readings.seconds(self._truth.header.stamp) > rested, _START_TIMEOUT)
         except _NodeFailure as failure:
             result = replace(refusal(scenario, failure.reason), duration=0.0)
+        return self._with_truth(scenario, name, result, arrangement)
+
+    def _with_truth(
+        self, scenario: Scenario, name: str, result: SlideResult, arrangement: ArrangeResult | None
+    ) -> Run:
         if (truth := self._truth) is None:
             return Run(result, np.array(scenario.first.task.start), 0.0, result.duration, False)
         poses = true_poses(truth)
         return Run(
             result,
-            poses[name],
+            poses.get(name, result.object_pose),
             truth.peak_force,
             result.duration,
             truth.toppled,
@@ -141,11 +160,19 @@ class Demo:
                     server.result()
             yield
 
-    def keep_running(self) -> str:
-        """Wait for Ctrl-C. If a node ends first, return why."""
+    def keep_running(self, scenario: Scenario, tell: Callable[[Run], None]) -> str:
+        """Wait for Ctrl-C, and `tell` of others' slides. If a node ends first, return why."""
         try:
             with contextlib.suppress(KeyboardInterrupt):
-                self._until(lambda: False)
+                while True:
+                    self._until(lambda: bool(self._records))
+                    record = self._records.popleft()
+                    if record.finished and record.began > self._ended:
+                        tell(
+                            self._with_truth(
+                                scenario, record.name, _result_in(record, scenario), None
+                            )
+                        )
         except _NodeFailure as failure:
             return str(failure.reason)
         return ""
@@ -194,3 +221,11 @@ class Demo:
                     "the nodes do not find each other; check that loopback UDP is allowed",
                 )
             spin_once(self._node)
+
+
+def _result_in(record: Any, scenario: Scenario) -> SlideResult:
+    """A record has no friction and no rig, so they are given as before any slide."""
+    blank = fill(Slide.Result(), contents.slide_result(refusal(scenario, ARRIVED)))
+    for name in blank.get_fields_and_field_types().keys() & record.get_fields_and_field_types():
+        setattr(blank, name, getattr(record, name))
+    return messages.slide_result(blank)

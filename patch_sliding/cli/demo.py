@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import os
 import sys
+from typing import Any
 
 from ..errors import InputError
 from .arm_options import add_config_argument, check_names
@@ -63,13 +64,19 @@ def run(args: argparse.Namespace) -> Outcome:
     ):
         with progress:
             outcome = slide_outcome(demo.run(scenario, progress.show))
+
+        def tell(later: Any) -> None:
+            nonlocal outcome
+            outcome = slide_outcome(later)
+            progress.say(outcome.summary)
+
         if args.keep or args.view:
             progress.say(
                 f"{outcome.summary}\nThe nodes run until Ctrl-C. In another terminal, try:\n"
                 f"  {export_line()}\n"
                 f"  patch-sliding slide --by 0.03,0,0 --namespace {demo.namespace}"
             )
-            if failure := demo.keep_running():
+            if failure := demo.keep_running(scenario, tell):
                 progress.say(failure)
     return with_report(outcome, bag, scenario) if bag else outcome
 

@@ -23,7 +23,7 @@ def slide_outcome(run: Run) -> Outcome:
     lines = [
         "Arrived." if result.success else f"Stopped. {result.reason}",
         *(object_lines(run.arrangement) if run.arrangement else where),
-        f"Took {run.duration:.1f} s and {result.attempts} plan(s); "
+        f"Took {run.duration:.1f} s and {result.attempts} plan(s). In the mock's truth, "
         f"{format_peaks(run.peak_force, run.peak_side_force, run.peak_torque)}.",
     ]
     if run.touched:

@@ -14,7 +14,6 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient, ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from ..action import Arrange
 from ..action import Slide as SlideAction
@@ -35,15 +34,13 @@ from ..wire.parameters import Parameter
 from .common import messages
 from .common.clocks import ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
-from .common.goal_runner import ActiveGoal, GoalRunner
+from .common.goal_runner import KEPT_RECORDS, ActiveGoal, GoalRunner
 from .common.goals import with_goal, with_goals
 from .common.heartbeat import ClientWatch, Heart, RecorderWatch
 from .common.messages import LATCHED, Outlet, fill, message_class, newest
 from .common.objects import ObjectList
 from .common.runtime import BaseNode, run
 from .common.target_frames import TargetFrames
-
-_KEPT_RECORDS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 PARAMETERS = (
     rig_settings.SCENARIO,
@@ -109,7 +106,7 @@ class Planner(BaseNode):
         self._frames = TargetFrames(self, settings)
 
         self._orders = Outlet(self, topics.ORDER.type, topics.ORDER.name, 1)
-        self._records = self.create_publisher(SlideRecord, topics.SLIDE_RECORD.name, _KEPT_RECORDS)
+        self._records = self.create_publisher(SlideRecord, topics.SLIDE_RECORD.name, KEPT_RECORDS)
         self._plans = Outlet(self, topics.PLAN.type, topics.PLAN.name, LATCHED)
         for topic, callback in (
             (topics.CONTROLLER_STATE, self._hear_state),

@@ -3,9 +3,11 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from patch_sliding.analysis.comparison import compare
+from patch_sliding.analysis.logs.log import RecordedSlide
 from patch_sliding.analysis.report import frames
 from patch_sliding.analysis.report.page import Verdict, report_run, write_report
 
@@ -24,12 +26,51 @@ def report(tmp_path_factory, book, touch_bag):
 
 def test_the_verdict_and_the_errors_come_first(show, report):
     page = show(report)
-    assert page.inner_text("#verdict").startswith("The slide stopped. stuck: why")
+    assert page.inner_text("#verdict").startswith("The slide did not arrive: stuck: why")
     tops = [
         page.locator(part).bounding_box()["y"]
         for part in ("#verdict", "#figures", "#top", "#drags")
     ]
     assert tops == sorted(tops)
+
+
+@pytest.fixture(scope="module")
+def two_slides(tmp_path_factory, book, touch):
+    """The caller knows only of the first, which arrived."""
+    goal, pose = "x -120.0 mm, y 100.0 mm, 45.0 deg", np.zeros(3)
+    figures = {"position_error": 0.0123, "angle_error": 0.1, "peak_force": 7.42, "peak_torque": 0.1}
+    reason = "object_blocked: the finger slides over the object at 12.0 N and does not move it"
+    slides = [
+        RecordedSlide(0, 1, goal, pose, "arrived", True, peak_side_force=2.0, **figures),
+        RecordedSlide(1, 2, goal, pose, reason, False, peak_side_force=12.0, **figures),
+    ]
+    run = replace(touch, notes=replace(touch.notes, slides=slides))
+    comparison = compare(run, book().setup.contact_model())
+    return write_report(comparison, book(), tmp_path_factory.mktemp("two"), Verdict(True))
+
+
+def test_the_verdict_is_the_newest_slides_and_each_peak_says_whose_it_is(show, two_slides):
+    page = show(two_slides)
+    assert page.inner_text("#verdict").startswith("The last slide did not arrive: object_blocked")
+    assert "1 of 2 slides arrived" in page.inner_text("#verdict")
+    assert all("sensor's" in page.inner_text(part) for part in ("#slides", "#figures"))
+
+
+BROKEN_WORDS = """() => [...document.querySelectorAll("#slides td, #slides th")].flatMap((cell) =>
+  [...cell.textContent.matchAll(/\\w+/g)].filter((word) => {
+    const range = new Range();
+    range.setStart(cell.firstChild, word.index);
+    range.setEnd(cell.firstChild, word.index + word[0].length);
+    return range.getClientRects().length > 1;
+  }).map(String))"""
+
+
+@pytest.mark.parametrize("width", [1000, 720, 380])
+def test_the_slides_fit_the_window_and_no_word_is_broken(show, two_slides, width):
+    page = show(two_slides)
+    page.set_viewport_size({"width": width, "height": 700})
+    assert page.evaluate(BROKEN_WORDS) == []
+    assert page.eval_on_selector("#slides", "(part) => part.scrollWidth <= part.clientWidth")
 
 
 def test_the_slider_moves_the_object_as_far_as_it_went(show, report, touch):

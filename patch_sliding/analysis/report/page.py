@@ -21,6 +21,7 @@ from ...mechanics import wrap_angle
 from ...scenario import Scenario
 from ...scenario.writing import dump_scenario
 from ..comparison import Comparison, compare_with
+from ..logs.log import RecordedSlide
 from ..logs.read import read_log
 from .frames import drawing, table_top
 
@@ -85,9 +86,11 @@ def write_report(
     sources = [f"The {role}: {name}" for role, name in summary["sources"].items()]
     body = [
         _verdict(
-            verdict, "" if summary["slides"] or not goal else _miss(summary["object_pose"], goal)
+            verdict,
+            _miss(summary["object_pose"], goal) if goal else "",
+            comparison.run.notes.slides,
         ),
-        _slides(summary["slides"], has_verdict=verdict is not None),
+        _slides(summary["slides"]),
         f'<p class="{"lead" if verdict or summary["slides"] else "verdict"}" '
         f'id="headline">{escape(headline(summary))}</p>',
         _figures(summary),
@@ -136,20 +139,26 @@ def _miss(pose: Sequence[float], goal: Sequence[float]) -> str:
     )
 
 
-def _verdict(verdict: Verdict | None, miss: str) -> str:
+def _verdict(verdict: Verdict | None, detail: str, slides: Sequence[RecordedSlide] = ()) -> str:
+    """The newest result. The caller may know of a failure that the bag does not show."""
+    newest = max(reversed(slides), key=lambda each: each.end, default=None)
+    if newest is not None:
+        arrived = sum(bool(each.success) for each in slides)
+        detail = f"{arrived} of {len(slides)} slides arrived." if len(slides) > 1 else ""
+        if verdict is None or verdict.success:
+            verdict = Verdict(bool(newest.success), newest.reason)
     if verdict is None:
         return ""
-    kind, words = (
-        ("good", "The slide arrived.")
-        if verdict.success
-        else ("bad", f"The slide stopped. {verdict.reason}")
-    )
+    which = "The last slide" if len(slides) > 1 else "The slide"
+    kind, words = "good", f"{which} arrived."
+    if not verdict.success:
+        kind, words = "bad", f"{which} did not arrive: {verdict.reason}"
     return (
-        f'<p class="verdict {kind}" id="verdict">{escape(words)}<small>{escape(miss)}</small></p>'
+        f'<p class="verdict {kind}" id="verdict">{escape(words)}<small>{escape(detail)}</small></p>'
     )
 
 
-def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
+def _slides(slides: Sequence[dict[str, Any]]) -> str:
     if not slides:
         return ""
     rows = [
@@ -166,18 +175,9 @@ def _slides(slides: Sequence[dict[str, Any]], has_verdict: bool) -> str:
         ]
         for number, slide in enumerate(slides, 1)
     ]
-    arrived = sum(bool(slide["success"]) for slide in slides)
-    words = f"{arrived} of {len(slides)} slides arrived."
-    if len(slides) == 1:
-        words = (
-            "The slide arrived." if arrived else f"The slide did not arrive: {slides[0]['reason']}"
-        )
-    kind = "good" if arrived == len(slides) else "bad"
-    count = "" if has_verdict else f'<p class="verdict {kind}" id="verdict">{escape(words)}</p>'
-    return (
-        f'{count}<section id="slides">{_table(_SLIDE_TITLES, rows)}</section><h2>Against the '
-        "model</h2>"
-    )
+    note = "<small>The loads are the force sensor's, as the controller filters them.</small>"
+    table = _table(_SLIDE_TITLES, rows)
+    return f'<section id="slides">{table}{note}</section><h2>Against the model</h2>'
 
 
 def _figures(summary: dict[str, Any]) -> str:
@@ -188,7 +188,7 @@ def _figures(summary: dict[str, Any]) -> str:
         ("pivot error, median", summary["pivot_error"], "mm"),
         ("friction force error, RMS", summary["force_rms"], "N"),
         ("friction torque error, RMS", summary["torque_rms"], "mN·m"),
-        ("peak normal force", summary["peak_force"], "N"),
+        ("the sensor's highest single reading", summary["peak_force"], "N"),
     )
     tiles = (
         f"<li><b>{_shown(value, unit)}</b>{name}</li>"
@@ -235,7 +235,11 @@ def _items(texts: Sequence[str]) -> str:
 
 
 def _table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = "".join(f"<tr>{_tagged('td', row)}</tr>" for row in rows)
+    def cells(row: Sequence[str]) -> str:
+        pairs = zip(titles, map(escape, row), strict=True)
+        return "".join(f'<td data-title="{title}">{text}</td>' for title, text in pairs)
+
+    lines = "".join(f"<tr>{cells(row)}</tr>" for row in rows)
     return (
         f"<table><thead><tr>{_tagged('th', titles)}</tr></thead><tbody>{lines}</tbody></table>"
         if rows

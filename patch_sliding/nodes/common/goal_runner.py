@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 
 from ...control.supervision.arranger import Arranger
@@ -15,6 +16,9 @@ from ...reasons import CANCELLED, REPLACED, Reason, ReasonCode
 from .clocks import steady_timer
 from .heartbeat import ClientWatch, Heart, Lease
 from .runtime import BaseNode
+
+#: For slide_record. A goal's two records may come at once, and a late subscriber gets the last few.
+KEPT_RECORDS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _TICK, _FEEDBACK_PERIOD = 0.05, 0.2  # s
 _BUSY = Reason(ReasonCode.BUSY, "another slide is under way; cancel it first")

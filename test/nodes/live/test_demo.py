@@ -166,20 +166,27 @@ def test_no_process_is_left_however_the_demo_ends(victim, number, status):
 
 
 @pytest.mark.slow
-def test_the_demo_serves_a_page_and_leaves_its_nodes_for_a_client(ros_context, short_slide, visit):
+def test_the_demos_page_terminal_and_report_show_a_clients_later_result(
+    ros_context, short_slide, visit, tmp_path
+):
     pytest.importorskip("viser", reason="the page needs the view extra")
     program = [sys.executable, "-m", "patch_sliding.cli"]
     no_screen = os.environ | {"DISPLAY": "", "WAYLAND_DISPLAY": ""}
-    words = [*program, "demo", short_slide, "--view"]
+    words = [*program, "demo", short_slide, "--view", "--out", tmp_path]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, cwd="/", env=no_screen) as demo:
         try:
             said = "".join(
                 itertools.takewhile(lambda line: "patch-sliding slide" not in line, demo.stderr)
             )
             domain, namespace = re.search(r"ROS_DOMAIN_ID=(\d+), in (\S+)\)", said).groups()
-            preview = [*program, "slide", "--by", "0.03,0,0", "--preview", "--namespace", namespace]
-            subprocess.run(preview, env=os.environ | {"ROS_DOMAIN_ID": domain}, cwd="/", check=True)
-            visit(re.search(r"http\S+", said)[0]).get_by_text("only watches").wait_for()
+            page = visit(re.search(r"http\S+", said)[0])
+            page.get_by_text("Arrived.").wait_for()
+            too_far = [*program, "slide", "--to", "0,2,0", "--namespace", namespace]
+            subprocess.run(too_far, env=os.environ | {"ROS_DOMAIN_ID": domain}, cwd="/")
+            page.get_by_text("Did not arrive. reach").wait_for()
+            assert page.get_by_text("Arrived.").count() == 0
+            assert any(line.startswith("Stopped. reach") for line in demo.stderr)
         finally:
             demo.send_signal(signal.SIGINT)
-        assert demo.wait(60) == 0
+        assert demo.wait(60) == 1
+    assert "The last slide did not arrive: reach" in (tmp_path / "report.html").read_text()
