@@ -90,17 +90,24 @@ def browser():
         browser.close()
 
 
+FEW_FRAMES = """
+window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 250);
+window.cancelAnimationFrame = clearTimeout;
+"""
+
+
 @pytest.fixture
 def visit(browser):
     """Opens the live page. It must raise no error, and ask no other host for anything."""
     context, requests, errors = browser.new_context(viewport={"width": 900, "height": 700}), [], []
     context.set_default_timeout(90_000)
+    context.add_init_script(FEW_FRAMES)
     context.on("request", lambda request: requests.append(request.url))
     context.on("weberror", lambda failure: errors.append(failure.error))
 
     def visit(address):
         page = context.new_page()
-        # Without a graphics card, a coarse picture leaves the cores to the nodes.
+        # Without a graphics card, a few coarse pictures leave the cores to the nodes.
         page.goto(f"{address}{'&' if '?' in address else '?'}fixedDpr=0.1")
         return page
 

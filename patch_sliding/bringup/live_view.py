@@ -5,6 +5,7 @@ queues. So neither it nor a slow browser can hold a publisher up.
 """
 
 import contextlib
+import itertools
 import os
 import time
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from typing import Any
 from rclpy.node import Node
 
 from ..errors import InputError
+from ..nodes.common.goal_runner import KEPT_RECORDS
 from ..nodes.common.messages import LATCHED, message_class, newest
 from ..nodes.common.objects import POSES_DEPTH
 from ..scenario import Scenario, load_scenario
@@ -28,6 +30,7 @@ from .page_commands import PageCommands
 
 _PATIENCE = 30.0  # s for the nodes to come up.
 _SILENCE = 2.0  # s without a report, after which the page says so.
+_PICTURES_A_FIGURE = 5
 _DEPTHS = {
     topics.OBJECT_POSES.type: POSES_DEPTH,
     topics.JOINT_STATES.type: 5,
@@ -53,17 +56,37 @@ def serve_live(
         board = _ask_for_board(node, scenario)
         sampler = _Sampler(node, board)
         page = stack.enter_context(Page(board, port))
-        commands = PageCommands(namespace) if control else None
-        if commands:
+        commands = None
+        if control:
+            commands = PageCommands(namespace, lambda: (page.board, page.board.object_lists))
             stack.callback(commands.close)
         operators = Operators(page, commands)
         announce(page.server.address(with_token=control))
-        while not until():
+        for picture in itertools.takewhile(lambda _: not until(), itertools.count()):
+            if sampler.has_new_controller():
+                sampler = _start_over(node, page, sampler, scenario)
             sampler.catch_up()
-            page.draw()
+            page.draw(with_figures=picture % _PICTURES_A_FIGURE == 0)
             operators.update()
             time.sleep(FRAME_PERIOD)
             take_interrupts()
+
+
+def _start_over(node: Node, page: Page, old: "_Sampler", scenario: Scenario | None) -> "_Sampler":
+    """Nodes that have been restarted may have another scenario, or another arm."""
+    page.note = "The nodes were restarted. The table is still drawn from --scenario." * bool(
+        scenario
+    )
+    try:
+        board = _ask_for_board(node, scenario)
+    except TimeoutError:  # They are still starting, and the next picture asks again.
+        return old
+    except InputError as error:
+        board = Board(page.board.scenario, page.board.settings)
+        page.note = f"The nodes were restarted, and this may not be their table: {error}"
+    old.close()
+    page.replace_board(board)
+    return _Sampler(node, board)
 
 
 def _ask_for_board(node: Node, scenario: Scenario | None) -> Board:
@@ -86,17 +109,37 @@ def _ask_for_board(node: Node, scenario: Scenario | None) -> Board:
     return Board(scenario.require("object", "finger"), settings_from(given, ARM_PARAMETERS))
 
 
+def _qos(topic: topics.Topic) -> Any:
+    if topic == topics.SLIDE_RECORD:
+        return KEPT_RECORDS
+    return LATCHED if topic in topics.LATCHED else newest(_DEPTHS.get(topic.type, 1))
+
+
 class _Sampler:
     """It takes what waits in the queues once for each picture, and lets the rest go by."""
 
     def __init__(self, node: Node, board: Board) -> None:
         self._node, self._board = node, board
         self._count, self._reported = 0, time.monotonic()
-        for topic in board.readers:
-            qos = LATCHED if topic in topics.LATCHED else newest(_DEPTHS.get(topic.type, 1))
+        self._subscriptions = [
             node.create_subscription(
-                message_class(topic.type), topic.name, self._reader(topic), qos
+                message_class(topic.type), topic.name, self._reader(topic), _qos(topic)
             )
+            for topic in board.readers
+        ]
+        self._controllers = self._find_controllers()
+
+    def close(self) -> None:
+        for each in self._subscriptions:
+            self._node.destroy_subscription(each)
+
+    def has_new_controller(self) -> bool:
+        """A reset also begins a new session, so only the graph shows a restart."""
+        return bool(self._find_controllers() - self._controllers)
+
+    def _find_controllers(self) -> set[bytes]:
+        publishers = self._node.get_publishers_info_by_topic(topics.CONTROLLER_STATE.name)
+        return {bytes(each.endpoint_gid) for each in publishers}
 
     def catch_up(self) -> None:
         deadline, before = time.monotonic() + FRAME_PERIOD / 5, -1

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..planning import Plan
 from ..reasons import Reason, ReasonCode
-from ..view.controls import Say
+from ..view.controls import Preview, Say
 from ..view.ghost import GhostGoal
 from .slide_client import SlideClient
 
@@ -20,11 +20,25 @@ class _CancelledError(Exception):
     """Raised in the feedback's callback, it makes the client cancel and wait for the lift."""
 
 
+class _PlanningClient(SlideClient):
+    """A planner that has been restarted never answers, so the wait ends when `planner` changes."""
+
+    def __init__(self, namespace: str, planner: Callable[[], Any]) -> None:
+        super().__init__(namespace)
+        self._which_planner = planner
+
+    def _until(self, condition: Callable[[], Any], who: str, timeout: float) -> None:
+        asked = self._which_planner()
+        super()._until(lambda: condition() or self._which_planner() != asked, who, timeout)
+        if not condition():
+            raise TimeoutError("the planner has changed meanwhile")
+
+
 class _Lane:
     """A thread with its own client, whose calls block."""
 
-    def __init__(self, namespace: str) -> None:
-        self._thread, self._client = ThreadPoolExecutor(1), SlideClient(namespace)
+    def __init__(self, client: SlideClient) -> None:
+        self._thread, self._client = ThreadPoolExecutor(1), client
         self._thread.submit(self._client.__enter__).result()
 
     def submit(self, work: Callable[[SlideClient], None]) -> None:
@@ -38,49 +52,46 @@ class _Lane:
 class PageCommands:
     """Stop has a lane to itself, so that it never waits for a slide or a plan."""
 
-    def __init__(self, namespace: str) -> None:
-        self._stopping, self._moving, self._planning = (_Lane(namespace) for _ in range(3))
-        self._busy, self._cancelled = threading.Lock(), threading.Event()
-        self._newest: GhostGoal | None = None
+    def __init__(self, namespace: str, planner: Callable[[], Any]) -> None:
+        """What `planner` returns changes when the planner or its objects do."""
+        self._busy, self._closed = threading.Lock(), threading.Event()
+        self._stopping, self._moving = (_Lane(SlideClient(namespace)) for _ in range(2))
+        client = _PlanningClient(namespace, lambda: self._closed.is_set() or planner())
+        self._planning = _Lane(client)
 
     def close(self) -> None:
         """Cancel the slide, if there is one, and wait for the finger to lift."""
-        self._newest = None
-        self._cancelled.set()
+        self._closed.set()
         for lane in (self._moving, self._planning, self._stopping):
             lane.close()
 
-    def preview(self, goal: GhostGoal, show: Callable[[Plan], None]) -> None:
-        """While the ghost is dragged, goals come faster than plans. Only the newest is planned."""
+    def plan(self, preview: Preview) -> None:
+        """While the ghost is dragged, goals come faster than plans. The old ones are skipped."""
 
         def work(client: SlideClient) -> None:
-            if goal is not self._newest:
-                return
-            try:
-                show(client.preview(goal.pose, name=goal.name))
-            except TimeoutError as error:
-                show(Plan(False, Reason(ReasonCode.NO_ANSWER, str(error)), np.full(3, math.nan)))
+            while (goal := preview.goal) and preview.is_wanted and not self._closed.is_set():
+                try:
+                    preview.plan = client.preview(goal.pose, name=goal.name)
+                    return
+                except TimeoutError as error:
+                    why = Reason(ReasonCode.NO_ANSWER, str(error))
+                    preview.plan = Plan(False, why, np.full(3, math.nan))
 
-        self._newest = goal
         self._planning.submit(work)
 
     def slide(self, goal: GhostGoal, is_cancelled: Callable[[], bool], say: Say) -> None:
+        """`say` is called once, at the end. The result itself reaches every page by its record."""
+
         def watch(_feedback: Any) -> None:
-            if is_cancelled() or self._cancelled.is_set():
+            if is_cancelled() or self._closed.is_set():
                 raise _CancelledError
 
         def work(client: SlideClient) -> str:
-            say("Sliding…")
             with contextlib.suppress(_CancelledError):
-                result = client.slide(goal.pose, on_feedback=watch, name=goal.name)
-                return "arrived" if result.success else f"stopped: {result.reason}"
-            return "cancelled"
+                client.slide(goal.pose, on_feedback=watch, name=goal.name)
+            return ""
 
         self._move(work, say)
-
-    def cancel(self, say: Say) -> None:
-        self._cancelled.set()
-        say("Cancelling…" if self._busy.locked() else "No slide from this page is under way.")
 
     def stop(self, say: Say) -> None:
         self._stopping.submit(lambda client: say(_answer(SlideClient.stop, client)))
@@ -104,7 +115,6 @@ class PageCommands:
                 self._busy.release()
             say(answer)
 
-        self._cancelled.clear()
         self._moving.submit(work)
 
 
@@ -113,4 +123,4 @@ def _answer(command: Callable[[SlideClient], str], client: SlideClient) -> str:
         said = command(client)
     except (TimeoutError, RuntimeError) as error:
         return f"Failed: {error}"
-    return f"{said[0].upper()}{said[1:]}."
+    return said and f"{said[0].upper()}{said[1:]}."

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..control import Phase
+from ..control.supervision.tracked import ObjectTracker
 from ..errors import InputError
 from ..hardware.arm.description import Description
 from ..hardware.arm.joint_states import JointPicker
@@ -21,12 +22,14 @@ from ..mechanics.arrays import Array
 from ..mechanics.results.cones import Cone
 from ..reasons import Reason
 from ..scenario import Obstacle, Scenario
+from ..scenario.objects import TableObject
 from ..scenario.reading import parse_object
 from ..wire import readings, rig_settings, topics
 from ..wire.contents import NO_CONTACT
 from ..wire.obstacles import read_obstacles
 
 FORCE_WINDOW = 20.0  #: The seconds of the force that the page plots.
+_AT_REST = (None, Phase.IDLE, Phase.STOPPING, Phase.FAULT)
 #: The parameters that say where the arm is, and which topic has its joints.
 ARM_PARAMETERS = (*rig_settings.GEOMETRY, *rig_settings.DRIVERS)
 
@@ -37,12 +40,14 @@ class Board:
     def __init__(self, scenario: Scenario, settings: SimpleNamespace) -> None:
         self.scenario, self.mounting = scenario, rig_settings.mounting(settings)
         self.description: Description | None = None
-        self._settings = settings
+        self.settings = settings
+        self.object_lists = 0  #: How many have been heard. Each new planner sends one.
         self._use_arm()
         self.clear()
         #: What takes each topic's messages.
         self.readers: dict[topics.Topic, Callable[[Any], None]] = {
             topics.OBJECTS: self._hear_objects,
+            topics.CONTROLLER_STATE: self._hear_controller,
             topics.ARM_DESCRIPTION: self._hear_description,
             topics.JOINT_STATES._replace(name=settings.joint_states_topic): self._hear_joints,
             topics.OBJECT_POSE: self._hear_only_object,
@@ -50,7 +55,7 @@ class Board:
             topics.HAND_POSE: self._hear_hand,
             topics.PLAN: self._hear_plan,
             topics.ORDER: self._hear_order,
-            topics.CONTROLLER_STATE: self._hear_controller,
+            topics.SLIDE_RECORD: self._hear_record,
             topics.SLIDING_STATE: self._hear_model,
         }
 
@@ -70,6 +75,44 @@ class Board:
         self.plan_end: tuple[str, Array] | None = None  #: The plan's object, and its last pose.
         self._plan_obstacles: tuple[Obstacle, ...] = ()
         self._mode = NO_CONTACT
+        self.result: Any = None  #: The newest SlideRecord, if that has a result.
+        self.tracker = ObjectTracker()
+        self._time = 0.0  # The stamp of the controller's newest report.
+        self._open_slides: set[float] = set()
+        self._plan_stamp, self._plan_start = 0.0, np.zeros(3)
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether a slide or a lift is under way, whoever asked for it."""
+        return bool(self._open_slides) or self.phase not in _AT_REST
+
+    def is_seen(self, entry: TableObject) -> bool:
+        return not self.tracker.absence(self._time, [entry])
+
+    def hindrance(self) -> str:
+        """Why no slide could begin now, or nothing."""
+        if self.phase is None:
+            return "Nothing can be slid until the controller reports."
+        if self.phase in (Phase.STOPPING, Phase.FAULT):
+            return "The arm is stopped. Press Reset before the next slide."
+        if self.is_moving:
+            return "The arm is busy."
+        if not all(map(self.is_seen, self.scenario.table_objects)):
+            return "Nothing can be slid until every object is seen."
+        return "The rig is not ready." if self.reason else ""
+
+    def drop_plan(self) -> None:
+        self.paths, self.plan_end = (), None
+
+    def drop_outdated_plan(self) -> None:
+        """At rest, a plan counts until a slide ends, or its object is moved or lost."""
+        if self.plan_end is None or self.is_moving:
+            return
+        has_ended = self.result and readings.seconds(self.result.header.stamp) >= self._plan_stamp
+        own = [each for each in self.scenario.table_objects if each.name == self.plan_end[0]]
+        has_moved = any(self.tracker.has_moved(each, self._plan_start) for each in own)
+        if has_ended or has_moved or self.hindrance():
+            self.drop_plan()
 
     @property
     def force(self) -> float:
@@ -88,7 +131,7 @@ class Board:
         return own or self.scenario.setup.table.obstacles
 
     def _use_arm(self) -> None:
-        self.chain = rig_settings.chain(self._settings, self.description)
+        self.chain = rig_settings.chain(self.settings, self.description)
         self._picker, self.joints = JointPicker(self.chain), None
 
     def _hear_description(self, message: Any) -> None:
@@ -103,6 +146,8 @@ class Board:
                 self.joints = self._picker.positions(message.name, message.position)
 
     def _hear_objects(self, message: Any) -> None:
+        self.object_lists += 1
+        self._open_slides.clear()  # The planner sends no list during a slide.
         with contextlib.suppress(InputError):  # The nodes warn of a list that they cannot read.
             objects = [parse_object(each.name, each.description) for each in message.objects]
             if objects and tuple(objects) != self.scenario.table_objects:
@@ -119,6 +164,7 @@ class Board:
         if np.isfinite(pose).all():
             x, y, _, heading = pose
             self.poses[name] = np.array([x, y, heading])
+            self.tracker.hear(self._time, name, (x, y, heading))
 
     def _hear_hand(self, message: Any) -> None:
         pose = np.array(readings.level_pose(message))
@@ -128,14 +174,22 @@ class Board:
         self.paths = tuple(readings.planar_path(leg.hand_path)[:, :2] for leg in message.legs)
         end = np.array(readings.planar_pose(message.object_pose))
         self.plan_end = (getattr(message, "name", ""), end) if message.legs else None
+        if message.legs:
+            self._plan_stamp = readings.seconds(message.header.stamp)
+            self._plan_start = readings.planar_path(message.legs[0].object_path)[0]
         with contextlib.suppress(InputError):
             self._plan_obstacles = read_obstacles(getattr(message, "obstacles", ()))
+
+    def _hear_record(self, message: Any) -> None:
+        self.result = message if message.finished else None
+        (self._open_slides.discard if message.finished else self._open_slides.add)(message.began)
 
     def _hear_order(self, message: Any) -> None:
         asked = getattr(message, "max_force", 0.0) or math.inf
         self.force_limit = min(asked, self.scenario.setup.force_range[1])
 
     def _hear_controller(self, message: Any) -> None:
+        self._time = readings.seconds(message.header.stamp)
         self.phase, self.is_paused = Phase(message.phase), message.paused
         self.reason = Reason.parse(message.reason)
         self.time_left = getattr(message, "time_left", math.nan)

@@ -1,29 +1,46 @@
 """The operator's ghost and buttons, which only a page with the token is given."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import viser
 
+from ..mechanics.arrays import Array
 from ..planning import Plan
 from .board import Board
 from .ghost import Ghost, GhostGoal
-from .meshes import GREEN, RED
+from .meshes import GREEN, PURPLE, SKY
 from .page import Page
-from .readout import paragraph
+from .readout import paragraph, pose_words
+from .server import run_script
 
 Say = Callable[[str], None]
+
+_STOP_PERIOD = 1.0  # s between two signs to the Stop button that it is connected.
+_EFFECT_TIME = 2.0  # s after an answer, by which the reports show what its command has done.
+
+
+@dataclass(eq=False)
+class Preview:
+    """The plan to one goal. It counts while the `situation` and the objects' `poses` last."""
+
+    goal: GhostGoal | None = None
+    situation: Any = None
+    poses: dict[str, Array] = field(default_factory=dict)
+    plan: Plan | None = None
+    is_wanted: bool = True
 
 
 class Commands(Protocol):
     """The way to the nodes. No call blocks: each answers later, through its last argument."""
 
-    def preview(self, goal: GhostGoal, show: Callable[[Plan], None]) -> None: ...
+    def plan(self, preview: Preview) -> None: ...
 
     def slide(self, goal: GhostGoal, is_cancelled: Callable[[], bool], say: Say) -> None: ...
-
-    def cancel(self, say: Say) -> None: ...
 
     def stop(self, say: Say) -> None: ...
 
@@ -48,7 +65,7 @@ class Operators:
     # Viser runs coroutines in order, so a page cannot be heard to leave before it has come.
     async def _welcome(self, client: viser.ClientHandle) -> None:
         if self._commands and self._page.server.has_token(client):
-            self._controls[client.client_id] = Controls(client, self._page.board, self._commands)
+            self._controls[client.client_id] = Controls(client, self._page, self._commands)
             return
         cure = "open the printed address" if self._commands else "start it with --control"
         words = f"This page only watches. For commands, {cure}."
@@ -56,59 +73,108 @@ class Operators:
 
     async def _part(self, client: viser.ClientHandle) -> None:
         if controls := self._controls.pop(client.client_id, None):
-            controls.closed.set()
+            controls.close()
 
 
 class Controls:
-    """One page's. The slide that it has started is cancelled once `closed` is set."""
+    """One page's. What it shows of a goal is what Slide would do now."""
 
-    def __init__(self, client: viser.ClientHandle, board: Board, commands: Commands) -> None:
-        self.closed = threading.Event()
-        self._commands, gui = commands, client.gui
-        self._add_stop(gui)
-        self._ghost = Ghost(client, board, self._preview)
-        self._planned: GhostGoal | None = None  # The goal whose plan the operator has been shown.
-        self._verdict = gui.add_html(paragraph("Drag or turn the ghost to try a goal."), order=24)
+    def __init__(self, client: viser.ClientHandle, page: Page, commands: Commands) -> None:
+        self._client, self._page, self._commands, gui = client, page, commands, client.gui
+        self._ghost, self._preview = Ghost(client), Preview()
+        self._cancelled: threading.Event | None = None  # There is one during this page's slide.
+        self._answer, self._answered, self._answered_in = "", -math.inf, ""
+        self._stop_shown = -math.inf
+        key = gui.add_command("Stop the arm", hotkey="escape")  # controls.js presses it.
+        key.on_trigger(lambda _: commands.stop(self._say))
         self._slide_button = gui.add_button("Slide", color="green", disabled=True, order=21)
-        self._slide_button.on_click(lambda _: self._slide())
-        actions = {"Cancel": commands.cancel, "Lift": commands.lift, "Reset": commands.reset}
+        self._slide_button.on_click(self._slide)
+        actions = {"Cancel": self._cancel, "Lift": self._lift, "Reset": self._reset}
         buttons = gui.add_button_group("", tuple(actions), order=22)
-        buttons.on_click(lambda _: actions[buttons.value](self._say))
-        self._answer = gui.add_html("", order=23)
+        buttons.on_click(lambda _: actions[buttons.value]())
+        self._verdict, self._answer_line = gui.add_html("", order=23), gui.add_html("", order=24)
+
+    def close(self) -> None:
+        """Cancel the slide that this page has started."""
+        self._preview.is_wanted = False
+        if cancelled := self._cancelled:
+            cancelled.set()
 
     def update(self) -> None:
-        self._ghost.follow()
+        board, now = self._page.board, time.monotonic()
+        if now - self._stop_shown > _STOP_PERIOD:
+            self._stop_shown = now
+            run_script(self._client, "controls.js")
+        self._ghost.follow(board)
+        hindrance = board.hindrance()
+        self._renew_preview(board, hindrance)
+        self._show_preview(hindrance)
+        if now - self._answered < _EFFECT_TIME:
+            self._answered_in = hindrance
+        elif hindrance != self._answered_in:
+            self._answer = ""
+        self._answer_line.content = paragraph(self._answer)
 
-    def _add_stop(self, gui: viser.GuiApi) -> None:
-        """It has a panel of its own, which nothing scrolls out of sight."""
-        panel = gui.add_panel()
-        with panel.add_tab("Arm"):
-            button = gui.add_button("Stop", color="red", icon=viser.Icon.HAND_STOP)
-        panel.float(x=12, y=-12, width=240)  # Viser's notices would cover it at the top.
-        button.on_click(lambda _: self._commands.stop(self._say))
-        key = gui.add_command("Stop the arm", hotkey="escape")
-        key.on_trigger(lambda _: self._commands.stop(self._say))
-
-    def _preview(self, goal: GhostGoal) -> None:
-        self._planned, self._slide_button.disabled = None, True
-        self._verdict.content = paragraph("Planning…")
-        self._commands.preview(goal, lambda plan: self._show(goal, plan))
-
-    def _show(self, goal: GhostGoal, plan: Plan) -> None:
-        if goal is not self._ghost.goal or self.closed.is_set():
+    def _renew_preview(self, board: Board, hindrance: str) -> None:
+        old, goal, objects = self._preview, self._ghost.goal, board.scenario.table_objects
+        situation = board, board.object_lists, id(board.result), hindrance
+        if (goal, situation) == (old.goal, old.situation) and not any(
+            board.tracker.has_moved(each, old.poses[each.name]) for each in objects
+        ):
             return
-        self._planned = goal if plan.feasible else None
-        self._slide_button.disabled = not plan.feasible
-        self._ghost.paint(GREEN if plan.feasible else RED)
-        found = f"Planned: {plan.touches} touch(es), {1000 * plan.length:.0f} mm of dragging."
-        self._verdict.content = paragraph(found if plan.feasible else f"No plan. {plan.reason}")
+        if old.plan is not None and not board.is_moving:
+            board.drop_plan()
+        poses = {each.name: board.tracker.pose(each.name) for each in objects}
+        old.is_wanted, self._preview = False, Preview(goal, situation, poses)
+        if goal is not None and not hindrance:
+            self._commands.plan(self._preview)
 
-    def _slide(self) -> None:
-        if (goal := self._planned) is None:
-            self._say("There is no plan to this goal.")
+    def _show_preview(self, hindrance: str) -> None:
+        goal, plan, color = self._preview.goal, self._preview.plan, SKY
+        if hindrance or goal is None:
+            words = hindrance or self._ghost.hint
+        elif plan is None:
+            words = "Planning…"
+        elif plan.feasible:
+            way = f"{plan.touches} touch(es) and {1000 * plan.length:.0f} mm of dragging"
+            words, color = f"Planned: {way}, to {pose_words(goal.pose)}.", GREEN
         else:
-            self._commands.slide(goal, self.closed.is_set, self._say)
+            words, color = f"No plan. {plan.reason}", PURPLE
+        self._verdict.content, self._slide_button.disabled = paragraph(words), color != GREEN
+        self._ghost.paint(color)
+
+    # As a coroutine, it comes after all that was typed before the click.
+    async def _slide(self, _event: Any) -> None:
+        goal, plan = self._preview.goal, self._preview.plan
+        if self._cancelled is not None:
+            return
+        if goal is None or goal != self._ghost.goal or plan is None or not plan.feasible:
+            self._say("There is no plan to this goal.")
+            return
+
+        def end(answer: str) -> None:
+            self._cancelled = None
+            self._say(answer)
+
+        self._cancelled = cancelled = threading.Event()
+        self._commands.slide(goal, cancelled.is_set, end)
+
+    def _cancel(self) -> None:
+        """A slide that Stop has ended may have left the finger pressing."""
+        if cancelled := self._cancelled:
+            cancelled.set()
+            self._say("Cancelling…")
+        else:
+            self._lift()
+
+    def _lift(self) -> None:
+        if self._page.board.is_moving and self._cancelled is None:
+            self._say("Someone else may be moving the arm. Stop stops it, whoever that is.")
+        else:
+            self._commands.lift(self._say)
+
+    def _reset(self) -> None:
+        self._commands.reset(self._say)
 
     def _say(self, text: str) -> None:
-        if not self.closed.is_set():
-            self._answer.content = paragraph(text, "font-weight:600")
+        self._answer, self._answered = text, time.monotonic()

@@ -1,16 +1,22 @@
 """A see-through copy of an object, which the operator drags, turns or types to a goal."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 import viser
 
+from ..errors import InputError
 from ..scenario.objects import TableObject
 from .board import Board
 from .meshes import SKY, prism, put_level
+from .readout import SCALES
 
-_FIELDS = (("x (mm)", 1000.0), ("y (mm)", 1000.0), ("Angle (deg)", 180 / math.pi))
+_FIELDS = ("x (mm)", "y (mm)", "Angle (deg)")
+_AS_TYPED = str.maketrans(",\u2212", ".-")
+_FURTHEST = 10.0  # m
+_LIFTED = 0.0005  # m by which it is taller than its object, so that the pointer meets it first.
+_UNTOUCHED = "Drag or turn the ghost to try a goal."
 
 
 class GhostGoal(NamedTuple):
@@ -19,70 +25,90 @@ class GhostGoal(NamedTuple):
 
 
 class Ghost:
-    """`on_change` is given each new goal."""
+    """Its fields hold text, since Viser's number fields keep an old value while they are empty."""
 
-    def __init__(
-        self, client: viser.ClientHandle, board: Board, on_change: Callable[[GhostGoal], None]
-    ) -> None:
-        self.goal: GhostGoal | None = None  #: It is None until the operator has moved the ghost.
-        self._scene, self._board, self._on_change = client.scene, board, on_change
+    def __init__(self, client: viser.ClientHandle) -> None:
+        self.goal: GhostGoal | None = None
+        self.hint = _UNTOUCHED  #: Why there is no goal.
+        self._scene = client.scene
         self._entry: TableObject | None = None
         self._mesh: Any = None
+        self._grip = np.zeros(3)  # From the ghost's origin to where the pointer holds its body.
         self._handle = client.scene.add_transform_controls(
             "/ghost", scale=0.12, active_axes=(True, True, False), depth_test=False, visible=False
         )
-        self._handle.on_update(self._hear_drag)
+        self._handle.on_update(self._hear_handle)
         self._choice = client.gui.add_dropdown("Object", ("",), visible=False, order=10)
         self._fields: list[Any] = [
-            client.gui.add_number(label, 0.0, step=0.1, order=11 + index)
-            for index, (label, _) in enumerate(_FIELDS)
+            client.gui.add_text(label, "", order=11 + index) for index, label in enumerate(_FIELDS)
         ]
         for field in self._fields:
             field.on_update(self._hear_typing)
 
-    def follow(self) -> None:
-        """Keep up with the objects. A new ghost begins where its object is."""
-        entries = {each.label: each for each in self._board.scenario.table_objects}
+    def follow(self, board: Board) -> None:
+        """Keep up with the objects. A new ghost begins where its object is, and is no goal."""
+        entries = {each.label: each for each in board.scenario.table_objects}
         if tuple(entries) != self._choice.options:
             self._choice.options, self._choice.visible = tuple(entries), len(entries) > 1
         entry = entries.get(self._choice.value)
-        if entry is None or entry == self._entry or entry.name not in self._board.poses:
+        if entry is None or entry == self._entry or entry.name not in board.poses:
             return
-        mesh = prism(entry.slider.shape.outline(), entry.height)
-        self._mesh = self._scene.add_mesh_simple("/ghost/body", **mesh, color=SKY, opacity=0.45)
-        self._entry, self._handle.visible = entry, True
-        x, y, angle = self._board.poses[entry.name].tolist()
-        put_level(self._handle, (x, y, angle))
-        self._write((x, y, angle))
-        if self.goal is not None:  # The plan on show was for another object.
-            self._change((x, y, angle))
+        mesh = prism(entry.slider.shape.outline(), entry.height + _LIFTED)
+        self._mesh = self._scene.add_mesh_simple("/ghost/body", **mesh, color=SKY, opacity=0.6)
+        self._mesh.on_drag(self._hear_body)
+        self._entry, self._handle.visible, self.goal, self.hint = entry, True, None, _UNTOUCHED
+        put_level(self._handle, board.poses[entry.name])
+        self._write(board.poses[entry.name].tolist())
 
     def paint(self, color: tuple[int, int, int]) -> None:
-        self._mesh.color = color
+        if self._mesh is not None:
+            self._mesh.color = color
 
     # Viser runs coroutines in order, so the newest goal is the last to be heard.
-    async def _hear_drag(self, _event: Any) -> None:
+    async def _hear_handle(self, _event: Any) -> None:
         (x, y, _), (w, _, _, z) = self._handle.position.tolist(), self._handle.wxyz.tolist()
-        pose = x, y, math.remainder(2 * math.atan2(z, w), math.tau)
-        self._write(pose)
-        self._change(pose)
+        self._write([x, y, math.remainder(2 * math.atan2(z, w), math.tau)])
+        self._read()
+
+    async def _hear_body(self, event: Any) -> None:
+        """The point that was gripped stays under the pointer, and at its height."""
+        if event.phase == "start":
+            self._grip = np.array(event.start_position) - self._handle.position
+        eye = event.client.camera.position
+        ray = np.array(event.end_position) - eye
+        if (drop := self._grip[2] - eye[2]) * ray[2] > 0:
+            x, y, _ = eye + drop / ray[2] * ray - self._grip
+            self._handle.position = x, y, 0.0
+            await self._hear_handle(event)
 
     async def _hear_typing(self, event: Any) -> None:
-        if event.client is None:  # This is `_write`, and not the operator.
+        if event.client is not None:  # Otherwise this is `_write`, and not the operator.
+            self._read()
+            if self.goal is not None:
+                put_level(self._handle, self.goal.pose)
+
+    def _write(self, pose: list[float]) -> None:
+        for field, value, scale in zip(self._fields, pose, SCALES, strict=True):
+            field.value = f"{round(value * scale, 1) + 0.0:g}"
+
+    def _read(self) -> None:
+        """The goal is always the one that the fields show."""
+        try:
+            x, y, angle = map(_number, self._fields, SCALES)
+            if math.hypot(x, y) > _FURTHEST:
+                raise InputError(f"That is over {_FURTHEST:g} m away.")
+        except InputError as error:
+            self.goal, self.hint = None, str(error)
             return
-        x, y, angle = (
-            each.value / scale for each, (_, scale) in zip(self._fields, _FIELDS, strict=True)
-        )
-        if math.isfinite(x + y + angle):
-            put_level(self._handle, (x, y, angle))
-        self._change((x, y, angle))
-
-    def _write(self, pose: tuple[float, float, float]) -> None:
-        for field, value, (_, scale) in zip(self._fields, pose, _FIELDS, strict=True):
-            field.value = round(value * scale, 1)
-
-    def _change(self, pose: tuple[float, float, float]) -> None:
         if self._entry is not None:
-            self.goal = GhostGoal(self._entry.name, pose)
-            self.paint(SKY)
-            self._on_change(self.goal)
+            self.goal = GhostGoal(self._entry.name, (x, y, math.remainder(angle, math.tau)))
+
+
+def _number(field: Any, scale: float) -> float:
+    try:
+        value = float(field.value.translate(_AS_TYPED))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"Type a number for {field.label}.")
+    return value / scale

@@ -12,7 +12,7 @@ from ..mechanics.arrays import Array
 
 # These are Okabe and Ito's colours, which colour-blind readers tell apart.
 ORANGE, SKY, GREEN, YELLOW = (230, 159, 0), (86, 180, 233), (0, 158, 115), (240, 228, 66)
-BLUE, RED, GREY = (0, 114, 178), (213, 94, 0), (150, 150, 150)
+BLUE, RED, PURPLE, GREY = (0, 114, 178), (213, 94, 0), (204, 121, 167), (150, 150, 150)
 
 
 def triangles(corners: ArrayLike) -> dict[str, Any]:

@@ -17,6 +17,7 @@ class Page:
 
     def __init__(self, board: Board, port: int) -> None:
         self.board, self.server = board, LocalServer(port)
+        self.note = ""  #: What is wrong with the picture.
         scene, gui = self.server.scene, self.server.gui
         gui.configure_theme(show_logo=False, show_share_button=False)
         gui.main_panel.dock_right()
@@ -34,8 +35,16 @@ class Page:
         with contextlib.redirect_stdout(io.StringIO()):
             self.server.stop()
 
-    def draw(self) -> None:
+    def replace_board(self, board: Board) -> None:
+        """Show other nodes from now on."""
+        self.board, self._table = board, TablePicture(self.server.scene, board)
+
+    def draw(self, with_figures: bool = True) -> None:
+        """The figures and their plot cost a browser much, and need not change as often."""
+        self.board.drop_outdated_plan()
         with self.server.atomic():
             self._table.draw(self.board)
             self._arm.draw(self.board)
-            self._readout.draw(self.board, self._arm.note)
+            self._readout.draw(self.board, self.note or self._arm.note)
+            if with_figures:
+                self._readout.draw_figures(self.board)

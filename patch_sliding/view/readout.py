@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import viser
@@ -11,6 +12,7 @@ from ..control import Phase
 from .board import FORCE_WINDOW, Board
 from .cures import cure
 
+SCALES = 1000.0, 1000.0, 180 / math.pi  #: From a pose in SI to one in mm and degrees.
 _HEADLINE = "font-size:18px;font-weight:600;white-space:nowrap;overflow:hidden"
 _ALARM = "background:#fde0d5;color:#7a2200;border-radius:4px;padding:6px"
 
@@ -39,11 +41,38 @@ def trouble_html(board: Board, note: str = "") -> str:
     return paragraph(str(board.reason or "")) + paragraph(note, "color:#666")
 
 
+def result_html(board: Board) -> str:
+    """The newest result, whoever asked for its slide."""
+    if (record := board.result) is None:
+        return ""
+    words = "Arrived." if record.success else f"Did not arrive. {record.reason}"
+    name = getattr(record, "name", "")
+    return paragraph(f"{name}: {words}" if name else words, "font-weight:600")
+
+
+def pose_words(pose: Iterable[float]) -> str:
+    """In the units of the ghost's fields. Adding 0.0 takes the sign off a zero."""
+    x, y, angle = (round(a * b, 1) + 0.0 for a, b in zip(pose, SCALES, strict=True))
+    return f"x {x:.1f} mm, y {y:.1f} mm, {angle:.1f} deg"
+
+
+def poses_html(board: Board) -> str:
+    """Where each object is now."""
+    return "".join(
+        paragraph(
+            f"{each.name or 'Object'}: "
+            + (pose_words(board.tracker.pose(each.name)) if board.is_seen(each) else "not seen")
+        )
+        for each in board.scenario.table_objects
+    )
+
+
 class Readout:
     """All that changes its height lies below the buttons, so that none moves under the pointer."""
 
     def __init__(self, gui: viser.GuiApi) -> None:
         self._headline, self._trouble = gui.add_html("", order=0), gui.add_html("", order=30)
+        self._result, self._poses = gui.add_html("", order=25), gui.add_html("", order=80)
         self._force = gui.add_html("", order=90)
         self._plot = gui.add_uplot(
             (np.zeros(1),) * 3,
@@ -53,16 +82,21 @@ class Readout:
                 uplot.Series(label="limit (N)", stroke="#d55e00", dash=(6, 4)),
             ),
             scales={"x": uplot.Scale(time=False, auto=False, range=(-FORCE_WINDOW, 0.0))},
+            axes=(uplot.Axis(label="time (s)"), uplot.Axis(label="force (N)")),
             legend=uplot.Legend(show=False),
-            height=150,
+            height=190,
             order=91,
         )
 
     def draw(self, board: Board, note: str) -> None:
         self._headline.content = headline_html(board)
+        self._result.content = result_html(board)
         self._trouble.content = trouble_html(board, note)
+
+    def draw_figures(self, board: Board) -> None:
+        self._poses.content = poses_html(board)
         self._force.content = paragraph(
-            f"Normal force: {max(board.force, 0):.1f} N, of {board.force_limit:g} N at most"
+            f"Sensed force: {max(board.force, 0):.1f} N, of {board.force_limit:g} N at most"
         )
         stamps, forces = np.array(board.forces or [(0.0, 0.0)]).T
         self._plot.data = stamps - stamps[-1], forces, np.full(len(forces), board.force_limit)

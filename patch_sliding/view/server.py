@@ -7,10 +7,18 @@ at a time, and only for a connection whose address carries the token.
 import contextlib
 import io
 import secrets
+from pathlib import Path
 
 import viser
+from viser._messages import RunJavascriptMessage
 
 HOST = "127.0.0.1"
+
+
+def run_script(client: viser.ClientHandle, name: str) -> None:
+    """Run a script of this folder on one page. Viser has no public way to do that."""
+    source = Path(__file__).with_name(name).read_text(encoding="utf-8")
+    client._websock_connection.queue_message(RunJavascriptMessage(source))
 
 
 class LocalServer(viser.ViserServer):

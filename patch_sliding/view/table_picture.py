@@ -24,6 +24,8 @@ class TablePicture:
 
     def __init__(self, scene: viser.SceneApi, board: Board) -> None:
         self._scene = scene
+        for folder in ("/objects", "/obstacles", "/plan"):  # An earlier picture may have them.
+            self._renew(folder)
         self._add_table(board.scenario)
         self._add_finger(board)
         self._entries: tuple[TableObject, ...] = ()

@@ -56,6 +56,8 @@ def test_a_bag_fills_the_board_as_it_was_at_each_moment(bag):
     assert [each.name for each in board.obstacles] == ["clamp"]
     replay.seek(replay.duration)
     assert board.poses["tile"][0] == pytest.approx(0.03, abs=0.001) and not board.is_touching
+    board.drop_outdated_plan()
+    assert board.result.success and board.paths == ()
     replay.seek(0.3)
     assert (board.poses["coin"][0], board.paths) == (pytest.approx(-0.2, abs=0.001), ())
 
@@ -104,6 +106,11 @@ def test_the_slider_shows_a_moment_of_the_bag(bag, visit, type_until):
             headline = page.get_by_text(re.compile(r"tile · drag · about \d+ s left"))
             type_until(page.get_by_role("textbox").first, dragging[len(dragging) // 2], headline)
             assert page.get_by_text("of 15 N at most").count() == 1
+            assert page.get_by_text(re.compile(r"coin: x -(200|199)\.\d mm, y")).count() == 1
+            page.get_by_label("Play").check()
+            page.get_by_text("tile: Arrived.").wait_for()
+            time = page.get_by_role("textbox").first.input_value()
+            assert not re.search(r"\.\d{3}", time + page.inner_text("body"))
         finally:
             server.send_signal(signal.SIGINT)
     assert server.returncode == 0

@@ -6,6 +6,7 @@ import signal
 import subprocess
 
 import pytest
+import yaml
 
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 pytest.importorskip("viser", reason="the page needs the view extra")
@@ -22,7 +23,8 @@ PATIENT = {"pose_timeout": 20.0, "stall_timeout": 10.0, "input_timeout": 5.0, "p
 
 @pytest.fixture(scope="module")
 def lab(open_lab):
-    with open_lab(client_timeout=5.0, **PATIENT) as made:
+    slow = {"control": {"speed": 0.01}}  # A drag must outlast the clicks of a slow browser.
+    with open_lab(client_timeout=5.0, scenario=slow, **PATIENT) as made:
         yield made.ready()
 
 
@@ -81,9 +83,10 @@ def test_without_control_no_token_is_printed(lab, visit):
         visit(printed).get_by_text("start it with --control").wait_for()
 
 
-def test_dragging_the_ghost_plans_to_where_it_is_left(lab, visit, address):
+@pytest.mark.parametrize("offset", [0.035, -0.05], ids=["handle", "body"])
+def test_dragging_the_ghost_plans_to_where_it_is_left(lab, visit, address, offset):
     plans, at = lab.listen("patch_sliding/Plan", "plan"), lab.more(lab.truths)[-1].object_pose
-    x, y = at.x + 0.035, at.y + 0.035  # The camera looks down on the ghost's square handle.
+    x, y = at.x + offset, at.y + offset  # The camera looks down on that point.
     page = visit(f"{address}&initialCameraPosition={x},{y - 0.01},1&initialCameraLookAt={x},{y},0")
     page.get_by_text("Drag or turn").wait_for()
     area = page.locator("canvas").first.bounding_box()
@@ -113,17 +116,44 @@ def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address
     page.get_by_text("s left").wait_for()
     page.get_by_text("Arrived.").wait_for()
     assert lab.more(lab.truths, 5)[-1].object_pose.x == pytest.approx(0.02, abs=0.001)
+    page.get_by_text(re.compile(r"Planned: .* and \d mm of dragging")).wait_for()
+    page.get_by_text(re.compile(r"Object: x (19|20)\.\d mm")).wait_for()
 
 
-def test_stop_shows_the_cure_and_lift_and_reset_get_out(lab, visit, address, slide_far):
-    page = visit(address)
-    slide_far(page)
-    page.set_viewport_size({"width": 800, "height": 400})
-    expect(button(page, "Stop")).to_be_in_viewport(ratio=1, timeout=60_000)
-    button(page, "Stop").click()
+def test_the_goal_is_what_the_fields_show(lab, visit, address, type_goal):
+    type_goal(page := visit(address), 50)
+    page.get_by_label("x (mm)").fill("")
+    page.get_by_text("Type a number for x").wait_for()
+    assert button(page, "Slide").is_disabled()
+    page.get_by_label("x (mm)").press_sequentially("-0.5", delay=300)
+    page.get_by_label("Angle (deg)").fill("725")
+    page.get_by_text(re.compile(r"Planned: .* to x -0\.5 mm, .* 5\.0 deg")).wait_for()
+
+
+def test_escape_in_a_field_stops_and_cancel_lifts_after_a_reset(lab, visit, address, slide_far):
+    slide_far(page := visit(address))
+    page.get_by_label("y (mm)").press("Escape")
+    page.get_by_text("Press Reset").wait_for()
+    assert lab.stays_still() and lab.truths[-1].force > 0.5 and button(page, "Slide").is_disabled()
+    page.get_by_text("Did not arrive. stop_requested").wait_for()
+    button(page, "Reset").click()
+    page.get_by_text("Planned:").wait_for()
+    button(page, "Cancel").click()
+    page.get_by_text("The finger is up").wait_for()
+    assert lab.ready().more(lab.truths, 3)[-1].force == 0
+
+
+def test_only_stop_ends_anothers_slide_and_it_shows_in_any_window(lab, visit, address, slide_far):
+    other = visit(address)
+    other.set_viewport_size({"width": 400, "height": 400})
+    expect(button(other, "Stop")).to_be_in_viewport(ratio=1, timeout=60_000)
+    slide_far(page := visit(address))
+    other.get_by_text("The arm is busy").wait_for()
+    button(other, "Cancel").dispatch_event("click")
+    other.get_by_text("Someone else").wait_for()
+    button(other, "Stop").click()
+    page.get_by_text("Did not arrive. stop_requested").wait_for()
     page.get_by_text("Then Lift, if the finger is down").wait_for()
-    page.get_by_text("Stopped:").or_(page.get_by_text("stands still")).wait_for()
-    assert lab.stays_still() and lab.truths[-1].force > 0.5
     button(page, "Lift").click()
     page.get_by_text("The finger is up").wait_for()
     button(page, "Reset").click()
@@ -141,3 +171,24 @@ def test_the_slide_is_cancelled_with_a_lift(lab, visit, address, slide_far, leav
     leave(page)
     lab.until(lambda: records and records[-1].finished)
     assert (records[-1].code, lab.more(lab.truths)[-1].force) == ("cancelled", 0)
+
+
+def test_the_page_follows_nodes_that_restart_with_another_scenario(lab, visit, address, type_goal):
+    type_goal(page := visit(address), 200)
+    names = list(lab.processes.children)
+    for name in names:
+        lab.processes.children[name].terminate()
+    page.get_by_text("The controller does not report").wait_for()
+    assert button(page, "Slide").is_disabled()
+    scenario = yaml.safe_load(lab.scenario.read_text())
+    scenario["finger"]["force_range"] = [1, 12]
+    scenario["table"]["obstacles"] = [
+        {"name": "post", "shape": {"disc": 0.02}, "pose": [0.2, 0, 0]}
+    ]
+    lab.scenario.write_text(yaml.safe_dump(scenario))
+    for name in names:
+        lab.exit_code(name)
+        lab.start(name)
+    page.get_by_text("of 12 N at most").wait_for()
+    page.get_by_text(re.compile("No plan.*post")).wait_for()
+    assert page.get_by_text(re.compile("does not (answer|report)")).count() == 0
