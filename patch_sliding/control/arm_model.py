@@ -10,6 +10,8 @@ class ArmModel:
 
     #: It delivers all of a command unless it is held back, so there is no gain to learn.
     follows_exactly = False
+    #: A soft arm may be this many m off its aim for a moment, and comes back to it by itself.
+    play = 0.0
 
     def start_trouble(self) -> Reason | None:
         """Why no slide can start from the present posture, or nothing."""

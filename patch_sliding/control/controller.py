@@ -8,7 +8,6 @@ import numpy as np
 from ..mechanics.arrays import Array
 from ..planning import Reach
 from ..planning.collision.checker import CollisionChecker
-from ..planning.primitives.moves import TURN_LENGTH
 from ..reasons import Reason, ReasonCode
 from ..scenario import Scenario
 from ..scenario.setup import capped
@@ -50,6 +49,7 @@ _DISTRUSTS_ARM = (
     ReasonCode.ARM_TILTED,
 )
 _SHORTEST_STEP, _LONGEST_STEP = 0.001, 0.03  # s
+_TURN_ACCELERATION = 8.0  # rad/s², through the air
 
 
 class Controller:
@@ -78,7 +78,7 @@ class Controller:
         self.inputs = Inputs(limits)
         self._estimators = Estimators(setup, limits, remembered)
         self._envelope = Envelope(setup, limits)
-        self._servo = Servo(reach, limits, learns_gains=not self._arm.follows_exactly)
+        self._servo = Servo(reach, limits, self._arm)
         self._ramp = Ramp(4, limits.acceleration, limits.jerk)
         checker, underside = CollisionChecker(setup), Underside(setup.slider)
         self._state: State = Idle(
@@ -346,8 +346,9 @@ class Controller:
         if velocity is None or not self._state.is_airborne:
             self._ramp.stop()
             return velocity
-        vx, vy, vz, turn = self._ramp.follow((*velocity[:3], TURN_LENGTH * velocity[3]), dt)
-        return vx, vy, vz, turn / TURN_LENGTH
+        lever = self._limits.acceleration / _TURN_ACCELERATION
+        vx, vy, vz, turn = self._ramp.follow((*velocity[:3], lever * velocity[3]), dt)
+        return vx, vy, vz, turn / lever
 
     def _follow(self, wish: Wish, now: Observation) -> None:
         """Hand each event to the owners of what it may change, and enter the next state."""

@@ -126,7 +126,7 @@ class Limits:
         0.2,
         1.0,
         "Factor on the speeds of travel, turning, pressing and dragging, for a first trial. "
-        "A tracking goal keeps its own speed.",
+        "A tracking goal and the bob that proves the sensor keep their own speeds.",
     )
 
     def slowed(self) -> "Limits":
@@ -137,6 +137,11 @@ class Limits:
             name: max(self.speed_scale * getattr(self, name), least[name]) for name in names
         }
         return replace(self, **scaled)
+
+    @property
+    def bob_speed(self) -> float:
+        """Of slowed limits: the travel speed as it was, since a slower bob would prove nothing."""
+        return self.travel_speed / self.speed_scale
 
     def __post_init__(self) -> None:
         for entry in fields(self):

@@ -1,4 +1,4 @@
-"""Watching that the arm does as it is told."""
+"""Watching that the arm does as it is told, which every bound assumes."""
 
 import math
 
@@ -42,8 +42,10 @@ class ArmGuard:
         self._window_moved, self._window_sent = np.zeros((2, 4))
         self._window_time, self._bad_windows = 0.0, 0
 
-    def check(self, hand: HandState, position: Array, changed: bool, dt: float) -> None:
-        """`position` is as `ArmResponse` takes it. Raises `Trip`."""
+    def check(
+        self, hand: HandState, position: Array, changed: bool, dt: float, play: float
+    ) -> None:
+        """`position` is as `ArmResponse` takes it, and `play` as in `ArmModel`. Raises `Trip`."""
         self._check_posture(hand)
         sent = self._response.arriving()
         self._check_changes(changed, sent, dt)
@@ -59,7 +61,7 @@ class ArmGuard:
         self._window_time += dt
         if (
             self._window_time >= _WINDOW_TIME
-            and self._expected(self._window_sent) >= _WINDOW_TRAVEL
+            and self._expected(self._window_sent) >= _WINDOW_TRAVEL + play
         ):
             self._judge_window()
 

@@ -100,7 +100,7 @@ class Envelope:
             1.0 if is_free or self._is_blind else self._stretch.share(wish, now),
             min(top_speed, self._side_load.top_speed) / math.hypot(vx, vy) if vx or vy else 1.0,
         )
-        vertical = max(limits.travel_speed, _GREATEST_LIFT)
+        vertical = max(limits.bob_speed, _GREATEST_LIFT)
         turn = clamp(level * omega, -limits.turn_speed, limits.turn_speed)
         velocity = level * vx, level * vy, clamp(vz, -vertical, vertical), turn
         share, wall = self._keep_in.share((now.aim.x, now.aim.y, now.aim.z), velocity)

@@ -10,6 +10,7 @@ from ...mechanics.arrays import Array
 from ...planning import Reach
 from ...planning.primitives.moves import TURN_LENGTH
 from ...reasons import ReasonCode
+from ..arm_model import ArmModel
 from ..envelope.arm import ArmGuard
 from ..estimation.arm_response import ArmResponse
 from ..estimation.clamps import ClampFinder
@@ -21,6 +22,7 @@ from ..trips import Trip
 # The feedback's gain is this over the arm's delay. More rejects a leak better, until it rings.
 _STIFFNESS = 0.7
 _GREATEST_GAIN = 15.0  # 1/s
+_SOFT_SHARE = 0.1  # A soft arm gets this share of the gain.
 _LEASH = np.array([0.001, 0.001, 0.0003, 0.001])  # m by which the aim may lead the arm.
 _UPRIGHT_GAIN, _UPRIGHT_SPEED = 2.0, 0.1  # 1/s and rad/s, with which the finger is kept upright.
 _USABLE = 0.9  # This share of a driver's clamp is asked for. The rest is left for feedback.
@@ -35,8 +37,8 @@ class Servo:
     `observe` once a step, and then `command` or `rest`.
     """
 
-    def __init__(self, reach: Reach, limits: Limits, learns_gains: bool = True) -> None:
-        self._base, self._limits, self._learns_gains = reach.base, limits, learns_gains
+    def __init__(self, reach: Reach, limits: Limits, arm: ArmModel) -> None:
+        self._base, self._limits, self._arm = reach.base, limits, arm
         self.forget()
         self._position, self._expected, self._aim = np.zeros((3, 4))
         self._hand: HandState | None = None
@@ -44,9 +46,9 @@ class Servo:
 
     def forget(self) -> None:
         """Learn the arm anew, since its driver may have been restarted with other settings."""
-        self.response = ArmResponse(self._base, self._learns_gains)
+        self.response = ArmResponse(self._base, learns_gains=not self._arm.follows_exactly)
         self.guard = ArmGuard(self.response)
-        self._tried_turn = _FIRST_TURN if self._learns_gains else math.inf
+        self._tried_turn = math.inf if self._arm.follows_exactly else _FIRST_TURN
 
     @property
     def aim(self) -> HandState:
@@ -88,12 +90,8 @@ class Servo:
         self._position = np.array([hand.x, hand.y, hand.z, TURN_LENGTH * pose[2]])
         self.response.observe(self._position, self._changed, learn=self._driving)
         self._expected = self._position + self.response.in_flight()
-        lead = (
-            np.minimum(np.maximum(self._aim - self._expected, -_LEASH), _LEASH)
-            if self._driving
-            else 0.0
-        )
-        self._aim = self._expected + lead
+        leash = np.maximum(_LEASH, self._arm.play) * self._driving
+        self._aim = self._expected + np.clip(self._aim - self._expected, -leash, leash)
 
     def rest(self, dt: float) -> None:
         """Note that the arm is being told to stand still."""
@@ -108,10 +106,12 @@ class Servo:
         """
         assert self._hand is not None
         self._driving, response = True, self.response
-        self.guard.check(self._hand, self._position, self._changed, dt)
+        self.guard.check(self._hand, self._position, self._changed, dt, self._arm.play)
 
         wanted = np.array([*velocity[:3], TURN_LENGTH * velocity[3]])
         gain = _STIFFNESS / max(self.delay, _STIFFNESS / _GREATEST_GAIN)
+        if self._arm.play:  # Its stream has an integrator already, and a second would hunt.
+            gain *= _SOFT_SHARE
         command = response.command_for(wanted + gain * (self._aim - self._expected))
         x, y, z, turn = command.tolist()
         turn /= TURN_LENGTH

@@ -124,7 +124,7 @@ class Bob(Approach):
     def __init__(self, job: Job, landing: Landing, now: Observation) -> None:
         super().__init__(job, landing)
         self._began, self._lowest, self._angle = now.time, now.aim.z, 0.0
-        speed = min(job.limits.travel_speed, now.speeds.arm, job.limits.acceleration / BOB_RATE)
+        speed = min(job.limits.bob_speed, now.speeds.arm, job.limits.acceleration / BOB_RATE)
         self._amplitude = speed / BOB_RATE
         # The envelope would cut off a bob that came down to the floor at speed.
         in_flight = 1 - math.cos(min(BOB_RATE * now.arm_delay, math.pi))

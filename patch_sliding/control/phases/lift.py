@@ -23,9 +23,10 @@ _RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the fing
 _UNLOADING_TIME = 0.2  # s that a lifted finger's reading may take to come back to its tare.
 
 
-def _rise_to(height: float, now: Observation, speed: float) -> Velocity | None:
-    """The hand's velocity, or None once it is up."""
-    if now.hand.z >= height - _HEIGHT_SLACK:
+def _rise_to(height: float, now: Observation, speed: float, stops: bool = True) -> Velocity | None:
+    """The hand's velocity, or None once it is up. If it `stops` there, it has braked by then."""
+    has_braked = now.aim.z >= height - _HEIGHT_SLACK / 20
+    if now.hand.z >= height - _HEIGHT_SLACK and (has_braked or not stops):
         return None
     return 0.0, 0.0, closing_speed(height - now.aim.z, speed, now.speeds.braking), 0.0
 
@@ -69,7 +70,8 @@ class Lift(State):
         return Wish()
 
     def _rise(self, now: Observation) -> Velocity | None:
-        return _rise_to(self.job.travel_height(now), now, self.job.limits.travel_speed)
+        job = self.job
+        return _rise_to(job.travel_height(now), now, job.limits.travel_speed, not job.order.legs)
 
     def _needs_when_up(self) -> Needs:
         return Needs.WRENCH if self.job.order.return_hand else Needs.TRACKER

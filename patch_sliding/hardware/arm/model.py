@@ -97,6 +97,7 @@ class Arm(ArmModel):
         if driver.gains:
             tool = cell.mounting.finger_length
             lead = Lead(cell.chain, driver.gains, held - joints, cell.joint_lead, tool)
+        self.play = cell.joint_lead if lead else 0.0
         return JointStream(cell.chain, time, joints, held, cell.joint_lead, lead)
 
     def start_trouble(self) -> Reason | None:
