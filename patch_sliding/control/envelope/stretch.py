@@ -134,15 +134,16 @@ class _Unloading:
     """
 
     def __init__(self) -> None:
-        self._force = np.zeros(3)  # It is smoothed, and in the hand's axes.
-        self._variance = 0.0
+        self._raw, self._force = np.zeros((2, 3))  # In the hand's axes; the second is smoothed.
+        self._variance = 0.0  # That of the smoothed sideways force, over the last second.
         # These are the force and the aim when the hand last went against it.
         self._pull, self._pulled_to = np.zeros((2, 3))
 
     def has_ended(self, now: Sensed, load: Array, slight: float) -> bool:
-        change, blend = load[:3] - self._force, now.dt / (_LOAD_SMOOTHING + now.dt)
-        self._force = force = self._force + blend * change
-        self._variance += (blend * float(change[:2] @ change[:2]) / 2 - self._variance) * now.dt
+        blend, step = now.dt / (_LOAD_SMOOTHING + now.dt), math.dist(load[:2], self._raw[:2])
+        self._force = force = self._force + blend * (load[:3] - self._force)
+        self._variance += (blend * step**2 / 4 - self._variance) * now.dt
+        self._raw = load
         pull, size = self._pull, math.hypot(*self._pull[:2]) + 1e-12
         fall = _LOAD_NOISES * math.sqrt(self._variance) + _CROSSTALK * abs(force[2] - pull[2])
         gone = min(slight, size / 2, size - fall)
