@@ -64,11 +64,6 @@ class Problem:
         """Where the finger is pressing now, in the object's frame."""
         return None if self.hand is None else relative_pose(self.start, self.hand)[:2]
 
-    @property
-    def table_has_edges(self) -> bool:
-        """Whether the scenario bounds the table."""
-        return self.setup.table.has_edges
-
     @cached_property
     def checker(self) -> CollisionChecker:
         """The obstacles."""

@@ -37,6 +37,12 @@ def test_a_coin_may_overhang_by_as_much_as_the_refusal_says(at_edge, known, most
     assert (run.result.success, run.toppled) == (True, False)
 
 
+def test_a_carry_is_slower_only_where_the_patch_has_little_room(at_edge):
+    coin, book = (plan_slide(at_edge(0.003, body=body)).legs[-1] for body in (COIN, {}))
+    assert coin.speed == pytest.approx(0.029)
+    assert book.speed == at_edge(0.003).setup.control.speed
+
+
 def test_a_disc_is_not_turned(at_edge):
     plan = plan_slide(at_edge(0.003, 0.7, COIN))
     assert plan.object_pose == pytest.approx([0.2 + 0.003 - 0.0129, 0, 0.7], abs=1e-5)

@@ -41,6 +41,10 @@ _COMFORTABLE_USAGE = 0.85
 # One more newton must save this share of the grip. Higher values press more gently, with less
 # margin.
 _FORCE_PRICE = 0.05
+# Late cameras show the finger ahead of its place, and the controller ends a leg that seems to near
+# the object's edge. So a carry takes at least this long, in s, to cover the patch's margin.
+_CAMERA_LAG = 0.1
+_LEAST_SPEED = 0.01  # m/s
 
 
 def build_legs(problem: Problem, steps: list[RouteStep]) -> tuple[Leg, ...]:
@@ -109,6 +113,7 @@ def _carry(problem: Problem, model: Model, step: RouteStep, pose: Array, place: 
     object_path = compose(pose, exp_twist(np.linspace(0, twist, _SAMPLES)))
     forces = np.full(_SAMPLES, force)
     hand_path = compose(object_path, hand_in_object)
+    room = float(problem.patch_margin(place))
     return Leg(
         step.kind,
         step.touch,
@@ -117,7 +122,7 @@ def _carry(problem: Problem, model: Model, step: RouteStep, pose: Array, place: 
         forces,
         forces,
         forces,
-        problem.setup.control.speed,
+        min(problem.setup.control.speed, max(room / _CAMERA_LAG, _LEAST_SPEED)),
     )
 
 
