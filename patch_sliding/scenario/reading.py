@@ -220,7 +220,7 @@ _MOCK = {
     ),
     "sensor": section(
         {
-            "noise": quantity("force", 0.001, 1),
+            "noise": quantity("force", 0, 1),
             "moving_noise": quantity("share", 0, 10),
             "crosstalk": quantity("share", 0, 0.2),
             "misalignment": quantity("angle", 0, 0.5),

@@ -77,13 +77,13 @@ def test_a_tracker_that_has_died_in_a_drag_leaves_the_finger_lifted_and_is_named
 @pytest.mark.parametrize(
     "faults", [[], [{"kind": "wrench_stuck", "at": 1.5}]], ids=["sound", "stuck"]
 )
-def test_an_arms_own_wrench_keeps_its_wider_bound(book, faults):
+def test_an_arms_own_wrench_keeps_the_same_bound(book, faults):
     mock = {"rig": "ordinary", "sensor": {"noise": 0.3, "wander": 3}, "faults": faults}
     scenario = book(tolerance=ROUGH, object={"mass": 1.0}, mock=mock)
     run = Rehearsal(
         scenario, workcell=Workcell(limits=Limits(wrench_wander=3), prove_sensor=False)
     ).slide(GOAL)
-    assert run.peak_force < 1.25 * 15 + 3
+    assert run.peak_force < 1.25 * 15
     assert faults or (run.result.success and miss(run) < 0.002)
 
 

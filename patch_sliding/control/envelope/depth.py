@@ -28,7 +28,7 @@ FORCE_BOUND = 1.25  #: The normal force stays under this many times the top of t
 STIFFNESS_DOUBT = 2.0  #: The finger may be this many times stiffer or softer than stated.
 
 _RUBBER_LOSS = 0.1  # Hysteresis takes up to this share of the force, and so does relaxation.
-_MOST_UNPROVEN = 400
+_MOST_PROOFS, _MOST_UNPROVEN = 8, 400  # To forget one only keeps the floor higher.
 
 
 class Floor:
@@ -79,7 +79,8 @@ class Floor:
         if proven and proven.force < self.force:
             self.depth = max(self.depth, proven.depth * math.sqrt(self.force / proven.force))
             if not any(self._covers(each, proven) for each in self._proofs):
-                self._proofs = [p for p in self._proofs if not self._covers(proven, p)] + [proven]
+                others = [each for each in self._proofs if not self._covers(proven, each)]
+                self._proofs = [*others, proven][-_MOST_PROOFS:]
         return is_free
 
     def _floor(self, proof: Proof, x: float, y: float) -> float:
@@ -94,4 +95,5 @@ class Floor:
 
 
 def _recovered(proof: Proof) -> Proof:
-    return proof._replace(force=proof.force / (1 - _RUBBER_LOSS))
+    force = proof.force if proof.has_recovered else proof.force / (1 - _RUBBER_LOSS)
+    return proof._replace(force=force, has_recovered=True)

@@ -35,7 +35,7 @@ class Room:
     """What the envelope allowed at the last step. States read it so as not to wish in vain."""
 
     floor: float = math.inf  #: The fingertip goes no lower here.
-    highest_top: float = math.inf  #: Above this height, the finger is surely free.
+    highest_top: float = -math.inf  #: Above this height, the finger is surely free.
     greatest_force: float = 0.0  #: No proof can make room for more than this normal force.
     drift: float = math.inf  #: The N that a drift may be hiding. A rest makes them fewer.
     alive_at: float = -math.inf  #: The last time at which the sensor is known to have worked.

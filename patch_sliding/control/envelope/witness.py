@@ -55,6 +55,7 @@ class Proof(NamedTuple):
     z: float
     force: float
     depth: float  #: The finger was pressed in by at least this much.
+    has_recovered: bool = False  #: `force` allows for a finger that has been lifted since.
 
 
 class _Row(NamedTuple):

@@ -9,6 +9,7 @@ _GREATEST_SINK = 0.008  # m/s
 _GREATEST_RISE = 0.015  # m/s
 # The finger presses with at most this share of the force at the floor, to have room to drag.
 _USABLE_SHARE = 0.87
+_TELLING_NOISES = 16.0
 _PATIENCE = 0.15  # s on the floor
 # The force has come to its target within this many N, and this share of the target.
 _NEAR_FORCE, _NEAR_SHARE = 0.1, 0.03
@@ -25,8 +26,13 @@ def is_starved(target: float, now: Observation) -> bool:
 
 
 def within_reach(force: float, now: Observation) -> float:
-    """`force`, or the most that the envelope can make room for if that is less."""
-    return min(force, _USABLE_SHARE * now.room.greatest_force)
+    """The nearest force that the sensor can tell, and that the envelope can make room for."""
+    return min(max(force, least_telling(now)), _USABLE_SHARE * now.room.greatest_force)
+
+
+def least_telling(now: Observation) -> float:
+    """Under this force, the sensor may not show whether the finger presses, or eases off."""
+    return max(_TELLING_NOISES * float(now.reading.noise[2]), now.wander)
 
 
 def rise_for_force(target: float, now: Observation, press_rate: float) -> float:

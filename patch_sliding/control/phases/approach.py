@@ -23,7 +23,7 @@ from ..state import Phase, clamp
 from ..trips import ForceTrip
 from .base import Job, State, Wish
 from .exercise import Exercise
-from .press import begin_pressing
+from .press import Touchdown, begin_pressing
 
 # The finger sinks by these shares of its rated depth each second, on an unknown and on a known
 # spring, and at these m/s at most.
@@ -100,7 +100,8 @@ class Land(Approach):
         check_stiffness(now, job.setup, self._last_free)
         if reading.force > reading.touch_force:
             begin = Exercise if job.order.calibrate else begin_pressing
-            return Wish(then=begin(job, now, self._last_free), events=(Landed(),))
+            touchdown = Touchdown(self._last_free, self._deeper)
+            return Wish(then=begin(job, now, touchdown), events=(Landed(),))
         gap = max(self.landing.bottom, now.room.floor) - now.aim.z
         if self._patience.is_spent(gap > -_AT_BOTTOM, now.dt):
             return Wish(then=self._deeper(now))

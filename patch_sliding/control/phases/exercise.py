@@ -14,11 +14,11 @@ from ...planning.plan import GREATEST_SPEED
 from ..events import LegDone, Pressed
 from ..laws.exercise import FIGURES, exercise_force, figure_path
 from ..laws.following import POSITION_GAIN, Pace
-from ..observation import Observation, PressSample
+from ..observation import Observation
 from .base import PHASE_TIMEOUT, Job, State, Wish
 from .check import Check
 from .drag import Dragging
-from .press import Press
+from .press import Press, Touchdown
 
 _PAUSE = 0.4  # s at rest before each figure
 
@@ -26,8 +26,8 @@ _PAUSE = 0.4  # s at rest before each figure
 class Exercise(Press):
     """Come to the force, and begin the figures. The job's `leg_index` counts them."""
 
-    def __init__(self, job: Job, now: Observation, last_free: PressSample) -> None:
-        super().__init__(job, exercise_force(job.setup), last_free)
+    def __init__(self, job: Job, now: Observation, touchdown: Touchdown) -> None:
+        super().__init__(job, exercise_force(job.setup), touchdown)
 
     def _next(self, now: Observation) -> State:
         start = np.array([now.aim.x, now.aim.y, now.aim.heading])

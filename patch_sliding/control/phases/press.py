@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning.plan import LegKind
 from ...scenario.setup import Setup
-from ..events import Pressed, Wound
+from ..events import Lifted, Pressed, Wound
 from ..laws.following import force_ceiling
-from ..laws.normal_force import is_at_force, is_starved, rise_for_force
+from ..laws.normal_force import is_at_force, is_starved, least_telling, rise_for_force
 from ..laws.windup import Winding
 from ..monitors.contact import check_stiffness
 from ..observation import Observation, PressSample
@@ -29,23 +31,34 @@ _PROBE_SHARE, _PROBE_NOISES = 0.25, 7.0
 _PROBE_AGAIN = 1.5  # After a probe that showed nothing, another pays at this many times its force.
 
 
+class Touchdown(NamedTuple):
+    last_free: PressSample
+    #: The state in which to go on, if the floor leaves too light a touch to check the sensor by.
+    retreat: Callable[[Observation], State]
+
+
 class Press(InContact):
-    """Come to `force`. A finger that has just landed gives the sample where it was `last_free`."""
+    """Come to `force`. A finger that has just landed comes with its `touchdown`."""
 
     phase = Phase.PRESS
 
-    def __init__(self, job: Job, force: float, last_free: PressSample | None = None) -> None:
+    def __init__(self, job: Job, force: float, touchdown: Touchdown | None = None) -> None:
         super().__init__(job, force)
-        self._last_free = last_free
+        self._touchdown = touchdown
         self._straight_down: list[Array] = []
 
     def step(self, now: Observation) -> Wish:
-        if self._last_free is not None:
-            check_stiffness(now, self.job.setup, self._last_free)
+        touchdown = self._touchdown
+        if touchdown:
+            check_stiffness(now, self.job.setup, touchdown.last_free)
         if is_starved(self.force, now):
+            if touchdown and now.reading.force < max(
+                least_telling(now), 2 * now.reading.touch_force
+            ):
+                return Wish(then=touchdown.retreat(now), events=(Lifted(),))
             return Wish(then=Check(self, now))
         if is_at_force(self.force, now):
-            if self._last_free is None:
+            if touchdown is None:
                 return Wish(then=self._next(now), events=(Pressed(),))
             self._straight_down.append(now.reading.wrench)
             if len(self._straight_down) * now.dt >= _CROSSTALK_TIME:
@@ -59,17 +72,17 @@ class Press(InContact):
         return FollowLeg(self.job, last, now) if self.force == last else Press(self.job, last)
 
 
-def begin_pressing(job: Job, now: Observation, last_free: PressSample | None = None) -> State:
+def begin_pressing(job: Job, now: Observation, touchdown: Touchdown | None = None) -> State:
     """The first state of the job's leg, with the finger on the object."""
     setup, leg, force = job.setup, job.leg, _leg_force(job)
     has_grip = leg.kind == LegKind.CARRY and now.known.give.torsion and now.reading.force > force
-    if has_grip and last_free is None:  # The finger eases off once it is under way.
+    if has_grip and touchdown is None:  # The finger eases off once it is under way.
         return FollowLeg(job, force, now)
     if leg.kind == LegKind.TRACK:  # It runs by the clock, and cannot stop to learn the spring.
         force = min(_TRACKING_RESERVE * float(leg.force_upper.max()), force_ceiling(setup, leg))
     elif not now.known.spring.is_measured:
         force = max(force, _LEARNING_FORCE * setup.force_range[1])
-    return Press(job, force, last_free)
+    return Press(job, force, touchdown)
 
 
 class Probe(InContact):
