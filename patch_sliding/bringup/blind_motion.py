@@ -115,7 +115,7 @@ class BlindMotion:
 
     def _lift_finger(self) -> str:
         """Ask for a lift and wait for it. A second Ctrl-C ends the wait, and the arm then stops."""
-        node = self._probe.node
+        node, before = self._probe.node, self.trace.states[-1][1].code
         answer = self._lift.call_async(Trigger.Request())
         graph.spin(node, _SILENCE, until=answer.done)
         if not (answer.done() and answer.result().success):
@@ -123,6 +123,9 @@ class BlindMotion:
             return f"The finger was not lifted: {why}"
         graph.spin(node, 4 * topics.REPORT_PERIOD)
         graph.spin(node, _LIFT_TIMEOUT, until=lambda: self.trace.states[-1][1].phase != Phase.LIFT)
+        status = self.trace.states[-1][1]
+        if status.phase == Phase.LIFT or status.code not in (before, ReasonCode.STOP_REQUESTED):
+            return f"The lift has not ended as it should; check the finger. {status.reason}"
         return "The finger has been lifted."
 
     def _hear_hand(self, message: Any) -> None:

@@ -135,7 +135,9 @@ class _Sampler:
 
     def has_new_controller(self) -> bool:
         """A reset also begins a new session, so only the graph shows a restart."""
-        return bool(self._find_controllers() - self._controllers)
+        found = self._find_controllers()
+        self._controllers = self._controllers or found  # The first may be discovered late.
+        return bool(found - self._controllers)
 
     def _find_controllers(self) -> set[bytes]:
         publishers = self._node.get_publishers_info_by_topic(topics.CONTROLLER_STATE.name)

@@ -73,7 +73,13 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
             " The sensor's mounting is left as it was, since no turn about the finger explains "
             "the readings; measure sensor_rpy and sensor_inverted by hand."
         )
-    is_good = fits and found.sensor is not None
+    is_too_stiff = found.stiffness.value > STIFFNESS_DOUBT * scenario.setup.stiffness
+    if is_too_stiff:
+        verdict += (
+            " The finger is far stiffer than the scenario says, and the force bound rests on that; "
+            f"set finger.stiffness to {found.stiffness.value / 1000:.1f} N/mm or more."
+        )
+    is_good = fits and found.sensor is not None and not is_too_stiff
     figures = _figures(found)
     data = {
         "success": is_good,
@@ -84,7 +90,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
         **{name: value for section in values.values() for name, value in section.items()},
         "found": {name: each._asdict() for name, (each, *_) in figures.items()},
     }
-    return Outcome("\n".join([*_lines(found, scenario), verdict]), data, is_good)
+    return Outcome("\n".join([*_lines(found), verdict]), data, is_good)
 
 
 def _check_rig(probe: RigProbe) -> None:
@@ -131,7 +137,8 @@ def _parameters(found: RigCalibration, limits: Limits) -> dict[str, dict[str, An
     steepest = max(abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope)
     if steepest > _STEEPEST:
         raise RuntimeError(
-            f"the table is {math.degrees(steepest):.1f} deg off the arm's level; level it"
+            f"the table may be up to {math.degrees(steepest):.1f} deg off the arm's level; "
+            "check it with a spirit level"
         )
     if steepest > limits.table_slope:
         values["force_controller"] = {"table_slope": steepest}
@@ -154,7 +161,7 @@ def _figures(found: RigCalibration) -> dict[str, tuple[Uncertain, float, str]]:
     }
 
 
-def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
+def _lines(found: RigCalibration) -> list[str]:
     cameras = found.cameras
     lines = [
         f"cameras_in_base: {format_value(found.calibration.cameras_in_base or ())}",
@@ -173,10 +180,5 @@ def _lines(found: RigCalibration, scenario: Scenario) -> list[str]:
     if found.sensor:
         lines.append(
             f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}."
-        )
-    if found.stiffness.value > STIFFNESS_DOUBT * scenario.setup.stiffness:
-        lines.append(
-            f"The finger is far stiffer than the scenario says, which weakens the force bound; "
-            f"set finger.stiffness to {found.stiffness.value / 1000:.1f} N/mm or more."
         )
     return lines

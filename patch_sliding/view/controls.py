@@ -1,5 +1,6 @@
 """The operator's ghost and buttons, which only a page with the token is given."""
 
+import asyncio
 import math
 import threading
 import time
@@ -55,6 +56,7 @@ class Operators:
     def __init__(self, page: Page, commands: Commands | None) -> None:
         self._page, self._commands = page, commands
         self._controls: dict[int, Controls] = {}
+        self._watches: dict[int, asyncio.Task[None]] = {}
         page.server.on_client_connect(self._welcome)
         page.server.on_client_disconnect(self._part)
 
@@ -65,7 +67,10 @@ class Operators:
     # Viser runs coroutines in order, so a page cannot be heard to leave before it has come.
     async def _welcome(self, client: viser.ClientHandle) -> None:
         if self._commands and self._page.server.has_token(client):
-            self._controls[client.client_id] = Controls(client, self._page, self._commands)
+            controls = Controls(client, self._page, self._commands)
+            self._controls[client.client_id] = controls
+            watch = self._page.server.watch_link(client, controls.give_up)
+            self._watches[client.client_id] = asyncio.create_task(watch)
             return
         cure = "open the printed address" if self._commands else "start it with --control"
         words = f"This page only watches. For commands, {cure}."
@@ -73,6 +78,7 @@ class Operators:
 
     async def _part(self, client: viser.ClientHandle) -> None:
         if controls := self._controls.pop(client.client_id, None):
+            self._watches.pop(client.client_id).cancel()
             controls.close()
 
 
@@ -95,8 +101,11 @@ class Controls:
         self._verdict, self._answer_line = gui.add_html("", order=23), gui.add_html("", order=24)
 
     def close(self) -> None:
-        """Cancel the slide that this page has started."""
         self._preview.is_wanted = False
+        self.give_up()
+
+    def give_up(self) -> None:
+        """Cancel the slide that this page has started."""
         if cancelled := self._cancelled:
             cancelled.set()
 
@@ -161,8 +170,8 @@ class Controls:
 
     def _cancel(self) -> None:
         """A slide that Stop has ended may have left the finger pressing."""
-        if cancelled := self._cancelled:
-            cancelled.set()
+        if self._cancelled is not None:
+            self.give_up()
             self._say("Cancelling…")
         else:
             self._lift()

@@ -121,7 +121,8 @@ class Arranger:
             is_over = looked > (self._link.ready_timeout or _PATIENCE)
             return self._end(self._waiting_for) if is_over else None
         if self._rounds == _MOST_ROUNDS:
-            return self._end(Reason(ReasonCode.OBJECT_MOVED, "the objects keep being moved"))
+            words = f"after {_MOST_ROUNDS} plans, the objects are still not seen to stay in place"
+            return self._end(Reason(ReasonCode.OBJECT_MOVED, words))
         self._rounds += 1
         scenario, poses, arrived = self._ledger.survey(self._seen_since)
         self._planning = self._link.submit(

@@ -2,8 +2,11 @@
 
 import contextlib
 import re
+import select
 import signal
+import socket
 import subprocess
+import threading
 
 import pytest
 import yaml
@@ -51,9 +54,12 @@ def button(page, name):
 
 
 @pytest.fixture
-def type_goal(type_until):
+def type_goal():
     def type_goal(page, x, answer="Planned:"):
-        type_until(page.get_by_label("x (mm)"), x, page.get_by_text(answer))
+        field = page.get_by_label("x (mm)")
+        expect(field).not_to_have_value("", timeout=90_000)
+        field.fill(str(x))
+        page.get_by_text(answer).wait_for()
 
     return type_goal
 
@@ -173,9 +179,46 @@ def test_the_slide_is_cancelled_with_a_lift(lab, visit, address, slide_far, leav
     assert (records[-1].code, lab.more(lab.truths)[-1].force) == ("cancelled", 0)
 
 
+@contextlib.contextmanager
+def tunnel(place):
+    """Yields another place that leads there, and an event that makes that link fall silent."""
+    host, port = place.split(":")
+    dead, ended = threading.Event(), threading.Event()
+
+    def forward():
+        with entrance.accept()[0] as near, socket.create_connection((host, port)) as far:
+            while not dead.is_set():
+                for end in select.select([near, far], [], [], 0.1)[0]:
+                    (far if end is near else near).sendall(end.recv(1 << 16))
+            ended.wait()
+
+    with socket.create_server((host, 0)) as entrance:
+        threading.Thread(target=forward, daemon=True).start()
+        try:
+            yield f"{host}:{entrance.getsockname()[1]}", dead
+        finally:
+            dead.set()
+            ended.set()
+
+
+def test_the_slide_is_cancelled_when_the_pages_link_falls_silent(lab, visit, address, slide_far):
+    records, place = (
+        lab.ready().listen("patch_sliding/SlideRecord", "slide_record", 10),
+        address.split("/")[2],
+    )
+    with tunnel(place) as (entrance, dead):
+        slide_far(visit(address.replace(f"ws://{place}", f"ws://{entrance}")))
+        dead.set()
+        lab.until(lambda: records and records[-1].finished)
+    assert records[-1].code == "cancelled" and records[-1].position_error > 0.01
+
+
 def test_the_page_follows_nodes_that_restart_with_another_scenario(lab, visit, address, type_goal):
     type_goal(page := visit(address), 200)
     names = list(lab.processes.children)
+    lab.processes.children["optitrack_bridge"].terminate()
+    page.get_by_text("until every object is seen").wait_for()
+    assert button(page, "Slide").is_disabled()
     for name in names:
         lab.processes.children[name].terminate()
     page.get_by_text("The controller does not report").wait_for()
