@@ -63,8 +63,8 @@ def test_init_calibrate_check_and_slide_bring_the_object_to_its_goal(lab):
     text = lab.config.read_text().replace("keep_in_frame: [0.0, 0.0, 0.0, 0.0]", BOX)
     lab.config.write_text(text)
     status, found = lab.finish(calibrate(lab, "--yes"), timeout=400)
-    assert found.get("keep_in_frame") == pytest.approx([0.58, 0, 0, -math.pi / 2]), found
     assert (status, found.get("sensor_inverted")) == (0, True), found
+    assert found["keep_in_frame"] == pytest.approx([0.58, 0, 0, -math.pi / 2])
     for spec in hardware_nodes(str(lab.told)):
         lab.processes.start(configured(spec, str(lab.config)))
     _, checked = lab.ready().finish(lab.command("check", "--config", lab.config))
