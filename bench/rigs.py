@@ -120,13 +120,16 @@ def to_the_edge(seed):
 
 
 def with_the_arms_own_wrench(seed):
+    """The finger is a spring of known rate behind a rubber pad, so the sensor needs no proof."""
     random, scenario = np.random.default_rng([seed, 1]), ordinary_scenario(seed)
     sensor = {"noise": random.uniform(0.2, 0.5), "wander": random.uniform(1, 3)}
-    scenario = replace(scenario, mock=replace(scenario.mock, sensor=sensor)).with_task(
-        tolerance=ROUGH
-    )
+    rubber = scenario.mock.finger
+    spring = {"stiffness": 750 * 1.15 ** random.uniform(-1, 1), "exponent": 1.0, "relaxation": 0.0}
+    finger = {**rubber, **spring, "side_stiffness": rubber["stiffness"], "torsion_stiffness": 0.5}
+    scenario = replace(scenario, mock=replace(scenario.mock, sensor=sensor, finger=finger))
+    scenario = scenario.with_setup(stated_stiffness=750.0, stiffness_tolerance=0.15)
     cell = Workcell(limits=Limits(wrench_wander=3.0), prove_sensor=False)
-    return slide(seed, scenario, cell=cell)
+    return slide(seed, scenario.with_task(tolerance=ROUGH), cell=cell)
 
 
 def with_one_tag(seed):

@@ -35,6 +35,10 @@ class Checked:
     sample: PressSample  #: It was steady, and the reading then followed the finger.
 
 
+class CheckedInVain:
+    """A check of the sensor has made no room under the finger."""
+
+
 @dataclass(frozen=True)
 class Wound:
     give: Give  #: What a move of the pressing finger has shown.
@@ -85,6 +89,7 @@ Event = (
     | Landed
     | Pressed
     | Checked
+    | CheckedInVain
     | Wound
     | Dragged
     | Lifted

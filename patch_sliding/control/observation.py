@@ -60,6 +60,7 @@ class Observation(Sensed):
     known: Knowledge  #: The best that is known of the rig.
     #: The last sample from which the spring or the top was learnt, while the finger presses.
     trusted: PressSample | None
+    may_check: bool  #: No check of the sensor has been in vain of late.
     friction: FrictionRange
     sliding: Sliding
 

@@ -27,7 +27,7 @@ TOOL_MASS = (0.1, 0.3)  #: kg
 PAYLOAD = (0.0, 0.3)  #: kg that the robot was not told of
 
 # What the user writes, over the truth.
-TOLD_STIFFNESS = TOLD_PATCH = (0.5, 2.0)
+TOLD_PATCH = (0.5, 2.0)
 TOLD_MASS = (0.75, 1.25)
 TOLD_FRICTION = (0.7, 1.3)
 TOLD_HEIGHT = 0.003  #: m, either way
@@ -101,7 +101,9 @@ def _object(setup: Setup, random: np.random.Generator) -> Keys:
 
 def _finger(setup: Setup, named: Mapping[str, Any], random: np.random.Generator) -> Keys:
     finger = setup.finger
-    stiffness = named.get("stiffness", _truth(setup.stiffness, TOLD_STIFFNESS, STIFFNESS, random))
+    doubt = 1 + setup.stiffness_tolerance
+    drawn = _truth(setup.stiffness, (1 / doubt, doubt), STIFFNESS, random)
+    stiffness = named.get("stiffness", drawn)
     radius = _truth(float(finger.patch.outer_radius(RATED_FORCE)), TOLD_PATCH, PATCH_RADIUS, random)
     patch = named.get("patch", DiscPatch(radius))
     side_stiffness = stiffness * random.uniform(0.9, 1.1)

@@ -135,6 +135,7 @@ _FINGER = {
     ),
     "friction": _friction,
     "stiffness": quantity("stiffness", 10, 1e6),
+    "stiffness_tolerance": quantity("share", 0, 1),
     "side_stiffness": quantity("stiffness", 100, 1e7),
     "torsion_stiffness": quantity("torsion stiffness", 0.01, 1e4),
     "patch_exponent": quantity("number", 0, 0.5),
@@ -364,6 +365,7 @@ def _scenario(**keys: Any) -> Scenario:
         "stated_height": body.get("height"),
         "finger_section": _part(Finger, finger, "finger") if finger else None,
         "stated_stiffness": finger.get("stiffness"),
+        "stiffness_tolerance": finger.get("stiffness_tolerance", Setup.stiffness_tolerance),
         "rubber": _part(RubberFinger, finger, "finger"),
         "table": _part(Table, table, "table"),
     }

@@ -76,6 +76,8 @@ class Setup:
     height_tolerance: float = HEIGHT_TOLERANCE  #: By how much `height` may be wrong, either way.
     finger_section: Finger | None = None
     stated_stiffness: float | None = None  #: `finger.stiffness`, if the file gives it.
+    #: The finger may be stiffer or softer than that by a factor of one plus this.
+    stiffness_tolerance: float = 1.0
     force_range: Pair = (1.0, 15.0)
     body_radius: float | None = None  #: Of the finger above its tip; see `finger_radius`.
     rubber: RubberFinger = RubberFinger()
@@ -106,6 +108,11 @@ class Setup:
     def stiffness(self) -> float:
         """Of the finger, in N/m: the greatest force over its depth, within a factor of two."""
         return ASSUMED_STIFFNESS if self.stated_stiffness is None else self.stated_stiffness
+
+    @property
+    def stiffest(self) -> float:
+        """The greatest stiffness that the tolerance allows."""
+        return self.stiffness * (1 + self.stiffness_tolerance)
 
     @property
     def finger_radius(self) -> float:

@@ -53,6 +53,7 @@ def observed(book):
             room=Room(floor=0.0, highest_top=0.023, greatest_force=16.7, drift=0.0),
             known=known,
             trusted=None,
+            may_check=True,
             friction=friction,
             sliding=Sliding.STILL,
         )

@@ -77,12 +77,13 @@ def test_a_tracker_that_has_died_in_a_drag_leaves_the_finger_lifted_and_is_named
 @pytest.mark.parametrize(
     "faults", [[], [{"kind": "wrench_stuck", "at": 1.5}]], ids=["sound", "stuck"]
 )
-def test_an_arms_own_wrench_keeps_the_same_bound(book, faults):
+def test_a_spring_of_known_rate_keeps_the_bound_on_an_arms_own_wrench_without_a_bob(book, faults):
     mock = {"rig": "ordinary", "sensor": {"noise": 0.3, "wander": 3}, "faults": faults}
-    scenario = book(tolerance=ROUGH, object={"mass": 1.0}, mock=mock)
-    run = Rehearsal(
-        scenario, workcell=Workcell(limits=Limits(wrench_wander=3), prove_sensor=False)
-    ).slide(GOAL)
+    mock["finger"] = {"exponent": 1, "side_stiffness": 4000}
+    spring = {"stiffness": "0.75 N/mm", "stiffness_tolerance": "15 %"}
+    scenario = book(tolerance=ROUGH, finger=spring, mock=mock)
+    cell = Workcell(limits=Limits(wrench_wander=3), prove_sensor=False)
+    run = Rehearsal(scenario, workcell=cell).slide(GOAL)
     assert run.peak_force < 1.25 * 15
     assert faults or (run.result.success and miss(run) < 0.002)
 

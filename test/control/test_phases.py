@@ -1,6 +1,7 @@
 """Each state of the controller alone, on observations that the test makes up."""
 
 import contextlib
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -118,12 +119,13 @@ def test_a_check_resumes_the_state_that_the_floor_has_held(job, observed):
     assert state is press
 
 
-@pytest.mark.parametrize(("drift", "words"), [(0.0, "stays at 3.0 N"), (15.0, "does not settle")])
-def test_a_check_ends_the_slide_if_the_sensor_is_dead_or_restless(job, observed, drift, words):
-    state, room = Check(Press(job, 5.0), observed()), replace(ROOM, drift=drift)
+@pytest.mark.parametrize(("rate", "words"), [(0.0, "stays at 3.0 N"), (0.5, "does not settle")])
+def test_a_check_ends_the_slide_if_the_sensor_is_dead_or_restless(job, observed, rate, words):
+    state, room = Check(Press(job, 5.0), observed()), replace(ROOM, drift=30 * rate)
+    forces = itertools.count(3.0, 0.01 * rate)
     with pytest.raises(ForceTrip, match=words):
         for _ in range(2):
-            state = run(state, observed, PRESSING, lambda z: 3.0, room=room)[0].then
+            state = run(state, observed, PRESSING, lambda z: next(forces), room=room)[0].then
 
 
 def test_the_way_back_from_a_stall_ends_although_the_object_follows(job, observed):

@@ -25,7 +25,6 @@ from .values import Sensed
 from .witness import LONGEST_LAG, Proof, Witness
 
 FORCE_BOUND = 1.25  #: The normal force stays under this many times the top of the force range.
-STIFFNESS_DOUBT = 2.0  #: The finger may be this many times stiffer or softer than stated.
 
 _RUBBER_LOSS = 0.1  # Hysteresis takes up to this share of the force, and so does relaxation.
 _MOST_PROOFS, _MOST_UNPROVEN = 8, 400  # To forget one only keeps the floor higher.
@@ -38,7 +37,7 @@ class Floor:
         top = setup.force_range[1]
         self.force = FORCE_BOUND * (1 - _RUBBER_LOSS) * top  #: F
         #: D
-        self.depth = top / (STIFFNESS_DOUBT * setup.stiffness) * math.sqrt(self.force / top)
+        self.depth = top / setup.stiffest * math.sqrt(self.force / top)
         self.witness = Witness(limits.table_slope)
         self.slope = limits.table_slope
         self._geometry = Proof(0.0, 0.0, 0.0, setup.height + setup.height_tolerance, 0.0, 0.0)

@@ -12,7 +12,7 @@ from ..limits import Limits
 from ..state import STILL, Velocity, clamp
 from .depth import Floor
 from .keep_in import KeepIn
-from .side_load import SideLimits, SideLoad
+from .side_load import SideLimits, SideLoad, side_stiffness
 from .stretch import Stretch
 from .values import Room, Sensed
 
@@ -38,7 +38,7 @@ class Envelope:
 
     def begin(self, setup: Setup, is_blind: bool) -> None:
         """An order begins. On a blind one, the sideways bound rests on the sensor alone."""
-        facts = ("height", "height_tolerance", "stiffness", "force_range")
+        facts = ("height", "height_tolerance", "stiffest", "force_range")
         if any(getattr(setup, name) != getattr(self._setup, name) for name in facts):
             self._floor = Floor(setup, self._limits)
         self._setup, self._side_limits = setup, SideLimits.of(setup, self._limits)
@@ -59,7 +59,7 @@ class Envelope:
             return None
         floor, side_load, stretch, aim = self._floor, self._side_load, self._stretch, now.aim
         is_free = floor.observe(now, self._still_for - now.arm_delay - _SETTLE_TIME)
-        stiffness = SideLimits.stiffness(floor.force / floor.depth, now.side_stiffness)
+        stiffness = side_stiffness(self._setup, floor.force / floor.depth, now.side_stiffness)
         side_load.observe(now, is_free, self._side_limits, stiffness, self._setup.finger.friction)
         is_slack = is_free or self._is_blind
         stretch.observe(now, is_slack, self._side_limits, stiffness, side_load.load)

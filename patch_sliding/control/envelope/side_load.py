@@ -8,7 +8,7 @@ finger of stiffness k then adds k v t. So the level speed keeps to
 T is half of that peak, or less if friction cannot give so much. A hand that is held may still go
 straight up, or back toward where the load was slight.
 
-It assumes that the sensor is prompt, and that k is no more than `SideLimits.stiffness`.
+It assumes that the sensor is prompt, and that k is no more than `side_stiffness`.
 """
 
 import math
@@ -28,8 +28,8 @@ PEAK_SHARE = 0.9  #: A load may reach this share of its limit. The rest is for w
 # The default limit is this many N, or this many times the top of the force range if that is more.
 _USUAL_LIMIT, _LIMIT_PER_TOP = 50.0, 10 / 3
 _USUAL_LEVER = 0.04  # m, the default limit on the torque over that on the force
-_STIFFEST = 8250.0  # N/m. No rubber fingertip is stiffer sideways.
-_ACROSS_OVER_ALONG = 1.1  # Nor is it more than this many times as stiff as along its axis.
+_SOFTEST, _STIFFEST = 1875.0, 8250.0  # N/m. A rubber fingertip is between these.
+_ACROSS_OVER_ALONG = 1.1  # It is at most this many times as stiff sideways as along its axis.
 _REACTION_TIME = 0.03  # s from a load to the command that holds the arm
 _FRICTIONLESS_FORCE = 5.0  # N that cables and inertia may put on a finger which does not press
 _GREATEST_FRICTION = 2.0  # A finger grips with this coefficient, or this many times the stated one.
@@ -50,10 +50,16 @@ class SideLimits:
         lever = max(_USUAL_LEVER, float(setup.finger.patch.torsion_radius(top)))
         return SideLimits(limits.side_force_limit or usual, limits.torque_limit or usual * lever)
 
-    @staticmethod
-    def stiffness(along_axis: float, measured: float) -> float:
-        """The stiffest that the finger is taken to be sideways (N/m)."""
-        return min(max(_ACROSS_OVER_ALONG * along_axis, measured), _STIFFEST)
+
+def side_stiffness(setup: Setup, along_axis: float, measured: float) -> float:
+    """The stiffest that the finger is taken to be sideways (N/m).
+
+    A finger that is softer than rubber is a spring in a guide, and may be stiff across it.
+    """
+    is_guided = setup.stiffest < _SOFTEST and setup.rubber.side_stiffness == math.inf
+    return (
+        _STIFFEST if is_guided else min(max(_ACROSS_OVER_ALONG * along_axis, measured), _STIFFEST)
+    )
 
 
 class SideLoad:

@@ -9,7 +9,7 @@ was slack, to the hand's aim. With k its stiffness sideways and in torsion,
 Three things move the anchor: a finger that is surely free, an object that follows, and a sideways
 load that was seen to go as the hand backed off. What is left of that is under 5% of the limit.
 
-It assumes that k is no more than `SideLimits.stiffness` and `_STIFFEST_TORSION`, and that an object
+It assumes that k is no more than `side_stiffness` and `_STIFFEST_TORSION`, and that an object
 which follows pulls with no more than `_PULL_SHARE` of the limit. Its margins against the cameras'
 noise make an excess rare, and not impossible.
 """

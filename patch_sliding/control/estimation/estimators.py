@@ -21,6 +21,7 @@ from .surface import Surface
 from .wrench_filter import WrenchFilter
 
 _BRAKING_SHARE = 0.3  # A way is planned to brake with this share of the greatest acceleration.
+_CHECK_PAUSE = 5.0  # s for which the finger makes do with less force, after a check in vain.
 _UNHEARD_HAND = HandState(math.nan, math.nan, math.nan, math.nan)
 _UNHEARD_POSE = np.full(3, math.nan)
 
@@ -35,6 +36,7 @@ class Estimators:
         self._known = self._kept = Knowledge.guess(setup, limits).reminded(remembered)
         self._press: PressEstimator | None = None
         self._is_landing = self._has_dragged = False
+        self._next_check = -math.inf
 
     def observe(
         self, time: float, dt: float, inputs: Inputs, servo: Servo, room: Room
@@ -80,6 +82,7 @@ class Estimators:
             room=room,
             known=self._known,
             trusted=self._press.trusted if self._press else None,
+            may_check=time > self._next_check,
             friction=self.friction.friction,
             sliding=self.friction.sliding,
         )
@@ -95,7 +98,7 @@ class Estimators:
             case events.FoundInverted():
                 self.sensor.invert()
             case events.Landed():
-                self._is_landing = False
+                self._is_landing, self._next_check = False, -math.inf
                 self._press = PressEstimator(known.spring, known.surface, now.press)
             case events.Pressed(samples) if press:
                 press.stop_loading()
@@ -103,6 +106,8 @@ class Estimators:
                     self.sensor.learn_crosstalk(samples)
             case events.Checked(sample) if press:
                 press.accept(sample)
+            case events.CheckedInVain():
+                self._next_check = now.time + _CHECK_PAUSE
             case events.Wound(give, probed_at):
                 self._known = replace(known, give=give, probed_at=max(known.probed_at, probed_at))
             case events.Dragged(grip) if press:

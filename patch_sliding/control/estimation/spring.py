@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...scenario.setup import Setup
-from ..envelope.depth import STIFFNESS_DOUBT
 
 _STEEPEST_EXPONENT = 2.0  # No finger stiffens faster than with the square of its depth.
 _EXPONENTS = np.linspace(1.0, _STEEPEST_EXPONENT, 11)
@@ -34,7 +33,7 @@ class Spring:
     def guess(setup: Setup) -> Spring:
         """What the scenario alone tells."""
         top = setup.force_range[1]
-        return Spring(top, top / (STIFFNESS_DOUBT * setup.stiffness))
+        return Spring(top, top / setup.stiffest)
 
     def rated_for(self, setup: Setup) -> Spring:
         """The same finger, for a slide with this scenario's force range."""

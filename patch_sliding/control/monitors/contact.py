@@ -4,7 +4,7 @@ import math
 
 from ...reasons import ReasonCode
 from ...scenario.setup import Setup
-from ..envelope.depth import FORCE_BOUND, STIFFNESS_DOUBT
+from ..envelope.depth import FORCE_BOUND
 from ..limits import Limits
 from ..observation import Observation, PressSample
 from ..trips import Collision, ForceTrip
@@ -69,7 +69,7 @@ def check_stiffness(now: Observation, setup: Setup, last_free: PressSample) -> N
     The floor assumes the stated stiffness, so this is the one monitor that must not wait.
     """
     depth, force = max(last_free.height - now.hand.z, 0.0), float(now.reading.wrench[2])
-    allowed = _STIFFER * STIFFNESS_DOUBT * setup.stiffness * depth
+    allowed = _STIFFER * setup.stiffest * depth
     if force > allowed + now.reading.bump_force + now.wander:
         raise Collision(
             f"the force rose to {force:.0f} N within {1000 * depth:.2f} mm, so the finger is far "

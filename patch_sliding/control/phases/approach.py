@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass, replace
 
 from ...reasons import ReasonCode
-from ..envelope.depth import STIFFNESS_DOUBT
 from ..envelope.gate import FLOOR_GAIN, OVERSHOOT
 from ..envelope.witness import BOB_PROOF, BOB_RATE
 from ..events import FoundInverted, Landed
@@ -56,7 +55,8 @@ class Landing:
             hover = max(hover, top + limits.approach_gap)
         depth = spring.rated_depth if spring.is_measured else spring.rated_force / setup.stiffness
         touch = depth * math.sqrt(now.reading.touch_force / spring.rated_force)
-        search = min(limits.search_depth, _SEARCH_RESERVE * STIFFNESS_DOUBT * touch)
+        softest = (1 + setup.stiffness_tolerance) * touch
+        search = max(min(limits.search_depth, _SEARCH_RESERVE * softest), touch)
         rate = min(limits.press_rate, _SINK_RATES[spring.is_measured])
         speed = min(rate * depth, _SINK_SPEEDS[spring.is_measured])
         return Landing(target, top, hover, top - doubt - touch, top - doubt - search, speed)

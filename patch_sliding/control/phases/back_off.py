@@ -11,7 +11,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning.primitives.moves import TURN_LENGTH
-from ..envelope.side_load import SideLimits
+from ..envelope.side_load import SideLimits, side_stiffness
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
 from ..observation import Observation
@@ -71,7 +71,7 @@ class BackOff(Stopped):
         self._weights = np.array([1, 1, free_height is None, *[limits.force / limits.torque] * 3])
         first = self._weights * now.room.load
         self._direction = first / max(math.hypot(*first), 1e-9)
-        self._stiffness = SideLimits.stiffness(now.known.spring.secant, now.side_stiffness)
+        self._stiffness = side_stiffness(job.setup, now.known.spring.secant, now.side_stiffness)
         self._elapsed, self._least_load, self._berth = 0.0, math.inf, _BERTH
         self._has_unloaded = False  # The sensor has shown the load going as the hand went back.
 

@@ -8,7 +8,7 @@ from ..events import Dragged, LegEnded
 from ..laws.carry import Carry
 from ..laws.drag_speed import drag_speed
 from ..laws.following import Drive, Follower, Pace
-from ..laws.normal_force import is_starved, rise_for_force
+from ..laws.normal_force import is_starved, rise_for_force, within_reach
 from ..laws.pivot import Pivot, Track
 from ..monitors.contact import misfit
 from ..monitors.under_way import STALL_TIME
@@ -22,6 +22,7 @@ from .unwind import begin_unwinding
 
 _SLOW = 0.03  # A drag that is planned to be faster may still be held to these m/s.
 _PATIENCE = 5.0  # A drag may take this many times its planned duration, besides the usual timeout.
+_ENOUGH = 0.9  # A drag makes do with this share of its force, before it stops for a check.
 _TELLING_TRAVEL = 0.04  # m. A tracking drag goes this far between two checks of its own choice.
 
 
@@ -32,7 +33,9 @@ class Dragging(InContact):
 
     def _needs_check(self, now: Observation) -> bool:
         """A force that is a little off its depth is a slope or a drift. A check tells which."""
-        return is_starved(self.force, now) or misfit(now, self.job.limits) > 1
+        is_light = now.reading.force < _ENOUGH * within_reach(self.force, now)
+        is_needy = is_light and is_starved(self.force, now)
+        return now.may_check and (is_needy or misfit(now, self.job.limits) > 1)
 
     def _pressing(self, vx: float, vy: float, omega: float, now: Observation) -> Velocity:
         rise = rise_for_force(self.force, now, self.job.limits.press_rate)

@@ -51,13 +51,16 @@ class Press(InContact):
         touchdown = self._touchdown
         if touchdown:
             check_stiffness(now, self.job.setup, touchdown.last_free)
-        if is_starved(self.force, now):
-            if touchdown and now.reading.force < max(
-                least_telling(now), 2 * now.reading.touch_force
-            ):
-                return Wish(then=touchdown.retreat(now), events=(Lifted(),))
+        is_held, reading = is_starved(self.force, now), now.reading
+        if (
+            is_held
+            and touchdown
+            and reading.force < max(least_telling(now), 2 * reading.touch_force)
+        ):
+            return Wish(then=touchdown.retreat(now), events=(Lifted(),))
+        if is_held and now.may_check:
             return Wish(then=Check(self, now))
-        if is_at_force(self.force, now):
+        if is_held or is_at_force(self.force, now):
             if touchdown is None:
                 return Wish(then=self._next(now), events=(Pressed(),))
             self._straight_down.append(now.reading.wrench)
