@@ -116,7 +116,7 @@ def _drags(run: Log, step: float, keeps_corners: bool = False) -> list[RecordedD
 
 
 def _is_probing(run: Log, start: float, end: float) -> bool:
-    """Whether our controller made this touch without dragging, as when it sweeps for the top."""
+    """Whether our controller made this touch without dragging, as when it bobs."""
     first, last = np.searchsorted(run.notes.dragging, [start, end])
     return bool(run.notes.dragging) and first == last
 

@@ -1,5 +1,5 @@
-"""Carrying out a plan: the force law, the slide's state machine, its guards, and the decision to
-plan again.
+"""Carrying out a plan: the states and their laws, the envelope that bounds them, and the decision
+to plan again.
 """
 
 from .controller import Controller

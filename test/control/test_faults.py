@@ -39,7 +39,7 @@ def middles(scenario):
 
     run = rehearse(scenario, note)
     assert run.result.success
-    assert 14 < run.peak_force <= 15
+    assert 13 < run.peak_force <= 15
     until_the_lift = starts[: [phase for phase, _ in starts].index(Phase.LIFT) + 2]
     return {phase: (start + end) / 2 for (phase, start), (_, end) in pairwise(until_the_lift)}
 

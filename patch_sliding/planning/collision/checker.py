@@ -13,8 +13,7 @@ from ...mechanics.arrays import Array
 from ...mechanics.contacts.shapes import Shape
 from ...scenario.setup import Setup
 
-#: How far a pressing finger may be off its place, in m. It sways as it lands, and it bends under a
-#: pull.
+#: How far a pressing finger may be off its place, in m. It slips a little, and bends under a pull.
 FINGER_PLAY = 0.004
 
 # An outline with more vertices is replaced by a plainer one, which is quicker to check.
