@@ -7,7 +7,7 @@ from typing import Any
 from ..bringup.blind_motion import BlindMotion
 from ..bringup.interrupts import signals_interrupt
 from ..bringup.rig_probe import RigProbe, probing
-from ..control.envelope.depth import FORCE_BOUND, STIFFNESS_DOUBT
+from ..control.envelope.depth import FORCE_BOUND
 from ..control.envelope.side_load import SideLimits
 from ..control.laws.exercise import EXERCISE_RADIUS, exercise_force
 from ..control.limits import Limits
@@ -73,7 +73,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
             " The sensor's mounting is left as it was, since no turn about the finger explains "
             "the readings; measure sensor_rpy and sensor_inverted by hand."
         )
-    is_too_stiff = found.stiffness.value > STIFFNESS_DOUBT * scenario.setup.stiffness
+    is_too_stiff = found.stiffness.value > scenario.setup.stiffest
     if is_too_stiff:
         verdict += (
             " The finger is far stiffer than the scenario says, and the force bound rests on that; "
@@ -109,7 +109,7 @@ def _announcement(scenario: Scenario, probe: RigProbe) -> str:
     setup, limits = scenario.setup, probe.arm.cell.limits
     room = EXERCISE_RADIUS + scenario.table_objects[0].radius
     return (
-        f"The finger will sway and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. "
+        f"The finger will bob and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. "
         "It will then "
         f"press with {exercise_force(setup):.1f} N, and carry and turn the object "
         "along figures of eight.\n"
