@@ -37,7 +37,7 @@ from .node_set import mock_nodes, simulating
 from .processes import Processes, private_domain
 from .witness import true_poses
 
-_START_TIMEOUT = 120.0  # s
+_START_TIMEOUT, _ARM_TIMEOUT = 120.0, 30.0  # s
 _COAST = 0.25  # s after the verdict, so that the truth includes the arm's coming to rest
 
 
@@ -93,6 +93,8 @@ class Demo:
         node.create_subscription(
             message_class(topics.TRUTH.type), topics.TRUTH.name, self._hear_truth, newest()
         )
+        self._knows_arm, state = False, topics.CONTROLLER_STATE
+        node.create_subscription(message_class(state.type), state.name, self._hear_state, newest())
 
     def run(self, scenario: Scenario, show: Callable[[Any], None]) -> Run:
         """Slide to the scenario's goal or goals. `show` takes the action's feedback."""
@@ -181,6 +183,9 @@ class Demo:
         client = ActionClient(self._node, kind, name)
         try:
             self._until(lambda: self._is_up() and client.server_is_ready(), _START_TIMEOUT)
+            # Taking in the arm may outlast a goal's patience. If it fails, the goal will say why.
+            with contextlib.suppress(_NodeFailure):
+                self._until(lambda: self._knows_arm, _ARM_TIMEOUT)
             sent = client.send_goal_async(goal, lambda message: show(message.feedback))
             self._until(sent.done, _START_TIMEOUT)
             answer = sent.result().get_result_async()
@@ -204,6 +209,9 @@ class Demo:
 
     def _hear_truth(self, message: Any) -> None:
         self._truth = message
+
+    def _hear_state(self, message: Any) -> None:
+        self._knows_arm = messages.status(message).code != ReasonCode.ARM_UNKNOWN
 
     def _until(self, condition: Callable[[], bool], timeout: float = math.inf) -> None:
         deadline = time.monotonic() + timeout
