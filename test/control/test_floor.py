@@ -50,7 +50,9 @@ def test_a_finger_that_rides_the_floor_is_bounded_with_a_late_or_stuck_sensor(
 
 
 def bob(time):
-    return 0.02 + 0.003 * (1 - math.cos(BOB_RATE * max(time - 0.2, 0)))
+    """It soon takes the finger clear of the highest top."""
+    time = max(time - 0.2, 0)
+    return 0.02 + 0.003 * (1 - math.cos(BOB_RATE * time)) + min(0.05 * time, 0.005)
 
 
 def inertia(time):

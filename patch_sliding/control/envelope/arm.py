@@ -24,6 +24,7 @@ _FROZEN_TIME, _FROZEN_TRAVEL = 0.2, 0.0002  # s and m without a change, after th
 # The arm's motion is judged over at least these s, and these m of expected travel.
 _WINDOW_TIME, _WINDOW_TRAVEL = 0.3, 0.0007
 _LEAST_AGREEMENT = 0.3  # cosine of the angle between the command and the motion
+_LEAST_STRAIGHTNESS = 0.7  # of the commands in a window: their sum over the sum of their lengths
 _ASTRAY_WINDOWS, _IGNORED_WINDOWS = 2, 3  # in a row
 
 
@@ -40,7 +41,7 @@ class ArmGuard:
         self._last: Array | None = None
         self._velocity = np.zeros(4)
         self._window_moved, self._window_sent = np.zeros((2, 4))
-        self._window_time, self._bad_windows = 0.0, 0
+        self._window_time, self._window_way, self._bad_windows = 0.0, 0.0, 0
 
     def check(
         self, hand: HandState, position: Array, changed: bool, dt: float, play: float
@@ -59,6 +60,7 @@ class ArmGuard:
         self._window_moved += moved
         self._window_sent += sent
         self._window_time += dt
+        self._window_way += math.hypot(*sent.tolist())
         if (
             self._window_time >= _WINDOW_TIME
             and self._expected(self._window_sent) >= _WINDOW_TRAVEL + play
@@ -98,8 +100,11 @@ class ArmGuard:
         moved, sent = math.hypot(*self._window_moved), math.hypot(*self._window_sent)
         along = float(self._window_moved @ self._window_sent) / sent
         obeys = along > max(0.5 * LEAST_GAIN * sent, _LEAST_AGREEMENT * moved)
+        # Where the commands went to and fro, a slight error in the delay would look like defiance.
+        is_telling = sent > _LEAST_STRAIGHTNESS * self._window_way
         self._window_moved, self._window_sent = np.zeros((2, 4))
-        self._window_time, self._bad_windows = 0.0, 0 if obeys else self._bad_windows + 1
+        self._window_time = self._window_way = 0.0
+        self._bad_windows = 0 if obeys else self._bad_windows + is_telling
         if self._bad_windows >= _ASTRAY_WINDOWS and moved > LEAST_GAIN * sent:
             raise Trip(
                 ReasonCode.ARM_ASTRAY,

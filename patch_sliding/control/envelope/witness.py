@@ -103,7 +103,6 @@ class Witness:
         if self._low_at < oldest.time:
             self._zero, self._zeroed_at = float(raws.mean()), oldest.time
             self._quiet_at, self.drift = now.time, self.noise / 2
-            return None
         means = np.convolve(raws, np.ones(_BLOCK) / _BLOCK, "valid")
         self.force, starts = abs(means[-1] - self._zero), times[: len(means)]
         self._bound_drift(now, rested)
@@ -150,7 +149,7 @@ class Witness:
 
         The phase is free, since the sensor may be late. A line is fitted too, since it may drift.
         """
-        for window in _BOB_WINDOWS[time - _BOB_WINDOWS > max(self.alive_at, self._zeroed_at)]:
+        for window in _BOB_WINDOWS[time - _BOB_WINDOWS > max(self.alive_at, self._history[0][0])]:
             times, forces = self._since(time - window)
             angles = BOB_RATE * (times - time)
             shapes = np.column_stack([np.ones(len(times)), angles, np.sin(angles), np.cos(angles)])
