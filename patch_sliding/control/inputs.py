@@ -66,6 +66,8 @@ class _Stream:
     def note_step(self, step: float, is_at_rest: bool) -> None:
         """Take in a change of one value. Noise turns back all the time, and motion does not."""
         self.count += 1
+        if not step:
+            return
         if is_at_rest or self.count < _FIRST_SAMPLES:
             self._reversals = max(self._reversals + (2 if step * self._step < 0 else -1), 0)
             self.is_noisy |= self._reversals >= _NOISY_REVERSALS
@@ -124,8 +126,7 @@ class Inputs:
             is_mirrored = math.dist(wrench, [-value for value in last]) < _FLIP_LIKENESS * step
             if is_mirrored and step > max(_FLIP_STEP, _FLIP_NOISES * self._usual_step):
                 self.flipped_at = now
-            if step:
-                self._wrench.note_step(wrench[0] - last[0], not self.is_watching)
+            self._wrench.note_step(wrench[0] - last[0], not self.is_watching)
             self._usual_step += _STEP_SMOOTHING * (min(step, _FLIP_STEP) - self._usual_step)
             self._last_wrench = wrench
             self._samples = [*self._samples, wrench][-_MOST_SAMPLES:]
@@ -157,7 +158,7 @@ class Inputs:
         if is_stale or not math.isfinite(sum(pose)):
             self._object.note(now, ReasonCode.POSE_LOST)
             return
-        if last and pose != last:
+        if last:
             self._object.note_step(pose[0] - last[0], not self.is_watching)
         is_watched = self.is_watching and self.object_pose is not None
         if self._fall.has_fallen(height, tilt, is_watched):

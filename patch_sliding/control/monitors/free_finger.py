@@ -1,15 +1,16 @@
-"""Judging the wrench of a finger that lifts, flies or lands. Each check raises `ForceTrip`."""
+"""Judging the wrench of a finger that lifts, flies or lands. Each check raises `Trip`."""
 
 import math
 
 from ...mechanics.arrays import Array
 from ...reasons import ReasonCode
 from ..observation import Observation
-from ..trips import Collision, ForceTrip
+from ..trips import Collision, ForceTrip, Trip
 from .patience import Patience
 
 _DRIFT_RATE = 1.0  # 1/s at which a slow change of the reading is let through in the air.
 _BLOW_TIME = 0.015  # s. A shorter change of the force is the arm's own shaking.
+_SUNK = 0.0002  # m
 _GREATEST_GRIP = 3.0  # No friction coefficient is higher.
 
 
@@ -39,19 +40,31 @@ class LiftMonitor:
 
     def __init__(self) -> None:
         self._least_force = self._least_side = math.inf
+        self._highest = -math.inf
 
     def check(self, now: Observation) -> None:
         """Trip if the force grows, along the finger or across it."""
-        reading, side = now.reading, math.hypot(*now.room.load[:2])
-        self._least_force = min(self._least_force, reading.force)
-        self._least_side = min(self._least_side, side)
-        if reading.force > self._least_force + reading.bump_force + now.wander:
-            raise ForceTrip(
+        force, side = now.reading.force, math.hypot(*now.room.load[:2])
+        self._least_force, allowed = (
+            min(self._least_force, force),
+            now.reading.bump_force + now.wander,
+        )
+        self._least_side, self._highest = (
+            min(self._least_side, side),
+            max(self._highest, now.hand.z),
+        )
+        is_caught = now.room.pushed_for and side > self._least_side + 2 * allowed
+        if force < self._least_force + allowed and not is_caught:
+            return
+        if now.hand.z < self._highest - _SUNK:
+            raise Trip(
                 ReasonCode.ARM_ASTRAY,
-                "the force grows as the finger is told to lift; check the command's frame",
+                "the finger sinks as it is told to lift; check the command's frame",
             )
-        if now.room.pushed_for and side > self._least_side + 2 * reading.bump_force + now.wander:
-            raise Collision("the sideways force grows as the finger lifts; free it", now.hand)
+        raise ForceTrip(
+            ReasonCode.WRENCH_MISMATCH,
+            "the force grows as the finger lifts; check that it is not caught, and the sensor",
+        )
 
 
 def check_landing(now: Observation) -> None:

@@ -20,7 +20,7 @@ _UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck.
 _ARM_LAG = 0.15  # s by which a sound sensor may trail the arm's reported state.
 _LAGS = np.arange(0.0, _CAUGHT_UP, 0.05)
 _CLEAR_FIT = 0.3  # A lag stands out if it leaves this share of the misfit without one.
-_LEAST_MOVE = 4e-5  # m
+_LEAST_MOVE = 1e-4  # m
 
 
 def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
@@ -48,7 +48,13 @@ def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
     flat = times > times[differs].max(initial=-math.inf)
     if not record.stiffness or seen.code != ReasonCode.WRENCH_MISMATCH:
         return seen
-    if abs(force) < _NOISES * noise / math.sqrt(_LEAST_SAMPLES) + _UNFELT_FORCE / 4:
+    if force < -_UNFELT_FORCE - _NOISES * noise:
+        return Reason(
+            ReasonCode.WRENCH_INVERTED,
+            f"the pressing finger reads a pull of {-force:.1f} N; check the sensor and its driver",
+        )
+    is_down = heights[-1] < heights.min() + _LEAST_MOVE
+    if is_down and abs(force) < _NOISES * noise / math.sqrt(_LEAST_SAMPLES) + _UNFELT_FORCE / 4:
         return Reason(
             ReasonCode.OBJECT_MISSING,
             "the force under the pressing finger has gone; check that the object is still there",

@@ -27,6 +27,7 @@ from .measured import as_measured
 _LIFT_WITHIN = 0.85
 _SIGMAS = 3.5  # The measured pose must be inside the tolerance by this many standard errors.
 _MOST_TIMES_STUCK = 4  # An object that stays put on this many plans in a row counts as blocked.
+_STAYED = 0.005  # m
 _LEAST_GAP_SHARE = 0.4  # A slide gives up at this share of the clearance, or of its first gap.
 # Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
 # copied.
@@ -136,7 +137,7 @@ class Supervisor:
         with _LOCK:
             if np.isnan(self.goal_pose).any() and not self._giving_up:
                 self._fix_goal(status.object_pose)
-            self._times_stuck = self._times_stuck + 1 if status.ending == Ending.STUCK else 0
+            self._times_stuck = self._times_stuck + 1 if self._has_stayed(status) else 0
             self._giving_up = self._giving_up or self._too_near(status)
             if not self._wants_another_plan(status):
                 return self._finish(status)
@@ -146,6 +147,12 @@ class Supervisor:
                 return None
             self._follow(plan, status)
             return self._finish(status) if self._giving_up else None
+
+    def _has_stayed(self, status: Status) -> bool:
+        """Whether the last plan ended stuck, with the object still where that began."""
+        if status.ending != Ending.STUCK or status.object_pose is None or self.plan is None:
+            return False
+        return math.dist(status.object_pose[:2], self.plan.legs[0].object_path[0, :2]) < _STAYED
 
     def _finish(self, status: Status) -> SlideResult | None:
         if status.phase == Phase.HOLD:  # The verdict is given only once the finger is off.
@@ -232,7 +239,7 @@ class Supervisor:
     def _wants_another_plan(self, status: Status) -> bool:
         # A tracking goal is one drag, however that went.
         if isinstance(self._goal, TrackingGoal) and self.attempts:
-            if self._times_stuck:
+            if status.ending == Ending.STUCK:
                 self._giving_up = _blocked(status)
             elif status.ending != Ending.DONE:
                 self._giving_up = Reason(ReasonCode.STOPPED, _ENDINGS[status.ending])
