@@ -77,6 +77,7 @@ def _start_over(node: Node, page: Page, old: "_Sampler", scenario: Scenario | No
     page.note = "The nodes were restarted. The table is still drawn from --scenario." * bool(
         scenario
     )
+    old.close()  # Its fast topics would keep the node from hearing the answers.
     try:
         board = _ask_for_board(node, scenario)
     except TimeoutError:  # They are still starting, and the next picture asks again.
@@ -84,7 +85,6 @@ def _start_over(node: Node, page: Page, old: "_Sampler", scenario: Scenario | No
     except InputError as error:
         board = Board(page.board.scenario, page.board.settings)
         page.note = f"The nodes were restarted, and this may not be their table: {error}"
-    old.close()
     page.replace_board(board)
     return _Sampler(node, board)
 
@@ -130,8 +130,8 @@ class _Sampler:
         self._controllers = self._find_controllers()
 
     def close(self) -> None:
-        for each in self._subscriptions:
-            self._node.destroy_subscription(each)
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())
 
     def has_new_controller(self) -> bool:
         """A reset also begins a new session, so only the graph shows a restart."""
