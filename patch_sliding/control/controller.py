@@ -329,7 +329,8 @@ class Controller:
                 return state.wait(now)
             if state.follows_order:
                 self.inputs.is_watching = True
-                self._under_way.check(now, state.phase, state.force, state.time_allowed, since)
+                presses = isinstance(state, InContact)
+                self._under_way.check(now, state.phase, presses, state.time_allowed, since)
                 self._arm.check_clearance(self._table)
                 self._trail.note(now.aim)
             return state.step(now)

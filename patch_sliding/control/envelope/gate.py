@@ -107,9 +107,12 @@ class Envelope:
         return (share * velocity[0], share * velocity[1], share * velocity[2], share * turn), wall
 
     def _above(self, floor: float, velocity: Velocity, now: Sensed) -> Velocity:
-        """The floor rises along the way, so a finger that rides it must rise too."""
+        """The floor rises along the way, so a finger that rides it must rise too.
+
+        A soft arm may sag under its aim, and is then aimed higher.
+        """
         vx, vy, vz, omega = velocity
-        gap = now.aim.z - floor
+        gap = min(now.aim.z, now.hand.z) - floor
         if gap > 0:
             gap = max(gap - OVERSHOOT * max(now.hand.z - now.aim.z, 0.0), 0.0)
         least = min(-FLOOR_GAIN * gap, _GREATEST_LIFT) + self._floor.slope * math.hypot(vx, vy)

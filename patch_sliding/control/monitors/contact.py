@@ -22,20 +22,26 @@ def force_tolerance(limits: Limits, now: Observation, scale: float) -> float:
 
 
 def misfit(now: Observation, limits: Limits, slope: float | None = None) -> float:
-    """How far the force is from any that the depth allows, in multiples of the tolerance.
+    """How far the force is from any that the depth allows, in multiples of the tolerance."""
+    (least, most), force = _expected(now, slope), now.reading.force
+    scale = max(now.known.spring.rated_force, 2 * force, 2 * least)
+    return max(least - force, force - most) / force_tolerance(limits, now, scale)
+
+
+def _expected(now: Observation, slope: float | None = None) -> tuple[float, float]:
+    """The least and the greatest force at the measured depth.
 
     The table may have this `slope`, or else any that has not been ruled out.
     """
     trusted, spring, surface = now.trusted or now.press, now.known.spring, now.known.surface
-    offset, force = (now.aim.x - trusted.x, now.aim.y - trusted.y), now.reading.force
+    offset = now.aim.x - trusted.x, now.aim.y - trusted.y
     doubt = surface.rise_doubt(*offset) if slope is None else slope * math.hypot(*offset)
     depth = spring.depth(trusted.force) + trusted.height - now.reading.height
     depth += surface.rise(*offset)
     least, most = spring.force(depth - doubt), spring.force(depth + doubt)
     if not spring.is_measured:  # The finger may be far softer than the guess.
-        least, most = min(least, trusted.force), max(most, trusted.force)
-    scale = max(spring.rated_force, 2 * force, 2 * least)
-    return max(least - force, force - most) / force_tolerance(limits, now, scale)
+        return min(least, trusted.force), max(most, trusted.force)
+    return least, most
 
 
 class ContactMonitor:
@@ -45,15 +51,14 @@ class ContactMonitor:
         self._misfits, self._overloads = Patience(_PATIENCE), Patience(_PATIENCE)
         self._lost = Patience(_PATIENCE)
 
-    def check(self, now: Observation, limits: Limits, target: float) -> None:
-        """`target` is the force that the finger should press with."""
+    def check(self, now: Observation, limits: Limits) -> None:
         force, touch = now.reading.force, now.reading.touch_force
         bound = FORCE_BOUND * now.known.spring.rated_force + now.wander
         if self._overloads.is_spent(force > bound, now.dt):
             raise ForceTrip(
                 ReasonCode.OVERLOAD, f"the wrench reads {force:.1f} N, above the top of force_range"
             )
-        has_vanished = target > 2 * touch and force < touch / 2 - now.wander
+        has_vanished = force < touch / 2 - now.wander and _expected(now)[0] > 3 * touch
         is_wrong = misfit(now, limits, _STEEPEST_SLOPE) > 1 or misfit(now, limits) > 2
         if self._lost.is_spent(has_vanished, now.dt) | self._misfits.is_spent(is_wrong, now.dt):
             raise ForceTrip(

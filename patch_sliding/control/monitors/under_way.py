@@ -26,9 +26,9 @@ class UnderWay:
         self._elapsed = 0.0
 
     def check(
-        self, now: Observation, phase: Phase, force: float, time_allowed: float, since: float
+        self, now: Observation, phase: Phase, presses: bool, time_allowed: float, since: float
     ) -> None:
-        """The finger should press with `force`, and the arm has moved `since`. Raises `Trip`."""
+        """The order began at the time `since`. Raises `Trip`."""
         self._elapsed += now.dt
         if self._elapsed > time_allowed + math.tau / now.speeds.turn:
             raise Trip(
@@ -48,8 +48,8 @@ class UnderWay:
                 f"{math.hypot(*torques):.1f} N m; clear its way, and check sensor_distance",
                 now.hand,
             )
-        if force:
-            self._contact.check(now, self._limits, force)
+        if presses:
+            self._contact.check(now, self._limits)
         else:
             self._contact = ContactMonitor()
 

@@ -49,15 +49,20 @@ class Check(_Interruption):
     def __init__(self, interrupted: InContact, now: Observation) -> None:
         super().__init__(interrupted, now)
         self._forces: list[float] = []
+        self._unexplained: list[float] = []
+        self._top = now.reading.height + now.known.spring.depth(now.reading.force)
 
     def step(self, now: Observation) -> Wish:
         self._interrupted.stand_by(now)
-        self._forces.append(float(now.reading.wrench[2]))
+        force, spring = float(now.reading.wrench[2]), now.known.spring
+        self._forces.append(force)
+        # A soft arm creeps at rest, and the force that this explains is no restlessness.
+        self._unexplained.append(force - spring.force(self._top - now.hand.z))
         rested, spare = now.time - self._began, now.room.greatest_force - now.reading.force
         is_settled = rested > now.arm_delay + LONGEST_LAG and now.room.drift < _DRIFT_SHARE * spare
         if not is_settled and rested < _LONGEST_REST:
             return Wish()
-        halves = [np.mean(each) for each in np.array_split(self._forces, 4)[2:]]
+        halves = [np.mean(each) for each in np.array_split(self._unexplained, 4)[2:]]
         if not is_settled and abs(halves[1] - halves[0]) > _RESTLESS * rested / 4:
             raise ForceTrip(
                 ReasonCode.WRENCH_MISMATCH,
