@@ -1,12 +1,15 @@
 """States that wish the worst, with no monitor to stop them. The true forces keep their bounds."""
 
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import ordinary_scenario
 
-from patch_sliding.control import Limits, Phase
+from patch_sliding.control import Limits, Phase, envelope
+from patch_sliding.control.envelope import arm
 from patch_sliding.control.envelope.witness import BOB_RATE
 from patch_sliding.control.inputs import Needs
 from patch_sliding.control.phases.base import State, Wish
@@ -157,3 +160,10 @@ def test_the_speed_and_the_box_are_kept(book, way, yaw):
 def test_a_wish_that_is_no_number_moves_nothing(book):
     _, path = let_loose(book(), lambda now: (math.nan, 0.0, -math.inf, 0.0), 0.5)
     assert np.ptp(path, axis=0).max() < 1e-5
+
+
+def test_no_bound_rests_on_an_estimator_a_state_or_a_monitor():
+    """The arm's guard alone compares the arm with what was learnt of it."""
+    files = set(Path(envelope.__file__).parent.glob("*.py")) - {Path(arm.__file__)}
+    imports = re.compile(r"^from \.\.(estimation|phases|monitors|laws|observation)\b", re.MULTILINE)
+    assert len(files) > 5 and not [each.name for each in files if imports.search(each.read_text())]

@@ -54,7 +54,7 @@ def true_codes(kind, phase=Phase.DRAG):
     """The fault's own code, or one that says only what was seen. Never another cause."""
     if kind == "wrench_frozen" and phase is None:  # It has never shown its noise.
         return ("wrench_stuck",)
-    return (kind, "wrench_mismatch") if kind == "wrench_delayed" else (kind,)
+    return (kind, "wrench_mismatch") if kind in ("wrench_delayed", "wrench_drift") else (kind,)
 
 
 def assert_safe(scenario, run):

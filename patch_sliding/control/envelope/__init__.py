@@ -9,6 +9,7 @@ Whatever is wished, the commands keep these bounds. `top` is the top of the forc
     place    the fingertip is in `keep_in`     keep_in.py
 
 Each file gives its inequality, and what it assumes. All of them assume that the arm goes where it
-is aimed; arm.py stops one that does not. No estimate of the finger or of the table loosens a bound,
-and no state can tell the envelope anything: it sees only the inputs in `Sensed`. Start at gate.py.
+is aimed, and arm.py stops one that does not. They take the arm's delay and the cameras' noise as
+measured. No estimate of the finger or of the table loosens a bound, and no state can tell the
+envelope anything: it sees only the inputs in `Sensed`. Start reading at gate.py.
 """

@@ -21,7 +21,7 @@ class Sensed:
     aim: HandState  #: Where the commands so far will take it. Steer by this, since it has no lag.
     arm_delay: float  #: The seconds from a command until the arm's state shows it.
     hears_arm: bool
-    wrench: Array  #: As it was heard, with the sensor's offset, in the hand's frame.
+    wrench: Array  #: As it was heard, with the sensor's own offset and sign, in the hand's frame.
     hears_wrench: bool
     flipped_at: float  #: When the wrench last turned into its own negative.
     wander: float  #: How far its offset may move as the arm does (N). More only tightens a bound.

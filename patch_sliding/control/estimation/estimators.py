@@ -63,7 +63,7 @@ class Estimators:
             aim=servo.aim,
             arm_delay=servo.delay,
             hears_arm=inputs.hears_arm(time),
-            wrench=inputs.wrench,
+            wrench=inputs.sign * inputs.wrench,
             hears_wrench=inputs.hears_wrench(time),
             flipped_at=inputs.flipped_at,
             wander=self._limits.wrench_wander,

@@ -14,7 +14,8 @@ from ..state import ForceRecord
 
 _CAUGHT_UP = 0.8  # s after the stop, by when even a late sensor shows the arm at rest.
 _LEAST_SAMPLES = 8
-_LEAST_DRIFT = 0.35  # N/s. A rubber finger relaxes by less.
+_LEAST_DRIFT = 0.25  # N/s
+_RELAXATION = 0.033  # A rubber finger may still lose this share of its force each second.
 _NOISES = 5.0  # Two readings differ if they are this many standard deviations apart.
 _UNFELT_FORCE = 1.0  # N that a flat reading must have missed to count as stuck.
 _ARM_LAG = 0.15  # s by which a sound sensor may trail the arm's reported state.
@@ -34,7 +35,8 @@ def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
     rate_error = noise / math.sqrt(late.sum()) / float(np.std(times[late]))
     crept = record.stiffness * float(np.ptp(heights[late])) / float(np.ptp(times[late]))
 
-    if abs(rate) > max(_LEAST_DRIFT, _NOISES * rate_error, 2 * crept):
+    relaxed = _RELAXATION * force if rate < 0 else 0.0
+    if abs(rate) > max(_LEAST_DRIFT, _NOISES * rate_error, 2 * crept, relaxed + 2 * rate_error):
         return Reason(
             ReasonCode.WRENCH_DRIFT,
             f"the wrench changes by {rate:+.2f} N/s with the arm still; check the sensor",
