@@ -69,8 +69,14 @@ class JointArm(MockArm):
         self._progress += self.speed_scaling * dt
         self.reference, velocities = self._sample(self._progress)
         taken = 1.0 if share == 1 else share * dt / (SERVO_LAG + dt)
-        self._command = self.reference + (1 - taken) * (self._command - self.reference)
+        wanted = self.chain.unwrapped(self.reference, self.joints)
+        self._command = wanted + (1 - taken) * (self._command - wanted)
         return self._command, share * velocities
+
+    def measure(self, joints: Array) -> None:
+        """A joint without stops is reported within half a turn of zero, as a Kinova's is."""
+        super().measure(joints)
+        self.reported_joints = self.chain.unwrapped(self.reported_joints, np.zeros(len(joints)))
 
     def step(self, dt: float, share: float = 1.0) -> None:
         change = (self.setpoint(dt)[0] - self.joints) * (share * dt / (SERVO_LAG + dt))

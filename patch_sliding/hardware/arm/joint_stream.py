@@ -16,6 +16,7 @@ from .joint_path import HORIZON, LATENCY, RAMP, JointPath
 from .soft_arm import Lead
 
 _LAG_MARGIN = 0.03  # s by which an arm may trail its aim, besides the delay that was learnt.
+_UNDER_WAY = 0.7  # Below 1, so that the lead of a blocked arm shrinks back to the leash.
 _JOINT_LENGTH = 0.1  # m that one rad of any joint counts for, besides the flange's own motion.
 # A gap is closed within a step, or within this many s. No velocity holds for more than twice as
 # long, so a late step cannot make a gap grow.
@@ -86,7 +87,11 @@ class JointStream:
         widened = gap - _length(jacobian, aim.end - self._measured)
         self._retreat = min(max(self._retreat + widened, 0.0), gap)
         # An arm that moves trails its aim by the way that it has come within its delay.
-        leash = self._leash + self._retreat + sum(length for _, length in self._moves)
+        # One that is only setting off has yet to show that, so the aim's own way counts in part.
+        earlier = aim.sample(aim.now + LATENCY - delay - _LAG_MARGIN)[0]
+        under_way = _UNDER_WAY * (gap - _length(jacobian, earlier - measured))
+        moved = sum(length for _, length in self._moves)
+        leash = self._leash + self._retreat + max(moved, under_way)
         ahead = aim.end + closing * velocity - measured
         excess = 1 - leash / max(_length(jacobian, ahead), leash)
         return velocity - excess * ahead / closing
