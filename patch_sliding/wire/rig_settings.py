@@ -137,7 +137,8 @@ ARM_SAFETY = (
         "joint_lead",
         float,
         Workcell.joint_lead,
-        "How far a joint command may lead an arm that stands still (m).",
+        "How far a joint command may lead an arm that stands still; a soft arm's joints each get "
+        "as much again, for their friction (m).",
         (0.0005, 0.01),
     ),
     Parameter(

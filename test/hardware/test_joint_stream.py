@@ -58,8 +58,8 @@ class Bench:
         for _ in range(round(100 * seconds)):
             self._arm.read(rig.read_joints()[self._order])
             command = np.array([*self._ramp.follow(velocity, 0.01), 0, 0, 0])
-            press = SimpleNamespace(wrench=rig.world.wrench * self.feels)
-            controller = SimpleNamespace(is_driving=is_driving, arm_delay=0.04, press=press)
+            wrench = rig.world.wrench * self.feels
+            controller = SimpleNamespace(is_driving=is_driving, arm_delay=0.04, wrench=wrench)
             driver = drivers.DriverState(
                 drivers.gains(arm.parameters, arm.chain.names),
                 arm.reference if self.tells_target else None,

@@ -16,7 +16,7 @@ from .joint_path import HORIZON, LATENCY, RAMP, JointPath
 from .soft_arm import Lead
 
 _LAG_MARGIN = 0.03  # s by which an arm may trail its aim, besides the delay that was learnt.
-_UNDER_WAY = 0.7  # Below 1, so that the lead of a blocked arm shrinks back to the leash.
+_UNDER_WAY = 0.65  # Below 1, so that the lead of a blocked arm shrinks back to the leash.
 _JOINT_LENGTH = 0.1  # m that one rad of any joint counts for, besides the flange's own motion.
 # A gap is closed within a step, or within this many s. No velocity holds for more than twice as
 # long, so a late step cannot make a gap grow.

@@ -47,7 +47,8 @@ class CommandLink:
         self._controller = self.topic.rpartition("/")[0]
         self._query: ParameterQuery | None = None
         self._parameters: dict[str, Any] = {}
-        self._watch = ControllerWatch(node, self._controller)
+        takes_joints = self._kind in JOINT_COMMANDS
+        self._watch = ControllerWatch(node, self._controller) if takes_joints else None
         self._sent: deque[tuple[float, ...]] = deque(maxlen=_REMEMBERED)
         self._sent_at = -math.inf  # by the controller's clock
         self._problem = "it has not been looked at yet"
@@ -60,7 +61,8 @@ class CommandLink:
 
     def driver_state(self, joints: Sequence[str]) -> drivers.DriverState:
         """Call it once a step, with the driver's names of the chain's joints."""
-        watch = self._watch
+        if (watch := self._watch) is None:
+            return drivers.DriverState()
         watch.poll()
         share = watch.slider
         if watch.state is not None and drivers.SCALING in self._parameters:
@@ -96,7 +98,7 @@ class CommandLink:
     def inspect(self, joints: Sequence[str], chain: Chain) -> None:
         """Look at the arm's controller. Call it a few times a second between slides."""
         finding = listeners_finding(self._node, self.topic, self._type)
-        is_known = self._kind not in JOINT_COMMANDS or self._watch.judge(finding)
+        is_known = self._watch is None or self._watch.judge(finding)
         if not finding.problems:
             parameters = self._ask(joints)
             if parameters is not None and is_known:

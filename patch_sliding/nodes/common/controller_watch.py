@@ -65,7 +65,7 @@ class ControllerWatch:
         self._began = self._began or time.monotonic()
         names = node.get_node_names()
         # The diagnostics do not say in which namespace a controller is.
-        lifecycle = self._lifecycle if names.count(self._name) == 1 else ""
+        lifecycle = self._lifecycle if names.count(self._name) <= 1 else ""
         if self.state is not None:
             return True
         is_managed = has_state or "controller_manager" in names

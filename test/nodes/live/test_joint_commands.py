@@ -11,6 +11,8 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Int8
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
@@ -69,12 +71,38 @@ def test_another_programs_trajectory_stops_the_slide(lab):
 def test_a_goal_of_the_controllers_action_stops_a_slide_and_keeps_the_next_from_starting(lab):
     topic = "arm/follow_joint_trajectory/_action/status"
     statuses, handle = lab.node.create_publisher(GoalStatusArray, topic, LATCHED), start_moving(lab)
-    statuses.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)]))
-    assert lab.outcome(handle)[1].code == "other_commander"
+    cancels = []
+    service = lab.node.create_service(
+        CancelGoal,
+        "arm/follow_joint_trajectory/_action/cancel_goal",
+        lambda request, response: cancels.append(request.goal_info) or response,
+    )
+    lab.until(lambda: lab.node.count_clients(service.service_name))
+    # The first was accepted before our last command, and the second is accepted after it.
+    crossed, later = (GoalStatus(status=GoalStatus.STATUS_EXECUTING) for _ in range(2))
+    later.goal_info.stamp.sec = 2**31 - 1
+    statuses.publish(GoalStatusArray(status_list=[crossed, later]))
+    assert lab.outcome(handle)[1].code == "other_commander" and is_silent(lab)
+    assert lab.until(lambda: cancels) == [crossed.goal_info]
+    assert "another program" in lab.call(Trigger, "force_controller/lift").message
+    assert lab.call(Trigger, "force_controller/stop").success and not lab.twists
     lab.call(Trigger, "force_controller/reset")
     lab.until(lambda: lab.states[-1].phase == 0 and lab.states[-1].code == "other_commander")
     statuses.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_SUCCEEDED)]))
     assert lab.ready().states[-1].code == ""
+
+
+def test_a_controller_that_is_not_active_keeps_a_slide_from_starting(lab):
+    reports = lab.node.create_publisher(DiagnosticArray, "/diagnostics", 1)
+
+    def says(state):
+        values = [KeyValue(key="arm.state", value=state)]
+        status = DiagnosticStatus(name="controller_manager: Controllers Activity", values=values)
+        reports.publish(DiagnosticArray(status=[status]))
+        return lab.more(lab.states)[-1].reason
+
+    lab.ready().until(lambda: "loaded, but inactive" in says("inactive"))
+    lab.until(lambda: not says("active"))
 
 
 def test_the_arm_stops_by_itself_when_the_controller_is_killed(lab):
