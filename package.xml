@@ -48,7 +48,8 @@
   <exec_depend>python3-yaml</exec_depend>
   <!-- lz4 and backports.zstd have no rosdep key, and need none: pip installs them with rosbags. -->
   <!-- rviz2 is needed only for rviz:=true, and net_ft_driver only for force_sensor.launch.py. They are left to you. -->
-  <!-- So are viser and trimesh, for the live page, and mujoco, for the whole simulated arm. -->
+  <!-- So are viser, websockets and trimesh, for the live page, ezdxf, for shapes from CAD,
+       and mujoco, for the whole simulated arm. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>

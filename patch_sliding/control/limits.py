@@ -111,7 +111,7 @@ class Limits:
         None,
         -100.0,
         100.0,
-        "A box in the table's frame that the fingertip never leaves: "
+        "A box that the fingertip never leaves, in keep_in_frame: "
         "x_min, x_max, y_min, y_max, z_min, z_max (m).",
         length=6,
     )

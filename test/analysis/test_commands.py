@@ -150,7 +150,7 @@ def test_identify_writes_no_fit_that_predicts_worse(tmp_path, table, command, mo
         result = identify(*arguments, **options)
         return replace(result, errors=replace(result.errors_before, position_rms=1.0))
 
-    monkeypatch.setattr("patch_sliding.analysis.identification.identify", spoilt)
+    monkeypatch.setattr("patch_sliding.analysis.identification.fitting.identify", spoilt)
     out = tmp_path / "fitted.yaml"
     status, result = command("identify", table, "--scenario", "book", "--out", out, *QUICK)
     assert (status, out.exists()) == (1, False) and "worse" in result["reason"]

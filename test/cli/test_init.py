@@ -28,6 +28,7 @@ def init(monkeypatch, tmp_path):
         descriptions={"/ft/robot_description": "<robot/>", "/robot_description": arm.text},
         commands={command: "joint_trajectory"},
         command_joints={command: names},
+        inactive={},
         wrenches=["/ft/wrench", OWN],
         poses=["/mocap/book"],
         frames=[],

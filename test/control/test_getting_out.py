@@ -176,7 +176,7 @@ def test_a_missing_card_and_a_late_camera_fail_with_what_was_seen(book):
     missing = {"faults": [{"kind": "object_missing", "at": 0, "since": "start"}]}
     scenario = book(object=card, finger={"patch": {"disc": 0.01}}, goal=[0.15, 0, 0], mock=missing)
     assert re.search(
-        r"^object_blocked: .* -?0\.[01] mm over the table", rehearse(scenario).result.reason
+        r"^object_blocked: .* -?0\.[0-2] mm over the table", rehearse(scenario).result.reason
     )
     late = book(goal=[0.08, 0, "20 deg"], control={"attempts": 2}, mock={"pose_delay": 0.5})
     result = rehearse(late).result

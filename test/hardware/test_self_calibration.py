@@ -43,9 +43,9 @@ def blind_motions(scenario):
     hand = Arm(cell, cell.reach(task.height), task.height).read(rig.read_joints()[joint_order])
     cell = replace(cell, mounting=blind_mounting(cell.mounting, hand, task.height))
     arm = Arm(cell, reach := cell.reach(task.height), task.height)
-    controller = Controller(task, reach, prove_sensor=True)
+    controller = Controller(task, reach)
     controller.execute(order)
-    reason, step = "", 0
+    reason, step = None, 0
     while controller.phase not in (Phase.IDLE, Phase.FAULT) and not reason:
         now, hand = rig.time, arm.read(rig.read_joints()[joint_order])
         wrench = cell.sensor.to_hand(rig.read_wrench()).tolist()
@@ -60,7 +60,7 @@ def blind_motions(scenario):
         if (step := step + 1) % 5 == 0:
             trace.states.append((now, controller.status()))
             reason = trace.trouble(now)
-    return rig, trace, cell.mounting, str(reason or controller.status().reason)
+    return rig, trace, cell.mounting, reason or controller.status().why
 
 
 @pytest.fixture(scope="module")

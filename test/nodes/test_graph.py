@@ -82,7 +82,7 @@ def test_check_tells_of_a_driver_that_never_answers(probe, ros_context, monkeypa
     try:
         driver.create_subscription(Twist, "command", lambda _: None, 1)
         settings = SimpleNamespace(command_topic="command", command_type="flange_twist")
-        (note,) = check._of_command(probe.node, settings, None).notes
+        (note,) = check._of_command(probe.node, settings, SimpleNamespace(command_joints=[])).notes
     finally:
         driver.destroy_node()
     assert "driver does not give its parameters" in note and "unchecked" in note

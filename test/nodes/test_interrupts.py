@@ -72,7 +72,7 @@ def test_a_slide_loses_no_signal(end_command, probe):
 
 
 def test_the_demo_loses_no_signal(end_command, monkeypatch):
-    monkeypatch.setattr(demo, "mock_nodes", lambda *_, **__: [])
+    monkeypatch.setattr(demo.Processes, "start", lambda *_, **__: None)
     monkeypatch.setattr(demo, "_START_TIMEOUT", 5)
     assert main(["demo"]) == 130
 

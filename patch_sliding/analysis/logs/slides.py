@@ -52,7 +52,9 @@ def read_objects(bag: Bag) -> dict[str, TableObject]:
 def diagnoses(bag: Bag, slides: Sequence[RecordedSlide]) -> list[tuple[float, str]]:
     """When a slide ended on a force that was wrong, and the cause that the record of it shows."""
     ends, found = [each.end for each in slides if math.isfinite(each.end)], []
-    for end, state in zip(ends, _last_before(bag, topics.CONTROLLER_STATE.type, ends), strict=True):
+    reported = [end + 2 * topics.REPORT_PERIOD for end in ends]
+    states = _last_before(bag, topics.CONTROLLER_STATE.type, reported)
+    for end, state in zip(ends, states, strict=True):
         seen = state and Reason.parse(state.reason)
         if seen and (cause := diagnose(seen, readings.force_record(state))) != seen:
             found.append((end, str(cause)))

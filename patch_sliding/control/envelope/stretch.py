@@ -37,7 +37,7 @@ _LONGEST_LAG = 0.16  # s by which the smoothed pose trails the object.
 _SLIP_PER_MOVE = 2.0  # A finger may slide by this many times what the object moves, and no more.
 _CLOSING_RATE = 30.0  # 1/s at which the hand uses up the last of the allowed stretch.
 _SPENT_SHARE = 0.85  # From this share of it on, the hand counts as held.
-_LOAD_SMOOTHING, _STILL = 0.05, 1e-6  # s and m
+_LOAD_SMOOTHING, _STILL, _LEAST_STEP = 0.05, 1e-6, 0.2  # s, m and N
 # A load that has gone must have fallen by this many standard deviations, and by more than this
 # share of the normal force's change, which crosstalk may put on the other axes.
 _LOAD_NOISES, _CROSSTALK = 6.0, 0.07
@@ -135,17 +135,18 @@ class _Unloading:
 
     def __init__(self) -> None:
         self._raw, self._force = np.zeros((2, 3))  # In the hand's axes; the second is smoothed.
-        self._variance = 0.0  # That of the smoothed sideways force, over the last second.
+        self._variance = 0.0  # That of the sideways force's steps, over the last second.
         # These are the force and the aim when the hand last went against it.
         self._pull, self._pulled_to = np.zeros((2, 3))
 
     def has_ended(self, now: Sensed, load: Array, slight: float) -> bool:
         blend, step = now.dt / (_LOAD_SMOOTHING + now.dt), math.dist(load[:2], self._raw[:2])
         self._force = force = self._force + blend * (load[:3] - self._force)
-        self._variance += (blend * step**2 / 4 - self._variance) * now.dt
-        self._raw = load
+        usual = min(step**2, 9 * self._variance + _LEAST_STEP**2)  # One great step is no noise.
+        self._variance, self._raw = self._variance + (usual - self._variance) * now.dt, load
         pull, size = self._pull, math.hypot(*self._pull[:2]) + 1e-12
-        fall = _LOAD_NOISES * math.sqrt(self._variance) + _CROSSTALK * abs(force[2] - pull[2])
+        noise = _LOAD_NOISES * math.sqrt(blend * self._variance / 4)
+        fall = max(noise, _LEAST_STEP) + _CROSSTALK * abs(force[2] - pull[2])
         gone = min(slight, size / 2, size - fall)
         aim = np.array([now.aim.x, now.aim.y, now.aim.heading])
         backed_off = relative_pose(self._pulled_to, aim)[:2] @ pull[:2] / size

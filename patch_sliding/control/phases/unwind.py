@@ -8,6 +8,7 @@ from ..events import Wound
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
 from ..laws.windup import Winding
+from ..monitors.patience import Patience
 from ..monitors.under_way import STALL_TIME
 from ..observation import Observation
 from ..state import Phase
@@ -43,11 +44,14 @@ class Unwind(_Unwinding):
     def __init__(self, force: float, then: State, now: Observation) -> None:
         super().__init__(force, then)
         self._winding, self._has_stalled = Winding(now), now.room.stretched_for > STALL_TIME
+        self._patience = Patience(STALL_TIME)
 
     def step(self, now: Observation) -> Wish:
         if velocity := self._winding.step(now):
             return Wish(velocity)
         if self._has_stalled and now.room.stretched_for > STALL_TIME:
+            if not self._patience.is_spent(True, now.dt):  # The envelope may yet see the load go.
+                return Wish()
             raise Collision(
                 "the hand went on while the object did not follow, and the wrench does not show "
                 "it; free the fingertip, and check the force sensor",

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...mechanics.arrays import Array
 from ...reasons import Reason, ReasonCode
+from ..envelope.witness import LONGEST_LAG
 from ..state import ForceRecord
 
 _CAUGHT_UP = 0.8  # s after the stop, by when even a late sensor shows the arm at rest.
@@ -55,8 +56,11 @@ def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
             ReasonCode.WRENCH_INVERTED,
             f"the pressing finger reads a pull of {-force:.1f} N; check the sensor and its driver",
         )
-    is_down = heights[-1] < heights.min() + _LEAST_MOVE
-    if is_down and abs(force) < _NOISES * noise / math.sqrt(_LEAST_SAMPLES) + _UNFELT_FORCE / 4:
+    if abs(force) < _NOISES * noise / math.sqrt(_LEAST_SAMPLES) + _UNFELT_FORCE / 4:
+        # The force also goes if the finger has risen, and a late sensor shows that later.
+        felt_at = np.interp(times[~flat].max(initial=0.0) - LONGEST_LAG, times, heights)
+        if heights[-1] > felt_at + 2 * _LEAST_MOVE:
+            return seen
         return Reason(
             ReasonCode.OBJECT_MISSING,
             "the force under the pressing finger has gone; check that the object is still there",
