@@ -13,7 +13,7 @@ from ..trips import Trip
 from .at_rest import Idle
 from .base import Job, State, Wish
 
-_ARRIVED = (0.0002, 0.002)  # m and rad
+_ARRIVED = (0.0004, 0.004)  # m and rad
 
 
 class ReturnHand(State):
@@ -42,7 +42,8 @@ class ReturnHand(State):
         if not self._is_over_target and (velocity := self._flight.step(now)):
             return Wish(velocity)
         self._is_over_target, gap = True, self._height - now.aim.z
-        if is_near(now.aim, self._target, *_ARRIVED) and abs(gap) < _ARRIVED[0]:
+        is_there = all(is_near(each, self._target, *_ARRIVED) for each in (now.aim, now.hand))
+        if is_there and abs(gap) < _ARRIVED[0]:
             return Wish(None, then=Idle(self.job))
         vx, vy, _, omega = toward_pose(now.aim, self._target, self.job.reach, now.speeds)
         return Wish((vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega))

@@ -94,7 +94,9 @@ def test_the_demo_arrives_and_prints_one_object_with_its_progress_apart(demo):
 
 def test_demo_and_rehearse_write_the_same_topics_and_a_report(demo, short_slide, tmp_path):
     assert main(["rehearse", str(short_slide), "--out", str(tmp_path)]) == 0
-    assert topics_in(demo.folder / "bag") == topics_in(tmp_path / "bag")
+    # The demo's driver describes its arm, where a rehearsal is given none.
+    described = {("/arm_description", "std_msgs/msg/String")}
+    assert topics_in(demo.folder / "bag") == topics_in(tmp_path / "bag") | described
     assert all(
         "<html" in (folder / "report.html").read_text() for folder in (demo.folder, tmp_path)
     )
