@@ -67,6 +67,15 @@ def test_the_architecture_pages_example_runs():
     assert names["plan"].legs
 
 
+def test_the_loop_around_a_simulator_of_ones_own_brings_the_object_to_both_goals(tmp_path):
+    command = [sys.executable, ROOT / "examples" / "own_simulator.py"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    first, second = ([*map(float, line.split()[-3:])] for line in done.stdout.splitlines())
+    assert first[:2] + second[:2] == pytest.approx([0.1, 0.0, 0.0, 0.05], abs=0.001)
+    assert [first[2], second[2]] == pytest.approx([0.5, 0.0], abs=0.009)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
     for file, anchor in re.findall(
