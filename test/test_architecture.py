@@ -13,6 +13,7 @@ LAYERS = [
     "scenario",
     "planning",
     "control",
+    "vision",
     "hardware",
     "wire",
     "mock",
@@ -73,7 +74,7 @@ def test_only_nodes_and_bringup_import_ros(layer):
     assert [found for found in imports(layer) if is_ros(found[1])] == []
 
 
-@pytest.mark.parametrize("layer", ["mechanics", "planning", "control"])
+@pytest.mark.parametrize("layer", ["mechanics", "planning", "control", "vision"])
 def test_the_core_does_no_io_and_reads_no_clock(layer):
     assert [found for found in imports(layer) if found[1].split(".")[0] in IO_AND_CLOCKS] == []
 
