@@ -24,6 +24,7 @@ uint8 ENDING_REACH = 5    # the arm neared a limit
 uint8 ENDING_TABLE = 6    # the object or the finger neared the table's edge
 uint8 ENDING_OBSTACLE = 7
 uint8 ENDING_HIDDEN = 8   # the hand hid the object from the camera, and has moved aside
+uint8 ENDING_DOUBTED = 9  # the wrench was in doubt, and the finger has lifted
 
 # sliding
 uint8 SLIDING_STILL = 0
@@ -63,3 +64,5 @@ float32[] record_times    # s from the stop
 float32[] record_heights  # m, of the fingertip
 float32[] record_forces   # N
 float64 record_stiffness  # N/m, the finger's at the stop as far as it was known; 0 if it was free
+
+string[] retries  # each doubt for which the finger has lifted to try again, since the newest slide began

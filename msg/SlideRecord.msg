@@ -25,3 +25,4 @@ float64 peak_torque
 float64 duration
 PlanarPose start_pose
 string name                 # of the object, if there are several; it counts also before the result
+string[] retries

@@ -35,3 +35,8 @@ def format_peaks(force: float, side_force: float, torque: float) -> str:
     if math.isfinite(side_force):
         words += f" down and {side_force:.1f} N sideways, and the torque at {torque:.2f} N m"
     return words
+
+
+def retry_lines(retries: tuple[str, ...]) -> list[str]:
+    """One line for each doubt that made the finger lift and try again."""
+    return [f"Tried again after {doubt}." for doubt in retries]

@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 from ..errors import InputError
-from .outcome import Outcome, format_misses, format_peaks, format_pose
+from .outcome import Outcome, format_misses, format_peaks, format_pose, retry_lines
 from .pose_option import read_pose
 from .running_nodes import add_namespace_argument, failure, open_client
 
@@ -127,6 +127,7 @@ def _outcome(result: Any, lines: list[str]) -> Outcome:
     if math.isfinite(result.peak_force):
         peaks = format_peaks(result.peak_force, result.peak_side_force, result.peak_torque)
         lines.append(f"By the sensor, {peaks}.")
+    lines += retry_lines(result.retries)
     if result.rig.advice:
         lines.append(f"Note: {result.rig.advice}.")
     data = {

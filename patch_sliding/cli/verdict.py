@@ -6,7 +6,7 @@ from typing import Any
 from ..control.state import RigEstimate
 from ..control.supervision.ledger import ArrangeResult
 from ..mock.rehearsal import Run
-from .outcome import Outcome, format_misses, format_peaks, format_pose
+from .outcome import Outcome, format_misses, format_peaks, format_pose, retry_lines
 
 
 def slide_outcome(run: Run) -> Outcome:
@@ -26,6 +26,7 @@ def slide_outcome(run: Run) -> Outcome:
         f"Took {run.duration:.1f} s and {result.attempts} plan(s). In the mock's truth, "
         f"{format_peaks(run.peak_force, run.peak_side_force, run.peak_torque)}.",
     ]
+    lines += retry_lines(result.retries)
     if run.touched:
         lines.append(f"It touched {', '.join(run.touched)}.")
     elif math.isfinite(run.least_gap):
@@ -57,6 +58,7 @@ def slide_outcome(run: Run) -> Outcome:
             "position_error": distance,
             "angle_error": angle,
             "attempts": result.attempts,
+            "retries": result.retries,
             "friction": {"table": result.friction.table, "finger": result.friction.finger},
             "tracking_rms": result.tracking_rms,
             "rig": vars(result.rig),

@@ -86,6 +86,8 @@ class Order:
     #: safe, and `return_hand` goes to where that slide began.
     continues: bool = False
     calibrate: bool = False  #: With no legs, make the blind motions of `calibrate rig`.
+    #: The hand will hide the object, so carry out the one leg by the arm alone. Then lift and look.
+    unseen: bool = False
 
 
 class Phase(IntEnum):
@@ -117,6 +119,7 @@ class Ending(IntEnum):
     TABLE = 6  #: the object or the finger neared the table's edge
     OBSTACLE = 7  #: the object or the finger neared an obstacle
     HIDDEN = 8  #: the hand hid the object from the camera, and has moved aside
+    DOUBTED = 9  #: the wrench was in doubt, and the finger has lifted
 
 
 class Sliding(IntEnum):
@@ -197,6 +200,7 @@ class Status(HasReason):
     name: str = ""  #: of the object that this report is about, if there are several
     time_left: float = math.nan  #: s, roughly, until the order's legs end
     record: ForceRecord | None = None  #: of a fault, if the force may show its cause
+    retries: tuple[str, ...] = ()  #: the doubts that have ended orders of the newest slide
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""

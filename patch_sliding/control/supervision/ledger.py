@@ -40,7 +40,7 @@ class ObjectResult(HasReason):
 
 @dataclass(frozen=True, eq=False)
 class ArrangeResult(HasReason):
-    """The verdict on all the objects. The last five fields are as in `SlideResult`."""
+    """The verdict on all the objects. The last six fields are as in `SlideResult`."""
 
     success: bool
     why: Reason
@@ -53,6 +53,7 @@ class ArrangeResult(HasReason):
     peak_force: float = math.nan
     peak_side_force: float = math.nan
     peak_torque: float = math.nan
+    retries: tuple[str, ...] = ()
 
     @property
     def worst_object(self) -> ObjectResult:
@@ -142,6 +143,7 @@ class Ledger:
             objects.append(self._result_of(name, _UNKNOWN if unseen else pose, unseen or failure))
         slides = self._results or [refusal(self._scenario, failure or ARRIVED)]
         peaks = [(each.peak_force, each.peak_side_force, each.peak_torque) for each in slides]
+        normal, sideways, torque = np.fmax.reduce(peaks).tolist()
         return ArrangeResult(
             not failure,
             failure or ARRIVED,
@@ -151,7 +153,10 @@ class Ledger:
             duration,
             slides[-1].friction,
             slides[-1].rig,
-            *np.fmax.reduce(peaks).tolist(),
+            normal,
+            sideways,
+            torque,
+            retries=tuple(retry for each in slides for retry in each.retries),
         )
 
     def _home_of(self, entry: TableObject) -> Triple:

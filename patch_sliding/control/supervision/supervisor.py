@@ -42,6 +42,7 @@ _ENDINGS = {
     Ending.TABLE: "the object neared the table's edge",
     Ending.OBSTACLE: "the object or the finger neared an obstacle",
     Ending.HIDDEN: "the hand hid the object from the camera",
+    Ending.DOUBTED: "the wrench was in doubt",
 }
 
 
@@ -66,6 +67,7 @@ class SlideResult(HasReason):
     duration: float = math.nan  #: s, from the goal to this result
     #: as measured before the first plan
     start_pose: Array = field(default_factory=lambda: np.full(3, math.nan))
+    retries: tuple[str, ...] = ()  #: each doubt for which the finger lifted and tried again
 
 
 class Supervisor:
@@ -186,6 +188,7 @@ class Supervisor:
             status.peak_side_force,
             status.peak_torque,
             start_pose=self._start_pose,
+            retries=status.retries,
         )
 
     def pose_in(self, status: Status) -> Array:

@@ -146,6 +146,7 @@ def order(message: Any) -> Order:
         parse_object(entry.name, entry.description) if entry.description else None,
         message.continues,
         message.calibrate,
+        message.unseen,
     )
 
 
@@ -172,6 +173,7 @@ def status(message: Any) -> Status:
         record=force_record(message),
         pose_error=tuple(message.pose_error.tolist()),
         rig=_rig(message.rig),
+        retries=tuple(message.retries),
         **_peaks(message),
     )
 
@@ -190,6 +192,7 @@ def slide_result(message: Any) -> SlideResult:
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
         rig=_rig(message.rig),
+        retries=tuple(message.retries),
         **_peaks(message),
     )
 
@@ -205,6 +208,7 @@ def arrange_result(message: Any) -> ArrangeResult:
         duration=message.duration,
         friction=_friction(message.friction),
         rig=_rig(message.rig),
+        retries=tuple(message.retries),
         **_peaks(message),
     )
 
