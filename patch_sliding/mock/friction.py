@@ -24,7 +24,7 @@ from ..mechanics.compliant.support import support_cells
 from ..mechanics.compliant.yielding import Ellipsoid, Vector
 from ..mechanics.contacts.pressure import LinearPressure
 from ..scenario import Scenario
-from ..scenario.truth import FingerFlaws, ObjectFlaws, TableFlaws, keys_of
+from ..scenario.truth import ObjectFlaws, TableFlaws, keys_of
 
 _IMMOVABLE = 1e4  # times the table's friction
 _CELLS = 384
@@ -63,9 +63,9 @@ class Friction(Protocol):
 def make_friction(truth: Scenario) -> Friction:
     """The distributed model itself, unless a flaw takes more."""
     mock, table = truth.mock, TableFlaws(**truth.mock.table)
-    across = replace(mock.finger_flaws, exponent=1.0, hysteresis=0.0, relaxation=0.0)
+    across = RubberFinger(**keys_of(RubberFinger, mock.finger))
     ideal = (across, mock.object_flaws, replace(table, slope=(0.0, 0.0))) == (
-        FingerFlaws(),
+        RubberFinger(),
         ObjectFlaws(),
         TableFlaws(),
     )

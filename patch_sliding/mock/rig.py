@@ -66,7 +66,7 @@ class Rig:
             else make_arm(joints, flaws, mock.arm_gain, chain)
         )
         self.objects = MockObjects(scenario, self._mounting.hand_state(self.arm.flange), random[2])
-        self.encoders = Encoders(chain.names, random[0])
+        self.encoders = Encoders(chain.names, flaws.encoder_noise, random[0])
         self._force_sensor = ForceSensor(
             sensor or SensorMounting(), SensorFlaws(**mock.sensor), random[1]
         )
@@ -117,7 +117,7 @@ class Rig:
             self.world.wrench.tolist()
         )
         moving = math.dist(before[:3, 3], self.arm.flange[:3, 3]) > _MOVING * dt
-        self._force_sensor.move(self.arm.flange[:3, 3])
+        self._force_sensor.move(self.arm.flange, float(self.arm.joints[-1]))
         self._force_sensor.feel(
             self.time, self.world.wrench, moving, self._acceleration(before, dt)
         )

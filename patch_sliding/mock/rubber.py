@@ -1,4 +1,4 @@
-"""The finger along its axis."""
+"""A rubber finger along its axis."""
 
 import math
 
@@ -19,7 +19,7 @@ class Rubber:
         self._unloading = 0.0  # 0 on the loading branch, 1 on the unloading one
         self._remembered = 0.0  # N: the elastic force, over the last relaxation time
 
-    def force(self, depth: float, dt: float) -> float:
+    def force(self, depth: float, dt: float, side_load: float) -> float:
         """The force after `dt`, at this depth. A negative depth is a gap."""
         flaws, depth = self._flaws, max(depth, 0.0)
         elastic = RATED_FORCE * (depth / self._rated_depth) ** flaws.exponent

@@ -11,6 +11,7 @@ import numpy as np
 from transforms3d.axangles import axangle2mat
 from transforms3d.euler import euler2mat
 
+from ..hardware.mounting import HAND_AXES_IN_FLANGE
 from ..hardware.wrench import SensorMounting
 from ..mechanics import compose, transform_points
 from ..mechanics.arrays import Array
@@ -27,7 +28,7 @@ _AT_REST = np.zeros(3)
 _STEP_RATE = 100.0  # Hz
 _WRENCH_OFFSET = np.array([3.0, 3.0, 4.0, 0.1, 0.1, 0.1])
 _WARMING = 0.001  # N/s: a healthy sensor's offset wanders too
-_WAVELENGTH, _FRICTION_WAY, _FRICTION_SHARE = 0.4, 0.002, 0.25  # m, m and a share; all assumed
+_WAVELENGTH, _REVERSAL_WAY = 0.4, 0.002  # m; the first is assumed
 _FLIP_CHANCE = 0.07  # A tag flips its tilt in this share of the frames.
 _ENCODER_NOISE, _LEAST_POSE_NOISE, _MARKER_SPREAD = 3e-7, 1e-6, 0.1
 
@@ -48,14 +49,17 @@ class _Delay:
 
 
 class _Wander:
-    """The error of a wrench that is estimated from joint torques.
+    """The error of an arm's own wrench.
 
     Most of it is a wave over the workspace, from the errors of the arm's model. The rest is the
     joints' friction, which follows the direction of the last millimetres of motion.
     """
 
-    def __init__(self, span: float, random: np.random.Generator) -> None:
-        self._amplitudes = span / 2 * _FULL_SCALE
+    def __init__(self, flaws: SensorFlaws, random: np.random.Generator) -> None:
+        side = flaws.wander if flaws.side_wander is None else flaws.side_wander
+        spans = np.array([side, side, flaws.wander, side, side, flaws.wander])
+        reversal = np.minimum(flaws.wander / 4 if flaws.reversal is None else flaws.reversal, spans)
+        self._wave_size, self._rub_size = np.array([spans - reversal, reversal]) / 2 * _FULL_SCALE
         directions = random.standard_normal((2, 6, 3))
         self._waves, self._rubs = directions / np.linalg.norm(directions, axis=-1, keepdims=True)
         self._phases, self._friction = random.uniform(0, math.tau, 6), np.zeros(6)
@@ -64,13 +68,13 @@ class _Wander:
     def offset(self, position: Array) -> Array:
         moved = self._rubs @ (position - (position if self._last is None else self._last))
         self._last = position
-        self._friction = np.clip(self._friction + moved / _FRICTION_WAY, -1, 1)
+        self._friction = np.clip(self._friction + 2 * moved / _REVERSAL_WAY, -1, 1)
         wave = np.sin(math.tau / _WAVELENGTH * self._waves @ position + self._phases)
-        return self._amplitudes * ((1 - _FRICTION_SHARE) * wave + _FRICTION_SHARE * self._friction)
+        return np.asarray(self._wave_size * wave + self._rub_size * self._friction)
 
 
 class ForceSensor:
-    """An ATI Gamma, with noise and an offset of a few newtons."""
+    """An ATI Gamma or an arm's own wrench, with noise and an offset of a few newtons."""
 
     def __init__(
         self, mounting: SensorMounting, flaws: SensorFlaws, random: np.random.Generator
@@ -84,13 +88,24 @@ class ForceSensor:
         self._noise = flaws.noise * _NOISE_BY_AXIS
         self._last: Array | None = None
         self._stuck_at: Array | None = None
-        self._wander = _Wander(flaws.wander, random) if flaws.wander else None
+        self._wander = _Wander(flaws, random) if flaws.wander or flaws.side_wander else None
+        self._wrist_phase = random.uniform(0, math.tau) if flaws.wrist_offset else 0.0
+        self._cable_slack_at: Array | None = None
         self._wandered = np.zeros(6)
 
-    def move(self, flange: Array) -> None:
-        """Take in the flange's position, on which an arm's own estimate depends."""
-        if self._wander:
-            self._wandered = self._wander.offset(flange)
+    def move(self, flange: Array, last_joint: float) -> None:
+        """Take in the flange's pose and the last joint's angle, on which the offset depends."""
+        flaws, position = self._flaws, flange[:3, 3]
+        self._wandered = self._wander.offset(position) if self._wander else np.zeros(6)
+        if flaws.wrist_offset:
+            size, angle = flaws.wrist_offset / math.sqrt(2), self._wrist_phase - last_joint
+            self._wandered[:2] += size * math.cos(angle), size * math.sin(angle)
+        if flaws.cable:
+            if self._cable_slack_at is None:
+                self._cable_slack_at = position
+            pull = flaws.cable * (self._cable_slack_at - position)
+            on_hand = np.append(pull @ flange[:3, :3] @ HAND_AXES_IN_FLANGE, _AT_REST)
+            self._wandered[:3] += (self._response @ self._mounting.to_sensor(on_hand))[:3]
 
     def feel(
         self, time: float, wrench_on_hand: Array, moving: bool, acceleration: Array = _AT_REST
@@ -140,11 +155,13 @@ def _response(flaws: SensorFlaws, random: np.random.Generator) -> Array:
 class Encoders:
     """The arm's joint states: in a shuffled order, as the real driver sends them."""
 
-    def __init__(self, names: Sequence[str], random: np.random.Generator) -> None:
+    def __init__(
+        self, names: Sequence[str], noise: float | None, random: np.random.Generator
+    ) -> None:
         self._random, self._order = random, random.permutation(len(names))
         self.names = [names[index] for index in self._order]
         self.velocities = [math.nan] * len(names)
-        self.noise = _ENCODER_NOISE  #: rad
+        self.noise = _ENCODER_NOISE if noise is None else noise  #: rad
         self._last: Array | None = None
 
     def read(self, arm: MockArm, faults: Faults) -> Array | None:

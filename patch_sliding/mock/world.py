@@ -11,6 +11,7 @@ from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.truth import TableFlaws
 from .friction import Answer, make_friction
+from .plunger import Plunger
 from .rubber import Rubber
 from .snag import Snag
 from .solids import Solids
@@ -27,7 +28,8 @@ class World:
     def __init__(self, truth: Scenario, hand: HandState) -> None:
         self.solids = Solids(truth)
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
-        self._rubber = Rubber(truth.setup.stiffness, truth.mock.finger_flaws)
+        setup, flaws = truth.setup, truth.mock.finger_flaws
+        self._spring = Plunger(setup, flaws) if setup.is_plunger else Rubber(setup.stiffness, flaws)
         self._friction = make_friction(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.task.start, dtype=float)
@@ -56,7 +58,8 @@ class World:
         on_object = (
             over_table < top and not (missing or self.toppled) and self._is_over_object(before)
         )
-        self.force = self._rubber.force((top if on_object else 0.0) - over_table, dt)
+        depth = (top if on_object else 0.0) - over_table
+        self.force = self._spring.force(depth, dt, math.hypot(*self.wrench[:2]))
         fx = fy = torque = 0.0
         self.mode = None
         touches = on_object and self.force > 1e-6

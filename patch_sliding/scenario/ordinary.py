@@ -22,6 +22,9 @@ Keys = dict[str, Any]
 STIFFNESS = (RATED_FORCE / 0.008, RATED_FORCE / 0.002)  #: N/m
 PATCH_RADIUS = (0.008, 0.016)  #: m
 FINGER_FRICTION = (0.8, 1.3)
+PAD_STIFFNESS = (5000.0, 12_000.0)  #: N/m, sideways, of a plunger's pad and frame
+GUIDE_FRICTION = (0.004, 0.012)
+GUIDE_DRAG = (0.05, 0.3)  #: N
 TABLE_FRICTION = (0.1, 0.3)
 TOOL_MASS = (0.1, 0.3)  #: kg
 PAYLOAD = (0.0, 0.3)  #: kg that the robot was not told of
@@ -32,7 +35,23 @@ TOLD_MASS = (0.75, 1.25)
 TOLD_FRICTION = (0.7, 1.3)
 TOLD_HEIGHT = 0.003  #: m, either way
 
-_STREAM = 10  # keeps these draws apart from the sensors' noise, which has the same seed
+# These keep the draws apart from the sensors' noise, which has the same seed.
+_STREAM, _WRENCH_STREAM = 10, 12
+
+
+def draw_own_wrench(named: Mock) -> Mock:
+    """The mock section with `sensor.like` spelt out, from published recordings of those arms."""
+    if "like" not in named.sensor:
+        return named
+    random, sensor = np.random.default_rng([named.seed, _WRENCH_STREAM]), dict(named.sensor)
+    arm: Keys = {}
+    if sensor.pop("like") == "franka":
+        drawn = {"noise": 0.02, "wander": 0.9, "side_wander": random.uniform(1.2, 2.7)}
+        drawn["reversal"] = random.uniform(0.35, 0.7)
+    else:
+        drawn = {"noise": 0.18, "wander": random.uniform(4, 4.5), "reversal": 0.0}
+        arm["encoder_noise"] = random.uniform(13e-6, 21e-6)
+    return replace(named, sensor=drawn | sensor, arm={**arm, **named.arm})
 
 
 def draw_rig(setup: Setup, named: Mock, object_name: str = "") -> Mock:
@@ -43,7 +62,7 @@ def draw_rig(setup: Setup, named: Mock, object_name: str = "") -> Mock:
     random = np.random.default_rng([named.seed, _STREAM])
     drawn = {
         "object": _object(setup, random),
-        "finger": _finger(setup, named.finger, random),
+        "finger": (_plunger if setup.is_plunger else _rubber)(setup, named.finger, random),
         "table": _table(random),
         "sensor": _sensor(random),
         "arm": _arm(random),
@@ -99,7 +118,7 @@ def _object(setup: Setup, random: np.random.Generator) -> Keys:
     }
 
 
-def _finger(setup: Setup, named: Mapping[str, Any], random: np.random.Generator) -> Keys:
+def _rubber(setup: Setup, named: Mapping[str, Any], random: np.random.Generator) -> Keys:
     finger = setup.finger
     doubt = 1 + setup.stiffness_tolerance
     drawn = _truth(setup.stiffness, (1 / doubt, doubt), STIFFNESS, random)
@@ -119,6 +138,25 @@ def _finger(setup: Setup, named: Mapping[str, Any], random: np.random.Generator)
             max(side_stiffness * float(patch.outer_radius(RATED_FORCE)) ** 2, 0.2), 1.0
         ),
         "patch_exponent": random.uniform(0, 1 / 3) if isinstance(patch, DiscPatch) else 0.0,
+        "friction_exponent": random.uniform(-0.3, 0),
+    }
+
+
+def _plunger(setup: Setup, named: Mapping[str, Any], random: np.random.Generator) -> Keys:
+    """A flat pad of sponge rubber, on a ball rail that may be a cheap or a dirty one."""
+    finger = setup.finger
+    radius = float(finger.patch.outer_radius(RATED_FORCE)) * random.uniform(0.75, 1.1)
+    side_stiffness = named.get("side_stiffness", random.uniform(*PAD_STIFFNESS))
+    return {
+        "stiffness": setup.stiffness * (1 + setup.stiffness_tolerance) ** random.uniform(-1, 1),
+        "preload": setup.preload * random.uniform(0.5, 1.5),
+        "guide_friction": random.uniform(*GUIDE_FRICTION),
+        "guide_drag": random.uniform(*GUIDE_DRAG),
+        "patch": DiscPatch(radius),
+        "friction": _truth(finger.friction, TOLD_FRICTION, FINGER_FRICTION, random),
+        "side_stiffness": side_stiffness,
+        "torsion_stiffness": max(side_stiffness * radius**2 / 2, 0.2),
+        "patch_exponent": 0.0 if "patch" in named else random.uniform(0, 0.15),
         "friction_exponent": random.uniform(-0.3, 0),
     }
 

@@ -31,13 +31,14 @@ from .document import parse_document
 from .fit import MAX_NODES, FittedTerms, FrictionMap
 from .objects import MAX_OBJECTS, TableObject, check_layout
 from .obstacles import MAX_OBSTACLES, Obstacle
+from .reference import REFERENCE_FINGER
 from .scenario import Scenario
 from .setup import MODELS, Control, Pair, Setup, Table
 from .shape_files import read_shape_files
 from .share import share_path
 from .task import SIDES, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
 from .text import read_text
-from .truth import FAULT_KINDS, MISHAP_KINDS, RIGS, SIMULATORS, Fault, Mock, keys_of
+from .truth import FAULT_KINDS, MISHAP_KINDS, OWN_WRENCHES, RIGS, SIMULATORS, Fault, Mock, keys_of
 from .values import (
     choice,
     flag,
@@ -136,6 +137,8 @@ _FINGER = {
     "friction": _friction,
     "stiffness": quantity("stiffness", 10, 1e6),
     "stiffness_tolerance": quantity("share", 0, 1),
+    "stroke": quantity("length", 0.001, 0.2),
+    "preload": quantity("force", 0, 10),
     "side_stiffness": quantity("stiffness", 100, 1e7),
     "torsion_stiffness": quantity("torsion stiffness", 0.01, 1e4),
     "patch_exponent": quantity("number", 0, 0.5),
@@ -198,6 +201,8 @@ _MOCK = {
             "exponent": quantity("number", 1, 3),
             "hysteresis": quantity("share", 0, 0.5),
             "relaxation": quantity("share", 0, 0.5),
+            "guide_friction": quantity("number", 0, 0.5),
+            "guide_drag": quantity("force", 0, 5),
         }
     ),
     "table": section(
@@ -226,7 +231,12 @@ _MOCK = {
             "crosstalk": quantity("share", 0, 0.2),
             "misalignment": quantity("angle", 0, 0.5),
             "resolution": quantity("force", 0, 1),
+            "like": choice(OWN_WRENCHES),
             "wander": quantity("force", 0, 10),
+            "side_wander": quantity("force", 0, 10),
+            "reversal": quantity("force", 0, 10),
+            "wrist_offset": quantity("force", 0, 50),
+            "cable": quantity("stiffness", 0, 100),
             "tool_mass": quantity("mass", 0, 10),
             "turn": row(roll=_angle, pitch=_angle, yaw=_angle),
             "inverted": flag,
@@ -242,6 +252,7 @@ _MOCK = {
             "speed_slider": positive("share", 1),
             "joint_friction": quantity("share", 0, 1),
             "payload": quantity("mass", 0, 3),
+            "encoder_noise": quantity("angle", 0, 0.001),
         }
     ),
     "arm_gain": positive("share", 1),
@@ -263,6 +274,26 @@ _OWN_OBJECT = {
     "bearing": many(quantity("number"), 5, 5),
 }
 _NEEDED = ("shape", "mass", "friction")
+_OWN_FINGER = {
+    "like": choice(("reference",)),
+    **_FINGER,
+    "force_range": interval(positive("force", 1000)),
+    "body_radius": positive("length", 0.2),
+    "side_creep": quantity("number", 0, 0.01),
+    "torsion_creep": quantity("number", 0, 100),
+}
+
+
+def _finger(raw: Any, key: str) -> dict[str, Any]:
+    """Its keys or its name. Under `like`, the name stands for the keys that are left out."""
+    if isinstance(raw, str) and raw:
+        raw = {"like": _OWN_FINGER["like"](raw, key)}
+    if isinstance(raw, Mapping) and "like" in raw:
+        raw = {**REFERENCE_FINGER, **raw}
+    keys: dict[str, Any] = section(_OWN_FINGER, needs=("patch", "friction"))(raw, key)
+    if "preload" in keys and "stroke" not in keys:
+        raise ScenarioError(f"{key}.preload: only a spring in a guide has one; give its stroke too")
+    return keys
 
 
 def _goal(raw: Any, key: str) -> Goal:
@@ -312,16 +343,7 @@ _SCENARIO = {
         1,
         MAX_OBJECTS,
     ),
-    "finger": section(
-        {
-            **_FINGER,
-            "force_range": interval(positive("force", 1000)),
-            "body_radius": positive("length", 0.2),
-            "side_creep": quantity("number", 0, 0.01),
-            "torsion_creep": quantity("number", 0, 100),
-        },
-        needs=("patch", "friction"),
-    ),
+    "finger": _finger,
     "friction_uncertainty": quantity("share", 0, 0.9),
     "table": section(_TABLE),
     "camera_offset": _small_pose,

@@ -15,7 +15,7 @@ from ..mechanics import Finger, Slider
 from .fit import FittedTerms
 from .objects import TableObject, check_names
 from .obstacles import MAX_OBSTACLES, Obstacle
-from .ordinary import draw_rig
+from .ordinary import draw_own_wrench, draw_rig
 from .setup import Setup, capped
 from .task import Goal, Task
 from .truth import FingerFlaws, Mock, changed_keys, keys_of
@@ -176,14 +176,17 @@ class Scenario:
 
         Its `mock` section names every flaw, also those that were drawn.
         """
-        told = self.setup
-        mock = self.mock if self.mock.rig == "ideal" else draw_rig(told, self.mock, self.name)
+        told, mock = self.setup, draw_own_wrench(self.mock)
+        if mock.rig != "ideal":
+            mock = draw_rig(told, mock, self.name)
         if rubber := keys_of(FingerFlaws, changed_keys(told.rubber)):
             mock = replace(mock, finger={**rubber, **mock.finger})
         return replace(self, mock=mock).with_setup(
             model="distributed",
             stated_height=mock.object.get("height", told.height),
             stated_stiffness=mock.finger.get("stiffness", told.stiffness),
+            stroke=mock.finger.get("stroke", told.stroke),
+            preload=mock.finger.get("preload", told.preload),
             object_section=replace(self.slider, **keys_of(Slider, mock.object)),
             finger_section=replace(told.finger, **keys_of(Finger, mock.finger)),
             body_radius=told.finger_radius,

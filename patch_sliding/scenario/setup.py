@@ -78,6 +78,9 @@ class Setup:
     stated_stiffness: float | None = None  #: `finger.stiffness`, if the file gives it.
     #: The finger may be stiffer or softer than that by a factor of one plus this.
     stiffness_tolerance: float = 1.0
+    #: To the end stop. If it is finite, the finger is a linear spring in a guide, and not rubber.
+    stroke: float = math.inf
+    preload: float = 0.0  #: The force at which such a finger begins to give.
     force_range: Pair = (1.0, 15.0)
     body_radius: float | None = None  #: Of the finger above its tip; see `finger_radius`.
     rubber: RubberFinger = RubberFinger()
@@ -113,6 +116,11 @@ class Setup:
     def stiffest(self) -> float:
         """The greatest stiffness that the tolerance allows."""
         return self.stiffness * (1 + self.stiffness_tolerance)
+
+    @property
+    def is_plunger(self) -> bool:
+        """Whether the finger is a linear spring in a guide, with an end stop."""
+        return math.isfinite(self.stroke)
 
     @property
     def finger_radius(self) -> float:

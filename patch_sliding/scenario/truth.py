@@ -11,6 +11,7 @@ from typing import Any
 from .obstacles import Obstacle
 
 RIGS = ("ideal", "ordinary", "ordinary_tags")
+OWN_WRENCHES = ("franka", "ur")
 SIMULATORS = ("plain", "mujoco")
 FAULT_KINDS = (
     "wrench_silent",
@@ -34,7 +35,7 @@ MISHAP_KINDS = ("finger_snagged", "object_swapped", "object_nudged", "arm_slowed
 
 @dataclass(frozen=True)
 class FingerFlaws:
-    """A rubber finger. Forces are normal forces."""
+    """A rubber finger, or a plunger's pad and guide. Forces are normal forces."""
 
     exponent: float = 1.0  #: force ∝ depth^exponent
     hysteresis: float = 0.0  #: share of the force by which unloading lies below loading
@@ -43,6 +44,8 @@ class FingerFlaws:
     torsion_stiffness: float = math.inf  #: N m/rad
     patch_exponent: float = 0.0  #: the patch's radius ∝ force^patch_exponent
     friction_exponent: float = 0.0  #: friction ∝ force^friction_exponent
+    guide_friction: float = 0.0  #: the guide's coefficient, on the load that its bearing carries
+    guide_drag: float = 0.0  #: N of friction in the guide without any load, as from its seals
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,11 @@ class SensorFlaws:
     resolution: float = 0.0  #: N, of a step in Fz; half of that in Fx and Fy
     tool_mass: float = 0.15  #: kg beyond the sensor, whose inertia it feels
     wander: float = 0.0  #: N over which the offset wanders with the arm's motion, on each axis
+    side_wander: float | None = None  #: the same in Fx and Fy; None is `wander`
+    #: N of that which come within 2 mm when the motion reverses; None is a quarter of `wander`
+    reversal: float | None = None
+    wrist_offset: float = 0.0  #: N by which Fx and Fy change in a quarter turn of the last joint
+    cable: float = 0.0  #: N/m with which a cable pulls the tool back to where it started
     #: roll, pitch and yaw by which it is mounted off its `sensor_rpy`
     turn: tuple[float, float, float] = (0.0, 0.0, 0.0)
     inverted: bool = False  #: its sign is the opposite of what `sensor_inverted` says
@@ -113,6 +121,7 @@ class ArmFlaws:
     #: where the joints' dry friction lies in their make's range, from 0 to 1; only in MuJoCo
     joint_friction: float = 0.0
     payload: float = 0.0  #: kg at the flange that the robot was not told of; only in MuJoCo
+    encoder_noise: float | None = None  #: rad; None is next to none, or the make's in MuJoCo
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def dump_scenario(scenario: Scenario) -> str:
         document["finger"] = (
             _entries(scenario.setup.finger)
             | {"force_range": scenario.setup.force_range}
-            | _take(setup, "stiffness", "stiffness_tolerance", "body_radius")
+            | _take(setup, "stiffness", "stiffness_tolerance", "stroke", "preload", "body_radius")
             | _entries(scenario.setup.rubber)
         )
     if not scenario.objects:

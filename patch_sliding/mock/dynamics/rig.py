@@ -41,7 +41,7 @@ class MujocoRig(Rig):
 
     def _start(self) -> None:
         self._make = make = make_of(self.arm.chain)
-        self.encoders.noise = make.encoder_noise
+        self.encoders.noise = self.mock.arm.get("encoder_noise", make.encoder_noise)
         self._lead = np.array([each.d / each.p for each in make.drives]) * make.takes_velocity
         if make.takes_velocity and isinstance(self.arm, JointArm):
             self.arm.parameters["command_interfaces"] = ["effort"]
