@@ -1,7 +1,5 @@
 """A recorded run against the model: path, mode, pivot and wrench, drag by drag."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

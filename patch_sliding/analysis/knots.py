@@ -1,7 +1,5 @@
 """The samples at which the hand's path is cut into straight steps. A point is (3,), in metres."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

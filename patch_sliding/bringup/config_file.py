@@ -5,17 +5,16 @@ misspells the node. Either would quietly leave a default in force, so the launch
 look at the whole file.
 """
 
-import difflib
 import importlib
 import os
 import tempfile
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, suggest
 from ..hardware.parameter_file import read_parameters
 from ..nodes.common.arguments import read_arguments
 from ..wire import rig_settings
@@ -55,12 +54,12 @@ def check_config(path: str) -> None:
         named = read_arguments(["--params-file", path], Path(scratch)).named
     for node, name in named:
         if node not in (*_EVERY_NODE, *NODES):
-            raise InputError(f"{path}: {node}: no such node; {_hint(node, NODES)}")
+            raise InputError(f"{path}: {node}: no such node; {suggest(node, NODES)}")
         names = known.get(node, everything)
         if name not in names and not name.startswith(_ROS_PARAMETERS):
             raise InputError(
                 f"{path}: {name}: unknown parameter of {node if node in known else 'any node'}; "
-                f"{_hint(name, names)}"
+                f"{suggest(name, sorted(names))}"
             )
         if node in known and name in shared:
             raise InputError(
@@ -83,15 +82,6 @@ def settings_in(path: str | None, node: str, table: Iterable[Parameter]) -> Simp
         return settings_from({}, table)
     check_config(path)
     return read_settings(path, node, table)
-
-
-def _hint(name: str, choices: Collection[str]) -> str:
-    close = difflib.get_close_matches(name, list(choices), 1)
-    return (
-        f'did you mean "{close[0]}"?'
-        if close
-        else f"the known ones are {', '.join(sorted(choices))}"
-    )
 
 
 def configured(spec: NodeSpec, config: str | None) -> NodeSpec:

@@ -105,7 +105,7 @@ class RigProbe:
         deadline = time.monotonic() + timeout
         while not condition():
             for name, code in self.processes.exit_codes().items():
-                last_words = self.processes.output(name).strip().rpartition("\n")[2]
+                last_words = self.processes.last_words(name)
                 raise (InputError if code == BAD_INPUT else RuntimeError)(
                     last_words or f"{name} has ended"
                 )

@@ -66,12 +66,6 @@ def quaternion_from_yaw(yaw: float) -> Quaternion:
     return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
 
 
-def yaw_from_quaternion(quaternion: ArrayLike) -> float:
-    """The heading of the turned x axis, seen from above (rad, -pi to pi)."""
-    x, y, z, w = _unit(quaternion)
-    return math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
-
-
 def twist_about_z(quaternion: ArrayLike) -> float:
     """The turn about z that is left once the tilt is taken out (rad, -pi to pi).
 

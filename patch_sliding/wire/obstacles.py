@@ -22,10 +22,10 @@ def obstacle_contents(obstacles: Iterable[Obstacle]) -> list[dict[str, Any]]:
     ]
 
 
-def read_obstacles(messages: Iterable[Any], source: str = "") -> tuple[Obstacle, ...]:
-    """They pass the same checks as in a file. Raises `ScenarioError`, which names `source`."""
+def read_obstacles(messages: Iterable[Any]) -> tuple[Obstacle, ...]:
+    """They pass the same checks as in a file. Raises `ScenarioError`."""
     entries = [_entry(each) for each in messages]
-    return parse_scenario({"table": {"obstacles": entries}}, source).setup.table.obstacles
+    return parse_scenario({"table": {"obstacles": entries}}, "").setup.table.obstacles
 
 
 def _shape(obstacle: Obstacle) -> dict[str, Any]:

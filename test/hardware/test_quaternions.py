@@ -42,10 +42,7 @@ def test_roll_pitch_and_yaw_turn_about_fixed_axes():
     assert quaternions.rpy_from_matrix(matrix) == pytest.approx(angles)
 
 
-def test_yaw_is_read_through_a_tilt():
-    assert quaternions.yaw_from_quaternion(
-        Rotation.from_euler("xyz", (0.3, -0.2, -2.5)).as_quat()
-    ) == pytest.approx(-2.5)
+def test_a_yaw_is_a_turn_about_z():
     assert quaternions.quaternion_from_yaw(-2.5) == pytest.approx(
         Rotation.from_euler("z", -2.5).as_quat()
     )
@@ -53,6 +50,6 @@ def test_yaw_is_read_through_a_tilt():
 
 def test_what_is_no_quaternion_is_not_read_as_no_rotation():
     for quaternion in [(0, 0, 0, 0), (0, 0, np.nan, 1), (np.inf, 0, 0, 1), (0, 0, 1), 1.0]:
-        for convert in (quaternions.matrix_from_quaternion, quaternions.yaw_from_quaternion):
+        for convert in (quaternions.matrix_from_quaternion, quaternions.twist_about_z):
             with pytest.raises(ValueError, match="four finite numbers"):
                 convert(quaternion)

@@ -12,7 +12,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 
-from patch_sliding.hardware.quaternions import quaternion_from_yaw, yaw_from_quaternion
+from patch_sliding.hardware.quaternions import quaternion_from_yaw, twist_about_z
 from patch_sliding.mock.natnet_server import LOOPBACK, NatNetServer
 from patch_sliding.nodes.common.diagnostics import ERROR, OK
 from patch_sliding.nodes.optitrack_bridge import OptitrackBridge
@@ -42,7 +42,7 @@ def start(probe, motive, *arguments, **parameters):
 
 def flat(message):
     point, turn = message.pose.position, message.pose.orientation
-    return point.x, point.y, point.z, yaw_from_quaternion((turn.x, turn.y, turn.z, turn.w))
+    return point.x, point.y, point.z, twist_about_z((turn.x, turn.y, turn.z, turn.w))
 
 
 def seconds(message):

@@ -1,7 +1,5 @@
 """The compliant model in many lanes, on a table whose slope and friction a fit may have found."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

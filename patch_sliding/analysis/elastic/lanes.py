@@ -1,7 +1,5 @@
 """What each lane is given at each step."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np

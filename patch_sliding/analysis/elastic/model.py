@@ -1,7 +1,5 @@
 """The model, and following drags with it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

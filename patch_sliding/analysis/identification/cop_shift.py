@@ -1,7 +1,5 @@
 """Fit the shift of the centre of pressure to a force plate's measurements."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

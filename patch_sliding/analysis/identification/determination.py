@@ -1,7 +1,5 @@
 """Which parameters the data determine. The others are held at the scenario's values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Suggest the drag that would tell the most about the parameters that the data leave open."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

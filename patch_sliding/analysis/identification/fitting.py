@@ -1,7 +1,5 @@
 """From runs and a scenario to the scenario that explains them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """How well a fitted scenario predicts whole drags."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The scenario's keys that can be fitted, and what is known of each before any data."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

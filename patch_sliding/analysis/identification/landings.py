@@ -1,7 +1,5 @@
 """The moments in which the finger comes straight down, and the sensor's crosstalk in them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 

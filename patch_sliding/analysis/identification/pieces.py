@@ -1,7 +1,5 @@
 """The parts of the drags that are fitted, in steps that are as long as they can be."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Find the parameters that explain the drags best, and how sure they are."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache

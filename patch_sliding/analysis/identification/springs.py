@@ -1,7 +1,5 @@
 """The finger's three stiffnesses, from the moments of a log in which the object lies still."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

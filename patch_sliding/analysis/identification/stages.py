@@ -1,7 +1,5 @@
 """The descents that lead from the scenario's guesses to a fit."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

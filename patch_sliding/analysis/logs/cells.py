@@ -1,7 +1,5 @@
 """Rows and numbers from delimited text, as spreadsheets and people save it."""
 
-from __future__ import annotations
-
 import csv
 import math
 import re

@@ -1,7 +1,5 @@
 """From a log's sources to one stream of valid samples for each role."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from pathlib import Path
 

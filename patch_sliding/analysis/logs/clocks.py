@@ -1,7 +1,5 @@
 """Put streams of different rates, and perhaps from different hosts, on one clock."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Turn a bag's messages into arrays in one pass, keeping only their numbers."""
 
-from __future__ import annotations
-
 import contextlib
 import struct
 from array import array

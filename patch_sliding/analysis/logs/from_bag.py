@@ -1,7 +1,5 @@
 """A bag's streams for the object, the hand and the wrench."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path

@@ -4,8 +4,6 @@ A *jump* is a step far beyond those around it. Jumps cut a stream into stretches
 false if the body comes back from it, or if it begins with a flip or a swap.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 
 import numpy as np

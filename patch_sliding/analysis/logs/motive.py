@@ -1,7 +1,5 @@
 """Read the rigid bodies of Motive's CSV export."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

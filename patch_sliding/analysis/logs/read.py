@@ -1,7 +1,5 @@
 """Read a log of any kind."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

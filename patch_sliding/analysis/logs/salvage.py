@@ -5,8 +5,6 @@ are intact. Each scanner yields them in file order and, if it had to stop early 
 raises `DamageError` at the end.
 """
 
-from __future__ import annotations
-
 import bz2
 import sqlite3
 import struct

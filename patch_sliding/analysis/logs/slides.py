@@ -1,7 +1,5 @@
 """The goals, plans and results in a bag of ours."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Decide which topic, frame or rigid body is the object, the hand and the wrench."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

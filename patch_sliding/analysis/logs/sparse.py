@@ -1,7 +1,5 @@
 """Tables with one topic in each row, as PlotJuggler exports them."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

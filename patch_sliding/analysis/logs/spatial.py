@@ -2,8 +2,6 @@
 and TF trees.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 

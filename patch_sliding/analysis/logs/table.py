@@ -1,7 +1,5 @@
 """Read a plain table of samples."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path

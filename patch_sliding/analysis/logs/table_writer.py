@@ -1,7 +1,5 @@
 """Write a table that reads back, and that is safe to open in a spreadsheet."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from pathlib import Path

@@ -2,8 +2,6 @@
 wrench on the hand.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The units of a table's columns that name none, where SI would be absurd for a slow drag."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from pathlib import Path

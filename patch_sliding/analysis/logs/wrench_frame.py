@@ -1,7 +1,5 @@
 """Following a wrench's frame through TF to the hand."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

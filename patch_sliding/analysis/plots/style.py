@@ -115,9 +115,7 @@ def draw_table(axes: Axes, table: Table) -> None:
         axes.add_patch(Polygon(MM * obstacle.outline(), **look))
 
 
-def draw_patch(
-    axes: Axes, model: Model, pose: ArrayLike, force: float, label: str = "patch"
-) -> Artist:
+def draw_patch(axes: Axes, model: Model, pose: ArrayLike, force: float) -> Artist:
     """The finger's contact area."""
     patch = model.finger.patch
     area = (
@@ -126,7 +124,7 @@ def draw_patch(
         else Disc(patch.outer_radius(force))
     )
     points = MM * transform_points(pose, area.outline())
-    return axes.add_patch(Polygon(points, fill=False, edgecolor=VERMILION, label=label, zorder=3))
+    return axes.add_patch(Polygon(points, fill=False, edgecolor=VERMILION, label="patch", zorder=3))
 
 
 def mode_arcs(modes: np.ndarray) -> Iterable[tuple[Mode, float, float]]:

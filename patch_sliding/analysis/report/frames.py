@@ -1,7 +1,5 @@
 """The numbers that the report's top view and plots draw."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import Any

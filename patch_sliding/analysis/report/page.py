@@ -3,8 +3,6 @@
 Whatever comes from a log is escaped here, and the script only ever treats it as text.
 """
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """The object's underside in many lanes: how it bears, and its limit surface."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

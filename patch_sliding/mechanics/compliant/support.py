@@ -1,7 +1,5 @@
 """Where an object bears on the table: partly on its whole underside, and partly on feet."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """`spring_return` for many lanes at once. A vector is (3, lanes)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..arrays import Array

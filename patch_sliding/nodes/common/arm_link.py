@@ -58,8 +58,6 @@ class ArmLink:
         self.flange_frame: str | None = (
             None if only_a_pose else settings.flange_link or self.chain.flange_link
         )
-        # Without a description, an iiwa's commands keep the frame that the user named for them.
-        self._command_frame = self.base_frame if description else settings.base_frame
         self._state_stamp, self._ages = 0.0, deque[float](maxlen=_CLOCK_SAMPLES)
         self._frames_in_base: dict[str, Array] = {"": np.eye(4), self.base_frame: np.eye(4)}
 
@@ -94,7 +92,7 @@ class ArmLink:
         if kind in TWIST_COMMANDS:
             twist = contents.twist(self.arm.twist(velocity).tolist())
             if kind == "servo":
-                return {"header": contents.header(stamp, self._command_frame), "twist": twist}
+                return {"header": contents.header(stamp, self.base_frame), "twist": twist}
             return twist
         path = self.arm.joint_path(self._drivers_time(stamp), velocity, controller, driver)
         if path is None:

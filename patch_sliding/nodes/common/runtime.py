@@ -2,7 +2,6 @@
 its stop.
 """
 
-import difflib
 import gc
 import importlib.metadata
 import os
@@ -20,7 +19,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ...errors import InputError
+from ...errors import InputError, suggest
 from ...wire.parameters import Parameter, ParameterError
 from .arguments import Arguments, read_arguments
 from .clocks import rig_clock
@@ -134,11 +133,7 @@ def _refuse_unknown_parameters(node: BaseNode, arguments: Arguments) -> None:
             node.has_parameter(name)
             or name.startswith(("qos_overrides.", "start_type_description_service"))
         ):
-            close = difflib.get_close_matches(name, known, 1)
-            cure = (
-                f'did you mean "{close[0]}"?' if close else f"the known ones are {', '.join(known)}"
-            )
-            raise ParameterError(name, f"unknown; {cure}")
+            raise ParameterError(name, f"unknown; {suggest(name, known)}")
 
 
 def _serve(node: BaseNode, signalled: Callable[[], bool]) -> int:
@@ -185,10 +180,8 @@ def _executor() -> Executor:
     """
     if os.environ.get("PATCH_SLIDING_EXECUTOR") == "single" or _rclpy_version() < (9, 1, 2):
         return SingleThreadedExecutor()
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
+    from rclpy.experimental import EventsExecutor
+
     return EventsExecutor()
 
 
