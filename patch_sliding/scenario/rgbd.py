@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..errors import InputError
+
 LOOKS = ("printed", "plain", "glass")
 
 
@@ -15,3 +17,7 @@ class Rgbd:
     rate: float = 30.0  #: Hz
     delay: float = 0.1  #: s from a frame's exposure to its arrival
     depth_noise: float = 0.002  #: m RMS at 0.7 m
+
+    def __post_init__(self) -> None:
+        if self.mount[2] < 0.2:
+            raise InputError("mount: the camera must be at least 0.2 m over the table")
