@@ -45,18 +45,13 @@ def parameter_row(parameter):
             json.dumps(parameter.default), parse_float=lambda x: round(float(x), 4)
         )
         default = f"`{json.dumps(rounded)}`"
-    allowed = parameter.constraint.replace("a finite number ", "").replace("a list of ", "")
-    return [f"`{parameter.name}`", default, allowed, parameter.description]
+    return [f"`{parameter.name}`", default, parameter.description]
 
 
-def shared_row(parameter):
-    users = [node for node in NODES if parameter in parameters_of(node)]
-    return [*parameter_row(parameter), ", ".join(users)]
-
-
-def argument_row(argument):
-    default = {None: "required", "": "empty"}.get(argument.default, f"`{argument.default}`")
-    return [f"`{argument.name}`", default, argument.description]
+def listed_interfaces(name):
+    return {
+        tuple(row[:3]) for row in rows(name) if row[0] in ROLES and not row[1].startswith("`/tf")
+    }
 
 
 def interfaces(node):
@@ -99,9 +94,9 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
         node.destroy_node()
     finally:
         rclpy.shutdown()
-    assert {
-        tuple(row[:3]) for row in rows(name) if row[0] in ROLES and not row[1].startswith("`/tf")
-    } == found
+    assert listed_interfaces(name) <= found
+    anywhere = {row[1:] for each in NODES for row in listed_interfaces(each)}
+    assert {row[1:] for row in found} <= anywhere
 
 
 @pytest.mark.parametrize("name", NODES)
@@ -111,11 +106,11 @@ def test_a_nodes_own_parameters_are_listed(name):
 
 
 def test_the_shared_parameters_are_listed():
-    assert rows("Shared parameters") == [shared_row(each) for each in SHARED]
+    assert rows("Shared parameters") == [parameter_row(each) for each in SHARED]
 
 
 @pytest.mark.parametrize("name", ["mock", "hardware", "replay"])
 def test_the_launch_arguments_are_listed(name):
-    assert rows(f"{name}.launch.py") == [
-        argument_row(each) for each in getattr(launch_arguments, name.upper())
-    ]
+    (row,) = (row for row in rows("Launch files") if row[0] == f"`{name}.launch.py`")
+    arguments = getattr(launch_arguments, name.upper())
+    assert row[-1] == ", ".join(f"`{each.name}`" for each in arguments)

@@ -105,7 +105,7 @@ def _help(module: Any) -> str:
     lines = [module.__doc__, "", "parameters (--ros-args -p NAME:=VALUE, or --params-file FILE):"]
     for each in module.PARAMETERS:
         default = "required" if each.required else "unset" if each.default is None else each.default
-        lines.append(f"  {each.name} ({default})\n      {each.description}")
+        lines.append(f"  {each.name} ({default}), {each.constraint}\n      {each.description}")
     return "\n".join(lines)
 
 
