@@ -4,18 +4,16 @@ from ..scenario.setup import Setup
 from ..scenario.truth import FingerFlaws
 
 FRAME_STIFFNESS = 50_000.0  #: N/m, of the pad and the printed parts, which is left at either stop
-# These are the reference finger's, in m: the carriage's bearing length, and from there to the pad
-# at the end stop.
-_BEARING, _LEAST_OVERHANG = 0.03, 0.02
+#: The reference finger's carriage bears over this length, and the pad is this far beyond, in m.
+BEARING, OVERHANG = 0.03, 0.049
 
 
-def guide_friction(flaws: FingerFlaws, side_load: float, stroke_left: float) -> float:
+def guide_friction(flaws: FingerFlaws, side_load: float) -> float:
     """The dry friction along the guide, in N.
 
     The bearing's two ends carry the side load's moment, and so 1 + 2 overhang / length of the load.
     """
-    leverage = 1 + 2 * (_LEAST_OVERHANG + stroke_left) / _BEARING
-    return flaws.guide_drag + flaws.guide_friction * leverage * side_load
+    return flaws.guide_drag + flaws.guide_friction * (1 + 2 * OVERHANG / BEARING) * side_load
 
 
 class Plunger:
@@ -28,7 +26,7 @@ class Plunger:
     def force(self, depth: float, dt: float, side_load: float) -> float:
         """The force at this depth. A negative depth is a gap."""
         truth = self._truth
-        friction = guide_friction(self._flaws, side_load, truth.stroke - self._travel)
+        friction = guide_friction(self._flaws, side_load)
         both = FRAME_STIFFNESS + truth.stiffness
         balanced = (FRAME_STIFFNESS * depth - truth.preload) / both
         held = min(max(self._travel, balanced - friction / both), balanced + friction / both)

@@ -4,11 +4,11 @@
 REFERENCE_FINGER = {
     "patch": {"disc": 0.012},
     "friction": 0.9,
-    "stiffness": 750.0,
+    "stiffness": 720.0,
     "stiffness_tolerance": 0.15,
     "stroke": 0.032,
     "preload": 0.6,
-    "body_radius": 0.025,
+    "body_radius": 0.0335,
     "side_stiffness": 8000.0,
     "torsion_stiffness": 0.6,
 }

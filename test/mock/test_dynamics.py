@@ -81,6 +81,35 @@ def test_a_franka_gives_way_as_its_gains_say_and_a_ur_hardly_at_all(rig_of):
     assert forces["fr3"] < 0.6 * forces["ur5e"]
 
 
+def plunger_rig(rig_of, **flaws):
+    finger = {"like": "reference", "stiffness": 750, "patch": {"disc": 0.012}}
+    return rig_of("ur5e", {"finger": flaws, "object": {"friction": 5}}, finger=finger)
+
+
+def test_a_plunger_is_a_spring_between_two_stops(rig_of):
+    rig = plunger_rig(rig_of)
+    assert rig.data.body("tip").xpos == pytest.approx(hand(rig)[:3], abs=2e-5)
+    for depth in (0.005, 0.025):
+        go(rig, 0, 0, TOP - depth)
+        assert rig.world.force == pytest.approx(0.6 + 750 * (TOP - hand(rig)[2]), rel=0.03)
+    go(rig, 0, 0, TOP - 0.037)
+    assert rig.world.force > 60
+    assert 0.032 < rig.data.body("tip").xpos[2] - hand(rig)[2] < 0.034
+
+
+@pytest.mark.parametrize("way", [0.0, 0.02])
+def test_a_plungers_friction_opposes_its_motion_and_grows_with_the_side_load(rig_of, way):
+    rig = plunger_rig(rig_of, guide_friction=0.05, guide_drag=0.3)
+    go(rig, 0, 0, TOP - 0.01)
+    for sign, x, depth in ((1, way, 0.016), (-1, 2 * way, 0.01)):
+        go(rig, x, 0, TOP - depth, rest=0)
+        travel = rig.data.body("tip").xpos[2] - hand(rig)[2]
+        side, overhang = math.hypot(*rig.world.wrench[:2]), 0.049
+        friction = 0.3 + 0.05 * side * ((overhang + 0.03) / 0.03 + overhang / 0.03)
+        assert rig.world.force - 0.6 - 750 * travel == pytest.approx(sign * friction, abs=0.1)
+        assert (side > 4) == bool(way)
+
+
 def test_a_payload_makes_a_franka_sag_and_friction_holds_part_of_it(rig_of):
     def height(**arm):
         return hand(rig_of("fr3", {"arm": arm}))[2]

@@ -30,7 +30,7 @@ def forces(truth, depths, drag=0.0):
 
 def test_one_name_gives_the_finger_and_single_keys_override_it():
     setup = scenario("Reference").setup
-    assert (setup.stiffness, setup.stiffness_tolerance, setup.is_plunger) == (750, 0.15, True)
+    assert (setup.stiffness, setup.stiffness_tolerance, setup.is_plunger) == (720, 0.15, True)
     weighed = scenario("{like: reference, stiffness: 0.71 N/mm, stiffness_tolerance: 5%}").setup
     assert (weighed.stiffest, weighed.stroke) == (pytest.approx(745.5), setup.stroke)
     assert not scenario("{patch: {disc: 0.01}, friction: 1}").setup.is_plunger
@@ -61,7 +61,7 @@ def test_an_ordinary_one_is_linear_and_within_its_tolerance():
     for seed in range(20):
         truth = scenario(mock=f"{{rig: ordinary, seed: {seed}}}").truth()
         flaws = truth.mock.finger_flaws
-        assert 750 / 1.15 <= truth.setup.stiffness <= 750 * 1.15
+        assert 720 / 1.15 <= truth.setup.stiffness <= 720 * 1.15
         assert (flaws.exponent, flaws.relaxation) == (1, 0)
         assert flaws.side_stiffness > 5 * truth.setup.stiffness
         assert flaws.guide_friction > 0
@@ -72,7 +72,7 @@ def test_it_is_a_spring_between_two_stops():
     stroke = truth.setup.stroke
     free, near, far, stop, past = forces(truth, [-0.001, 0.01, 0.02, stroke, stroke + 0.002])[:, 2]
     assert free == 0
-    assert (near, far) == pytest.approx((0.6 + 7.5, 0.6 + 15), rel=0.02)
+    assert (near, far) == pytest.approx((0.6 + 7.2, 0.6 + 14.4), rel=0.02)
     assert past - stop > 50
 
 
@@ -82,9 +82,9 @@ def test_the_guides_friction_opposes_the_motion_and_grows_with_the_side_load(dra
     way = np.linspace(0, 0.02, 201)
     wrenches = forces(truth, [*way, *way[::-1]], drag)
     for wrench, sign in ((wrenches[150], 1), (wrenches[-151], -1)):
-        # The lever rule gives the loads on the two ends of a 30 mm bearing, 37 mm from the pad.
+        # The lever rule gives the loads on the two ends of a 30 mm bearing, 49 mm from the pad.
         side = math.hypot(*wrench[:2])
-        loads = side * 67 / 30 + side * 37 / 30
-        expected = 0.6 + 750 * 0.015 + sign * (0.2 + 0.05 * loads)
+        loads = side * 79 / 30 + side * 49 / 30
+        expected = 0.6 + 720 * 0.015 + sign * (0.2 + 0.05 * loads)
         assert wrench[2] == pytest.approx(expected, rel=0.02)
         assert (side > 5) == bool(drag)

@@ -1,10 +1,11 @@
 """The finger and the objects in a MuJoCo model, with the laws that are set anew before each run of
-steps. They share the mock's drawn numbers, and none of its laws.
+steps. They share the mock's drawn numbers, and of its laws only the lever rule of a guide.
 """
 
 import math
 from typing import Any
 
+import mujoco
 import numpy as np
 from transforms3d.euler import euler2quat
 
@@ -12,11 +13,13 @@ from ...mechanics.arrays import Array
 from ...mechanics.compliant.rubber import RATED_FORCE
 from ...scenario import Scenario
 from ...scenario.truth import TableFlaws
+from ..plunger import guide_friction
 from .scene import SHAFT, SIDE, TIP, TIP_INERTIA, TIP_MASS
 
 _STIFFEST = (100_000.0, 100_000.0, 100_000.0, 10.0)  # N/m and N m/rad, for one step to be stable
 _USUAL_TORSION = 1.0  # N m/rad
 _INERTIAS = (TIP_MASS, TIP_MASS, TIP_MASS, TIP_INERTIA)
+_GREASE = 1.0  # N s/m, which is all that damps a plunger
 _CREEP_TIME = 2.5  # s
 # These are shares of the rated depth.
 _LEAST_DEPTH, _CREEP_DEPTH, _REVERSAL = 0.02, 0.1, 0.15
@@ -44,7 +47,7 @@ class Fingertip:
         self._friction = model.geom("tip").friction
         self._position, self._axes = data.body("tip").xpos, data.body("tip").xmat
         self._geoms = model.geom_bodyid == model.body("tip").id
-        self._data = data
+        self._model, self._data, self._axial = model, data, first + 2
         self._creep = self._unloading = 0.0
         self.adapt(0.0, 0.0, False)
 
@@ -60,6 +63,10 @@ class Fingertip:
         springs = (self._side, self._side, axial, self._torsion)
         self._stiffness[:] = stiffness = list(map(min, springs, _STIFFEST))
         self._damping[:] = [2 * math.sqrt(k * m) for k, m in zip(stiffness, _INERTIAS, strict=True)]
+        if self._truth.setup.is_plunger:
+            side_load = self._side * math.hypot(*self._stretch[:2])
+            friction = guide_friction(flaws, side_load)
+            self._model.dof_frictionloss[self._axial], self._damping[2] = friction, _GREASE
 
         force = max(force, _LEAST_FORCE)
         grip = finger.friction * (force / _FRICTION_FORCE) ** flaws.friction_exponent
@@ -78,6 +85,10 @@ class Fingertip:
         if not self._geoms[self._data.contact.geom].any():
             return np.zeros(6)
         fx, fy, fz, mz = (self._stiffness * self._stretch + self._damping * self._rate).tolist()
+        if self._truth.setup.is_plunger:  # The guide and its stops carry a part too.
+            mujoco.mj_rnePostConstraint(self._model, self._data)
+            pressed = self._data.body("tip").cfrc_ext[3:] @ self._axes[2::3]
+            fz = float(pressed - TIP_MASS * self._data.qacc[self._axial])
         x, y, z, _ = self._stretch.tolist()
         return np.array([fx, fy, max(fz, 0.0), y * fz - z * fy, z * fx - x * fz, mz])
 

@@ -1,8 +1,8 @@
 """The rig as a MuJoCo model, in the table's frame.
 
 An object is a rigid body on small feet, on a table that is truly tilted. The fingertip is a body of
-its own, hung from the flange on four springs. The joints come in this order: the arm's, the
-finger's four, and each object's.
+its own, hung from the flange on four springs, of which a plunger's axial one has stops and dry
+friction. The joints come in this order: the arm's, the finger's four, and each object's.
 """
 
 import math
@@ -18,6 +18,7 @@ from ...hardware.mounting import Mounting
 from ...mechanics.arrays import Array
 from ...mechanics.contacts.shapes import Holed
 from ...scenario import Obstacle, Scenario
+from ...scenario.setup import Setup
 from ...scenario.truth import ArmFlaws, TableFlaws
 from .makes import LEAST_FRICTION, VISCOUS_FRICTION, Make
 
@@ -39,6 +40,7 @@ _LEAST_MASS = 0.2
 # With MuJoCo's usual settings a sliding slab hops, and a joint creeps through its dry friction.
 _FOOT_CONTACT = 'priority="1" solref="-50000 -50" solimp=".1 .1 .001"'
 _HARD_CONTACT = 'solref="-150000 -100" solimp=".8 .8 .001"'
+_HARD_STOP = 'solreflimit="-150000 -200" solimplimit=".8 .8 .001"'
 _DRY = 'solreffriction="0.002 1" solimpfriction=".9999 .9999 .001"'
 
 
@@ -131,7 +133,7 @@ def _arm(chain: Chain, make: Make, mounting: Mounting, truth: Scenario) -> str:
             {_inertial(TIP_MASS, (0, 0, 0), [TIP_INERTIA] * 3)}
             <joint type="slide" axis="1 0 0"/>
             <joint type="slide" axis="0 1 0"/>
-            <joint type="slide" axis="0 0 1"/>
+            <joint type="slide" axis="0 0 1" {_stops(truth.setup)}/>
             <joint type="hinge" axis="0 0 1"/>
             <geom name="tip" size="{_TIP_RADIUS}" pos="0 0 {_TIP_RADIUS}" contype="{TIP}"
               condim="4" priority="2" {_HARD_CONTACT}/>
@@ -139,6 +141,13 @@ def _arm(chain: Chain, make: Make, mounting: Mounting, truth: Scenario) -> str:
               pos="0 0 {half + _SHAFT_START}" priority="2" friction="0.3" {_HARD_CONTACT}/>
           </body>
         </body>{"</body>" * len(bodies)}"""
+
+
+def _stops(setup: Setup) -> str:
+    if not setup.is_plunger:
+        return ""
+    slack = -setup.preload / setup.stiffness
+    return f'range="0 {setup.stroke}" springref="{slack}" {_HARD_STOP}'
 
 
 def _object(truth: Scenario, number: int, sides: str) -> str:
