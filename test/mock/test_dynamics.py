@@ -102,11 +102,18 @@ def test_a_plungers_friction_opposes_its_motion_and_grows_with_the_side_load(rig
     rig = plunger_rig(rig_of, guide_friction=0.05, guide_drag=0.3)
     go(rig, 0, 0, TOP - 0.01)
     for sign, x, depth in ((1, way, 0.016), (-1, 2 * way, 0.01)):
-        go(rig, x, 0, TOP - depth, rest=0)
-        travel = rig.data.body("tip").xpos[2] - hand(rig)[2]
-        side, overhang = math.hypot(*rig.world.wrench[:2]), 0.049
-        friction = 0.3 + 0.05 * side * ((overhang + 0.03) / 0.03 + overhang / 0.03)
-        assert rig.world.force - 0.6 - 750 * travel == pytest.approx(sign * friction, abs=0.1)
+        joints, heading = rig.arm.joints, hand(rig)[3]
+        flange = MOUNTING.flange_pose(x, 0, TOP - depth, heading)
+        send(rig, joints_for(rig.arm.chain, flange, joints, joints), 1.0)
+        samples = []
+        for _ in range(100):
+            rig.step(0.01)
+            travel = rig.data.body("tip").xpos[2] - hand(rig)[2]
+            samples.append((math.hypot(*rig.world.wrench[:2]), rig.world.force - 750 * travel))
+        side, beyond_spring = np.median(samples[40:], axis=0)
+        # The lever rule gives the loads on the two ends of a 30 mm bearing, 49 mm from the pad.
+        friction = 0.3 + 0.05 * side * (79 / 30 + 49 / 30)
+        assert beyond_spring - 0.6 == pytest.approx(sign * friction, rel=0.15)
         assert (side > 4) == bool(way)
 
 
