@@ -1,6 +1,7 @@
 """A pinhole camera over the table, and what it gives at one time."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import cv2
@@ -59,11 +60,9 @@ class Camera:
 
     def rays(self, pixels: ArrayLike | None = None) -> Array:
         """The step (..., 3) in the table's frame for each m of depth, at these or all pixels."""
-        if pixels is None:
-            pixels = np.stack(np.meshgrid(*map(np.arange, self.size)), axis=-1)
-        given = np.asarray(pixels, dtype=float)
-        ideal = cv2.undistortPoints(given.reshape(-1, 1, 2), self.matrix, np.array(self.distortion))
-        return ideal.reshape(given.shape) @ self.pose[:3, :2].T + self.pose[:3, 2]
+        lens = tuple(self.matrix.flat), self.distortion
+        ideal = _ideal_image(self.size, *lens) if pixels is None else _ideal(pixels, *lens)
+        return ideal @ self.pose[:3, :2].T + self.pose[:3, 2]
 
     def on_plane(self, pixels: ArrayLike, height: float) -> Array:
         """The x and y (..., 2) at which the rays of these pixels are at this height."""
@@ -73,3 +72,20 @@ class Camera:
     def pixel_size(self, point: ArrayLike) -> float:
         """How many m a pixel spans, square to its ray, at a point (3,) in the table's frame."""
         return float(np.linalg.norm(np.asarray(point) - self.position) / self.matrix[0, 0])
+
+
+def at_height(points: Array, height: ArrayLike) -> Array:
+    """Points (..., 3) from their x and y (..., 2)."""
+    heights = np.broadcast_to(height, points.shape[:-1])
+    return np.concatenate([points, heights[..., None]], axis=-1)
+
+
+def _ideal(pixels: ArrayLike, matrix: tuple[float, ...], distortion: tuple[float, ...]) -> Array:
+    given = np.asarray(pixels, dtype=float)
+    lens = np.reshape(matrix, (3, 3)), np.array(distortion)
+    return cv2.undistortPoints(given.reshape(-1, 1, 2), *lens).reshape(given.shape)
+
+
+@lru_cache(maxsize=2)
+def _ideal_image(size: tuple[int, int], *lens: tuple[float, ...]) -> Array:
+    return _ideal(np.stack(np.meshgrid(*map(np.arange, size)), axis=-1), *lens)
