@@ -76,6 +76,17 @@ def test_a_lost_answer_is_asked_for_again(probe):
     assert graph.ask_parameters(probe.node, owner, ["damping", "unknown"]) == {"damping": 0.2}
 
 
+def test_a_node_that_does_not_answer_gets_one_request_an_attempt(probe, monkeypatch):
+    """Each answer that it later fails to deliver would block it for 0.1 s."""
+    monkeypatch.setattr(parameter_query, "_ATTEMPTS", 2)
+    query = parameter_query.ParameterQuery(probe.node, "starting", "abcdefgh")
+    asked = []
+    monkeypatch.setattr(query.client, "service_is_ready", lambda: True)
+    monkeypatch.setattr(query.client, "call_async", lambda each: asked.append(each) or Future())
+    graph.spin(probe.node, 60, until=lambda: query.poll() is not None)
+    assert query.is_unanswered and [each.names for each in asked] == [["a"], ["a"]]
+
+
 def test_check_tells_of_a_driver_that_never_answers(probe, ros_context, monkeypatch):
     monkeypatch.setattr(parameter_query, "_ATTEMPTS", 1)
     driver = rclpy.create_node("driver", namespace=probe.namespace, context=ros_context)

@@ -24,6 +24,9 @@ class ParameterQuery:
 
     Each is asked for alone, since one unknown name voids a request. It is asked for again if need
     be, since Fast DDS drops the answer to a client that is too new.
+
+    The first is asked for before the rest. An answer that cannot be delivered blocks the owner for
+    0.1 s, so a heap of requests to a node that is still starting would stall it.
     """
 
     def __init__(self, node: Node, owner: str, names: Iterable[str]) -> None:
@@ -34,8 +37,8 @@ class ParameterQuery:
 
     @property
     def is_unanswered(self) -> bool:
-        """Whether a request was sent that has had no answer."""
-        return not all(answer.done() for answer in self._answers.values())
+        """Whether it has begun to ask, and still lacks an answer."""
+        return bool(self._answers) and not all(map(self._is_answered, self._names))
 
     def forget(self) -> None:
         """Ask anew at the next poll, since the node may have been restarted."""
@@ -53,13 +56,17 @@ class ParameterQuery:
                 for value in (answer.result().values if answer.done() else ())
                 if value.type in _VALUE_FIELDS
             }
-        if self.client.service_is_ready() and (is_due or not self._answers):
-            self._ask()
+        if self.client.service_is_ready():
+            self._ask(again=is_due)
         if is_due:
             self._attempts, self._asked_at = self._attempts + 1, time.monotonic()
         return None
 
-    def _ask(self) -> None:
-        for name in self._names:
-            if name not in self._answers or not self._answers[name].done():
+    def _ask(self, again: bool) -> None:
+        is_heard = any(map(self._is_answered, self._answers))
+        for name in self._names if is_heard else self._names[:1]:
+            if name not in self._answers or (again and not self._is_answered(name)):
                 self._answers[name] = self.client.call_async(GetParameters.Request(names=[name]))
+
+    def _is_answered(self, name: str) -> bool:
+        return name in self._answers and bool(self._answers[name].done())
