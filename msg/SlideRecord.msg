@@ -26,3 +26,5 @@ float64 duration
 PlanarPose start_pose
 string name                 # of the object, if there are several; it counts also before the result
 string[] retries
+string[] against            # of the goal; it counts also before the result
+FoundFence[] fences

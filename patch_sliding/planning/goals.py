@@ -12,10 +12,11 @@ from ..mechanics.contacts.shapes import convex_hull
 from ..reasons import ReasonCode
 from ..scenario import EdgeGoal, Tolerance, TrackingGoal
 from ..scenario.setup import Setup
-from ..scenario.task import SIDES, Goal
+from ..scenario.task import SIDES, ContactGoal, Goal
 from .collision.checker import CollisionChecker
 from .plan import NoPlan
 from .problem import TOPPLE_MARGIN
+from .seat import find_seat
 from .workspace import side_margins
 
 # At an edge goal the centre of mass stays TOPPLE_MARGIN inside the edge, and further by this share
@@ -37,6 +38,8 @@ def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
 
     A tracking goal fixes only the angle, so it keeps the position of `start`.
     """
+    if isinstance(goal, ContactGoal):
+        goal = tuple(find_seat(setup, goal).pose)
     if isinstance(goal, EdgeGoal) and goal.angle is None:
         return _cheapest_edge_pose(setup, goal, start)
     if isinstance(goal, TrackingGoal):

@@ -23,6 +23,7 @@ class LegKind(IntEnum):
     SWING = 2  #: as PIVOT, but the drag curves to keep its direction in the object's frame
     #: as PIVOT, but the object's angle is the user's reference, and the drag runs to its end
     TRACK = 3
+    SEAT = 4  #: a light, straight push, which ends when a fence stops the object
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Leg:
     speed: float  #: of the finger
     #: (k, 2), points that the finger passes in the air before it touches, to go around obstacles
     detour: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    against: tuple[str, ...] = ()  #: the obstacles that the object may touch
 
     @property
     def distances(self) -> Array:

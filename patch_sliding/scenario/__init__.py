@@ -5,9 +5,10 @@ from .objects import TableObject
 from .obstacles import Obstacle
 from .reading import load_scenario
 from .scenario import Scenario
-from .task import EdgeGoal, Tolerance, TrackingGoal
+from .task import ContactGoal, EdgeGoal, Tolerance, TrackingGoal
 
 __all__ = [
+    "ContactGoal",
     "EdgeGoal",
     "Obstacle",
     "Scenario",

@@ -1,6 +1,6 @@
 """The objects of a scenario that has several."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -13,7 +13,7 @@ from ..mechanics import Slider, transform_points
 from ..mechanics.contacts.shapes import solid_of
 from .obstacles import Obstacle
 from .setup import ASSUMED_HEIGHT, HEIGHT_TOLERANCE, Pair, Setup
-from .task import Goal, Triple
+from .task import ContactGoal, Goal, TrackingGoal, Triple
 
 MAX_OBJECTS = 20
 
@@ -80,6 +80,15 @@ def check_names(objects: Sequence[TableObject]) -> None:
     for one, other in combinations(objects, 2):
         if one.name == other.name:
             raise InputError(f'two objects are named "{one.name}"; give each its own name')
+
+
+def check_free_goals(goals: Iterable[Goal | None]) -> None:
+    """Raise `InputError` for a goal that an arrangement cannot take."""
+    if any(isinstance(goal, TrackingGoal | ContactGoal) for goal in goals):
+        raise InputError(
+            "among several objects a goal is a pose or an edge, and no track; "
+            "to seat one against a fence, slide it by its name"
+        )
 
 
 def check_layout(objects: Sequence[TableObject]) -> None:

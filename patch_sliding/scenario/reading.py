@@ -36,9 +36,19 @@ from .scenario import Scenario
 from .setup import MODELS, Control, Pair, Setup, Table
 from .shape_files import read_shape_files
 from .share import share_path
-from .task import SIDES, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
+from .task import SIDES, ContactGoal, Drag, EdgeGoal, Goal, Task, Tolerance, TrackingGoal
 from .text import read_text
-from .truth import FAULT_KINDS, MISHAP_KINDS, OWN_WRENCHES, RIGS, SIMULATORS, Fault, Mock, keys_of
+from .truth import (
+    FAULT_KINDS,
+    MISHAP_KINDS,
+    OWN_WRENCHES,
+    RIGS,
+    SIMULATORS,
+    Fault,
+    FenceFlaws,
+    Mock,
+    keys_of,
+)
 from .values import (
     choice,
     flag,
@@ -163,12 +173,26 @@ _TRACK = {
     "velocity": row(x=_speed, y=_speed),
     "reference": then(many(row(time=_time, turn=_angle), 2, 10_000), _reference),
 }
-_special_goal = one_of(
-    {
-        "edge": section(_EDGE, EdgeGoal, ("side", "overhang")),
-        "track": section(_TRACK, TrackingGoal, _TRACK),
-    }
-)
+
+
+def _fence_names(raw: Any, key: str) -> tuple[str, ...]:
+    names = many(words, 1, 2)([raw] if isinstance(raw, str) and raw else raw, key)
+    return tuple(dict.fromkeys(names))
+
+
+def _one_goal(against: tuple[str, ...] = (), **places: Any) -> Goal:
+    if len(places) != 1 or (against and "pose" not in places):
+        raise InputError("give exactly one of pose, edge and track; against goes with a pose")
+    (place,) = places.values()
+    return ContactGoal(place, against) if against else place
+
+
+_GOAL = {
+    "pose": _pose,
+    "against": _fence_names,
+    "edge": section(_EDGE, EdgeGoal, ("side", "overhang")),
+    "track": section(_TRACK, TrackingGoal, _TRACK),
+}
 _DRAG = {
     "place": _point,
     "twist": row(vx=_speed, vy=_speed, omega=quantity("turn rate", -100, 100)),
@@ -191,6 +215,14 @@ _small_pose = row(
     y=quantity("length", -0.1, 0.1),
     theta=quantity("angle", -0.2, 0.2),
 )
+_FENCE = {
+    "name": words,
+    "offset": _small_pose,
+    "missing": flag,
+    "friction": _friction,
+    "stiffness": quantity("stiffness", 10, 1e5),
+    "holds": positive("force", 1000),
+}
 _MOCK = {
     "rig": choice(RIGS),
     "simulator": choice(SIMULATORS),
@@ -261,6 +293,7 @@ _MOCK = {
     "seed": whole(0, 2**53),
     "faults": many(_fault, 0, 100),
     "obstacles": _obstacles,
+    "fences": many(section(_FENCE, FenceFlaws, ("name",)), 0, MAX_OBSTACLES),
 }
 _areas = many(section({"shape": _OBJECT["shape"], "pose": _pose}, Area, ("shape",)), 0, MAX_AREAS)
 _OWN_OBJECT = {
@@ -297,7 +330,7 @@ def _finger(raw: Any, key: str) -> dict[str, Any]:
 
 
 def _goal(raw: Any, key: str) -> Goal:
-    return (_special_goal if isinstance(raw, Mapping) else _pose)(raw, key)
+    return (section(_GOAL, _one_goal) if isinstance(raw, Mapping) else _pose)(raw, key)
 
 
 def _name(raw: Any, key: str) -> str:
@@ -416,6 +449,9 @@ def _checked(scenario: Scenario) -> Scenario:
         patch := float(scenario.setup.finger.patch.outer_radius(scenario.setup.force_range[1]))
     ):
         raise InputError(f"finger.body_radius: must be at least the patch's, {1000 * patch:.1f} mm")
+    for fence in scenario.mock.fences:
+        if fence.name not in scenario.setup.table.obstacle_names:
+            raise InputError(f'mock.fences: table.obstacles has none named "{fence.name}"')
     for index, foot in enumerate(scenario.fit.feet):
         shape = solid_of(scenario.slider.shape)
         if (beyond := -float(shape.clearance(np.array(foot)))) > _FOOT_BEYOND * shape.mean_radius:

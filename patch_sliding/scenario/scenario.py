@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import InputError, ScenarioError, suggest
 from ..mechanics import Finger, Slider
 from .fit import FittedTerms
-from .objects import TableObject, check_names
+from .objects import TableObject, check_free_goals, check_names
 from .obstacles import MAX_OBSTACLES, Obstacle
 from .ordinary import draw_own_wrench, draw_rig
 from .setup import Setup, capped
@@ -133,6 +133,7 @@ class Scenario:
             )
         if [each.name for each in objects] == [""]:
             return self.with_object(objects[0])
+        check_free_goals(each.goal for each in objects)
         bare = self.with_setup(object_section=None).with_task(goal=None)
         return replace(bare, name="", objects=objects)
 

@@ -33,7 +33,15 @@ class TrackingGoal:
     reference: tuple[Pair, ...]  #: (time, turn since the start), joined by straight lines
 
 
-Goal = Triple | EdgeGoal | TrackingGoal
+@dataclass(frozen=True)
+class ContactGoal:
+    """Leave the object touching these obstacles. `pose` is nominal in the directions they fix."""
+
+    pose: Triple
+    against: tuple[str, ...]  #: the name of one fence, or of the two of a corner
+
+
+Goal = Triple | EdgeGoal | TrackingGoal | ContactGoal
 
 
 @dataclass(frozen=True)

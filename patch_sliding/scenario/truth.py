@@ -125,6 +125,18 @@ class ArmFlaws:
 
 
 @dataclass(frozen=True)
+class FenceFlaws:
+    """How the obstacle of this name differs from its description."""
+
+    name: str = ""
+    offset: tuple[float, float, float] = (0.0, 0.0, 0.0)  #: added to its pose
+    missing: bool = False
+    friction: float = 0.3  #: against the object
+    stiffness: float = math.inf  #: N/m with which it springs back
+    holds: float = math.inf  #: N from which it is pushed away for good
+
+
+@dataclass(frozen=True)
 class Fault:
     """A fault of the mock rig, `at` seconds after the first touch, or after the rig's start."""
 
@@ -159,6 +171,7 @@ class Mock:
     sensor: Mapping[str, Any] = field(default_factory=dict)
     arm: Mapping[str, Any] = field(default_factory=dict)
     obstacles: tuple[Obstacle, ...] = ()  #: that the scenario does not tell of
+    fences: tuple[FenceFlaws, ...] = ()
     simulator: str = "plain"  #: `mujoco` has rigid bodies and the whole arm
 
     @property

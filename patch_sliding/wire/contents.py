@@ -17,7 +17,7 @@ from ..planning import Plan, Reach
 from ..planning.plan import Leg
 from ..scenario import EdgeGoal, Scenario, TrackingGoal
 from ..scenario.objects import TableObject
-from ..scenario.task import Goal
+from ..scenario.task import ContactGoal, Goal
 from ..scenario.writing import dump_object
 from .obstacles import obstacle_contents
 from .topics import HAND_FRAME, TABLE_FRAME
@@ -149,6 +149,8 @@ def goal(goal: Goal) -> Content:
 
 
 def _place(goal: Goal) -> Content:
+    if isinstance(goal, ContactGoal):
+        return {"pose": planar_pose(goal.pose), "against": goal.against}
     if isinstance(goal, EdgeGoal):
         angle = math.nan if goal.angle is None else goal.angle
         along = [] if goal.along is None else [goal.along]
@@ -213,6 +215,7 @@ def slide_result(result: SlideResult) -> Content:
         "object_pose": planar_pose(result.object_pose),
         "goal_pose": planar_pose(result.goal_pose),
         "start_pose": planar_pose(result.start_pose),
+        "fences": [each._asdict() | {"pose": planar_pose(each.pose)} for each in result.fences],
         "friction": vars(result.friction),
         "rig": vars(result.rig),
     }
@@ -255,6 +258,7 @@ def leg(leg: Leg) -> Content:
         "force_upper": leg.force_upper.tolist(),
         "speed": leg.speed,
         "detour": [vector(point) for point in leg.detour.tolist()],
+        "against": leg.against,
     }
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..errors import InputError
+from ..scenario.objects import check_free_goals
 from ..scenario.obstacles import Obstacle
 from ..scenario.scenario import Scenario
 from ..scenario.setup import Control
-from ..scenario.task import Goal, Tolerance, TrackingGoal
+from ..scenario.task import Goal, Tolerance
 from ..scenario.writing import dump_scenario
 from . import contents
 from .contents import Content
@@ -32,7 +32,7 @@ def arrange_request(
     obstacles: Iterable[Obstacle] = (),
     tolerance: Tolerance | None = None,
 ) -> Content:
-    """For the Arrange action. Raises `InputError` for a tracking goal."""
+    """For the Arrange action. Raises `InputError` for a goal that it cannot take."""
     if isinstance(scenario := goals, Scenario):
         obstacles = (*scenario.setup.table.obstacles, *obstacles)
         content = _limits(obstacles, scenario, tolerance or scenario.task.tolerance)
@@ -40,8 +40,7 @@ def arrange_request(
         by_name = {each.name: each.goal for each in scenario.objects if each.goal}
     else:
         content, by_name = _limits(obstacles, None, tolerance), dict(scenario)
-    if any(isinstance(goal, TrackingGoal) for goal in by_name.values()):
-        raise InputError("among several objects a goal is a pose or an edge, and no track")
+    check_free_goals(by_name.values())
     return content | {
         "goals": [{"name": name, **contents.goal(goal)} for name, goal in by_name.items()]
     }

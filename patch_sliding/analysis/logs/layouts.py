@@ -20,8 +20,9 @@ _ABSENT = {"patch_sliding/msg/Margins": {"obstacle": math.inf, "finger": math.in
 # For each known layout, newest first: how many of today's fields it lacks at each message's end.
 _LAYOUTS: tuple[dict[str, int], ...] = (
     {},
-    {"SlideRecord": 6, "Plan": 2},
-    {"Plan": 3, "Leg": 1, "Margins": 2},
+    {"SlideRecord": 3, "Leg": 1},
+    {"SlideRecord": 9, "Plan": 2, "Leg": 1},
+    {"Plan": 3, "Leg": 2, "Margins": 2},
 )
 _MOCAP = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point "

@@ -142,7 +142,9 @@ def _goal(record: Any) -> tuple[str, Array]:
     x, y, angle = pose = _pose(record.pose)
     if not np.isfinite(pose).all():
         return "not a valid goal", unknown
-    return f"x {1000 * x:.1f} mm, y {1000 * y:.1f} mm, {math.degrees(angle):.1f} deg", pose
+    words = f"x {1000 * x:.1f} mm, y {1000 * y:.1f} mm, {math.degrees(angle):.1f} deg"
+    against = " and ".join(getattr(record, "against", ()))
+    return f"{words}, against {against}" if against else words, pose
 
 
 def _obstacles(record: Any) -> tuple[Obstacle, ...]:

@@ -16,6 +16,7 @@ from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose, settled
 from ...planning.plan import NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
+from ...planning.seat import FoundFence
 from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
 from ...scenario import Obstacle, Scenario, TrackingGoal
 from ...scenario.task import Goal
@@ -68,6 +69,7 @@ class SlideResult(HasReason):
     #: as measured before the first plan
     start_pose: Array = field(default_factory=lambda: np.full(3, math.nan))
     retries: tuple[str, ...] = ()  #: each doubt for which the finger lifted and tried again
+    fences: tuple[FoundFence, ...] = ()  #: those of the goal that the object was seen to meet
 
 
 class Supervisor:

@@ -20,11 +20,14 @@ def with_goal(scenario: Scenario, request: Any, target: Triple | None = None) ->
     They pass the same checks as in a file. `target` is the request's own, in the table's frame.
     Raises `InputError`.
     """
+    if loose := [each.name for each in scenario.objects if each.name in request.against]:
+        raise InputError(f"against: {loose[0]} is an object, and would give way; name an obstacle")
     scenario = _with_limits(scenario, request).for_object(request.name)
     if request.object:
         given = parse_text(request.object, "object").require("object")
         check_same_object(given.table_objects[0], scenario.table_objects[0])
-    return scenario.with_task(goal=_checked(_goal(request, target), scenario))
+    against = {"against": list(request.against)} if request.against else {}
+    return scenario.with_task(goal=_checked(_goal(request, target) | against, scenario))
 
 
 def with_goals(scenario: Scenario, request: Any) -> Scenario:
@@ -84,7 +87,7 @@ def _goal(request: Any, target: Triple | None = None) -> Any:
         angle = {} if math.isnan(edge.angle) else {"angle": edge.angle}
         return {"edge": {"side": edge.side, "overhang": edge.overhang, **angle, **along}}
     if not has_track:
-        return list(target or pose)
+        return {"pose": list(target or pose)}
     if len(track.times) != len(track.turns):
         raise InputError(
             f"track: {len(track.times)} times and {len(track.turns)} turns; give as many of each"

@@ -20,6 +20,7 @@ from ...planning import Plan, Reach
 from ...planning.arrangement.sequence import ObjectStep
 from ...planning.friction import FrictionRange
 from ...planning.plan import Leg, LegKind, Margins
+from ...planning.seat import FoundFence
 from ...reasons import Reason, ReasonCode
 from ...scenario.reading import parse_object
 from ...scenario.task import EdgeGoal
@@ -129,6 +130,7 @@ def legs(message: Any) -> tuple[Leg, ...]:
             force_upper=np.array(leg.force_upper),
             speed=leg.speed,
             detour=np.array([(point.x, point.y) for point in leg.detour]).reshape(-1, 2),
+            against=tuple(leg.against),
         )
         for leg in message.legs
     )
@@ -189,6 +191,10 @@ def slide_result(message: Any) -> SlideResult:
         attempts=message.attempts,
         duration=message.duration,
         start_pose=np.array(planar_pose(message.start_pose)),
+        fences=tuple(
+            FoundFence(each.name, planar_pose(each.pose), each.offset, each.turn)
+            for each in message.fences
+        ),
         friction=_friction(message.friction),
         tracking_rms=message.tracking_rms,
         rig=_rig(message.rig),
