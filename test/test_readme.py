@@ -61,8 +61,8 @@ def test_the_ros2_commands_name_what_is_shipped():
     assert (ROOT / f"{goal[-2].removeprefix('patch_sliding/')}.action").is_file()
 
 
-def test_the_architecture_pages_example_runs():
-    (example,) = blocks(ROOT / "docs" / "architecture.md", "python")
+def test_the_librarys_example_of_a_slide_runs():
+    (example,) = blocks(ROOT / "docs" / "library.md", "python")
     exec(example, names := {})
     assert names["plan"].legs
 
