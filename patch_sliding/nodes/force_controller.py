@@ -205,6 +205,9 @@ class ForceController(BaseNode):
         return hand_is_new
 
     def _send(self, stamp: float, velocity: Array) -> None:
+        # Taking in the description blocks for a second, and a driver faults on a stream that stops.
+        if not self._arm.is_known:
+            return
         driver = self._command.driver_state(self._arm.joints.names)
         self._command.publish(self._arm.command(stamp, velocity, self._controller, driver))
 

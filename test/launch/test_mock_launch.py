@@ -27,7 +27,7 @@ from rosbags.highlevel import AnyReader
 from patch_sliding.action import Slide
 from patch_sliding.bringup.client import client_node
 from patch_sliding.bringup.processes import private_domain
-from patch_sliding.msg import MockTruth, PlanarPose
+from patch_sliding.msg import ControllerState, MockTruth, PlanarPose
 from patch_sliding.scenario.share import share_path
 
 NAMESPACE = f"/launch_{os.getpid()}"
@@ -58,7 +58,9 @@ class TestSlide(unittest.TestCase):
 
             truths, client = [], ActionClient(node, Slide, "slide")
             node.create_subscription(MockTruth, "mock/truth", truths.append, 1)
-            until(client.server_is_ready)
+            states = []
+            node.create_subscription(ControllerState, "controller_state", states.append, 1)
+            until(lambda: client.server_is_ready() and states and not states[-1].reason)
             sent = client.send_goal_async(Slide.Goal(pose=GOAL))
             until(sent.done)
             answer = sent.result().get_result_async()

@@ -102,7 +102,7 @@ def test_with_no_description_nothing_moves_and_each_way_in_says_why(open_lab):
         lift = lab.call(Trigger, "force_controller/lift")
         assert (plan.feasible, lift.success) == (False, False)
         assert "arm_unknown" in plan.reason and "arm_unknown" in lift.message
-        assert lab.stays_still() and not hands
+        assert lab.more(lab.states, 10) and not lab.twists and not hands
         options = ["--duration", "0.5", "--scenario", "book"]
         inputs = lab.finish(lab.command("check", *options))[1]["inputs"]
     assert "arm_unknown" in inputs["arm"]["problems"][0]
