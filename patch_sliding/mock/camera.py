@@ -2,21 +2,25 @@
 
 import math
 from collections import deque
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..hardware.arm.silhouette import arm_balls, arm_mask
 from ..hardware.calibration import pose_from_rpy
 from ..hardware.mounting import Mounting
 from ..mechanics.arrays import Array
+from ..scenario.objects import TableObject
 from ..scenario.rgbd import Rgbd
 from ..scenario.truth import CameraFlaws, TableFlaws
-from .rendering import Image, Prism, Renderer
-from .rig import Rig
+from ..vision import Camera, CameraFrame, Scan, Tracker, scan
+from ..vision.camera import Image
+from .rendering import HEIGHT, INTRINSICS, WIDTH, Prism, Renderer
+from .rig import MockSighting, Rig
 
+_SCAN_FRAMES = 8
 _TALL = 0.15  # m, for an obstacle that has no height
-_LINK_RADIUS, _SENSOR_RADIUS, _SENSOR_LENGTH = 0.055, 0.04, 0.03  # m
 
 
 class Shot(NamedTuple):
@@ -32,10 +36,11 @@ class RgbdCamera:
 
     def __init__(self, rig: Rig, keys: Rgbd, mounting: Mounting | None = None) -> None:
         self._rig, self._keys, self._mounting = rig, keys, mounting or Mounting()
-        mount, setup = pose_from_rpy(keys.mount), rig.objects.active.truth.setup
+        setup = rig.objects.active.truth.setup
         x, y, yaw = CameraFlaws(**rig.mock.cameras).offset
-        #: The optical frame in the table's, as a calibration with the rig's error has it.
-        self.calibrated_pose = pose_from_rpy((x, y, 0, 0, 0, yaw)) @ mount
+        self.calibrated_pose = pose_from_rpy(keys.mount)  #: It is off by `cameras.offset`.
+        mount = np.linalg.solve(pose_from_rpy((x, y, 0, 0, 0, yaw)), self.calibrated_pose)
+        self.told = Camera((WIDTH, HEIGHT), INTRINSICS, self.calibrated_pose)
         rise_x, rise_y = TableFlaws(**rig.mock.table).slope
         self._to_surface = np.linalg.inv(pose_from_rpy((0, 0, 0, rise_y, -rise_x, 0)))
         self._renderer = Renderer(
@@ -75,27 +80,44 @@ class RgbdCamera:
 
     def develop(self, shot: Shot) -> tuple[Image, Image]:
         """The RGB picture, and the depth in mm or 0."""
-        return self._renderer.render(shot.prisms, self._arm_balls(shot.joints))
+        balls = self.balls(shot)
+        balls[:, :3] = balls[:, :3] @ self._to_surface[:3, :3].T
+        return self._renderer.render(shot.prisms, balls)
 
-    def _arm_balls(self, joints: Array) -> Array:
-        """Balls that fill the links, the sensor and the finger."""
-        chain, mounting = self._rig.arm.chain, self._mounting
-        frames = self._to_surface @ np.linalg.solve(mounting.table_pose, chain.joint_frames(joints))
-        flange = frames[-1] @ chain.flange
-        wrist, sensor, tip = (
-            flange[:3, 3] + along * flange[:3, 2]
-            for along in (
-                -_LINK_RADIUS,
-                _SENSOR_LENGTH,
-                mounting.finger_length - self._finger_radius,
-            )
-        )
-        links = pairwise([*frames[:-1, :3, 3], wrist])
-        rods = [(start, end, _LINK_RADIUS) for start, end in links]
-        rods += [(wrist, sensor, _SENSOR_RADIUS), (sensor, tip, self._finger_radius)]
-        return np.vstack(
-            [
-                np.linspace([*start, r], [*end, r], 2 + int(2 * math.dist(start, end) / r))
-                for start, end, r in rods
-            ]
-        )
+    def frame(self, shot: Shot) -> CameraFrame:
+        """The same as the tracker takes it."""
+        colour, depth = self.develop(shot)
+        return CameraFrame(shot.time, colour, np.where(depth, depth * np.float32(0.001), np.nan))
+
+    def balls(self, shot: Shot) -> Array:
+        """The arm in that shot."""
+        return arm_balls(self._rig.arm.chain, self._mounting, shot.joints, self._finger_radius)
+
+
+class CameraSightings:
+    """The real tracker on the rendered camera, for a rehearsal."""
+
+    def __init__(self, lens: RgbdCamera, objects: Sequence[TableObject]) -> None:
+        self._lens, self._tracker = lens, Tracker(objects)
+
+    def follow(self, objects: Sequence[TableObject]) -> None:
+        self._tracker = Tracker(objects)
+
+    def scan(self) -> Scan:
+        """Of the table as it is now."""
+        lens, shot = self._lens, self._lens.shoot()
+        frames = (lens.frame(shot) for _ in range(_SCAN_FRAMES))
+        return scan(frames, lens.told, arm_mask(lens.told, lens.balls(shot)))
+
+    def read(self) -> dict[str, MockSighting]:
+        """The objects that are tracked in the frame which arrives now, if one does."""
+        lens = self._lens
+        if (shot := lens.watch()) is None:
+            return {}
+        arm = arm_mask(lens.told, lens.balls(shot))
+        tracked = self._tracker.update(lens.frame(shot), lens.told, arm)
+        return {
+            name: MockSighting(np.array(each.pose), True, 0.0)
+            for name, each in tracked.items()
+            if each.pose is not None
+        }

@@ -1,5 +1,6 @@
 """The mock's objects. The finger acts on the one that it is over, and the others are solid."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from shapely import geometry
 from shapely.prepared import prep
 
 from ..control.state import HandState
-from ..mechanics import wrap_angle
+from ..mechanics import compose, relative_pose, wrap_angle
 from ..mechanics.arrays import Array
 from ..mechanics.contacts.shapes import solid_of
 from ..scenario.objects import TableObject
@@ -47,6 +48,7 @@ class MockObjects:
         self._scenario, self._hand, self._random = scenario, hand, random
         self._obstacles: tuple[Obstacle, ...] = ()
         self.by_name: dict[str, MockObject] = {}
+        self._aliases: dict[str, tuple[str, Array]] = {}
         self.set(scenario.table_objects)
 
     @property
@@ -71,10 +73,21 @@ class MockObjects:
     def poses(self) -> dict[str, Array]:
         """The truth in the cameras' frame, with each angle within half a turn."""
         poses = {name: each.pose for name, each in self.by_name.items()}
+        if self._aliases:
+            poses = {name: compose(poses[own], at) for name, (own, at) in self._aliases.items()}
         return {name: np.array([x, y, wrap_angle(angle)]) for name, (x, y, angle) in poses.items()}
+
+    def call(self, found: Iterable[TableObject]) -> None:
+        """From now on `poses` goes by the names and the frames that a scan gave these."""
+        self._aliases = {}
+        poses = self.poses()
+        for each in found:
+            own = min(poses, key=lambda name: math.dist(poses[name][:2], each.start[:2]))
+            self._aliases[each.name] = own, relative_pose(poses[own], each.start)
 
     def set(self, objects: Iterable[TableObject]) -> None:
         """Have these on the table. A new one is put at its start, and a changed one stays put."""
+        self._aliases = {}
         self.by_name = {each.name: self._made(each) for each in objects}
         self._activate(next(iter(self.by_name.values())))
 

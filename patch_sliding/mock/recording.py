@@ -75,10 +75,11 @@ class RehearsalRecorder:
         self._write(topics.COMMAND, contents.twist(rehearsal.twist.tolist()))
 
     def _write_poses(self, rehearsal: Rehearsal) -> None:
-        exposed, poses = self._stamp - rehearsal.rig.mock.pose_delay, {}
+        mock = rehearsal.rig.mock
+        exposed, poses = self._stamp - (mock.rgbd.delay if mock.rgbd else mock.pose_delay), {}
         objects = rehearsal.scenario.table_objects
         for each in objects:
-            if (seen := rehearsal.sightings[each.name]).is_new:
+            if (seen := rehearsal.sightings.get(each.name)) and seen.is_new:
                 x, y, angle = seen.pose.tolist()
                 poses[each.name] = contents.level_pose(exposed, x, y, each.height, angle)
         if objects[0].name in poses:

@@ -5,6 +5,7 @@ rig.
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..control.supervision.arranger import Arranger
 from ..control.supervision.ledger import ArrangeResult
 from ..control.supervision.slide import Link, Report, Slide
 from ..control.supervision.tracked import Neighbours, ObjectTracker
+from ..errors import InputError
 from ..hardware.arm import drivers
 from ..hardware.arm.model import Arm
 from ..hardware.workcell import JOINT_COMMANDS, Workcell
@@ -25,6 +27,9 @@ from ..scenario.task import Goal
 from ..wire import commands
 from .joint_arm import JointArm, TrajectoryPoint
 from .rig import MockSighting, rig_class
+
+if TYPE_CHECKING:
+    from ..vision import Scan
 
 PERIOD = 0.01
 _UNSEEN = MockSighting(np.zeros(3), False, 0.0)
@@ -104,6 +109,12 @@ class Rehearsal:
         self.sightings: dict[str, MockSighting] = {}  #: of every object
         self._observer, self._tracker = observer, ObjectTracker()
         self._link = Link(self._send)
+        self._camera = None
+        if keys := scenario.mock.rgbd:
+            from .camera import CameraSightings, RgbdCamera  # These need OpenCV, which is optional.
+
+            lens = RgbdCamera(self.rig, keys, cell.mounting)
+            self._camera = CameraSightings(lens, self.scenario.table_objects)
         self._joint_order = cell.chain.joint_order(self.rig.encoders.names)
 
     def slide(
@@ -150,6 +161,19 @@ class Rehearsal:
         """Add, change or remove objects between slides, by giving all that there are now."""
         self.scenario = self.scenario.with_objects(objects)
         self.rig.objects.set(self.scenario.table_objects)
+        if self._camera:
+            self._camera.follow(self.scenario.table_objects)
+
+    def scan(self) -> "Scan":
+        """Forget the objects and the obstacles, and take those that the camera finds."""
+        if self._camera is None:
+            raise InputError("a scan needs a camera; give the scenario mock: {rgbd: {}}")
+        found = self._camera.scan()
+        table = replace(self.scenario.setup.table, obstacles=found.obstacles)
+        self.scenario = self.scenario.with_setup(table=table).with_objects(found.objects)
+        self._camera.follow(found.objects)
+        self.rig.objects.call(found.objects)
+        return found
 
     def _send(self, _session: int, order: Order) -> None:
         self.controller.execute(order)
@@ -195,7 +219,7 @@ class Rehearsal:
         rig, inputs, now = self.rig, self.controller.inputs, self.rig.time
         self.joints = rig.read_joints()
         self.wrench = rig.read_wrench()
-        self.sightings = rig.read_objects()
+        self.sightings = self._camera.read() if self._camera else rig.read_objects()
         pose, tracked, tilt = self.sightings.get(self.controller.object_name, _UNSEEN)
         self.object_pose = pose if tracked else None
         if self.joints is not None:

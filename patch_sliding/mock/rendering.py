@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 from shapely import geometry
 
+from ..hardware.arm.silhouette import discs
 from ..mechanics import transform_points
 from ..mechanics.arrays import Array
 from ..scenario.setup import Table
-
-Image = NDArray[Any]
+from ..vision.camera import Camera, Image
 
 WIDTH, HEIGHT = 640, 480
 INTRINSICS = np.array([[615.0, 0, 322.5], [0, 615.0, 237.0], [0, 0, 1]])
@@ -42,7 +41,7 @@ class Renderer:
     """`pose` is the optical frame's, over a table at z = 0."""
 
     def __init__(self, pose: Array, table: Table, depth_noise: float, seed: int) -> None:
-        self._eye, self._projection = pose[:3, 3], INTRINSICS @ np.linalg.inv(pose)[:3]
+        self._eye, self._camera = pose[:3, 3], Camera((WIDTH, HEIGHT), INTRINSICS, pose)
         self._random = random = np.random.default_rng(seed)
         pixels = np.stack([*np.meshgrid(np.arange(WIDTH), np.arange(HEIGHT))], axis=-1)
         rays = (pixels - INTRINSICS[:2, 2]) / np.diag(INTRINSICS)[:2]
@@ -72,24 +71,22 @@ class Renderer:
                 np.copyto(glass[box], is_top & (prism.look == "glass"), where=cover > 0.5)
         light = self._light * (1 - _SHADE * self._shadows(prisms, balls, depth))
         arm = np.full(depth.shape, np.inf, dtype=np.float32)
-        for centre, radius, distance in self._discs(balls):
+        for centre, radius, distance in discs(self._camera, balls):
             cv2.circle(arm, centre, radius, distance, cv2.FILLED)
         is_arm = arm < depth
         greys = cv2.convertScaleAbs(arm, alpha=-400, beta=400)
         cv2.copyTo(cv2.cvtColor(greys, cv2.COLOR_GRAY2RGB), is_arm.view(np.uint8), colour)
         return self._exposed(colour, light), self._ranged(np.minimum(arm, depth), glass * ~is_arm)
 
-    def _project(self, points: Array) -> tuple[Array, Array]:
-        """The pixels and the depths."""
-        scaled = points @ self._projection[:, :3].T + self._projection[:, 3]
-        return scaled[:, :2] / np.maximum(scaled[:, 2:], 0.05), scaled[:, 2]
+    def _project(self, outline: Array, z: float) -> Array:
+        return self._camera.project(_at(outline, z))
 
     def _bare_table(self, table: Table) -> tuple[Image, Image]:
         down = np.minimum(self._rays[..., 2], -0.05)
         depth = -self._eye[2] / down
         x, y = (self._eye[axis] + depth * self._rays[..., axis] for axis in (0, 1))
-        texels = [(each / _TEXEL).astype(np.float32) for each in (x / 8, y)]
-        wood = cv2.remap(_texture("wood", 0), *texels, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
+        u, v = ((each / _TEXEL).astype(np.float32) for each in (x / 8, y))
+        wood = cv2.remap(_texture("wood", 0), u, v, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
         is_off = (x < table.x[0]) | (x > table.x[1]) | (y < table.y[0]) | (y > table.y[1])
         wood[is_off] = 70
         return wood, np.where(is_off, (_FLOOR - self._eye[2]) / down, depth).astype(np.float32)
@@ -98,7 +95,7 @@ class Renderer:
         """A box of pixels, and in it the paint, its cover, the depth, and where the top is."""
         ring = transform_points(prism.pose, prism.outline)
         ring = ring if geometry.LinearRing(ring).is_ccw else ring[::-1]
-        (feet, _), (top, _) = (self._project(_at(ring, z)) for z in (0.0, prism.height))
+        feet, top = self._project(ring, 0.0), self._project(ring, prism.height)
         low = np.maximum(np.floor(np.minimum(feet, top).min(axis=0)) - 1, 0).astype(int)
         high = np.minimum(np.maximum(feet, top).max(axis=0) + 3, (WIDTH, HEIGHT)).astype(int)
         if (high <= low).any():
@@ -121,7 +118,8 @@ class Renderer:
         cover, on_lid = (_coarse(each, size) for each in (whole | lid, lid))
         face[on_lid > 0.5] = 0
         slant = np.einsum("vuk,vuk->vu", self._rays[box], normals.take(face, axis=0))
-        distances = self._project(np.vstack([_at(ring, 0.0), _at(ring, prism.height)]))[1]
+        corners = np.vstack([_at(ring, 0.0), _at(ring, prism.height)])
+        distances = (corners - self._eye) @ self._camera.pose[:3, 2]
         distance = np.clip(
             offsets[face] / np.minimum(slant, -0.02), distances.min(), distances.max()
         )
@@ -141,30 +139,19 @@ class Renderer:
         """From a texture's texels to the pixels of a box."""
         square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], dtype=np.float32)
         placed = transform_points(prism.pose, (square - 0.5) * _TEXELS * _TEXEL)
-        pixels = self._project(_at(placed, prism.height))[0] - corner
+        pixels = self._project(placed, prism.height) - corner
         return cv2.getPerspectiveTransform(square * _TEXELS, pixels.astype(np.float32))
-
-    def _discs(self, balls: Array) -> list[tuple[list[int], int, float]]:
-        """Each ball's pixel, radius in pixels and depth, the farthest first."""
-        pixels, depths = self._project(balls[:, :3])
-        focal = float(INTRINSICS[0, 0])
-        discs = [
-            ([round(u), round(v)], round(focal * r / z), z - 0.8 * r)
-            for u, v, z, r in np.column_stack([pixels, depths, balls[:, 3]]).tolist()
-            if z > 2 * r
-        ]
-        return sorted(discs, key=lambda disc: -disc[2])
 
     def _shadows(self, prisms: Sequence[Prism], balls: Array, depth: Image) -> Image:
         """From 0 to 1. Those of the prisms lie on the table, and the arm's on everything."""
         shadow = np.zeros(depth.shape, dtype=np.uint8)
         for prism in prisms:
             cast = transform_points(prism.pose, prism.outline) - prism.height * _LIGHT[:2]
-            _fill(shadow, self._project(_at(cast, 0.0))[0], 200)
+            _fill(shadow, self._project(cast, 0.0), 200)
         shadow = cv2.blur(shadow, (5, 5)) * (depth == self._table[1])
         soft = np.zeros_like(shadow)
         cast = balls - np.outer(balls[:, 2], [*_LIGHT, 0])
-        for centre, radius, _ in self._discs(cast):
+        for centre, radius, _ in discs(self._camera, cast):
             cv2.circle(soft, centre, radius, 255, cv2.FILLED)
         return np.maximum(shadow, cv2.blur(soft, (11, 11))) * np.float32(1 / 255)
 
@@ -226,8 +213,8 @@ def _texture(look: str, pattern: int) -> Image:
     for _ in range(70 if look == "printed" else 0):
         corner, ink = random.integers(_TEXELS, size=2), random.integers(256, size=3).tolist()
         if random.random() < 0.3:
-            cv2.rectangle(texture, corner, corner + random.integers(10, 120, 2), ink, cv2.FILLED)
+            cv2.rectangle(texture, [*corner, *random.integers(11, 121, 2)], ink, cv2.FILLED)
         else:
             title = "".join(map(chr, random.integers(65, 91, 6)))
-            cv2.putText(texture, title, corner, cv2.FONT_HERSHEY_SIMPLEX, 0.7, ink, 2)
+            cv2.putText(texture, title, [*corner], cv2.FONT_HERSHEY_SIMPLEX, 0.7, ink, 2)
     return cv2.GaussianBlur(cv2.flip(texture, 1), (3, 3), 0.6)

@@ -77,6 +77,8 @@ def draw_rig(setup: Setup, named: Mock, object_name: str = "") -> Mock:
     if named.rig == "ordinary_tags":
         tracking = {"pose_noise": 0.0007, "pose_delay": 0.08}
         drawn["cameras"] |= {"rate": 30.0, "angle_noise": math.radians(0.4)}
+    if named.rgbd:
+        del drawn["cameras"]["markers"]
     default = Mock()
     if named.arm_gain != default.arm_gain:
         drawn["arm"] = {}

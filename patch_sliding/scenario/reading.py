@@ -32,6 +32,7 @@ from .fit import MAX_NODES, FittedTerms, FrictionMap
 from .objects import MAX_OBJECTS, TableObject, check_layout
 from .obstacles import MAX_OBSTACLES, Obstacle
 from .reference import REFERENCE_FINGER
+from .rgbd import LOOKS, Rgbd
 from .scenario import Scenario
 from .setup import MODELS, Control, Pair, Setup, Table
 from .shape_files import read_shape_files
@@ -286,6 +287,16 @@ _MOCK = {
             "payload": quantity("mass", 0, 3),
             "encoder_noise": quantity("angle", 0, 0.001),
         }
+    ),
+    "rgbd": section(
+        {
+            "mount": _spatial_pose,
+            "looks": many(choice(LOOKS), 1, MAX_OBJECTS),
+            "rate": quantity("frequency", 1, 100),
+            "delay": quantity("time", 0, 1),
+            "depth_noise": quantity("length", 0, 0.01),
+        },
+        Rgbd,
     ),
     "arm_gain": positive("share", 1),
     "pose_noise": quantity("length", 0, 0.01),

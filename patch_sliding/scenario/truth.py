@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .obstacles import Obstacle
+from .rgbd import Rgbd
 
 RIGS = ("ideal", "ordinary", "ordinary_tags")
 OWN_WRENCHES = ("franka", "ur")
@@ -173,6 +174,7 @@ class Mock:
     obstacles: tuple[Obstacle, ...] = ()  #: that the scenario does not tell of
     fences: tuple[FenceFlaws, ...] = ()
     simulator: str = "plain"  #: `mujoco` has rigid bodies and the whole arm
+    rgbd: Rgbd | None = None  #: a rendered camera and the real tracker, in place of markers
 
     @property
     def object_flaws(self) -> ObjectFlaws:
