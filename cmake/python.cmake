@@ -20,7 +20,7 @@ function(install_executable name module)
   endforeach()
 endfunction()
 
-foreach(node model planner force_controller optitrack_bridge mock_hardware recorder player)
+foreach(node model planner force_controller optitrack_bridge camera_tracker mock_hardware recorder player)
   install_executable(${node} ${PROJECT_NAME}.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 install_executable(patch-sliding ${PROJECT_NAME}.cli.main lib/${PROJECT_NAME} bin)

@@ -68,6 +68,13 @@
     publish_tf: true
     object_frame: "object"
 
+/**/camera_tracker:
+  ros__parameters:
+    color_topic: "camera/camera/color/image_raw"
+    depth_topic: "camera/camera/aligned_depth_to_color/image_raw"
+    publish_tf: true
+    object_frame: "object"
+
 /**/mock_hardware:
   ros__parameters:
     mock_arm: "iiwa7"

@@ -3,6 +3,8 @@
 Start the arm's and the sensor's drivers first. Nothing moves until a goal is sent.
 """
 
+import os
+
 from patch_sliding.bringup.config_file import require_table
 from patch_sliding.bringup.launch_arguments import HARDWARE
 from patch_sliding.bringup.launching import describe
@@ -11,7 +13,9 @@ from patch_sliding.bringup.node_set import hardware_nodes
 
 def nodes(values):
     require_table(values["config"])
-    return hardware_nodes(values["scenario"], values["record"])
+    return hardware_nodes(
+        values["scenario"], values["record"], os.path.expanduser(values["config"])
+    )
 
 
 def generate_launch_description():

@@ -143,7 +143,7 @@ class _Listener:
             Heard(node.resolve_topic_name(topic.name), topic.type, is_simulated=is_simulated(node))
             for topic in inputs
         ]
-        self.bridge = ""  #: what optitrack_bridge last reported
+        self.bridge = ""  #: what the tracker's node last reported
         self.messages: list[list[Any]] = [[] for _ in inputs]
         for heard, messages in zip(self.heard, self.messages, strict=True):
             node.create_subscription(
@@ -168,9 +168,7 @@ class _Listener:
             heard.graph = graph.published(self._node)
 
     def _hear_diagnostics(self, array: Any) -> None:
-        for status in array.status:
-            if status.name == f"{self._node.get_namespace().rstrip('/')}/optitrack_bridge":
-                self.bridge = status.message
+        self.bridge = graph.trackers_report(self._node, array) or self.bridge
 
     def _keep(self, heard: Heard, messages: list[Any], message: Any) -> None:
         messages.append(message)

@@ -26,6 +26,7 @@ NODES = (
     "planner",
     "force_controller",
     "optitrack_bridge",
+    "camera_tracker",
     "mock_hardware",
     "recorder",
     "player",

@@ -53,7 +53,7 @@ def demo_nodes(
     # The bridge hears the mock, so a rig file's tracker and calibration are not for it.
     mock, *others = [
         spec if spec.name == "optitrack_bridge" else configured(spec, config)
-        for spec in mock_nodes(scenario.source, record=record)
+        for spec in mock_nodes(scenario.source, record=record, config=config)
     ]
     if users := os.environ.get("ROS_DOMAIN_ID"):
         say(f"Your domain, {users}, is not used: a real arm there could hear the demo's commands.")

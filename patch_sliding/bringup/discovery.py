@@ -1,8 +1,9 @@
 """What `init` can see of a lab's rig on the ROS graph. It only listens."""
 
 import os
+import re
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -22,7 +23,7 @@ from .client import client_node
 from .interrupts import interrupts_held
 
 _LISTEN, _QUEUE = 2.0, 1000  # s, and messages
-_CLOCK = "rosgraph_msgs/msg/Clock"
+_CLOCK, _IMAGE = "rosgraph_msgs/msg/Clock", "sensor_msgs/msg/Image"
 _SAME_TIME = 10.0  # s within which two stamps are of one clock, however long they were queued
 # The arms' drivers publish these too. None is an object's pose, or a wrench in the finger's axes.
 _ARMS_OWN = ("_broadcaster/pose", "current_pose", "desired_pose", "_controller", "_in_base_frame")
@@ -49,6 +50,8 @@ class Discovery:
     wrenches: list[str]
     poses: list[str]
     frames: list[str]  #: TF frames that move, and are no link of an arm.
+    colours: Sequence[str] = ()  #: The cameras' colour images.
+    depths: Sequence[str] = ()  #: Their depth images, or only the aligned ones if there are any.
 
 
 def discover(namespace: str) -> Discovery:
@@ -73,6 +76,8 @@ def discover(namespace: str) -> Discovery:
             if kind in JOINT_COMMANDS
         }
         activity = graph.activity(node, joints)
+        images = sorted(name for name, types in graph.published(node).items() if _IMAGE in types)
+    depths = [name for name in images if name in kinds and "depth" in name]
 
     def of_type(topic: Topic) -> dict[str, Any]:
         return {
@@ -99,6 +104,8 @@ def discover(namespace: str) -> Discovery:
             if not frame.endswith(_ARMS_OWN)
             and not any(f'"{frame}"' in text for text in descriptions.values())
         ),
+        [name for name in images if name in kinds and not re.search("depth|infra", name)],
+        [name for name in depths if "aligned_depth_to_color" in name] or depths,
     )
 
 

@@ -11,6 +11,7 @@ from ..hardware.findings import Finding
 from ..nodes.common.clocks import AwakeClock, rig_clock
 from ..nodes.common.controller_watch import ControllerWatch
 from ..nodes.common.parameter_query import ParameterQuery
+from ..wire.camera_settings import BRIDGE, CAMERA_TRACKER
 from .client import spin_once
 
 # DDS never says that discovery is over, and Fast DDS repeats an announcement after 3 s.
@@ -46,6 +47,15 @@ def published(node: Node) -> dict[str, list[str]]:
         name: [each.topic_type for each in node.get_publishers_info_by_topic(name)]
         for name, _ in node.get_topic_names_and_types()
     }
+
+
+def trackers_report(node: Node, diagnostics: Any) -> str:
+    """What the tracker of this node's namespace says in a DiagnosticArray, or nothing."""
+    for status in diagnostics.status:
+        space, _, name = status.name.rpartition("/")
+        if space == node.get_namespace().rstrip("/") and name in (BRIDGE, CAMERA_TRACKER):
+            return f"{name} says: {status.message}"
+    return ""
 
 
 def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any]:

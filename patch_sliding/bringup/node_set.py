@@ -15,14 +15,20 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..hardware.calibration import pose_from_rpy, rpy_from_pose
+from ..hardware.mounting import Mounting
+from ..hardware.parameter_file import read_parameters
 from ..mock.natnet_server import LOOPBACK
 from ..scenario import Scenario, load_scenario
 from ..scenario.reading import find_scenario
+from ..scenario.rgbd import Rgbd
 from ..scenario.stated import require_stated, unstated, with_assumed_stated
 from ..scenario.writing import dump_scenario
+from ..wire.camera_settings import BRIDGE, CAMERA, CAMERA_TRACKER, tracker_in
+from ..wire.parameters import TABLE_IN_BASE, settings_from
 
 #: The matrices are small, and more threads only add jitter.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1"}
 #: Keeps the mock and a replay off the network.
 LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 #: A replay keeps its clock in its namespace, where it misleads no other node.
@@ -44,20 +50,25 @@ class NodeSpec:
     remappings: Mapping[str, str] = field(default_factory=dict)
 
 
-def hardware_nodes(scenario: str, record: str = "") -> list[NodeSpec]:
+def hardware_nodes(scenario: str, record: str = "", config: str | None = None) -> list[NodeSpec]:
     """The four nodes beside a lab's drivers and, if `record` names a new bag, the recorder."""
     require_stated(load_scenario(scenario).require("object", "finger"))
-    return _nodes(scenario, {}, record)
+    return _nodes(scenario, NodeSpec(tracker_in(config)), record)
 
 
-def mock_nodes(scenario: str, natnet_port: int = 0, record: str = "") -> list[NodeSpec]:
-    """The same with mock_hardware, to which the bridge is tied whatever a file says.
+def mock_nodes(
+    scenario: str, natnet_port: int = 0, record: str = "", config: str | None = None
+) -> list[NodeSpec]:
+    """The same with mock_hardware, to which the tracker is tied whatever a file says.
 
     Port 0 picks a free one.
     """
     port, scenario = natnet_port or _free_port(), _stating_all(scenario)
     mock = NodeSpec("mock_hardware", {"scenario": _checked(scenario), "natnet_port": port})
-    nodes = [mock, *_nodes(scenario, {"server_address": LOOPBACK, "command_port": port}, record)]
+    tracker = NodeSpec(BRIDGE, {"server_address": LOOPBACK, "command_port": port})
+    if keys := load_scenario(scenario).mock.rgbd:
+        tracker = _tracker_of_mock(keys, config)
+    nodes = [mock, *_nodes(scenario, tracker, record)]
     # The mock publishes no /clock.
     return [replace(each, parameters={**each.parameters, "use_sim_time": False}) for each in nodes]
 
@@ -96,12 +107,19 @@ def recorded_scenario(bag: str, folder: str) -> str:
     return str(file)
 
 
-def _nodes(scenario: str, bridge: Mapping[str, Any], record: str) -> list[NodeSpec]:
+def _tracker_of_mock(keys: Rgbd, config: str | None) -> NodeSpec:
+    given = read_parameters(Path(config), CAMERA_TRACKER) if config else {}
+    table = Mounting(settings_from(given, [TABLE_IN_BASE]).table_in_base).table_pose
+    pose = rpy_from_pose(table @ pose_from_rpy(keys.mount))
+    stock = {each.name: each.default for each in CAMERA}
+    return NodeSpec(CAMERA_TRACKER, stock | {"cameras_in_base": list(pose)})
+
+
+def _nodes(scenario: str, tracker: NodeSpec, record: str) -> list[NodeSpec]:
     told = {"scenario": _checked(scenario)}
-    nodes = [
-        NodeSpec("optitrack_bridge", bridge),
-        *(NodeSpec(n, told) for n in ("model", "planner", "force_controller")),
-    ]
+    if tracker.name == CAMERA_TRACKER:
+        tracker = replace(tracker, parameters={**tracker.parameters, **told})
+    nodes = [tracker, *(NodeSpec(n, told) for n in ("model", "planner", "force_controller"))]
     if not record:
         return nodes
     if (bag := Path(record).expanduser().absolute()).exists():

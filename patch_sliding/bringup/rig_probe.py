@@ -21,7 +21,9 @@ from ..nodes.common.arm_source import ArmSource
 from ..nodes.common.driver_topics import arm_topic
 from ..nodes.common.messages import message_class, newest, six
 from ..nodes.common.runtime import BAD_INPUT
+from ..scenario.reading import find_scenario
 from ..wire import rig_settings, topics
+from ..wire.camera_settings import CAMERA_TRACKER, UNPLACED, tracker_in
 from ..wire.parameters import USE_SIM_TIME
 from . import graph
 from .client import client_node, spin_once
@@ -42,7 +44,7 @@ _ASIDE = {
 class RigProbe:
     """Use `probing` to make one. Its methods raise `RuntimeError` if a driver is not heard."""
 
-    def __init__(self, node: Node, processes: Processes, config: str) -> None:
+    def __init__(self, node: Node, processes: Processes, config: str, scenario: str) -> None:
         self.node, self.processes = node, processes
         self.settings = settings_in(
             config, "force_controller", [*rig_settings.CONTROL, USE_SIM_TIME]
@@ -50,7 +52,7 @@ class RigProbe:
         self.now = graph.follow_rig_time(node, self.settings.use_sim_time)  #: The rig's time.
         self.bodies: list[Sequence[float]] = []  #: Each one's time, position and quaternion.
         self._source, self._hands = ArmSource(node, self.settings), deque[Any](maxlen=200)
-        self._bridge_says = "optitrack_bridge does not report"
+        self._bridge_says = f"{tracker_in(config)} does not report"
         arm = arm_topic(self.settings)
         self._arm_subscription = node.create_subscription(
             message_class(arm.type),
@@ -64,8 +66,10 @@ class RigProbe:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_diagnostics, 50)
         graph.await_discovery(node)
         if not node.count_publishers(topics.BODY_POSE.name):
-            raw = {"cameras_in_base": [0.0] * 6, "publish_tf": False}
-            processes.start(configured(NodeSpec("optitrack_bridge", raw, _ASIDE), config))
+            raw: dict[str, Any] = {"cameras_in_base": list(UNPLACED), "publish_tf": False}
+            if (tracker := tracker_in(config)) == CAMERA_TRACKER:
+                raw["scenario"] = str(find_scenario(scenario).resolve())
+            processes.start(configured(NodeSpec(tracker, raw, _ASIDE), config))
 
     @property
     def arm(self) -> ArmLink:
@@ -122,20 +126,22 @@ class RigProbe:
         self.bodies.append((self.now(), *six(point, turn), turn.w))
 
     def _hear_diagnostics(self, array: Any) -> None:
-        for status in array.status:
-            if status.name == f"{self.node.get_namespace().rstrip('/')}/optitrack_bridge":
-                self._bridge_says = f"the object is not tracked: {status.message}"
+        if report := graph.trackers_report(self.node, array):
+            self._bridge_says = f"the object is not tracked; {report}"
 
 
 @contextlib.contextmanager
-def probing(config: str, namespace: str) -> Iterator[RigProbe]:
-    """It starts a bridge of its own unless one runs. Ctrl-C comes out of its methods."""
+def probing(config: str, namespace: str, scenario: str = "") -> Iterator[RigProbe]:
+    """It starts a tracker of its own unless one runs. Ctrl-C comes out of its methods.
+
+    A camera's tracker needs the `scenario`.
+    """
     with (
         interrupts_held(),
         Processes(namespace) as processes,
         client_node(f"calibrate_{os.getpid()}", namespace) as node,
     ):
-        yield RigProbe(node, processes, config)
+        yield RigProbe(node, processes, config, scenario)
 
 
 def _check_still(points: ArrayLike, what: str) -> None:

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from ..nodes.common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
 from ..scenario import Scenario
 from ..wire import rig_settings, topics
+from ..wire.camera_settings import CAMERA
 from . import graph
 from .client import client_node
 from .config_file import configured, settings_in
@@ -53,10 +54,11 @@ class SimulatedDrivers:
         self._node, self._processes = node, processes
         self.settings = settings = settings_in(config, "mock_hardware", rig_settings.CONTROL)
         self.export_line = export_line()
+        poses = [_POSE_TOPIC.format(name=each.name or "object") for each in scenario.table_objects]
         self.topics = [
             *(each(settings).name for each in (arm_topic, description_topic, command_topic)),
             wrench_topic(settings).name,
-            *(_POSE_TOPIC.format(name=each.name or "object") for each in scenario.table_objects),
+            *([f"/{each.default}" for each in CAMERA[:2]] if scenario.mock.rgbd else poses),
         ]
         graph.spin(node, _START_TIMEOUT, until=self._is_up)
         if not self._is_up():

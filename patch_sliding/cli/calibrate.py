@@ -23,7 +23,7 @@ import argparse
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .outcome import Outcome
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 EXAMPLE = "patch-sliding calibrate rig book.yaml --config my_rig.yaml"
 
-_NODE = "optitrack_bridge"
+_BRIDGE = "optitrack_bridge"
 _RESULTS = {"cameras": "cameras_in_base", "markers": "markers_in_object"}
 
 
@@ -65,7 +65,12 @@ def run(args: argparse.Namespace) -> Outcome:
         raise InputError(
             f"--max-residual: must be a positive number of metres, not {args.max_residual}"
         )
-    calibration = _read_calibration(args.config)
+    from ..wire.camera_settings import tracker_in
+
+    node = tracker_in(args.config)
+    if node != _BRIDGE and args.kind != "rig":
+        raise InputError(f"{args.config}: it has a camera and no markers; use calibrate rig")
+    calibration = _read_calibration(args.config, node)
     if args.kind == "markers" and calibration.cameras_in_base is None:
         raise InputError(
             f"{args.config}: cameras_in_base is not set; "
@@ -110,9 +115,9 @@ def _from_points(args: argparse.Namespace, calibration: Calibration) -> Outcome:
         verdict = "Not written, as this is a dry run."
     else:
         write_parameters(
-            args.config, _NODE, {name: fit.pose, f"{args.kind}_residual": fit.residual}
+            args.config, _BRIDGE, {name: fit.pose, f"{args.kind}_residual": fit.residual}
         )
-        verdict = f"Written to {args.config}. Restart {_NODE} to use it."
+        verdict = f"Written to {args.config}. Restart {_BRIDGE} to use it."
     return Outcome(
         f"{name}: {format_value(fit.pose)}\nResidual: "
         f"{1000 * fit.residual:.2f} mm RMS over {len(lines)} points; "
@@ -129,13 +134,15 @@ def _from_points(args: argparse.Namespace, calibration: Calibration) -> Outcome:
     )
 
 
-def _read_calibration(path: Path) -> Calibration:
+def _read_calibration(path: Path, node: str) -> Calibration:
     from ..hardware.calibration import Calibration
     from ..hardware.natnet.axes import UP_AXES
     from ..hardware.parameter_file import read_parameters
 
-    given = read_parameters(path, _NODE)
-    settings = {"up_axis": given.get("up_axis", Calibration.up_axis)}
+    given = read_parameters(path, node)
+    # A camera's optical frame is taken as it is.
+    up_axis = given.get("up_axis", Calibration.up_axis) if node == _BRIDGE else "z"
+    settings: dict[str, Any] = {"up_axis": up_axis}
     if settings["up_axis"] not in UP_AXES:
         raise InputError(f'{path}: up_axis: must be "y" or "z", not {settings["up_axis"]!r}')
     for name, length in (("table_in_base", 4), ("cameras_in_base", 6), ("markers_in_object", 6)):

@@ -26,6 +26,7 @@ from ..scenario.reading import load_scenario
 from ..scenario.scenario import Scenario
 from ..scenario.stated import require_stated
 from ..wire import rig_settings, topics
+from ..wire.camera_settings import BRIDGE, tracker_in
 from .outcome import Outcome
 from .prompts import ask, say
 from .running_nodes import read_namespace
@@ -39,7 +40,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
         require_stated(load_scenario(args.points).require("object", "finger"))
     )
     config = str(args.config)
-    with signals_interrupt(), probing(config, read_namespace(args)) as probe:
+    with signals_interrupt(), probing(config, read_namespace(args), str(args.points)) as probe:
         _check_rig(probe)
         hand, _ = probe.fingertip(), probe.body()
         if trouble := probe.arm.arm.start_trouble():
@@ -57,7 +58,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
         raise RuntimeError(str(error)) from None
 
     fits = max(found.cameras.residual, found.cameras.held_out) <= args.max_residual
-    values = _parameters(found, probe.arm.cell.limits)
+    values = _parameters(found, probe.arm.cell.limits, tracker_in(config))
     if pinned := rig_settings.pinned_keep_in(probe.settings):
         values.setdefault("force_controller", {}).update(pinned)
     if not fits:
@@ -121,17 +122,18 @@ def _announcement(scenario: Scenario, probe: RigProbe) -> str:
     )
 
 
-def _parameters(found: RigCalibration, limits: Limits) -> dict[str, dict[str, Any]]:
+def _parameters(found: RigCalibration, limits: Limits, tracker: str) -> dict[str, dict[str, Any]]:
     calibration = found.calibration
     values: dict[str, dict[str, Any]] = {
         "**": {"table_in_base": calibration.table_in_base},
-        "optitrack_bridge": {
-            "up_axis": calibration.up_axis,
+        tracker: {
             "cameras_in_base": calibration.cameras_in_base,
             "cameras_residual": found.cameras.held_out,
-            "latency": max(found.cameras.delay.value, 0.0),
         },
     }
+    if tracker == BRIDGE:
+        latency = max(found.cameras.delay.value, 0.0)
+        values[BRIDGE] |= {"up_axis": calibration.up_axis, "latency": latency}
     if found.sensor:
         values["**"] |= {"sensor_rpy": found.sensor.rpy, "sensor_inverted": found.sensor.sign < 0}
     steepest = max(abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope)

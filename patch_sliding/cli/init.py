@@ -1,7 +1,8 @@
 """Write a first rig file and a short scenario, from what the running drivers show.
 
 Start the drivers of the arm, the force sensor and the tracker first. It asks only for what it
-cannot see, and moves nothing. Lengths may have a unit, as in "15 cm".
+cannot see, and moves nothing. Lengths may have a unit, as in "15 cm". An RGB-D camera needs no
+markers and measures the object itself: lay one flat object in its view, such as a book.
 """
 
 from __future__ import annotations
@@ -12,6 +13,8 @@ import json
 import os
 import re
 import sys
+import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,10 +35,7 @@ _SCENARIO = """\
 # The frictions are guesses, which need only be right within a third.
 # docs/scenarios.md has all keys.
 object:
-  shape: {{box: [{length:g}, {width:g}]}}
-  height: {height:g}
-  mass: {mass:g}
-  friction: 0.25
+{body}\
 finger:
   patch: {{disc: {patch_radius:g}}}
   friction: 0.9
@@ -61,6 +61,13 @@ _MEASURES = {
     "height": ("How high is it?", "length", 0.0001, 0.5),
     "mass": ("What is its mass?", "mass", 0.001, 50),
 }
+_BODY = """\
+  shape: {{box: [{length:g}, {width:g}]}}
+  height: {height:g}
+  mass: {mass:g}
+  friction: 0.25
+"""
+_OBJECT_SIZES = ("length", "width", "height", "mass")
 _CHOICES = (
     "joint_states_topic",
     "robot_description_topic",
@@ -71,6 +78,7 @@ _CHOICES = (
     "wrench_topic",
     "wrench_from",
     "tracker",
+    "depth_topic",
     "body_name",
 )
 _OWN_WRENCH_WANDER = 3.0  # N, by which the offset of an arm's own wrench wanders as it moves
@@ -122,13 +130,15 @@ def run(args: argparse.Namespace) -> Outcome:
         description, shared = _arm(seen, interview)
         shared |= _command(seen, interview)
         wrench, is_own = _wrench(seen, interview)
-        bridge = _tracker(seen, interview)
+        node, tracker = _tracker(seen, interview)
+        is_scanned = "color_topic" in tracker and not interview.knows("length")
+        body = _scanned_body(tracker, read_namespace(args), interview) if is_scanned else ""
     except RuntimeError as error:
         return failure(error)
     sizes = {
         key: interview.ask(key, question, quantity(kind, low, high))
         for key, (question, kind, low, high) in _MEASURES.items()
-        if not (is_own and key == "sensor_distance")
+        if not (is_own and key == "sensor_distance") and not (body and key in _OBJECT_SIZES)
     }
     length = sizes["finger_length"]
     distance = sizes.get("sensor_distance", length)  # An arm's own wrench is about its flange.
@@ -139,7 +149,8 @@ def run(args: argparse.Namespace) -> Outcome:
     if is_own:
         controller = {"wrench_wander": _OWN_WRENCH_WANDER}
     urdf.write_text(description.text, encoding="utf-8")
-    args.config.write_text(_rig_file(shared, bridge, controller, urdf), encoding="utf-8")
+    args.config.write_text(_rig_file(shared, node, tracker, controller, urdf), encoding="utf-8")
+    sizes["body"] = body or _BODY.format(**sizes)
     args.scenario.write_text(
         _SCENARIO.format(stiffness=round(15 / sizes["finger_give"]), **sizes), encoding="utf-8"
     )
@@ -150,7 +161,7 @@ def run(args: argparse.Namespace) -> Outcome:
     )
     return Outcome(
         summary,
-        {"success": True, "config": args.config, "scenario": args.scenario, **shared, **bridge},
+        {"success": True, "config": args.config, "scenario": args.scenario, **shared, **tracker},
     )
 
 
@@ -248,25 +259,60 @@ def _chain(description: Description, interview: Interview) -> Chain:
     )
 
 
-def _tracker(seen: Discovery, interview: Interview) -> dict[str, Any]:
+def _tracker(seen: Discovery, interview: Interview) -> tuple[str, dict[str, Any]]:
+    """Its node, and that node's parameters."""
     from ..scenario.values import words
+    from ..wire.camera_settings import BRIDGE, CAMERA_TRACKER
 
     source = interview.choose(
         "tracker",
         "the object's pose",
-        [*seen.poses, *seen.frames],
+        [*seen.poses, *seen.frames, *(seen.colours if seen.depths else ())],
         otherwise="the IPv4 address of Motive's computer",
     )
+    if source in seen.colours:
+        depth = interview.choose("depth_topic", "the depth that is aligned to it", seen.depths)
+        return CAMERA_TRACKER, {"color_topic": source, "depth_topic": depth}
     if re.fullmatch(r"\d+(\.\d+){3}", source):
         body = interview.ask(
             "body_name", "Which rigid body is the object? Leave it empty if there is one.", words
         )
-        return {"server_address": source, "body_name": body}
-    return {"source_topic" if source.startswith("/") else "source_tf_frame": source, "up_axis": "z"}
+        return BRIDGE, {"server_address": source, "body_name": body}
+    kind = "source_topic" if source.startswith("/") else "source_tf_frame"
+    return BRIDGE, {kind: source, "up_axis": "z"}
+
+
+def _scanned_body(camera: dict[str, Any], namespace: str, interview: Interview) -> str:
+    """The keys of the one object that the camera sees."""
+    from ..bringup.live_frames import look
+    from ..scenario.values import quantity
+    from ..scenario.writing import dump_object
+    from ..vision import scan
+    from ..wire.camera_settings import LINK, UNPLACED
+    from ..wire.parameters import settings_from
+
+    say("Looking at the table ...")
+    views = look(settings_from({**camera, "cameras_in_base": UNPLACED}, LINK), namespace)
+    found = scan((each.frame for each in views), views[0].camera)
+    if len(found.objects) != 1:
+        raise RuntimeError(
+            f"the camera sees {len(found.objects)} flat objects; lay one in its view, such as a "
+            f"book, and move the arm aside. {' '.join(found.warnings)}".strip()
+        )
+    (entry,) = found.objects
+    if interview.knows("mass"):
+        mass = interview.ask("mass", "", quantity(*_MEASURES["mass"][1:]))
+        entry = replace(entry, slider=replace(entry.slider, mass=mass))
+    keys = re.sub(r"(?m)^start:.*\n", "", dump_object(entry))
+    return textwrap.indent(f"# The camera measured this. Check the mass, a guess.\n{keys}", "  ")
 
 
 def _rig_file(
-    shared: dict[str, Any], bridge: dict[str, Any], controller: dict[str, Any], urdf: Path
+    shared: dict[str, Any],
+    node: str,
+    tracker: dict[str, Any],
+    controller: dict[str, Any],
+    urdf: Path,
 ) -> str:
     def lines(values: dict[str, Any]) -> str:
         return "".join(
@@ -281,9 +327,9 @@ def _rig_file(
 /**:
   ros__parameters:
 {lines(shared)}
-/**/optitrack_bridge:
+/**/{node}:
   ros__parameters:
-{lines(bridge)}
+{lines(tracker)}
 /**/force_controller:
   ros__parameters:
 {lines(controller)}\

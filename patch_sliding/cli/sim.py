@@ -7,6 +7,7 @@ tracker. It stays on this machine, and does not start beside a real driver. Ctrl
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .mock_options import in_mujoco
@@ -32,15 +33,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="book",
         help="the objects, the finger and the rig's flaws (default: %(default)s)",
     )
+    parser.add_argument(
+        "--camera", action="store_true", help="have a RealSense in place of motion capture"
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..bringup.interrupts import signals_interrupt
     from ..nodes import require_ros
     from ..scenario import load_scenario
+    from ..scenario.rgbd import Rgbd
     from ..scenario.share import share_path
 
     scenario = in_mujoco(load_scenario(args.scenario).require("object", "finger"))
+    if args.camera and not scenario.mock.rgbd:
+        scenario = replace(scenario, mock=replace(scenario.mock, rgbd=Rgbd()))
     require_ros()
     from ..bringup.simulation import simulated_drivers
 
@@ -70,10 +77,9 @@ def _init_line(scenario: Scenario, rig: SimpleNamespace) -> str:
         "sensor_distance": rig.sensor_distance,
         "patch_radius": scenario.setup.finger.patch.outer_radius(RATED_FORCE),
         "finger_give": RATED_FORCE / scenario.setup.stiffness,
-        "length": length,
-        "width": width,
-        "height": scenario.height,
-        "mass": scenario.slider.mass,
     }
+    if not scenario.mock.rgbd:
+        answers |= {"length": length, "width": width, "height": scenario.height}
+        answers["mass"] = scenario.slider.mass
     given = ["wrench_from=sensor", *(f"{key}={value:.4g}" for key, value in answers.items())]
     return "patch-sliding init " + " ".join(f"--answer {each}" for each in given)

@@ -234,5 +234,10 @@ def pose_from_rpy(pose: Sequence[float]) -> Array:
     return _transform(matrix_from_rpy(*pose[3:]), pose[:3])
 
 
+def rpy_from_pose(pose: Array) -> tuple[float, ...]:
+    """The reverse."""
+    return *pose[:3, 3].tolist(), *rpy_from_matrix(pose[:3, :3])
+
+
 def _apply(transform: Array, points: ArrayLike) -> Array:
     return np.asarray(points) @ transform[:3, :3].T + transform[:3, 3]

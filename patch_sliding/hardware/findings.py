@@ -137,13 +137,9 @@ def of_object(
 ) -> Finding:
     """`poses` (n, 7) are positions and quaternions, `on_table` if in its frame.
 
-    `bridge` is what that node reports.
+    `bridge` is what the tracker's node reports.
     """
-    cure = (
-        f"optitrack_bridge says: {bridge}"
-        if bridge
-        else "start hardware.launch.py, and check --namespace"
-    )
+    cure = bridge or "start hardware.launch.py, and check --namespace"
     finding = _arrival("object", heard, pause, cure, suggest=False, least_rate=_LEAST_POSE_RATE)
     if heard.count < 3:
         return finding

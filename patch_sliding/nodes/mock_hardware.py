@@ -1,4 +1,4 @@
-"""Stands in for the arm, the force sensor and Motive, on their own topics and protocol."""
+"""Stands in for the arm, the force sensor and the cameras, on their own topics and protocol."""
 
 import functools
 import math
@@ -73,7 +73,15 @@ class MockHardware(BaseNode):
         self._motive = NatNetServer(settings.natnet_port)
         self._mount = CameraFlaws(**self._rig.mock.cameras).mount
         self._pose_outlets: dict[str, Outlet] = {}
-        follow_objects(self, self._rig.objects.set)
+        self._camera = None
+        if keys := scenario.mock.rgbd:
+            from ..mock.camera import RgbdCamera  # These need OpenCV, which is optional.
+            from .common.mock_camera import MockCamera
+
+            lens = RgbdCamera(self._rig, keys, rig_settings.mounting(settings))
+            self._camera = MockCamera(self, lens)
+        else:  # A camera shows what is on the table, whatever the planner calls it.
+            follow_objects(self, self._rig.objects.set)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
         self._stamp = 0.0  # That of the last step, at which the rig stands.
 
@@ -120,6 +128,8 @@ class MockHardware(BaseNode):
 
     def stop(self) -> None:
         self._motive.close()
+        if self._camera:
+            self._camera.thread.shutdown()
 
     def stamp(self) -> float:
         """For the headers of what it publishes.
@@ -136,7 +146,9 @@ class MockHardware(BaseNode):
         steps = max(round(span / PERIOD), 1)
         for _ in range(steps):
             self._rig.step(span / steps)
-            if self._rig.cameras.has_frame:
+            if self._camera:
+                self._camera.step(stamp - self._rig.time)
+            elif self._rig.cameras.has_frame:
                 self._send_frame()
         self._stamp = stamp
         self._send_arm_state(stamp)

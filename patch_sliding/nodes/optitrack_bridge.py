@@ -20,12 +20,13 @@ from ..hardware.natnet import client
 from ..hardware.natnet.axes import UP_AXES
 from ..hardware.quaternions import Quaternion
 from ..scenario.objects import TableObject
-from ..wire import contents, topics
+from ..wire import topics
+from ..wire.camera_settings import CAMERAS_RESIDUAL
 from ..wire.parameters import TABLE_IN_BASE, Parameter, ParameterError
 from ..wire.rig_settings import BASE_FRAME
+from .common import pose_outlets
 from .common.clocks import is_simulated, ros_time
 from .common.diagnostics import ERROR, OK, WARN, Health
-from .common.messages import Outlet
 from .common.objects import follow_objects
 from .common.pose_relay import PoseRelay, RelayedPose, source_of
 from .common.runtime import BaseNode, run
@@ -116,13 +117,7 @@ PARAMETERS = (
         (-10, 10),
         length=6,
     ),
-    Parameter(
-        "cameras_residual",
-        float,
-        None,
-        "RMS miss of the calibration of cameras_in_base (m).",
-        (0, math.inf),
-    ),
+    CAMERAS_RESIDUAL,
     Parameter(
         "markers_residual",
         float,
@@ -130,15 +125,7 @@ PARAMETERS = (
         "RMS miss of the calibration of markers_in_object (m).",
         (0, math.inf),
     ),
-    Parameter(
-        "publish_tf",
-        bool,
-        True,
-        "Broadcast the frames of the object and the cameras, where tf2_msgs is installed.",
-    ),
-    Parameter(
-        "object_frame", str, "object", "The object's frame on /tf. A named one's is FRAME/NAME."
-    ),
+    *pose_outlets.PARAMETERS,
 )
 
 
@@ -160,16 +147,9 @@ class OptitrackBridge(BaseNode):
             settings.up_axis,
         )
         self._calibrations = {"": self._calibration}  # It has each object's, the first one first.
-        self._first_poses, self._all_poses = (
-            Outlet(self, topic.type, topic.name)
-            for topic in (topics.OBJECT_POSE, topics.OBJECT_POSES)
-        )
-        self._body_poses = Outlet(self, topics.BODY_POSE.type, topics.BODY_POSE.name)
         # A frame has one parent, and the tracker may have given this one its own.
-        broadcasts = (
-            settings.publish_tf and has_tf() and settings.object_frame != settings.source_tf_frame
-        )
-        self._transforms = Outlet(self, "tf2_msgs/TFMessage", "/tf", 100) if broadcasts else None
+        broadcasts = settings.object_frame != settings.source_tf_frame
+        self._outlets = pose_outlets.PoseOutlets(self, settings, broadcasts)
         streamed = (topics.TABLE_FRAME, topics.CAMERAS_FRAME, self._calibration.stream_in_table())
         StaticTransforms(self, settings.publish_tf).publish([streamed])
         self._published = 0
@@ -304,9 +284,7 @@ class OptitrackBridge(BaseNode):
         except Exception as error:  # The errors of rclpy for a bad name share no narrower class.
             cause = str(error).splitlines()[0].partition(", at ")[0].rstrip(":")
             raise ParameterError("source_topic", f'"{topic}": {cause}') from None
-        if resolved in (
-            each.publisher.topic_name for each in (self._first_poses, self._body_poses)
-        ):
+        if resolved in self._outlets.names:
             raise ParameterError(
                 "source_topic", f"the bridge itself publishes {topic}; name the driver's topic"
             )
@@ -335,24 +313,11 @@ class OptitrackBridge(BaseNode):
         }
         if not placed:
             return
-        stamp, frame = (
-            max(ros_time(self) - next(iter(bodies.values())).age, 0.0),
-            topics.TABLE_FRAME,
-        )
-        poses = {name: contents.pose_stamped(stamp, *pose, frame) for name, pose in placed.items()}
+        stamp = max(ros_time(self) - next(iter(bodies.values())).age, 0.0)
         self._published += 1
-        if any(calibrations):
-            self._all_poses.publish(contents.object_poses(stamp, poses))
-        if (first := next(iter(calibrations))) in poses:
-            self._first_poses.publish(poses[first])
-            if self._body_poses.publisher.get_subscription_count():
-                position, quaternion, *_ = bodies[first]
-                raw = contents.pose_stamped(stamp, position, quaternion, topics.CAMERAS_FRAME)
-                self._body_poses.publish(raw)
-        if self._transforms:
-            children = {name: f"{self.settings.object_frame}/{name}".rstrip("/") for name in placed}
-            stamped = [contents.transform(stamp, frame, children[n], *placed[n]) for n in placed]
-            self._transforms.publish({"transforms": stamped})
+        self._outlets.publish(stamp, placed, first := next(iter(calibrations)))
+        if first in placed:
+            self._outlets.publish_body(stamp, bodies[first][:2])
 
 
 def _place(body: RelayedPose, calibration: Calibration) -> tuple[list[float], Quaternion]:

@@ -29,6 +29,7 @@ from ..wire.contents import NO_CONTACT
 from ..wire.obstacles import read_obstacles
 
 FORCE_WINDOW = 20.0  #: The seconds of the force that the page plots.
+_STALE = 2.0  # s
 _AT_REST = (None, Phase.IDLE, Phase.STOPPING, Phase.FAULT)
 #: The parameters that say where the arm is, and which topic has its joints.
 ARM_PARAMETERS = (*rig_settings.GEOMETRY, *rig_settings.DRIVERS)
@@ -57,6 +58,7 @@ class Board:
             topics.ORDER: self._hear_order,
             topics.SLIDE_RECORD: self._hear_record,
             topics.SLIDING_STATE: self._hear_model,
+            topics.PICTURE: self._hear_picture,
         }
 
     def clear(self) -> None:
@@ -76,6 +78,7 @@ class Board:
         self._plan_obstacles: tuple[Obstacle, ...] = ()
         self._mode = NO_CONTACT
         self.result: Any = None  #: The newest SlideRecord, if that has a result.
+        self.picture: tuple[float, bytes] | None = None  #: When it came, and the camera's JPEG.
         self.tracker = ObjectTracker()
         self._time = 0.0  # The stamp of the controller's newest report.
         self._open_slides: set[float] = set()
@@ -88,6 +91,11 @@ class Board:
 
     def is_seen(self, entry: TableObject) -> bool:
         return not self.tracker.absence(self._time, [entry])
+
+    @property
+    def fresh_picture(self) -> bytes:
+        """The camera's JPEG, or nothing once that has stopped coming."""
+        return self.picture[1] if self.picture and self._time - self.picture[0] < _STALE else b""
 
     def hindrance(self) -> str:
         """Why no slide could begin now, or nothing."""
@@ -165,6 +173,9 @@ class Board:
             x, y, _, heading = pose
             self.poses[name] = np.array([x, y, heading])
             self.tracker.hear(self._time, name, (x, y, heading))
+
+    def _hear_picture(self, message: Any) -> None:
+        self.picture = self._time, bytes(message.data)
 
     def _hear_hand(self, message: Any) -> None:
         pose = np.array(readings.level_pose(message))

@@ -1,5 +1,6 @@
 """The panel's words and its plot of the force."""
 
+import base64
 import html
 import math
 from collections.abc import Iterable
@@ -67,12 +68,20 @@ def poses_html(board: Board) -> str:
     )
 
 
+def picture_html(jpeg: bytes) -> str:
+    """The camera's picture, with the tracked outlines on it."""
+    source = f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
+    style = "display:block;width:100%;aspect-ratio:4/3;object-fit:contain"
+    return f'<img alt="The camera\'s view" style="{style}" src="{source}">' if jpeg else ""
+
+
 class Readout:
     """All that changes its height lies below the buttons, so that none moves under the pointer."""
 
     def __init__(self, gui: viser.GuiApi) -> None:
         self._headline, self._trouble = gui.add_html("", order=0), gui.add_html("", order=30)
         self._result, self._poses = gui.add_html("", order=25), gui.add_html("", order=80)
+        self._picture = gui.add_html("", order=85)
         self._force = gui.add_html("", order=90)
         self._plot = gui.add_uplot(
             (np.zeros(1),) * 3,
@@ -92,6 +101,7 @@ class Readout:
         self._headline.content = headline_html(board)
         self._result.content = result_html(board)
         self._trouble.content = trouble_html(board, note)
+        self._picture.content = picture_html(board.fresh_picture)
 
     def draw_figures(self, board: Board) -> None:
         self._poses.content = poses_html(board)

@@ -13,10 +13,10 @@ from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 from ...scenario.scenario import Scenario
 from ...scenario.setup import Table
-from ..calibration import Calibration, check_scale
+from ..calibration import Calibration, check_scale, rpy_from_pose
 from ..mounting import Mounting
 from ..natnet.axes import UP_AXES
-from ..quaternions import matrix_from_quaternion, matrix_from_rpy, rpy_from_matrix, twist_about_z
+from ..quaternions import matrix_from_quaternion, matrix_from_rpy, twist_about_z
 from ..wrench import SensorMounting
 from . import contact
 from .cameras import CameraFit, fit_cameras
@@ -161,12 +161,12 @@ def _upright(told: Calibration, stream_in_base: Array, resting: Resting, top: fl
     for up_axis in dict.fromkeys((told.up_axis, *UP_AXES)):
         pose = stream_in_base @ np.linalg.inv(Calibration(up_axis=up_axis).stream_in_table())
         in_base = replace(
-            told, table_in_base=(0.0,) * 4, cameras_in_base=_numbers(pose), up_axis=up_axis
+            told, table_in_base=(0.0,) * 4, cameras_in_base=rpy_from_pose(pose), up_axis=up_axis
         )
         (_, _, height), turn = in_base.object_in_table(*resting)
         if matrix_from_quaternion(turn)[2, 2] > math.cos(_LYING_FLAT):
             pose[2, 3] += top - height
-            return replace(told, cameras_in_base=_numbers(pose), up_axis=up_axis)
+            return replace(told, cameras_in_base=rpy_from_pose(pose), up_axis=up_axis)
     raise InputError(
         "neither the y nor the z axis of the tracked body points up; correct markers_in_object, "
         "such as [0, 0, 0, 3.1416, 0, 0] for a z axis that points into the table"
@@ -183,7 +183,3 @@ def _with_table(
         (x, y, twist_about_z(turn)), relative_pose(scenario.task.start, np.zeros(3))
     ).tolist()
     return replace(calibration, table_in_base=(x, y, 0.0, math.remainder(yaw, math.tau)))
-
-
-def _numbers(pose: Array) -> tuple[float, ...]:
-    return *pose[:3, 3].tolist(), *rpy_from_matrix(pose[:3, :3])

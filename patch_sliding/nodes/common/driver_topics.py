@@ -18,27 +18,27 @@ _COMMAND_TYPES = {
 
 def arm_topic(settings: SimpleNamespace) -> Topic:
     if settings.flange_pose_topic:
-        return _topic(settings, "flange_pose_topic", "geometry_msgs/msg/PoseStamped")
-    return _topic(settings, "joint_states_topic", topics.JOINT_STATES.type)
+        return checked_topic(settings, "flange_pose_topic", "geometry_msgs/msg/PoseStamped")
+    return checked_topic(settings, "joint_states_topic", topics.JOINT_STATES.type)
 
 
 def description_topic(settings: SimpleNamespace) -> Topic:
     if settings.robot_description_topic:
-        return _topic(settings, "robot_description_topic", topics.ARM_DESCRIPTION.type)
-    folder, slash, _ = _topic(settings, "joint_states_topic", "").name.rpartition("/")
+        return checked_topic(settings, "robot_description_topic", topics.ARM_DESCRIPTION.type)
+    folder, slash, _ = checked_topic(settings, "joint_states_topic", "").name.rpartition("/")
     return Topic(f"{folder}{slash}robot_description", topics.ARM_DESCRIPTION.type)
 
 
 def wrench_topic(settings: SimpleNamespace) -> Topic:
-    return _topic(settings, "wrench_topic", topics.WRENCH.type)
+    return checked_topic(settings, "wrench_topic", topics.WRENCH.type)
 
 
 def command_topic(settings: SimpleNamespace) -> Topic:
     type_name = _COMMAND_TYPES.get(settings.command_type, topics.COMMAND.type)
-    return _topic(settings, "command_topic", type_name)
+    return checked_topic(settings, "command_topic", type_name)
 
 
-def _topic(settings: SimpleNamespace, parameter: str, type_name: str) -> Topic:
+def checked_topic(settings: SimpleNamespace, parameter: str, type_name: str) -> Topic:
     name = getattr(settings, parameter)
     try:
         validate_topic_name(name)
