@@ -49,7 +49,7 @@
   <!-- lz4 and backports.zstd have no rosdep key, and need none: pip installs them with rosbags. -->
   <!-- rviz2 is needed only for rviz:=true, and net_ft_driver only for force_sensor.launch.py. They are left to you. -->
   <!-- So are viser, websockets and trimesh, for the live page, ezdxf, for shapes from CAD,
-       and mujoco, for the whole simulated arm. -->
+       mujoco, for the whole simulated arm, and cv2, for a camera. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>

@@ -162,7 +162,7 @@ def pusht(folder, pictures):
     bar, stem = geometry.box(-0.1, 0, 0.1, 0.05), geometry.box(-0.025, -0.15, 0.025, 0)
     tee = bar.union(stem).simplify(0)
     shape = Polygon(np.array(tee.exterior.coords) - tee.centroid.coords[0])
-    entry = TableObject("T", Slider(shape, 0.3, 0.3), 0.04, 0.005, (0.43, 0.2, 0.0))
+    entry = TableObject("T", Slider(shape, 0.3, 0.3), 0.04, 0.005, (0.49, 0.32, 0.0))
     *normal, offset = json.loads((folder / "ground_plane.json").read_text())["plane"]
     to_table = np.eye(4)
     to_table[:3, :3] = Rotation.align_vectors([[0, 0, 1]], [normal])[0].as_matrix()

@@ -27,6 +27,8 @@ COMMANDS = (
     "init",
     "check",
     "calibrate",
+    "scan",
+    "track",
     "slide",
     "trials",
     "view",

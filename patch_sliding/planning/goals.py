@@ -54,6 +54,8 @@ def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
         raise NoPlan(ReasonCode.GOAL, f"it must be three finite numbers, not {pose.tolist()}")
     if isinstance(goal, TrackingGoal):
         return pose
+    if not setup.has_angle:
+        pose[2] = start[2]
     margins = _outline_margins(setup, pose)
     if isinstance(goal, EdgeGoal):
         margins[SIDES.index(goal.side)] = np.inf

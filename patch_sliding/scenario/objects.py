@@ -37,6 +37,7 @@ class TableObject:
     pull_height: float | None = None
     feet: tuple[Pair, ...] = ()
     bearing: tuple[float, ...] = ()
+    has_angle: bool = True
 
     @property
     def height(self) -> float:
@@ -60,6 +61,7 @@ class TableObject:
             object_section=self.slider,
             stated_height=self.stated_height,
             height_tolerance=self.height_tolerance,
+            has_angle=self.has_angle,
         )
 
     def footprint(self, pose: ArrayLike) -> geometry.Polygon:

@@ -312,6 +312,7 @@ _OWN_OBJECT = {
     "holes": _areas,
     "keep_off": _areas,
     "height_tolerance": quantity("length", 0, 0.05),
+    "has_angle": flag,
     "corner_load": _corner_load,
     "pull_height": quantity("length", 0, 1.1),
     "feet": many(_point, 3, MAX_FEET),
@@ -352,6 +353,8 @@ def _name(raw: Any, key: str) -> str:
 
 def _slider(keys: Mapping[str, Any]) -> Slider:
     shape, holes = keys["shape"], keys.get("holes", ())
+    if not keys.get("has_angle", True) and not isinstance(shape, Disc):
+        raise InputError("has_angle: only a disc can be without one")
     whole = geometry.Polygon(shape.outline())
     for index, hole in enumerate(holes):
         if not whole.contains(geometry.Polygon(hole.outline())):

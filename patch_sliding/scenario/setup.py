@@ -87,6 +87,7 @@ class Setup:
     friction_uncertainty: float = 0.3  #: Each friction may be wrong by this share.
     table: Table = Table()
     control: Control = Control()
+    has_angle: bool = True  #: False for a plain disc, whose goals' angles are then ignored.
 
     @property
     def slider(self) -> Slider:

@@ -43,7 +43,7 @@ def dump_scenario(scenario: Scenario) -> str:
     if scenario.setup.object_section:
         document["object"] = (
             _slider_keys(scenario.slider)
-            | _take(setup, "height", "height_tolerance")
+            | _take(setup, "height", "height_tolerance", "has_angle")
             | _take(fit, *OBJECT_TERMS)
         )
     if scenario.setup.finger_section:

@@ -14,7 +14,7 @@ from shapely import geometry
 from ..mechanics import Disc, transform_points
 from ..mechanics.arrays import Array
 from ..mechanics.contacts.shapes import Solid
-from .camera import Camera, Image, at_height
+from .camera import Image, at_height
 from .looks import Palette
 from .view import DEPTH_DOUBT, TableView
 
@@ -46,11 +46,11 @@ class _Lines:
     """One for each station on the top's edge, and one more where the foot of its wall shows."""
 
     stations: Image
-    points: Array
     pixels: Array
     directions: Array  #: outward, in the picture
     slopes: Array  #: pixels outward for each m, m and rad of the pose
     is_outer: Image  #: The table lies beyond it, and not the object's own wall.
+    is_hidden: Image
 
 
 class Rim:
@@ -70,9 +70,24 @@ class Rim:
 
     def fit(self, view: TableView, pose: Array, palette: Palette) -> EdgeFit:
         """The best pose within about ten pixels of this one. A disc keeps its angle."""
-        pose = pose + self._best_move(view, pose, palette)
-        lines = self._lines(view.camera, pose)
-        colours, scores, places = self._edges(view, lines, palette)
+        lines = self._lines(view, pose)
+        edges = self._edges(view, lines, palette)
+        fit = self._refined(view, pose, palette, lines, edges)
+        if fit.support > 0.9 and fit.firmness > 0.7:  # No other pose can have much more.
+            return fit
+        pose = pose + self._best_move(view, pose, lines, edges[1])
+        lines = self._lines(view, pose)
+        return self._refined(view, pose, palette, lines, self._edges(view, lines, palette))
+
+    def _refined(
+        self,
+        view: TableView,
+        pose: Array,
+        palette: Palette,
+        lines: _Lines,
+        edges: tuple[Image, ...],
+    ) -> EdgeFit:
+        colours, scores, places = edges
         slopes, rows = lines.slopes[:, : self._freedoms], np.arange(len(scores))
         move = np.zeros(self._freedoms)
         for width in (2 * _NEAR, 1.5 * _NEAR, _NEAR, _NEAR):
@@ -83,12 +98,10 @@ class Rim:
             weighted = slopes.T * weight
             move += np.linalg.solve(weighted @ slopes + np.eye(len(move)), weighted @ miss)
         is_seen = (scores[rows, best] > 0.3) & (np.abs(miss) < 0.8 * _NEAR)
-        pose[: len(move)] += move
+        pose = pose + np.append(move, [0.0] * (3 - len(move)))
         return self._judged(view, pose, palette, lines, colours, is_seen)
 
-    def _best_move(self, view: TableView, pose: Array, palette: Palette) -> Array:
-        lines = self._lines(view.camera, pose)
-        scores = self._edges(view, lines, palette)[1]
+    def _best_move(self, view: TableView, pose: Array, lines: _Lines, scores: Image) -> Array:
         spread = np.maximum(0.6 * cv2.dilate(scores, np.ones((1, 5))), scores)
         spread = np.maximum(0.9 * cv2.dilate(scores, np.ones((1, 3))), spread)
         pixel = view.camera.pixel_size((*pose[:2], self.height))
@@ -100,7 +113,8 @@ class Rim:
         totals = spread.take(columns + np.arange(len(spread)) * spread.shape[1]).mean(axis=1)
         return moves[(totals - 0.002 * np.linalg.norm(steps, axis=1)).argmax()]
 
-    def _lines(self, camera: Camera, pose: Array) -> _Lines:
+    def _lines(self, view: TableView, pose: Array) -> _Lines:
+        camera = view.camera
         eye = transform_points((0, 0, -pose[2]), camera.position[:2] - pose[:2])
         is_facing = ((eye - self._points) * self._normals).sum(axis=1) > 0
         # The top's edge hides the table as far as this.
@@ -127,14 +141,16 @@ class Rim:
         x, y = (by_x * directions).sum(axis=1), (by_y * directions).sum(axis=1)
         turn = y * (flat[:, 0] - pose[0]) - x * (flat[:, 1] - pose[1])
         is_outer = np.concatenate([~has_wall[tops], np.ones(len(feet), bool)])
-        return _Lines(stations, points, pixels, directions, np.column_stack([x, y, turn]), is_outer)
+        is_hidden = view.is_hidden(points, self.height + self.height_tolerance)
+        slopes = np.column_stack([x, y, turn])
+        return _Lines(stations, pixels, directions, slopes, is_outer, is_hidden)
 
     def _edges(self, view: TableView, lines: _Lines, palette: Palette) -> tuple[Image, ...]:
         """At each pixel of each line: the colour, an edge's score, and that edge's exact place."""
         steps = np.arange(-_REACH, _REACH + 1)
         pixels = lines.pixels[:, None] + steps[:, None] * lines.directions[:, None]
         aside = 1.5 * lines.directions[:, None] @ [[0, 1], [-1, 0]]
-        colours = sum(view.colours(pixels + side * aside) for side in (-1, 0, 1)) / np.float32(3)
+        colours = np.mean([view.colours(pixels + side * aside) for side in (-1, 0, 1)], axis=0)
         change = np.zeros(colours.shape[:2], np.float32)
         change[:, 1:-1] = np.linalg.norm(colours[:, 2:] - colours[:, :-2], axis=-1)
         before, after = np.roll(change, 1, axis=1), np.roll(change, -1, axis=1)
@@ -146,7 +162,7 @@ class Rim:
         inside, outside = np.roll(owned, _ASIDE - 1, axis=1), np.roll(owned, 1 - _ASIDE, axis=1)
         is_free = np.where(lines.is_outer[:, None], np.minimum(2 * (1 - outside), 1), 0.8)
         scores *= (np.minimum(2 * inside, 1) * is_free) ** 2
-        scores[view.is_hidden(lines.points, self.height + self.height_tolerance)] = 0
+        scores[lines.is_hidden] = 0
         return colours, scores, places
 
     def _judged(
@@ -159,7 +175,6 @@ class Rim:
         is_seen: Image,
     ) -> EdgeFit:
         has_edge = np.isin(lines.stations, lines.stations[is_seen])
-        is_hidden = view.is_hidden(lines.points, self.height + self.height_tolerance)
         inside, outside = colours[:, _REACH - _ASIDE], colours[:, _REACH + _ASIDE]
         # Depth is smeared at an edge, so it is asked farther in.
         within = self._points - DEPTH_DOUBT * self._normals
@@ -176,8 +191,8 @@ class Rim:
             pose,
             float(has_edge[outer].mean()),
             float(shares.real.min()),
-            float(is_hidden[outer].mean()),
-            float((is_wrong & ~has_edge & ~is_hidden)[outer].mean()),
+            float(lines.is_hidden[outer].mean()),
+            float((is_wrong & ~has_edge & ~lines.is_hidden)[outer].mean()),
             self._normals[lines.stations[is_seen]],
             inside[is_seen & outer],
             colours[is_seen & outer, _REACH + _ASIDE :: 2].reshape(-1, 3),

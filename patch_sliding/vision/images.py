@@ -25,7 +25,7 @@ _COLOURS = {  # The bytes of a pixel, and what turns them into red, green and bl
 _DEPTHS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
 _DEPTH_HEADER = struct.Struct("<iff")  # compressedDepth's format, and its two quantisers.
 _PNG = b"\x89PNG"
-_ALIGN = "start the camera with align_depth.enable:=true, and use its aligned_depth_to_color topic"
+ALIGN = "start the camera with align_depth.enable:=true, and use its aligned_depth_to_color topic"
 
 
 def camera_of(info: Any, pose: Array) -> Camera:
@@ -57,13 +57,13 @@ def frame_of(colour: Any, depth: Any | None, info: Any) -> CameraFrame:
     if all(frames) and frames[0] != frames[1]:
         raise InputError(
             f'the depth image is not aligned to the colour image: it is in the frame "{frames[0]}" '
-            f'and not "{frames[1]}"; {_ALIGN}'
+            f'and not "{frames[1]}"; {ALIGN}'
         )
     metres = decode_depth(depth)
     if metres.shape != picture.shape[:2]:
         raise InputError(
             f"the depth image is not aligned to the colour image: it is {_size(metres)} "
-            f"and not {_size(picture)}; {_ALIGN}"
+            f"and not {_size(picture)}; {ALIGN}"
         )
     return CameraFrame(time, picture, metres)
 

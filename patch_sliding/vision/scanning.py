@@ -11,14 +11,15 @@ from scipy.ndimage import binary_fill_holes
 from shapely import geometry
 
 from ..errors import InputError
-from ..mechanics import Polygon, Slider
+from ..mechanics import Disc, Polygon, Slider
 from ..mechanics.arrays import Array
+from ..mechanics.contacts.shapes import Solid
 from ..scenario import Obstacle, TableObject
 from ..scenario.objects import MAX_OBJECTS
 from . import outlines
 from .camera import Camera, CameraFrame, Image, at_height
-from .edges import Rim
-from .looks import Palette
+from .edges import EdgeFit, Rim
+from .looks import Palette, Print
 from .table import Relief, grown, levelled, opened, parts, relief_of, unlike_table
 from .view import TableView
 
@@ -29,6 +30,9 @@ _PHONE = 0.008  # m. This is the guess at a height that the depth does not show.
 _DENSITY, _FRICTION = 700.0, 0.3  # These are guesses, the first in kg/m³.
 _TOUCHING = 0.002  # m
 _LEAST_INK = 0.04  # This is twice what the tracker needs.
+_PART = "move them apart and scan again"
+_WIDEST_TOLERANCE = 0.05  # m. A scenario takes no more.
+_CHANGE = np.array([30, 30, 30, 0.015], np.float32)  # of the colours, and of the depth in m
 _CELL = 0.004  # m, of the map in which obstacles are gathered
 
 
@@ -60,6 +64,19 @@ class _Thing:
         return self.footprint.intersects(geometry.Polygon(obstacle.outline()))
 
 
+@dataclass(frozen=True, eq=False)
+class _Top:
+    """One reading of a thing's outline."""
+
+    region: geometry.Polygon
+    shape: Solid
+    pose: Array
+    fit: EdgeFit
+    is_simple: bool  #: It is a disc or a box.
+    is_whole: bool  #: Enough of it is in view.
+    is_crisp: bool  #: It has sharp edges all around.
+
+
 def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None) -> Scan:
     """Find the objects in some frames of a still table. `arm` is true at the pixels to ignore."""
     frame = _mean(frames)
@@ -71,7 +88,9 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
     # A flat part of something taller, such as a bowl's bottom, is no object.
     taller = _standing(view.camera, relief, is_free, things)
     things = [thing for thing in things if not any(map(thing.is_under, taller))]
-    objects, obstacles, warnings = [], [], []
+    objects: list[TableObject] = []
+    obstacles: list[Obstacle] = []
+    warnings = []
     for thing in things:
         if thing.flaw or len(objects) == MAX_OBJECTS:
             name = f"obstacle_{len(obstacles) + 1}"
@@ -84,7 +103,7 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
     for each in _standing(view.camera, relief, is_free, things):
         obstacles.append(replace(each, name=f"obstacle_{len(obstacles) + 1}"))
     rise = camera.position[2] - view.camera.position[2]
-    tilt = math.degrees(math.acos(min(camera.pose[2, :3] @ view.camera.pose[2, :3], 1)))
+    tilt = math.degrees(math.acos(min(float(camera.pose[2, :3] @ view.camera.pose[2, :3]), 1)))
     if abs(rise) > 0.015 or tilt > 1.5:
         warnings.append(
             f"The camera sees the table {1000 * abs(rise):.0f} mm and {tilt:.1f} deg from where "
@@ -96,26 +115,25 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
 
 def _mean(frames: Iterable[CameraFrame]) -> CameraFrame:
     """The first frame with less noise. Pixels that change, as the arm moves, are left out."""
-    first, count = None, 0
-    for frame in (each for each in frames if each.depth is not None):
-        layers = np.dstack([frame.colour, frame.depth])
-        if first is None:
-            first, time, totals, counts = layers, frame.time, 0.0, 0.0
-        is_same = (np.abs(layers - first) > (30, 30, 30, 0.015)).sum(axis=-1, keepdims=True) == 0
-        is_used = is_same & np.isfinite(layers)
-        totals, counts, count = totals + np.where(is_used, layers, 0), counts + is_used, count + 1
+    layered = ((f.time, np.dstack([f.colour, f.depth])) for f in frames if f.depth is not None)
+    time, first = next(layered, (0.0, None))
     if first is None:
         raise InputError("a scan needs a depth image that is aligned to the colour image")
-    mean = np.asarray(totals / np.maximum(counts, 1), dtype=np.float32)
-    is_known = np.asarray(counts)[..., 3] > np.asarray(counts)[..., 0] / 2
-    depth = np.where(is_known, mean[..., 3], np.float32(np.nan))
+    totals, counts = np.nan_to_num(first), np.isfinite(first).astype(np.float32)
+    for _, layers in layered:
+        has_changed = (np.abs(layers - first) > _CHANGE).any(axis=-1, keepdims=True)
+        is_used = ~has_changed & np.isfinite(layers)
+        np.add(totals, layers, out=totals, where=is_used)
+        counts += is_used
+    mean = totals / np.maximum(counts, 1)
+    depth = np.where(counts[..., 3] > counts[..., 0] / 2, mean[..., 3], np.float32(np.nan))
     return CameraFrame(time, mean[..., :3].round().astype(np.uint8), depth)
 
 
 def _flat_things(view: TableView, relief: Relief, is_free: Image) -> list[_Thing]:
     """They show by their height, by having no depth, or by their colour."""
     heights = relief.heights
-    width = _NARROWEST * view.camera.matrix[0, 0] / np.median(view.frame.depth[relief.is_table])
+    width = _NARROWEST / view.camera.pixel_size(relief.points[relief.is_table].mean(axis=0))
     is_other, is_shade = unlike_table(view.frame.colour, relief.is_table)
     is_low = is_free & ~grown(heights > TALLEST + 3 * relief.noise, 3)
     is_raised = heights > 3 * relief.noise
@@ -127,83 +145,111 @@ def _flat_things(view: TableView, relief: Relief, is_free: Image) -> list[_Thing
     is_beside = grown(tops | opened(~is_low | is_raised, 5), width / 2)
     patches = parts(tops, width**2 / 2)
     patches += [each for each in parts(shades, width**2) if not (each & is_beside).any()]
-    things = [_examined(view, relief, each, tops & ~each) for each in patches]
+    things = [_examined(view, relief, is_other, each, tops & ~each) for each in patches]
     found = sorted(filter(None, things), key=lambda each: np.argwhere(each.mask)[:, 1].mean())
     for (i, one), (k, other) in combinations(enumerate(found), 2):
         if one.footprint.distance(other.footprint) < _TOUCHING:
-            flaw = "is touching another object; move them apart and scan again"
+            flaw = f"is touching another object; {_PART}"
             found[i], found[k] = replace(one, flaw=flaw), replace(other, flaw=flaw)
     return found
 
 
-def _examined(view: TableView, relief: Relief, patch: Image, others: Image) -> _Thing | None:
+def _examined(
+    view: TableView, relief: Relief, unlike: Image, patch: Image, others: Image
+) -> _Thing | None:
     """What a patch of the picture is, or None for a stain, a glare or a part of an obstacle."""
     camera, inner = view.camera, grown(patch, -4)
     heights, noise = relief.heights[inner], float(np.median(relief.noise[patch]))
     heights = heights[np.isfinite(heights)]
     has_depth = len(heights) > inner.sum() / 2
-    height = max(float(np.median(heights)), _THINNEST) if has_depth else _PHONE
+    # Where the top gives no depth, its walls still may.
+    rim = np.nan_to_num(relief.heights[grown(patch, 2) & ~inner])
+    height = max(float(np.median(heights) if has_depth else np.quantile(rim, 0.9)), _THINNEST)
     is_raised = has_depth and height > 3 * noise
     covers = grown(relief.heights > height + 0.015 + 3 * noise, 4) & ~patch
     covers |= False if view.arm is None else view.arm.astype(bool)
     covers[[0, -1]] = covers[:, [0, -1]] = True
     if not inner.any() or covers[grown(patch, 4) & ~patch].mean() > 0.5:
         return None
-    pixels = outlines.silhouette(view, patch, height, covers | others)
-    pixel = camera.pixel_size((*camera.on_plane(pixels.mean(axis=0), height), height))
+    if is_raised:  # The depth is smeared over the edge.
+        patch = patch & ~(relief.heights < min(0.7 * height, height - 2 * noise))
+    pixels = outlines.silhouette(view, patch, unlike, height, covers | others)
     # The blotches in the depth do not average out, and its scale may be off by 2%.
-    tolerance, note = 0.001 + 1.5 * noise + 0.02 * height, ""
+    tolerance = 0.001 + 1.5 * noise + 0.02 * height
     if not has_depth:
-        height, tolerance = _unseen_height(camera, pixels, pixel)
-        note = "gives no depth, so its height is a guess; measure it, and lower height_tolerance"
-    top = outlines.top_of(camera, pixels, height)
-    if top.buffer(-_NARROWEST / 2).is_empty:
+        height, tolerance = _unseen_height(camera, pixels, max(height, _PHONE))
+    top = _top(view, outlines.top_of(camera, pixels, height, height), height, covers)
+    if top and is_raised and not top.is_simple:  # Its walls may look like the table.
+        lid = outlines.silhouette(view, patch, unlike, 0.0, covers | others)
+        other = _top(view, outlines.top_of(camera, lid, height, 0.0), height, covers)
+        top = max(top, other or top, key=lambda each: (each.is_simple, each.fit.support))
+    if top is None or not (is_raised or top.is_crisp):
         return None
-    points = np.array(top.exterior.coords)
-    columns, rows = camera.project(at_height(points, height)).round().astype(int).T
-    is_seen = ~grown(covers, 4)[rows.clip(0, len(patch) - 1), columns.clip(0, camera.size[0] - 1)]
-    simple = outlines.simple_shape(points[is_seen], pixel) if is_seen.mean() > 0.5 else None
-    whole = top if is_seen.mean() > 0.98 else top.convex_hull
-    shape, pose = simple[:2] if simple else outlines.polygon_shape(whole, pixel)
-    fit = Rim(shape, height, tolerance).fit(view, pose, Palette())
-    is_crisp = fit.support > 0.8 * is_seen.mean() and top.area > 0.4 * top.convex_hull.area
-    if not (is_raised or is_crisp):
-        return None
-    angles = np.sort(np.arctan2(*fit.normals.T))
-    is_closed = len(angles) and np.diff(angles, append=angles[0] + math.tau).max() < 2.4
-    flaw = ""
-    if is_seen.mean() < 0.98 and not (is_seen.mean() > (0.7 if simple else 0.85) and is_closed):
+    flaw = note = ""
+    if not top.is_whole:
         flaw = "is partly hidden or out of the picture; uncover it and scan again"
-    elif not simple and outlines.has_seam(view, shape, pose, height):
-        flaw = "seems to be objects that are touching; move them apart and scan again"
+    elif not top.is_simple and outlines.has_seam(view, top.shape, top.pose, height):
+        flaw = f"seems to be objects that are touching; {_PART}"
     elif has_depth and np.ptp(np.quantile(heights, (0.05, 0.95))) > 0.002 + 5 * noise:
-        flaw = "is not flat, or is objects that are touching; if so, move them apart and scan again"
-    elif top.buffer(-0.4 * height).is_empty:
+        flaw = f"is not flat; if it is objects that are touching, {_PART}"
+    elif top.region.buffer(-0.4 * height).is_empty:
         flaw = "is too tall for its width to slide"
-    elif not is_crisp:
-        note = "hardly differs from the table in colour, so its outline is rough and it may be lost"
-    elif whole.area < 0.93 * whole.convex_hull.area:
-        note = note or "is not convex; if it is objects that are touching, part them and scan again"
-    mass = float(f"{max(_DENSITY * top.area * height, 0.005):.2g}")
-    slider = Slider(shape, mass, _FRICTION)
-    start = tuple(pose.round(4).tolist())
-    entry = TableObject("", slider, round(height, 4), math.ceil(1e4 * tolerance) / 1e4, start)
+    elif not has_depth:
+        note = "gives no depth, so its height is a guess; measure it, and lower height_tolerance"
+    elif not top.is_crisp:
+        note = "hardly differs from the table in colour, so its outline is rough"
+    elif top.region.area < 0.93 * top.region.convex_hull.area:
+        note = f"is not convex; if it is objects that are touching, {_PART}"
+    mass = float(f"{max(_DENSITY * top.region.area * height, 0.005):.2g}")
+    is_round = isinstance(top.shape, Disc)
+    entry = TableObject(
+        "",
+        Slider(top.shape, mass, _FRICTION),
+        round(height, 4),
+        round(tolerance, 4),
+        tuple(top.pose.round(4).tolist()),
+        has_angle=not is_round or Print(view, top.shape, top.pose, height).shows_angle(_LEAST_INK),
+    )
     mask = cv2.fillPoly(np.zeros(patch.shape, np.uint8), [pixels.round().astype(np.int32)], 1)
     return _Thing(entry, mask > 0, flaw, note)
 
 
-def _unseen_height(camera: Camera, pixels: Array, pixel: float) -> tuple[float, float]:
+def _top(view: TableView, region: geometry.Polygon, height: float, covers: Image) -> _Top | None:
+    """A shape for a region at this height, or None if it is too narrow for the finger."""
+    if region.buffer(-_NARROWEST / 2).is_empty:
+        return None
+    camera, points = view.camera, np.array(region.exterior.coords)
+    pixel = camera.pixel_size((*points.mean(axis=0), height))
+    pixels = camera.project(at_height(points, height)).round().astype(int)
+    columns, rows = pixels.clip(0, np.subtract(camera.size, 1)).T
+    is_seen = ~grown(covers, 4)[rows, columns]
+    seen = is_seen.mean()
+    simple = outlines.simple_shape(points[is_seen], pixel) if seen > 0.4 else None
+    region = region if seen > 0.98 else region.convex_hull
+    shape, pose = simple[:2] if simple else outlines.polygon_shape(region, pixel)
+    fit = Rim(shape, height, 0.0).fit(view, pose, Palette())
+    # Where a whole side is hidden, the length is not known.
+    angles = np.sort(np.arctan2(*fit.normals.T))
+    is_closed = len(angles) > 0 and np.diff(angles, append=angles[0] + math.tau).max() < 2.4
+    is_whole = seen > 0.98 or (is_closed and fit.support > (0.7 if simple else 0.85))
+    is_crisp = fit.support > 0.8 * (1 - fit.hidden) and region.area > 0.4 * region.convex_hull.area
+    return _Top(region, shape, pose, fit, simple is not None, is_whole, is_crisp)
+
+
+def _unseen_height(camera: Camera, pixels: Array, guess: float) -> tuple[float, float]:
     """A guess from the silhouette, and a tolerance that spans every height which that allows."""
-    steps = np.arange(0.002, TALLEST + 0.001, 0.002)
+    pixel = camera.pixel_size((*camera.on_plane(pixels.mean(axis=0), 0.0), 0.0))
+    steps = np.arange(0.004, TALLEST + 0.001, 0.004)
     possible = [each for each in steps if outlines.could_be_as_tall(camera, pixels, each)]
 
     def misfit(height: float) -> float:
-        points = np.array(outlines.top_of(camera, pixels, height).exterior.coords)
+        points = np.array(outlines.top_of(camera, pixels, height, height).exterior.coords)
         simple = outlines.simple_shape(points, pixel)
-        return (simple[2] if simple else 1.0) + 2 * abs(height - _PHONE)
+        return (simple[2] if simple else 1.0) + 5 * abs(height - guess)
 
     height = float(min(possible, key=misfit, default=steps[0]))
-    return height, max(height, max(possible, default=0.0) + 0.002 - height)
+    tallest = max(*possible, guess, 0.0) + steps[0]
+    return height, min(max(height, tallest - height), _WIDEST_TOLERANCE)
 
 
 def _standing(
@@ -234,10 +280,12 @@ def _standing(
     for label in np.flatnonzero(np.bincount(labels) > 100):
         own = points[labels == label]
         hull = geometry.MultiPoint(cv2.convexHull(own[:, :2].astype(np.float32))[:, 0]).convex_hull
-        hull = hull.buffer(_CELL).simplify(_CELL / 2)
+        hull = hull.buffer(2 * _CELL).simplify(_CELL / 2)
         centre = np.array(hull.centroid.coords[0]).round(4)
         shape = Polygon((np.array(hull.exterior.coords) - centre).round(4))
-        found.append(Obstacle(shape, (*centre.tolist(), 0.0), round(own[:, 2].max() + _CELL, 3)))
+        found.append(
+            Obstacle(shape, (centre[0], centre[1], 0.0), round(own[:, 2].max() + _CELL, 3))
+        )
     return found
 
 

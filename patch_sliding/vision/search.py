@@ -52,6 +52,8 @@ def _evidence(view: TableView, rim: Rim, palette: Palette | None, points: Array)
     colours, heights = view.colours(view.camera.project(points)), view.heights(points)
     is_hidden = view.is_hidden(points, rim.height + rim.height_tolerance)
     is_table = ~is_hidden & ~(np.abs(heights) > DEPTH_DOUBT)
+    if not is_table.any():
+        return np.zeros(is_table.shape, np.float32)
     if palette is not None:
         is_like = palette.ownership(colours) > 0.6
     else:

@@ -91,7 +91,7 @@ class _Target:
         if isinstance(shape, Polygon):
             shape = Polygon(shape.outline() - shape.centroid)
         self.rim = Rim(shape, entry.height, entry.height_tolerance)
-        self._has_angle = getattr(entry, "has_angle", True)
+        self._has_angle = entry.has_angle
         self._is_disc = isinstance(shape, Disc)
         self._order = max(n for n in range(1, 13) if n == 1 or self._repeats(math.tau / n))
         steps = np.linspace(-1, 1, 24)[:, None] * np.abs(shape.outline()).max(axis=0)
@@ -163,7 +163,8 @@ class _Target:
 
     def overlaps(self, pose: Array, other: "_Target") -> bool:
         """Whether it would, at this pose, lie in the other, which must have been seen."""
-        if other.fit is None:
+        reach = self.rim.radius + other.rim.radius
+        if other.fit is None or math.dist(pose[:2], other.fit.pose[:2]) > reach:
             return False
         ours, theirs = self._footprint(pose), other._footprint(other.fit.pose)
         return bool(ours.intersection(theirs).area > 0.25 * min(ours.area, theirs.area))
@@ -234,7 +235,7 @@ class _Target:
     def _is_like(self, other: "_Target", view: TableView, fit: EdgeFit) -> bool:
         """Whether what has been found might as well be the other."""
         colours = self._top(view, fit.pose)[0]
-        if other.palette and other.palette.has(colours).mean() < 0.5:
+        if other.palette and other.palette.has(colours).sum() < len(colours) / 2:
             return False
         doubt = self.rim.height_tolerance + other.rim.height_tolerance + DEPTH_DOUBT
         ours, theirs = self._footprint(np.zeros(3)), other._footprint(np.zeros(3))

@@ -35,7 +35,8 @@ class TableView:
     def is_hidden(self, points: Array, top: float) -> Image:
         """Whether each is out of the picture, or behind the arm or something over `top`."""
         pixels = self.camera.project(points)
-        is_hidden = ((pixels < 2) | (pixels > np.subtract(self.camera.size, 3))).any(axis=-1)
+        is_outside = (pixels < 2) | (pixels > np.subtract(self.camera.size, 3))
+        is_hidden = is_outside[..., 0] | is_outside[..., 1]
         if self.arm is not None:
             is_hidden |= _sampled(self.arm.astype(np.uint8), pixels) > 0
         if self.frame.depth is not None:

@@ -292,13 +292,21 @@ def last_text(bag: Bag, source: Source) -> str:
 
 def first_messages(bag: Bag, source: Source, count: int) -> Iterator[Any]:
     """The valid ones among the first few of a topic of a standard type."""
-    deserialize = _deserializer(source.type, bag.is_ros1)
-    for *_, data in islice(bag.messages([source]), count):
+    return (message for _, message in valid_messages(bag, [source], count))
+
+
+def valid_messages(
+    bag: Bag, sources: Collection[Source], count: int | None = None
+) -> Iterator[tuple[str, Any]]:
+    """Each with its topic, which must be of a standard type."""
+    for topic, type_name, _, data in islice(bag.messages(sources), count):
         try:
-            message = deserialize(unpacked(data))
+            message = _deserializer(type_name, bag.is_ros1)(unpacked(data))
         except (*_UNDECODABLE, UnicodeDecodeError):
+            warning = f"Messages on {topic} that are not a valid {type_name} were left out."
+            bag.warnings += [warning] * (warning not in bag.warnings)
             continue
-        yield message
+        yield topic, message
 
 
 def unpacked(data: bytes) -> bytes:

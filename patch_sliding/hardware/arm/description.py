@@ -24,7 +24,7 @@ _LEAST_JOINTS = 6  # to hold the finger upright anywhere, at any heading
 _USUAL_SPEED = 2.0  # rad/s, of a joint whose description gives none
 _USUAL_BASE = "base_link"
 # How the names of the base and the flange end for KUKA, Franka, xArm, and Universal Robots.
-_VENDORS_LINKS = (
+VENDORS_LINKS = (
     ("link_0", "link_ee"),
     ("link0", "link8"),
     ("link_base", "link_eef"),
@@ -135,7 +135,7 @@ class Description:
             raise InputError(f'{self._source}: it has no link "{name}"; {suggest(name, links)}')
         if name:
             return name
-        for endings in _VENDORS_LINKS:
+        for endings in VENDORS_LINKS:
             found = [[link for link in links if link.endswith(ending)] for ending in endings]
             if all(len(each) == 1 for each in found):
                 return found[end][0]
