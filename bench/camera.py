@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cases import is_possible, ordinary_scenario
 from sweeps import arguments, is_within, miss, spread, sweep
 
-from patch_sliding.mechanics import Disc, compose, relative_pose
+from patch_sliding.mechanics import compose, relative_pose
 from patch_sliding.mock import Rehearsal
 from patch_sliding.scenario import Tolerance
 from patch_sliding.scenario.rgbd import Rgbd
@@ -49,13 +49,12 @@ def slide(seed, simulator="mujoco"):
     goal = compose(scenario.goal, relative_pose(start, entry.start))
     run = rehearsal.slide(tuple(goal.tolist()), name=entry.name)
     distance, angle = miss(run.object_pose, goal)
-    shows_angle = look == "printed" or not isinstance(scenario.slider.shape, Disc)
     return Case(
         label,
         possible,
         run.verdict.reason,
         run.result.success,
-        (distance, angle * shows_angle),
+        (distance, angle * entry.has_angle),
         run.peak_force,
         abs(entry.height - scenario.truth().height) <= entry.height_tolerance,
     )

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from .outcome import Outcome, format_pose
 from .outputs import check_output, keeping_old, kept_lines
+from .running_nodes import add_namespace_argument, read_namespace
 
 if TYPE_CHECKING:
     from ..mechanics.contacts.shapes import Shape
@@ -26,8 +27,8 @@ _LOOK = 1.0  # s
 _HEADING = """\
 # Written by patch-sliding scan. Give objects a goal: [x, y, angle], and names of your own.
 # The table's edges were not measured; add them as table.x and table.y.
-finger: reference  # or describe your own
-tolerance: {position: 2 mm, angle: 0.7 deg}
+finger: {finger}
+tolerance: {{position: 2 mm, angle: 0.7 deg}}
 friction_uncertainty: 50%
 objects:"""
 
@@ -37,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("bag", metavar="BAG", nargs="?", type=Path, help="a recording (default: the live camera)")
     add("--config", metavar="FILE", type=Path, required=True, help="the rig file")
     add("--out", metavar="FILE", type=Path, required=True, help="the scenario to write")
+    add("--finger", metavar="SCENARIO", help="has the finger (default: the rig file's scenario)")
+    add_namespace_argument(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -49,13 +52,14 @@ def run(args: argparse.Namespace) -> Outcome:
         raise InputError(f"--out {args.out}: is the picture's name; name a .yaml file")
     for path in (args.out, picture):
         check_output("--out", path, (args.bag, args.config))
-    found, warnings = _scan_bag(args.bag, args.config)
+    finger = _finger(args)
+    found, warnings = _scan_bag(args.bag, args.config) if args.bag else (_scan_live(args), [])
     kept: dict[Path, Path] = {}
     with keeping_old(picture, kept):
         Image.fromarray(found.picture).save(picture)
     if found.objects:
         with keeping_old(args.out, kept):
-            args.out.write_text(scenario_text(found), encoding="utf-8")
+            args.out.write_text(scenario_text(found, finger), encoding="utf-8")
     objects = [
         {
             "name": each.name,
@@ -79,11 +83,44 @@ def run(args: argparse.Namespace) -> Outcome:
     reason = f"Wrote {args.out}, in which masses and frictions are guesses. Check it by {picture}."
     if not objects:
         reason = " ".join([f"Nothing on the table can be slid; see {picture}.", *found.warnings])
+    elif not finger:
+        reason += " It has the reference finger. The force bound rests on that: name any other."
     warnings += found.warnings
     lines += [f"Warning: {each}" for each in warnings if each not in reason]
     data = {"success": bool(objects), "reason": reason, "objects": objects, "obstacles": obstacles}
     data |= {"warnings": warnings, "picture": picture}
     return Outcome("\n".join([*lines, reason, *kept_lines(kept)]), data, bool(objects))
+
+
+def _finger(args: argparse.Namespace) -> str:
+    """That of the rig's own scenario, on one line, or nothing."""
+    import yaml
+
+    from ..hardware.parameter_file import read_parameters
+    from ..scenario.reading import load_scenario
+    from ..scenario.writing import dump_scenario
+    from ..wire.camera_settings import CAMERA_TRACKER
+
+    path = args.finger or read_parameters(args.config, CAMERA_TRACKER).get("scenario")
+    if not path:
+        return ""
+    keys = yaml.safe_load(dump_scenario(load_scenario(str(path)).require("finger")))["finger"]
+    return yaml.safe_dump(keys, default_flow_style=True, sort_keys=False, width=1000).strip()
+
+
+def _scan_live(args: argparse.Namespace) -> Scan:
+    from ..nodes import require_ros
+    from ..vision import scan
+    from ..wire.camera_settings import CAMERA_TRACKER, LINK
+
+    require_ros()
+    from ..bringup.config_file import settings_in
+    from ..bringup.live_frames import look
+
+    views = look(settings_in(str(args.config), CAMERA_TRACKER, LINK), read_namespace(args))
+    if views[0].unplaced:
+        raise InputError(f"{args.config}: {views[0].unplaced}")
+    return scan((each.frame for each in views), views[0].camera, views[0].arm)
 
 
 def _scan_bag(path: Path, config: Path) -> tuple[Scan, list[str]]:
@@ -103,9 +140,9 @@ def _scan_bag(path: Path, config: Path) -> tuple[Scan, list[str]]:
         return scan(chain([first], frames), camera), bag.warnings
 
 
-def scenario_text(found: Scan) -> str:
+def scenario_text(found: Scan, finger: str = "") -> str:
     """The scenario as a person would type it, with the guesses marked."""
-    lines = [_HEADING]
+    lines = [_HEADING.format(finger=finger or "reference  # or describe your own")]
     for each in found.objects:
         lines += [
             f"  - name: {each.name}",
