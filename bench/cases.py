@@ -86,6 +86,36 @@ def ordinary_scenario(seed: int, rig: str = "ordinary") -> Scenario:
     )
 
 
+#: An arm's own wrench, alone and with what else moves its offset.
+OWN_WRENCHES = (
+    {"like": "ur"},
+    {"like": "franka"},
+    {"like": "ur", "wrist_offset": 8},
+    {"like": "franka", "cable": 10},
+)
+
+
+def printed_finger_scenario(seed: int, rig: str = "ordinary", sensor: Any = None) -> Scenario:
+    """A slide like those of `ordinary_scenario` with the reference finger. A fifth are cards."""
+    random = np.random.default_rng([seed, 8])
+    slab = {
+        "shape": _shape(seed % 3, random),
+        "mass": random.uniform(0.1, 1.0),
+        "height": random.uniform(0.008, 0.03),
+    }
+    card = {"shape": {"box": [0.0856, 0.054]}, "mass": 0.005, "height": 0.00076}
+    friction = random.uniform(*ordinary.TABLE_FRICTION)
+    return parse_scenario(
+        {
+            "object": (card if seed % 5 == 4 else slab) | {"friction": friction},
+            "finger": "reference",
+            "goal": _goal(random),
+            "mock": {"rig": rig, "seed": seed, "sensor": sensor or {}},
+        },
+        f"case {seed}",
+    )
+
+
 def cluttered_scenario(seed: int) -> Scenario:
     """An `ordinary_scenario` across a table of 1 by 0.5 m with three to eight obstacles.
 

@@ -13,12 +13,17 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
-from cases import is_possible, on_simulator, ordinary_scenario
+from cases import (
+    OWN_WRENCHES,
+    is_possible,
+    on_simulator,
+    ordinary_scenario,
+    printed_finger_scenario,
+)
 from sweeps import arguments, is_within, miss, spread, sweep
 
 from patch_sliding.cli.arm_options import add_arm_arguments, add_config_argument, read_workcell
-from patch_sliding.control import Limits, Phase
-from patch_sliding.hardware.workcell import Workcell
+from patch_sliding.control import Phase
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.scenario import Tolerance, load_scenario
 from patch_sliding.scenario.share import share_path
@@ -47,17 +52,18 @@ class Case:
     peaks: tuple[float, float, float]  #: down and sideways in N, and the torque in N m
     advice: str
     speed_up: float
+    retries: int
     second: float = math.nan  #: The duration of the slide back, or infinity if that failed.
     #: how wrong the height (mm) and the three stiffnesses (%) came out
     learnt: tuple[float, ...] = ()
 
 
-def slide(seed, scenario, second=False, cell=None):
-    rehearsal, started = Rehearsal(scenario, workcell=cell), time.process_time()
-    run = rehearsal.slide(scenario.goal)
+def judged(seed, scenario, rehearsal, goal):
+    started = time.process_time()
+    run = rehearsal.slide(goal)
     speed_up, result = run.duration / (time.process_time() - started), run.result
     errors = miss(run.object_pose, result.goal_pose)
-    case = Case(
+    return Case(
         seed,
         is_possible(scenario),
         result.success,
@@ -70,9 +76,16 @@ def slide(seed, scenario, second=False, cell=None):
         (run.peak_force, run.peak_side_force, run.peak_torque),
         result.rig.advice,
         speed_up,
+        len(result.retries),
     )
-    if not (second and result.success):
+
+
+def slide(seed, scenario, second=False, cell=None):
+    rehearsal = Rehearsal(scenario, workcell=cell)
+    case = judged(seed, scenario, rehearsal, scenario.goal)
+    if not (second and case.success):
         return case
+    result = rehearsal.result
     goal = scenario.task.start
     again = rehearsal.slide(tuple(goal))
     arrived = again.result.success and is_within(
@@ -120,16 +133,22 @@ def to_the_edge(seed):
 
 
 def with_the_arms_own_wrench(seed):
-    """The finger is a spring of known rate behind a rubber pad, so the sensor needs no proof."""
-    random, scenario = np.random.default_rng([seed, 1]), ordinary_scenario(seed)
-    sensor = {"noise": random.uniform(0.2, 0.5), "wander": random.uniform(1, 3)}
-    rubber = scenario.mock.finger
-    spring = {"stiffness": 750 * 1.15 ** random.uniform(-1, 1), "exponent": 1.0, "relaxation": 0.0}
-    finger = {**rubber, **spring, "side_stiffness": rubber["stiffness"], "torsion_stiffness": 0.5}
-    scenario = replace(scenario, mock=replace(scenario.mock, sensor=sensor, finger=finger))
-    scenario = scenario.with_setup(stated_stiffness=750.0, stiffness_tolerance=0.15)
-    cell = Workcell(limits=Limits(wrench_wander=3.0), prove_sensor=False)
-    return slide(seed, scenario.with_task(tolerance=ROUGH), cell=cell)
+    scenario = printed_finger_scenario(seed, "ordinary_tags", OWN_WRENCHES[seed % 4])
+    return slide(seed, scenario.with_task(tolerance=ROUGH))
+
+
+def with_the_printed_finger(seed):
+    return slide(seed, printed_finger_scenario(seed), second=True)
+
+
+def an_afternoon(seed):
+    """Ten slides in a row in MuJoCo, with no reset, on a UR5e's or an FR3's own wrench and tags."""
+    scenario = printed_finger_scenario(seed, "ordinary_tags", OWN_WRENCHES[seed % 4])
+    scenario = on_simulator(scenario, "mujoco").with_task(tolerance=ROUGH)
+    cell = shipped_workcell(ARMS["fr3" if seed % 2 else "ur5e"], 1.0)
+    rehearsal, random = Rehearsal(scenario, workcell=cell), np.random.default_rng([seed, 2])
+    goals = random.uniform(-1, 1, (10, 3)) * (0.1, 0.06, math.pi / 2)
+    return [judged(seed, scenario, rehearsal, tuple(goal)) for goal in goals.tolist()]
 
 
 def with_one_tag(seed):
@@ -187,7 +206,8 @@ def report(title, cases):
         f"\n{title}: {len(arrived)} of the {len(possible)} possible cases of {len(cases)} arrived"
     )
     print(f"  false successes {sum(case.success and not case.within for case in cases)},", end=" ")
-    print(f"guards tripped {sum(case.tripped for case in cases)}")
+    print(f"guards tripped {sum(case.tripped for case in cases)},", end=" ")
+    print(f"retries {sum(case.retries for case in cases)}")
     print("  error (mm):    ", spread([case.errors[0] for case in arrived], 2))
     print("  error (deg):   ", spread([case.errors[1] for case in arrived], 2))
     print("  duration (s):  ", spread([case.duration for case in possible]))
@@ -241,6 +261,7 @@ def main():
         "--speed-scale", type=float, default=1.0, help="of the three arms; their files have 0.4"
     )
     counts = {"twists": 50, "mock": 200, "tags": 100, "tag": 30, "own": 50, "edge": 20}
+    counts |= {"printed": 50, "afternoon": 20}
     args = arguments(__doc__, parents=[own], **dict.fromkeys(ARMS, 50), **counts, tracking=20)
     rows = {
         name: (f"In MuJoCo, by config/{file}", partial(on_an_arm, file, args.speed_scale))
@@ -251,11 +272,14 @@ def main():
         "tags": ("With a camera and tags, within 2 mm and 1 deg", with_tags),
         "tag": ("With one tag that flips and is hidden, within 2 mm and 1 deg", with_one_tag),
         "own": ("With the arm's own wrench, within 2 mm and 1 deg", with_the_arms_own_wrench),
+        "printed": ("With the reference finger and a sensor", with_the_printed_finger),
+        "afternoon": ("In MuJoCo on the arm's own wrench, within 2 mm and 1 deg", an_afternoon),
         "edge": ("The example edge", to_the_edge),
     }
     results = {}
     for name, (title, work) in rows.items():
         if cases := sweep(work, getattr(args, name), args):
+            cases = np.ravel(cases).tolist()  # One seed may give several.
             report(title, cases)
             results[name] = cases
     print_table(results)

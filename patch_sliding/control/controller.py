@@ -191,7 +191,7 @@ class Controller:
             self._findings = replace(self._findings, measured=None, record=None)
             self._servo.forget()
             self._envelope.forget()
-            self._estimators.forget_top()
+            self._estimators.forget()
             self._enter(Idle(self._state.job))
 
     def status(self) -> Status:
@@ -222,6 +222,7 @@ class Controller:
             name=self._name,
             time_left=time_left(() if is_done else legs, self.phase, now.hand_pose, self._limits),
             record=found.record,
+            retries=found.retries,
         )
 
     def _reason(self) -> Reason | None:
@@ -238,6 +239,8 @@ class Controller:
             raise Trip(trouble.code, trouble.explanation)
         if order.calibrate and (order.legs or not is_idle):
             raise Trip(ReasonCode.BAD_PLAN, "a calibration has no legs, and begins from rest")
+        if order.unseen and [leg.touch for leg in order.legs] != [True]:
+            raise Trip(ReasonCode.BAD_PLAN, "an unseen order has one leg, with a touch of its own")
         told, name = self._told, self._name
         if order.new_slide and order.object is not None:
             told, name = order.object.placed_in(told), order.object.name
@@ -256,7 +259,7 @@ class Controller:
         self._told, self._name, self._table = told, name, table
         self._findings = self._findings.for_order(order)
         self._estimators.begin(setup, order.new_slide, is_new_object)
-        self._envelope.begin(setup, order.calibrate)
+        self._envelope.begin(setup, order.calibrate or order.unseen)
         if is_new_object:
             self.inputs.forget_object()
             self._envelope.forget_top()
@@ -275,7 +278,8 @@ class Controller:
         )
 
     def _begin_leg(self, job: Job) -> None:
-        if isinstance(self._state, InContact) and job.order.legs and not job.leg.touch:
+        has_leg = job.leg_index < len(job.order.legs)
+        if isinstance(self._state, InContact) and has_leg and not job.leg.touch:
             self._enter(begin_pressing(job, self._now))
         else:
             self._enter(Lift(job, self._now))
@@ -320,7 +324,8 @@ class Controller:
     def _wish(self, now: Observation) -> Wish:
         """The present state's wish or, if that or a monitor trips, what takes its place."""
         state, needs = self._state, self._state.needs(now)
-        if needs == Needs.TRACKER and state.job.order.calibrate:
+        is_unseen = state.job.order.unseen and state.phase != Phase.MEASURE
+        if needs == Needs.TRACKER and (state.job.order.calibrate or is_unseen):
             needs = Needs.WRENCH
         since = math.inf if self.phase in _AT_REST else self._moving_since or 0.0
         try:
@@ -328,7 +333,7 @@ class Controller:
             if self._trouble:
                 return state.wait(now)
             if state.follows_order:
-                self.inputs.is_watching = True
+                self.inputs.is_watching = not state.job.order.unseen
                 presses = isinstance(state, InContact)
                 self._under_way.check(now, state.phase, presses, state.time_allowed, since)
                 self._arm.check_clearance(self._table)
@@ -340,7 +345,7 @@ class Controller:
     def _recover(self, trip: Trip, now: Observation) -> Wish:
         if isinstance(trip, ForceTrip) and self._servo.guard.blind_time > self._limits.input_pause:
             trip = Trip(*FROZEN)  # The arm's state was wrong, and not the force.
-        return recover(trip, self._state, now, self._trail)
+        return recover(trip, self._state, now, self._trail, len(self._findings.retries))
 
     def _smoothed(self, velocity: Velocity | None, dt: float) -> Velocity | None:
         """One ramp serves all states in the air, so that each motion blends into the next."""

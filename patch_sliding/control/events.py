@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..mechanics.arrays import Array
+from ..reasons import Reason
 from .estimation.grip import Grip
 from .estimation.knowledge import Give
 from .estimation.sightings import Measurement
@@ -57,6 +58,11 @@ class Lifted:
     """The finger is up, and the sensor reads zero again."""
 
 
+@dataclass(frozen=True)
+class Doubted:
+    reason: Reason  #: The finger lifts for this, and the slide goes on with a new tare.
+
+
 class MissedTop:
     """The object's top is not where an earlier slide found it."""
 
@@ -93,6 +99,7 @@ Event = (
     | Wound
     | Dragged
     | Lifted
+    | Doubted
     | MissedTop
     | LegEnded
     | LegDone

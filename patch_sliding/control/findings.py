@@ -17,17 +17,20 @@ _RECORD_BEFORE = 2.0  # s before a stop, which a record keeps
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The first two last for a slide, and the others for an order."""
+    """The first three last for a slide, and the others for an order."""
 
     peaks: Peaks = field(default_factory=Peaks)
     tracking_rms: float = math.nan
+    retries: tuple[str, ...] = ()
     ending: Ending = Ending.DONE
     measured: Measurement | None = None  #: The object's pose, once the order has ended.
     record: ForceRecord | None = None
 
     def for_order(self, order: Order) -> Findings:
         """What is left of them when `order` begins."""
-        return Findings() if order.new_slide else Findings(self.peaks, self.tracking_rms)
+        if order.new_slide:
+            return Findings()
+        return Findings(self.peaks, self.tracking_rms, self.retries)
 
     def after(self, event: events.Event, sensor: WrenchFilter) -> Findings:
         """The same, with what a state has reported."""
@@ -36,6 +39,8 @@ class Findings:
                 return replace(self, tracking_rms=rms)
             case events.LegEnded(ending):
                 return replace(self, ending=ending)
+            case events.Doubted(reason):
+                return replace(self, ending=Ending.DOUBTED, retries=(*self.retries, str(reason)))
             case events.Measured(measured):
                 return replace(self, measured=measured)
             case events.Watched(stopped_at, stiffness):

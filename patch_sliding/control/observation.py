@@ -7,6 +7,7 @@ from ..planning.friction import FrictionRange
 from .envelope.values import Room, Sensed
 from .estimation.knowledge import Knowledge
 from .estimation.sightings import Sightings
+from .estimation.wander import ROUGH
 from .state import Sliding, Speeds
 
 
@@ -17,7 +18,8 @@ class Reading:
     `force` and `height` are smoothed alike, so that they belong to the same moment.
     """
 
-    force: float  #: The normal force, tared and smoothed (N).
+    #: The normal force, tared and smoothed (N). If the wrench wanders, a spring's depth gives it.
+    force: float
     height: float  #: The fingertip's height (m).
     raw: Array  #: The wrench as it arrived, with the sensor's offset.
     smoothed: Array  #: The smoothed wrench, with the sensor's offset.
@@ -63,6 +65,11 @@ class Observation(Sensed):
     may_check: bool  #: No check of the sensor has been in vain of late.
     friction: FrictionRange
     sliding: Sliding
+
+    @property
+    def feels_friction(self) -> bool:
+        """Whether the sideways wrench is steady enough to tell the finger's load."""
+        return self.side_wander < ROUGH
 
     @property
     def press(self) -> PressSample:

@@ -153,10 +153,15 @@ class RigEstimate:
 
     @property
     def advice(self) -> str:
-        """What the user could change to make slides quicker, or nothing."""
+        """What the user could change to make slides quicker, or nothing.
+
+        A clamp on the linear speed alone is not reliable: a healthy arm can feign a low one.
+        """
+        if math.isnan(self.angular_clamp):
+            return ""
         clamps = ((self.linear_clamp, "m/s"), (self.angular_clamp, "rad/s"))
         found = " and ".join(f"{clamp:g} {unit}" for clamp, unit in clamps if math.isfinite(clamp))
-        return found and (
+        return (
             f"the arm's speed stops growing at commands of {found}, which slows every slide; "
             "for an iiwa, load config/lbr_twist.yaml, or use command_type joint_trajectory"
         )

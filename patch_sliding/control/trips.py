@@ -12,6 +12,10 @@ class ForceTrip(Trip):
     """A trip on a force reading, whose cause may only show once the arm is still."""
 
 
+class Doubt(ForceTrip):
+    """The reading makes no sense, but nothing shows harm. A new tare may cure it."""
+
+
 class Collision(ForceTrip):
     """The finger has met something, and must back off.
 

@@ -43,6 +43,7 @@ def observed(book):
             hears_wrench=True,
             flipped_at=-math.inf,
             wander=0.0,
+            side_wander=0.0,
             side_stiffness=0.0,
             object_pose=np.zeros(3),
             pose_noise=PoseNoise(1e-4, 1e-4),

@@ -15,6 +15,7 @@ from patch_sliding.control.inputs import Needs
 from patch_sliding.control.phases.base import State, Wish
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal
+from patch_sliding.scenario.reading import parse_scenario
 
 BOUND, SIDE_BOUND, TORQUE_BOUND = 1.25 * 15, 50.0, 2.0
 #: The finger is twice as stiff as stated, and the object as tall as its tolerance allows.
@@ -99,6 +100,31 @@ def test_a_state_that_always_dives(book, kinds, since, at):
     rehearsal, _ = let_loose(book(finger={"stiffness": 3750}, mock=mock), dive, 5)
     assert rehearsal.rig.peak_force < BOUND
     assert kinds or rehearsal.rig.peak_force > 14
+
+
+def with_reference_finger(faults, sensor, seed=0):
+    """Its spring is as stiff, and the object as tall, as their tolerances allow."""
+    mock = {"rig": "ordinary", "seed": seed, "faults": faults, "sensor": sensor}
+    mock |= {"finger": {"stiffness": 720 * 1.15}, "object": {"height": "23 mm"}}
+    slab = {"shape": {"box": [0.6, 0.6]}, "mass": 0.5, "friction": 0.2, "height": "20 mm"}
+    return parse_scenario({"object": slab, "finger": "reference", "mock": mock}, "plunger")
+
+
+@pytest.mark.parametrize("kinds", [[], ["wrench_stuck"], ["wrench_delayed", "wrench_stuck"]])
+def test_no_reading_takes_the_reference_finger_under_its_floor(kinds):
+    scenario = with_reference_finger(faults(kinds, 0.3), {"like": "ur"})
+    rehearsal, path = let_loose(scenario, dive, 4)
+    assert 16 < rehearsal.rig.peak_force < BOUND
+    assert path[:, 2].min() > 0.023 - 1.25 * 15 / (720 * 1.15)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_wishes_with_the_reference_finger_caught_and_a_wrench_that_wanders(seed):
+    sensor = {"like": "ur", "wrist_offset": 8, "cable": 10}
+    scenario = with_reference_finger(faults(["finger_snagged"], 0.5 * seed), sensor, seed)
+    rig = let_loose(scenario, at_random(seed), 10)[0].rig
+    assert rig.peak_force < BOUND
+    assert rig.peak_side_force < SIDE_BOUND and rig.peak_torque < TORQUE_BOUND
 
 
 def test_proofs_let_a_diving_state_press_a_soft_finger_on_a_low_top(book):

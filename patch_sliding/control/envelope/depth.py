@@ -10,7 +10,11 @@ the scenario allows, over the table's origin. Each `Proof` gives another. D is f
 stiffest finger that the scenario allows, and a proof at the depth d raises it to d sqrt(F / f).
 
 F is `FORCE_BOUND` times the top of the force range, less the share by which a rubber finger can
-press less than it did, or will again, at the same depth.
+press less than it did, or will again, at the same depth. That share covers the friction of a
+plunger's guide too. A plunger's F is also so low that it never reaches its end stop.
+
+If the first floor leaves the finger enough force on the lowest top, it is fixed: no proof lowers
+it, and the bound holds whatever the sensor reads.
 
 It assumes that the object's height and the finger's stiffness are within their tolerances, that
 the top is a plane no steeper than `table_slope`, and that the object is not exchanged unseen.
@@ -27,6 +31,8 @@ from .witness import LONGEST_LAG, Proof, Witness
 FORCE_BOUND = 1.25  #: The normal force stays under this many times the top of the force range.
 
 _RUBBER_LOSS = 0.1  # Hysteresis takes up to this share of the force, and so does relaxation.
+# A floor is fixed if it leaves this share of the top of the range, this many m from the origin.
+_ENOUGH_SHARE, _USUAL_DISTANCE = 0.25, 0.25
 _MOST_PROOFS, _MOST_UNPROVEN = 8, 400  # To forget one only keeps the floor higher.
 
 
@@ -34,10 +40,13 @@ class Floor:
     """Call `observe` once a step."""
 
     def __init__(self, setup: Setup, limits: Limits) -> None:
-        top = setup.force_range[1]
-        self.force = FORCE_BOUND * (1 - _RUBBER_LOSS) * top  #: F
-        #: D
-        self.depth = top / setup.stiffest * math.sqrt(self.force / top)
+        top, softest = setup.force_range[1], setup.stiffness / (1 + setup.stiffness_tolerance)
+        self.force = min(FORCE_BOUND * (1 - _RUBBER_LOSS) * top, softest * setup.stroke)  #: F
+        self.depth = top / setup.stiffest * math.sqrt(self.force / top)  #: D
+        if setup.is_plunger:
+            self.depth = (self.force - setup.preload) / setup.stiffest
+        doubt = 2 * (setup.height_tolerance + limits.table_slope * _USUAL_DISTANCE)
+        self.is_fixed = softest * (self.depth - doubt) >= _ENOUGH_SHARE * top
         self.witness = Witness(limits.table_slope)
         self.slope = limits.table_slope
         self._geometry = Proof(0.0, 0.0, 0.0, setup.height + setup.height_tolerance, 0.0, 0.0)
@@ -55,7 +64,7 @@ class Floor:
 
     def awaits_proof(self, time: float) -> bool:
         """Whether the sensor has just worked, so that the floor may be about to go down."""
-        return time - self.witness.alive_at < LONGEST_LAG
+        return not self.is_fixed and time - self.witness.alive_at < LONGEST_LAG
 
     def forget_top(self) -> None:
         """Another copy may have taken the object's place."""
@@ -75,7 +84,7 @@ class Floor:
         proven = None
         while unproven and unproven[0].time <= self.witness.alive_at:
             proven = unproven.popleft()
-        if proven and proven.force < self.force:
+        if proven and proven.force < self.force and not self.is_fixed:
             self.depth = max(self.depth, proven.depth * math.sqrt(self.force / proven.force))
             if not any(self._covers(each, proven) for each in self._proofs):
                 others = [each for each in self._proofs if not self._covers(proven, each)]

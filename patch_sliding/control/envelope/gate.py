@@ -38,7 +38,7 @@ class Envelope:
 
     def begin(self, setup: Setup, is_blind: bool) -> None:
         """An order begins. On a blind one, the sideways bound rests on the sensor alone."""
-        facts = ("height", "height_tolerance", "stiffest", "force_range")
+        facts = ("height", "height_tolerance", "stiffest", "stroke", "preload", "force_range")
         if any(getattr(setup, name) != getattr(self._setup, name) for name in facts):
             self._floor = Floor(setup, self._limits)
         self._setup, self._side_limits = setup, SideLimits.of(setup, self._limits)
@@ -60,9 +60,10 @@ class Envelope:
         floor, side_load, stretch, aim = self._floor, self._side_load, self._stretch, now.aim
         is_free = floor.observe(now, self._still_for - now.arm_delay - _SETTLE_TIME)
         stiffness = side_stiffness(self._setup, floor.force / floor.depth, now.side_stiffness)
-        side_load.observe(now, is_free, self._side_limits, stiffness, self._setup.finger.friction)
+        limits, friction = self._side_limits, self._setup.finger.friction
+        side_load.observe(now, is_free, limits, stiffness, friction, self._is_blind)
         is_slack = is_free or self._is_blind
-        stretch.observe(now, is_slack, self._side_limits, stiffness, side_load.load)
+        stretch.observe(now, is_slack, limits, stiffness, side_load.load, side_load.doubt)
         lowest = floor.height(aim.x, aim.y)
         if floor.witness.force > floor.force:
             lowest = max(lowest, now.hand.z)
@@ -77,6 +78,7 @@ class Envelope:
         self._still_for = 0.0 if velocity and any(velocity) else self._still_for + now.dt
         self.room = Room(
             floor=lowest,
+            is_fixed=floor.is_fixed,
             highest_top=floor.highest_top(aim.x, aim.y),
             greatest_force=floor.force - floor.witness.noise - now.wander,
             drift=floor.witness.drift,
@@ -87,6 +89,7 @@ class Envelope:
             slack_at=stretch.anchor,
             pushed_for=side_load.pushed_for,
             load=tuple(side_load.load.tolist()),
+            load_doubt=side_load.doubt,
             wall=wall,
         )
         return velocity

@@ -63,9 +63,15 @@ class Stretch:
         return x, y, self._heading
 
     def observe(
-        self, now: Sensed, is_free: bool, limits: SideLimits, stiffness: float, load: Array
+        self,
+        now: Sensed,
+        is_free: bool,
+        limits: SideLimits,
+        stiffness: float,
+        load: Array,
+        doubt: float = 0.0,
     ) -> None:
-        """`load` is the sensor's, in the hand's frame."""
+        """`load` is the sensor's, in the hand's frame, and may be wrong by `doubt`."""
         self._hands.append((now.time, now.hand_pose))
         while self._hands[0][0] < now.time - _LONGEST_LAG:
             self._hands.popleft()
@@ -73,7 +79,8 @@ class Stretch:
         is_first = math.isnan(self._pose[0])
         last = now.object_pose if is_first else self._pose
         self._pose = last + (now.object_pose - last) * now.dt / (smoothing + now.dt)
-        is_slack = self._unloading.has_ended(now, load, (1 - PEAK_SHARE) / 2 * limits.force)
+        slight = (1 - PEAK_SHARE) / 2 * limits.force - doubt
+        is_slack = self._unloading.has_ended(now, load, slight)
         if is_slack or is_free or is_first:
             self._anchor_at(now.hand_pose[:2], now)
         noise = now.pose_noise.smoothed(smoothing, math.hypot(*self._place, TURN_LENGTH))

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...mechanics.arrays import Array
 from ..state import HandState, PoseNoise
 
@@ -25,9 +27,15 @@ class Sensed:
     hears_wrench: bool
     flipped_at: float  #: When the wrench last turned into its own negative.
     wander: float  #: How far its offset may move as the arm does (N). More only tightens a bound.
+    side_wander: float  #: The same across the finger.
     side_stiffness: float  #: The finger's as measured, or 0 (N/m). More only tightens a bound.
     object_pose: Array  #: The tracker's newest pose.
     pose_noise: PoseNoise
+
+    @property
+    def place(self) -> Array:
+        """The fingertip's (x, y, z, heading)."""
+        return np.array([self.hand.x, self.hand.y, self.hand.z, self.hand_pose[2]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,7 @@ class Room:
     """What the envelope allowed at the last step. States read it so as not to wish in vain."""
 
     floor: float = math.inf  #: The fingertip goes no lower here.
+    is_fixed: bool = False  #: The floor rests on geometry alone, and no proof lowers it.
     highest_top: float = -math.inf  #: Above this height, the finger is surely free.
     greatest_force: float = 0.0  #: No proof can make room for more than this normal force.
     drift: float = math.inf  #: The N that a drift may be hiding. A rest makes them fewer.
@@ -45,4 +54,5 @@ class Room:
     slack_at: tuple[float, float, float] = (0.0, 0.0, 0.0)  #: Where the finger was last slack.
     pushed_for: float = 0.0  #: The seconds for which a sideways load has held the hand.
     load: tuple[float, ...] = (0.0,) * 6  #: The wrench, less that of the free finger.
+    load_doubt: float = 0.0  #: The N by which the offset may have wandered since it was free.
     wall: str = ""  #: The wall of the keep-in box that holds the fingertip back, if one does.

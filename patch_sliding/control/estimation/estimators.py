@@ -11,13 +11,14 @@ from ..envelope.values import Room
 from ..inputs import Inputs
 from ..laws.servo import Servo
 from ..limits import Limits
-from ..observation import Observation
+from ..observation import Observation, PressSample
 from ..state import HandState, RigEstimate, Speeds
 from .friction import FrictionEstimator
 from .knowledge import Knowledge
 from .press import PressEstimator
 from .sightings import Sightings
 from .surface import Surface
+from .wander import ROUGH, Wander
 from .wrench_filter import WrenchFilter
 
 _BRAKING_SHARE = 0.3  # A way is planned to brake with this share of the greatest acceleration.
@@ -30,7 +31,8 @@ class Estimators:
     """What a touch shows is kept only if the sensor reads zero again after it."""
 
     def __init__(self, setup: Setup, limits: Limits, remembered: RigEstimate | None) -> None:
-        self.sensor = WrenchFilter(setup.force_range, limits.wrench_wander)
+        self.sensor = WrenchFilter(setup.force_range)
+        self._wander = Wander(limits.wrench_wander)
         self.friction = FrictionEstimator(setup)
         self._setup, self._limits, self._sightings = setup, limits, Sightings()
         self._known = self._kept = Knowledge.guess(setup, limits).reminded(remembered)
@@ -47,8 +49,13 @@ class Estimators:
         reading = self.sensor.observe(time, hand.z, inputs.wrench, dt)
         if self._is_landing:
             self.sensor.follow_warming(reading.force, dt)
+        self._wander.observe(reading.smoothed[:3], hand, hand.z > room.highest_top, dt)
+        wander, side_wander = self._wander.allowed(room.is_fixed)
         if self._press is not None:
             self._press.learn(reading)
+            if room.is_fixed and wander >= ROUGH:
+                sample = PressSample(servo.aim.x, servo.aim.y, reading.height, reading.force)
+                reading = replace(reading, force=self._press.force_by_depth(sample))
             self._known = replace(
                 self._known, spring=self._press.spring, surface=self._press.surface
             )
@@ -66,7 +73,8 @@ class Estimators:
             wrench=inputs.sign * inputs.wrench,
             hears_wrench=inputs.hears_wrench(time),
             flipped_at=inputs.flipped_at,
-            wander=self._limits.wrench_wander,
+            wander=wander,
+            side_wander=side_wander,
             side_stiffness=1 / sideways if sideways else 0.0,
             object_pose=_UNHEARD_POSE if inputs.object_pose is None else inputs.object_pose,
             pose_noise=self._sightings.noise,
@@ -82,7 +90,7 @@ class Estimators:
             room=room,
             known=self._known,
             trusted=self._press.trusted if self._press else None,
-            may_check=time > self._next_check,
+            may_check=time > self._next_check and not room.is_fixed,
             friction=self.friction.friction,
             sliding=self.friction.sliding,
         )
@@ -92,14 +100,15 @@ class Estimators:
         press, known = self._press, self._known
         match event:
             case events.Tared(samples):
-                self.sensor.tare(samples)
+                self._wander.accept()
+                self.sensor.tare(samples, self._wander.allowed(now.room.is_fixed)[0])
                 self._is_landing = True
                 self._keep(replace(known, last_top=0.0))
             case events.FoundInverted():
                 self.sensor.invert()
             case events.Landed():
                 self._is_landing, self._next_check = False, -math.inf
-                self._press = PressEstimator(known.spring, known.surface, now.press)
+                self._press = PressEstimator(known.spring, known.surface, now.press, now.wander)
             case events.Pressed(samples) if press:
                 press.stop_loading()
                 if samples is not None:
@@ -117,6 +126,11 @@ class Estimators:
             case events.Lifted():
                 self._keep(known)
                 self.drop_touch()
+            case events.Measured() if press is None:
+                self._wander.accept()
+            case events.Doubted():
+                self.drop_touch()
+                self.doubt_top()
             case events.MissedTop():
                 self.doubt_top()
 
@@ -125,6 +139,7 @@ class Estimators:
         before, self._setup = self._setup, setup
         if is_new_slide:
             self.friction = FrictionEstimator(setup)
+            self._wander.begin_slide()
         if is_new_object:
             kept, self._sightings = self._kept, Sightings()
             last_top = max(kept.last_top, before.height + before.height_tolerance)
@@ -144,8 +159,9 @@ class Estimators:
         """A copy of another height may have taken the object's place."""
         self._set_surface(self._kept.surface.widened(self._setup))
 
-    def forget_top(self) -> None:
-        """The top was not where it was thought to be."""
+    def forget(self) -> None:
+        """After a fault, neither the top nor the sensor need be as they were thought to be."""
+        self._wander = Wander(self._limits.wrench_wander)
         self._set_surface(Surface.guess(self._setup, self._limits))
 
     def estimate(self, servo: Servo) -> RigEstimate:

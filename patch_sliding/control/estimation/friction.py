@@ -153,10 +153,13 @@ class FrictionEstimator:
             self.sliding = Sliding.STILL
             return
         self.sliding = Sliding.ON_OBJECT if slipped > 2 * carried else Sliding.WITH_OBJECT
-        self._learn_finger(planar, force, slipped, float(slip[2]), carried, grip)
+        if grip.is_felt:
+            self._learn_finger(planar, force, slipped, float(slip[2]), carried, grip)
+        else:  # A finger that slides pulls with all its grip.
+            planar = np.array([self._finger.range()[0] * force, 0.0, 0.0])
         if self.sliding == Sliding.ON_OBJECT and carried < _LEAST_MOVE / 2:
             self._table.bound(math.hypot(*planar[:2]) / (self._slider.weight + force))
-        elif carried > _LEAST_MOVE:
+        elif carried > _LEAST_MOVE and grip.is_felt:
             self._learn_table(-to_hand.T @ planar, force, hand_in_object[:2], object_shift, carried)
 
     def _learn_finger(

@@ -54,6 +54,7 @@ class Knowledge:
     def estimate(self, arm: ArmResponse) -> RigEstimate:
         """The figures for the user and the planner, with the arm's."""
         spring, give = self.spring, self.give
+        is_fitted = spring.is_measured and not spring.is_stated
         height, slope_x, slope_y = (
             self.surface.mean.tolist() if self.surface.is_measured else (math.nan,) * 3
         )
@@ -62,8 +63,8 @@ class Knowledge:
         return RigEstimate(
             height=height,
             slope=(slope_x, slope_y),
-            stiffness=spring.secant if spring.is_measured else math.nan,
-            exponent=spring.exponent if spring.is_measured else math.nan,
+            stiffness=spring.secant if is_fitted else math.nan,
+            exponent=spring.exponent if is_fitted else math.nan,
             side_stiffness=1 / give.sideways if give.sideways > _LEAST_GIVE.sideways else math.nan,
             torsion_stiffness=1 / give.torsion if give.torsion > _LEAST_GIVE.torsion else math.nan,
             arm_delay=arm.delay_steps * arm.period if arm.knows_delay else math.nan,

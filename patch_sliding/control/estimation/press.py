@@ -19,7 +19,8 @@ class PressEstimator:
     sensor could hide in the readings, so they teach nothing until the sensor has been checked.
     """
 
-    def __init__(self, spring: Spring, surface: Surface, first: PressSample) -> None:
+    def __init__(self, spring: Spring, surface: Surface, first: PressSample, wander: float) -> None:
+        self._wander = wander
         self.spring, self.surface = spring, surface.at_new_place()
         self.trusted, self._is_loading, self._has_measured_top = first, True, False
         self._unloaded_height = first.height + spring.depth(first.force)
@@ -30,12 +31,21 @@ class PressEstimator:
         if not self._is_loading or reading.force < self.trusted.force + spacing:
             return
         self.trusted = replace(self.trusted, height=reading.height, force=reading.force)
-        if reading.force > self.spring.greatest_force:
+        if reading.force > self.spring.greatest_force and not self.spring.is_stated:
             depth = self._unloaded_height - reading.height
             self.spring, origin = self.spring.extended(depth, reading.force)
             self._unloaded_height -= origin
         else:
             self._unloaded_height = reading.height + self.spring.depth(reading.force)
+
+    def force_by_depth(self, sample: PressSample) -> float:
+        """The spring's force at the sample's place. While the force first rises, it is as read."""
+        trusted = self.trusted
+        if self._is_loading:
+            return sample.force
+        rise = self.surface.rise(sample.x - trusted.x, sample.y - trusted.y)
+        sunk = trusted.height - sample.height + rise
+        return self.spring.force(self.spring.depth(trusted.force) + sunk)
 
     def stop_loading(self) -> None:
         """Note that the force has reached its target."""
@@ -54,4 +64,5 @@ class PressEstimator:
     def _measure_top(self, sample: PressSample) -> None:
         depth = self.spring.depth(sample.force)
         deviation = _LEAST_DEPTH_ERROR + (_DEPTH_ERROR if self.spring.is_measured else 1.0) * depth
+        deviation += self.spring.depth(sample.force + self._wander / 2) - depth
         self.surface = self.surface.measured(sample.x, sample.y, sample.height + depth, deviation)

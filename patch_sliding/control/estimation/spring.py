@@ -21,18 +21,23 @@ _LEAST_POINTS = 4
 class Spring:
     """``force = rated_force (depth / rated_depth)^exponent``.
 
-    Until it is measured it is the stiffest that it may be.
+    Until it is measured it is the stiffest that it may be. A plunger's spring is as it was stated,
+    and adds to a `preload`.
     """
 
     rated_force: float  #: the top of the force range
     rated_depth: float
     exponent: float = _STEEPEST_EXPONENT
     points: tuple[tuple[float, float], ...] = ()  #: (depth, force), each force above the last
+    preload: float = 0.0
+    is_stated: bool = False
 
     @staticmethod
     def guess(setup: Setup) -> Spring:
         """What the scenario alone tells."""
         top = setup.force_range[1]
+        if setup.is_plunger:
+            return Spring(top, top / setup.stiffness, 1.0, preload=setup.preload, is_stated=True)
         return Spring(top, top / setup.stiffest)
 
     def rated_for(self, setup: Setup) -> Spring:
@@ -40,14 +45,14 @@ class Spring:
         top = setup.force_range[1]
         if top == self.rated_force:
             return self
-        if not self.is_measured:
+        if self.is_stated or not self.is_measured:
             return Spring.guess(setup)
         return replace(self, rated_force=top, rated_depth=self.depth(top))
 
     @property
     def is_measured(self) -> bool:
-        """Whether it is a fit, and no longer the guess."""
-        return len(self.points) >= _LEAST_POINTS
+        """Whether it is known, and no longer the guess."""
+        return self.is_stated or len(self.points) >= _LEAST_POINTS
 
     @property
     def secant(self) -> float:
@@ -61,11 +66,14 @@ class Spring:
 
     def depth(self, force: float) -> float:
         """The depth at which the finger presses with `force`."""
-        return self.rated_depth * (max(force, 0.0) / self.rated_force) ** (1 / self.exponent)
+        share = max(force - self.preload, 0.0) / self.rated_force
+        return self.rated_depth * share ** (1 / self.exponent)
 
     def force(self, depth: float) -> float:
         """The inverse of `depth`."""
-        return self.rated_force * (max(depth, 0.0) / self.rated_depth) ** self.exponent
+        if depth <= 0:
+            return 0.0
+        return self.preload + self.rated_force * (depth / self.rated_depth) ** self.exponent
 
     def extended(self, depth: float, force: float) -> tuple[Spring, float]:
         """The fit with one more point, and the depth at which that fit begins: its own depths count

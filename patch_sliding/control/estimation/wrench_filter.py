@@ -26,14 +26,13 @@ _PLANAR = [0, 1, 5]
 
 
 class WrenchFilter:
-    """Call `observe` once a step. `wander` is `Limits.wrench_wander`."""
+    """Call `observe` once a step."""
 
-    def __init__(self, force_range: tuple[float, float], wander: float = 0.0) -> None:
+    def __init__(self, force_range: tuple[float, float]) -> None:
         self.set_range(force_range)
         self.bias: Array = np.zeros(6)
         #: The time, the height and the untared normal force of the last few seconds.
         self.history: deque[tuple[float, float, float]] = deque(maxlen=600)
-        self._wander = wander
         self._raw, self._smoothed, self._noise = np.zeros((3, 6))
         self._crosstalk = np.zeros(3)
         self._height, self._jitter = math.nan, 0.0
@@ -75,13 +74,15 @@ class WrenchFilter:
         self.bias, self._raw, self._smoothed = -self.bias, -self._raw, -self._smoothed
         self.history = deque(((t, z, -force) for t, z, force in self.history), self.history.maxlen)
 
-    def tare(self, samples: Array) -> None:
-        """Take in wrenches (n, 6) of a free finger. A touch must stand out from their noise."""
+    def tare(self, samples: Array, wander: float) -> None:
+        """Take in wrenches (n, 6) of a free finger. A touch must stand out from their noise,
+        and from the offset's `wander`.
+        """
         self.bias = samples.mean(axis=0)
         noise = np.diff(samples, axis=0).std(axis=0) / math.sqrt(2)
         self._noise = _SMOOTHED_NOISE * noise
         self.touch_force = max(
-            self._least_touch, _TOUCH_NOISES * float(noise[2]), _TOUCH_WANDER * self._wander
+            self._least_touch, _TOUCH_NOISES * float(noise[2]), _TOUCH_WANDER * wander
         )
 
     def follow_warming(self, force: float, dt: float) -> None:

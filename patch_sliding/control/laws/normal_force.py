@@ -5,8 +5,8 @@ from ..state import clamp
 
 _GAIN = 9.0  # 1/s. More follows the target closer, and passes more noise on to the arm.
 _LOOK_AHEAD = 0.1  # s over which the force's rise is limited.
-_GREATEST_SINK = 0.008  # m/s
-_GREATEST_RISE = 0.015  # m/s
+_GREATEST_SINK, _GREATEST_RISE = 0.008, 0.015  # m/s
+_SOFT_RATE = 1.0  # A soft finger may instead go by this many times its rated depth each second.
 # The finger presses with at most this share of the force at the floor, to have room to drag.
 _USABLE_SHARE = 0.87
 _TELLING_NOISES = 16.0
@@ -41,6 +41,7 @@ def rise_for_force(target: float, now: Observation, press_rate: float) -> float:
     top = spring.rated_force
     depth = spring.depth(now.reading.force) + now.reading.height - now.aim.z
     allowed = spring.force(depth) + _LOOK_AHEAD * press_rate * top
-    fastest_sink = min((spring.depth(allowed) - depth) / _LOOK_AHEAD, _GREATEST_SINK)
+    soft = _SOFT_RATE * spring.rated_depth
+    fastest_sink = min((spring.depth(allowed) - depth) / _LOOK_AHEAD, max(_GREATEST_SINK, soft))
     excess = depth - spring.depth(min(target, top))
-    return clamp(_GAIN * excess, -fastest_sink, _GREATEST_RISE)
+    return clamp(_GAIN * excess, -fastest_sink, max(_GREATEST_RISE, soft))

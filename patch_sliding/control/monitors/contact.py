@@ -7,7 +7,7 @@ from ...scenario.setup import Setup
 from ..envelope.depth import FORCE_BOUND
 from ..limits import Limits
 from ..observation import Observation, PressSample
-from ..trips import Collision, ForceTrip
+from ..trips import Collision, Doubt, ForceTrip
 from .patience import Patience
 
 _LEAST_SCALE = 5.0  # N. A tolerance for smaller forces would be within a sensor's noise.
@@ -53,15 +53,18 @@ class ContactMonitor:
 
     def check(self, now: Observation, limits: Limits) -> None:
         force, touch = now.reading.force, now.reading.touch_force
-        bound = FORCE_BOUND * now.known.spring.rated_force + now.wander
-        if self._overloads.is_spent(force > bound, now.dt):
+        bound = FORCE_BOUND * now.known.spring.rated_force + max(now.wander, now.room.load_doubt)
+        read = float(now.reading.smoothed[2] - now.reading.bias[2])
+        if self._overloads.is_spent(read > bound, now.dt):
             raise ForceTrip(
-                ReasonCode.OVERLOAD, f"the wrench reads {force:.1f} N, above the top of force_range"
+                ReasonCode.OVERLOAD, f"the wrench reads {read:.1f} N, above the top of force_range"
             )
         has_vanished = force < touch / 2 - now.wander and _expected(now)[0] > 3 * touch
         is_wrong = misfit(now, limits, _STEEPEST_SLOPE) > 1 or misfit(now, limits) > 2
-        if self._lost.is_spent(has_vanished, now.dt) | self._misfits.is_spent(is_wrong, now.dt):
-            raise ForceTrip(
+        is_spent = self._lost.is_spent(has_vanished, now.dt)
+        is_spent |= self._misfits.is_spent(is_wrong, now.dt)
+        if is_spent and read <= bound:  # An overload is no mere doubt.
+            raise Doubt(
                 ReasonCode.WRENCH_MISMATCH,
                 f"the wrench reads {force:.1f} N, which the finger's depth does not explain; "
                 "check the sensor, the object, and that the table is flat",

@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from ...mechanics.arrays import Array
 from ...reasons import ReasonCode
+from ..envelope.side_load import wander_between
 from ..observation import Observation
-from ..trips import Collision, ForceTrip, Trip
+from ..trips import Collision, Doubt, ForceTrip, Trip
 from .patience import Patience
 
 _DRIFT_RATE = 1.0  # 1/s at which a slow change of the reading is let through in the air.
@@ -19,12 +22,15 @@ class BumpMonitor:
 
     def __init__(self) -> None:
         self._free_force: Array | None = None
+        self._place = np.zeros(4)
         self._patience = Patience(_BLOW_TIME)
 
     def check(self, now: Observation) -> None:
-        """Trip if the force changes faster than a sensor drifts."""
+        """Trip if the force changes faster than an offset drifts or wanders."""
         reading = now.reading
         free = reading.smoothed[:3] if self._free_force is None else self._free_force
+        wandered, self._place = wander_between(self._place, now.place), now.place
+        free = free + np.clip(reading.smoothed[:3] - free, -wandered, wandered)
         change = reading.raw[:3] - free
         self._free_force, size = free + _DRIFT_RATE * now.dt * change, math.hypot(*change.tolist())
         if self._patience.is_spent(size > reading.bump_force + now.wander, now.dt):
@@ -78,7 +84,7 @@ def check_landing(now: Observation) -> None:
             now.hand,
         )
     if reading.force < -allowed:
-        raise ForceTrip(
+        raise Doubt(
             ReasonCode.WRENCH_INVERTED,
             "the landing finger reads a pull; check the sensor's mounting and sign",
         )

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from ...reasons import ReasonCode
 from ..envelope.gate import FLOOR_GAIN, OVERSHOOT
 from ..envelope.witness import BOB_PROOF, BOB_RATE
+from ..estimation.wander import ROUGH
 from ..events import FoundInverted, Landed
 from ..laws.point_to_point import closing_speed
 from ..monitors.contact import check_stiffness
@@ -19,17 +20,22 @@ from ..monitors.free_finger import check_landing
 from ..monitors.patience import Patience
 from ..observation import Observation
 from ..state import Phase, clamp
-from ..trips import ForceTrip
+from ..trips import Doubt, ForceTrip
 from .base import Job, State, Wish
 from .exercise import Exercise
 from .press import Touchdown, begin_pressing
+
+TIGHTEN_THE_BOUND = (
+    "use a soft finger such as the reference one, or measure object.height and finger.stiffness "
+    "and state their tolerances"
+)
 
 # The finger sinks by these shares of its rated depth each second, on an unknown and on a known
 # spring, and at these m/s at most.
 _SINK_RATES, _SINK_SPEEDS = (0.4, 0.7), (0.005, 0.008)
 _SEARCH_RESERVE = 1.5  # The search goes this many times as deep as the softest finger needs.
 _KNOWN_GAP = 1 / 3  # This share of the approach gap is kept above the highest that the top can be.
-_AT_BOTTOM = 5e-5  # m
+_AT_BOTTOM, _BOTTOM_TIME = 5e-5, 0.25  # A creep ends within these m, and these s, of its end.
 _FEELING_TIME = 0.1  # s after the arm's delay, by when a touch at the bottom has been read.
 # The bob lasts for as long as a tool of these kg needs, if the arm gives half of its acceleration.
 _LIGHTEST_TOOL, _BOB_TIMES = 0.08, (3.0, 30.0)
@@ -54,12 +60,18 @@ class Landing:
         if not surface.is_measured:
             hover = max(hover, top + limits.approach_gap)
         depth = spring.rated_depth if spring.is_measured else spring.rated_force / setup.stiffness
-        touch = depth * math.sqrt(now.reading.touch_force / spring.rated_force)
+        share = max(now.reading.touch_force, now.wander / 2) / spring.rated_force
+        touch = depth * (share if setup.is_plunger else math.sqrt(share))
         softest = (1 + setup.stiffness_tolerance) * touch
         search = max(min(limits.search_depth, _SEARCH_RESERVE * softest), touch)
         rate = min(limits.press_rate, _SINK_RATES[spring.is_measured])
         speed = min(rate * depth, _SINK_SPEEDS[spring.is_measured])
         return Landing(target, top, hover, top - doubt - touch, top - doubt - search, speed)
+
+    @property
+    def slack(self) -> float:
+        """A stiff finger gains little by each proof, and must use all of it."""
+        return min(_AT_BOTTOM, _BOTTOM_TIME * self.speed)
 
     @property
     def duration(self) -> float:
@@ -103,16 +115,23 @@ class Land(Approach):
             touchdown = Touchdown(self._last_free, self._deeper)
             return Wish(then=begin(job, now, touchdown), events=(Landed(),))
         gap = max(self.landing.bottom, now.room.floor) - now.aim.z
-        if self._patience.is_spent(gap > -_AT_BOTTOM, now.dt):
+        if self._patience.is_spent(gap > -self.landing.slack, now.dt):
             return Wish(then=self._deeper(now))
         speed = max(self.landing.speed, FLOOR_GAIN * (now.aim.z - self._free_to))
         return Wish((0.0, 0.0, closing_speed(gap, speed), 0.0))
 
     def _deeper(self, now: Observation) -> State:
         """Only a sensor that works can show that the object is missing."""
-        if self.job.may_bob and self._free_to > self.landing.bottom + 2 * _AT_BOTTOM:
-            return Bob(self.job, self.landing, now)
-        raise ForceTrip(
+        is_unproven = self._free_to > self.landing.bottom + 2 * self.landing.slack
+        if is_unproven and self.job.may_bob and not now.room.is_fixed:
+            if now.wander < ROUGH:
+                return Bob(self.job, self.landing, now)
+            raise ForceTrip(
+                ReasonCode.FORCE_BOUND,
+                f"the wrench wanders by {now.wander:.1f} N in the air, so it cannot show that the "
+                f"finger may go lower; {TIGHTEN_THE_BOUND}",
+            )
+        raise Doubt(
             ReasonCode.OBJECT_MISSING,
             f"no contact {1000 * (self.landing.top - now.aim.z):.0f} mm below the object's top; "
             "check that it is there, object.height, the calibration, and the force sensor",
@@ -140,7 +159,7 @@ class Bob(Approach):
         if self._angle < angle and now.room.alive_at >= self._began - _FEELING_TIME:
             return Wish(then=Land(self.job, self.landing, now, self._lowest))
         if self._angle < angle and now.time - self._began > self._longest:
-            raise ForceTrip(
+            raise Doubt(
                 ReasonCode.WRENCH_STUCK,
                 "the wrench shows neither a touch nor the tool's inertia as the finger bobs, so "
                 "the finger may go no lower; check the sensor and sensor_rpy. If they are sound, "

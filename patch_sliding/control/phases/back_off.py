@@ -118,7 +118,7 @@ class BackOff(Stopped):
         speed = _SPEEDS[1]
         if self._is_felt:
             load = self._load(now)
-            self._has_unloaded |= load < now.reading.touch_force + now.wander
+            self._has_unloaded |= load < now.reading.touch_force + now.wander + now.room.load_doubt
             time_constant = _DELAYS_TO_UNLOAD * (now.arm_delay + _SENSING_TIME)
             speed = clamp(load / self._stiffness / time_constant, *_SPEEDS)
         if self._has_unloaded and self._free_height is None:

@@ -101,5 +101,9 @@ class InContact(State):
         super().__init__(job)
         self.force = force
 
+    def windup(self) -> Array:
+        """How far the hand seems to the cameras to be from where the finger is slack."""
+        return np.zeros(3)
+
     def stand_by(self, now: Observation) -> None:
         """Let one step pass while a check of the sensor interrupts this state."""

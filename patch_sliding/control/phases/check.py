@@ -17,7 +17,7 @@ from ..inputs import Needs
 from ..laws.normal_force import is_at_force, is_starved, rise_for_force
 from ..laws.point_to_point import closing_speed
 from ..observation import Observation, PressSample
-from ..trips import ForceTrip
+from ..trips import Doubt
 from .base import InContact, Wish
 
 _DRIFT_SHARE = 0.35  # A rest ends once a drift can hide only this share of the force to spare.
@@ -64,7 +64,7 @@ class Check(_Interruption):
             return Wish()
         halves = [np.mean(each) for each in np.array_split(self._unexplained, 4)[2:]]
         if not is_settled and abs(halves[1] - halves[0]) > _RESTLESS * rested / 4:
-            raise ForceTrip(
+            raise Doubt(
                 ReasonCode.WRENCH_MISMATCH,
                 "the wrench does not settle under the resting finger; check the sensor",
             )
@@ -96,7 +96,7 @@ class EaseOff(_Interruption):
             return Wish((0.0, 0.0, closing_speed(gap, _NUDGE_SPEED), 0.0))
         if steady.force - reading.force > self._nudge / 4 or self._nudge < _NUDGE:
             return Wish(then=Regain(self._interrupted, steady, now))
-        raise ForceTrip(
+        raise Doubt(
             ReasonCode.WRENCH_STUCK,
             f"the wrench stays at {reading.force:.1f} N as the finger eases off; check the sensor",
         )

@@ -9,7 +9,7 @@ from ..monitors.free_finger import LiftMonitor
 from ..monitors.patience import Patience
 from ..observation import Observation
 from ..state import Phase, Velocity
-from ..trips import ForceTrip
+from ..trips import Doubt
 from .at_rest import Idle, Latched, Stopped
 from .base import Job, State, Wish
 from .look_aside import LookAside
@@ -62,7 +62,7 @@ class Lift(State):
         if abs(force) < force_tolerance(job.limits, now, job.setup.force_range[1]):
             return Wish(events=(Lifted(),))
         if self._patience.is_spent(True, now.dt):
-            raise ForceTrip(
+            raise Doubt(
                 ReasonCode.WRENCH_MISMATCH,
                 f"the wrench reads {force:.1f} N with the finger lifted; "
                 "check the sensor and its cable",
@@ -80,6 +80,8 @@ class Lift(State):
         job = self.job
         if job.order.calibrate:
             return Idle(job) if job.leg_index else descend_blindly(job, now)
+        if job.order.unseen and job.leg_index:
+            return LookAside(job, now)
         if job.order.legs:
             return MoveToPlace(job, now)
         if job.order.return_hand:

@@ -21,6 +21,7 @@ from ..state import Phase, clamp
 from .base import InContact, Job, State, Wish
 from .check import Check
 from .drag import FollowLeg
+from .unseen import CarryUnseen
 
 _LEARNING_FORCE = 0.14  # It takes this share of the top of the range to measure the spring.
 _TRACKING_RESERVE = 2.0  # A tracking leg first learns the spring up to this many times its force.
@@ -70,7 +71,10 @@ class Press(InContact):
 
     def _next(self, now: Observation) -> State:
         known, last = now.known, _leg_force(self.job)
-        if not known.give.torsion and self.force >= _PROBE_AGAIN * known.probed_at:
+        if self.job.order.unseen and self.force == last:
+            return CarryUnseen(self.job, last, now)
+        is_unknown = not known.give.torsion and self.force >= _PROBE_AGAIN * known.probed_at
+        if is_unknown and now.feels_friction:
             return Probe(self.job, self.force, now)
         return FollowLeg(self.job, last, now) if self.force == last else Press(self.job, last)
 

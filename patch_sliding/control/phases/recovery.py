@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ...planning import ReasonCode
-from ..events import LegEnded, MissedTop
+from ..events import Doubted, LegEnded, MissedTop
 from ..inputs import Needs
 from ..observation import Observation
 from ..state import Ending, HandState, Phase
-from ..trips import Collision, ForceTrip, Trip
+from ..trips import Collision, Doubt, ForceTrip, Trip
 from .approach import Approach
 from .at_rest import Latched, Watch
 from .back_off import BackOff, Trail
@@ -18,10 +18,14 @@ from .transit import MoveToPlace
 from .unwind import begin_unwinding
 
 _MOST_LOOKS = 2  # The hand moves aside this often for one order.
+_MOST_RETRIES = 2  # A doubt that comes back more often in one slide is a fault.
 
 
-def recover(trip: Trip, state: State, now: Observation, trail: Trail) -> Wish:
-    """What takes the place of the wish of `state`, in which `trip` was raised."""
+def recover(trip: Trip, state: State, now: Observation, trail: Trail, retries: int) -> Wish:
+    """What takes the place of the wish of `state`, in which `trip` was raised.
+
+    The slide has been tried again `retries` times so far.
+    """
     job = state.job
     if state.is_latched:
         return Wish(None, Latched(job, trip.reason))
@@ -29,6 +33,9 @@ def recover(trip: Trip, state: State, now: Observation, trail: Trail) -> Wish:
         return _uncover(state, now)
     if _may_be_another_copy(trip, state, now):
         return Wish(None, Lift(job, now, runs_on=True), (MissedTop(),))
+    if isinstance(trip, Doubt) and retries < _MOST_RETRIES and not job.order.calibrate:
+        lifting = replace(job, order=replace(job.order, legs=()), leg_index=0)
+        return Wish(None, Lift(lifting, now, runs_on=True), (Doubted(trip.reason),))
     if isinstance(trip, Collision):
         return Wish(None, _back_off(trip, state, now, trail))
     if isinstance(trip, ForceTrip):

@@ -8,6 +8,7 @@ from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 from ...planning import ReasonCode
 from ..envelope.depth import Floor
+from ..estimation.wander import ROUGH
 from ..events import Tared
 from ..inputs import Needs, is_jump
 from ..laws.exercise import EXERCISE_RADIUS
@@ -16,8 +17,8 @@ from ..laws.point_to_point import closing_speed, is_near, toward_pose
 from ..monitors.free_finger import BumpMonitor
 from ..observation import Observation
 from ..state import Phase
-from ..trips import Collision, ForceTrip, Trip
-from .approach import Land, Landing
+from ..trips import Collision, Doubt, Trip
+from .approach import TIGHTEN_THE_BOUND, Land, Landing
 from .base import Job, State, Wish
 
 _STRAY_DISTANCE = 0.004  # m by which the object may be off the start of its leg.
@@ -46,12 +47,12 @@ def _landing(target: tuple[float, float, float], job: Job, now: Observation) -> 
     """Without a bob, the floor that the scenario alone gives must lie under the lowest top."""
     landing = Landing.at(target, job, now)
     short = Floor(job.setup, job.limits).height(*target[:2]) - landing.lowest_touch
-    if short > 0 and not job.may_bob:
+    if short > 0 and (job.limits.wrench_wander >= ROUGH or not job.may_bob):
+        why = "a wrench that wanders" if job.may_bob else "prove_sensor off"
         raise Trip(
             ReasonCode.FORCE_BOUND,
-            f"with prove_sensor off, the force bound may stop the finger {1000 * short:.1f} mm "
-            "short of the object; measure object.height and finger.stiffness and state their "
-            "tolerances, use a softer finger, or turn prove_sensor on",
+            f"with {why}, the force bound may stop the finger {1000 * short:.1f} mm "
+            f"short of the object; {TIGHTEN_THE_BOUND}",
         )
     return landing
 
@@ -154,7 +155,7 @@ class Tare(State):
         if abs(forces[:half].mean() - forces[half:].mean()) < slack:
             return Wish(then=Land(self.job, self._landing, now), events=(Tared(samples),))
         if self._elapsed > _TARE_TIMEOUT:
-            raise ForceTrip(
+            raise Doubt(
                 ReasonCode.WRENCH_MISMATCH,
                 "the wrench does not settle with the finger in the air; check the sensor",
             )

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from ...mechanics.arrays import Array
+from ...planning.primitives.moves import TURN_LENGTH
 from ..events import Wound
 from ..inputs import Needs
 from ..laws.point_to_point import closing_speed
@@ -16,14 +20,19 @@ from ..trips import Collision
 from .base import InContact, State, Wish
 
 _LIGHT_TOUCH = 1.0  # N. Under this force, the finger's friction may be lost in the sensor's noise.
-_RETURN_SPEED, _RETURNED = 0.015, 0.0003  # m/s and m
+_RETURN_SPEED, _RETURNED = 0.015, 0.00005  # m/s and m
 
 
 def begin_unwinding(pressing: InContact, then: State, now: Observation) -> State:
     """The first of the states that unwind the finger, and go on with `then`."""
-    is_too_light = pressing.force < _LIGHT_TOUCH + now.wander
-    kind = ReturnToSlack if is_too_light and now.room.stretched_for > STALL_TIME else Unwind
-    return kind(pressing.force, then, now)
+    force, here = pressing.force, np.array([now.aim.x, now.aim.y, now.aim.heading])
+    is_unfelt = force < _LIGHT_TOUCH + now.wander or not now.feels_friction
+    if is_unfelt and now.room.stretched_for > STALL_TIME:
+        x, y, _ = now.room.slack_at
+        return UnwindBySight(force, then, np.array([x, y, here[2] - pressing.windup()[2]]))
+    if not now.feels_friction:
+        return UnwindBySight(force, then, here - pressing.windup())
+    return Unwind(force, then, now)
 
 
 class _Unwinding(InContact):
@@ -61,17 +70,20 @@ class Unwind(_Unwinding):
         return Wish(then=self._then, events=(Wound(self._winding.give),))
 
 
-class ReturnToSlack(_Unwinding):
-    """After a stall with too little load to feel, go back to where the finger was slack."""
+class UnwindBySight(_Unwinding):
+    """Go back to the hand's pose at which the cameras say that the finger is `slack`.
 
-    def __init__(self, force: float, then: State, now: Observation) -> None:
+    That pose is fixed, or an object that follows the finger would carry it along.
+    """
+
+    def __init__(self, force: float, then: State, slack: Array) -> None:
         super().__init__(force, then)
-        # The place is fixed now, or an object that follows the finger would carry it along.
-        self._x, self._y, _ = now.room.slack_at
+        self._slack = slack
 
     def step(self, now: Observation) -> Wish:
-        dx, dy = self._x - now.aim.x, self._y - now.aim.y
-        if (distance := math.hypot(dx, dy)) < _RETURNED:
-            return Wish(then=Unwind(self.force, self._then, now))
-        rate = closing_speed(distance, _RETURN_SPEED) / distance
-        return Wish((rate * dx, rate * dy, 0.0, 0.0))
+        way = self._slack - (now.aim.x, now.aim.y, now.aim.heading)
+        if (distance := math.hypot(*way[:2], TURN_LENGTH * way[2])) < _RETURNED:
+            is_felt = now.feels_friction
+            return Wish(then=Unwind(self.force, self._then, now) if is_felt else self._then)
+        vx, vy, omega = (way * closing_speed(distance, _RETURN_SPEED) / distance).tolist()
+        return Wish((vx, vy, 0.0, omega))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...mechanics import relative_pose
 from ...mechanics.arrays import Array
 from ...planning import Plan, Reach
 from ...planning.attempt import PlanRequest
@@ -23,6 +22,7 @@ from ...scenario.task import Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
 from .diagnosis import diagnose
 from .measured import as_measured
+from .unseen import place_of, unseen_carry
 
 # The finger lifts within this share of the tolerance. The rest is for the object's last shift.
 _LIFT_WITHIN = 0.85
@@ -135,9 +135,8 @@ class Supervisor:
             return self.result(status, status.why)
         if self._verdict is not None and not self._cancelled:
             return self._verdict
-        if status.ending == Ending.HIDDEN and self.order.legs:
-            leg = self.order.legs[status.leg]
-            self._hiding_places.append(relative_pose(leg.object_path[0], leg.hand_path[0])[:2])
+        if status.ending == Ending.HIDDEN and self.order.legs and not self.order.unseen:
+            self._hiding_places.append(place_of(self.order.legs[status.leg]))
         with _LOCK:
             if np.isnan(self.goal_pose).any() and not self._giving_up:
                 self._fix_goal(status.object_pose)
@@ -266,9 +265,11 @@ class Supervisor:
             self._giving_up = plan.why
         else:
             self.plan, self.attempts = replace(plan, name=self._name), self.attempts + 1
+            unseen = plan.legs and unseen_carry(plan.legs[0], self._hiding_places, self._setup)
             self.order = Order(
                 self.order.number + 1,
-                plan.legs,
+                (unseen,) if unseen else plan.legs,
+                unseen=bool(unseen),
                 obstacles=plan.obstacles,
                 max_force=self._setup.force_range[1],
             )

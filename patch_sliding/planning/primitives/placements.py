@@ -25,8 +25,8 @@ _GRID = 61  # points along each side of the object, which the places are picked 
 _LEAST_SPACING = 0.002  # m between two places
 # On a narrow object, each place keeps this share of the widest margin that there is.
 _NARROW_SHARE = 0.7
-# The finger keeps this far from a place to avoid, in m. It is about the width of a wrist.
-_AVOIDED_RADIUS = 0.05
+#: The finger keeps this far from a place to avoid, in m. It is about the width of a wrist.
+AVOIDED_RADIUS = 0.05
 # From this many vertices on, looking a distance up in the grid is quicker than computing it.
 _MANY_VERTICES = 40
 
@@ -98,7 +98,7 @@ def possible_placements(problem: Problem) -> tuple[Array, Array]:
         )
     fitting = margins >= LEAST_PATCH_MARGIN
     for avoided in problem.avoided:
-        fitting &= np.hypot(*(points - avoided).T) > _AVOIDED_RADIUS
+        fitting &= np.hypot(*(points - avoided).T) > AVOIDED_RADIUS
     if not fitting.any():
         raise NoPlan(ReasonCode.PATCH, "every place at which it fits is to be avoided")
     return points[fitting], margins[fitting]

@@ -1,0 +1,47 @@
+"""A doubt about the wrench makes the finger lift, tare and try again. Harm still latches."""
+
+from dataclasses import replace
+
+import pytest
+
+from patch_sliding.control import Phase
+from patch_sliding.mock import Rehearsal
+from patch_sliding.scenario.truth import Fault
+
+
+def slide(book, *faults):
+    scenario = book(goal=[0.04, 0, 0])
+    rehearsal = Rehearsal(replace(scenario, mock=replace(scenario.mock, faults=faults)))
+    return rehearsal.slide(scenario.goal), rehearsal
+
+
+@pytest.mark.parametrize(
+    "fault", [Fault("wrench_stuck", 0.3, 2.0), Fault("object_missing", 1.5, 0.8)], ids=str
+)
+def test_a_doubt_that_passes_is_recorded_and_the_slide_arrives(book, fault):
+    run, rehearsal = slide(book, fault)
+    assert run.result.success and run.peak_force < 1.25 * 15
+    (retry,) = run.result.retries
+    assert retry.startswith(("wrench_mismatch: ", "wrench_stuck: "))
+    assert rehearsal.slide((0.02, 0, 0)).result.retries == ()
+
+
+def test_a_doubt_that_stays_latches_after_two_more_tries(book):
+    run, rehearsal = slide(book, Fault("object_missing", 1.5))
+    assert (run.result.code, len(run.result.retries)) == ("object_missing", 2)
+    assert rehearsal.controller.phase == Phase.FAULT
+
+
+@pytest.mark.parametrize(
+    ("fault", "codes"),
+    [
+        (Fault("finger_snagged", 1.5), ("collision",)),
+        (Fault("object_swapped", 1.5, by=0.02), ("overload", "collision")),
+        (Fault("arm_ignores", 1.5), ("arm_ignores", "joints_frozen")),
+    ],
+    ids=str,
+)
+def test_harm_and_a_faulty_arm_latch_at_once(book, fault, codes):
+    run, rehearsal = slide(book, fault)
+    assert run.result.code in codes and run.result.retries == ()
+    assert rehearsal.controller.phase == Phase.FAULT
