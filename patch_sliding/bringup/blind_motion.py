@@ -77,7 +77,6 @@ class BlindMotion:
             "scenario": scenario,
             "table_in_base": list(self._blind.table_in_base),
             "publish_tf": False,
-            "rig_memory": "",
             **rig_settings.pinned_keep_in(self._probe.settings),
         }
         return configured(NodeSpec("force_controller", own), self._config)

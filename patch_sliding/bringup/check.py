@@ -111,11 +111,7 @@ def arm_finding(
 def wrench_finding(heard: Heard, received: list[Any], settings: SimpleNamespace) -> Finding:
     readings = np.array([six(message.wrench.force, message.wrench.torque) for message in received])
     return findings.of_wrench(
-        heard,
-        readings,
-        settings.input_pause,
-        rig_settings.sensor_mounting(settings),
-        settings.wrench_wander,
+        heard, readings, settings.input_pause, rig_settings.sensor_mounting(settings)
     )
 
 

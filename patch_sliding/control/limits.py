@@ -97,8 +97,8 @@ class Limits:
         0.0,
         0.0,
         10.0,
-        "How far the wrench's offset may wander as the arm moves, as an arm's own estimate does. "
-        "A finger that needs the sensor's proof presses that much less (N).",
+        "The least that the wrench's offset is taken to wander as the arm moves. "
+        "More is learnt in the air (N).",
     )
     look_aside: float | None = _limit(
         None,

@@ -86,10 +86,8 @@ def of_arm(heard: Heard, hand: HandState | str | None, pause: float, parameter: 
     return finding
 
 
-def of_wrench(
-    heard: Heard, readings: Array, pause: float, sensor: SensorMounting, wander: float = 0.0
-) -> Finding:
-    """`readings` (n, 6) are in the sensor's frame. `wander` is `Limits.wrench_wander`."""
+def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMounting) -> Finding:
+    """`readings` (n, 6) are in the sensor's frame."""
     finding = _arrival("wrench", heard, pause, "start the sensor's driver, or correct wrench_topic")
     if heard.count < 3:
         return finding
@@ -120,15 +118,8 @@ def of_wrench(
         finding.problems.append(
             f"it drifts by {line[0]:+.2f} N/s; check that the sensor is warm, and its cable free"
         )
-    elif noise > _SENSOR_NOISE and not wander:
-        finding.problems.append(
-            f"its noise is over {_SENSOR_NOISE:g} N; if it is the arm's own, set wrench_wander, "
-            "and otherwise hold the arm still or turn the sensor's filter on"
-        )
-    elif wander:
-        finding.notes.append(
-            f"with a wander of {wander:g} N it will do for a tolerance of 2 mm and 1 deg"
-        )
+    elif noise > _SENSOR_NOISE:
+        finding.notes.append("with so much noise, use a soft finger such as the reference one")
     return finding
 
 

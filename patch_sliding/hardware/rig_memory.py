@@ -1,10 +1,6 @@
-"""The file in which one launch leaves what it learnt of the rig for the next."""
+"""Reading a stored file of what a launch had learnt of the rig."""
 
-from dataclasses import asdict
 from pathlib import Path
-
-import numpy as np
-import yaml
 
 from ..control.state import RigEstimate
 from ..errors import InputError, located
@@ -35,15 +31,3 @@ def load_memory(path: Path) -> RigEstimate:
         values = section(_KEYS, needs=("version",))(parse_document(read_text(path), _KEYS), "")
     del values["version"]
     return RigEstimate(**values)
-
-
-def save_memory(path: Path, rig: RigEstimate) -> None:
-    """Replace the file whole, so that a crash leaves the old one or the new one."""
-    known = {
-        key: np.asarray(value).tolist()
-        for key, value in asdict(rig).items()
-        if key in _KEYS and np.isfinite(value).all()
-    }
-    draft = path.with_name(f".{path.name}.new")
-    draft.write_text(yaml.safe_dump({"version": _VERSION, **known}, sort_keys=False), "utf-8")
-    draft.replace(path)

@@ -12,8 +12,7 @@ import numpy as np
 from std_srvs.srv import Trigger
 
 from ..control import Controller, Phase
-from ..control.state import RigEstimate
-from ..hardware.rig_memory import load_memory, save_memory
+from ..hardware.rig_memory import load_memory
 from ..hardware.workcell import TWIST_COMMANDS
 from ..mechanics.arrays import Array
 from ..reasons import Reason, ReasonCode
@@ -65,7 +64,7 @@ PARAMETERS = (
         "rig_memory",
         str,
         None,
-        "A file that keeps what the slides have learnt of the rig, from one launch to the next.",
+        "A file of the rig's memory, whose torsion stiffness is used. It is never written.",
     ),
 )
 
@@ -82,8 +81,8 @@ class ForceController(BaseNode):
         self._descriptions = Outlet(
             self, topics.ARM_DESCRIPTION.type, topics.ARM_DESCRIPTION.name, LATCHED
         )
-        self._memory = Path(settings.rig_memory).expanduser() if settings.rig_memory else None
-        self._remembered = load_memory(self._memory) if self._memory else None
+        memory = settings.rig_memory
+        self._remembered = load_memory(Path(memory).expanduser()) if memory else None
         self._use(self._source.arm)
         # The newest message of the arm waits here, with its time of arrival, until a step takes it.
         self._arm_message: tuple[float, Any] | None = None
@@ -335,22 +334,12 @@ class ForceController(BaseNode):
             return f'it is in "{frame}", not in "table"; give it to the bridge as source_topic'
         return ""
 
-    def _remember(self, rig: RigEstimate) -> None:
-        """The arm is at rest now, so the disk may take its time."""
-        if self._memory and math.isfinite(rig.stiffness):
-            try:
-                save_memory(self._memory, rig)
-            except OSError as error:
-                self.get_logger().warning(f"rig_memory cannot be written: {error}")
-
     def _report(self) -> None:
         is_between_slides = self._controller.phase == Phase.IDLE and not self._peers.sliding
         if is_between_slides and self._now() > self._inspected + _INSPECTION_PERIOD:
             self._inspected = self._now()
             self._command.inspect(self._arm.command_joints, self._arm.chain)
         status = replace(self._controller.status(), why=self._reason())
-        if status.phase == Phase.IDLE != self._reported_phase:
-            self._remember(status.rig)
         self._reported, self._reported_phase = self._now(), status.phase
         self._state.publish(
             contents.controller_state(ros_time(self), status, self._session, self._arm.reach)

@@ -13,7 +13,7 @@ from patch_sliding.control.laws.drag_speed import drag_speed
 from patch_sliding.control.laws.ramp import Ramp
 from patch_sliding.control.state import PoseNoise, RigEstimate
 from patch_sliding.errors import InputError
-from patch_sliding.hardware.rig_memory import load_memory, save_memory
+from patch_sliding.hardware.rig_memory import load_memory
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.planning import plan_slide
@@ -92,12 +92,13 @@ def test_a_plan_turns_no_further_than_the_tolerance_demands(degrees, turn):
 
 def test_a_memory_reads_back_and_a_missing_one_is_empty(tmp_path):
     assert math.isnan(load_memory(tmp_path / "rig.yaml").stiffness)
-    save_memory(tmp_path / "rig.yaml", RigEstimate(0.02, (0.001, 0.0), torsion_stiffness=0.4))
+    memory = "{version: 1, height: 0.02, slope: [0.001, 0.0], torsion_stiffness: 0.4}"
+    (tmp_path / "rig.yaml").write_text(memory)
     rig = load_memory(tmp_path / "rig.yaml")
     assert (rig.height, rig.slope, rig.torsion_stiffness) == (0.02, (0.001, 0.0), 0.4)
 
 
-def test_another_file_is_not_taken_for_a_memory_and_overwritten(tmp_path):
+def test_another_file_is_not_taken_for_a_memory(tmp_path):
     (path := tmp_path / "rig.yaml").write_text("/**: {ros__parameters: {finger_length: 0.1}}")
     with pytest.raises(InputError, match="unknown key"):
         load_memory(path)

@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,6 @@ from geometry_msgs.msg import PoseStamped
 from std_srvs.srv import Trigger
 
 from patch_sliding.analysis.trial_table import read_trials
-from patch_sliding.hardware.rig_memory import load_memory, save_memory
 from patch_sliding.nodes.common.messages import LATCHED, fill
 from patch_sliding.srv import PlanSlide
 
@@ -130,15 +128,10 @@ def test_the_example_leaves_the_pose_at_which_to_grasp(open_lab):
     assert (point.x, point.y, point.z) == pytest.approx((0.105, 0.0, 0.01), abs=0.002)
 
 
-def test_what_one_launch_has_learnt_is_known_to_the_next(open_lab, tmp_path):
-    memory = tmp_path / "memory.yaml"
-    with open_lab(rig_memory=str(memory)) as lab:
-        assert lab.outcome(lab.ready().send(pose={"x": 0.02}))[1].success
-        lab.until(memory.exists)
-    learnt = load_memory(memory)
-    assert learnt.stiffness == pytest.approx(1200, rel=0.2)
-
-    save_memory(memory, replace(learnt, torsion_stiffness=0.4))
+def test_of_a_stored_memory_only_what_no_bound_rests_on_is_used(open_lab, tmp_path):
+    (memory := tmp_path / "memory.yaml").write_text(
+        "{version: 1, stiffness: 1200, torsion_stiffness: 0.4}"
+    )
     with open_lab(rig_memory=str(memory)) as lab:
         rig = lab.ready().states[-1].rig
     assert rig.torsion_stiffness == pytest.approx(0.4) and math.isnan(rig.stiffness)
