@@ -40,9 +40,11 @@ def simulated_drivers(scenario: Scenario, config: str) -> Iterator["SimulatedDri
         if not keeps_domain:
             stack.enter_context(private_domain())
         mock = stack.enter_context(simulating(mock_nodes(scenario.source)[0], scenario))
-        mock = NodeSpec(mock.name, {**mock.parameters, "pose_topic": _POSE_TOPIC})
+        own = {**mock.parameters, "pose_topic": _POSE_TOPIC}
+        if "like" in scenario.mock.sensor:  # An arm's own wrench is about its flange.
+            own["sensor_distance"] = configured(mock, config).parameters["finger_length"]
         processes = stack.enter_context(Processes("/"))
-        processes.start(configured(mock, config))
+        processes.start(configured(NodeSpec(mock.name, own), config))
         node = stack.enter_context(client_node(name, "/"))
         yield SimulatedDrivers(node, processes, scenario, config)
 

@@ -15,11 +15,11 @@ from ..errors import InputError
 from ..hardware.calibration import Calibration
 from ..hardware.parameter_file import format_value, read_parameters, write_sections
 from ..hardware.self_calibration.rig import (
-    SEARCH_DEPTH,
     RigCalibration,
     blind_mounting,
     blind_task,
     fit_rig,
+    search_depth,
 )
 from ..hardware.self_calibration.uncertain import Uncertain
 from ..scenario.reading import load_scenario
@@ -41,7 +41,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
     )
     config = str(args.config)
     with signals_interrupt(), probing(config, read_namespace(args), str(args.points)) as probe:
-        _check_rig(probe)
+        _check_rig(probe, scenario)
         hand, _ = probe.fingertip(), probe.body()
         if trouble := probe.arm.arm.start_trouble():
             raise RuntimeError(str(trouble))
@@ -49,7 +49,7 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
         if not args.yes and ask("Go on? [y/N]").lower() not in ("y", "yes"):
             raise RuntimeError("it was not confirmed")
         hand = probe.fingertip()  # The arm may have been jogged meanwhile.
-        blind = blind_mounting(probe.arm.cell.mounting, hand, scenario.height)
+        blind = blind_mounting(probe.arm.cell.mounting, hand, scenario.setup)
         trace = BlindMotion(probe, config, scenario, blind).run(order, say)
     keeps_table = "table_in_base" in read_parameters(args.config, "force_controller")
     try:
@@ -69,18 +69,19 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
     else:
         write_sections(args.config, values)
         verdict = f"Written to {args.config}."
-    if found.sensor is None:
+    has_sensor = bool(found.sensor or found.sign_alone)
+    if not has_sensor:
         verdict += (
             " The sensor's mounting is left as it was, since no turn about the finger explains "
             "the readings; measure sensor_rpy and sensor_inverted by hand."
         )
-    is_too_stiff = found.stiffness.value > scenario.setup.stiffest
+    is_too_stiff = found.stiffness.value - found.stiffness.uncertainty > scenario.setup.stiffest
     if is_too_stiff:
         verdict += (
             " The finger is far stiffer than the scenario says, and the force bound rests on that; "
             f"set finger.stiffness to {found.stiffness.value / 1000:.1f} N/mm or more."
         )
-    is_good = fits and found.sensor is not None and not is_too_stiff
+    is_good = fits and has_sensor and not is_too_stiff
     figures = _figures(found)
     data = {
         "success": is_good,
@@ -94,12 +95,12 @@ def calibrate_rig(args: argparse.Namespace, told: Calibration) -> Outcome:
     return Outcome("\n".join([*_lines(found), verdict]), data, is_good)
 
 
-def _check_rig(probe: RigProbe) -> None:
+def _check_rig(probe: RigProbe, scenario: Scenario) -> None:
     if probe.node.count_publishers(topics.CONTROLLER_STATE.name):
         raise RuntimeError(
             "force_controller runs already; stop hardware.launch.py, and leave only the drivers"
         )
-    if not probe.settings.prove_sensor:
+    if not (probe.settings.prove_sensor or scenario.setup.is_plunger):
         raise InputError(
             "prove_sensor is off, so nothing would bound the force on the way down; "
             "use calibrate cameras instead"
@@ -110,8 +111,8 @@ def _announcement(scenario: Scenario, probe: RigProbe) -> str:
     setup, limits = scenario.setup, probe.arm.cell.limits
     room = EXERCISE_RADIUS + scenario.table_objects[0].radius
     return (
-        f"The finger will bob and sink by up to {100 * SEARCH_DEPTH:.1f} cm until it touches. "
-        "It will then "
+        f"The fingertip must be less than {1000 * search_depth(setup):.0f} mm over the object, and "
+        f"not touch it. It will {'sink' if setup.is_plunger else 'bob and sink'} until it does, "
         f"press with {exercise_force(setup):.1f} N, and carry and turn the object "
         "along figures of eight.\n"
         f"The table must be clear for {100 * room:.0f} cm around the finger. "
@@ -136,7 +137,10 @@ def _parameters(found: RigCalibration, limits: Limits, tracker: str) -> dict[str
         values[BRIDGE] |= {"up_axis": calibration.up_axis, "latency": latency}
     if found.sensor:
         values["**"] |= {"sensor_rpy": found.sensor.rpy, "sensor_inverted": found.sensor.sign < 0}
-    steepest = max(abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope)
+    elif found.sign_alone:
+        values["**"]["sensor_inverted"] = found.sign_alone < 0
+    rises = (abs(each.value) + _SIGMAS * each.uncertainty for each in found.slope or ())
+    steepest = max(rises, default=0.0)
     if steepest > _STEEPEST:
         raise RuntimeError(
             f"the table may be up to {math.degrees(steepest):.1f} deg off the arm's level; "
@@ -150,13 +154,13 @@ def _parameters(found: RigCalibration, limits: Limits, tracker: str) -> dict[str
 def _figures(found: RigCalibration) -> dict[str, tuple[Uncertain, float, str]]:
     """Each value, with the factor to its unit for people, and that unit."""
     degrees = 180 / math.pi
+    slopes = zip(("slope_x", "slope_y"), found.slope or (), strict=False)
     return {
         "camera_delay": (found.cameras.delay, 1000, "ms"),
         "camera_scale": (found.cameras.scale, 100, "%"),
         "table_height": (found.table_height, 1000, "mm"),
-        "slope_x": (found.slope[0], degrees, "deg"),
-        "slope_y": (found.slope[1], degrees, "deg"),
-        "sensor_turn": (found.sensor_turn, degrees, "deg"),
+        **{name: (rise, degrees, "deg") for name, rise in slopes},
+        **({} if found.sign_alone else {"sensor_turn": (found.sensor_turn, degrees, "deg")}),
         "finger_stiffness": (found.stiffness, 0.001, "N/mm"),
         "arm_delay": (found.arm_delay, 1000, "ms"),
         "arm_gain": (found.arm_gain, 100, "%"),
@@ -179,8 +183,10 @@ def _lines(found: RigCalibration) -> list[str]:
         "and one that it has not seen by "
         f"{1000 * cameras.held_out:.2f} mm.",
     ]
-    if found.sensor:
-        lines.append(
-            f"The sensor's sign is {'inverted' if found.sensor.sign < 0 else 'the usual one'}."
-        )
+    if sign := found.sensor.sign if found.sensor else found.sign_alone:
+        lines.append(f"The sensor's sign is {'inverted' if sign < 0 else 'the usual one'}.")
+    if found.sign_alone:
+        lines.append("The wrench is too rough to show its turn, so sensor_rpy is left as it was.")
+    if found.slope is None:
+        lines.append("It does not show the table's slope; check that with a spirit level.")
     return lines

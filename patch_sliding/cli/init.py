@@ -36,15 +36,19 @@ _SCENARIO = """\
 # docs/scenarios.md has all keys.
 object:
 {body}\
+{finger}\
+# calibrate rig puts the table's frame so that the object lay here.
+start: [0, 0, 0]
+goal: [5 cm, 0, 15 deg]
+"""
+_FINGER = """\
 finger:
   patch: {{disc: {patch_radius:g}}}
   friction: 0.9
   stiffness: {stiffness:g}
   force_range: [1, 15]
-# calibrate rig puts the table's frame so that the object lay here.
-start: [0, 0, 0]
-goal: [5 cm, 0, 15 deg]
 """
+_REFERENCE = "# docs/finger.md says how to measure its rate.\nfinger: reference\n"
 # Each has its question, its kind of quantity, and its least and greatest value.
 _MEASURES = {
     "finger_length": ("How far is the fingertip from the flange?", "length", 0.01, 1),
@@ -77,6 +81,7 @@ _CHOICES = (
     "command_topic",
     "wrench_topic",
     "wrench_from",
+    "finger",
     "tracker",
     "depth_topic",
     "body_name",
@@ -109,7 +114,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from ..nodes import require_ros
-    from ..scenario.values import quantity
     from .interview import Interview
 
     files = (args.config, args.scenario, urdf := args.config.absolute().with_suffix(".urdf"))
@@ -135,11 +139,7 @@ def run(args: argparse.Namespace) -> Outcome:
         body = _scanned_body(tracker, read_namespace(args), interview) if is_scanned else ""
     except RuntimeError as error:
         return failure(error)
-    sizes = {
-        key: interview.ask(key, question, quantity(kind, low, high))
-        for key, (question, kind, low, high) in _MEASURES.items()
-        if not (is_own and key == "sensor_distance") and not (body and key in _OBJECT_SIZES)
-    }
+    sizes = _measures(interview, is_own, bool(body))
     length = sizes["finger_length"]
     distance = sizes.get("sensor_distance", length)  # An arm's own wrench is about its flange.
     shared |= wrench | {"finger_length": length, "sensor_distance": distance}
@@ -150,19 +150,43 @@ def run(args: argparse.Namespace) -> Outcome:
         controller = {"wrench_wander": _OWN_WRENCH_WANDER}
     urdf.write_text(description.text, encoding="utf-8")
     args.config.write_text(_rig_file(shared, node, tracker, controller, urdf), encoding="utf-8")
-    sizes["body"] = body or _BODY.format(**sizes)
-    args.scenario.write_text(
-        _SCENARIO.format(stiffness=round(15 / sizes["finger_give"]), **sizes), encoding="utf-8"
-    )
+    finger, place = _REFERENCE, "to within 5 mm over the object"
+    if "finger_give" in sizes:
+        finger = _FINGER.format(stiffness=round(15 / sizes["finger_give"]), **sizes)
+        place = "over the object"
+    text = _SCENARIO.format(body=body or _BODY.format(**sizes), finger=finger)
+    if is_own:  # Only a Franka's is inverted.
+        make = "franka" if "sensor_inverted" in wrench else "ur"
+        text += f"# A rehearsal has such a wrench too.\nmock: {{sensor: {{like: {make}}}}}\n"
+    args.scenario.write_text(text, encoding="utf-8")
     summary = (
         f"Wrote {args.config}, {urdf.name} and {args.scenario}. "
-        "Jog the finger over the object, and then run:\n"
+        f"Jog the finger {place}, and then run:\n"
         f"  patch-sliding calibrate rig {args.scenario} --config {args.config}"
     )
     return Outcome(
         summary,
         {"success": True, "config": args.config, "scenario": args.scenario, **shared, **tracker},
     )
+
+
+def _measures(interview: Interview, is_own: bool, is_scanned: bool) -> dict[str, Any]:
+    """Those that the finger, the wrench and the camera leave open."""
+    from ..scenario.reference import REFERENCE_LENGTH
+    from ..scenario.values import choice, quantity
+
+    known = [*(_OBJECT_SIZES if is_scanned else ()), *["sensor_distance"] * is_own]
+    question = "Is the finger the printed one of docs/finger.md? Type reference or other:"
+    if not interview.knows("finger_give") and (
+        interview.ask("finger", question, choice(("reference", "other"))) == "reference"
+    ):
+        known += ["patch_radius", "finger_give"]
+        say(f"It is {1000 * REFERENCE_LENGTH:.0f} mm long. Add any sensor or adapter behind it.")
+    return {
+        key: interview.ask(key, question, quantity(kind, low, high))
+        for key, (question, kind, low, high) in _MEASURES.items()
+        if key not in known
+    }
 
 
 def _arm(seen: Discovery, interview: Interview) -> tuple[Description, dict[str, Any]]:

@@ -1,6 +1,6 @@
 """Run only the drivers of a simulated rig, to practise init, calibrate rig and check on.
 
-The whole arm is simulated in MuJoCo, on its maker's usual topics, with a force sensor and a
+The whole arm is simulated in MuJoCo, on its maker's usual topics, with a wrench and a
 tracker. It stays on this machine, and does not start beside a real driver. Ctrl-C ends it.
 """
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 EXAMPLE = "patch-sliding sim ur5e"
 
+_JOGGED = 0.004  # m over the object
 _RIG_FILES = {"ur5e": "rig_ur.yaml", "fr3": "rig_franka.yaml", "iiwa7": "rig_iiwa.yaml"}
 
 
@@ -31,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scenario",
         metavar="SCENARIO",
         default="book",
-        help="the objects, the finger and the rig's flaws (default: %(default)s)",
+        help="the objects, the finger and the rig's flaws, such as own_wrench for the printed "
+        "finger on a UR without a force sensor (default: %(default)s)",
     )
     parser.add_argument(
         "--camera", action="store_true", help="have a RealSense in place of motion capture"
@@ -48,6 +50,8 @@ def run(args: argparse.Namespace) -> Outcome:
     scenario = in_mujoco(load_scenario(args.scenario).require("object", "finger"))
     if args.camera and not scenario.mock.rgbd:
         scenario = replace(scenario, mock=replace(scenario.mock, rgbd=Rgbd()))
+    if scenario.setup.is_plunger:  # It stands where a user would jog it to for calibrate rig.
+        scenario = replace(scenario, mock=replace(scenario.mock, hover=_JOGGED))
     require_ros()
     from ..bringup.simulation import simulated_drivers
 
@@ -72,14 +76,17 @@ def _init_line(scenario: Scenario, rig: SimpleNamespace) -> str:
 
     outline = scenario.slider.shape.outline()
     length, width = outline.max(axis=0) - outline.min(axis=0)
-    answers = {
-        "finger_length": rig.finger_length,
-        "sensor_distance": rig.sensor_distance,
-        "patch_radius": scenario.setup.finger.patch.outer_radius(RATED_FORCE),
-        "finger_give": RATED_FORCE / scenario.setup.stiffness,
-    }
+    answers = {"finger_length": rig.finger_length}
+    words = ["wrench_from=arm" if "like" in scenario.mock.sensor else "wrench_from=sensor"]
+    if "like" not in scenario.mock.sensor:
+        answers["sensor_distance"] = rig.sensor_distance
+    if scenario.setup.is_plunger:
+        words.append("finger=reference")
+    else:
+        answers["patch_radius"] = scenario.setup.finger.patch.outer_radius(RATED_FORCE)
+        answers["finger_give"] = RATED_FORCE / scenario.setup.stiffness
     if not scenario.mock.rgbd:
         answers |= {"length": length, "width": width, "height": scenario.height}
         answers["mass"] = scenario.slider.mass
-    given = ["wrench_from=sensor", *(f"{key}={value:.4g}" for key, value in answers.items())]
+    given = [*words, *(f"{key}={value:.4g}" for key, value in answers.items())]
     return "patch-sliding init " + " ".join(f"--answer {each}" for each in given)

@@ -25,7 +25,6 @@ from .world import World
 _MOVING = 0.001  # m/s from which the arm shakes the sensor
 _SWAP, _NUDGE = 0.008, 0.006  # m, where those mishaps do not say
 _SLOWED = 0.1  # A pendant slows the arm to this share of its speed.
-_HOVER = 0.05  # m over the object's top, where the finger starts
 _BERTH, _SEARCH_STEP = 0.02, 0.01  # m that it starts from obstacles, and between the spots tried
 
 
@@ -200,7 +199,8 @@ def _first_tip(scenario: Scenario, truth: Scenario) -> list[float]:
     """Over the table's origin or, if an obstacle stands there, the first free spot from there to
     the object.
     """
-    height = max(truth.height, *(each.height for each in scenario.table_objects)) + _HOVER
+    height = max(truth.height, *(each.height for each in scenario.table_objects))
+    height += truth.mock.hover
     obstacles = (*truth.setup.table.obstacles, *truth.mock.obstacles)
     way = np.array(truth.task.start[:2])
     spots = np.linspace(0 * way, way, int(np.hypot(*way) / _SEARCH_STEP) + 2)

@@ -298,6 +298,7 @@ _MOCK = {
         },
         Rgbd,
     ),
+    "hover": quantity("length", 0.001, 0.2),
     "arm_gain": positive("share", 1),
     "pose_noise": quantity("length", 0, 0.01),
     "pose_delay": quantity("time", 0, 1),

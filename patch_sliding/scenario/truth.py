@@ -173,6 +173,7 @@ class Mock:
     arm: Mapping[str, Any] = field(default_factory=dict)
     obstacles: tuple[Obstacle, ...] = ()  #: that the scenario does not tell of
     fences: tuple[FenceFlaws, ...] = ()
+    hover: float = 0.05  #: m over the object's top, where the finger starts
     simulator: str = "plain"  #: `mujoco` has rigid bodies and the whole arm
     rgbd: Rgbd | None = None  #: a rendered camera and the real tracker, in place of markers
 

@@ -10,9 +10,10 @@ from patch_sliding.bringup import discovery
 from patch_sliding.bringup.config_file import settings_in
 from patch_sliding.cli.main import main
 from patch_sliding.hardware.arm.description import Description
+from patch_sliding.scenario import load_scenario
 from patch_sliding.wire import rig_settings
 
-SIZES = ["15 cm", "2 cm", "1 cm", "15 cm", "20 cm", "2 cm", "450 g"]
+SIZES = ["other", "15 cm", "2 cm", "1 cm", "15 cm", "20 cm", "2 cm", "450 g"]
 OWN = "/franka_robot_state_broadcaster/external_wrench_in_stiffness_frame"
 
 
@@ -46,7 +47,7 @@ def init(monkeypatch, tmp_path):
 
 
 def test_it_lists_the_rates_and_writes_down_the_arm(init, capsys):
-    rig = init("1", "1", "sensor", "15 cm", "12 cm", *SIZES[1:])
+    rig = init("1", "1", "sensor", *SIZES[:2], "12 cm", *SIZES[2:])
     asked = capsys.readouterr().err
     assert "1  /franka/joint_states (7 joints, 1000 Hz)" in asked and "7 joints, 30 Hz" in asked
     assert (rig.robot_description_topic, rig.base_frame) == ("/robot_description", "fr3_link0")
@@ -58,6 +59,14 @@ def test_it_lists_the_rates_and_writes_down_the_arm(init, capsys):
 def test_an_arms_own_wrench_wanders_and_is_about_the_flange(init):
     rig = init("1", "2", "arm", *SIZES)
     assert (rig.wrench_wander, rig.sensor_distance, rig.sensor_inverted) == (3, 0.15, True)
+
+
+def test_the_reference_fingers_length_is_offered_and_nothing_more_asked_of_it(init, capsys):
+    rig = init("1", "2", "arm", "reference", "150 mm", *SIZES[4:])
+    assert "It is 150 mm long" in capsys.readouterr().err
+    scenario = load_scenario("object.yaml")
+    assert scenario.setup.is_plunger and scenario.mock.sensor == {"like": "franka"}
+    assert (rig.finger_length, scenario.slider.mass) == (0.15, 0.45)
 
 
 def test_an_arm_that_no_driver_describes_is_asked_for(init):

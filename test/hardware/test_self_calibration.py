@@ -41,7 +41,7 @@ def blind_motions(scenario):
     rig, (task, order) = Rig(scenario), blind_task(scenario)
     joint_order = cell.chain.joint_order(rig.encoders.names)
     hand = Arm(cell, cell.reach(task.height), task.height).read(rig.read_joints()[joint_order])
-    cell = replace(cell, mounting=blind_mounting(cell.mounting, hand, task.height))
+    cell = replace(cell, mounting=blind_mounting(cell.mounting, hand, task.setup))
     arm = Arm(cell, reach := cell.reach(task.height), task.height)
     controller = Controller(task, reach)
     controller.execute(order)

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...mechanics import compose, relative_pose
 from ...mechanics.arrays import Array
 from ...scenario.scenario import Scenario
-from ...scenario.setup import Table
+from ...scenario.setup import Setup, Table
 from ..calibration import Calibration, check_scale, rpy_from_pose
 from ..mounting import Mounting
 from ..natnet.axes import UP_AXES
@@ -23,10 +23,13 @@ from .cameras import CameraFit, fit_cameras
 from .trace import Series, Trace
 from .uncertain import Uncertain
 
-SEARCH_DEPTH = 0.06  #: The object's top is at most these m under the fingertip.
-
+# The object's top is at most these m under the fingertip. A plunger starts so near it that geometry
+# alone bounds the force, since an arm's own wrench can prove nothing on a long way down.
+_SEARCH_DEPTH, _PLUNGER_SEARCH_DEPTH = 0.06, 0.006
 _LYING_FLAT = math.radians(15)
 _MOST_TURN_DOUBT = math.radians(7)  # A sound sensor's turn comes out to within 5 deg.
+_MOST_SLOPE_DOUBT = 0.003  # rad, a third of what the controller allows for by default.
+_SIGMAS = 3.0
 _LEAST_SCALE_DOUBT = 0.004  # A smaller error of scale is not told from the finger's creep.
 _HALF_A_STEP = 0.005  # s. The controller learns a delay in whole steps.
 
@@ -39,29 +42,38 @@ class RigCalibration:
 
     calibration: Calibration  #: It has the table's frame, the cameras' pose and their up axis.
     sensor: SensorMounting | None  #: It is None if the run has not determined it.
+    #: The sensor's sign, if that is all that the run shows and all that the finger needs.
+    sign_alone: float | None
     cameras: CameraFit
     sensor_turn: Uncertain  #: rad about the finger, from the mounting that was configured
     table_height: Uncertain  #: m in the arm's base frame. It rests on the scenario's height.
-    slope: tuple[Uncertain, Uncertain]  #: The table's rise along its x and y.
+    #: The table's rise along its x and y. It is None if a wandering wrench has hidden it.
+    slope: tuple[Uncertain, Uncertain] | None
     stiffness: Uncertain  #: N/m, at `force`
     force: float
     arm_delay: Uncertain
     arm_gain: Uncertain
 
 
+def search_depth(setup: Setup) -> float:
+    """How far under the fingertip the object's top may be at the start."""
+    return _PLUNGER_SEARCH_DEPTH if setup.is_plunger else _SEARCH_DEPTH
+
+
 def blind_task(scenario: Scenario) -> tuple[Scenario, Order]:
     """The controller's scenario and its order, for a table's frame as `blind_mounting` gives it."""
     scenario = (
         replace(scenario.first.as_told(), name="")
-        .with_setup(height_tolerance=SEARCH_DEPTH / 2, table=Table())
+        .with_setup(height_tolerance=search_depth(scenario.setup) / 2, table=Table())
         .with_task(goal=None)
     )
     return scenario, Order(1, new_slide=True, calibrate=True)
 
 
-def blind_mounting(mounting: Mounting, hand: HandState, height: float) -> Mounting:
+def blind_mounting(mounting: Mounting, hand: HandState, setup: Setup) -> Mounting:
     """A table's frame that puts the object's top half the search depth under the fingertip."""
-    x, y, z, _ = mounting.table_pose @ [hand.x, hand.y, hand.z - SEARCH_DEPTH / 2 - height, 1.0]
+    table = hand.z - search_depth(setup) / 2 - setup.height
+    x, y, z, _ = mounting.table_pose @ [hand.x, hand.y, table, 1.0]
     return replace(
         mounting, table_in_base=(float(x), float(y), float(z), mounting.table_in_base[3])
     )
@@ -84,16 +96,31 @@ def fit_rig(
     offset = wrench.between(*trace.spell(Phase.TARE)).values[:, :3].mean(axis=0)
     dragging, pressing = trace.spell(Phase.DRAG), trace.spell(Phase.PRESS)
     force = Series(wrench.time, wrench.values[:, :3] - offset)
-    correction, turn_doubt = contact.sensor_correction(hand, force.between(*dragging))
+    setup, sensed = scenario.setup, contact.fit_sensor(hand, force.between(*dragging))
+    if sensed.turn_doubt >= math.pi and not setup.is_plunger:
+        raise InputError(
+            "the sensor's sideways force does not follow the drag; check that its z axis is along "
+            "the finger or that sensor_rpy is roughly right, and that the pull is above its noise"
+        )
+    correction, is_turn_known = sensed.correction, sensed.turn_doubt < _MOST_TURN_DOUBT
     force = Series(force.time, force.values @ correction.T)
 
-    press = hand.between(*pressing)
-    top, stiffness = contact.spring(press.values[:, 2], force.at(press.time)[:, 2])
-    drag = hand.between(*dragging)
+    press, drag = hand.between(*pressing), hand.between(*dragging)
     loads = force.at(drag.time)
-    rises, rise_doubts = contact.slope(drag, loads[:, 2])
     pulls = (loads[:, :2] - loads[:, :2].mean(axis=0)) @ [1, 1j] * np.exp(1j * drag.values[:, 3])
-    pull = Series(drag.time, np.column_stack([pulls.real, pulls.imag]))
+    pull, is_slope_known = Series(drag.time, np.column_stack([pulls.real, pulls.imag])), True
+    if setup.is_plunger:
+        down = hand.between(trace.spell(Phase.APPROACH)[0], dragging[0])
+        top, stiffness = contact.plunger(down, force, setup.preload, sensed.wander)
+        rises, rise_doubts = contact.slope(drag, loads[:, 2], stiffness.value)
+        rise_doubts = np.hypot(rise_doubts, sensed.wander / stiffness.value)
+        is_slope_known = is_turn_known and rise_doubts.max() < _MOST_SLOPE_DOUBT
+        if not is_slope_known:
+            rises, rise_doubts = np.zeros(2), np.full(2, _MOST_SLOPE_DOUBT)
+        pull = pull if is_turn_known else sensed.against
+    else:
+        top, stiffness = contact.spring(press.values[:, 2], force.at(press.time)[:, 2])
+        rises, rise_doubts = contact.slope(drag, loads[:, 2])
     cameras = fit_cameras(
         hand, pull, body.between(*dragging), trace.spell(Phase.DRAG, len(FIGURES) - 1)[0]
     )
@@ -119,13 +146,17 @@ def fit_rig(
     x, y, _, yaw = calibration.table_in_base
     states = [status.rig for time, status in trace.states if dragging[0] <= time <= dragging[1]]
     delays, gains = np.transpose([(each.arm_delay, each.arm_gain) for each in states])
+    slope = (Uncertain(along_x, rise_doubts.max()), Uncertain(along_y, rise_doubts.max()))
+    sign = float(correction[2, 2])
+    is_as_told = np.linalg.norm(sign * correction - np.eye(3), 2) < _SIGMAS * sensed.turn_doubt
     return RigCalibration(
         replace(calibration, table_in_base=(x, y, float(height), yaw)),
-        contact.corrected(sensor, correction) if turn_doubt < _MOST_TURN_DOUBT else None,
+        contact.corrected(sensor, correction) if is_turn_known else None,
+        sensor.sign * sign if setup.is_plunger and is_as_told and not is_turn_known else None,
         cameras,
-        Uncertain(math.atan2(correction[1, 0], correction[0, 0]), turn_doubt),
+        Uncertain(math.atan2(correction[1, 0], correction[0, 0]), sensed.turn_doubt),
         Uncertain(height, math.hypot(top.uncertainty, *(rise_doubts * origin[:2]))),
-        (Uncertain(along_x, rise_doubts.max()), Uncertain(along_y, rise_doubts.max())),
+        slope if is_slope_known else None,
         stiffness,
         float(loads[:, 2].mean()),
         Uncertain(float(np.nanmedian(delays)), math.hypot(np.nanstd(delays), _HALF_A_STEP)),
