@@ -148,6 +148,8 @@ def run(args: argparse.Namespace) -> Outcome:
     }
     if is_own:
         controller = {"wrench_wander": _OWN_WRENCH_WANDER}
+    if "color_topic" in tracker:  # scan copies the finger from there.
+        tracker["scenario"] = str(args.scenario.absolute())
     urdf.write_text(description.text, encoding="utf-8")
     args.config.write_text(_rig_file(shared, node, tracker, controller, urdf), encoding="utf-8")
     finger, place = _REFERENCE, "to within 5 mm over the object"

@@ -155,11 +155,6 @@ class Rig:
         """
         return self.objects.active.pose
 
-    @property
-    def seen_tilt(self) -> float:
-        """The object's tilt as the cameras report it."""
-        return self.world.tilt + self.cameras.false_tilt
-
     def read_wrench(self) -> Array | None:
         """A new sample in the sensor's frame, or None when it is silent."""
         return self._force_sensor.read(self.faults)

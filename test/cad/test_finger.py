@@ -1,6 +1,7 @@
 """The reference finger's CAD model, against its standards, its spring and `finger: reference`."""
 
 import math
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import numpy as np
 import pytest
 import trimesh
 
-from patch_sliding.control.envelope.depth import FORCE_BOUND
+from patch_sliding.control.envelope.depth import FORCE_BOUND, Floor
+from patch_sliding.control.limits import Limits
 from patch_sliding.mock.plunger import BEARING, OVERHANG
 from patch_sliding.scenario.ordinary import GUIDE_DRAG
 from patch_sliding.scenario.reading import parse_scenario
@@ -128,6 +130,15 @@ def test_the_scenarios_figures_are_the_models(cad, fixed, moving):
 def test_the_stroke_covers_the_force_bound_on_the_softest_spring(cad):
     softest = SETUP.stiffness / (1 + SETUP.stiffness_tolerance)
     assert softest * cad.STROKE / 1000 - GUIDE_DRAG[1] > FORCE_BOUND * SETUP.force_range[1]
+
+
+@pytest.mark.parametrize("top", [5, 15, 25, 1000])
+def test_the_envelope_never_aims_as_deep_as_the_end_stop(cad, top):
+    """A proof of the sensor can lower the floor as far as its force on the softest spring."""
+    floor = Floor(replace(SETUP, force_range=(1, top)), Limits())
+    softest = SETUP.stiffness / (1 + SETUP.stiffness_tolerance)
+    assert 1000 * (floor.highest_top(0, 0) - floor.height(0, 0)) < cad.STROKE
+    assert 1000 * (floor.force - SETUP.preload / 2) / softest < cad.STROKE
 
 
 @pytest.mark.parametrize("name", ["body", "plunger"])

@@ -16,6 +16,7 @@ from patch_sliding.hardware.self_calibration.rig import blind_mounting, blind_ta
 from patch_sliding.hardware.self_calibration.trace import Trace
 from patch_sliding.hardware.workcell import Workcell
 from patch_sliding.mock.rig import Rig
+from patch_sliding.scenario import load_scenario
 from patch_sliding.scenario.truth import Fault
 
 pytestmark = pytest.mark.xdist_group("self_calibration")
@@ -147,3 +148,55 @@ def test_the_motions_end_early_within_the_force_bound(book, kind, codes):
     faulty = replace(scenario, mock=replace(scenario.mock, faults=(Fault(kind, 0, since="start"),)))
     rig, _, _, reason = blind_motions(faulty)
     assert reason.code in codes and rig.peak_force < 1.25 * 15 and rig.peak_side_force < 50
+
+
+def jogged(faults=(), hover=0.004, **sensor):
+    """The printed finger, just over the book, with tags."""
+    scenario = load_scenario("own_wrench")
+    exact = {"offset": (0, 0, 0), "markers": (0, 0, 0)}
+    mock = replace(scenario.mock, sensor=sensor, cameras=exact, hover=hover, faults=faults)
+    return replace(scenario, mock=replace(mock, table={"slope": (0.004, 0.0)}))
+
+
+def fitted(scenario):
+    rig, trace, blind, reason = blind_motions(scenario)
+    assert reason is None and rig.peak_force < 1.25 * 15
+    found = fit_rig(trace, blind_task(scenario)[0], blind, Calibration(), Workcell().sensor, True)
+    truth = scenario.truth()
+    assert found.table_height.value == pytest.approx(truth.height - 0.02, abs=0.001)
+    assert found.stiffness.value == pytest.approx(truth.setup.stiffness, rel=0.1)
+    for corner in [(x, y) for x in (-0.2, 0.2) for y in (-0.1, 0.1)]:
+        body = streamed(*corner, 0.0)
+        position, _ = found.calibration.object_in_table(body[:3], body[3:])
+        assert math.dist(position[:2], corner) < 0.0015
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "sensor",
+    [
+        {"like": "franka", "inverted": True, "cable": 10.0},
+        {"like": "ur", "wrist_offset": 8.0},
+    ],
+)
+def test_an_arms_own_wrench_gives_its_sign_and_no_turn_or_slope(sensor):
+    found = fitted(jogged(**sensor))
+    assert (found.sensor, found.slope) == (None, None)
+    assert found.sign_alone == (-1 if sensor.get("inverted") else 1)
+
+
+@pytest.mark.slow
+def test_a_plunger_on_a_sensor_gives_both():
+    found = fitted(jogged(turn=(0, 0, SENSOR_TURN)))
+    assert found.sensor.rpy[2] == pytest.approx(SENSOR_TURN, abs=0.1)
+    assert [each.value for each in found.slope] == pytest.approx([0.004, 0], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("kind", "hover"), [("wrench_stuck", 0.001), ("object_blocked", 0.001), ("", 0.03)]
+)
+def test_a_plunger_ends_early_within_the_bound_whatever_its_wrench_reads(kind, hover):
+    faults = (Fault(kind, 0, since="start"),) if kind else ()
+    rig, _, _, reason = blind_motions(jogged(faults, hover, like="ur"))
+    assert reason is not None and rig.peak_force < 1.25 * 15 and rig.peak_side_force < 50

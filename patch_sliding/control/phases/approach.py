@@ -64,6 +64,8 @@ class Landing:
         touch = depth * (share if setup.is_plunger else math.sqrt(share))
         softest = (1 + setup.stiffness_tolerance) * touch
         search = max(min(limits.search_depth, _SEARCH_RESERVE * softest), touch)
+        if job.order.calibrate and setup.is_plunger:  # A wrong sign shows only at some newtons.
+            search = depth
         rate = min(limits.press_rate, _SINK_RATES[spring.is_measured])
         speed = min(rate * depth, _SINK_SPEEDS[spring.is_measured])
         return Landing(target, top, hover, top - doubt - touch, top - doubt - search, speed)
@@ -107,7 +109,7 @@ class Land(Approach):
             self._may_invert = False
             return Wish(events=(FoundInverted(),))
         check_landing(now)
-        if reading.wrench[2] < reading.touch_force:
+        if abs(reading.wrench[2]) < reading.touch_force:
             self._last_free = replace(now.press, height=now.hand.z)
         check_stiffness(now, job.setup, self._last_free)
         if reading.force > reading.touch_force:
@@ -130,6 +132,12 @@ class Land(Approach):
                 ReasonCode.FORCE_BOUND,
                 f"the wrench wanders by {now.wander:.1f} N in the air, so it cannot show that the "
                 f"finger may go lower; {TIGHTEN_THE_BOUND}",
+            )
+        if self.job.order.calibrate:
+            raise Doubt(
+                ReasonCode.OBJECT_MISSING,
+                f"no contact {1000 * (now.room.highest_top - now.aim.z):.0f} mm below the start; "
+                "jog the fingertip nearer to the object, and check the force sensor",
             )
         raise Doubt(
             ReasonCode.OBJECT_MISSING,
