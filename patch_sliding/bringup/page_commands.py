@@ -71,7 +71,7 @@ class PageCommands:
         def work(client: SlideClient) -> None:
             while (goal := preview.goal) and preview.is_wanted and not self._closed.is_set():
                 try:
-                    preview.plan = client.preview(goal.pose, name=goal.name)
+                    preview.plan = client.preview(goal.target, name=goal.name)
                     return
                 except TimeoutError as error:
                     why = Reason(ReasonCode.NO_ANSWER, str(error))
@@ -88,7 +88,7 @@ class PageCommands:
 
         def work(client: SlideClient) -> str:
             with contextlib.suppress(_CancelledError):
-                client.slide(goal.pose, on_feedback=watch, name=goal.name)
+                client.slide(goal.target, on_feedback=watch, name=goal.name)
             return ""
 
         self._move(work, say)

@@ -32,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y,ANGLE",
         help="a displacement along the table's axes, from where the object is",
     )
+    parser.add_argument(
+        "--against",
+        metavar="NAME",
+        action="append",
+        help="with --to or --by, end touching this obstacle; give it twice for a corner",
+    )
     parser.add_argument("--preview", action="store_true", help="show the plan, and move nothing")
     parser.add_argument(
         "--return-hand", action="store_true", help="take the hand back to where it began"
@@ -48,6 +54,8 @@ def run(args: argparse.Namespace) -> Outcome:
     from ..scenario import load_scenario
 
     scenario = None
+    if args.scenario is not None and args.against:
+        raise InputError("--against: it goes with --to or --by; a scenario has goal.against")
     if args.scenario is not None:
         scenario = load_scenario(args.scenario).require("goal")
         if scenario.objects and args.name:
@@ -67,6 +75,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
 
 def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
+    from ..scenario import ContactGoal
     from .plan_summary import plan_outcome
     from .slide_progress import SlideProgress
 
@@ -77,6 +86,8 @@ def _slide(client: Any, goal: Any, scenario: Any, args: argparse.Namespace) -> O
         goal = tuple(
             start + step for start, step in zip(client.object_pose(args.name), goal, strict=True)
         )
+    if args.against:
+        goal = ContactGoal(goal, tuple(args.against))
     if args.preview:
         client.object_pose(args.name)  # This waits until the object has been seen.
         preview = plan_outcome(client.preview(goal, obstacles, scenario=scenario, name=args.name))
@@ -122,18 +133,20 @@ def _arrange(client: Any, scenario: Any, args: argparse.Namespace) -> Outcome:
 
 def _outcome(result: Any, lines: list[str]) -> Outcome:
     from ..planning import Plan
+    from ..planning.seat import fence_lines
     from .plan_summary import plan_outcome
 
     if math.isfinite(result.peak_force):
         peaks = format_peaks(result.peak_force, result.peak_side_force, result.peak_torque)
         lines.append(f"By the sensor, {peaks}.")
-    lines += retry_lines(result.retries)
+    lines += fence_lines(result.fences) + retry_lines(result.retries)
     if result.rig.advice:
         lines.append(f"Note: {result.rig.advice}.")
     data = {
         **result.as_fields(),
         "friction": vars(result.friction),
         "rig": vars(result.rig),
+        "fences": [each._asdict() for each in result.fences],
     }
     if not (result.success or result.attempts):  # Programs read a refusal as they read a plan.
         data = plan_outcome(Plan(False, result.why, result.object_pose)).data | data

@@ -6,6 +6,7 @@ from typing import Any
 from ..control.state import RigEstimate
 from ..control.supervision.ledger import ArrangeResult
 from ..mock.rehearsal import Run
+from ..planning.seat import fence_lines
 from .outcome import Outcome, format_misses, format_peaks, format_pose, retry_lines
 
 
@@ -26,7 +27,7 @@ def slide_outcome(run: Run) -> Outcome:
         f"Took {run.duration:.1f} s and {result.attempts} plan(s). In the mock's truth, "
         f"{format_peaks(run.peak_force, run.peak_side_force, run.peak_torque)}.",
     ]
-    lines += retry_lines(result.retries)
+    lines += fence_lines(result.fences) + retry_lines(result.retries)
     if run.touched:
         lines.append(f"It touched {', '.join(run.touched)}.")
     elif math.isfinite(run.least_gap):
@@ -59,6 +60,7 @@ def slide_outcome(run: Run) -> Outcome:
             "angle_error": angle,
             "attempts": result.attempts,
             "retries": result.retries,
+            "fences": [each._asdict() for each in result.fences],
             "friction": {"table": result.friction.table, "finger": result.friction.finger},
             "tracking_rms": result.tracking_rms,
             "rig": vars(result.rig),

@@ -131,6 +131,7 @@ class Rehearsal:
         """
         task = self.scenario.for_object(name).with_task(goal=goal).with_obstacles(obstacles)
         self.rig.objects.place(task.setup.table.obstacles)
+        self.rig.objects.by_name[task.name].world.solids.against = getattr(goal, "against", ())
         self._note(task, None)
         neighbours = Neighbours(self.scenario, task.name, self._tracker)
         slide = Slide(task, self._link, self.rig.time, return_hand, neighbours)

@@ -6,10 +6,19 @@ import math
 import numpy as np
 
 from ..control import HandState
-from ..mechanics import Mode, compose, exp_twist, log_pose, relative_pose, transform_points
+from ..mechanics import (
+    Mode,
+    compose,
+    exp_twist,
+    log_pose,
+    relative_pose,
+    transform_points,
+    twist_transform,
+)
 from ..mechanics.arrays import Array
 from ..scenario import Scenario
 from ..scenario.truth import TableFlaws
+from .fence_contact import FenceContact
 from .friction import Answer, make_friction
 from .plunger import Plunger
 from .rubber import Rubber
@@ -17,6 +26,7 @@ from .snag import Snag
 from .solids import Solids
 
 _TIPPING_RATE = 3.0  # rad/s
+_LEAST_FORCE = 1e-6  # N
 
 
 class World:
@@ -30,7 +40,7 @@ class World:
         self._truth, self._slope = truth, TableFlaws(**truth.mock.table).slope
         setup, flaws = truth.setup, truth.mock.finger_flaws
         self._spring = Plunger(setup, flaws) if setup.is_plunger else Rubber(setup.stiffness, flaws)
-        self._friction = make_friction(truth)
+        self._friction, self._contact = make_friction(truth), FenceContact(truth)
         self._hand_pose = np.array([hand.x, hand.y, hand.heading])
         self.object_pose = np.array(truth.task.start, dtype=float)
         self._checked_place, self._clearance = np.zeros(2), 0.0
@@ -62,7 +72,7 @@ class World:
         self.force = self._spring.force(depth, dt, math.hypot(*self.wrench[:2]))
         fx = fy = torque = 0.0
         self.mode = None
-        touches = on_object and self.force > 1e-6
+        touches = on_object and self.force > _LEAST_FORCE
         self._snag = (
             (self._snag or Snag(truth, before, self.wrench)) if snagged and touches else None
         )
@@ -74,11 +84,16 @@ class World:
             self.object_pose = compose(self.object_pose, exp_twist(answer.object_shift))
             self.mode, (fx, fy, torque) = answer.mode, answer.wrench
             self.toppled |= not self._is_supported(hand, self.force)
-        elif missing and self.force > 1e-6:  # The bare table rubs like an object that cannot move.
+        elif (
+            missing and self.force > _LEAST_FORCE
+        ):  # The bare table rubs like an object that cannot move.
             shift = log_pose(relative_pose(before, self._hand_pose))
             fx, fy, torque = self._answer(before, shift, dt, blocked=True).wrench
         else:
             self._friction.release()
+            if self.solids.springy and self.solids.block(self.object_pose):
+                pushed_back = self._answer_in_contact(before, np.zeros(3), dt).object_shift
+                self.object_pose = compose(self.object_pose, exp_twist(pushed_back))
             self.toppled |= not self._is_supported(hand, 0.0)
         if self.toppled:
             self.tilt = min(self.tilt + _TIPPING_RATE * dt, math.pi / 3)
@@ -90,13 +105,28 @@ class World:
     def _answer(self, hand_pose: Array, shift: Array, dt: float, blocked: bool) -> Answer:
         before = copy.copy(self._friction) if self.solids.exist else self._friction
         answer = self._friction.answer(self.object_pose, hand_pose, shift, self.force, dt, blocked)
-        if not self.solids.exist or not self.solids.block(
-            compose(self.object_pose, exp_twist(answer.object_shift))
+        if (
+            blocked
+            or not self.solids.exist
+            or not self.solids.block(compose(self.object_pose, exp_twist(answer.object_shift)))
         ):
             return answer
         self._friction = before
-        answer = self._friction.answer(self.object_pose, hand_pose, shift, self.force, dt, True)
-        return answer._replace(object_shift=np.zeros(3))
+        return self._answer_in_contact(hand_pose, shift, dt)
+
+    def _answer_in_contact(self, hand_pose: Array, shift: Array, dt: float) -> Answer:
+        """The object slides along what it has met, or pivots on it, if the finger has the grip."""
+        pose, force = self.object_pose, max(self.force, _LEAST_FORCE)
+        to_hand, to_object = (twist_transform((0.0, 0.0, each[2])) for each in (hand_pose, pose))
+        load, contacts = -to_hand.T @ self.wrench[[0, 1, 5]], self.solids.contacts(pose)
+        twist, load = self._contact.step(
+            pose, hand_pose[:2], to_hand.T @ shift, load, force, contacts
+        )
+        # The finger's own wind-up keeps step, for when the object comes free.
+        over_object = shift - twist_transform(relative_pose(pose, hand_pose)) @ to_object @ twist
+        mode = self._friction.answer(pose, hand_pose, over_object, force, dt, True).mode
+        fx, fy, torque = (-to_hand @ load).tolist()
+        return Answer(to_object @ twist, (fx, fy, torque), mode)
 
     def _is_over_object(self, hand_pose: Array) -> bool:
         place = relative_pose(self.object_pose, hand_pose)[:2]

@@ -59,7 +59,7 @@ class Attempt:
         Raises `Cancelled`.
         """
         try:
-            problem = self._problem(request)
+            problem = self.problem(request)
             if isinstance(request.goal, TrackingGoal):
                 return None if self.turns_least else _tracking_plan(problem, request.goal)
             if self.turns_least:
@@ -71,7 +71,8 @@ class Attempt:
         except NoPlan as refusal:
             return Plan(False, refusal.reason, request.start)
 
-    def _problem(self, request: PlanRequest) -> Problem:
+    def problem(self, request: PlanRequest) -> Problem:
+        """The request at this guess. Raises `NoPlan` if the object cannot rest at the goal."""
         setup = with_friction(self.setup, *self.friction.middle)
         return Problem(
             setup,

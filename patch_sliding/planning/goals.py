@@ -70,6 +70,8 @@ def goal_pose(setup: Setup, goal: Goal, start: Array) -> Array:
 
 def settled(goal: Goal, pose: Array) -> Goal:
     """The goal, with whatever it left open taken from `pose`, so that later plans agree."""
+    if isinstance(goal, ContactGoal):
+        return replace(goal, pose=tuple(pose.tolist()))
     if not isinstance(goal, EdgeGoal):
         return goal
     return replace(goal, angle=float(pose[2]), along=float(pose[0 if "y" in goal.side else 1]))

@@ -5,7 +5,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,14 @@ from ..errors import InputError
 from ..reasons import CANCELLED, ReasonCode
 from ..scenario import Obstacle, Scenario
 from ..scenario.setup import Setup
-from ..scenario.task import Goal
+from ..scenario.task import ContactGoal, Goal, TrackingGoal
 from .attempt import Attempt, PlanRequest
+from .contact_legs import foreseen_pushes, way_out
 from .friction import FrictionRange
-from .plan import Plan
+from .plan import Margins, NoPlan, Plan
 from .search.effort import Cancelled
 from .search.routes import BRIEF, THOROUGH
+from .seat import find_seat
 from .workspace import Reach
 
 MOCK_REACH = Reach(facing=math.pi / 2)
@@ -100,6 +102,35 @@ def things_to_try(
 
 
 def first_plan(request: PlanRequest, attempts: Sequence[Attempt]) -> Plan:
+    """The way off a fence that the object lies on, its route, and the pushes onto the goal's."""
+    guess = next(each for each in reversed(attempts) if not each.is_hopeful)
+    if not guess.setup.table.obstacles and not isinstance(request.goal, ContactGoal):
+        return _first_route(request, attempts)
+    try:
+        problem, parts, pushes = guess.problem(request), [], []
+        if isinstance(request.goal, ContactGoal):
+            seat = find_seat(problem.setup, request.goal)
+            pushes = foreseen_pushes(problem, seat)
+            tolerance = seat.ready_within(request.tolerance)
+            request = replace(request, goal=tuple(seat.standoff), tolerance=tolerance)
+    except NoPlan as refusal:
+        return Plan(False, refusal.reason, request.start, obstacles=guess.setup.table.obstacles)
+    if not isinstance(request.goal, TrackingGoal) and (out := way_out(problem)):
+        parts, hand = [out], out.legs[-1].hand_path[-1]
+        request = replace(request, start=out.object_pose, hand=None, hover=hand)
+    route = _first_route(request, attempts)
+    if not route.feasible or not (parts or pushes):
+        return route
+    parts += [route, *pushes]
+    return replace(
+        route,
+        object_pose=problem.goal if pushes else route.object_pose,
+        legs=tuple(leg for part in parts for leg in part.legs),
+        margins=Margins(*np.min([astuple(part.margins) for part in parts], axis=0).tolist()),
+    )
+
+
+def _first_route(request: PlanRequest, attempts: Sequence[Attempt]) -> Plan:
     """The first plan that the attempts give, or else the last refusal at the best guess.
 
     A hopeful attempt is made only if that refusal so far is for want of grip.

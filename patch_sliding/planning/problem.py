@@ -42,6 +42,7 @@ class Problem:
     hover: Array | None = None  #: its pose, if the finger is in the air
     #: The finger does not press near these points (n, 2) of the object's frame.
     avoided: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    against: tuple[str, ...] = ()  #: The object may touch these obstacles.
 
     @cached_property
     def fast_model(self) -> EllipsoidModel:
@@ -67,7 +68,7 @@ class Problem:
     @cached_property
     def checker(self) -> CollisionChecker:
         """The obstacles."""
-        return CollisionChecker(self.setup)
+        return CollisionChecker(self.setup, self.against)
 
     @cached_property
     def hull(self) -> Array:

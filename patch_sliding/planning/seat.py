@@ -1,7 +1,8 @@
 """The seat of a goal in contact: where the object rests on its fences, and with which faces."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ..mechanics.arrays import Array
 from ..reasons import ReasonCode
 from ..scenario.obstacles import Obstacle
 from ..scenario.setup import Setup
-from ..scenario.task import ContactGoal
+from ..scenario.task import ContactGoal, Tolerance
 from .plan import NoPlan
 
 #: The object is seen to follow the finger for at least these m before a fence can stop it.
@@ -25,6 +26,7 @@ _SNAP = math.radians(3)  # A side that is this near to parallel is meant to lie 
 _SQUARE = math.sin(math.radians(10))  # A corner may be this far off a right angle.
 _SAME_GAP = 0.0005  # m
 _SHORTEST_SIDE = 0.3  # Under this share of the object's mean radius, a side counts as a point.
+_READY = Tolerance(0.0015, math.radians(1))
 _FAR = 100.0  # m
 
 
@@ -53,6 +55,16 @@ class FoundFence(NamedTuple):
     turn: float  #: rad, counter-clockwise; NaN where the object touches it at a point
 
 
+def fence_lines(fences: Iterable[FoundFence]) -> list[str]:
+    """A sentence for people about each."""
+    return [
+        f"Found {each.name} {1000 * abs(each.offset):.1f} mm "
+        f"{'further' if each.offset > 0 else 'nearer'} than described"
+        + ("." if math.isnan(each.turn) else f", and turned by {math.degrees(each.turn):.2f} deg.")
+        for each in fences
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class Seat:
     """The object's `pose` if the fences stand as described. The longest face comes first."""
@@ -66,9 +78,18 @@ class Seat:
         return tuple(dict.fromkeys(face.name for face in self.faces))
 
     @property
+    def fixes_all(self) -> bool:
+        """Whether the contacts leave no direction free."""
+        return len(self.faces) == 2 and self.faces[0].length > 0
+
+    @property
     def standoff(self) -> Array:
         """The pose from which the object is pushed home."""
         return self.backed_off(self.pose, self.window + RUN_UP)
+
+    def ready_within(self, tolerance: Tolerance) -> Tolerance:
+        """How near the standoff the pushes may begin. A point of contact leaves the angle free."""
+        return _READY if self.faces[0].length else replace(_READY, angle=tolerance.angle)
 
     def backed_off(self, pose: Array, distance: float) -> Array:
         """`pose`, moved this far away from each fence."""

@@ -146,7 +146,8 @@ class Controls:
             words = "Planning…"
         elif plan.feasible:
             way = f"{plan.touches} touch(es) and {1000 * plan.length:.0f} mm of dragging"
-            words, color = f"Planned: {way}, to {pose_words(goal.pose)}.", GREEN
+            end = plan.object_pose if goal.against else goal.pose
+            words, color = f"Planned: {way}, to {pose_words(end)}.", GREEN
         else:
             words, color = f"No plan. {plan.reason}", PURPLE
         self._verdict.content, self._slide_button.disabled = paragraph(words), color != GREEN

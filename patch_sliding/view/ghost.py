@@ -8,6 +8,7 @@ import viser
 
 from ..errors import InputError
 from ..scenario.objects import TableObject
+from ..scenario.task import ContactGoal, Goal
 from .board import Board
 from .meshes import SKY, prism, put_level
 from .readout import SCALES
@@ -16,12 +17,18 @@ _FIELDS = ("x (mm)", "y (mm)", "Angle (deg)")
 _AS_TYPED = str.maketrans(",\u2212", ".-")
 _FURTHEST = 10.0  # m
 _LIFTED = 0.0005  # m by which it is taller than its object, so that the pointer meets it first.
+_NO_FENCE = "(nothing)"
 _UNTOUCHED = "Drag or turn the ghost to try a goal."
 
 
 class GhostGoal(NamedTuple):
     name: str
     pose: tuple[float, float, float]
+    against: tuple[str, ...] = ()
+
+    @property
+    def target(self) -> Goal:
+        return ContactGoal(self.pose, self.against) if self.against else self.pose
 
 
 class Ghost:
@@ -42,7 +49,11 @@ class Ghost:
         self._fields: list[Any] = [
             client.gui.add_text(label, "", order=11 + index) for index, label in enumerate(_FIELDS)
         ]
-        for field in self._fields:
+        self._fences: list[Any] = [
+            client.gui.add_dropdown(label, (_NO_FENCE,), visible=False, order=14 + index)
+            for index, label in enumerate(("Against", "And against"))
+        ]
+        for field in self._fields + self._fences:
             field.on_update(self._hear_typing)
 
     def follow(self, board: Board) -> None:
@@ -50,6 +61,10 @@ class Ghost:
         entries = {each.label: each for each in board.scenario.table_objects}
         if tuple(entries) != self._choice.options:
             self._choice.options, self._choice.visible = tuple(entries), len(entries) > 1
+        names = _NO_FENCE, *dict.fromkeys(board.scenario.setup.table.obstacle_names)
+        for count, choice in enumerate(self._fences, 1):
+            if choice.options != names:
+                choice.options, choice.visible = names, len(names) > count
         entry = entries.get(self._choice.value)
         if entry is None or entry == self._entry or entry.name not in board.poses:
             return
@@ -101,7 +116,10 @@ class Ghost:
             self.goal, self.hint = None, str(error)
             return
         if self._entry is not None:
-            self.goal = GhostGoal(self._entry.name, (x, y, math.remainder(angle, math.tau)))
+            against = tuple(each.value for each in self._fences if each.value != _NO_FENCE)
+            self.goal = GhostGoal(
+                self._entry.name, (x, y, math.remainder(angle, math.tau)), against
+            )
 
 
 def _number(field: Any, scale: float) -> float:

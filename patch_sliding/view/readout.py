@@ -10,6 +10,7 @@ import viser
 from viser import uplot
 
 from ..control import Phase
+from ..planning.seat import fence_lines
 from .board import FORCE_WINDOW, Board
 from .cures import cure
 
@@ -47,6 +48,7 @@ def result_html(board: Board) -> str:
     if (record := board.result) is None:
         return ""
     words = "Arrived." if record.success else f"Did not arrive. {record.reason}"
+    words = " ".join([words, *fence_lines(getattr(record, "fences", ()))])
     name = getattr(record, "name", "")
     return paragraph(f"{name}: {words}" if name else words, "font-weight:600")
 

@@ -86,8 +86,10 @@ def _model(scenario: Scenario) -> EllipsoidModel:
 def _draw_route(axes: Axes, scenario: Scenario, plan: Plan, reach: Reach) -> None:
     model, outline = _model(scenario), scenario.slider.shape.outline()
     poses = [np.array(scenario.task.start), plan.object_pose]
-    if not plan.feasible and isinstance(scenario.goal, tuple):
-        poses[1] = np.array(scenario.goal)
+    if not plan.feasible and isinstance(
+        goal := getattr(scenario.goal, "pose", scenario.goal), tuple
+    ):
+        poses[1] = np.array(goal)
     style.draw_object(axes, model, poses[0], label="start", color=BLUE)
     style.draw_object(axes, model, poses[1], label="goal", color=GREEN, linestyle="--")
     for leg in plan.legs:

@@ -8,6 +8,7 @@ from ...mechanics import compose, exp_twist, log_pose, relative_pose, transform_
 from ...mechanics.arrays import Array
 from ...planning import Reach
 from ...planning.collision.checker import CollisionChecker
+from ...planning.contact_legs import CONTACT_SPEED
 from ...planning.plan import GREATEST_SPEED, Leg, LegKind
 from ...reasons import ReasonCode
 from ...scenario.setup import Setup
@@ -34,8 +35,11 @@ def check_order(
             ReasonCode.BAD_PLAN,
             "its first leg goes on from a touch, and the finger is not pressing",
         )
+    against = {name for leg in order.legs for name in leg.against}
+    if against and (len(order.legs) > 1 or order.legs[0].speed > CONTACT_SPEED):
+        raise Trip(ReasonCode.BAD_PLAN, "a leg against an obstacle must be slow, and come alone")
     try:
-        checker = CollisionChecker(setup.with_obstacles(order.obstacles))
+        checker = CollisionChecker(setup.with_obstacles(order.obstacles), against)
     except ValueError as error:
         raise Trip(ReasonCode.BAD_PLAN, str(error)) from None
     before = pressed_on
@@ -92,6 +96,10 @@ def _flaw(leg: Leg, setup: Setup, reach: Reach) -> str:
         return "has a detour that leaves the arm's reach"
     if leg.kind in (LegKind.PIVOT, LegKind.SWING) and leg.turn == 0:
         return "pivots by no angle"
+    if leg.kind == LegKind.SEAT and not (
+        leg.against and np.ptp(leg.hand_path[:, :2], axis=0).any()
+    ):
+        return "pushes toward no fence"
     return ""
 
 

@@ -63,7 +63,8 @@ class MujocoRig(Rig):
         """Make the model of what is on the table now."""
         self._contents = self.objects.contents
         truths = [each.truth for each in self.objects.by_name.values()]
-        chain, obstacles = self.arm.chain, self.world.solids.fixed
+        chain, solids = self.arm.chain, self.world.solids
+        obstacles = [(each, solids.flaws_of(each.name)) for each in solids.fixed]
         xml = scene_xml(chain, self._make, self._mounting, truths, obstacles)
         self.model = model = mujoco.MjModel.from_xml_string(xml)
         self.data = data = mujoco.MjData(model)

@@ -2,7 +2,8 @@
 
 An object is a rigid body on small feet, on a table that is truly tilted. The fingertip is a body of
 its own, hung from the flange on four springs, of which a plunger's axial one has stops and dry
-friction. The joints come in this order: the arm's, the finger's four, and each object's.
+friction. The joints come in this order: the arm's, the finger's four, each object's, and each
+loose obstacle's.
 """
 
 import math
@@ -19,7 +20,7 @@ from ...mechanics.arrays import Array
 from ...mechanics.contacts.shapes import Holed
 from ...scenario import Obstacle, Scenario
 from ...scenario.setup import Setup
-from ...scenario.truth import ArmFlaws, TableFlaws
+from ...scenario.truth import ArmFlaws, FenceFlaws, TableFlaws
 from .makes import LEAST_FRICTION, VISCOUS_FRICTION, Make
 
 #: s. At 2 ms some objects chatter, and walk out from under a still finger.
@@ -49,7 +50,7 @@ def scene_xml(
     make: Make,
     mounting: Mounting,
     truths: Sequence[Scenario],
-    obstacles: Sequence[Obstacle],
+    obstacles: Sequence[tuple[Obstacle, FenceFlaws]],
 ) -> str:
     """`truths` has the scenario of each object, which all share one table and one finger."""
     meshes: list[str] = []
@@ -64,10 +65,14 @@ def scene_xml(
         return "".join(f'<geom type="mesh" mesh="m{n}" {attributes}/>' for n in numbers)
 
     solid = f'conaffinity="{SHAFT | SIDE}"'
-    fixed = [
-        prisms(geometry.Polygon(each.outline()), -0.05, min(each.height, _FAR), solid)
-        for each in obstacles
-    ]
+    fixed, loose = [], []
+    for each, flaws in obstacles:
+        contact = f'{solid} priority="2" friction="{flaws.friction}" {_HARD_CONTACT}'
+        geoms = prisms(geometry.Polygon(each.outline()), -0.05, min(each.height, _FAR), contact)
+        if math.isfinite(min(flaws.stiffness, flaws.holds)):
+            loose.append(_loose(geoms, flaws))
+        else:
+            fixed.append(geoms)
     side = f'contype="{SIDE}" {solid} priority="1" {_HARD_CONTACT}'
     objects = []
     for number, truth in enumerate(truths):
@@ -90,7 +95,7 @@ def scene_xml(
       <asset>{"".join(f'<mesh name="m{n}" vertex="{m}"/>' for n, m in enumerate(meshes))}</asset>
       <worldbody>
         {_table(truths[0])}{"".join(fixed)}
-        {_arm(chain, make, mounting, truths[0])}{"".join(objects)}
+        {_arm(chain, make, mounting, truths[0])}{"".join(objects + loose)}
       </worldbody>
       <actuator>{"".join(actuators)}</actuator>
     </mujoco>"""
@@ -171,6 +176,15 @@ def _object(truth: Scenario, number: int, sides: str) -> str:
             pos="0 0 {height - _LID_DEPTH / 2}" conaffinity="{TIP}"/>
           {sides}{"".join(feet)}
         </body>"""
+
+
+def _loose(geoms: str, flaws: FenceFlaws) -> str:
+    """An obstacle on two slides, which have either a spring or dry friction."""
+    law = f'frictionloss="{flaws.holds}"'
+    if math.isinf(flaws.holds):
+        law = f'stiffness="{flaws.stiffness}" damping="{math.sqrt(flaws.stiffness)}"'
+    slides = "".join(f'<joint type="slide" axis="{axis}" {law}/>' for axis in ("1 0 0", "0 1 0"))
+    return f"<body>{_inertial(_LEAST_MASS, (0, 0, 0), [1.0] * 3)}{slides}{geoms}</body>"
 
 
 def _feet(truth: Scenario) -> Array:

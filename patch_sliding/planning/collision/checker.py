@@ -1,6 +1,7 @@
 """How far the object and the finger are from the obstacles. Every plan is judged by this."""
 
 import math
+from collections.abc import Collection
 from functools import lru_cache
 from itertools import pairwise
 
@@ -39,9 +40,12 @@ def plain_outline(shape: Shape) -> Array:
 
 
 class CollisionChecker:
-    """The scenario's obstacles. A gap is 0 where things overlap, and infinite with no obstacle."""
+    """The scenario's obstacles. A gap is 0 where things overlap, and infinite with no obstacle.
 
-    def __init__(self, setup: Setup) -> None:
+    Those that are named in `against` count only for the finger.
+    """
+
+    def __init__(self, setup: Setup, against: Collection[str] = ()) -> None:
         self.obstacles, self.clearance = setup.table.obstacles, setup.table.clearance
         self.names = setup.table.obstacle_names
         self.outline = plain_outline(setup.slider.shape)  #: the object's, in its own frame
@@ -54,12 +58,13 @@ class CollisionChecker:
         lowest_tip = setup.height - setup.height_tolerance - self.clearance
         #: the indices of those that a pressing finger cannot pass over
         self.tall = [i for i, each in enumerate(self.obstacles) if each.height > lowest_tip]
-        self._all = geometry.MultiPolygon(self.polygons)
+        self._kept_off = [i for i, name in enumerate(self.names) if name not in against]
+        self._all = geometry.MultiPolygon([self.polygons[i] for i in self._kept_off])
         self._tall = geometry.MultiPolygon([self.polygons[i] for i in self.tall])
 
     def gap(self, pose: ArrayLike) -> float:
         """From the object at `pose`."""
-        return self._placed(pose).distance(self._all) if self.obstacles else math.inf
+        return self._placed(pose).distance(self._all) if self._kept_off else math.inf
 
     def gaps(self, pose: ArrayLike) -> list[float]:
         """From the object at `pose` to each obstacle."""
@@ -67,11 +72,11 @@ class CollisionChecker:
 
     def nearest(self, pose: ArrayLike) -> str:
         """The name of the obstacle that is nearest to the object at `pose`."""
-        return self.names[int(np.argmin(self.gaps(pose)))]
+        return self.names[min(self._kept_off, key=self.gaps(pose).__getitem__)]
 
     def narrowest(self, path: Array) -> tuple[float, Array]:
         """The least gap while the object follows arcs through `path` (n, 3), and its pose there."""
-        if not self.obstacles:
+        if not self._kept_off:
             return math.inf, path[0]
         samples = [(self.gap(pose), pose) for pose in path]
         least, pieces = min(samples, key=lambda sample: sample[0]), list(pairwise(samples))

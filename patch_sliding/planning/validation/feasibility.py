@@ -40,7 +40,11 @@ def check_goal(problem: Problem) -> None:
     """Whether the object keeps its clearance at the goal."""
     checker = problem.checker
     if name := _overlapped(problem, problem.goal):
-        raise NoPlan(ReasonCode.OBSTACLE, f"at the goal the object overlaps {name}; move the goal")
+        raise NoPlan(
+            ReasonCode.OBSTACLE,
+            f"at the goal the object overlaps {name}; move the goal or, to end in "
+            "contact, name that in against",
+        )
     if (gap := checker.gap(problem.goal)) < checker.clearance - _ROUNDING:
         raise NoPlan(
             ReasonCode.OBSTACLE,
