@@ -21,6 +21,7 @@ from ..state import Phase, clamp
 from .base import InContact, Job, State, Wish
 from .check import Check
 from .drag import FollowLeg
+from .seat import PushHome
 from .unseen import CarryUnseen
 
 _LEARNING_FORCE = 0.14  # It takes this share of the top of the range to measure the spring.
@@ -76,7 +77,8 @@ class Press(InContact):
         is_unknown = not known.give.torsion and self.force >= _PROBE_AGAIN * known.probed_at
         if is_unknown and now.feels_friction:
             return Probe(self.job, self.force, now)
-        return FollowLeg(self.job, last, now) if self.force == last else Press(self.job, last)
+        drag = PushHome if self.job.leg.kind == LegKind.SEAT else FollowLeg
+        return drag(self.job, last, now) if self.force == last else Press(self.job, last)
 
 
 def begin_pressing(job: Job, now: Observation, touchdown: Touchdown | None = None) -> State:

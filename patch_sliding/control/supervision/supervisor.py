@@ -4,24 +4,26 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 
 from ...mechanics.arrays import Array
 from ...planning import Plan, Reach
-from ...planning.attempt import PlanRequest
+from ...planning.attempt import Attempt, PlanRequest
 from ...planning.collision.checker import CollisionChecker
 from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose, settled
 from ...planning.plan import NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...planning.seat import FoundFence
-from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode
+from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode, ReasonError
 from ...scenario import Obstacle, Scenario, TrackingGoal
-from ...scenario.task import Goal
+from ...scenario.task import ContactGoal, Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
 from .diagnosis import diagnose
 from .measured import as_measured
+from .seating import Seating
 from .unseen import place_of, unseen_carry
 
 # The finger lifts within this share of the tolerance. The rest is for the object's last shift.
@@ -33,6 +35,10 @@ _LEAST_GAP_SHARE = 0.4  # A slide gives up at this share of the clearance, or of
 # Held for all of a decision but the planning. It is no attribute, so that a supervisor can be
 # copied.
 _LOCK = threading.Lock()
+_HIDDEN_PUSH = Reason(
+    ReasonCode.POSE_LOST,
+    "the hand hides the object, and a push onto a fence must be seen; move the camera or the tag",
+)
 _ENDINGS = {
     Ending.DONE: "the last plan ran to its end",
     Ending.STRAYED: "the object strayed from its path",
@@ -114,6 +120,7 @@ class Supervisor:
         self.attempts, self._cancelled = 0, False
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up: Reason | None = None
+        self._seating: Seating | None = None  # A goal in contact has one.
         self._times_stuck, self._last_ending = 0, Ending.DONE
         self._checker, self._least_gap = CollisionChecker(self._setup), 0.0
 
@@ -140,6 +147,12 @@ class Supervisor:
         with _LOCK:
             if np.isnan(self.goal_pose).any() and not self._giving_up:
                 self._fix_goal(status.object_pose)
+            if (
+                self._seating
+                and not self._giving_up
+                and self._seating.takes_over(status.object_pose)
+            ):
+                return self._seat(self._seating, status.object_pose, status)
             self._times_stuck = self._times_stuck + 1 if self._has_stayed(status) else 0
             self._giving_up = self._giving_up or self._too_near(status)
             if not self._wants_another_plan(status):
@@ -150,6 +163,21 @@ class Supervisor:
                 return None
             self._follow(plan, status)
             return self._finish(status) if self._giving_up else None
+
+    def _seat(self, seating: Seating, pose: Array, status: Status) -> SlideResult | None:
+        """Order the next push onto the fences. These take no time to plan."""
+        guess = Attempt(self._setup, status.friction, avoided=np.array(self._hiding_places))
+        try:
+            seating.note(pose, status)
+            self.goal_pose = seating.goal_pose
+            is_off = self._miss(status) > 1 and self.attempts < self._setup.control.attempts
+            if plan := seating.next_plan(guess.problem(self._request(status)), is_off):
+                self._order(plan)
+                return None
+        except ReasonError as failure:
+            is_hidden = self._hiding_places and failure.code == ReasonCode.PATCH
+            self._giving_up = _HIDDEN_PUSH if is_hidden else failure.reason
+        return self._finish(status)
 
     def _has_stayed(self, status: Status) -> bool:
         """Whether the last plan ended stuck, with the object still where that began."""
@@ -190,6 +218,7 @@ class Supervisor:
             status.peak_torque,
             start_pose=self._start_pose,
             retries=status.retries,
+            fences=self._seating.fences if self._seating else (),
         )
 
     def pose_in(self, status: Status) -> Array:
@@ -222,6 +251,8 @@ class Supervisor:
         try:
             self.goal_pose = goal_pose(self._setup, self._goal, start)
             self._goal = settled(self._goal, self.goal_pose)
+            if isinstance(self._goal, ContactGoal):
+                self._seating = Seating(self._setup, self._goal, self._tolerance)
         except NoPlan as refusal:
             self._giving_up = refusal.reason
 
@@ -250,7 +281,7 @@ class Supervisor:
             return False
         if self._giving_up or self.attempts >= self._setup.control.attempts:
             return False
-        if isinstance(self._goal, TrackingGoal):
+        if isinstance(self._goal, TrackingGoal | ContactGoal):
             return True
         return self._miss(status) > (_LIFT_WITHIN if status.phase == Phase.HOLD else 1)
 
@@ -264,21 +295,25 @@ class Supervisor:
         elif not plan.feasible:
             self._giving_up = plan.why
         else:
-            self.plan, self.attempts = replace(plan, name=self._name), self.attempts + 1
-            unseen = plan.legs and unseen_carry(plan.legs[0], self._hiding_places, self._setup)
-            self.order = Order(
-                self.order.number + 1,
-                (unseen,) if unseen else plan.legs,
-                unseen=bool(unseen),
-                obstacles=plan.obstacles,
-                max_force=self._setup.force_range[1],
-            )
+            self._order(plan)
 
-    def _best_plan(self, status: Status) -> Plan:
-        """The plan for all that has been measured or, if there is none, for other guesses."""
+    def _order(self, plan: Plan) -> None:
+        """A leg that may touch a fence comes alone, since the next depends on what it finds."""
+        legs = tuple(takewhile(lambda leg: not leg.against, plan.legs)) or plan.legs[:1]
+        self.plan, self.attempts = replace(plan, name=self._name), self.attempts + 1
+        unseen = legs and unseen_carry(legs[0], self._hiding_places, self._setup)
+        self.order = Order(
+            self.order.number + 1,
+            (unseen,) if unseen else legs,
+            unseen=bool(unseen),
+            obstacles=plan.obstacles,
+            max_force=self._setup.force_range[1],
+        )
+
+    def _request(self, status: Status) -> PlanRequest:
         assert status.object_pose is not None
         is_pressing = status.phase == Phase.HOLD
-        request = PlanRequest(
+        return PlanRequest(
             status.object_pose,
             self._goal,
             self._tolerance,
@@ -287,6 +322,9 @@ class Supervisor:
             hover=None if is_pressing else status.hand_pose,
             is_cancelled=lambda: self._cancelled,
         )
+
+    def _best_plan(self, status: Status) -> Plan:
+        """The plan for all that has been measured or, if there is none, for other guesses."""
         attempts = things_to_try(
             self._setup,
             status.friction,
@@ -294,7 +332,7 @@ class Supervisor:
             measured=as_measured(self._setup, status.rig) if self.attempts else None,
             may_hope=not self._times_stuck,
         )
-        return first_plan(request, attempts)
+        return first_plan(self._request(status), attempts)
 
     def _as_seen(self, failure: Reason) -> Reason:
         """A slide that mostly ended with the object hidden has failed for that."""
@@ -319,7 +357,7 @@ class Supervisor:
                 "the angle followed the reference within only "
                 f"{math.degrees(status.tracking_rms):.2f} deg RMS, which is over tolerance.angle",
             )
-        if self._miss(status) <= 1:
+        if self._miss(status) <= 1 and (not self._seating or self._seating.is_seated):
             return None
         distance, angle = self.errors(status.object_pose)
         if isinstance(self._goal, TrackingGoal):
