@@ -11,6 +11,7 @@ import json
 import math
 import time
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -140,7 +141,10 @@ def rendered(seeds, pictures):
                     offset = offsets.setdefault(index, relative_pose(true.pose, pose))
                     miss = relative_pose(compose(true.pose, offset), pose)
                     turn = 0.0 if "disc" in kind else abs(math.remainder(miss[2], math.tau))
-                    row["wrong"].append(math.hypot(*miss[:2]) + turn * entry.radius > WRONG)
+                    found_there = replace(entry, start=pose)
+                    error = outline_error(found_there, true) - row["outline"][-1]
+                    shift = math.hypot(*miss[:2]) + turn * entry.radius
+                    row["wrong"].append(max(error, shift) > WRONG)
                     if index == dragged:
                         row["motion"].append((1000 * math.hypot(*miss[:2]), math.degrees(turn)))
     print("| Object | Found | Outline, median and worst (mm) | Height within tolerance | ", end="")
@@ -205,17 +209,47 @@ def tables(folder, pictures):
     matrix = np.array(
         [[lens["fx"], 0, lens["x_offset"]], [0, lens["fy"], lens["y_offset"]], [0, 0, 1]]
     )
+    random, sheets = np.random.default_rng(0), []
     for path in sorted(folder.glob("*-color.png")):
         depth = cv2.imread(str(path).replace("-color", "-depth"), cv2.IMREAD_UNCHANGED) / 1000
         depth = np.where(depth > 0, depth, np.nan).astype(np.float32)
         camera = levelled(Camera(depth.shape[::-1], matrix, np.eye(4)), depth, is_placed=False)
-        found = scan([CameraFrame(0.0, cv2.imread(path)[..., ::-1], depth)], camera)
+        frame = CameraFrame(0.0, cv2.cvtColor(cv2.imread(path), cv2.COLOR_BGR2RGB), depth)
+        found = scan([frame], camera)
         relief = relief_of(camera, depth)
         save(pictures, path.stem, found.picture)
         print(
             f"{path.name}: noise {1000 * np.median(relief.noise[relief.is_table]):.1f} mm, "
             f"{len(found.objects)} objects, {len(found.obstacles)} obstacles"
         )
+        sheets += painted_sheets(frame, camera, relief, random)
+    errors = 1000 * np.array([each[0] for each in sheets if each])
+    print(
+        f"Of {len(sheets)} painted sheets {len(errors)} were found, {np.median(errors):.1f} mm off "
+        f"in the median and {errors.max():.1f} mm at worst; {sum(s[1] for s in sheets if s)} had "
+        "their height within its tolerance"
+    )
+
+
+def painted_sheets(frame, camera, relief, random):
+    """Scan a sheet that is painted on three bare places in turn, where the true height is zero."""
+    results, bare = [], relief.points[relief.is_table]
+    for place in bare[random.integers(len(bare), size=300)]:
+        sheet = prism(Box(0.09, 0.13), 0.0, "plain", (*place[:2], random.uniform(-3, 3)))
+        cover, around = np.zeros((2, *frame.depth.shape), np.uint8)
+        for mask, scale in ((cover, 1), (around, 1.5)):
+            corners = camera.project(np.c_[placed(sheet.pose, scale * sheet.outline), np.zeros(4)])
+            cv2.fillPoly(mask, [(16 * corners).round().astype(np.int32)], 255, cv2.LINE_8, 4)
+        is_inside = (corners > 0).all() and (corners < camera.size).all()
+        if len(results) < 3 and is_inside and (np.abs(relief.heights[around > 0]) < 0.012).all():
+            share = cv2.GaussianBlur(cover / 255, (5, 5), 0.8)[..., None]
+            colour = frame.colour * (1 - share) + random.uniform(30, 230, 3) * share
+            found = scan([replace(frame, colour=colour.astype(np.uint8))], camera)
+            entry = match(found.objects, sheet)
+            results.append(
+                entry and (outline_error(entry, sheet), entry.height <= entry.height_tolerance)
+            )
+    return results
 
 
 def save(folder, name, picture):

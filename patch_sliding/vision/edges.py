@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from shapely import geometry
 
-from ..mechanics import Disc, transform_points
+from ..mechanics import transform_points
 from ..mechanics.arrays import Array
 from ..mechanics.contacts.shapes import Solid
 from .camera import Image, at_height
@@ -19,6 +19,7 @@ from .looks import Palette
 from .view import DEPTH_DOUBT, TableView
 
 _STATIONS = 96
+_ROUND = 0.003  # m. An outline whose radius varies by less shows no angle.
 _REACH = 20  # pixels each way along a line
 _MOVES = np.arange(-10, 11, 2.0)  # pixels, in each of x, y and the turn
 _NEAR = 2.5  # An edge counts for the outline within this many pixels.
@@ -66,7 +67,8 @@ class Rim:
         self._points = points[1::3]
         self._normals = along @ [[0, -1], [1, 0]] / np.linalg.norm(along, axis=1, keepdims=True)
         self._is_convex = ring.convex_hull.area < 1.02 * geometry.Polygon(ring).area
-        self._freedoms = 2 if isinstance(shape, Disc) else 3
+        self.is_round = bool(np.ptp(np.hypot(*points.T)) < _ROUND)
+        self._freedoms = 2 if self.is_round else 3
 
     def fit(self, view: TableView, pose: Array, palette: Palette) -> EdgeFit:
         """The best pose within about ten pixels of this one. A disc keeps its angle."""

@@ -18,7 +18,8 @@ from .table import grown, logarithms
 from .view import TableView
 
 _SURE, _MAYBE = 3, 10  # A rough patch is this many pixels too large at most, or too small.
-_MISS, _WORST_MISS = 1.2, 2.5  # A box or a disc fits within so many pixels: mostly, and all over.
+# A side fits within so many pixels: mostly, and nearly all over.
+_MISS, _WORST_MISS = 1.2, 2.5
 _BLUNT = 4  # A sharp corner seems to have a radius of up to so many pixels.
 
 
@@ -35,8 +36,8 @@ def silhouette(view: TableView, top: Image, unlike: Image, walls: float, others:
         whole |= cv2.warpAffine(top.astype(np.uint8), np.c_[np.eye(2), shift], camera.size) > 0
     labels = np.full(top.shape, cv2.GC_BGD, np.uint8)
     labels[grown(whole, _MAYBE) & ~others] = cv2.GC_PR_BGD
-    labels[(grown(whole, -1) | grown(whole, _SURE) & unlike) & ~others] = cv2.GC_PR_FGD
-    labels[grown(whole, -_SURE) & ~others] = cv2.GC_FGD
+    labels[(grown(whole, -_SURE) | grown(whole, _SURE) & unlike) & ~others] = cv2.GC_PR_FGD
+    labels[grown(whole, -_SURE) & unlike & ~others] = cv2.GC_FGD
     labels[grown(top, -_SURE)] = cv2.GC_FGD
     left, upper, width, rows = cv2.boundingRect(grown(whole, _MAYBE + 4).astype(np.uint8))
     box = np.s_[upper : upper + rows, left : left + width]
@@ -64,7 +65,10 @@ def top_of(camera: Camera, pixels: Array, height: float, walls: float) -> geomet
     """The largest top that a prism of this height can have within a silhouette."""
     levels = (height, height - walls)
     top, foot = (geometry.Polygon(camera.on_plane(pixels, z)).buffer(0) for z in levels)
+    # Slivers and cracks under 2 mm wide come from the picture, and not from the object.
     both = top.intersection(foot)
+    for margin in (-0.001, 0.002, -0.001):
+        both = both.buffer(margin, join_style=2)
     return max(getattr(both, "geoms", [both]), key=lambda each: each.area)
 
 
@@ -94,7 +98,7 @@ def simple_shape(points: Array, pixel: float) -> tuple[Solid, Array, float] | No
     def fitted(misses: Callable[[Array], Array], *guess: float) -> tuple[Array, float] | None:
         found = least_squares(misses, guess, loss="soft_l1", max_nfev=15)
         left = np.abs(found.fun)
-        is_close = np.quantile(left, 0.9) < _MISS and left.max() < _WORST_MISS
+        is_close = (np.quantile(left, (0.75, 0.9, 1)) < (_MISS, _WORST_MISS, 2 * _WORST_MISS)).all()
         return (found.x, float(left.mean())) if is_close else None
 
     (x, y), sides, degrees = cv2.minAreaRect(points.astype(np.float32))
@@ -118,10 +122,11 @@ def polygon_shape(top: geometry.Polygon, pixel: float) -> tuple[Solid, Array]:
     pose = np.array([*top.centroid.coords[0], math.remainder(angle, math.pi / 2)])
     fewer = geometry.Polygon(_corners(points, pixel))
     misses = [fewer.exterior.distance(geometry.Point(each)) for each in points[::3]]
-    if not fewer.is_valid or not np.quantile(misses, 0.9) < _MISS * pixel:
+    if not fewer.is_valid or not np.quantile(misses, 0.8) < _MISS * pixel / 2:
         fewer = top.simplify(0.8 * pixel)
     outline = transform_points((0, 0, -pose[2]), np.array(fewer.exterior.coords) - pose[:2])
-    return Polygon(outline.round(4)), pose
+    rounded = geometry.Polygon(outline.round(4))
+    return Polygon((rounded if rounded.is_valid else rounded.convex_hull).exterior.coords), pose
 
 
 def _corners(points: Array, pixel: float) -> list[Array]:
@@ -146,7 +151,7 @@ def has_seam(view: TableView, shape: Solid, pose: Array, height: float) -> bool:
     inner = whole.buffer(-0.4 * float(shape.clearance(_samples(shape)).max()))
     if sum(each.area > 0.03 * whole.area for each in getattr(inner, "geoms", [])) > 1:
         return True
-    ring = np.array(geometry.polygon.orient(whole.simplify(0.003)).exterior.coords[:-1])
+    ring = np.array(geometry.polygon.orient(whole.simplify(0.005)).exterior.coords[:-1])
     before, after = ring - np.roll(ring, 1, axis=0), np.roll(ring, -1, axis=0) - ring
     is_inner = before[:, 0] * after[:, 1] < before[:, 1] * after[:, 0]
     cuts = list(combinations(ring[is_inner], 2))

@@ -21,7 +21,7 @@ from .camera import Camera, CameraFrame, Image, at_height
 from .edges import EdgeFit, Rim
 from .looks import Palette, Print
 from .table import Relief, grown, levelled, opened, parts, relief_of, unlike_table
-from .view import TableView
+from .view import TableView, view_of
 
 TALLEST = 0.06  #: m. What is taller is an obstacle.
 _NARROWEST = 0.025  # m
@@ -81,9 +81,10 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
     """Find the objects in some frames of a still table. `arm` is true at the pixels to ignore."""
     frame = _mean(frames)
     assert frame.depth is not None
-    view = TableView(frame, levelled(camera, frame.depth), arm)
-    relief = relief_of(view.camera, frame.depth)
-    is_free = relief.is_over_table & (True if arm is None else ~arm.astype(bool))
+    level = levelled(camera, frame.depth)
+    view = view_of(frame, level, arm)
+    relief = relief_of(view.camera, np.asarray(view.frame.depth))
+    is_free = relief.is_over_table & (True if view.arm is None else view.arm == 0)
     things = _flat_things(view, relief, is_free)
     # A flat part of something taller, such as a bowl's bottom, is no object.
     taller = _standing(view.camera, relief, is_free, things)
@@ -110,7 +111,7 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
             "the rig has it, so the poses may be as far off; run patch-sliding calibrate rig."
         )
     picture = _numbered(view, objects, obstacles)
-    return Scan(tuple(objects), tuple(obstacles), tuple(warnings), view.camera, picture)
+    return Scan(tuple(objects), tuple(obstacles), tuple(warnings), level, picture)
 
 
 def _mean(frames: Iterable[CameraFrame]) -> CameraFrame:
@@ -137,15 +138,19 @@ def _flat_things(view: TableView, relief: Relief, is_free: Image) -> list[_Thing
     is_other, is_shade = unlike_table(view.frame.colour, relief.is_table)
     is_low = is_free & ~grown(heights > TALLEST + 3 * relief.noise, 3)
     is_raised = heights > 3 * relief.noise
+    for part in parts(opened(is_shade & is_low, width / 2), width**2):
+        is_other |= part & ((heights > 1.5 * relief.noise)[part].mean() > 0.6)
     is_level = relief.is_level | ~grown(heights > 6 * relief.noise, 2)
     is_top = np.where(np.isnan(heights), True, (is_raised | is_other) & is_level)
     tops = opened(binary_fill_holes(opened(is_top & is_low, 3)) & is_low, width / 2)
+    things = [_examined(view, relief, is_other, p, tops & ~p) for p in parts(tops, width**2 / 2)]
     # A grey sheet looks like a shadow, but nothing is there to cast it.
-    shades = opened(is_shade & is_low, width / 2)
-    is_beside = grown(tops | opened(~is_low | is_raised, 5), width / 2)
-    patches = parts(tops, width**2 / 2)
-    patches += [each for each in parts(shades, width**2) if not (each & is_beside).any()]
-    things = [_examined(view, relief, is_other, each, tops & ~each) for each in patches]
+    taken = np.any(
+        [opened(~is_low | is_raised, 9), *(each.mask for each in things if each)], axis=0
+    )
+    for part in parts(opened((is_shade | is_other) & is_low, width / 2), width**2):
+        if not (grown(part, width / 2) & taken).any():
+            things.append(_examined(view, relief, part, binary_fill_holes(part), taken))
     found = sorted(filter(None, things), key=lambda each: np.argwhere(each.mask)[:, 1].mean())
     for (i, one), (k, other) in combinations(enumerate(found), 2):
         if one.footprint.distance(other.footprint) < _TOUCHING:
@@ -171,6 +176,8 @@ def _examined(
     covers[[0, -1]] = covers[:, [0, -1]] = True
     if not inner.any() or covers[grown(patch, 4) & ~patch].mean() > 0.5:
         return None
+    if has_depth:  # A hole in the depth beside it is no part of it.
+        patch = binary_fill_holes(patch & (unlike | np.isfinite(relief.heights)))
     if is_raised:  # The depth is smeared over the edge.
         patch = patch & ~(relief.heights < min(0.7 * height, height - 2 * noise))
     pixels = outlines.silhouette(view, patch, unlike, height, covers | others)
@@ -182,8 +189,13 @@ def _examined(
     if top and is_raised and not top.is_simple:  # Its walls may look like the table.
         lid = outlines.silhouette(view, patch, unlike, 0.0, covers | others)
         other = _top(view, outlines.top_of(camera, lid, height, 0.0), height, covers)
-        top = max(top, other or top, key=lambda each: (each.is_simple, each.fit.support))
-    if top is None or not (is_raised or top.is_crisp):
+        if other and (other.is_simple or other.fit.support > top.fit.support + 0.1):
+            top = other
+    mask = cv2.fillPoly(np.zeros(patch.shape, np.uint8), [pixels.round().astype(np.int32)], 1) > 0
+    # An object has the table around it. A table's rim, or a flat part of a tool, has not.
+    around = relief.heights[grown(mask, 8) & ~grown(mask, 4) & ~covers & ~grown(others, 4)]
+    is_off = (around > max(height / 2, 4 * noise)) | (not is_raised) & (around < -4 * noise)
+    if top is None or not (is_raised or top.is_crisp) or is_off.sum() > 0.1 * len(around):
         return None
     flaw = note = ""
     if not top.is_whole:
@@ -210,8 +222,7 @@ def _examined(
         tuple(top.pose.round(4).tolist()),
         has_angle=not is_round or Print(view, top.shape, top.pose, height).shows_angle(_LEAST_INK),
     )
-    mask = cv2.fillPoly(np.zeros(patch.shape, np.uint8), [pixels.round().astype(np.int32)], 1)
-    return _Thing(entry, mask > 0, flaw, note)
+    return _Thing(entry, mask, flaw, note)
 
 
 def _top(view: TableView, region: geometry.Polygon, height: float, covers: Image) -> _Top | None:
@@ -277,7 +288,7 @@ def _standing(
     plan[tuple(cells)] = True
     labels = cv2.connectedComponents(grown(plan, 2).astype(np.uint8))[1][tuple(cells)]
     found = []
-    for label in np.flatnonzero(np.bincount(labels) > 100):
+    for label in np.flatnonzero(np.bincount(labels) > 50):
         own = points[labels == label]
         hull = geometry.MultiPoint(cv2.convexHull(own[:, :2].astype(np.float32))[:, 0]).convex_hull
         hull = hull.buffer(2 * _CELL).simplify(_CELL / 2)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from scipy.ndimage import binary_propagation
 from scipy.spatial.transform import Rotation
 
 from ..errors import InputError
@@ -113,7 +114,10 @@ def unlike_table(colour: Image, is_table: Image) -> tuple[Image, Image]:
     # A shadow is lit by other lamps, so the deeper it is, the more its tint may differ.
     is_tinted = tint > 3.5 * usual_tint + _LEAST_CONTRAST + 0.15 * np.maximum(-brightness, 0)
     bound = 4 * usual + _LEAST_CONTRAST
-    is_other = is_tinted | (brightness > bound) | (brightness < _DARKEST_SHADOW)
+    # What is just about as dark as a shadow can be must not fall in two.
+    is_black = opened(brightness < _DARKEST_SHADOW, 5)
+    is_black = binary_propagation(is_black, mask=brightness < _DARKEST_SHADOW + 0.2)
+    is_other = is_tinted | (brightness > bound) | is_black
     return is_other, ~is_other & (brightness < -bound)
 
 

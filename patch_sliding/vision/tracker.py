@@ -11,7 +11,7 @@ from shapely import geometry
 from ..errors import InputError
 from ..mechanics import Polygon, compose, transform_points, wrap_angle
 from ..mechanics.arrays import Array
-from ..mechanics.contacts.shapes import Disc, solid_of
+from ..mechanics.contacts.shapes import solid_of
 from ..scenario import TableObject
 from ..scenario.task import Triple
 from .camera import Camera, CameraFrame, Image, at_height
@@ -19,7 +19,7 @@ from .edges import EdgeFit, Rim
 from .looks import Palette, Print
 from .search import likely_poses
 from .table import levelled
-from .view import DEPTH_DOUBT, TableView
+from .view import DEPTH_DOUBT, TableView, view_of
 
 # The least support and firmness of a fit: to go on following, and to find an object anew.
 _TO_FOLLOW, _TO_FIND = (0.4, 0.1), (0.6, 0.2)
@@ -59,7 +59,7 @@ class Tracker:
             self.camera = self._level(frame, camera)
         except InputError as error:
             return {each.name: Tracked(None, str(error)) for each in self._targets}
-        view = TableView(frame, self.camera, arm)
+        view = view_of(frame, self.camera, arm)
         for target in self._targets:
             target.follow(view)
         due = [each for each in self._targets if each.is_due_a_search(frame.time)]
@@ -92,7 +92,6 @@ class _Target:
             shape = Polygon(shape.outline() - shape.centroid)
         self.rim = Rim(shape, entry.height, entry.height_tolerance)
         self._has_angle = entry.has_angle
-        self._is_disc = isinstance(shape, Disc)
         self._order = max(n for n in range(1, 13) if n == 1 or self._repeats(math.tau / n))
         steps = np.linspace(-1, 1, 24)[:, None] * np.abs(shape.outline()).max(axis=0)
         grid = np.stack(np.meshgrid(*steps.T), axis=-1).reshape(-1, 2)
@@ -119,7 +118,7 @@ class _Target:
     def search(self, view: TableView, others: Sequence["_Target"]) -> None:
         """Look all over the table, and take a place only if no other one is as likely."""
         self.searched_at, self._ambiguity = view.frame.time, ""
-        period = 0.0 if self._is_disc else math.tau / self._order
+        period = 0.0 if self.rim.is_round else math.tau / self._order
         poses = likely_poses(view, self.rim, self.palette, period)
         free = [pose for pose in poses if not any(self.overlaps(pose, each) for each in others)]
         fits = [fit for fit, why in (self._tried(view, pose, False) for pose in free) if not why]
@@ -202,14 +201,14 @@ class _Target:
     def _angle(self, view: TableView, pose: Array, is_fresh: bool) -> float | None:
         """Of the angles that the outline allows, that of the print, or else the nearest."""
         period = math.tau / self._order
-        nearest = self.pose[2] + (not self._is_disc) * math.remainder(
+        nearest = self.pose[2] + (not self.rim.is_round) * math.remainder(
             pose[2] - self.pose[2], period
         )
         is_followed = is_fresh and self.searched_at != view.frame.time
-        if self._print is None or (is_followed and not self._is_disc):
+        if self._print is None or (is_followed and not self.rim.is_round):
             return nearest
         seen = Print(view, self.rim.shape, np.array([*pose[:2], nearest]), self.rim.height)
-        if not self._is_disc:
+        if not self.rim.is_round:
             likeness = self._print.likeness(seen, turns := period * np.arange(self._order))
             return nearest + turns[likeness.argmax()] * (likeness.max() > _LEAST_LIKENESS)
         for reach, step in ((15 if is_followed else 180, 3), (2, 1)):

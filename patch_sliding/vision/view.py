@@ -1,6 +1,6 @@
 """A frame, asked about points of the table's frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
@@ -11,6 +11,7 @@ from .camera import Camera, CameraFrame, Image
 
 DEPTH_DOUBT = 0.007  #: m, by which the depth of one pixel is seldom wrong.
 _SMEAR = 9  # The depth of a thing is missing or wrong in a band this many pixels wide at its edge.
+_PIXEL = 0.0011  # m on the table
 _FAR = 100.0  # m
 
 
@@ -52,6 +53,26 @@ class TableView:
         offsets = points - self.camera.position
         share = _sampled(depth, self.camera.project(points)) / (offsets @ self.camera.pose[:3, 2])
         return self.camera.position[2] + offsets[..., 2] * share
+
+
+def view_of(frame: CameraFrame, camera: Camera, arm: Image | None) -> TableView:
+    """A picture that is finer than is of any use is shrunk. Margins in pixels count on that."""
+    distance = camera.position[2] / max(-camera.pose[2, 2], 0.1)
+    scale = distance / camera.matrix[0, 0] / _PIXEL
+    if not 0 < scale < 0.8:
+        return TableView(frame, camera, arm)
+    size = round(scale * camera.size[0]), round(scale * camera.size[1])
+    x, y = np.divide(size, camera.size)
+    matrix = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]]) @ camera.matrix
+
+    def picked(image: Image | None) -> Image | None:
+        if image is None:
+            return None
+        return cv2.resize(image.astype(np.float32), size, interpolation=cv2.INTER_NEAREST_EXACT)
+
+    colour = cv2.resize(frame.colour, size, interpolation=cv2.INTER_AREA)
+    shrunk = CameraFrame(frame.time, colour, picked(frame.depth))
+    return TableView(shrunk, replace(camera, size=size, matrix=matrix), picked(arm))
 
 
 def _sampled(image: Image, pixels: Array, method: int = cv2.INTER_NEAREST) -> Image:
