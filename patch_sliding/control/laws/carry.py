@@ -157,7 +157,7 @@ class Carry:
         """Press less while the load leaves grip to spare, but never as little as slipped."""
         is_under_way = self._pace.travelled > _LOADED_AFTER and not self._settling
         is_easy = grip.usage < _EASY_USAGE and abs(self._angle_error) < _ERROR_TO_RAISE
-        if is_under_way and is_easy:
+        if is_under_way and is_easy and grip.is_felt:
             self._force = max(self._force * (1 - _EASE_RATE * dt), self._least_force)
 
     def _steering(self, grip: Grip, speed: float, dt: float) -> float:
