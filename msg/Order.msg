@@ -11,3 +11,4 @@ TableObject object    # with new_slide, the object that the slide is about; an e
 bool continues        # with new_slide, take over from the last slide: a pressing finger stays down if that is safe, and return_hand goes to where that slide began
 bool calibrate        # with no legs, make the blind motions of `calibrate rig`
 bool unseen           # carry out the one leg by the arm alone, since the hand hides the object; then lift and look
+bool halt             # latch the doubt that ended the last order, since its record shows a faulty sensor

@@ -143,6 +143,11 @@ class Controller:
         """Drop what is under way and carry out `order`, unless a fault is latched."""
         if self.is_latched:
             return
+        if order.halt:
+            *earlier, doubt = self._findings.retries or ("",)
+            self._findings = replace(self._findings, retries=tuple(earlier))
+            self.stop(Reason.parse(doubt) or Reason(ReasonCode.STOP_REQUESTED))
+            return
         state, name, now = self._state, self._name, self._now
         try:
             job = self._accept(order)

@@ -88,6 +88,7 @@ class Order:
     calibrate: bool = False  #: With no legs, make the blind motions of `calibrate rig`.
     #: The hand will hide the object, so carry out the one leg by the arm alone. Then lift and look.
     unseen: bool = False
+    halt: bool = False  #: Latch the doubt that ended the last order.
 
 
 class Phase(IntEnum):

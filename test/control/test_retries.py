@@ -16,13 +16,15 @@ def slide(book, *faults):
 
 
 @pytest.mark.parametrize(
-    "fault", [Fault("wrench_stuck", 0.3, 2.0), Fault("object_missing", 1.5, 0.8)], ids=str
+    "fault",
+    [Fault("object_swapped", 1.5, 0.5, by=-0.002), Fault("object_missing", 1.5, 2.5)],
+    ids=str,
 )
 def test_a_doubt_that_passes_is_recorded_and_the_slide_arrives(book, fault):
     run, rehearsal = slide(book, fault)
     assert run.result.success and run.peak_force < 1.25 * 15
     (retry,) = run.result.retries
-    assert retry.startswith(("wrench_mismatch: ", "wrench_stuck: "))
+    assert retry.startswith("wrench_mismatch: ")
     assert rehearsal.slide((0.02, 0, 0)).result.retries == ()
 
 
@@ -30,6 +32,12 @@ def test_a_doubt_that_stays_latches_after_two_more_tries(book):
     run, rehearsal = slide(book, Fault("object_missing", 1.5))
     assert (run.result.code, len(run.result.retries)) == ("object_missing", 2)
     assert rehearsal.controller.phase == Phase.FAULT
+
+
+def test_a_doubt_whose_record_shows_a_faulty_sensor_latches_with_the_finger_lifted(book):
+    run, rehearsal = slide(book, Fault("wrench_stuck", 0.1))
+    assert (run.result.code, run.result.retries) == ("wrench_stuck", ())
+    assert rehearsal.controller.phase == Phase.FAULT and rehearsal.rig.world.force == 0
 
 
 @pytest.mark.parametrize(

@@ -129,6 +129,7 @@ class Estimators:
             case events.Measured() if press is None:
                 self._wander.accept()
             case events.Doubted():
+                self._wander.restart()
                 self.drop_touch()
                 self.doubt_top()
             case events.MissedTop():

@@ -48,6 +48,10 @@ class Wander:
     def begin_slide(self) -> None:
         """What the offset does between slides is drift, which a tare takes out."""
         self._learnt = _KEPT * self._learnt
+        self.restart()
+
+    def restart(self) -> None:
+        """Compare no later reading with an earlier one."""
         self._least, self._greatest = np.full(7, math.inf), np.full(7, -math.inf)
 
     def observe(self, force: Array, hand: HandState, is_free: bool, dt: float) -> None:

@@ -167,7 +167,7 @@ class Bob(Approach):
         if self._angle < angle and now.room.alive_at >= self._began - _FEELING_TIME:
             return Wish(then=Land(self.job, self.landing, now, self._lowest))
         if self._angle < angle and now.time - self._began > self._longest:
-            raise Doubt(
+            raise ForceTrip(
                 ReasonCode.WRENCH_STUCK,
                 "the wrench shows neither a touch nor the tool's inertia as the finger bobs, so "
                 "the finger may go no lower; check the sensor and sensor_rpy. If they are sound, "

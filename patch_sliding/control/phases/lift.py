@@ -1,5 +1,7 @@
 """Taking the finger straight up, to the height at which it travels."""
 
+import math
+
 from ...reasons import Reason, ReasonCode
 from ..events import Lifted
 from ..inputs import Needs
@@ -87,6 +89,14 @@ class Lift(State):
         if job.order.return_hand:
             return ReturnHand(job, now)
         return MeasureLifted(job, self._still_since)
+
+
+class LiftInDoubt(Lift):
+    """Rise, whatever a wrench that is in doubt says of the way up."""
+
+    def __init__(self, job: Job, now: Observation) -> None:
+        super().__init__(job, now)
+        self._rises_from = math.inf
 
 
 class LiftUnseen(Lift):

@@ -12,13 +12,26 @@ from .approach import Approach
 from .at_rest import Latched, Watch
 from .back_off import BackOff, Trail
 from .base import InContact, State, Wish
-from .lift import Lift, LiftUnseen
+from .lift import Lift, LiftInDoubt, LiftUnseen
 from .look_aside import look_distance
 from .transit import MoveToPlace
 from .unwind import begin_unwinding
 
 _MOST_LOOKS = 2  # The hand moves aside this often for one order.
 _MOST_RETRIES = 2  # A doubt that comes back more often in one slide is a fault.
+
+
+class Pause(Watch):
+    """After a doubt, record the sensor at rest. Then lift, which ends the order."""
+
+    is_latched = False
+
+    def step(self, now: Observation) -> Wish:
+        watched, job = super().step(now), self.job
+        if watched.then is None or self.reason is None:
+            return watched
+        lifting = replace(job, order=replace(job.order, legs=()), leg_index=0)
+        return Wish(None, LiftInDoubt(lifting, now), (*watched.events, Doubted(self.reason)))
 
 
 def recover(trip: Trip, state: State, now: Observation, trail: Trail, retries: int) -> Wish:
@@ -34,8 +47,7 @@ def recover(trip: Trip, state: State, now: Observation, trail: Trail, retries: i
     if _may_be_another_copy(trip, state, now):
         return Wish(None, Lift(job, now, runs_on=True), (MissedTop(),))
     if isinstance(trip, Doubt) and retries < _MOST_RETRIES and not job.order.calibrate:
-        lifting = replace(job, order=replace(job.order, legs=()), leg_index=0)
-        return Wish(None, Lift(lifting, now, runs_on=True), (Doubted(trip.reason),))
+        return Wish(None, Pause(job, trip.reason, now))
     if isinstance(trip, Collision):
         return Wish(None, _back_off(trip, state, now, trail))
     if isinstance(trip, ForceTrip):

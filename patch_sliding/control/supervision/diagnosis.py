@@ -73,6 +73,11 @@ def diagnose(seen: Reason, record: ForceRecord | None) -> Reason:
     return seen
 
 
+def shows_faulty_sensor(doubt: Reason, record: ForceRecord | None) -> bool:
+    """Whether the record of a doubt shows that trying again is pointless."""
+    return diagnose(doubt, record).code not in (doubt.code, ReasonCode.OBJECT_MISSING)
+
+
 def _lag(times: Array, heights: Array, forces: Array, noise: float) -> float:
     """The delay at which the force is a function of the height, or 0 if none stands out.
 

@@ -21,7 +21,7 @@ from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode, Reason
 from ...scenario import Obstacle, Scenario, TrackingGoal
 from ...scenario.task import ContactGoal, Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
-from .diagnosis import diagnose
+from .diagnosis import diagnose, shows_faulty_sensor
 from .measured import as_measured
 from .seating import Seating
 from .unseen import place_of, unseen_carry
@@ -144,7 +144,11 @@ class Supervisor:
             return self._verdict
         if status.ending == Ending.HIDDEN and self.order.legs and not self.order.unseen:
             self._hiding_places.append(place_of(self.order.legs[status.leg]))
+        doubt = Reason.parse(status.retries[-1]) if status.ending == Ending.DOUBTED else None
         with _LOCK:
+            if doubt and shows_faulty_sensor(doubt, status.record):
+                self.order = Order(self.order.number + 1, halt=True)
+                return None
             if np.isnan(self.goal_pose).any() and not self._giving_up:
                 self._fix_goal(status.object_pose)
             if (

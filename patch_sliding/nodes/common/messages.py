@@ -149,6 +149,7 @@ def order(message: Any) -> Order:
         message.continues,
         message.calibrate,
         message.unseen,
+        message.halt,
     )
 
 
