@@ -68,8 +68,9 @@ def push_plan(problem: Problem, seat: Seat, push: Push, boost: float = 1.0) -> P
     end = problem.start - np.append(max(length, _TOUCHING_GAP) * normal, 0.0)
     inward = transform_points((0.0, 0.0, -problem.start[2]), -normal)
     ahead = (problem.setup.slider.center - push.through) @ inward + _AHEAD
+    problem = replace(problem, goal=end)
     place = _place(problem, seat, push.through + ahead * inward, inward)
-    return _straight(replace(problem, goal=end), seat, LegKind.SEAT, place, boost)
+    return _straight(problem, seat, LegKind.SEAT, place, boost)
 
 
 def foreseen_pushes(problem: Problem, seat: Seat) -> list[Plan]:
@@ -83,8 +84,9 @@ def foreseen_pushes(problem: Problem, seat: Seat) -> list[Plan]:
 
 def carry_plan(problem: Problem, seat: Seat, end: Array) -> Plan:
     """A short carry from the problem's start, beside the fences. Raises `NoPlan`."""
+    problem = replace(problem, goal=end)
     place = _place(problem, seat, problem.setup.slider.center, np.zeros(2))
-    return _straight(replace(problem, goal=end), seat, LegKind.CARRY, place, 1.0)
+    return _straight(problem, seat, LegKind.CARRY, place, 1.0)
 
 
 def way_out(problem: Problem) -> Plan | None:
@@ -107,17 +109,17 @@ def way_out(problem: Problem) -> Plan | None:
 def _place(problem: Problem, seat: Seat, wanted: Array, inward: Array) -> Array:
     """The nearest to `wanted` that keeps the finger's body clear, wherever the fences are found."""
     (places, margins), checker = possible_placements(problem), problem.checker
-    seated = transform_points(seat.pose, places)
-    needed = checker.finger_radius + checker.clearance + max(seat.window, GREATEST_LEAD)
+    seated, ended = transform_points(seat.pose, places), transform_points(problem.goal, places)
+    least = checker.finger_radius + checker.clearance
+    needed = least + max(seat.window, GREATEST_LEAD)
     fits = problem.reach.margin(seated) > seat.window
     fits &= problem.tipping_margin(places, problem.forces[1]) > 0
     if not fits.any():
         raise NoPlan(
             ReasonCode.REACH, "at the fence, the arm reaches no place that holds the object"
         )
-    for index in checker.tall:
-        if checker.names[index] in seat.names:
-            fits &= checker.obstacles[index].clearance(seated) < -needed
+    for fence in (checker.obstacles[i] for i in checker.tall if checker.names[i] in seat.names):
+        fits &= (fence.clearance(seated) < -needed) & (fence.clearance(ended) < -least)
     if not fits.any():
         raise NoPlan(
             ReasonCode.OBSTACLE,
