@@ -2,11 +2,14 @@
 
 import contextlib
 import os
+import select
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 
 from ..nodes.common.driver_topics import arm_topic, command_topic, description_topic, wrench_topic
 from ..scenario import Scenario
@@ -55,6 +58,8 @@ class SimulatedDrivers:
     def __init__(self, node: Node, processes: Processes, scenario: Scenario, config: str) -> None:
         self._node, self._processes = node, processes
         self.settings = settings = settings_in(config, "mock_hardware", rig_settings.CONTROL)
+        self._has_camera = bool(scenario.mock.rgbd)
+        self._pendant = node.create_client(Trigger, "mock_hardware/jog")
         self.export_line = export_line()
         poses = [_POSE_TOPIC.format(name=each.name or "object") for each in scenario.table_objects]
         self.topics = [
@@ -66,9 +71,19 @@ class SimulatedDrivers:
         if not self._is_up():
             raise RuntimeError("the drivers are not heard; check that loopback UDP is allowed")
 
+    def jog(self) -> str:
+        """Raise the hand out of the camera's way or put it back, and say where it is."""
+        graph.spin(self._node, _START_TIMEOUT, until=self._pendant.service_is_ready)
+        answer = self._pendant.call_async(Trigger.Request())
+        graph.spin(self._node, _START_TIMEOUT, until=lambda: self._is_up() and answer.done())
+        return f"The hand is {answer.result().message}." if answer.done() else "The jog has failed."
+
     def keep_running(self, say: Callable[[str], None]) -> None:
-        """Wait for Ctrl-C. `say` is told when they cannot keep up with the clock."""
-        told = 0.0
+        """Wait for Ctrl-C. `say` is told when they cannot keep up with the clock.
+
+        With a camera, each line on the standard input is a jog.
+        """
+        told, keyboard = 0.0, [sys.stdin] * self._has_camera
 
         def hear(array: Any) -> None:
             nonlocal told
@@ -82,6 +97,11 @@ class SimulatedDrivers:
             while True:
                 self._check()
                 graph.spin(self._node, 0.2)
+                if select.select(keyboard, [], [], 0)[0]:
+                    if sys.stdin.readline():
+                        say(self.jog())
+                    else:
+                        keyboard = []
 
     def _is_up(self) -> bool:
         self._check()

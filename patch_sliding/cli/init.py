@@ -139,6 +139,8 @@ def run(args: argparse.Namespace) -> Outcome:
         body = _scanned_body(tracker, read_namespace(args), interview) if is_scanned else ""
     except RuntimeError as error:
         return failure(error)
+    if "color_topic" in tracker:  # scan takes the finger from there.
+        tracker["scenario"] = str(args.scenario.absolute())
     sizes = _measures(interview, is_own, bool(body))
     length = sizes["finger_length"]
     distance = sizes.get("sensor_distance", length)  # An arm's own wrench is about its flange.
@@ -292,7 +294,7 @@ def _tracker(seen: Discovery, interview: Interview) -> tuple[str, dict[str, Any]
 
     source = interview.choose(
         "tracker",
-        "the object's pose",
+        "the object's pose or picture" if seen.colours else "the object's pose",
         [*seen.poses, *seen.frames, *(seen.colours if seen.depths else ())],
         otherwise="the IPv4 address of Motive's computer",
     )

@@ -63,6 +63,9 @@ def run(args: argparse.Namespace) -> Outcome:
             say("\n".join(f"  {name}" for name in drivers.topics))
             say("So that no real arm can hear you, run this in each other terminal:")
             say(f"  {drivers.export_line}")
+            if scenario.mock.rgbd:
+                say(f"{drivers.jog()} Press Enter here to lower it for calibrate rig, and again")
+                say("to raise it for scan, as you would with the pendant.")
             say(f"Then begin with:\n  {_init_line(scenario.first, drivers.settings)}")
             drivers.keep_running(say)
     except RuntimeError as error:

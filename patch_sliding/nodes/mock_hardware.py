@@ -4,10 +4,12 @@ import functools
 import math
 import sys
 import time
+from dataclasses import replace
 from typing import Any
 
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter as RosParameter
+from std_srvs.srv import Trigger
 
 from ..hardware.quaternions import quaternion_from_matrix
 from ..hardware.workcell import JOINT_COMMANDS
@@ -15,7 +17,8 @@ from ..mock.joint_arm import JointArm, TrajectoryPoint
 from ..mock.messages import joint_state, streamed_body, truth
 from ..mock.natnet_server import NatNetServer
 from ..mock.rehearsal import PERIOD
-from ..mock.rig import rig_class
+from ..mock.rig import Rig, rig_class
+from ..scenario import Scenario
 from ..scenario.truth import CameraFlaws
 from ..wire import contents, readings, rig_settings, topics
 from ..wire.parameters import Parameter
@@ -31,6 +34,7 @@ from .common.runtime import BaseNode, run
 # A mock that was starved of CPU catches up only so far. It has also not heard the controller pause
 # meanwhile, and would run on with a stale twist, which no real arm does.
 _LONGEST_CATCH_UP = 0.03  # s
+_RAISED = 0.2  # m over the objects
 _SERVO_TIMEOUT = 0.1  # s: MoveIt Servo drops a command with an older stamp
 
 PARAMETERS = (
@@ -59,13 +63,8 @@ class MockHardware(BaseNode):
         scenario = rig_settings.whole_scenario(settings)
         description = rig_settings.mock_description(settings)
         self._chain = rig_settings.chain(settings, description)
-        self._rig = rig_class(scenario.mock)(
-            scenario,
-            rig_settings.mounting(settings),
-            rig_settings.sensor_mounting(settings),
-            self._chain,
-            takes_joints=settings.command_type in JOINT_COMMANDS,
-        )
+        self._scenario, self._is_raised = scenario, False
+        self._rig = self._made(scenario)
         self._order = rig_settings.command_order(settings, self._chain)
         if description:
             topic = description_topic(settings)
@@ -74,12 +73,11 @@ class MockHardware(BaseNode):
         self._mount = CameraFlaws(**self._rig.mock.cameras).mount
         self._pose_outlets: dict[str, Outlet] = {}
         self._camera = None
-        if keys := scenario.mock.rgbd:
-            from ..mock.camera import RgbdCamera  # These need OpenCV, which is optional.
-            from .common.mock_camera import MockCamera
+        if scenario.mock.rgbd:
+            from .common.mock_camera import MockCamera  # It needs OpenCV, which is optional.
 
-            lens = RgbdCamera(self._rig, keys, rig_settings.mounting(settings))
-            self._camera = MockCamera(self, lens)
+            self._camera = MockCamera(self, self._rig, rig_settings.mounting(settings))
+            self.create_service(Trigger, "~/jog", self._serve_jog)
         else:  # A camera shows what is on the table, whatever the planner calls it.
             follow_objects(self, self._rig.objects.set)
         self._stepped, self._told, self._dropped = math.inf, -math.inf, 0.0
@@ -106,6 +104,29 @@ class MockHardware(BaseNode):
             steady_timer(self, topics.REPORT_PERIOD, lambda: slider.publish(percent))
         steady_timer(self, PERIOD, self._step)
         steady_timer(self, 1 / settings.wrench_rate, self._send_wrench)
+
+    def _made(self, scenario: Scenario) -> Rig:
+        settings = self.settings
+        return rig_class(scenario.mock)(
+            scenario,
+            rig_settings.mounting(settings),
+            rig_settings.sensor_mounting(settings),
+            self._chain,
+            takes_joints=settings.command_type in JOINT_COMMANDS,
+        )
+
+    def _serve_jog(self, _request: Any, response: Any) -> Any:
+        """In place of a pendant: the hand goes up out of the camera's way, or back to its start."""
+        assert self._camera is not None
+        self._is_raised, scenario = not self._is_raised, self._scenario
+        lying = self._rig.objects.by_name.values()
+        objects = [replace(e.told, start=tuple(e.world.object_pose.tolist())) for e in lying]
+        mock = replace(scenario.mock, hover=_RAISED) if self._is_raised else scenario.mock
+        self._rig = self._made(replace(scenario.with_objects(objects), mock=mock))
+        self._camera.look_at(self._rig)
+        response.success = True
+        response.message = "raised" if self._is_raised else "over the table's origin"
+        return response
 
     def status(self) -> Health:
         topic = self._arm_states.publisher.topic_name

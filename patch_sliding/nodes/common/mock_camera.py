@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from rclpy.node import Node
 from sensor_msgs.msg import CameraInfo, Image
 
+from ...hardware.mounting import Mounting
 from ...mock.camera import RgbdCamera, Shot
+from ...mock.rig import Rig
 from ...wire import contents
 from ...wire.camera_settings import COLOR_TOPIC, DEPTH_TOPIC, info_topic
 from .messages import fill
@@ -17,12 +19,17 @@ _FRAME = "camera_color_optical_frame"
 class MockCamera:
     """It renders in a thread, so that the arm goes on, and only while someone listens."""
 
-    def __init__(self, node: Node, lens: RgbdCamera) -> None:
-        self._lens, self.thread = lens, ThreadPoolExecutor(1)
+    def __init__(self, node: Node, rig: Rig, mounting: Mounting) -> None:
+        self._mounting, self.thread = mounting, ThreadPoolExecutor(1)
+        self.look_at(rig)
         names = COLOR_TOPIC.default, DEPTH_TOPIC.default
         self._images = [node.create_publisher(Image, name, 1) for name in names]
         self._infos = [node.create_publisher(CameraInfo, info_topic(name), 1) for name in names]
         self._sending = self.thread.submit(lambda: None)
+
+    def look_at(self, rig: Rig) -> None:
+        assert rig.mock.rgbd is not None
+        self._lens = RgbdCamera(rig, rig.mock.rgbd, self._mounting)
 
     def step(self, start: float) -> None:
         """Call it after each step of the rig, whose time 0 has the stamp `start`."""
