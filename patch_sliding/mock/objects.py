@@ -49,6 +49,7 @@ class MockObjects:
         self._obstacles: tuple[Obstacle, ...] = ()
         self.by_name: dict[str, MockObject] = {}
         self._aliases: dict[str, tuple[str, Array]] = {}
+        self._scanned: tuple[Obstacle, ...] = ()
         self.set(scenario.table_objects)
 
     @property
@@ -77,9 +78,13 @@ class MockObjects:
             poses = {name: compose(poses[own], at) for name, (own, at) in self._aliases.items()}
         return {name: np.array([x, y, wrap_angle(angle)]) for name, (x, y, angle) in poses.items()}
 
-    def call(self, found: Iterable[TableObject]) -> None:
-        """From now on `poses` goes by the names and the frames that a scan gave these."""
-        self._aliases = {}
+    def called(self, name: str) -> MockObject:
+        """By its own name, or by that which a scan gave it."""
+        return self.by_name[self._aliases[name][0] if self._aliases else name]
+
+    def match(self, found: Iterable[TableObject], obstacles: tuple[Obstacle, ...]) -> None:
+        """From now on, go by a scan's names and frames, and do not `place` its obstacles."""
+        self._aliases, self._scanned = {}, obstacles
         poses = self.poses()
         for each in found:
             own = min(poses, key=lambda name: math.dist(poses[name][:2], each.start[:2]))
@@ -93,7 +98,7 @@ class MockObjects:
 
     def place(self, obstacles: tuple[Obstacle, ...]) -> None:
         """Have these obstacles too. The account of touches starts afresh."""
-        self._obstacles = obstacles
+        self._obstacles = obstacles = tuple(each for each in obstacles if each not in self._scanned)
         for each in self.by_name.values():
             each.world.solids.place(obstacles)
 

@@ -131,7 +131,7 @@ class Rehearsal:
         """
         task = self.scenario.for_object(name).with_task(goal=goal).with_obstacles(obstacles)
         self.rig.objects.place(task.setup.table.obstacles)
-        self.rig.objects.by_name[task.name].world.solids.against = getattr(goal, "against", ())
+        self.rig.objects.called(task.name).world.solids.against = getattr(goal, "against", ())
         self._note(task, None)
         neighbours = Neighbours(self.scenario, task.name, self._tracker)
         slide = Slide(task, self._link, self.rig.time, return_hand, neighbours)
@@ -173,7 +173,7 @@ class Rehearsal:
         table = replace(self.scenario.setup.table, obstacles=found.obstacles)
         self.scenario = self.scenario.with_setup(table=table).with_objects(found.objects)
         self._camera.follow(found.objects)
-        self.rig.objects.call(found.objects)
+        self.rig.objects.match(found.objects, found.obstacles)
         return found
 
     def _send(self, _session: int, order: Order) -> None:
