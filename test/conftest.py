@@ -63,6 +63,26 @@ def book():
     return make
 
 
+@pytest.fixture(scope="session")
+def fenced():
+    """Makes a scenario whose phone should end against a fence at x = 0.15, with `more` obstacles.
+
+    The sections of the object and the finger are merged, and others are replaced.
+    """
+    fence = {"name": "fence", "shape": {"box": [0.02, 0.3]}, "pose": [0.16, 0, 0], "height": 0.02}
+    merged = {
+        "object": {"shape": {"box": [0.07, 0.15]}, "height": 0.009, "mass": 0.18, "friction": 0.25},
+        "finger": {"patch": {"disc": 0.01}, "friction": 0.9},
+    }
+    task = {"start": [0.09, 0, 0], "goal": {"pose": [0.115, 0, 0], "against": ["fence"]}}
+
+    def make(more=(), **sections):
+        sections |= {name: keys | sections.get(name, {}) for name, keys in merged.items()}
+        return parse_scenario(task | {"table": {"obstacles": [fence, *more]}} | sections)
+
+    return make
+
+
 @pytest.fixture
 def command(capsys):
     """Runs patch-sliding with --json, and returns its exit status and its object."""

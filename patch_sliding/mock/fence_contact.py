@@ -27,6 +27,7 @@ class ContactPoints(NamedTuple):
     gaps: Array
     frictions: Array
     stiffnesses: Array
+    greatest_forces: Array
 
 
 class FenceContact:
@@ -66,7 +67,9 @@ class FenceContact:
                 usage = math.hypot(*held * (stretch - on_finger @ twist) / grip)
                 slip = max(slip + (usage - 1) * (slip + compliance[0] * grip[0]), 0.0)
             depths = np.maximum(-at.gaps - away @ twist, 0.0)
-            active = at.stiffnesses * (depths > 0)
+            active = np.minimum(
+                at.stiffnesses * (depths > 0), at.greatest_forces / (depths + _CREEP)
+            )
             rubbing = at.frictions * active * depths / (np.abs(along @ twist) + _CREEP)
             matrix = (
                 drag / (math.hypot(*on_table @ twist) + _CREEP) + on_finger.T * held @ on_finger

@@ -97,25 +97,17 @@ class Solids:
         corners, parts = transform_points(pose, self._outline), []
         for index, each in enumerate(self._obstacles):
             flaws = self.flaws_of(each.name)
-            found = (
-                _corners_in(each.clearance, corners, -1),
-                _corners_in(body.clearance, each.outline(), 1),
-            )
-            points, normals, gaps = map(np.concatenate, zip(*found, strict=True))
-            stiffness = min(flaws.stiffness, _RIGID)
+            ours = _corners_in(each.clearance, corners, -1)
+            theirs = _corners_in(body.clearance, each.outline(), 1)
+            points, normals, gaps = map(np.concatenate, zip(ours, theirs, strict=True))
+            stiffness, sharing = min(flaws.stiffness, _RIGID), max(np.sum(gaps < 0), 1)
             if (pushed := -gaps.min(initial=0.0) - flaws.holds / stiffness) > 0:
-                moved = replace(
-                    each, pose=tuple(each.pose - pushed * np.append(normals[gaps.argmin()], 0))
-                )
-                self.fixed, gaps = (
-                    (*self.fixed[:index], moved, *self.fixed[index + 1 :]),
-                    gaps + pushed,
-                )
+                shift = np.append(-pushed * normals[gaps.argmin()], 0.0)
+                moved = replace(each, pose=tuple(each.pose + shift))
+                self.fixed = (*self.fixed[:index], moved, *self.fixed[index + 1 :])
                 self.surround(self._neighbours)
-            shares = np.ones_like(gaps) / max(np.sum(gaps < 0), 1)
-            parts.append(
-                (points, normals, gaps, np.full_like(gaps, flaws.friction), stiffness * shares)
-            )
+            laws = flaws.friction, stiffness / sharing, flaws.holds / sharing
+            parts.append((points, normals, gaps, *np.outer(laws, np.ones_like(gaps))))
         return ContactPoints(*map(np.concatenate, zip(*parts, strict=True)))
 
     def force_on(self, hand: HandState) -> tuple[float, float, float]:

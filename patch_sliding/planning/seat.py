@@ -150,7 +150,7 @@ def _faces(setup: Setup, names: tuple[str, ...], pose: Array, window: float) -> 
 
 
 def _faces_on(setup: Setup, name: str, pose: Array, window: float) -> list[Face]:
-    """The nearest face, and a second one if the obstacle is a corner in one piece."""
+    """The nearest face, and a second one if the obstacle is a corner in one piece, and no slot."""
     names = setup.table.obstacle_names
     if names.count(name) != 1:
         cure = suggest(name, names) if names else "describe it in table.obstacles"
@@ -168,8 +168,10 @@ def _faces_on(setup: Setup, name: str, pose: Array, window: float) -> list[Face]
         )
     least = min(face.gap for face in near)
     touching = (face for face in near if face.gap < least + _SAME_GAP)
-    first, *others = sorted(touching, key=lambda face: (-face.length, face.gap))
-    return [first, *[f for f in others if f.length and abs(f.normal @ first.normal) < _SQUARE][:1]]
+    first = min(touching, key=lambda face: (-face.length, face.gap))
+    beside = [face for face in near if face.length and abs(face.normal @ first.normal) < _SQUARE]
+    is_slot = any(face.normal @ beside[0].normal < 0 for face in beside)
+    return [first] if is_slot else [first, *beside[:1]]
 
 
 def _face_on_edge(
