@@ -7,7 +7,7 @@
 PYTHON = python3
 VENV = .venv
 DISTRO = kilted
-BENCHMARKS = mechanics rigs faults mishaps slides obstacles arrangements calibration routes nodes logs identification rubber vision camera
+BENCHMARKS = mechanics rigs faults mishaps slides obstacles seating arrangements calibration routes nodes logs identification rubber vision camera
 
 # A sourced ROS installation must not mix with the wheels, and nothing here talks beyond this machine.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE

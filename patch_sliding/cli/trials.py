@@ -135,6 +135,8 @@ def _read_goals(path: Path) -> list[tuple[float, float, float]]:
     from .point_table import PointTable
 
     table = PointTable(path, ("theta",), "trials")
+    if "against" in table.titles:
+        raise InputError(f"{path}: against: trials take only free poses; use slide for a fence")
     goals = table.columns(*_LARGEST_BARE).tolist()
     if not goals:
         raise InputError(f"{path}: it has no goals")

@@ -94,6 +94,12 @@ def test_goals_in_another_unit_are_refused(tmp_path, command, text, words):
     assert status == 2 and words in result["reason"]
 
 
+def test_goals_in_contact_are_refused(tmp_path, command):
+    (tmp_path / "goals.csv").write_text("x,y,theta,Against\n0.1,0,0,fence\n")
+    status, result = command(*arguments(tmp_path, tmp_path / "out.csv"))
+    assert status == 2 and "only free poses" in result["reason"]
+
+
 def test_a_rows_seed_repeats_its_trial(folder):
     row, _ = read_trials(folder / "out.csv")
     book = load_scenario("book")

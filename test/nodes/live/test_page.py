@@ -27,6 +27,8 @@ PATIENT = {"pose_timeout": 20.0, "stall_timeout": 10.0, "input_timeout": 5.0, "p
 @pytest.fixture(scope="module")
 def lab(open_lab):
     slow = {"control": {"speed": 0.01}}  # A drag must outlast the clicks of a slow browser.
+    fence = {"name": "fence", "shape": {"box": [0.02, 0.4]}, "pose": [0.338, 0, 0], "height": 0.03}
+    slow["table"] = {"x": [-0.4, 0.4], "obstacles": [fence]}
     with open_lab(client_timeout=5.0, scenario=slow, **PATIENT) as made:
         yield made.ready()
 
@@ -81,6 +83,14 @@ def test_a_page_without_the_token_only_watches(visit, address, token):
     page.get_by_text("This page only watches").wait_for()
     assert place.startswith("127.0.0.1:") and page.get_by_text("idle").count() == 1
     assert button(page, "Slide").count() == button(page, "Stop").count() == 0
+
+
+def test_a_goal_can_name_a_fence(visit, address, type_goal):
+    page = visit(address)
+    type_goal(page, 252, "overlaps fence")
+    page.get_by_label("Against", exact=True).first.click()
+    page.get_by_role("option", name="fence").click()
+    page.get_by_text("to x 250.0 mm").wait_for()
 
 
 def test_without_control_no_token_is_printed(lab, visit):
