@@ -4,7 +4,7 @@ first.
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,25 +42,7 @@ class Answer(NamedTuple):
     mode: Mode
 
 
-class Friction(Protocol):
-    """Both contacts."""
-
-    def answer(
-        self,
-        object_pose: Array,
-        hand_pose: Array,
-        shift: Array,
-        force: float,
-        dt: float,
-        blocked: bool,
-    ) -> Answer:
-        """The hand goes from `hand_pose` by the twist `shift`, while it presses with `force`."""
-
-    def release(self) -> None:
-        """Note that the finger is off the object."""
-
-
-def make_friction(truth: Scenario) -> Friction:
+def make_friction(truth: Scenario) -> "RigidFriction | ElasticFriction":
     """The distributed model itself, unless a flaw takes more."""
     mock, table = truth.mock, TableFlaws(**truth.mock.table)
     across = RubberFinger(**keys_of(RubberFinger, mock.finger))
@@ -91,7 +73,7 @@ class RigidFriction:
         dt: float,
         blocked: bool,
     ) -> Answer:
-        """See `Friction`."""
+        """The hand goes from `hand_pose` by the twist `shift`, while it presses with `force`."""
         motion = (self._blocked if blocked else self._free).motion(
             relative_pose(object_pose, hand_pose), shift, force
         )
@@ -138,7 +120,7 @@ class ElasticFriction:
         dt: float,
         blocked: bool,
     ) -> Answer:
-        """See `Friction`."""
+        """See `RigidFriction.answer`."""
         x, y, angle = relative_pose(object_pose, hand_pose).tolist()
         center_x, center_y = self._slider.center.tolist()
         hand = HandOnObject(x - center_x, y - center_y, math.cos(angle), math.sin(angle))

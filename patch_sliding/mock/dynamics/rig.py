@@ -35,10 +35,6 @@ class MujocoRig(Rig):
 
     _structure_lag = 0.0
 
-    @property
-    def joint_velocities(self) -> Array:
-        return self.data.qvel[: len(self._command)].copy()
-
     def _start(self) -> None:
         self._make = make = make_of(self.arm.chain)
         self.encoders.noise = self.mock.arm.get("encoder_noise", make.encoder_noise)
