@@ -37,6 +37,7 @@ def slide(seed, simulator="mujoco"):
     # The object lies in the camera's view, beside the finger.
     start = (0.19 * (-1) ** (seed // 2), 0.04, 0.7 * seed)
     scenario = replace(scenario, mock=mock).with_task(start=start, tolerance=ASKED)
+    scenario = scenario.with_setup(friction_uncertainty=0.5)  # As scan writes it.
     label, possible = (
         f"{seed}, {look} {type(scenario.slider.shape).__name__}",
         is_possible(scenario),
