@@ -31,6 +31,7 @@ _DENSITY, _FRICTION = 700.0, 0.3  # These are guesses, the first in kg/m³.
 _TOUCHING = 0.002  # m
 _LEAST_INK = 0.04  # This is twice what the tracker needs.
 _PART = "move them apart and scan again"
+_TOUCHES = f"is touching something else, or lies under it; {_PART}"
 _WIDEST_TOLERANCE = 0.05  # m. A scenario takes no more.
 _CHANGE = np.array([30, 30, 30, 0.015], np.float32)  # of the colours, and of the depth in m
 _CELL = 0.004  # m, of the map in which obstacles are gathered
@@ -53,6 +54,7 @@ class _Thing:
 
     entry: TableObject
     mask: Image
+    is_simple: bool
     flaw: str = ""
     note: str = ""
 
@@ -88,7 +90,11 @@ def scan(frames: Iterable[CameraFrame], camera: Camera, arm: Image | None = None
     things = _flat_things(view, relief, is_free)
     # A flat part of something taller, such as a bowl's bottom, is no object.
     taller = _standing(view.camera, relief, is_free, things)
-    things = [thing for thing in things if not any(map(thing.is_under, taller))]
+    things = [
+        replace(each, flaw=each.flaw or _TOUCHES) if is_under else each
+        for each in things
+        if not (is_under := any(map(each.is_under, taller))) or each.is_simple
+    ]
     objects: list[TableObject] = []
     obstacles: list[Obstacle] = []
     warnings = []
@@ -154,8 +160,7 @@ def _flat_things(view: TableView, relief: Relief, is_free: Image) -> list[_Thing
     found = sorted(filter(None, things), key=lambda each: np.argwhere(each.mask)[:, 1].mean())
     for (i, one), (k, other) in combinations(enumerate(found), 2):
         if one.footprint.distance(other.footprint) < _TOUCHING:
-            flaw = f"is touching another object; {_PART}"
-            found[i], found[k] = replace(one, flaw=flaw), replace(other, flaw=flaw)
+            found[i], found[k] = replace(one, flaw=_TOUCHES), replace(other, flaw=_TOUCHES)
     return found
 
 
@@ -195,11 +200,14 @@ def _examined(
     # An object has the table around it. A table's rim, or a flat part of a tool, has not.
     around = relief.heights[grown(mask, 8) & ~grown(mask, 4) & ~covers & ~grown(others, 4)]
     is_off = (around > max(height / 2, 4 * noise)) | (not is_raised) & (around < -4 * noise)
-    if top is None or not (is_raised or top.is_crisp) or is_off.sum() > 0.1 * len(around):
+    is_crowded = is_off.sum() > 0.1 * len(around)
+    if top is None or not (is_raised or top.is_crisp) or (is_crowded and not top.is_simple):
         return None
     flaw = note = ""
     if not top.is_whole:
         flaw = "is partly hidden or out of the picture; uncover it and scan again"
+    elif is_crowded:
+        flaw = _TOUCHES
     elif not top.is_simple and outlines.has_seam(view, top.shape, top.pose, height):
         flaw = f"seems to be objects that are touching; {_PART}"
     elif has_depth and np.ptp(np.quantile(heights, (0.05, 0.95))) > 0.002 + 5 * noise:
@@ -222,7 +230,7 @@ def _examined(
         tuple(top.pose.round(4).tolist()),
         has_angle=not is_round or Print(view, top.shape, top.pose, height).shows_angle(_LEAST_INK),
     )
-    return _Thing(entry, mask, flaw, note)
+    return _Thing(entry, mask, top.is_simple, flaw, note)
 
 
 def _top(view: TableView, region: geometry.Polygon, height: float, covers: Image) -> _Top | None:
@@ -231,9 +239,9 @@ def _top(view: TableView, region: geometry.Polygon, height: float, covers: Image
         return None
     camera, points = view.camera, np.array(region.exterior.coords)
     pixel = camera.pixel_size((*points.mean(axis=0), height))
-    pixels = camera.project(at_height(points, height)).round().astype(int)
+    pixels = camera.project([at_height(points, z) for z in (0.0, height)]).round().astype(int)
     columns, rows = pixels.clip(0, np.subtract(camera.size, 1)).T
-    is_seen = ~grown(covers, 4)[rows, columns]
+    is_seen = ~grown(covers, 10)[rows, columns].any(axis=1)
     seen = is_seen.mean()
     simple = outlines.simple_shape(points[is_seen], pixel) if seen > 0.4 else None
     region = region if seen > 0.98 else region.convex_hull

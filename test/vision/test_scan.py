@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from shapely import geometry
 from vision import KINDS, Scene, arm_at, match, outline_error, prism, random_scene
 
 from patch_sliding.errors import InputError
+from patch_sliding.hardware.arm.silhouette import arm_mask
 from patch_sliding.mechanics import Box, Disc
 from patch_sliding.vision import scan
 
@@ -47,9 +49,13 @@ def test_what_is_tall_is_an_obstacle_and_the_arm_is_not(tilt):
     assert geometry.Point(0.17, 0).buffer(0.055).contains(region)
 
 
-def test_a_finger_on_top_does_not_change_the_outline():
-    book = prism(*BOOK, (0, 0, 0.3))
-    found = Scene([book]).scan(arm_at(0, 0, 0.025))
+@pytest.mark.parametrize("is_masked", [False, True])
+def test_a_finger_on_top_does_not_change_the_outline(is_masked):
+    book, arm = prism(*BOOK, (0, 0, 0.3)), arm_at(0, 0, 0.025)
+    scene = Scene([book])
+    mask = arm_mask(scene.camera, arm) if is_masked else None
+    found = scan([scene.shoot(arm)], scene.camera, mask)
+    assert isinstance(found.objects[0].slider.shape, Box)
     assert (len(found.objects), found.obstacles) == (1, ())
     assert outline_error(found.objects[0], book) < 0.003
 
@@ -62,6 +68,7 @@ def test_a_finger_on_top_does_not_change_the_outline():
         (Box(0.08, 0.14), 0.008, "glass"),
         (Box(0.08, 0.1), 0.001, "plain"),
         (Disc(0.04), 0.025, "plain"),
+        (Disc(0.04), 0.12, "plain"),
     ],
 )
 def test_touching_objects_are_named_as_such_and_not_slid_as_one(other):
@@ -81,6 +88,16 @@ def test_an_object_at_the_pictures_edge_is_not_given_half_an_outline():
     found = Scene([prism(*BOOK, (0.41, 0, 0))]).scan()
     assert found.objects == ()
     assert "out of the picture" in found.warnings[0]
+
+
+def test_a_finer_picture_gives_the_same_outline():
+    book = prism(*BOOK, (0, 0, 0.3))
+    scene = Scene([book])
+    frame, matrix = scene.shoot(), [[2, 0, 0.5], [0, 2, 0.5], [0, 0, 1]] @ scene.camera.matrix
+    colour, depth = (cv2.resize(each, (1280, 960)) for each in (frame.colour, frame.depth))
+    camera = replace(scene.camera, size=(1280, 960), matrix=matrix)
+    (entry,) = scan([replace(frame, colour=colour, depth=depth)], camera).objects
+    assert outline_error(entry, book) < 0.003
 
 
 def test_a_printed_disc_has_an_angle():
