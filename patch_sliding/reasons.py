@@ -168,3 +168,8 @@ ARRIVED, PLANNED, CANCELLED = map(
     Reason, (ReasonCode.ARRIVED, ReasonCode.PLANNED, ReasonCode.CANCELLED)
 )
 REPLACED = Reason(ReasonCode.REPLACED, "another goal has taken this one's place")
+
+
+def arrival(has_angle: bool) -> Reason:
+    """The reason of a success, which says so if only the position was judged."""
+    return ARRIVED if has_angle else ARRIVED.followed_by("the disc's angle was not judged")

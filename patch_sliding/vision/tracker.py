@@ -27,6 +27,7 @@ _MOST_CONTRADICTED = 0.06
 _LEAST_INK, _LEAST_LIKENESS = 0.02, 0.5
 _SAME_OUTLINE, _ALIKE = 0.002, 0.006  # m
 _NEARBY = 0.05  # m. One of two alike is known again within this distance of where it was.
+_HIDDEN = "it is hidden"
 _BRIEFLY = 0.35  # s without a pose, after which an object must be found anew
 _SEARCH_PERIOD, _LEARNING_PERIOD = 0.5, 0.2  # s
 
@@ -113,7 +114,8 @@ class _Target:
         self.fit = None if self._why else fit
 
     def is_due_a_search(self, now: float) -> bool:
-        return self.fit is None and abs(now - self.searched_at) >= _SEARCH_PERIOD
+        has_jumped = self._seen_at >= self.searched_at and self._why != _HIDDEN
+        return self.fit is None and (has_jumped or abs(now - self.searched_at) >= _SEARCH_PERIOD)
 
     def search(self, view: TableView, others: Sequence["_Target"]) -> None:
         """Look all over the table, and take a place only if no other one is as likely."""
@@ -152,7 +154,7 @@ class _Target:
         if (angle := self._angle(view, pose, is_fresh)) is None:
             return Tracked(None, "its print, which gives its angle, is not recognised")
         pose[2] = angle
-        is_steady = is_fresh and self.searched_at != now
+        is_steady = is_fresh and self._distance(pose) < _NEARBY
         self._velocity = is_steady * 0.7 * (pose - self.pose) / max(now - self._seen_at, 0.01)
         self.pose, self._seen_at, self._ambiguity = pose, now, ""
         if abs(now - self._learnt_at) > _LEARNING_PERIOD:
@@ -178,7 +180,7 @@ class _Target:
         support, firmness = _TO_FOLLOW if is_fresh else _TO_FIND
         if fit.support < support or fit.firmness < firmness:
             is_covered = fit.hidden > (1 - fit.support) / 2
-            return fit, "it is hidden" if is_covered else "too little of its outline is seen"
+            return fit, _HIDDEN if is_covered else "too little of its outline is seen"
         colours, heights = self._top(view, fit.pose)
         heights = heights[np.isfinite(heights)]
         miss = abs(np.median(heights) - self.rim.height) if len(heights) > len(colours) / 2 else 0

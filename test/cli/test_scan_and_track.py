@@ -183,3 +183,4 @@ def test_a_plain_discs_goal_is_judged_by_its_position_alone(tmp_path):
     result = rehearse(load_scenario(path)).result
     assert result.success
     assert abs(result.object_pose[2]) < 0.05
+    assert "angle was not judged" in result.reason

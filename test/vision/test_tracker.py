@@ -51,6 +51,14 @@ def test_it_follows_a_drag_under_the_finger_and_its_shadow(kind, has_depth):
         assert_at(seen, (*pose[:2], 0.3 if "disc" in kind else pose[2]))
 
 
+def test_it_keeps_up_with_a_slow_camera():
+    table = Table((*KINDS["printed book"], (0, 0, 0)))
+    for step in (0, 1, 2, 3, 3, 2):
+        pose = np.multiply(step, (0.025, 0.005, 0.15))
+        table.move(0, pose)
+        assert_at(table.look(after=0.13)["a"], pose)
+
+
 def test_a_printed_disc_has_an_angle():
     table = Table((Disc(0.06), 0.01, "printed", (0, 0, 0)))
     for angle in (0.0, 0.1, 0.2, 0.3):

@@ -11,7 +11,7 @@ from ...planning.arrangement.sequence import ObjectStep
 from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose
 from ...planning.plan import NoPlan
-from ...reasons import ARRIVED, PLANNED, HasReason, Reason
+from ...reasons import ARRIVED, PLANNED, HasReason, Reason, arrival
 from ...scenario.objects import TableObject
 from ...scenario.scenario import Scenario
 from ...scenario.task import Triple
@@ -174,6 +174,6 @@ class Ledger:
             target = _UNKNOWN
         distance, angle = math.dist(pose[:2], target[:2]), abs(wrap_angle(pose[2] - target[2]))
         is_there = bool(distance <= tolerance.position and angle <= tolerance.angle)
-        reason = ARRIVED if is_there else failure or PLANNED
+        reason = arrival(self._scenario.find(name).has_angle) if is_there else failure or PLANNED
         moves = sum(step.name == name for step in self.steps)
         return ObjectResult(name, is_there, reason, pose, target, distance, float(angle), moves)

@@ -17,7 +17,7 @@ from ...planning.goals import goal_pose, settled
 from ...planning.plan import NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...planning.seat import FoundFence
-from ...reasons import ARRIVED, CANCELLED, HasReason, Reason, ReasonCode, ReasonError
+from ...reasons import CANCELLED, HasReason, Reason, ReasonCode, arrival, ReasonError
 from ...scenario import Obstacle, Scenario, TrackingGoal
 from ...scenario.task import ContactGoal, Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
@@ -209,7 +209,7 @@ class Supervisor:
             failure = diagnose(failure, status.record)
         return SlideResult(
             not failure,
-            failure or ARRIVED,
+            failure or arrival(self._setup.has_angle),
             np.array([*pose[:2], math.remainder(pose[2], math.tau)]),
             self.goal_pose,
             *self.errors(pose),
