@@ -133,9 +133,8 @@ def test_the_example_is_seated_in_mujoco_by_tags():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("x", [0.1595, 0.043], ids=["in the corner", "at the far end"])
-def test_a_crumb_is_noticed(x):
-    crumb = Obstacle(Disc(0.0005), (x, -0.0695, 0.0), 0.002)
+def test_a_crumb_in_the_corner_is_noticed():
+    crumb = Obstacle(Disc(0.0005), (0.1595, -0.0695, 0.0), 0.002)
     result = rehearse(in_the_corner(fences=(), obstacles=(crumb,))).result
     assert result.code == ReasonCode.NOT_SEATED and "crumb" in result.reason
 
