@@ -1,14 +1,20 @@
 """The rendered camera, against a pinhole's own geometry."""
 
+import re
+import runpy
+
 import numpy as np
 import pytest
 
+from patch_sliding.errors import InputError
 from patch_sliding.hardware.calibration import pose_from_rpy
+from patch_sliding.mock import Rehearsal
 from patch_sliding.mock.camera import RgbdCamera
 from patch_sliding.mock.rendering import INTRINSICS
 from patch_sliding.mock.rig import Rig
 from patch_sliding.scenario.reading import parse_text
 from patch_sliding.scenario.rgbd import Rgbd
+from patch_sliding.scenario.share import share_path
 
 TABLE = """
 objects:
@@ -63,3 +69,35 @@ def test_frames_come_late_and_at_the_cameras_rate(rig):
             ages.append(rig.time - shot.time)
         rig.step(0.01)
     assert ages == pytest.approx([0.1] * 30)
+
+
+def test_a_rehearsal_hears_the_tracker_and_not_the_truth():
+    rehearsal = Rehearsal(parse_text(TABLE + "mock: {rgbd: {rate: 10}}", "table"))
+    rehearsal.rig.objects.move("phone", (-0.9, 0.0, 0.0))  # This is out of the picture.
+    seen = {}
+    for _ in range(35):
+        rehearsal.step()
+        seen |= rehearsal.sightings
+    assert list(seen) == ["book"]
+    assert seen["book"].pose == pytest.approx([0.17, 0.08, 0], abs=0.005)
+
+
+def test_a_scanned_object_is_slid_by_its_new_name():
+    rehearsal = Rehearsal(parse_text(TABLE + "mock: {rgbd: {rate: 15}}", "table"))
+    book = max(rehearsal.scan().objects, key=lambda each: each.start[0])
+    run = rehearsal.slide(book.start, name=book.name)
+    assert run.verdict.success and book.name.startswith("object_")
+    assert run.object_pose == pytest.approx(book.start, abs=0.002)
+
+
+def test_a_scan_needs_the_camera():
+    with pytest.raises(InputError, match="rgbd"):
+        Rehearsal(parse_text(TABLE, "table")).scan()
+
+
+@pytest.mark.slow
+def test_the_example_scans_three_objects_and_puts_them_in_a_row(capsys):
+    assert runpy.run_path(share_path("examples", "scan_and_arrange.py"))["main"]() == 0
+    misses = re.findall(r"off by (\S+) mm and (\S+) deg", capsys.readouterr().out)
+    assert len(misses) == 3
+    assert (np.abs(np.array(misses, dtype=float)) <= (3, 1)).all()

@@ -97,6 +97,12 @@ def test_a_flawed_camera_gives_no_frame_and_is_told_why(driver, flaws, words):
     assert not camera.views
 
 
+def test_a_frame_that_is_sent_again_and_again_is_used_once(driver):
+    camera, frozen = driver(cameras_in_base=POSE), {"header": contents.header(5.0, "lens")}
+    camera.until(lambda: "repeats one stamp" in camera.link.problem(), colour=frozen, depth=frozen)
+    assert len(camera.views) == 1
+
+
 @pytest.mark.parametrize("quality", [1, 10, qos_profile_sensor_data])
 def test_only_the_newest_frame_is_used_and_it_keeps_its_stamp(driver, quality):
     camera = driver(quality=quality, cameras_in_base=POSE)

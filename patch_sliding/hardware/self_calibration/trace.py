@@ -69,7 +69,8 @@ class Trace:
         if not self.bodies or now - self.bodies[-1][0] > _LONGEST_LOSS:
             return Reason(
                 ReasonCode.POSE_LOST,
-                "the object is not tracked under the hand; move the camera or the markers",
+                f"no pose of the object came for {_LONGEST_LOSS:g} s; check that the hand does not "
+                "hide it, and that the computer is not overloaded",
             )
         hand = _span(self.hands, now - _WINDOW, now - _LAG)
         body = _span(self.bodies, now - _WINDOW, now)

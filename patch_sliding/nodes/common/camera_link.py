@@ -70,7 +70,7 @@ class CameraLink:
         self._colour, self._depth, self._info = colour, depth, info_topic(colour)
         self._messages = {name: deque[Any](maxlen=3) for name in (colour, depth, self._info)}
         self._heard_at: dict[str, float] = {}  # It has the topics that are subscribed to.
-        self._used_at, self._flaw = time.monotonic(), ""
+        self._used_at, self._flaw, self._stamp = time.monotonic(), "", math.nan
         self._finger_radius = finger_radius
         self._joint_states = deque[Any](maxlen=_JOINT_STATES)
         self._guess: Camera | None = None
@@ -144,6 +144,9 @@ class CameraLink:
 
     def _view(self, colour: Any, depth: Any, info: Any) -> View:
         frame, optical = frame_of(colour, depth, info), colour.header.frame_id
+        previous, self._stamp = self._stamp, frame.time
+        if frame.time == previous:
+            raise InputError(f"{self._colour} repeats one stamp; restart the camera's driver")
         if (in_base := self._in_base(optical, frame.time)) is None:
             why = (
                 f'cameras_in_base is not set, and TF does not join "{optical}" to '
