@@ -102,7 +102,8 @@ def way_out(problem: Problem) -> Plan | None:
         names = tuple(name for name, gap in gaps.items() if gap <= reach)
         with suppress(NoPlan):
             seat = find_seat(problem.setup, ContactGoal(tuple(start), names))
-            return carry_plan(problem, seat, seat.standoff)
+            if checker.gap(seat.standoff) > _TOUCHING_GAP:
+                return carry_plan(problem, seat, seat.standoff)
     return None
 
 

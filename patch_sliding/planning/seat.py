@@ -24,6 +24,7 @@ RUN_UP = 0.002
 _PLAY = 0.003  # m beyond the clearance by which a fence may stand off its description
 _SNAP = math.radians(3)  # A side that is this near to parallel is meant to lie flush.
 _SQUARE = math.sin(math.radians(10))  # A corner may be this far off a right angle.
+_OPPOSITE = -math.cos(_SNAP)
 _SAME_GAP = 0.0005  # m
 _SHORTEST_SIDE = 0.3  # Under this share of the object's mean radius, a side counts as a point.
 _READY = Tolerance(0.0015, math.radians(1))
@@ -150,7 +151,7 @@ def _faces(setup: Setup, names: tuple[str, ...], pose: Array, window: float) -> 
 
 
 def _faces_on(setup: Setup, name: str, pose: Array, window: float) -> list[Face]:
-    """The nearest face, and a second one if the obstacle is a corner in one piece, and no slot."""
+    """The nearest face, and a second one if the obstacle is a corner in one piece."""
     names = setup.table.obstacle_names
     if names.count(name) != 1:
         cure = suggest(name, names) if names else "describe it in table.obstacles"
@@ -160,6 +161,8 @@ def _faces_on(setup: Setup, name: str, pose: Array, window: float) -> list[Face]
     corners = np.array(geometry.polygon.orient(geometry.Polygon(fence.outline())).exterior.coords)
     on_edges = (_face_on_edge(setup, name, fence, edge, pose) for edge in pairwise(corners))
     near = [face for face in on_edges if face and abs(face.gap) <= window]
+    # The two sides of a slot only guide the object.
+    near = [face for face in near if all(face.normal @ each.normal > _OPPOSITE for each in near)]
     if not near:
         raise NoPlan(
             ReasonCode.GOAL,
@@ -170,8 +173,7 @@ def _faces_on(setup: Setup, name: str, pose: Array, window: float) -> list[Face]
     touching = (face for face in near if face.gap < least + _SAME_GAP)
     first = min(touching, key=lambda face: (-face.length, face.gap))
     beside = [face for face in near if face.length and abs(face.normal @ first.normal) < _SQUARE]
-    is_slot = any(face.normal @ beside[0].normal < 0 for face in beside)
-    return [first] if is_slot else [first, *beside[:1]]
+    return [first, *beside[:1]]
 
 
 def _face_on_edge(

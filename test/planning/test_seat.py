@@ -102,6 +102,12 @@ def test_an_object_that_lies_on_a_fence_is_first_carried_off(fenced, depth, leav
         assert plan.legs[0].object_path[-1] == pytest.approx([0.105, -0.01, 0])
 
 
+def test_it_leaves_a_slot_along_its_sides(fenced):
+    scenario = fenced(table={"obstacles": [SLOT], "clearance": 0.002})
+    plan = plan_slide(scenario, (0.0, 0.0, 0.0), start=(0.1148, 0.0005, 0))
+    assert plan.legs[0].object_path[-1] == pytest.approx([0.108, 0.0005, 0])
+
+
 def test_the_example_is_written_as_it_was_read():
     scenario = load_scenario("corner")
     assert parse_text(dump_scenario(scenario), "dump") == scenario

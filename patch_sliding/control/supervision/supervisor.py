@@ -17,7 +17,7 @@ from ...planning.goals import goal_pose, settled
 from ...planning.plan import NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...planning.seat import FoundFence
-from ...reasons import CANCELLED, HasReason, Reason, ReasonCode, arrival, ReasonError
+from ...reasons import CANCELLED, HasReason, Reason, ReasonCode, ReasonError, arrival
 from ...scenario import Obstacle, Scenario, TrackingGoal
 from ...scenario.task import ContactGoal, Goal
 from ..state import Ending, Order, Phase, RigEstimate, Status
