@@ -8,6 +8,7 @@ from itertools import combinations
 import cv2
 import numpy as np
 from scipy.ndimage import binary_fill_holes
+from scipy.spatial import KDTree
 from shapely import geometry
 
 from ..errors import InputError
@@ -34,6 +35,7 @@ _PART = "move them apart and scan again"
 _TOUCHES = f"is touching something else, or lies under it; {_PART}"
 _WIDEST_TOLERANCE = 0.05  # m. A scenario takes no more.
 _CHANGE = np.array([30, 30, 30, 0.015], np.float32)  # of the colours, and of the depth in m
+_OVERHANG = 0.12  # m from its foot, within which something tall counts as standing
 _CELL = 0.004  # m, of the map in which obstacles are gathered
 
 
@@ -280,14 +282,18 @@ def _standing(
     ranges = np.nan_to_num(np.linalg.norm(relief.points - camera.position, axis=-1))
     is_solid = is_free & (heights > 0.004 + 3 * relief.noise)
     is_solid &= cv2.dilate(ranges, np.ones((3, 3))) - ranges < 0.008
+    is_foot = heights < 0.02
     for thing in things:
-        is_solid &= ~grown(thing.mask, 6) | (heights > thing.entry.height + 0.015)
+        is_foot &= (is_clear := ~grown(thing.mask, 6))
+        is_solid &= is_clear | (heights > thing.entry.height + 0.015)
     is_solid = opened(is_solid, 3)
     is_border = ~grown(np.pad(np.ones(np.subtract(heights.shape, 2)), 1), -8)
     for part in parts(grown(heights > 0.025, 3), 100):
-        # The arm reaches in from outside, and nothing of it rises from the table.
-        if (part & is_border).any() and (is_solid & part & (heights < 0.035)).sum() < 30:
-            is_solid &= ~grown(part, 3)
+        if (part & is_border).any():  # It may be the arm, so what hangs in the air is left out.
+            feet = relief.points[is_solid & is_foot & grown(part, 8), :2]
+            own = is_solid & grown(part, 3)
+            reach = KDTree(feet).query(relief.points[own, :2])[0] if len(feet) > 30 else math.inf
+            is_solid[own] = reach < _OVERHANG
     points = relief.points[is_solid].astype(float)
     if not len(points):
         return []
@@ -303,7 +309,7 @@ def _standing(
         centre = np.array(hull.centroid.coords[0]).round(4)
         shape = Polygon((np.array(hull.exterior.coords) - centre).round(4))
         found.append(
-            Obstacle(shape, (centre[0], centre[1], 0.0), round(own[:, 2].max() + _CELL, 3))
+            Obstacle(shape, (centre[0], centre[1], 0.0), round(float(own[:, 2].max()) + _CELL, 3))
         )
     return found
 

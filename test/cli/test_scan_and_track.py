@@ -173,6 +173,7 @@ def test_memory_does_not_grow_with_the_bag(tmp_path, film):
     assert peaks[1] < 1.2 * peaks[0]
 
 
+@pytest.mark.slow
 def test_a_plain_discs_goal_is_judged_by_its_position_alone(tmp_path):
     path = tmp_path / "disc.yaml"
     path.write_text(

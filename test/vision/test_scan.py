@@ -71,11 +71,22 @@ def test_a_finger_on_top_does_not_change_the_outline(is_masked):
         (Disc(0.04), 0.12, "plain"),
     ],
 )
+@pytest.mark.slow
 def test_touching_objects_are_named_as_such_and_not_slid_as_one(other):
     found = Scene([prism(*BOOK, (0, 0, 0)), prism(*other, (0.1, 0, 0), 5)]).scan()
     assert found.objects == ()
     assert found.obstacles
     assert any("touching" in each for each in found.warnings)
+
+
+def test_an_arm_that_stands_on_the_table_is_an_obstacle_only_at_its_base():
+    sheet = prism(*KINDS["thin sheet"], (0, 0.05, 0))
+    column = [(0.2, -0.25, z, 0.05) for z in np.arange(0, 0.32, 0.01)]
+    forearm = [(0.2 * s, 0.05 - 0.3 * s, 0.3, 0.03) for s in np.linspace(0, 1, 30)]
+    found = Scene([sheet], tilt=0.7).scan(np.vstack([arm_at(0, 0.05, 0.001), column, forearm]))
+    assert outline_error(found.objects[0], sheet) < 0.003
+    (base,) = found.obstacles
+    assert geometry.Point(0.2, -0.25).buffer(0.2).contains(geometry.Polygon(base.outline()))
 
 
 def test_objects_a_centimetre_apart_are_told_apart():

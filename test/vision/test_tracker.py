@@ -84,6 +84,7 @@ def test_the_print_tells_which_way_round_a_book_was_put_down():
 
 @pytest.mark.parametrize("look", ["plain", "printed"])
 @pytest.mark.parametrize("has_depth", [True, False])
+@pytest.mark.slow
 def test_a_jump_gives_the_right_pose_or_none(look, has_depth):
     table, random = Table((BOX, 0.006, look, (0, 0, 0))), np.random.default_rng(1)
     changes, found = {} if has_depth else {"depth": None}, 0
