@@ -64,8 +64,14 @@ def assert_safe(scenario, run):
         assert abs(run.object_pose[2] - scenario.goal[2]) < math.radians(0.5)
 
 
+def slow_unless(quick, cases):
+    return [each if each in quick else pytest.param(each, marks=pytest.mark.slow) for each in cases]
+
+
 @pytest.mark.parametrize(
-    "phase", [None, *PHASES], ids=lambda phase: phase.name if phase else "START"
+    "phase",
+    slow_unless([Phase.PRESS], [None, *PHASES]),
+    ids=lambda phase: phase.name if phase else "START",
 )
 @pytest.mark.parametrize("kind", FAULT_KINDS)
 def test_the_slide_arrives_or_names_the_fault_and_never_presses_too_hard(
@@ -85,7 +91,7 @@ def test_the_slide_arrives_or_names_the_fault_and_never_presses_too_hard(
 
 
 # the sign of the drift and of the offset come from the seed
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_unless([0], range(4)))
 @pytest.mark.parametrize("kind", ["wrench_drift", "wrench_inverted", "wrench_delayed"])
 @pytest.mark.parametrize("top", [5, 15])
 def test_a_misleading_wrench_does_no_harm_on_a_long_slide_in_any_force_range(book, top, kind, seed):

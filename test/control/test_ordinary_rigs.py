@@ -198,7 +198,10 @@ def test_a_misleading_sensor_does_not_crush_with_the_stiffest_finger_on_a_rising
         book(finger={"stiffness": "3.75 N/mm"}, object={"mass": 0.8}, goal=[0.2, 0, 0], mock=mock)
     )
     assert run.peak_force < BOUND
-    assert run.result.reason.startswith("wrench_")
+    # A doubt at the drag's very end leaves the object at its goal.
+    assert (run.result.retries[0] if run.result.success else run.result.reason).startswith(
+        "wrench_"
+    )
 
 
 def test_a_measured_height_bounds_the_force_even_on_an_object_that_cannot_move(book):

@@ -23,7 +23,7 @@ from patch_sliding.control.phases.press import Press, Probe
 from patch_sliding.control.phases.recovery import recover
 from patch_sliding.control.phases.return_hand import ReturnHand
 from patch_sliding.control.phases.transit import Descend, MoveToPlace, Tare
-from patch_sliding.control.phases.unwind import ReturnToSlack, Unwind
+from patch_sliding.control.phases.unwind import Unwind, UnwindBySight
 from patch_sliding.control.state import STILL, PoseNoise
 from patch_sliding.control.trips import Collision, ForceTrip, Trip
 from patch_sliding.planning import ReasonCode
@@ -129,7 +129,7 @@ def test_a_check_ends_the_slide_if_the_sensor_is_dead_or_restless(job, observed,
 
 
 def test_the_way_back_from_a_stall_ends_although_the_object_follows(job, observed):
-    state, hand = ReturnToSlack(0.6, Idle(job), observed()), np.array([0.005, 0, 0.0198, 0])
+    state, hand = UnwindBySight(0.6, Idle(job), np.zeros(3)), np.array([0.005, 0, 0.0198, 0])
     for _ in range(200):
         wish = state.step(observed(hand, room=replace(ROOM, slack_at=(hand[0] - 0.005, 0, 0))))
         hand = hand + 0.01 * np.array(wish.velocity)
@@ -172,7 +172,7 @@ def test_the_hand_returns_no_lower_than_it_travels(job, observed, height, end):
 )
 def test_each_trip_has_its_answer(job, observed, trip, period, kind):
     now = observed(pose_noise=PoseNoise(period=period))
-    assert type(recover(trip, Press(job, 5.0), now, Trail()).then) is kind
+    assert type(recover(trip, Press(job, 5.0), now, Trail(), 0).then) is kind
 
 
 @pytest.mark.parametrize(("wander", "trips"), [(0.0, True), (3.0, False)])

@@ -64,12 +64,15 @@ class BackOff(Stopped):
         now: Observation,
     ) -> None:
         super().__init__(job, collision.reason)
-        self._is_felt, self._began = collision.slack_at is None, now.time
+        self._began = now.time
         self._way, self._free_height = deque(map(_point, way)), free_height
         limits = SideLimits.of(job.setup, job.limits)
         # Each part of the wrench counts as a force. Pressing is no collision.
         self._weights = np.array([1, 1, free_height is None, *[limits.force / limits.torque] * 3])
         first = self._weights * now.room.load
+        self._is_felt = (
+            collision.slack_at is None and math.hypot(*first) > now.reading.bump_force / 2
+        )
         self._direction = first / max(math.hypot(*first), 1e-9)
         self._stiffness = side_stiffness(job.setup, now.known.spring.secant, now.side_stiffness)
         self._elapsed, self._least_load, self._berth = 0.0, math.inf, _BERTH
