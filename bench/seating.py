@@ -106,7 +106,7 @@ ROWS = {
 
 def main():
     counts = {name: count for name, (count, _) in ROWS.items()}
-    args = arguments(__doc__, first_seed=50_000, **counts)
+    args = arguments(__doc__, first_seed=51_000, **counts)
     for name, (_, row) in ROWS.items():
         if count := getattr(args, name):
             report(name, sweep(partial(run, **row), count, args))

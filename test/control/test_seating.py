@@ -51,8 +51,9 @@ def test_it_is_seated_only_after_a_whole_round_at_one_angle(fenced):
     assert (fence.offset, fence.turn) == pytest.approx((0.002, math.radians(0.6)), abs=1e-5)
 
 
-def test_a_stop_counts_only_after_the_object_has_followed(fenced):
-    seating, legs = judge(fenced(), [push(-10), push(-9.5)])
+@pytest.mark.parametrize("first", [push(-10), push(-6, recoil=-2)], ids=["stayed", "flicked on"])
+def test_a_stop_counts_only_if_the_object_has_followed_and_is_held(fenced, first):
+    seating, legs = judge(fenced(), [first, first])
     assert not seating.fences and legs[1].force[0] > legs[0].force[0]
 
 

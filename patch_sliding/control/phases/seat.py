@@ -6,8 +6,6 @@ is that the hand goes on and the object does not. That takes only the cameras an
 
 import math
 
-import numpy as np
-
 from ...mechanics import transform_points
 from ...planning.contact_legs import GREATEST_LEAD
 from ..estimation.grip import Grip
@@ -23,11 +21,12 @@ from .drag import Dragging
 from .measure import CAMERA_LAG, MeasurePressed
 from .unwind import begin_unwinding
 
-# The object has advanced once it has come this many m, and this many standard deviations.
-_LEAST_ADVANCE, _ADVANCE_NOISES = 0.0003, 3.0
-_OVERTRAVEL = 0.0025  # The hand goes on for these m after the last advance that could be seen.
+_OVERTRAVEL = (
+    0.002  # The hand gains these m on the object, beyond the finger's wind-up at its slip.
+)
+_NOISES = 3.0  # It gains this many standard deviations of the object's place besides.
 _SOFTEST = 1 / 1800  # m/N, until the finger's give has been measured
-_LONGEST_WINDUP = 0.75 * GREATEST_LEAD
+_RUN_ON = 0.0015  # m that the hand may still gain once it is told to stop
 
 
 class PushHome(Dragging):
@@ -40,12 +39,11 @@ class PushHome(Dragging):
         self._workspace = WorkspaceMonitor(job.setup, job.checker, job.reach, leg, grip)
         self._length = float(leg.distances[-1])
         self._direction = (leg.hand_path[-1, :2] - leg.hand_path[0, :2]) / self._length
-        self._start = now.hand_pose[:2]
-        self._step = _LEAST_ADVANCE + _ADVANCE_NOISES * grip.noise
-        # These are how far the object and the hand had come at the object's last advance.
-        self._advanced = self._hand_then = 0.0
-        windup = (now.known.give.sideways or _SOFTEST) * now.friction.middle[1] * force
-        self._slips_at = min(windup, _LONGEST_WINDUP)
+        self._start, self._waited = now.hand_pose[:2], 0.0
+        windup = (now.known.give.sideways or _SOFTEST) * job.setup.finger.friction * force
+        self._telling_lead = min(
+            windup + _OVERTRAVEL + _NOISES * grip.noise, GREATEST_LEAD - _RUN_ON
+        )
 
     def stand_by(self, now: Observation) -> None:
         self._grip.update(now)
@@ -58,7 +56,7 @@ class PushHome(Dragging):
         self._grip.update(now)
         ending = self._workspace.check(self._grip, now.dt) or self._ending(now)
         if ending is None:
-            top_speed = self.job.limits.speed_scale * self.job.leg.speed
+            top_speed = 0.0 if self._waited else self.job.limits.speed_scale * self.job.leg.speed
             vx, vy = self._direction * self._pace.advance(top_speed, math.inf, 0.0, now.dt)
             return Wish(self._pressing(vx, vy, 0.0, now))
         still_since = now.time + now.arm_delay + CAMERA_LAG
@@ -68,15 +66,12 @@ class PushHome(Dragging):
         return Wish(then=then, events=(LegEnded(ending),))
 
     def _ending(self, now: Observation) -> Ending | None:
-        points = np.array(
-            [now.hand_pose[:2], transform_points(self._grip.seen_pose, self._grip.place)]
-        )
-        hand, advance = ((points - self._start) @ self._direction).tolist()
-        if advance > self._advanced + self._step:
-            self._advanced, self._hand_then = advance, hand
-        has_stood = hand - self._hand_then > _OVERTRAVEL + self._step
-        if (has_stood and hand - advance > self._slips_at) or now.room.stretched_for > STALL_TIME:
+        """A hand that seems to lead waits, since a moving object is seen late."""
+        grip = self._grip
+        place = transform_points(grip.seen_pose, grip.place)
+        lead = (now.hand_pose[:2] - place) @ self._direction
+        seems_held = lead > self._telling_lead - bool(self._waited) * _NOISES * grip.noise
+        self._waited = self._waited + now.dt if seems_held else 0.0
+        if self._waited > now.arm_delay + grip.seen_age or now.room.stretched_for > STALL_TIME:
             return Ending.STUCK
-        if hand - advance > GREATEST_LEAD:
-            return Ending.SLIPPED
-        return Ending.DONE if advance > self._length else None
+        return Ending.DONE if (place - self._start) @ self._direction > self._length else None

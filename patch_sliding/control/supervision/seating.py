@@ -103,11 +103,12 @@ class Seating:
                 f"the object went {1000 * depth:.1f} mm past where {name} should stand, and "
                 "nothing held it; that is missing, or gives way",
             )
-        has_followed = is_found or depth - before.mean() > _FOLLOWED
-        if pressed.ending == Ending.STUCK and has_followed and depth > -seat.window:
+        has_followed = is_found or (deepest - before).mean() > _FOLLOWED
+        is_held = -recoil < greatest_yield  # A finger that lifts flicks a free object on.
+        if pressed.ending == Ending.STUCK and has_followed and is_held and depth > -seat.window:
             return True
         self._mishaps += 1
-        self._boost *= _BOOST if pressed.ending in (Ending.STUCK, Ending.SLIPPED) else 1.0
+        self._boost *= _BOOST if pressed.ending == Ending.STUCK else 1.0
         if self._mishaps <= _MOST_MISHAPS:
             return False
         raise ReasonError(

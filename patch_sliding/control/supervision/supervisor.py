@@ -170,7 +170,9 @@ class Supervisor:
 
     def _seat(self, seating: Seating, pose: Array, status: Status) -> SlideResult | None:
         """Order the next push onto the fences. These take no time to plan."""
-        guess = Attempt(self._setup, status.friction, avoided=np.array(self._hiding_places))
+        # A late camera makes the finger seem to grip poorly, and the pushes must stay light.
+        friction = replace(status.friction, finger=FrictionRange.of(self._setup).finger)
+        guess = Attempt(self._setup, friction, avoided=np.array(self._hiding_places))
         try:
             seating.note(pose, status)
             self.goal_pose = seating.goal_pose
