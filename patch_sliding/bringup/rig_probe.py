@@ -1,6 +1,7 @@
 """Reading the arm and the tracked body from the drivers, for the calibrations. It moves nothing."""
 
 import contextlib
+import math
 import os
 import time
 from collections import deque
@@ -18,6 +19,7 @@ from ..hardware.self_calibration.rig import mean_pose
 from ..mechanics.arrays import Array
 from ..nodes.common.arm_link import ArmLink
 from ..nodes.common.arm_source import ArmSource
+from ..nodes.common.clocks import ros_time
 from ..nodes.common.driver_topics import arm_topic
 from ..nodes.common.messages import message_class, newest, six
 from ..nodes.common.runtime import BAD_INPUT
@@ -25,6 +27,7 @@ from ..scenario.reading import find_scenario
 from ..wire import rig_settings, topics
 from ..wire.camera_settings import CAMERA_TRACKER, UNPLACED, tracker_in
 from ..wire.parameters import USE_SIM_TIME
+from ..wire.readings import seconds
 from . import graph
 from .client import client_node, spin_once
 from .config_file import configured, settings_in
@@ -52,6 +55,7 @@ class RigProbe:
         self.now = graph.follow_rig_time(node, self.settings.use_sim_time)  #: The rig's time.
         self.bodies: list[Sequence[float]] = []  #: Each one's time, position and quaternion.
         self._source, self._hands = ArmSource(node, self.settings), deque[Any](maxlen=200)
+        self._least_age = math.inf
         self._bridge_says = f"{tracker_in(config)} does not report"
         arm = arm_topic(self.settings)
         self._arm_subscription = node.create_subscription(
@@ -122,8 +126,14 @@ class RigProbe:
         return not self._source.trouble()
 
     def _hear_body(self, message: Any) -> None:
+        """Its time is its arrival, had it come as quickly as the quickest.
+
+        A camera's delay varies from frame to frame, which a fit would take for an error of scale.
+        """
+        age = ros_time(self.node) - seconds(message.header.stamp)
+        self._least_age = min(self._least_age, age)
         point, turn = message.pose.position, message.pose.orientation
-        self.bodies.append((self.now(), *six(point, turn), turn.w))
+        self.bodies.append((self.now() - age + self._least_age, *six(point, turn), turn.w))
 
     def _hear_diagnostics(self, array: Any) -> None:
         if report := graph.trackers_report(self.node, array):

@@ -159,6 +159,8 @@ def run(args: argparse.Namespace) -> Outcome:
         finger = _FINGER.format(stiffness=round(15 / sizes["finger_give"]), **sizes)
         place = "over the object"
     text = _SCENARIO.format(body=body or _BODY.format(**sizes), finger=finger)
+    if "color_topic" in tracker:
+        text += "# A camera sees no finer.\ntolerance: {position: 2 mm, angle: 0.7 deg}\n"
     if is_own:  # Only a Franka's is inverted.
         make = "franka" if "sensor_inverted" in wrench else "ur"
         text += f"# A rehearsal has such a wrench too.\nmock: {{sensor: {{like: {make}}}}}\n"

@@ -217,7 +217,7 @@ def check_scale(scale: float, doubt: float, tolerance: float, or_else: str) -> N
         raise InputError(
             f"the tracker's lengths are {100 * error:.1f}% {'longer' if scale > 1 else 'shorter'} "
             f"than the arm's, so a slide of {100 * WORKING_RADIUS:.0f} cm would end "
-            f"{1000 * error / scale * WORKING_RADIUS:.1f} mm off. The likely cause is the "
+            f"{1000 * error / scale * WORKING_RADIUS:.1f} mm off. With tags, suspect the "
             "tag's size: measure the printed tag, and give the tracker that size. Otherwise look "
             f"for a wrong calibration of the cameras themselves, or {or_else}"
         )
