@@ -69,7 +69,7 @@ def test_the_report_opens_with_the_slides_and_draws_each_ones_goal_and_plan(
     recorded, tmp_path, show
 ):
     page = show(write_report(compare(recorded[0], TOLD.setup.contact_model()), TOLD, tmp_path))
-    assert page.inner_text("#verdict") == "The last slide arrived. 2 of 3 slides arrived."
+    assert page.inner_text("#verdict") == "The last slide arrived.\n2 of 3 slides arrived."
     assert "x 200.0 mm" in page.inner_text("#slides") and "reach: " in page.inner_text("#slides")
     tops = [page.locator(name).bounding_box()["y"] for name in ("#verdict", "#slides", "#headline")]
     assert tops == sorted(tops)
