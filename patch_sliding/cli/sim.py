@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 EXAMPLE = "patch-sliding sim ur5e"
 
 _JOGGED = 0.004  # m over the object
+_FRAME_RATE = 20.0  # Hz. More would not leave the simulated arm enough of its core.
 _RIG_FILES = {"ur5e": "rig_ur.yaml", "fr3": "rig_franka.yaml", "iiwa7": "rig_iiwa.yaml"}
 
 
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     scenario = in_mujoco(load_scenario(args.scenario).require("object", "finger"))
     if args.camera and not scenario.mock.rgbd:
-        scenario = replace(scenario, mock=replace(scenario.mock, rgbd=Rgbd()))
+        scenario = replace(scenario, mock=replace(scenario.mock, rgbd=Rgbd(rate=_FRAME_RATE)))
     if scenario.setup.is_plunger:  # It stands where a user would jog it to for calibrate rig.
         scenario = replace(scenario, mock=replace(scenario.mock, hover=_JOGGED))
     require_ros()
