@@ -28,7 +28,7 @@ _EXPLANATIONS = {
     ReasonCode.JOINTS_NAN: "the joint states (or hand poses) are not finite numbers; "
     "check the arm's driver",
     ReasonCode.POSE_LOST: "tracking of the object is lost; "
-    "check that the cameras see its markers and that the bridge runs",
+    "check that the cameras see it and that the tracker runs",
     ReasonCode.POSE_JUMP: "the object's pose jumped further than the finger can have moved it; "
     "if nothing else moved it, check the tracker",
 }

@@ -75,5 +75,5 @@ class LookAside(State):
         raise Trip(
             ReasonCode.POSE_LOST,
             "the object is not seen, wherever the hand moves aside to; "
-            "check that the cameras see its markers and that the bridge runs",
+            "check that the cameras see it and that the tracker runs",
         )

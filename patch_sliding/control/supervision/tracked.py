@@ -63,7 +63,7 @@ class ObjectTracker:
             for each in objects
             if each.name not in self._poses or self._poses[each.name][-1][0] < since
         ]
-        cure = "check that the cameras see it and the bridge's log, or remove it by set_object"
+        cure = "check that the cameras see it and the tracker's log, or remove it by set_object"
         words = f"{' and '.join(labels)}: not tracked; {cure}"
         return Reason(ReasonCode.POSE_LOST, words) if labels else None
 

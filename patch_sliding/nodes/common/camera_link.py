@@ -103,7 +103,10 @@ class CameraLink:
         if not self._messages[self._info]:
             return f"no camera_info arrives on {self._info}; the driver must publish it there"
         if now - self._used_at > _SILENCE:
-            return "the colour and the depth images have different stamps; set enable_sync"
+            return (
+                "the colour and the depth images that arrive have different stamps; set "
+                "enable_sync or, if some are lost, lighten the load and raise net.core.rmem_default"
+            )
         return self._flaw
 
     def _subscribe(self) -> None:
