@@ -100,7 +100,7 @@ class Solids:
             ours = _corners_in(each.clearance, corners, -1)
             theirs = _corners_in(body.clearance, each.outline(), 1)
             points, normals, gaps = map(np.concatenate, zip(ours, theirs, strict=True))
-            stiffness, sharing = min(flaws.stiffness, _RIGID), max(np.sum(gaps < 0), 1)
+            stiffness, sharing = min(flaws.stiffness, _RIGID), max(int(np.sum(gaps < 0)), 1)
             if (pushed := -gaps.min(initial=0.0) - flaws.holds / stiffness) > 0:
                 shift = np.append(-pushed * normals[gaps.argmin()], 0.0)
                 moved = replace(each, pose=tuple(each.pose + shift))
