@@ -58,12 +58,14 @@ def trackers_report(node: Node, diagnostics: Any) -> str:
     return ""
 
 
-def ask_parameters(node: Node, owner: str, names: Iterable[str]) -> dict[str, Any]:
+def ask_parameters(
+    node: Node, owner: str, names: Iterable[str], patience: float = 0.0
+) -> dict[str, Any]:
     """Those of `names` that the node with the full name `owner` has, and none if it serves none.
 
     Raises `TimeoutError` if it does not answer.
     """
-    query = ParameterQuery(node, owner, names)
+    query = ParameterQuery(node, owner, names, patience)
     try:
         while (parameters := query.poll()) is None:
             spin_once(node)

@@ -95,7 +95,9 @@ def _ask_for_board(node: Node, scenario: Scenario | None) -> Board:
     controller = ("force_controller", space)
     graph.spin(node, _PATIENCE, until=lambda: controller in node.get_node_names_and_namespaces())
     names = [each.name for each in (rig_settings.SCENARIO, *ARM_PARAMETERS)]
-    given = graph.ask_parameters(node, f"{space.rstrip('/')}/force_controller", names)
+    # A controller that has just started is deaf while it takes in the arm.
+    patience = _PATIENCE if controller in node.get_node_names_and_namespaces() else 0.0
+    given = graph.ask_parameters(node, f"{space.rstrip('/')}/force_controller", names, patience)
     if "scenario" not in given:
         raise TimeoutError(
             f"force_controller does not answer in the namespace {space}; "

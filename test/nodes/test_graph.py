@@ -76,6 +76,12 @@ def test_a_lost_answer_is_asked_for_again(probe):
     assert graph.ask_parameters(probe.node, owner, ["damping", "unknown"]) == {"damping": 0.2}
 
 
+def test_patience_outlasts_a_node_that_is_slow_to_start(probe, monkeypatch):
+    monkeypatch.setattr(parameter_query, "_ANSWER_TIME", 0.05)
+    owner = serve(probe, lost=2 * parameter_query._ATTEMPTS)
+    assert graph.ask_parameters(probe.node, owner, ["damping"], patience=60) == {"damping": 0.2}
+
+
 def test_a_node_that_does_not_answer_gets_one_request_an_attempt(probe, monkeypatch):
     """Each answer that it later fails to deliver would block it for 0.1 s."""
     monkeypatch.setattr(parameter_query, "_ATTEMPTS", 2)

@@ -9,7 +9,7 @@ from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
 
-_ANSWER_TIME, _ATTEMPTS = 1.0, 4  # s for each attempt
+_ANSWER_TIME, _ATTEMPTS = 1.0, 4  # s for each attempt, and the least number of them
 _VALUE_FIELDS = {
     ParameterType.PARAMETER_BOOL: "bool_value",
     ParameterType.PARAMETER_DOUBLE: "double_value",
@@ -20,7 +20,7 @@ _VALUE_FIELDS = {
 
 
 class ParameterQuery:
-    """Asks the node with the full name `owner` for `names`.
+    """Asks the node with the full name `owner` for `names`, for at least `patience` seconds.
 
     Each is asked for alone, since one unknown name voids a request. It is asked for again if need
     be, since Fast DDS drops the answer to a client that is too new.
@@ -29,9 +29,10 @@ class ParameterQuery:
     0.1 s, so a heap of requests to a node that is still starting would stall it.
     """
 
-    def __init__(self, node: Node, owner: str, names: Iterable[str]) -> None:
+    def __init__(self, node: Node, owner: str, names: Iterable[str], patience: float = 0.0) -> None:
         self.client = node.create_client(GetParameters, f"{owner}/get_parameters")
         self._names = tuple(names)
+        self._most_attempts = max(_ATTEMPTS, round(patience / _ANSWER_TIME))
         self.question = owner, self._names
         self.forget()
 
@@ -49,7 +50,7 @@ class ParameterQuery:
         """Those of the parameters that the node has given, or None while more may come."""
         is_complete = bool(self._answers) and not self.is_unanswered
         is_due = time.monotonic() > self._asked_at + _ANSWER_TIME
-        if is_complete or (is_due and self._attempts == _ATTEMPTS):
+        if is_complete or (is_due and self._attempts == self._most_attempts):
             return {
                 name: getattr(value, _VALUE_FIELDS[value.type])
                 for name, answer in self._answers.items()
