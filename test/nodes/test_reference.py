@@ -31,10 +31,14 @@ EVERY_NODE_HAS = re.compile(
 )
 
 
+def section(heading):
+    return re.split(r"\n#+ ", PAGE.partition(f"# {heading}\n")[2])[0]
+
+
 def rows(heading):
     """The cells of each table row under a heading, without the tables' own headings."""
-    section = re.split(r"\n#+ ", PAGE.partition(f"# {heading}\n")[2])[0]
-    found = [line[2:-2].split(" | ") for line in section.splitlines() if line.startswith("| ")]
+    lines = section(heading).splitlines()
+    found = [line[2:-2].split(" | ") for line in lines if line.startswith("| ")]
     return [row for row in found if row[0].startswith(("`", *ROLES))]
 
 
@@ -102,7 +106,10 @@ def test_a_nodes_topics_services_and_actions_are_listed(name, ros_context, tmp_p
 @pytest.mark.parametrize("name", NODES)
 def test_a_nodes_own_parameters_are_listed(name):
     own = [parameter_row(each) for each in parameters_of(name) if each not in SHARED]
-    assert [row for row in rows(name) if row[0] not in ROLES] == own
+    only_named = re.findall(r"`\w+`", section(name).partition("Seldom needed:")[2])
+    assert set(only_named) <= {row[0] for row in own}
+    explained = [row for row in own if row[0] not in only_named]
+    assert [row for row in rows(name) if row[0] not in ROLES] == explained
 
 
 def test_the_shared_parameters_are_listed():
