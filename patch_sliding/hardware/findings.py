@@ -119,7 +119,7 @@ def of_wrench(heard: Heard, readings: Array, pause: float, sensor: SensorMountin
             f"it drifts by {line[0]:+.2f} N/s; check that the sensor is warm, and its cable free"
         )
     elif noise > _SENSOR_NOISE:
-        finding.notes.append("with so much noise, use a soft finger such as the reference one")
+        finding.notes.append("that noise will do for the reference finger, but not for rubber")
     return finding
 
 
