@@ -155,9 +155,9 @@ def test_a_stiff_finger_with_little_force_comes_down_slowly_and_arrives(book):
     }
     finger = {"patch": {"disc": 0.01}, "force_range": [0.3, 1], "stiffness": "20 N/mm"}
     scenario = book(object=card, finger=finger, goal=[0.02, 0, 0], mock={})
-    run = Rehearsal(
-        scenario, workcell=Workcell(limits=Limits(clearance=0.005, approach_gap=0.001))
-    ).slide(scenario.goal)
+    # Its whole depth is 27 µm, which the floor would use up in 3 mm of a table that may slope.
+    limits = Limits(clearance=0.005, approach_gap=0.001, table_slope=0.0)
+    run = Rehearsal(scenario, workcell=Workcell(limits=limits)).slide(scenario.goal)
     assert_arrived(run, scenario.goal)
     assert run.peak_force < 1.25
 
