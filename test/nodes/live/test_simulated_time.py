@@ -69,4 +69,5 @@ def test_nothing_starts_without_a_clock(simulated):
         lab.until(lambda: lab.states and lab.client.server_is_ready())
         result = lab.outcome(lab.send(pose=GOAL))[1]
         assert result.code == "wrong_clock" and "no time has come" in result.reason
-        assert lab.stays_still()
+        lab.more(lab.states, 10)
+        assert not lab.twists  # No step has taken in the arm, so not even zeros are sent.
