@@ -1,6 +1,7 @@
-"""Which processes run Fast DDS's type lookup, told by the names of their threads."""
+"""How our processes use Fast DDS, told by the names of their threads and by their sockets."""
 
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,8 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 
 from std_msgs.msg import Int32
 
-from patch_sliding.nodes.common.middleware import fast_dds_profile
+from patch_sliding.nodes.common import middleware
+from patch_sliding.nodes.common.middleware import fast_dds_profile, widen_receive_buffers
 
 VARIABLES = ["FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"]
 LABS_PROFILE = """<profiles xmlns="http://www.eprosima.com">
@@ -83,3 +85,24 @@ def test_no_message_for_a_node_comes_through_shared_memory(probe):
     if not listeners:
         pytest.skip("this middleware does not name its threads")
     assert {kind for kind, port in listeners if port.isdigit() and int(port) % 2} == {"udp"}
+
+
+def test_a_whole_image_waits_in_a_socket_that_nobody_reads():
+    datagrams = [bytes([each]) * 61440 for each in range(15)]  # These are 640 x 480 x 3 bytes.
+    with socket.socket(type=socket.SOCK_DGRAM) as ours:
+        ours.bind(("127.0.0.1", 0))
+        ours.settimeout(10)
+        if not widen_receive_buffers():
+            pytest.skip("net.core.rmem_max is too low")
+        for each in datagrams:
+            ours.sendto(each, ours.getsockname())
+        assert [ours.recv(65536) for _ in datagrams] == datagrams
+
+
+def test_a_buffer_that_the_kernel_caps_is_reported(monkeypatch):
+    greatest = int(Path("/proc/sys/net/core/rmem_max").read_text())
+    with socket.socket(type=socket.SOCK_DGRAM):
+        monkeypatch.setattr(middleware, "RECEIVE_BUFFER", greatest)
+        assert widen_receive_buffers()
+        monkeypatch.setattr(middleware, "RECEIVE_BUFFER", 2 * greatest + 1)  # Linux doubles it.
+        assert not widen_receive_buffers()

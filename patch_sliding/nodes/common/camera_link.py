@@ -30,6 +30,7 @@ from ...wire.readings import seconds
 from .clocks import steady_timer
 from .driver_topics import checked_topic, description_topic
 from .messages import LATCHED, message_class, newest
+from .middleware import RECEIVE_BUFFER, widen_receive_buffers
 from .transforms import has_tf, listen_to_tf
 
 _SAME_FRAME = 0.02  # s by which the stamps of a colour image and its depth may differ
@@ -89,6 +90,11 @@ class CameraLink:
         )
         if has_tf() and not settings.cameras_in_base:
             listen_to_tf(node, self._tree)
+        if not widen_receive_buffers():
+            node.get_logger().warning(
+                "a socket may hold too few images, so a busy computer will lose frames; run "
+                f"sudo sysctl net.core.rmem_max={RECEIVE_BUFFER}"
+            )
         steady_timer(node, _SILENCE / 2, self._subscribe)
 
     def problem(self) -> str:
@@ -105,7 +111,7 @@ class CameraLink:
         if now - self._used_at > _SILENCE:
             return (
                 "the colour and the depth images that arrive have different stamps; set "
-                "enable_sync or, if some are lost, lighten the load and raise net.core.rmem_default"
+                "enable_sync or, if some are lost, lighten the load and raise net.core.rmem_max"
             )
         return self._flaw
 

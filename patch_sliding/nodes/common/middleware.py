@@ -1,4 +1,4 @@
-"""Keeps the package's nodes clear of two hazards in Fast DDS.
+"""Keeps the package's nodes clear of three hazards in Fast DDS.
 
 Version 3 asks other processes for each type that it does not know, and two of its threads share
 the open questions without a lock. Now and then a process crashes of it while nodes are starting.
@@ -6,12 +6,17 @@ ROS does without the answers, as it does on Fast DDS 2.
 
 To publish through shared memory, a process takes a lock that the subscriber also takes. If that
 subscriber hangs or dies with the lock, `publish` blocks. A UDP socket has no such lock.
+
+A socket's usual buffer holds a fifth of a camera's image, so a busy process loses most frames.
 """
 
 import contextlib
 import os
+import socket
 import tempfile
 from collections.abc import Iterator
+
+RECEIVE_BUFFER = 4 * 1024 * 1024  #: bytes, which hold a colour image of 1280 x 720
 
 _VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"  # Fast DDS 2 and other middleware do not read it
 _OLDER_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
@@ -54,3 +59,21 @@ def fast_dds_profile() -> Iterator[None]:
         finally:
             for name in added:
                 os.environ.pop(name, None)
+
+
+def widen_receive_buffers() -> bool:
+    """Make room for images in the process's UDP sockets. Returns whether the kernel gave it all.
+
+    A profile cannot do it, since ROS brings its own transport where discovery is on LOCALHOST.
+    """
+    option, sizes = (socket.SOL_SOCKET, socket.SO_RCVBUF), [RECEIVE_BUFFER]
+    for number in os.listdir("/dev/fd"):
+        # Most are no sockets, and one may close meanwhile.
+        with (
+            contextlib.suppress(OSError),
+            socket.fromfd(int(number), socket.AF_INET, socket.SOCK_DGRAM) as each,
+        ):
+            if each.getsockopt(socket.SOL_SOCKET, socket.SO_TYPE) == socket.SOCK_DGRAM:
+                each.setsockopt(*option, max(each.getsockopt(*option), RECEIVE_BUFFER))
+                sizes.append(each.getsockopt(*option))
+    return min(sizes) >= RECEIVE_BUFFER
