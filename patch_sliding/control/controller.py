@@ -144,9 +144,9 @@ class Controller:
         if self.is_latched:
             return
         if order.halt:
-            *earlier, doubt = self._findings.retries or ("",)
+            *earlier, doubt = self._findings.retries or (Reason(ReasonCode.STOP_REQUESTED),)
             self._findings = replace(self._findings, retries=tuple(earlier))
-            self.stop(Reason.parse(doubt) or Reason(ReasonCode.STOP_REQUESTED))
+            self.stop(doubt)
             return
         state, name, now = self._state, self._name, self._now
         try:
@@ -264,7 +264,7 @@ class Controller:
         self._told, self._name, self._table = told, name, table
         self._findings = self._findings.for_order(order)
         self._estimators.begin(setup, order.new_slide, is_new_object)
-        self._envelope.begin(setup, order.calibrate or order.unseen)
+        self._envelope.begin(setup, order.is_blind)
         if is_new_object:
             self.inputs.forget_object()
             self._envelope.forget_top()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..reasons import Reason
 from . import events
 from .estimation.sightings import Measurement
 from .estimation.wrench_filter import WrenchFilter
@@ -21,7 +22,7 @@ class Findings:
 
     peaks: Peaks = field(default_factory=Peaks)
     tracking_rms: float = math.nan
-    retries: tuple[str, ...] = ()
+    retries: tuple[Reason, ...] = ()
     ending: Ending = Ending.DONE
     measured: Measurement | None = None  #: The object's pose, once the order has ended.
     record: ForceRecord | None = None
@@ -40,7 +41,7 @@ class Findings:
             case events.LegEnded(ending):
                 return replace(self, ending=ending)
             case events.Doubted(reason):
-                return replace(self, ending=Ending.DOUBTED, retries=(*self.retries, str(reason)))
+                return replace(self, ending=Ending.DOUBTED, retries=(*self.retries, reason))
             case events.Measured(measured):
                 return replace(self, measured=measured)
             case events.Watched(stopped_at, stiffness):

@@ -90,6 +90,11 @@ class Order:
     unseen: bool = False
     halt: bool = False  #: Latch the doubt that ended the last order.
 
+    @property
+    def is_blind(self) -> bool:
+        """Whether the cameras do not watch the finger's drag."""
+        return self.calibrate or self.unseen
+
 
 class Phase(IntEnum):
     """The steps of a touch, in order, and the states between touches."""
@@ -206,7 +211,7 @@ class Status(HasReason):
     name: str = ""  #: of the object that this report is about, if there are several
     time_left: float = math.nan  #: s, roughly, until the order's legs end
     record: ForceRecord | None = None  #: of a fault, if the force may show its cause
-    retries: tuple[str, ...] = ()  #: the doubts that have ended orders of the newest slide
+    retries: tuple[Reason, ...] = ()  #: the doubts that have ended orders of the newest slide
 
     def answers(self, order: Order) -> bool:
         """Whether this report is the end of `order`."""

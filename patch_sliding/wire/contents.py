@@ -125,7 +125,7 @@ def controller_state(stamp: float, status: Status, session: int, reach: Reach) -
         "peak_torque": status.peak_torque,
         "name": status.name,
         "time_left": status.time_left,
-        "retries": status.retries,
+        "retries": [str(each) for each in status.retries],
         **_force_record(status.record),
         "reach": {**vars(reach), "facing": math.nan if reach.facing is None else reach.facing},
     }

@@ -142,7 +142,7 @@ def test_more_than_friction_holds_the_hand_but_lets_it_go_back(observed, load, i
     bound, offset = SideLoad(), np.array([30.0, -20, 9, 1, 2, 3])
     for x, wrench in ((0.0, offset), (0.002, offset + load)):
         now = observed((x, 0, 0.02, 0), wrench=wrench)
-        bound.observe(now, True, SideLimits(50.0, 2.0), 8250.0, 0.8)
+        bound.observe(now, True, SideLimits(50.0, 2.0), 8250.0, 0.8, False)
     assert bound.allows((0.01, 0, 0, 0), now) == bound.allows((0, 0.01, 0, 0), now) != is_held
     assert bound.allows((-0.01, 0, 0, 0), now)
 

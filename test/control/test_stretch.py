@@ -22,7 +22,7 @@ def drag(observed, seed, follows=0.0, lag=1, load=(0.0, 0.0, 5.0)):
             noise = random.normal(0, [NOISE.position, NOISE.position, NOISE.angle])
             seen = noise + np.array([follows * path[-lag], 0, 0])
         now = observed((path[-1], 0, 0.02, 0), time=step / 100, object_pose=seen, pose_noise=NOISE)
-        stretch.observe(now, step < 0, LIMITS, STIFFNESS, np.array(load))
+        stretch.observe(now, step < 0, LIMITS, STIFFNESS, np.array(load), 0.0)
         path.append(path[-1] + (step >= 0) * now.dt * 0.03 * stretch.share((0.03, 0, 0, 0), now))
         if stretch.held_for > 0.4:
             break
@@ -61,5 +61,5 @@ def test_only_a_load_that_goes_as_the_hand_backs_off_shows_the_finger_slack(
     for step, share in enumerate(np.clip(np.linspace(-1.5, 1.5, 120), 0, 1)):
         now = observed((path[-1] - 0.0003 * share, 0, 0.02, 0), time=3 + step / 100)
         load = np.array(resting) + share * np.subtract(unwound, resting)
-        stretch.observe(now, False, LIMITS, STIFFNESS, load)
+        stretch.observe(now, False, LIMITS, STIFFNESS, load, 0.0)
     assert (abs(stretch.anchor[0] - now.hand.x) < 0.0005) == is_slack

@@ -79,12 +79,14 @@ class Floor:
             self._unproven = deque(map(_recovered, self._unproven), _MOST_UNPROVEN)
         self._was_free, unproven = is_free, self._unproven
         newest = self.witness.observe(now, is_free, rested)
+        if self.is_fixed:
+            return is_free
         if newest and not (unproven and self._covers(unproven[-1], newest)):
             unproven.append(newest)
         proven = None
         while unproven and unproven[0].time <= self.witness.alive_at:
             proven = unproven.popleft()
-        if proven and proven.force < self.force and not self.is_fixed:
+        if proven and proven.force < self.force:
             self.depth = max(self.depth, proven.depth * math.sqrt(self.force / proven.force))
             if not any(self._covers(each, proven) for each in self._proofs):
                 others = [each for each in self._proofs if not self._covers(proven, each)]

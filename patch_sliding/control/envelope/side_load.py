@@ -102,7 +102,7 @@ class SideLoad:
         limits: SideLimits,
         stiffness: float,
         friction: float,
-        is_blind: bool = False,
+        is_blind: bool,
     ) -> None:
         """`friction` is the finger's, as stated."""
         if self._wants_zero and is_free and now.hears_wrench:

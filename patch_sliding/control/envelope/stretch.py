@@ -69,7 +69,7 @@ class Stretch:
         limits: SideLimits,
         stiffness: float,
         load: Array,
-        doubt: float = 0.0,
+        doubt: float,
     ) -> None:
         """`load` is the sensor's, in the hand's frame, and may be wrong by `doubt`."""
         self._hands.append((now.time, now.hand_pose))

@@ -1,7 +1,5 @@
 """Taking the finger straight up, to the height at which it travels."""
 
-import math
-
 from ...reasons import Reason, ReasonCode
 from ..events import Lifted
 from ..inputs import Needs
@@ -21,7 +19,6 @@ from .transit import MoveToPlace, descend_blindly
 
 _HEIGHT_SLACK = 0.002  # m under the travel height, from which the finger counts as lifted.
 _LOOK_BACK = 0.25  # s before an order, from which the poses of an object that was left alone count.
-_RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the finger has turned back.
 _UNLOADING_TIME = 0.2  # s that a lifted finger's reading may take to come back to its tare.
 
 
@@ -36,15 +33,15 @@ def _rise_to(height: float, now: Observation, speed: float, stops: bool = True) 
 class Lift(State):
     """Rise, and see that the sensor then reads zero again.
 
-    If the arm `runs_on`, it was on its way down, and the force may still grow for a moment.
+    The force may still grow for the first `grace` seconds, as it does if the arm was sinking.
     """
 
     phase, is_airborne = Phase.LIFT, True
 
-    def __init__(self, job: Job, now: Observation, runs_on: bool = False) -> None:
+    def __init__(self, job: Job, now: Observation, grace: float = 0.0) -> None:
         super().__init__(job)
         self._still_since = now.time - _LOOK_BACK
-        self._rises_from = now.time + runs_on * (now.arm_delay + _RUN_ON)
+        self._rises_from = now.time + grace
         self._monitor, self._patience = LiftMonitor(), Patience(_UNLOADING_TIME)
 
     def needs(self, now: Observation) -> Needs:
@@ -89,14 +86,6 @@ class Lift(State):
         if job.order.return_hand:
             return ReturnHand(job, now)
         return MeasureLifted(job, self._still_since)
-
-
-class LiftInDoubt(Lift):
-    """Rise, whatever a wrench that is in doubt says of the way up."""
-
-    def __init__(self, job: Job, now: Observation) -> None:
-        super().__init__(job, now)
-        self._rises_from = math.inf
 
 
 class LiftUnseen(Lift):

@@ -1,5 +1,6 @@
 """What the controller does after a trip."""
 
+import math
 from dataclasses import replace
 
 from ...planning import ReasonCode
@@ -12,13 +13,14 @@ from .approach import Approach
 from .at_rest import Latched, Watch
 from .back_off import BackOff, Trail
 from .base import InContact, State, Wish
-from .lift import Lift, LiftInDoubt, LiftUnseen
+from .lift import Lift, LiftUnseen
 from .look_aside import look_distance
 from .transit import MoveToPlace
 from .unwind import begin_unwinding
 
 _MOST_LOOKS = 2  # The hand moves aside this often for one order.
 _MOST_RETRIES = 2  # A doubt that comes back more often in one slide is a fault.
+_RUN_ON = 0.15  # s after the arm's delay, until the reading shows that the finger has turned back.
 
 
 class Pause(Watch):
@@ -31,7 +33,8 @@ class Pause(Watch):
         if watched.then is None or self.reason is None:
             return watched
         lifting = replace(job, order=replace(job.order, legs=()), leg_index=0)
-        return Wish(None, LiftInDoubt(lifting, now), (*watched.events, Doubted(self.reason)))
+        lift = Lift(lifting, now, grace=math.inf)  # A wrench in doubt says nothing of the way up.
+        return Wish(None, lift, (*watched.events, Doubted(self.reason)))
 
 
 def recover(trip: Trip, state: State, now: Observation, trail: Trail, retries: int) -> Wish:
@@ -45,7 +48,7 @@ def recover(trip: Trip, state: State, now: Observation, trail: Trail, retries: i
     if _may_be_hidden(trip, state, now):
         return _uncover(state, now)
     if _may_be_another_copy(trip, state, now):
-        return Wish(None, Lift(job, now, runs_on=True), (MissedTop(),))
+        return Wish(None, Lift(job, now, grace=now.arm_delay + _RUN_ON), (MissedTop(),))
     if isinstance(trip, Doubt) and retries < _MOST_RETRIES and not job.order.calibrate:
         return Wish(None, Pause(job, trip.reason, now))
     if isinstance(trip, Collision):

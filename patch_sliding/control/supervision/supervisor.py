@@ -144,7 +144,7 @@ class Supervisor:
             return self._verdict
         if status.ending == Ending.HIDDEN and self.order.legs and not self.order.unseen:
             self._hiding_places.append(place_of(self.order.legs[status.leg]))
-        doubt = Reason.parse(status.retries[-1]) if status.ending == Ending.DOUBTED else None
+        doubt = status.retries[-1] if status.ending == Ending.DOUBTED else None
         with _LOCK:
             if doubt and shows_faulty_sensor(doubt, status.record):
                 self.order = Order(self.order.number + 1, halt=True)
@@ -223,7 +223,7 @@ class Supervisor:
             status.peak_side_force,
             status.peak_torque,
             start_pose=self._start_pose,
-            retries=status.retries,
+            retries=tuple(map(str, status.retries)),
             fences=self._seating.fences if self._seating else (),
         )
 

@@ -176,7 +176,7 @@ def status(message: Any) -> Status:
         record=force_record(message),
         pose_error=tuple(message.pose_error.tolist()),
         rig=_rig(message.rig),
-        retries=tuple(message.retries),
+        retries=tuple(filter(None, map(Reason.parse, message.retries))),
         **_peaks(message),
     )
 
