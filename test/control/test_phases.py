@@ -97,6 +97,13 @@ def test_land_bobs_above_the_floor_until_the_sensor_is_proven(job, landing, obse
         run(bob, observed, path[-1], room=room)
 
 
+def test_land_goes_on_from_a_floor_about_which_a_soft_arm_hunts(job, landing, observed):
+    land, room = Land(job, landing, observed()), replace(ROOM, floor=0.021)
+    heights = 0.0213 + 0.0004 * np.cos(0.3 * np.arange(100))
+    wishes = [land.step(observed((0, 0, z, 0), room=room)) for z in heights]
+    assert any(isinstance(wish.then, Bob) for wish in wishes)
+
+
 def test_land_gives_up_at_its_bottom_once_the_sensor_is_proven_there(job, landing, observed):
     hand = (0, 0, landing.bottom, 0)
     assert isinstance(run(Land(job, landing, observed(hand)), observed, hand)[0].then, Bob)

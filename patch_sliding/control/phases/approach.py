@@ -100,7 +100,7 @@ class Land(Approach):
     ) -> None:
         super().__init__(job, landing)
         self._free_to, self._last_free = free_to, replace(now.press, height=now.hand.z)
-        self._may_invert = job.order.calibrate
+        self._may_invert, self._lowest = job.order.calibrate, math.inf
         self._patience = Patience(now.arm_delay + _FEELING_TIME)
 
     def step(self, now: Observation) -> Wish:
@@ -116,11 +116,13 @@ class Land(Approach):
             begin = Exercise if job.order.calibrate else begin_pressing
             touchdown = Touchdown(self._last_free, self._deeper)
             return Wish(then=begin(job, now, touchdown), events=(Landed(),))
-        gap = max(self.landing.bottom, now.room.floor) - now.aim.z
-        if self._patience.is_spent(gap > -self.landing.slack, now.dt):
+        end = max(self.landing.bottom, now.room.floor)
+        # A soft arm may hunt about the end, and never rest there.
+        self._lowest = min(self._lowest, now.aim.z, now.hand.z)
+        if self._patience.is_spent(self._lowest < end + self.landing.slack, now.dt):
             return Wish(then=self._deeper(now))
         speed = max(self.landing.speed, FLOOR_GAIN * (now.aim.z - self._free_to))
-        return Wish((0.0, 0.0, closing_speed(gap, speed), 0.0))
+        return Wish((0.0, 0.0, closing_speed(end - now.aim.z, speed), 0.0))
 
     def _deeper(self, now: Observation) -> State:
         """Only a sensor that works can show that the object is missing."""
