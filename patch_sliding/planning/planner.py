@@ -94,9 +94,6 @@ def things_to_try(
     guesses.append(told)
     if may_hope:
         guesses.append(hopeful)
-        # Late, noisy poses can feign a slip, and the finger's friction is then learnt far too low.
-        if friction.finger[1] < (stated := FrictionRange.of(setup).finger)[0]:
-            guesses.append(Attempt(setup, replace(friction, finger=stated), is_hopeful=True))
     return [
         attempt
         for guess in guesses

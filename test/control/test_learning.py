@@ -8,9 +8,15 @@ import pytest
 
 from patch_sliding.control import Limits
 from patch_sliding.control.estimation.arm_response import ArmResponse
+from patch_sliding.control.estimation.friction import FrictionEstimator
+from patch_sliding.control.estimation.grip import Grip
+from patch_sliding.control.estimation.knowledge import Give
 from patch_sliding.control.estimation.sightings import Sightings
 from patch_sliding.control.estimation.spring import Spring
 from patch_sliding.control.estimation.surface import Surface
+from patch_sliding.control.state import RigEstimate
+from patch_sliding.control.supervision.measured import as_measured
+from patch_sliding.planning.friction import FrictionRange
 
 
 @pytest.mark.parametrize("delay", [0, 3, 12])
@@ -72,3 +78,35 @@ def test_a_measurement_knows_its_own_error_and_leaves_out_an_objects_last_move(n
             measured = sightings.measure(now, since=3.0)
         scores.append(measured.pose[0] / measured.error[0])
     assert 0.6 < math.sqrt(np.mean(np.square(scores))) < 1.7
+
+
+def learnt_finger(observed, setup, hands, objects):
+    """The finger's friction after a drag along x, on which it pulls with a quarter of its force."""
+    estimator, grip = FrictionEstimator(setup), Grip(observed(), np.zeros(3), Give(1e-4, 1.0))
+    for hand, seen in zip(hands, objects, strict=True):
+        pose = np.array([seen, 0.0, 0.0])
+        grip.update(observed((hand, 0, 0.02, 0), force=10.0, side=(-2.5, 0.0), object_pose=pose))
+        estimator.update(grip, 10.0, 0.01)
+    return estimator.friction.finger
+
+
+@pytest.mark.parametrize("delay", [5, 15, 20, 25])
+@pytest.mark.parametrize("speeds", [[0.04], [0.04, 0.0, 0.04], [0.02, -0.02, 0.02]])
+def test_a_late_camera_does_not_make_the_finger_seem_slippery(observed, book, delay, speeds):
+    hands, setup = np.cumsum(np.repeat(speeds, 150) * 0.01), book().setup
+    seen = np.append(np.zeros(delay), hands[:-delay])
+    assert learnt_finger(observed, setup, hands, seen) == FrictionRange.of(setup).finger
+
+
+def test_a_finger_that_does_slide_shows_its_friction(observed, book):
+    low, high = learnt_finger(observed, book().setup, np.arange(150) * 2e-4, np.zeros(150))
+    assert 0.2 < low < 0.25 < high < 0.3
+
+
+def test_each_spin_weakens_the_patch_unless_the_wrench_has_measured_that(book):
+    def radius(spins, **measured):
+        patch = as_measured(book().setup, RigEstimate(**measured), spins).finger.patch
+        return patch.torsion_radius(15.0)
+
+    assert radius(0) > radius(1) > radius(2) > radius(9) == pytest.approx(0.4 * radius(0))
+    assert radius(3, patch_radius=0.9 * radius(0)) == pytest.approx(0.9 * radius(0))

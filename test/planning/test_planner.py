@@ -192,9 +192,3 @@ def test_the_planner_hopes_for_kinder_friction_only_for_want_of_grip(book):
     assert plan.feasible and "kinder friction" in plan.reason and "force: " in plan.reason
     assert plan_slide(weak.with_limits(max_force=0.3), (0.05, 0, 0)).reason.startswith("force: ")
     assert plan_slide(book(), (2, 0, 0)).reason.startswith("reach: ")
-
-
-def test_a_fingers_friction_that_was_learnt_far_too_low_does_not_end_the_slide(book):
-    learnt = FrictionRange(table=(0.28, 0.32), finger=(0.2, 0.25))
-    plan = plan_slide(book(), (0.05, 0, 0), friction=learnt)
-    assert plan.feasible and "kinder friction" in plan.reason

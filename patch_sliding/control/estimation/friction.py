@@ -53,6 +53,10 @@ class _Coefficient:
     def bound(self, value: float) -> None:
         self._floor = max(self._floor, float(value))
 
+    def forget_up_to(self, value: float) -> None:
+        if self._mean < value:
+            self._weight = self._mean = 0.0
+
     def range(self) -> tuple[float, float]:
         doubt = 0.5 ** (self._weight / _EVIDENCE)
         low, high = self._prior
@@ -101,6 +105,7 @@ class FrictionEstimator:
         self._table, self._finger = _Coefficient(prior.table), _Coefficient(prior.finger)
         self._slider, self._patch = setup.slider, setup.finger.patch
         self._support_radius, self._patch_radius = _Radius(), _Radius()
+        self._held = 0.0  # The greatest pull, over the force, under which the finger has not slid.
         self.restart()
 
     @property
@@ -167,14 +172,21 @@ class FrictionEstimator:
     ) -> None:
         """The patch's size is only a guess, so the friction is taken from the pull, and the size
         from the torque.
+
+        A late camera feigns a slip whenever the hand sets off or turns back. So one counts only
+        under more pull than the finger holds, before it or afterwards.
         """
         pull, torque = math.hypot(*planar[:2]) / force, abs(float(planar[2])) / force
         # The finger's wind-up is no slip.
         turned -= grip.give.torsion * float(self._first_torque - grip.friction[2])
         spun = abs(turned) * float(self._patch.torsion_radius(force))
         if slipped > max(_LEAST_SLIP, carried, 2 * spun):
-            self._finger.measure(pull * math.hypot(1.0, spun / slipped), _SLIP_WEIGHT * slipped)
+            if (value := pull * math.hypot(1.0, spun / slipped)) > self._held:
+                self._finger.measure(value, _SLIP_WEIGHT * slipped)
             return
+        if not slipped:
+            self._held = max(self._held, pull)
+            self._finger.forget_up_to(pull)
         self._finger.bound(_BOUND_SHARE * pull)
         friction = sum(self._finger.range()) / 2
         if abs(turned) > _LEAST_SPIN and turned * planar[2] < 0 and pull < _BOUND_SHARE * friction:

@@ -14,7 +14,7 @@ from ...planning.attempt import Attempt, PlanRequest
 from ...planning.collision.checker import CollisionChecker
 from ...planning.friction import FrictionRange
 from ...planning.goals import goal_pose, settled
-from ...planning.plan import NoPlan
+from ...planning.plan import LegKind, NoPlan
 from ...planning.planner import first_plan, lacks_grip, things_to_try
 from ...planning.seat import FoundFence
 from ...reasons import CANCELLED, HasReason, Reason, ReasonCode, ReasonError, arrival
@@ -121,7 +121,7 @@ class Supervisor:
         self.goal_pose: Array = np.full(3, np.nan)  #: known once the object has been measured
         self._giving_up: Reason | None = None
         self._seating: Seating | None = None  # A goal in contact has one.
-        self._times_stuck, self._last_ending = 0, Ending.DONE
+        self._times_stuck, self._spins, self._last_ending = 0, 0, Ending.DONE
         self._checker, self._least_gap = CollisionChecker(self._setup), 0.0
 
     def cancel(self, reason: Reason = CANCELLED) -> None:
@@ -144,6 +144,8 @@ class Supervisor:
             return self._verdict
         if status.ending == Ending.HIDDEN and self.order.legs and not self.order.unseen:
             self._hiding_places.append(place_of(self.order.legs[status.leg]))
+        if status.ending == Ending.STRAYED and self.order.legs:
+            self._spins += self.order.legs[status.leg].kind == LegKind.CARRY
         doubt = status.retries[-1] if status.ending == Ending.DOUBTED else None
         with _LOCK:
             if doubt and shows_faulty_sensor(doubt, status.record):
@@ -335,7 +337,7 @@ class Supervisor:
             self._setup,
             status.friction,
             avoid=self._hiding_places,
-            measured=as_measured(self._setup, status.rig) if self.attempts else None,
+            measured=as_measured(self._setup, status.rig, self._spins) if self.attempts else None,
             may_hope=not self._times_stuck,
         )
         return first_plan(self._request(status), attempts)
