@@ -217,7 +217,10 @@ def _examined(
     elif top.region.buffer(-0.4 * height).is_empty:
         flaw = "is too tall for its width to slide"
     elif not has_depth:
-        note = "gives no depth, so its height is a guess; measure it, and lower height_tolerance"
+        note = (
+            "gives no depth, so its height is a guess, and it may end off its goal by as much as "
+            "that is wrong; measure it, and lower height_tolerance"
+        )
     elif not top.is_crisp:
         note = "hardly differs from the table in colour, so its outline is rough"
     elif top.region.area < 0.93 * top.region.convex_hull.area:

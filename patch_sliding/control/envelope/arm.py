@@ -108,7 +108,8 @@ class ArmGuard:
         if self._bad_windows >= _ASTRAY_WINDOWS and moved > LEAST_GAIN * sent:
             raise Trip(
                 ReasonCode.ARM_ASTRAY,
-                "the arm moves another way than it is told; check the command's frame",
+                "the arm moves another way than it is told; check the command's frame, and that "
+                "nothing holds or pushes the arm",
             )
         if self._bad_windows >= _IGNORED_WINDOWS:
             raise Trip(
