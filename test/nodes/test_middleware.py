@@ -106,3 +106,13 @@ def test_a_buffer_that_the_kernel_caps_is_reported(monkeypatch):
         assert widen_receive_buffers()
         monkeypatch.setattr(middleware, "RECEIVE_BUFFER", 2 * greatest + 1)  # Linux doubles it.
         assert not widen_receive_buffers()
+
+
+def test_widening_leaves_no_file_open():
+    script = (
+        "import os, socket; from patch_sliding.nodes.common.middleware import *; "
+        "held = socket.socket(), socket.socket(type=socket.SOCK_DGRAM); "
+        "before = os.listdir('/dev/fd'); widen_receive_buffers(); "
+        "assert os.listdir('/dev/fd') == before"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd="/").returncode == 0

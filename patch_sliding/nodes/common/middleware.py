@@ -15,6 +15,7 @@ import os
 import socket
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 RECEIVE_BUFFER = 4 * 1024 * 1024  #: bytes, which hold a colour image of 1280 x 720
 
@@ -67,13 +68,12 @@ def widen_receive_buffers() -> bool:
     A profile cannot do it, since ROS brings its own transport where discovery is on LOCALHOST.
     """
     option, sizes = (socket.SOL_SOCKET, socket.SO_RCVBUF), [RECEIVE_BUFFER]
-    for number in os.listdir("/dev/fd"):
-        # Most are no sockets, and one may close meanwhile.
-        with (
-            contextlib.suppress(OSError),
-            socket.fromfd(int(number), socket.AF_INET, socket.SOCK_DGRAM) as each,
-        ):
-            if each.getsockopt(socket.SOL_SOCKET, socket.SO_TYPE) == socket.SOCK_DGRAM:
-                each.setsockopt(*option, max(each.getsockopt(*option), RECEIVE_BUFFER))
-                sizes.append(each.getsockopt(*option))
+    for path in list(Path("/dev/fd").iterdir()):
+        with contextlib.suppress(OSError):  # It may close meanwhile.
+            if not path.is_socket():
+                continue
+            with socket.socket(fileno=os.dup(int(path.name))) as each:
+                if each.getsockopt(socket.SOL_SOCKET, socket.SO_TYPE) == socket.SOCK_DGRAM:
+                    each.setsockopt(*option, max(each.getsockopt(*option), RECEIVE_BUFFER))
+                    sizes.append(each.getsockopt(*option))
     return min(sizes) >= RECEIVE_BUFFER
