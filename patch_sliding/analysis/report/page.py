@@ -173,7 +173,7 @@ def _slides(slides: Sequence[dict[str, Any]]) -> str:
         ]
         for number, slide in enumerate(slides, 1)
     ]
-    note = "<small>The loads are the force sensor's, as the controller filters them.</small>"
+    note = "<small>The loads are the sensor's, as the controller zeroes and filters them.</small>"
     table = _table(_SLIDE_TITLES, rows)
     return f'<section id="slides">{table}{note}</section><h2>Against the model</h2>'
 
