@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from patch_sliding.control import Phase
-from patch_sliding.mock import Rehearsal
+from patch_sliding.mock import Rehearsal, rehearse
 from patch_sliding.scenario.truth import Fault
 
 
@@ -53,3 +53,16 @@ def test_harm_and_a_faulty_arm_latch_at_once(book, fault, codes):
     run, rehearsal = slide(book, fault)
     assert run.result.code in codes and run.result.retries == ()
     assert rehearsal.controller.phase == Phase.FAULT
+
+
+def test_after_a_drag_in_vain_the_next_plan_touches_anew(book):
+    """Without a lift, the envelope may leave a finger that seems stretched no room to try again."""
+    touches, fault = {}, Fault("object_blocked", 0.0)
+
+    def note(rehearsal):
+        if (order := rehearsal.supervisor and rehearsal.supervisor.order) and order.legs:
+            touches[order.number] = order.legs[0].touch
+
+    scenario = book(goal=[0.04, 0, 0])
+    rehearse(replace(scenario, mock=replace(scenario.mock, faults=(fault,))), note)
+    assert len(touches) > 1 and all(touches.values())

@@ -320,7 +320,8 @@ class Supervisor:
 
     def _request(self, status: Status) -> PlanRequest:
         assert status.object_pose is not None
-        is_pressing = status.phase == Phase.HOLD
+        # After a drag in vain, only a lift may show the envelope that the finger is slack.
+        is_pressing = status.phase == Phase.HOLD and not self._times_stuck
         return PlanRequest(
             status.object_pose,
             self._goal,
