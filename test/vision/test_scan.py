@@ -36,6 +36,15 @@ def test_the_tolerance_of_a_thick_glossy_box_spans_its_height(height, tilt):
     assert "gives no depth" in found.warnings[0]
 
 
+@pytest.mark.parametrize("height", [0.014, 0.022, 0.032])
+@pytest.mark.parametrize("angle", [0.0, 1.4])
+def test_glass_takes_its_height_from_a_wall_that_gives_depth(height, angle):
+    (entry,) = (
+        Scene([prism(Box(0.08, 0.2), height, "glass", (0, 0, angle))], tilt=0.7).scan().objects
+    )
+    assert entry.height == pytest.approx(height, abs=0.002)
+
+
 @pytest.mark.parametrize("tilt", [0.0, 0.7])
 def test_what_is_tall_is_an_obstacle_and_the_arm_is_not(tilt):
     can = prism(Disc(0.035), 0.13, "plain", (0.17, 0, 0))
