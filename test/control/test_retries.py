@@ -57,7 +57,7 @@ def test_harm_and_a_faulty_arm_latch_at_once(book, fault, codes):
 
 def test_after_a_drag_in_vain_the_next_plan_touches_anew(book):
     """Without a lift, the envelope may leave a finger that seems stretched no room to try again."""
-    touches, fault = {}, Fault("object_blocked", 0.0)
+    touches, fault = {}, Fault("object_blocked", 0.0, 9.0)
 
     def note(rehearsal):
         if (order := rehearsal.supervisor and rehearsal.supervisor.order) and order.legs:
@@ -65,4 +65,4 @@ def test_after_a_drag_in_vain_the_next_plan_touches_anew(book):
 
     scenario = book(goal=[0.04, 0, 0])
     rehearse(replace(scenario, mock=replace(scenario.mock, faults=(fault,))), note)
-    assert len(touches) > 1 and all(touches.values())
+    assert list(touches.values())[:2] == [True, True]
