@@ -72,6 +72,13 @@ def test_descend_ends_above_the_highest_top(job, landing, observed):
     assert isinstance(wish.then, Tare) and path[:, 2].min() > TOP + 0.003
 
 
+@pytest.mark.parametrize("over", [0.0002, 0.002])
+def test_descend_ends_on_a_floor_that_is_over_the_hover_height(job, landing, observed, over):
+    room = replace(ROOM, floor=landing.hover_height + over)
+    wish = Descend(job, landing, observed()).step(observed((0, 0, room.floor, 0), room=room))
+    assert isinstance(wish.then, Tare)
+
+
 def test_tare_reports_the_offset_and_refuses_one_that_is_a_touch(job, landing, observed):
     wish, _ = run(Tare(job, landing, free_force=2.0), observed, feel=lambda z: 2.1)
     assert isinstance(wish.then, Land) and wish.events[0].samples[:, 2] == pytest.approx(2.1)

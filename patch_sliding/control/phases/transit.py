@@ -99,7 +99,7 @@ class MoveToPlace(State):
 
 
 class Descend(State):
-    """Come down to the hover height."""
+    """Come down to the hover height, or to the floor if that is higher, as over another object."""
 
     phase, is_airborne = Phase.DESCEND, True
 
@@ -122,7 +122,7 @@ class Descend(State):
         hovers = (
             is_near(aim, landing.target, *_ON_PLACE)
             and math.hypot(*now.hand.tilt) < _UPRIGHT
-            and abs(aim.z - landing.hover_height) < _HOVER_SLACK
+            and abs(aim.z - max(landing.hover_height, now.room.floor)) < _HOVER_SLACK
         )
         return Wish(velocity, Tare(job, landing, self._free_force) if hovers else None)
 
