@@ -28,7 +28,7 @@ TALLEST = 0.06  #: m. What is taller is an obstacle.
 _NARROWEST = 0.025  # m
 _THINNEST = 0.0005  # m
 _PHONE = 0.008  # m. This is the guess at a height that the depth does not show.
-_LEAST_WALLS = 0.02  # Walls must fill this share of the rim, for their depth to give the height.
+_LEAST_WALLS = 0.02  # Walls give the height if this share of the rim is far above the noise.
 _DENSITY, _FRICTION = 700.0, 0.3  # These are guesses, the first in kg/m³.
 _TOUCHING = 0.002  # m
 _LEAST_INK = 0.04  # This is twice what the tracker needs.
@@ -177,7 +177,7 @@ def _examined(
     has_depth = len(heights) > inner.sum() / 2
     # Where the top gives no depth, its walls still may.
     rim = np.nan_to_num(relief.heights[grown(patch, 2) & ~inner])
-    walls = rim[rim > 3 * noise] if (rim > 3 * noise).mean() > _LEAST_WALLS else np.zeros(1)
+    walls = rim[rim > 3 * noise] if (rim > 6 * noise).mean() > _LEAST_WALLS else np.zeros(1)
     height = max(float(np.median(heights) if has_depth else np.quantile(walls, 0.97)), _THINNEST)
     is_raised = has_depth and height > 3 * noise
     covers = grown(relief.heights > height + 0.015 + 3 * noise, 4) & ~patch
