@@ -23,6 +23,7 @@ from patch_sliding.mock.dynamics.rig import MujocoRig
 from patch_sliding.mock.rehearsal import PERIOD
 from patch_sliding.scenario.reading import parse_scenario
 
+WAIT = 1.0  #: s of rest before the order, as the command has while its nodes start.
 #: The corners of the working area, in the table's frame.
 AREA = [(x, y) for x in (-0.2, 0.2) for y in (-0.1, 0.1)]
 OWN_WRENCHES = [
@@ -99,8 +100,10 @@ def blind_motions(rig, cameras, cell, task, order):
     arm, trace = Arm(cell, reach := cell.reach(task.height), task.height), Trace()
     joint_order = cell.chain.joint_order(rig.encoders.names)
     controller = Controller(task, reach)
-    controller.execute(order)
-    while controller.phase != Phase.IDLE:
+    while order or controller.phase != Phase.IDLE:
+        if order and rig.time > WAIT:
+            controller.execute(order)
+            order = None
         now, hand = rig.time, arm.read(rig.read_joints()[joint_order])
         wrench = cell.sensor.to_hand(rig.read_wrench()).tolist()
         controller.inputs.hear_hand(now, hand)
