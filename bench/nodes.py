@@ -54,7 +54,8 @@ def slide(node, client, processes, pose):
             node.executor.spin_once(timeout_sec=0.5)
         return future.result()
 
-    result = wait(wait(client.send_goal_async(Slide.Goal(pose=pose))).get_result_async()).result
+    goal = Slide.Goal(pose=pose, to_origin=pose == PlanarPose())
+    result = wait(wait(client.send_goal_async(goal)).get_result_async()).result
     if not result.success:
         sys.exit(f"A slide failed: {result.reason}")
 
