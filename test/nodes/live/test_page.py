@@ -109,18 +109,24 @@ def test_dragging_the_ghost_plans_to_where_it_is_left(lab, visit, address, offse
     middle = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
 
     def drag():
+        """A scene that is still loading misses it. Drags add up, so each is given time to show."""
         page.mouse.move(*middle)
         page.mouse.down()
         page.mouse.move(middle[0] + 30, middle[1], steps=3)
         page.mouse.up()
-        return page.get_by_text("Drag or turn").count() == 0
+        with contextlib.suppress(AssertionError):
+            expect(page.get_by_text("Drag or turn")).to_be_hidden(timeout=15_000)
+            return True
+
+    def is_planned_as_shown():
+        shown = float(page.get_by_label("x (mm)").input_value()) / 1000
+        return plans and shown > at.x + 0.02 and abs(plans[-1].object_pose.x - shown) < 0.002
 
     page.get_by_text("idle").wait_for()
     lab.until(drag)
+    lab.until(is_planned_as_shown)
     page.get_by_text("Planned:").wait_for()
-    shown = float(page.get_by_label("x (mm)").input_value()) / 1000
-    lab.until(lambda: plans and abs(plans[-1].object_pose.x - shown) < 0.002)
-    assert shown > at.x + 0.02 and lab.stays_still()
+    assert lab.stays_still()
 
 
 def test_a_goal_shows_its_refusal_or_its_plan_and_is_slid_to(lab, visit, address, type_goal):
