@@ -84,7 +84,7 @@ def test_patience_outlasts_a_node_that_is_slow_to_start(probe, monkeypatch):
 
 def test_a_node_that_does_not_answer_gets_one_request_an_attempt(probe, monkeypatch):
     """Each answer that it later fails to deliver would block it for 0.1 s."""
-    monkeypatch.setattr(parameter_query, "_ATTEMPTS", 2)
+    monkeypatch.setattr(parameter_query, "_ATTEMPTS", 1)
     query = parameter_query.ParameterQuery(probe.node, "starting", "abcdefgh")
     asked = []
     monkeypatch.setattr(query.client, "service_is_ready", lambda: True)

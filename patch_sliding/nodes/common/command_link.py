@@ -45,7 +45,7 @@ class CommandLink:
         self.topic = self._outlet.publisher.topic_name
         # A controller's topics lie under its node's name.
         self._controller = self.topic.rpartition("/")[0]
-        self._query: ParameterQuery | None = None
+        self._queries: dict[tuple[str, tuple[str, ...]], ParameterQuery] = {}
         self._parameters: dict[str, Any] = {}
         takes_joints = self._kind in JOINT_COMMANDS
         self._watch = ControllerWatch(node, self._controller) if takes_joints else None
@@ -99,28 +99,31 @@ class CommandLink:
         """Look at the arm's controller. Call it a few times a second between slides."""
         finding = listeners_finding(self._node, self.topic, self._type)
         is_known = self._watch is None or self._watch.judge(finding)
-        if not finding.problems:
-            parameters = self._ask(joints)
-            if parameters is not None and is_known:
-                self._parameters = parameters
-                drivers.judge(parameters, self._kind, joints, chain, finding)
-            elif self._kind in JOINT_COMMANDS:
-                finding.problems.append(f"waiting for {self._controller} to answer")
-        elif self._query:
-            self._query.forget()
+        # A controller that has gone is asked anew when it returns, perhaps with other settings.
+        owners = [] if finding.problems else controllers_on(self._node, self.topic, self._kind)
+        parameters = self._ask(owners, joints)
+        if owners and parameters is not None and is_known:
+            self._parameters = parameters
+            drivers.judge(parameters, self._kind, joints, chain, finding)
+        elif owners:
+            finding.problems.append(f"waiting for {', '.join(owners)} to answer")
         self._problem, self.notes = next(iter(finding.problems), ""), finding.notes
         if self._kind == "servo" and not self._hears_servo:
             self._listen_to_servo()
 
-    def _ask(self, joints: Sequence[str]) -> dict[str, Any] | None:
-        """The controller's parameters, or None while more may come."""
-        owner = next(iter(controllers_on(self._node, self.topic, self._kind)), self._controller)
-        question = owner, tuple(drivers.parameter_names(self._kind, joints))
-        if self._query is None or self._query.question != question:
-            if self._query:
-                self._node.destroy_client(self._query.client)
-            self._query = ParameterQuery(self._node, *question)
-        return self._query.poll()
+    def _ask(self, owners: list[str], joints: Sequence[str]) -> dict[str, Any] | None:
+        """The parameters of that one of `owners` which has any, or None while more may come."""
+        names = tuple(drivers.parameter_names(self._kind, joints))
+        questions = {(owner, names) for owner in owners}
+        for question in self._queries.keys() - questions:
+            self._node.destroy_client(self._queries.pop(question).client)
+        for question in questions - self._queries.keys():
+            self._queries[question] = ParameterQuery(self._node, *question)
+        answers = [query.poll() for query in self._queries.values()]
+        # A silent listener to twists may be a bystander, while a joint controller must answer.
+        if self._kind in JOINT_COMMANDS and any(q.is_unanswered for q in self._queries.values()):
+            return None
+        return next(filter(None, answers), None if None in answers else {})
 
     def _hear(self, message: Any) -> None:
         numbers = self._numbers(message)

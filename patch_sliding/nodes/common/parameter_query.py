@@ -33,40 +33,40 @@ class ParameterQuery:
         self.client = node.create_client(GetParameters, f"{owner}/get_parameters")
         self._names = tuple(names)
         self._most_attempts = max(_ATTEMPTS, round(patience / _ANSWER_TIME))
-        self.question = owner, self._names
-        self.forget()
+        self._answers: dict[str, Any] = {}
+        self._attempts, self._asked_at = 0, -math.inf
 
     @property
     def is_unanswered(self) -> bool:
         """Whether it has begun to ask, and still lacks an answer."""
         return bool(self._answers) and not all(map(self._is_answered, self._names))
 
-    def forget(self) -> None:
-        """Ask anew at the next poll, since the node may have been restarted."""
-        self._answers: dict[str, Any] = {}
-        self._attempts, self._asked_at = 0, -math.inf
-
     def poll(self) -> dict[str, Any] | None:
-        """Those of the parameters that the node has given, or None while more may come."""
-        is_complete = bool(self._answers) and not self.is_unanswered
-        is_due = time.monotonic() > self._asked_at + _ANSWER_TIME
-        if is_complete or (is_due and self._attempts == self._most_attempts):
-            return {
-                name: getattr(value, _VALUE_FIELDS[value.type])
-                for name, answer in self._answers.items()
-                for value in (answer.result().values if answer.done() else ())
-                if value.type in _VALUE_FIELDS
-            }
-        if self.client.service_is_ready():
-            self._ask(again=is_due)
-        if is_due:
-            self._attempts, self._asked_at = self._attempts + 1, time.monotonic()
-        return None
+        """Those of the parameters that the node has given, or None while the patience lasts.
+
+        A caller that polls on after that gets a late answer too.
+        """
+        if not self._answers or self.is_unanswered:
+            is_due = time.monotonic() > self._asked_at + _ANSWER_TIME
+            if self.client.service_is_ready():
+                self._ask(again=is_due)
+            if is_due:
+                self._attempts, self._asked_at = self._attempts + 1, time.monotonic()
+            if self._attempts <= self._most_attempts:
+                return None
+        return {
+            name: getattr(value, _VALUE_FIELDS[value.type])
+            for name, answer in self._answers.items()
+            for value in (answer.result().values if answer.done() else ())
+            if value.type in _VALUE_FIELDS
+        }
 
     def _ask(self, again: bool) -> None:
         is_heard = any(map(self._is_answered, self._answers))
         for name in self._names if is_heard else self._names[:1]:
-            if name not in self._answers or (again and not self._is_answered(name)):
+            if again and name in self._answers and not self._is_answered(name):
+                self.client.remove_pending_request(self._answers.pop(name))
+            if name not in self._answers:
                 self._answers[name] = self.client.call_async(GetParameters.Request(names=[name]))
 
     def _is_answered(self, name: str) -> bool:

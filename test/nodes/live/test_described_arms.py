@@ -85,8 +85,7 @@ def test_a_late_description_waits_for_the_slides_end_and_a_bad_one_keeps_the_nex
 @pytest.mark.slow
 def test_check_names_the_arm_and_reads_the_drivers_settings(open_lab):
     with open_lab(programs={"mock_hardware": ["lbr_hardware.py"]}) as lab:
-        # The controller is not ready if it has read the driver's settings, which are wrong.
-        lab.until(lambda: lab.states and lab.states[-1].reason.split(":")[0] in ("", "bad_command"))
+        lab.until(lambda: lab.states and "base_twist" in lab.states[-1].reason)
         inputs = lab.finish(lab.command("check", "--duration", "0.5"))[1]["inputs"]
     assert "iiwa7, from lbr_link_0" in inputs["arm"]["notes"][0]
     assert "1.0 deg/s" in inputs["command"]["notes"][0]
