@@ -12,7 +12,7 @@ from patch_sliding.control.envelope.values import Room
 from patch_sliding.control.inputs import Needs
 from patch_sliding.control.monitors.free_finger import check_landing
 from patch_sliding.control.observation import PressSample
-from patch_sliding.control.phases.approach import Bob, Land, Landing
+from patch_sliding.control.phases.approach import Bob, Land, Landing, Rest
 from patch_sliding.control.phases.at_rest import Idle, Latched, Watch
 from patch_sliding.control.phases.back_off import BackOff, Trail
 from patch_sliding.control.phases.check import Check, EaseOff, Regain
@@ -102,6 +102,15 @@ def test_land_bobs_above_the_floor_until_the_sensor_is_proven(job, landing, obse
     assert isinstance(wish.then, Land) and 0.0209 < way[:, 2].min() < way[:, 2].max() - 0.004
     with pytest.raises(ForceTrip, match="wrench_stuck"):
         run(bob, observed, path[-1], room=room)
+
+
+def test_land_rests_before_a_bob_that_a_possible_drift_would_make_vain(job, landing, observed):
+    hand, room = (0, 0, 0.021, 0), replace(ROOM, floor=0.021, drift=8.0)
+    rest = run(Land(job, landing, observed(hand)), observed, hand, room=room)[0].then
+    assert isinstance(rest, Rest) and rest.step(observed(hand, room=room)).velocity == STILL
+    assert isinstance(rest.step(observed(hand, room=replace(room, drift=1.0))).then, Bob)
+    with pytest.raises(Trip, match="does not settle"):
+        run(rest, observed, hand, room=room)
 
 
 def test_land_goes_on_from_a_floor_about_which_a_soft_arm_hunts(job, landing, observed):

@@ -39,6 +39,8 @@ _AT_BOTTOM, _BOTTOM_TIME = 5e-5, 0.25  # A creep ends within these m, and these 
 _FEELING_TIME = 0.1  # s after the arm's delay, by when a touch at the bottom has been read.
 # The bob lasts for as long as a tool of these kg needs, if the arm gives half of its acceleration.
 _LIGHTEST_TOOL, _BOB_TIMES = 0.08, (3.0, 30.0)
+# A drift that could hide this share of the greatest force calls for a rest, of these s at most.
+_DRIFT_SHARE, _LONGEST_REST = 0.35, 3.0
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,8 @@ class Land(Approach):
         is_unproven = self._free_to > self.landing.bottom + 2 * self.landing.slack
         if is_unproven and self.job.may_bob and not now.room.is_fixed:
             if now.wander < ROUGH:
-                return Bob(self.job, self.landing, now)
+                begin = Rest if _may_hide(_DRIFT_SHARE, now) else Bob
+                return begin(self.job, self.landing, now)
             raise ForceTrip(
                 ReasonCode.FORCE_BOUND,
                 f"the wrench wanders by {now.wander:.1f} N in the air, so it cannot show that the "
@@ -146,6 +149,24 @@ class Land(Approach):
             f"no contact {1000 * (self.landing.top - now.aim.z):.0f} mm below the object's top; "
             "check that it is there, object.height, the calibration, and the force sensor",
         )
+
+
+class Rest(Approach):
+    """Stand still, to show how little the sensor drifts. Without that, each bob would gain less."""
+
+    def __init__(self, job: Job, landing: Landing, now: Observation) -> None:
+        super().__init__(job, landing)
+        self._began = now.time
+
+    def step(self, now: Observation) -> Wish:
+        if _may_hide(_DRIFT_SHARE / 2, now) and now.time - self._began < _LONGEST_REST:
+            return Wish()
+        if _may_hide(_DRIFT_SHARE, now):
+            raise Doubt(
+                ReasonCode.WRENCH_MISMATCH,
+                "the wrench does not settle while the finger rests in the air; check the sensor",
+            )
+        return Wish(then=Bob(self.job, self.landing, now))
 
 
 class Bob(Approach):
@@ -178,3 +199,8 @@ class Bob(Approach):
         height = self._middle - self._amplitude * math.cos(angle)
         rise = self._amplitude * BOB_RATE * math.sin(angle) + FLOOR_GAIN * (height - now.aim.z)
         return Wish((0.0, 0.0, rise, 0.0))
+
+
+def _may_hide(share: float, now: Observation) -> bool:
+    """Whether a drift may be hiding more than this share of the greatest force."""
+    return now.room.drift > share * now.room.greatest_force
