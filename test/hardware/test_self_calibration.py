@@ -12,6 +12,7 @@ from patch_sliding.control import Controller, Phase
 from patch_sliding.errors import InputError
 from patch_sliding.hardware.arm.model import Arm
 from patch_sliding.hardware.calibration import Calibration
+from patch_sliding.hardware.self_calibration.contact import spring
 from patch_sliding.hardware.self_calibration.rig import blind_mounting, blind_task, fit_rig
 from patch_sliding.hardware.self_calibration.trace import Trace
 from patch_sliding.hardware.workcell import Workcell
@@ -98,7 +99,15 @@ def test_the_delay_the_table_the_sensor_and_the_finger_are_found(calibrated):
     assert found.table_height.value == pytest.approx(truth.height - 0.02, abs=0.001)
     assert [each.value for each in found.slope] == pytest.approx([0, 0], abs=0.002)
     assert (found.sensor.sign, found.sensor.rpy[2]) == (-1, pytest.approx(SENSOR_TURN, abs=0.1))
-    assert 0.5 < found.stiffness.value / truth.setup.stiffness < 2 and rig.peak_force < 1.25 * 15
+    assert found.stiffness.value == pytest.approx(truth.setup.stiffness, rel=0.15)
+    assert rig.peak_force < 1.25 * 15
+
+
+@pytest.mark.parametrize("exponent", [1.0, 1.5, 2.0])
+def test_a_light_press_gives_the_stiffness_as_a_scenario_states_it(exponent):
+    forces = np.linspace(0.0, 5.0, 100)
+    top, stiffness = spring(0.02 - 0.005 * (forces / 15) ** (1 / exponent), forces, 15.0)
+    assert (top.value, stiffness.value) == pytest.approx((0.02, 3000), rel=0.01)
 
 
 def test_a_table_that_the_user_has_set_keeps_its_x_y_and_yaw(calibrated):

@@ -75,10 +75,13 @@ def corrected(sensor: SensorMounting, correction: Array) -> SensorMounting:
     return replace(sensor, rpy=rpy, sign=sign * sensor.sign)
 
 
-def spring(heights: Array, forces: Array) -> tuple[Uncertain, Uncertain]:
-    """The height of the object's top, and the greatest force over its depth, from the press."""
+def spring(heights: Array, forces: Array, rated_force: float) -> tuple[Uncertain, Uncertain]:
+    """The height of the object's top, and `rated_force` over its depth, from the press.
+
+    Rubber stiffens, so the lighter press's own force over its depth would be too low.
+    """
     touching = forces > _TOUCHING
-    heights, shares = heights[touching], forces[touching] / forces.max()
+    heights, shares = heights[touching], forces[touching] / rated_force
 
     def height(share: Array, top: float, depth: float, exponent: float) -> Array:
         return top - depth * share ** (1 / exponent)
@@ -87,7 +90,7 @@ def spring(heights: Array, forces: Array) -> tuple[Uncertain, Uncertain]:
     bounds = ([-np.inf, 1e-5, 1.0], [np.inf, 1.0, 3.0])
     (top, depth, _), covariance = curve_fit(height, shares, heights, first, bounds=bounds)
     top_doubt, depth_doubt, _ = np.sqrt(covariance.diagonal())
-    stiffness = forces.max() / depth
+    stiffness = rated_force / depth
     return Uncertain(top, top_doubt), Uncertain(stiffness, stiffness * depth_doubt / depth)
 
 

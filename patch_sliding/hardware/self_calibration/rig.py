@@ -49,8 +49,7 @@ class RigCalibration:
     table_height: Uncertain  #: m in the arm's base frame. It rests on the scenario's height.
     #: The table's rise along its x and y. It is None if a wandering wrench has hidden it.
     slope: tuple[Uncertain, Uncertain] | None
-    stiffness: Uncertain  #: N/m, at `force`
-    force: float
+    stiffness: Uncertain  #: N/m, at the top of the force range, as a scenario states it
     arm_delay: Uncertain
     arm_gain: Uncertain
 
@@ -119,7 +118,9 @@ def fit_rig(
             rises, rise_doubts = np.zeros(2), np.full(2, _MOST_SLOPE_DOUBT)
         pull = pull if is_turn_known else sensed.against
     else:
-        top, stiffness = contact.spring(press.values[:, 2], force.at(press.time)[:, 2])
+        top, stiffness = contact.spring(
+            press.values[:, 2], force.at(press.time)[:, 2], setup.force_range[1]
+        )
         rises, rise_doubts = contact.slope(drag, loads[:, 2])
     cameras = fit_cameras(
         hand, pull, body.between(*dragging), trace.spell(Phase.DRAG, len(FIGURES) - 1)[0]
@@ -158,7 +159,6 @@ def fit_rig(
         Uncertain(height, math.hypot(top.uncertainty, *(rise_doubts * origin[:2]))),
         slope if is_slope_known else None,
         stiffness,
-        float(loads[:, 2].mean()),
         Uncertain(float(np.nanmedian(delays)), math.hypot(np.nanstd(delays), _HALF_A_STEP)),
         Uncertain(float(np.nanmedian(gains)), float(np.nanstd(gains))),
     )
