@@ -29,6 +29,8 @@ _LEFT, _NOISES = 0.1, 2.0
 _LOAD_NOISES = 3.0  # Under this many standard deviations, there is no load to take off.
 # To measure the give, the load must change by this many standard deviations and by this share.
 _CLEAR_NOISES, _CLEAR_SHARE = 6.0, 0.3
+# A load that stays for this many times the way that should change it is the sensor's offset.
+_PATIENCE = 3.0
 # A hand that sinks slows down, and then waits, at these shares of the room below it.
 _SLOWS, _WAITS = 0.2, 0.5
 _LEAST_ROOM = 5e-5  # m
@@ -57,15 +59,20 @@ class _AxisWinding:
         self._start, self._place, self._first, self._target = place, place, load - target, target
         self._size = math.hypot(*self._first)
         self._moved = self._change = 0.0
+        self._last_change, self._furthest = 0.0, math.inf
         self.done = self._size < _LOAD_NOISES * noise
 
     @property
     def compliance(self) -> float:
         """The measured one, or else the one that was known."""
-        if self._change <= max(_CLEAR_NOISES * self._noise, _CLEAR_SHARE * self._size):
+        if not self._is_measured:
             return self._known
         measured = min(max(self._moved / self._change, 1e-9), self._axis.greatest)
         return math.sqrt(measured * self._known) if self._known else measured
+
+    @property
+    def _is_measured(self) -> bool:
+        return self._change > max(_CLEAR_NOISES * self._noise, _CLEAR_SHARE * self._size)
 
     def velocity(self, place: Array, aim: Array, load: Array, dt: float) -> Array:
         axis, excess = self._axis, load - self._target
@@ -76,11 +83,14 @@ class _AxisWinding:
         # The first guess counts for as much as this change of the load.
         prior = _CLEAR_NOISES * self._noise + _LEFT * self._size
         compliance = (self._moved + (self._known or axis.usual) * prior) / (change + prior)
+        if self._is_measured and change > self._last_change + prior:
+            self._last_change, self._furthest = change, self._moved + _PATIENCE * compliance * prior
         gone = math.hypot(*(aim - self._start))
         along = float(excess @ self._first) / max(self._size, 1e-12)
         self.done |= (
             along < max(_LEFT * self._size, _NOISES * self._noise)
             or gone > axis.greatest * self._size
+            or self._moved > self._furthest
         )
         way = compliance * excess - (aim - self._place)
         if self.done or not (length := math.hypot(*way)):
