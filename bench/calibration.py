@@ -99,11 +99,11 @@ def blind_motions(rig, cameras, cell, task, order):
     """The controller does not hear the cameras. Raises `ValueError` at an early end."""
     arm, trace = Arm(cell, reach := cell.reach(task.height), task.height), Trace()
     joint_order = cell.chain.joint_order(rig.encoders.names)
-    controller = Controller(task, reach)
-    while order or controller.phase != Phase.IDLE:
-        if order and rig.time > WAIT:
+    controller, has_begun = Controller(task, reach), False
+    while not has_begun or controller.phase != Phase.IDLE:
+        if not has_begun and rig.time > WAIT:
             controller.execute(order)
-            order = None
+            has_begun = True
         now, hand = rig.time, arm.read(rig.read_joints()[joint_order])
         wrench = cell.sensor.to_hand(rig.read_wrench()).tolist()
         controller.inputs.hear_hand(now, hand)

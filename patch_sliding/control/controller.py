@@ -264,7 +264,7 @@ class Controller:
         self._told, self._name, self._table = told, name, table
         self._findings = self._findings.for_order(order)
         self._estimators.begin(setup, order.new_slide, is_new_object)
-        self._envelope.begin(setup, order.is_blind)
+        self._envelope.begin(setup, is_blind=order.calibrate or order.unseen)
         if is_new_object:
             self.inputs.forget_object()
             self._envelope.forget_top()

@@ -90,11 +90,6 @@ class Order:
     unseen: bool = False
     halt: bool = False  #: Latch the doubt that ended the last order.
 
-    @property
-    def is_blind(self) -> bool:
-        """Whether the cameras do not watch the finger's drag."""
-        return self.calibrate or self.unseen
-
 
 class Phase(IntEnum):
     """The steps of a touch, in order, and the states between touches."""

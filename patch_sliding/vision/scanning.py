@@ -28,7 +28,10 @@ TALLEST = 0.06  #: m. What is taller is an obstacle.
 _NARROWEST = 0.025  # m
 _THINNEST = 0.0005  # m
 _PHONE = 0.008  # m. This is the guess at a height that the depth does not show.
-_LEAST_WALLS = 0.02  # Walls give the height if this share of the rim is far above the noise.
+# Walls give the height if this share of the rim is these many noises high.
+_LEAST_WALLS, _SURE_WALL = 0.02, 6.0
+# Their top is then this quantile of all the rim that is these many noises high.
+_WALL_TOP, _LIKELY_WALL = 0.97, 3.0
 _DENSITY, _FRICTION = 700.0, 0.3  # These are guesses, the first in kg/m³.
 _TOUCHING = 0.002  # m
 _LEAST_INK = 0.04  # This is twice what the tracker needs.
@@ -175,10 +178,12 @@ def _examined(
     heights, noise = relief.heights[inner], float(np.median(relief.noise[patch]))
     heights = heights[np.isfinite(heights)]
     has_depth = len(heights) > inner.sum() / 2
-    # Where the top gives no depth, its walls still may.
-    rim = np.nan_to_num(relief.heights[grown(patch, 2) & ~inner])
-    walls = rim[rim > 3 * noise] if (rim > 6 * noise).mean() > _LEAST_WALLS else np.zeros(1)
-    height = max(float(np.median(heights) if has_depth else np.quantile(walls, 0.97)), _THINNEST)
+    height = (
+        float(np.median(heights))
+        if has_depth
+        else _wall_height(relief, grown(patch, 2) & ~inner, noise)
+    )
+    height = max(height, _THINNEST)
     is_raised = has_depth and height > 3 * noise
     covers = grown(relief.heights > height + 0.015 + 3 * noise, 4) & ~patch
     covers |= False if view.arm is None else view.arm.astype(bool)
@@ -260,6 +265,14 @@ def _top(view: TableView, region: geometry.Polygon, height: float, covers: Image
     is_whole = seen > 0.98 or (is_closed and fit.support > (0.7 if simple else 0.85))
     is_crisp = fit.support > 0.8 * (1 - fit.hidden) and region.area > 0.4 * region.convex_hull.area
     return _Top(region, shape, pose, fit, simple is not None, is_whole, is_crisp)
+
+
+def _wall_height(relief: Relief, rim: Image, noise: float) -> float:
+    """Where the top gives no depth, its walls still may. It is 0 if they do not."""
+    heights = np.nan_to_num(relief.heights[rim])
+    if not (heights > _SURE_WALL * noise).mean() > _LEAST_WALLS:
+        return 0.0
+    return float(np.quantile(heights[heights > _LIKELY_WALL * noise], _WALL_TOP))
 
 
 def _unseen_height(camera: Camera, pixels: Array, guess: float) -> tuple[float, float]:

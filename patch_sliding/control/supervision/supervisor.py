@@ -142,10 +142,8 @@ class Supervisor:
             return self.result(status, status.why)
         if self._verdict is not None and not self._cancelled:
             return self._verdict
-        if status.ending == Ending.HIDDEN and self.order.legs and not self.order.unseen:
-            self._hiding_places.append(place_of(self.order.legs[status.leg]))
-        if status.ending == Ending.STRAYED and self.order.legs:
-            self._spins += self.order.legs[status.leg].kind == LegKind.CARRY
+        if self.order.legs:
+            self._note_ending(status)
         doubt = status.retries[-1] if status.ending == Ending.DOUBTED else None
         with _LOCK:
             if doubt and shows_faulty_sensor(doubt, status.record):
@@ -186,6 +184,13 @@ class Supervisor:
             is_hidden = self._hiding_places and failure.code == ReasonCode.PATCH
             self._giving_up = _HIDDEN_PUSH if is_hidden else failure.reason
         return self._finish(status)
+
+    def _note_ending(self, status: Status) -> None:
+        """Remember what the next plan should avoid."""
+        if status.ending == Ending.HIDDEN and not self.order.unseen:
+            self._hiding_places.append(place_of(self.order.legs[status.leg]))
+        elif status.ending == Ending.STRAYED:
+            self._spins += self.order.legs[status.leg].kind == LegKind.CARRY
 
     def _has_stayed(self, status: Status) -> bool:
         """Whether the last plan ended stuck, with the object still where that began."""
