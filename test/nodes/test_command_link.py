@@ -9,6 +9,7 @@ pytest.importorskip("rclpy", reason="needs ROS: run make setup")
 import rclpy
 
 from patch_sliding.hardware.arm.description import Description
+from patch_sliding.hardware.findings import Finding
 from patch_sliding.nodes.common import parameter_query
 from patch_sliding.nodes.common.command_link import CommandLink
 from patch_sliding.nodes.common.driver_topics import command_topic
@@ -27,8 +28,10 @@ def rig(probe, ros_context, monkeypatch):
     monkeypatch.setattr(parameter_query, "_ANSWER_TIME", 0.1)
     nodes = []
 
-    def node(name):
-        nodes.append(rclpy.create_node(name, namespace=probe.namespace, context=ros_context))
+    def node(name, **options):
+        nodes.append(
+            rclpy.create_node(name, namespace=probe.namespace, context=ros_context, **options)
+        )
         return nodes[-1]
 
     def rig(kind):
@@ -36,8 +39,8 @@ def rig(probe, ros_context, monkeypatch):
         probe.executor.add_node(ours := node("force_controller"))
         link, topic = CommandLink(ours, settings, pytest.fail), command_topic(settings)
 
-        def listener(name):
-            made = node(name)
+        def listener(name, **options):
+            made = node(name, **options)
             made.create_subscription(message_class(topic.type), topic.name, lambda _: None, 1)
             return made
 
@@ -45,7 +48,7 @@ def rig(probe, ros_context, monkeypatch):
             link.inspect(CHAIN.names, CHAIN)
             return str(link.trouble() or "")
 
-        return SimpleNamespace(link=link, listener=listener, trouble=trouble)
+        return SimpleNamespace(link=link, node=node, listener=listener, trouble=trouble)
 
     yield rig
     for each in nodes:
@@ -83,6 +86,16 @@ def test_a_joint_controller_that_never_answers_is_never_ready(probe, rig):
     rig.listener("driver")
     probe.until(lambda: "waiting for" in rig.trouble())
     probe.until(lambda: has_lost_patience(rig.link))
+    assert "waiting for" in rig.trouble()
+
+
+def test_a_listener_without_parameters_is_an_arm_except_beside_a_controller_manager(probe, rig):
+    rig = rig("joint_trajectory")
+    rig.listener("simulator", start_parameter_services=False)
+    probe.until(lambda: not rig.trouble())
+    rig.node("controller_manager")
+    probe.until(lambda: "waiting for" in rig.trouble())
+    probe.until(lambda: rig.link._watch.judge(Finding("command", "")))
     assert "waiting for" in rig.trouble()
 
 

@@ -26,6 +26,7 @@ from .messages import LATCHED, Outlet, message_class, newest, six
 from .parameter_query import ParameterQuery
 
 OUR_NODES = ("force_controller", "recorder")
+_UNDISCOVERED = "_NODE_NAME_UNKNOWN_"  # The graph's name for a node that is only half discovered.
 _REMEMBERED = 500  # This many of our own commands are known again when they come back.
 _BUSY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 _TRANSIT = 0.003  # s that a command may have been on its way when a goal was accepted
@@ -121,9 +122,19 @@ class CommandLink:
             self._queries[question] = ParameterQuery(self._node, *question)
         answers = [query.poll() for query in self._queries.values()]
         # A silent listener to twists may be a bystander, while a joint controller must answer.
-        if self._kind in JOINT_COMMANDS and any(q.is_unanswered for q in self._queries.values()):
+        if self._kind in JOINT_COMMANDS and any(map(self._is_owed, self._queries.values())):
             return None
         return next(filter(None, answers), None if None in answers else {})
+
+    def _is_owed(self, query: ParameterQuery) -> bool:
+        """A simulator may serve no parameters. Under ros2_control, the service is yet to come."""
+        if query.client.service_is_ready():
+            return query.is_unanswered
+        manager = "controller_manager", self._controller.rpartition("/")[0] or "/"
+        listeners = self._node.get_subscriptions_info_by_topic(self.topic)
+        return manager in self._node.get_node_names_and_namespaces() or any(
+            each.node_name == _UNDISCOVERED for each in listeners
+        )
 
     def _hear(self, message: Any) -> None:
         numbers = self._numbers(message)
