@@ -86,6 +86,15 @@ def test_tare_reports_the_offset_and_refuses_one_that_is_a_touch(job, landing, o
         run(Tare(job, landing, free_force=2.0), observed, feel=lambda z: 3.0)
 
 
+def test_the_hand_is_at_rest_when_its_return_ends(job, observed):
+    job = replace(job, first_hand=HandState(0.03, 0.01, 0.06, 0.2))
+    wish, path = run(ReturnHand(job, observed()), observed)
+    assert isinstance(wish.then, Idle) and path[-1] == pytest.approx(
+        (0.03, 0.01, 0.06, 0.2), abs=1e-5
+    )
+    assert np.abs(path[-2] - path[-3]).max() < 1e-6
+
+
 def test_land_creeps_straight_down_to_a_light_touch(job, landing, observed):
     hand = (0, 0, 0.024, 0)
     wish, path = run(Land(job, landing, observed(hand)), observed, hand, spring)

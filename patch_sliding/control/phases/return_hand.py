@@ -1,5 +1,7 @@
 """Taking the lifted hand back to where the slide began."""
 
+import math
+
 import numpy as np
 
 from ...planning.plan import NoPlan
@@ -14,6 +16,8 @@ from .at_rest import Idle
 from .base import Job, State, Wish
 
 _ARRIVED = (0.0004, 0.004)  # m and rad
+# It is steered on for these s after the arm's delay, since an arm that is let go at speed runs on.
+_SETTLE_TIME = 0.3
 
 
 class ReturnHand(State):
@@ -33,6 +37,7 @@ class ReturnHand(State):
         self._flight = Flight(job.transit, aim, detour.tolist(), self._target, job.limits.clearance)
         self._flight.height = max(self._flight.height, self._height)
         self._monitor, self._is_over_target = BumpMonitor(), False
+        self._settled_at = math.inf
 
     def needs(self, now: Observation) -> Needs:
         return Needs.WRENCH
@@ -44,6 +49,8 @@ class ReturnHand(State):
         self._is_over_target, gap = True, self._height - now.aim.z
         is_there = all(is_near(each, self._target, *_ARRIVED) for each in (now.aim, now.hand))
         if is_there and abs(gap) < _ARRIVED[0]:
+            self._settled_at = min(self._settled_at, now.time + now.arm_delay + _SETTLE_TIME)
+        if now.time > self._settled_at:
             return Wish(None, then=Idle(self.job))
         vx, vy, _, omega = toward_pose(now.aim, self._target, self.job.reach, now.speeds)
         return Wish((vx, vy, closing_speed(gap, now.speeds.travel, now.speeds.braking), omega))
