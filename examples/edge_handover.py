@@ -10,13 +10,14 @@ nodes publish nothing while they are idle, so MoveIt can use the same controller
 
 import argparse
 import contextlib
+import signal
 import sys
 
 import numpy as np
 import rclpy
 from geometry_msgs.msg import Point, PoseStamped, Quaternion
-from rclpy.executors import ExternalShutdownException
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
 from scipy.spatial.transform import Rotation
 
 from patch_sliding.bringup import SlideClient
@@ -58,14 +59,17 @@ def main():
     if not result.success:
         sys.exit(f"There is nothing to grasp. {result.reason}")
 
-    rclpy.init(args=[])
+    # rclpy's own handlers can miss a signal that comes as the spin begins, and then wait forever.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("edge_handover", namespace=args.namespace)
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     grasp = grasp_pose(scenario, result.object_pose)
-    node.create_publisher(PoseStamped, "grasp_pose", latched).publish(grasp)
-    print(f"The arm is free. Grasp at {grasp.pose.position}.", flush=True)
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(node)
+    with contextlib.suppress(KeyboardInterrupt):
+        node.create_publisher(PoseStamped, "grasp_pose", latched).publish(grasp)
+        print(f"The arm is free. Grasp at {grasp.pose.position}.", flush=True)
+        while True:
+            rclpy.spin_once(node, timeout_sec=0.1)
 
 
 if __name__ == "__main__":

@@ -122,8 +122,11 @@ def test_the_example_leaves_the_pose_at_which_to_grasp(open_lab):
         with subprocess.Popen(words, cwd="/") as example:
             try:
                 own.until(lambda: grasps or example.poll() is not None)
-            finally:
                 example.terminate()
+                own.until(lambda: example.poll() is not None)
+            finally:
+                example.kill()
+    assert example.returncode == 0
     point = grasps[-1].pose.position
     assert (point.x, point.y, point.z) == pytest.approx((0.105, 0.0, 0.01), abs=0.002)
 
